@@ -3,8 +3,8 @@
 import numpy as np
 
 from analysis import measurement
-from analysis.gum import Inputs
 from analysis.quantity import Quantity
+from analysis.uncertainty.gum import Inputs
 from analysis.window import SUN_W_M2
 from daq.bench import Bench
 from daq.wording import say

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.polynomial import Polynomial
 from numpy.polynomial.polynomial import polyvander
 
-from analysis.gum import coverage_factor
-from analysis.scatter import effective_samples
 from analysis.serialise import NOT_IN_JSON
+from analysis.uncertainty.gum import coverage_factor
+from analysis.uncertainty.scatter import effective_samples
 from model.base import Array, Values
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from analysis.gum import Source
+from analysis.uncertainty.gum import Source
 from daq.bench import Bench, ErrorTerm, Number, Role
 from daq.bench.channels import ROLE_UNITS, TEMPERATURES
 from daq.bench.correction import Correction

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from analysis.differences import broadcasts
-from analysis.gum import Inputs
+from analysis.uncertainty.differences import broadcasts
+from analysis.uncertainty.gum import Inputs
 from daq.bench import Bench
 from daq.bench.collector import OPTICAL_KEYS
 from daq.wording import say

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import chdtrc
 
-from analysis.gum import SCATTER, Budget, Function, Linearised, Source, budget_of_mean, linearise
 from analysis.quantity import Quantity
+from analysis.uncertainty.gum import SCATTER, Budget, Function, Linearised, Source, budget_of_mean, linearise
 from daq.wording import say
 from model.base import Array, Values
 

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from analysis.gum import SCATTER, Budget
 from analysis.quantity import Quantity, significant
+from analysis.uncertainty.gum import SCATTER, Budget
 from daq.wording import joined, say
 
 MODEL_TITLES = {

@@ -15,8 +15,8 @@ import pandas as pd
 from scipy.signal import lfilter
 
 import heliobench
-from analysis.results import Settings
-from analysis.validation import analyse
+from analysis.validation.assemble import analyse
+from analysis.validation.results import Settings
 from daq.bench import Number
 from daq.datasheets import channel_errors
 from daq.emulation.rig import draw_error

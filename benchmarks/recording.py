@@ -14,7 +14,7 @@ from pathlib import Path
 import heliobench
 from daq.bench import parse_bench
 from daq.recording import Column, Scan
-from daq.runfile import RunWriter, read_run
+from daq.run.file import RunWriter, read_run
 
 CHANNELS = 20
 LEAST_SCANS_A_SECOND = 250

@@ -19,7 +19,7 @@ from daq.importers.converted import EXPORTED, MARKED
 from daq.importers.vendors import usb_stick
 from daq.importers.workbook import EXPORTED_SHEET, SHEET_ROWS
 from daq.recording import Recording
-from daq.runfile import is_database
+from daq.run.file import is_database
 from daq.sensors import transfer_of
 from daq.series import kept_unit, to_series
 from daq.titles import CONVERTED, EMULATED, UTC_OFFSET, title_of

@@ -20,23 +20,23 @@ from heliobench.api.recording import check, emulate, record  # noqa: E402
 from heliobench.api.replaying import replay  # noqa: E402
 
 if TYPE_CHECKING:
-    from analysis.advice import BenchBudget
     from analysis.calibration.fit import Calibration
     from analysis.curve.results import Curve
     from analysis.curve.timeconstant import TimeConstant
-    from analysis.prediction import Comparison, Prediction
+    from analysis.design.prediction import Comparison, Prediction
+    from analysis.design.sizing import Sizing
+    from analysis.planning.advice import BenchBudget
     from analysis.quantity import Quantity
-    from analysis.results import Analysis
     from analysis.serialise import to_json
-    from analysis.sizing import Sizing
-    from analysis.yearly_results import AnnualYield
+    from analysis.validation.results import Analysis
+    from analysis.yearly.results import AnnualYield
     from daq.bench import Bench, load_bench
-    from daq.check import CheckResult
     from daq.emulation.serving import Emulation
     from daq.errors import HeliobenchError, InputError
-    from daq.inbox import Inbox, Receipt
-    from daq.plan import PlanState
-    from daq.recorder import Progress
+    from daq.recorder.check import CheckResult
+    from daq.recorder.inbox import Inbox, Receipt
+    from daq.recorder.loop import Progress
+    from daq.recorder.plan import PlanState
     from daq.summary import Summary
 
 __all__ = [
@@ -83,24 +83,24 @@ __all__ = [
     "to_json",
 ]
 _HOMES = {
-    "Analysis": "analysis.results",
-    "AnnualYield": "analysis.yearly_results",
+    "Analysis": "analysis.validation.results",
+    "AnnualYield": "analysis.yearly.results",
     "Bench": "daq.bench",
-    "BenchBudget": "analysis.advice",
+    "BenchBudget": "analysis.planning.advice",
     "Calibration": "analysis.calibration.fit",
-    "CheckResult": "daq.check",
-    "Comparison": "analysis.prediction",
+    "CheckResult": "daq.recorder.check",
+    "Comparison": "analysis.design.prediction",
     "Curve": "analysis.curve.results",
     "Emulation": "daq.emulation.serving",
     "HeliobenchError": "daq.errors",
-    "Inbox": "daq.inbox",
+    "Inbox": "daq.recorder.inbox",
     "InputError": "daq.errors",
-    "PlanState": "daq.plan",
-    "Prediction": "analysis.prediction",
-    "Progress": "daq.recorder",
+    "PlanState": "daq.recorder.plan",
+    "Prediction": "analysis.design.prediction",
+    "Progress": "daq.recorder.loop",
     "Quantity": "analysis.quantity",
-    "Receipt": "daq.inbox",
-    "Sizing": "analysis.sizing",
+    "Receipt": "daq.recorder.inbox",
+    "Sizing": "analysis.design.sizing",
     "Summary": "daq.summary",
     "TimeConstant": "analysis.curve.timeconstant",
     "load_bench": "daq.bench",

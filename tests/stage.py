@@ -10,8 +10,8 @@ from daq.bench import parse_bench
 from daq.clock import EmulatedClock, SystemClock
 from daq.emulation import EmulatedBench
 from daq.emulation.rig import start_for
-from daq.launch import Request, record_run
-from daq.runfile import read_run
+from daq.recorder.launch import Request, record_run
+from daq.run.file import read_run
 
 RUN = Path("run.sqlite")
 needs_posix = pytest.mark.skipif(sys.platform == "win32", reason="it needs pseudo-terminals or POSIX signals")

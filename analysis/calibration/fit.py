@@ -6,9 +6,9 @@ from datetime import date
 import numpy as np
 
 from analysis.calibration.entries import Written, rounded
-from analysis.gum import Linearised
 from analysis.regression import regress
 from analysis.serialise import NOT_IN_JSON
+from analysis.uncertainty.gum import Linearised
 from daq.errors import InputError
 from model.base import Array
 

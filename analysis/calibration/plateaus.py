@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from analysis.calibration.fit import Point
-from analysis.scatter import uncertainty_of_mean
+from analysis.uncertainty.scatter import uncertainty_of_mean
 from daq.errors import InputError
 from daq.recording import elapsed_s
 from model.base import Array

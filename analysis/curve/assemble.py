@@ -14,8 +14,8 @@ from analysis.curve.gathering import Gathered
 from analysis.curve.levels import FittedModel, fit_construction, judge_levels, keys_to_fit, model_band, only
 from analysis.curve.points import Points, levels_of
 from analysis.curve.results import Curve, CurveProvenance
-from analysis.gum import Function, Linearised, expanded_by_sample
-from analysis.planning import models_of
+from analysis.planning.forecast import models_of
+from analysis.uncertainty.gum import Function, Linearised, expanded_by_sample
 from analysis.verdict import MODEL_TITLES
 from daq.errors import InputError
 from daq.wording import joined, say

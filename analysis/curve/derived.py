@@ -5,9 +5,9 @@ from functools import partial
 
 import numpy as np
 
-from analysis.gum import Inputs, expanded_by_sample, linearise
 from analysis.quantity import Quantity
 from analysis.regression import Parameters
+from analysis.uncertainty.gum import Inputs, expanded_by_sample, linearise
 from model import rating
 from model.base import Array, Values
 

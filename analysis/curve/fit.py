@@ -7,8 +7,8 @@ import numpy as np
 
 from analysis.curve.periods import split_w_m2
 from analysis.curve.points import Points, excess_k
-from analysis.gum import Inputs, Linearised
 from analysis.regression import Goodness, Parameters, Regression, UndeterminedError, regress
+from analysis.uncertainty.gum import Inputs, Linearised
 from daq.errors import InputError
 from daq.wording import say
 from model.base import Array, Values

@@ -16,8 +16,8 @@ from analysis.curve.points import Points, from_means
 from analysis.curve.results import CurveSettings
 from analysis.curve.timeconstant import Step, find_steps
 from analysis.manual_flow import readings_for, with_rough_flow
-from analysis.results import InputFile
 from analysis.samples import HEAT_BALANCE_ROLES, screen
+from analysis.validation.results import InputFile
 from daq.bench import Bench
 from daq.bench.importing import ImportSection
 from daq.bench.profile import TITLES, ProfileSection

@@ -7,9 +7,17 @@ from scipy.optimize import least_squares
 
 from analysis.curve.derived import Band
 from analysis.curve.points import Points
-from analysis.gum import SCATTER, Function, Linearised, Source, budget_of_mean, expanded_by_sample, linearise
 from analysis.quantity import Quantity, significant
 from analysis.regression import UndeterminedError, regress
+from analysis.uncertainty.gum import (
+    SCATTER,
+    Function,
+    Linearised,
+    Source,
+    budget_of_mean,
+    expanded_by_sample,
+    linearise,
+)
 from analysis.verdict import Verdict, judge
 from daq.bench import Number
 from daq.errors import InputError, suggest

@@ -9,10 +9,10 @@ import pandas as pd
 from analysis import measurement
 from analysis.conformity import blame
 from analysis.curve.points import CHANNEL, excess_k
-from analysis.gum import Inputs
-from analysis.observed import gather_inputs
 from analysis.samples import Screening
-from analysis.scatter import uncertainty_of_mean
+from analysis.uncertainty.gum import Inputs
+from analysis.uncertainty.scatter import uncertainty_of_mean
+from analysis.validation.observed import gather_inputs
 from analysis.window import SUN_W_M2
 from daq.errors import InputError
 from daq.recording import elapsed_s

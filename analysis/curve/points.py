@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from analysis import measurement
-from analysis.gum import Function, Inputs, Linearised, Source, linearise
 from analysis.inputs import InputSet
+from analysis.uncertainty.gum import Function, Inputs, Linearised, Source, linearise
 from daq.bench import Bench
 from daq.bench.channels import ROLE_UNITS
 from daq.wording import say

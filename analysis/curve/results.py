@@ -11,11 +11,11 @@ from analysis.curve.derived import Band, OnArea, PowerRow
 from analysis.curve.levels import FittedModel, Level
 from analysis.curve.periods import Rejected
 from analysis.curve.timeconstant import Step
-from analysis.gum import Budget
 from analysis.quantity import Quantity
 from analysis.regression import Goodness
-from analysis.results import InputFile, require_tolerance
 from analysis.serialise import NOT_IN_JSON
+from analysis.uncertainty.gum import Budget
+from analysis.validation.results import InputFile, require_tolerance
 from daq.bench import Bench
 from daq.errors import InputError
 from daq.recording import Event

@@ -14,7 +14,7 @@ from daq.bench.importing import ImportSection
 from daq.errors import InputError
 from daq.importers import read_table
 from daq.recording import is_overload
-from daq.runfile import is_database
+from daq.run.file import is_database
 from daq.text import decode, read_bytes
 from daq.wording import say
 from model.base import Array, Mask

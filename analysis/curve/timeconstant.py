@@ -6,8 +6,8 @@ from datetime import datetime
 
 import numpy as np
 
-from analysis.gum import coverage_factor
 from analysis.quantity import Quantity
+from analysis.uncertainty.gum import coverage_factor
 from daq.bench import Bench, Role
 from daq.errors import InputError, no_bench_for
 from daq.recording import Recording, elapsed_s

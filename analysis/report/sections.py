@@ -12,10 +12,10 @@ from analysis.report.labels import EFFICIENCIES, word
 from daq.wording import Digits, joined, say
 
 if TYPE_CHECKING:
-    from analysis.advice import Action, Reach
-    from analysis.gum import Budget
+    from analysis.planning.advice import Action, Reach
     from analysis.report.document import Document
-    from analysis.results import InputFile
+    from analysis.uncertainty.gum import Budget
+    from analysis.validation.results import InputFile
     from daq.bench import Bench, Channel
     from daq.recording import Event
 

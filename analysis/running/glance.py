@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from analysis.quantity import Quantity
-from analysis.results import Settings
 from analysis.running.course import Course
-from analysis.validation import analyse
+from analysis.validation.assemble import analyse
+from analysis.validation.results import Settings
 from daq.bench import Role
 from daq.bench.channels import ROLE_UNITS
 from daq.bench.profile import TITLES

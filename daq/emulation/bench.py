@@ -7,7 +7,6 @@ from dataclasses import replace
 from functools import partial
 from typing import get_args
 
-from daq.acquisition import Place
 from daq.bench import Bench
 from daq.bench.instruments import InstrumentSection
 from daq.bench.schema import Scene
@@ -17,6 +16,7 @@ from daq.emulation.agilent34970a import Emulated34970A
 from daq.emulation.rig import Rig, Terminal, start_for
 from daq.emulation.server import Execute, serve_socket, serve_terminal, split_lines
 from daq.errors import InputError, suggest
+from daq.recorder.acquisition import Place
 
 
 class EmulatedBench:

@@ -7,12 +7,12 @@ from pathlib import Path
 
 import tomlkit
 
-from daq.acquisition import Place
 from daq.bench import Bench
 from daq.clock import SystemClock
 from daq.emulation.bench import EmulatedBench
 from daq.emulation.rig import start_for
 from daq.errors import InputError
+from daq.recorder.acquisition import Place
 
 _TEST_S = 3 * 3600.0  # the emulated sun starts half of this before noon, and a scene's levels share it
 

@@ -23,7 +23,7 @@ from daq.importers.storing import restore
 from daq.importers.timeline import localise
 from daq.importers.vendors import usb_stick
 from daq.recording import Recording
-from daq.runfile import is_database, read_run
+from daq.run.file import is_database, read_run
 from daq.text import parse_duration_s
 from daq.units import find_unit
 from daq.wording import say

@@ -10,7 +10,7 @@ import numpy as np
 
 from daq import progress
 from daq.recording import Recording, Scan
-from daq.runfile import RunWriter, require_new_run
+from daq.run.file import RunWriter, require_new_run
 from daq.wording import put_together, say, take_apart
 
 _SCANS_A_COMMIT = 50_000

@@ -14,8 +14,8 @@ from heliobench.api.recording import record
 from heliobench.version import __version__
 
 if TYPE_CHECKING:
-    from analysis.results import Analysis
-    from daq.recorder import Progress
+    from analysis.validation.results import Analysis
+    from daq.recorder.loop import Progress
 
 
 def analyze(
@@ -44,10 +44,10 @@ def analyze(
     window is chosen. The folder `out`, if given, gets results.json and, with `report`, the report,
     its figures and its tables; `pdf` adds report.pdf, and `lang` is "en" or "pt".
     """
-    from analysis.report.files import write_analysis
     from analysis.report.folder import Output
-    from analysis.results import Settings
-    from analysis.validation import analyse
+    from analysis.report.validation.files import write_analysis
+    from analysis.validation.assemble import analyse
+    from analysis.validation.results import Settings
     from daq.errors import no_bench_for
 
     settings = Settings(

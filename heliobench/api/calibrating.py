@@ -11,8 +11,8 @@ from heliobench.api import BenchSource, FilePath
 from heliobench.api.files import ImportOptions, read
 
 if TYPE_CHECKING:
-    from analysis.advice import BenchBudget
     from analysis.calibration.fit import Calibration
+    from analysis.planning.advice import BenchBudget
 
 
 def calibrate(
@@ -77,7 +77,7 @@ def budget(
 
     A condition that is not given comes from the bench file's [emulation], and is listed as an assumption.
     """
-    from analysis.advice import plan_test
+    from analysis.planning.advice import plan_test
     from daq.bench import load_bench
 
     given = {"irradiance_w_m2": irradiance_w_m2, "inlet_c": inlet_c, "ambient_c": ambient_c}

@@ -70,7 +70,7 @@ def curve(
     gathered = gather(paths, lambda path: read(path, loaded, import_options), loaded, importing, settings)
     result = fit_curve(gathered, __version__)
     if out is not None:
-        from analysis.report.curve import write_curve
+        from analysis.report.curve.content import write_curve
 
         write_curve(result, Path(out), [*paths, *filter(None, [settings.flow_readings])], output)
     return result

@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any
 from heliobench.api import BenchSource, FilePath
 
 if TYPE_CHECKING:
-    from analysis.prediction import Comparison, Prediction
-    from analysis.sizing import Sizing
-    from analysis.yearly_results import AnnualYield
+    from analysis.design.prediction import Comparison, Prediction
+    from analysis.design.sizing import Sizing
+    from analysis.yearly.results import AnnualYield
 
 
 def model(
@@ -37,7 +37,7 @@ def model(
     holds the plate at that temperature. A sweep, such as "plate=30:120:19" or "gap_mm=10:50:9", varies a condition
     or a number of the construction. The folder `out`, if given, gets results.json, the figures and a table.
     """
-    from analysis.prediction import predict
+    from analysis.design.prediction import predict
     from daq.bench import load_bench
 
     point = {"irradiance": irradiance_w_m2, "inlet": inlet_c, "ambient": ambient_c, "wind": wind_m_s}
@@ -45,7 +45,7 @@ def model(
     point |= {"incidence": incidence_deg, "sky_below_air": sky_below_air_k}
     result = predict(load_bench(bench), point, sweep, flow_kg_s_m2)
     if out is not None:
-        from analysis.report.sweep import write_prediction
+        from analysis.report.prediction import write_prediction
 
         write_prediction(result, Path(out))
     return result
@@ -53,13 +53,13 @@ def model(
 
 def compare(benches: Sequence[BenchSource], *, out: FilePath | None = None, **conditions: Any) -> Comparison:
     """Several designs under the `conditions` that `model` takes. The folder `out` gets them on one plot."""
-    from analysis import prediction
+    from analysis.design import prediction
     from daq.bench import load_bench
 
     loaded = [load_bench(bench) for bench in ([benches] if isinstance(benches, str | PathLike) else benches)]
     result = prediction.compare(loaded, [model(bench, **conditions) for bench in loaded])
     if out is not None:
-        from analysis.report.sweep import write_comparison
+        from analysis.report.prediction import write_comparison
 
         write_comparison(result, Path(out))
     return result
@@ -87,9 +87,9 @@ def annual(
     "heat", "efficiency" or "irradiation". The folder `out`, if given, gets results.json and, with `report`,
     the report, its figures and its tables.
     """
-    from analysis.curve_file import curve_path, read_curve
-    from analysis.yearly import annual_yield
-    from analysis.yearly_results import YearSettings
+    from analysis.yearly.assemble import annual_yield
+    from analysis.yearly.curve_file import curve_path, read_curve
+    from analysis.yearly.results import YearSettings
     from daq.bench import load_bench
     from daq.weather_file import read_weather
 
@@ -99,7 +99,7 @@ def annual(
     settings = YearSettings(inlet_c, flow_kg_s, tilt_deg, azimuth_deg, ground_reflectance, model, best_by)
     result = annual_yield(loaded, settings, file, read_curve(measured) if measured else None)
     if out is not None:
-        from analysis.report.yearly import write_yield
+        from analysis.report.yearly.files import write_yield
 
         write_yield(result, Path(out), [path for path in (file.path if file else None, measured) if path], report)
     return result
@@ -128,6 +128,6 @@ def size(
     towards the equator, 35 K, 15 % losses, an efficiency of 0.60, panels of 1.22 m², and a part under 0.30 dropped.
     """
     given = dict(locals())
-    from analysis import sizing
+    from analysis.design import sizing
 
     return sizing.size(given)

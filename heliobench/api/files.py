@@ -63,7 +63,7 @@ def import_files(
     from daq.bench import load_bench
     from daq.importers import open_files
     from daq.importers.storing import store
-    from daq.runfile import require_new_run
+    from daq.run.file import require_new_run
     from daq.summary import summarise
 
     require_new_run(Path(out))

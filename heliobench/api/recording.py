@@ -12,10 +12,10 @@ from heliobench.api.files import show
 from heliobench.version import __version__
 
 if TYPE_CHECKING:
-    from daq.check import CheckResult
     from daq.emulation.serving import Emulation
-    from daq.inbox import Inbox
-    from daq.recorder import Progress
+    from daq.recorder.check import CheckResult
+    from daq.recorder.inbox import Inbox
+    from daq.recorder.loop import Progress
     from daq.summary import Summary
     from heliobench.live.server import Page
     from heliobench.live.stream import Snapshot
@@ -29,7 +29,7 @@ def check(
     A logger that is scanning, or holds readings, is left alone unless `reset` is set.
     """
     from daq.bench import load_bench
-    from daq.check import check_bench
+    from daq.recorder.check import check_bench
     from daq.text import parse_duration_s
 
     return check_bench(load_bench(bench), simulate, reset, parse_duration_s(interval))
@@ -66,7 +66,7 @@ def record(
     state of the live view: its readings, steadiness, efficiency and alarms.
     """
     from daq.bench import load_bench
-    from daq.launch import Request, record_run
+    from daq.recorder.launch import Request, record_run
     from daq.text import parse_duration_s
 
     require_live_for_address(live, host, port)

@@ -17,7 +17,7 @@ from heliobench.api.files import ImportOptions, read
 from heliobench.api.recording import require_live_for_address
 
 if TYPE_CHECKING:
-    from analysis.results import Analysis
+    from analysis.validation.results import Analysis
     from daq.summary import Summary
     from heliobench.live.player import Player
     from heliobench.live.server import Page

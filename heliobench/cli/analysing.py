@@ -25,10 +25,11 @@ def demo(out: Path, as_json: bool) -> None:
 
     Example: heliobench demo --out my-demo
     """
-    from heliobench.cli import progress, terminal
+    from heliobench.cli import terminal
+    from heliobench.cli.views import recording
     from heliobench.cli.views.analysis import print_analysis
 
-    with progress.watch(emulated=True) as on_progress:
+    with recording.watch(emulated=True) as on_progress:
         result = heliobench.demo(out, on_progress=on_progress)
     terminal.present(result, print_analysis, as_json)
     point_to_report(out, as_json)

@@ -11,7 +11,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 
 from daq.errors import HeliobenchError
-from daq.inbox import Inbox
+from daq.recorder.inbox import Inbox
 
 _WAIT_S = 0.05
 

@@ -52,12 +52,13 @@ def record(bench: str, out: Path, as_json: bool, **options: Any) -> None:
 
     Example: heliobench record bench.toml --out run.sqlite --duration 2h
     """
-    from daq.inbox import Inbox
-    from heliobench.cli import progress, terminal
+    from daq.recorder.inbox import Inbox
+    from heliobench.cli import terminal
+    from heliobench.cli.views import recording
     from heliobench.cli.views.summary import print_summary
 
     inbox = Inbox()
-    with progress.watch(options["simulate"], inbox) as watcher:
+    with recording.watch(options["simulate"], inbox) as watcher:
         summary = heliobench.record(
             bench,
             out,
@@ -85,10 +86,9 @@ def emulate(bench: str, as_json: bool, **options: Any) -> None:
     Example: heliobench emulate calibrated --out emulated.toml
     """
     from analysis.serialise import to_json
-    from daq.host import wait_for_signal
-    from heliobench.api import recording
+    from daq.recorder.host import wait_for_signal
 
-    with recording.emulate(bench, **options) as emulation, wait_for_signal():
+    with heliobench.emulate(bench, **options) as emulation, wait_for_signal():
         lines = (f"{name}: {address}" for name, address in emulation.addresses.items())
         click.echo(to_json(emulation) if as_json else "\n".join(lines))
         hint = f" In another window: heliobench check {emulation.bench_file}" if emulation.bench_file else ""

@@ -8,10 +8,10 @@ import pandas as pd
 
 from analysis.quantity import Quantity
 from analysis.report.labels import EFFICIENCIES, EMULATED
-from analysis.results import Analysis
 from analysis.running.course import Course
 from analysis.running.glance import Efficiency, Reading, Steadiness
 from analysis.running.plots import Plot, plots_of
+from analysis.validation.results import Analysis
 from daq.units import pretty
 from heliobench.cli.views.readings import plan_text
 from heliobench.live import wording

@@ -12,13 +12,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from daq.acquisition import columns_of
 from daq.bench import Bench
 from daq.errors import HeliobenchError, InputError
-from daq.inbox import Inbox
-from daq.launch import Request
-from daq.recorder import Progress
-from daq.tap import Tap
+from daq.recorder.acquisition import columns_of
+from daq.recorder.inbox import Inbox
+from daq.recorder.launch import Request
+from daq.recorder.loop import Progress
+from daq.recorder.tap import Tap
 from heliobench.live.entries import Entry
 from heliobench.live.stream import Frame, Monitor, Snapshot
 

@@ -11,10 +11,10 @@ from pathlib import Path
 import numpy as np
 
 from analysis.manual_flow import readings_for
-from analysis.results import Analysis, Settings
 from analysis.running.alarms import links_after
 from analysis.running.course import course_of, first_scans
-from analysis.validation import analyse
+from analysis.validation.assemble import analyse
+from analysis.validation.results import Analysis, Settings
 from daq.bench import Bench
 from daq.errors import InputError
 from daq.moments import parse_moment

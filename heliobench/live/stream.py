@@ -23,8 +23,8 @@ from daq.recording import Recording
 from daq.steadiness import Period
 
 if TYPE_CHECKING:
-    from analysis.results import Analysis
-    from daq.plan import PlanState
+    from analysis.validation.results import Analysis
+    from daq.recorder.plan import PlanState
 
 _TICK_S = 0.25
 _LAST_LOOK_S = 10.0

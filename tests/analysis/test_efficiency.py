@@ -11,8 +11,8 @@ import pytest
 from builders import plain_bench, saved, steady_table
 
 import heliobench
-from analysis.results import Settings
-from analysis.validation import analyse
+from analysis.validation.assemble import analyse
+from analysis.validation.results import Settings
 from daq.recording import Event
 from heliobench.api.files import read
 

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from analysis.fits import fit_polynomial
-from analysis.gum import Source, budget_of_mean, linearise
 from analysis.quantity import Quantity
-from analysis.scatter import uncertainty_of_drifting_mean, uncertainty_of_mean
+from analysis.uncertainty.gum import Source, budget_of_mean, linearise
+from analysis.uncertainty.scatter import uncertainty_of_drifting_mean, uncertainty_of_mean
 
 
 def test_h1_end_gauge():

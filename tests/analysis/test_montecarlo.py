@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 from builders import plain_bench, saved, steady_table
 
-from analysis.gum import Source, budget_of_mean, linearise
-from analysis.montecarlo import describe, simulate
+from analysis.uncertainty.gum import Source, budget_of_mean, linearise
+from analysis.uncertainty.montecarlo import describe, simulate
 
 ROOT3 = math.sqrt(3)
 

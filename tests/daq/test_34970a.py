@@ -14,9 +14,9 @@ from daq.drivers.agilent34970a import Agilent34970A, Reading
 from daq.emulation.agilent34970a import Emulated34970A
 from daq.emulation.rig import Terminal
 from daq.emulation.server import serve_socket, serve_terminal
-from daq.runfile import read_run
+from daq.recorder.stations.sweeps import ScanAssembler
+from daq.run.file import read_run
 from daq.sensors import Signal
-from daq.stations.sweeps import ScanAssembler
 
 SMALL_BENCH = """\
 format = 1

@@ -18,7 +18,7 @@ from stage import LOGGER, METER, RUN, kinds, needs_posix, slots, staging
 
 import heliobench
 from daq.clock import SystemClock
-from daq.runfile import RunWriter, read_run
+from daq.run.file import RunWriter, read_run
 
 ALL = list(range(120))
 IMPATIENT = edited(LOGGER, ("timeout_s = 5", "timeout_s = 0.3"))

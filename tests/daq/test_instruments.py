@@ -28,7 +28,7 @@ from daq.emulation.rig import Rig, start_for
 from daq.emulation.server import serve_socket
 from daq.emulation.serving import pointing_at
 from daq.recording import Column, Recording, onto_one_time_base
-from daq.runfile import read_run
+from daq.run.file import read_run
 from daq.series import to_series
 
 

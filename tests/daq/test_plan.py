@@ -14,8 +14,8 @@ from stage import LOGGER, METER, RUN, kinds, needs_posix, staging
 import heliobench
 from daq.bench import load_bench
 from daq.emulation.serving import pointing_at
-from daq.inbox import Inbox
-from daq.runfile import read_run
+from daq.recorder.inbox import Inbox
+from daq.run.file import read_run
 from daq.series import to_series
 from daq.steadiness import assess
 

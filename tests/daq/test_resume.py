@@ -13,12 +13,12 @@ import heliobench
 from daq.clock import RunClock
 from daq.drivers.agilent34970a import parse_readings
 from daq.emulation.serving import pointing_at
-from daq.runfile import read_run
+from daq.run.file import read_run
 
 # Forking from one process that has loaded everything keeps fifty lives short.
 KILLER = """if True:
     import os, random, signal, time
-    import daq.launch, heliobench, pyvisa_py, wakepy
+    import daq.recorder.launch, heliobench, pyvisa_py, wakepy
 
     log, rng = os.open("shown.txt", os.O_WRONLY | os.O_CREAT | os.O_APPEND), random.Random(1)
     for life in range(51):

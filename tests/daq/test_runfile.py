@@ -14,7 +14,7 @@ import pytest
 import heliobench
 from daq.bench import find_bench
 from daq.recording import Column, Scan
-from daq.runfile import RunWriter, read_run
+from daq.run.file import RunWriter, read_run
 
 RECORD = [sys.executable, "-m", "heliobench", "record", "utfpr", "--simulate", "--speed", "300", "--duration", "8h"]
 

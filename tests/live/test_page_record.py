@@ -9,7 +9,7 @@ import pytest
 from playwright.sync_api import expect
 
 import heliobench
-from daq.inbox import Inbox
+from daq.recorder.inbox import Inbox
 
 NOTE = "Vidro limpo às 11h <script>alert(1)</script> & <b>seco</b>"
 

@@ -14,9 +14,9 @@ from daq.bench import load_bench
 from daq.clock import EmulatedClock
 from daq.emulation.bench import EmulatedBench
 from daq.emulation.rig import start_for
-from daq.inbox import Inbox
-from daq.launch import Request, record_run
-from daq.runfile import read_run
+from daq.recorder.inbox import Inbox
+from daq.recorder.launch import Request, record_run
+from daq.run.file import read_run
 from heliobench.live import content, follower, stream
 from heliobench.live.stream import Monitor
 

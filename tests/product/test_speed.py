@@ -16,10 +16,10 @@ from matplotlib.figure import Figure
 
 import heliobench
 from analysis import measurement
-from analysis.gum import linearise
 from analysis.inputs import InputSet
 from analysis.report.canvas import trace
 from analysis.report.folder import csv_bytes
+from analysis.uncertainty.gum import linearise
 from daq import stages
 from daq.bench import load_bench
 from heliobench.cli import cli, waiting
@@ -112,7 +112,7 @@ def test_a_table_is_read_within_the_stage_that_leaves_it_the_line():
 @pytest.mark.parametrize("samples", [1, 7])
 @pytest.mark.parametrize("name", ["empirical", "resistance"])
 def test_steps_taken_at_once_give_the_slopes_of_steps_taken_singly(name, samples, monkeypatch):
-    monkeypatch.setattr("analysis.differences._BLOCK", 100)
+    monkeypatch.setattr("analysis.uncertainty.differences._BLOCK", 100)
     bench = load_bench("calibrated")
     inputs = InputSet(bench)
     readings = {"t_in": (30, 70), "t_amb": (20, 28), "g_t": (900, 200), "flow": (0.04, 0.02), "wind": (1, 4)}

@@ -12,7 +12,7 @@ from daq.units import pretty
 from heliobench.cli.terminal import reading_text, table
 
 if TYPE_CHECKING:
-    from analysis.advice import Action
+    from analysis.planning.advice import Action
     from heliobench import BenchBudget, Calibration
 
 

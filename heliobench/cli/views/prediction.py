@@ -10,7 +10,7 @@ from analysis.report.labels import EFFICIENCIES, QUANTITIES, quantity_text
 from heliobench.cli.terminal import print_left_out, table
 
 if TYPE_CHECKING:
-    from analysis.prediction import Comparison, Prediction
+    from analysis.design.prediction import Comparison, Prediction
 
 _CURVE = {"eta0": ("Curve: eta0", ""), "a1": ("Curve: a1", "W/(m² K)"), "a2": ("Curve: a2", "W/(m² K²)")}
 
@@ -41,7 +41,7 @@ def print_comparison(out: Console, result: Comparison) -> None:
 
 
 def _print_columns(out: Console, columns: dict[str, tuple[Prediction, str]]) -> None:
-    from analysis.prediction import describe_conditions
+    from analysis.design.prediction import describe_conditions
 
     out.print(f"At {describe_conditions(*(result for result, _ in columns.values()))}:")
     points = [getattr(result, name) for result, name in columns.values()]

@@ -10,8 +10,8 @@ from rich.table import Table
 from heliobench.cli.terminal import reading_text, table
 
 if TYPE_CHECKING:
-    from daq.plan import PlanState
-    from daq.readings import ChannelReading
+    from daq.recorder.latest import ChannelReading
+    from daq.recorder.plan import PlanState
     from heliobench import CheckResult
 
 

@@ -9,7 +9,7 @@ from rich.console import Console
 from heliobench.cli.terminal import table
 
 if TYPE_CHECKING:
-    from analysis.sizing import Sizing
+    from analysis.design.sizing import Sizing
 
 
 def print_sizing(out: Console, result: Sizing) -> None:

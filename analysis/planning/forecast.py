@@ -1,0 +1,133 @@
+"""Before a test: the uncertainty that a bench will reach at an operating point."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from analysis import measurement
+from analysis.inputs import InputSet
+from analysis.samples import HEAT_BALANCE_ROLES
+from analysis.uncertainty.gum import Budget, Function, Linearised, Source, budget_of_mean, linearise
+from daq.bench import Bench, Role
+from daq.bench.channels import ROLE_UNITS
+from daq.errors import InputError
+from daq.sensors import measures_volume
+from daq.wording import say
+from model.collector import MODELS
+from model.rating import BLUE_SKY_DIFFUSE_SHARE
+
+_TYPICAL_EFFICIENCY = 0.6
+
+
+@dataclass(frozen=True)
+class OperatingPoint:
+    irradiance_w_m2: float
+    inlet_c: float
+    ambient_c: float
+    wind_m_s: float
+    flow_kg_s: float
+
+
+@dataclass(frozen=True)
+class Forecast:
+    """Systematic errors only: a test's scatter comes on top."""
+
+    rise_k: float
+    measured: Budget
+    differences: dict[str, Budget]  # measured minus each model that can run
+    assumptions: list[str]
+    warnings: list[str]
+
+    @property
+    def measured_pct(self) -> float:
+        """U of the measured efficiency, as a percentage of it."""
+        return 100 * self.measured.U / self.measured.value
+
+    @property
+    def difference_pct(self) -> float | None:
+        """The same for the least certain difference. A verdict needs it within the tolerance."""
+        return max((100 * budget.U / self.measured.value for budget in self.differences.values()), default=None)
+
+
+class Forecaster:
+    """Forecasts for a bench, and for variants of it with other sensors.
+
+    Sensors change the errors and not the slopes, so the slow part is done once for each operating point.
+    """
+
+    def __init__(self, bench: Bench) -> None:
+        bench.require_roles(*HEAT_BALANCE_ROLES)
+        self._bench = bench
+        self._solved: dict[OperatingPoint, tuple[float, Linearised, dict[str, Linearised]]] = {}
+
+    def __call__(self, bench: Bench, point: OperatingPoint) -> Forecast:
+        if point not in self._solved:
+            self._solved[point] = _solve(self._bench, point)
+        outlet_c, efficiency, differences = self._solved[point]
+        inputs = _inputs_at(bench, point, outlet_c)
+        typical = [] if differences else [say("No model can run, so the efficiency is taken as 60 %.")]
+        return Forecast(
+            rise_k=outlet_c - point.inlet_c,
+            measured=budget_of_mean(efficiency, inputs.sources),
+            differences={name: budget_of_mean(each, inputs.sources) for name, each in differences.items()},
+            assumptions=inputs.assumptions + typical,
+            warnings=inputs.warnings,
+        )
+
+
+def _solve(bench: Bench, point: OperatingPoint) -> tuple[float, Linearised, dict[str, Linearised]]:
+    """The outlet, by the first model that can run; the measured efficiency; and its difference from each model."""
+    outlet_c = point.inlet_c
+    functions = models_of(bench, _inputs_at(bench, point, outlet_c))
+    for _ in range(4):
+        x = _inputs_at(bench, point, outlet_c).values
+        expected = [function(x)["useful_w_m2"] for function in list(functions.values())[:1]]
+        useful_w_m2 = float(np.squeeze(expected[0])) if expected else _TYPICAL_EFFICIENCY * point.irradiance_w_m2
+        heat_capacity_j_kgk = float(bench.liquid.heat_capacity_j_kgk((point.inlet_c + outlet_c) / 2))
+        outlet_c = point.inlet_c + useful_w_m2 * bench.collector.area_m2.value / (point.flow_kg_s * heat_capacity_j_kgk)
+    if useful_w_m2 <= 0:
+        raise InputError("The collector gains no heat at that operating point. Lower --inlet, or raise --irradiance.")
+    inputs = _inputs_at(bench, point, outlet_c)
+    # A reading that is exact on this bench may not be on a variant, so each gets its slope.
+    x = inputs.values
+    sources = [*inputs.sources, *(Source(r, "", {r: np.atleast_2d(1e-3 * x[r])}, 1.0) for r in ROLE_UNITS if r in x)]
+    balance = linearise(partial(measurement.measured, bench), x, sources)
+    useful, irradiance = balance["useful_w_m2"], balance["irradiance_w_m2"]
+    predicted = {name: linearise(function, x, sources)["useful_w_m2"] for name, function in functions.items()}
+    return outlet_c, useful / irradiance, {name: (useful - each) / irradiance for name, each in predicted.items()}
+
+
+def models_of(bench: Bench, inputs: InputSet) -> dict[str, Function]:
+    """The measurement function of each model that has its inputs."""
+    functions: dict[str, Function] = {
+        name: partial(measurement.modelled, bench, name, False)
+        for name in MODELS
+        if not measurement.missing_for_model(bench, name, inputs.values)
+    }
+    if not measurement.missing_for_rating(bench, inputs.values):
+        functions["rated"] = partial(measurement.rated, bench)
+    return functions
+
+
+def _inputs_at(bench: Bench, point: OperatingPoint, outlet_c: float) -> InputSet:
+    readings: dict[Role, float] = {
+        "inlet": point.inlet_c,
+        "outlet": outlet_c,
+        "ambient": point.ambient_c,
+        "irradiance": point.irradiance_w_m2,
+        "beam": point.irradiance_w_m2 * (1 - BLUE_SKY_DIFFUSE_SHARE),
+        "diffuse": point.irradiance_w_m2 * BLUE_SKY_DIFFUSE_SHARE,
+        "flow": point.flow_kg_s,
+        "wind": point.wind_m_s,
+    }
+    inputs = InputSet(bench)
+    for role, value in readings.items():
+        if names := bench.with_role(role):
+            inputs.add_channels(role, {name: np.array([value]) for name in names})
+    if "wind" not in inputs.values and bench.site.wind_m_s:
+        inputs.add_number("wind", "wind_m_s", bench.site.wind_m_s.model_copy(update={"value": point.wind_m_s}))
+    if any(map(measures_volume, bench.with_role("flow").values())):
+        inputs.values["meter_density"] = bench.liquid.density_kg_m3(readings[bench.meter_at])
+    inputs.face_the_sun()
+    return inputs

@@ -1,0 +1,203 @@
+"""The figures of a validation report."""
+
+from collections.abc import Callable
+from functools import partial
+from textwrap import shorten
+
+import numpy as np
+import pandas as pd
+from matplotlib import dates
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from analysis.fits import Fit
+from analysis.report.canvas import (
+    BLACK,
+    BLUE,
+    GREEN,
+    GREY,
+    LINES,
+    ORANGE,
+    PINK,
+    SKY,
+    Picture,
+    legend_above,
+    picture,
+    thin,
+    trace,
+)
+from analysis.report.labels import EFFICIENCIES, QUANTITIES
+from analysis.report.language import Language
+from analysis.validation.results import Analysis
+from daq.wording import say
+from model.base import Array
+
+_TEMPERATURES = {
+    "plate_c": (PINK, "-."),
+    "outlet_c": (ORANGE, "-"),
+    "inlet_c": (BLUE, "--"),
+    "cover_c": (GREEN, ":"),
+    "ambient_c": (GREY, "-"),
+}
+_MOST_BARS = 8
+_DATE_TICKS = ["%Y", "%Y-%m", "%Y-%m-%d", "%H:%M", "%H:%M", "%H:%M:%S"]  # digits suit every language
+IRRADIANCE_LABEL = say("Irradiance (W/m²)")
+
+
+def draw_figures(result: Analysis, language: Language) -> dict[str, Picture]:
+    bars = min(len(result.budget["measured"].shares()), _MOST_BARS)
+    drawings: dict[str, tuple[Callable[..., None], float]] = {
+        "comparison": (_comparison, 1.1 + 0.42 * (len(result.verdicts) + 1)),
+        "window": (_window, 3.5),
+        "temperatures": (_temperatures, 3.3),
+        "irradiance": (partial(_time_fit, "irradiance", IRRADIANCE_LABEL, 1), 3.7),
+        "flow": (partial(_time_fit, "flow", say("Flow (L/min)"), 6e4), 3.7),
+        "efficiency": (_efficiency, 3.6),
+        "budget": (_budget, 1.0 + 0.3 * bars),
+    }
+    if any(key.startswith("from_plate") for key in result.fits):
+        drawings["from-plate"] = (_from_plate, 4.0)
+    if result.monte_carlo:
+        drawings["monte-carlo"] = (_monte_carlo, 3.2)
+    return {
+        name: picture(partial(draw, result, language), height_in, result.emulated, language)
+        for name, (draw, height_in) in drawings.items()
+    }
+
+
+def _comparison(result: Analysis, t: Language, figure: Figure) -> None:
+    axes = figure.subplots()
+    keys = ["measured", *result.verdicts]
+    measured = result.efficiency["measured"]
+    axes.axvspan(100 * (measured.value - measured.U), 100 * (measured.value + measured.U), color="#f0f0f0", zorder=0)
+    for row, key in enumerate(keys):
+        quantity = result.efficiency[key]
+        axes.errorbar(100 * quantity.value, row, xerr=100 * quantity.U, fmt="o", capsize=4, color=LINES[key]["color"])
+    axes.set_yticks(range(len(keys)), [t(EFFICIENCIES[key]) for key in keys])
+    axes.set(ylim=(len(keys) - 0.4, -0.6), xlabel=t(say("Efficiency, with its 95 % interval (%)")))
+    axes.grid(axis="y", visible=False)
+    axes.margins(x=0.15)
+
+
+def _window(result: Analysis, t: Language, figure: Figure) -> None:
+    panels = figure.subplots(2, sharex=True)
+    days = date_numbers(result.overview.index)
+    start, end = max(dates.date2num(result.window.start), days[0]), min(dates.date2num(result.window.end), days[-1])
+    for axes, (key, label) in zip(
+        panels, (("irradiance", IRRADIANCE_LABEL), ("flow", say("Flow (kg/s)"))), strict=True
+    ):
+        axes.axvspan(start, end, color=SKY, alpha=0.3, linewidth=0, label=t(say("Window analysed")))
+        trace(axes, days, result.overview[key].to_numpy(), result.interval_s / 86400, color=BLACK, linewidth=0.9)
+        axes.set_ylabel(t(label))
+        axes.set_ylim(min(0, axes.get_ylim()[0]), 1.05 * axes.get_ylim()[1])
+    label_dates(panels[1], result.overview.index, t)
+    legend_above(figure, panels[0])
+    figure.align_ylabels()
+
+
+def date_numbers(times: pd.DatetimeIndex) -> Array:
+    return dates.date2num(times.tz_convert("UTC").tz_localize(None).to_numpy())
+
+
+def label_dates(axes: Axes, times: pd.DatetimeIndex, t: Language) -> None:
+    locator = dates.AutoDateLocator(tz=times.tz, minticks=3, maxticks=8)
+    at_zero = [_DATE_TICKS[0], *_DATE_TICKS[:-1]]  # a tick at midnight names the day
+    axes.xaxis.set_major_locator(locator)
+    axes.xaxis.set_major_formatter(
+        dates.ConciseDateFormatter(locator, times.tz, _DATE_TICKS, at_zero, show_offset=False)
+    )
+    axes.set_xlabel(t(say("Time ({zone}), from {day:%Y-%m-%d}", zone=str(times.tz), day=times[0])))
+
+
+def _temperatures(result: Analysis, t: Language, figure: Figure) -> None:
+    axes = figure.subplots()
+    minutes, step = result.table["minutes"].to_numpy(), result.interval_s / 60
+    for key, (color, dash) in _TEMPERATURES.items():
+        if key in result.table:
+            trace(axes, minutes, result.table[key].to_numpy(), step, color=color, ls=dash, label=t(QUANTITIES[key][0]))
+    axes.set(xlabel=t(_minutes_label(result)), ylabel=t(say("Temperature (°C)")))
+    legend_above(figure, axes)
+
+
+def _time_fit(key: str, label: str, scale: float, result: Analysis, t: Language, figure: Figure) -> None:
+    curve, residuals = figure.subplots(2, sharex=True, height_ratios=(2.3, 1))
+    fit = result.fits[key]
+    _draw_fit(
+        curve,
+        residuals,
+        fit,
+        scale,
+        GREY,
+        t(say("Polynomial of degree {degree}, with its 95 % band", degree=fit.degree)),
+        color=ORANGE,
+    )
+    curve.set_ylabel(t(label))
+    residuals.set_ylabel(t(say("Residual")))
+    residuals.set_xlabel(t(_minutes_label(result)))
+    legend_above(figure, curve)
+    figure.align_ylabels()
+
+
+def _from_plate(result: Analysis, t: Language, figure: Figure) -> None:
+    curve, residuals = figure.subplots(2, sharex=True, height_ratios=(2.3, 1))
+    for name in result.from_plate:
+        if fit := result.fits.get(f"from_plate_{name}"):
+            label = t(say("{model}, degree {degree}", model=EFFICIENCIES[name], degree=fit.degree))
+            _draw_fit(curve, residuals, fit, 100, LINES[name]["color"], label, **LINES[name])
+    curve.set_ylabel(t(say("Efficiency from plate (%)")))
+    residuals.set_ylabel(t(say("Residual")))
+    residuals.set_xlabel(t(say("Measured plate temperature (°C)")))
+    legend_above(figure, curve)
+    figure.align_ylabels()
+
+
+def _draw_fit(curve: Axes, residuals: Axes, fit: Fit, scale: float, dots: str, label: str, **line: str) -> None:
+    points, kept = fit.residuals, thin(fit.residuals.values)
+    size = 5 if kept.size < 100 else 2
+    for axes, values in ((curve, points.observed), (residuals, points.values)):
+        axes.plot(points.x[kept], scale * values[kept], "o", color=dots, ms=size, mew=0, alpha=0.7)
+    x = np.linspace(*fit.range, 300)
+    trace(curve, x, scale * fit(x), np.inf, scale * fit.band(x), label=label, linewidth=1.8, **line)
+    residuals.axhline(0, color=BLACK, linewidth=0.8)
+
+
+def _efficiency(result: Analysis, t: Language, figure: Figure) -> None:
+    axes = figure.subplots()
+    table, step = result.table, result.interval_s / 60
+    for key in ("measured", *result.verdicts):
+        values, band = (100 * table[f"efficiency_{key}{suffix}"].to_numpy() for suffix in ("", "_U"))
+        trace(axes, table["minutes"].to_numpy(), values, step, band, label=t(EFFICIENCIES[key]), **LINES[key])
+    axes.set(xlabel=t(_minutes_label(result)), ylabel=t(say("Efficiency (%)")))
+    legend_above(figure, axes)
+
+
+def _budget(result: Analysis, t: Language, figure: Figure) -> None:
+    axes = figure.subplots()
+    shares = list(result.budget["measured"].shares().items())
+    if len(shares) > _MOST_BARS:
+        shares[_MOST_BARS - 1 :] = [(say("all others"), sum(share for _, share in shares[_MOST_BARS - 1 :]))]
+    bars = axes.barh(range(len(shares)), [100 * share for _, share in shares], color=BLUE, height=0.65)
+    axes.bar_label(bars, fmt=lambda share: t.digits(f"{share:.1f} %"), padding=3)
+    axes.set_yticks(range(len(shares)), [shorten(t(name), 60, placeholder="…") for name, _ in shares])
+    axes.invert_yaxis()
+    axes.margins(x=0.12)
+    axes.grid(axis="y", visible=False)
+    axes.set_xlabel(t(say("Share of the variance of the measured efficiency (%)")))
+
+
+def _monte_carlo(result: Analysis, t: Language, figure: Figure) -> None:
+    assert result.monte_carlo is not None
+    axes, measured = figure.subplots(), result.monte_carlo.efficiency["measured"]
+    axes.stairs(measured.density / 100, 100 * measured.bin_edges, fill=True, color=SKY, alpha=0.5)
+    for label, ends, color, dash in (
+        ("Monte Carlo", measured.interval, BLUE, "-"),
+        (t(say("Linear")), measured.linear_interval, ORANGE, "--"),
+    ):
+        axes.axvline(100 * ends[0], color=color, linestyle=dash, label=label)
+        axes.axvline(100 * ends[1], color=color, linestyle=dash)
+    axes.set(xlabel=t(say("Efficiency (%)")), ylabel=t(say("Probability per point")))
+    legend_above(figure, axes)
+
+
+def _minutes_label(result: Analysis) -> str:
+    return say("Minutes since {start:%Y-%m-%d %H:%M:%S}", start=result.window.start)

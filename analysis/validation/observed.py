@@ -1,0 +1,159 @@
+"""From a recording to the inputs of the measurement function: window, samples, and their fits."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from analysis import manual_flow
+from analysis.fits import Fit, fit_polynomial
+from analysis.inputs import InputSet
+from analysis.samples import CAUSES, HEAT_BALANCE_ROLES, Screening, describe_dropped, screen
+from analysis.uncertainty.gum import Source
+from analysis.validation.results import Settings
+from analysis.window import Window, choose_window, requested_window
+from daq.errors import InputError
+from daq.flow_readings import FlowReadings
+from daq.recording import elapsed_s, find_gaps
+from daq.sensors import measures_volume
+from daq.series import Series
+from daq.steadiness import LEAST_FLOW_KG_S_M2
+from daq.wording import say
+from model import sky
+from model.base import Array, Mask
+
+_FEWEST_SAMPLES = 3
+_DARK_W_M2 = 20.0
+
+
+@dataclass(frozen=True)
+class Observed:
+    series: Series  # with the flow by eye, where there is one
+    window: Window
+    times: pd.DatetimeIndex  # of the samples used
+    minutes: Array  # since the window's start
+    dropped: dict[str, int]
+    inputs: InputSet
+    density_kg_m3: Array  # at the flowmeter
+    fits: dict[str, Fit]
+    overview: pd.DataFrame
+    warnings: list[str]
+
+
+def observe(
+    series: Series, readings: FlowReadings | None, settings: Settings, marked: Window | None = None
+) -> Observed:
+    if readings:
+        series = manual_flow.with_rough_flow(series, readings)
+    warnings: list[str] = []
+    if settings.start is not None or settings.end is not None:
+        window = requested_window(series.times, settings.start, settings.end)
+    elif marked:
+        window = marked
+    else:
+        window, warnings = choose_window(series, screen(series, np.ones(len(series.times), dtype=bool)))
+    inside = window.holds(series.times)
+    screening = screen(series, inside)
+    overview = pd.DataFrame({role: screening.means[role] for role in ("irradiance", "flow")}, series.times)
+    used = inside & screening.usable
+    dropped = dict.fromkeys(CAUSES, 0) | {cause: int(mask[inside].sum()) for cause, mask in screening.faults.items()}
+    dropped["gap"] = _count_unrecorded(series, window)
+    _require_a_test(series, screening, inside, dropped)
+    all_minutes = elapsed_s(series.times, window.start) / 60
+    minutes, density_kg_m3 = all_minutes[used], series.meter_density_kg_m3()[used]
+    if readings:
+        flow_fit = manual_flow.fit_readings(readings, window, settings.flow_degree)
+        series = manual_flow.with_flow(series, flow_fit(all_minutes))
+    else:
+        flow_m3_s = screening.means["flow"][used] / density_kg_m3
+        flow_fit = fit_polynomial(minutes, flow_m3_s, settings.flow_degree, in_time_order=True)
+    inputs = gather_inputs(series, screening, used)
+    if readings:
+        shifts = flow_fit.components(minutes) * density_kg_m3
+        size = float(np.linalg.norm(shifts, axis=0).mean())
+        subject, name = inputs.subject(series.bench.manual_flow or ""), say("fit to the readings")
+        inputs.add_source(Source(subject, name, {"flow": shifts}, size, "kg/s", "A", dof=flow_fit.dof, origin="data"))
+    irradiance_fit = fit_polynomial(
+        minutes, screening.means["irradiance"][used], settings.irradiance_degree, in_time_order=True
+    )
+    fits = {"irradiance": irradiance_fit, "flow": flow_fit}
+    warnings += (
+        (readings.warnings if readings else [])
+        + screening.warnings
+        + _fault_warnings(series, screening, inside, dropped)
+    )
+    return Observed(
+        series, window, series.times[used], minutes, dropped, inputs, density_kg_m3, fits, overview, warnings
+    )
+
+
+def _count_unrecorded(series: Series, window: Window) -> int:
+    """The scans that would have fallen in the window during the recording's gaps."""
+    count = 0
+    for gap in find_gaps(series.times, series.interval_s):
+        step = (gap.end - gap.start) / (gap.missing + 1)
+        first = max(np.ceil((window.start - gap.start) / step), 1)
+        last = min(np.floor((window.end - gap.start) / step), gap.missing)
+        count += max(int(last - first) + 1, 0)
+    return count
+
+
+def _require_a_test(series: Series, screening: Screening, inside: Mask, dropped: dict[str, int]) -> None:
+    used = inside & screening.usable
+    cure = "Look at the data with 'heliobench show', and choose a window with --from and --to."
+    if used.sum() < _FEWEST_SAMPLES:
+        causes = describe_dropped(dropped)
+        raise InputError(
+            f"The window has {used.sum()} usable samples{f' ({causes})' if causes else ''}, and an efficiency with "
+            f"its scatter takes {_FEWEST_SAMPLES}. {cure}"
+        )
+    irradiance_w_m2 = screening.means["irradiance"][used].mean()
+    if irradiance_w_m2 < _DARK_W_M2:
+        raise InputError(
+            f"The window has no sun (a mean of {irradiance_w_m2:.3g} W/m²), so it has no efficiency. {cure}"
+        )
+    if not (screening.means["flow"][used] > 0).any():
+        raise InputError(f"The window has no flow, so it has no efficiency. {cure}")
+
+
+def gather_inputs(series: Series, screening: Screening, used: Mask) -> InputSet:
+    bench = series.bench
+    inputs = InputSet(bench)
+    for role, names in screening.channels.items():
+        readings = {name: series.values[name][used] for name in names}
+        if np.isfinite(screening.means[role][used]).any():
+            inputs.add_channels(role, readings)
+    inputs.settle_wind()
+    if series.volume_flows_m3_s or any(map(measures_volume, bench.with_role("flow").values())):
+        inputs.values["meter_density"] = series.meter_density_kg_m3()[used]
+    usable = screening.usable
+    fluid_c = (screening.means["inlet"] + screening.means["outlet"])[usable] / 2
+    zenith_deg, azimuth_deg = sky.sun_position_deg(
+        series.times[used], bench.site.latitude_deg.value, bench.site.longitude_deg.value
+    )
+    inputs.values |= {
+        "warming_k_s": np.gradient(fluid_c, elapsed_s(series.times[usable]))[used[usable]],
+        "flowing": np.greater_equal(inputs.values["flow"], LEAST_FLOW_KG_S_M2 * bench.collector.area_m2.value) * 1.0,
+        "sun_zenith_deg": zenith_deg,
+        "sun_azimuth_deg": azimuth_deg,
+    }
+    return inputs
+
+
+def _fault_warnings(series: Series, screening: Screening, inside: Mask, dropped: dict[str, int]) -> list[str]:
+    warnings: list[str] = []
+    if any(dropped.values()):
+        warnings.append(say("Samples left out of the window: {causes}.", causes=describe_dropped(dropped)))
+    for role, names in screening.channels.items():
+        for name in names:
+            if count := series.overloads[name][inside].sum():
+                effect = "" if role in HEAT_BALANCE_ROLES else say(" They still count in the measured efficiency.")
+                warnings.append(
+                    say(
+                        "{name} is overloaded or open in {count} samples.{effect}",
+                        name=name,
+                        count=count,
+                        effect=effect,
+                    )
+                )
+    return warnings

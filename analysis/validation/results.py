@@ -1,0 +1,105 @@
+"""The result of analysing a test. The terminal, the JSON and the report are views of it."""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+
+import pandas as pd
+
+from analysis.conformity import ProfileCheck
+from analysis.fits import Fit
+from analysis.planning.advice import Action
+from analysis.quantity import Quantity
+from analysis.serialise import IF_PRESENT, NOT_IN_JSON
+from analysis.uncertainty.gum import Budget
+from analysis.uncertainty.montecarlo import Distribution
+from analysis.verdict import Verdict
+from analysis.window import Window
+from daq.bench import Bench
+from daq.errors import InputError
+from daq.recording import Event
+
+_HIGHEST_DEGREE = 12
+
+
+@dataclass(frozen=True)
+class Settings:
+    start: str | datetime | None = None
+    end: str | datetime | None = None
+    irradiance_degree: int = 6
+    flow_degree: int = 3
+    plate_degree: int = 6
+    tolerance_pct: float = 5.0
+    monte_carlo: bool = False
+    draws: int = 50_000
+    seed: int = 1
+
+    def __post_init__(self) -> None:
+        for degree in (self.irradiance_degree, self.flow_degree, self.plate_degree):
+            if not 0 <= degree <= _HIGHEST_DEGREE:
+                raise InputError(f"A polynomial cannot have degree {degree}. Give one from 0 to {_HIGHEST_DEGREE}.")
+        require_tolerance(self.tolerance_pct)
+        if not 10_000 <= self.draws <= 10_000_000 or self.seed < 0:
+            raise InputError("A 95 % interval takes 10000 to 10000000 draws, and a seed of 0 or more. Correct them.")
+
+
+def require_tolerance(tolerance_pct: float) -> None:
+    if not 0 < tolerance_pct <= 100:
+        raise InputError("The tolerance is a percentage of the model's value. Give one above 0, up to 100.")
+
+
+@dataclass(frozen=True)
+class MonteCarlo:
+    draws: int
+    seed: int
+    linear_valid: bool  # for the measured efficiency and for every difference
+    conclusion: str
+    efficiency: dict[str, Distribution]
+    difference: dict[str, Distribution]  # measured minus each model
+
+
+@dataclass(frozen=True)
+class InputFile:
+    name: str
+    sha256: str
+
+
+@dataclass(frozen=True)
+class Provenance:
+    """What it takes to get the same numbers again."""
+
+    version: str
+    data: InputFile
+    flow_readings: InputFile | None
+    bench_file: str
+    settings: Settings
+    instruments: dict[str, str]
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """Efficiencies are fractions. A model that could not run is absent, and `left_out` says what it lacks."""
+
+    emulated: bool
+    samples: int
+    interval_s: float
+    window: Window
+    dropped: dict[str, int]  # samples of the window, by cause
+    mean: dict[str, Quantity]
+    efficiency: dict[str, Quantity]
+    from_plate: dict[str, Quantity]
+    models: dict[str, dict[str, Quantity]]  # each model's coefficients and temperatures, as means
+    verdicts: dict[str, Verdict]
+    left_out: dict[str, str]
+    fits: dict[str, Fit]
+    budget: dict[str, Budget]
+    monte_carlo: MonteCarlo | None = field(metadata=IF_PRESENT)
+    advice: list[Action]  # when a verdict is inconclusive
+    profile: ProfileCheck | None
+    warnings: list[str]
+    assumptions: list[str]
+    exact: list[str]
+    events: list[Event]
+    provenance: Provenance
+    bench: Bench = field(metadata=NOT_IN_JSON, repr=False)
+    table: pd.DataFrame = field(metadata=NOT_IN_JSON, repr=False)  # a row for each sample used
+    overview: pd.DataFrame = field(metadata=NOT_IN_JSON, repr=False)  # irradiance and flow of all the data

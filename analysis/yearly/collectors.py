@@ -1,0 +1,192 @@
+"""The collector of a yearly yield: its construction, its rating or a measured curve, hour by hour."""
+
+from collections import ChainMap
+from dataclasses import dataclass, field
+from typing import Protocol, cast
+
+import numpy as np
+
+from analysis import measurement
+from analysis.design import traits
+from analysis.inputs import InputSet
+from analysis.uncertainty.gum import Inputs
+from analysis.verdict import MODEL_TITLES
+from analysis.yearly.curve_file import MeasuredCurve
+from daq.bench import Bench, Number
+from daq.errors import InputError, suggest
+from model import optics, rating
+from model.annual import pumped_w_m2
+from model.base import Array, Mask, Values
+from model.climate import Weather
+from model.collector import MODELS, ModelName
+from model.optics import Sunlight
+
+CHOICES = ("resistance", "empirical", "rated")  # the first that can run is the default
+_NO_ANGLES = (
+    "The collector's optics are taken as the same at every angle, which overstates a year's heat by several percent "
+    "or more. Give {cure} in the bench file."
+)
+
+
+@dataclass(frozen=True)
+class Hours:
+    useful_w_m2: Array  # zero with the pump off
+    absorbed_w_m2: Array | None  # a curve cannot tell it
+    limits: dict[str, Mask]
+
+
+class YearlyCollector(Protocol):
+    name: str
+    title: str
+    warnings: list[str]
+    assumptions: list[str]
+
+    def run(self, x: Inputs, weather: Weather, light: Sunlight, tolerance_k: float) -> Hours: ...
+
+
+@dataclass
+class Built:
+    bench: Bench
+    model: ModelName
+    name: str
+    title: str
+    warnings: list[str]
+    assumptions: list[str]
+
+    def run(self, x: Inputs, weather: Weather, light: Sunlight, tolerance_k: float) -> Hours:
+        hourly = {"irradiance": light.total_w_m2, "ambient": weather.ambient_c, "wind": weather.wind_m_s}
+        # A merged copy would read every input, and each would then be differentiated and listed.
+        at = ChainMap(hourly, cast("dict[str, Values]", x))
+        state = measurement.solve_model(self.bench, self.model, at, light=light, tolerance_k=tolerance_k)
+        return Hours(pumped_w_m2(state.useful_w_m2, hourly["irradiance"]), state.absorbed_w_m2, state.limits)
+
+
+@dataclass
+class Tested:
+    """The ISO 9806 equation, with its parameters among the inputs."""
+
+    bench: Bench
+    name: str
+    title: str
+    hemispherical: bool
+    own_b0: bool = False
+    tested_k: list[float] | None = None
+    warnings: list[str] = field(default_factory=list)
+    assumptions: list[str] = field(default_factory=list)
+
+    def run(self, x: Inputs, weather: Weather, light: Sunlight, tolerance_k: float) -> Hours:
+        if self.hemispherical:
+            kd = self.modifier(x, optics.sky_incidence_deg(x["tilt_deg"]))
+            eta0_b = x["eta0"] / (1 - rating.BLUE_SKY_DIFFUSE_SHARE * (1 - kd))
+        else:
+            eta0_b, kd = x["eta0_b"], x["kd"]
+        kb, diffuse_w_m2 = self.modifier(x, light.incidence_deg), light.sky_w_m2 + light.ground_w_m2
+        gain_w_m2 = rating.optical_gain_w_m2(eta0_b, kb, kd, light.beam_w_m2, diffuse_w_m2)
+        heat_capacity = self.bench.liquid.heat_capacity_j_kgk
+        rate_w_m2k = x["flow"] * x["heat_capacity_factor"] * heat_capacity(x["inlet"]) / x["area_m2"]
+        excess_k = x["inlet"] - weather.ambient_c
+        power_w_m2 = rating.power_from_inlet_w_m2(gain_w_m2, x["a1"], x.get("a2", 0.0), excess_k, rate_w_m2k)
+        limits = {"the fluid is beyond its known properties": ~np.asarray(heat_capacity.covers(x["inlet"]))}
+        if self.tested_k:
+            low_k, high_k = self.tested_k
+            mean_k = excess_k + power_w_m2 / (2 * rate_w_m2k)
+            why = f"it was tested from {low_k:.0f} to {high_k:.0f} K above the air"
+            limits[why] = (mean_k < low_k - 5) | (mean_k > high_k + 5)
+        return Hours(pumped_w_m2(power_w_m2, light.total_w_m2), None, limits)
+
+    def modifier(self, x: Inputs, angle_deg: Values) -> Values:
+        """K_b: the curve's own, else the data sheet's, else that of the cover and the absorber, else 1."""
+        if self.own_b0:
+            return rating.b0_modifier(angle_deg, x["b0"])
+        if _rates_angles(self.bench):
+            return measurement.rated_modifier(self.bench, x, angle_deg)
+        built = measurement.optics(self.bench, x)
+        return built.tau_alpha(angle_deg) / built.tau_alpha(0.0) if built else 1.0
+
+
+def from_bench(bench: Bench, inputs: InputSet, wanted: str | None, has_wind: bool) -> YearlyCollector:
+    if wanted is not None and wanted not in CHOICES:
+        raise InputError(f"There is no model '{wanted}'. {suggest(wanted, CHOICES)}")
+    no_wind = [] if has_wind else ["wind_m_s under [site.climate]"]
+    missing = {str(name): measurement.missing_for_model(bench, name, {"ambient", "wind"}) + no_wind for name in MODELS}
+    missing["rated"] = measurement.missing_for_rating(bench, {"ambient"})
+    name = wanted or next((name for name in CHOICES if not missing[name]), None)
+    if name is None:
+        raise InputError(
+            f"{bench.label} does not describe the collector. Add {'; '.join(missing['empirical'])}; or add "
+            "[collector.rating]; or give a measured curve with --curve FILE."
+        )
+    if missing[name]:
+        raise InputError(f"Cannot run {MODEL_TITLES[name]}. Add {'; '.join(missing[name])} to {bench.label}.")
+    if name == "rated":
+        sheet = bench.collector.rating
+        assert sheet is not None
+        rated = _with_notes(Tested(bench, name, MODEL_TITLES[name], hemispherical=bool(sheet.eta0)), inputs.values)
+        rated.assumptions += [] if sheet.a2 else ["The rating gives no a2, which is taken as zero."]
+        if bench.collector.construction and not wanted:
+            rated.assumptions.append(f"The construction is not used, as it lacks {'; '.join(missing['empirical'])}.")
+        return rated
+    model: ModelName = "resistance" if name == "resistance" else "empirical"
+    notes = measurement.model_assumptions(bench, inputs.values)
+    notes += ["The bench file's rating is not used; --model rated uses it."] if bench.collector.rating else []
+    cure = "the cover's and the absorber's optical keys in place of tau_alpha"
+    warnings = [] if measurement.optics(bench, inputs.values) else [_NO_ANGLES.format(cure=cure)]
+    warnings += traits.service_warnings(bench, model, inputs.values, on_a_hot_day_only=True)
+    return Built(bench, model, name, MODEL_TITLES[name], warnings, notes)
+
+
+def for_a_curve(bench: Bench, curve: MeasuredCurve) -> Bench:
+    """The bench without the uncertain numbers that the curve replaces or already holds: its rating's and its area's."""
+    collector, ours = bench.collector, bench.collector.area_basis
+    if ours and curve.area_basis and ours != curve.area_basis:
+        raise InputError(
+            f"The curve is for the {curve.area_basis} area, and {bench.label} gives the {ours} area. "
+            f"Give the {curve.area_basis} area as area_m2 and area_basis."
+        )
+
+    def exact(number: object) -> object:
+        return Number(value=number.value) if isinstance(number, Number) else number
+
+    changes = {"area_m2": exact(collector.area_m2)}
+    if sheet := collector.rating:
+        changes["rating"] = sheet.model_copy(update={key: exact(n) for key, n in sheet if key in curve.parameters})
+    return bench.model_copy(update={"collector": collector.model_copy(update=changes)})
+
+
+def from_curve(bench: Bench, inputs: InputSet, curve: MeasuredCurve) -> YearlyCollector:
+    inputs.values |= curve.values
+    inputs.add_source(curve.source())
+    steady = curve.method == "steady"
+    tested = Tested(bench, "curve", "the measured curve", steady, not steady, curve.range.get("excess_k"))
+    tested.warnings += [f"The curve's test: {warning}" for warning in curve.warnings]
+    area_m2 = bench.collector.area_m2.value
+    if curve.area_m2 and abs(area_m2 / curve.area_m2 - 1) > 0.01:
+        tested.warnings.append(
+            f"The curve was measured on {curve.area_m2:g} m². The yield is for {area_m2:g} m² of it."
+        )
+    if min(curve.values["a1"], curve.values["a2"]) < 0:
+        tested.warnings.append("The curve has a negative loss coefficient, and means little outside its tested range.")
+    tested.assumptions.append("The area's uncertainty is counted once, in the curve's covariance.")
+    return _with_notes(tested, inputs.values)
+
+
+def _rates_angles(bench: Bench) -> bool:
+    sheet = bench.collector.rating
+    return bool(sheet and (sheet.b0 or sheet.incidence_deg))
+
+
+def _with_notes(tested: Tested, x: Inputs) -> Tested:
+    notes, bench = tested.assumptions, tested.bench
+    notes.append("Each hour is steady: the heat that warms the collector itself (a5) is left out.")
+    if tested.own_b0:
+        return tested
+    if _rates_angles(bench):
+        notes += ["The incidence modifier is the rating's."] if tested.name == "curve" else []
+    elif measurement.optics(bench, x):
+        notes.append("The incidence modifier follows from the construction's cover and absorber.")
+    else:
+        tested.warnings.append(_NO_ANGLES.format(cure="b0 or an incidence table under [collector.rating]"))
+        return tested
+    if tested.hemispherical:
+        notes.append("eta0 is taken as measured under 15 % diffuse light, which acts as a beam at about 57°.")
+    return tested

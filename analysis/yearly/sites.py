@@ -1,0 +1,108 @@
+"""The weather of a yearly yield: the bench file's monthly means, or a file's hours."""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from analysis.inputs import InputSet
+from analysis.quantity import Quantity
+from analysis.uncertainty.gum import Inputs
+from daq.bench import Bench
+from daq.errors import InputError
+from daq.weather_file import WeatherFile
+from model import climate
+from model.climate import Weather
+
+_FAR_KM = 100
+_LOW_EFFICIENCY = 0.35
+_EARTH_RADIUS_KM = 6371.0
+_MONTHLY = ("clearness", "ambient_c", "wind_m_s")
+
+
+@dataclass(frozen=True)
+class YearlySite:
+    latitude_deg: float
+    description: str
+    hours: Weather | None = None  # without them: the monthly means among the inputs
+    correlation: str = ""
+    warnings: list[str] = field(default_factory=list)
+    assumptions: list[str] = field(default_factory=list)
+
+    def weather(self, x: Inputs) -> Weather:
+        if self.hours:
+            return self.hours
+        means = (np.array([x.get(f"{key} {month}", x.get("wind", np.nan)) for month in range(12)]) for key in _MONTHLY)
+        clearness, ambient_c, wind_m_s = means
+        return climate.from_monthly_means(self.latitude_deg, clearness, ambient_c, wind_m_s, self.correlation)
+
+    def cautions_at(self, efficiency: Quantity | None) -> list[str]:
+        """A collector that loses most of the sunlight lives on the bright days, which monthly means average away."""
+        if self.hours or efficiency is None or efficiency.value >= _LOW_EFFICIENCY:
+            return []
+        return ["At so low an efficiency, monthly means can understate the heat by as much as half. Use --weather."]
+
+
+def from_file(bench: Bench, file: WeatherFile) -> YearlySite:
+    site, warnings = bench.site, list(file.warnings)
+    apart_km = _distance_km(site.latitude_deg.value, site.longitude_deg.value, file.latitude_deg, file.longitude_deg)
+    if apart_km > _FAR_KM:
+        warnings.append(
+            f"The weather file is for latitude {file.latitude_deg:g}, longitude {file.longitude_deg:g}: "
+            f"{apart_km:.0f} km from the bench file's site. The yield and the tilts are for the weather file's place."
+        )
+    notes = ["The weather file's wind, usually measured 10 m up, is taken as the wind over the collector."]
+    return YearlySite(file.latitude_deg, f"{file.path.name} ({file.kind})", file.weather, "", warnings, notes)
+
+
+def from_monthly_means(bench: Bench, inputs: InputSet) -> YearlySite:
+    """The means are added to `inputs`, so that their uncertainties count."""
+    means = bench.site.climate
+    if means is None:
+        raise InputError(
+            f"{bench.label} has no [site.climate], and no weather file is given. Add --weather FILE, or add that "
+            "section with twelve values each of clearness, ambient_c and wind_m_s; "
+            "'heliobench init belo-horizonte' writes an example."
+        )
+    for key in _MONTHLY:
+        for month, number in enumerate(getattr(means, key) or ()):
+            inputs.add_number(f"{key} {month}", key, number)
+    notes = [
+        f"Every day has its month's clearness, air temperature and wind, and the diffuse share follows "
+        f"{means.diffuse_correlation}. Real days vary, so this understates the heat, by a tenth or more where it is "
+        "cool or cloudy; --weather is better."
+    ]
+    if not means.wind_m_s and bench.site.wind_m_s:
+        inputs.add_number("wind", "wind_m_s", bench.site.wind_m_s)
+        notes.append(f"The wind is the bench file's {bench.site.wind_m_s.value:g} m/s all year.")
+    low, high = climate.CLEARNESS_RANGE
+    warnings = []
+    if odd := sum(not low <= number.value <= high for number in means.clearness):
+        warnings.append(
+            f"The clearness is outside {low:g} to {high:g}, the diffuse correlations' range, in {odd} of 12 months."
+        )
+    if abs(bench.site.latitude_deg.value) > 60:
+        warnings.append("The correlations that turn months into hours were not made for polar days. Prefer --weather.")
+    latitude_deg = bench.site.latitude_deg.value
+    return YearlySite(latitude_deg, "the bench file's monthly means", None, means.diffuse_correlation, warnings, notes)
+
+
+def facing_warnings(latitude_deg: float, azimuth_deg: float) -> list[str]:
+    """Many books count the azimuth from the south, so a collector facing the pole is most often a slip."""
+    if abs(latitude_deg) < 10 or off_equator_deg(latitude_deg, azimuth_deg) <= 135:
+        return []
+    return [
+        f"At azimuth {azimuth_deg:g}° and latitude {latitude_deg:g}° the collector faces away from the equator. "
+        "The azimuth is a compass bearing: 0 north, 180 south."
+    ]
+
+
+def off_equator_deg(latitude_deg: float, azimuth_deg: float) -> float:
+    off_south_deg = abs(azimuth_deg - 180)
+    return off_south_deg if latitude_deg > 0 else 180 - off_south_deg
+
+
+def _distance_km(*degrees: float) -> float:
+    lat1, lon1, lat2, lon2 = map(math.radians, degrees)
+    cosine = math.sin(lat1) * math.sin(lat2) + math.cos(lat1) * math.cos(lat2) * math.cos(lon1 - lon2)
+    return _EARTH_RADIUS_KM * math.acos(max(min(cosine, 1), -1))

@@ -1,0 +1,113 @@
+"""The way to the disk. Any thread may hand things in; they wait here for as long as the disk refuses them."""
+
+import csv
+import math
+import os
+import tempfile
+import threading
+from collections import Counter, defaultdict
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from daq.clock import Clock
+from daq.recorder.tap import Tap
+from daq.recording import Column, Scan
+from daq.run.events import EventRow, event_row
+from daq.run.file import RunWriter, WriteError
+from daq.wording import say
+from model.base import Array
+
+
+class Journal:
+    """Its counts and latest scans are of what is on disk."""
+
+    def __init__(self, run: RunWriter, clock: Clock, tap: Tap | None = None) -> None:
+        self.failure: str | None = None
+        self._run, self._clock, self._tap = run, clock, tap
+        if tap:
+            tap.meta, scans, events = run.contents()
+            tap.put(scans, events)
+        stored = run.sources()
+        self._counts = Counter({source: count for source, (count, _) in stored.items()})
+        self._latest_s = {source: time_us / 1e6 for source, (_, time_us) in stored.items()}
+        self._recent: dict[int, list[Scan]] = defaultdict(list)
+        self._scans: list[tuple[int, Scan]] = []
+        self._events: list[tuple[EventRow, Callable[[], None] | None]] = []
+        self._writing = threading.Lock()
+
+    def put(self, source: int, scans: Sequence[Scan]) -> None:
+        self._scans.extend([(source, scan) for scan in scans])
+
+    def note(
+        self,
+        kind: str,
+        text: str,
+        data: Mapping[str, object] | None = None,
+        time_s: float | None = None,
+        on_stored: Callable[[], None] | None = None,
+    ) -> None:
+        self._events.append((event_row(self._clock.now_s() if time_s is None else time_s, kind, text, data), on_stored))
+
+    def flush(self) -> bool:
+        """Whether all that was handed in before is on disk now."""
+        with self._writing:
+            # Others only append, so the first entries stay the same while these copies are written.
+            scans, events = self._scans[:], self._events[:]
+            if not scans and not events:
+                return True
+            try:
+                self._run.add(scans, [row for row, _ in events])
+            except WriteError as error:
+                if self.failure is None:
+                    self.failure = str(error.__cause__)
+                    text = say("The run could not be written: {reason}. Readings wait for room.", reason=self.failure)
+                    self.note("disk full", text)
+                return False
+            del self._scans[: len(scans)], self._events[: len(events)]
+            if self._tap:
+                self._tap.put(scans, [row for row, _ in events])
+            for source, scan in scans:
+                self._recent[source] = [*self._recent[source][-1:], scan]
+                self._latest_s[source] = max(self.latest_s(source), scan.time_us / 1e6)
+                self._counts[source] += 1
+            for _, on_stored in events:
+                if on_stored:
+                    on_stored()
+            if self.failure:
+                self.failure = None
+                self.note("disk back", say("The run is being written again."))
+            return True
+
+    def count(self, source: int) -> int:
+        return self._counts[source]
+
+    def latest_s(self, source: int) -> float:
+        return self._latest_s.get(source, -math.inf)
+
+    def recent(self, source: int) -> list[Scan]:
+        """Its last two scans."""
+        return self._recent.get(source, [])
+
+    def between(self, start_s: float, end_s: float, interval_s: float) -> tuple[pd.DatetimeIndex, Array]:
+        with self._writing:
+            return self._run.between(start_s, end_s, interval_s)
+
+    def rescue(self, columns: Sequence[Column]) -> Path | None:
+        """Write what the run's disk never took to a table in the folder for temporary files, if that has room."""
+
+        def iso(time_us: int) -> str:
+            return pd.Timestamp(time_us, unit="us", tz="UTC").isoformat()
+
+        try:
+            handle, name = tempfile.mkstemp(".csv", f"{self._run.path.stem}-unstored-")
+            with os.fdopen(handle, "w", newline="", encoding="utf-8") as file:
+                table = csv.writer(file)
+                table.writerow(["time", *(f"{column.name} ({column.unit})" for column in columns), "event"])
+                table.writerows([iso(scan.time_us), *scan.readings, ""] for _, scan in self._scans)
+                blank = [""] * len(columns)
+                table.writerows([iso(row[0]), *blank, f"{row[1]}: {row[2]}"] for row, _ in self._events)
+        except OSError:
+            return None
+        return Path(name)

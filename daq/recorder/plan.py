@@ -1,0 +1,187 @@
+"""Following a test plan: one inlet level after another, each until it has its steady points."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from daq.bench import Bench, Role
+from daq.bench.instruments import PlanSection
+from daq.errors import InputError
+from daq.recorder.journal import Journal
+from daq.recording import Column, Event, Recording
+from daq.series import Series, to_series
+from daq.steadiness import BLOCK_S, Period, assess
+from daq.wording import say
+from model import sky
+
+_ASSESS_EVERY_S = 120.0
+_BACKLOG_WAIT_S = 1800.0  # for a silent logger's scans, once the sun has gone
+
+
+@dataclass(frozen=True)
+class PlanState:
+    level: int  # counted from 1
+    levels: int
+    level_c: float
+    points: int  # gathered at this level
+    wanted: int
+    steady: bool
+    waiting_for: list[str]
+    instruction: str | None  # what the operator must do now
+    outcome: str | None  # "done" or "out of sun", once the plan is over
+
+
+def require_plan(bench: Bench) -> PlanSection:
+    if bench.plan is None:
+        raise InputError(
+            f"{bench.label} has no test plan. Add a section [plan], with a line such as inlet_c = [25, 45]."
+        )
+    bench.require_roles("inlet", "outlet", "irradiance")
+    return bench.plan
+
+
+def sun_window_s(bench: Bench, now_s: float) -> tuple[float, float] | None:
+    """The first and last moment, from now to midnight, with the sun within the profile's angle of incidence."""
+    now = pd.Timestamp(now_s, unit="s", tz="UTC").tz_convert(bench.zone)
+    times = pd.date_range(now, periods=24 * 60 - now.hour * 60 - now.minute, freq="min")
+    site, collector = bench.site, bench.collector
+    sun = sky.sun_position_deg(times, site.latitude_deg.value, site.longitude_deg.value)
+    incidence_deg = sky.incidence_deg(collector.tilt_deg.value, collector.azimuth_deg.value, *sun)
+    within = times[np.asarray(incidence_deg) <= bench.profile.limits["max_incidence_deg"]]
+    return (within[0].timestamp(), within[-1].timestamp() + 60) if len(within) else None
+
+
+class Plan:
+    """Its state is in the run's events, so a resumed run goes on where it was."""
+
+    def __init__(
+        self,
+        bench: Bench,
+        columns: list[Column],
+        interval_s: float,
+        journal: Journal,
+        set_inlet: Callable[[float], None],
+        past: list[Event],
+        now_s: float,
+    ) -> None:
+        self._bench, self._columns, self._interval_s, self._journal = bench, columns, interval_s, journal
+        self._settings, self._limits, self._set_inlet = require_plan(bench), bench.profile.limits, set_inlet
+        self._wanted = self._settings.points or int(self._limits["points_per_level"])
+        points = [event.data for event in past if event.kind == "point"]
+        self._points = [sum(point["level"] == n for point in points) for n in range(1, len(self._settings.inlet_c) + 1)]
+        self._free_s = max((pd.Timestamp(point["end"]).timestamp() for point in points), default=0.0)
+        levels_s = [event.time.timestamp() for event in past if event.kind == "level"]
+        self._assessed_s = max(levels_s[-1], self._free_s) if levels_s else now_s
+        self._sun_s = sun_window_s(bench, now_s) or (now_s, now_s)
+        self._bright_s = self._sun_s[0]  # when the irradiance last sufficed
+        # How far back a period and its lead reach; the first assessment will tell.
+        self._lead_s = self._span_s = math.inf
+        self._steady = self._at_level = False
+        self._waiting_for: list[str] = []
+        self.outcome: str | None = None
+        self._index = 0
+        self._go_to_the_next_level()
+
+    @property
+    def state(self) -> PlanState:
+        level_c = self._settings.inlet_c[self._index]
+        idle = self._bench.plan_bath or self._at_level or self.outcome
+        return PlanState(
+            level=self._index + 1,
+            levels=len(self._points),
+            level_c=level_c,
+            points=self._points[self._index],
+            wanted=self._wanted,
+            steady=self._steady,
+            waiting_for=self._waiting_for,
+            instruction=None if idle else say("Set the inlet to {level_c:g} °C.", level_c=level_c),
+            outcome=self.outcome,
+        )
+
+    def advance(self, stored_s: float, now_s: float) -> None:
+        """Judge the scans up to `stored_s`, in whole blocks."""
+        if not self.outcome and stored_s >= self._assessed_s + _ASSESS_EVERY_S:
+            until_s = stored_s // BLOCK_S * BLOCK_S
+            from_s = max(self._assessed_s - self._span_s, self._free_s - self._lead_s, 0)
+            times, readings = self._journal.between(from_s, until_s, self._interval_s)
+            self._assessed_s = until_s
+            if len(times):
+                self._judge(to_series(Recording(times, self._columns, readings, self._interval_s), self._bench))
+        if self.outcome:
+            return
+        if max(self._assessed_s, now_s - _BACKLOG_WAIT_S) >= self._sun_s[1]:
+            self._end_for_lack_of_sun(say("the sun has passed the largest angle of incidence"))
+        elif self._assessed_s - self._bright_s > 60 * self._settings.no_sun_min:
+            minutes = self._settings.no_sun_min
+            self._end_for_lack_of_sun(say("the irradiance has been too low for {minutes:g} min", minutes=minutes))
+
+    def note_the_end(self, reason: str) -> None:
+        if self.outcome is None:
+            text = say(
+                "The plan ended with {points} of {wanted} points: {reason}.",
+                points=sum(self._points),
+                wanted=self._wanted * len(self._points),
+                reason=reason,
+            )
+            self._journal.note("plan unfinished", text)
+
+    def _end_for_lack_of_sun(self, reason: str) -> None:
+        self.note_the_end(reason)
+        self.outcome = "out of sun"
+
+    def _judge(self, series: Series) -> None:
+        assessment = assess(series)
+        self._lead_s = assessment.lead * assessment.block_s
+        self._span_s = self._lead_s + assessment.length * assessment.block_s
+        status = assessment.status()
+        self._steady, self._waiting_for = status.steady, list(status.broken)
+        latest = assessment.span(len(assessment.starts) - 1, len(assessment.starts) - 1)
+        # A pyranometer that gives nothing says nothing about the sun.
+        if not _mean(series, "irradiance", latest) < self._limits["min_irradiance_w_m2"]:
+            self._bright_s = max(self._bright_s, self._assessed_s)
+        for period in assessment.periods():
+            if not self.outcome and period.start.timestamp() >= self._free_s and self._is_at_level(series, period):
+                self._count(period, _mean(series, "inlet", period))
+        self._at_level = self._is_at_level(series, latest)
+        if not self._at_level and not self.outcome:
+            level_c = self._settings.inlet_c[self._index]
+            self._steady, self._waiting_for = False, [say("an inlet near {level_c:g} °C", level_c=level_c)]
+
+    def _is_at_level(self, series: Series, period: Period) -> bool:
+        return abs(_mean(series, "inlet", period) - self._settings.inlet_c[self._index]) <= self._settings.tolerance_k
+
+    def _count(self, period: Period, inlet_c: float) -> None:
+        self._points[self._index] += 1
+        self._free_s = period.end.timestamp()
+        text = say(
+            "Point {point} of {wanted} at level {level}, with the inlet at {inlet_c:.1f} °C.",
+            point=self._points[self._index],
+            wanted=self._wanted,
+            level=self._index + 1,
+            inlet_c=inlet_c,
+        )
+        data = {"level": self._index + 1, "start": period.start.isoformat(), "end": period.end.isoformat()}
+        self._journal.note("point", text, data, self._free_s)
+        if self._points[self._index] >= self._wanted:
+            self._go_to_the_next_level()
+
+    def _go_to_the_next_level(self) -> None:
+        lacking = [index for index, points in enumerate(self._points) if points < self._wanted]
+        if not lacking:
+            self._index, self.outcome = len(self._points) - 1, "done"
+            return
+        self._index = lacking[0]
+        level, level_c = self._index + 1, self._settings.inlet_c[self._index]
+        text = say("Level {level} of {levels}: {level_c:g} °C.", level=level, levels=len(self._points), level_c=level_c)
+        self._journal.note("level", text, {"level": level, "inlet_c": level_c})
+        self._set_inlet(level_c)
+
+
+def _mean(series: Series, role: Role, period: Period) -> float:
+    """NaN where the role has no reading."""
+    names = series.working(role)
+    inside = (series.times >= period.start) & (series.times < period.end)
+    return float(pd.Series(series.mean_of(names)[inside]).mean()) if names else math.nan

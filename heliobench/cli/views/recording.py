@@ -1,0 +1,113 @@
+"""A run's progress and current readings, on standard error."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from rich.console import Group, RenderableType
+from rich.live import Live
+from rich.text import Text
+
+from heliobench.cli.keyboard import Keyboard
+from heliobench.cli.terminal import console, reading_text
+from heliobench.cli.views.live import Announcer, alarm_lines, progress_bar, status_lines
+from heliobench.cli.views.readings import plan_text, readings_table
+
+if TYPE_CHECKING:
+    from daq.recorder.inbox import Inbox
+    from heliobench import Progress
+    from heliobench.live.server import Page
+    from heliobench.live.stream import Snapshot
+
+_LOG_EVERY_S = 1.0
+_HINT = "Type a note, or: dial 1234.5 L, flow 2.4 L/min. Then Enter. Ctrl-C ends the run."
+
+
+@dataclass(frozen=True)
+class Watcher:
+    """Call it with the recorder's progress."""
+
+    on_progress: Callable[[Progress], None]
+    on_snapshot: Callable[[Snapshot], None]
+    on_page: Callable[[Page], None]
+
+    def __call__(self, progress: Progress) -> None:
+        self.on_progress(progress)
+
+
+@contextmanager
+def watch(emulated: bool, inbox: Inbox | None = None) -> Iterator[Watcher]:
+    """A table that updates in place on a terminal; a line now and then in a log. Typed lines go to `inbox`."""
+    out = console(stderr=True)
+    logged_s = -_LOG_EVERY_S
+    latest: Progress | None = None
+    shot: Snapshot | None = None
+    told: list[str] = []
+    announcer = Announcer(out)
+
+    def tell(text: str) -> None:
+        # A closed pipe must not end the run.
+        with suppress(OSError):
+            if out.is_terminal:
+                out.print(text)
+            else:
+                print(text, file=out.file, flush=True)
+
+    def headline(progress: Progress) -> str:
+        planned = f"at most {progress.planned}" if progress.plan else progress.planned
+        return f"{'Emulated: ' * emulated}{progress.scans} of {planned} scans stored, {progress.time:%H:%M:%S}"
+
+    def redraw() -> None:
+        if latest is None or not out.is_terminal:
+            return
+        parts: list[RenderableType] = [Text(headline(latest)), progress_bar(latest.scans, latest.planned)]
+        # What matters most comes first, as a short window cuts the table off.
+        parts += [Text(alert, "bold red") for alert in _urgent(latest)]
+        parts += [*alarm_lines(shot), *status_lines(shot)] if shot else []
+        parts += [Text(plan_text(latest.plan))] if latest.plan else []
+        parts += [Text(_HINT, "dim"), Text(f"> {keyboard.line}")] if keyboard else []
+        readings = readings_table(latest.channels)
+        readings.row_styles = ["dim strike"] if shot and shot.frame.silent else []
+        with suppress(OSError):
+            live.update(Group(*parts, readings), refresh=bool(keyboard and keyboard.line))
+
+    def show(progress: Progress) -> None:
+        nonlocal latest, logged_s, told
+        if latest is None and progress.setup:
+            tell(progress.setup)
+        latest = progress
+        for news in _urgent(progress):
+            if news not in told and not out.is_terminal:
+                tell(news)
+        told = _urgent(progress)
+        if out.is_terminal:
+            redraw()
+        elif time.monotonic() - logged_s >= _LOG_EVERY_S or progress.scans == progress.planned:
+            logged_s = time.monotonic()
+            readings = (f"{c.name} {c.problem or reading_text(c.value, c.unit)}" for c in progress.channels)
+            tell(
+                f"{headline(progress)}: {', '.join(readings)}{f'. {plan_text(progress.plan)}' if progress.plan else ''}"
+            )
+
+    def show_snapshot(newest: Snapshot) -> None:
+        nonlocal shot
+        shot = newest
+        announcer.tell_alarms(newest)
+        redraw()
+
+    keyboard = Keyboard(inbox, redraw, tell) if inbox else None
+    with ExitStack() as stack:
+        if out.is_terminal:
+            live = stack.enter_context(Live(console=out, transient=True))
+        if keyboard:
+            stack.enter_context(keyboard.listening(echoing=out.is_terminal))
+        yield Watcher(show, show_snapshot, announcer.announce)
+
+
+def _urgent(progress: Progress) -> list[str]:
+    instruction = progress.plan and progress.plan.instruction
+    return progress.alerts + ([instruction] if instruction else [])
