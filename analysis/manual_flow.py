@@ -10,9 +10,10 @@ import pandas as pd
 from analysis.fits import Fit, Residuals, fit_polynomial
 from analysis.window import Window
 from daq.errors import InputError
-from daq.flow_readings import READING_UNITS, FlowReadings, in_si, read_flow_readings
+from daq.flow_readings import FlowReadings, in_si, read_flow_readings
 from daq.recording import Recording, elapsed_s
 from daq.series import Series
+from daq.units import METER_UNITS
 from daq.wording import say
 from model.base import Array
 
@@ -28,11 +29,11 @@ def readings_for(recording: Recording, series: Series, file: Path | None) -> Flo
     if file or not name:
         return read_flow_readings(file, series.times) if file else None
     typed = [
-        (event.time, key != "flow_l_min", float(in_si(np.asarray(value), READING_UNITS[key])))
+        (event.time, key != "flow_l_min", float(in_si(np.asarray(value), METER_UNITS[key])))
         for event in sorted(recording.events, key=lambda event: event.time)
         if event.kind == "flow_reading"
         for key, value in event.data.items()
-        if key in READING_UNITS
+        if key in METER_UNITS
     ]
     if not typed:
         raise InputError(

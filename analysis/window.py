@@ -8,11 +8,11 @@ import pandas as pd
 
 from analysis.samples import Screening, describe_dropped
 from daq.bench import Role
+from daq.bench.schema import LEAST_FLOW_KG_S_M2
 from daq.errors import InputError
 from daq.moments import parse_moment
 from daq.recording import Event, elapsed_s
 from daq.series import Series
-from daq.steadiness import LEAST_FLOW_KG_S_M2
 from daq.wording import joined, say
 from model.base import Mask
 
@@ -68,7 +68,7 @@ def marked_window(times: pd.DatetimeIndex, events: list[Event]) -> Window | None
 def choose_window(series: Series, screening: Screening) -> tuple[Window, list[str]]:
     """The longest stretch of sun and flow without a large disturbance, and any warning about it."""
     sunny = screening.means["irradiance"] >= SUN_W_M2
-    flowing = screening.means["flow"] >= LEAST_FLOW_KG_S_M2 * series.bench.collector.area_m2.value
+    flowing = screening.means["flow"] >= series.bench.least_flow_kg_s
     usable = screening.usable
     if not (usable & sunny & flowing).any():
         dropped = describe_dropped({cause: int(mask.sum()) for cause, mask in screening.faults.items()})

@@ -13,12 +13,10 @@ from daq.moments import parse_moment
 from daq.stamps import DAY_S, SERIAL_1970, SERIAL_2100
 from daq.text import fold, words
 from daq.titles import names_a_date, names_a_time
-from daq.units import find_unit
+from daq.units import METER_UNITS, VOLUMES_M3, find_unit
 from daq.wording import say
 from model.base import Array
 
-READING_UNITS = {"volume_l": "L", "volume_m3": "m3", "flow_l_min": "L/min"}
-_VOLUMES_M3 = {"L": 1e-3, "m3": 1.0}
 _WORDS = {"volume", "volumen", "leitura", "lectura", "hidrometro", "flow", "vazao", "caudal", "durchfluss"}
 
 
@@ -39,7 +37,7 @@ def read_flow_readings(path: Path, run_times: pd.DatetimeIndex) -> FlowReadings:
     units = {title: unit for title in table if (unit := _unit(path, title, table.attrs["units"].get(title)))}
     if len(time_titles) not in (1, 2) or len(units) != 1:
         raise InputError(
-            f"{path} needs a column 'time' and one of: {', '.join(READING_UNITS)}. It has: {', '.join(table)}."
+            f"{path} needs a column 'time' and one of: {', '.join(METER_UNITS)}. It has: {', '.join(table)}."
         )
     ((title, unit),) = units.items()
     if len(time_titles) == 2:
@@ -56,7 +54,7 @@ def read_flow_readings(path: Path, run_times: pd.DatetimeIndex) -> FlowReadings:
     if len(distinct) < len(rows):
         warnings.append(say("Doubled flow readings, which count once: {count}.", count=len(rows) - len(distinct)))
     times, values = pd.DatetimeIndex([time for time, _ in distinct]), np.array([value for _, value in distinct])
-    totals = unit in _VOLUMES_M3
+    totals = unit in VOLUMES_M3
     if times.has_duplicates:
         raise InputError(f"{path} has two readings at {times[times.duplicated()][0]}. Remove one.")
     backwards = np.flatnonzero(np.diff(values, prepend=values[0]) < 0 if totals else values < 0)
@@ -70,15 +68,15 @@ def read_flow_readings(path: Path, run_times: pd.DatetimeIndex) -> FlowReadings:
 
 def in_si(values: Array, unit: str) -> Array:
     """A dial's totals in m³, or flows in m³/s."""
-    rate = None if unit in _VOLUMES_M3 else find_unit(unit)
-    return rate.to_base(values) if rate else values * _VOLUMES_M3[unit]
+    rate = None if unit in VOLUMES_M3 else find_unit(unit)
+    return rate.to_base(values) if rate else values * VOLUMES_M3[unit]
 
 
 def _unit(path: Path, title: str, stated: str | None) -> str | None:
     """The unit of a column of volumes or of volume flows; None for any other column."""
-    named = next((unit for kind, unit in READING_UNITS.items() if fold(title) == fold(kind)), None)
+    named = next((unit for kind, unit in METER_UNITS.items() if fold(title) == fold(kind)), None)
     rate = find_unit(stated or "")
-    known = stated in _VOLUMES_M3 or (rate is not None and rate.base == "m3/s")
+    known = stated in VOLUMES_M3 or (rate is not None and rate.base == "m3/s")
     if named and known and stated != named:
         raise InputError(f"{path}: column '{title}' is also said to be in {stated}. Correct its title or its unit.")
     return named or (stated if known and _WORDS.intersection(words(title)) else None)

@@ -7,6 +7,7 @@ from datetime import UTC, datetime
 import numpy as np
 import pandas as pd
 
+from daq.arrays import stretches
 from daq.bench import Bench, Role
 from daq.bench.channels import IRRADIANCES, ROLE_UNITS, TEMPERATURES
 from daq.draft import guess_role
@@ -18,7 +19,6 @@ from daq.text import format_duration
 from daq.units import find_unit, pretty
 from daq.wording import say
 from model.base import ZERO_CELSIUS_K, Array, Mask
-from model.sky import sun_position_deg
 
 _ENOUGH = 10  # samples; fewer prove nothing
 _MOST = 20_000  # samples that a statistic needs
@@ -141,7 +141,7 @@ def _stuck(values: Array, role: Role, interval_s: float, thermometers: list[Arra
     # A pyranometer may rest at night.
     active = np.isfinite(values) if role in TEMPERATURES else values > 50
     same = (values[1:] == values[:-1]) & active[1:]
-    edges = np.flatnonzero(np.diff(same, prepend=False, append=False)).reshape(-1, 2)
+    edges = stretches(same)
     if not edges.size:
         return None
     start, stop = edges[np.argmax(edges[:, 1] - edges[:, 0])]
@@ -198,8 +198,7 @@ def _about_the_sun(series: Series, irradiance_w_m2: Array) -> Iterator[str]:
     if sunny.size < _ENOUGH:
         return
     times: pd.DatetimeIndex = series.times[sunny[:: sunny.size // 500 + 1]]
-    site = series.bench.site
-    zenith_deg, _ = sun_position_deg(times, site.latitude_deg.value, site.longitude_deg.value)
+    zenith_deg, _ = series.bench.sun_deg(times)
     night = zenith_deg > _NIGHT_ZENITH_DEG
     if night.sum() >= max(3, 0.01 * night.size):
         yield say(

@@ -8,6 +8,7 @@ import numpy as np
 from daq.bench import Channel
 from daq.bench.channels import ROLE_UNITS
 from daq.units import Unit, find_unit
+from daq.wording import say
 from model.base import Array, Mask
 
 VOLTAGE_RANGES_V = (0.1, 1.0, 10.0, 100.0, 300.0)
@@ -112,3 +113,11 @@ def _per_ma(channel: Channel) -> float:
 
 def _range_for(peak_v: float) -> float:
     return next((range_v for range_v in VOLTAGE_RANGES_V if peak_v <= range_v), VOLTAGE_RANGES_V[-1])
+
+
+def describe_fault(channel: Channel) -> str:
+    if channel.sensor == "thermocouple":
+        return say("open thermocouple; check its wires")
+    if channel.sensor == "current":
+        return say("loop fault; check the loop's supply, its wires and the transmitter")
+    return say("overload; check its wires")

@@ -69,7 +69,7 @@ def kept_unit(channel: Channel) -> str:
 def to_series(recording: Recording, bench: Bench) -> Series:
     series = Series(bench, recording.times.tz_convert(bench.zone), recording.interval_s, {}, {}, {}, [])
     measured = {name: channel for name, channel in bench.channels.items() if channel.value is None}
-    indices = match_columns(recording, bench.model_copy(update={"channels": measured}))
+    indices = match_columns(recording, bench.with_channels(measured))
     for name, channel in bench.channels.items():
         if channel.value:
             raw, unit = np.full(len(recording.times), channel.value.value), channel.unit or ""

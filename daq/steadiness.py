@@ -16,11 +16,9 @@ from daq.bench.profile import ProfileSection
 from daq.recording import elapsed_s
 from daq.series import Series
 from daq.wording import say
-from model import sky
 from model.base import Array, Mask
 
 BLOCK_S = 30.0
-LEAST_FLOW_KG_S_M2 = 0.001  # less than this is a stopped pump
 _ROLES: tuple[Role, ...] = ("irradiance", "flow", "inlet", "outlet", "ambient", "wind", "diffuse", "beam")
 
 # In the order in which they are blamed. The first two have no key in the profile.
@@ -151,7 +149,7 @@ def assess(series: Series, profile: ProfileSection | None = None) -> Assessment:
     observed = {"data": whole.to_numpy(), "pump": mean["flow"].to_numpy()}
     broken = {
         "data": observed["data"] < length + lead,
-        "pump": observed["pump"] < LEAST_FLOW_KG_S_M2 * bench.collector.area_m2.value,
+        "pump": observed["pump"] < bench.least_flow_kg_s,
     }
     sensed = blocks.notna().any()
     sensed["diffuse"] |= sensed["beam"]
@@ -176,8 +174,5 @@ def _block_means(series: Series) -> tuple[pd.DataFrame, float]:
         blocks = blocks.drop(np.unique(numbers[series.values[name] != 0]), errors="ignore")
     blocks = blocks.reindex(index=range(numbers[-1] + 1), columns=_ROLES).astype(float)
     blocks.index = (origin + pd.to_timedelta(blocks.index * block_s, unit="s")).tz_convert(series.times.tz)
-    site, collector = series.bench.site, series.bench.collector
-    middles = blocks.index + pd.Timedelta(seconds=block_s / 2)
-    sun = sky.sun_position_deg(middles, site.latitude_deg.value, site.longitude_deg.value)
-    blocks["incidence"] = sky.incidence_deg(collector.tilt_deg.value, collector.azimuth_deg.value, *sun)
+    blocks["incidence"] = series.bench.incidence_deg(blocks.index + pd.Timedelta(seconds=block_s / 2))
     return blocks, block_s

@@ -16,7 +16,9 @@ class Unit:
         return values * self.factor + self.offset
 
 
-_VOLUMES_M3 = {"L": 1e-3, "mL": 1e-6, "m3": 1.0}
+VOLUMES_M3 = {"L": 1e-3, "mL": 1e-6, "m3": 1.0}
+# How a meter that is read by eye names its readings: the dial's running total, or the flow.
+METER_UNITS = {"volume_l": "L", "volume_m3": "m3", "flow_l_min": "L/min"}
 _MASSES_KG = {"kg": 1.0, "g": 1e-3}
 _TIMES_S = {"s": 1, "min": 60, "h": 3600}
 UNITS = (
@@ -35,7 +37,7 @@ UNITS = (
     Unit("Hz", "Hz"),
     Unit("count", "count"),  # a totalizer's
     Unit("register", "register"),  # a Modbus value that the channel's `scale` has yet to multiply
-    *(Unit(f"{v}/{t}", "m3/s", m3 / s) for v, m3 in _VOLUMES_M3.items() for t, s in _TIMES_S.items()),
+    *(Unit(f"{v}/{t}", "m3/s", m3 / s) for v, m3 in VOLUMES_M3.items() for t, s in _TIMES_S.items()),
     *(Unit(f"{m}/{t}", "kg/s", kg / s) for m, kg in _MASSES_KG.items() for t, s in _TIMES_S.items()),
 )
 _BY_SPELLING = {unit.name.casefold(): unit for unit in UNITS}

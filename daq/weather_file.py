@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from daq.errors import InputError
-from daq.text import decode, read_bytes
+from daq.files import decode, read_bytes
 from model import sky
 from model.base import Array
 from model.climate import Weather

@@ -79,7 +79,7 @@ def _uncorrected(recording: Recording, bench: Bench, request: Request, names: li
     }
     inside = requested_window(recording.times.tz_convert(bench.zone), request.start, request.end).holds(recording.times)
     part = replace(recording, times=recording.times[inside], readings=recording.readings[inside])
-    series = to_series(part, bench.model_copy(update={"channels": channels}))
+    series = to_series(part, bench.with_channels(channels))
     if absent := [name for name in needed if name not in series.values]:
         raise InputError(f"{absent[0]} is not recorded. Calibrate it from a table of points.")
     return series

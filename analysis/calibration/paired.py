@@ -9,10 +9,10 @@ from analysis.calibration.fit import LEVELS_APART_K, ChannelCalibration, count_l
 from analysis.calibration.plateaus import find_plateaus, points_on
 from daq.bench import Bench
 from daq.bench.correction import Correction
+from daq.bench.schema import LEAST_FLOW_KG_S_M2
 from daq.datasheets import channel_errors
 from daq.errors import InputError
 from daq.series import Series
-from daq.steadiness import LEAST_FLOW_KG_S_M2
 
 _SUN_W_M2 = 50
 _LOSS_W_M2K = 1.0  # no glazed collector loses less

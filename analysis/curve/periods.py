@@ -14,12 +14,12 @@ from analysis.uncertainty.gum import Inputs
 from analysis.uncertainty.scatter import uncertainty_of_mean
 from analysis.validation.observed import gather_inputs
 from analysis.window import SUN_W_M2
+from daq.arrays import stretches
 from daq.errors import InputError
 from daq.recording import elapsed_s
 from daq.series import Series
-from daq.steadiness import LEAST_FLOW_KG_S_M2, LIMIT_NAMES, Assessment
+from daq.steadiness import LIMIT_NAMES, Assessment
 from daq.wording import say
-from model import sky
 from model.base import Array, Values
 
 DYNAMIC_INCIDENCE_DEG = 70.0
@@ -46,15 +46,14 @@ def rejected_stretches(assessment: Assessment, file: str) -> list[Rejected]:
     covered = np.zeros(len(assessment.starts), dtype=bool)
     for end in assessment.period_ends():
         covered[end - assessment.length + 1 : end + 1] = True
-    edges = np.flatnonzero(np.diff(np.concatenate([[True], covered, [True]])))
-    stretches = []
-    for first, after in edges.reshape(-1, 2):
+    rejected = []
+    for first, after in stretches(~covered):
         # The periods that would have started in the stretch; at the end of the data, those that end in it.
         shift = assessment.length - 1 if after < covered.size else 0
         span, blamed = assessment.span(first, after - 1), blame(assessment, slice(first + shift, after + shift))
         reasons = list(blamed.values()) or [say("time for another whole period")]
-        stretches.append(Rejected(file, span.start, span.end, list(blamed), reasons))
-    return stretches
+        rejected.append(Rejected(file, span.start, span.end, list(blamed), reasons))
+    return rejected
 
 
 def no_steady_period(assessments: list[Assessment]) -> InputError:
@@ -97,10 +96,9 @@ def dynamic_groups(series: Series, screening: Screening, average_s: float) -> tu
     midnight = series.times[0].tz_convert("UTC").floor("D")
     numbers = (elapsed_s(series.times, midnight) // average_s).astype(int)
     lit = screening.usable & (means["irradiance"] > SUN_W_M2)
-    site, collector, incidence_deg = bench.site, bench.collector, np.zeros(lit.size)
+    incidence_deg = np.zeros(lit.size)
     if lit.any():
-        sun = sky.sun_position_deg(series.times[lit], site.latitude_deg.value, site.longitude_deg.value)
-        incidence_deg[lit] = sky.incidence_deg(collector.tilt_deg.value, collector.azimuth_deg.value, *sun)
+        incidence_deg[lit] = bench.incidence_deg(series.times[lit])
     sensed = [means[role] for role in ("ambient", "beam", "diffuse") if role in means]
     samples = pd.DataFrame(
         {
@@ -112,7 +110,7 @@ def dynamic_groups(series: Series, screening: Screening, average_s: float) -> tu
     ).groupby(numbers)
     tests = {
         say("incomplete or excluded"): samples["usable"].all() & (samples.size() >= np.floor(0.98 * expected + 0.5)),
-        say("pump off"): samples["flow"].min() >= LEAST_FLOW_KG_S_M2 * collector.area_m2.value,
+        say("pump off"): samples["flow"].min() >= bench.least_flow_kg_s,
         say("irradiance under 300 W/m²"): samples["irradiance"].min() > SUN_W_M2,
         say("incidence over 70°"): samples["incidence"].max() < DYNAMIC_INCIDENCE_DEG,
     }

@@ -12,10 +12,10 @@ from daq.bench import Bench
 from daq.bench.channels import ROLE_UNITS
 from daq.bench.importing import ImportSection
 from daq.errors import InputError
+from daq.files import decode, read_bytes
 from daq.importers import read_table
 from daq.recording import is_overload
 from daq.run.file import is_database
-from daq.text import decode, read_bytes
 from daq.wording import say
 from model.base import Array, Mask
 

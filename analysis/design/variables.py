@@ -79,7 +79,7 @@ def rebuilt(bench: Bench, key: str, value: float) -> Bench:
         why = str(problem.get("ctx", {}).get("error", f"{problem['msg']}."))
         why = f"it {why}" if why.startswith(("is ", "has ")) else why
         raise InputError(f"{bench.label} cannot be swept to {key} = {value:g}: {why}") from error
-    return bench.model_copy(update={"collector": bench.collector.model_copy(update={"construction": changed})})
+    return bench.with_collector(construction=changed)
 
 
 def parse_sweep(text: str) -> tuple[str, Array]:

@@ -182,7 +182,7 @@ def _options(bench: Bench, point: OperatingPoint) -> dict[str, tuple[str, Callab
 
 def _with_channels(roles: tuple[Role, ...], keys: dict[str, Any], bench: Bench, point: OperatingPoint) -> _Setup:
     channels = {name: c.model_copy(update=keys) if c.role in roles else c for name, c in bench.channels.items()}
-    return bench.model_copy(update={"channels": channels}), point
+    return bench.with_channels(channels), point
 
 
 def _paired(bench: Bench, point: OperatingPoint) -> _Setup:
@@ -192,11 +192,10 @@ def _paired(bench: Bench, point: OperatingPoint) -> _Setup:
 
 def _with_anemometer(bench: Bench, point: OperatingPoint) -> _Setup:
     anemometer = Channel.model_validate({"role": "wind", "uncertainty": [{"source": "calibration", "half_width": 0.3}]})
-    return bench.model_copy(update={"channels": bench.channels | {"new anemometer": anemometer}}), point
+    return bench.with_channels(bench.channels | {"new anemometer": anemometer}), point
 
 
 def _with_construction(key: str, number: Number, bench: Bench, point: OperatingPoint) -> _Setup:
     assert bench.collector.construction is not None
     construction = bench.collector.construction.model_copy(update={key: number})
-    collector = bench.collector.model_copy(update={"construction": construction})
-    return bench.model_copy(update={"collector": collector}), point
+    return bench.with_collector(construction=construction), point

@@ -11,9 +11,9 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from analysis.running.course import Course
+from daq.arrays import stretches
 from daq.bench.alarms import AlarmSection
 from daq.recording import Event, elapsed_s
-from daq.steadiness import LEAST_FLOW_KG_S_M2
 from model.base import Array, Mask
 
 Kind: TypeAlias = Literal["no_flow", "hot", "open", "missing", "link", "silent", "disk", "recorder"]
@@ -43,11 +43,9 @@ def reading_alarms(course: Course, limits: AlarmSection) -> list[Alarm]:
     for kind, subject, text, cause in _causes(course, limits, seconds):
         if not cause.any():
             continue
-        edges = np.diff(_lately(cause, seconds).astype(int), prepend=0, append=0)
-        spells = list(zip(np.flatnonzero(edges > 0), np.flatnonzero(edges < 0), strict=True))
         alarms += [
             Alarm(kind, subject, text, course.times[first], course.times[after] if after < seconds.size else None)
-            for first, after in spells[-_MOST_OF_A_KIND:]
+            for first, after in stretches(_lately(cause, seconds))[-_MOST_OF_A_KIND:]
         ]
     return sorted(alarms, key=lambda alarm: alarm.since)
 
@@ -83,8 +81,8 @@ def recorder_faults(
 def _causes(course: Course, limits: AlarmSection, seconds: Array) -> Iterator[tuple[Kind, str, str, Mask]]:
     irradiance_w_m2, flow_kg_s = course.mean("irradiance"), course.mean("flow")
     if course.series and irradiance_w_m2 is not None and flow_kg_s is not None:
-        least_kg_s = LEAST_FLOW_KG_S_M2 * course.series.bench.collector.area_m2.value
-        dry = _throughout((irradiance_w_m2 >= limits.sun_w_m2) & (flow_kg_s < least_kg_s), seconds)
+        stopped = flow_kg_s < course.series.bench.least_flow_kg_s
+        dry = _throughout((irradiance_w_m2 >= limits.sun_w_m2) & stopped, seconds)
         yield "no_flow", "", "No flow under the sun. Start the pump, or cover the collector.", dry
     hottest_c = {"plate": limits.max_plate_c, "outlet": limits.max_outlet_c}
     for track in course.tracks:

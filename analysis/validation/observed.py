@@ -17,9 +17,7 @@ from daq.flow_readings import FlowReadings
 from daq.recording import elapsed_s, find_gaps
 from daq.sensors import measures_volume
 from daq.series import Series
-from daq.steadiness import LEAST_FLOW_KG_S_M2
 from daq.wording import say
-from model import sky
 from model.base import Array, Mask
 
 _FEWEST_SAMPLES = 3
@@ -128,12 +126,10 @@ def gather_inputs(series: Series, screening: Screening, used: Mask) -> InputSet:
         inputs.values["meter_density"] = series.meter_density_kg_m3()[used]
     usable = screening.usable
     fluid_c = (screening.means["inlet"] + screening.means["outlet"])[usable] / 2
-    zenith_deg, azimuth_deg = sky.sun_position_deg(
-        series.times[used], bench.site.latitude_deg.value, bench.site.longitude_deg.value
-    )
+    zenith_deg, azimuth_deg = bench.sun_deg(series.times[used])
     inputs.values |= {
         "warming_k_s": np.gradient(fluid_c, elapsed_s(series.times[usable]))[used[usable]],
-        "flowing": np.greater_equal(inputs.values["flow"], LEAST_FLOW_KG_S_M2 * bench.collector.area_m2.value) * 1.0,
+        "flowing": np.greater_equal(inputs.values["flow"], bench.least_flow_kg_s) * 1.0,
         "sun_zenith_deg": zenith_deg,
         "sun_azimuth_deg": azimuth_deg,
     }

@@ -150,7 +150,7 @@ def for_a_curve(bench: Bench, curve: MeasuredCurve) -> Bench:
     changes = {"area_m2": exact(collector.area_m2)}
     if sheet := collector.rating:
         changes["rating"] = sheet.model_copy(update={key: exact(n) for key, n in sheet if key in curve.parameters})
-    return bench.model_copy(update={"collector": collector.model_copy(update=changes)})
+    return bench.with_collector(**changes)
 
 
 def from_curve(bench: Bench, inputs: InputSet, curve: MeasuredCurve) -> YearlyCollector:

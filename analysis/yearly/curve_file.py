@@ -4,13 +4,13 @@ import math
 from pathlib import Path
 from typing import Annotated, Literal
 
-import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from analysis.uncertainty.gum import Source, coverage_factor
+from daq.arrays import covariance_root, is_covariance
 from daq.bench.numbers import Pair
 from daq.errors import InputError
-from daq.text import decode, read_bytes
+from daq.files import decode, read_bytes
 
 _NEEDED = {"steady": {"eta0", "a1", "a2"}, "dynamic": {"eta0_b", "b0", "kd", "a1", "a2"}}
 _CURE = "Give the results.json that 'heliobench curve' wrote."
@@ -41,11 +41,9 @@ class MeasuredCurve(BaseModel):
 
     def source(self) -> Source:
         """The covariance as independent components, with the degrees of freedom of its widest coverage factor."""
-        scale, correlation = _correlation(self.covariance)
-        variances, axes = np.linalg.eigh(correlation)
-        components = scale[:, None] * axes * np.sqrt(np.maximum(variances, 0))
+        components = covariance_root(self.covariance)
         shifts = {name: row[:, None] for name, row in zip(self.parameters, components, strict=True)}
-        k = max((p.k or 0 for p, u in zip(self.parameters.values(), scale, strict=True) if u), default=0)
+        k = max((p.k or 0 for p, row in zip(self.parameters.values(), components, strict=True) if row.any()), default=0)
         dof = next((dof for dof in range(1, 300) if coverage_factor(dof) <= k + 1e-3), math.inf)
         return Source("measured curve", "its covariance", shifts, 1.0, dof=dof, origin="data")
 
@@ -66,21 +64,9 @@ def read_curve(path: Path) -> MeasuredCurve:
     if lacking := sorted(_NEEDED[curve.method] - curve.parameters.keys()):
         raise InputError(f"{path} lacks {', '.join(lacking)}, which a {curve.method} curve has. {_CURE}")
     size = len(curve.parameters)
-    if [len(row) for row in curve.covariance] != [size] * size or not _is_a_covariance(curve.covariance):
+    if [len(row) for row in curve.covariance] != [size] * size or not is_covariance(curve.covariance, slack=1e-2):
         raise InputError(f"{path} has no valid covariance for its {size} parameters. {_CURE}")
     peak = "eta0" if curve.method == "steady" else "eta0_b"
     if not 0 < curve.values[peak] < 1.1:
         raise InputError(f"{path} gives {peak} = {curve.values[peak]:g}, which no collector has. Check that test.")
     return curve
-
-
-def _correlation(covariance: list[list[float]]) -> tuple[np.ndarray, np.ndarray]:
-    """The standard deviations and the correlations: a5's variance may be 10¹² times a2's."""
-    scale = np.sqrt(np.abs(np.diag(covariance)))
-    divisor = np.where(scale > 0, scale, 1)
-    return scale, np.array(covariance) / np.outer(divisor, divisor)
-
-
-def _is_a_covariance(covariance: list[list[float]]) -> bool:
-    _, correlation = _correlation(covariance)
-    return bool(np.allclose(correlation, correlation.T, atol=1e-3) and np.linalg.eigvalsh(correlation).min() > -1e-2)

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.polynomial.polynomial import polyval, polyvander
 from pydantic import Field, model_validator
 
+from daq.arrays import covariance_root, is_covariance
 from daq.bench.numbers import Pair, Section
 from model.base import Array, Mask
 
@@ -30,9 +31,7 @@ class Correction(Section):
         if self.covariance is not None:
             if [len(row) for row in self.covariance] != [size] * size:
                 raise ValueError(f"covariance must have {size} rows of {size} numbers, one for each coefficient.")
-            deviations, correlation = self._correlation()
-            symmetric = np.allclose(correlation, correlation.T)
-            if not (np.isfinite(deviations).all() and symmetric and np.linalg.eigvalsh(correlation).min() > -1e-6):
+            if not is_covariance(self.covariance, slack=1e-6):
                 raise ValueError("covariance must be symmetric and positive. Copy it again, with all its digits.")
         return self
 
@@ -44,15 +43,6 @@ class Correction(Section):
 
     def components(self, readings: Array) -> Array:
         """How far each independent error of the coefficients moves each reading; a row for each."""
-        deviations, correlation = self._correlation()
-        variances, axes = np.linalg.eigh(correlation)
-        root = deviations[:, None] * axes * np.sqrt(np.maximum(variances, 0))
-        return (polyvander(readings - self.origin, len(self.coefficients) - 1) @ root).T
-
-    def _correlation(self) -> tuple[Array, Array]:
-        """Coefficients of different powers differ by orders of magnitude, so each is scaled by its deviation."""
         size = len(self.coefficients)
-        covariance = np.array(self.covariance or np.zeros((size, size)))
-        deviations = np.sqrt(np.where(np.diag(covariance) < 0, np.nan, np.diag(covariance)))
-        scales = np.where(deviations > 0, deviations, 1)
-        return deviations, covariance / np.outer(scales, scales)
+        root = covariance_root(self.covariance or np.zeros((size, size)))
+        return (polyvander(readings - self.origin, size - 1) @ root).T

@@ -13,7 +13,7 @@ from pydantic_core import ErrorDetails
 from daq.bench.importing import ImportSection
 from daq.bench.schema import FORMAT, Bench
 from daq.errors import InputError, suggest
-from daq.text import decode, read_bytes
+from daq.files import decode, read_bytes
 
 BLANK = "?"  # what a drafted bench file has where only its user knows the value
 _MAX_BYTES = 1 << 20

@@ -1,7 +1,7 @@
 """The bench file as a whole."""
 
 from functools import cached_property
-from typing import Annotated, Literal, Self, TypeAlias
+from typing import TYPE_CHECKING, Literal, Self
 from zoneinfo import ZoneInfo
 
 from pydantic import Field, PrivateAttr, model_validator
@@ -9,18 +9,24 @@ from pydantic import Field, PrivateAttr, model_validator
 from daq.bench.alarms import AlarmSection
 from daq.bench.channels import Channel, Role
 from daq.bench.collector import CollectorSection, FluidSection
+from daq.bench.emulation import EmulationSection
 from daq.bench.importing import ImportSection
 from daq.bench.instruments import InstrumentSection, Kind, PlanSection
 from daq.bench.lab import LabSection
-from daq.bench.numbers import Pair, Section
+from daq.bench.numbers import Section
 from daq.bench.profile import ProfileSection
 from daq.bench.site import SiteSection
 from daq.errors import InputError, suggest
+from model import sky
+from model.base import Array
 from model.fluids import Fluid
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 FORMAT = 1
+LEAST_FLOW_KG_S_M2 = 0.001
 RESERVED_NAMES = ("time", "emulated")  # columns of an export
-Scene: TypeAlias = Literal["sun", "paired", "shaded"]
 _SENSORS_OF: dict[Kind, tuple[str, ...]] = {
     "logger": ("thermocouple", "rtd", "thermistor", "pyranometer", "frequency", "totalizer", "voltage", "current"),
     "modbus": ("register",),
@@ -28,31 +34,6 @@ _SENSORS_OF: dict[Kind, tuple[str, ...]] = {
     "serial": ("serial",),
     "bath": ("bath",),
 }
-
-
-class EmulationSection(Section):
-    """The test that `--simulate` plays. The defaults are those of Carvalho and Sionek's."""
-
-    inlet_c: Annotated[float, Field(ge=1, le=150)] = 42.0
-    ambient_c: Annotated[float, Field(ge=-30, le=50)] = 24.6
-    flow_kg_s_m2: Annotated[float, Field(ge=0, le=1)] = 0.0468
-    clouds: Literal["none", "rare", "few", "many"] = "few"
-    wind_m_s: Annotated[float, Field(ge=0, le=30)] | None = None  # else the site's
-    gusts_pct: Annotated[float, Field(ge=0, le=100)] = 20.0
-    scene: Scene = "sun"
-    levels_c: Annotated[list[Annotated[float, Field(ge=0, le=150)]], Field(min_length=1)] = Field(
-        default=[20.0, 40.0, 60.0]
-    )
-    shade_min: Pair | None = None
-    dial_every_min: Annotated[float, Field(gt=0)] | None = None  # how often an emulated operator reads a manual meter
-    served: bool = False  # the instruments' addresses are those of `heliobench emulate`
-    seed: Annotated[int, Field(ge=0)] = 1
-
-    @model_validator(mode="after")
-    def _shade_forwards(self) -> Self:
-        if self.shade_min and self.shade_min[0] >= self.shade_min[1]:
-            raise ValueError("shade_min must be [from, to], in minutes into the run. Swap its ends.")
-        return self
 
 
 class Bench(Section):
@@ -166,6 +147,24 @@ class Bench(Section):
     def manual_flow(self) -> str | None:
         """The name of the flow channel that is read by eye, if there is one."""
         return next((name for name, flow in self.with_role("flow").items() if flow.sensor == "manual"), None)
+
+    @property
+    def least_flow_kg_s(self) -> float:
+        """Less than this is a stopped pump."""
+        return LEAST_FLOW_KG_S_M2 * self.collector.area_m2.value
+
+    def sun_deg(self, times: "pd.DatetimeIndex") -> tuple[Array, Array]:
+        """The sun's zenith angle and azimuth at the site."""
+        return sky.sun_position_deg(times, self.site.latitude_deg.value, self.site.longitude_deg.value)
+
+    def incidence_deg(self, times: "pd.DatetimeIndex") -> Array:
+        return sky.incidence_deg(self.collector.tilt_deg.value, self.collector.azimuth_deg.value, *self.sun_deg(times))
+
+    def with_channels(self, channels: dict[str, Channel]) -> Self:
+        return self.model_copy(update={"channels": channels})
+
+    def with_collector(self, **changes: object) -> Self:
+        return self.model_copy(update={"collector": self.collector.model_copy(update=changes)})
 
     def with_role(self, role: Role) -> dict[str, Channel]:
         return {name: channel for name, channel in self.channels.items() if channel.role == role}

@@ -8,15 +8,15 @@ from functools import partial
 from typing import get_args
 
 from daq.bench import Bench
+from daq.bench.emulation import Scene
 from daq.bench.instruments import InstrumentSection
-from daq.bench.schema import Scene
 from daq.clock import Clock, EmulatedClock, SystemClock
 from daq.emulation import devices
 from daq.emulation.agilent34970a import Emulated34970A
 from daq.emulation.rig import Rig, Terminal, start_for
 from daq.emulation.server import Execute, serve_socket, serve_terminal, split_lines
 from daq.errors import InputError, suggest
-from daq.recorder.acquisition import Place
+from daq.place import Place
 
 
 class EmulatedBench:

@@ -12,7 +12,8 @@ from daq.clock import SystemClock
 from daq.emulation.bench import EmulatedBench
 from daq.emulation.rig import start_for
 from daq.errors import InputError
-from daq.recorder.acquisition import Place
+from daq.files import write_new
+from daq.place import Place
 
 _TEST_S = 3 * 3600.0  # the emulated sun starts half of this before noon, and a scene's levels share it
 
@@ -27,13 +28,10 @@ class Emulation:
 def serve_bench(bench: Bench, serial: bool, out: Path | None) -> Iterator[Emulation]:
     if not bench.instruments:
         raise InputError(f"{bench.label} has no instruments to emulate. Add one under [instruments].")
-    if out and out.exists():
-        raise InputError(f"{out} exists already. Choose another name with --out.")
     clock, start_s = SystemClock(), start_for(bench, _TEST_S)
     with EmulatedBench(bench, clock, start_s, _TEST_S, serial, start_s - clock.now_s()).serve() as place:
         if out:
-            out.parent.mkdir(parents=True, exist_ok=True)
-            out.write_text(pointing_at(bench, place), encoding="utf-8")
+            write_new(out, pointing_at(bench, place))
         yield Emulation({name: settings.resource for name, settings in place.instruments.items()}, out)
 
 

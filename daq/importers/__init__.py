@@ -23,7 +23,7 @@ from daq.importers.storing import restore
 from daq.importers.timeline import localise
 from daq.importers.vendors import usb_stick
 from daq.recording import Recording
-from daq.run.file import is_database, read_run
+from daq.run.file import is_database, read_run, stored_bench
 from daq.text import parse_duration_s
 from daq.units import find_unit
 from daq.wording import say
@@ -90,8 +90,7 @@ def _open_file(path: Path, bench: Bench | None, options: Mapping[str, object] | 
     settings = import_settings(bench, options)
     if is_database(path):
         recording = restore(read_run(path))
-        if bench is None and recording.bench_text:
-            bench = parse_bench(recording.bench_text, f"the bench file stored in {path.name}")
+        bench = bench or stored_bench(recording)
         recording = _zoned(recording, bench, settings, options or {})
     else:
         recording = read_readings(path, bench, settings)

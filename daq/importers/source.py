@@ -12,7 +12,7 @@ from pathlib import Path
 
 from daq import progress
 from daq.errors import InputError
-from daq.text import decode_narrow, read_bytes, wide_encoding
+from daq.files import decode_narrow, read_bytes, wide_encoding
 
 MAX_FILE_BYTES = 1 << 30
 MAX_UNPACKED_BYTES = 2 << 30

@@ -13,8 +13,9 @@ from typing import Any, BinaryIO
 from daq import progress
 from daq.bench.importing import option
 from daq.errors import InputError, suggest
+from daq.files import read_bytes
 from daq.importers.source import HEAD_LINES, MAX_UNPACKED_BYTES, Source, no_table, require_width, rows_source
-from daq.text import fold, read_bytes
+from daq.text import fold
 
 EXPORTED_SHEET = "heliobench readings"
 SHEET_ROWS = 1 << 20  # the most that a sheet can have

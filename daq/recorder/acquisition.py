@@ -1,33 +1,20 @@
 """A bench's instruments: which columns each fills, and reaching them all."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
 
 from daq.bench import Bench
-from daq.bench.instruments import InstrumentSection
-from daq.clock import Clock, RunClock
+from daq.clock import RunClock
 from daq.drivers.diagnosis import explain_silence, local_ports
 from daq.drivers.link import LinkError
 from daq.drivers.meters import ModbusBus
 from daq.errors import InputError
+from daq.place import Place
 from daq.recorder.stations.base import Station
 from daq.recorder.stations.logger import LoggerStation
 from daq.recorder.stations.polled import BathStation, PolledStation
 from daq.recording import Column
 from daq.sensors import raw_unit
-
-
-@dataclass(frozen=True)
-class Place:
-    """Where a bench's instruments are, and whose time they keep."""
-
-    clock: Clock
-    instruments: Mapping[str, InstrumentSection]
-    # An emulated bench also has a description, and an operator who sets the inlet and reads a dial.
-    description: str = ""
-    set_inlet_c: Callable[[float], None] | None = None
-    read_dial_l: Callable[[str], float] | None = None
 
 
 def columns_of(bench: Bench) -> list[Column]:
@@ -77,3 +64,8 @@ def reach(stations: list[Station], connect: Callable[[Station], None]) -> None:
             silent.append(explain_silence(station.name, station.settings, error))
     if silent:
         raise InputError("\n".join([*silent, local_ports(), "To try heliobench with no instrument, add --simulate."]))
+
+
+def is_emulated(bench: Bench, simulate: bool, stations: list[Station]) -> bool:
+    """Also where the bench file points at the instruments of `heliobench emulate`."""
+    return simulate or bench.emulation.served or any("EMULATED" in station.identity for station in stations)

@@ -10,15 +10,13 @@ from daq.drivers.agilent34970a import SweepTooLong, Timing
 from daq.drivers.link import BadReply
 from daq.emulation import bench_or_emulation
 from daq.errors import HeliobenchError
-from daq.recorder.acquisition import columns_of, reach, stations_of
+from daq.recorder.acquisition import columns_of, is_emulated, reach, stations_of
 from daq.recorder.latest import ChannelReading, latest_readings
 from daq.recorder.stations.base import Station
 from daq.recorder.stations.logger import LoggerStation
 from daq.recorder.stations.polled import PolledStation
 from daq.recorder.stations.sweeps import ScanAssembler
 from daq.recording import Scan
-
-__all__ = ["ChannelReading", "CheckResult", "check_bench"]
 
 _TRIAL_INTERVAL_S = 5.0
 _PATIENCE_S = 30.0
@@ -69,8 +67,7 @@ def check_bench(bench: Bench, simulate: bool, reset: bool, interval_s: float) ->
     channels = latest_readings(bench, columns_of(bench), recent, math.inf)
     warnings += [f"{channel.name}: {channel.problem}." for channel in channels if channel.problem]
     identities = {station.name: station.identity for station in stations}
-    emulated = simulate or any("EMULATED" in identity for identity in identities.values())
-    return CheckResult(identities, channels, emulated or bench.emulation.served, warnings, interval_s, timings)
+    return CheckResult(identities, channels, is_emulated(bench, simulate, stations), warnings, interval_s, timings)
 
 
 def _trial_scans(station: LoggerStation, wanted_s: float) -> list[Scan]:

@@ -12,10 +12,10 @@ from typing import Any
 from daq.clock import Clock
 from daq.errors import HeliobenchError, InputError, suggest
 from daq.text import parse_number
+from daq.units import METER_UNITS, pretty
 from daq.wording import say
 
-_READINGS = {"volume_l": "L", "volume_m3": "m³", "flow_l_min": "L/min"}
-_TYPED = {("dial", "l"): "volume_l", ("dial", "m3"): "volume_m3", ("flow", "l/min"): "flow_l_min"}
+_TYPED = {("flow" if "/" in unit else "dial", unit.lower()): key for key, unit in METER_UNITS.items()}
 
 
 @dataclass
@@ -106,11 +106,11 @@ def _checked(kind: str, text: str, data: dict[str, Any]) -> tuple[str, dict[str,
         return text.encode(errors="replace").decode(), {}
     if kind == "flow_reading":
         key, value = next(iter(data.items()), ("", None))
-        if len(data) != 1 or key not in _READINGS:
-            raise InputError(f"A flow reading has exactly one of: {', '.join(_READINGS)}.")
+        if len(data) != 1 or key not in METER_UNITS:
+            raise InputError(f"A flow reading has exactly one of: {', '.join(METER_UNITS)}.")
         if isinstance(value, bool) or not isinstance(value, int | float) or not 0 <= value < math.inf:
             raise InputError(f"A flow reading is a number, zero or more; {value!r} is not.")
-        return text or say("The meter read {value} {unit}.", value=value, unit=_READINGS[key]), data
+        return text or say("The meter read {value} {unit}.", value=value, unit=pretty(METER_UNITS[key])), data
     if kind == "window":
         try:
             start, end = (datetime.fromisoformat(data[key]) for key in ("start", "end"))

@@ -9,10 +9,9 @@ import pandas as pd
 
 from daq.bench import Bench, Channel
 from daq.bench.channels import IRRADIANCES
-from daq.recorder.stations.base import describe_fault
 from daq.recording import Column, Recording, Scan
+from daq.sensors import describe_fault
 from daq.series import kept_unit, to_series
-from daq.steadiness import LEAST_FLOW_KG_S_M2
 
 _DARKEST_W_M2 = -40.0  # below a class C pyranometer's zero offsets
 
@@ -64,7 +63,7 @@ def latest_readings(
 def _doubt(bench: Bench, channel: Channel, value: float) -> str | None:
     if channel.role in IRRADIANCES and value < _DARKEST_W_M2:
         return "reversed pyranometer; swap its two wires"
-    if channel.role == "flow" and value < LEAST_FLOW_KG_S_M2 * bench.collector.area_m2.value:
+    if channel.role == "flow" and value < bench.least_flow_kg_s:
         slow = " (under 3 pulses a second read as none)" if channel.sensor == "frequency" else ""
         return f"no flow; check the pump, the valves and the meter's wires{slow}"
     return None

@@ -12,7 +12,8 @@ from daq.drivers.guardian import guarding
 from daq.drivers.link import LinkError
 from daq.emulation import bench_or_emulation, staged
 from daq.errors import InputError
-from daq.recorder.acquisition import Place, columns_of, reach, stations_of
+from daq.place import Place
+from daq.recorder.acquisition import columns_of, is_emulated, reach, stations_of
 from daq.recorder.host import keeping_awake, stopping_on_signal
 from daq.recorder.inbox import Inbox
 from daq.recorder.journal import Journal
@@ -151,15 +152,13 @@ class _Launch:
         reach([*self.loggers], lambda station: self.loggers[station.source].set_up(self.interval_s))
         self.stack.enter_context(stopping_on_signal(self.inbox.stop_requested))
         start_s = self.clock.now_s() + (0 if request.simulate else _TO_CREATE_THE_FILE_S)
-        identities = {station.name: station.identity for station in self.stations}
-        marked = bench.emulation.served or any("EMULATED" in identity for identity in identities.values())
         run = RunWriter(
             request.out,
             columns_of(bench),
             bench_text=bench.text,
             interval_s=self.interval_s,
-            instruments=identities,
-            emulated=request.simulate or marked,
+            instruments={station.name: station.identity for station in self.stations},
+            emulated=is_emulated(bench, request.simulate, self.stations),
             details=self._details() | {"start_s": start_s, "heliobench": request.version},
         )
         self.stack.enter_context(closing(run))

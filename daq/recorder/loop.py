@@ -8,7 +8,8 @@ from pathlib import Path
 from daq.bench import Bench
 from daq.clock import EmulatedClock, RunClock, Schedule
 from daq.errors import HeliobenchError
-from daq.recorder.acquisition import Place, columns_of
+from daq.place import Place
+from daq.recorder.acquisition import columns_of
 from daq.recorder.inbox import Inbox
 from daq.recorder.journal import Journal
 from daq.recorder.latest import ChannelReading, latest_readings

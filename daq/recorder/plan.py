@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 
 from daq.bench import Bench, Role
@@ -15,7 +14,6 @@ from daq.recording import Column, Event, Recording
 from daq.series import Series, to_series
 from daq.steadiness import BLOCK_S, Period, assess
 from daq.wording import say
-from model import sky
 
 _ASSESS_EVERY_S = 120.0
 _BACKLOG_WAIT_S = 1800.0  # for a silent logger's scans, once the sun has gone
@@ -47,10 +45,7 @@ def sun_window_s(bench: Bench, now_s: float) -> tuple[float, float] | None:
     """The first and last moment, from now to midnight, with the sun within the profile's angle of incidence."""
     now = pd.Timestamp(now_s, unit="s", tz="UTC").tz_convert(bench.zone)
     times = pd.date_range(now, periods=24 * 60 - now.hour * 60 - now.minute, freq="min")
-    site, collector = bench.site, bench.collector
-    sun = sky.sun_position_deg(times, site.latitude_deg.value, site.longitude_deg.value)
-    incidence_deg = sky.incidence_deg(collector.tilt_deg.value, collector.azimuth_deg.value, *sun)
-    within = times[np.asarray(incidence_deg) <= bench.profile.limits["max_incidence_deg"]]
+    within = times[bench.incidence_deg(times) <= bench.profile.limits["max_incidence_deg"]]
     return (within[0].timestamp(), within[-1].timestamp() + 60) if len(within) else None
 
 

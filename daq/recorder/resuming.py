@@ -4,11 +4,11 @@ import sqlite3
 from contextlib import closing, suppress
 from pathlib import Path
 
-from daq.bench import Bench, parse_bench
+from daq.bench import Bench
 from daq.errors import InputError
 from daq.recorder.acquisition import columns_of
 from daq.recording import Recording
-from daq.run.file import is_database, read_run
+from daq.run.file import is_database, read_run, stored_bench
 from daq.sensors import signal_of
 from daq.text import format_duration
 
@@ -33,7 +33,7 @@ def earlier_run(path: Path, bench: Bench, interval_s: float | None, simulate: bo
         raise InputError(f"Emulated and real readings cannot share the run {path}. {cure}, as when it was started.")
     if interval_s is not None and round(interval_s, 3) != run.interval_s:
         raise InputError(f"{path} has a scan every {format_duration(run.interval_s)}. Leave --interval out.")
-    stored = parse_bench(run.bench_text or bench.text, f"the bench file stored in {path.name}")
+    stored = stored_bench(run) or bench
     if columns_of(bench) != run.columns or _set_up(bench) != _set_up(stored):
         raise InputError(
             f"The channels or the plan of {bench.label} are not those that {path} was started with. Undo that change, "

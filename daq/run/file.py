@@ -15,11 +15,12 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
+from daq.bench import Bench, parse_bench
 from daq.errors import HeliobenchError, InputError
+from daq.files import read_bytes
 from daq.recording import Column, Recording, Scan, onto_one_time_base
 from daq.run.events import EventRow, event_row, has_ended, read_event, summarise_faults
 from daq.run.lock import is_being_recorded
-from daq.text import read_bytes
 from daq.wording import say
 from model.base import Array
 
@@ -188,6 +189,10 @@ def read_run(path: Path) -> Recording:
     finally:
         with _COMMITTING:
             file.close()
+
+
+def stored_bench(run: Recording) -> Bench | None:
+    return parse_bench(run.bench_text, f"the bench file stored in {run.path.name}") if run.bench_text else None
 
 
 def _read_scans(

@@ -10,6 +10,7 @@ from analysis.report.canvas import BLACK, GREY, LINES, SKY, Picture, legend_abov
 from analysis.report.labels import EFFICIENCIES
 from analysis.report.language import Language
 from analysis.report.validation.figures import IRRADIANCE_LABEL, date_numbers, label_dates
+from daq.arrays import stretches
 from daq.wording import say
 
 _MARKERS = {"curve": "o", "empirical": "s", "resistance": "^", "rated": "D"}
@@ -76,7 +77,7 @@ def _residuals(result: Curve, t: Language, figure: Figure) -> None:
 def _timeline(result: Curve, t: Language, name: str, figure: Figure) -> None:
     panels, timeline = figure.subplots(2, sharex=True), result.timelines[name]
     days = date_numbers(timeline.index)
-    edges = np.flatnonzero(np.diff(timeline["used"].to_numpy(), prepend=False, append=False)).reshape(-1, 2)
+    edges = stretches(timeline["used"].to_numpy())
     spans = [(days[first], days[after - 1] - days[first]) for first, after in edges]
     for axes, key, label in zip(panels, ("irradiance", "inlet"), (IRRADIANCE_LABEL, say("Inlet (°C)")), strict=True):
         trace(axes, days, timeline[key].to_numpy(), float(np.median(np.diff(days))), color=BLACK, linewidth=0.8)

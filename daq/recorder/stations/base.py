@@ -10,18 +10,10 @@ from daq.bench.instruments import InstrumentSection
 from daq.clock import RunClock, Schedule
 from daq.recorder.journal import Journal
 from daq.recording import Column, Scan, is_overload
-from daq.sensors import is_loop_fault
+from daq.sensors import describe_fault, is_loop_fault
 from daq.wording import say
 
 _SCANS_TO_BE_BACK = 10  # so that a wire which makes and breaks is one fault
-
-
-def describe_fault(channel: Channel) -> str:
-    if channel.sensor == "thermocouple":
-        return say("open thermocouple; check its wires")
-    if channel.sensor == "current":
-        return say("loop fault; check the loop's supply, its wires and the transmitter")
-    return say("overload; check its wires")
 
 
 class Station(ABC):
