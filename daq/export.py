@@ -10,7 +10,6 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from daq import progress
 from daq.bench import Bench
 from daq.bench.channels import ROLE_UNITS
 from daq.columns import find_column
@@ -22,6 +21,7 @@ from daq.recording import Recording
 from daq.run.file import is_database
 from daq.sensors import transfer_of
 from daq.series import kept_unit, to_series
+from daq.stages import counted, stage
 from daq.titles import CONVERTED, EMULATED, UTC_OFFSET, title_of
 from daq.units import pretty
 from model.base import Array
@@ -64,11 +64,12 @@ def export_table(
     partial = out.with_name(f"{out.stem}.{os.getpid()}.partial{suffix}")
     out.parent.mkdir(parents=True, exist_ok=True)
     try:
-        if suffix == ".xlsx":
-            _write_workbook(table, _about(recording, bench, raw), partial, out)
-        else:
-            precise = raw and not (form == EXPORTED and bench is None)
-            _write_csv(table, partial, out, precise, decimal_comma)
+        with stage(f"writing {out.name}"):
+            if suffix == ".xlsx":
+                _write_workbook(table, _about(recording, bench, raw), partial)
+            else:
+                precise = raw and not (form == EXPORTED and bench is None)
+                _write_csv(table, partial, precise, decimal_comma)
         partial.replace(out)
     finally:
         partial.unlink(missing_ok=True)
@@ -122,7 +123,7 @@ def _raw_titles(recording: Recording, bench: Bench | None) -> list[str]:
     return [title_of(column) for column in columns]
 
 
-def _write_csv(table: _Table, path: Path, out: Path, precise: bool, decimal_comma: bool) -> None:
+def _write_csv(table: _Table, path: Path, precise: bool, decimal_comma: bool) -> None:
     titles = [as_text(title) for title in ("time", *table.titles)]
     delimiter, mark = (";", ",") if decimal_comma else (",", ".")
     # Without a byte-order mark Excel misreads accents; with one, other programs trip. So only where it is needed.
@@ -130,12 +131,11 @@ def _write_csv(table: _Table, path: Path, out: Path, precise: bool, decimal_comm
         # A spreadsheet may split at any of these, and what follows the split could be a formula.
         quoting: Literal[0, 1] = csv.QUOTE_ALL if re.search("[,;\t]", "".join(titles)) else csv.QUOTE_MINIMAL
         csv.writer(file, delimiter=delimiter, lineterminator="\n", quoting=quoting).writerow(titles)
-        for start in range(0, len(table.times), _ROWS_AT_ONCE):
+        for start in counted(range(0, len(table.times), _ROWS_AT_ONCE)):
             rows = slice(start, start + _ROWS_AT_ONCE)
             stamps = iso_times(table.times[rows], "us" if precise else "ms")
             cells = [_number_texts(column[rows], precise, mark) for column in table.columns]
             file.writelines(delimiter.join(row) + "\n" for row in zip(stamps, *cells, strict=True))
-            progress.report(out, rows.stop / len(table.times))
 
 
 def _number_texts(values: Array, precise: bool, mark: str) -> list[str]:
@@ -155,7 +155,7 @@ def _about(recording: Recording, bench: Bench | None, raw: bool) -> list[list[st
     return rows
 
 
-def _write_workbook(table: _Table, about: list[list[str]], path: Path, out: Path) -> None:
+def _write_workbook(table: _Table, about: list[list[str]], path: Path) -> None:
     """True dates and numbers, which open alike in every locale. A date cell has no zone, so a column gives it."""
     from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell
@@ -173,7 +173,7 @@ def _write_workbook(table: _Table, about: list[list[str]], path: Path, out: Path
     sheet.freeze_panes = "B2"
     sheet.column_dimensions["A"].width = notes.column_dimensions["A"].width = 26
     sheet.append(words(sheet, ["time", *table.titles]))
-    for start in range(0, len(table.times), _ROWS_AT_ONCE):
+    for start in counted(range(0, len(table.times), _ROWS_AT_ONCE)):
         rows = slice(start, start + _ROWS_AT_ONCE)
         values = np.column_stack([column[rows] for column in table.columns])
         cells = np.ma.masked_invalid(values).tolist()
@@ -181,7 +181,6 @@ def _write_workbook(table: _Table, about: list[list[str]], path: Path, out: Path
             stamp = WriteOnlyCell(sheet, time)
             stamp.number_format = "yyyy-mm-dd hh:mm:ss"
             sheet.append([stamp, *row])
-        progress.report(out, rows.stop / len(table.times))
     for row in about:
         notes.append(words(notes, row))
     book.save(path)

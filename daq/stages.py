@@ -5,8 +5,6 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import TypeVar
 
-READING = "reading"  # a file's own progress is told through daq.progress
-
 _Item = TypeVar("_Item")
 _name: ContextVar[str] = ContextVar("stage", default="")
 _follower: ContextVar[Callable[[str, float | None], None]] = ContextVar("follower", default=lambda *_: None)
@@ -26,17 +24,21 @@ def following(follower: Callable[[str, float | None], None]) -> Iterator[None]:
 def stage(name: str) -> Iterator[None]:
     """Name the work of a block or, as a decorator, of a function."""
     token = _name.set(name)
-    _follower.get()(name, None)
+    share_done(None)
     try:
         yield
     finally:
         _name.reset(token)
-        _follower.get()(_name.get(), None)
+        share_done(None)
+
+
+def share_done(share: float | None) -> None:
+    _follower.get()(_name.get(), share)
 
 
 def counted(steps: Sequence[_Item]) -> Iterator[_Item]:
     """The steps of the present stage, each told as it begins."""
     for done, step in enumerate(steps):
-        _follower.get()(_name.get(), done / len(steps))
+        share_done(done / len(steps))
         yield step
-    _follower.get()(_name.get(), None)
+    share_done(None)

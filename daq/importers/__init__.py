@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from daq.bench import Bench, parse_bench
+from daq.bench import Bench
 from daq.bench.importing import ImportSection
 from daq.bench.loading import import_settings
 from daq.columns import find_column

@@ -12,7 +12,7 @@ from daq.importers.ordering import in_order, usual_interval_s
 from daq.importers.source import file_hash
 from daq.importers.timeline import Timeline, localise
 from daq.recording import Recording
-from daq.stages import READING, stage
+from daq.stages import stage
 from daq.text import fold
 from daq.titles import CONVERTED, EMULATED, UTC_OFFSET, column_titled
 
@@ -22,7 +22,7 @@ _ZONE_IN_TITLE = re.compile(r"(?<![a-z])(?:utc|gmt) ?([+-](?:1[0-4]|0?\d)(?::?[0
 def read_readings(path: Path, bench: Bench | None, settings: ImportSection) -> Recording:
     channels = bench.channels if bench else {}
     wanted = {fold(column_titled(channel.column or name).name) for name, channel in channels.items()}
-    with stage(READING), open_table(path, settings, wanted) as body:
+    with stage(f"reading {path.name}"), open_table(path, settings, wanted) as body:
         table = Gatherer(body, settings)
         for frame in body.frames(table.text_places):
             table.add(frame)

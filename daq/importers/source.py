@@ -10,9 +10,9 @@ from dataclasses import dataclass
 from itertools import chain
 from pathlib import Path
 
-from daq import progress
 from daq.errors import InputError
 from daq.files import decode_narrow, read_bytes, wide_encoding
+from daq.stages import share_done
 
 MAX_FILE_BYTES = 1 << 30
 MAX_UNPACKED_BYTES = 2 << 30
@@ -119,7 +119,7 @@ def _decoded(path: Path, code_page: str | None) -> Iterator[str]:
             if any(mark in text for mark in "\0\x1a\ufeff"):
                 text = text.rstrip("\0").replace("\0", "\x01").replace("\x1a", "").replace("\ufeff", "")
             yield text
-            progress.report(path, file.tell() / size)
+            share_done(file.tell() / size)
 
 
 def _mend_quotes(block: str) -> str:

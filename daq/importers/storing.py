@@ -2,15 +2,16 @@
 
 import json
 import os
+from contextlib import closing
 from dataclasses import replace
 from datetime import UTC
 from pathlib import Path
 
 import numpy as np
 
-from daq import progress
 from daq.recording import Recording, Scan
 from daq.run.file import RunWriter, require_new_run
+from daq.stages import counted, stage
 from daq.wording import put_together, say, take_apart
 
 _SCANS_A_COMMIT = 50_000
@@ -39,23 +40,20 @@ def store(recording: Recording, out: Path, bench_text: str, version: str) -> Non
         details=details,
     )
     try:
-        try:
-            _write(writer, recording, times_us, out)
-        finally:
-            writer.close()
+        with closing(writer), stage(f"writing {out.name}"):
+            _write(writer, recording, times_us)
         require_new_run(out)
         partial.rename(out)
     finally:
         partial.unlink(missing_ok=True)
 
 
-def _write(writer: RunWriter, recording: Recording, times_us: np.ndarray, out: Path) -> None:
-    for start in range(0, len(times_us), _SCANS_A_COMMIT):
+def _write(writer: RunWriter, recording: Recording, times_us: np.ndarray) -> None:
+    for start in counted(range(0, len(times_us), _SCANS_A_COMMIT)):
         rows = slice(start, start + _SCANS_A_COMMIT)
         # SQLite stores NaN as NULL.
         pairs = zip(times_us[rows].tolist(), recording.readings[rows].tolist(), strict=True)
         writer.add_scans([Scan(time_us, tuple(readings)) for time_us, readings in pairs])
-        progress.report(out, rows.stop / len(times_us))
     for event in recording.events:
         seconds = (event.time if event.time.tzinfo else event.time.replace(tzinfo=UTC)).timestamp()
         writer.add_event(seconds, event.kind, event.text, event.data)

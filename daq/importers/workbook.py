@@ -10,11 +10,11 @@ from itertools import islice
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from daq import progress
 from daq.bench.importing import option
 from daq.errors import InputError, suggest
 from daq.files import read_bytes
 from daq.importers.source import HEAD_LINES, MAX_UNPACKED_BYTES, Source, no_table, require_width, rows_source
+from daq.stages import share_done
 from daq.text import fold
 
 EXPORTED_SHEET = "heliobench readings"
@@ -56,7 +56,6 @@ def workbook_source(path: Path, wanted: str | None, has_table: Callable[[Source]
                 f"{path} has a table on several sheets: {', '.join(names)}. Choose one with {option('sheet', 'NAME')}."
             )
         yield rows_source(path, _watched(_rows(path, sheets[names[0]]), path, file))
-    progress.report(path, 1)
 
 
 @contextmanager
@@ -97,7 +96,7 @@ def _watched(rows: Iterator[list[str]], path: Path, file: BinaryIO) -> Iterator[
     size = path.stat().st_size
     for number, row in enumerate(rows, 1):
         if number % 2000 == 0:
-            progress.report(path, file.tell() / size)
+            share_done(file.tell() / size)
         yield row
 
 

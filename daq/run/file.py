@@ -21,6 +21,7 @@ from daq.files import read_bytes
 from daq.recording import Column, Recording, Scan, onto_one_time_base
 from daq.run.events import EventRow, event_row, has_ended, read_event, summarise_faults
 from daq.run.lock import is_being_recorded
+from daq.stages import stage
 from daq.wording import say
 from model.base import Array
 
@@ -176,7 +177,8 @@ def read_run(path: Path) -> Recording:
             db.execute("BEGIN")
             if db.execute("PRAGMA quick_check(1)").fetchone() != ("ok",):
                 raise _torn(path)
-            return _read(db, path, hashlib.file_digest(file, "sha256").hexdigest())
+            with stage(f"reading {path.name}"):
+                return _read(db, path, hashlib.file_digest(file, "sha256").hexdigest())
     except sqlite3.DatabaseError as error:
         if error.sqlite_errorname.startswith(("SQLITE_READONLY", "SQLITE_CANTOPEN")):
             raise InputError(

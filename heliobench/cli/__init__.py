@@ -6,12 +6,12 @@ import sys
 import click
 
 from heliobench.cli import analysing, calibrating, curves, designing, files, recording, replaying
-from heliobench.cli.groups import GroupedHelp
+from heliobench.cli.groups import Heliobench
 from heliobench.cli.options import debug_option
 from heliobench.version import __version__
 
 
-@click.group(cls=GroupedHelp, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.group(cls=Heliobench, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
 @click.version_option(__version__, prog_name="heliobench")
 @debug_option
 def cli() -> None:

@@ -10,6 +10,7 @@ from heliobench.cli.importing import import_options
 from heliobench.cli.options import (
     PATH,
     bench_option,
+    flow_readings_option,
     json_option,
     report_options,
     tolerance_option,
@@ -39,7 +40,7 @@ def demo(out: Path, as_json: bool) -> None:
 @click.argument("data", type=PATH)
 @bench_option
 @window_options
-@click.option("--flow-readings", type=PATH, metavar="FILE", help="The readings of a meter read by eye.")
+@flow_readings_option
 @click.option("--irradiance-degree", default=6, show_default=True, help="Of the fit of irradiance against time.")
 @click.option("--flow-degree", default=3, show_default=True, help="Of the fit of flow against time.")
 @click.option("--plate-degree", default=6, show_default=True, help="Of the fit of efficiency against plate.")

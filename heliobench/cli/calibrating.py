@@ -7,16 +7,20 @@ import click
 
 import heliobench
 from heliobench.cli.importing import import_options
-from heliobench.cli.options import NUMBER, PATH, bench_option, json_option, tolerance_option, window_options
+from heliobench.cli.options import (
+    NUMBER,
+    PATH,
+    bench_option,
+    json_option,
+    operating_point_options,
+    tolerance_option,
+    window_options,
+)
 
 
 @click.command(short_help="Before a test: its uncertainty, and what to improve.")
 @click.argument("bench")
-@click.option("--irradiance", "irradiance_w_m2", type=NUMBER, metavar="W_M2", help="In the collector's plane.")
-@click.option("--inlet", "inlet_c", type=NUMBER, metavar="C", help="The fluid's inlet temperature.")
-@click.option("--ambient", "ambient_c", type=NUMBER, metavar="C", help="The air's temperature.")
-@click.option("--wind", "wind_m_s", type=NUMBER, metavar="M_S", help="The wind speed.")
-@click.option("--flow", "flow_kg_s", type=NUMBER, metavar="KG_S", help="The whole collector's mass flow.")
+@operating_point_options
 @tolerance_option
 @json_option
 def budget(bench: str, as_json: bool, **options: Any) -> None:

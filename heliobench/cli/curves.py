@@ -9,7 +9,15 @@ import heliobench
 from daq.text import parse_number
 from heliobench.cli.analysing import point_to_report
 from heliobench.cli.importing import import_options
-from heliobench.cli.options import NUMBER, PATH, bench_option, json_option, report_options, tolerance_option
+from heliobench.cli.options import (
+    NUMBER,
+    PATH,
+    bench_option,
+    flow_readings_option,
+    json_option,
+    report_options,
+    tolerance_option,
+)
 
 
 def _parse_limits(_: click.Context, __: click.Parameter, given: tuple[str, ...]) -> dict[str, float]:
@@ -30,7 +38,7 @@ def _parse_limits(_: click.Context, __: click.Parameter, given: tuple[str, ...])
 @click.option("--gross-area", "gross_area_m2", type=NUMBER, metavar="M2", help="Give the parameters on it too.")
 @click.option("--aperture-area", "aperture_area_m2", type=NUMBER, metavar="M2", help="Give the parameters on it too.")
 @click.option("--fit", default="", metavar="NAMES", help="Construction inputs to fit: tau_alpha,back_loss,bond.")
-@click.option("--flow-readings", type=PATH, metavar="FILE", help="The readings of a meter read by eye.")
+@flow_readings_option
 @tolerance_option
 @report_options
 @json_option

@@ -5,19 +5,15 @@ from typing import Any
 
 import click
 
-from heliobench.api import designing
-from heliobench.cli.options import NUMBER, PATH, json_option
+import heliobench
+from heliobench.cli.options import NUMBER, PATH, json_option, operating_point_options
 
 _tilt_option = click.option("--tilt", "tilt_deg", type=NUMBER, metavar="DEG", help="In place of the bench file's.")
 
 
 @click.command(short_help="Run both models at an operating point, or along a range.")
 @click.argument("benches", metavar="BENCH...", nargs=-1, required=True)
-@click.option("--irradiance", "irradiance_w_m2", type=NUMBER, metavar="W_M2", help="In the collector's plane.")
-@click.option("--inlet", "inlet_c", type=NUMBER, metavar="C", help="The fluid's inlet temperature.")
-@click.option("--ambient", "ambient_c", type=NUMBER, metavar="C", help="The air's temperature.")
-@click.option("--wind", "wind_m_s", type=NUMBER, metavar="M_S", help="The wind speed.")
-@click.option("--flow", "flow_kg_s", type=NUMBER, metavar="KG_S", help="The whole collector's mass flow.")
+@operating_point_options
 @click.option("--flow-per-area", "flow_kg_s_m2", type=NUMBER, metavar="KG_S_M2", help="In place of --flow.")
 @click.option("--plate", "plate_c", type=NUMBER, metavar="C", help="Take the losses at this plate temperature.")
 @_tilt_option
@@ -44,9 +40,9 @@ def model(benches: tuple[str, ...], out: Path | None, as_json: bool, **options: 
         out = Path(f"{options['sweep'].partition('=')[0].strip()}-sweep")
     if len(benches) > 1:
         out = out or Path("designs")
-        terminal.present(designing.compare(benches, out=out, **options), print_comparison, as_json)
+        terminal.present(heliobench.compare(benches, out=out, **options), print_comparison, as_json)
     else:
-        terminal.present(designing.model(benches[0], out=out, **options), print_prediction, as_json)
+        terminal.present(heliobench.model(benches[0], out=out, **options), print_prediction, as_json)
     if out:
         click.echo(f"\nResults are in {out.resolve()}", err=as_json)
 
@@ -83,7 +79,7 @@ def annual(bench: str, out: Path | None, no_report: bool, as_json: bool, **optio
 
     if not (out or no_report or as_json):
         out = Path("annual-yield")
-    terminal.present(designing.annual(bench, out=out, report=not no_report, **options), print_yield, as_json)
+    terminal.present(heliobench.annual(bench, out=out, report=not no_report, **options), print_yield, as_json)
     if out:
         click.echo(f"\nResults are in {(out if no_report else out / 'report.html').resolve()}", err=as_json)
 
@@ -114,7 +110,7 @@ def size(as_json: bool, **options: Any) -> None:
     from heliobench.cli import terminal
     from heliobench.cli.views.sizing import print_sizing
 
-    terminal.present(designing.size(**options), print_sizing, as_json)
+    terminal.present(heliobench.size(**options), print_sizing, as_json)
 
 
 COMMANDS = [model, annual, size]

@@ -6,7 +6,8 @@ from typing import Any
 import click
 
 import heliobench
-from heliobench.api.files import ImportOptions, import_files
+from heliobench.api.files import ImportOptions
+from heliobench.cli import waiting
 from heliobench.cli.importing import import_options
 from heliobench.cli.options import PATH, bench_option, json_option
 
@@ -17,7 +18,7 @@ from heliobench.cli.options import PATH, bench_option, json_option
 @click.option("--from", "data", type=PATH, metavar="FILE", help="Draft it for the channels of this logger export.")
 @import_options
 def init(name: str | None, out: Path, data: Path | None, import_options: ImportOptions) -> None:
-    """Write a commented bench file to start from. NAME is calibrated (the default) or utfpr.
+    """Write a commented bench file to start from. NAME is a shipped one, such as calibrated (the default).
 
     Example: heliobench init --from old-test.csv --out my-bench.toml
     """
@@ -25,10 +26,10 @@ def init(name: str | None, out: Path, data: Path | None, import_options: ImportO
         raise click.UsageError("Give NAME or --from, not both. To name your file, use --out.")
     heliobench.init(name or "calibrated", out, data=data, import_options=import_options)
     if data:
-        click.echo(f'Wrote {out}. Replace each "?" in it, and check each GUESS. Then run:')
-        click.echo(f'  heliobench analyze "{data}" --bench "{out}"')
+        waiting.echo(f'Wrote {out}. Replace each "?" in it, and check each GUESS. Then run:')
+        waiting.echo(f'  heliobench analyze "{data}" --bench "{out}"')
     else:
-        click.echo(f"Wrote {out}. Edit it to describe your bench, then run: heliobench check {out}")
+        waiting.echo(f"Wrote {out}. Edit it to describe your bench, then run: heliobench check {out}")
 
 
 @click.command("import", short_help="Join logger exports into a run.")
@@ -45,8 +46,8 @@ def import_(files: list[Path], out: Path, bench: str | None, as_json: bool, impo
     from heliobench.cli import terminal
     from heliobench.cli.views.summary import print_summary
 
-    terminal.present(import_files(files, out, bench, import_options=import_options), print_summary, as_json)
-    click.echo(f"Wrote {out}.", err=as_json)
+    terminal.present(heliobench.import_files(files, out, bench, import_options=import_options), print_summary, as_json)
+    waiting.echo(f"Wrote {out}.", err=as_json)
 
 
 @click.command(short_help="Show what a run or a logger export holds.")
@@ -78,8 +79,8 @@ def export(data: Path, out: Path, bench: str | None, **options: Any) -> None:
 
     Example: heliobench export run.sqlite --out run.csv
     """
-    heliobench.export(data, out, bench, on_warning=lambda text: click.echo(f"Warning: {text}", err=True), **options)
-    click.echo(f"Wrote {out}.")
+    heliobench.export(data, out, bench, on_warning=lambda text: waiting.echo(f"Warning: {text}", err=True), **options)
+    waiting.echo(f"Wrote {out}.")
 
 
 COMMANDS = [init, import_, show, export]

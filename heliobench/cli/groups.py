@@ -1,8 +1,11 @@
-"""The list of commands in `--help`, grouped by what a person is doing."""
+"""What all commands go through: `--help` grouped by what a person is doing, progress, and a failure's message."""
+
+from typing import Any
 
 import click
 
-from heliobench.cli.options import Heliobench
+from daq.errors import HeliobenchError, InputError
+from heliobench.cli import waiting
 
 # Each group's commands, and an example.
 GROUPS = {
@@ -18,7 +21,7 @@ GROUPS = {
 }
 
 
-class GroupedHelp(Heliobench):
+class Heliobench(click.Group):
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         width = max(map(len, self.commands))
         for title, (names, example) in GROUPS.items():
@@ -26,3 +29,29 @@ class GroupedHelp(Heliobench):
                 commands = [self.commands[name] for name in names]
                 formatter.write_dl([(f"{c.name:{width}}", c.get_short_help_str(80)) for c in commands])
                 formatter.write_text(f"> {example}")
+
+    def add_command(self, cmd: click.Command, name: str | None = None) -> None:
+        if cmd.name and cmd.callback:
+            cmd.callback = waiting.shown(cmd.name)(cmd.callback)
+        super().add_command(cmd, name)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except (click.ClickException, click.Abort, click.exceptions.Exit, BrokenPipeError):
+            raise
+        except Exception as error:
+            if ctx.meta.get("debug"):
+                raise
+            click.echo(f"Error: {_explain(error)}", err=True)
+            ctx.exit(2 if isinstance(error, InputError) else 1)
+
+
+def _explain(error: Exception) -> str:
+    if isinstance(error, HeliobenchError):
+        return str(error)
+    if isinstance(error, OSError) and error.filename:
+        return (
+            f"Cannot use {error.filename}: {error.strerror}. Close programs that have it open, or choose another place."
+        )
+    return f"heliobench failed unexpectedly ({type(error).__name__}: {error}). Add --debug to see where."

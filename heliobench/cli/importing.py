@@ -1,17 +1,13 @@
 """The flags that say how a logger's export is read, for every command that takes one."""
 
 import functools
-import sys
-import time
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
 import click
 
 from heliobench.cli.options import NUMBER
 
-_QUIET_S = 1.5  # A read that is over by then shows nothing.
 _FLAGS: dict[str, dict[str, Any]] = {
     "--time-column": {"metavar": "TITLE", "help": "The column of times."},
     "--timezone": {"metavar": "ZONE", "help": "The zone of the file's clock, such as UTC-3, if not the site's."},
@@ -42,40 +38,15 @@ _KEYS = {flag: flag.split("/")[0].lstrip("-").replace("-", "_") for flag in _FLA
 
 
 def import_options(command: Callable[..., None]) -> Callable[..., None]:
-    """Add the flags, pass those that are given as the mapping `import_options`, and show the progress of long reads."""
+    """Add the flags, and pass those that are given as the mapping `import_options`."""
 
     @functools.wraps(command)
     def with_options(*arguments: Any, **keywords: Any) -> None:
-        from daq.progress import watching
-
         given = {key: keywords.pop(f"import_{key}") for key in _KEYS.values()}
         given["missing"] = list(given["missing"]) or None
-        with watching(_Progress()):
-            command(*arguments, import_options={k: v for k, v in given.items() if v is not None}, **keywords)
+        command(*arguments, import_options={k: v for k, v in given.items() if v is not None}, **keywords)
 
     for flag, settings in reversed(_FLAGS.items()):
         # The prefix keeps --start apart from a command's own `start`.
         click.option(flag, f"import_{_KEYS[flag]}", default=None, **settings)(with_options)
     return with_options
-
-
-class _Progress:
-    """A line on standard error: rewritten in place on a terminal, and added now and then to a log."""
-
-    def __init__(self) -> None:
-        self.path: Path | None = None
-        self.due_s = 0.0
-        self.width = 0
-
-    def __call__(self, path: Path, share: float) -> None:
-        now_s, in_place = time.monotonic(), sys.stderr.isatty()
-        if path != self.path:
-            self.path, self.due_s = path, now_s + _QUIET_S
-        if share >= 1:
-            if self.width:
-                click.echo(f"\r{' ' * self.width}\r", err=True, nl=False)
-            self.path, self.width = None, 0
-        elif now_s >= self.due_s:
-            text = f"{path.name}: {share:.0%}"
-            click.echo(f"{text}\r" if in_place else text, err=True, nl=not in_place)
-            self.due_s, self.width = now_s + (0.2 if in_place else 5), len(text) * in_place

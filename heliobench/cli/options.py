@@ -1,4 +1,4 @@
-"""What the commands share: options, and how a failure reaches the user."""
+"""The options that several commands share."""
 
 from collections.abc import Callable
 from functools import reduce
@@ -7,37 +7,8 @@ from typing import Any
 
 import click
 
-from daq.errors import HeliobenchError, InputError
+from daq.errors import InputError
 from daq.text import parse_number
-from heliobench.cli import waiting
-
-
-class Heliobench(click.Group):
-    def add_command(self, cmd: click.Command, name: str | None = None) -> None:
-        if cmd.name in waiting.COMMANDS and cmd.callback:
-            cmd.callback = waiting.shown(cmd.name)(cmd.callback)
-        super().add_command(cmd, name)
-
-    def invoke(self, ctx: click.Context) -> Any:
-        try:
-            return super().invoke(ctx)
-        except (click.ClickException, click.Abort, click.exceptions.Exit, BrokenPipeError):
-            raise
-        except Exception as error:
-            if ctx.meta.get("debug"):
-                raise
-            click.echo(f"Error: {_explain(error)}", err=True)
-            ctx.exit(2 if isinstance(error, InputError) else 1)
-
-
-def _explain(error: Exception) -> str:
-    if isinstance(error, HeliobenchError):
-        return str(error)
-    if isinstance(error, OSError) and error.filename:
-        return (
-            f"Cannot use {error.filename}: {error.strerror}. Close programs that have it open, or choose another place."
-        )
-    return f"heliobench failed unexpectedly ({type(error).__name__}: {error}). Add --debug to see where."
 
 
 class _Number(click.ParamType):  # type: ignore[type-arg]
@@ -79,4 +50,21 @@ report_options = together(
     click.option("--pdf", is_flag=True, help="Write report.pdf too."),
     click.option("--lang", type=click.Choice(["en", "pt"]), default="en", help="The report's language."),
     click.option("--no-report", is_flag=True, help="Write nothing; with --out, only results.json."),
+)
+
+
+live_options = together(
+    click.option("--live", is_flag=True, help="Serve a page with readings, plots and alarms."),
+    click.option("--port", type=int, metavar="N", help="The page's port; 0 takes any.  [default: 8765]"),
+    click.option("--host", metavar="H", help="Serve other devices too, behind a token: 0.0.0.0 for a phone."),
+)
+flow_readings_option = click.option(
+    "--flow-readings", type=PATH, metavar="FILE", help="The readings of a meter read by eye."
+)
+operating_point_options = together(
+    click.option("--irradiance", "irradiance_w_m2", type=NUMBER, metavar="W_M2", help="In the collector's plane."),
+    click.option("--inlet", "inlet_c", type=NUMBER, metavar="C", help="The fluid's inlet temperature."),
+    click.option("--ambient", "ambient_c", type=NUMBER, metavar="C", help="The air's temperature."),
+    click.option("--wind", "wind_m_s", type=NUMBER, metavar="M_S", help="The wind speed."),
+    click.option("--flow", "flow_kg_s", type=NUMBER, metavar="KG_S", help="The whole collector's mass flow."),
 )

@@ -6,8 +6,8 @@ from typing import Any
 import click
 
 import heliobench
-from heliobench.cli.options import NUMBER, PATH, json_option
-from heliobench.cli.replaying import live_options
+from heliobench.cli import waiting
+from heliobench.cli.options import NUMBER, PATH, json_option, live_options
 
 simulate_option = click.option("--simulate", is_flag=True, help="Use an emulated bench in place of the instruments.")
 scene_option = click.option("--scene", metavar="SCENE", help="What the emulated bench does: sun, paired or shaded.")
@@ -90,7 +90,7 @@ def emulate(bench: str, as_json: bool, **options: Any) -> None:
 
     with heliobench.emulate(bench, **options) as emulation, wait_for_signal():
         lines = (f"{name}: {address}" for name, address in emulation.addresses.items())
-        click.echo(to_json(emulation) if as_json else "\n".join(lines))
+        waiting.echo(to_json(emulation) if as_json else "\n".join(lines))
         hint = f" In another window: heliobench check {emulation.bench_file}" if emulation.bench_file else ""
         click.echo(f"Serving emulated instruments until Ctrl-C.{hint}", err=True)
 

@@ -1,24 +1,13 @@
-"""The command replay, and the options of the live page."""
+"""The command replay."""
 
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import click
 
-from heliobench.api import replaying
+import heliobench
 from heliobench.cli.importing import import_options
-from heliobench.cli.options import NUMBER, PATH, bench_option, json_option
-
-
-def live_options(command: Callable[..., None]) -> Callable[..., None]:
-    for option in (
-        click.option("--host", metavar="H", help="Serve other devices too, behind a token: 0.0.0.0 for a phone."),
-        click.option("--port", type=int, metavar="N", help="The page's port; 0 takes any.  [default: 8765]"),
-        click.option("--live", is_flag=True, help="Serve a page with readings, plots and alarms."),
-    ):
-        command = option(command)
-    return command
+from heliobench.cli.options import NUMBER, PATH, bench_option, flow_readings_option, json_option, live_options
 
 
 @click.command(short_help="Play a recording through the live views.")
@@ -27,7 +16,7 @@ def live_options(command: Callable[..., None]) -> Callable[..., None]:
 @click.option("--speed", type=NUMBER, default=60, show_default=True, metavar="N", help="In times real time.")
 @click.option("--at", metavar="T", help="Where to begin: 12:30 or 2025-03-20T12:30, site time.")
 @click.option("--paused", is_flag=True, help="Begin paused.")
-@click.option("--flow-readings", type=PATH, metavar="FILE", help="The readings of a meter read by eye.")
+@flow_readings_option
 @live_options
 @json_option
 @import_options
@@ -47,7 +36,7 @@ def replay(data: Path, as_json: bool, **options: Any) -> None:
     if options["paused"] and not (options["live"] or steering.available()):
         raise InputError("Nothing could start a paused replay here. Add --live, or run it in a terminal.")
     with steering.steering() as steer, live.watch(steering.HELP if steer else "Ctrl-C ends the replay.") as view:
-        result = replaying.replay(data, on_page=view.announce, on_snapshot=view.show, steer=steer, **options)
+        result = heliobench.replay(data, on_page=view.announce, on_snapshot=view.show, steer=steer, **options)
     terminal.present(result, print_summary if isinstance(result, Summary) else print_analysis, as_json)
 
 

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 
-from heliobench.cli.keyboard import key_reader
+from heliobench.cli.keys import key_reader
 from heliobench.live.player import FASTEST, Player
 
 HELP = "Keys: space pauses, + and - change the speed, the arrows seek, 0 to 9 jump, q ends."

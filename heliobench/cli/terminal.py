@@ -10,13 +10,9 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
-from analysis.quantity import significant
 from analysis.report.labels import EFFICIENCIES, EMULATED
 from analysis.serialise import to_json
-from daq.units import pretty
 from heliobench.cli import waiting
-
-_DECIMALS = {"C": 2, "W/m2": 1, "m/s": 2}
 
 
 def console(stderr: bool = False) -> Console:
@@ -47,13 +43,6 @@ def table(titles: Sequence[str], rows: Iterable[Sequence[str]], text_columns: in
     for row in rows:
         made.add_row(*row)
     return made
-
-
-def reading_text(value: float | None, unit: str) -> str:
-    if value is None:
-        return "–"
-    number = f"{value:.{_DECIMALS[unit]}f}" if unit in _DECIMALS else significant(value, 4)
-    return f"{number} {pretty(unit)}".strip()
 
 
 def print_left_out(out: Console, left_out: dict[str, str]) -> None:

@@ -5,14 +5,11 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from contextvars import ContextVar
 
 import click
 
 from daq import stages
 
-# The others are quick, only read a file, or have a display of their own.
-COMMANDS = ("analyze", "curve", "time-constant", "calibrate", "budget", "model", "annual", "size")
 _QUIET_S = 1.5  # A command that is over by then shows nothing.
 _TICK_S = 0.2
 _LOG_EVERY_S = 5.0
@@ -31,15 +28,12 @@ class _Ticker(threading.Thread):
     def follow(self, stage: str, share: float | None) -> None:
         with self._line:
             self._stage, self._share = stage, "" if share is None or not stage else f" {share:.0%}"
-            if stage == stages.READING:
-                self._erase()
 
     def run(self) -> None:
         while not self._over.wait(_TICK_S):
             with self._line:
                 elapsed_s = time.monotonic() - self._began_s
-                # While a file is read, the line belongs to the read's own progress.
-                if elapsed_s >= self._due_s and self._stage != stages.READING:
+                if elapsed_s >= self._due_s:
                     self._show(elapsed_s)
 
     def finish(self) -> None:
@@ -62,26 +56,31 @@ class _Ticker(threading.Thread):
         self._width = 0
 
 
-_ticker: ContextVar[_Ticker | None] = ContextVar("ticker", default=None)
+_running: list[_Ticker] = []  # not a context variable: a live view begins in a thread of its own
 
 
 @contextmanager
 def shown(command: str) -> Iterator[None]:
-    """Show the command's progress until it ends, or calls `finish` to print its result."""
+    """Show the command's progress until it ends, or calls `finish` to print something of its own."""
     ticker = _Ticker(command)
-    token = _ticker.set(ticker)
     ticker.start()
+    _running.append(ticker)
     try:
         with stages.following(ticker.follow):
             yield
     finally:
+        _running.remove(ticker)
         ticker.finish()
-        _ticker.reset(token)
 
 
 def finish() -> None:
-    if ticker := _ticker.get():
+    for ticker in _running:
         ticker.finish()
+
+
+def echo(text: str, err: bool = False) -> None:
+    finish()
+    click.echo(text, err=err)
 
 
 def _write(text: str) -> None:

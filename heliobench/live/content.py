@@ -13,7 +13,6 @@ from analysis.running.glance import Efficiency, Reading, Steadiness
 from analysis.running.plots import Plot, plots_of
 from analysis.validation.results import Analysis
 from daq.units import pretty
-from heliobench.cli.views.readings import plan_text
 from heliobench.live import wording
 from heliobench.live.stream import Monitor, Snapshot
 
@@ -53,7 +52,7 @@ def state_of(monitor: Monitor) -> dict[str, Any]:
         "steadiness": shot.steadiness and _steadiness(shot.steadiness),
         "efficiency": shot.efficiency and _efficiency(shot.efficiency),
         "points": [_point(wording.clock(period.start, shot)[:-3], point) for period, point in shot.points.items()],
-        "plan": plan_text(frame.plan) if frame.plan else "",
+        "plan": wording.plan_text(frame.plan) if frame.plan else "",
         "result": frame.result and _result(frame.result),
         "log": _log(shot),
     }

@@ -1,15 +1,17 @@
-"""A snapshot in words, the same in the terminal and on the page."""
+"""A run's state in words, the same in the terminal and on the page."""
 
 from __future__ import annotations
 
 from datetime import datetime
 from typing import TYPE_CHECKING
 
+from analysis.quantity import significant
 from daq.text import format_duration
-from heliobench.cli.terminal import reading_text
+from daq.units import pretty
 
 if TYPE_CHECKING:
     from analysis.running.glance import Efficiency, Reading, Steadiness
+    from daq.recorder.plan import PlanState
     from heliobench.live.stream import Snapshot
 
 HEADLINES = {
@@ -23,6 +25,7 @@ HEADLINES = {
     "plate": "Plate",
     "wind": "Wind",
 }
+_DECIMALS = {"C": 2, "W/m2": 1, "m/s": 2}
 
 
 def reading(shown: Reading) -> str:
@@ -57,3 +60,18 @@ def points(judged: Steadiness) -> str:
 
 def span(efficiency: Efficiency) -> str:
     return f"{efficiency.start:%H:%M:%S} to {efficiency.end:%H:%M:%S}"
+
+
+def reading_text(value: float | None, unit: str) -> str:
+    if value is None:
+        return "–"
+    number = f"{value:.{_DECIMALS[unit]}f}" if unit in _DECIMALS else significant(value, 4)
+    return f"{number} {pretty(unit)}".strip()
+
+
+def plan_text(plan: PlanState) -> str:
+    waiting = f"waiting for {plan.waiting_for[0]}" if plan.waiting_for else "settling"
+    return (
+        f"Level {plan.level} of {plan.levels}, {plan.level_c:g} °C: {plan.points} of {plan.wanted} points; "
+        f"{plan.outcome or ('steady' if plan.steady else waiting)}."
+    )

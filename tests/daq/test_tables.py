@@ -11,7 +11,7 @@ import pytest
 from builders import plain_bench, saved, steady_table
 
 import heliobench
-from daq import progress
+from daq import stages
 from daq.errors import InputError
 from daq.flow_readings import read_flow_readings
 from daq.importers import read_table
@@ -153,14 +153,15 @@ def test_files_past_the_limits_are_refused_unread(refused, monkeypatch):
     assert "unpacks to 2 MiB" in refused("show", "big.xlsx")
 
 
-def test_a_long_read_shows_its_progress(run, monkeypatch):
+def test_a_long_read_and_a_write_tell_their_progress(monkeypatch):
     monkeypatch.setattr("daq.importers.source._BLOCK_BYTES", 1000)
-    monkeypatch.setattr("heliobench.cli.importing._QUIET_S", 0)
-    shares = []
-    with progress.watching(lambda _, share: shares.append(share)):
-        heliobench.show(saved(steady_table()))
-    assert (shares, shares[-1]) == (sorted(set(shares)), 1)
-    assert f"data.csv: {shares[0]:.0%}" in run("show", "data.csv").stderr
+    monkeypatch.setattr("daq.export._ROWS_AT_ONCE", 15)
+    shares = {}
+    with stages.following(lambda name, share: share is None or shares.setdefault(name, []).append(share)):
+        heliobench.export(saved(steady_table()), "out.csv", raw=True)
+    read = shares["reading data.csv"]
+    assert (read, read[-1], len(read) > 1) == (sorted(set(read)), 1, True)
+    assert shares["writing out.csv"] == [0, 0.25, 0.5, 0.75]
 
 
 def test_a_workbook_with_two_tables_needs_its_sheet(run, refused):

@@ -14,7 +14,6 @@ import pytest
 from builders import plain_bench, saved, steady_table
 from matplotlib.figure import Figure
 
-import heliobench
 from analysis import measurement
 from analysis.inputs import InputSet
 from analysis.report.canvas import trace
@@ -22,7 +21,7 @@ from analysis.report.folder import csv_bytes
 from analysis.uncertainty.gum import linearise
 from daq import stages
 from daq.bench import load_bench
-from heliobench.cli import cli, waiting
+from heliobench.cli import waiting
 
 HARDWARE_AND_REPORTS = {"pyvisa", "pymodbus", "serial", "usb", "matplotlib", "jinja2", "typst", "openpyxl"}
 
@@ -76,12 +75,8 @@ def test_progress_goes_to_standard_error_and_ends_before_the_result(run, monkeyp
     assert "analyze, " not in result.output[result.output.index("{") :]
 
 
-def test_every_command_that_is_to_show_progress_exists():
-    assert {"analyze", "curve", "budget", "annual"} <= set(waiting.COMMANDS) <= set(cli.commands)
-
-
 @pytest.mark.usefixtures("impatient")
-def test_on_a_terminal_the_line_is_wiped_for_a_read_and_at_the_end(capsys, monkeypatch):
+def test_on_a_terminal_the_line_is_wiped_at_the_end(capsys, monkeypatch):
     monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
 
     def until(words):
@@ -93,20 +88,9 @@ def test_on_a_terminal_the_line_is_wiped_for_a_read_and_at_the_end(capsys, monke
 
     with waiting.shown("curve"):
         assert "\n" not in until("working")
-        with stages.stage(stages.READING):
-            assert capsys.readouterr().err.endswith("   \r")
-            time.sleep(0.05)
-            assert capsys.readouterr().err == ""
         with stages.stage("fitting"):
             assert "fitting" in until("fitting")
     assert re.search(r"(^|\r) +\r$", capsys.readouterr().err)
-
-
-def test_a_table_is_read_within_the_stage_that_leaves_it_the_line():
-    told = []
-    with stages.following(lambda name, _: told.append(name)):
-        heliobench.show(saved(steady_table()))
-    assert told == [stages.READING, ""]
 
 
 @pytest.mark.parametrize("samples", [1, 7])

@@ -9,7 +9,8 @@ from rich.console import Console
 from analysis.quantity import significant
 from analysis.report.sections import action_rows
 from daq.units import pretty
-from heliobench.cli.terminal import reading_text, table
+from heliobench.cli.terminal import table
+from heliobench.live.wording import reading_text
 
 if TYPE_CHECKING:
     from analysis.planning.advice import Action

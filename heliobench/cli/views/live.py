@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeAlias
 
 from rich.console import Console, Group, RenderableType
 from rich.live import Live
@@ -14,12 +14,15 @@ from rich.progress_bar import ProgressBar
 from rich.text import Text
 
 from analysis.report.labels import EFFICIENCIES
+from heliobench.cli import waiting
 from heliobench.cli.terminal import console, table
 from heliobench.live import wording
 
 if TYPE_CHECKING:
     from heliobench.live.server import Page
     from heliobench.live.stream import Snapshot
+
+Draw: TypeAlias = Callable[[RenderableType, bool], None]
 
 _LOG_EVERY_S = 1.0
 _RING_EVERY_S = 10.0
@@ -31,11 +34,24 @@ _ALARM = "bold white on red"
 def watch(hint: str) -> Iterator[View]:
     """A table that updates in place on a terminal; a line now and then in a log."""
     out = console(stderr=True)
-    if out.is_terminal:
-        with Live(console=out, transient=True, auto_refresh=False) as live:
-            yield View(out, live, hint)
-    else:
-        yield View(out, None, hint)
+    with in_place(out, auto_refresh=False) as draw:
+        yield View(out, draw, hint)
+
+
+@contextmanager
+def in_place(out: Console, auto_refresh: bool) -> Iterator[Draw]:
+    """A display that is redrawn in place. Until its first drawing, the line belongs to the command's progress."""
+    live = Live(console=out, transient=True, auto_refresh=auto_refresh)
+
+    def draw(content: RenderableType, at_once: bool) -> None:
+        waiting.finish()
+        live.start()
+        live.update(content, refresh=at_once)
+
+    try:
+        yield draw
+    finally:
+        live.stop()
 
 
 class Announcer:
@@ -47,6 +63,7 @@ class Announcer:
         self._rung_s = -float("inf")
 
     def announce(self, page: Page) -> None:
+        waiting.finish()
         self._out.print(f"Live page: {page.links[0]}", style="bold", soft_wrap=True)
         if page.token:
             self._out.print(qr_code(page.links[0], blocks=self._out.encoding.startswith("utf")))
@@ -55,6 +72,7 @@ class Announcer:
             self._out.print("Anyone on the network who has the link can use the page.")
 
     def tell_alarms(self, shot: Snapshot) -> None:
+        waiting.finish()
         news = [alarm for alarm in shot.alarms if alarm.key not in self._told]
         # A jump through a long replay must not push the page's link off the screen.
         if skipped := [alarm for alarm in news if alarm.until][:-_MOST_PAST_ALARMS]:
@@ -74,17 +92,17 @@ class Announcer:
 
 
 class View(Announcer):
-    def __init__(self, out: Console, live: Live | None, hint: str) -> None:
+    def __init__(self, out: Console, draw: Draw, hint: str) -> None:
         super().__init__(out)
-        self._live, self._hint = live, hint
+        self._draw, self._hint = draw, hint
         self._logged, self._logged_s = "", -float("inf")
 
     def show(self, shot: Snapshot) -> None:
         self.tell_alarms(shot)
         headline = f"{'Emulated: ' * shot.course.recording.emulated}{wording.progress(shot)}"
         headline += f", {wording.clock(shot.course.times[-1], shot)}"
-        if self._live:
-            self._live.update(Group(*self._panel(headline, shot)), refresh=True)
+        if self._out.is_terminal:
+            self._draw(Group(*self._panel(headline, shot)), True)
         elif headline != self._logged and (
             time.monotonic() - self._logged_s >= _LOG_EVERY_S or shot.frame.state == "ended"
         ):

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING
 from rich.console import Console
 from rich.table import Table
 
-from heliobench.cli.terminal import reading_text, table
+from heliobench.cli.terminal import table
+from heliobench.live.wording import reading_text
 
 if TYPE_CHECKING:
     from daq.recorder.latest import ChannelReading
-    from daq.recorder.plan import PlanState
     from heliobench import CheckResult
 
 
@@ -33,14 +33,6 @@ def _signal_text(channel: ChannelReading) -> str:
     if channel.raw is not None and channel.raw_unit == "A":
         return reading_text(1e3 * channel.raw, "mA")
     return reading_text(channel.raw, channel.raw_unit)
-
-
-def plan_text(plan: PlanState) -> str:
-    waiting = f"waiting for {plan.waiting_for[0]}" if plan.waiting_for else "settling"
-    return (
-        f"Level {plan.level} of {plan.levels}, {plan.level_c:g} °C: {plan.points} of {plan.wanted} points; "
-        f"{plan.outcome or ('steady' if plan.steady else waiting)}."
-    )
 
 
 def print_check(out: Console, result: CheckResult) -> None:

@@ -9,13 +9,14 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from rich.console import Group, RenderableType
-from rich.live import Live
 from rich.text import Text
 
+from heliobench.cli import waiting
 from heliobench.cli.keyboard import Keyboard
-from heliobench.cli.terminal import console, reading_text
-from heliobench.cli.views.live import Announcer, alarm_lines, progress_bar, status_lines
-from heliobench.cli.views.readings import plan_text, readings_table
+from heliobench.cli.terminal import console
+from heliobench.cli.views.live import Announcer, alarm_lines, in_place, progress_bar, status_lines
+from heliobench.cli.views.readings import readings_table
+from heliobench.live.wording import plan_text, reading_text
 
 if TYPE_CHECKING:
     from daq.recorder.inbox import Inbox
@@ -50,6 +51,7 @@ def watch(emulated: bool, inbox: Inbox | None = None) -> Iterator[Watcher]:
     announcer = Announcer(out)
 
     def tell(text: str) -> None:
+        waiting.finish()
         # A closed pipe must not end the run.
         with suppress(OSError):
             if out.is_terminal:
@@ -73,10 +75,11 @@ def watch(emulated: bool, inbox: Inbox | None = None) -> Iterator[Watcher]:
         readings = readings_table(latest.channels)
         readings.row_styles = ["dim strike"] if shot and shot.frame.silent else []
         with suppress(OSError):
-            live.update(Group(*parts, readings), refresh=bool(keyboard and keyboard.line))
+            draw(Group(*parts, readings), bool(keyboard and keyboard.line))
 
     def show(progress: Progress) -> None:
         nonlocal latest, logged_s, told
+        waiting.finish()
         if latest is None and progress.setup:
             tell(progress.setup)
         latest = progress
@@ -101,8 +104,7 @@ def watch(emulated: bool, inbox: Inbox | None = None) -> Iterator[Watcher]:
 
     keyboard = Keyboard(inbox, redraw, tell) if inbox else None
     with ExitStack() as stack:
-        if out.is_terminal:
-            live = stack.enter_context(Live(console=out, transient=True))
+        draw = stack.enter_context(in_place(out, auto_refresh=True))
         if keyboard:
             stack.enter_context(keyboard.listening(echoing=out.is_terminal))
         yield Watcher(show, show_snapshot, announcer.announce)

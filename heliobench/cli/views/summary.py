@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 from rich.console import Console
 
 from daq.text import format_duration
-from heliobench.cli.terminal import reading_text, table
+from heliobench.cli.terminal import table
+from heliobench.live.wording import reading_text
 
 if TYPE_CHECKING:
     from heliobench import Summary
