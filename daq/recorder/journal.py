@@ -1,19 +1,15 @@
 """The way to the disk. Any thread may hand things in; they wait here for as long as the disk refuses them."""
 
-import csv
 import math
-import os
-import tempfile
 import threading
 from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping, Sequence
-from pathlib import Path
 
 import pandas as pd
 
 from daq.clock import Clock
 from daq.recorder.tap import Tap
-from daq.recording import Column, Scan
+from daq.recording import Scan
 from daq.run.events import EventRow, event_row
 from daq.run.file import RunWriter, WriteError
 from daq.wording import say
@@ -94,20 +90,6 @@ class Journal:
         with self._writing:
             return self._run.between(start_s, end_s, interval_s)
 
-    def rescue(self, columns: Sequence[Column]) -> Path | None:
-        """Write what the run's disk never took to a table in the folder for temporary files, if that has room."""
-
-        def iso(time_us: int) -> str:
-            return pd.Timestamp(time_us, unit="us", tz="UTC").isoformat()
-
-        try:
-            handle, name = tempfile.mkstemp(".csv", f"{self._run.path.stem}-unstored-")
-            with os.fdopen(handle, "w", newline="", encoding="utf-8") as file:
-                table = csv.writer(file)
-                table.writerow(["time", *(f"{column.name} ({column.unit})" for column in columns), "event"])
-                table.writerows([iso(scan.time_us), *scan.readings, ""] for _, scan in self._scans)
-                blank = [""] * len(columns)
-                table.writerows([iso(row[0]), *blank, f"{row[1]}: {row[2]}"] for row, _ in self._events)
-        except OSError:
-            return None
-        return Path(name)
+    def waiting(self) -> tuple[list[tuple[int, Scan]], list[EventRow]]:
+        """What the disk has not taken."""
+        return self._scans[:], [row for row, _ in self._events]

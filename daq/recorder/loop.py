@@ -9,12 +9,13 @@ from daq.bench import Bench
 from daq.clock import EmulatedClock, RunClock, Schedule
 from daq.errors import HeliobenchError
 from daq.place import Place
-from daq.recorder.acquisition import columns_of
+from daq.recorder.acquisition import columns_of, is_emulated
 from daq.recorder.inbox import Inbox
 from daq.recorder.journal import Journal
 from daq.recorder.latest import ChannelReading, latest_readings
 from daq.recorder.pacing import InTurn, Pace, SideBySide
 from daq.recorder.plan import Plan, PlanState
+from daq.recorder.rescue import set_aside
 from daq.recorder.stations.base import Station
 from daq.recorder.stations.logger import LoggerStation
 from daq.recorder.stations.polled import BathStation
@@ -92,10 +93,12 @@ class Recorder:
         except BaseException as error:
             # The loggers go on scanning, for --resume to find.
             self.journal.note("failure", say("The recorder failed: {reason}.", reason=repr(error)[:300]))
-            raise
-        finally:
             self._take_the_inbox(last=True)
-            self.journal.flush()
+            if not self.journal.flush():
+                self._set_aside()
+            raise
+        self._take_the_inbox(last=True)
+        self.journal.flush()
         self._conclude(interrupted)
 
     def _is_over(self) -> bool:
@@ -127,11 +130,11 @@ class Recorder:
             )
         safe = f"The {self.journal.count(0)} scans so far are safe in {self.path}."
         if not self.journal.flush():
-            rescued = self.journal.rescue(self._columns)
+            rescued = self._set_aside()
             raise HeliobenchError(
                 f"Cannot write to {self.path}: {self.journal.failure}. {safe} What was waiting for the disk "
                 f"{f'is in {rescued}' if rescued else 'could not be saved elsewhere either'}. Make room, and repeat "
-                "the command with --resume to fetch what the logger holds."
+                "the command with --resume, before restarting the computer: that stores it, and what the logger holds."
             )
         self._show()
         if unread:
@@ -139,6 +142,10 @@ class Recorder:
                 f"'{unread[0].name}' could not be read at the end: {unread[0].problem or 'the disk was full'}. {safe} "
                 "Check the cable and the power, and repeat the command with --resume to fetch what it holds."
             )
+
+    def _set_aside(self) -> Path | None:
+        emulated = is_emulated(self.bench, bool(self.place.description), self.stations)
+        return set_aside(self.path, self.bench, self.schedule, emulated, *self.journal.waiting())
 
     def _set_inlet(self, level_c: float) -> None:
         if self._bath:

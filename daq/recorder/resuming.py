@@ -7,6 +7,7 @@ from pathlib import Path
 from daq.bench import Bench
 from daq.errors import InputError
 from daq.recorder.acquisition import columns_of
+from daq.recorder.rescue import take_back
 from daq.recording import Recording
 from daq.run.file import is_database, read_run, stored_bench
 from daq.sensors import signal_of
@@ -39,7 +40,7 @@ def earlier_run(path: Path, bench: Bench, interval_s: float | None, simulate: bo
             f"The channels or the plan of {bench.label} are not those that {path} was started with. Undo that change, "
             "or record a new run. An instrument's address may change."
         )
-    return run
+    return read_run(path) if take_back(run) else run
 
 
 def _set_up(bench: Bench) -> object:

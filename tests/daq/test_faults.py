@@ -18,6 +18,7 @@ from stage import LOGGER, METER, RUN, kinds, needs_posix, slots, staging
 
 import heliobench
 from daq.clock import SystemClock
+from daq.recorder.rescue import take_back
 from daq.run.file import RunWriter, read_run
 
 ALL = list(range(120))
@@ -150,9 +151,10 @@ class Disk:
         self.full, self.refusals, add = False, 0, RunWriter.add
 
         def limited(writer, scans, events):
-            writer._db.execute(f"PRAGMA max_page_count = {1 if self.full else 10**6}")
-            self.refusals += self.full
-            add(writer, scans, events + [(0, "", "x" * 9000, "{}", None)] * self.full)
+            full = self.full and writer.path.name == RUN.name
+            writer._db.execute(f"PRAGMA max_page_count = {1 if full else 10**6}")
+            self.refusals += full
+            add(writer, scans, events + [(0, "", "x" * 9000, "{}", None)] * full)
 
         monkeypatch.setattr(RunWriter, "add", limited)
 
@@ -175,17 +177,25 @@ def test_a_full_disk_that_is_cleared_loses_nothing(monkeypatch):
     assert any("disk is full" in alert for progress in stage.shown for alert in progress.alerts)
 
 
-def test_a_disk_that_stays_full_leaves_the_readings_in_the_logger(monkeypatch, tmp_path):
+@pytest.mark.parametrize("bench", [LOGGER, LOGGER + METER], ids=["logger", "and a meter"])
+def test_a_disk_that_stays_full_loses_nothing_once_the_run_is_resumed(bench, monkeypatch, tmp_path):
     disk = Disk(monkeypatch)
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
-    with staging() as stage:
+    with staging(bench) as stage:
         with pytest.raises(heliobench.HeliobenchError, match="--resume") as failure:
             stage.record(cues={20: disk.fill})
+        rescued = Path(re.search(r"is in (.*?\.sqlite)", str(failure.value))[1])
+        held = rescued.read_bytes()
+        assert heliobench.show(rescued).samples >= 10, "the reply that the disk refused"
+        with pytest.raises(heliobench.HeliobenchError, match="Cannot write"):
+            stage.record(resume=True)
         disk.full = False
         run = stage.record(resume=True)
-    assert slots(run) == ALL[:20] + ALL[30:]
-    rescued = Path(re.search(r"is in (.*?\.csv)", str(failure.value))[1])
-    assert rescued.read_text(encoding="utf-8").count(",\n") == 10, "the reply that the disk refused"
+    assert (slots(run), np.isfinite(run.readings).all(), rescued.exists()) == (ALL, True, False)
+    assert "disk full" in kinds(run)
+    rescued.write_bytes(held)  # as after a crash between storing it and removing it
+    assert take_back(run)
+    assert (slots(read_run(RUN)), kinds(read_run(RUN))) == (ALL, kinds(run))
 
 
 def test_a_logger_that_never_comes_back_does_not_hold_up_the_meter():

@@ -1,0 +1,67 @@
+"""Readings that the run's disk never took. They wait in the folder for temporary files until `--resume`."""
+
+import hashlib
+import sqlite3
+import tempfile
+from collections.abc import Sequence
+from contextlib import closing
+from pathlib import Path
+
+from daq.bench import Bench
+from daq.clock import Schedule
+from daq.errors import HeliobenchError
+from daq.recorder.acquisition import columns_of
+from daq.recording import Recording, Scan
+from daq.run.events import EventRow
+from daq.run.file import RunWriter
+
+
+def set_aside(
+    run: Path,
+    bench: Bench,
+    schedule: Schedule,
+    emulated: bool,
+    scans: Sequence[tuple[int, Scan]],
+    events: Sequence[EventRow],
+) -> Path | None:
+    """As a run of its own, which any command can open. None if there is no room there either."""
+    path = _path(run, schedule.start_s)
+    try:
+        writer = RunWriter(
+            path,
+            columns_of(bench),
+            bench_text=bench.text,
+            interval_s=schedule.interval_s,
+            instruments={},
+            emulated=emulated,
+            details={},
+        )
+        with closing(writer):
+            writer.add(scans, events)
+    except (HeliobenchError, sqlite3.Error):
+        return None
+    return path
+
+
+def take_back(run: Recording) -> bool:
+    """Store in the run what was set aside from it. Returns whether there was anything."""
+    path, width = _path(run.path, run.meta["start_s"]), len(run.columns)
+    if not path.is_file():
+        return False
+    if path.stat().st_size == 0:  # there was no room there either
+        path.unlink()
+        return False
+    with closing(RunWriter.reopen(path, width)) as aside:
+        _, scans, events = aside.contents()
+    with closing(RunWriter.reopen(run.path, width)) as writer:
+        # A crash after the commit leaves the file behind, and its scans must not be stored twice.
+        latest_us = {source: time_us for source, (_, time_us) in writer.sources().items()}
+        new = [(source, scan) for source, scan in scans if scan.time_us > latest_us.get(source, 0)]
+        writer.add(new, events if new or not scans else [])
+    path.unlink()
+    return True
+
+
+def _path(run: Path, start_s: float) -> Path:
+    mark = hashlib.sha256(f"{run.resolve()!r} {start_s!r}".encode()).hexdigest()[:12]
+    return Path(tempfile.gettempdir(), f"{run.stem}-unstored-{mark}.sqlite")
