@@ -5,31 +5,20 @@ from dataclasses import replace
 
 import numpy as np
 
+from analysis.samples import Screening
 from analysis.uncertainty.gum import Source
 from daq.bench import Bench, ErrorTerm, Number, Role
 from daq.bench.channels import ROLE_UNITS, TEMPERATURES
 from daq.bench.correction import Correction
 from daq.bench.numbers import error_terms
 from daq.datasheets import channel_errors
-from daq.units import pretty
+from daq.recording import elapsed_s
+from daq.sensors import measures_volume
+from daq.series import Series
+from daq.units import pretty, split_key
 from daq.wording import joined, say
-from model.base import Array, Values
+from model.base import Array, Mask, Values
 
-# The unit that each ending of a key stands for; the longer endings first.
-_KEY_UNITS = {
-    "_w_m2k": "W/(m² K)",
-    "_w_mk": "W/(m K)",
-    "_m_s": "m/s",
-    "_deg": "°",
-    "_m2": "m²",
-    "_mm": "mm",
-    "_per_m": "1/m",
-    "_m": "m",
-    "_k": "K",
-    "a1": "W/(m² K)",
-    "a2": "W/(m² K²)",
-    "a5": "J/(m² K)",
-}
 _SENSORS: dict[Role, str] = {
     "inlet": say("inlet"),
     "outlet": say("outlet"),
@@ -93,8 +82,7 @@ class InputSet:
     def add_number(self, name: str, key: str, number: Number) -> None:
         self.values[name], self._keys[name] = number.value, key
         if term := number.error_term():
-            unit = next((unit for ending, unit in _KEY_UNITS.items() if key.endswith(ending)), "")
-            self._add_term(name, key, term, number.value, unit)
+            self._add_term(name, key, term, number.value, split_key(key)[1])
 
     def add_channels(self, role: Role, readings: dict[str, Array]) -> None:
         """The mean of the role's channels, each with its own errors."""
@@ -179,3 +167,25 @@ class InputSet:
                 term.dof,
                 term.origin,
             )
+
+
+def gather_inputs(series: Series, screening: Screening, used: Mask) -> InputSet:
+    bench = series.bench
+    inputs = InputSet(bench)
+    for role, names in screening.channels.items():
+        readings = {name: series.values[name][used] for name in names}
+        if np.isfinite(screening.means[role][used]).any():
+            inputs.add_channels(role, readings)
+    inputs.settle_wind()
+    if series.volume_flows_m3_s or any(map(measures_volume, bench.with_role("flow").values())):
+        inputs.values["meter_density"] = series.meter_density_kg_m3()[used]
+    usable = screening.usable
+    fluid_c = (screening.means["inlet"] + screening.means["outlet"])[usable] / 2
+    zenith_deg, azimuth_deg = bench.sun_deg(series.times[used])
+    inputs.values |= {
+        "warming_k_s": np.gradient(fluid_c, elapsed_s(series.times[usable]))[used[usable]],
+        "flowing": np.greater_equal(inputs.values["flow"], bench.least_flow_kg_s) * 1.0,
+        "sun_zenith_deg": zenith_deg,
+        "sun_azimuth_deg": azimuth_deg,
+    }
+    return inputs

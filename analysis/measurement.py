@@ -5,33 +5,25 @@ They hold no formula of the models, and every propagation of uncertainty evaluat
 
 from collections.abc import Container
 from dataclasses import fields
+from functools import partial
 from typing import Any
 
 import numpy as np
 
+from analysis.needs import (
+    missing_for,
+)
 from analysis.uncertainty.differences import broadcasts
-from analysis.uncertainty.gum import Inputs
+from analysis.uncertainty.gum import Function, Inputs
 from daq.bench import Bench
 from daq.bench.collector import OPTICAL_KEYS
-from daq.wording import say
 from model import air, collector, rating, sky
 from model.base import Values
-from model.collector import Conditions, Construction, ModelName, State
+from model.collector import MODELS, Conditions, Construction, ModelName, State
 from model.optics import Optics, Sunlight
 from model.sky import GROUND_REFLECTANCE
 
-_ALWAYS_NEEDED = (
-    "covers",
-    "cover_emittance",
-    "plate_emittance",
-    "plate_thickness_mm",
-    "plate_conductivity_w_mk",
-    "tube_inner_diameter_mm",
-    "tube_outer_diameter_mm",
-    "back_insulation_mm",
-    "insulation_conductivity_w_mk",
-)
-_WEATHER = {"ambient": say("an ambient channel"), "wind": say("a wind channel, or wind_m_s under [site]")}
+DIM_W_M2 = 100.0  # below this, an efficiency is mostly noise
 
 
 def mass_flow_kg_s(bench: Bench, x: Inputs) -> Values:
@@ -97,7 +89,7 @@ def optics(bench: Bench, x: Inputs) -> Optics | None:
 
 def _construction(bench: Bench, name: ModelName, x: Inputs) -> Construction:
     section = bench.collector.construction
-    assert section is not None, "missing_for_model is asked first"
+    assert section is not None, "missing_for is asked first"
     # Only what this model uses is read, so that nothing else is differentiated or listed.
     keys = {field.name for field in fields(Construction)} - ({"gap_mm"} if name == "empirical" else set())
     built: dict[str, Any] = {key: value for key, value in section if key in keys and value is not None}
@@ -150,14 +142,13 @@ def incidence_deg(x: Inputs) -> Values:
 def rated(bench: Bench, x: Inputs) -> dict[str, Values]:
     """The data sheet's power at the measured mean fluid temperature, as in an ISO 24194 power check."""
     sheet = bench.collector.rating
-    assert sheet is not None, "missing_for_rating is asked first"
+    assert sheet is not None, "missing_for is asked first"
     kb = rated_modifier(bench, x, incidence_deg(x)) if sheet.incidence_deg or sheet.b0 else 1.0
     if sheet.eta0:
         gain_w_m2 = x["eta0"] * kb * x["irradiance"]
     else:
         gain_w_m2 = rating.optical_gain_w_m2(x["eta0_b"], kb, x["kd"], *beam_and_diffuse_w_m2(x))
-    excess_k = (x["inlet"] + x["outlet"]) / 2 - x["ambient"]
-    loss_w_m2 = rating.heat_loss_w_m2(x["a1"], x.get("a2", 0.0), x.get("a5", 0.0), excess_k, x["warming_k_s"])
+    loss_w_m2 = rating.heat_loss_w_m2(x["a1"], x.get("a2", 0.0), x.get("a5", 0.0), excess_k(x), x["warming_k_s"])
     # A collector with its pump off delivers nothing, whatever the equation says.
     return {"useful_w_m2": np.multiply(gain_w_m2 - loss_w_m2, x["flowing"])}
 
@@ -177,80 +168,13 @@ def beam_and_diffuse_w_m2(x: Inputs) -> tuple[Values, Values]:
     return x["irradiance"] - diffuse_w_m2, diffuse_w_m2
 
 
-def missing_for_model(bench: Bench, name: ModelName, available: Container[str]) -> list[str]:
-    """What the bench file or the data must still give before this model can run."""
-    missing: list[str] = [words for role, words in _WEATHER.items() if role not in available]
-    section = bench.collector.construction
-    if section is None:
-        return [say("the section [collector.construction]"), *missing]
-    keys = [*_ALWAYS_NEEDED, *(["gap_mm"] if name == "resistance" else [])]
-    keys += OPTICAL_KEYS if section.has_optics else ["tau_alpha"]
-    if not (section.tubes and section.width_m):
-        keys += ["tube_spacing_mm"]
-    if section.edge_insulation_mm:
-        keys += ["length_m", "width_m", "depth_mm"]
-    if section.tube_coefficient_w_m2k is None:
-        keys += ["tubes", "length_m"]
-        if bench.liquid.viscosity_pa_s is None or bench.liquid.conductivity_w_mk is None:
-            missing.append(say("tube_coefficient_w_m2k, or the fluid's viscosity_pa_s and conductivity_w_mk"))
-    absent = [key for key in dict.fromkeys(keys) if getattr(section, key) is None]
-    return [say("{keys} under [collector.construction]", keys=", ".join(absent)), *missing] if absent else missing
+def models_of(bench: Bench, available: Container[str]) -> dict[str, Function]:
+    """The measurement function of each model that has its inputs."""
+    functions: dict[str, Function] = {name: partial(modelled, bench, name, False) for name in MODELS}
+    functions["rated"] = partial(rated, bench)
+    return {name: function for name, function in functions.items() if not missing_for(bench, name, available)}
 
 
-def missing_for_rating(bench: Bench, available: Container[str]) -> list[str]:
-    absent: list[str] = [say("the section [collector.rating]")] if bench.collector.rating is None else []
-    return absent + ([] if "ambient" in available else [_WEATHER["ambient"]])
-
-
-def model_assumptions(bench: Bench, available: Container[str] | None = None) -> list[str]:
-    """The defaults that the two theoretical models use for this bench, given the names of the inputs if known."""
-    section, site = bench.collector.construction, bench.site
-    assert section is not None
-    defaults = {
-        "wind_correlation": say("Wind loss follows McAdams: 5.7 + 3.8·v W/(m² K)."),
-        "bond_conductance_w_mk": say("The bond between plate and tube is taken as perfect."),
-        "edge_insulation_mm": say("The edges lose no heat, as edge_insulation_mm is not given."),
-        "tube_coefficient_w_m2k": say(
-            "The coefficient inside the tubes comes from Gnielinski's pipe-flow correlations."
-        ),
-        "tube_spacing_mm": say("The tubes are spread evenly over width_m."),
-    }
-    notes: list[str] = []
-    if site.sky_below_air_k or "sky_below_air_k" in (available or ()):
-        notes.append(say("The sky is colder than the air in the resistance model alone."))
-    else:
-        notes.append(say("The sky is at air temperature."))
-    notes += _optical_assumptions(bench, available)
-    if site.elevation_m:
-        height_m = site.elevation_m.value
-        notes.append(say("The air in the gap is at the standard pressure for {height_m:g} m.", height_m=height_m))
-    else:
-        notes.append(say("The air in the gap is at the standard pressure for sea level."))
-    if typical := ", ".join(f"{key} {value:g}" for key, value in section.from_materials.items()):
-        notes.append(say("Typical values come from the table of materials: {values}.", values=typical))
-    return notes + [words for key, words in defaults.items() if getattr(section, key) is None]
-
-
-def _optical_assumptions(bench: Bench, available: Container[str] | None) -> list[str]:
-    section = bench.collector.construction
-    if not (section and section.has_optics):
-        return [say("The given tau_alpha holds at every angle.")]
-    notes: list[str] = [say("(τα) follows from the cover and the absorber, at each angle of incidence.")]
-    if available is None or "sun_zenith_deg" in available:
-        if not (bench.with_role("beam") or bench.with_role("diffuse")):
-            notes.append(say("With no beam or diffuse channel, the models take 15 % of the irradiance as diffuse."))
-        if not bench.site.ground_reflectance:
-            notes.append(say("The ground reflects {share:g} of the light.", share=GROUND_REFLECTANCE))
-    return notes
-
-
-def rating_assumptions(bench: Bench, available: Container[str]) -> list[str]:
-    sheet = bench.collector.rating
-    assert sheet is not None
-    absent = [key for key in ("a2", "a5") if not getattr(sheet, key)]
-    notes: list[str] = [say("The rating gives no {key}, which is taken as zero.", key=key) for key in absent]
-    if not (sheet.b0 or sheet.incidence_deg):
-        notes.append(say("The rating gives no incidence modifier, which is taken as 1."))
-    if sheet.eta0_b and "beam" not in available and "diffuse" not in available:
-        notes.append(say("With no beam or diffuse channel, the rating takes 15 % of the irradiance as diffuse."))
-    return notes
+def excess_k(x: Inputs) -> Values:
+    """The mean fluid temperature less the air's."""
+    return (x["inlet"] + x["outlet"]) / 2 - x["ambient"]

@@ -5,6 +5,7 @@ from typing import Literal
 
 from analysis.quantity import Quantity, significant
 from analysis.uncertainty.gum import SCATTER, Budget
+from daq.errors import InputError
 from daq.wording import joined, say
 
 MODEL_TITLES = {
@@ -54,3 +55,8 @@ def judge(name: str, difference: Budget, model_value: float, tolerance_pct: floa
         **facts,
     )
     return Verdict("inconclusive", quantity, tolerance, improve, words, difference)
+
+
+def require_tolerance(tolerance_pct: float) -> None:
+    if not 0 < tolerance_pct <= 100:
+        raise InputError("The tolerance is a percentage of the model's value. Give one above 0, up to 100.")

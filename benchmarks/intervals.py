@@ -15,7 +15,7 @@ import pandas as pd
 from scipy.signal import lfilter
 
 import heliobench
-from analysis.validation.assemble import analyse
+from analysis.validation.assemble import analyze_recording
 from analysis.validation.results import Settings
 from daq.bench import Number
 from daq.datasheets import channel_errors
@@ -96,7 +96,7 @@ def rates(bench, tests, model_errors=(1.0,), monte_carlo=True):
     for seed in range(tests):
         recording, truth = synthetic_test(bench, seed, model_errors[seed % len(model_errors)])
         settings = Settings(start=recording.times[0], monte_carlo=monte_carlo, draws=10_000, seed=seed)
-        result = analyse(recording, bench, None, settings, "", advise=False)
+        result = analyze_recording(recording, bench, None, settings, "", advise=False)
         measured = result.efficiency["measured"]
         low, high = result.monte_carlo.efficiency["measured"].interval if monte_carlo else (np.nan, np.nan)
         disagrees = result.verdicts["empirical"].result == "disagrees"

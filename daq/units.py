@@ -4,6 +4,22 @@ from dataclasses import dataclass
 
 from model.base import ZERO_CELSIUS_K, Array
 
+# The unit that each ending of a bench file's key stands for; the longer endings first.
+_KEY_UNITS = {
+    "_w_m2k": "W/(m² K)",
+    "_w_mk": "W/(m K)",
+    "_m_s": "m/s",
+    "_deg": "°",
+    "_m2": "m²",
+    "_mm": "mm",
+    "_per_m": "1/m",
+    "_m": "m",
+    "_k": "K",
+    "a1": "W/(m² K)",
+    "a2": "W/(m² K²)",
+    "a5": "J/(m² K)",
+}
+
 
 @dataclass(frozen=True)
 class Unit:
@@ -53,3 +69,9 @@ def find_unit(spelling: str) -> Unit | None:
 def pretty(unit: str) -> str:
     """A unit's name as print shows it."""
     return {"C": "°C", "F": "°F"}.get(unit, unit.replace("m2", "m²").replace("m3", "m³"))
+
+
+def split_key(key: str) -> tuple[str, str]:
+    """A bench file's key without its unit, and that unit as print shows it."""
+    ending = next((ending for ending in _KEY_UNITS if key.endswith(ending)), "")
+    return key.removesuffix(ending), _KEY_UNITS.get(ending, "")

@@ -7,7 +7,7 @@ import numpy as np
 
 from analysis.quantity import Quantity
 from analysis.regression import Parameters
-from analysis.uncertainty.gum import Inputs, expanded_by_sample, linearise
+from analysis.uncertainty.gum import Budget, Inputs, expanded_by_sample, linearise
 from model import rating
 from model.base import Array, Values
 
@@ -59,6 +59,10 @@ def band(parameters: Parameters, irradiance_w_m2: float, excess_k: Array) -> Ban
     return Band(
         irradiance_w_m2, excess_k / irradiance_w_m2, curve.values, expanded_by_sample(curve, parameters.sources)
     )
+
+
+def budget(parameters: Parameters, irradiance_w_m2: float, excess_k: float) -> Budget:
+    return parameters.budget(lambda p: {"": efficiency(p, irradiance_w_m2, excess_k)})[""]
 
 
 def power_table(parameters: Parameters, tested_k: tuple[float, float], area_m2: float | None) -> list[PowerRow]:

@@ -6,7 +6,8 @@ from functools import partial
 import numpy as np
 
 from analysis.curve.periods import split_w_m2
-from analysis.curve.points import Points, excess_k
+from analysis.curve.points import Points
+from analysis.measurement import excess_k
 from analysis.regression import Goodness, Parameters, Regression, UndeterminedError, regress
 from analysis.uncertainty.gum import Inputs, Linearised
 from daq.errors import InputError

@@ -16,8 +16,8 @@ from analysis.curve.points import Points, from_means
 from analysis.curve.results import CurveSettings
 from analysis.curve.timeconstant import Step, find_steps
 from analysis.manual_flow import readings_for, with_rough_flow
+from analysis.provenance import InputFile
 from analysis.samples import HEAT_BALANCE_ROLES, screen
-from analysis.validation.results import InputFile
 from daq.bench import Bench
 from daq.bench.importing import ImportSection
 from daq.bench.profile import TITLES, ProfileSection
@@ -51,6 +51,11 @@ class Gathered:
     @property
     def area_m2(self) -> float | None:
         return self.bench.collector.area_m2.value if self.bench else self.settings.area_m2
+
+    @property
+    def unchecked(self) -> list[str]:
+        """The limits that some recording has no sensor for."""
+        return list(dict.fromkeys(key for assessment in self.assessments for key in assessment.unchecked))
 
     @property
     def profile(self) -> ProfileSection:

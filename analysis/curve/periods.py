@@ -8,11 +8,12 @@ import pandas as pd
 
 from analysis import measurement
 from analysis.conformity import blame
-from analysis.curve.points import CHANNEL, excess_k
+from analysis.curve.points import CHANNEL
+from analysis.inputs import gather_inputs
+from analysis.measurement import excess_k
 from analysis.samples import Screening
 from analysis.uncertainty.gum import Inputs
 from analysis.uncertainty.scatter import uncertainty_of_mean
-from analysis.validation.observed import gather_inputs
 from analysis.window import SUN_W_M2
 from daq.arrays import stretches
 from daq.errors import InputError

@@ -8,6 +8,7 @@ import pandas as pd
 
 from analysis import measurement
 from analysis.inputs import InputSet
+from analysis.measurement import excess_k
 from analysis.uncertainty.gum import Function, Inputs, Linearised, Source, linearise
 from daq.bench import Bench
 from daq.bench.channels import ROLE_UNITS
@@ -50,11 +51,6 @@ class Points:
     @cached_property
     def basics(self) -> dict[str, Linearised]:
         return self.linearise(partial(_basics, self))
-
-
-def excess_k(x: Inputs) -> Values:
-    """The mean fluid temperature less the air's."""
-    return (x["inlet"] + x["outlet"]) / 2 - x["ambient"]
 
 
 def _basics(points: Points, x: Inputs) -> dict[str, Values]:

@@ -7,15 +7,17 @@ from typing import Literal
 import pandas as pd
 
 from analysis.conformity import ProfileCheck
+from analysis.curve.construction import FittedModel
 from analysis.curve.derived import Band, OnArea, PowerRow
-from analysis.curve.levels import FittedModel, Level
+from analysis.curve.levels import Level
 from analysis.curve.periods import Rejected
 from analysis.curve.timeconstant import Step
+from analysis.provenance import InputFile
 from analysis.quantity import Quantity
 from analysis.regression import Goodness
 from analysis.serialise import NOT_IN_JSON
 from analysis.uncertainty.gum import Budget
-from analysis.validation.results import InputFile, require_tolerance
+from analysis.verdict import require_tolerance
 from daq.bench import Bench
 from daq.errors import InputError
 from daq.recording import Event

@@ -1,7 +1,6 @@
 """Points from a table, as test reports print them."""
 
 import re
-import unicodedata
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +15,7 @@ from daq.files import decode, read_bytes
 from daq.importers import read_table
 from daq.recording import is_overload
 from daq.run.file import is_database
+from daq.text import words
 from daq.wording import say
 from model.base import Array, Mask
 
@@ -67,9 +67,9 @@ def read_rows(table: pd.DataFrame, path: Path, area_m2: float | None) -> tuple[p
         )
     flags: list[list[str]] = [[] for _ in range(len(table))]
 
-    def flag(wrong: Mask, words: str) -> None:
+    def flag(wrong: Mask, why: str) -> None:
         for row in np.flatnonzero(wrong):
-            flags[row].append(words)
+            flags[row].append(why)
 
     if {"mean", "inlet", "rise"} <= c.keys():
         mismatch_k = c["inlet"] + c["rise"] / 2 - c["mean"]
@@ -156,8 +156,7 @@ def _columns(table: pd.DataFrame, path: Path) -> tuple[dict[str, Array], list[st
 
 
 def _plain(title: str) -> str:
-    letters = (c for c in unicodedata.normalize("NFKD", title.casefold()) if not unicodedata.combining(c))
-    return re.sub(r"[\W_]+", " ", "".join(letters)).strip()
+    return " ".join(words(title))
 
 
 def _meaning(title: str) -> str | None:

@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from analysis import cautions, measurement
+from analysis import cautions, measurement, needs
 from analysis.design import traits
 from analysis.design.traits import EfficiencyCurve, TauAlpha
 from analysis.design.variables import PARTS, SWEEPABLE, VARIABLES, parse_sweep, rebuilt
@@ -23,7 +23,7 @@ from model.collector import MODELS, ModelName
 
 
 @dataclass(frozen=True)
-class Curve:
+class Swept:
     value: Array
     U: Array
 
@@ -32,8 +32,8 @@ class Curve:
 class Sweep:
     key: str
     values: Array
-    empirical: dict[str, Curve] = field(metadata=IF_PRESENT)
-    resistance: dict[str, Curve] = field(metadata=IF_PRESENT)
+    empirical: dict[str, Swept] = field(metadata=IF_PRESENT)
+    resistance: dict[str, Swept] = field(metadata=IF_PRESENT)
 
 
 @dataclass(frozen=True)
@@ -83,7 +83,7 @@ def predict(
     for name, value in given.items():
         inputs.values[VARIABLES[name].input] = VARIABLES[name].checked(value)
     x, sources = inputs.values, inputs.sources
-    missing = {name: measurement.missing_for_model(bench, name, x) for name in MODELS}
+    missing = {name: needs.missing_for(bench, name, x) for name in MODELS}
     models = [name for name in MODELS if not missing[name]]
     if not models:
         raise InputError(
@@ -103,7 +103,7 @@ def predict(
         sweep=Sweep(swept, steps, along.get("empirical", {}), along.get("resistance", {})) if swept else None,
         left_out={name: "; ".join(lacks) for name, lacks in missing.items() if lacks},
         warnings=_warnings(bench, models, x, swept, steps) + _sweep_warnings(bench, swept, along.get(models[-1])),
-        assumptions=inputs.assumptions + notes + measurement.model_assumptions(bench, {*x, _input_of(swept)}),
+        assumptions=inputs.assumptions + notes + needs.model_assumptions(bench, {*x, _input_of(swept)}),
         exact=[*inputs.exact(read), "the operating point", "the models' own correlations"],
     )
 
@@ -163,14 +163,14 @@ def _stretches(bench: Bench, x: Inputs, swept: str, steps: Array) -> list[tuple[
 
 def _along(
     bench: Bench, name: ModelName, x: Inputs, sources: list[Source], swept: str, steps: Array
-) -> dict[str, Curve]:
+) -> dict[str, Swept]:
     pieces = [linearise(partial(_results, b, name), at, sources) for b, at in _stretches(bench, x, swept, steps)]
 
     def joined(parts: list[Array]) -> Array:
         return np.broadcast_to(np.concatenate(parts), steps.shape)
 
     return {
-        key: Curve(
+        key: Swept(
             joined([p[key].values for p in pieces]), joined([expanded_by_sample(p[key], sources) for p in pieces])
         )
         for key in pieces[0]
@@ -203,7 +203,7 @@ def _warnings(bench: Bench, models: list[ModelName], x: Inputs, swept: str, step
     return list(dict.fromkeys(warnings))
 
 
-def _sweep_warnings(bench: Bench, swept: str, along: dict[str, Curve] | None) -> list[str]:
+def _sweep_warnings(bench: Bench, swept: str, along: dict[str, Swept] | None) -> list[str]:
     section = bench.collector.construction
     if swept not in PARTS or not along or not section:
         return []

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis import measurement
+from analysis.measurement import DIM_W_M2
 from analysis.quantity import Quantity
 from analysis.uncertainty.gum import Function, Inputs, Source, budget_of_mean, expanded_by_sample, linearise
 from daq.bench import Bench
@@ -14,7 +15,6 @@ from model.collector import ModelName
 
 _CURVE_POINTS = 9
 _CURVE_SPAN_K = 70.0
-_DIM_W_M2 = 100.0
 # The usual reference for stagnation, in still air.
 _HOT_DAY = {"irradiance": 1000.0, "ambient": 30.0, "wind": 0.0, "incidence_deg": 0.0, "sky_below_air_k": 0.0}
 
@@ -50,7 +50,7 @@ def quantities(function: Function, x: Inputs, sources: list[Source], read: set[s
 def efficiency_curve(bench: Bench, name: ModelName, x: Inputs, sources: list[Source]) -> EfficiencyCurve | None:
     """What a steady test would find in this weather and at this flow. There is none without sun or flow."""
     reach_k = float(measurement.solve_model(bench, name, x, stagnant=True).plate_c - x["ambient"])
-    if x["irradiance"] < _DIM_W_M2 or x["flow"] <= 0 or reach_k < 5:
+    if x["irradiance"] < DIM_W_M2 or x["flow"] <= 0 or reach_k < 5:
         return None
     excess_k = np.linspace(0, min(_CURVE_SPAN_K, 0.9 * reach_k), _CURVE_POINTS)
 

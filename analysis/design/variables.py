@@ -11,6 +11,7 @@ from daq.bench import Bench
 from daq.bench.collector import ConstructionSection
 from daq.errors import InputError, suggest
 from daq.text import parse_number
+from daq.units import split_key
 from model.base import Array
 
 _MOST_STEPS = 2000
@@ -50,13 +51,12 @@ VARIABLES = {
 AZIMUTH = Variable("azimuth_deg", "azimuth_deg", "The azimuth, a compass bearing,", "°", 0, 360)
 GROUND = Variable("ground_reflectance", "ground_reflectance", "The ground's reflectance", "", 0, 1)
 _WHOLE = ("covers", "tubes")
-_UNITS = {"_w_m2k": "W/(m² K)", "_w_mk": "W/(m K)", "_per_m": "1/m", "_mm": "mm", "_m": "m", "": ""}
 
 
 def _part(key: str) -> Variable:
     """Its range is the bench file's to check."""
-    ending, unit = next(item for item in _UNITS.items() if key.endswith(item[0]))
-    return Variable(key, key, key.removesuffix(ending).replace("_", " ").capitalize(), unit)
+    name, unit = split_key(key)
+    return Variable(key, key, name.replace("_", " ").capitalize(), unit)
 
 
 PARTS = {
@@ -97,3 +97,18 @@ def parse_sweep(text: str) -> tuple[str, Array]:
     first, last = (SWEEPABLE[name].checked(parse_number(part)) for part in (parts[2], parts[3]))
     steps = np.linspace(first, last, int(parts[4]))
     return name, np.unique(steps.round()) if name in _WHOLE else steps
+
+
+def facing_warnings(latitude_deg: float, azimuth_deg: float) -> list[str]:
+    """Many books count the azimuth from the south, so a collector facing the pole is most often a slip."""
+    if abs(latitude_deg) < 10 or off_equator_deg(latitude_deg, azimuth_deg) <= 135:
+        return []
+    return [
+        f"At azimuth {azimuth_deg:g}° and latitude {latitude_deg:g}° the collector faces away from the equator. "
+        "The azimuth is a compass bearing: 0 north, 180 south."
+    ]
+
+
+def off_equator_deg(latitude_deg: float, azimuth_deg: float) -> float:
+    off_south_deg = abs(azimuth_deg - 180)
+    return off_south_deg if latitude_deg > 0 else 180 - off_south_deg

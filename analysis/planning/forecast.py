@@ -8,13 +8,12 @@ import numpy as np
 from analysis import measurement
 from analysis.inputs import InputSet
 from analysis.samples import HEAT_BALANCE_ROLES
-from analysis.uncertainty.gum import Budget, Function, Linearised, Source, budget_of_mean, linearise
+from analysis.uncertainty.gum import Budget, Linearised, Source, budget_of_mean, linearise
 from daq.bench import Bench, Role
 from daq.bench.channels import ROLE_UNITS
 from daq.errors import InputError
 from daq.sensors import measures_volume
 from daq.wording import say
-from model.collector import MODELS
 from model.rating import BLUE_SKY_DIFFUSE_SHARE
 
 _TYPICAL_EFFICIENCY = 0.6
@@ -79,7 +78,7 @@ class Forecaster:
 def _solve(bench: Bench, point: OperatingPoint) -> tuple[float, Linearised, dict[str, Linearised]]:
     """The outlet, by the first model that can run; the measured efficiency; and its difference from each model."""
     outlet_c = point.inlet_c
-    functions = models_of(bench, _inputs_at(bench, point, outlet_c))
+    functions = measurement.models_of(bench, _inputs_at(bench, point, outlet_c).values)
     for _ in range(4):
         x = _inputs_at(bench, point, outlet_c).values
         expected = [function(x)["useful_w_m2"] for function in list(functions.values())[:1]]
@@ -96,18 +95,6 @@ def _solve(bench: Bench, point: OperatingPoint) -> tuple[float, Linearised, dict
     useful, irradiance = balance["useful_w_m2"], balance["irradiance_w_m2"]
     predicted = {name: linearise(function, x, sources)["useful_w_m2"] for name, function in functions.items()}
     return outlet_c, useful / irradiance, {name: (useful - each) / irradiance for name, each in predicted.items()}
-
-
-def models_of(bench: Bench, inputs: InputSet) -> dict[str, Function]:
-    """The measurement function of each model that has its inputs."""
-    functions: dict[str, Function] = {
-        name: partial(measurement.modelled, bench, name, False)
-        for name in MODELS
-        if not measurement.missing_for_model(bench, name, inputs.values)
-    }
-    if not measurement.missing_for_rating(bench, inputs.values):
-        functions["rated"] = partial(measurement.rated, bench)
-    return functions
 
 
 def _inputs_at(bench: Bench, point: OperatingPoint, outlet_c: float) -> InputSet:

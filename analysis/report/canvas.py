@@ -7,6 +7,8 @@ from typing import Any
 
 import matplotlib
 import numpy as np
+import pandas as pd
+from matplotlib import dates
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import ScalarFormatter
@@ -46,6 +48,7 @@ _STYLE: dict[Any, Any] = {
     "text.parse_math": False,  # users' names stay text
 }
 _MOST_POINTS = 4000
+_DATE_TICKS = ["%Y", "%Y-%m", "%Y-%m-%d", "%H:%M", "%H:%M", "%H:%M:%S"]  # digits suit every language
 
 
 @dataclass(frozen=True)
@@ -115,3 +118,17 @@ def trace(axes: Axes, x: Array, y: Array, step: float, band: Array | None = None
 def legend_above(figure: Figure, axes: Axes) -> None:
     handles, labels = axes.get_legend_handles_labels()
     figure.legend(handles, labels, loc="outside upper center", ncols=len(labels) if sum(map(len, labels)) < 85 else 3)
+
+
+def date_numbers(times: pd.DatetimeIndex) -> Array:
+    return dates.date2num(times.tz_convert("UTC").tz_localize(None).to_numpy())
+
+
+def label_dates(axes: Axes, times: pd.DatetimeIndex, t: Language) -> None:
+    locator = dates.AutoDateLocator(tz=times.tz, minticks=3, maxticks=8)
+    at_zero = [_DATE_TICKS[0], *_DATE_TICKS[:-1]]  # a tick at midnight names the day
+    axes.xaxis.set_major_locator(locator)
+    axes.xaxis.set_major_formatter(
+        dates.ConciseDateFormatter(locator, times.tz, _DATE_TICKS, at_zero, show_offset=False)
+    )
+    axes.set_xlabel(t(say("Time ({zone}), from {day:%Y-%m-%d}", zone=str(times.tz), day=times[0])))

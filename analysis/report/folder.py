@@ -2,14 +2,16 @@
 
 import os
 import re
+from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from analysis.report.language import Language
+from analysis.uncertainty.gum import Budget
 from daq.errors import InputError
-from daq.export import require_replaceable
+from daq.export import as_text, require_replaceable
 from daq.stages import counted, stage
 
 if TYPE_CHECKING:
@@ -67,3 +69,11 @@ def write_folder(folder: Path, files: dict[str, bytes], inputs: list[Path]) -> N
     for name, content in files.items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).write_bytes(content)
+
+
+def budget_table(budgets: dict[str, Budget]) -> pd.DataFrame:
+    return pd.DataFrame(
+        {"result": key, **asdict(line), "input": as_text(line.input), "source": as_text(line.source)}
+        for key, budget in budgets.items()
+        for line in budget.lines
+    )

@@ -60,6 +60,7 @@ WORDS: dict[str, str] = {
     )
 }
 EMULATED = say("EMULATED DATA. No collector and no instrument were measured.")
+IRRADIANCE_LABEL = say("Irradiance (W/m²)")
 
 
 def quantity_text(key: str, quantity: Quantity | None) -> str:

@@ -13,9 +13,9 @@ from daq.wording import Digits, joined, say
 
 if TYPE_CHECKING:
     from analysis.planning.advice import Action, Reach
+    from analysis.provenance import InputFile
     from analysis.report.document import Document
     from analysis.uncertainty.gum import Budget
-    from analysis.validation.results import InputFile
     from daq.bench import Bench, Channel
     from daq.recording import Event
 

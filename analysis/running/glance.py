@@ -7,9 +7,10 @@ from datetime import datetime
 import numpy as np
 import pandas as pd
 
+from analysis.measurement import DIM_W_M2
 from analysis.quantity import Quantity
 from analysis.running.course import Course
-from analysis.validation.assemble import analyse
+from analysis.validation.assemble import analyze_recording
 from analysis.validation.results import Settings
 from daq.bench import Role
 from daq.bench.channels import ROLE_UNITS
@@ -17,14 +18,13 @@ from daq.bench.profile import TITLES
 from daq.errors import InputError
 from daq.steadiness import LIMIT_NAMES, Period, Status, assess
 
-DIM_W_M2 = 100.0  # below this, an efficiency is mostly noise
 _LATEST = pd.Timedelta(minutes=1)
 _FEWEST = 3
 _HEADLINES: tuple[Role, ...] = ("irradiance", "flow", "inlet", "outlet", "ambient", "plate", "wind")
 
 
 @dataclass(frozen=True)
-class Reading:
+class Shown:
     name: str
     role: str
     value: float | None
@@ -52,14 +52,14 @@ class Efficiency:
     why_not: str = ""
 
 
-def channel_readings(course: Course) -> list[Reading]:
+def channel_readings(course: Course) -> list[Shown]:
     return [
-        Reading(t.name, t.role or "", _finite(t.values[-1]), t.unit, "open or overloaded" if t.overloads[-1] else "")
+        Shown(t.name, t.role or "", _finite(t.values[-1]), t.unit, "open or overloaded" if t.overloads[-1] else "")
         for t in course.tracks
     ]
 
 
-def headline_readings(course: Course) -> list[Reading]:
+def headline_readings(course: Course) -> list[Shown]:
     """The mean of each main role, and the temperature rise. There are none without a bench file."""
     latest = {role: mean[-1] for role in _HEADLINES if (mean := course.mean(role)) is not None}
     readings = []
@@ -67,10 +67,10 @@ def headline_readings(course: Course) -> list[Reading]:
         latest["flow"] = flow_kg_s[np.isfinite(flow_kg_s)][-1]
     for role, value in latest.items():
         readings.append(
-            Reading("meter" if role == "flow" and course.metered else role, role, _finite(value), ROLE_UNITS[role])
+            Shown("meter" if role == "flow" and course.metered else role, role, _finite(value), ROLE_UNITS[role])
         )
         if role == "outlet" and "inlet" in latest:
-            readings.append(Reading("rise", "rise", _finite(value - latest["inlet"]), "K"))
+            readings.append(Shown("rise", "rise", _finite(value - latest["inlet"]), "K"))
     return readings
 
 
@@ -116,7 +116,9 @@ def efficiency_between(course: Course, start: datetime, end: datetime) -> Effici
     whole = course.recording
     part = replace(whole, times=whole.times[near], readings=whole.readings[near])
     try:
-        result = analyse(part, course.series.bench, course.flow_readings, Settings(start, end), "", advise=False)
+        result = analyze_recording(
+            part, course.series.bench, course.flow_readings, Settings(start, end), "", advise=False
+        )
     except InputError as error:
         # The cure that follows the cause is for the command line.
         return Efficiency(start, end, why_not=str(error).partition(". ")[0].removesuffix(".") + ".")

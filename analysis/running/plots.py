@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis import measurement
+from analysis import measurement, needs
 from analysis.inputs import InputSet
+from analysis.measurement import DIM_W_M2
 from analysis.running.course import Course
-from analysis.running.glance import DIM_W_M2
 from analysis.samples import HEAT_BALANCE_ROLES
 from daq.bench.channels import ROLE_UNITS
 from daq.recording import elapsed_s
@@ -89,7 +89,7 @@ def _efficiency_lines(course: Course, span: slice, seconds: Array) -> list[Line]
     step = seconds.size // BUCKETS + 1
     x = numbers | {str(role): mean[::step] for role, mean in means.items()}
     for name in MODELS:
-        if not measurement.missing_for_model(bench, name, x):
+        if not needs.missing_for(bench, name, x):
             percent = 100 * measurement.modelled(bench, name, False, x)["useful_w_m2"] / means["irradiance"][::step]
             lines.append(Line(name, *thin(seconds[::step], percent, interval_s * step)))
     return lines

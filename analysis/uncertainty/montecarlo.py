@@ -22,7 +22,7 @@ _TOLERANCE = 0.05
 
 
 @dataclass(frozen=True)
-class Distribution:
+class Draws:
     """`interval` leaves 2.5 % on each side; `linear_valid` says whether `linear_interval` matches it."""
 
     mean: float
@@ -69,7 +69,7 @@ def draw(distribution: str, dof: float, rng: np.random.Generator, shape: tuple[i
     return DIVISORS[distribution] * (np.sin(bounded * np.pi / 2) if distribution == "arcsine" else bounded)
 
 
-def describe(values: Array, linear: Budget) -> Distribution:
+def describe(values: Array, linear: Budget) -> Draws:
     """Summarise the draws (7.7), and test the linear interval against them (8.2)."""
     ordered = np.sort(values)
     low, high = map(float, np.quantile(ordered, [0.025, 0.975]))
@@ -78,7 +78,7 @@ def describe(values: Array, linear: Budget) -> Distribution:
     ends = (linear.value - linear.U, linear.value + linear.U)
     tolerance = _TOLERANCE * linear.u
     counts, edges = np.histogram(ordered, _BINS, tuple(np.quantile(ordered, [0.0005, 0.9995])))
-    return Distribution(
+    return Draws(
         mean=float(ordered.mean()),
         u=float(ordered.std(ddof=1)),
         interval=(low, high),
@@ -99,7 +99,7 @@ def simulate_efficiencies(
     linear: dict[str, Budget],
     draws: int,
     seed: int,
-) -> dict[str, Distribution]:
+) -> dict[str, Draws]:
     """The distribution of Σ result ÷ Σ irradiance, for each of the function's results that `linear` names.
 
     To keep this quick the samples are sorted by irradiance and averaged into a few strata. The errors act

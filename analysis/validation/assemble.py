@@ -10,10 +10,11 @@ from analysis.conformity import ProfileCheck, check_profile, flow_findings, wind
 from analysis.manual_flow import readings_for
 from analysis.planning.advice import Action, rank_actions
 from analysis.planning.forecast import OperatingPoint
+from analysis.provenance import InputFile
 from analysis.samples import HEAT_BALANCE_ROLES, part_of
-from analysis.validation.judging import Comparison
+from analysis.validation.judging import Judging
 from analysis.validation.observed import Observed, observe
-from analysis.validation.results import Analysis, InputFile, Provenance, Settings
+from analysis.validation.results import Analysis, Provenance, Settings
 from analysis.window import marked_window
 from daq.bench import Bench
 from daq.errors import InputError
@@ -24,7 +25,7 @@ from daq.steadiness import assess
 from model.collector import MODELS
 
 
-def analyse(
+def analyze_recording(
     recording: Recording,
     bench: Bench,
     flow_readings: Path | None,
@@ -38,13 +39,13 @@ def analyse(
     series = to_series(recording, bench)
     readings = readings_for(recording, series, flow_readings)
     observed = observe(series, readings, settings, marked_window(series.times, recording.events))
-    comparison = Comparison(bench, observed, settings)
+    judging = Judging(bench, observed, settings)
     for name in MODELS:
         with stage(f"solving the {name} model"):
-            comparison.add_model(name)
-    comparison.add_rating()
+            judging.add_model(name)
+    judging.add_rating()
     with stage("Monte Carlo"):
-        monte_carlo = comparison.monte_carlo() if settings.monte_carlo else None
+        monte_carlo = judging.monte_carlo() if settings.monte_carlo else None
     doubts = [monte_carlo.conclusion] if monte_carlo and not monte_carlo.efficiency["measured"].linear_valid else []
     return Analysis(
         emulated=recording.emulated,
@@ -52,26 +53,26 @@ def analyse(
         interval_s=recording.interval_s,
         window=observed.window,
         dropped=observed.dropped,
-        mean=comparison.mean,
-        efficiency=comparison.efficiency,
-        from_plate=comparison.from_plate,
-        models=comparison.models,
-        verdicts=comparison.verdicts,
-        left_out=comparison.left_out,
-        fits=comparison.fits,
-        budget=comparison.budgets,
+        mean=judging.mean,
+        efficiency=judging.efficiency,
+        from_plate=judging.from_plate,
+        models=judging.models,
+        verdicts=judging.verdicts,
+        left_out=judging.left_out,
+        fits=judging.fits,
+        budget=judging.budgets,
         monte_carlo=monte_carlo,
-        advice=_advice(bench, comparison, settings) if advise else [],
-        profile=_profile(observed, comparison),
+        advice=_advice(bench, judging, settings) if advise else [],
+        profile=_profile(observed, judging),
         warnings=[
             *doubts,
             *recording.warnings,
             *observed.warnings,
             *observed.inputs.warnings,
-            *comparison.all_warnings(),
+            *judging.all_warnings(),
         ],
-        assumptions=[*series.assumptions, *observed.inputs.assumptions, *comparison.assumptions],
-        exact=comparison.exact(),
+        assumptions=[*series.assumptions, *observed.inputs.assumptions, *judging.assumptions],
+        exact=judging.exact(),
         events=[event.in_zone(bench.zone) for event in recording.events],
         provenance=Provenance(
             version=version,
@@ -82,16 +83,16 @@ def analyse(
             instruments=recording.instruments,
         ),
         bench=bench,
-        table=comparison.table,
+        table=judging.table,
         overview=observed.overview,
     )
 
 
 @stage("looking for improvements")
-def _advice(bench: Bench, comparison: Comparison, settings: Settings) -> list[Action]:
+def _advice(bench: Bench, judging: Judging, settings: Settings) -> list[Action]:
     """What `budget` would say at the window's mean conditions."""
-    mean = {key: quantity.value for key, quantity in comparison.mean.items()}
-    if any(verdict.result == "inconclusive" for verdict in comparison.verdicts.values()):
+    mean = {key: quantity.value for key, quantity in judging.mean.items()}
+    if any(verdict.result == "inconclusive" for verdict in judging.verdicts.values()):
         conditions = (mean.get(key, 0.0) for key in ("irradiance_w_m2", "inlet_c", "ambient_c", "wind_m_s"))
         irradiance, inlet, ambient, wind = conditions
         point = OperatingPoint(irradiance, inlet, ambient, wind, mean["mass_flow_kg_s"])
@@ -101,13 +102,13 @@ def _advice(bench: Bench, comparison: Comparison, settings: Settings) -> list[Ac
     return []
 
 
-def _profile(observed: Observed, comparison: Comparison) -> ProfileCheck | None:
+def _profile(observed: Observed, judging: Judging) -> ProfileCheck | None:
     """None for a window of more than a day, which is no steady-state test."""
     series, window, bench = observed.series, observed.window, observed.series.bench
     if window.end - window.start > pd.Timedelta(days=1):
         return None
     near = (series.times >= window.start - pd.Timedelta(hours=5)) & (series.times <= window.end)
     assessment = assess(part_of(series, near))
-    flow_kg_s_m2 = np.array([comparison.mean["mass_flow_kg_s"].value / bench.collector.area_m2.value])
+    flow_kg_s_m2 = np.array([judging.mean["mass_flow_kg_s"].value / bench.collector.area_m2.value])
     findings = window_findings(assessment, window) + flow_findings(assessment.limits, flow_kg_s_m2)
     return check_profile(bench.profile, assessment.unchecked, findings)

@@ -6,11 +6,12 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from analysis import cautions, measurement
+from analysis import cautions, measurement, needs
 from analysis.fits import fit_polynomial
+from analysis.measurement import DIM_W_M2
 from analysis.quantity import Quantity
 from analysis.uncertainty.gum import Budget, Function, Inputs, Linearised, budget_of_mean, expanded_by_sample, linearise
-from analysis.uncertainty.montecarlo import Distribution, simulate_efficiencies
+from analysis.uncertainty.montecarlo import Draws, simulate_efficiencies
 from analysis.validation.observed import Observed
 from analysis.validation.results import MonteCarlo, Settings
 from analysis.verdict import MODEL_TITLES, Verdict, judge
@@ -24,10 +25,9 @@ from model.collector import ModelName
 
 _CONDITIONS = {**{f"{role}_c": role for role in TEMPERATURES}, "wind_m_s": "wind"}
 _FITS = {"irradiance": say("irradiance"), "flow": say("flow")}
-_DIM_W_M2 = 100  # below this, one sample's efficiency is mostly noise
 
 
-class Comparison:
+class Judging:
     """Starts with the measurement, and takes the models one by one."""
 
     def __init__(self, bench: Bench, observed: Observed, settings: Settings) -> None:
@@ -65,12 +65,12 @@ class Comparison:
         self.efficiency["fitted"] = self.budgets["fitted"].quantity
 
     def add_model(self, name: ModelName) -> None:
-        missing = measurement.missing_for_model(self._bench, name, self._x)
+        missing = needs.missing_for(self._bench, name, self._x)
         results = self._compare(name, partial(measurement.modelled, self._bench, name, False), missing)
         if not results:
             return
         if not self.models:
-            self.assumptions += measurement.model_assumptions(self._bench)
+            self.assumptions += needs.model_assumptions(self._bench)
             self._warnings += cautions.about_the_models(self._x, self.mean)
         self.models[name] = self._means(results)
         del results  # the slopes of a long window are large
@@ -91,9 +91,9 @@ class Comparison:
                 self.fits[key] = replace(fit, origin=round(sum(fit.range) / 2, 2))
 
     def add_rating(self) -> None:
-        missing = measurement.missing_for_rating(self._bench, self._x)
+        missing = needs.missing_for(self._bench, "rated", self._x)
         if self._compare("rated", partial(measurement.rated, self._bench), missing):
-            self.assumptions += measurement.rating_assumptions(self._bench, self._x)
+            self.assumptions += needs.rating_assumptions(self._bench, self._x)
 
     def monte_carlo(self) -> MonteCarlo:
         draws, seed = self._settings.draws, self._settings.seed
@@ -103,7 +103,7 @@ class Comparison:
             predicted = model(x)["useful_w_m2"] if model else 0.0
             return {"measured": measured, "model": predicted, "difference": measured - predicted}
 
-        def run(function: Function | None, used: Mask, **linear: Budget) -> dict[str, Distribution]:
+        def run(function: Function | None, used: Mask, **linear: Budget) -> dict[str, Draws]:
             return simulate_efficiencies(partial(powers, function), self._x, self._sources, used, linear, draws, seed)
 
         efficiency = run(None, np.isfinite(self._useful.values), measured=self.budgets["measured"])
@@ -190,7 +190,7 @@ class Comparison:
     def _add_efficiency(self, key: str, useful: Linearised) -> Quantity:
         self.budgets[key] = budget_of_mean(useful.summed_over(self._irradiance), self._sources)
         by_sample = useful / self._irradiance
-        bright = self._irradiance.values >= _DIM_W_M2
+        bright = self._irradiance.values >= DIM_W_M2
         self.table[f"efficiency_{key}"] = np.where(bright, by_sample.values, np.nan)
         self.table[f"efficiency_{key}_U"] = np.where(bright, expanded_by_sample(by_sample, self._sources), np.nan)
         return self.budgets[key].quantity

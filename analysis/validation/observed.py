@@ -7,7 +7,7 @@ import pandas as pd
 
 from analysis import manual_flow
 from analysis.fits import Fit, fit_polynomial
-from analysis.inputs import InputSet
+from analysis.inputs import InputSet, gather_inputs
 from analysis.samples import CAUSES, HEAT_BALANCE_ROLES, Screening, describe_dropped, screen
 from analysis.uncertainty.gum import Source
 from analysis.validation.results import Settings
@@ -15,7 +15,6 @@ from analysis.window import Window, choose_window, requested_window
 from daq.errors import InputError
 from daq.flow_readings import FlowReadings
 from daq.recording import elapsed_s, find_gaps
-from daq.sensors import measures_volume
 from daq.series import Series
 from daq.wording import say
 from model.base import Array, Mask
@@ -112,28 +111,6 @@ def _require_a_test(series: Series, screening: Screening, inside: Mask, dropped:
         )
     if not (screening.means["flow"][used] > 0).any():
         raise InputError(f"The window has no flow, so it has no efficiency. {cure}")
-
-
-def gather_inputs(series: Series, screening: Screening, used: Mask) -> InputSet:
-    bench = series.bench
-    inputs = InputSet(bench)
-    for role, names in screening.channels.items():
-        readings = {name: series.values[name][used] for name in names}
-        if np.isfinite(screening.means[role][used]).any():
-            inputs.add_channels(role, readings)
-    inputs.settle_wind()
-    if series.volume_flows_m3_s or any(map(measures_volume, bench.with_role("flow").values())):
-        inputs.values["meter_density"] = series.meter_density_kg_m3()[used]
-    usable = screening.usable
-    fluid_c = (screening.means["inlet"] + screening.means["outlet"])[usable] / 2
-    zenith_deg, azimuth_deg = bench.sun_deg(series.times[used])
-    inputs.values |= {
-        "warming_k_s": np.gradient(fluid_c, elapsed_s(series.times[usable]))[used[usable]],
-        "flowing": np.greater_equal(inputs.values["flow"], bench.least_flow_kg_s) * 1.0,
-        "sun_zenith_deg": zenith_deg,
-        "sun_azimuth_deg": azimuth_deg,
-    }
-    return inputs
 
 
 def _fault_warnings(series: Series, screening: Screening, inside: Mask, dropped: dict[str, int]) -> list[str]:

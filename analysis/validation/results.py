@@ -8,11 +8,12 @@ import pandas as pd
 from analysis.conformity import ProfileCheck
 from analysis.fits import Fit
 from analysis.planning.advice import Action
+from analysis.provenance import InputFile
 from analysis.quantity import Quantity
 from analysis.serialise import IF_PRESENT, NOT_IN_JSON
 from analysis.uncertainty.gum import Budget
-from analysis.uncertainty.montecarlo import Distribution
-from analysis.verdict import Verdict
+from analysis.uncertainty.montecarlo import Draws
+from analysis.verdict import Verdict, require_tolerance
 from analysis.window import Window
 from daq.bench import Bench
 from daq.errors import InputError
@@ -42,25 +43,14 @@ class Settings:
             raise InputError("A 95 % interval takes 10000 to 10000000 draws, and a seed of 0 or more. Correct them.")
 
 
-def require_tolerance(tolerance_pct: float) -> None:
-    if not 0 < tolerance_pct <= 100:
-        raise InputError("The tolerance is a percentage of the model's value. Give one above 0, up to 100.")
-
-
 @dataclass(frozen=True)
 class MonteCarlo:
     draws: int
     seed: int
     linear_valid: bool  # for the measured efficiency and for every difference
     conclusion: str
-    efficiency: dict[str, Distribution]
-    difference: dict[str, Distribution]  # measured minus each model
-
-
-@dataclass(frozen=True)
-class InputFile:
-    name: str
-    sha256: str
+    efficiency: dict[str, Draws]
+    difference: dict[str, Draws]  # measured minus each model
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""A year's yield hour by hour, and the same year at every tilt."""
+"""From a bench file and its weather to their `AnnualYield`."""
 
 from dataclasses import replace
 
@@ -6,30 +6,24 @@ import numpy as np
 import pandas as pd
 
 from analysis.design import traits
-from analysis.design.variables import AZIMUTH, GROUND, VARIABLES
+from analysis.design.variables import AZIMUTH, GROUND, VARIABLES, facing_warnings
 from analysis.inputs import InputSet
-from analysis.uncertainty.gum import Inputs
 from analysis.yearly import collectors, sites
 from analysis.yearly.collectors import Built, Hours, YearlyCollector
 from analysis.yearly.curve_file import MeasuredCurve
-from analysis.yearly.results import Alternative, AnnualYield, BestTilts, ByTilt, Month, Surface, YearSettings
-from analysis.yearly.sites import YearlySite
+from analysis.yearly.results import AnnualYield, YearSettings
+from analysis.yearly.year import Year
 from daq.bench import Bench
 from daq.errors import InputError, suggest
 from daq.weather_file import WeatherFile
-from model import annual
-from model.annual import CRITERIA, SEASONS, TILTS_DEG, Criterion, Totals
-from model.base import Array, Mask, Values
+from model.annual import CRITERIA, Criterion
+from model.base import Mask
 from model.climate import MONTH_OF_DAY, Weather
 from model.optics import Sunlight
 from model.sky import GROUND_REFLECTANCE
 
 DEFAULT_INLET_C = 40.0
 DEFAULT_FLOW_KG_S_M2 = 0.02
-SURFACE_EMITTANCES = {"normal": 0.95, "selective": 0.10}  # those of Neumann and others
-_GJ_PER_WH = 3.6e-6
-_TILTS_AT_ONCE = 4  # so that the arrays stay in the processor's cache
-_SCAN_TOLERANCE_K = 0.05  # on the plate; it moves the heat by under 0.01 %
 _NOTABLE_SHARE = 0.05
 
 
@@ -51,7 +45,7 @@ def annual_yield(
         has_wind = bool(np.isfinite(weather.wind_m_s).all())
         collector = collectors.from_bench(bench, inputs, settings.model, has_wind)
 
-    year = _Year(site, collector, weather.during(weather.sunlit), float(x["area_m2"]))
+    year = Year(site, collector, weather.during(weather.sunlit), float(x["area_m2"]))
     totals = traits.quantities(year.totals, x, inputs.sources, read)
     heat, heat_kwh, irradiation = totals["heat_gj"], totals["heat_kwh"], totals["irradiation_kwh_m2"]
     assert heat and heat_kwh and irradiation, "only an efficiency can be undefined"
@@ -85,7 +79,7 @@ def annual_yield(
         by_tilt=year.by_tilt(scan),
         warnings=[
             *site.warnings,
-            *sites.facing_warnings(site.latitude_deg, float(x["azimuth_deg"])),
+            *facing_warnings(site.latitude_deg, float(x["azimuth_deg"])),
             *site.cautions_at(totals["efficiency"]),
             *collector.warnings,
             *_range_warnings(collector, hours, x["inlet"] < weather.ambient_c),
@@ -106,97 +100,6 @@ def annual_yield(
         hourly=hourly,
         efficiency_by_tilt_and_month=scan["monthly"].efficiency,
     )
-
-
-class _Year:
-    """One collector in one place. `daylight` is the weather of the hours with any light."""
-
-    def __init__(self, site: YearlySite, collector: YearlyCollector, daylight: Weather, area_m2: float) -> None:
-        self._site, self._collector, self._daylight = site, collector, daylight
-        self._gj_per_wh_m2 = _GJ_PER_WH * area_m2
-
-    def run(self, x: Inputs, weather: Weather, tolerance_k: float = 1e-7) -> tuple[Sunlight, Hours]:
-        light = weather.on_plane(x["tilt_deg"], x["azimuth_deg"], x["ground_reflectance"])
-        return light, self._collector.run(x, weather, light, tolerance_k)
-
-    def totals(self, x: Inputs) -> dict[str, Values]:
-        weather = self._site.weather(x)
-        light, hours = self.run(x, weather.during(weather.sunlit))
-        heat_wh_m2, irradiation_wh_m2 = float(hours.useful_w_m2.sum()), float(np.sum(light.total_w_m2))
-        totals = {
-            "heat_gj": heat_wh_m2 * x["area_m2"] * _GJ_PER_WH,
-            "heat_kwh": heat_wh_m2 * x["area_m2"] / 1e3,
-            "efficiency": heat_wh_m2 / (irradiation_wh_m2 or np.nan),
-            "irradiation_kwh_m2": irradiation_wh_m2 / 1e3,
-        }
-        if hours.absorbed_w_m2 is not None:
-            totals["absorbed_gj"] = hours.absorbed_w_m2.sum() * x["area_m2"] * _GJ_PER_WH
-        return totals
-
-    def at_every_tilt(self, x: Inputs) -> dict[str, Totals]:
-        """The totals of the year, of its seasons and of its months."""
-        heat, irradiation = [], []
-        for tilts_deg in np.array_split(TILTS_DEG[:, None], TILTS_DEG.size // _TILTS_AT_ONCE):
-            light, hours = self.run({**x, "tilt_deg": tilts_deg}, self._daylight, _SCAN_TOLERANCE_K)
-            heat.append(hours.useful_w_m2)
-            irradiation.append(light.total_w_m2)
-        hourly = Totals(np.concatenate(heat), np.concatenate(irradiation))
-        return {
-            "fixed": hourly.over(self._daylight.sunlit[None]),
-            "seasonal": hourly.over(annual.seasons(self._daylight, self._site.latitude_deg)),
-            "monthly": hourly.over(annual.months(self._daylight)),
-        }
-
-    def best_tilts(self, scan: dict[str, Totals], criterion: Criterion) -> BestTilts:
-        (year,), seasonal, monthly = (totals.best_tilts_deg(criterion) for totals in scan.values())
-        return BestTilts(year, dict(zip(SEASONS, seasonal, strict=True)), monthly)
-
-    def adjusting(self, scan: dict[str, Totals], criterion: Criterion) -> dict[str, Alternative]:
-        sums = {name: totals.at_best(criterion) for name, totals in scan.items()}
-        return {name: self._alternative(*pair, sums["fixed"][0]) for name, pair in sums.items()}
-
-    def surfaces(self, x: Inputs, own: dict[str, Totals], criterion: Criterion) -> dict[str, Surface]:
-        """The same collector with another emittance alone, each at its own best fixed tilt."""
-        scans = {
-            name: own if emittance == x["plate_emittance"] else self.at_every_tilt({**x, "plate_emittance": emittance})
-            for name, emittance in SURFACE_EMITTANCES.items()
-        }
-        normal_wh_m2, _ = scans["normal"]["fixed"].at_best(criterion)
-        surfaces = {}
-        for name, scan in scans.items():
-            (tilt_deg,) = scan["fixed"].best_tilts_deg(criterion)
-            surfaces[name] = Surface(
-                **vars(self._alternative(*scan["fixed"].at_best(criterion), normal_wh_m2)),
-                plate_emittance=SURFACE_EMITTANCES[name],
-                best_tilt_deg=tilt_deg,
-                monthly_heat_gj=scan["monthly"].heat[tilt_deg or 0] * self._gj_per_wh_m2,
-            )
-        return surfaces
-
-    def by_tilt(self, scan: dict[str, Totals]) -> ByTilt:
-        def columns(key: str, scale: float) -> dict[str, Array]:
-            table = np.hstack([getattr(scan[name], key) for name in ("fixed", "seasonal")])
-            return dict(zip(("year", *SEASONS), scale * table.T, strict=True))
-
-        heat = columns("heat", self._gj_per_wh_m2)
-        return ByTilt(TILTS_DEG, heat, columns("efficiency", 1), columns("irradiation", 1e-3))
-
-    def months(self, hourly: pd.DataFrame) -> list[Month]:
-        months = []
-        for month, hours in hourly.groupby("month"):
-            sums = hours.sum()
-            heat = self._alternative(sums["useful_w_m2"], sums["irradiance_w_m2"], 0)
-            absorbed_gj = float(sums["absorbed_w_m2"] * self._gj_per_wh_m2) if "absorbed_w_m2" in sums else None
-            irradiation, pumped = float(sums["irradiance_w_m2"] / 1e3), int((hours["useful_w_m2"] > 0).sum())
-            months.append(Month(int(month), irradiation, absorbed_gj, heat.useful_heat_gj, heat.efficiency, pumped))
-        return months
-
-    def _alternative(self, heat_wh_m2: float, irradiation_wh_m2: float, against_wh_m2: float) -> Alternative:
-        return Alternative(
-            float(heat_wh_m2 * self._gj_per_wh_m2),
-            float(heat_wh_m2 / irradiation_wh_m2) if irradiation_wh_m2 else None,
-            heat_wh_m2 / against_wh_m2 - 1 if against_wh_m2 else None,
-        )
 
 
 def _criterion(name: str | None) -> Criterion:

@@ -6,7 +6,7 @@ from typing import Protocol, cast
 
 import numpy as np
 
-from analysis import measurement
+from analysis import measurement, needs
 from analysis.design import traits
 from analysis.inputs import InputSet
 from analysis.uncertainty.gum import Inputs
@@ -108,8 +108,9 @@ def from_bench(bench: Bench, inputs: InputSet, wanted: str | None, has_wind: boo
     if wanted is not None and wanted not in CHOICES:
         raise InputError(f"There is no model '{wanted}'. {suggest(wanted, CHOICES)}")
     no_wind = [] if has_wind else ["wind_m_s under [site.climate]"]
-    missing = {str(name): measurement.missing_for_model(bench, name, {"ambient", "wind"}) + no_wind for name in MODELS}
-    missing["rated"] = measurement.missing_for_rating(bench, {"ambient"})
+    missing = {
+        name: needs.missing_for(bench, name, {"ambient", "wind"}) + no_wind * (name in MODELS) for name in CHOICES
+    }
     name = wanted or next((name for name in CHOICES if not missing[name]), None)
     if name is None:
         raise InputError(
@@ -127,7 +128,7 @@ def from_bench(bench: Bench, inputs: InputSet, wanted: str | None, has_wind: boo
             rated.assumptions.append(f"The construction is not used, as it lacks {'; '.join(missing['empirical'])}.")
         return rated
     model: ModelName = "resistance" if name == "resistance" else "empirical"
-    notes = measurement.model_assumptions(bench, inputs.values)
+    notes = needs.model_assumptions(bench, inputs.values)
     notes += ["The bench file's rating is not used; --model rated uses it."] if bench.collector.rating else []
     cure = "the cover's and the absorber's optical keys in place of tau_alpha"
     warnings = [] if measurement.optics(bench, inputs.values) else [_NO_ANGLES.format(cure=cure)]

@@ -87,21 +87,6 @@ def from_monthly_means(bench: Bench, inputs: InputSet) -> YearlySite:
     return YearlySite(latitude_deg, "the bench file's monthly means", None, means.diffuse_correlation, warnings, notes)
 
 
-def facing_warnings(latitude_deg: float, azimuth_deg: float) -> list[str]:
-    """Many books count the azimuth from the south, so a collector facing the pole is most often a slip."""
-    if abs(latitude_deg) < 10 or off_equator_deg(latitude_deg, azimuth_deg) <= 135:
-        return []
-    return [
-        f"At azimuth {azimuth_deg:g}° and latitude {latitude_deg:g}° the collector faces away from the equator. "
-        "The azimuth is a compass bearing: 0 north, 180 south."
-    ]
-
-
-def off_equator_deg(latitude_deg: float, azimuth_deg: float) -> float:
-    off_south_deg = abs(azimuth_deg - 180)
-    return off_south_deg if latitude_deg > 0 else 180 - off_south_deg
-
-
 def _distance_km(*degrees: float) -> float:
     lat1, lon1, lat2, lon2 = map(math.radians, degrees)
     cosine = math.sin(lat1) * math.sin(lat2) + math.cos(lat1) * math.cos(lat2) * math.cos(lon1 - lon2)

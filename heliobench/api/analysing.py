@@ -8,7 +8,7 @@ from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from heliobench.api import BenchSource, FilePath
+from heliobench.api import BenchSource, FilePath, optional_path
 from heliobench.api.files import ImportOptions, read
 from heliobench.api.recording import record
 from heliobench.version import __version__
@@ -46,7 +46,7 @@ def analyze(
     """
     from analysis.report.folder import Output
     from analysis.report.validation.files import write_analysis
-    from analysis.validation.assemble import analyse
+    from analysis.validation.assemble import analyze_recording
     from analysis.validation.results import Settings
     from daq.errors import no_bench_for
 
@@ -57,8 +57,8 @@ def analyze(
     recording, loaded = read(data, bench, import_options)
     if loaded is None:
         raise no_bench_for(data)
-    readings = None if flow_readings is None else Path(flow_readings)
-    result = analyse(recording, loaded, readings, settings, __version__)
+    readings = optional_path(flow_readings)
+    result = analyze_recording(recording, loaded, readings, settings, __version__)
     if out is not None:
         write_analysis(result, Path(out), [path for path in (recording.path, readings) if path], output)
     return result

@@ -40,13 +40,13 @@ def calibrate(
     from daq.bench import load_bench
     from daq.bench.loading import import_settings
     from daq.errors import InputError
+    from daq.files import require_new, write_new
     from daq.importers import read_table
 
     names = [channels] if isinstance(channels, str) else list(channels)
     reference_u = None if reference_uncertainty is None else str(reference_uncertainty)
     request, path = Request(names, reference, reference_u, degree, drift, start, end), Path(out)
-    if path.exists():
-        raise InputError(f"{path} exists already. Choose another name with --out.")
+    require_new(path)
     no_bench = InputError(f"{data} does not hold the bench file to correct. Add --bench FILE.")
     if reference_u:
         if bench is None:
@@ -58,8 +58,7 @@ def calibrate(
         if loaded is None:
             raise no_bench
         result = from_recording(recording, loaded, request)
-    path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_text(result.bench_text, encoding="utf-8")
+    write_new(path, result.bench_text)
     return result
 
 

@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
-from heliobench.api import BenchSource, FilePath
+from heliobench.api import BenchSource, FilePath, as_paths, optional_bench, optional_path
 from heliobench.api.files import ImportOptions, read
 from heliobench.version import __version__
 
@@ -46,12 +45,12 @@ def curve(
     from analysis.curve.assemble import fit_curve
     from analysis.curve.gathering import gather
     from analysis.curve.results import CurveSettings
+    from analysis.report.curve.files import write_curve
     from analysis.report.folder import Output
-    from daq.bench import load_bench
     from daq.bench.loading import import_settings
     from daq.text import parse_duration_s
 
-    paths = [Path(path) for path in ([data] if isinstance(data, str | PathLike) else data)]
+    paths = as_paths(data)
     others = {"gross": gross_area_m2, "aperture": aperture_area_m2}
     settings = CurveSettings(
         method=method,
@@ -62,16 +61,14 @@ def curve(
         area_m2=area_m2,
         other_areas_m2={basis: area for basis, area in others.items() if area is not None},
         fit=list(filter(None, fit.split(",") if isinstance(fit, str) else fit)),
-        flow_readings=None if flow_readings is None else Path(flow_readings),
+        flow_readings=optional_path(flow_readings),
         tolerance_pct=tolerance_pct,
     )
-    output, loaded = Output(out, report, pdf, lang), None if bench is None else load_bench(bench)
+    output, loaded = Output(out, report, pdf, lang), optional_bench(bench)
     importing = import_settings(loaded, import_options)
     gathered = gather(paths, lambda path: read(path, loaded, import_options), loaded, importing, settings)
     result = fit_curve(gathered, __version__)
     if out is not None:
-        from analysis.report.curve.content import write_curve
-
         write_curve(result, Path(out), [*paths, *filter(None, [settings.flow_readings])], output)
     return result
 

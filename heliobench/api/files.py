@@ -4,11 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
-from heliobench.api import BenchSource, FilePath
+from heliobench.api import BenchSource, FilePath, as_paths, optional_bench
 from heliobench.version import __version__
 
 if TYPE_CHECKING:
@@ -29,19 +28,15 @@ def init(
     """Write a bench file to edit: a shipped one, or a draft for the channels in `data`. It never overwrites."""
     from daq.bench import shipped_benches
     from daq.errors import InputError, suggest
+    from daq.files import require_new, write_new
 
     shipped, path = shipped_benches(), Path(out)
     if name not in shipped:
         raise InputError(f"No bench file '{name}' is shipped. {suggest(name, shipped)} To name your file, use --out.")
-    if path.exists():
-        raise InputError(f"{path} exists already. Choose another name with --out.")
+    require_new(path)
     if data is None and import_options:
         raise InputError("The options for reading a file need a file. Add --from FILE.")
-    content = (
-        shipped[name].read_bytes() if data is None else _draft(Path(data), import_options).encode(errors="replace")
-    )
-    path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_bytes(content)
+    write_new(path, shipped[name].read_text("utf-8") if data is None else _draft(Path(data), import_options))
     return path
 
 
@@ -60,15 +55,14 @@ def import_files(
     import_options: ImportOptions = None,
 ) -> Summary:
     """Join loggers' exports into a new run, which keeps their names and hashes, and the bench file if one is given."""
-    from daq.bench import load_bench
     from daq.importers import open_files
     from daq.importers.storing import store
     from daq.run.file import require_new_run
     from daq.summary import summarise
 
     require_new_run(Path(out))
-    paths = [Path(files)] if isinstance(files, str | PathLike) else [Path(file) for file in files]
-    recording, loaded = open_files(paths, None if bench is None else load_bench(bench), import_options)
+    paths = as_paths(files)
+    recording, loaded = open_files(paths, optional_bench(bench), import_options)
     # This comes first, so that a bench file that does not fit leaves no run behind.
     summary = summarise(_checked(recording, loaded), loaded)
     store(recording, Path(out), loaded.text if loaded else "", __version__)
@@ -103,10 +97,9 @@ def export(
 
 def read(data: FilePath, bench: BenchSource | None, options: ImportOptions = None) -> tuple[Recording, Bench | None]:
     """What every command that takes DATA begins with. The warnings include those about sensors and clocks."""
-    from daq.bench import load_bench
     from daq.importers import open_data
 
-    recording, loaded = open_data(Path(data), None if bench is None else load_bench(bench), options)
+    recording, loaded = open_data(Path(data), optional_bench(bench), options)
     return _checked(recording, loaded), loaded
 
 

@@ -7,7 +7,7 @@ from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from heliobench.api import BenchSource, FilePath
+from heliobench.api import BenchSource, FilePath, optional_bench, optional_path
 from heliobench.api.files import show
 from heliobench.version import __version__
 
@@ -78,7 +78,7 @@ def record(
         simulate=simulate,
         speed=1.0 if live and simulate and speed is None else speed,
         scene=scene,
-        hardware=None if hardware is None else load_bench(hardware),
+        hardware=optional_bench(hardware),
         reset=reset,
         resume=resume,
         plan=plan,
@@ -114,7 +114,7 @@ def emulate(
 
     if serial and sys.platform == "win32":
         raise InputError("Windows has no pseudo-terminals. Leave --serial out, and use the sockets.")
-    return serve_bench(staged(load_bench(bench), scene), serial, None if out is None else Path(out))
+    return serve_bench(staged(load_bench(bench), scene), serial, optional_path(out))
 
 
 def require_live_for_address(live: bool, host: str | None, port: int | None) -> None:

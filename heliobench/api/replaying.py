@@ -8,10 +8,9 @@ from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 from typing import TYPE_CHECKING
 
-from heliobench.api import BenchSource, FilePath
+from heliobench.api import BenchSource, FilePath, optional_path
 from heliobench.api.analysing import analyze
 from heliobench.api.files import ImportOptions, read
 from heliobench.api.recording import require_live_for_address
@@ -54,7 +53,7 @@ def replay(
 
     require_live_for_address(live, host, port)
     recording, loaded = read(data, bench, import_options)
-    readings = None if flow_readings is None else Path(flow_readings)
+    readings = optional_path(flow_readings)
     analyze_data = partial(analyze, data, bench, flow_readings=readings, import_options=import_options)
     player = Player(recording, loaded, readings, analyze_data)
     player.pause(True)

@@ -1,1 +1,1 @@
-"""The live view. A source gives frames, the monitor makes snapshots of them, and terminal and page show those."""
+"""The live view. A feed gives frames, the monitor makes snapshots of them, and terminal and page show those."""

@@ -69,7 +69,7 @@ class Routes:
         if not self._reporting.acquire(blocking=False):
             raise InputError("A report is being written already. Try again in a moment.")
         try:
-            report = self._monitor.source.report()
+            report = self._monitor.feed.report()
         finally:
             self._reporting.release()
         return HTMLResponse(report, headers={"Content-Disposition": 'attachment; filename="report.html"'})
@@ -83,7 +83,7 @@ class Routes:
         return JSONResponse({"stored": stored})
 
     async def _control(self, request: Request) -> Response:
-        player, fields = self._monitor.source, await _fields(request)
+        player, fields = self._monitor.feed, await _fields(request)
         if not isinstance(player, Player):
             raise InputError("Only a replay can be paused or moved through.")
         if "speed" in fields:

@@ -9,7 +9,7 @@ import pandas as pd
 from analysis.quantity import Quantity
 from analysis.report.labels import EFFICIENCIES, EMULATED
 from analysis.running.course import Course
-from analysis.running.glance import Efficiency, Reading, Steadiness
+from analysis.running.glance import Efficiency, Shown, Steadiness
 from analysis.running.plots import Plot, plots_of
 from analysis.validation.results import Analysis
 from daq.units import pretty
@@ -21,7 +21,7 @@ _LOG_LINES = 100
 
 
 def state_of(monitor: Monitor) -> dict[str, Any]:
-    shot, bench = monitor.latest, monitor.source.bench
+    shot, bench = monitor.latest, monitor.feed.bench
     trouble = monitor.failure or ("The view is not being updated." if monitor.age_s > STALE_S else "")
     if shot is None:
         return {"waiting": trouble or "Waiting for the first scan."}
@@ -103,7 +103,7 @@ def _typed(course: Course, moment: datetime) -> str:
     return f"{moment:%H:%M:%S}" if one_day else moment.isoformat(timespec="seconds")
 
 
-def _tile(label: str, shown: Reading) -> dict[str, str]:
+def _tile(label: str, shown: Shown) -> dict[str, str]:
     number, _, unit = wording.reading(shown).partition(" ")
     return {"label": label, "number": "–" if shown.problem else number, "unit": shown.problem or unit}
 

@@ -1,4 +1,4 @@
-"""A run that is being recorded, as a source."""
+"""A run that is being recorded, as a feed."""
 
 import os
 import shutil

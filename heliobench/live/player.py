@@ -1,4 +1,4 @@
-"""A recording as a source: played, paused, and moved through. It only reads."""
+"""A recording as a feed: played, paused, and moved through. It only reads."""
 
 import math
 import tempfile
@@ -13,7 +13,7 @@ import numpy as np
 from analysis.manual_flow import readings_for
 from analysis.running.alarms import links_after
 from analysis.running.course import course_of, first_scans
-from analysis.validation.assemble import analyse
+from analysis.validation.assemble import analyze_recording
 from analysis.validation.results import Analysis, Settings
 from daq.bench import Bench
 from daq.errors import InputError
@@ -110,7 +110,7 @@ class Player:
         """Part of the way through, it has the window that `analyze` would have chosen by then."""
         ends = {}
         if self.bench and not self.ended:
-            window = analyse(
+            window = analyze_recording(
                 self.frame().recording, self.bench, self.flow_readings, Settings(), "", advise=False
             ).window
             ends = {"start": window.start, "end": window.end}

@@ -16,7 +16,7 @@ import numpy as np
 from analysis.running import glance
 from analysis.running.alarms import Alarm, Kind, reading_alarms, recorder_faults
 from analysis.running.course import Course, course_of
-from analysis.running.glance import Efficiency, Reading, Steadiness
+from analysis.running.glance import Efficiency, Shown, Steadiness
 from daq.bench import Bench
 from daq.bench.alarms import AlarmSection
 from daq.recording import Recording
@@ -32,7 +32,7 @@ _LAST_LOOK_S = 10.0
 
 @dataclass(frozen=True)
 class Frame:
-    """A run as far as it has come, and how its source fares."""
+    """A run as far as it has come, and how its feed fares."""
 
     recording: Recording
     state: Literal["recording", "playing", "paused", "ended"]
@@ -53,7 +53,7 @@ class Frame:
         return f"{len(run.times)} {len(run.events)} {np.isnan(run.readings).sum()}"
 
 
-class Source(Protocol):
+class Feed(Protocol):
     bench: Bench | None
     flow_readings: Path | None
 
@@ -70,8 +70,8 @@ class Snapshot:
 
     frame: Frame
     course: Course
-    headlines: list[Reading]
-    channels: list[Reading]
+    headlines: list[Shown]
+    channels: list[Shown]
     alarms: list[Alarm]  # those that are over too, the oldest first
     steadiness: Steadiness | None
     efficiency: Efficiency | None
@@ -87,19 +87,17 @@ class Snapshot:
 
 
 class Monitor:
-    """Makes snapshots in a thread of its own. No failure of it, or of a view, reaches the source.
+    """Makes snapshots in a thread of its own. No failure of it, or of a view, reaches the feed.
 
     Without `figures` it leaves out steadiness and efficiency, which cost the most.
     """
 
-    def __init__(
-        self, source: Source, on_snapshot: Callable[[Snapshot], None] | None = None, figures: bool = True
-    ) -> None:
-        self.source, self._on_snapshot, self._figures = source, on_snapshot, figures
+    def __init__(self, feed: Feed, on_snapshot: Callable[[Snapshot], None] | None = None, figures: bool = True) -> None:
+        self.feed, self._on_snapshot, self._figures = feed, on_snapshot, figures
         self.latest: Snapshot | None = None
         self.failure = ""
         self._looked_s = time.monotonic()
-        self._limits = source.bench.alarms if source.bench else AlarmSection()
+        self._limits = feed.bench.alarms if feed.bench else AlarmSection()
         self._points: dict[tuple[Period, int], Efficiency] = {}
         self._of_readings: list[Alarm] = []
         self._faults: dict[tuple[Kind, str], Alarm] = {}
@@ -116,7 +114,7 @@ class Monitor:
 
     @contextmanager
     def running(self) -> Iterator[Monitor]:
-        """On leaving, the views are shown the source's last frame."""
+        """On leaving, the views are shown the feed's last frame."""
         thread = threading.Thread(target=self._run, name="monitor", daemon=True)
         thread.start()
         try:
@@ -127,7 +125,7 @@ class Monitor:
             thread.join(_LAST_LOOK_S)
 
     def look(self) -> Snapshot | None:
-        if frame := self.source.frame():
+        if frame := self.feed.frame():
             self.latest = self._snapshot(frame)
         self._looked_s, self.failure = time.monotonic(), ""
         return self.latest
@@ -151,7 +149,7 @@ class Monitor:
     def _snapshot(self, frame: Frame) -> Snapshot:
         shot = self.latest
         if shot is None or shot.frame.revision != frame.revision:
-            course = course_of(frame.recording, self.source.bench, self.source.flow_readings)
+            course = course_of(frame.recording, self.feed.bench, self.feed.flow_readings)
             self._of_readings = reading_alarms(course, self._limits)
             shot = Snapshot(
                 frame=frame,

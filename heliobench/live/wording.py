@@ -10,7 +10,7 @@ from daq.text import format_duration
 from daq.units import pretty
 
 if TYPE_CHECKING:
-    from analysis.running.glance import Efficiency, Reading, Steadiness
+    from analysis.running.glance import Efficiency, Shown, Steadiness
     from daq.recorder.plan import PlanState
     from heliobench.live.stream import Snapshot
 
@@ -28,7 +28,7 @@ HEADLINES = {
 _DECIMALS = {"C": 2, "W/m2": 1, "m/s": 2}
 
 
-def reading(shown: Reading) -> str:
+def reading(shown: Shown) -> str:
     if shown.role == "rise" and shown.value is not None:
         return f"{shown.value:.2f} K"
     return shown.problem or reading_text(shown.value, shown.unit)

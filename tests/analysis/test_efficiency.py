@@ -11,7 +11,7 @@ import pytest
 from builders import plain_bench, saved, steady_table
 
 import heliobench
-from analysis.validation.assemble import analyse
+from analysis.validation.assemble import analyze_recording
 from analysis.validation.results import Settings
 from daq.recording import Event
 from heliobench.api.files import read
@@ -183,6 +183,6 @@ def test_typed_readings_and_a_marked_window_are_used_and_a_slip_is_left_out():
         for minute, litres in ((0, 100), (10, 124), (20, 1480), (30, 172), (40, 196), (50, 220))
     ]
     events.append(Event(start, "window", "", {"start": "2025-03-20T11:35-03:00", "end": "2025-03-20T12:14-03:00"}))
-    result = analyse(replace(recording, events=events), bench, None, Settings(), "")
+    result = analyze_recording(replace(recording, events=events), bench, None, Settings(), "")
     assert (result.samples, result.efficiency["measured"].value) == (40, pytest.approx(0.64))
     assert any(warning.startswith("1 of the typed") for warning in result.warnings)

@@ -1,45 +1,22 @@
-"""The report of an efficiency curve, and the files that `curve` writes."""
-
-from pathlib import Path
+"""The report of an efficiency curve."""
 
 import numpy as np
 import pandas as pd
 
+from analysis.curve.construction import fitted_text
 from analysis.curve.derived import SKIES
-from analysis.curve.levels import Level, fitted_text
+from analysis.curve.levels import Level
 from analysis.curve.results import Curve
 from analysis.quantity import Quantity, significant
 from analysis.report import sections
 from analysis.report.curve.figures import draw_figures
 from analysis.report.document import Document
-from analysis.report.folder import Output, report_files, write_folder
 from analysis.report.labels import EFFICIENCIES, EMULATED, PARAMETERS, SKY_NAMES, quantity_text, word
 from analysis.report.language import Language
 from analysis.report.sections import number
-from analysis.report.validation.files import budget_table
-from analysis.serialise import to_json
-from daq.export import as_text
 from daq.wording import Digits, joined, say
 
 _MOST_ROWS = 60
-
-
-def write_curve(result: Curve, folder: Path, inputs: list[Path], output: Output) -> None:
-    files = {"results.json": to_json(result).encode()}
-    if output.report:
-        power = pd.DataFrame(
-            {"excess_k": row.excess_k}
-            | {
-                f"{sky}_w_m2{end}": getattr(q, part)
-                for sky, q in row.w_m2.items()
-                for end, part in (("", "value"), ("_U", "U"))
-            }
-            for row in result.power_table
-        )
-        points = result.table.assign(file=result.table["file"].map(as_text))
-        tables = {"points": points, "power": power, "budget": budget_table({"curve": result.budget})}
-        files |= report_files(compose(result, output.language), tables, output.pdf)
-    write_folder(folder, files, inputs)
 
 
 def compose(result: Curve, language: Language) -> Document:

@@ -6,10 +6,20 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from analysis.curve.results import Curve
-from analysis.report.canvas import BLACK, GREY, LINES, SKY, Picture, legend_above, picture, trace
-from analysis.report.labels import EFFICIENCIES
+from analysis.report.canvas import (
+    BLACK,
+    GREY,
+    LINES,
+    SKY,
+    Picture,
+    date_numbers,
+    label_dates,
+    legend_above,
+    picture,
+    trace,
+)
+from analysis.report.labels import EFFICIENCIES, IRRADIANCE_LABEL
 from analysis.report.language import Language
-from analysis.report.validation.figures import IRRADIANCE_LABEL, date_numbers, label_dates
 from daq.arrays import stretches
 from daq.wording import say
 

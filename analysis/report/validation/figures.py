@@ -5,7 +5,6 @@ from functools import partial
 from textwrap import shorten
 
 import numpy as np
-import pandas as pd
 from matplotlib import dates
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -21,16 +20,17 @@ from analysis.report.canvas import (
     PINK,
     SKY,
     Picture,
+    date_numbers,
+    label_dates,
     legend_above,
     picture,
     thin,
     trace,
 )
-from analysis.report.labels import EFFICIENCIES, QUANTITIES
+from analysis.report.labels import EFFICIENCIES, IRRADIANCE_LABEL, QUANTITIES
 from analysis.report.language import Language
 from analysis.validation.results import Analysis
 from daq.wording import say
-from model.base import Array
 
 _TEMPERATURES = {
     "plate_c": (PINK, "-."),
@@ -40,8 +40,6 @@ _TEMPERATURES = {
     "ambient_c": (GREY, "-"),
 }
 _MOST_BARS = 8
-_DATE_TICKS = ["%Y", "%Y-%m", "%Y-%m-%d", "%H:%M", "%H:%M", "%H:%M:%S"]  # digits suit every language
-IRRADIANCE_LABEL = say("Irradiance (W/m²)")
 
 
 def draw_figures(result: Analysis, language: Language) -> dict[str, Picture]:
@@ -93,20 +91,6 @@ def _window(result: Analysis, t: Language, figure: Figure) -> None:
     label_dates(panels[1], result.overview.index, t)
     legend_above(figure, panels[0])
     figure.align_ylabels()
-
-
-def date_numbers(times: pd.DatetimeIndex) -> Array:
-    return dates.date2num(times.tz_convert("UTC").tz_localize(None).to_numpy())
-
-
-def label_dates(axes: Axes, times: pd.DatetimeIndex, t: Language) -> None:
-    locator = dates.AutoDateLocator(tz=times.tz, minticks=3, maxticks=8)
-    at_zero = [_DATE_TICKS[0], *_DATE_TICKS[:-1]]  # a tick at midnight names the day
-    axes.xaxis.set_major_locator(locator)
-    axes.xaxis.set_major_formatter(
-        dates.ConciseDateFormatter(locator, times.tz, _DATE_TICKS, at_zero, show_offset=False)
-    )
-    axes.set_xlabel(t(say("Time ({zone}), from {day:%Y-%m-%d}", zone=str(times.tz), day=times[0])))
 
 
 def _temperatures(result: Analysis, t: Language, figure: Figure) -> None:

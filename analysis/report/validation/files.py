@@ -1,15 +1,13 @@
 """The files that `analyze` writes."""
 
-from dataclasses import asdict
 from pathlib import Path
 
 import pandas as pd
 
-from analysis.report.folder import Output, report_files, write_folder
+from analysis.report.folder import Output, budget_table, report_files, write_folder
 from analysis.serialise import to_json
-from analysis.uncertainty.gum import Budget
 from analysis.validation.results import Analysis
-from daq.export import as_text, iso_times
+from daq.export import iso_times
 
 
 def write_analysis(result: Analysis, folder: Path, inputs: list[Path], output: Output) -> None:
@@ -19,14 +17,6 @@ def write_analysis(result: Analysis, folder: Path, inputs: list[Path], output: O
 
         files |= report_files(compose(result, output.language), _tables(result), output.pdf)
     write_folder(folder, files, inputs)
-
-
-def budget_table(budgets: dict[str, Budget]) -> pd.DataFrame:
-    return pd.DataFrame(
-        {"result": key, **asdict(line), "input": as_text(line.input), "source": as_text(line.source)}
-        for key, budget in budgets.items()
-        for line in budget.lines
-    )
 
 
 def _tables(result: Analysis) -> dict[str, pd.DataFrame]:

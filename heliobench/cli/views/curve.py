@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from rich.console import Console
 
-from analysis.curve.levels import fitted_text
+from analysis.curve.construction import fitted_text
 from analysis.report.labels import EFFICIENCIES, PARAMETERS
 from heliobench.cli.terminal import print_left_out, table
 

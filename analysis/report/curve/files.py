@@ -1,0 +1,29 @@
+"""The files that `curve` writes."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from analysis.curve.derived import SKIES
+from analysis.curve.results import Curve
+from analysis.report.folder import Output, budget_table, report_files, write_folder
+from analysis.serialise import to_json
+from daq.export import as_text
+
+
+def write_curve(result: Curve, folder: Path, inputs: list[Path], output: Output) -> None:
+    files = {"results.json": to_json(result).encode()}
+    if output.report:
+        from analysis.report.curve.content import compose
+
+        files |= report_files(compose(result, output.language), _tables(result), output.pdf)
+    write_folder(folder, files, inputs)
+
+
+def _tables(result: Curve) -> dict[str, pd.DataFrame]:
+    power = {"excess_k": [row.excess_k for row in result.power_table]}
+    for sky in SKIES:
+        power[f"{sky}_w_m2"] = [row.w_m2[sky].value for row in result.power_table]
+        power[f"{sky}_w_m2_U"] = [row.w_m2[sky].U for row in result.power_table]
+    points = result.table.assign(file=result.table["file"].map(as_text))
+    return {"points": points, "power": pd.DataFrame(power), "budget": budget_table({"curve": result.budget})}
