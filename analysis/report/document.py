@@ -30,7 +30,7 @@ class Document:
         self._add("verdict", result=result, title=self.language(title), text=self.language(text))
 
     def bullets(self, items: Iterable[str]) -> None:
-        self._add("bullets", entries=[self.language.recognised(item) for item in items])
+        self._add("bullets", entries=[self.language(item) for item in items])
 
     def table(
         self,

@@ -74,3 +74,7 @@ def quantity_text(key: str, quantity: Quantity | None) -> str:
 
 def word(key: str) -> str:
     return WORDS.get(key, key)
+
+
+def left_out_text(name: str, lacks: str) -> str:
+    return say("Left out: {model}. It needs {needs}.", model=EFFICIENCIES[name], needs=lacks)

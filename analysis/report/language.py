@@ -35,37 +35,9 @@ class Language(Formatter):
             return format(self(value), format_spec)
         return self.digits(format(value, format_spec))
 
-    def recognised(self, text: str) -> str:
-        """Translate a sentence of ours that was stored as plain text, such as a run's event."""
-        if isinstance(text, Sentence):
-            return self(text)
-        for pattern, translation in _patterns(self.code):
-            if found := pattern.fullmatch(text):
-                values = {
-                    name: self.digits(value) if re.fullmatch(r"[-\d.]+( \w+)?", value) else self.recognised(value)
-                    for name, value in found.groupdict().items()
-                }
-                return "".join(literal + values.get(name or "", "") for literal, name, _, _ in self.parse(translation))
-        return text
-
 
 @cache
 def translations(code: str) -> dict[str, str]:
     if code == "en":
         return {}
     return tomllib.loads(resources.files("analysis.report").joinpath(f"{code}.toml").read_text(encoding="utf-8"))
-
-
-@cache
-def _patterns(code: str) -> list[tuple[re.Pattern[str], str]]:
-    """The most literal first. A template that is nearly all values would match anything, and is left out."""
-    patterns = []
-    for template, translation in translations(code).items():
-        parts, seen, pattern = list(Formatter().parse(template)), set[str](), ""
-        for literal, name, _, _ in parts:
-            pattern += re.escape(literal) + (f"(?P={name})" if name in seen else f"(?P<{name}>.*?)" if name else "")
-            seen |= {name} if name else set()
-        letters = sum(len(literal) for literal, *_ in parts)
-        if letters >= 12 or not seen:
-            patterns.append((letters, re.compile(pattern, re.DOTALL), translation))
-    return [(pattern, translation) for _, pattern, translation in sorted(patterns, key=lambda row: -row[0])]

@@ -8,7 +8,7 @@ from datetime import date, datetime
 from typing import TYPE_CHECKING
 
 from analysis.quantity import significant
-from analysis.report.labels import EFFICIENCIES, word
+from analysis.report.labels import left_out_text, word
 from daq.wording import Digits, joined, say
 
 if TYPE_CHECKING:
@@ -66,8 +66,7 @@ def action_rows(actions: list[Action]) -> list[tuple[str, ...]]:
 
 def add_left_out(document: Document, left_out: dict[str, str]) -> None:
     for name, lacks in left_out.items():
-        needs = document.language.recognised(lacks)
-        document.paragraph(say("Left out: {model}. It needs {needs}.", model=EFFICIENCIES[name], needs=needs), "soft")
+        document.paragraph(left_out_text(name, lacks), "soft")
 
 
 def add_pointer_to_warnings(document: Document, warnings: list[str]) -> None:
@@ -128,8 +127,7 @@ def add_budget(document: Document, budget: Budget) -> None:
 
     rows: list[tuple[str, ...]] = []
     for line in budget.lines:
-        source = line.source if line.origin == "bench file" else document.language.recognised(line.source)
-        source = say("{source} (assumed)", source=source) if line.origin == "assumed" else source
+        source = say("{source} (assumed)", source=line.source) if line.origin == "assumed" else line.source
         rows.append(
             (
                 joined(": ", (line.input, source)),
@@ -164,9 +162,7 @@ def add_notes(document: Document, warnings: list[str], assumptions: list[str], e
 
 def add_events(document: Document, events: list[Event]) -> None:
     def text(event: Event) -> str:
-        if event.kind == "note":
-            return say("Note: {text}", text=event.text)
-        return document.language.recognised(event.text)
+        return say("Note: {text}", text=event.text) if event.kind == "note" else event.text
 
     if events:
         document.heading(say("Events of the run"), 2)

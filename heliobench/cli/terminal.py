@@ -10,7 +10,7 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
-from analysis.report.labels import EFFICIENCIES, EMULATED
+from analysis.report.labels import EMULATED, left_out_text
 from analysis.serialise import to_json
 from heliobench.cli import waiting
 
@@ -47,4 +47,4 @@ def table(titles: Sequence[str], rows: Iterable[Sequence[str]], text_columns: in
 
 def print_left_out(out: Console, left_out: dict[str, str]) -> None:
     for name, lacks in left_out.items():
-        out.print(f"Left out: {EFFICIENCIES[name]}. It needs {lacks}.", style="dim")
+        out.print(left_out_text(name, lacks), style="dim")

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from analysis.quantity import Quantity
-from analysis.report.labels import EFFICIENCIES, EMULATED
+from analysis.report.labels import EFFICIENCIES, EMULATED, left_out_text
 from analysis.running.course import Course
 from analysis.running.glance import Efficiency, Shown, Steadiness
 from analysis.running.plots import Plot, plots_of
@@ -128,7 +128,7 @@ def _percentages(values: dict[str, Quantity]) -> list[dict[str, str]]:
 
 
 def _efficiency(efficiency: Efficiency) -> dict[str, Any]:
-    lacking = [f"Left out: {EFFICIENCIES[key]}. It needs {lacks}." for key, lacks in efficiency.left_out.items()]
+    lacking = [left_out_text(key, lacks) for key, lacks in efficiency.left_out.items()]
     note = efficiency.why_not or f"From {wording.span(efficiency)}, with 95 % uncertainty."
     return {"tiles": _percentages(efficiency.values), "note": " ".join([note, *lacking])}
 

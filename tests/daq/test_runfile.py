@@ -22,7 +22,7 @@ RECORD = [sys.executable, "-m", "heliobench", "record", "utfpr", "--simulate", "
 def interrupt_a_recording(how):
     """Returns the exit status, and the most scans that the terminal showed."""
     with subprocess.Popen([*RECORD, "--out", "run.sqlite"], stderr=subprocess.PIPE, stdout=subprocess.DEVNULL) as child:
-        shown = child.stderr.readline() + child.stderr.readline()
+        shown = next(line for line in child.stderr if b"scans stored" in line)
         how(child)
         shown += child.stderr.read()
     return child.returncode, max(map(int, re.findall(rb"(\d+) of \d+ scans", shown)))
