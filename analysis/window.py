@@ -45,6 +45,11 @@ class Window:
 def requested_window(times: pd.DatetimeIndex, start: str | datetime | None, end: str | datetime | None) -> Window:
     first = times[0] if start is None else parse_moment(start, times, "start")
     last = times[-1] if end is None else parse_moment(end, times, "end")
+    if start is not None and end is not None and first > last:
+        raise InputError(
+            f"The window ends ({last:%Y-%m-%d %H:%M:%S}) before it starts ({first:%Y-%m-%d %H:%M:%S}). Swap the two, "
+            "or add the dates if it runs through midnight."
+        )
     window = Window(first, last, False, say("It was set by the user."))
     if not window.holds(times).any():
         raise InputError(

@@ -81,9 +81,8 @@ class Guess:
 
 def draft_bench(recording: Recording, options: Mapping[str, object]) -> str:
     lines = [f"# A draft for {_quoted(recording.path.name)}.", _TOP]
-    stated = {key: value for key, value in options.items() if value is not None}
-    if stated:
-        lines += ["[import]", *(f"{key} = {_quoted(value)}" for key, value in stated.items()), ""]
+    if options:
+        lines += ["[import]", *(f"{key} = {_quoted(value)}" for key, value in options.items()), ""]
     if recording.times.tz is None and "clock" not in recording.meta:
         lines += ["# GUESS: the logger's clock kept the site's time. If not, set timezone under [import].", ""]
     lines += [f"# Warning: {_printable(warning)}" for warning in recording.warnings] + [""] * bool(recording.warnings)
@@ -169,4 +168,4 @@ def _printable(comment: str) -> str:
 
 def _quoted(value: object) -> str:
     """JSON's strings, numbers, lists and booleans are TOML's too."""
-    return json.dumps(value, ensure_ascii=False, default=str).replace("\x7f", "\\u007f")
+    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")

@@ -3,20 +3,18 @@
 from datetime import date
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
 from analysis.calibration.entries import Written, inherited_terms, rounded, shared_entries, surviving_entries
 from analysis.calibration.fit import ChannelCalibration, Point, fit_correction
 from analysis.calibration.plateaus import find_plateaus, points_on
+from analysis.calibration.table import readings_and_references
 from daq.bench import Bench
 from daq.datasheets import channel_errors
 from daq.errors import InputError
-from daq.recording import is_overload
 from daq.series import Series, kept_unit
 from daq.text import parse_number
 from daq.units import pretty
-from model.base import Array
 
 # Standard uncertainties allowed for drift until the next calibration.
 _DRIFT_K, _DRIFT_PCT = 0.05, 0.3
@@ -46,37 +44,7 @@ def against_table(
     table: pd.DataFrame, path: Path, bench: Bench, name: str, reference_u: str, degree: int | None, drift: float | None
 ) -> ChannelCalibration:
     """`reference_u` is the reference's standard uncertainty: "0.05" in the role's unit, or "0.3%"."""
-    table = table.rename(columns=lambda title: str(title).strip().casefold())
-
-    def column(title: str) -> Array:
-        if title not in table:
-            raise InputError(
-                f"{path} has no column '{title}'. A table of points has 'reading' and 'reference'; a flowmeter's can "
-                "have 'seconds' with 'mass_kg' or 'volume_l' in place of 'reference'. For a recording, add --reference."
-            )
-        values = pd.to_numeric(table[title], errors="coerce").to_numpy(dtype=float)
-        bad = np.isnan(values) | is_overload(values) | ((values <= 0) & (title in ("seconds", "mass_kg", "volume_l")))
-        if bad.any():
-            raise InputError(f"{path}, data row {np.argmax(bad) + 1}: '{title}' is not a possible value. Correct it.")
-        return values
-
-    def litres_to_kg(litres: Array) -> Array:
-        return litres / 1e3 * bench.liquid.density_kg_m3(column("temperature_c"))
-
-    is_flow = bench.channels[name].role == "flow"
-    readings = litres_to_kg(column("reading_l_min")) / 60 if is_flow and "reading_l_min" in table else column("reading")
-    if is_flow and "seconds" in table:
-        references = (column("mass_kg") if "mass_kg" in table else litres_to_kg(column("volume_l"))) / column("seconds")
-    else:
-        references = column("reference")
-    unit = kept_unit(bench.channels[name])
-    far = np.any(np.abs(readings - references) > (20 if unit == "C" else 0.3 * np.abs(references).max()))
-    most = {"C": 250, "kg/s": 0.3 * bench.collector.area_m2.value}.get(unit, np.inf)
-    if far or references.max() > most:
-        raise InputError(
-            f"The readings in {path} are too far from their references, or too large. Check that both are in "
-            f"{pretty(unit)}, and the sensor's constant in the bench file."
-        )
+    readings, references = readings_and_references(table, path, bench, name)
     size = parse_number(reference_u.strip().removesuffix("%"))
     entry = {"source": "reference", "standard_pct" if "%" in reference_u else "standard": abs(size)}
     points = [Point(float(r), float(true), 0.0) for r, true in zip(readings, references, strict=True)]

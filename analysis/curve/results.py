@@ -36,6 +36,7 @@ class CurveSettings:
     fit: list[str] = field(default_factory=list)
     flow_readings: Path | None = field(default=None, metadata=NOT_IN_JSON)
     tolerance_pct: float = 5.0
+    import_options: dict[str, object] = field(default_factory=dict)  # those given besides the bench file's
 
     def __post_init__(self) -> None:
         require_tolerance(self.tolerance_pct)

@@ -13,9 +13,10 @@ from daq.bench.importing import ImportSection
 from daq.errors import InputError
 from daq.files import decode, read_bytes
 from daq.importers import read_table
-from daq.recording import is_overload
+from daq.importers.small_tables import numbers_in
 from daq.run.file import is_database
 from daq.text import words
+from daq.units import pretty
 from daq.wording import say
 from model.base import Array, Mask
 
@@ -144,13 +145,11 @@ def _columns(table: pd.DataFrame, path: Path) -> tuple[dict[str, Array], list[st
         if meaning in titles:
             raise InputError(f"{path}: both '{titles[meaning]}' and '{title}' look like the {meaning}. Rename one.")
         if meaning:
-            values = pd.to_numeric(table[title], errors="coerce").to_numpy(dtype=float)
-            if (bad := np.isnan(values) | is_overload(values)).any():
-                raise InputError(f"{path}, data row {np.argmax(bad) + 1}: '{title}' needs a number.")
+            values, unit = numbers_in(table, title, path), table.attrs["units"].get(title)
+            if unit == "F" or (unit == "K" and meaning in ("ambient", "mean", "inlet", "outlet")):
+                raise InputError(f"{path}: '{title}' is in {pretty(unit)}. Give the temperatures in °C.")
             in_percent = meaning == "efficiency" and (values > 1.5).any()
-            in_kilowatts = meaning == "power" and re.search(
-                r"\bkw\b", _plain(f"{title} {table.attrs['units'].get(title)}")
-            )
+            in_kilowatts = meaning == "power" and "kw" in words(f"{title} {unit}")
             columns[meaning], titles[meaning] = values * (0.01 if in_percent else 1e3 if in_kilowatts else 1), title
     return columns, [title for title in table.columns if title not in titles.values()]
 

@@ -110,7 +110,7 @@ def trace(axes: Axes, x: Array, y: Array, step: float, band: Array | None = None
     drawn = np.pad(np.isfinite(ys), 1)
     if (alone := drawn[1:-1] & ~drawn[:-2] & ~drawn[2:]).any():
         axes.plot(xs[alone], ys[alone], "o", color=line.get_color(), ms=2, mew=0)
-    if band is not None:
+    if band is not None and np.any(band > 0):
         half = np.insert(band[kept], breaks, np.nan)
         axes.fill_between(xs, ys - half, ys + half, color=line.get_color(), alpha=0.13, linewidth=0)
 

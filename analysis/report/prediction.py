@@ -34,7 +34,7 @@ class _Line(NamedTuple):
 
 def write_prediction(result: Prediction, folder: Path) -> None:
     lines = [_Line(EFFICIENCIES[name], result, name, LINES[name]) for name in MODELS if getattr(result, name)]
-    files = {"results.json": to_json(result).encode(), **_figures(lines, _BANDS)}
+    files = {"results.json": to_json(result).encode(), **_figures(lines, "")}
     if result.tau_alpha and not result.sweep:
         files["tau-alpha.png"] = render(partial(_draw_tau_alpha, result.tau_alpha), _HEIGHT_IN)
     write_folder(folder, files | {name: csv_bytes(table) for name, table in _tables(result).items()}, [])
@@ -46,7 +46,7 @@ def write_comparison(result: Comparison, folder: Path) -> None:
         _Line(name, design, result.model, {"color": color, "linestyle": dash})
         for (name, design), (color, dash) in zip(result.designs.items(), styles, strict=False)
     ]
-    files = {"results.json": to_json(result).encode(), **_figures(lines, f"{EFFICIENCIES[result.model]}. {_BANDS}")}
+    files = {"results.json": to_json(result).encode(), **_figures(lines, f"{EFFICIENCIES[result.model]}. ")}
     tables: dict[str, dict[str, pd.DataFrame]] = {}
     for name, design in result.designs.items():
         for file, table in _tables(design).items():
@@ -110,7 +110,8 @@ def _draw_curves(lines: list[_Line], note: str, figure: Figure) -> None:
 
 def _finish(figure: Figure, lines: list[_Line], varied: str, note: str) -> None:
     held = describe_conditions(*(line.result for line in lines), but=varied)
-    figure.supxlabel(f"Predicted at {held}.\n{note}", size=8, wrap=True)
+    bands = _BANDS if figure.axes[0].collections else ""
+    figure.supxlabel(f"Predicted at {held}.\n{note}{bands}".strip(), size=8, wrap=True)
     drawn = figure.axes[0].get_lines()
     labels = [str(line.get_label()) for line in drawn]
     figure.legend(drawn, labels, loc="outside upper center", ncols=3 if max(map(len, labels)) < 30 else 2)

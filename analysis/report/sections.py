@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterable
 from datetime import date, datetime
 from typing import TYPE_CHECKING
@@ -185,14 +186,35 @@ def add_verdict_method(document: Document, tolerance_pct: float) -> None:
 
 
 def add_ending(
-    document: Document, version: str, files: Iterable[tuple[str, InputFile]], command: str, bench_text: str
+    document: Document,
+    version: str,
+    files: Iterable[tuple[str, InputFile]],
+    command: str,
+    import_options: dict[str, object],
+    bench_text: str,
 ) -> None:
     document.paragraph(_NO_CERTIFICATE)
     document.signatures((say("Tested by"), say("Approved by"), say("Date")))
     document.heading(say("To reproduce this report"))
     hashes = [row for title, file in files for row in ((title, file.name), ("SHA-256", file.sha256))]
-    document.facts([(say("Program"), f"heliobench {version}"), *hashes])
-    document.code(command)
+    flags, stand_ins = _import_flags(import_options)
+    document.facts([(say("Program"), f"heliobench {version}"), *hashes, *stand_ins.items()])
+    document.code(" ".join([command, *flags]))
     if bench_text:
         with document.details("bench.toml"):
             document.code(bench_text)
+
+
+def _import_flags(options: dict[str, object]) -> tuple[list[str], dict[str, str]]:
+    """No quoting suits every shell, so a word in capitals stands in for any text that would need some."""
+    flags, stand_ins = [], {}
+    for key, given in options.items():
+        flag = key.replace("_", "-")
+        if isinstance(given, bool):
+            flags.append(f"--{flag}" if given else f"--not-{flag}")
+            continue
+        for text in map(str, given if isinstance(given, list) else [given]):
+            if not re.fullmatch(r"[\w:+./-]+", text, re.ASCII):
+                stand_ins[key.upper()], text = text, key.upper()
+            flags.append(f"--{flag}={text}")
+    return flags, stand_ins

@@ -11,7 +11,7 @@ from analysis.running.course import Course
 from analysis.samples import HEAT_BALANCE_ROLES
 from daq.bench.channels import ROLE_UNITS
 from daq.recording import elapsed_s
-from model.base import Array, Values
+from model.base import Array
 from model.collector import MODELS
 
 BUCKETS = 400
@@ -77,17 +77,14 @@ def _efficiency_lines(course: Course, span: slice, seconds: Array) -> list[Line]
     if any(role not in means for role in HEAT_BALANCE_ROLES):
         return []
     means["irradiance"] = np.where(means["irradiance"] >= DIM_W_M2, means["irradiance"], np.nan)
-    numbers: dict[str, Values] = dict(InputSet(bench).values)
-    if "wind" in means:
-        means["wind"] = np.maximum(means["wind"], 0)
-    elif bench.site.wind_m_s:
-        numbers["wind"] = bench.site.wind_m_s.value
-    useful_w_m2 = measurement.measured(bench, numbers | {str(role): mean for role, mean in means.items()})[
-        "useful_w_m2"
-    ]
+    inputs = InputSet(bench)
+    inputs.values.update(means.items())
+    inputs.settle_wind()
+    useful_w_m2 = measurement.measured(bench, inputs.values)["useful_w_m2"]
     lines = [Line("measured", *thin(seconds, 100 * useful_w_m2 / means["irradiance"], interval_s))]
     step = seconds.size // BUCKETS + 1
-    x = numbers | {str(role): mean[::step] for role, mean in means.items()}
+    x = {key: np.asarray(value)[::step] if np.ndim(value) else value for key, value in inputs.values.items()}
+    x["sun_zenith_deg"], x["sun_azimuth_deg"] = bench.sun_deg(course.times[span][::step])
     for name in MODELS:
         if not needs.missing_for(bench, name, x):
             percent = 100 * measurement.modelled(bench, name, False, x)["useful_w_m2"] / means["irradiance"][::step]

@@ -33,6 +33,7 @@ class Settings:
     monte_carlo: bool = False
     draws: int = 50_000
     seed: int = 1
+    import_options: dict[str, object] = field(default_factory=dict)  # those given besides the bench file's
 
     def __post_init__(self) -> None:
         for degree in (self.irradiance_degree, self.flow_degree, self.plate_degree):

@@ -11,7 +11,9 @@ from daq.importers.body import REPEATED_HEADER
 from daq.importers.numbers import NumberReader
 from daq.importers.opening import open_table
 from daq.importers.source import file_hash, no_table
+from daq.recording import is_overload
 from daq.titles import column_titled
+from model.base import Array
 
 
 def read_table(path: Path, settings: ImportSection | None = None) -> pd.DataFrame:
@@ -45,3 +47,14 @@ def read_table(path: Path, settings: ImportSection | None = None) -> pd.DataFram
     table = pd.DataFrame(columns)
     table.attrs = {"units": units, "lines": cells.index.tolist(), "warnings": body.warnings, "sha256": file_hash(path)}
     return table
+
+
+def numbers_in(table: pd.DataFrame, title: str, path: Path, positive: bool = False) -> Array:
+    """A column of `read_table` in which every cell must be a number."""
+    values = pd.to_numeric(table[title], errors="coerce").to_numpy(dtype=float)
+    if (bad := np.isnan(values) | is_overload(values) | ((values <= 0) & positive)).any():
+        raise InputError(
+            f"{path}, line {table.attrs['lines'][bad.argmax()]}: '{title}' needs a number{' above zero' * positive}. "
+            "Correct it, or remove the row."
+        )
+    return values

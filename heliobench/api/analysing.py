@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from heliobench.api import BenchSource, FilePath, optional_path
-from heliobench.api.files import ImportOptions, read
+from heliobench.api.files import ImportOptions, read, stated
 from heliobench.api.recording import record
 from heliobench.version import __version__
 
@@ -50,9 +50,8 @@ def analyze(
     from analysis.validation.results import Settings
     from daq.errors import no_bench_for
 
-    settings = Settings(
-        start, end, irradiance_degree, flow_degree, plate_degree, tolerance_pct, monte_carlo, draws, seed
-    )
+    degrees = (irradiance_degree, flow_degree, plate_degree)
+    settings = Settings(start, end, *degrees, tolerance_pct, monte_carlo, draws, seed, stated(import_options))
     output = Output(out, report, pdf, lang)
     recording, loaded = read(data, bench, import_options)
     if loaded is None:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
 from heliobench.api import BenchSource, FilePath, as_paths, optional_bench, optional_path
-from heliobench.api.files import ImportOptions, read
+from heliobench.api.files import ImportOptions, read, stated
 from heliobench.version import __version__
 
 if TYPE_CHECKING:
@@ -63,6 +63,7 @@ def curve(
         fit=list(filter(None, fit.split(",") if isinstance(fit, str) else fit)),
         flow_readings=optional_path(flow_readings),
         tolerance_pct=tolerance_pct,
+        import_options=stated(import_options),
     )
     output, loaded = Output(out, report, pdf, lang), optional_bench(bench)
     importing = import_settings(loaded, import_options)

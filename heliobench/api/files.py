@@ -103,6 +103,13 @@ def read(data: FilePath, bench: BenchSource | None, options: ImportOptions = Non
     return _checked(recording, loaded), loaded
 
 
+def stated(options: ImportOptions) -> dict[str, object]:
+    """Those that are given, checked and in plain types."""
+    from daq.bench.loading import import_settings
+
+    return import_settings(None, options).model_dump(exclude_none=True)
+
+
 def _checked(recording: Recording, bench: Bench | None) -> Recording:
     from daq.sanity import sanity_warnings
 
@@ -112,4 +119,4 @@ def _checked(recording: Recording, bench: Bench | None) -> Recording:
 def _draft(data: Path, options: ImportOptions) -> str:
     from daq.draft import draft_bench
 
-    return draft_bench(read(data, None, options)[0], options or {})
+    return draft_bench(read(data, None, options)[0], stated(options))

@@ -1,5 +1,6 @@
 """The command line. A command reads its arguments, calls the API and prints."""
 
+import codecs
 import io
 import sys
 
@@ -9,6 +10,8 @@ from heliobench.cli import analysing, calibrating, curves, designing, files, rec
 from heliobench.cli.groups import Heliobench
 from heliobench.cli.options import debug_option
 from heliobench.version import __version__
+
+_SPELT = {"τ": "tau ", "α": "alpha", "η": "eta", "Δ": "delta ", "−": "-", "–": "-", "…": "...", "×": "x", "²": "2"}
 
 
 @click.group(cls=Heliobench, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
@@ -33,9 +36,15 @@ for command in (
     cli.add_command(debug_option(command))
 
 
+def _spell_out(error: UnicodeError) -> tuple[str, int]:
+    """A Windows code page lacks this field's notation, and some letters of users' names. That must not end a run."""
+    assert isinstance(error, UnicodeEncodeError)
+    return "".join(_SPELT.get(letter, "?") for letter in error.object[error.start : error.end]), error.end
+
+
 def main() -> None:
+    codecs.register_error("heliobench", _spell_out)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            # A Windows code page lacks some characters of a user's names; that must not end a run.
-            stream.reconfigure(errors="replace")
+            stream.reconfigure(errors="heliobench")
     cli(prog_name="heliobench")

@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 import heliobench
+from heliobench.cli.folders import point_to
 from heliobench.cli.importing import import_options
 from heliobench.cli.options import (
     PATH,
@@ -33,7 +34,7 @@ def demo(out: Path, as_json: bool) -> None:
     with recording.watch(emulated=True) as on_progress:
         result = heliobench.demo(out, on_progress=on_progress)
     terminal.present(result, print_analysis, as_json)
-    point_to_report(out, as_json)
+    point_to(out, True, as_json)
 
 
 @click.command(short_help="Compare measured efficiency with the models.")
@@ -64,12 +65,7 @@ def analyze(data: Path, out: Path | None, no_report: bool, as_json: bool, **opti
     folder = out or (None if no_report else Path(f"{data.stem}-report"))
     result = heliobench.analyze(data, out=folder, report=not no_report, **options)
     terminal.present(result, print_analysis, as_json)
-    if folder and not no_report:
-        point_to_report(folder, as_json)
-
-
-def point_to_report(folder: Path, as_json: bool) -> None:
-    click.echo(f"\nOpen the report in a browser: {(folder / 'report.html').resolve()}", err=as_json)
+    point_to(folder, not no_report, as_json)
 
 
 COMMANDS = [demo, analyze]

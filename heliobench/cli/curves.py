@@ -7,7 +7,7 @@ import click
 
 import heliobench
 from daq.text import parse_number
-from heliobench.cli.analysing import point_to_report
+from heliobench.cli.folders import point_to
 from heliobench.cli.importing import import_options
 from heliobench.cli.options import (
     NUMBER,
@@ -56,8 +56,7 @@ def curve(
     folder = out or (None if no_report else Path(f"{data[0].stem}-curve"))
     result = heliobench.curve(data, out=folder, report=not no_report, weighted=not unweighted, **options)
     terminal.present(result, print_curve, as_json)
-    if folder and not no_report:
-        point_to_report(folder, as_json)
+    point_to(folder, not no_report, as_json)
 
 
 @click.command("time-constant", short_help="Find the time constant from a shading step.")

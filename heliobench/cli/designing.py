@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 import heliobench
+from heliobench.cli.folders import point_to
 from heliobench.cli.options import NUMBER, PATH, json_option, operating_point_options
 
 _tilt_option = click.option("--tilt", "tilt_deg", type=NUMBER, metavar="DEG", help="In place of the bench file's.")
@@ -43,8 +44,7 @@ def model(benches: tuple[str, ...], out: Path | None, as_json: bool, **options: 
         terminal.present(heliobench.compare(benches, out=out, **options), print_comparison, as_json)
     else:
         terminal.present(heliobench.model(benches[0], out=out, **options), print_prediction, as_json)
-    if out:
-        click.echo(f"\nResults are in {out.resolve()}", err=as_json)
+    point_to(out, False, as_json)
 
 
 @click.command(short_help="A year's yield, and the best tilt.")
@@ -80,8 +80,7 @@ def annual(bench: str, out: Path | None, no_report: bool, as_json: bool, **optio
     if not (out or no_report or as_json):
         out = Path("annual-yield")
     terminal.present(heliobench.annual(bench, out=out, report=not no_report, **options), print_yield, as_json)
-    if out:
-        click.echo(f"\nResults are in {(out if no_report else out / 'report.html').resolve()}", err=as_json)
+    point_to(out, not no_report, as_json)
 
 
 @click.command(short_help="Collector area and panel count for a day's hot water.")

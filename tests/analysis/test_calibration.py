@@ -94,6 +94,34 @@ def test_a_thermometer_against_the_table_of_gum_h3(run):
     assert (np.linalg.norm(correction.components(at)), correction.dof) == pytest.approx((0.00413860, 9), abs=1e-7)
 
 
+@pytest.mark.parametrize(
+    "titles",
+    [
+        "reading_l_min;seconds;volume_l;temperature_c",
+        "Leitura (L/min);Tempo (s);Volume (L);Temperatura (°C)",
+        "leitura_l_min;Segundos;volume_l;temperatura_c",
+    ],
+)
+def test_a_bucket_and_stopwatch_in_either_language(titles):
+    Path("balde.csv").write_text(f"{titles}\n2,0;300;10,5;20\n4,0;150;10,5;20\n1,0;600;10,5;20\n", encoding="cp1252")
+    result = heliobench.calibrate("balde.csv", "new.toml", plain_bench(), channels="flow", reference_uncertainty="1%")
+    assert result.channels["flow"].correction["coefficients"] == pytest.approx([0, 0.05])
+
+
+@pytest.mark.parametrize(
+    ("table", "why"),
+    [
+        ("reading,reference\n68 °F,68.2 °F\n70 °F,70.2 °F\n", "no column 'reading' in °C"),
+        ("reading,reference\n20.1,20\n\n40.3,?\n", "line 4: 'reference' needs a number"),
+        ("reading,leitura,reference\n20.1,20.2,20\n40.3,40.4,40\n", "Rename one"),
+    ],
+)
+def test_a_table_of_points_that_cannot_be_trusted(refused, table, why):
+    Path("points.csv").write_text(table, encoding="utf-8")
+    options = ("--bench", plain_bench(), "--channel", "t_amb", "--reference-uncertainty", "0.1", "--out", "new.toml")
+    assert why in refused("calibrate", "points.csv", *options)
+
+
 def test_a_certificates_polynomial_is_applied_once():
     typed = "correction = { coefficients = [0.2, 0.01], origin = 30, range = [0, 90], date = 2025-01-31 }"
     bench = plain_bench(('"outlet",', f'"outlet", {typed},'))

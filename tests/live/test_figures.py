@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from builders import plain_bench, saved, steady_table
+from builders import plain_bench, saved, shipped_bench, steady_table
 
 import heliobench
 from analysis.running import glance
@@ -35,10 +35,13 @@ def test_the_efficiency_is_of_the_latest_minute_alone():
     assert set(efficiency.left_out) == {"empirical", "resistance"}
 
 
-def test_the_models_are_those_of_analyze_on_the_tiles_and_in_the_plot(calibrated_run):
-    whole = course_of(*read(calibrated_run, None))
+@pytest.mark.parametrize("optics", [False, True])
+def test_the_models_are_those_of_analyze_on_the_tiles_and_in_the_plot(calibrated_run, optics):
+    glass = 'cover_material = "window glass"\ncover_thickness_mm = 4\nplate_absorptance = 0.95\n# tau_alpha ='
+    bench = shipped_bench("calibrated", ("\ntau_alpha =", f"\n{glass}")) if optics else None
+    whole = course_of(*read(calibrated_run, bench))
     efficiency = glance.latest_efficiency(whole)
-    analysed = heliobench.analyze(calibrated_run, start=efficiency.start, end=efficiency.end)
+    analysed = heliobench.analyze(calibrated_run, bench, start=efficiency.start, end=efficiency.end)
     plot = next(plot for plot in plots_of(whole) if plot.title == "Efficiency")
     assert [line.name for line in plot.lines] == ["measured", "empirical", "resistance"]
     for line in plot.lines:

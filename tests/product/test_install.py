@@ -45,6 +45,9 @@ def test_a_windows_code_page_is_enough():
     bench = plain_bench(("t_amb = {", '"θ" = { column = "t_amb",'))
     done = python("-m", "heliobench", "show", saved(steady_table()), "--bench", bench, PYTHONIOENCODING="cp1252")
     assert "30.00 °C" in done.stdout.decode("cp1252"), done.stderr
+    point = "--irradiance 1000 --inlet 40 --ambient 30 --wind 3 --flow 0.04"
+    done = python("-m", "heliobench", "model", "solares", *point.split(), PYTHONIOENCODING="cp1252")
+    assert (b"(tau alpha)" in done.stdout, b"?" in done.stdout) == (True, False), done.stderr
 
 
 def test_an_unexpected_failure_has_no_traceback_without_debug(run, monkeypatch):

@@ -1,5 +1,6 @@
 import hashlib
 import json
+import os
 import re
 import shlex
 from pathlib import Path
@@ -62,10 +63,42 @@ def test_the_report_says_how_to_reproduce_it(run, calibrated_run):
     assert again["verdicts"] == json.loads(heliobench.to_json(first))["verdicts"]
 
 
+def test_the_command_to_reproduce_it_has_the_options_that_the_data_was_read_with(run):
+    table = steady_table(start="2025-03-20 14:30", t_out=[38.0] * 30 + [-1.0] + [39.0] * 29)
+    data, column = saved(table.rename_axis("hora $(x) y")), "hora $(x) y"
+    options = {"timezone": "UTC", "missing": [-1], "time_column": column, "converted": False}
+    heliobench.analyze(data, plain_bench(), out="out", import_options=options)
+    html = Path("out/report.html").read_text(encoding="utf-8")
+    command = re.search("<pre>heliobench (analyze .*?)</pre>", html)[1]
+    assert "$" not in command
+    assert f"<th>TIME_COLUMN</th><td>{column}</td>" in html
+    words = (word.replace("DATA", data).replace("TIME_COLUMN", column) for word in shlex.split(command))
+    again = json.loads(run(*words, "--no-report", "--json").stdout)
+    assert again["samples"] == 59
+    assert again["efficiency"]["measured"]["value"] == pytest.approx(0.08 * (30 * 8 + 29 * 9) / 59)
+
+
+def test_an_earlier_results_files_are_named_and_kept(run):
+    words = ("analyze", saved(steady_table()), "--bench", plain_bench(), "--out", "out", "--no-report")
+    assert "earlier" not in run(*words).stderr
+    Path("out/report.pdf").write_bytes(b"signed")
+    os.utime("out/report.pdf", (0, 86400))
+    assert "earlier result: report.pdf." in run(*words).stderr
+    assert Path("out/report.pdf").read_bytes() == b"signed"
+
+
+def test_a_window_of_days_is_drawn_against_dates():
+    heliobench.analyze(saved(steady_table(step="1h")), plain_bench(), start="2025-03-20", out="out")
+    for name in ("temperatures", "irradiance", "flow", "efficiency"):
+        drawn = Path(f"out/figures/{name}.svg").read_text(encoding="utf-8")
+        assert ("<!-- 2025-03-22 -->" in drawn, "Minutes" in drawn) == (True, False)
+
+
 def test_bad_input_to_analyze(refused):
     data, bench = saved(steady_table()), plain_bench()
     assert "--bench" in refused("analyze", data)
     assert "The data runs from" in refused("analyze", data, "--bench", bench, "--from", "15:00", "--to", "16:00")
+    assert "Swap the two" in refused("analyze", data, "--bench", bench, "--from", "12:00", "--to", "11:40")
     assert "not a time" in refused("analyze", data, "--bench", bench, "--from", "noon")
     assert "'column'" in refused("analyze", saved(steady_table().drop(columns="g")), "--bench", bench)
     assert "0 have sun" in refused("analyze", saved(steady_table(g=0)), "--bench", bench)

@@ -33,7 +33,9 @@ def compose(result: Curve, language: Language) -> Document:
     made = result.provenance
     files = [(f"DATA{index}", file) for index, file in enumerate(made.data, start=1)]
     flow = [("FLOW", made.flow_readings)] if made.flow_readings else []
-    sections.add_ending(document, made.version, files + flow, _command(result), made.bench_file)
+    sections.add_ending(
+        document, made.version, files + flow, _command(result), made.settings.import_options, made.bench_file
+    )
     return document
 
 

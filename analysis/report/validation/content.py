@@ -25,7 +25,7 @@ def compose(result: Analysis, language: Language) -> Document:
     _method(document, result)
     made = result.provenance
     files = [(title, file) for title, file in (("DATA", made.data), ("FLOW", made.flow_readings)) if file]
-    sections.add_ending(document, made.version, files, _command(result), made.bench_file)
+    sections.add_ending(document, made.version, files, _command(result), made.settings.import_options, made.bench_file)
     return document
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 from textwrap import shorten
+from typing import Any
 
 import numpy as np
 from matplotlib import dates
@@ -31,6 +32,7 @@ from analysis.report.labels import EFFICIENCIES, IRRADIANCE_LABEL, QUANTITIES
 from analysis.report.language import Language
 from analysis.validation.results import Analysis
 from daq.wording import say
+from model.base import Array, Values
 
 _TEMPERATURES = {
     "plate_c": (PINK, "-."),
@@ -40,6 +42,7 @@ _TEMPERATURES = {
     "ambient_c": (GREY, "-"),
 }
 _MOST_BARS = 8
+_DAY_MIN = 1440
 
 
 def draw_figures(result: Analysis, language: Language) -> dict[str, Picture]:
@@ -95,29 +98,23 @@ def _window(result: Analysis, t: Language, figure: Figure) -> None:
 
 def _temperatures(result: Analysis, t: Language, figure: Figure) -> None:
     axes = figure.subplots()
-    minutes, step = result.table["minutes"].to_numpy(), result.interval_s / 60
+    x, step = _time_axis(result)
     for key, (color, dash) in _TEMPERATURES.items():
         if key in result.table:
-            trace(axes, minutes, result.table[key].to_numpy(), step, color=color, ls=dash, label=t(QUANTITIES[key][0]))
-    axes.set(xlabel=t(_minutes_label(result)), ylabel=t(say("Temperature (°C)")))
+            trace(axes, x, result.table[key].to_numpy(), step, color=color, ls=dash, label=t(QUANTITIES[key][0]))
+    axes.set_ylabel(t(say("Temperature (°C)")))
+    _label_time(axes, result, t)
     legend_above(figure, axes)
 
 
 def _time_fit(key: str, label: str, scale: float, result: Analysis, t: Language, figure: Figure) -> None:
     curve, residuals = figure.subplots(2, sharex=True, height_ratios=(2.3, 1))
     fit = result.fits[key]
-    _draw_fit(
-        curve,
-        residuals,
-        fit,
-        scale,
-        GREY,
-        t(say("Polynomial of degree {degree}, with its 95 % band", degree=fit.degree)),
-        color=ORANGE,
-    )
+    title = t(say("Polynomial of degree {degree}, with its 95 % band", degree=fit.degree))
+    _draw_fit((curve, residuals), fit, partial(_on_time_axis, result), scale, GREY, label=title, color=ORANGE)
     curve.set_ylabel(t(label))
     residuals.set_ylabel(t(say("Residual")))
-    residuals.set_xlabel(t(_minutes_label(result)))
+    _label_time(residuals, result, t)
     legend_above(figure, curve)
     figure.align_ylabels()
 
@@ -127,7 +124,7 @@ def _from_plate(result: Analysis, t: Language, figure: Figure) -> None:
     for name in result.from_plate:
         if fit := result.fits.get(f"from_plate_{name}"):
             label = t(say("{model}, degree {degree}", model=EFFICIENCIES[name], degree=fit.degree))
-            _draw_fit(curve, residuals, fit, 100, LINES[name]["color"], label, **LINES[name])
+            _draw_fit((curve, residuals), fit, np.asarray, 100, LINES[name]["color"], label=label, **LINES[name])
     curve.set_ylabel(t(say("Efficiency from plate (%)")))
     residuals.set_ylabel(t(say("Residual")))
     residuals.set_xlabel(t(say("Measured plate temperature (°C)")))
@@ -135,23 +132,27 @@ def _from_plate(result: Analysis, t: Language, figure: Figure) -> None:
     figure.align_ylabels()
 
 
-def _draw_fit(curve: Axes, residuals: Axes, fit: Fit, scale: float, dots: str, label: str, **line: str) -> None:
+def _draw_fit(
+    panels: tuple[Axes, Axes], fit: Fit, on_axis: Callable[[Array], Array], scale: float, dots: str, **line: Any
+) -> None:
+    curve, residuals = panels
     points, kept = fit.residuals, thin(fit.residuals.values)
     size = 5 if kept.size < 100 else 2
     for axes, values in ((curve, points.observed), (residuals, points.values)):
-        axes.plot(points.x[kept], scale * values[kept], "o", color=dots, ms=size, mew=0, alpha=0.7)
+        axes.plot(on_axis(points.x[kept]), scale * values[kept], "o", color=dots, ms=size, mew=0, alpha=0.7)
     x = np.linspace(*fit.range, 300)
-    trace(curve, x, scale * fit(x), np.inf, scale * fit.band(x), label=label, linewidth=1.8, **line)
+    trace(curve, on_axis(x), scale * fit(x), np.inf, scale * fit.band(x), linewidth=1.8, **line)
     residuals.axhline(0, color=BLACK, linewidth=0.8)
 
 
 def _efficiency(result: Analysis, t: Language, figure: Figure) -> None:
     axes = figure.subplots()
-    table, step = result.table, result.interval_s / 60
+    table, (x, step) = result.table, _time_axis(result)
     for key in ("measured", *result.verdicts):
         values, band = (100 * table[f"efficiency_{key}{suffix}"].to_numpy() for suffix in ("", "_U"))
-        trace(axes, table["minutes"].to_numpy(), values, step, band, label=t(EFFICIENCIES[key]), **LINES[key])
-    axes.set(xlabel=t(_minutes_label(result)), ylabel=t(say("Efficiency (%)")))
+        trace(axes, x, values, step, band, label=t(EFFICIENCIES[key]), **LINES[key])
+    axes.set_ylabel(t(say("Efficiency (%)")))
+    _label_time(axes, result, t)
     legend_above(figure, axes)
 
 
@@ -183,5 +184,23 @@ def _monte_carlo(result: Analysis, t: Language, figure: Figure) -> None:
     legend_above(figure, axes)
 
 
-def _minutes_label(result: Analysis) -> str:
-    return say("Minutes since {start:%Y-%m-%d %H:%M:%S}", start=result.window.start)
+def _is_long(result: Analysis) -> bool:
+    return result.table["minutes"].iloc[-1] > _DAY_MIN
+
+
+def _on_time_axis(result: Analysis, minutes: Values) -> Array:
+    """Minutes since the window's start, as the fits have them; but dates for a window of more than a day."""
+    return np.asarray(dates.date2num(result.window.start) + minutes / _DAY_MIN if _is_long(result) else minutes)
+
+
+def _time_axis(result: Analysis) -> tuple[Array, float]:
+    """The samples' places on it, and the step between two scans."""
+    step = result.interval_s / 60 / (_DAY_MIN if _is_long(result) else 1)
+    return _on_time_axis(result, result.table["minutes"].to_numpy()), step
+
+
+def _label_time(axes: Axes, result: Analysis, t: Language) -> None:
+    if _is_long(result):
+        label_dates(axes, result.table.index, t)
+    else:
+        axes.set_xlabel(t(say("Minutes since {start:%Y-%m-%d %H:%M:%S}", start=result.window.start)))
