@@ -58,7 +58,8 @@ def main(arguments: list[str]) -> int:
     if task == "test":
         return run([PYTHON, "-m", "pytest", "-n", "auto", "--maxprocesses=4", *arguments[1:]], ROOT)
     if task == "lint":
-        checks = [["ruff", "check"], ["ruff", "format", "--check"], ["mypy"], ["lint-imports"]]
+        checks = [["ruff", "check"], ["ruff", "format", "--check"], ["lint-imports"]]
+        checks += [["mypy", "--platform", platform] for platform in ("linux", "win32")]
         return max(run([str(SCRIPTS / tool), *options], ROOT) for tool, *options in checks)
     return run([str(SCRIPTS / "heliobench"), *arguments], Path.cwd())
 

@@ -11,6 +11,7 @@ import pandas as pd
 
 from daq.errors import InputError
 from daq.files import decode, read_bytes
+from daq.wording import say
 from model import sky
 from model.base import Array
 from model.climate import Weather
@@ -128,12 +129,19 @@ def _place_the_sun(
         if by_shift[best] < as_written / 2:
             sun = position(best)
             warnings.append(
-                f"The weather file's sunlight fits a sun {abs(best)} minutes {'later' if best > 0 else 'earlier'} "
-                "than its clock and longitude say. The sun is placed by the sunlight."
+                say(
+                    "The weather file's sunlight fits a sun {minutes} minutes {later} than its clock and longitude "
+                    "say. The sun is placed by the sunlight.",
+                    minutes=abs(best),
+                    later=say("later") if best > 0 else say("earlier"),
+                )
             )
     if (left := misfit(sun[0])) > 0.1:
         warnings.append(
-            f"The weather file's beam and diffuse miss its global irradiance by {100 * left:.0f} %. "
-            "Check its columns, and the signs of its latitude and longitude."
+            say(
+                "The weather file's beam and diffuse miss its global irradiance by {share:.0f} %. "
+                "Check its columns, and the signs of its latitude and longitude.",
+                share=100 * left,
+            )
         )
     return *sun, warnings

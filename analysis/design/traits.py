@@ -9,6 +9,7 @@ from analysis.measurement import DIM_W_M2
 from analysis.quantity import Quantity
 from analysis.uncertainty.gum import Function, Inputs, Source, budget_of_mean, expanded_by_sample, linearise
 from daq.bench import Bench
+from daq.wording import say
 from model import optics, rating
 from model.base import Array, Values
 from model.collector import ModelName
@@ -17,6 +18,12 @@ _CURVE_POINTS = 9
 _CURVE_SPAN_K = 70.0
 # The usual reference for stagnation, in still air.
 _HOT_DAY = {"irradiance": 1000.0, "ambient": 30.0, "wind": 0.0, "incidence_deg": 0.0, "sky_below_air_k": 0.0}
+_PARTS = {
+    "cover": say("the cover"),
+    "plate": say("the plate"),
+    "tube": say("the tube"),
+    "insulation": say("the insulation"),
+}
 
 
 @dataclass(frozen=True)
@@ -90,21 +97,26 @@ def service_warnings(bench: Bench, name: ModelName, x: Inputs, on_a_hot_day_only
     The tubes and the insulation's inner face are taken at the plate's temperature.
     """
     section = bench.collector.construction
-    parts = ("cover", "plate", "tube", "insulation")
-    limits_c = {part: limit for part in parts if (limit := getattr(section, f"{part}_service_limit_c")) is not None}
+    limits_c = {part: limit for part in _PARTS if (limit := getattr(section, f"{part}_service_limit_c")) is not None}
     warnings: dict[str, str] = {}
-    cases = [("in these conditions", {}), ("at 1000 W/m², in still air at 30 °C,", _HOT_DAY)]
+    cases = [(say("in these conditions"), {}), (say("at 1000 W/m², in still air at 30 °C,"), _HOT_DAY)]
     for where, weather in cases[on_a_hot_day_only:]:
         state = measurement.solve_model(bench, name, {**x, **weather}, stagnant=True)
         for part, limit_c in limits_c.items():
             if part == "cover" and not state.covers_c:
-                warnings[part] = "The cover's service limit is not checked: only the resistance model has a cover."
+                warnings[part] = say("The cover's service limit is not checked: only the resistance model has a cover.")
             elif (hottest_c := np.max(state.covers_c[0] if part == "cover" else state.plate_c)) > limit_c:
                 material = getattr(section, f"{part}_material")
                 warnings.setdefault(
                     part,
-                    f"With no flow {where} the {part}{f' ({material})' if material else ''} reaches "
-                    f"{hottest_c:.0f} °C, past its service limit of {limit_c:g} °C. "
-                    "Choose another material, or keep the collector from stagnating.",
+                    say(
+                        "With no flow {where} {part}{material} reaches {hottest:.0f} °C, past its service limit of "
+                        "{limit:g} °C. Choose another material, or keep the collector from stagnating.",
+                        where=where,
+                        part=_PARTS[part],
+                        material=f" ({material})" if material else "",
+                        hottest=hottest_c,
+                        limit=limit_c,
+                    ),
                 )
     return list(warnings.values())

@@ -12,6 +12,7 @@ from daq.bench.collector import ConstructionSection
 from daq.errors import InputError, suggest
 from daq.text import parse_number
 from daq.units import split_key
+from daq.wording import say
 from model.base import Array
 
 _MOST_STEPS = 2000
@@ -104,8 +105,12 @@ def facing_warnings(latitude_deg: float, azimuth_deg: float) -> list[str]:
     if abs(latitude_deg) < 10 or off_equator_deg(latitude_deg, azimuth_deg) <= 135:
         return []
     return [
-        f"At azimuth {azimuth_deg:g}° and latitude {latitude_deg:g}° the collector faces away from the equator. "
-        "The azimuth is a compass bearing: 0 north, 180 south."
+        say(
+            "At azimuth {azimuth:g}° and latitude {latitude:g}° the collector faces away from the equator. "
+            "The azimuth is a compass bearing: 0 north, 180 south.",
+            azimuth=azimuth_deg,
+            latitude=latitude_deg,
+        )
     ]
 
 

@@ -57,9 +57,9 @@ class Picture:
     svg: bytes
 
 
-def render(draw: Callable[[Figure], None], height_in: float, emulated: bool = False) -> bytes:
+def render(draw: Callable[[Figure], None], height_in: float) -> bytes:
     """A PNG of what `draw` draws, in English."""
-    return picture(draw, height_in, emulated, Language("en")).png
+    return picture(draw, height_in, False, Language("en")).png
 
 
 @stage("drawing the figures")

@@ -31,14 +31,18 @@ class Output:
         self.report, self.pdf, self.language = report, pdf, Language(lang)
 
 
-def report_files(document: "Document", tables: dict[str, pd.DataFrame], pdf: bool) -> dict[str, bytes]:
+def report_files(
+    document: "Document", tables: dict[str, pd.DataFrame], pdf: bool, flat: bool = False
+) -> dict[str, bytes]:
+    """A `flat` folder has its few figures and tables beside the report."""
     from analysis.report.typeset import to_html, to_pdf
 
     files = {"report.html": to_html(document)} | ({"report.pdf": to_pdf(document)} if pdf else {})
+    figures, data = ("", "") if flat else ("figures/", "tables/")
     for name, picture in document.pictures.items():
-        files |= {f"figures/{name}.png": picture.png, f"figures/{name}.svg": picture.svg}
+        files |= {f"{figures}{name}.png": picture.png, f"{figures}{name}.svg": picture.svg}
     for name, table in tables.items():
-        files[f"tables/{name}.csv"] = csv_bytes(table.assign(emulated=1) if document.banner else table)
+        files[f"{data}{name}.csv"] = csv_bytes(table.assign(emulated=1) if document.banner else table)
     return files
 
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from analysis.cautions import RANGE_LIMITS
 from analysis.design import traits
 from analysis.design.variables import AZIMUTH, GROUND, VARIABLES, facing_warnings
 from analysis.inputs import InputSet
@@ -16,6 +17,7 @@ from analysis.yearly.year import Year
 from daq.bench import Bench
 from daq.errors import InputError, suggest
 from daq.weather_file import WeatherFile
+from daq.wording import say
 from model.annual import CRITERIA, Criterion
 from model.base import Mask
 from model.climate import MONTH_OF_DAY, Weather
@@ -86,16 +88,18 @@ def annual_yield(
         ],
         assumptions=[
             *defaults,
-            "The inlet is the same all year, all the heat is used, and the pump runs only in daylight, while the "
-            "collector gains heat. The sky is isotropic, and nothing shades or soils the collector.",
+            say(
+                "The inlet is the same all year, all the heat is used, and the pump runs only in daylight, while the "
+                "collector gains heat. The sky is isotropic, and nothing shades or soils the collector."
+            ),
             *site.assumptions,
             *collector.assumptions,
         ],
         exact=[
             *dict.fromkeys(inputs.exact(read - replaced)),
-            *(["the weather file"] if file else []),
-            "the inlet and the flow",
-            "the models' own correlations",
+            *([say("the weather file")] if file else []),
+            say("the inlet and the flow"),
+            say("the models' own correlations"),
         ],
         hourly=hourly,
         efficiency_by_tilt_and_month=scan["monthly"].efficiency,
@@ -116,18 +120,22 @@ def _set_conditions(inputs: InputSet, settings: YearSettings) -> list[str]:
         if (value := getattr(settings, variable.key)) is not None:
             x[variable.input] = variable.checked(value)
     for name, value, words in (
-        ("inlet", DEFAULT_INLET_C, f"The inlet is at {DEFAULT_INLET_C:g} °C (--inlet)."),
-        ("flow", DEFAULT_FLOW_KG_S_M2 * x["area_m2"], f"The flow is {DEFAULT_FLOW_KG_S_M2:g} kg/(s m²) (--flow)."),
+        ("inlet", DEFAULT_INLET_C, say("The inlet is at {inlet_c:g} °C (--inlet).", inlet_c=DEFAULT_INLET_C)),
+        (
+            "flow",
+            DEFAULT_FLOW_KG_S_M2 * x["area_m2"],
+            say("The flow is {flow:g} kg/(s m²) (--flow).", flow=DEFAULT_FLOW_KG_S_M2),
+        ),
         (
             "ground_reflectance",
             GROUND_REFLECTANCE,
-            f"The ground reflects {GROUND_REFLECTANCE:g} (--ground-reflectance).",
+            say("The ground reflects {share:g} (--ground-reflectance).", share=GROUND_REFLECTANCE),
         ),
     ):
         if name not in x:
             x[name] = value
             notes.append(words)
-    return notes + ([] if settings.best_by else ["The best tilt is chosen by useful heat (--best-by)."])
+    return notes + ([] if settings.best_by else [say("The best tilt is chosen by useful heat (--best-by).")])
 
 
 def _hourly_table(weather: Weather, light: Sunlight, hours: Hours) -> pd.DataFrame:
@@ -152,16 +160,26 @@ def _hourly_table(weather: Weather, light: Sunlight, hours: Hours) -> pd.DataFra
 def _range_warnings(collector: YearlyCollector, hours: Hours, below_air: Mask) -> list[str]:
     """An hour outside the model's range matters as far as it gives heat."""
     if not (total := hours.useful_w_m2.sum()):
-        return ["At this tilt the collector never gains heat, so the pump never runs. Check --inlet, and the weather."]
+        return [
+            say("At this tilt the collector never gains heat, so the pump never runs. Check --inlet, and the weather.")
+        ]
     shares = {why: (hours.useful_w_m2 * outside).sum() / total for why, outside in hours.limits.items()}
     warnings = [
-        f"The {collector.title} is outside its range for {100 * share:.0f} % of the heat: {why}."
+        say(
+            "For {share:.0f} % of the heat, {model} is outside its range: {why}.",
+            share=100 * share,
+            model=collector.title,
+            why=RANGE_LIMITS.get(why, why),
+        )
         for why, share in shares.items()
         if share > _NOTABLE_SHARE
     ]
     if (share := hours.useful_w_m2[below_air].sum() / total) > _NOTABLE_SHARE:
         warnings.append(
-            f"The inlet is colder than the air for {100 * share:.0f} % of the heat. The air's warmth then counts as "
-            "gain, so the best tilt by efficiency may be one that catches little sun."
+            say(
+                "The inlet is colder than the air for {share:.0f} % of the heat. The air's warmth then counts as "
+                "gain, so the best tilt by efficiency may be one that catches little sun.",
+                share=100 * share,
+            )
         )
     return warnings

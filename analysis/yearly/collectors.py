@@ -14,6 +14,7 @@ from analysis.verdict import MODEL_TITLES
 from analysis.yearly.curve_file import MeasuredCurve
 from daq.bench import Bench, Number
 from daq.errors import InputError, suggest
+from daq.wording import joined, say
 from model import optics, rating
 from model.annual import pumped_w_m2
 from model.base import Array, Mask, Values
@@ -22,10 +23,6 @@ from model.collector import MODELS, ModelName
 from model.optics import Sunlight
 
 CHOICES = ("resistance", "empirical", "rated")  # the first that can run is the default
-_NO_ANGLES = (
-    "The collector's optics are taken as the same at every angle, which overstates a year's heat by several percent "
-    "or more. Give {cure} in the bench file."
-)
 
 
 @dataclass(frozen=True)
@@ -90,7 +87,7 @@ class Tested:
         if self.tested_k:
             low_k, high_k = self.tested_k
             mean_k = excess_k + power_w_m2 / (2 * rate_w_m2k)
-            why = f"it was tested from {low_k:.0f} to {high_k:.0f} K above the air"
+            why = say("it was tested from {low:.0f} to {high:.0f} K above the air", low=low_k, high=high_k)
             limits[why] = (mean_k < low_k - 5) | (mean_k > high_k + 5)
         return Hours(pumped_w_m2(power_w_m2, light.total_w_m2), None, limits)
 
@@ -107,7 +104,7 @@ class Tested:
 def from_bench(bench: Bench, inputs: InputSet, wanted: str | None, has_wind: bool) -> YearlyCollector:
     if wanted is not None and wanted not in CHOICES:
         raise InputError(f"There is no model '{wanted}'. {suggest(wanted, CHOICES)}")
-    no_wind = [] if has_wind else ["wind_m_s under [site.climate]"]
+    no_wind = [] if has_wind else [say("wind_m_s under [site.climate]")]
     missing = {
         name: needs.missing_for(bench, name, {"ambient", "wind"}) + no_wind * (name in MODELS) for name in CHOICES
     }
@@ -123,15 +120,17 @@ def from_bench(bench: Bench, inputs: InputSet, wanted: str | None, has_wind: boo
         sheet = bench.collector.rating
         assert sheet is not None
         rated = _with_notes(Tested(bench, name, MODEL_TITLES[name], hemispherical=bool(sheet.eta0)), inputs.values)
-        rated.assumptions += [] if sheet.a2 else ["The rating gives no a2, which is taken as zero."]
+        rated.assumptions += [] if sheet.a2 else [say("The rating gives no {key}, which is taken as zero.", key="a2")]
         if bench.collector.construction and not wanted:
-            rated.assumptions.append(f"The construction is not used, as it lacks {'; '.join(missing['empirical'])}.")
+            rated.assumptions.append(
+                say("The construction is not used, as it lacks {needs}.", needs=joined("; ", missing["empirical"]))
+            )
         return rated
     model: ModelName = "resistance" if name == "resistance" else "empirical"
     notes = needs.model_assumptions(bench, inputs.values)
-    notes += ["The bench file's rating is not used; --model rated uses it."] if bench.collector.rating else []
-    cure = "the cover's and the absorber's optical keys in place of tau_alpha"
-    warnings = [] if measurement.optics(bench, inputs.values) else [_NO_ANGLES.format(cure=cure)]
+    notes += [say("The bench file's rating is not used; --model rated uses it.")] if bench.collector.rating else []
+    cure = say("the cover's and the absorber's optical keys in place of tau_alpha")
+    warnings = [] if measurement.optics(bench, inputs.values) else [_no_angles(cure)]
     warnings += traits.service_warnings(bench, model, inputs.values, on_a_hot_day_only=True)
     return Built(bench, model, name, MODEL_TITLES[name], warnings, notes)
 
@@ -158,16 +157,22 @@ def from_curve(bench: Bench, inputs: InputSet, curve: MeasuredCurve) -> YearlyCo
     inputs.values |= curve.values
     inputs.add_source(curve.source())
     steady = curve.method == "steady"
-    tested = Tested(bench, "curve", "the measured curve", steady, not steady, curve.range.get("excess_k"))
-    tested.warnings += [f"The curve's test: {warning}" for warning in curve.warnings]
+    tested = Tested(bench, "curve", say("the measured curve"), steady, not steady, curve.range.get("excess_k"))
+    tested.warnings += [say("The curve's test: {warning}", warning=warning) for warning in curve.warnings]
     area_m2 = bench.collector.area_m2.value
     if curve.area_m2 and abs(area_m2 / curve.area_m2 - 1) > 0.01:
         tested.warnings.append(
-            f"The curve was measured on {curve.area_m2:g} m². The yield is for {area_m2:g} m² of it."
+            say(
+                "The curve was measured on {tested:g} m². The yield is for {area:g} m² of it.",
+                tested=curve.area_m2,
+                area=area_m2,
+            )
         )
     if min(curve.values["a1"], curve.values["a2"]) < 0:
-        tested.warnings.append("The curve has a negative loss coefficient, and means little outside its tested range.")
-    tested.assumptions.append("The area's uncertainty is counted once, in the curve's covariance.")
+        tested.warnings.append(
+            say("The curve has a negative loss coefficient, and means little outside its tested range.")
+        )
+    tested.assumptions.append(say("The area's uncertainty is counted once, in the curve's covariance."))
     return _with_notes(tested, inputs.values)
 
 
@@ -178,16 +183,24 @@ def _rates_angles(bench: Bench) -> bool:
 
 def _with_notes(tested: Tested, x: Inputs) -> Tested:
     notes, bench = tested.assumptions, tested.bench
-    notes.append("Each hour is steady: the heat that warms the collector itself (a5) is left out.")
+    notes.append(say("Each hour is steady: the heat that warms the collector itself (a5) is left out."))
     if tested.own_b0:
         return tested
     if _rates_angles(bench):
-        notes += ["The incidence modifier is the rating's."] if tested.name == "curve" else []
+        notes += [say("The incidence modifier is the rating's.")] if tested.name == "curve" else []
     elif measurement.optics(bench, x):
-        notes.append("The incidence modifier follows from the construction's cover and absorber.")
+        notes.append(say("The incidence modifier follows from the construction's cover and absorber."))
     else:
-        tested.warnings.append(_NO_ANGLES.format(cure="b0 or an incidence table under [collector.rating]"))
+        tested.warnings.append(_no_angles(say("b0 or an incidence table under [collector.rating]")))
         return tested
     if tested.hemispherical:
-        notes.append("eta0 is taken as measured under 15 % diffuse light, which acts as a beam at about 57°.")
+        notes.append(say("eta0 is taken as measured under 15 % diffuse light, which acts as a beam at about 57°."))
     return tested
+
+
+def _no_angles(cure: str) -> str:
+    return say(
+        "The collector's optics are taken as the same at every angle, which overstates a year's heat by several "
+        "percent or more. Give {cure} in the bench file.",
+        cure=cure,
+    )

@@ -11,6 +11,7 @@ from analysis.uncertainty.gum import Inputs
 from daq.bench import Bench
 from daq.errors import InputError
 from daq.weather_file import WeatherFile
+from daq.wording import say
 from model import climate
 from model.climate import Weather
 
@@ -40,7 +41,9 @@ class YearlySite:
         """A collector that loses most of the sunlight lives on the bright days, which monthly means average away."""
         if self.hours or efficiency is None or efficiency.value >= _LOW_EFFICIENCY:
             return []
-        return ["At so low an efficiency, monthly means can understate the heat by as much as half. Use --weather."]
+        return [
+            say("At so low an efficiency, monthly means can understate the heat by as much as half. Use --weather.")
+        ]
 
 
 def from_file(bench: Bench, file: WeatherFile) -> YearlySite:
@@ -48,10 +51,15 @@ def from_file(bench: Bench, file: WeatherFile) -> YearlySite:
     apart_km = _distance_km(site.latitude_deg.value, site.longitude_deg.value, file.latitude_deg, file.longitude_deg)
     if apart_km > _FAR_KM:
         warnings.append(
-            f"The weather file is for latitude {file.latitude_deg:g}, longitude {file.longitude_deg:g}: "
-            f"{apart_km:.0f} km from the bench file's site. The yield and the tilts are for the weather file's place."
+            say(
+                "The weather file is for latitude {latitude:g}, longitude {longitude:g}: {apart:.0f} km from the bench "
+                "file's site. The yield and the tilts are for the weather file's place.",
+                latitude=file.latitude_deg,
+                longitude=file.longitude_deg,
+                apart=apart_km,
+            )
         )
-    notes = ["The weather file's wind, usually measured 10 m up, is taken as the wind over the collector."]
+    notes = [say("The weather file's wind, usually measured 10 m up, is taken as the wind over the collector.")]
     return YearlySite(file.latitude_deg, f"{file.path.name} ({file.kind})", file.weather, "", warnings, notes)
 
 
@@ -68,23 +76,35 @@ def from_monthly_means(bench: Bench, inputs: InputSet) -> YearlySite:
         for month, number in enumerate(getattr(means, key) or ()):
             inputs.add_number(f"{key} {month}", key, number)
     notes = [
-        f"Every day has its month's clearness, air temperature and wind, and the diffuse share follows "
-        f"{means.diffuse_correlation}. Real days vary, so this understates the heat, by a tenth or more where it is "
-        "cool or cloudy; --weather is better."
+        say(
+            "Every day has its month's clearness, air temperature and wind, and the diffuse share follows "
+            "{correlation}. Real days vary, so this understates the heat, by a tenth or more where it is cool or "
+            "cloudy; --weather is better.",
+            correlation=means.diffuse_correlation,
+        )
     ]
     if not means.wind_m_s and bench.site.wind_m_s:
         inputs.add_number("wind", "wind_m_s", bench.site.wind_m_s)
-        notes.append(f"The wind is the bench file's {bench.site.wind_m_s.value:g} m/s all year.")
+        notes.append(say("The wind is the bench file's {wind:g} m/s throughout.", wind=bench.site.wind_m_s.value))
     low, high = climate.CLEARNESS_RANGE
     warnings = []
     if odd := sum(not low <= number.value <= high for number in means.clearness):
         warnings.append(
-            f"The clearness is outside {low:g} to {high:g}, the diffuse correlations' range, in {odd} of 12 months."
+            say(
+                "The clearness is outside {low:g} to {high:g}, the diffuse correlations' range, in {odd} of 12 months.",
+                low=low,
+                high=high,
+                odd=odd,
+            )
         )
     if abs(bench.site.latitude_deg.value) > 60:
-        warnings.append("The correlations that turn months into hours were not made for polar days. Prefer --weather.")
+        warnings.append(
+            say("The correlations that turn months into hours were not made for polar days. Prefer --weather.")
+        )
     latitude_deg = bench.site.latitude_deg.value
-    return YearlySite(latitude_deg, "the bench file's monthly means", None, means.diffuse_correlation, warnings, notes)
+    return YearlySite(
+        latitude_deg, say("the bench file's monthly means"), None, means.diffuse_correlation, warnings, notes
+    )
 
 
 def _distance_km(*degrees: float) -> float:

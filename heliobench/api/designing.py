@@ -79,29 +79,30 @@ def annual(
     best_by: str | None = None,
     out: FilePath | None = None,
     report: bool = True,
+    pdf: bool = False,
+    lang: str = "en",
 ) -> AnnualYield:
     """A year's useful heat, and the best tilt for the year, each season and each month.
 
     The weather is an EPW, TMY3 or PVGIS file, or else the bench file's monthly means. The collector is the
     results.json of a measured `curve`, or else the `model` "resistance", "empirical" or "rated". `best_by` is
-    "heat", "efficiency" or "irradiation". The folder `out`, if given, gets results.json and, with `report`,
-    the report, its figures and its tables.
+    "heat", "efficiency" or "irradiation". `out`, `report`, `pdf` and `lang` are as for `analyze`.
     """
+    from analysis.report.folder import Output
+    from analysis.report.yearly.files import write_yield
     from analysis.yearly.assemble import annual_yield
     from analysis.yearly.curve_file import curve_path, read_curve
     from analysis.yearly.results import YearSettings
     from daq.bench import load_bench
     from daq.weather_file import read_weather
 
-    loaded = load_bench(bench)
+    output, loaded = Output(out, report, pdf, lang), load_bench(bench)
     file = None if weather is None else read_weather(Path(weather))
     measured = None if curve is None else curve_path(Path(curve))
     settings = YearSettings(inlet_c, flow_kg_s, tilt_deg, azimuth_deg, ground_reflectance, model, best_by)
     result = annual_yield(loaded, settings, file, read_curve(measured) if measured else None)
     if out is not None:
-        from analysis.report.yearly.files import write_yield
-
-        write_yield(result, Path(out), [path for path in (file.path if file else None, measured) if path], report)
+        write_yield(result, Path(out), [path for path in (file.path if file else None, measured) if path], output)
     return result
 
 

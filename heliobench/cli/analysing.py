@@ -12,6 +12,7 @@ from heliobench.cli.options import (
     PATH,
     bench_option,
     flow_readings_option,
+    folder_option,
     json_option,
     report_options,
     tolerance_option,
@@ -49,6 +50,7 @@ def demo(out: Path, as_json: bool) -> None:
 @click.option("--monte-carlo", is_flag=True, help="Propagate the distributions too, and test the linear result.")
 @click.option("--draws", default=50_000, show_default=True, help="Of the Monte Carlo.")
 @click.option("--seed", default=1, show_default=True, help="Of the Monte Carlo.")
+@folder_option
 @report_options
 @json_option
 @import_options

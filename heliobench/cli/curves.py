@@ -14,6 +14,7 @@ from heliobench.cli.options import (
     PATH,
     bench_option,
     flow_readings_option,
+    folder_option,
     json_option,
     report_options,
     tolerance_option,
@@ -40,6 +41,7 @@ def _parse_limits(_: click.Context, __: click.Parameter, given: tuple[str, ...])
 @click.option("--fit", default="", metavar="NAMES", help="Construction inputs to fit: tau_alpha,back_loss,bond.")
 @flow_readings_option
 @tolerance_option
+@folder_option
 @report_options
 @json_option
 @import_options

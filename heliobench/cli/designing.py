@@ -7,7 +7,7 @@ import click
 
 import heliobench
 from heliobench.cli.folders import point_to
-from heliobench.cli.options import NUMBER, PATH, json_option, operating_point_options
+from heliobench.cli.options import NUMBER, PATH, json_option, operating_point_options, report_options
 
 _tilt_option = click.option("--tilt", "tilt_deg", type=NUMBER, metavar="DEG", help="In place of the bench file's.")
 
@@ -67,7 +67,7 @@ def model(benches: tuple[str, ...], out: Path | None, as_json: bool, **options: 
     help="What the best tilt makes largest.  [default: heat]",
 )
 @click.option("--out", type=PATH, metavar="DIR", help="The report's folder.  [default: annual-yield; none with --json]")
-@click.option("--no-report", is_flag=True, help="Write no report, figures or tables.")
+@report_options
 @json_option
 def annual(bench: str, out: Path | None, no_report: bool, as_json: bool, **options: Any) -> None:
     """Compute a year's heat from the collector of BENCH, and the best tilt for the year, season and month.
@@ -77,7 +77,7 @@ def annual(bench: str, out: Path | None, no_report: bool, as_json: bool, **optio
     from heliobench.cli import terminal
     from heliobench.cli.views.yearly import print_yield
 
-    if not (out or no_report or as_json):
+    if not (out or no_report or (as_json and not options["pdf"])):
         out = Path("annual-yield")
     terminal.present(heliobench.annual(bench, out=out, report=not no_report, **options), print_yield, as_json)
     point_to(out, not no_report, as_json)

@@ -46,13 +46,13 @@ window_options = together(
     click.option("--to", "end", metavar="T", help="The window's end, included."),
 )
 report_options = together(
-    click.option("--out", type=PATH, metavar="DIR", help="The report's folder.  [default: named after DATA]"),
     click.option("--pdf", is_flag=True, help="Write report.pdf too."),
     click.option("--lang", type=click.Choice(["en", "pt"]), default="en", help="The report's language."),
     click.option("--no-report", is_flag=True, help="Write nothing; with --out, only results.json."),
 )
-
-
+folder_option = click.option(
+    "--out", type=PATH, metavar="DIR", help="The report's folder.  [default: named after DATA]"
+)
 live_options = together(
     click.option("--live", is_flag=True, help="Serve a page with readings, plots and alarms."),
     click.option("--port", type=int, metavar="N", help="The page's port; 0 takes any.  [default: 8765]"),

@@ -85,6 +85,15 @@ def test_a_users_text_is_unchanged(report):
     assert "<b>" not in page
 
 
+def test_a_years_yield_in_portuguese(run):
+    assert run("annual", "belo-horizonte", "--lang", "pt", "--pdf", "--json").exit_code == 0
+    page = Path("annual-yield/report.html").read_text(encoding="utf-8").partition("<body>")[2]
+    text = re.sub("<[^>]*>", " ", page)
+    assert re.search(r"Um ano rende \d+,\d+ GJ", text)
+    assert not re.findall(r"\d\.\d|\b(?:the|and|Feb|Summer)\b", text)
+    assert Path("annual-yield/report.pdf").read_bytes().startswith(b"%PDF")
+
+
 def test_the_pdf_is_a4(report):
     pdf = (report / "report.pdf").read_bytes()
     assert pdf.startswith(b"%PDF")

@@ -6,46 +6,54 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from analysis.report.canvas import BLACK, BLUE, GREEN, GREY, ORANGE, PINK, legend_above, render
-from analysis.report.yearly.text import CRITERIA, MONTHS
+from analysis.report.canvas import BLACK, BLUE, GREEN, GREY, ORANGE, PINK, Picture, legend_above, picture
+from analysis.report.language import Language
+from analysis.report.yearly.text import CRITERIA, MONTHS, PERIODS, SURFACES
 from analysis.yearly.results import AnnualYield
+from daq.wording import say
 
 _STYLES: list[dict[str, Any]] = [
     {"color": color, "linestyle": dash} for color, dash in ((ORANGE, "-"), (GREEN, "--"), (BLUE, "-."), (PINK, ":"))
 ]
 
 
-def draw_year(result: AnnualYield) -> dict[str, bytes]:
+def draw_figures(result: AnnualYield, language: Language) -> dict[str, Picture]:
     drawings = {"months": _months, "hours": _hours, "tilt": _tilt, "best-tilt": _best_tilt}
     if result.surfaces:
         drawings["surfaces"] = _surfaces
-    return {name: render(partial(draw, result), 3.6, result.emulated) for name, draw in drawings.items()}
+    return {
+        name: picture(partial(draw, result, language), 3.6, result.emulated, language)
+        for name, draw in drawings.items()
+    }
 
 
-def _months(result: AnnualYield, figure: Figure) -> None:
+def _months(result: AnnualYield, t: Language, figure: Figure) -> None:
     energy, efficiency = figure.subplots(2, sharex=True, height_ratios=(2, 1))
+    months = list(map(t, MONTHS))
     if result.absorbed_gj:
-        energy.bar(MONTHS, [month.absorbed_gj for month in result.monthly], color="#cfd4da", label="Absorbed")
-    energy.bar(MONTHS, [month.useful_heat_gj for month in result.monthly], 0.55, color=ORANGE, label="Useful heat")
-    energy.set(ylabel="Energy (GJ)", ylim=(0, None))
+        energy.bar(months, [month.absorbed_gj for month in result.monthly], color="#cfd4da", label=t(say("Absorbed")))
+    energy.bar(
+        months, [month.useful_heat_gj for month in result.monthly], 0.55, color=ORANGE, label=t(say("Useful heat"))
+    )
+    energy.set(ylabel=t(say("Energy (GJ)")), ylim=(0, None))
     shares = np.array([month.efficiency for month in result.monthly], dtype=float)
-    efficiency.plot(MONTHS, 100 * shares, color=BLACK, marker="o", markersize=3)
-    efficiency.set(ylabel="Efficiency (%)")
+    efficiency.plot(months, 100 * shares, color=BLACK, marker="o", markersize=3)
+    efficiency.set(ylabel=t(say("Efficiency (%)")))
     legend_above(figure, energy)
 
 
-def _hours(result: AnnualYield, figure: Figure) -> None:
+def _hours(result: AnnualYield, t: Language, figure: Figure) -> None:
     axes = figure.subplots()
     hourly = result.hourly.assign(hour=np.floor(result.hourly["hour"]))
     means = hourly.pivot_table("useful_w_m2", "hour", "month")
     mesh = axes.pcolormesh(np.arange(13) - 0.5, np.arange(25), means, cmap="Oranges", vmin=0)
-    figure.colorbar(mesh, label="Mean useful power (W/m²)")
-    axes.set_xticks(range(12), MONTHS)
-    axes.set(ylabel="Hour of the day", yticks=range(0, 25, 3))
+    figure.colorbar(mesh, label=t(say("Mean useful power (W/m²)")))
+    axes.set_xticks(range(12), map(t, MONTHS))
+    axes.set(ylabel=t(say("Hour of the day")), yticks=range(0, 25, 3))
     axes.grid(False)
 
 
-def _tilt(result: AnnualYield, figure: Figure) -> None:
+def _tilt(result: AnnualYield, t: Language, figure: Figure) -> None:
     year, seasons, efficiency = figure.subplots(1, 3, sharex=True)
     by_tilt, best = result.by_tilt, result.best_tilt_deg_by
     for axes, columns, criterion, scale in (
@@ -56,29 +64,31 @@ def _tilt(result: AnnualYield, figure: Figure) -> None:
         for (period, tilt_deg), style in zip(tilts_deg.items(), [{"color": BLACK}, *_STYLES], strict=True):
             on = year if (period, criterion) == ("year", "heat") else axes
             marks = {} if tilt_deg is None else {"marker": "o", "markersize": 4, "markevery": [tilt_deg]}
-            on.plot(by_tilt.tilt_deg, scale * columns[period], label=period.capitalize(), **style, **marks)
+            on.plot(by_tilt.tilt_deg, scale * columns[period], label=t(PERIODS[period]), **style, **marks)
     year.axvline(result.conditions["tilt_deg"], color=GREY, linewidth=0.8)
-    labels = ("The year's heat (GJ)", "A season's heat (GJ)", "Efficiency (%)")
+    labels = (t(say("The year's heat (GJ)")), t(say("A season's heat (GJ)")), t(say("Efficiency (%)")))
     for axes, label in zip(figure.axes, labels, strict=True):
-        axes.set(xlabel="Tilt (°)", ylabel=label, xticks=range(0, 91, 30))
+        axes.set(xlabel=t(say("Tilt (°)")), ylabel=label, xticks=range(0, 91, 30))
     legend_above(figure, efficiency)
 
 
-def _best_tilt(result: AnnualYield, figure: Figure) -> None:
+def _best_tilt(result: AnnualYield, t: Language, figure: Figure) -> None:
     axes = figure.subplots()
     for (name, best), style, marker in zip(result.best_tilt_deg_by.items(), _STYLES, "os^", strict=False):
         tilts_deg = np.array(best.monthly, dtype=float)
-        axes.plot(range(12), tilts_deg, marker=marker, markersize=4, label=f"By {CRITERIA[name]}", **style)
-    axes.set_xticks(range(12), MONTHS)
-    axes.set(ylabel="Best tilt (°)", ylim=(-3, 93), yticks=range(0, 91, 15))
+        axes.plot(range(12), tilts_deg, marker=marker, markersize=4, label=t(CRITERIA[name]), **style)
+    axes.set_xticks(range(12), map(t, MONTHS))
+    axes.set(ylabel=t(say("Best tilt (°)")), ylim=(-3, 93), yticks=range(0, 91, 15))
     legend_above(figure, axes)
 
 
-def _surfaces(result: AnnualYield, figure: Figure) -> None:
+def _surfaces(result: AnnualYield, t: Language, figure: Figure) -> None:
     axes = figure.subplots()
     for (name, surface), color, shift in zip(result.surfaces.items(), (GREY, BLUE), (-0.2, 0.2), strict=True):
-        label = f"{name.capitalize()}, emittance {surface.plate_emittance:.2f}"
+        label = t(
+            say("{surface}, emittance {emittance:.2f}", surface=SURFACES[name], emittance=surface.plate_emittance)
+        )
         axes.bar(np.arange(12) + shift, surface.monthly_heat_gj, 0.38, color=color, label=label)
-    axes.set_xticks(range(12), MONTHS)
-    axes.set(ylabel="Useful heat (GJ)", ylim=(0, None))
+    axes.set_xticks(range(12), map(t, MONTHS))
+    axes.set(ylabel=t(say("Useful heat (GJ)")), ylim=(0, None))
     legend_above(figure, axes)

@@ -1,31 +1,26 @@
 """The folder of a year's yield: its report, figures and tables."""
 
-import base64
 from dataclasses import asdict
 from pathlib import Path
 
-import jinja2
 import pandas as pd
 
-from analysis.report import labels
-from analysis.report.folder import csv_bytes, write_folder
+from analysis.report.folder import Output, report_files, write_folder
 from analysis.report.yearly import text
-from analysis.report.yearly.figures import draw_year
 from analysis.serialise import to_json
 from analysis.yearly.results import AnnualYield
 from daq.errors import InputError
 
 
-def write_yield(result: AnnualYield, folder: Path, inputs: list[Path], report: bool) -> None:
+def write_yield(result: AnnualYield, folder: Path, inputs: list[Path], output: Output) -> None:
     target = folder / "results.json"
     if target.exists() and any(target.samefile(path) for path in inputs):
         raise InputError(f"{target} is being read, and the yield would replace it. Choose another --out.")
     files = {"results.json": to_json(result).encode()}
-    if report:
-        figures = draw_year(result)
-        files |= {f"{name}.png": image for name, image in figures.items()}
-        files |= {f"{name}.csv": csv_bytes(table) for name, table in _tables(result).items()}
-        files["report.html"] = _render(result, figures).encode()
+    if output.report:
+        from analysis.report.yearly.content import compose
+
+        files |= report_files(compose(result, output.language), _tables(result), output.pdf, flat=True)
     write_folder(folder, files, inputs)
 
 
@@ -39,10 +34,3 @@ def _tables(result: AnnualYield) -> dict[str, pd.DataFrame]:
     for name, best in result.best_tilt_deg_by.items():
         monthly[f"best_tilt_deg_by_{name}"] = best.monthly
     return {"hourly": result.hourly, "monthly": monthly, "tilts": pd.DataFrame(by_tilt)}
-
-
-def _render(result: AnnualYield, figures: dict[str, bytes]) -> str:
-    loader = jinja2.PackageLoader("analysis.report")
-    pages = jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
-    images = {name: base64.b64encode(image).decode() for name, image in figures.items()}
-    return pages.get_template("yearly.html").render(r=result, text=text, images=images, emulated=labels.EMULATED)

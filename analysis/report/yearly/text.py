@@ -4,16 +4,39 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from analysis.quantity import Quantity, significant
+from analysis.report.sections import number
 from analysis.yearly.results import Alternative, AnnualYield
+from daq.wording import Digits, say
 
-MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
-CRITERIA = {"heat": "useful heat", "efficiency": "efficiency", "irradiation": "irradiation"}
-UNCERTAINTY = (
+MONTHS = (
+    say("Jan"),
+    say("Feb"),
+    say("Mar"),
+    say("Apr"),
+    say("May"),
+    say("Jun"),
+    say("Jul"),
+    say("Aug"),
+    say("Sep"),
+    say("Oct"),
+    say("Nov"),
+    say("Dec"),
+)
+CRITERIA = {"heat": say("By useful heat"), "efficiency": say("By efficiency"), "irradiation": say("By irradiation")}
+PERIODS = {
+    "year": say("Year"),
+    "summer": say("Summer"),
+    "autumn": say("Autumn"),
+    "winter": say("Winter"),
+    "spring": say("Spring"),
+}
+SURFACES = {"normal": say("Normal"), "selective": say("Selective")}
+UNCERTAINTY = say(
     "This is an estimate. Any ± (95 %) comes from the stated uncertainties alone, without the model's own error or "
     "the weather's change from year to year."
 )
-_ADJUSTING = {"fixed": "Best fixed tilt", "seasonal": "Set each season", "monthly": "Set each month"}
-_OUTCOME = ("Heat, GJ", "Efficiency, %", "Gain in heat, %")
+_ADJUSTING = {"fixed": say("Best fixed tilt"), "seasonal": say("Set each season"), "monthly": say("Set each month")}
+_OUTCOME = (say("Heat, GJ"), say("Efficiency, %"), say("Gain in heat, %"))
 
 
 class TextTable(NamedTuple):
@@ -22,43 +45,54 @@ class TextTable(NamedTuple):
 
 
 def conditions(result: AnnualYield) -> str:
-    at = result.conditions
-    return (
-        f"{at['area_m2']:g} m² at latitude {at['latitude_deg']:g}°, tilt {at['tilt_deg']:g}° and azimuth "
-        f"{at['azimuth_deg']:g}°, with {at['flow_kg_s']:.3g} kg/s entering at {at['inlet_c']:g} °C. "
-        f"The collector follows {result.model_title}. The weather is from {result.weather}."
+    return say(
+        "{area_m2:g} m² at latitude {latitude_deg:g}°, tilt {tilt_deg:g}° and azimuth {azimuth_deg:g}°, with "
+        "{flow_kg_s:.3g} kg/s entering at {inlet_c:g} °C. The collector follows {model}. The weather is from "
+        "{weather}.",
+        model=result.model_title,
+        weather=result.weather,
+        **result.conditions,
     )
 
 
 def headline(result: AnnualYield) -> str:
-    words = (
-        f"A year gives {_text(result.useful_heat_gj, 'GJ')} of useful heat, or {_text(result.useful_heat_kwh, 'kWh')}"
-    )
+    share = ""
     if result.efficiency:
-        words += f": {_text(result.efficiency, '%', 100)} of {_text(result.irradiation_kwh_m2, 'kWh/m²', digits=4)}"
-    return words + "."
+        efficiency, sun = _text(result.efficiency, "%", 100), _text(result.irradiation_kwh_m2, "kWh/m²", digits=4)
+        share = say(": {efficiency} of {sun}", efficiency=efficiency, sun=sun)
+    heat_gj, heat_kwh = _text(result.useful_heat_gj, "GJ"), _text(result.useful_heat_kwh, "kWh")
+    return say("A year gives {gj} of useful heat, or {kwh}{share}.", gj=heat_gj, kwh=heat_kwh, share=share)
 
 
 def best_tilt(result: AnnualYield) -> str:
     tilt_deg, gain = result.best_tilt_deg.year, result.adjusting["monthly"].gain
-    if tilt_deg is None or gain is None:
-        return "No tilt gives any heat." if tilt_deg is None else f"The most irradiation is at {tilt_deg}°."
-    return (
-        f"By {CRITERIA[result.best_by]}, the best fixed tilt is {tilt_deg}°. "
-        f"Setting it each month changes the heat by {100 * gain:+.1f} %."
+    if tilt_deg is None:
+        return say("No tilt gives any heat.")
+    if gain is None:
+        return say("The most irradiation is at {tilt}°.", tilt=tilt_deg)
+    return say(
+        "{by}, the best fixed tilt is {tilt}°. Setting it each month changes the heat by {gain:+z.1f} %.",
+        by=CRITERIA[result.best_by],
+        tilt=tilt_deg,
+        gain=100 * gain,
     )
 
 
 def tables(result: AnnualYield) -> dict[str, TextTable]:
     made = {"months": _months(result), "tilts": _tilts(result)}
     rows: list[tuple[str, ...]] = [(_ADJUSTING[name], *_outcome(choice)) for name, choice in result.adjusting.items()]
-    made["adjusting"] = TextTable(("Adjusting the tilt", *_OUTCOME), rows)
+    made["adjusting"] = TextTable((say("Adjusting the tilt"), *_OUTCOME), rows)
     if result.surfaces:
         rows = [
-            (name.capitalize(), f"{surface.plate_emittance:.2f}", _degrees(surface.best_tilt_deg), *_outcome(surface))
+            (
+                SURFACES[name],
+                number(surface.plate_emittance, ".2f"),
+                _degrees(surface.best_tilt_deg),
+                *_outcome(surface),
+            )
             for name, surface in result.surfaces.items()
         ]
-        made["surfaces"] = TextTable(("Absorber's surface", "Emittance", "Best tilt", *_OUTCOME), rows)
+        made["surfaces"] = TextTable((say("Absorber's surface"), say("Emittance"), say("Best tilt"), *_OUTCOME), rows)
     return made
 
 
@@ -69,9 +103,11 @@ def _months(result: AnnualYield) -> TextTable:
     ]
     absorbed_gj, efficiency = (q.value if q else None for q in (result.absorbed_gj, result.efficiency))
     irradiation, heat_gj = result.irradiation_kwh_m2.value, result.useful_heat_gj.value
-    rows.append(_period("Year", irradiation, absorbed_gj, heat_gj, efficiency, result.pump_hours))
-    first = f"At {result.conditions['tilt_deg']:g}°"
-    return TextTable((first, "Sun, kWh/m²", "Absorbed, GJ", "Heat, GJ", "Efficiency, %", "Pump, h"), rows)
+    rows.append(_period(PERIODS["year"], irradiation, absorbed_gj, heat_gj, efficiency, result.pump_hours))
+    first = say("At {tilt:g}°", tilt=result.conditions["tilt_deg"])
+    return TextTable(
+        (first, say("Sun, kWh/m²"), say("Absorbed, GJ"), say("Heat, GJ"), say("Efficiency, %"), say("Pump, h")), rows
+    )
 
 
 def _period(
@@ -83,9 +119,9 @@ def _period(
 
 def _tilts(result: AnnualYield) -> TextTable:
     columns = [[best.year, *best.seasonal.values(), *best.monthly] for best in result.best_tilt_deg_by.values()]
-    names = ("Year", *(season.capitalize() for season in result.best_tilt_deg.seasonal), *MONTHS)
+    names = (*(PERIODS[key] for key in ("year", *result.best_tilt_deg.seasonal)), *MONTHS)
     rows = [(name, *map(_degrees, tilts)) for name, *tilts in zip(names, *columns, strict=True)]
-    return TextTable(("Best tilt", *(f"By {CRITERIA[name]}" for name in result.best_tilt_deg_by)), rows)
+    return TextTable((say("Best tilt"), *(CRITERIA[name] for name in result.best_tilt_deg_by)), rows)
 
 
 def _outcome(choice: Alternative) -> tuple[str, str, str]:
@@ -93,7 +129,7 @@ def _outcome(choice: Alternative) -> tuple[str, str, str]:
 
 
 def _percent(share: float | None) -> str:
-    return "–" if share is None else f"{100 * share:.1f}"
+    return "–" if share is None else number(100 * share, "z.1f")
 
 
 def _degrees(tilt_deg: int | None) -> str:
@@ -104,4 +140,4 @@ def _text(quantity: Quantity, unit: str, scale: float = 1.0, digits: int = 3) ->
     """An estimate bears few digits, so an uncertainty too small to show in them is left to results.json."""
     if 0.005 * quantity.value < quantity.U:
         return quantity.text(unit, scale)
-    return f"{significant(scale * quantity.value, digits)} {unit}"
+    return Digits(f"{significant(scale * quantity.value, digits)} {unit}")
