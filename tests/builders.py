@@ -29,6 +29,9 @@ g = { role = "irradiance", unit = "W/m2", uncertainty = [{ source = "scale", sta
 flow = { role = "flow", unit = "L/min", uncertainty = [{ source = "meter", expanded_pct = 1.0, k = 2 }] }
 """
 STEADY = {"t_in": 30.0, "t_out": 38.0, "t_amb": 24.0, "g": 1000.0, "flow": 2.4}  # an efficiency of 0.64
+POINTS = "inlet_c,outlet_c,ambient_c,irradiance_w_m2,wind_m_s,efficiency\n" + "".join(
+    f"{t},{t + 9 - t / 15},25,1000,3,{0.8 - t / 200 - (t / 300) ** 2 + t % 2 / 500}\n" for t in (22, 23, 45, 46, 70, 71)
+)
 
 
 def edited(text, *changes, extra=""):

@@ -1,12 +1,16 @@
-"""The manual's commands parse, those in `sh` blocks run, and its links lead somewhere."""
+"""The manual's commands run, and its links lead somewhere."""
 
 import re
 import shlex
+import shutil
 from pathlib import Path
 
 import click
+import pvlib
 import pytest
+from builders import POINTS
 
+import heliobench
 from heliobench.cli import cli
 from heliobench.cli.groups import GROUPS
 
@@ -24,27 +28,53 @@ def commands_in(text):
     ]
 
 
-def runnable(page):
-    return commands_in("\n".join(re.findall(r"```sh\n(.*?)```", text_of(page), re.DOTALL)))
+def commands_of(page, mark):
+    blocks = re.findall(r"^```(\w*)\n(.*?)^```", text_of(page), re.DOTALL | re.MULTILINE)
+    return commands_in("\n".join(block for kind, block in blocks if kind == mark))
+
+
+def at_the_desk(words):
+    """A command for a real bench, emulated and cut short. A page stays on loopback, and a replay ends by itself."""
+    words = [{"90min": "5min", "0.0.0.0": "127.0.0.1"}.get(word, word) for word in words]
+    if words[0] == "replay":
+        return [*(word for word in words if word != "--live"), "--speed", "1e6"]
+    if words[0] == "record":
+        Path(words[words.index("--out") + 1]).unlink(missing_ok=True)
+        words += ["--duration", "5min"] + ["--port", "0", "--speed", "1e6"] * ("--live" in words)
+    return words + ["--simulate"] * (words[0] in ("check", "record"))
 
 
 def parse(words):
     cli.commands[words[0]].make_context(words[0], words[1:], parent=click.Context(cli))
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if runnable(page)])
+@pytest.mark.parametrize("page", [page for page in PAGES if commands_of(page, "sh")])
 def test_examples_run(run, page):
     for name, content in re.findall(r"`(\S+)`:\n\n```(?:csv|toml)\n(.*?)```", text_of(page), re.DOTALL):
         Path(name).write_text(content, encoding="utf-8")
-    for words in runnable(page):
+    for words in commands_of(page, "sh"):
         result = run(*words)
         assert result.exit_code == 0, (words, result.output)
 
 
-def test_every_command_in_the_manual_parses():
-    blocks = [block for page in PAGES for block in re.findall(r"```\w*\n(.*?)```", text_of(page), re.DOTALL)]
-    examples = commands_in("\n".join([*blocks, *(example for _, example in GROUPS.values())]))
-    assert len(examples) > 25
+@pytest.mark.parametrize("page", [page for page in PAGES if commands_of(page, "")])
+def test_examples_for_ones_own_bench_and_files_run(run, page, calibrated_run):
+    if commands_of(page, "")[0][0] != "init":
+        heliobench.init()
+    shutil.copy(calibrated_run, "run.sqlite")
+    heliobench.export("run.sqlite", "table.csv")
+    if "city.epw" in text_of(page):
+        shutil.copy(Path(pvlib.__file__).with_name("data") / "723170TYA.CSV", "city.epw")
+        Path("points.csv").write_text(POINTS)
+        heliobench.curve("points.csv", "bench.toml", out="day-curve", report=False)
+    for words in commands_of(page, ""):
+        result = run(*at_the_desk(words))
+        assert result.exit_code == 0, (words, result.output)
+
+
+def test_the_examples_of_help_parse():
+    examples = commands_in("\n".join(example for _, example in GROUPS.values()))
+    assert len(examples) == len(GROUPS)
     for words in examples:
         parse(words)
 

@@ -1,21 +1,30 @@
 """What programs may rely on. interface.txt can gain lines, and must never lose one."""
 
+import dataclasses
 import inspect
 import json
+import math
+import re
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
 import pytest
+from builders import POINTS
 
 import heliobench
+from analysis.serialise import NOT_IN_JSON
+from heliobench.api.files import read
 from heliobench.cli import cli
+from heliobench.live import content
+from heliobench.live.app import Routes
+from heliobench.live.player import Player
+from heliobench.live.server import Page
+from heliobench.live.stream import Monitor
 
 HERE = Path(__file__).parent
 FORMAT_1 = HERE / "format-1"
 POINT = "--irradiance 1000 --inlet 40 --ambient 25 --wind 3 --flow 0.04"
-POINTS = "inlet_c,outlet_c,ambient_c,irradiance_w_m2,wind_m_s,efficiency\n" + "".join(
-    f"{t},{t + 9 - t / 15},25,1000,3,{0.8 - t / 200 - (t / 300) ** 2 + t % 2 / 500}\n" for t in (22, 23, 45, 46, 70, 71)
-)
 JSON_COMMANDS = {
     "show": f"{FORMAT_1.name}/run.sqlite",
     "analyze": f"{FORMAT_1.name}/run.sqlite --monte-carlo --draws 10000 --no-report",
@@ -24,6 +33,7 @@ JSON_COMMANDS = {
     "check": "calibrated --simulate",
     "budget": "calibrated",
     "model": f"calibrated {POINT}",
+    "model-sweep": f"calibrated {POINT} --sweep plate=40:80:3",
     "annual": "belo-horizonte",
     "size": "--latitude -23.5 --clearness 0.43 --volume 500",
 }
@@ -37,6 +47,33 @@ def python_lines():
             for place, parameter in enumerate(inspect.signature(item).parameters.values()):
                 position = "keyword" if parameter.kind is parameter.KEYWORD_ONLY else place
                 yield f"python {name}({parameter.name}) {position}"
+        elif dataclasses.is_dataclass(item) and name != "Receipt":
+            for field in dataclasses.fields(item):
+                if field.metadata != NOT_IN_JSON or field.name == "table":
+                    yield f"python {name}.{field.name}"
+
+
+def member_lines(monitor):
+    """Those that the manual lists, each found on a real object."""
+    inbox = heliobench.Inbox()
+    objects = (heliobench.Quantity(1, 1, 2, 2), monitor.feed.bench, inbox, inbox.post_line("a note"), Page([], None))
+    by_name = {type(item).__name__: item for item in (*objects, monitor.latest, monitor.feed)}
+    table = (HERE.parents[1] / "docs/python.md").read_text(encoding="utf-8").partition("## Other objects")[2]
+    for name, members in re.findall(r"(?m)^\| `(\w+)` \| ([^|]*)", table):
+        for member in re.findall(r"`(\w+)`", members):
+            found = getattr(by_name[name], member)
+            yield f"python {name}.{member}"
+            if inspect.ismethod(found):
+                parameters = enumerate(inspect.signature(found).parameters)
+                yield from (f"python {name}.{member}({parameter}) {place}" for place, parameter in parameters)
+
+
+def route_lines(monitor):
+    for route in Routes(monitor, None, None).app().routes:
+        if "." not in route.path:  # the page's own scripts and styles may change
+            yield from (f"route {method} {route.path}" for method in route.methods - {"HEAD"})
+    yield from keys_of(content.state_of(monitor), "route /state ")
+    yield from keys_of(content.plots_for(monitor.latest, -math.inf, math.inf, math.inf), "route /plots ")
 
 
 def command_lines():
@@ -62,12 +99,16 @@ def json_lines(run):
     Path("points.csv").write_text(POINTS)
     Path("table.csv").write_text("reading,reference\n20.1,20\n40.3,40\n60.4,60\n")
     for name, words in JSON_COMMANDS.items():
-        yield from keys_of(json.loads(run(name, *words.split(), "--json").stdout), f"json {name} ")
+        yield from keys_of(json.loads(run(name.partition("-")[0], *words.split(), "--json").stdout), f"json {name} ")
     yield from (f"json quantity .{key}" for key in json.loads(heliobench.to_json(heliobench.Quantity(1, 1, 2, 2))))
 
 
-def test_the_public_interface_is_pinned(run):
-    now = sorted({*python_lines(), *command_lines(), *json_lines(run)})
+def test_the_public_interface_is_pinned(run, calibrated_run):
+    player = Player(*read(calibrated_run, None), None, partial(heliobench.analyze, calibrated_run))
+    player.seek(len(player.times))
+    monitor = Monitor(player)
+    monitor.look()
+    now = sorted({*python_lines(), *member_lines(monitor), *command_lines(), *json_lines(run), *route_lines(monitor)})
     pinned = (HERE / "interface.txt").read_text(encoding="utf-8").splitlines()
     Path("interface.txt").write_text("\n".join(now) + "\n", encoding="utf-8")
     assert not set(pinned) - set(now), "these were promised"
