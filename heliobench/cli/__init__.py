@@ -1,6 +1,8 @@
 """The command line. A command reads its arguments, calls the API and prints."""
 
+import atexit
 import codecs
+import gc
 import io
 import sys
 
@@ -43,6 +45,9 @@ def _spell_out(error: UnicodeError) -> tuple[str, int]:
 
 
 def main() -> None:
+    # Searching the libraries' objects for garbage, as they load and at the exit, costs half a second of each command.
+    gc.set_threshold(10_000)
+    atexit.register(gc.freeze)
     codecs.register_error("heliobench", _spell_out)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
