@@ -13,6 +13,7 @@ from model.base import Mask
 TYPICAL_CAPACITY_J_M2K = 10_000
 _STORED_SHARE = 0.02
 _OBLIQUE_DEG = 40
+_FIT_SLACK = 0.005
 # The words of model/, which knows no languages.
 RANGE_LIMITS: dict[str, str] = {
     why: why
@@ -78,6 +79,19 @@ def about_the_test(bench: Bench, x: Inputs, mean: dict[str, Quantity], efficienc
             say("The fluid's table is continued in a straight line for {count} samples.", count=continued.sum())
         )
     return warnings
+
+
+def about_the_fits(measured: Quantity, fitted: Quantity) -> list[str]:
+    """The two share their errors, so what lies between them is the polynomials' misfit."""
+    if abs(fitted.value - measured.value) <= max(measured.u, _FIT_SLACK):
+        return []
+    return [
+        say(
+            "The polynomials do not follow the readings over this window: the efficiency from the fitted curves is "
+            "{points:.1f} points from the measured one. Do not quote it, or choose a steadier window.",
+            points=100 * abs(fitted.value - measured.value),
+        )
+    ]
 
 
 def about_the_models(x: Inputs, mean: dict[str, Quantity]) -> list[str]:

@@ -142,6 +142,7 @@ class Judging:
             if fit.degree < (asked := degrees.get(key, settings.plate_degree))
         ]
         about = cautions.about_the_test(self._bench, self._x, self.mean, self.efficiency["measured"])
+        about += cautions.about_the_fits(self.efficiency["measured"], self.efficiency["fitted"])
         return [*about, *self._warnings, *lowered]
 
     def exact(self) -> list[str]:

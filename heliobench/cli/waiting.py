@@ -10,6 +10,8 @@ import click
 
 from daq import stages
 
+# A script may take these commands' first line for their address, so in a log they tell only of a long read.
+_SERVING = ("record", "replay", "emulate")
 _QUIET_S = 1.5  # A command that is over by then shows nothing.
 _TICK_S = 0.2
 _LOG_EVERY_S = 5.0
@@ -46,7 +48,7 @@ class _Ticker(threading.Thread):
         if self._in_place:
             self._width = max(self._width, len(text))
             _write(f"{text:{self._width}}\r")
-        else:
+        elif self._share or self._command not in _SERVING:
             self._due_s = elapsed_s + _LOG_EVERY_S
             _write(f"{text}\n")
 

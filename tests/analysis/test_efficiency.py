@@ -186,3 +186,12 @@ def test_typed_readings_and_a_marked_window_are_used_and_a_slip_is_left_out():
     result = analyze_recording(replace(recording, events=events), bench, None, Settings(), "")
     assert (result.samples, result.efficiency["measured"].value) == (40, pytest.approx(0.64))
     assert any(warning.startswith("1 of the typed") for warning in result.warnings)
+
+
+def test_fitted_curves_that_miss_the_readings_are_warned_of():
+    """A pump that runs every other minute: the polynomial spreads its flow over the minutes with no rise too."""
+    table = steady_table(flow=[2.4, 0] * 30, t_out=[38.0, 30.0] * 30)
+    result = heliobench.analyze(saved(table), plain_bench(), start="11:30", flow_degree=0)
+    assert [result.efficiency[key].value for key in ("measured", "fitted")] == pytest.approx([0.32, 0.16])
+    assert any("16.0 points from the measured one" in warning for warning in result.warnings)
+    assert not heliobench.analyze(saved(steady_table()), "bench.toml").warnings

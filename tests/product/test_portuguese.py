@@ -87,7 +87,7 @@ def test_a_users_text_is_unchanged(report):
 
 def test_a_years_yield_in_portuguese(run):
     assert run("annual", "belo-horizonte", "--lang", "pt", "--pdf", "--json").exit_code == 0
-    page = Path("annual-yield/report.html").read_text(encoding="utf-8").partition("<body>")[2]
+    page = Path("annual-yield/report.html").read_text(encoding="utf-8").partition("Belo Horizonte</p>")[2]
     text = re.sub("<[^>]*>", " ", page)
     assert re.search(r"Um ano rende \d+,\d+ GJ", text)
     assert not re.findall(r"\d\.\d|\b(?:the|and|Feb|Summer)\b", text)

@@ -93,6 +93,16 @@ def test_on_a_terminal_the_line_is_wiped_at_the_end(capsys, monkeypatch):
     assert re.search(r"(^|\r) +\r$", capsys.readouterr().err)
 
 
+@pytest.mark.usefixtures("impatient")
+@pytest.mark.parametrize(("command", "logs"), [("show", True), ("replay", False)])
+def test_in_a_log_nothing_comes_before_a_servers_address(capsys, command, logs):
+    with waiting.shown(command):
+        deadline = time.monotonic() + (30 if logs else 0.05)
+        while not (text := capsys.readouterr().err) and time.monotonic() < deadline:
+            time.sleep(0.002)
+    assert ("working" in text) == logs
+
+
 @pytest.mark.parametrize("samples", [1, 7])
 @pytest.mark.parametrize("name", ["empirical", "resistance"])
 def test_steps_taken_at_once_give_the_slopes_of_steps_taken_singly(name, samples, monkeypatch):
