@@ -55,8 +55,8 @@ def take_back(run: Recording) -> bool:
         _, scans, events = aside.contents()
     with closing(RunWriter.reopen(run.path, width)) as writer:
         # A crash after the commit leaves the file behind, and its scans must not be stored twice.
-        latest_us = {source: time_us for source, (_, time_us) in writer.sources().items()}
-        new = [(source, scan) for source, scan in scans if scan.time_us > latest_us.get(source, 0)]
+        stored = {(source, scan.time_us) for source, scan in writer.contents()[1]}
+        new = [(source, scan) for source, scan in scans if (source, scan.time_us) not in stored]
         writer.add(new, events if new or not scans else [])
     path.unlink()
     return True
