@@ -10,9 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from analysis.needs import (
-    missing_for,
-)
+from analysis.needs import missing_for
 from analysis.uncertainty.differences import broadcasts
 from analysis.uncertainty.gum import Function, Inputs
 from daq.bench import Bench

@@ -18,11 +18,11 @@ def covariance_root(covariance: ArrayLike) -> Array:
     return deviations[:, None] * axes * np.sqrt(np.maximum(variances, 0))
 
 
-def is_covariance(matrix: ArrayLike, slack: float) -> bool:
-    """Whether it is symmetric and positive, but for a rounding of `slack` in its correlations."""
+def is_covariance(matrix: ArrayLike, asymmetry: float, negativity: float) -> bool:
+    """Whether it is symmetric and positive, but for so much rounding in its correlations and their eigenvalues."""
     _, correlation = _correlation(matrix)
-    symmetric = np.allclose(correlation, correlation.T, atol=slack / 10)
-    return bool((np.diag(matrix) >= 0).all() and symmetric and np.linalg.eigvalsh(correlation).min() > -slack)
+    symmetric = np.allclose(correlation, correlation.T, atol=asymmetry)
+    return bool((np.diag(matrix) >= 0).all() and symmetric and np.linalg.eigvalsh(correlation).min() > -negativity)
 
 
 def _correlation(covariance: ArrayLike) -> tuple[Array, Array]:

@@ -40,7 +40,9 @@ def fit_curve(gathered: Gathered, version: str) -> Curve:
     irradiance_w_m2 = float(np.round(np.mean(points.x["irradiance"]), -1)) if steady else 1000.0
     grid_k = np.linspace(min(low_k, 0), high_k, 40)
     trial = try_models(points, levels, settings, irradiance_w_m2, grid_k)
-    flows = _flow_findings(gathered, points)
+    profile, flows = gathered.profile, []
+    if inputs and gathered.area_m2:
+        flows = flow_findings(profile.limits, np.asarray(points.x["flow"]) / gathered.area_m2)
     return Curve(
         method=settings.method,
         emulated=gathered.emulated,
@@ -67,8 +69,8 @@ def fit_curve(gathered: Gathered, version: str) -> Curve:
         model_bands=trial.bands,
         fitted_models=trial.fitted,
         left_out=trial.left_out,
-        profile=check_profile(gathered.profile, gathered.unchecked, flows) if gathered.assessments else None,
-        lacks=what_lacks(inlet_c, excess_k, levels, gathered.profile.limits) if steady else [],
+        profile=check_profile(profile, gathered.unchecked, flows) if gathered.assessments else None,
+        lacks=what_lacks(inlet_c, excess_k, levels, profile.limits) if steady else [],
         rejected=gathered.rejected,
         dropped=dict(gathered.dropped),
         flagged_rows=[int(row) for row in points.column("row")[points.column("flagged") > 0]],
@@ -85,13 +87,6 @@ def fit_curve(gathered: Gathered, version: str) -> Curve:
         ),
         timelines=gathered.timelines,
     )
-
-
-def _flow_findings(gathered: Gathered, points: Points) -> list[str]:
-    limits = gathered.profile.limits
-    if points.inputs is None or gathered.area_m2 is None:
-        return []
-    return flow_findings(limits, np.asarray(points.x["flow"]) / gathered.area_m2)
 
 
 def _warnings(points: Points, steady: bool) -> list[str]:

@@ -9,12 +9,7 @@ from analysis.curve.levels import Level, judge_levels, only
 from analysis.curve.points import Points
 from analysis.quantity import Quantity, significant
 from analysis.regression import UndeterminedError, regress
-from analysis.uncertainty.gum import (
-    Function,
-    Linearised,
-    Source,
-    linearise,
-)
+from analysis.uncertainty.gum import Function, Linearised, Source, linearise
 from daq.bench import Number
 from daq.errors import InputError, suggest
 from daq.wording import say

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from analysis.report.language import Language
+from analysis.serialise import to_json
 from analysis.uncertainty.gum import Budget
 from daq.errors import InputError
 from daq.export import as_text, require_replaceable
@@ -65,7 +66,9 @@ def _rows(table: pd.DataFrame) -> str:
     return "".join(row % cells for cells in zip(*columns, strict=True)).replace("nan", "")
 
 
-def write_folder(folder: Path, files: dict[str, bytes], inputs: list[Path]) -> None:
+def write_folder(folder: Path, result: object, files: dict[str, bytes], inputs: list[Path]) -> None:
+    """results.json is written first, so any older file in the folder is of an earlier result."""
+    files = {"results.json": to_json(result).encode(), **files}
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file, and --out takes a folder. Choose another name.")
     for name in files:

@@ -16,7 +16,6 @@ from analysis.design.variables import SWEEPABLE
 from analysis.report.canvas import BLACK, BLUE, GREEN, LINES, ORANGE, PINK, SKY, render, trace
 from analysis.report.folder import csv_bytes, write_folder
 from analysis.report.labels import EFFICIENCIES, QUANTITIES
-from analysis.serialise import to_json
 from daq.export import as_text
 from model.collector import MODELS
 
@@ -34,10 +33,10 @@ class _Line(NamedTuple):
 
 def write_prediction(result: Prediction, folder: Path) -> None:
     lines = [_Line(EFFICIENCIES[name], result, name, LINES[name]) for name in MODELS if getattr(result, name)]
-    files = {"results.json": to_json(result).encode(), **_figures(lines, "")}
+    files = _figures(lines, "")
     if result.tau_alpha and not result.sweep:
         files["tau-alpha.png"] = render(partial(_draw_tau_alpha, result.tau_alpha), _HEIGHT_IN)
-    write_folder(folder, files | {name: csv_bytes(table) for name, table in _tables(result).items()}, [])
+    write_folder(folder, result, files | {name: csv_bytes(table) for name, table in _tables(result).items()}, [])
 
 
 def write_comparison(result: Comparison, folder: Path) -> None:
@@ -46,14 +45,14 @@ def write_comparison(result: Comparison, folder: Path) -> None:
         _Line(name, design, result.model, {"color": color, "linestyle": dash})
         for (name, design), (color, dash) in zip(result.designs.items(), styles, strict=False)
     ]
-    files = {"results.json": to_json(result).encode(), **_figures(lines, f"{EFFICIENCIES[result.model]}. ")}
+    files = _figures(lines, f"{EFFICIENCIES[result.model]}. ")
     tables: dict[str, dict[str, pd.DataFrame]] = {}
     for name, design in result.designs.items():
         for file, table in _tables(design).items():
             tables.setdefault(file, {})[as_text(name)] = table
     for file, parts in tables.items():
         files[file] = csv_bytes(pd.concat(parts, names=["design"]).reset_index(level="design"))
-    write_folder(folder, files, [])
+    write_folder(folder, result, files, [])
 
 
 def sweep_table(sweep: Sweep) -> pd.DataFrame:

@@ -64,7 +64,8 @@ def read_curve(path: Path) -> MeasuredCurve:
     if lacking := sorted(_NEEDED[curve.method] - curve.parameters.keys()):
         raise InputError(f"{path} lacks {', '.join(lacking)}, which a {curve.method} curve has. {_CURE}")
     size = len(curve.parameters)
-    if [len(row) for row in curve.covariance] != [size] * size or not is_covariance(curve.covariance, slack=1e-2):
+    square = [len(row) for row in curve.covariance] == [size] * size
+    if not (square and is_covariance(curve.covariance, asymmetry=1e-3, negativity=1e-2)):
         raise InputError(f"{path} has no valid covariance for its {size} parameters. {_CURE}")
     peak = "eta0" if curve.method == "steady" else "eta0_b"
     if not 0 < curve.values[peak] < 1.1:

@@ -31,7 +31,7 @@ class Correction(Section):
         if self.covariance is not None:
             if [len(row) for row in self.covariance] != [size] * size:
                 raise ValueError(f"covariance must have {size} rows of {size} numbers, one for each coefficient.")
-            if not is_covariance(self.covariance, slack=1e-6):
+            if not is_covariance(self.covariance, asymmetry=1e-8, negativity=1e-6):
                 raise ValueError("covariance must be symmetric and positive. Copy it again, with all its digits.")
         return self
 

@@ -12,7 +12,7 @@ from daq.clock import SystemClock
 from daq.emulation.bench import EmulatedBench
 from daq.emulation.rig import start_for
 from daq.errors import InputError
-from daq.files import write_new
+from daq.files import require_new, write_new
 from daq.place import Place
 
 _TEST_S = 3 * 3600.0  # the emulated sun starts half of this before noon, and a scene's levels share it
@@ -28,6 +28,8 @@ class Emulation:
 def serve_bench(bench: Bench, serial: bool, out: Path | None) -> Iterator[Emulation]:
     if not bench.instruments:
         raise InputError(f"{bench.label} has no instruments to emulate. Add one under [instruments].")
+    if out:
+        require_new(out)
     clock, start_s = SystemClock(), start_for(bench, _TEST_S)
     with EmulatedBench(bench, clock, start_s, _TEST_S, serial, start_s - clock.now_s()).serve() as place:
         if out:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from daq.bench import Bench
+from model import sky
 
 _MEAN_SECONDS_BETWEEN_CLOUDS = {"none": math.inf, "rare": 3600.0, "few": 1200.0, "many": 300.0}
 _SHARE_OF_THICK_CLOUDS = {"none": 0.0, "rare": 0.6, "few": 0.2, "many": 0.7}
@@ -84,11 +85,12 @@ class Weather:
 
     def _clear_hour(self, hour: int) -> list[list[float]]:
         """Meinel's clear-sky beam with Laue's term for elevation, for each second of an hour."""
-        site = self._bench.site
+        site, collector = self._bench.site, self._bench.collector
         minutes_s = np.arange(0, 3601, 60)
         times = pd.to_datetime(hour * 3600 + minutes_s, unit="s", utc=True)
-        angles_deg = [self._bench.sun_deg(times)[0], self._bench.incidence_deg(times)]
-        cos_zenith, cos_incidence = np.maximum(np.cos(np.radians(angles_deg)), 0)
+        zenith_deg, azimuth_deg = self._bench.sun_deg(times)
+        incidence = sky.incidence_deg(collector.tilt_deg.value, collector.azimuth_deg.value, zenith_deg, azimuth_deg)
+        cos_zenith, cos_incidence = np.maximum(np.cos(np.radians([zenith_deg, incidence])), 0)
         thin = min(0.14e-3 * site.elevation_m.value, 0.3) if site.elevation_m else 0
         transmitted = (1 - thin) * 0.7 ** (np.maximum(cos_zenith, 1e-3) ** -0.678) + thin
         normal_w_m2 = 1300 * transmitted * np.minimum(10 * cos_zenith, 1)

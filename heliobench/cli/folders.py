@@ -11,7 +11,6 @@ def point_to(folder: Path | None, report: bool, as_json: bool) -> None:
     """A file that an earlier result left may be signed or edited, so it is named and not removed."""
     if folder is None:
         return
-    # results.json is the first to be written.
     written_s = (folder / "results.json").stat().st_mtime
     files = (path for pattern in _REPORT_FILES for path in sorted(folder.glob(pattern)))
     if earlier := [path.relative_to(folder).as_posix() for path in files if path.stat().st_mtime < written_s]:

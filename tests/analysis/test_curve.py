@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from builders import plain_bench, saved, shipped_bench, steady_table
+from builders import POINTS, plain_bench, saved, shipped_bench, steady_table
 
 import heliobench
 from analysis.curve import derived
@@ -203,3 +203,9 @@ def test_a_steady_model_is_not_judged_while_the_bath_ramps():
     on_a_level = np.abs(result.table["inlet_c"].to_numpy()[:, None] - [22, 40, 58, 76]).min(axis=1) < 1
     assert not on_a_level.all()
     assert result.table["residual_empirical"][~on_a_level].isna().all()
+
+
+@pytest.mark.parametrize("unit", ["°F", "K"])
+def test_a_table_of_points_in_another_unit_is_refused(refused, unit):
+    Path("points.csv").write_text(POINTS.replace("ambient_c", f"ambient ({unit})"), encoding="utf-8")
+    assert "Give the temperatures in °C" in refused("curve", "points.csv")

@@ -7,17 +7,16 @@ import pandas as pd
 from analysis.curve.derived import SKIES
 from analysis.curve.results import Curve
 from analysis.report.folder import Output, budget_table, report_files, write_folder
-from analysis.serialise import to_json
 from daq.export import as_text
 
 
 def write_curve(result: Curve, folder: Path, inputs: list[Path], output: Output) -> None:
-    files = {"results.json": to_json(result).encode()}
+    files = {}
     if output.report:
         from analysis.report.curve.content import compose
 
-        files |= report_files(compose(result, output.language), _tables(result), output.pdf)
-    write_folder(folder, files, inputs)
+        files = report_files(compose(result, output.language), _tables(result), output.pdf)
+    write_folder(folder, result, files, inputs)
 
 
 def _tables(result: Curve) -> dict[str, pd.DataFrame]:

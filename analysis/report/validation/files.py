@@ -5,18 +5,17 @@ from pathlib import Path
 import pandas as pd
 
 from analysis.report.folder import Output, budget_table, report_files, write_folder
-from analysis.serialise import to_json
 from analysis.validation.results import Analysis
 from daq.export import iso_times
 
 
 def write_analysis(result: Analysis, folder: Path, inputs: list[Path], output: Output) -> None:
-    files = {"results.json": to_json(result).encode()}
+    files = {}
     if output.report:
         from analysis.report.validation.content import compose
 
-        files |= report_files(compose(result, output.language), _tables(result), output.pdf)
-    write_folder(folder, files, inputs)
+        files = report_files(compose(result, output.language), _tables(result), output.pdf)
+    write_folder(folder, result, files, inputs)
 
 
 def _tables(result: Analysis) -> dict[str, pd.DataFrame]:

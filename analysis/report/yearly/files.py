@@ -7,7 +7,6 @@ import pandas as pd
 
 from analysis.report.folder import Output, report_files, write_folder
 from analysis.report.yearly import text
-from analysis.serialise import to_json
 from analysis.yearly.results import AnnualYield
 from daq.errors import InputError
 
@@ -16,12 +15,12 @@ def write_yield(result: AnnualYield, folder: Path, inputs: list[Path], output: O
     target = folder / "results.json"
     if target.exists() and any(target.samefile(path) for path in inputs):
         raise InputError(f"{target} is being read, and the yield would replace it. Choose another --out.")
-    files = {"results.json": to_json(result).encode()}
+    files = {}
     if output.report:
         from analysis.report.yearly.content import compose
 
-        files |= report_files(compose(result, output.language), _tables(result), output.pdf, flat=True)
-    write_folder(folder, files, inputs)
+        files = report_files(compose(result, output.language), _tables(result), output.pdf, flat=True)
+    write_folder(folder, result, files, inputs)
 
 
 def _tables(result: AnnualYield) -> dict[str, pd.DataFrame]:

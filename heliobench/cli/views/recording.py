@@ -79,7 +79,6 @@ def watch(emulated: bool, inbox: Inbox | None = None) -> Iterator[Watcher]:
 
     def show(progress: Progress) -> None:
         nonlocal latest, logged_s, told
-        waiting.finish()
         if latest is None and progress.setup:
             tell(progress.setup)
         latest = progress
