@@ -1,8 +1,9 @@
 """Run heliobench from a clone, with nothing installed but Python.
 
-    python start.py demo     any heliobench command
-    python start.py test     the tests
-    python start.py lint     style, types and the direction of imports
+    python start.py demo        any heliobench command
+    python start.py test        the tests
+    python start.py lint        style, types and the direction of imports
+    python start.py translate   add new sentences to the catalogues of translations
 
 The first call makes the folder .venv and installs what is needed there.
 """
@@ -57,6 +58,8 @@ def main(arguments: list[str]) -> int:
     install(".[dev]" if task in ("test", "lint") else ".")
     if task == "test":
         return run([PYTHON, "-m", "pytest", "-n", "auto", "--maxprocesses=4", *arguments[1:]], ROOT)
+    if task == "translate":
+        return run([PYTHON, "scripts/update_catalogues.py"], ROOT)
     if task == "lint":
         checks = [["ruff", "check"], ["ruff", "format", "--check"], ["lint-imports"]]
         checks += [["mypy", "--platform", platform] for platform in ("linux", "win32")]

@@ -15,14 +15,14 @@ import pandas as pd
 from scipy.signal import lfilter
 
 import heliobench
-from analysis.validation.assemble import analyze_recording
+from analysis.validation.analyze import analyze_recording
 from analysis.validation.results import Settings
 from daq.bench import Number
-from daq.datasheets import channel_errors
+from daq.data.converted import physical_unit
+from daq.data.recording import Column, Recording
 from daq.emulation.rig import draw_error
-from daq.recording import Column, Recording
-from daq.series import kept_unit
-from model import collector
+from daq.sensors.default_uncertainty import channel_errors
+from model import collector, top_loss
 
 SAMPLES, MEMORY = 180, 0.8
 NOISE = {"inlet": 0.05, "outlet": 0.05, "ambient": 0.2, "irradiance": 6.0, "flow": 2e-4, "wind": 0.2}
@@ -71,7 +71,7 @@ def synthetic_test(bench, seed, model_error=1.0):
     construction = collector.Construction(area_m2=area_m2, tilt_deg=bench.collector.tilt_deg.value, **built)
     names = ("irradiance_w_m2", "inlet_c", "ambient_c", "wind_m_s", "flow_kg_s")
     conditions = collector.Conditions(**dict(zip(names, truth.values(), strict=True)))
-    state = collector.solve("empirical", construction, bench.liquid, conditions)
+    state = collector.solve(top_loss.klein, construction, bench.liquid, conditions)
     truth["outlet"] = usual.inlet_c + (state.outlet_c - usual.inlet_c) / model_error
 
     readings = []
@@ -85,7 +85,7 @@ def synthetic_test(bench, seed, model_error=1.0):
             reading += rng.standard_normal(len(components)) @ components
         readings.append(reading)
     times = pd.date_range("2025-03-20 15:10Z", periods=SAMPLES, freq="10s")
-    columns = [Column(name, kept_unit(channel)) for name, channel in bench.channels.items()]
+    columns = [Column(name, physical_unit(channel)) for name, channel in bench.channels.items()]
     recording = replace(Recording(times, columns, np.transpose(readings), 10.0), corrected=True)
     return recording, state.useful_w_m2.sum() / model_error / truth["irradiance"].sum()
 

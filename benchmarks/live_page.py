@@ -17,7 +17,7 @@ import numpy as np
 from playwright.sync_api import sync_playwright
 
 import heliobench
-from daq.recording import Scan
+from daq.data.recording import Scan
 from daq.run.file import RunWriter, read_run
 
 SCANS, REPEATS, TARGET_S = 12 * 3600, 5, 2.0

@@ -13,7 +13,7 @@ from pathlib import Path
 
 import heliobench
 from daq.bench import parse_bench
-from daq.recording import Column, Scan
+from daq.data.recording import Column, Scan
 from daq.run.file import RunWriter, read_run
 
 CHANNELS = 20

@@ -22,22 +22,22 @@ from heliobench.api.replaying import replay  # noqa: E402
 if TYPE_CHECKING:
     from analysis.calibration.fit import Calibration
     from analysis.curve.results import Curve
-    from analysis.curve.timeconstant import TimeConstant
+    from analysis.curve.time_constant import TimeConstant
     from analysis.design.prediction import Comparison, Prediction
     from analysis.design.sizing import Sizing
     from analysis.planning.advice import BenchBudget
-    from analysis.quantity import Quantity
-    from analysis.serialise import to_json
+    from analysis.results.json_output import to_json
+    from analysis.results.quantity import Quantity
     from analysis.validation.results import Analysis
     from analysis.yearly.results import AnnualYield
     from daq.bench import Bench, load_bench
-    from daq.emulation.serving import Emulation
-    from daq.errors import HeliobenchError, InputError
+    from daq.common.errors import HeliobenchError, InputError
+    from daq.data.summary import Summary
+    from daq.emulation.serve_bench import Emulation
     from daq.recorder.check import CheckResult
     from daq.recorder.inbox import Inbox, Receipt
     from daq.recorder.loop import Progress
     from daq.recorder.plan import PlanState
-    from daq.summary import Summary
 
 __all__ = [
     "Analysis",
@@ -91,20 +91,20 @@ _HOMES = {
     "CheckResult": "daq.recorder.check",
     "Comparison": "analysis.design.prediction",
     "Curve": "analysis.curve.results",
-    "Emulation": "daq.emulation.serving",
-    "HeliobenchError": "daq.errors",
+    "Emulation": "daq.emulation.serve_bench",
+    "HeliobenchError": "daq.common.errors",
     "Inbox": "daq.recorder.inbox",
-    "InputError": "daq.errors",
+    "InputError": "daq.common.errors",
     "PlanState": "daq.recorder.plan",
     "Prediction": "analysis.design.prediction",
     "Progress": "daq.recorder.loop",
-    "Quantity": "analysis.quantity",
+    "Quantity": "analysis.results.quantity",
     "Receipt": "daq.recorder.inbox",
     "Sizing": "analysis.design.sizing",
-    "Summary": "daq.summary",
-    "TimeConstant": "analysis.curve.timeconstant",
+    "Summary": "daq.data.summary",
+    "TimeConstant": "analysis.curve.time_constant",
     "load_bench": "daq.bench",
-    "to_json": "analysis.serialise",
+    "to_json": "analysis.results.json_output",
 }
 
 

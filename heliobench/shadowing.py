@@ -1,4 +1,4 @@
-"""The internal packages have common names, which a user's own file can hide."""
+"""Names a user's file that hides one of heliobench's packages, such as analysis.py."""
 
 import sys
 from importlib.util import find_spec

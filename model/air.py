@@ -12,7 +12,10 @@ HEAT_CAPACITY_J_KGK = 1008.0  # within 1.4 % from 250 to 450 K
 
 
 def pressure_pa(elevation_m: Values) -> Values:
-    """Standard pressure at an elevation below 11 km."""
+    """Standard pressure at an elevation below 11 km.
+
+    pvlib's `alt2pres` agrees with it. It is not used, so that `model` and `budget` start without loading pvlib.
+    """
     return SEA_LEVEL_PA * (1 - 2.25577e-5 * elevation_m) ** 5.25588
 
 

@@ -40,19 +40,27 @@ class Weather:
         return type(self)(**{field.name: getattr(self, field.name)[hours] for field in fields(self)})
 
     def on_plane(self, tilt_deg: Values, azimuth_deg: Values, ground_reflectance: Values) -> Sunlight:
-        """The isotropic sky of Liu and Jordan (1963). It is a little low for a plane that faces the equator."""
+        """The isotropic sky of Liu and Jordan (1963). It is a little low for a plane that faces the equator.
+
+        The beam and the ground's light reuse the angle and the view found here. pvlib's `get_total_irradiance` would
+        find them again for every tilt, and does not return the angle.
+        """
+        from pvlib.irradiance import isotropic
+
         incidence_deg = sky.incidence_deg(tilt_deg, azimuth_deg, self.zenith_deg, self.sun_azimuth_deg)
-        seen = sky.sky_view(tilt_deg)
         return Sunlight(
             self.beam_normal_w_m2 * np.maximum(np.cos(np.radians(incidence_deg)), 0),
-            self.diffuse_w_m2 * seen,
-            self.horizontal_w_m2 * ground_reflectance * (1 - seen),
+            isotropic(tilt_deg, self.diffuse_w_m2),
+            self.horizontal_w_m2 * ground_reflectance * (1 - sky.sky_view(tilt_deg)),
             incidence_deg,
         )
 
 
 def erbs_daily(clearness: Array, sunset_deg: Array) -> Array:
-    """H_d/H of one day: Erbs, Klein and Duffie (1982). Moreira and Neumann apply it to the month's mean."""
+    """H_d/H of one day: Erbs, Klein and Duffie (1982). Moreira and Neumann apply it to the month's mean.
+
+    pvlib's `erbs` is the same authors' correlation for an hour, which is another formula.
+    """
     short = np.where(clearness < 0.715, polyval(clearness, (1, -0.2727, 2.4495, -11.9514, 9.3879)), 0.143)
     long = np.where(clearness < 0.722, polyval(clearness, (1, 0.2832, -2.5557, 0.8448)), 0.175)
     return np.where(sunset_deg <= _SHORT_DAY_DEG, short, long)

@@ -1,11 +1,12 @@
 """The steady Hottel-Whillier-Bliss model of a sheet-and-tube collector with parallel risers.
 
 Source: Duffie and Beckman, Solar Engineering of Thermal Processes, chapter 6, as applied by
-Carvalho and Sionek (2015). The two models differ only in their top loss.
+Carvalho and Sionek (2015). The top loss is given to it as a function: see `top_loss`.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Literal, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 
@@ -13,9 +14,6 @@ from model import losses, tubes
 from model.base import SEA_LEVEL_PA, ZERO_CELSIUS_K, Array, Mask, Values
 from model.fluids import Fluid
 from model.optics import Optics, Sunlight
-
-ModelName: TypeAlias = Literal["empirical", "resistance"]
-MODELS: tuple[ModelName, ...] = ("empirical", "resistance")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -79,6 +77,13 @@ class State:
     limits: dict[str, Mask]  # why, and where, the model is outside its range
 
 
+# Given the collector, the conditions, the plate's temperature and the last pass's cover temperatures in °C, and a
+# tolerance in K: the top loss, and why and where it is outside its range.
+TopLossModel: TypeAlias = Callable[
+    [Construction, Conditions, Array, list[Array], float], tuple[losses.TopLoss, dict[str, Mask]]
+]
+
+
 def fin_efficiency(
     u_loss: Values, spacing_m: Values, outer_m: Values, thickness_m: Values, conductivity_w_mk: Values
 ) -> Array:
@@ -125,7 +130,7 @@ def absorbed_w_m2(collector: Construction, at: Conditions) -> Array:
 
 
 def solve(
-    name: ModelName,
+    top_loss: TopLossModel,
     collector: Construction,
     fluid: Fluid,
     at: Conditions,
@@ -141,7 +146,7 @@ def solve(
     damping = last_step_k = np.ones(())
     absorbed, covers_c = absorbed_w_m2(collector, at), list[Array]()
     for _ in range(300):
-        top, limits = _top_loss(name, collector, at, guess_c, covers_c, tolerance_k)
+        top, limits = top_loss(collector, at, guess_c, covers_c, tolerance_k)
         state = _balance(collector, fluid, at, absorbed, top, limits, fluid_c)
         if plate_c is not None:
             state = replace(state, plate_c=guess_c)
@@ -200,34 +205,6 @@ def _balance(
         covers_c=[cover_k - ZERO_CELSIUS_K for cover_k in top.covers_k],
         limits=limits,
     )
-
-
-def _top_loss(
-    name: ModelName, c: Construction, at: Conditions, plate_c: Array, covers_c: list[Array], tolerance_k: float
-) -> tuple[losses.TopLoss, dict[str, Mask]]:
-    plate_k, ambient_k = plate_c + ZERO_CELSIUS_K, at.ambient_c + ZERO_CELSIUS_K
-    wind_w_m2k = losses.wind_coefficient(at.wind_m_s, c.wind_correlation)
-    # A random draw of a small emittance may fall below zero.
-    emittances = np.maximum(c.plate_emittance, 1e-3), np.maximum(c.cover_emittance, 1e-3)
-    if name == "empirical":
-        limits = losses.klein_limits(plate_k, ambient_k, at.wind_m_s, c.plate_emittance)
-        limits["it takes the cover as opaque to infrared"] = np.greater(c.cover_infrared_transmittance, 0.05)
-        limits["it takes the sky at air temperature"] = np.not_equal(at.sky_below_air_k, 0)
-        u_top = losses.klein_top_loss(plate_k, ambient_k, wind_w_m2k, c.tilt_deg, c.covers, *emittances)
-        return losses.TopLoss(u_top, 0.0, []), limits
-    top = losses.solve_network(
-        plate_k,
-        ambient_k,
-        ambient_k - at.sky_below_air_k,
-        wind_w_m2k,
-        c.tilt_deg,
-        losses.infrared_exchange(c.covers, *emittances, np.maximum(c.cover_infrared_transmittance, 0)),
-        np.maximum(c.gap_mm, 0.01) / 1e3,
-        at.air_pa,
-        [cover_c + ZERO_CELSIUS_K for cover_c in covers_c],
-        tolerance_k,
-    )
-    return top, losses.network_limits(plate_k, ambient_k, c.tilt_deg)
 
 
 def _back_and_edge_loss(c: Construction) -> Values:

@@ -65,7 +65,10 @@ def fresnel(incidence_deg: Values, refractive_index: Values) -> tuple[Array, Arr
 
 
 def cover_system(incidence_deg: Values, refractive_index: Values, kl: Values, covers: int) -> tuple[Array, Array]:
-    """Transmittance and reflectance of unpolarised light, with every reflection traced for each polarisation."""
+    """Transmittance and reflectance of unpolarised light, with every reflection traced for each polarisation.
+
+    pvlib's `iam.physical` gives only one cover's transmittance relative to normal incidence, and no reflectance.
+    """
     *surfaces, inside = fresnel(incidence_deg, refractive_index)
     unabsorbed = np.exp(-np.maximum(kl, 0) / inside)
     transmittance = reflectance = np.zeros(())

@@ -11,16 +11,21 @@ BLUE_SKY_DIFFUSE_SHARE = 0.15
 
 
 def tabulated_modifier(incidence_deg: Values, angles_deg: Sequence[float], values: Sequence[float]) -> Array:
-    """K_b between a data sheet's angles; 1 at 0° and 0 at 90° unless the table says otherwise."""
+    """K_b between a data sheet's angles; 1 at 0° and 0 at 90° unless the table says otherwise.
+
+    pvlib's `iam.interp` is not used: it continues the table's last slope, and this gives 0 behind the plane.
+    """
     table = {0.0: 1.0, 90.0: 0.0} | dict(zip(angles_deg, values, strict=True))
     angles = sorted(table)
     return np.asarray(np.interp(incidence_deg, angles, [table[angle] for angle in angles], right=0.0))
 
 
 def b0_modifier(incidence_deg: Values, b0: Values) -> Array:
-    """K_b = 1 − b0·(1/cos θ − 1), Souka and Safwat (1966). Good to about 60°; it stops at zero."""
-    cosine = np.maximum(np.cos(np.radians(incidence_deg)), 1e-9)
-    return np.maximum(1 - b0 * (1 / cosine - 1), 0)
+    """K_b = 1 − b0·(1/cos θ − 1), Souka and Safwat (1966), through pvlib. Good to about 60°; it stops at zero."""
+    from pvlib.iam import ashrae
+
+    # pvlib gives 0 from 90° on, even for b0 = 0, which stands for no modifier at all.
+    return ashrae(np.minimum(incidence_deg, 90 - 1e-7), b0)
 
 
 def optical_gain_w_m2(eta0_b: Values, kb: Values, kd: Values, beam_w_m2: Values, diffuse_w_m2: Values) -> Values:

@@ -1,6 +1,9 @@
 """The sun's path and the radiation above the atmosphere, by day of the year and solar time.
 
 Source: Duffie and Beckman, Solar Engineering of Thermal Processes, chapter 1. It holds at every latitude.
+
+The papers on tilt and sizing rest on these formulas, so they stand here as printed there, in degrees. The tests
+compare them with pvlib's `declination_cooper69`, `get_extra_radiation` and `solar_zenith_analytical`.
 """
 
 import numpy as np

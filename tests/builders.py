@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
+import heliobench
 from daq.bench import find_bench
 
 # A fluid of constant properties gives every result a closed form.
@@ -29,6 +30,7 @@ g = { role = "irradiance", unit = "W/m2", uncertainty = [{ source = "scale", sta
 flow = { role = "flow", unit = "L/min", uncertainty = [{ source = "meter", expanded_pct = 1.0, k = 2 }] }
 """
 STEADY = {"t_in": 30.0, "t_out": 38.0, "t_amb": 24.0, "g": 1000.0, "flow": 2.4}  # an efficiency of 0.64
+RATING = "[collector.rating]\neta0 = {}\na1 = 4\n"  # predicts eta0 − 0.04 for the steady table
 POINTS = "inlet_c,outlet_c,ambient_c,irradiance_w_m2,wind_m_s,efficiency\n" + "".join(
     f"{t},{t + 9 - t / 15},25,1000,3,{0.8 - t / 200 - (t / 300) ** 2 + t % 2 / 500}\n" for t in (22, 23, 45, 46, 70, 71)
 )
@@ -61,3 +63,7 @@ def steady_table(rows=60, step="1min", start="2025-03-20 11:30", **columns):
 def saved(table, name="data.csv"):
     table.to_csv(name)
     return name
+
+
+def analyze_table(table, bench=None, **options):
+    return heliobench.analyze(saved(table), bench or plain_bench(), **options)

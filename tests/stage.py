@@ -7,10 +7,10 @@ from pathlib import Path
 import pytest
 
 from daq.bench import parse_bench
-from daq.clock import EmulatedClock, SystemClock
+from daq.common.clock import EmulatedClock, SystemClock
 from daq.emulation import EmulatedBench
 from daq.emulation.rig import start_for
-from daq.recorder.launch import Request, record_run
+from daq.recorder.launch import RecordRequest, record_run
 from daq.run.file import read_run
 
 RUN = Path("run.sqlite")
@@ -35,8 +35,8 @@ class Crash(Exception):
 
 
 class Stage:
-    def __init__(self, bench, emulated, place):
-        self.bench, self.emulated, self.place, self.clock = bench, emulated, place, place.clock
+    def __init__(self, bench, emulated, connections):
+        self.bench, self.emulated, self.connections, self.clock = bench, emulated, connections, connections.clock
         self.logger, self.shown = emulated.loggers.get("logger"), []
 
     def record(self, duration_s=600, interval_s=5, cues=(), **options):
@@ -48,7 +48,9 @@ class Stage:
             for scans in [scans for scans in sorted(cues) if scans <= progress.scans]:
                 cues.pop(scans)()
 
-        record_run(Request(self.bench, RUN, duration_s, interval_s, on_progress=on_progress, **options), self.place)
+        record_run(
+            RecordRequest(self.bench, RUN, duration_s, interval_s, on_progress=on_progress, **options), self.connections
+        )
         return read_run(RUN)
 
     def crash_after(self, scans, **options):
@@ -77,8 +79,8 @@ def staging(text=LOGGER, serial=False, real_time=False, start_s=None, duration_s
     start_s = start_s or start_for(bench, duration_s) + 1
     clock = SystemClock() if real_time else EmulatedClock(start_s)
     emulated = EmulatedBench(bench, clock, start_s, duration_s, serial, start_s - clock.now_s())
-    with emulated.serve() as place:
-        yield Stage(bench, emulated, place)
+    with emulated.serve() as connections:
+        yield Stage(bench, emulated, connections)
 
 
 def kinds(run):
@@ -88,3 +90,7 @@ def kinds(run):
 def slots(run):
     """Each scan's number on the run's schedule."""
     return [round((time.timestamp() - run.meta["start_s"]) / run.interval_s) for time in run.times]
+
+
+def with_channel(keys, role="plate"):
+    return LOGGER + f'channels.x = {{ role = "{role}", instrument = "logger", {keys} }}\n'

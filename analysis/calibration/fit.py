@@ -1,15 +1,15 @@
-"""A correction from points: what a sensor read, and what it should have read."""
+"""Fits a sensor's correction polynomial to its readings and their reference values."""
 
 from dataclasses import dataclass, field
 from datetime import date
 
 import numpy as np
 
-from analysis.calibration.entries import Written, rounded
-from analysis.regression import regress
-from analysis.serialise import NOT_IN_JSON
+from analysis.calibration.uncertainty_entries import TomlTable, rounded
+from analysis.fitting.regression import regress
+from analysis.results.json_output import NOT_IN_JSON
 from analysis.uncertainty.gum import Linearised
-from daq.errors import InputError
+from daq.common.errors import InputError
 from model.base import Array
 
 LEVELS_APART_K = 3.0
@@ -17,7 +17,7 @@ _MARGIN_K, _MARGIN_SHARE = 2.0, 0.05  # by which a correction's range exceeds it
 
 
 @dataclass(frozen=True)
-class Point:
+class CalibrationPoint:
     reading: float
     reference: float
     u: float  # type A, of their difference; zero where it is not known
@@ -28,9 +28,9 @@ class ChannelCalibration:
     """`correction` and `uncertainty` are as the new bench file has them; `correction` is None for a reference."""
 
     unit: str
-    points: list[Point]
-    correction: Written | None
-    uncertainty: list[Written]
+    points: list[CalibrationPoint]
+    correction: TomlTable | None
+    uncertainty: list[TomlTable]
 
 
 @dataclass(frozen=True)
@@ -52,8 +52,13 @@ def count_levels(readings: Array, apart: float) -> int:
 
 
 def fit_correction(
-    points: list[Point], is_temperature: bool, degree: int | None, day: date, source: str, slope_u: float = 0.0
-) -> tuple[Written, float]:
+    points: list[CalibrationPoint],
+    is_temperature: bool,
+    degree: int | None,
+    day: date,
+    source: str,
+    slope_u: float = 0.0,
+) -> tuple[TomlTable, float]:
     """The correction, and the scatter of one point about it.
 
     By default a thermometer gets a line, or an offset if it was at one level; its slope is then as uncertain
@@ -85,7 +90,7 @@ def fit_correction(
     if powers == [0] and slope_u:
         full[1, 1] = slope_u**2
     margin = _MARGIN_K if is_temperature else _MARGIN_SHARE * references.max()
-    correction: Written = {
+    correction: TomlTable = {
         "coefficients": [rounded(value, 8) for value in coefficients],
         "origin": origin,
         "covariance": [[rounded(value, 8) for value in row] for row in (full + full.T) / 2],

@@ -1,4 +1,4 @@
-"""The ways to calibrate, from their data to the new bench file's text."""
+"""The `calibrate` command: chooses the calibration method, and returns the new bench file's text."""
 
 from dataclasses import dataclass, replace
 from datetime import datetime
@@ -6,20 +6,20 @@ from pathlib import Path
 
 import pandas as pd
 
+from analysis.calibration.bench_rewrite import rewrite_bench
 from analysis.calibration.fit import Calibration, ChannelCalibration
 from analysis.calibration.paired import calibrate_pair
 from analysis.calibration.reference import against_channel, against_table
-from analysis.calibration.rewrite import rewrite_bench
-from analysis.window import requested_window
+from analysis.selection.window import requested_window
 from daq.bench import Bench
-from daq.columns import find_column
-from daq.errors import InputError, suggest
-from daq.recording import Recording
-from daq.series import Series, to_series
+from daq.common.errors import InputError, suggest
+from daq.data.column_matching import find_column
+from daq.data.converted import ConvertedData, convert_readings
+from daq.data.recording import Recording
 
 
 @dataclass(frozen=True)
-class Request:
+class CalibrationRequest:
     channels: list[str]
     reference: str | None
     reference_u: str | None
@@ -42,24 +42,24 @@ class Request:
             raise InputError("--degree must be from 0 to 4, and --drift must not be negative.")
 
 
-def from_recording(recording: Recording, bench: Bench, request: Request) -> Calibration:
+def from_recording(recording: Recording, bench: Bench, request: CalibrationRequest) -> Calibration:
     if recording.corrected and any(channel.correction for channel in bench.channels.values()):
         raise InputError(f"{recording.path} holds corrected values. Calibrate from the run, or from a --raw export.")
     if request.reference:
-        series = _uncorrected(recording, bench, request, request.channels, request.reference)
+        converted = _uncorrected(recording, bench, request, request.channels, request.reference)
         channels = {
-            name: against_channel(series, bench, name, request.reference, request.degree, request.drift)
+            name: against_channel(converted, bench, name, request.reference, request.degree, request.drift)
             for name in request.channels
         }
         return _result("reference", bench, channels, recording.emulated, None, _unpaired(bench, request.channels))
     bench.require_roles("inlet", "outlet")
     reference, *others = [*bench.with_role("inlet"), *bench.with_role("outlet")]
-    series = _uncorrected(recording, bench, request, others, reference)
-    channels, difference_u_k, warnings = calibrate_pair(series, bench, request.degree, request.drift)
+    converted = _uncorrected(recording, bench, request, others, reference)
+    channels, difference_u_k, warnings = calibrate_pair(converted, bench, request.degree, request.drift)
     return _result("paired", bench, channels, recording.emulated, difference_u_k, warnings)
 
 
-def from_table(table: pd.DataFrame, path: Path, bench: Bench, request: Request) -> Calibration:
+def from_table(table: pd.DataFrame, path: Path, bench: Bench, request: CalibrationRequest) -> Calibration:
     (name,) = _known(bench, request.channels)
     calibration = against_table(table, path, bench, name, request.reference_u or "", request.degree, request.drift)
     return _result(
@@ -67,7 +67,9 @@ def from_table(table: pd.DataFrame, path: Path, bench: Bench, request: Request) 
     )
 
 
-def _uncorrected(recording: Recording, bench: Bench, request: Request, names: list[str], reference: str) -> Series:
+def _uncorrected(
+    recording: Recording, bench: Bench, request: CalibrationRequest, names: list[str], reference: str
+) -> ConvertedData:
     """The channels that the recording has, with `names` stripped of their old corrections."""
     needed = _known(bench, [*names, reference])
     if len(recording.times) == 0:
@@ -79,10 +81,10 @@ def _uncorrected(recording: Recording, bench: Bench, request: Request, names: li
     }
     inside = requested_window(recording.times.tz_convert(bench.zone), request.start, request.end).holds(recording.times)
     part = replace(recording, times=recording.times[inside], readings=recording.readings[inside])
-    series = to_series(part, bench.with_channels(channels))
-    if absent := [name for name in needed if name not in series.values]:
+    converted = convert_readings(part, bench.with_channels(channels))
+    if absent := [name for name in needed if name not in converted.values]:
         raise InputError(f"{absent[0]} is not recorded. Calibrate it from a table of points.")
-    return series
+    return converted
 
 
 def _known(bench: Bench, names: list[str]) -> list[str]:

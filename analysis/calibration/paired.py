@@ -1,18 +1,18 @@
-"""Matching the inlet and outlet probes to each other, in one stirred bath or an insulated bypass."""
+"""Pairs the inlet and outlet probes, from a recording in one stirred bath or an insulated bypass."""
 
 import math
 
 import numpy as np
 
-from analysis.calibration.entries import PAIR_DRIFT_K, pairing_entries, rounded
 from analysis.calibration.fit import LEVELS_APART_K, ChannelCalibration, count_levels, fit_correction
 from analysis.calibration.plateaus import find_plateaus, points_on
+from analysis.calibration.uncertainty_entries import PAIR_DRIFT_K, pairing_entries, rounded
 from daq.bench import Bench
 from daq.bench.correction import Correction
 from daq.bench.schema import LEAST_FLOW_KG_S_M2
-from daq.datasheets import channel_errors
-from daq.errors import InputError
-from daq.series import Series
+from daq.common.errors import InputError
+from daq.data.converted import ConvertedData
+from daq.sensors.default_uncertainty import channel_errors
 
 _SUN_W_M2 = 50
 _LOSS_W_M2K = 1.0  # no glazed collector loses less
@@ -23,12 +23,12 @@ _NOT_PAIRED = (
 
 
 def calibrate_pair(
-    series: Series, bench: Bench, degree: int | None, drift_k: float | None
+    converted: ConvertedData, bench: Bench, degree: int | None, drift_k: float | None
 ) -> tuple[dict[str, ChannelCalibration], float, list[str]]:
     """Each other probe is corrected to the first inlet one. Also returns u of the difference, and warnings."""
     drift_k = PAIR_DRIFT_K if drift_k is None else drift_k
     reference, *others = [*bench.with_role("inlet"), *bench.with_role("outlet")]
-    warnings = _require_no_sun(series)
+    warnings = _require_no_sun(converted)
     common = pairing_entries(bench, reference, drift_k)
     own = bench.channels[reference].correction
     # Its covariance is among the common errors now, and must not count against the difference too.
@@ -36,9 +36,11 @@ def calibrate_pair(
     channels = {reference: ChannelCalibration("C", [], kept, common)}
     slope_u = math.sqrt(2) * max((abs(term.relative) for term in channel_errors(bench, reference).terms), default=0)
     for name in others:
-        plateaus = find_plateaus(series.times, series.values[reference], series.values[name], is_temperature=True)
-        points = points_on(plateaus, series.values[name], series.values[reference])
-        day = series.times[plateaus[0][0]].date()
+        plateaus = find_plateaus(
+            converted.times, converted.values[reference], converted.values[name], is_temperature=True
+        )
+        points = points_on(plateaus, converted.values[name], converted.values[reference])
+        day = converted.times[plateaus[0][0]].date()
         correction, scatter_k = fit_correction(points, True, degree, day, f"paired with {reference}", slope_u)
         scatter = {"source": "scatter in pairing", "standard": rounded(scatter_k)}
         channels[name] = ChannelCalibration("C", points, correction, [*common, scatter])
@@ -48,15 +50,15 @@ def calibrate_pair(
         warnings.append(
             f"The probes were compared only near {readings_c.mean():.0f} °C. Add a level at each end of your tests."
         )
-    warnings += _heat_loss_warning(series, plateaus, np.array([p.reading - p.reference for p in points]), readings_c)
+    warnings += _heat_loss_warning(converted, plateaus, np.array([p.reading - p.reference for p in points]), readings_c)
     return channels, math.hypot(fit_k, scatter_k, drift_k), warnings
 
 
-def _require_no_sun(series: Series) -> list[str]:
-    names = series.working("irradiance")
+def _require_no_sun(converted: ConvertedData) -> list[str]:
+    names = converted.working("irradiance")
     if not names:
         return ["No irradiance was recorded, so nothing shows that the probes were out of the sun."]
-    sunny = series.mean_of(names) > _SUN_W_M2
+    sunny = converted.mean_of(names) > _SUN_W_M2
     if sunny.mean() > 0.02:
         raise InputError(
             f"There is sun on the collector in {sunny.sum()} of {sunny.size} samples, so the difference between the "
@@ -67,21 +69,21 @@ def _require_no_sun(series: Series) -> list[str]:
 
 
 def _heat_loss_warning(
-    series: Series, plateaus: list[np.ndarray], mismatch_k: np.ndarray, level_c: np.ndarray
+    converted: ConvertedData, plateaus: list[np.ndarray], mismatch_k: np.ndarray, level_c: np.ndarray
 ) -> list[str]:
     """Whether the mismatch looks like a collector's heat loss."""
-    flows, airs = series.working("flow"), series.working("ambient")
+    flows, airs = converted.working("flow"), converted.working("ambient")
     if not flows:
         return [f"No flow was recorded, so nothing shows that the water stood still. {_NOT_PAIRED}"]
-    area_m2 = series.bench.collector.area_m2.value
-    flow_kg_s_m2 = np.nanmean(series.mean_of(flows)[np.concatenate(plateaus)]) / area_m2
+    area_m2 = converted.bench.collector.area_m2.value
+    flow_kg_s_m2 = np.nanmean(converted.mean_of(flows)[np.concatenate(plateaus)]) / area_m2
     if not flow_kg_s_m2 >= LEAST_FLOW_KG_S_M2:
         return []
     if count_levels(level_c, LEVELS_APART_K) == 1:
         return [f"Fluid was flowing, and at one level a mismatch cannot be told from heat loss. {_NOT_PAIRED}"]
-    excess_k = level_c - ([np.nanmean(series.mean_of(airs)[plateau]) for plateau in plateaus] if airs else 0)
+    excess_k = level_c - ([np.nanmean(converted.mean_of(airs)[plateau]) for plateau in plateaus] if airs else 0)
     slope = np.polyfit(excess_k, mismatch_k, 1)[0]
-    loss_w_m2k = -slope * flow_kg_s_m2 * float(series.bench.liquid.heat_capacity_j_kgk(level_c.mean()))
+    loss_w_m2k = -slope * flow_kg_s_m2 * float(converted.bench.liquid.heat_capacity_j_kgk(level_c.mean()))
     if loss_w_m2k < _LOSS_W_M2K:
         return []
     return [

@@ -1,12 +1,12 @@
-"""The stretches of a recording in which two sensors can be compared."""
+"""Finds the steady plateaus of a recording, on which two sensors can be compared."""
 
 import numpy as np
 import pandas as pd
 
-from analysis.calibration.fit import Point
-from analysis.uncertainty.scatter import uncertainty_of_mean
-from daq.errors import InputError
-from daq.recording import elapsed_s
+from analysis.calibration.fit import CalibrationPoint
+from analysis.uncertainty.type_a import uncertainty_of_mean
+from daq.common.errors import InputError
+from daq.data.recording import elapsed_s
 from model.base import Array
 
 _SHORTEST_S = 180
@@ -41,9 +41,9 @@ def find_plateaus(times: pd.DatetimeIndex, level: Array, other: Array, is_temper
     return plateaus
 
 
-def points_on(plateaus: list[np.ndarray], readings: Array, references: Array) -> list[Point]:
+def points_on(plateaus: list[np.ndarray], readings: Array, references: Array) -> list[CalibrationPoint]:
     return [
-        Point(
+        CalibrationPoint(
             float(readings[p].mean()), float(references[p].mean()), uncertainty_of_mean(readings[p] - references[p])[0]
         )
         for p in plateaus

@@ -1,43 +1,49 @@
-"""Calibrating a sensor against a reference: another channel of a recording, or a table of points."""
+"""Calibrates a sensor against a reference channel, or against a table of points."""
 
 from datetime import date
 from pathlib import Path
 
 import pandas as pd
 
-from analysis.calibration.entries import Written, inherited_terms, rounded, shared_entries, surviving_entries
-from analysis.calibration.fit import ChannelCalibration, Point, fit_correction
+from analysis.calibration.fit import CalibrationPoint, ChannelCalibration, fit_correction
 from analysis.calibration.plateaus import find_plateaus, points_on
-from analysis.calibration.table import readings_and_references
+from analysis.calibration.points_table import readings_and_references
+from analysis.calibration.uncertainty_entries import (
+    TomlTable,
+    inherited_terms,
+    rounded,
+    shared_entries,
+    surviving_entries,
+)
 from daq.bench import Bench
-from daq.datasheets import channel_errors
-from daq.errors import InputError
-from daq.series import Series, kept_unit
-from daq.text import parse_number
-from daq.units import pretty
+from daq.common.errors import InputError
+from daq.common.units import pretty
+from daq.data.converted import ConvertedData, physical_unit
+from daq.parsing.text import parse_number
+from daq.sensors.default_uncertainty import channel_errors
 
 # Standard uncertainties allowed for drift until the next calibration.
 _DRIFT_K, _DRIFT_PCT = 0.05, 0.3
 
 
 def against_channel(
-    series: Series, bench: Bench, name: str, reference: str, degree: int | None, drift: float | None
+    converted: ConvertedData, bench: Bench, name: str, reference: str, degree: int | None, drift: float | None
 ) -> ChannelCalibration:
-    unit, reference_unit = (kept_unit(bench.channels[each]) for each in (name, reference))
-    references = series.values[reference]
+    unit, reference_unit = (physical_unit(bench.channels[each]) for each in (name, reference))
+    references = converted.values[reference]
     if (unit, reference_unit) == ("kg/s", "m3/s"):
-        references = references * series.meter_density_kg_m3()
+        references = references * converted.meter_density_kg_m3()
     elif unit != reference_unit or name == reference:
         raise InputError(f"{reference} cannot be the reference of {name}. Name another channel in {pretty(unit)}.")
     if channel_errors(bench, reference).warning:
         raise InputError(
             f"The reference {reference} has no known uncertainty. Give it an 'uncertainty' list from its certificate."
         )
-    plateaus = find_plateaus(series.times, references, series.values[name], unit == "C")
-    points = points_on(plateaus, series.values[name], references)
+    plateaus = find_plateaus(converted.times, references, converted.values[name], unit == "C")
+    points = points_on(plateaus, converted.values[name], references)
     entries = shared_entries(inherited_terms(bench, reference), f"reference {reference}")
     entries = [entry | {"source": f"reference: {entry['source']}"} for entry in entries]
-    return _calibrated(bench, name, points, entries, degree, drift, series.times[0].date(), f"against {reference}")
+    return _calibrated(bench, name, points, entries, degree, drift, converted.times[0].date(), f"against {reference}")
 
 
 def against_table(
@@ -47,21 +53,21 @@ def against_table(
     readings, references = readings_and_references(table, path, bench, name)
     size = parse_number(reference_u.strip().removesuffix("%"))
     entry = {"source": "reference", "standard_pct" if "%" in reference_u else "standard": abs(size)}
-    points = [Point(float(r), float(true), 0.0) for r, true in zip(readings, references, strict=True)]
+    points = [CalibrationPoint(float(r), float(true), 0.0) for r, true in zip(readings, references, strict=True)]
     return _calibrated(bench, name, points, [entry], degree, drift, date.today(), f"against {path.name}")
 
 
 def _calibrated(
     bench: Bench,
     name: str,
-    points: list[Point],
-    reference_entries: list[Written],
+    points: list[CalibrationPoint],
+    reference_entries: list[TomlTable],
     degree: int | None,
     drift: float | None,
     day: date,
     source: str,
 ) -> ChannelCalibration:
-    unit = kept_unit(bench.channels[name])
+    unit = physical_unit(bench.channels[name])
     terms = channel_errors(bench, name).terms
     slope_u = max((abs(term.relative) for term in terms), default=0) if unit == "C" else 0
     correction, scatter = fit_correction(points, unit == "C", degree, day, source, slope_u)

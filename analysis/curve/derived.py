@@ -1,13 +1,14 @@
-"""What follows from a curve's parameters. Each result's uncertainty comes from their whole covariance."""
+"""Computes the band, power table and stagnation temperature from a curve's parameters and covariance."""
 
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
-from analysis.quantity import Quantity
-from analysis.regression import Parameters
-from analysis.uncertainty.gum import Budget, Inputs, expanded_by_sample, linearise
+from analysis.fitting.regression import Parameters
+from analysis.results.quantity import Quantity
+from analysis.uncertainty.gum import Budget, expanded_by_sample, linearise
+from analysis.uncertainty.measurement_function import Inputs
 from model import rating
 from model.base import Array, Values
 
@@ -36,7 +37,7 @@ class Band:
 
 
 @dataclass(frozen=True)
-class OnArea:
+class ParametersOnArea:
     area_m2: float
     parameters: dict[str, Quantity]
 
@@ -96,8 +97,8 @@ def stagnation(parameters: Parameters) -> Quantity | None:
     return parameters.quantities(estimate)[""] if parameters.values["a1"] > 0 else None
 
 
-def on_area(parameters: Parameters, area_m2: float, other_m2: float) -> OnArea:
+def on_area(parameters: Parameters, area_m2: float, other_m2: float) -> ParametersOnArea:
     """η0 and the loss coefficients scale with the area; the incidence modifiers do not."""
     ratio = area_m2 / other_m2
     scaled = parameters.quantities(lambda p: {key: p[key] * (1 if key in ("b0", "kd") else ratio) for key in p})
-    return OnArea(other_m2, scaled)
+    return ParametersOnArea(other_m2, scaled)

@@ -1,4 +1,4 @@
-"""The collector equations of ISO 9806, fitted to test points."""
+"""Fits the steady-state and quasi-dynamic collector equations of ISO 9806 to test points."""
 
 from dataclasses import dataclass, replace
 from functools import partial
@@ -7,11 +7,12 @@ import numpy as np
 
 from analysis.curve.periods import split_w_m2
 from analysis.curve.points import Points
-from analysis.measurement import excess_k
-from analysis.regression import Goodness, Parameters, Regression, UndeterminedError, regress
-from analysis.uncertainty.gum import Inputs, Linearised
-from daq.errors import InputError
-from daq.wording import say
+from analysis.fitting.regression import GoodnessOfFit, Parameters, Regression, UndeterminedError, regress
+from analysis.measurement.heat_balance import excess_k
+from analysis.uncertainty.gum import Linearised
+from analysis.uncertainty.measurement_function import Inputs
+from daq.common.errors import InputError
+from daq.translation.sentences import say
 from model.base import Array, Values
 
 STEADY = ("eta0", "a1", "a2")
@@ -26,7 +27,7 @@ _SUSPECT = 0.001  # a probability of χ²
 class CurveFit:
     parameters: Parameters
     residuals: Array  # of efficiency
-    goodness: Goodness
+    goodness: GoodnessOfFit
     t_ratios: dict[str, float]  # from the points' scatter alone
     warnings: list[str]
 

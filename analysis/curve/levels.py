@@ -1,23 +1,19 @@
-"""The models against the measured points: level by level, and along the curve."""
+"""Gives each model a verdict at each inlet level, and computes the model's own curve."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from analysis.collector_models.collector_model import CollectorModel
 from analysis.curve.derived import Band
 from analysis.curve.points import Points
-from analysis.quantity import Quantity
-from analysis.uncertainty.gum import (
-    SCATTER,
-    Function,
-    Linearised,
-    Source,
-    budget_of_mean,
-    expanded_by_sample,
-    linearise,
-)
-from analysis.verdict import Verdict, judge
-from daq.wording import say
+from analysis.results.quantity import Quantity
+from analysis.uncertainty.gum import SCATTER, Linearised, Source, budget_of_mean, expanded_by_sample, linearise
+from analysis.uncertainty.measurement_function import Inputs
+from analysis.validation.verdict import Verdict, judge
+from daq.bench import Bench
+from daq.translation.sentences import say
 from model.base import Array, Values
 
 
@@ -58,20 +54,29 @@ def only(result: Linearised, chosen: np.ndarray) -> Linearised:
     return replace(result, values=np.where(np.isin(np.arange(result.values.size), chosen), result.values, np.nan))
 
 
-def model_band(points: Points, name: str, function: Function, irradiance_w_m2: float, excess_k: Array) -> Band:
+def model_band(points: Points, model: CollectorModel, irradiance_w_m2: float, excess_k: Array) -> Band:
     """A model at the points' mean conditions. Its band is from the bench file's own numbers."""
     assert points.inputs is not None
-    collector = points.inputs.bench.collector
+    bench = points.inputs.bench
+    collector, function = bench.collector, model.for_bench(bench)
     unset = ("beam", "diffuse", "meter_density")
     x: dict[str, Values] = {key: float(np.nanmean(value)) for key, value in points.x.items() if key not in unset}
     x |= {"sun_zenith_deg": collector.tilt_deg.value, "sun_azimuth_deg": collector.azimuth_deg.value}
     fluid_c = x["ambient"] + excess_k
     x |= {"irradiance": irradiance_w_m2, "warming_k_s": 0.0, "inlet": fluid_c, "outlet": fluid_c}
-    for _ in range(0 if name == "rated" else 4):
-        x["inlet"] = fluid_c - (function(x)["outlet_c"] - x["inlet"]) / 2
+    for _ in range(4 if model.predicts_outlet else 0):
+        x["inlet"] = fluid_c - (_outlet_c(bench, function(x), x) - x["inlet"]) / 2
     sources = [s for s in points.sources if all(np.ndim(points.x[key]) == 0 for key in s.shifts)]
     useful = linearise(function, x, sources)["useful_w_m2"]
     expanded = expanded_by_sample(useful, sources)
     return Band(
         irradiance_w_m2, excess_k / irradiance_w_m2, useful.values / irradiance_w_m2, expanded / irradiance_w_m2
     )
+
+
+def _outlet_c(bench: Bench, results: Mapping[str, Values], x: Inputs) -> Values:
+    """The model's own outlet temperature, or else the one that its useful power implies."""
+    if "outlet_c" in results:
+        return results["outlet_c"]
+    capacity_rate_w_k = x["flow"] * bench.liquid.heat_capacity_j_kgk(x["outlet"])
+    return x["inlet"] + results["useful_w_m2"] * x["area_m2"] / capacity_rate_w_k

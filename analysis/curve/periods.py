@@ -1,4 +1,4 @@
-"""Points from a recording: its steady periods, or its averages for the quasi-dynamic method."""
+"""Averages a recording into test points: steady periods, or intervals for the quasi-dynamic method."""
 
 from dataclasses import dataclass
 from datetime import datetime
@@ -6,28 +6,28 @@ from datetime import datetime
 import numpy as np
 import pandas as pd
 
-from analysis import measurement
-from analysis.conformity import blame
 from analysis.curve.points import CHANNEL
-from analysis.inputs import gather_inputs
-from analysis.measurement import excess_k
-from analysis.samples import Screening
-from analysis.uncertainty.gum import Inputs
-from analysis.uncertainty.scatter import uncertainty_of_mean
-from analysis.window import SUN_W_M2
-from daq.arrays import stretches
-from daq.errors import InputError
-from daq.recording import elapsed_s
-from daq.series import Series
-from daq.steadiness import LIMIT_NAMES, Assessment
-from daq.wording import say
+from analysis.measurement.heat_balance import excess_k, heat_balance
+from analysis.measurement.inputs import inputs_of_samples
+from analysis.measurement.sunlight import beam_and_diffuse_w_m2, sun_incidence_deg
+from analysis.selection.profile_check import broken_limits
+from analysis.selection.samples import SampleScreening
+from analysis.selection.window import SUN_W_M2
+from analysis.uncertainty.measurement_function import Inputs
+from analysis.uncertainty.type_a import uncertainty_of_mean
+from daq.common.arrays import stretches
+from daq.common.errors import InputError
+from daq.data.converted import ConvertedData
+from daq.data.recording import elapsed_s
+from daq.data.steadiness import LIMIT_NAMES, SteadinessAssessment
+from daq.translation.sentences import say
 from model.base import Array, Values
 
 DYNAMIC_INCIDENCE_DEG = 70.0
 
 
 @dataclass(frozen=True)
-class Rejected:
+class RejectedPeriod:
     file: str
     start: datetime
     end: datetime
@@ -35,15 +35,15 @@ class Rejected:
     reasons: list[str]
 
 
-def steady_groups(series: Series, assessment: Assessment) -> np.ndarray:
+def steady_groups(converted: ConvertedData, assessment: SteadinessAssessment) -> np.ndarray:
     """The number of each sample's steady period, or −1."""
-    groups = np.full(len(series.times), -1)
+    groups = np.full(len(converted.times), -1)
     for number, period in enumerate(assessment.periods()):
-        groups[series.times.searchsorted(period.start) : series.times.searchsorted(period.end)] = number
+        groups[converted.times.searchsorted(period.start) : converted.times.searchsorted(period.end)] = number
     return groups
 
 
-def rejected_stretches(assessment: Assessment, file: str) -> list[Rejected]:
+def rejected_stretches(assessment: SteadinessAssessment, file: str) -> list[RejectedPeriod]:
     covered = np.zeros(len(assessment.starts), dtype=bool)
     for end in assessment.period_ends():
         covered[end - assessment.length + 1 : end + 1] = True
@@ -51,13 +51,13 @@ def rejected_stretches(assessment: Assessment, file: str) -> list[Rejected]:
     for first, after in stretches(~covered):
         # The periods that would have started in the stretch; at the end of the data, those that end in it.
         shift = assessment.length - 1 if after < covered.size else 0
-        span, blamed = assessment.span(first, after - 1), blame(assessment, slice(first + shift, after + shift))
+        span, blamed = assessment.span(first, after - 1), broken_limits(assessment, slice(first + shift, after + shift))
         reasons = list(blamed.values()) or [say("time for another whole period")]
-        rejected.append(Rejected(file, span.start, span.end, list(blamed), reasons))
+        rejected.append(RejectedPeriod(file, span.start, span.end, list(blamed), reasons))
     return rejected
 
 
-def no_steady_period(assessments: list[Assessment]) -> InputError:
+def no_steady_period(assessments: list[SteadinessAssessment]) -> InputError:
     """Name the limits that the nearest miss breaks, and the values that would let it pass."""
     misses = []
     for assessment in assessments:
@@ -88,18 +88,20 @@ def no_steady_period(assessments: list[Assessment]) -> InputError:
     )
 
 
-def dynamic_groups(series: Series, screening: Screening, average_s: float) -> tuple[np.ndarray, dict[str, int]]:
+def dynamic_groups(
+    converted: ConvertedData, screening: SampleScreening, average_s: float
+) -> tuple[np.ndarray, dict[str, int]]:
     """The number of each sample's clock-aligned interval, or −1; and how many intervals were dropped, by cause."""
-    bench, means = series.bench, screening.means
-    expected = average_s / series.interval_s
+    bench, means = converted.bench, screening.means
+    expected = average_s / converted.interval_s
     if expected < 2:
         raise InputError("--average must be at least twice the time between two samples. Lengthen it.")
-    midnight = series.times[0].tz_convert("UTC").floor("D")
-    numbers = (elapsed_s(series.times, midnight) // average_s).astype(int)
+    midnight = converted.times[0].tz_convert("UTC").floor("D")
+    numbers = (elapsed_s(converted.times, midnight) // average_s).astype(int)
     lit = screening.usable & (means["irradiance"] > SUN_W_M2)
     incidence_deg = np.zeros(lit.size)
     if lit.any():
-        incidence_deg[lit] = bench.incidence_deg(series.times[lit])
+        incidence_deg[lit] = bench.incidence_deg(converted.times[lit])
     sensed = [means[role] for role in ("ambient", "beam", "diffuse") if role in means]
     samples = pd.DataFrame(
         {
@@ -122,17 +124,19 @@ def dynamic_groups(series: Series, screening: Screening, average_s: float) -> tu
     return np.where(kept[numbers].to_numpy(), numbers, -1), dropped
 
 
-def average(series: Series, screening: Screening, groups: np.ndarray, file: str, steady: bool) -> pd.DataFrame:
+def average(
+    converted: ConvertedData, screening: SampleScreening, groups: np.ndarray, file: str, steady: bool
+) -> pd.DataFrame:
     """A row of means for each group, as `points.from_means` takes them."""
     used = (groups >= 0) & screening.usable
     if not used.any():
         return pd.DataFrame()
-    x, labels, times = gather_inputs(series, screening, used).values, groups[used], series.times[used]
-    incidence_deg = measurement.incidence_deg(x)
+    x, labels, times = inputs_of_samples(converted, screening, used).values, groups[used], converted.times[used]
+    incidence_deg = sun_incidence_deg(x)
     irradiance_w_m2, excess = np.asarray(x["irradiance"]), excess_k(x)
     x = {**x, "diffuse_share": _estimate_diffuse_share(irradiance_w_m2, incidence_deg)}
     beam_w_m2, diffuse_w_m2 = split_w_m2(x)
-    columns = {CHANNEL + name: series.values[name][used] for names in screening.channels.values() for name in names}
+    columns = {CHANNEL + name: converted.values[name][used] for names in screening.channels.values() for name in names}
     columns |= {name: np.asarray(x[name]) for name in ("meter_density", "warming_k_s") if name in x}
     grouped = pd.DataFrame(columns).groupby(labels)
     rows = grouped.mean()
@@ -150,7 +154,7 @@ def average(series: Series, screening: Screening, groups: np.ndarray, file: str,
     rows = rows.assign(**{name: np.asarray(x[name])[middles] for name in ("sun_zenith_deg", "sun_azimuth_deg")})
     rows = rows.assign(file=file, start=times[[m[0] for m in members]], end=times[[m[-1] for m in members]])
     if steady:
-        useful_w_m2 = measurement.measured(series.bench, x)["useful_w_m2"]
+        useful_w_m2 = heat_balance(converted.bench, x)["useful_w_m2"]
         for name, values in (("noise", useful_w_m2), ("reduced_noise", excess)):
             rows[name] = [_noise_of_ratio(np.asarray(values)[m], irradiance_w_m2[m]) for m in members]
     return rows
@@ -160,7 +164,7 @@ def split_w_m2(x: Inputs) -> tuple[Values, Values]:
     """Beam and diffuse irradiance: from their channels, else by the estimated share."""
     if "beam" not in x and "diffuse" not in x:
         x = {"irradiance": x["irradiance"], "diffuse": x["irradiance"] * x["diffuse_share"]}
-    return measurement.beam_and_diffuse_w_m2(x)
+    return beam_and_diffuse_w_m2(x)
 
 
 def _estimate_diffuse_share(irradiance_w_m2: Array, incidence_deg: Values) -> Array:

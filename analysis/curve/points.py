@@ -6,13 +6,13 @@ from functools import cached_property, partial
 import numpy as np
 import pandas as pd
 
-from analysis import measurement
-from analysis.inputs import InputSet
-from analysis.measurement import excess_k
-from analysis.uncertainty.gum import Function, Inputs, Linearised, Source, linearise
+from analysis.measurement.heat_balance import excess_k, heat_balance
+from analysis.measurement.inputs import InputSet
+from analysis.uncertainty.gum import Linearised, Source, linearise
+from analysis.uncertainty.measurement_function import Function, Inputs
 from daq.bench import Bench
-from daq.bench.channels import ROLE_UNITS
-from daq.wording import say
+from daq.bench.roles import measured_roles
+from daq.translation.sentences import say
 from model.base import Array, Values
 
 CHANNEL = "channel "  # before a channel's name, in a table of means
@@ -42,7 +42,7 @@ class Points:
 
     def useful_w_m2(self, x: Inputs) -> Values:
         if self.inputs and "useful_w_m2" not in x:
-            return measurement.measured(self.inputs.bench, x)["useful_w_m2"]
+            return heat_balance(self.inputs.bench, x)["useful_w_m2"]
         return x["useful_w_m2"]
 
     def linearise(self, function: Function) -> dict[str, Linearised]:
@@ -66,7 +66,7 @@ def _basics(points: Points, x: Inputs) -> dict[str, Values]:
 def from_means(bench: Bench, rows: pd.DataFrame) -> Points:
     """`rows` has each channel's mean under CHANNEL and its name, and the other inputs under their own."""
     inputs = InputSet(bench)
-    for role in ROLE_UNITS:
+    for role in measured_roles():
         readings = {n: rows[CHANNEL + n].to_numpy() for n in bench.with_role(role) if CHANNEL + n in rows}
         # A channel that failed in one run is left out of all, where another can stand for it.
         readings = {name: values for name, values in readings.items() if np.isfinite(values).all()} or readings

@@ -6,21 +6,21 @@ from typing import Literal
 
 import pandas as pd
 
-from analysis.conformity import ProfileCheck
-from analysis.curve.construction import FittedModel
-from analysis.curve.derived import Band, OnArea, PowerRow
+from analysis.curve.construction_fit import FittedModel
+from analysis.curve.derived import Band, ParametersOnArea, PowerRow
 from analysis.curve.levels import Level
-from analysis.curve.periods import Rejected
-from analysis.curve.timeconstant import Step
-from analysis.provenance import InputFile
-from analysis.quantity import Quantity
-from analysis.regression import Goodness
-from analysis.serialise import NOT_IN_JSON
+from analysis.curve.periods import RejectedPeriod
+from analysis.curve.time_constant import ShadingStep
+from analysis.fitting.regression import GoodnessOfFit
+from analysis.results.json_output import NOT_IN_JSON
+from analysis.results.provenance import InputFile
+from analysis.results.quantity import Quantity
+from analysis.selection.profile_check import ProfileCheck
 from analysis.uncertainty.gum import Budget
-from analysis.verdict import require_tolerance
+from analysis.validation.verdict import require_tolerance
 from daq.bench import Bench
-from daq.errors import InputError
-from daq.recording import Event
+from daq.common.errors import InputError
+from daq.data.recording import Event
 from model.base import Array
 
 
@@ -68,23 +68,23 @@ class Curve:
     parameters: dict[str, Quantity]
     covariance: Array
     t_ratios: dict[str, float]
-    goodness: Goodness
+    goodness: GoodnessOfFit
     range: dict[str, tuple[float, float]]  # of the points
     band: Band
     budget: Budget  # of the efficiency in the middle of the range
     line: dict[str, Quantity]
     inlet_line: dict[str, Quantity]
-    areas: dict[str, OnArea]
+    areas: dict[str, ParametersOnArea]
     power_table: list[PowerRow]
     stagnation_c: Quantity | None
-    steps: list[Step]
+    steps: list[ShadingStep]
     levels: list[Level]
     model_bands: dict[str, Band]
     fitted_models: dict[str, FittedModel]
     left_out: dict[str, str]
     profile: ProfileCheck | None
     lacks: list[str]
-    rejected: list[Rejected]
+    rejected: list[RejectedPeriod]
     dropped: dict[str, int]  # intervals of the dynamic method, by cause
     flagged_rows: list[int]  # of a table, from 1
     warnings: list[str]

@@ -1,1 +1,1 @@
-"""What a collector should deliver at an operating point, and how much of it a house needs."""
+"""The `model` and `size` commands: a collector's output at an operating point, and the area for a house."""

@@ -1,29 +1,41 @@
-"""Both theoretical models at an operating point or along a range of one input, for one design or several."""
+"""Runs the models at an operating point or along a range of one input, for one design or several."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
+from typing import Any
 
 import numpy as np
 
-from analysis import cautions, measurement, needs
-from analysis.design import traits
-from analysis.design.traits import EfficiencyCurve, TauAlpha
+from analysis.collector_models.collector_model import CollectorModel
+from analysis.collector_models.declarations import (
+    MODELS,
+    assumptions_of,
+    by_preference,
+    predictive_models,
+)
+from analysis.collector_models.hottel_whillier import optics_of
+from analysis.collector_models.valid_range import outside_range
+from analysis.design import characteristic_curves
+from analysis.design.characteristic_curves import EfficiencyCurve, TauAlpha
+from analysis.design.service_limits import service_warnings
 from analysis.design.variables import PARTS, SWEEPABLE, VARIABLES, parse_sweep, rebuilt
-from analysis.inputs import InputSet
-from analysis.quantity import Quantity
-from analysis.serialise import IF_PRESENT
-from analysis.uncertainty.gum import Inputs, Source, expanded_by_sample, linearise
-from analysis.verdict import MODEL_TITLES
+from analysis.measurement.inputs import InputSet
+from analysis.results.json_output import IF_PRESENT
+from analysis.results.quantity import Quantity
+from analysis.uncertainty.gum import Source, expanded_by_sample, linearise, quantities_of
+from analysis.uncertainty.measurement_function import Inputs
 from daq.bench import Bench
-from daq.errors import InputError
+from daq.common.errors import InputError
 from model.base import Array, Values
-from model.collector import MODELS, ModelName
+
+# Programs rely on these two as attributes and JSON keys. Any other model is under `other_models`, by its key.
+_OWN_FIELDS = ("empirical", "resistance")
 
 
 @dataclass(frozen=True)
-class Swept:
+class SweptValues:
     value: Array
     U: Array
 
@@ -32,8 +44,9 @@ class Swept:
 class Sweep:
     key: str
     values: Array
-    empirical: dict[str, Swept] = field(metadata=IF_PRESENT)
-    resistance: dict[str, Swept] = field(metadata=IF_PRESENT)
+    empirical: dict[str, SweptValues] = field(metadata=IF_PRESENT)
+    resistance: dict[str, SweptValues] = field(metadata=IF_PRESENT)
+    other_models: dict[str, dict[str, SweptValues]] = field(default_factory=dict, metadata=IF_PRESENT)
 
 
 @dataclass(frozen=True)
@@ -54,13 +67,14 @@ class Prediction:
     warnings: list[str]
     assumptions: list[str]
     exact: list[str]
+    other_models: dict[str, dict[str, Quantity | None]] = field(default_factory=dict, metadata=IF_PRESENT)
 
 
 @dataclass(frozen=True)
 class Comparison:
     """Several designs in the same conditions, by name. `model` is the one that all of them can run."""
 
-    model: ModelName
+    model: str
     designs: dict[str, Prediction]
     warnings: list[str]
 
@@ -83,29 +97,43 @@ def predict(
     for name, value in given.items():
         inputs.values[VARIABLES[name].input] = VARIABLES[name].checked(value)
     x, sources = inputs.values, inputs.sources
-    missing = {name: needs.missing_for(bench, name, x) for name in MODELS}
-    models = [name for name in MODELS if not missing[name]]
+    missing = {model.key: "; ".join(model.missing_inputs(bench, x)) for model in predictive_models()}
+    models = [model for model in predictive_models() if not missing[model.key]]
     if not models:
         raise InputError(
-            f"The models cannot run, as {bench.label} lacks {'; '.join(missing['resistance'])}. "
+            f"The models cannot run, as {bench.label} lacks {missing[by_preference(predictive_models())[0].key]}. "
             "'heliobench init' writes an example."
         )
-    at_point = {name: traits.quantities(partial(_results, bench, name), x, sources, read) for name in models}
-    along = {name: _along(bench, name, x, sources, swept, steps) for name in models if swept}
-    curves = {name: traits.efficiency_curve(bench, name, x, sources) for name in models if "plate" not in x}
+    at_point = {model.key: quantities_of(partial(_results, bench, model), x, sources, read) for model in models}
+    along = {model.key: _along(bench, model, x, sources, swept, steps) for model in models if swept}
+    curves = {
+        model.key: characteristic_curves.efficiency_curve(bench, solver, x, sources)
+        for model in models
+        if (solver := model.plate_solver) and "plate" not in x
+    }
+    sweep_warnings = _sweep_warnings(bench, swept, along.get(by_preference(models)[0].key))
     return Prediction(
         collector=bench.collector.name,
         conditions={v.key: float(x[v.input]) for v in VARIABLES.values() if v.input in x},
-        empirical=at_point.get("empirical", {}),
-        resistance=at_point.get("resistance", {}),
+        **_as_fields(at_point),
         curve={name: curve for name, curve in curves.items() if curve},
-        tau_alpha=traits.tau_alpha(bench, x),
-        sweep=Sweep(swept, steps, along.get("empirical", {}), along.get("resistance", {})) if swept else None,
-        left_out={name: "; ".join(lacks) for name, lacks in missing.items() if lacks},
-        warnings=_warnings(bench, models, x, swept, steps) + _sweep_warnings(bench, swept, along.get(models[-1])),
-        assumptions=inputs.assumptions + notes + needs.model_assumptions(bench, {*x, _input_of(swept)}),
+        tau_alpha=characteristic_curves.tau_alpha(bench, x),
+        sweep=Sweep(swept, steps, **_as_fields(along)) if swept else None,
+        left_out={name: inputs for name, inputs in missing.items() if inputs},
+        warnings=_warnings(bench, models, x, swept, steps) + sweep_warnings,
+        assumptions=inputs.assumptions + notes + assumptions_of(models, bench, {*x, _input_of(swept)}),
         exact=[*inputs.exact(read), "the operating point", "the models' own correlations"],
     )
+
+
+def by_model(result: Prediction | Sweep) -> dict[str, dict[str, Any]]:
+    """The results of each model that could run."""
+    return {key: values for key in _OWN_FIELDS if (values := getattr(result, key))} | result.other_models
+
+
+def _as_fields(results: Mapping[str, object]) -> dict[str, Any]:
+    others = {key: values for key, values in results.items() if key not in _OWN_FIELDS}
+    return {key: results.get(key, {}) for key in _OWN_FIELDS} | {"other_models": others}
 
 
 def compare(benches: Sequence[Bench], predictions: Sequence[Prediction]) -> Comparison:
@@ -115,10 +143,16 @@ def compare(benches: Sequence[Bench], predictions: Sequence[Prediction]) -> Comp
     if len(set(names)) < max(len(names), 2):
         raise InputError("A comparison takes two or more different bench files. Name each one once.")
     designs = dict(zip(names, predictions, strict=True))
-    shared: ModelName = "resistance" if all(result.resistance for result in predictions) else "empirical"
-    unused = MODEL_TITLES["empirical" if shared == "resistance" else "resistance"]
+    common = [model for model in by_preference(MODELS.values()) if all(model.key in by_model(p) for p in predictions)]
+    if not common:
+        raise InputError("No model can run on all of these bench files. Run 'heliobench model' on each to see why.")
+    shared = common[0].key
+    unused = [model.title_in_text for model in MODELS.values() if model.key != shared]
     warnings = [
-        f"{name}: {words}" for name, result in designs.items() for words in result.warnings if unused not in words
+        f"{name}: {warning}"
+        for name, result in designs.items()
+        for warning in result.warnings
+        if not any(title in warning for title in unused)
     ]
     if len(bases := {bench.collector.area_basis for bench in benches} - {None}) > 1:
         warnings.append(f"The efficiencies are on different areas ({', '.join(sorted(map(str, bases)))}).")
@@ -154,7 +188,7 @@ def _with_the_swept_input(bench: Bench, given: dict[str, float], swept: str, ste
     return bench, [f"The single point is at the middle of the sweep: {swept} {middle:g}."]
 
 
-def _stretches(bench: Bench, x: Inputs, swept: str, steps: Array) -> list[tuple[Bench, Inputs]]:
+def _sweep_parts(bench: Bench, x: Inputs, swept: str, steps: Array) -> list[tuple[Bench, Inputs]]:
     """The sweep in as few pieces as can each be solved at once: the number of covers cannot be an array."""
     if swept == "covers":
         return [(rebuilt(bench, swept, covers), x) for covers in steps]
@@ -162,48 +196,51 @@ def _stretches(bench: Bench, x: Inputs, swept: str, steps: Array) -> list[tuple[
 
 
 def _along(
-    bench: Bench, name: ModelName, x: Inputs, sources: list[Source], swept: str, steps: Array
-) -> dict[str, Swept]:
-    pieces = [linearise(partial(_results, b, name), at, sources) for b, at in _stretches(bench, x, swept, steps)]
+    bench: Bench, model: CollectorModel, x: Inputs, sources: list[Source], swept: str, steps: Array
+) -> dict[str, SweptValues]:
+    pieces = [linearise(partial(_results, b, model), at, sources) for b, at in _sweep_parts(bench, x, swept, steps)]
 
     def joined(parts: list[Array]) -> Array:
         return np.broadcast_to(np.concatenate(parts), steps.shape)
 
     return {
-        key: Swept(
+        key: SweptValues(
             joined([p[key].values for p in pieces]), joined([expanded_by_sample(p[key], sources) for p in pieces])
         )
         for key in pieces[0]
     }
 
 
-def _results(bench: Bench, name: ModelName, x: Inputs) -> dict[str, Values]:
-    results = measurement.modelled(bench, name, "plate" in x, x)
+def _results(bench: Bench, model: CollectorModel, x: Inputs) -> dict[str, Values]:
+    solver = model.plate_solver
+    results = solver(bench, x, from_plate="plate" in x) if solver else dict(model.function(bench, x))
     useful_w_m2 = results.pop("useful_w_m2")
     return {
         "efficiency": useful_w_m2 / np.where(np.greater(x["irradiance"], 0), x["irradiance"], math.nan),
         "useful_power_w": useful_w_m2 * x["area_m2"],
         **results,
-        "stagnation_c": measurement.solve_model(bench, name, x, stagnant=True).plate_c,
+        **({"stagnation_c": solver.solve(bench, x, stagnant=True).plate_c} if solver else {}),
     }
 
 
-def _warnings(bench: Bench, models: list[ModelName], x: Inputs, swept: str, steps: Array) -> list[str]:
+def _warnings(bench: Bench, models: list[CollectorModel], x: Inputs, swept: str, steps: Array) -> list[str]:
     warnings = [] if x["irradiance"] else ["With no sun there is no efficiency; see the useful power."]
-    if "incidence_deg" in x and measurement.optics(bench, x) is None:
+    if "incidence_deg" in x and optics_of(bench, x) is None:
         warnings.append("The incidence changes nothing, as the bench file gives a plain tau_alpha and no optical keys.")
-    stretches = _stretches(bench, x, swept, steps)
-    shape = (max(steps.size // len(stretches), 1),)
-    for variant, at in stretches:
-        for name in models:
-            limits = measurement.solve_model(variant, name, at, "plate" in at).limits
-            warnings += cautions.outside_range(MODEL_TITLES[name], limits, shape)
+    sweep_parts = _sweep_parts(bench, x, swept, steps)
+    shape = (max(steps.size // len(sweep_parts), 1),)
+    best = next((model.plate_solver for model in by_preference(models) if model.plate_solver), None)
+    for variant, at in sweep_parts:
+        for model in models:
+            if solver := model.plate_solver:
+                warnings += outside_range(model.title_in_text, solver.solve(variant, at, "plate" in at).limits, shape)
         where = "Somewhere along the sweep: " if swept else ""
-        warnings += [where + warning for warning in traits.service_warnings(variant, models[-1], at)]
+        if best:
+            warnings += [where + warning for warning in service_warnings(variant, best, at)]
     return list(dict.fromkeys(warnings))
 
 
-def _sweep_warnings(bench: Bench, swept: str, along: dict[str, Swept] | None) -> list[str]:
+def _sweep_warnings(bench: Bench, swept: str, along: dict[str, SweptValues] | None) -> list[str]:
     section = bench.collector.construction
     if swept not in PARTS or not along or not section:
         return []

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from analysis.design.variables import AZIMUTH, GROUND, VARIABLES, Variable, facing_warnings, off_equator_deg
-from daq.errors import InputError
+from daq.common.errors import InputError
 from model import climate, sizing
 from model.sky import GROUND_REFLECTANCE
 

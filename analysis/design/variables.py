@@ -1,4 +1,4 @@
-"""What a prediction can be given, or swept over: the operating point, and the numbers of the construction."""
+"""The inputs that `model` takes or sweeps, with their units and ranges."""
 
 import math
 import re
@@ -9,10 +9,10 @@ from pydantic import ValidationError
 
 from daq.bench import Bench
 from daq.bench.collector import ConstructionSection
-from daq.errors import InputError, suggest
-from daq.text import parse_number
-from daq.units import split_key
-from daq.wording import say
+from daq.common.errors import InputError, suggest
+from daq.common.units import split_key
+from daq.parsing.text import parse_number
+from daq.translation.sentences import say
 from model.base import Array
 
 _MOST_STEPS = 2000

@@ -1,1 +1,1 @@
-"""Before a test: the uncertainty that a bench will reach, and what to improve."""
+"""The `budget` command: forecasts a test's uncertainty, and says what to improve."""

@@ -1,18 +1,18 @@
-"""What to improve on a bench, in the order that buys the most."""
+"""Ranks the improvements to a bench by how much they lower the uncertainty."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, TypeAlias
 
-from analysis.calibration.entries import pairing_entries
+from analysis.calibration.uncertainty_entries import pairing_entries
 from analysis.planning.forecast import Forecast, Forecaster, OperatingPoint
-from analysis.quantity import Quantity
+from analysis.results.quantity import Quantity
 from analysis.uncertainty.gum import Budget
 from daq.bench import Bench, Channel, Number, Role
-from daq.bench.numbers import Entry
-from daq.errors import InputError
-from daq.wording import say
+from daq.bench.numbers import UncertaintyEntry
+from daq.common.errors import InputError
+from daq.translation.sentences import say
 
 _Setup: TypeAlias = tuple[Bench, OperatingPoint]
 _WORTHWHILE = 0.995  # an action must leave less than this share of the uncertainty
@@ -27,7 +27,7 @@ _MEASURABLE: dict[str, dict[str, float]] = {
 
 
 @dataclass(frozen=True)
-class Reach:
+class ExpectedUncertainty:
     """95 % uncertainties, as percentages of the efficiency."""
 
     measured_pct: float
@@ -35,7 +35,7 @@ class Reach:
     verdict_possible: bool
 
     @classmethod
-    def of(cls, result: Forecast, tolerance_pct: float) -> "Reach":
+    def of(cls, result: Forecast, tolerance_pct: float) -> "ExpectedUncertainty":
         difference_pct = result.difference_pct
         return cls(result.measured_pct, difference_pct, difference_pct is not None and difference_pct <= tolerance_pct)
 
@@ -48,8 +48,8 @@ class Reach:
 class Action:
     key: str
     action: str
-    alone: Reach
-    after: Reach  # with every action above it too
+    alone: ExpectedUncertainty
+    after: ExpectedUncertainty  # with every action above it too
 
 
 @dataclass(frozen=True)
@@ -59,7 +59,7 @@ class BenchBudget:
     conditions: OperatingPoint
     temperature_rise_k: float
     efficiency: Quantity
-    reach: Reach
+    reach: ExpectedUncertainty
     verdict_possible: bool
     tolerance_pct: float
     actions: list[Action]
@@ -87,7 +87,7 @@ def plan_test(bench: Bench, given: dict[str, float | None], tolerance_pct: float
             f"A flow of {point.flow_kg_s:g} kg/s is too much for this collector. If it is L/min, divide by 60."
         )
     result = Forecaster(bench)(bench, point)
-    reach = Reach.of(result, tolerance_pct)
+    reach = ExpectedUncertainty.of(result, tolerance_pct)
     taken = [f"{key} = {value:g}" for key, value in defaults.items() if given.get(key) is None]
     return BenchBudget(
         conditions=point,
@@ -107,11 +107,11 @@ def rank_actions(bench: Bench, point: OperatingPoint, tolerance_pct: float) -> l
     """Each is the best next step. Those that help only in place of an earlier one come last."""
     options, forecast = _options(bench, point), Forecaster(bench)
 
-    def reach(keys: list[str]) -> Reach:
+    def reach(keys: list[str]) -> ExpectedUncertainty:
         setup = (bench, point)
         for key, (_, change) in options.items():  # in this order, so that new probes are paired too
             setup = change(*setup) if key in keys else setup
-        return Reach.of(forecast(*setup), tolerance_pct)
+        return ExpectedUncertainty.of(forecast(*setup), tolerance_pct)
 
     now = start = reach([])
     alone = {key: reach([key]) for key in options}
@@ -137,7 +137,7 @@ def _options(bench: Bench, point: OperatingPoint) -> dict[str, tuple[str, Callab
     def new(roles: tuple[Role, ...], **keys: Any) -> Callable[..., _Setup]:
         return partial(_with_channels, roles, {"uncertainty": None, "correction": None} | keys)
 
-    meter = [Entry(source="calibration", standard_pct=0.5)]
+    meter = [UncertaintyEntry(source="calibration", standard_pct=0.5)]
     sensitivity = Number(value=8.5)
     options: dict[str, tuple[str, Callable[..., _Setup]]] = {
         "pt100": (
@@ -186,7 +186,9 @@ def _with_channels(roles: tuple[Role, ...], keys: dict[str, Any], bench: Bench, 
 
 
 def _paired(bench: Bench, point: OperatingPoint) -> _Setup:
-    entries = [Entry.model_validate(entry) for entry in pairing_entries(bench, next(iter(bench.with_role("inlet"))))]
+    entries = [
+        UncertaintyEntry.model_validate(entry) for entry in pairing_entries(bench, next(iter(bench.with_role("inlet"))))
+    ]
     return _with_channels(("inlet", "outlet"), {"uncertainty": entries, "correction": None}, bench, point)
 
 

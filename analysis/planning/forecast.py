@@ -1,19 +1,22 @@
-"""Before a test: the uncertainty that a bench will reach at an operating point."""
+"""Forecasts the uncertainty that a bench will reach at an operating point."""
 
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
-from analysis import measurement
-from analysis.inputs import InputSet
-from analysis.samples import HEAT_BALANCE_ROLES
+from analysis.collector_models.declarations import (
+    runnable_models,
+)
+from analysis.measurement.heat_balance import heat_balance
+from analysis.measurement.inputs import InputSet
+from analysis.selection.samples import HEAT_BALANCE_ROLES
 from analysis.uncertainty.gum import Budget, Linearised, Source, budget_of_mean, linearise
 from daq.bench import Bench, Role
-from daq.bench.channels import ROLE_UNITS
-from daq.errors import InputError
-from daq.sensors import measures_volume
-from daq.wording import say
+from daq.bench.roles import measured_roles
+from daq.common.errors import InputError
+from daq.sensors.signals import measures_volume
+from daq.translation.sentences import say
 from model.rating import BLUE_SKY_DIFFUSE_SHARE
 
 _TYPICAL_EFFICIENCY = 0.6
@@ -78,7 +81,8 @@ class Forecaster:
 def _solve(bench: Bench, point: OperatingPoint) -> tuple[float, Linearised, dict[str, Linearised]]:
     """The outlet, by the first model that can run; the measured efficiency; and its difference from each model."""
     outlet_c = point.inlet_c
-    functions = measurement.models_of(bench, _inputs_at(bench, point, outlet_c).values)
+    available = _inputs_at(bench, point, outlet_c).values
+    functions = {model.key: model.for_bench(bench) for model in runnable_models(bench, available)}
     for _ in range(4):
         x = _inputs_at(bench, point, outlet_c).values
         expected = [function(x)["useful_w_m2"] for function in list(functions.values())[:1]]
@@ -90,8 +94,11 @@ def _solve(bench: Bench, point: OperatingPoint) -> tuple[float, Linearised, dict
     inputs = _inputs_at(bench, point, outlet_c)
     # A reading that is exact on this bench may not be on a variant, so each gets its slope.
     x = inputs.values
-    sources = [*inputs.sources, *(Source(r, "", {r: np.atleast_2d(1e-3 * x[r])}, 1.0) for r in ROLE_UNITS if r in x)]
-    balance = linearise(partial(measurement.measured, bench), x, sources)
+    sources = [
+        *inputs.sources,
+        *(Source(r, "", {r: np.atleast_2d(1e-3 * x[r])}, 1.0) for r in measured_roles() if r in x),
+    ]
+    balance = linearise(partial(heat_balance, bench), x, sources)
     useful, irradiance = balance["useful_w_m2"], balance["irradiance_w_m2"]
     predicted = {name: linearise(function, x, sources)["useful_w_m2"] for name, function in functions.items()}
     return outlet_c, useful / irradiance, {name: (useful - each) / irradiance for name, each in predicted.items()}

@@ -1,1 +1,1 @@
-"""Views of results: figures, tables and the HTML report. They compute nothing."""
+"""Writes results as HTML and PDF reports, figures and tables. It computes nothing."""

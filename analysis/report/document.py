@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, Literal, TypeAlias
 
-from analysis.report.canvas import Picture
-from analysis.report.language import Language
+from analysis.report.plotting import Picture
+from daq.translation.language import Language
 
 Block: TypeAlias = dict[str, Any]
 

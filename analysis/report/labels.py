@@ -1,18 +1,12 @@
 """The words and units under which results are printed, on the terminal and in reports."""
 
-from analysis.quantity import Quantity
-from daq.wording import say
+from analysis.collector_models.declarations import (
+    MODELS,
+)
+from analysis.results.quantity import Quantity
+from daq.bench.roles import ROLES
+from daq.translation.sentences import say
 
-EFFICIENCIES = {
-    "measured": say("Measured"),
-    "fitted": say("Measured, from the fitted curves"),
-    "empirical": say("Empirical (Klein) model"),
-    "resistance": say("Thermal-resistance model"),
-    "rated": say("Data sheet's rating"),
-    "from_plate": say("Efficiency from the plate temperature"),
-    "from_plate_empirical": say("Empirical model, from plate"),
-    "from_plate_resistance": say("Resistance model, from plate"),
-}
 QUANTITIES = {
     "efficiency": (say("Efficiency"), "%"),
     "irradiance_w_m2": (say("Irradiance"), "W/m²"),
@@ -53,14 +47,30 @@ WORDS: dict[str, str] = {
         *(say("agrees"), say("disagrees"), say("inconclusive")),
         *(say("normal"), say("rectangular"), say("triangular"), say("arcsine")),
         *(say("gross"), say("aperture"), say("absorber"), say("water")),
-        *(say("inlet"), say("outlet"), say("ambient"), say("plate"), say("cover"), say("flow"), say("wind")),
-        *(say("irradiance"), say("beam"), say("diffuse"), say("exclude"), say("other")),
         *(say("rtd"), say("thermistor"), say("totalizer"), say("register"), say("bath"), say("fixed")),
         *(say("thermocouple"), say("pyranometer"), say("frequency"), say("voltage"), say("current")),
     )
 }
 EMULATED = say("EMULATED DATA. No collector and no instrument were measured.")
 IRRADIANCE_LABEL = say("Irradiance (W/m²)")
+
+
+def efficiency_titles() -> dict[str, str]:
+    """The heading of each efficiency by its key, in the order of the tables."""
+    return {
+        "measured": say("Measured"),
+        "fitted": say("Measured, from the fitted curves"),
+        **{key: model.title for key, model in MODELS.items()},
+        "from_plate": say("Efficiency from the plate temperature"),
+        **{
+            f"from_plate_{key}": model.from_plate_title or say("{model}, from plate", model=model.title)
+            for key, model in MODELS.items()
+        },
+    }
+
+
+def efficiency_title(key: str) -> str:
+    return efficiency_titles()[key]
 
 
 def quantity_text(key: str, quantity: Quantity | None) -> str:
@@ -73,8 +83,8 @@ def quantity_text(key: str, quantity: Quantity | None) -> str:
 
 
 def word(key: str) -> str:
-    return WORDS.get(key, key)
+    return ROLES[key].title if key in ROLES else WORDS.get(key, key)
 
 
-def left_out_text(name: str, lacks: str) -> str:
-    return say("Left out: {model}. It needs {needs}.", model=EFFICIENCIES[name], needs=lacks)
+def left_out_text(name: str, missing: str) -> str:
+    return say("Left out: {model}. It needs {needs}.", model=efficiency_title(name), needs=missing)

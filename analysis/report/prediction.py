@@ -10,14 +10,14 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from analysis.design.prediction import Comparison, Prediction, Sweep, describe_conditions
-from analysis.design.traits import TauAlpha
+from analysis.design.characteristic_curves import TauAlpha
+from analysis.design.prediction import Comparison, Prediction, Sweep, by_model, describe_conditions
 from analysis.design.variables import SWEEPABLE
-from analysis.report.canvas import BLACK, BLUE, GREEN, LINES, ORANGE, PINK, SKY, render, trace
-from analysis.report.folder import csv_bytes, write_folder
-from analysis.report.labels import EFFICIENCIES, QUANTITIES
-from daq.export import as_text
-from model.collector import MODELS
+from analysis.report.labels import QUANTITIES, efficiency_title
+from analysis.report.output_folder import csv_bytes, write_folder
+from analysis.report.plotting import line_style, render, trace
+from analysis.results.line_styles import BLACK, BLUE, GREEN, ORANGE, PINK, SKY
+from daq.exporters.readings_table import as_text
 
 _FIGURES = {"top-loss": "u_top", "efficiency": "efficiency", "cover-temperature": "cover_c"}
 _BANDS = "Bands: 95 %, from the bench file's uncertainties."
@@ -32,7 +32,7 @@ class _Line(NamedTuple):
 
 
 def write_prediction(result: Prediction, folder: Path) -> None:
-    lines = [_Line(EFFICIENCIES[name], result, name, LINES[name]) for name in MODELS if getattr(result, name)]
+    lines = [_Line(efficiency_title(name), result, name, line_style(name).keywords) for name in by_model(result)]
     files = _figures(lines, "")
     if result.tau_alpha and not result.sweep:
         files["tau-alpha.png"] = render(partial(_draw_tau_alpha, result.tau_alpha), _HEIGHT_IN)
@@ -45,7 +45,7 @@ def write_comparison(result: Comparison, folder: Path) -> None:
         _Line(name, design, result.model, {"color": color, "linestyle": dash})
         for (name, design), (color, dash) in zip(result.designs.items(), styles, strict=False)
     ]
-    files = _figures(lines, f"{EFFICIENCIES[result.model]}. ")
+    files = _figures(lines, f"{efficiency_title(result.model)}. ")
     tables: dict[str, dict[str, pd.DataFrame]] = {}
     for name, design in result.designs.items():
         for file, table in _tables(design).items():
@@ -57,8 +57,8 @@ def write_comparison(result: Comparison, folder: Path) -> None:
 
 def sweep_table(sweep: Sweep) -> pd.DataFrame:
     columns = {SWEEPABLE[sweep.key].key: sweep.values}
-    for name in MODELS:
-        for key, curve in getattr(sweep, name).items():
+    for name, curves in by_model(sweep).items():
+        for key, curve in curves.items():
             columns |= {f"{name}_{key}": curve.value, f"{name}_{key}_U": curve.U}
     return pd.DataFrame(columns)
 
@@ -76,7 +76,7 @@ def _tables(result: Prediction) -> dict[str, pd.DataFrame]:
 def _figures(lines: list[_Line], note: str) -> dict[str, bytes]:
     drawings: dict[str, Callable[[Figure], None]] = {}
     if sweep := lines[0].result.sweep:
-        keys = getattr(sweep, lines[-1].model)
+        keys = {key for line in lines for key in by_model(sweep)[line.model]}
         drawings = {name: partial(_draw_sweep, lines, key, note) for name, key in _FIGURES.items() if key in keys}
     elif any(line.model in line.result.curve for line in lines):
         drawings = {"efficiency-curve": partial(_draw_curves, lines, note)}
@@ -89,7 +89,7 @@ def _draw_sweep(lines: list[_Line], key: str, note: str, figure: Figure) -> None
     label, unit = QUANTITIES[key]
     scale = 100 if unit == "%" else 1
     for line in lines:
-        if curve := getattr(line.result.sweep, line.model).get(key):
+        if line.result.sweep and (curve := by_model(line.result.sweep)[line.model].get(key)):
             trace(axes, sweep.values, scale * curve.value, np.inf, scale * curve.U, label=line.label, **line.style)
     label += " temperature" * (unit == "°C")
     axes.set(xlabel=SWEEPABLE[sweep.key].title, ylabel=f"{label} ({unit})")

@@ -1,4 +1,4 @@
-"""The parts that the reports share."""
+"""The sections that several reports share, such as the instruments, the budget and the warnings."""
 
 from __future__ import annotations
 
@@ -8,17 +8,17 @@ from collections.abc import Iterable
 from datetime import date, datetime
 from typing import TYPE_CHECKING
 
-from analysis.quantity import significant
 from analysis.report.labels import left_out_text, word
-from daq.wording import Digits, joined, say
+from analysis.results.quantity import significant
+from daq.translation.sentences import Digits, joined, say
 
 if TYPE_CHECKING:
-    from analysis.planning.advice import Action, Reach
-    from analysis.provenance import InputFile
+    from analysis.planning.advice import Action, ExpectedUncertainty
     from analysis.report.document import Document
+    from analysis.results.provenance import InputFile
     from analysis.uncertainty.gum import Budget
     from daq.bench import Bench, Channel
-    from daq.recording import Event
+    from daq.data.recording import Event
 
 ACTION_TITLES = (
     say("Action"),
@@ -39,7 +39,7 @@ def day(time: date) -> str:
     return say("{day:%Y-%m-%d}", day=time)
 
 
-def moment(time: datetime, clock: str = "%H:%M") -> str:
+def date_and_time(time: datetime, clock: str = "%H:%M") -> str:
     return joined("\N{NO-BREAK SPACE}", (day(time), time.strftime(clock)))
 
 
@@ -52,7 +52,7 @@ def action_rows(actions: list[Action]) -> list[tuple[str, ...]]:
     def percent(value: float | None) -> str:
         return "–" if value is None else Digits(f"±{significant(value)} %")
 
-    def verdict(reach: Reach) -> str:
+    def verdict(reach: ExpectedUncertainty) -> str:
         return say("possible") if reach.verdict_possible else say("not yet")
 
     return [
@@ -66,8 +66,8 @@ def action_rows(actions: list[Action]) -> list[tuple[str, ...]]:
 
 
 def add_left_out(document: Document, left_out: dict[str, str]) -> None:
-    for name, lacks in left_out.items():
-        document.paragraph(left_out_text(name, lacks), "soft")
+    for name, missing in left_out.items():
+        document.paragraph(left_out_text(name, missing), "soft")
 
 
 def add_pointer_to_warnings(document: Document, warnings: list[str]) -> None:
@@ -168,7 +168,7 @@ def add_events(document: Document, events: list[Event]) -> None:
     if events:
         document.heading(say("Events of the run"), 2)
         shown = [event for index, event in enumerate(events) if index < _MOST_EVENTS or event.kind == "note"]
-        rows = ((moment(event.time, "%H:%M:%S"), text(event)) for event in shown)
+        rows = ((date_and_time(event.time, "%H:%M:%S"), text(event)) for event in shown)
         document.table((say("Time"), say("Event")), rows, text_columns=2, small=True)
         if len(shown) < len(events):
             document.paragraph(say("results.json lists {count} more.", count=len(events) - len(shown)), "soft")

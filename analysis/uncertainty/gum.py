@@ -5,22 +5,20 @@ sample at once, so its effect on a mean is the mean of its effects: it does not 
 """
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Literal, TypeAlias
+from typing import Literal
 
 import numpy as np
 from scipy.special import ndtri, stdtrit
 
-from analysis.quantity import Quantity
-from analysis.uncertainty.differences import central_differences
-from analysis.uncertainty.scatter import uncertainty_of_drifting_mean, uncertainty_of_mean
+from analysis.results.quantity import Quantity
+from analysis.uncertainty.finite_differences import central_differences
+from analysis.uncertainty.measurement_function import Function, Inputs
+from analysis.uncertainty.type_a import uncertainty_of_drifting_mean, uncertainty_of_mean
 from daq.bench.numbers import Distribution, Origin
-from daq.wording import say
+from daq.translation.sentences import say
 from model.base import Array, Values
-
-Inputs: TypeAlias = Mapping[str, Values]
-Function: TypeAlias = Callable[[Inputs], Mapping[str, Values]]
 
 SCATTER = say("scatter")
 _STEP = 2e-3  # of an input's uncertainty
@@ -122,7 +120,7 @@ class Linearised:
         return Linearised(values, {name: np.broadcast_to(slope, values.shape) for name, slope in slopes.items()})
 
 
-class _Watched(Mapping[str, Values]):
+class _TrackedInputs(Mapping[str, Values]):
     """Inputs that remember which of them were read."""
 
     def __init__(self, inputs: Inputs) -> None:
@@ -151,7 +149,7 @@ def linearise(
 
     The names of the inputs that it uses are added to `read`.
     """
-    watched = _Watched(inputs)
+    watched = _TrackedInputs(inputs)
     centre = {key: np.atleast_1d(np.asarray(value, dtype=float)) for key, value in function(watched).items()}
     steps = {}
     for name in watched.read:
@@ -209,6 +207,14 @@ def budget_of_mean(
     dof = 1 / spread if spread else math.inf  # Welch-Satterthwaite, G.4.1
     k = coverage_factor(dof, coverage)
     return Budget(float(values.mean()), u, k * u, k, dof, lines)
+
+
+def quantities_of(function: Function, x: Inputs, sources: list[Source], read: set[str]) -> dict[str, Quantity | None]:
+    """Each result of a function of single values, with its uncertainty; None where it is undefined."""
+    return {
+        key: budget_of_mean(result, sources).quantity if np.isfinite(result.values).all() else None
+        for key, result in linearise(function, x, sources, read).items()
+    }
 
 
 def expanded_by_sample(result: Linearised, sources: Sequence[Source]) -> Array:

@@ -6,11 +6,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from analysis.quantity import Quantity
-from analysis.uncertainty.gum import Budget, Function, Inputs, Source
+from analysis.results.quantity import Quantity
+from analysis.uncertainty.gum import Budget, Source
+from analysis.uncertainty.measurement_function import Function, Inputs
 from daq.bench.numbers import DIVISORS
-from daq.stages import counted
-from daq.wording import say
+from daq.common.progress import counted
+from daq.translation.sentences import say
 from model.base import Array, Mask
 
 _CHUNK = 4000  # draws at a time, so that the arrays stay in the cache
@@ -22,7 +23,7 @@ _TOLERANCE = 0.05
 
 
 @dataclass(frozen=True)
-class Draws:
+class MonteCarloResult:
     """`interval` leaves 2.5 % on each side; `linear_valid` says whether `linear_interval` matches it."""
 
     mean: float
@@ -69,7 +70,7 @@ def draw(distribution: str, dof: float, rng: np.random.Generator, shape: tuple[i
     return DIVISORS[distribution] * (np.sin(bounded * np.pi / 2) if distribution == "arcsine" else bounded)
 
 
-def describe(values: Array, linear: Budget) -> Draws:
+def describe(values: Array, linear: Budget) -> MonteCarloResult:
     """Summarise the draws (7.7), and test the linear interval against them (8.2)."""
     ordered = np.sort(values)
     low, high = map(float, np.quantile(ordered, [0.025, 0.975]))
@@ -78,7 +79,7 @@ def describe(values: Array, linear: Budget) -> Draws:
     ends = (linear.value - linear.U, linear.value + linear.U)
     tolerance = _TOLERANCE * linear.u
     counts, edges = np.histogram(ordered, _BINS, tuple(np.quantile(ordered, [0.0005, 0.9995])))
-    return Draws(
+    return MonteCarloResult(
         mean=float(ordered.mean()),
         u=float(ordered.std(ddof=1)),
         interval=(low, high),
@@ -99,7 +100,7 @@ def simulate_efficiencies(
     linear: dict[str, Budget],
     draws: int,
     seed: int,
-) -> dict[str, Draws]:
+) -> dict[str, MonteCarloResult]:
     """The distribution of Σ result ÷ Σ irradiance, for each of the function's results that `linear` names.
 
     To keep this quick the samples are sorted by irradiance and averaged into a few strata. The errors act

@@ -1,1 +1,1 @@
-"""One window of a test: its measured efficiency, and the verdict on each model."""
+"""The `analyze` command: the measured efficiency in one window, and the verdict on each model."""

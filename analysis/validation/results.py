@@ -5,19 +5,19 @@ from datetime import datetime
 
 import pandas as pd
 
-from analysis.conformity import ProfileCheck
-from analysis.fits import Fit
+from analysis.fitting.polynomial import Fit
 from analysis.planning.advice import Action
-from analysis.provenance import InputFile
-from analysis.quantity import Quantity
-from analysis.serialise import IF_PRESENT, NOT_IN_JSON
+from analysis.results.json_output import IF_PRESENT, NOT_IN_JSON
+from analysis.results.provenance import InputFile
+from analysis.results.quantity import Quantity
+from analysis.selection.profile_check import ProfileCheck
+from analysis.selection.window import Window
 from analysis.uncertainty.gum import Budget
-from analysis.uncertainty.montecarlo import Draws
-from analysis.verdict import Verdict, require_tolerance
-from analysis.window import Window
+from analysis.uncertainty.montecarlo import MonteCarloResult
+from analysis.validation.verdict import Verdict, require_tolerance
 from daq.bench import Bench
-from daq.errors import InputError
-from daq.recording import Event
+from daq.common.errors import InputError
+from daq.data.recording import Event
 
 _HIGHEST_DEGREE = 12
 
@@ -50,8 +50,8 @@ class MonteCarlo:
     seed: int
     linear_valid: bool  # for the measured efficiency and for every difference
     conclusion: str
-    efficiency: dict[str, Draws]
-    difference: dict[str, Draws]  # measured minus each model
+    efficiency: dict[str, MonteCarloResult]
+    difference: dict[str, MonteCarloResult]  # measured minus each model
 
 
 @dataclass(frozen=True)

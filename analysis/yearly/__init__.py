@@ -1,1 +1,1 @@
-"""A year's yield and the best tilt."""
+"""The `annual` command: a year's yield and the best tilt."""

@@ -1,4 +1,4 @@
-"""The collector of a yearly yield: its construction, its rating or a measured curve, hour by hour."""
+"""Computes a collector's hourly heat from its construction, its rating or a measured curve."""
 
 from collections import ChainMap
 from dataclasses import dataclass, field
@@ -6,27 +6,31 @@ from typing import Protocol, cast
 
 import numpy as np
 
-from analysis import measurement, needs
-from analysis.design import traits
-from analysis.inputs import InputSet
-from analysis.uncertainty.gum import Inputs
-from analysis.verdict import MODEL_TITLES
+from analysis.collector_models.collector_model import CollectorModel
+from analysis.collector_models.declarations import (
+    EMPIRICAL,
+    MODELS,
+    RATING,
+    by_preference,
+)
+from analysis.collector_models.hottel_whillier import optics_of
+from analysis.collector_models.rated_power import rated_modifier
+from analysis.design.service_limits import service_warnings
+from analysis.measurement.inputs import InputSet
+from analysis.uncertainty.measurement_function import Inputs
 from analysis.yearly.curve_file import MeasuredCurve
 from daq.bench import Bench, Number
-from daq.errors import InputError, suggest
-from daq.wording import joined, say
+from daq.common.errors import InputError, suggest
+from daq.translation.sentences import joined, say
 from model import optics, rating
 from model.annual import pumped_w_m2
 from model.base import Array, Mask, Values
 from model.climate import Weather
-from model.collector import MODELS, ModelName
 from model.optics import Sunlight
-
-CHOICES = ("resistance", "empirical", "rated")  # the first that can run is the default
 
 
 @dataclass(frozen=True)
-class Hours:
+class HourlyHeat:
     useful_w_m2: Array  # zero with the pump off
     absorbed_w_m2: Array | None  # a curve cannot tell it
     limits: dict[str, Mask]
@@ -38,28 +42,35 @@ class YearlyCollector(Protocol):
     warnings: list[str]
     assumptions: list[str]
 
-    def run(self, x: Inputs, weather: Weather, light: Sunlight, tolerance_k: float) -> Hours: ...
+    def run(self, x: Inputs, weather: Weather, light: Sunlight, tolerance_k: float) -> HourlyHeat: ...
 
 
 @dataclass
-class Built:
+class ModelledCollector:
+    """A declared model, run on each hour's weather."""
+
     bench: Bench
-    model: ModelName
+    model: CollectorModel
     name: str
     title: str
     warnings: list[str]
     assumptions: list[str]
 
-    def run(self, x: Inputs, weather: Weather, light: Sunlight, tolerance_k: float) -> Hours:
+    def run(self, x: Inputs, weather: Weather, light: Sunlight, tolerance_k: float) -> HourlyHeat:
         hourly = {"irradiance": light.total_w_m2, "ambient": weather.ambient_c, "wind": weather.wind_m_s}
         # A merged copy would read every input, and each would then be differentiated and listed.
         at = ChainMap(hourly, cast("dict[str, Values]", x))
-        state = measurement.solve_model(self.bench, self.model, at, light=light, tolerance_k=tolerance_k)
-        return Hours(pumped_w_m2(state.useful_w_m2, hourly["irradiance"]), state.absorbed_w_m2, state.limits)
+        if (solver := self.model.plate_solver) is None:
+            useful_w_m2 = self.model.function(self.bench, at.new_child({"incidence_deg": light.incidence_deg}))[
+                "useful_w_m2"
+            ]
+            return HourlyHeat(pumped_w_m2(useful_w_m2, hourly["irradiance"]), None, {})
+        state = solver.solve(self.bench, at, light=light, tolerance_k=tolerance_k)
+        return HourlyHeat(pumped_w_m2(state.useful_w_m2, hourly["irradiance"]), state.absorbed_w_m2, state.limits)
 
 
 @dataclass
-class Tested:
+class RatedCollector:
     """The ISO 9806 equation, with its parameters among the inputs."""
 
     bench: Bench
@@ -71,7 +82,7 @@ class Tested:
     warnings: list[str] = field(default_factory=list)
     assumptions: list[str] = field(default_factory=list)
 
-    def run(self, x: Inputs, weather: Weather, light: Sunlight, tolerance_k: float) -> Hours:
+    def run(self, x: Inputs, weather: Weather, light: Sunlight, tolerance_k: float) -> HourlyHeat:
         if self.hemispherical:
             kd = self.modifier(x, optics.sky_incidence_deg(x["tilt_deg"]))
             eta0_b = x["eta0"] / (1 - rating.BLUE_SKY_DIFFUSE_SHARE * (1 - kd))
@@ -89,50 +100,55 @@ class Tested:
             mean_k = excess_k + power_w_m2 / (2 * rate_w_m2k)
             why = say("it was tested from {low:.0f} to {high:.0f} K above the air", low=low_k, high=high_k)
             limits[why] = (mean_k < low_k - 5) | (mean_k > high_k + 5)
-        return Hours(pumped_w_m2(power_w_m2, light.total_w_m2), None, limits)
+        return HourlyHeat(pumped_w_m2(power_w_m2, light.total_w_m2), None, limits)
 
     def modifier(self, x: Inputs, angle_deg: Values) -> Values:
         """K_b: the curve's own, else the data sheet's, else that of the cover and the absorber, else 1."""
         if self.own_b0:
             return rating.b0_modifier(angle_deg, x["b0"])
         if _rates_angles(self.bench):
-            return measurement.rated_modifier(self.bench, x, angle_deg)
-        built = measurement.optics(self.bench, x)
+            return rated_modifier(self.bench, x, angle_deg)
+        built = optics_of(self.bench, x)
         return built.tau_alpha(angle_deg) / built.tau_alpha(0.0) if built else 1.0
 
 
 def from_bench(bench: Bench, inputs: InputSet, wanted: str | None, has_wind: bool) -> YearlyCollector:
-    if wanted is not None and wanted not in CHOICES:
-        raise InputError(f"There is no model '{wanted}'. {suggest(wanted, CHOICES)}")
-    no_wind = [] if has_wind else [say("wind_m_s under [site.climate]")]
-    missing = {
-        name: needs.missing_for(bench, name, {"ambient", "wind"}) + no_wind * (name in MODELS) for name in CHOICES
-    }
-    name = wanted or next((name for name in CHOICES if not missing[name]), None)
-    if name is None:
+    """By the model `wanted`, or else by the first that can run."""
+    choices = [model.key for model in by_preference(MODELS.values()) if model.predicts_outlet or model is RATING]
+    if wanted is not None and wanted not in choices:
+        raise InputError(f"There is no model '{wanted}'. {suggest(wanted, choices)}")
+    missing = {key: _missing_inputs(bench, MODELS[key], has_wind) for key in choices}
+    key = wanted or next((key for key in choices if not missing[key]), None)
+    if key is None:
         raise InputError(
-            f"{bench.label} does not describe the collector. Add {'; '.join(missing['empirical'])}; or add "
+            f"{bench.label} does not describe the collector. Add {'; '.join(missing[EMPIRICAL.key])}; or add "
             "[collector.rating]; or give a measured curve with --curve FILE."
         )
-    if missing[name]:
-        raise InputError(f"Cannot run {MODEL_TITLES[name]}. Add {'; '.join(missing[name])} to {bench.label}.")
-    if name == "rated":
+    model, x = MODELS[key], inputs.values
+    if missing[key]:
+        raise InputError(f"Cannot run {model.title_in_text}. Add {'; '.join(missing[key])} to {bench.label}.")
+    if model is RATING:
         sheet = bench.collector.rating
         assert sheet is not None
-        rated = _with_notes(Tested(bench, name, MODEL_TITLES[name], hemispherical=bool(sheet.eta0)), inputs.values)
+        rated = _with_notes(RatedCollector(bench, key, model.title_in_text, hemispherical=bool(sheet.eta0)), x)
         rated.assumptions += [] if sheet.a2 else [say("The rating gives no {key}, which is taken as zero.", key="a2")]
         if bench.collector.construction and not wanted:
-            rated.assumptions.append(
-                say("The construction is not used, as it lacks {needs}.", needs=joined("; ", missing["empirical"]))
-            )
+            needs = joined("; ", missing[EMPIRICAL.key])
+            rated.assumptions.append(say("The construction is not used, as it lacks {needs}.", needs=needs))
         return rated
-    model: ModelName = "resistance" if name == "resistance" else "empirical"
-    notes = needs.model_assumptions(bench, inputs.values)
+    notes, warnings = model.assumptions_for(bench, x), []
     notes += [say("The bench file's rating is not used; --model rated uses it.")] if bench.collector.rating else []
-    cure = say("the cover's and the absorber's optical keys in place of tau_alpha")
-    warnings = [] if measurement.optics(bench, inputs.values) else [_no_angles(cure)]
-    warnings += traits.service_warnings(bench, model, inputs.values, on_a_hot_day_only=True)
-    return Built(bench, model, name, MODEL_TITLES[name], warnings, notes)
+    if solver := model.plate_solver:
+        cure = say("the cover's and the absorber's optical keys in place of tau_alpha")
+        warnings += [] if optics_of(bench, x) else [_no_angles(cure)]
+        warnings += service_warnings(bench, solver, x, on_a_hot_day_only=True)
+    return ModelledCollector(bench, model, key, model.title_in_text, warnings, notes)
+
+
+def _missing_inputs(bench: Bench, model: CollectorModel, has_wind: bool) -> list[str]:
+    # `RatedCollector` solves for the outlet, so the rating needs no measured one here.
+    missing = model.missing_inputs(bench, {"ambient", "wind", "outlet"})
+    return missing + [say("wind_m_s under [site.climate]")] * ("wind" in model.required_inputs and not has_wind)
 
 
 def for_a_curve(bench: Bench, curve: MeasuredCurve) -> Bench:
@@ -157,7 +173,7 @@ def from_curve(bench: Bench, inputs: InputSet, curve: MeasuredCurve) -> YearlyCo
     inputs.values |= curve.values
     inputs.add_source(curve.source())
     steady = curve.method == "steady"
-    tested = Tested(bench, "curve", say("the measured curve"), steady, not steady, curve.range.get("excess_k"))
+    tested = RatedCollector(bench, "curve", say("the measured curve"), steady, not steady, curve.range.get("excess_k"))
     tested.warnings += [say("The curve's test: {warning}", warning=warning) for warning in curve.warnings]
     area_m2 = bench.collector.area_m2.value
     if curve.area_m2 and abs(area_m2 / curve.area_m2 - 1) > 0.01:
@@ -181,14 +197,14 @@ def _rates_angles(bench: Bench) -> bool:
     return bool(sheet and (sheet.b0 or sheet.incidence_deg))
 
 
-def _with_notes(tested: Tested, x: Inputs) -> Tested:
+def _with_notes(tested: RatedCollector, x: Inputs) -> RatedCollector:
     notes, bench = tested.assumptions, tested.bench
     notes.append(say("Each hour is steady: the heat that warms the collector itself (a5) is left out."))
     if tested.own_b0:
         return tested
     if _rates_angles(bench):
         notes += [say("The incidence modifier is the rating's.")] if tested.name == "curve" else []
-    elif measurement.optics(bench, x):
+    elif optics_of(bench, x):
         notes.append(say("The incidence modifier follows from the construction's cover and absorber."))
     else:
         tested.warnings.append(_no_angles(say("b0 or an incidence table under [collector.rating]")))

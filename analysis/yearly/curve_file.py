@@ -1,4 +1,4 @@
-"""A measured efficiency curve, from the results.json that `curve` writes."""
+"""Reads a measured efficiency curve from the results.json that `curve` writes."""
 
 import math
 from pathlib import Path
@@ -7,10 +7,10 @@ from typing import Annotated, Literal
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from analysis.uncertainty.gum import Source, coverage_factor
-from daq.arrays import covariance_root, is_covariance
 from daq.bench.numbers import Pair
-from daq.errors import InputError
-from daq.files import decode, read_bytes
+from daq.common.arrays import covariance_root, is_covariance
+from daq.common.errors import InputError
+from daq.common.files import decode, read_bytes
 
 _NEEDED = {"steady": {"eta0", "a1", "a2"}, "dynamic": {"eta0_b", "b0", "kd", "a1", "a2"}}
 _CURE = "Give the results.json that 'heliobench curve' wrote."

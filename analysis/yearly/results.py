@@ -1,11 +1,11 @@
-"""A year's yield, as every view shows it."""
+"""The result of `annual`. The terminal, the JSON and the report are views of it."""
 
 from dataclasses import dataclass, field
 
 import pandas as pd
 
-from analysis.quantity import Quantity
-from analysis.serialise import IF_PRESENT, NOT_IN_JSON
+from analysis.results.json_output import IF_PRESENT, NOT_IN_JSON
+from analysis.results.quantity import Quantity
 from model.base import Array
 
 

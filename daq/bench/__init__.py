@@ -1,8 +1,9 @@
-"""The bench file: what it may say, and how it is read."""
+"""The bench file: its sections, its loading, and the declarations of roles and instruments."""
 
-from daq.bench.channels import Channel, Role
+from daq.bench.channels import Channel
 from daq.bench.loading import find_bench, load_bench, parse_bench, shipped_benches
 from daq.bench.numbers import ErrorTerm, Number
+from daq.bench.roles import Role
 from daq.bench.schema import Bench
 
 __all__ = [

@@ -1,80 +1,44 @@
 """The bench file's [channels] section."""
 
+from collections.abc import Callable
 from typing import Annotated, Literal, Self, TypeAlias
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from daq.bench.correction import Correction
-from daq.bench.numbers import Entry, Number, Pair, Positive, Section, between
-from daq.errors import suggest
-from daq.units import UNITS, find_unit
-
-Role: TypeAlias = Literal[
-    "inlet",
-    "outlet",
-    "ambient",
-    "plate",
-    "cover",
-    "irradiance",
-    "beam",
-    "diffuse",
-    "flow",
-    "wind",
-    "exclude",
-    "other",
-]
-TEMPERATURES: tuple[Role, ...] = ("inlet", "outlet", "ambient", "plate", "cover")
-IRRADIANCES: tuple[Role, ...] = ("irradiance", "beam", "diffuse")
-ROLE_UNITS: dict[Role, str] = {
-    **dict.fromkeys(TEMPERATURES, "C"),
-    **dict.fromkeys(IRRADIANCES, "W/m2"),
-    "flow": "kg/s",
-    "wind": "m/s",
-}
+from daq.bench.numbers import Number, Pair, Positive, Section, UncertaintyEntry, between, key_of
+from daq.bench.roles import ROLES, Role, is_irradiance, is_measured, is_temperature
+from daq.common.errors import suggest
+from daq.common.units import UNITS, find_unit
 
 _PULSES = ("pulses_per_litre", "m_s_per_hz", "offset_m_s")
-# For each sensor: the roles that it can fill, and the keys that belong to it.
-_SENSORS: dict[str, tuple[tuple[Role, ...], tuple[str, ...]]] = {
-    "thermocouple": (TEMPERATURES, ("type", "class")),
-    "rtd": (TEMPERATURES, ("r0_ohm", "wires", "class")),
-    "thermistor": (TEMPERATURES, ("r25_ohm",)),
-    "pyranometer": (IRRADIANCES, ("sensitivity_uv_per_w_m2", "model", "class")),
-    "frequency": (("flow", "wind"), _PULSES),
-    "totalizer": (("flow", "wind"), _PULSES),
-    "voltage": (tuple(ROLE_UNITS), ("signal_v", "span", "span_unit")),
-    "current": (tuple(ROLE_UNITS), ("signal_ma", "shunt_ohm", "span", "span_unit")),
-    "register": (tuple(ROLE_UNITS), ("function", "data_type", "word_order", "scale")),
-    "serial": (tuple(ROLE_UNITS), ()),
-    "bath": (("inlet",), ()),
-    "fixed": (("flow", "wind"), ("value",)),
-    "manual": (("flow",), ()),
+# For each sensor: whether it can fill a role, and the keys that belong to it.
+_SENSORS: dict[str, tuple[Callable[[Role], bool], tuple[str, ...]]] = {
+    "thermocouple": (is_temperature, ("type", "class")),
+    "rtd": (is_temperature, ("r0_ohm", "wires", "class")),
+    "thermistor": (is_temperature, ("r25_ohm",)),
+    "pyranometer": (is_irradiance, ("sensitivity_uv_per_w_m2", "model", "class")),
+    "frequency": (lambda role: role in ("flow", "wind"), _PULSES),
+    "totalizer": (lambda role: role in ("flow", "wind"), _PULSES),
+    "voltage": (is_measured, ("signal_v", "span", "span_unit")),
+    "current": (is_measured, ("signal_ma", "shunt_ohm", "span", "span_unit")),
+    "register": (is_measured, ("function", "data_type", "word_order", "scale")),
+    "serial": (is_measured, ()),
+    "bath": (lambda role: role == "inlet", ()),
+    "fixed": (lambda role: role in ("flow", "wind"), ("value",)),
+    "manual": (lambda role: role == "flow", ()),
 }
 _CLASSES = {
     "thermocouple": ("1", "2", "special", "standard"),
     "rtd": ("AA", "A", "B", "C"),
     "pyranometer": ("A", "B", "C"),
 }
-Sensor: TypeAlias = Literal[
-    "thermocouple",
-    "rtd",
-    "thermistor",
-    "pyranometer",
-    "frequency",
-    "totalizer",
-    "voltage",
-    "current",
-    "register",
-    "serial",
-    "bath",
-    "fixed",
-    "manual",
-]
 
 
 def _known_unit(spelling: str) -> str:
     unit = find_unit(spelling)
     if unit is None:
-        raise ValueError(f"unknown unit '{spelling}'. {suggest(spelling, [unit.name for unit in UNITS])}")
+        raise ValueError(f"unknown unit '{spelling}'. {suggest(spelling, [unit.name for unit in UNITS.values()])}")
     return unit.name
 
 
@@ -82,12 +46,12 @@ UnitName: TypeAlias = Annotated[str, AfterValidator(_known_unit)]
 
 
 class Channel(Section):
-    role: Role
+    role: Annotated[Role, key_of(ROLES)]
     instrument: str | None = None
     address: int | None = None
     column: str | None = None
     unit: UnitName | None = None
-    sensor: Sensor | None = None
+    sensor: Annotated[str, key_of(_SENSORS)] | None = None
     type: Literal["B", "E", "J", "K", "N", "R", "S", "T"] | None = None
     grade: Annotated[str, BeforeValidator(str)] | None = Field(None, alias="class")
     r0_ohm: Annotated[float, Field(ge=49, le=2100)] = 100.0
@@ -110,12 +74,12 @@ class Channel(Section):
     value: Positive | None = None
     meter_at: Literal["inlet", "outlet"] | None = None
     correction: Correction | None = None
-    uncertainty: list[Entry] | None = None
+    uncertainty: list[UncertaintyEntry] | None = None
 
     @model_validator(mode="after")
     def _suit_the_sensor(self) -> Self:
-        roles, keys = _SENSORS.get(self.sensor or "", ((self.role,), ()))
-        if self.role not in (*roles, "other") or (self.sensor in ("manual", "fixed") and self.role == "other"):
+        can_fill, keys = _SENSORS.get(self.sensor or "", (lambda _: True, ()))
+        if not (self.sensor not in ("manual", "fixed") if self.role == "other" else can_fill(self.role)):
             raise ValueError(f"a {self.sensor} sensor cannot have the role '{self.role}'. Correct one of the two.")
         given = {"class" if key == "grade" else key for key in self.model_fields_set}
         for sensor, (_, own_keys) in _SENSORS.items():

@@ -2,11 +2,10 @@
 
 from typing import Annotated, Any, Literal, Self, TypeAlias
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import Field, model_validator
 
-from daq.bench.numbers import Entry, Fraction, Number, Pair, Positive, Section, between
-from daq.errors import suggest
-from model import fluids
+from daq.bench.numbers import Fraction, Number, Positive, Section, between
+from daq.common.errors import suggest
 from model.materials import MATERIALS
 
 # Together they give (τα) at each angle, in place of tau_alpha.
@@ -147,60 +146,3 @@ class CollectorSection(Section):
     azimuth_deg: Annotated[Number, between(0, 360)]
     construction: ConstructionSection | None = None
     rating: RatingSection | None = None
-
-
-def _check_table(rows: list[list[float]]) -> list[list[float]]:
-    if len({celsius for celsius, _ in rows}) != len(rows) or len(rows) < 2:
-        raise ValueError("needs two or more rows of [°C, value], each at its own temperature.")
-    if min(value for _, value in rows) <= 0:
-        raise ValueError("its rows are [°C, value], and each value must be above zero.")
-    return rows
-
-
-Table: TypeAlias = Annotated[list[Pair], AfterValidator(_check_table)] | None
-_GLYCOLS = ("propylene glycol", "ethylene glycol")
-
-
-class FluidSection(Section):
-    name: str = "water"
-    mass_fraction: Annotated[float, Field(ge=0, le=0.6)] | None = None
-    density_kg_m3: Table = None
-    heat_capacity_j_kgk: Table = None
-    viscosity_pa_s: Table = None
-    conductivity_w_mk: Table = None
-    density_uncertainty: list[Entry] = Field(default_factory=list)
-    heat_capacity_uncertainty: list[Entry] = Field(default_factory=list)
-
-    @property
-    def _tables(self) -> list[Table]:
-        return [self.density_kg_m3, self.heat_capacity_j_kgk, self.viscosity_pa_s, self.conductivity_w_mk]
-
-    @model_validator(mode="after")
-    def _be_known_or_tabulated(self) -> Self:
-        name = self.name.casefold()
-        if any(self._tables) or name not in ("water", *_GLYCOLS):
-            if not (self.density_kg_m3 and self.heat_capacity_j_kgk):
-                raise ValueError(
-                    "a fluid of your own needs the tables density_kg_m3 and heat_capacity_j_kgk. "
-                    "Built in, with no tables, are: water, propylene glycol, ethylene glycol."
-                )
-            if max(value for _, value in self.heat_capacity_j_kgk) < 100:
-                raise ValueError("heat_capacity_j_kgk looks like kJ/(kg K). Multiply it by 1000.")
-        elif (name in _GLYCOLS) != (self.mass_fraction is not None):
-            raise ValueError("a glycol needs its mass_fraction, such as 0.4, and water takes none.")
-        if any(term.fixed for term in map(Entry.error_term, self.uncertainties) if term):
-            raise ValueError("give a property's uncertainty as a percentage, such as half_width_pct.")
-        return self
-
-    @property
-    def uncertainties(self) -> list[Entry]:
-        return self.density_uncertainty + self.heat_capacity_uncertainty
-
-    def properties(self) -> fluids.Fluid:
-        if self.density_kg_m3 and self.heat_capacity_j_kgk:
-            table = fluids.Property.from_rows
-            transport = [table(rows) if rows else None for rows in self._tables[2:]]
-            return fluids.Fluid(self.name, table(self.density_kg_m3), table(self.heat_capacity_j_kgk), *transport)
-        if self.mass_fraction is None:
-            return fluids.water()
-        return fluids.glycol(self.name.casefold(), self.mass_fraction)

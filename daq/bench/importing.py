@@ -9,8 +9,8 @@ from pydantic import AfterValidator, BeforeValidator, TypeAdapter, ValidationErr
 
 from daq.bench.numbers import Section
 from daq.bench.site import ZoneName
-from daq.stamps import read_stamp
-from daq.text import parse_duration_s, plain_digits
+from daq.parsing.text import parse_duration_s, plain_digits
+from daq.parsing.timestamp_parsing import parse_timestamp
 
 _FIXED_ZONE = re.compile(r"(?:UTC|GMT)? ?([+-])(0?\d|1[0-4])(?::?([0-5]\d))?", re.IGNORECASE)
 
@@ -30,8 +30,8 @@ def _known_zone(name: str) -> str:
 
 
 def _one_moment(text: str) -> str:
-    stamp = read_stamp(text)
-    if stamp is None or len(stamp.moments()) != 1:
+    stamp = parse_timestamp(text)
+    if stamp is None or len(stamp.datetimes()) != 1:
         raise ValueError(f"'{text}' is not a date that can be read in one way. Write it as 2025-03-20T12:30:00.")
     return text
 

@@ -1,4 +1,4 @@
-"""Finding and reading a bench file, and saying in plain words what is wrong with it."""
+"""Finds and loads a bench file, and explains its errors in plain words."""
 
 import re
 import tomllib
@@ -12,8 +12,8 @@ from pydantic_core import ErrorDetails
 
 from daq.bench.importing import ImportSection
 from daq.bench.schema import FORMAT, Bench
-from daq.errors import InputError, suggest
-from daq.files import decode, read_bytes
+from daq.common.errors import InputError, suggest
+from daq.common.files import decode, read_bytes
 
 BLANK = "?"  # what a drafted bench file has where only its user knows the value
 _MAX_BYTES = 1 << 20
@@ -47,7 +47,23 @@ def find_bench(name: str | PathLike[str]) -> Path:
 
 
 def load_bench(bench: str | PathLike[str] | Bench) -> Bench:
-    """Read and validate a bench file, given by path or by the name of a shipped one."""
+    """Read and validate a bench file.
+
+    Parameters
+    ----------
+    bench : str, path or Bench
+        Its path, or the name of a shipped one. A `Bench` is returned as it is.
+
+    Returns
+    -------
+    Bench
+        It can be given to any function that takes a bench file.
+
+    Raises
+    ------
+    InputError
+        If the file is absent or wrong. The message names each key at fault.
+    """
     if isinstance(bench, Bench):
         return bench
     content = read_bytes(find_bench(bench), _MAX_BYTES + 1)

@@ -1,14 +1,16 @@
 """Numbers and uncertainty entries, as every section of the bench file writes them."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal, Self, TypeAlias
 
 import numpy as np
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic_core import PydanticKnownError
 
-from daq.errors import suggest
-from daq.wording import say
+from daq.common.errors import suggest
+from daq.translation.sentences import say
 from model.base import Values
 
 Distribution: TypeAlias = Literal["normal", "rectangular", "triangular", "arcsine"]
@@ -57,7 +59,13 @@ class ErrorTerm:
         return self.fixed + self.relative * reading
 
 
-class Spread(Section):
+def error_limit(source: str, fixed: float = 0, percent: float = 0, origin: Origin = "data sheet") -> ErrorTerm:
+    """A rectangular error of so much in the role's unit, plus a percentage of the reading."""
+    divisor = DIVISORS["rectangular"]
+    return ErrorTerm(source, "rectangular", origin, fixed / divisor, percent / 100 / divisor)
+
+
+class UncertaintyKeys(Section):
     source: str | None = None
     standard: Size = None
     standard_pct: Size = None
@@ -107,7 +115,7 @@ class Spread(Section):
         )
 
 
-class Entry(Spread):
+class UncertaintyEntry(UncertaintyKeys):
     """An item of an `uncertainty` list."""
 
     source: str
@@ -119,7 +127,7 @@ class Entry(Spread):
         return self
 
 
-class Number(Spread):
+class Number(UncertaintyKeys):
     """A physical number: `0.8`, or `{ value = 0.8, half_width = 0.02 }`."""
 
     value: float
@@ -130,8 +138,19 @@ class Number(Spread):
         return given if isinstance(given, dict | Number) else {"value": given}
 
 
-def error_terms(spreads: list[Entry]) -> list[ErrorTerm]:
+def error_terms(spreads: list[UncertaintyEntry]) -> list[ErrorTerm]:
     return [term for spread in spreads if (term := spread.error_term())]
+
+
+def key_of(table: Mapping[str, object]) -> BeforeValidator:
+    """As a Literal of the table's keys, but it looks at the table each time, so that declarations can add to it."""
+
+    def check(given: object) -> object:
+        if not (isinstance(given, str) and given in table):
+            raise PydanticKnownError("literal_error", {"expected": ", ".join(table)})
+        return given
+
+    return BeforeValidator(check)
 
 
 def between(low: float, high: float) -> AfterValidator:

@@ -1,22 +1,26 @@
-"""The bench file as a whole."""
+"""The `Bench` class: all sections of the bench file, and the checks between them."""
 
 from functools import cached_property
-from typing import TYPE_CHECKING, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Literal, Self
 from zoneinfo import ZoneInfo
 
-from pydantic import Field, PrivateAttr, model_validator
+from pydantic import BeforeValidator, Field, PrivateAttr, model_validator
 
 from daq.bench.alarms import AlarmSection
-from daq.bench.channels import Channel, Role
-from daq.bench.collector import CollectorSection, FluidSection
+from daq.bench.channels import Channel
+from daq.bench.collector import CollectorSection
 from daq.bench.emulation import EmulationSection
+from daq.bench.fluid import FluidSection
 from daq.bench.importing import ImportSection
-from daq.bench.instruments import InstrumentSection, Kind, PlanSection
+from daq.bench.instrument_types import INSTRUMENT_TYPES, parse_instrument
+from daq.bench.instruments import BathSection, InstrumentSection
 from daq.bench.lab import LabSection
 from daq.bench.numbers import Section
+from daq.bench.plan import PlanSection
 from daq.bench.profile import ProfileSection
+from daq.bench.roles import Role
 from daq.bench.site import SiteSection
-from daq.errors import InputError, suggest
+from daq.common.errors import InputError, suggest
 from model import sky
 from model.base import Array
 from model.fluids import Fluid
@@ -27,13 +31,6 @@ if TYPE_CHECKING:
 FORMAT = 1
 LEAST_FLOW_KG_S_M2 = 0.001
 RESERVED_NAMES = ("time", "emulated")  # columns of an export
-_SENSORS_OF: dict[Kind, tuple[str, ...]] = {
-    "logger": ("thermocouple", "rtd", "thermistor", "pyranometer", "frequency", "totalizer", "voltage", "current"),
-    "modbus": ("register",),
-    "smp": ("pyranometer",),
-    "serial": ("serial",),
-    "bath": ("bath",),
-}
 
 
 class Bench(Section):
@@ -44,7 +41,9 @@ class Bench(Section):
     site: SiteSection
     collector: CollectorSection
     fluid: FluidSection = FluidSection()
-    instruments: dict[str, InstrumentSection] = Field(default_factory=dict)
+    instruments: dict[str, Annotated[InstrumentSection, BeforeValidator(parse_instrument)]] = Field(
+        default_factory=dict
+    )
     channels: dict[str, Channel] = Field(default_factory=dict)
     profile: ProfileSection = ProfileSection()
     plan: PlanSection | None = None
@@ -82,29 +81,23 @@ class Bench(Section):
 
     @staticmethod
     def _suit_the_instrument(name: str, channel: Channel, instrument: InstrumentSection) -> None:
-        sensors = _SENSORS_OF[instrument.kind]
+        sensors = INSTRUMENT_TYPES[instrument.driver].sensors
         if channel.sensor not in sensors:
             raise ValueError(
                 f'channel {name}: driver = "{instrument.driver}" cannot read sensor = "{channel.sensor}". '
                 f"Choose from: {', '.join(sensors)}."
             )
-        if instrument.kind == "logger":
-            constant = ["sensitivity_uv_per_w_m2"] if channel.sensor == "pyranometer" else []
-            channel.require("address", *constant, subject=f"channel {name}")
-        elif instrument.kind != "modbus" and (channel.address is not None or channel.sensitivity_uv_per_w_m2):
-            raise ValueError(
-                f"channel {name}: '{channel.instrument}' sends one finished value. Remove its address and sensitivity."
-            )
+        instrument.check_channel(name, channel)
 
     @model_validator(mode="after")
     def _keep_the_plan_within_the_baths_limits(self) -> Self:
         if self.plan is None:
             return self
-        baths = [name for name, instrument in self.instruments.items() if instrument.kind == "bath"]
+        baths = self.baths
         if self.plan.bath not in baths and (self.plan.bath is not None or len(baths) > 1):
             cure = f"Choose from: {', '.join(baths)}." if baths else "Add one under [instruments], or remove the key."
             raise ValueError(f"plan.bath must name the bath that feeds the collector. {cure}")
-        bath = self.instruments[self.plan_bath] if self.plan_bath else None
+        bath = baths[self.plan_bath] if self.plan_bath else None
         for level_c in self.plan.inlet_c:
             if bath and not bath.min_c <= level_c <= bath.max_c:
                 raise ValueError(
@@ -114,10 +107,13 @@ class Bench(Section):
         return self
 
     @property
+    def baths(self) -> dict[str, BathSection]:
+        return {name: section for name, section in self.instruments.items() if isinstance(section, BathSection)}
+
+    @property
     def plan_bath(self) -> str | None:
         """The name of the bath that feeds the collector, if there is one."""
-        baths = (name for name, instrument in self.instruments.items() if instrument.kind == "bath")
-        return (self.plan and self.plan.bath) or next(baths, None)
+        return (self.plan and self.plan.bath) or next(iter(self.baths), None)
 
     def channels_on(self, instrument: str) -> dict[str, Channel]:
         return {name: channel for name, channel in self.channels.items() if channel.instrument == instrument}

@@ -6,7 +6,7 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
 from pydantic import AfterValidator
 
 from daq.bench.numbers import Number, Section, between
-from daq.errors import suggest
+from daq.common.errors import suggest
 
 
 def _known_zone(name: str) -> str:

@@ -9,11 +9,14 @@ from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
 
-from daq.clock import Clock
-from daq.drivers.cards import check_wiring
-from daq.drivers.link import Link, LinkError
-from daq.errors import InputError
-from daq.sensors import Signal
+from daq.bench.instruments import LoggerSection
+from daq.common.clock import Clock
+from daq.common.errors import InputError
+from daq.drivers.interface import DriverContext
+from daq.drivers.link_errors import LinkError
+from daq.drivers.logger_cards import check_wiring
+from daq.drivers.visa_link import Link, VisaLink
+from daq.sensors.signals import Signal
 
 MODELS = ("34970A", "34972A", "DAQ970A", "DAQ973A")
 MAX_COUNT = 50_000
@@ -201,6 +204,9 @@ class Agilent34970A:
             with suppress(LinkError):
                 self._link.write("SYST:LOC")
 
+    def close(self) -> None:
+        self._link.close()
+
     def _take_control(self) -> None:
         if self._link.is_serial:
             self._link.write("SYST:REM")
@@ -268,6 +274,10 @@ class Agilent34970A:
             return int(float(reply))
         except (ValueError, OverflowError):
             raise LinkError(f"the answer to {query} was {reply[:80]!r}, not a number") from None
+
+
+def connect(settings: LoggerSection, context: DriverContext) -> Agilent34970A:
+    return Agilent34970A(VisaLink(settings), context.clock)
 
 
 def _channel_list(addresses: Iterable[int]) -> str:

@@ -3,12 +3,12 @@
 import re
 from abc import ABC, abstractmethod
 
-from daq.bench.instruments import InstrumentSection
-from daq.clock import Clock
-from daq.drivers.link import BadReply
-from daq.drivers.meters import parse_reading
-from daq.drivers.port import TextPort
-from daq.errors import InputError
+from daq.bench.instruments import BathSection
+from daq.common.errors import InputError
+from daq.drivers.interface import DriverContext
+from daq.drivers.link_errors import BadReply
+from daq.drivers.serial_meter import parse_reading
+from daq.drivers.text_port import TextPort
 
 SETPOINT_STEP_K = 0.051  # some baths keep only tenths
 
@@ -16,8 +16,8 @@ SETPOINT_STEP_K = 0.051  # some baths keep only tenths
 class Bath(ABC):
     line_end = "\r\n"
 
-    def __init__(self, settings: InstrumentSection, clock: Clock) -> None:
-        self._settings, self._clock = settings, clock
+    def __init__(self, settings: BathSection, context: DriverContext) -> None:
+        self._settings, self._clock = settings, context.clock
         self._port = TextPort(settings, self.line_end)
 
     @abstractmethod
@@ -119,8 +119,3 @@ class Huber(Bath):
         if not found or found[1].upper() == "7FFF":
             raise BadReply(f"the bath answered {reply[:80]!r} for its variable {address}")
         return int.from_bytes(bytes.fromhex(found[1]), signed=True)
-
-
-def open_bath(settings: InstrumentSection, clock: Clock) -> Bath:
-    makes: dict[str, type[Bath]] = {"julabo": Julabo, "lauda": Lauda, "huber": Huber}
-    return makes[settings.driver](settings, clock)

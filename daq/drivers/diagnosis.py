@@ -1,9 +1,9 @@
-"""What to tell someone whose instrument is silent. Only this computer's own ports are listed, and none is opened."""
+"""Lists the likely causes when an instrument does not answer, and this computer's ports. It opens none."""
 
 import sys
 from contextlib import suppress
 
-from daq.bench.instruments import InstrumentSection
+from daq.bench.instruments import InstrumentSection, LoggerSection
 
 _USBTMC = (0xFE, 3)  # the USB class and subclass of test instruments
 
@@ -16,7 +16,8 @@ def explain_silence(name: str, settings: InstrumentSection, error: Exception) ->
 def likely_causes(settings: InstrumentSection) -> list[str]:
     causes = ["It is off or unplugged, another program has it open, or 'resource' in the bench file is wrong."]
     resource = settings.resource.upper()
-    if settings.gpib_address is not None or resource.startswith("GPIB"):
+    adapted = isinstance(settings, LoggerSection) and settings.gpib_address is not None
+    if adapted or resource.startswith("GPIB"):
         causes.append("Its Interface menu does not say GPIB, or gives another GPIB address.")
     if resource.startswith("GPIB"):
         causes.append("The adapter's driver and VISA library are missing. For a Prologix-type one, see gpib_address.")
@@ -27,15 +28,11 @@ def likely_causes(settings: InstrumentSection) -> list[str]:
             else "The USB driver (libusb) is missing, or you lack permission: on Linux, add a udev rule."
         )
     elif settings.serial_port:
-        causes += _serial_causes(settings) if settings.gpib_address is None else []
+        causes += [] if adapted else _serial_causes(settings)
         causes.append("The USB-serial adapter's driver is missing, or you lack permission (on Linux: group dialout).")
     elif resource.startswith("TCPIP"):
         causes.append("Its LAN interface is off, it has another IP address or port, or a firewall is in the way.")
-    if settings.kind in ("modbus", "smp"):
-        causes.append(f"Its unit_id is not {settings.unit_id}, or the RS-485 wires A and B are swapped.")
-    if settings.kind == "serial":
-        causes.append("It wants another 'request' or 'line_end', or its answer needs a 'reply_prefix'.")
-    return causes
+    return causes + settings.own_causes()
 
 
 def local_ports() -> str:
@@ -48,18 +45,11 @@ def local_ports() -> str:
 
 
 def _serial_causes(settings: InstrumentSection) -> list[str]:
-    causes = [
+    return [
         f"Its baud rate or format is not {settings.baud} baud, {settings.bits} data bits, parity {settings.parity}.",
         f"Its flow control is not {settings.flow_control}.",
+        *settings.serial_line_causes,
     ]
-    if settings.kind == "logger":
-        causes += ["Its Interface menu says GPIB, as it does when new, and not RS-232."]
-        causes += ["The cable is not a null-modem one."]
-    elif settings.kind in ("bath", "serial"):
-        causes += [
-            "It is not in remote mode, or the cable is straight where it wants a null-modem one, or the reverse."
-        ]
-    return causes
 
 
 def _usb_instruments() -> str:

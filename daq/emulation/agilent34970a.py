@@ -10,13 +10,16 @@ from datetime import UTC, datetime, timedelta
 from functools import partial
 from typing import NamedTuple
 
-from daq.clock import Clock
-from daq.drivers.cards import CARDS
-from daq.emulation.meter import MAINS_HZ, THERMOMETERS, MeterChannel
+from daq.bench.instruments import LoggerSection
+from daq.common.clock import Clock
+from daq.drivers.logger_cards import CARDS
+from daq.emulation.gpib_adapter import behind_gpib_adapter
+from daq.emulation.interface import Emulator, EmulatorContext
+from daq.emulation.logger_channel import MAINS_HZ, THERMOMETERS, MeterChannel
+from daq.emulation.logger_settings import CHANNEL_SETTINGS, SCAN_SETTINGS, one_of
 from daq.emulation.rig import Terminal
 from daq.emulation.scpi import Handler, Interpreter, ScpiError, argument, block, keyword, number
-from daq.emulation.settings import CHANNEL_SETTINGS, SCAN_SETTINGS, one_of
-from daq.sensors import VOLTAGE_RANGES_V
+from daq.sensors.signals import VOLTAGE_RANGES_V
 
 _MODELS = {
     "34970a": ("HEWLETT-PACKARD", "34970A,0,13-2-2", 50_000),
@@ -309,6 +312,14 @@ class Emulated34970A:
     def _require_idle(self) -> None:
         if self._next:
             raise ScpiError(261)
+
+
+def emulate(settings: LoggerSection, context: EmulatorContext) -> Emulator:
+    address = settings.gpib_address
+    rs232 = context.on_serial_line and address is None
+    logger = Emulated34970A(context.clock, context.terminals, rs232, settings.driver)
+    execute = logger.execute if address is None else behind_gpib_adapter(logger.execute, address)
+    return Emulator(execute, b"\r\n" if context.on_serial_line else b"\n", device=logger)
 
 
 def _card_for(terminals: dict[int, Terminal], slot: int) -> str | None:

@@ -1,22 +1,24 @@
-"""A bench's emulated instruments, wired to one rig and put behind their wires."""
+"""Builds the emulators of a bench's instruments, connects them to one rig, and serves them."""
 
 import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from functools import partial
-from typing import get_args
+from typing import Any, get_args
 
 from daq.bench import Bench
 from daq.bench.emulation import Scene
-from daq.bench.instruments import InstrumentSection
-from daq.clock import Clock, EmulatedClock, SystemClock
-from daq.emulation import devices
-from daq.emulation.agilent34970a import Emulated34970A
+from daq.bench.instrument_types import INSTRUMENT_TYPES, load
+from daq.bench.instruments import InstrumentSection, LoggerSection
+from daq.common.clock import Clock, EmulatedClock, SystemClock
+from daq.common.errors import InputError, suggest
+from daq.drivers.connections import InstrumentConnections
+from daq.emulation.interface import Emulator, EmulatorContext
 from daq.emulation.rig import Rig, Terminal, start_for
-from daq.emulation.server import Execute, serve_socket, serve_terminal, split_lines
-from daq.errors import InputError, suggest
-from daq.place import Place
+from daq.emulation.server import Execute, serve_socket, serve_terminal
+
+_PSEUDO_TERMINAL_KEYS = {"parity": "none", "data_bits": 8}  # it takes no other
 
 
 class EmulatedBench:
@@ -35,62 +37,52 @@ class EmulatedBench:
         sun_lead_s: float = 0.0,
     ) -> None:
         self.rig = Rig(bench, start_s, duration_s)
-        self.loggers: dict[str, Emulated34970A] = {}
-        self.baths: dict[str, devices.EmulatedBath] = {}
-        self.handlers: dict[str, Execute] = {}
         self._bench, self._clock, self._serial, self._sun_lead_s = bench, clock, serial, sun_lead_s
-        self._modbus: dict[str, devices.ModbusLine] = {}
         self._lock = threading.RLock()
-        for name, settings in bench.instruments.items():
-            self.handlers[name] = partial(self._in_turn, self._build(name, settings))
+        shared: dict[str, Any] = {}
+        self._emulators = {name: self._build(name, settings, shared) for name, settings in bench.instruments.items()}
+        self.handlers: dict[str, Execute] = {
+            name: partial(self._in_turn, emulator.execute) for name, emulator in self._emulators.items()
+        }
+        self.devices = {name: emulator.device for name, emulator in self._emulators.items()}
+        self.loggers = {
+            name: device for name, device in self.devices.items() if isinstance(bench.instruments[name], LoggerSection)
+        }
 
     @contextmanager
-    def serve(self) -> Iterator[Place]:
+    def serve(self) -> Iterator[InstrumentConnections]:
         """On loopback sockets, or on pseudo-terminals for the serial instruments if this bench is `serial`."""
         with ExitStack() as stack:
-            instruments, served = {}, dict[str, str]()
+            instruments, addresses = {}, dict[int, str]()
             for name, settings in self._bench.instruments.items():
-                line = self._modbus.get(settings.resource) if settings.kind in ("modbus", "smp") else None
-                wire = f"line {settings.resource}" if line else f"instrument {name}"
-                on_terminal = self._on_terminal(settings)
-                if wire not in served:
-                    ending = b"" if line else b"\n" if settings.kind == "logger" and not on_terminal else b"\r\n"
+                emulator, on_terminal = self._emulators[name], self._on_terminal(settings)
+                wire = id(emulator.device or emulator)
+                if wire not in addresses:
                     server = serve_terminal if on_terminal else serve_socket
                     answer = partial(self._answer, name)
-                    served[wire] = stack.enter_context(server(answer, line.split if line else split_lines, ending))
-                changes: dict[str, object] = {"resource": served[wire]}
-                if on_terminal:
-                    changes |= {"parity": "none", "data_bits": 8}  # all that a pseudo-terminal takes
-                elif line and settings.speaks_rtu:
-                    changes["framing"] = "rtu"
-                instruments[name] = settings.model_copy(update=changes)
-            yield Place(self._clock, instruments, self.rig.description, self._set_inlet, self._read_dial)
+                    addresses[wire] = stack.enter_context(server(answer, emulator.split, emulator.ending))
+                changes = _PSEUDO_TERMINAL_KEYS if on_terminal else emulator.socket_keys
+                instruments[name] = settings.model_copy(update={"resource": addresses[wire], **changes})
+            yield InstrumentConnections(
+                self._clock, instruments, self.rig.description, self._set_inlet, self._read_dial
+            )
 
     def _on_terminal(self, settings: InstrumentSection) -> bool:
         return self._serial and settings.serial_port is not None
 
-    def _build(self, name: str, settings: InstrumentSection) -> Execute:
-        channels = self._bench.channels_on(name)
-        read_one = partial(self._read, next(iter(channels))) if channels else float
-        if settings.kind == "logger":
-            terminals = {address: self._under_our_sun(t) for address, t in self.rig.terminals(name).items()}
-            rs232 = self._on_terminal(settings) and settings.gpib_address is None
-            logger = self.loggers[name] = Emulated34970A(self._clock, terminals, rs232, settings.driver)
-            if settings.gpib_address is None:
-                return logger.execute
-            return devices.behind_gpib_adapter(logger.execute, settings.gpib_address)
-        if settings.kind == "bath":
-            read_c = read_one if channels else lambda: self.rig.bath_c(self._sun_s())
-            aim = self._set_inlet if name == self._bench.plan_bath else lambda _: None
-            self.baths[name] = devices.EmulatedBath(settings.driver, self.rig.setpoint_c, read_c, aim)
-            return self.baths[name].execute
-        if settings.kind == "serial":
-            return devices.serial_meter(settings.request, settings.reply_prefix, read_one)
-        line = self._modbus.setdefault(settings.resource, devices.ModbusLine(settings.speaks_rtu))
-        line.units[settings.unit_id] = (
-            devices.smp_registers(read_one) if settings.kind == "smp" else devices.meter_registers(channels, self._read)
+    def _build(self, name: str, settings: InstrumentSection, shared: dict[str, Any]) -> Emulator:
+        context = EmulatorContext(
+            clock=self._clock,
+            channels=self._bench.channels_on(name),
+            read=self._read,
+            terminals={address: self._under_our_sun(each) for address, each in self.rig.terminals(name).items()},
+            on_serial_line=self._on_terminal(settings),
+            setpoint_c=self.rig.setpoint_c,
+            read_bath_c=lambda: self.rig.bath_c(self._sun_s()),
+            set_inlet_c=self._set_inlet if name == self._bench.plan_bath else lambda _: None,
+            shared=shared,
         )
-        return line.execute
+        return load(INSTRUMENT_TYPES[settings.driver].emulator)(settings, context)
 
     def _answer(self, name: str, request: str) -> str | None:
         return self.handlers[name](request)
@@ -130,7 +122,7 @@ class EmulatedBench:
             return self.rig.dial_l(name, self._sun_s())
 
 
-def staged(bench: Bench, scene: str | None = None, hardware: Bench | None = None) -> Bench:
+def bench_to_emulate(bench: Bench, scene: str | None = None, hardware: Bench | None = None) -> Bench:
     """The bench to emulate: the test of `bench`, with another scene, or with the sensors of `hardware`."""
     settings, channels = bench.emulation, bench.channels
     if scene is not None:
@@ -158,13 +150,13 @@ def bench_or_emulation(
     duration_s: float,
     speed: float | None,
     resumed_s: tuple[float, float] | None = None,
-) -> Iterator[Place]:
+) -> Iterator[InstrumentConnections]:
     """`resumed_s` is when an emulated run began, and when it goes on."""
     if speed is not None and not (simulate and speed > 0):
         raise InputError("--speed paces an emulated run. Give it a number above zero, together with --simulate.")
     if not simulate:
-        yield Place(SystemClock(), bench.instruments)
+        yield InstrumentConnections(SystemClock(), bench.instruments)
         return
     start_s, now_s = resumed_s or (start_for(bench, duration_s) + 1,) * 2
-    with EmulatedBench(bench, EmulatedClock(now_s, speed), start_s - 1, duration_s).serve() as place:
-        yield place
+    with EmulatedBench(bench, EmulatedClock(now_s, speed), start_s - 1, duration_s).serve() as connections:
+        yield connections

@@ -8,7 +8,7 @@ import math
 from typing import NamedTuple
 
 from daq.bench import Bench, Number
-from daq.emulation.weather import Outdoors
+from daq.emulation.weather import WeatherSample
 from model.base import STEFAN_BOLTZMANN_W_M2K4, ZERO_CELSIUS_K
 from model.optics import Optics
 
@@ -71,7 +71,7 @@ class EmulatedCollector:
         self.covers_c = [bench.emulation.ambient_c + 5] * int(c["covers"])
         self._steps = 0
 
-    def step(self, outdoors: Outdoors, inlet_c: float, flow_kg_s: float) -> None:
+    def step(self, outdoors: WeatherSample, inlet_c: float, flow_kg_s: float) -> None:
         """Each node takes a backward Euler step, which is stable at any flow."""
         if self._steps % 30 == 0:
             self._cp_j_kgk = float(self._heat_capacity((inlet_c + self.fluid_c[-1]) / 2))
@@ -92,7 +92,7 @@ class EmulatedCollector:
             )
             self.plate_c[i], self.fluid_c[i] = plate_c, upstream_c
 
-    def _step_covers(self, outdoors: Outdoors, sun_w_m2: float) -> float:
+    def _step_covers(self, outdoors: WeatherSample, sun_w_m2: float) -> float:
         """Returns the conductance between the plate and the first cover."""
         glass = self._built["cover_emittance"]
         surfaces_c = [sum(self.plate_c) / _SEGMENTS, *self.covers_c]
@@ -139,7 +139,7 @@ def steady_state(
 ) -> SteadyState:
     """What perfect sensors would find on the emulated collector once nothing changes any more."""
     diffuse_w_m2, cos_incidence = diffuse_share * irradiance_w_m2, math.cos(math.radians(incidence_deg))
-    outdoors = Outdoors(irradiance_w_m2 - diffuse_w_m2, diffuse_w_m2, cos_incidence, ambient_c, wind_m_s)
+    outdoors = WeatherSample(irradiance_w_m2 - diffuse_w_m2, diffuse_w_m2, cos_incidence, ambient_c, wind_m_s)
     collector, before = EmulatedCollector(bench), [math.inf]
     while not math.isclose(sum(before), sum(state := collector.fluid_c + collector.covers_c), abs_tol=1e-7):
         before = state

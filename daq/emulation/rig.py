@@ -11,12 +11,13 @@ import numpy as np
 
 from daq.bench import Bench, ErrorTerm
 from daq.bench.numbers import DIVISORS
-from daq.datasheets import channel_errors
+from daq.bench.roles import ROLES, Role, is_temperature
+from daq.common.units import find_unit
 from daq.emulation.collector import EmulatedCollector
-from daq.emulation.weather import Wander, Weather
-from daq.sensors import Signal, raw_unit, signal_of, transfer_of
-from daq.units import find_unit
-from daq.wording import joined, say
+from daq.emulation.weather import CorrelatedNoise, Weather
+from daq.sensors.default_uncertainty import channel_errors
+from daq.sensors.signals import Signal, raw_unit, signal_of, transfer_of
+from daq.translation.sentences import joined, say
 
 # A fixed day keeps emulated runs repeatable, and an equinox suits both hemispheres.
 _EQUINOX_NOON_S = datetime(2025, 3, 20, 12, 7, tzinfo=UTC).timestamp()
@@ -54,7 +55,7 @@ class Rig:
         self._weather = Weather(bench, self._time_s)
         self._collector = EmulatedCollector(bench)
         rng = random.Random(f"circuit {settings.seed}")
-        self._bath, self._pump = Wander(rng, 0.02, 120), Wander(rng, 0.003, 1500)
+        self._bath, self._pump = CorrelatedNoise(rng, 0.02, 120), CorrelatedNoise(rng, 0.003, 1500)
         self._noise = {name: random.Random(f"noise {settings.seed} {name}") for name in bench.channels}
         self._errors = {
             name: [
@@ -107,6 +108,7 @@ class Rig:
         if role == "plate":
             along = (self._plates.index(name) + 0.5) / len(self._plates) * len(collector.plate_c) - 0.5
             return float(np.interp(along, range(len(collector.plate_c)), collector.plate_c))
+        is_thermometer = is_temperature(role) or channel.sensor in ("thermocouple", "rtd", "thermistor")
         return {
             "inlet": self._inlet_c,
             "outlet": self._outlet_c,
@@ -117,7 +119,7 @@ class Rig:
             "diffuse": outdoors.diffuse_w_m2,
             "flow": self._flow_kg_s,
             "wind": outdoors.wind_m_s,
-        }.get(role, outdoors.ambient_c if channel.sensor in ("thermocouple", "rtd", "thermistor") else 0.0)
+        }.get(role, outdoors.ambient_c if is_thermometer else _mid_range(role))
 
     def bath_c(self, time_s: float) -> float:
         self._advance(time_s)
@@ -176,6 +178,12 @@ class Rig:
         ramped = min((run_s - index * share_s) / min(_RAMP_S, share_s / 5), 1)
         before_c = levels_c[max(index - 1, 0)]
         return before_c + (levels_c[index] - before_c) * ramped
+
+
+def _mid_range(role: Role) -> float:
+    """What the rig gives for a role that it does not simulate."""
+    bounds = ROLES[role].plausible
+    return ((bounds.low or 0) + bounds.high) / 2 if bounds else 0.0
 
 
 def draw_error(term: ErrorTerm, rng: random.Random) -> float:

@@ -1,4 +1,4 @@
-"""Putting an emulated instrument behind a wire: a loopback socket or a pseudo-terminal."""
+"""Serves an emulated instrument on a loopback socket or a pseudo-terminal."""
 
 import os
 import re

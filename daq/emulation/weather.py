@@ -16,7 +16,7 @@ _DEFAULT_WIND_M_S = 2.4
 
 
 @dataclass(frozen=True)
-class Outdoors:
+class WeatherSample:
     beam_w_m2: float  # in the collector's plane, as is the diffuse
     diffuse_w_m2: float
     cos_incidence: float
@@ -24,7 +24,7 @@ class Outdoors:
     wind_m_s: float
 
 
-class Wander:
+class CorrelatedNoise:
     """Noise with a memory (Ornstein-Uhlenbeck), stepped once a second."""
 
     def __init__(self, rng: random.Random, deviation: float, memory_s: float) -> None:
@@ -43,9 +43,9 @@ class Weather:
         self._bench = bench
         rng = random.Random(f"weather {bench.emulation.seed}")
         self._haze, self._air, self._gusts = (
-            Wander(rng, 0.004, 90),
-            Wander(rng, 0.2, 400),
-            Wander(rng, bench.emulation.gusts_pct / 100, 40),
+            CorrelatedNoise(rng, 0.004, 90),
+            CorrelatedNoise(rng, 0.2, 400),
+            CorrelatedNoise(rng, bench.emulation.gusts_pct / 100, 40),
         )
         self._wind_m_s = bench.site.wind_m_s.value if bench.site.wind_m_s else _DEFAULT_WIND_M_S
         if bench.emulation.wind_m_s is not None:
@@ -55,14 +55,14 @@ class Weather:
         self._hour = -1
         self._clear_sky: list[list[float]] = []
 
-    def step(self, time_s: int) -> Outdoors:
+    def step(self, time_s: int) -> WeatherSample:
         """The weather in the next second."""
         hour, second = divmod(time_s, 3600)
         if hour != self._hour:
             self._hour, self._clear_sky = hour, self._clear_hour(hour)
         beam_w_m2, diffuse_w_m2, cos_incidence = self._clear_sky[second]
         hidden = self._cloud_cover(time_s)
-        return Outdoors(
+        return WeatherSample(
             beam_w_m2=beam_w_m2 * (1 - hidden) * (1 + self._haze.step()),
             diffuse_w_m2=diffuse_w_m2 + 0.15 * hidden * beam_w_m2,
             cos_incidence=cos_incidence,
@@ -84,7 +84,7 @@ class Weather:
         self._cloud_depth = rng.uniform(0.5, 0.95) if thick else rng.uniform(0.03, 0.12)
 
     def _clear_hour(self, hour: int) -> list[list[float]]:
-        """Meinel's clear-sky beam with Laue's term for elevation, for each second of an hour."""
+        """Meinel's clear-sky beam with Laue's term for elevation, for each second of an hour. pvlib has neither."""
         site, collector = self._bench.site, self._bench.collector
         minutes_s = np.arange(0, 3601, 60)
         times = pd.to_datetime(hour * 3600 + minutes_s, unit="s", utc=True)

@@ -1,4 +1,4 @@
-"""Several recordings as one."""
+"""Joins several recordings into one, in order of time."""
 
 import hashlib
 import json
@@ -9,12 +9,12 @@ from pathlib import Path
 import numpy as np
 
 from daq.bench.importing import option
-from daq.errors import InputError
-from daq.importers.converted import EXPORTED, MARKED, PLAIN, RAW, ZONED
-from daq.importers.ordering import in_order, usual_interval_s
-from daq.recording import Column, Recording
-from daq.text import fold
-from daq.wording import say
+from daq.common.errors import InputError
+from daq.data.recording import Column, Recording
+from daq.importers.export_detection import EXPORTED, MARKED, PLAIN, RAW, ZONED
+from daq.importers.row_order import in_order, usual_interval_s
+from daq.parsing.text import fold
+from daq.translation.sentences import say
 
 
 def join(parts: list[Recording], path: Path, keep: str | None) -> Recording:
@@ -23,15 +23,15 @@ def join(parts: list[Recording], path: Path, keep: str | None) -> Recording:
     if len(parts) == 1:
         return replace(parts[0], meta=parts[0].meta | {"sources": sources})
     _require_one_kind(parts)
-    columns, places = _merge_columns(parts)
+    columns, positions = _merge_columns(parts)
     ends = np.cumsum([len(part.times) for part in parts])
     readings = np.full((ends[-1], len(columns)), np.nan)
-    for part, own, end in zip(parts, places, ends, strict=True):
+    for part, own, end in zip(parts, positions, ends, strict=True):
         readings[end - len(part.times) : end, own] = part.readings
     first, *others = (part.times.tz_convert("UTC") if part.times.tz else part.times for part in parts)
     times = first.as_unit("us").append([other.as_unit("us") for other in others])
     warnings: list[str] = [say("{file}: {text}", file=part.path.name, text=w) for part in parts for w in part.warnings]
-    if lacking := [part.path.name for part, own in zip(parts, places, strict=True) if len(own) < len(columns)]:
+    if lacking := [part.path.name for part, own in zip(parts, positions, strict=True) if len(own) < len(columns)]:
         warnings.append(say("Some columns are missing from: {files}.", files=", ".join(lacking)))
     order = times.argsort(kind="stable")
     times, readings = in_order("The joined table", times[order], readings[order], keep, warnings)
@@ -72,13 +72,13 @@ def _require_one_kind(parts: list[Recording]) -> None:
 
 def _merge_columns(parts: list[Recording]) -> tuple[list[Column], list[list[int]]]:
     merged: dict[tuple[object, int], Column] = {}
-    places: list[list[int]] = []
+    positions: list[list[int]] = []
     for index, part in enumerate(parts):
-        if index and part.meta.get("untitled") and len(part.columns) == len(places[-1]):
-            places.append(places[-1])
+        if index and part.meta.get("untitled") and len(part.columns) == len(positions[-1]):
+            positions.append(positions[-1])
             continue
         seen: Counter[object] = Counter()
-        places.append([])
+        positions.append([])
         for column in part.columns:
             name = (column.instrument, column.address) if column.address else fold(column.name)
             seen[name] += 1
@@ -88,5 +88,5 @@ def _merge_columns(parts: list[Recording]) -> tuple[list[Column], list[list[int]
                     f"Column {column.name} is in {column.unit or 'no stated unit'} in {part.path.name}, and in "
                     f"{known.unit or 'no stated unit'} in an earlier file. Give it one unit, or import the files apart."
                 )
-            places[-1].append(list(merged).index((name, seen[name])))
-    return list(merged.values()), places
+            positions[-1].append(list(merged).index((name, seen[name])))
+    return list(merged.values()), positions

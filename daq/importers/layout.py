@@ -1,4 +1,4 @@
-"""The second step: where the table is in the text, and what its columns hold."""
+"""Finds a table's delimiter, header, units row and first row of data, and the kind of each column."""
 
 import math
 import re
@@ -8,14 +8,14 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Literal, TypeAlias
 
-from daq.errors import InputError
+from daq.common.errors import InputError
+from daq.data.column_titles import column_titled, names_a_time, unit_named
 from daq.importers import vendors
 from daq.importers.numbers import is_mark, is_number
-from daq.importers.source import Source, no_table, require_width, split_line
+from daq.importers.text_source import TextSource, no_table, require_width, split_line
 from daq.importers.vendors.dialect import Dialect, Rows
-from daq.stamps import lost_its_hour, read_stamp
-from daq.text import fold
-from daq.titles import column_titled, names_a_time, unit_named
+from daq.parsing.text import fold
+from daq.parsing.timestamp_parsing import lost_its_hour, parse_timestamp
 
 Kind: TypeAlias = Literal["empty", "number", "stamp", "date", "clock", "minutes", "text"]
 TIMES = ("stamp", "date", "clock", "minutes")
@@ -56,12 +56,12 @@ def _rarer_kind(cell: str) -> Kind:
         return "text"
     if is_number(cell):
         return "number"
-    if stamp := read_stamp(cell):
+    if stamp := parse_timestamp(cell):
         return "clock" if not stamp.dated else "date" if math.isnan(stamp.clock_s) else "stamp"
     return "minutes" if lost_its_hour(cell) else "text"
 
 
-def find_layout(source: Source, wanted: Collection[str] = ()) -> Layout:
+def find_layout(source: TextSource, wanted: Collection[str] = ()) -> Layout:
     """`wanted` are folded names. Of several rows of titles, the one that has them is the header."""
     lines = source.head()
     delimiter = source.delimiter or _find_delimiter(lines)
@@ -70,7 +70,7 @@ def find_layout(source: Source, wanted: Collection[str] = ()) -> Layout:
     return _lay_out(source, delimiter, rows, wanted)
 
 
-def _lay_out(source: Source, delimiter: str, rows: Rows, wanted: Collection[str]) -> Layout:
+def _lay_out(source: TextSource, delimiter: str, rows: Rows, wanted: Collection[str]) -> Layout:
     dialect = vendors.recognise(rows)
     below = 0 if dialect.header is None else dialect.header + 1
     first = _first_data_row(rows, below)
@@ -105,7 +105,7 @@ def _lay_out(source: Source, delimiter: str, rows: Rows, wanted: Collection[str]
     return Layout(delimiter, dialect, titles, unit_cells, kinds, first, sample, rows[:first])
 
 
-def require_fit(source: Source, line: int, row: list[str], width: int) -> None:
+def require_fit(source: TextSource, line: int, row: list[str], width: int) -> None:
     """A pasted preamble may be wider than the table. A row of values may not: its cells could have shifted."""
     if _values(row[width:]) and not _texts(row[:2]) and _values(row) > _texts(row):
         raise InputError(
@@ -187,12 +187,12 @@ def _is_label(row: list[str]) -> bool:
 def _find_header(rows: Rows, first: int, kinds: list[Kind], wanted: Collection[str]) -> int | None:
     above = [index for index in range(first) if _texts(rows[index])][-_HEADER_ROWS - 8 :]
     headings = [index for index in above if _is_heading(rows[index])][-_HEADER_ROWS:] or above[-1:]
-    used = [place for place, kind in enumerate(kinds) if kind != "empty"]
+    used = [position for position, kind in enumerate(kinds) if kind != "empty"]
 
     def merit(index: int) -> tuple[bool, int, int, bool, int]:
         row = rows[index]
         names = {fold(column_titled(cell).name) for cell in row if cell}
-        distinct = len({row[place] for place in used if place < len(row) and row[place]})
+        distinct = len({row[position] for position in used if position < len(row) and row[position]})
         timed = any(map(names_a_time, row))
         # Of two full rows of titles the upper is for people. Otherwise the one nearer to the data is the header.
         full = timed and distinct > 2

@@ -1,4 +1,4 @@
-"""Cells as numbers: decimal marks, thousands marks, and the marks that stand for no reading."""
+"""Parses cells as numbers, with their decimal marks, thousands marks and marks for a missing reading."""
 
 import math
 import re
@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from daq.bench.importing import option
-from daq.errors import InputError
-from daq.recording import OVERLOAD
-from daq.text import plain_digits, read_number
-from daq.titles import unit_named
+from daq.common.errors import InputError
+from daq.data.column_titles import unit_named
+from daq.data.recording import OVERLOAD
+from daq.parsing.text import plain_digits, read_number
 from model.base import Array, Mask
 
 _MISSING = "nan -nan na n/a n/d nd null none - -- --- ---- ? #n/a #n/d #nv"

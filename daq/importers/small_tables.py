@@ -1,4 +1,4 @@
-"""Tables that people type or copy: steady points, calibration points, a meter's readings."""
+"""Reads small tables that people type: test points, calibration points, a meter's readings."""
 
 from pathlib import Path
 
@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 
 from daq.bench.importing import ImportSection
-from daq.errors import InputError
-from daq.importers.body import REPEATED_HEADER
+from daq.common.errors import InputError
+from daq.data.column_titles import column_titled
+from daq.data.recording import is_overload
+from daq.importers.cells import REPEATED_HEADER
 from daq.importers.numbers import NumberReader
-from daq.importers.opening import open_table
-from daq.importers.source import file_hash, no_table
-from daq.recording import is_overload
-from daq.titles import column_titled
+from daq.importers.open_table import open_table
+from daq.importers.text_source import file_hash, no_table
 from model.base import Array
 
 
@@ -23,9 +23,9 @@ def read_table(path: Path, settings: ImportSection | None = None) -> pd.DataFram
     the cells state one), `lines` (each row's line in the file), `warnings` and `sha256`.
     """
     settings = settings or ImportSection()
-    with open_table(path, settings, timed=False) as body:
-        layout = body.layout
-        frames = list(body.frames(range(layout.width)))
+    with open_table(path, settings, timed=False) as table_cells:
+        layout = table_cells.layout
+        frames = list(table_cells.frames(range(layout.width)))
     if not frames or not any(layout.titles):
         raise no_table(path)
     cells = pd.concat(frames).fillna("").map(str.strip)
@@ -33,19 +33,24 @@ def read_table(path: Path, settings: ImportSection | None = None) -> pd.DataFram
         (cells != "").any(axis=1) & (cells != REPEATED_HEADER).any(axis=1) & (cells != layout.units).any(axis=1)
     ]
     columns, units = {}, {}
-    for place in range(layout.width):
-        title = " ".join(layout.title(place).removeprefix("'").split())
-        if not layout.titles[place] and (cells[place] == "").all():
+    for position in range(layout.width):
+        title = " ".join(layout.title(position).removeprefix("'").split())
+        if not layout.titles[position] and (cells[position] == "").all():
             continue
         if title in columns:
             raise InputError(f"{path} has two columns titled '{title}'. Rename or remove one.")
         reader = NumberReader(path, title, layout.delimiter, settings.decimal)
-        values, is_text = reader.read(cells[place], body.mark)
-        columns[title] = np.where(is_text, cells[place].to_numpy(dtype=object), values) if is_text.any() else values
-        if unit := reader.unit(column_titled(title, layout.units[place]).unit):
+        values, is_text = reader.read(cells[position], table_cells.mark)
+        columns[title] = np.where(is_text, cells[position].to_numpy(dtype=object), values) if is_text.any() else values
+        if unit := reader.unit(column_titled(title, layout.units[position]).unit):
             units[title] = unit
     table = pd.DataFrame(columns)
-    table.attrs = {"units": units, "lines": cells.index.tolist(), "warnings": body.warnings, "sha256": file_hash(path)}
+    table.attrs = {
+        "units": units,
+        "lines": cells.index.tolist(),
+        "warnings": table_cells.warnings,
+        "sha256": file_hash(path),
+    }
     return table
 
 

@@ -1,4 +1,4 @@
-"""Which columns hold the times, and what their cells say."""
+"""Finds the columns of dates and times in a table, and parses their cells."""
 
 import math
 import re
@@ -11,11 +11,11 @@ import numpy as np
 import pandas as pd
 
 from daq.bench.importing import ImportSection, option
-from daq.errors import InputError, suggest
+from daq.common.errors import InputError, suggest
+from daq.data.column_titles import names_a_date, names_a_time
 from daq.importers.layout import Layout
-from daq.stamps import lost_its_hour, read_head, read_stamp, read_tail
-from daq.text import fold, words
-from daq.titles import names_a_date, names_a_time
+from daq.parsing.text import fold, words
+from daq.parsing.timestamp_parsing import lost_its_hour, parse_timestamp, read_head, read_tail
 from model.base import Array
 
 # The columns of an array of stamps. The first three are the days since 1970, under each order of a date.
@@ -29,13 +29,13 @@ class TimeColumns:
     date: int | None = None  # where the date has a column of its own
 
     @property
-    def places(self) -> list[int]:
+    def positions(self) -> list[int]:
         return [self.main] if self.date is None else [self.date, self.main]
 
 
 def find_time_columns(path: Path, layout: Layout, settings: ImportSection) -> TimeColumns | None:
-    places = sorted(range(layout.width), key=lambda index: not names_a_time(layout.titles[index]))
-    by_kind = {kind: [index for index in places if layout.kinds[index] == kind] for kind in set(layout.kinds)}
+    positions = sorted(range(layout.width), key=lambda index: not names_a_time(layout.titles[index]))
+    by_kind = {kind: [index for index in positions if layout.kinds[index] == kind] for kind in set(layout.kinds)}
     counted = [index for index in by_kind.get("number", []) if names_a_time(layout.titles[index])]
     stamps, clocks = by_kind.get("stamp", []), by_kind.get("clock", []) + by_kind.get("minutes", [])
     # A workbook has no bare dates: its dates are midnights.
@@ -45,9 +45,9 @@ def find_time_columns(path: Path, layout: Layout, settings: ImportSection) -> Ti
     mains = [index for index in stamps if index not in dates] + clocks + dates
     if wanted := settings.time_column:
         # An export of this program calls it "time", whatever the bench file says.
-        named = [index for title in (wanted, "time") for index in places if fold(layout.title(index)) == fold(title)]
+        named = [index for title in (wanted, "time") for index in positions if fold(layout.title(index)) == fold(title)]
         if not named:
-            raise InputError(f"{path} has no time column '{wanted}'. {suggest(wanted, map(layout.title, places))}")
+            raise InputError(f"{path} has no time column '{wanted}'. {suggest(wanted, map(layout.title, positions))}")
         mains = clocks[:1] if named[0] in dates and clocks else named
     if not mains:
         return None
@@ -70,17 +70,17 @@ def _is_serial(layout: Layout, index: int) -> bool:
 
 
 def _all_midnight(layout: Layout, index: int) -> bool:
-    return all(stamp.clock_s == 0 for row in layout.sample if (stamp := read_stamp(row[index])))
+    return all(stamp.clock_s == 0 for row in layout.sample if (stamp := parse_timestamp(row[index])))
 
 
-def read_stamps(cells: pd.Series, order: str | None) -> Array:
+def parse_timestamps(cells: pd.Series, order: str | None) -> Array:
     """A row for each cell: DAYS, CLOCK and OFFSET, with NaN for what the cell does not give."""
     texts = cells.to_numpy(dtype=object, na_value="")
     letters = _letters(texts)
-    places = np.arange(letters.shape[1], dtype=np.uint8)
+    positions = np.arange(letters.shape[1], dtype=np.uint8)
     colons = (letters == ord(":")).argmax(axis=1).astype(np.uint8)[:, None]
-    heads = _each_distinct(letters * (places < colons), lambda text: read_head(text, order))
-    tails = _each_distinct(letters * (places > colons), read_tail)
+    heads = _each_distinct(letters * (positions < colons), lambda text: read_head(text, order))
+    tails = _each_distinct(letters * (positions > colons), read_tail)
     hours = np.where(np.isnan(tails[:, 1]), heads[:, 3], heads[:, 3] % 12 + tails[:, 1])
     stamps = np.column_stack([heads[:, DAYS], 3600 * hours + tails[:, 0], tails[:, 2]])
     unusual = np.flatnonzero(np.isnan(stamps[:, CLOCK]))
@@ -90,7 +90,7 @@ def read_stamps(cells: pd.Series, order: str | None) -> Array:
 
 
 def _read_whole(text: str, order: str | None) -> tuple[float, ...]:
-    if stamp := read_stamp(text, order):
+    if stamp := parse_timestamp(text, order):
         return (*stamp.days, stamp.clock_s, stamp.offset_s)
     # An infinite clock marks a row that is data, but whose time is beyond recovery.
     return (math.nan, math.nan, math.nan, math.inf if lost_its_hour(text) else math.nan, math.nan)

@@ -1,4 +1,4 @@
-"""From what the time cells say to moments, or to a refusal that names the option which settles the doubt."""
+"""Turns a table's time cells into timestamps: it settles the date order, the start and the time zone."""
 
 import math
 from dataclasses import dataclass, field
@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 
 from daq.bench.importing import ImportSection, option, zone_named
-from daq.errors import InputError
+from daq.common.errors import InputError
+from daq.data.column_titles import order_in, seconds_in
 from daq.importers.time_columns import CLOCK, DAYS, OFFSET
-from daq.stamps import DATE_ORDERS, DAY_S, SERIAL_1970, SERIAL_2100, read_stamp
-from daq.text import format_duration, parse_duration_s
-from daq.titles import order_in, seconds_in
-from daq.wording import say
+from daq.parsing.text import format_duration, parse_duration_s
+from daq.parsing.timestamp_parsing import DATE_ORDERS, DAY_S, SERIAL_1970, SERIAL_2100, parse_timestamp
+from daq.translation.sentences import say
 from model.base import Array
 
 _UNIX_S = (8e8, 2.5e9)  # 1995 to 2049
@@ -117,13 +117,13 @@ class Timeline:
         return self._from_start(since_s - since_s[0] if self._start_has_a_clock() else since_s)
 
     def _start_has_a_clock(self) -> bool:
-        stamp = read_stamp(self.settings.start or "")
+        stamp = parse_timestamp(self.settings.start or "")
         return stamp is not None and not math.isnan(stamp.clock_s)
 
     def _start(self) -> pd.Timestamp:
-        stamp = read_stamp(self.settings.start or "")
+        stamp = parse_timestamp(self.settings.start or "")
         assert stamp is not None
-        return pd.Timestamp(stamp.moments()[0]).as_unit("us")
+        return pd.Timestamp(stamp.datetimes()[0]).as_unit("us")
 
     def _from_start(self, since_s: Array) -> pd.DatetimeIndex:
         if np.abs(since_s).max() > _LONGEST_S:

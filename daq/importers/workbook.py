@@ -1,4 +1,4 @@
-"""An xlsx workbook, as a source of text."""
+"""Reads a sheet of an xlsx workbook as lines of text."""
 
 import re
 import warnings
@@ -11,11 +11,11 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from daq.bench.importing import option
-from daq.errors import InputError, suggest
-from daq.files import read_bytes
-from daq.importers.source import HEAD_LINES, MAX_UNPACKED_BYTES, Source, no_table, require_width, rows_source
-from daq.stages import share_done
-from daq.text import fold
+from daq.common.errors import InputError, suggest
+from daq.common.files import read_bytes
+from daq.common.progress import report_fraction
+from daq.importers.text_source import HEAD_LINES, MAX_UNPACKED_BYTES, TextSource, no_table, require_width, rows_source
+from daq.parsing.text import fold
 
 EXPORTED_SHEET = "heliobench readings"
 SHEET_ROWS = 1 << 20  # the most that a sheet can have
@@ -29,7 +29,7 @@ def is_workbook(path: Path) -> bool:
 
 
 @contextmanager
-def workbook_source(path: Path, wanted: str | None, has_table: Callable[[Source], bool]) -> Iterator[Source]:
+def workbook_source(path: Path, wanted: str | None, has_table: Callable[[TextSource], bool]) -> Iterator[TextSource]:
     """The sheet that is `wanted`, else the only one that has a table."""
     import openpyxl
 
@@ -96,7 +96,7 @@ def _watched(rows: Iterator[list[str]], path: Path, file: BinaryIO) -> Iterator[
     size = path.stat().st_size
     for number, row in enumerate(rows, 1):
         if number % 2000 == 0:
-            share_done(file.tell() / size)
+            report_fraction(file.tell() / size)
         yield row
 
 

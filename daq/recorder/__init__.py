@@ -1,1 +1,1 @@
-"""From the instruments to the run file. `launch` starts a run, `loop` keeps it going, and `journal` stores it."""
+"""Records a run. `launch` starts it, `loop` keeps it going, and `write_buffer` stores its scans."""

@@ -1,22 +1,23 @@
-"""One look at every channel of a bench."""
+"""The `check` command: connects to each instrument, and reads each channel once."""
 
 import math
 from dataclasses import dataclass, field
 
 from daq.bench import Bench
-from daq.clock import RunClock
-from daq.datasheets import channel_errors
+from daq.bench.roles import is_measured
+from daq.common.clock import RunClock
+from daq.common.errors import HeliobenchError
+from daq.data.recording import Scan
 from daq.drivers.agilent34970a import SweepTooLong, Timing
-from daq.drivers.link import BadReply
+from daq.drivers.link_errors import BadReply
 from daq.emulation import bench_or_emulation
-from daq.errors import HeliobenchError
-from daq.recorder.acquisition import columns_of, is_emulated, reach, stations_of
-from daq.recorder.latest import ChannelReading, latest_readings
-from daq.recorder.stations.base import Station
-from daq.recorder.stations.logger import LoggerStation
-from daq.recorder.stations.polled import PolledStation
-from daq.recorder.stations.sweeps import ScanAssembler
-from daq.recording import Scan
+from daq.recorder.instrument_setup import columns_of, connect_all, is_emulated, readers_of
+from daq.recorder.latest_readings import ChannelReading, latest_readings
+from daq.recorder.readers.base import InstrumentReader
+from daq.recorder.readers.logger import LoggerReader
+from daq.recorder.readers.polled import PolledReader
+from daq.recorder.readers.scan_assembly import ScanAssembler
+from daq.sensors.default_uncertainty import channel_errors
 
 _TRIAL_INTERVAL_S = 5.0
 _PATIENCE_S = 30.0
@@ -33,7 +34,7 @@ class CheckResult:
 
 
 def check_bench(bench: Bench, simulate: bool, reset: bool, interval_s: float) -> CheckResult:
-    measuring = [name for name, channel in bench.channels.items() if channel.role not in ("other", "exclude")]
+    measuring = [name for name, channel in bench.channels.items() if is_measured(channel.role)]
     warnings = [warning for name in measuring if (warning := channel_errors(bench, name).warning)]
     if not any(channel.instrument for channel in bench.channels.values()):
         return CheckResult({}, [], False, [*warnings, "No channel is on an instrument, so none was read."], interval_s)
@@ -42,41 +43,41 @@ def check_bench(bench: Bench, simulate: bool, reset: bool, interval_s: float) ->
 
     trial_s = min(interval_s, _TRIAL_INTERVAL_S)
 
-    def look(station: Station) -> None:
-        station.connect()
-        if isinstance(station, PolledStation):
+    def look(reader: InstrumentReader) -> None:
+        reader.connect()
+        if isinstance(reader, PolledReader):
             try:
-                recent[station.name] = [station.widened(station.read())]
+                recent[reader.name] = [reader.widened(reader.read())]
             except BadReply as error:
-                warnings.append(f"{station.name}: {error}.")
-        elif isinstance(station, LoggerStation):
+                warnings.append(f"{reader.name}: {error}.")
+        elif isinstance(reader, LoggerReader):
             try:
-                station.inspect(interval_s, reset)
-                timings[station.name] = station.timing
+                reader.inspect(interval_s, reset)
+                timings[reader.name] = reader.timing
             except SweepTooLong as error:
-                warnings.append(f"{station.name}: {error}")
-            recent[station.name] = _trial_scans(station, trial_s)
-            if {"totalizer", "thermocouple"} <= {signal.function for signal in station.signals.values()}:
-                warnings.append(f"{station.name}: its maker does not vouch for thermocouples beside a 34907A card.")
+                warnings.append(f"{reader.name}: {error}")
+            recent[reader.name] = _trial_scans(reader, trial_s)
+            if {"totalizer", "thermocouple"} <= {signal.function for signal in reader.signals.values()}:
+                warnings.append(f"{reader.name}: its maker does not vouch for thermocouples beside a 34907A card.")
 
     with (
-        bench_or_emulation(bench, simulate, _TRIAL_INTERVAL_S, None) as place,
-        stations_of(bench, place, RunClock(place.clock), with_bath=True) as stations,
+        bench_or_emulation(bench, simulate, _TRIAL_INTERVAL_S, None) as connections,
+        readers_of(bench, connections, RunClock(connections.clock), with_bath=True) as readers,
     ):
-        reach(stations, look)
+        connect_all(readers, look)
     channels = latest_readings(bench, columns_of(bench), recent, math.inf)
     warnings += [f"{channel.name}: {channel.problem}." for channel in channels if channel.problem]
-    identities = {station.name: station.identity for station in stations}
-    return CheckResult(identities, channels, is_emulated(bench, simulate, stations), warnings, interval_s, timings)
+    identities = {reader.name: reader.identity for reader in readers}
+    return CheckResult(identities, channels, is_emulated(bench, simulate, readers), warnings, interval_s, timings)
 
 
-def _trial_scans(station: LoggerStation, wanted_s: float) -> list[Scan]:
+def _trial_scans(reader: LoggerReader, wanted_s: float) -> list[Scan]:
     """One scan, or two where a totalizer needs a difference."""
-    logger, clock, signals = station.driver, station.clock, station.signals
+    logger, clock, signals = reader.driver, reader.clock, reader.signals
     frequencies = sum(signal.function == "frequency" for signal in signals.values())
     interval_s = max(wanted_s, 0.06 * len(signals) + 0.4 * frequencies)
-    station.inspect(interval_s, reset=True)
-    station.set_up(interval_s)
+    reader.inspect(interval_s, reset=True)
+    reader.set_up(interval_s)
     logger.start(2 if any(signal.function == "totalizer" for signal in signals.values()) else 1)
     deadline_s = clock.now_s() + 2 * interval_s + _PATIENCE_S
     while logger.is_scanning() and clock.now_s() < deadline_s:
@@ -86,5 +87,5 @@ def _trial_scans(station: LoggerStation, wanted_s: float) -> list[Scan]:
     while waiting := min(logger.stored_readings(), logger.most_readings):
         scans += assembler.add(logger.take_readings(waiting).readings)
     if not scans:
-        raise HeliobenchError(f"'{station.name}' did not deliver a whole scan. Turn it off and on, and try again.")
-    return [station.widened(scan) for scan in scans]
+        raise HeliobenchError(f"'{reader.name}' did not deliver a whole scan. Turn it off and on, and try again.")
+    return [reader.widened(scan) for scan in scans]

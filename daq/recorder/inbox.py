@@ -1,4 +1,4 @@
-"""What the operator adds to a run while it is being recorded."""
+"""Takes the operator's notes, meter readings and window marks while a run is being recorded."""
 
 import math
 import re
@@ -9,11 +9,11 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any
 
-from daq.clock import Clock
-from daq.errors import HeliobenchError, InputError, suggest
-from daq.text import parse_number
-from daq.units import METER_UNITS, pretty
-from daq.wording import say
+from daq.common.clock import Clock
+from daq.common.errors import HeliobenchError, InputError, suggest
+from daq.common.units import METER_UNITS, pretty
+from daq.parsing.text import parse_number
+from daq.translation.sentences import say
 
 _TYPED = {("flow" if "/" in unit else "dial", unit.lower()): key for key, unit in METER_UNITS.items()}
 
@@ -30,7 +30,18 @@ class Receipt:
     _settled: threading.Event = field(default_factory=threading.Event, repr=False)
 
     def wait(self, timeout_s: float | None = None) -> bool:
-        """Whether the item is on disk. It returns as soon as it is, or the run ends without it."""
+        """Wait until the item is on disk, or the run ends without it.
+
+        Parameters
+        ----------
+        timeout_s : float, default None
+            The longest wait. None sets no limit. [s]
+
+        Returns
+        -------
+        bool
+            Whether the item is on disk.
+        """
         self._settled.wait(timeout_s)
         return self.stored
 
@@ -53,7 +64,32 @@ class Inbox:
     def post(
         self, kind: str, text: str = "", data: Mapping[str, Any] | None = None, time: datetime | None = None
     ) -> Receipt:
-        """`kind` is "note", "flow_reading" or "window". The item is timed now, unless `time` says when."""
+        """Store an item as an event of the run.
+
+        Parameters
+        ----------
+        kind : str
+            "note", "flow_reading" or "window".
+        text : str, default ""
+            A note's text. The other kinds get a sentence of their own if it is empty.
+        data : mapping, default None
+            For a flow reading, one of `volume_l`, `volume_m3` and `flow_l_min`. For a window, `start` and `end` in ISO
+            8601 with their offsets.
+        time : datetime, default None
+            When it happened, with its time zone. None takes the present.
+
+        Returns
+        -------
+        Receipt
+            It tells when the item is on disk.
+
+        Raises
+        ------
+        InputError
+            If the item is not what its kind needs.
+        HeliobenchError
+            If the run has ended.
+        """
         if time is not None and time.tzinfo is None:
             raise InputError(f"The time {time} has no zone. Give one with its offset.")
         text, data = _checked(kind, text.strip(), dict(data or {}))
@@ -65,7 +101,25 @@ class Inbox:
             return self._receipts[-1]
 
     def post_line(self, line: str) -> Receipt:
-        """A typed line: "dial 1234.5 L", "dial 1.2345 m3", "flow 2.4 L/min", or else a note."""
+        """Store a line as the operator would type it.
+
+        Parameters
+        ----------
+        line : str
+            "dial 1234.5 L", "dial 1.2345 m3" or "flow 2.4 L/min". Any other text is a note.
+
+        Returns
+        -------
+        Receipt
+            It tells when the item is on disk.
+
+        Raises
+        ------
+        InputError
+            If the line is empty, or looks like a meter's reading but its number or unit is wrong.
+        HeliobenchError
+            If the run has ended.
+        """
         reading = re.fullmatch(r"(dial|flow)?\s*([-+]?\d[\d.,]*)\s*(\S*)", line.strip().lower().replace("³", "3"))
         if reading is None or (reading[1] is None and reading[3] not in ("", "l", "m3", "l/min")):
             return self.post("note", line)

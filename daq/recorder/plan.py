@@ -1,4 +1,4 @@
-"""Following a test plan: one inlet level after another, each until it has its steady points."""
+"""Follows a test plan: one inlet level after another, each until it has its steady points."""
 
 import math
 from collections.abc import Callable
@@ -7,13 +7,13 @@ from dataclasses import dataclass
 import pandas as pd
 
 from daq.bench import Bench, Role
-from daq.bench.instruments import PlanSection
-from daq.errors import InputError
-from daq.recorder.journal import Journal
-from daq.recording import Column, Event, Recording
-from daq.series import Series, to_series
-from daq.steadiness import BLOCK_S, Period, assess
-from daq.wording import say
+from daq.bench.plan import PlanSection
+from daq.common.errors import InputError
+from daq.data.converted import ConvertedData, convert_readings
+from daq.data.recording import Column, Event, Recording
+from daq.data.steadiness import BLOCK_S, Period, assess
+from daq.recorder.write_buffer import WriteBuffer
+from daq.translation.sentences import say
 
 _ASSESS_EVERY_S = 120.0
 _BACKLOG_WAIT_S = 1800.0  # for a silent logger's scans, once the sun has gone
@@ -57,12 +57,12 @@ class Plan:
         bench: Bench,
         columns: list[Column],
         interval_s: float,
-        journal: Journal,
+        buffer: WriteBuffer,
         set_inlet: Callable[[float], None],
         past: list[Event],
         now_s: float,
     ) -> None:
-        self._bench, self._columns, self._interval_s, self._journal = bench, columns, interval_s, journal
+        self._bench, self._columns, self._interval_s, self._buffer = bench, columns, interval_s, buffer
         self._settings, self._limits, self._set_inlet = require_plan(bench), bench.profile.limits, set_inlet
         self._wanted = self._settings.points or int(self._limits["points_per_level"])
         points = [event.data for event in past if event.kind == "point"]
@@ -101,10 +101,10 @@ class Plan:
         if not self.outcome and stored_s >= self._assessed_s + _ASSESS_EVERY_S:
             until_s = stored_s // BLOCK_S * BLOCK_S
             from_s = max(self._assessed_s - self._span_s, self._free_s - self._lead_s, 0)
-            times, readings = self._journal.between(from_s, until_s, self._interval_s)
+            times, readings = self._buffer.between(from_s, until_s, self._interval_s)
             self._assessed_s = until_s
             if len(times):
-                self._judge(to_series(Recording(times, self._columns, readings, self._interval_s), self._bench))
+                self._judge(convert_readings(Recording(times, self._columns, readings, self._interval_s), self._bench))
         if self.outcome:
             return
         if max(self._assessed_s, now_s - _BACKLOG_WAIT_S) >= self._sun_s[1]:
@@ -121,32 +121,34 @@ class Plan:
                 wanted=self._wanted * len(self._points),
                 reason=reason,
             )
-            self._journal.note("plan unfinished", text)
+            self._buffer.note("plan unfinished", text)
 
     def _end_for_lack_of_sun(self, reason: str) -> None:
         self.note_the_end(reason)
         self.outcome = "out of sun"
 
-    def _judge(self, series: Series) -> None:
-        assessment = assess(series)
+    def _judge(self, converted: ConvertedData) -> None:
+        assessment = assess(converted)
         self._lead_s = assessment.lead * assessment.block_s
         self._span_s = self._lead_s + assessment.length * assessment.block_s
         status = assessment.status()
         self._steady, self._waiting_for = status.steady, list(status.broken)
         latest = assessment.span(len(assessment.starts) - 1, len(assessment.starts) - 1)
         # A pyranometer that gives nothing says nothing about the sun.
-        if not _mean(series, "irradiance", latest) < self._limits["min_irradiance_w_m2"]:
+        if not _mean(converted, "irradiance", latest) < self._limits["min_irradiance_w_m2"]:
             self._bright_s = max(self._bright_s, self._assessed_s)
         for period in assessment.periods():
-            if not self.outcome and period.start.timestamp() >= self._free_s and self._is_at_level(series, period):
-                self._count(period, _mean(series, "inlet", period))
-        self._at_level = self._is_at_level(series, latest)
+            if not self.outcome and period.start.timestamp() >= self._free_s and self._is_at_level(converted, period):
+                self._count(period, _mean(converted, "inlet", period))
+        self._at_level = self._is_at_level(converted, latest)
         if not self._at_level and not self.outcome:
             level_c = self._settings.inlet_c[self._index]
             self._steady, self._waiting_for = False, [say("an inlet near {level_c:g} °C", level_c=level_c)]
 
-    def _is_at_level(self, series: Series, period: Period) -> bool:
-        return abs(_mean(series, "inlet", period) - self._settings.inlet_c[self._index]) <= self._settings.tolerance_k
+    def _is_at_level(self, converted: ConvertedData, period: Period) -> bool:
+        return (
+            abs(_mean(converted, "inlet", period) - self._settings.inlet_c[self._index]) <= self._settings.tolerance_k
+        )
 
     def _count(self, period: Period, inlet_c: float) -> None:
         self._points[self._index] += 1
@@ -159,7 +161,7 @@ class Plan:
             inlet_c=inlet_c,
         )
         data = {"level": self._index + 1, "start": period.start.isoformat(), "end": period.end.isoformat()}
-        self._journal.note("point", text, data, self._free_s)
+        self._buffer.note("point", text, data, self._free_s)
         if self._points[self._index] >= self._wanted:
             self._go_to_the_next_level()
 
@@ -171,12 +173,12 @@ class Plan:
         self._index = lacking[0]
         level, level_c = self._index + 1, self._settings.inlet_c[self._index]
         text = say("Level {level} of {levels}: {level_c:g} °C.", level=level, levels=len(self._points), level_c=level_c)
-        self._journal.note("level", text, {"level": level, "inlet_c": level_c})
+        self._buffer.note("level", text, {"level": level, "inlet_c": level_c})
         self._set_inlet(level_c)
 
 
-def _mean(series: Series, role: Role, period: Period) -> float:
+def _mean(converted: ConvertedData, role: Role, period: Period) -> float:
     """NaN where the role has no reading."""
-    names = series.working(role)
-    inside = (series.times >= period.start) & (series.times < period.end)
-    return float(pd.Series(series.mean_of(names)[inside]).mean()) if names else math.nan
+    names = converted.working(role)
+    inside = (converted.times >= period.start) & (converted.times < period.end)
+    return float(pd.Series(converted.mean_of(names)[inside]).mean()) if names else math.nan

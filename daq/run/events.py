@@ -1,4 +1,4 @@
-"""A run's events: how they are stored, and what a reader must be told of them."""
+"""Stores and reads a run's events, and turns its faults into warnings."""
 
 import json
 from collections import Counter
@@ -7,8 +7,8 @@ from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 from typing import TypeAlias
 
-from daq.recording import Event
-from daq.wording import Sentence, put_together, say, take_apart
+from daq.data.recording import Event
+from daq.translation.sentences import Sentence, say, sentence_from_json, sentence_to_json
 
 EventRow: TypeAlias = tuple[int, str, str, str, str | None]  # time_us, kind, text, data, wording
 
@@ -32,14 +32,14 @@ _FAULTS = {
 
 
 def event_row(time_s: float, kind: str, text: str, data: Mapping[str, object] | None = None) -> EventRow:
-    wording = json.dumps(take_apart(text), default=str) if isinstance(text, Sentence) else None
+    wording = json.dumps(sentence_to_json(text), default=str) if isinstance(text, Sentence) else None
     return round(time_s * 1e6), kind, str(text), json.dumps(data or {}), wording
 
 
 def read_event(row: EventRow) -> Event:
     time_us, kind, text, data, wording = row
     with suppress(ValueError, LookupError, TypeError, AttributeError):
-        if wording and (sentence := put_together(json.loads(wording))) == text:
+        if wording and (sentence := sentence_from_json(json.loads(wording))) == text:
             text = sentence
     return Event(_EPOCH + timedelta(microseconds=time_us), kind, text, json.loads(data))
 

@@ -16,13 +16,13 @@ import numpy as np
 import pandas as pd
 
 from daq.bench import Bench, parse_bench
-from daq.errors import HeliobenchError, InputError
-from daq.files import read_bytes
-from daq.recording import Column, Recording, Scan, onto_one_time_base
+from daq.common.errors import HeliobenchError, InputError
+from daq.common.files import read_bytes
+from daq.common.progress import stage
+from daq.data.recording import Column, Recording, Scan, onto_one_time_base
 from daq.run.events import EventRow, event_row, has_ended, read_event, summarise_faults
 from daq.run.lock import is_being_recorded
-from daq.stages import stage
-from daq.wording import say
+from daq.translation.sentences import say
 from model.base import Array
 
 FORMAT = 1
@@ -176,7 +176,7 @@ def read_run(path: Path) -> Recording:
             # One read transaction, so that a run still being recorded is seen at one moment.
             db.execute("BEGIN")
             if db.execute("PRAGMA quick_check(1)").fetchone() != ("ok",):
-                raise _torn(path)
+                raise _damaged(path)
             with stage(f"reading {path.name}"):
                 return _read(db, path, hashlib.file_digest(file, "sha256").hexdigest())
     except sqlite3.DatabaseError as error:
@@ -187,7 +187,7 @@ def read_run(path: Path) -> Recording:
             ) from error
         if error.sqlite_errorname.startswith("SQLITE_BUSY"):
             raise HeliobenchError(f"Another program holds {path}. Close it and try again.") from error
-        raise _torn(path) from error
+        raise _damaged(path) from error
     finally:
         with _COMMITTING:
             file.close()
@@ -208,11 +208,11 @@ def _read_scans(
         # A float holds microseconds exactly until the year 2255.
         block, part = np.array(rows, dtype=float), slice(done, done + len(rows))
         if part.stop > count or block.shape[1] != width + 3 or np.isnan(block[:, [1, -1]]).any():
-            raise _Torn
+            raise _DamagedRun
         times_us[part], readings[part], sources[part] = block[:, 1], block[:, 2:-1], block[:, -1]
         done = part.stop
     if done != count:
-        raise _Torn
+        raise _DamagedRun
     if (np.diff(times_us) < 0).any():
         order = np.argsort(times_us, kind="stable")
         times_us, sources, readings = times_us[order], sources[order], readings[order]
@@ -220,7 +220,7 @@ def _read_scans(
     return pd.DatetimeIndex(times_us.view("datetime64[us]"), tz="UTC"), readings, count
 
 
-class _Torn(sqlite3.DatabaseError):
+class _DamagedRun(sqlite3.DatabaseError):
     sqlite_errorname = "SQLITE_CORRUPT"
 
 
@@ -231,7 +231,7 @@ def _read(db: sqlite3.Connection, path: Path, sha256: str) -> Recording:
     events = [read_event(row[1:]) for row in db.execute("SELECT * FROM events ORDER BY id")]
     # A commit writes the tally's page and the rows' pages in turn; a torn copy has only some of them.
     if db.execute("SELECT scans, events FROM tally").fetchall() != [(rows, len(events))]:
-        raise _torn(path)
+        raise _damaged(path)
     warnings = summarise_faults(events)
     if is_being_recorded(path):
         warnings.append(say("The run is still being recorded."))
@@ -289,7 +289,7 @@ def _journal(path: Path) -> Path:
     return path.with_name(path.name + "-journal")
 
 
-def _torn(path: Path) -> InputError:
+def _damaged(path: Path) -> InputError:
     return InputError(
         f"{path} is damaged or incomplete. Most likely it was copied while being written, or without its "
         f"companion {_journal(path).name}. Run 'heliobench show' on the original, in the folder where it was "

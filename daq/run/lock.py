@@ -1,4 +1,4 @@
-"""One recorder to a run. The lock is SQLite's, on an empty file beside the run, so it dies with its process."""
+"""Locks a run against a second recorder. The lock is SQLite's, so it ends with its process."""
 
 import sqlite3
 import sys
@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
-from daq.errors import InputError
+from daq.common.errors import InputError
 
 _READER_WAIT_S = 0.5  # a reader holds the lock for a moment, to learn whether anyone else does
 

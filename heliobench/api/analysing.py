@@ -1,4 +1,4 @@
-"""Efficiencies, models and reports."""
+"""The functions `analyze` and `demo`."""
 
 from __future__ import annotations
 
@@ -38,21 +38,67 @@ def analyze(
     lang: str = "en",
     import_options: ImportOptions = None,
 ) -> Analysis:
-    """Measured efficiency, its uncertainty, the models, and a verdict on each.
+    """Find the measured efficiency and its uncertainty, and give a verdict on each model.
 
-    A run is read with its own bench file unless `bench` is given. With neither `start` nor `end`, the
-    window is chosen. The folder `out`, if given, gets results.json and, with `report`, the report,
-    its figures and its tables; `pdf` adds report.pdf, and `lang` is "en" or "pt".
+    With neither `start` nor `end`, the window is the one marked during the run, or else the longest stretch of sun and
+    flow without a large disturbance.
+
+    Parameters
+    ----------
+    data : str or path
+        A run file, a logger's export, or a USB stick's folder of them.
+    bench : str, path or Bench, default None
+        A bench file: its path, the name of a shipped one, or a loaded `Bench`. None takes the one stored in the run.
+    start : str or datetime, default None
+        The window's first moment, such as "12:30" or "2025-03-20T12:30", in the site's time unless it has an offset.
+    end : str or datetime, default None
+        The window's last moment, which is included.
+    flow_readings : str or path, default None
+        A table of the readings of a flowmeter that was read by eye. None takes those typed during the run.
+    irradiance_degree : int, default 6
+        The degree of the polynomial of irradiance against time, from 0 to 12.
+    flow_degree : int, default 3
+        The degree of the polynomial of flow against time, from 0 to 12.
+    plate_degree : int, default 6
+        The degree of the polynomial of efficiency against plate temperature, from 0 to 12.
+    tolerance_pct : float, default 5.0
+        How far a model may be from the measurement, as a share of the model's value. [%]
+    monte_carlo : bool, default False
+        Whether to propagate the distributions too (JCGM 101), and test the linear result against them.
+    draws : int, default 50000
+        The number of Monte Carlo draws, from 10000 to 10000000.
+    seed : int, default 1
+        The seed of those draws. The same seed gives the same result.
+    out : str or path, default None
+        The folder for results.json and the report. None writes nothing.
+    report : bool, default True
+        Whether `out` also gets report.html, the figures and the tables.
+    pdf : bool, default False
+        Whether `out` also gets report.pdf.
+    lang : str, default "en"
+        The report's language: "en" or "pt".
+    import_options : mapping, default None
+        How to read an export, such as ``{"timezone": "UTC-3"}``. These override the keys of the bench file's [import].
+
+    Returns
+    -------
+    Analysis
+        Its efficiencies are fractions. Its `table` is a DataFrame with a row for each sample used.
+
+    Raises
+    ------
+    InputError
+        If a file or a setting is wrong, there is no bench file, or the window has too few samples with sun and flow.
     """
-    from analysis.report.folder import Output
+    from analysis.report.output_folder import ReportOptions
     from analysis.report.validation.files import write_analysis
-    from analysis.validation.assemble import analyze_recording
+    from analysis.validation.analyze import analyze_recording
     from analysis.validation.results import Settings
-    from daq.errors import no_bench_for
+    from daq.common.errors import no_bench_for
 
     degrees = (irradiance_degree, flow_degree, plate_degree)
     settings = Settings(start, end, *degrees, tolerance_pct, monte_carlo, draws, seed, stated(import_options))
-    output = Output(out, report, pdf, lang)
+    output = ReportOptions(out, report, pdf, lang)
     recording, loaded = read(data, bench, import_options)
     if loaded is None:
         raise no_bench_for(data)
@@ -64,7 +110,27 @@ def analyze(
 
 
 def demo(out: FilePath = "heliobench-demo", *, on_progress: Callable[[Progress], None] | None = None) -> Analysis:
-    """Record 90 emulated minutes on the `calibrated` bench, and write the run and its report into `out`."""
+    """Record 90 emulated minutes on the `calibrated` bench, analyse them, and write the report.
+
+    Parameters
+    ----------
+    out : str or path, default "heliobench-demo"
+        The folder for the run and its report. An earlier run in it is kept.
+    on_progress : callable, default None
+        Called with a `Progress` whenever scans have reached the disk, or the run's state has changed.
+
+    Returns
+    -------
+    Analysis
+        As `analyze` gives it.
+
+    Raises
+    ------
+    InputError
+        If `out` is a file, or cannot be created.
+    HeliobenchError
+        If the run cannot be written, as on a full disk.
+    """
     names = (f"run-{number}.sqlite" if number > 1 else "run.sqlite" for number in count(1))
     run = next(Path(out, name) for name in names if not Path(out, name).exists())
     record("calibrated", run, simulate=True, on_progress=on_progress)

@@ -1,4 +1,4 @@
-"""The efficiency curve."""
+"""The functions `curve` and `time_constant`."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from heliobench.version import __version__
 
 if TYPE_CHECKING:
     from analysis.curve.results import Curve
-    from analysis.curve.timeconstant import TimeConstant
+    from analysis.curve.time_constant import TimeConstant
 
 
 def curve(
@@ -36,19 +36,65 @@ def curve(
     lang: str = "en",
     import_options: ImportOptions = None,
 ) -> Curve:
-    """Fit the efficiency curve to runs, exports or tables of points, and judge the models at each level.
+    """Fit the efficiency curve, and give a verdict on each model at each inlet level.
 
-    `profile` and `limits` override the bench file's [profile]. `area_m2` is for a table with no bench file;
-    the other two areas ask for the parameters on them too. `fit` names construction inputs to fit, such as
-    "tau_alpha,back_loss". `out`, `report`, `pdf` and `lang` are as for `analyze`.
+    Parameters
+    ----------
+    data : str, path, or a sequence of them
+        Runs and loggers' exports, or else tables of steady test points.
+    bench : str, path or Bench, default None
+        A bench file: its path, the name of a shipped one, or a loaded `Bench`. None takes the one stored in the runs. A
+        table of points can do without.
+    method : str, default "steady"
+        "steady" fits η0, a1 and a2 to steady periods. "dynamic" fits the quasi-dynamic equation to averages.
+    average : str or float, default "30min"
+        The length of one point of the dynamic method: text such as "10min", or a number. [s]
+    profile : str, default None
+        The limits of a steady period: "iso9806", "en12975", "nbr15747" or "ashrae93". None takes the bench file's.
+    limits : mapping, default None
+        Limits that replace the profile's, such as ``{"inlet_deviation_k": 0.2}``. Each key names its unit.
+    weighted : bool, default True
+        Whether each point is weighted by its uncertainty.
+    area_m2 : float, default None
+        The collector's area, for a table of points with no bench file. [m²]
+    gross_area_m2 : float, default None
+        A gross area to give the parameters on too. [m²]
+    aperture_area_m2 : float, default None
+        An aperture area to give the parameters on too. [m²]
+    fit : str or sequence of str, default ()
+        Inputs of the construction to fit to the points, such as "tau_alpha,back_loss".
+    flow_readings : str or path, default None
+        A table of the readings of a flowmeter that was read by eye. None takes those typed during the run.
+    tolerance_pct : float, default 5.0
+        How far a model may be from the measurement, as a share of the model's value. [%]
+    out : str or path, default None
+        The folder for results.json and the report. None writes nothing.
+    report : bool, default True
+        Whether `out` also gets report.html, the figures and the tables.
+    pdf : bool, default False
+        Whether `out` also gets report.pdf.
+    lang : str, default "en"
+        The report's language: "en" or "pt".
+    import_options : mapping, default None
+        How to read an export, such as ``{"timezone": "UTC-3"}``. These override the keys of the bench file's [import].
+
+    Returns
+    -------
+    Curve
+        The parameters with their covariance. Its `table` is a DataFrame with a row for each point.
+
+    Raises
+    ------
+    InputError
+        If a file or a setting is wrong, the data has no steady period, or the points cannot determine the parameters.
     """
-    from analysis.curve.assemble import fit_curve
-    from analysis.curve.gathering import gather
+    from analysis.curve.efficiency_curve import fit_curve
+    from analysis.curve.input_files import read_curve_data
     from analysis.curve.results import CurveSettings
     from analysis.report.curve.files import write_curve
-    from analysis.report.folder import Output
+    from analysis.report.output_folder import ReportOptions
     from daq.bench.loading import import_settings
-    from daq.text import parse_duration_s
+    from daq.parsing.text import parse_duration_s
 
     paths = as_paths(data)
     others = {"gross": gross_area_m2, "aperture": aperture_area_m2}
@@ -65,10 +111,10 @@ def curve(
         tolerance_pct=tolerance_pct,
         import_options=stated(import_options),
     )
-    output, loaded = Output(out, report, pdf, lang), optional_bench(bench)
+    output, loaded = ReportOptions(out, report, pdf, lang), optional_bench(bench)
     importing = import_settings(loaded, import_options)
-    gathered = gather(paths, lambda path: read(path, loaded, import_options), loaded, importing, settings)
-    result = fit_curve(gathered, __version__)
+    curve_data = read_curve_data(paths, lambda path: read(path, loaded, import_options), loaded, importing, settings)
+    result = fit_curve(curve_data, __version__)
     if out is not None:
         write_curve(result, Path(out), [*paths, *filter(None, [settings.flow_readings])], output)
     return result
@@ -77,7 +123,27 @@ def curve(
 def time_constant(
     data: FilePath, bench: BenchSource | None = None, *, import_options: ImportOptions = None
 ) -> TimeConstant:
-    """The collector's time constant, from each clean step between shade and sun in a recording."""
-    from analysis.curve.timeconstant import measure_time_constant
+    """Find the collector's time constant at each clean step between shade and sun.
+
+    Parameters
+    ----------
+    data : str or path
+        A run file, a logger's export, or a USB stick's folder of them.
+    bench : str, path or Bench, default None
+        A bench file: its path, the name of a shipped one, or a loaded `Bench`. None takes the one stored in the run.
+    import_options : mapping, default None
+        How to read an export, such as ``{"timezone": "UTC-3"}``. These override the keys of the bench file's [import].
+
+    Returns
+    -------
+    TimeConstant
+        A time constant for each step, with its uncertainty. [s]
+
+    Raises
+    ------
+    InputError
+        If a file is wrong, there is no bench file, or the data has no clean step.
+    """
+    from analysis.curve.time_constant import measure_time_constant
 
     return measure_time_constant(*read(data, bench, import_options))

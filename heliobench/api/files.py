@@ -1,4 +1,4 @@
-"""Starting a bench file, and importing, showing and exporting data."""
+"""The functions `init`, `show`, `import_files` and `export`."""
 
 from __future__ import annotations
 
@@ -12,8 +12,8 @@ from heliobench.version import __version__
 
 if TYPE_CHECKING:
     from daq.bench import Bench
-    from daq.recording import Recording
-    from daq.summary import Summary
+    from daq.data.recording import Recording
+    from daq.data.summary import Summary
 
 ImportOptions: TypeAlias = Mapping[str, object] | None  # keys of the bench file's [import], which they override
 
@@ -25,10 +25,32 @@ def init(
     data: FilePath | None = None,
     import_options: ImportOptions = None,
 ) -> Path:
-    """Write a bench file to edit: a shipped one, or a draft for the channels in `data`. It never overwrites."""
+    """Write a bench file to edit: a copy of a shipped one, or a draft for a file of data.
+
+    Parameters
+    ----------
+    name : str, default "calibrated"
+        The shipped bench file to copy.
+    out : str or path, default "bench.toml"
+        The file to write. It must not exist.
+    data : str or path, default None
+        A logger's export. If it is given, the bench file is a draft for its columns, and `name` is not used.
+    import_options : mapping, default None
+        How to read an export, such as ``{"timezone": "UTC-3"}``. These override the keys of the bench file's [import].
+
+    Returns
+    -------
+    Path
+        The file that was written.
+
+    Raises
+    ------
+    InputError
+        If no bench file of that name is shipped, `out` exists, or `data` cannot be read.
+    """
     from daq.bench import shipped_benches
-    from daq.errors import InputError, suggest
-    from daq.files import require_new, write_new
+    from daq.common.errors import InputError, suggest
+    from daq.common.files import require_new, write_new
 
     shipped, path = shipped_benches(), Path(out)
     if name not in shipped:
@@ -41,8 +63,28 @@ def init(
 
 
 def show(data: FilePath, bench: BenchSource | None = None, *, import_options: ImportOptions = None) -> Summary:
-    """What a run or a logger's export holds: its span, channels, gaps and events."""
-    from daq.summary import summarise
+    """Summarise a run or a logger's export: its span, channels, gaps and events.
+
+    Parameters
+    ----------
+    data : str or path
+        A run file, a logger's export, or a USB stick's folder of them.
+    bench : str, path or Bench, default None
+        A bench file: its path, the name of a shipped one, or a loaded `Bench`. None takes the one stored in the run.
+    import_options : mapping, default None
+        How to read an export, such as ``{"timezone": "UTC-3"}``. These override the keys of the bench file's [import].
+
+    Returns
+    -------
+    Summary
+        In physical units with a bench file, and in the file's own units without.
+
+    Raises
+    ------
+    InputError
+        If a file cannot be read, or the bench file's channels are not in the data.
+    """
+    from daq.data.summary import summarise
 
     return summarise(*read(data, bench, import_options))
 
@@ -54,11 +96,36 @@ def import_files(
     *,
     import_options: ImportOptions = None,
 ) -> Summary:
-    """Join loggers' exports into a new run, which keeps their names and hashes, and the bench file if one is given."""
-    from daq.importers import open_files
-    from daq.importers.storing import store
+    """Join loggers' exports into a new run, which keeps their names and hashes.
+
+    Parameters
+    ----------
+    files : str, path, or a sequence of them
+        The exports or runs to join, in order of time.
+    out : str or path
+        The new run file. It must not exist.
+    bench : str, path or Bench, default None
+        A bench file: its path, the name of a shipped one, or a loaded `Bench`. The run keeps it. None keeps that of a
+        run among `files`, if there is one.
+    import_options : mapping, default None
+        How to read an export, such as ``{"timezone": "UTC-3"}``. These override the keys of the bench file's [import].
+
+    Returns
+    -------
+    Summary
+        What the new run holds.
+
+    Raises
+    ------
+    InputError
+        If `out` exists, a file cannot be read, or the files do not fit together.
+    HeliobenchError
+        If the run cannot be written, as on a full disk.
+    """
+    from daq.data.summary import summarise
+    from daq.importers.imported_run import store
+    from daq.importers.open_data import open_files
     from daq.run.file import require_new_run
-    from daq.summary import summarise
 
     require_new_run(Path(out))
     paths = as_paths(files)
@@ -80,12 +147,39 @@ def export(
     import_options: ImportOptions = None,
     on_warning: Callable[[str], None] | None = None,
 ) -> Path:
-    """Write the readings as CSV or xlsx: in °C, W/m², kg/s and m/s, or `raw` as they came.
+    """Write the readings as a CSV or xlsx table, in °C, W/m², kg/s and m/s.
 
-    `decimal_comma` writes a CSV with semicolons, for a spreadsheet in such a locale. `on_warning` gets each warning
-    about `data`.
+    Parameters
+    ----------
+    data : str or path
+        A run file, a logger's export, or a USB stick's folder of them.
+    out : str or path
+        The file to write. Its name ends in .csv or .xlsx.
+    bench : str, path or Bench, default None
+        A bench file: its path, the name of a shipped one, or a loaded `Bench`. None takes the one stored in the run.
+    raw : bool, default False
+        Whether to write the readings as they came, such as volts and hertz. That needs no bench file.
+    overwrite : bool, default False
+        Whether `out` may be replaced. A run is never replaced.
+    decimal_comma : bool, default False
+        Whether a CSV gets decimal commas and semicolons, for a spreadsheet in such a locale.
+    import_options : mapping, default None
+        How to read an export, such as ``{"timezone": "UTC-3"}``. These override the keys of the bench file's [import].
+    on_warning : callable, default None
+        Called with the text of each warning about `data`.
+
+    Returns
+    -------
+    Path
+        The file that was written.
+
+    Raises
+    ------
+    InputError
+        If `data` cannot be read, `out` exists or has another ending, or converting needs a bench file and there is
+        none.
     """
-    from daq.export import export_table
+    from daq.exporters.readings_table import export_table
 
     recording, loaded = read(data, bench, import_options)
     export_table(recording, loaded, Path(out), raw, overwrite, decimal_comma)
@@ -97,7 +191,7 @@ def export(
 
 def read(data: FilePath, bench: BenchSource | None, options: ImportOptions = None) -> tuple[Recording, Bench | None]:
     """What every command that takes DATA begins with. The warnings include those about sensors and clocks."""
-    from daq.importers import open_data
+    from daq.importers.open_data import open_data
 
     recording, loaded = open_data(Path(data), optional_bench(bench), options)
     return _checked(recording, loaded), loaded
@@ -111,12 +205,12 @@ def stated(options: ImportOptions) -> dict[str, object]:
 
 
 def _checked(recording: Recording, bench: Bench | None) -> Recording:
-    from daq.sanity import sanity_warnings
+    from daq.data.sensor_warnings import sensor_warnings
 
-    return replace(recording, warnings=[*recording.warnings, *sanity_warnings(recording, bench)])
+    return replace(recording, warnings=[*recording.warnings, *sensor_warnings(recording, bench)])
 
 
 def _draft(data: Path, options: ImportOptions) -> str:
-    from daq.draft import draft_bench
+    from daq.exporters.bench_draft import draft_bench
 
     return draft_bench(read(data, None, options)[0], stated(options))

@@ -1,4 +1,4 @@
-"""Reading the bench."""
+"""The functions `check`, `record` and `emulate`."""
 
 from __future__ import annotations
 
@@ -12,11 +12,11 @@ from heliobench.api.files import show
 from heliobench.version import __version__
 
 if TYPE_CHECKING:
-    from daq.emulation.serving import Emulation
+    from daq.data.summary import Summary
+    from daq.emulation.serve_bench import Emulation
     from daq.recorder.check import CheckResult
     from daq.recorder.inbox import Inbox
     from daq.recorder.loop import Progress
-    from daq.summary import Summary
     from heliobench.live.server import Page
     from heliobench.live.stream import Snapshot
 
@@ -24,13 +24,34 @@ if TYPE_CHECKING:
 def check(
     bench: BenchSource, *, simulate: bool = False, reset: bool = False, interval: str | float = "5s"
 ) -> CheckResult:
-    """Validate the bench file, reach each instrument, read each channel once, and see that a scan fits `interval`.
+    """Validate a bench file, connect to each instrument, and read each channel once.
 
-    A logger that is scanning, or holds readings, is left alone unless `reset` is set.
+    Parameters
+    ----------
+    bench : str, path or Bench
+        A bench file: its path, the name of a shipped one, or a loaded `Bench`.
+    simulate : bool, default False
+        Whether to use an emulated bench in place of the instruments.
+    reset : bool, default False
+        Whether to take over a logger that is scanning or holds readings. That erases them.
+    interval : str or float, default "5s"
+        The time between scans that a logger's scan must fit: text such as "5s", or a number. [s]
+
+    Returns
+    -------
+    CheckResult
+        Each instrument's identity, each channel's reading, and the warnings.
+
+    Raises
+    ------
+    InputError
+        If the bench file is wrong, an instrument does not answer, or a logger is busy.
+    HeliobenchError
+        If a logger answers but delivers no whole scan.
     """
     from daq.bench import load_bench
+    from daq.parsing.text import parse_duration_s
     from daq.recorder.check import check_bench
-    from daq.text import parse_duration_s
 
     return check_bench(load_bench(bench), simulate, reset, parse_duration_s(interval))
 
@@ -56,21 +77,67 @@ def record(
     on_page: Callable[[Page], None] | None = None,
     on_snapshot: Callable[[Snapshot], None] | None = None,
 ) -> Summary:
-    """Record a run into the new file `out`, or `resume` the one that is there. Ctrl-C ends it cleanly.
+    """Record a timed run. Ctrl-C ends it early, and keeps every scan.
 
-    Durations are text such as "90min", or seconds. The defaults are a scan every 5 s for 90 min, or for at most 12 h
-    with `plan`; a resumed run keeps its own. `on_progress` is called whenever scans have reached the disk or the run's
-    state has changed. What is posted to `inbox` is stored as events.
+    Parameters
+    ----------
+    bench : str, path or Bench
+        A bench file: its path, the name of a shipped one, or a loaded `Bench`.
+    out : str or path
+        The run file. It must not exist, unless `resume` is set.
+    duration : str or float, default None
+        The whole run's length: text such as "90min", or a number. None takes 90 min, or at most 12 h with `plan`; a
+        resumed run keeps its own. [s]
+    interval : str or float, default None
+        The time from one scan to the next. None takes 5 s; a resumed run keeps its own. [s]
+    simulate : bool, default False
+        Whether to use an emulated bench in place of the instruments.
+    speed : float, default None
+        How fast an emulated run goes. None is as fast as possible, or real time with `live`. [times real time]
+    scene : str, default None
+        What the emulated bench does: "sun", "paired" or "shaded". None takes the bench file's.
+    hardware : str, path or Bench, default None
+        Another bench file, whose sensors the emulated bench has. None takes those of `bench`.
+    reset : bool, default False
+        Whether to take over a logger that is scanning or holds readings. That erases them.
+    resume : bool, default False
+        Whether to go on with the run in `out`, and fetch what the logger kept meanwhile.
+    plan : bool, default False
+        Whether to follow the bench file's [plan] through its inlet levels.
+    inbox : Inbox, default None
+        What is posted to it during the run is stored as events.
+    live : bool, default False
+        Whether to serve the live page.
+    host : str, default None
+        The address to serve the page on, behind a token, such as "0.0.0.0". None serves this computer only.
+    port : int, default None
+        The page's port. None takes 8765, and 0 any that is free.
+    on_progress : callable, default None
+        Called with a `Progress` whenever scans have reached the disk, or the run's state has changed.
+    on_page : callable, default None
+        Called once with the `Page`, which has its links.
+    on_snapshot : callable, default None
+        Called from another thread with each `Snapshot` of the live view: readings, steadiness, efficiency and alarms.
 
-    With `live` the page is served, and `on_page` is told where. `on_snapshot` is called, from another thread, with each
-    state of the live view: its readings, steadiness, efficiency and alarms.
+    Returns
+    -------
+    Summary
+        What the run holds, as `show` gives it.
+
+    Raises
+    ------
+    InputError
+        If the bench file or a setting is wrong, `out` exists, an instrument does not answer at the start, or the port
+        is in use.
+    HeliobenchError
+        If the disk or a logger still fails at the end of the run. The message says how to resume.
     """
     from daq.bench import load_bench
-    from daq.recorder.launch import Request, record_run
-    from daq.text import parse_duration_s
+    from daq.parsing.text import parse_duration_s
+    from daq.recorder.launch import RecordRequest, record_run
 
     require_live_for_address(live, host, port)
-    request = Request(
+    request = RecordRequest(
         load_bench(bench),
         Path(out),
         duration_s=None if duration is None else parse_duration_s(duration),
@@ -87,11 +154,11 @@ def record(
         inbox=inbox,
     )
     if live or on_snapshot:
-        from heliobench.live.follower import Follower
+        from heliobench.live.recording_feed import RecordingFeed
 
-        follower = Follower(request)
-        with follower.watched(live, host, port, on_page, on_snapshot):
-            record_run(follower.request)
+        feed = RecordingFeed(request)
+        with feed.watched(live, host, port, on_page, on_snapshot):
+            record_run(feed.request)
     else:
         record_run(request)
     return show(out)
@@ -100,25 +167,44 @@ def record(
 def emulate(
     bench: BenchSource, *, serial: bool = False, scene: str | None = None, out: FilePath | None = None
 ) -> AbstractContextManager[Emulation]:
-    """Serve the bench's instruments, in real time, for the length of a `with` block.
+    """Serve a bench's emulated instruments on loopback, in real time, for the length of a `with` block.
 
-    They listen on loopback sockets; with `serial`, those on serial lines get pseudo-terminals. `out` gets a copy of
-    the bench file that points at them.
+    Parameters
+    ----------
+    bench : str, path or Bench
+        A bench file: its path, the name of a shipped one, or a loaded `Bench`.
+    serial : bool, default False
+        Whether the instruments on serial lines get pseudo-terminals in place of sockets. Windows has none.
+    scene : str, default None
+        What the emulated bench does: "sun", "paired" or "shaded". None takes the bench file's.
+    out : str or path, default None
+        A new file for a copy of the bench file that points at the emulators. None writes nothing.
+
+    Returns
+    -------
+    context manager of Emulation
+        The `Emulation` has each instrument's address.
+
+    Raises
+    ------
+    InputError
+        If the bench file is wrong or has no instruments, the scene is unknown, `out` exists, or `serial` is set on
+        Windows.
     """
     import sys
 
     from daq.bench import load_bench
-    from daq.emulation import staged
-    from daq.emulation.serving import serve_bench
-    from daq.errors import InputError
+    from daq.common.errors import InputError
+    from daq.emulation import bench_to_emulate
+    from daq.emulation.serve_bench import serve_bench
 
     if serial and sys.platform == "win32":
         raise InputError("Windows has no pseudo-terminals. Leave --serial out, and use the sockets.")
-    return serve_bench(staged(load_bench(bench), scene), serial, optional_path(out))
+    return serve_bench(bench_to_emulate(load_bench(bench), scene), serial, optional_path(out))
 
 
 def require_live_for_address(live: bool, host: str | None, port: int | None) -> None:
-    from daq.errors import InputError
+    from daq.common.errors import InputError
 
     if not live and (host is not None or port is not None):
         raise InputError("--host and --port say where the page is served. Add --live.")

@@ -1,4 +1,4 @@
-"""Playing a recording through the views of a live run."""
+"""The function `replay`."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ from heliobench.api.recording import require_live_for_address
 
 if TYPE_CHECKING:
     from analysis.validation.results import Analysis
-    from daq.summary import Summary
+    from daq.data.summary import Summary
     from heliobench.live.player import Player
     from heliobench.live.server import Page
     from heliobench.live.stream import Snapshot
@@ -41,13 +41,49 @@ def replay(
     on_snapshot: Callable[[Snapshot], None] | None = None,
     steer: Callable[[Player], bool] | None = None,
 ) -> Analysis | Summary:
-    """Play `data` at `speed` times real time, and return what `analyze` does; or what `show` does, if it cannot.
+    """Play a recording through the views of a live run. The file is never changed.
 
-    With `live` the page is served, `on_page` is told where, and the replay stays open until Ctrl-C.
-    `steer` is called often, to pause or move the player; it ends the replay by returning False.
+    Parameters
+    ----------
+    data : str or path
+        A run file, a logger's export, or a USB stick's folder of them.
+    bench : str, path or Bench, default None
+        A bench file: its path, the name of a shipped one, or a loaded `Bench`. None takes the one stored in the run.
+    speed : float, default 60.0
+        How fast to play, up to a million. [times real time]
+    at : str, default None
+        Where to begin, such as "12:30", in the site's time. None begins at the first scan.
+    paused : bool, default False
+        Whether to begin paused.
+    flow_readings : str or path, default None
+        A table of the readings of a flowmeter that was read by eye. None takes those typed during the run.
+    import_options : mapping, default None
+        How to read an export, such as ``{"timezone": "UTC-3"}``. These override the keys of the bench file's [import].
+    live : bool, default False
+        Whether to serve the live page. The replay then stays open until Ctrl-C.
+    host : str, default None
+        The address to serve the page on, behind a token, such as "0.0.0.0". None serves this computer only.
+    port : int, default None
+        The page's port. None takes 8765, and 0 any that is free.
+    on_page : callable, default None
+        Called once with the `Page`, which has its links.
+    on_snapshot : callable, default None
+        Called from another thread with each `Snapshot` of the live view: readings, steadiness, efficiency and alarms.
+    steer : callable, default None
+        Called often with the `Player`, to pause or move it. It ends the replay by returning False.
+
+    Returns
+    -------
+    Analysis or Summary
+        What `analyze` gives for the whole data; or what `show` gives, if it cannot be analysed.
+
+    Raises
+    ------
+    InputError
+        If a file or a setting is wrong, the data has no scans, or the port is in use.
     """
-    from daq.errors import InputError
-    from daq.summary import summarise
+    from daq.common.errors import InputError
+    from daq.data.summary import summarise
     from heliobench.live.player import Player
     from heliobench.live.stream import Monitor
 

@@ -6,7 +6,6 @@ from typing import Any
 import click
 
 import heliobench
-from heliobench.cli.folders import point_to
 from heliobench.cli.importing import import_options
 from heliobench.cli.options import (
     PATH,
@@ -18,6 +17,7 @@ from heliobench.cli.options import (
     tolerance_option,
     window_options,
 )
+from heliobench.cli.output_folder import point_to
 
 
 @click.command(short_help="Record an emulated test and write its report.")

@@ -6,8 +6,7 @@ from typing import Any
 import click
 
 import heliobench
-from daq.text import parse_number
-from heliobench.cli.folders import point_to
+from daq.parsing.text import parse_number
 from heliobench.cli.importing import import_options
 from heliobench.cli.options import (
     NUMBER,
@@ -19,6 +18,7 @@ from heliobench.cli.options import (
     report_options,
     tolerance_option,
 )
+from heliobench.cli.output_folder import point_to
 
 
 def _parse_limits(_: click.Context, __: click.Parameter, given: tuple[str, ...]) -> dict[str, float]:

@@ -6,8 +6,8 @@ from typing import Any
 import click
 
 import heliobench
-from heliobench.cli.folders import point_to
 from heliobench.cli.options import NUMBER, PATH, json_option, operating_point_options, report_options
+from heliobench.cli.output_folder import point_to
 
 _tilt_option = click.option("--tilt", "tilt_deg", type=NUMBER, metavar="DEG", help="In place of the bench file's.")
 
@@ -53,8 +53,8 @@ def model(benches: tuple[str, ...], out: Path | None, as_json: bool, **options: 
 @click.option("--curve", type=PATH, metavar="FILE", help="A measured curve: the results.json of 'curve'.")
 @click.option(
     "--model",
-    type=click.Choice(["resistance", "empirical", "rated"]),
-    help="From the construction, or from the rating.  [default: the first that can run]",
+    metavar="NAME",
+    help="Such as resistance, empirical or rated.  [default: the first of these that can run]",
 )
 @click.option("--inlet", "inlet_c", type=NUMBER, metavar="C", help="The inlet temperature, all year.  [default: 40]")
 @click.option("--flow", "flow_kg_s", type=NUMBER, metavar="KG_S", help="The mass flow.  [default: 0.02 for each m²]")

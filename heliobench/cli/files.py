@@ -7,7 +7,7 @@ import click
 
 import heliobench
 from heliobench.api.files import ImportOptions
-from heliobench.cli import waiting
+from heliobench.cli import progress_line
 from heliobench.cli.importing import import_options
 from heliobench.cli.options import PATH, bench_option, json_option
 
@@ -26,10 +26,10 @@ def init(name: str | None, out: Path, data: Path | None, import_options: ImportO
         raise click.UsageError("Give NAME or --from, not both. To name your file, use --out.")
     heliobench.init(name or "calibrated", out, data=data, import_options=import_options)
     if data:
-        waiting.echo(f'Wrote {out}. Replace each "?" in it, and check each GUESS. Then run:')
-        waiting.echo(f'  heliobench analyze "{data}" --bench "{out}"')
+        progress_line.echo(f'Wrote {out}. Replace each "?" in it, and check each GUESS. Then run:')
+        progress_line.echo(f'  heliobench analyze "{data}" --bench "{out}"')
     else:
-        waiting.echo(f"Wrote {out}. Edit it to describe your bench, then run: heliobench check {out}")
+        progress_line.echo(f"Wrote {out}. Edit it to describe your bench, then run: heliobench check {out}")
 
 
 @click.command("import", short_help="Join logger exports into a run.")
@@ -47,7 +47,7 @@ def import_(files: list[Path], out: Path, bench: str | None, as_json: bool, impo
     from heliobench.cli.views.summary import print_summary
 
     terminal.present(heliobench.import_files(files, out, bench, import_options=import_options), print_summary, as_json)
-    waiting.echo(f"Wrote {out}.", err=as_json)
+    progress_line.echo(f"Wrote {out}.", err=as_json)
 
 
 @click.command(short_help="Show what a run or a logger export holds.")
@@ -79,8 +79,10 @@ def export(data: Path, out: Path, bench: str | None, **options: Any) -> None:
 
     Example: heliobench export run.sqlite --out run.csv
     """
-    heliobench.export(data, out, bench, on_warning=lambda text: waiting.echo(f"Warning: {text}", err=True), **options)
-    waiting.echo(f"Wrote {out}.")
+    heliobench.export(
+        data, out, bench, on_warning=lambda text: progress_line.echo(f"Warning: {text}", err=True), **options
+    )
+    progress_line.echo(f"Wrote {out}.")
 
 
 COMMANDS = [init, import_, show, export]

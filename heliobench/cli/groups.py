@@ -1,11 +1,11 @@
-"""What all commands go through: `--help` grouped by what a person is doing, progress, and a failure's message."""
+"""The click group of all commands: it sorts `--help` by task, shows progress, and prints errors."""
 
 from typing import Any
 
 import click
 
-from daq.errors import HeliobenchError, InputError
-from heliobench.cli import waiting
+from daq.common.errors import HeliobenchError, InputError
+from heliobench.cli import progress_line
 
 # Each group's commands, and an example.
 GROUPS = {
@@ -32,7 +32,7 @@ class Heliobench(click.Group):
 
     def add_command(self, cmd: click.Command, name: str | None = None) -> None:
         if cmd.name and cmd.callback:
-            cmd.callback = waiting.shown(cmd.name)(cmd.callback)
+            cmd.callback = progress_line.shown(cmd.name)(cmd.callback)
         super().add_command(cmd, name)
 
     def invoke(self, ctx: click.Context) -> Any:

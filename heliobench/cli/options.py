@@ -7,8 +7,8 @@ from typing import Any
 
 import click
 
-from daq.errors import InputError
-from daq.text import parse_number
+from daq.common.errors import InputError
+from daq.parsing.text import parse_number
 
 
 class _Number(click.ParamType):  # type: ignore[type-arg]

@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 import heliobench
-from heliobench.cli import waiting
+from heliobench.cli import progress_line
 from heliobench.cli.options import NUMBER, PATH, json_option, live_options
 
 simulate_option = click.option("--simulate", is_flag=True, help="Use an emulated bench in place of the instruments.")
@@ -69,9 +69,9 @@ def record(bench: str, out: Path, as_json: bool, **options: Any) -> None:
             **options,
         )
     terminal.present(summary, print_summary, as_json)
-    following = f"curve {out}" if options["plan"] else f"analyze {out}"
-    following = f"calibrate {out} --out paired.toml" if options["scene"] == "paired" else following
-    click.echo(f"\nStored {out}. Next: heliobench {following}", err=as_json)
+    next_command = f"curve {out}" if options["plan"] else f"analyze {out}"
+    next_command = f"calibrate {out} --out paired.toml" if options["scene"] == "paired" else next_command
+    click.echo(f"\nStored {out}. Next: heliobench {next_command}", err=as_json)
 
 
 @click.command(short_help="Serve a bench's emulated instruments to any client.")
@@ -85,12 +85,12 @@ def emulate(bench: str, as_json: bool, **options: Any) -> None:
 
     Example: heliobench emulate calibrated --out emulated.toml
     """
-    from analysis.serialise import to_json
-    from daq.recorder.host import wait_for_signal
+    from analysis.results.json_output import to_json
+    from daq.recorder.operating_system import wait_for_signal
 
     with heliobench.emulate(bench, **options) as emulation, wait_for_signal():
         lines = (f"{name}: {address}" for name, address in emulation.addresses.items())
-        waiting.echo(to_json(emulation) if as_json else "\n".join(lines))
+        progress_line.echo(to_json(emulation) if as_json else "\n".join(lines))
         hint = f" In another window: heliobench check {emulation.bench_file}" if emulation.bench_file else ""
         click.echo(f"Serving emulated instruments until Ctrl-C.{hint}", err=True)
 

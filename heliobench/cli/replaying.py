@@ -28,14 +28,14 @@ def replay(data: Path, as_json: bool, **options: Any) -> None:
     Example: heliobench replay run.sqlite --live
     """
     from heliobench import InputError, Summary
-    from heliobench.cli import steering, terminal
+    from heliobench.cli import replay_keys, terminal
     from heliobench.cli.views import live
     from heliobench.cli.views.analysis import print_analysis
     from heliobench.cli.views.summary import print_summary
 
-    if options["paused"] and not (options["live"] or steering.available()):
+    if options["paused"] and not (options["live"] or replay_keys.available()):
         raise InputError("Nothing could start a paused replay here. Add --live, or run it in a terminal.")
-    with steering.steering() as steer, live.watch(steering.HELP if steer else "Ctrl-C ends the replay.") as view:
+    with replay_keys.steering() as steer, live.watch(replay_keys.HELP if steer else "Ctrl-C ends the replay.") as view:
         result = heliobench.replay(data, on_page=view.announce, on_snapshot=view.show, steer=steer, **options)
     terminal.present(result, print_summary if isinstance(result, Summary) else print_analysis, as_json)
 

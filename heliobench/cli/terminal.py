@@ -1,4 +1,4 @@
-"""What the terminal's views share."""
+"""Prints a result as JSON or as text, with the console and the tables that all views use."""
 
 from __future__ import annotations
 
@@ -11,8 +11,8 @@ from rich.console import Console
 from rich.table import Table
 
 from analysis.report.labels import EMULATED, left_out_text
-from analysis.serialise import to_json
-from heliobench.cli import waiting
+from analysis.results.json_output import to_json
+from heliobench.cli import progress_line
 
 
 def console(stderr: bool = False) -> Console:
@@ -24,7 +24,7 @@ def console(stderr: bool = False) -> Console:
 
 
 def present(result: Any, print_text: Callable[[Console, Any], None], as_json: bool) -> None:
-    waiting.finish()
+    progress_line.finish()
     emulated = getattr(result, "emulated", False)
     if emulated:
         console(stderr=as_json).print(EMULATED, style="bold yellow")
@@ -46,5 +46,5 @@ def table(titles: Sequence[str], rows: Iterable[Sequence[str]], text_columns: in
 
 
 def print_left_out(out: Console, left_out: dict[str, str]) -> None:
-    for name, lacks in left_out.items():
-        out.print(left_out_text(name, lacks), style="dim")
+    for name, missing in left_out.items():
+        out.print(left_out_text(name, missing), style="dim")

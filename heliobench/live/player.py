@@ -1,4 +1,4 @@
-"""A recording as a feed: played, paused, and moved through. It only reads."""
+"""Plays a stored recording to the live view, with pause, speed and seek. It only reads."""
 
 import math
 import tempfile
@@ -10,15 +10,15 @@ from pathlib import Path
 
 import numpy as np
 
-from analysis.manual_flow import readings_for
-from analysis.running.alarms import links_after
-from analysis.running.course import course_of, first_scans
-from analysis.validation.assemble import analyze_recording
+from analysis.measurement.manual_flow import readings_for
+from analysis.monitoring.alarms import links_after
+from analysis.monitoring.live_run import first_scans, live_run_of
+from analysis.validation.analyze import analyze_recording
 from analysis.validation.results import Analysis, Settings
 from daq.bench import Bench
-from daq.errors import InputError
-from daq.moments import parse_moment
-from daq.recording import Recording, elapsed_s
+from daq.common.errors import InputError
+from daq.data.recording import Recording, elapsed_s
+from daq.parsing.user_times import parse_user_time
 from heliobench.live.stream import Frame
 
 FASTEST = 1e6
@@ -40,12 +40,12 @@ class Player:
             raise InputError(f"{recording.path} holds no scans, so there is nothing to replay.")
         self.bench, self.flow_readings = bench, flow_readings
         self.result: Analysis | None = None
-        course = course_of(recording, bench)
-        self.times = course.times
+        live_run = live_run_of(recording, bench)
+        self.times = live_run.times
         if flow_readings:
-            if course.series is None:
+            if live_run.converted is None:
                 raise InputError("--flow-readings needs a bench file. Add --bench FILE.")
-            readings_for(recording, course.series, flow_readings)  # a bad file is refused before playing
+            readings_for(recording, live_run.converted, flow_readings)  # a bad file is refused before playing
         self._recording, self._analyze, self._clock = recording, analyze, clock
         steps_s = np.diff(elapsed_s(recording.times), prepend=0.0)
         self._due_s = np.cumsum(np.minimum(steps_s, _LONGEST_PAUSE * recording.interval_s or math.inf))
@@ -76,6 +76,13 @@ class Player:
         return replace(frame, state="ended", result=self.result) if scans == total else frame
 
     def pause(self, paused: bool) -> None:
+        """Pause the replay, or go on with it.
+
+        Parameters
+        ----------
+        paused : bool
+            True pauses. False goes on, from the start if the replay has ended.
+        """
         with self._lock:
             if self.ended and not paused:
                 self.seek(1)
@@ -83,6 +90,18 @@ class Player:
             self.paused = paused
 
     def set_speed(self, speed: float) -> None:
+        """Change how fast the replay goes.
+
+        Parameters
+        ----------
+        speed : float
+            Above 0, and up to a million. [times real time]
+
+        Raises
+        ------
+        InputError
+            If the speed is outside that range.
+        """
         if not 0 < speed <= FASTEST:
             raise InputError(f"The speed is in times real time. Give one above 0, up to {FASTEST:.0f}.")
         with self._lock:
@@ -90,15 +109,33 @@ class Player:
             self.speed = speed
 
     def seek(self, scans: int) -> None:
-        """Go to where so many scans have been played."""
+        """Go to a scan by its number.
+
+        Parameters
+        ----------
+        scans : int
+            How many scans have then been played. A number beyond the data goes to the nearest end.
+        """
         with self._lock:
             self._position_s = self._due_s[min(max(scans, 1), len(self.times)) - 1]
             self._since_s = self._clock()
 
     def seek_time(self, moment: str) -> None:
         # A clock with no zone is taken as it is written.
+        """Go to the first scan at or after a time.
+
+        Parameters
+        ----------
+        moment : str
+            Such as "12:30" or "2025-03-20T12:30", in the site's time.
+
+        Raises
+        ------
+        InputError
+            If it is no time, or is outside the data.
+        """
         times = self.times if self.times.tz else self.times.tz_localize("UTC")
-        found = parse_moment(moment, times)
+        found = parse_user_time(moment, times)
         if not times[0].floor("min") <= found <= times[-1].ceil("min"):
             raise InputError(
                 f"{moment} is outside the data, which runs from {times[0]:%Y-%m-%d %H:%M:%S} to "

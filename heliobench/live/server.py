@@ -1,4 +1,4 @@
-"""Serving the page from a thread that the recorder never waits for."""
+"""Serves the live page from a thread that the recorder never waits for."""
 
 import errno
 import ipaddress
@@ -14,10 +14,10 @@ from dataclasses import dataclass
 import ifaddr
 import uvicorn
 
-from daq.errors import InputError
-from heliobench.live.app import Routes
-from heliobench.live.entries import Entry
-from heliobench.live.guard import Guard
+from daq.common.errors import InputError
+from heliobench.live.access_control import AccessControl
+from heliobench.live.operator_entries import Entry
+from heliobench.live.routes import Routes
 from heliobench.live.stream import Monitor
 
 DEFAULT_PORT = 8765
@@ -45,7 +45,7 @@ def serve(
         routes = Routes(monitor, store, token)
         server = uvicorn.Server(
             uvicorn.Config(
-                Guard(routes.app(), token, [host, computer, f"{computer}.local"] if host else []),
+                AccessControl(routes.app(), token, [host, computer, f"{computer}.local"] if host else []),
                 http="h11",
                 ws="none",
                 lifespan="off",

@@ -1,4 +1,4 @@
-"""The one stream that every view follows, whether a run is being recorded or replayed."""
+"""Turns a run, recorded or replayed, into the snapshots that the terminal and the page show."""
 
 from __future__ import annotations
 
@@ -13,14 +13,14 @@ from typing import TYPE_CHECKING, Literal, Protocol
 
 import numpy as np
 
-from analysis.running import glance
-from analysis.running.alarms import Alarm, Kind, reading_alarms, recorder_faults
-from analysis.running.course import Course, course_of
-from analysis.running.glance import Efficiency, Shown, Steadiness
+from analysis.monitoring import live_summary
+from analysis.monitoring.alarms import Alarm, Kind, reading_alarms, recorder_faults
+from analysis.monitoring.live_run import LiveRun, live_run_of
+from analysis.monitoring.live_summary import Efficiency, LiveReading, Steadiness
 from daq.bench import Bench
 from daq.bench.alarms import AlarmSection
-from daq.recording import Recording
-from daq.steadiness import Period
+from daq.data.recording import Recording
+from daq.data.steadiness import Period
 
 if TYPE_CHECKING:
     from analysis.validation.results import Analysis
@@ -69,9 +69,9 @@ class Snapshot:
     """Everything that a view shows at one moment."""
 
     frame: Frame
-    course: Course
-    headlines: list[Shown]
-    channels: list[Shown]
+    live_run: LiveRun
+    headlines: list[LiveReading]
+    channels: list[LiveReading]
     alarms: list[Alarm]  # those that are over too, the oldest first
     steadiness: Steadiness | None
     efficiency: Efficiency | None
@@ -147,35 +147,37 @@ class Monitor:
             self._wake.wait(max(_TICK_S, 2 * (time.thread_time() - started_s)))
 
     def _snapshot(self, frame: Frame) -> Snapshot:
-        shot = self.latest
-        if shot is None or shot.frame.revision != frame.revision:
-            course = course_of(frame.recording, self.feed.bench, self.feed.flow_readings)
-            self._of_readings = reading_alarms(course, self._limits)
-            shot = Snapshot(
+        snapshot = self.latest
+        if snapshot is None or snapshot.frame.revision != frame.revision:
+            live_run = live_run_of(frame.recording, self.feed.bench, self.feed.flow_readings)
+            self._of_readings = reading_alarms(live_run, self._limits)
+            snapshot = Snapshot(
                 frame=frame,
-                course=course,
-                headlines=glance.headline_readings(course),
-                channels=glance.channel_readings(course),
+                live_run=live_run,
+                headlines=live_summary.headline_readings(live_run),
+                channels=live_summary.channel_readings(live_run),
                 alarms=[],
-                steadiness=glance.steadiness_of(course) if self._figures else None,
-                efficiency=glance.latest_efficiency(course) if self._figures and course.series else None,
+                steadiness=live_summary.steadiness_of(live_run) if self._figures else None,
+                efficiency=live_summary.latest_efficiency(live_run) if self._figures and live_run.converted else None,
                 points={},
             )
-        alarms = sorted([*self._of_readings, *self._fault_alarms(frame, shot.course)], key=lambda alarm: alarm.since)
-        return replace(shot, frame=frame, alarms=alarms, points=self._points_of(shot))
+        alarms = sorted(
+            [*self._of_readings, *self._fault_alarms(frame, snapshot.live_run)], key=lambda alarm: alarm.since
+        )
+        return replace(snapshot, frame=frame, alarms=alarms, points=self._points_of(snapshot))
 
-    def _points_of(self, shot: Snapshot) -> dict[Period, Efficiency | None]:
+    def _points_of(self, snapshot: Snapshot) -> dict[Period, Efficiency | None]:
         """One more is worked out at each look, so that a long run's many do not hold up the view."""
-        course = shot.course
-        meter_readings = len(course.read_at)  # a point may lack a flow until the next one
-        keys = [(period, meter_readings) for period in (shot.steadiness.periods if shot.steadiness else [])]
-        due = [key for key in keys if key not in self._points and key[0].end <= course.times[-1]]
+        live_run = snapshot.live_run
+        meter_readings = len(live_run.read_at)  # a point may lack a flow until the next one
+        keys = [(period, meter_readings) for period in (snapshot.steadiness.periods if snapshot.steadiness else [])]
+        due = [key for key in keys if key not in self._points and key[0].end <= live_run.times[-1]]
         if due and self.latest:
-            self._points[due[0]] = glance.point_of(course, due[0][0])
-        return {key[0]: self._points.get(key) if key[0].end <= course.times[-1] else None for key in keys}
+            self._points[due[0]] = live_summary.point_of(live_run, due[0][0])
+        return {key[0]: self._points.get(key) if key[0].end <= live_run.times[-1] else None for key in keys}
 
-    def _fault_alarms(self, frame: Frame, course: Course) -> list[Alarm]:
-        now = course.times[-1]
+    def _fault_alarms(self, frame: Frame, live_run: LiveRun) -> list[Alarm]:
+        now = live_run.times[-1]
         found = recorder_faults(frame.links, frame.alerts, frame.free_disk_mb, frame.silent, self._limits)
         self._past_faults += [replace(alarm, until=now) for key, alarm in self._faults.items() if key not in found]
         self._past_faults = [alarm for alarm in self._past_faults if alarm.since <= (alarm.until or now) <= now]

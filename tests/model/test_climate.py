@@ -1,6 +1,7 @@
 """The examples are those of Duffie and Beckman, chapter 1. Their azimuths count from the south."""
 
 import numpy as np
+import pvlib
 import pytest
 from pvlib import irradiance
 
@@ -78,3 +79,14 @@ def test_power_from_the_inlet_satisfies_the_collector_equation(a2):
     power = rating.power_from_inlet_w_m2(700, 4, a2, 30, 20)
     mean_k = 30 + power / 40
     assert power == pytest.approx(700 - 4 * mean_k - a2 * mean_k**2)
+
+
+def test_the_papers_formulas_for_the_sun_against_pvlib():
+    days, hour_angle_deg = np.arange(1.0, 366), 37.5
+    declination = pvlib.solarposition.declination_cooper69(days)
+    assert sun.declination_deg(days) == pytest.approx(np.degrees(declination), abs=1e-9)
+    assert sun.extraterrestrial_normal_w_m2(days) == pytest.approx(
+        pvlib.irradiance.get_extra_radiation(days, 1367, "asce")
+    )
+    zenith = pvlib.solarposition.solar_zenith_analytical(np.radians(-25), np.radians(hour_angle_deg), declination)
+    assert sun.position_deg(-25, np.degrees(declination), hour_angle_deg)[0] == pytest.approx(np.degrees(zenith))

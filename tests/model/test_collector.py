@@ -4,10 +4,12 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.integrate import quad
 
-from model import collector, fluids, rating, sky, tubes
-from model.collector import MODELS, Conditions, Construction
+from model import collector, fluids, rating, sky, top_loss, tubes
+from model.collector import Conditions, Construction
 
+MODELS = {"empirical": top_loss.klein, "resistance": top_loss.resistance_network}
 # Table 1 of Carvalho and Sionek. They give neither the insulation's conductivity nor the tube
 # coefficient; both were fitted to their Table 2, which therefore shows consistency and no more.
 THESIS = Construction(
@@ -43,7 +45,7 @@ NOON = Conditions(irradiance_w_m2=1000, inlet_c=42, ambient_c=24.6, wind_m_s=1.3
 def test_table_2_of_the_thesis(name, printed):
     tilted = replace(THESIS, tilt_deg=np.array([0.0, 20, 45, 20]))
     windy = replace(NOON, wind_m_s=np.array([1.3, 1.3, 1.3, 3.5]))
-    state = collector.solve(name, tilted, fluids.water(), windy, plate_c=60)
+    state = collector.solve(MODELS[name], tilted, fluids.water(), windy, plate_c=60)
     assert state.useful_w_m2 / 1000 == pytest.approx(printed, abs=0.004)
 
 
@@ -61,7 +63,7 @@ def test_textbook_examples_of_the_factors():
 
 @settings(derandomize=True, deadline=None, max_examples=150)
 @given(
-    name=st.sampled_from(MODELS),
+    name=st.sampled_from(list(MODELS)),
     covers=st.sampled_from([1, 2]),
     emittance=st.floats(0.03, 1),
     tilt=st.floats(0, 90),
@@ -84,18 +86,18 @@ def test_energy_balances_in_any_conditions(name, covers, emittance, tilt, insula
         back_insulation_mm=insulation,
         tube_coefficient_w_m2k=None,
     )
-    state = collector.solve(name, built, fluids.water(), at)
+    state = collector.solve(MODELS[name], built, fluids.water(), at)
     lost_w_m2 = state.u_loss * (state.plate_c - at.ambient_c)
     assert state.useful_w_m2 + lost_w_m2 == pytest.approx(0.8 * at.irradiance_w_m2, abs=1e-6)
     assert 0 <= state.f_r <= state.f_prime < 1
-    held = collector.solve(name, built, fluids.water(), at, plate_c=state.plate_c)
+    held = collector.solve(MODELS[name], built, fluids.water(), at, plate_c=state.plate_c)
     assert held.useful_w_m2 == pytest.approx(state.useful_w_m2, abs=0.05)
 
 
 @pytest.mark.parametrize("name", MODELS)
 def test_a_plate_that_passes_through_air_temperature(name):
     at = replace(NOON, irradiance_w_m2=np.linspace(0, 1000, 20001), inlet_c=20, wind_m_s=0)
-    state = collector.solve(name, THESIS, fluids.water(), at)
+    state = collector.solve(MODELS[name], THESIS, fluids.water(), at)
     assert np.isfinite(state.useful_w_m2).all()
     cold = state.limits["the plate is colder than the air"]
     assert cold[0]
@@ -104,7 +106,7 @@ def test_a_plate_that_passes_through_air_temperature(name):
 
 def test_a_missing_input_spoils_only_its_own_sample():
     at = replace(NOON, ambient_c=np.array([20, np.nan]))
-    state = collector.solve("resistance", THESIS, fluids.water(), at)
+    state = collector.solve(top_loss.resistance_network, THESIS, fluids.water(), at)
     assert np.isfinite(state.useful_w_m2).tolist() == [True, False]
 
 
@@ -137,3 +139,21 @@ def test_incidence_gives_textbook_example():
     azimuth = solarposition.solar_azimuth_analytical(latitude, hour, declination, zenith)
     angle = sky.incidence_deg(45, 195, np.degrees(zenith), np.degrees(azimuth))
     assert np.cos(np.radians(angle)) == pytest.approx(0.8174, abs=2e-4)
+
+
+def test_a_tubes_wall_is_thin_shells_in_series():
+    shells, _ = quad(lambda radius_m: 1 / (2 * np.pi * radius_m * 0.22), 0.003, 0.005)
+    assert tubes.wall_resistance_mk_w(0.006, 0.010, 0.22) == pytest.approx(shells)
+
+
+def test_two_collectors_side_by_side_share_the_flow_between_their_tubes():
+    one = replace(THESIS, tube_coefficient_w_m2k=None, edge_insulation_mm=None)
+    alone = collector.solve(top_loss.klein, one, fluids.water(), NOON)
+    two, doubled = replace(one, area_m2=2, tubes=20), replace(NOON, flow_kg_s=2 * NOON.flow_kg_s)
+    assert collector.solve(top_loss.klein, two, fluids.water(), doubled).f_prime == pytest.approx(alone.f_prime)
+
+
+def test_b0_of_zero_is_no_modifier_at_any_angle():
+    assert rating.b0_modifier(np.array([0.0, 60, 90, 120]), np.array([[0.0], [0.1]])) == pytest.approx(
+        np.array([[1, 1, 1, 1], [1, 0.9, 0, 0]])
+    )

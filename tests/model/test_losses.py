@@ -77,3 +77,14 @@ def test_air_against_coolprop(kelvin):
 
 def test_pressure_of_the_standard_atmosphere():
     assert air.pressure_pa(1000) == pytest.approx(89875, abs=2)
+
+
+def test_wind_coefficients_of_mcadams_and_of_watmuff():
+    wind_m_s = np.array([0.0, 5.0])
+    assert losses.wind_coefficient(wind_m_s, "mcadams") == pytest.approx([5.7, 24.7])
+    assert losses.wind_coefficient(wind_m_s, "watmuff") == pytest.approx([2.8, 17.8])
+
+
+def test_klein_takes_any_steeper_tilt_as_70_degrees():
+    at_60, at_70, at_90 = losses.klein_top_loss(373.0, 283.0, 10.0, np.array([60.0, 70, 90]), 1, 0.95, 0.88)
+    assert at_60 > at_70 == at_90

@@ -51,7 +51,7 @@ def test_a_windows_code_page_is_enough():
 
 
 def test_an_unexpected_failure_has_no_traceback_without_debug(run, monkeypatch):
-    monkeypatch.setattr("daq.summary.summarise", lambda *_: 1 / 0)
+    monkeypatch.setattr("daq.data.summary.summarise", lambda *_: 1 / 0)
     result = run("show", saved(steady_table()))
     assert (result.exit_code, "--debug" in result.stderr) == (1, True)
     with pytest.raises(ZeroDivisionError):
@@ -64,3 +64,25 @@ def test_the_python_page_lists_every_public_name_and_its_examples_run():
         assert getattr(heliobench, name)
         assert f"`{name}" in page
     exec("\n".join(re.findall(r"```python\n(.*?)```", page, flags=re.DOTALL)), {})
+
+
+HARDWARE_AND_REPORTS = {"pyvisa", "pymodbus", "serial", "usb", "matplotlib", "jinja2", "typst", "openpyxl"}
+
+
+@pytest.mark.parametrize(
+    ("command", "needed", "spared"),
+    [
+        ("init --out new.toml", "pydantic", {"pandas", "scipy", "pvlib"}),
+        ("show data.csv", "pandas", {"scipy", "pvlib"}),
+        ("analyze data.csv --bench bench.toml --no-report", "pvlib", set()),
+        ("budget bench.toml", "scipy", {"pvlib"}),
+    ],
+)
+def test_a_command_loads_only_the_libraries_that_it_uses(command, needed, spared):
+    saved(steady_table())
+    plain_bench()
+    words = [sys.executable, "-X", "importtime", "-m", "heliobench", *command.split()]
+    log = subprocess.run(words, capture_output=True, check=True).stderr.decode(errors="replace")
+    loaded = set(re.findall(r"^import time:.*\| +(\w+)", log, re.MULTILINE))
+    assert needed in loaded
+    assert not loaded & (HARDWARE_AND_REPORTS | spared)

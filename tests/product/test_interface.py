@@ -13,12 +13,12 @@ import pytest
 from builders import POINTS
 
 import heliobench
-from analysis.serialise import NOT_IN_JSON
+from analysis.results.json_output import NOT_IN_JSON
 from heliobench.api.files import read
 from heliobench.cli import cli
-from heliobench.live import content
-from heliobench.live.app import Routes
+from heliobench.live import page_data
 from heliobench.live.player import Player
+from heliobench.live.routes import Routes
 from heliobench.live.server import Page
 from heliobench.live.stream import Monitor
 
@@ -72,8 +72,8 @@ def route_lines(monitor):
     for route in Routes(monitor, None, None).app().routes:
         if "." not in route.path:  # the page's own scripts and styles may change
             yield from (f"route {method} {route.path}" for method in route.methods - {"HEAD"})
-    yield from keys_of(content.state_of(monitor), "route /state ")
-    yield from keys_of(content.plots_for(monitor.latest, -math.inf, math.inf, math.inf), "route /plots ")
+    yield from keys_of(page_data.state_of(monitor), "route /state ")
+    yield from keys_of(page_data.plots_for(monitor.latest, -math.inf, math.inf, math.inf), "route /plots ")
 
 
 def command_lines():

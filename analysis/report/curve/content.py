@@ -3,18 +3,25 @@
 import numpy as np
 import pandas as pd
 
-from analysis.curve.construction import fitted_text
+from analysis.curve.construction_fit import fitted_text
 from analysis.curve.derived import SKIES
 from analysis.curve.levels import Level
 from analysis.curve.results import Curve
-from analysis.quantity import Quantity, significant
 from analysis.report import sections
 from analysis.report.curve.figures import draw_figures
 from analysis.report.document import Document
-from analysis.report.labels import EFFICIENCIES, EMULATED, PARAMETERS, SKY_NAMES, quantity_text, word
-from analysis.report.language import Language
+from analysis.report.labels import (
+    EMULATED,
+    PARAMETERS,
+    SKY_NAMES,
+    efficiency_title,
+    quantity_text,
+    word,
+)
 from analysis.report.sections import number
-from daq.wording import Digits, joined, say
+from analysis.results.quantity import Quantity, significant
+from daq.translation.language import Language
+from daq.translation.sentences import Digits, joined, say
 
 _MOST_ROWS = 60
 
@@ -120,7 +127,7 @@ def _level_table(document: Document, levels: list[Level]) -> None:
         (Digits(f"{lv.inlet_c:.1f} °C"), str(lv.points), lv.measured.percent(), *(cell(lv, name) for name in names))
         for lv in levels
     )
-    titles = (say("Inlet"), say("Points"), say("Measured"), *(EFFICIENCIES[name] for name in names))
+    titles = (say("Inlet"), say("Points"), say("Measured"), *(efficiency_title(name) for name in names))
     document.table(titles, rows, small=True)
 
 
@@ -132,7 +139,7 @@ def _validation(document: Document, result: Curve) -> None:
     sections.add_left_out(document, result.left_out)
     document.figure("residuals", say("Residuals. A trend shows which condition a model handles badly."))
     for name, fitted in result.fitted_models.items():
-        document.heading(say("{model}, with fitted inputs", model=EFFICIENCIES[name]), 2)
+        document.heading(say("{model}, with fitted inputs", model=efficiency_title(name)), 2)
         rows = ((key, number(fitted.stated[key]), fitted_text(quantity)) for key, quantity in fitted.inputs.items())
         document.table((say("Input"), say("Stated"), say("Fitted")), rows, small=True)
         document.paragraph(
@@ -160,7 +167,7 @@ def _test(document: Document, result: Curve) -> None:
         document.heading(say("Rejected stretches"), 2)
         rows = (
             (
-                sections.moment(each.start),
+                sections.date_and_time(each.start),
                 f"{each.end:%H:%M}",
                 joined("; ", each.reasons),
             )
@@ -186,7 +193,7 @@ def _points(document: Document, table: pd.DataFrame) -> None:
     columns = {key: column for key, column in columns.items() if key in table}
     rows = (
         (
-            joined(" · ", (index, sections.moment(row["start"]))) if "start" in row else str(index),
+            joined(" · ", (index, sections.date_and_time(row["start"]))) if "start" in row else str(index),
             *(number(row[key], spec) for key, (_, spec) in columns.items()),
             Quantity(row["efficiency"], 0, row["efficiency_U"], 0).text(scale=100),
         )

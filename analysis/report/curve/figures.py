@@ -6,24 +6,13 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from analysis.curve.results import Curve
-from analysis.report.canvas import (
-    BLACK,
-    GREY,
-    LINES,
-    SKY,
-    Picture,
-    date_numbers,
-    label_dates,
-    legend_above,
-    picture,
-    trace,
-)
-from analysis.report.labels import EFFICIENCIES, IRRADIANCE_LABEL
-from analysis.report.language import Language
-from daq.arrays import stretches
-from daq.wording import say
+from analysis.report.labels import IRRADIANCE_LABEL, efficiency_title
+from analysis.report.plotting import Picture, date_numbers, label_dates, legend_above, line_style, picture, trace
+from analysis.results.line_styles import BLACK, GREY, SKY
+from daq.common.arrays import stretches
+from daq.translation.language import Language
+from daq.translation.sentences import say
 
-_MARKERS = {"curve": "o", "empirical": "s", "resistance": "^", "rated": "D"}
 _RESIDUAL_AXES = {
     "excess_k": say("Mean fluid less air temperature (K)"),
     "irradiance_w_m2": IRRADIANCE_LABEL,
@@ -48,8 +37,16 @@ def _curve(result: Curve, t: Language, figure: Figure) -> None:
     axes, table, band = figure.subplots(), result.table, result.band
     bands = {"measured": band} | result.model_bands
     for name, each in bands.items():
-        label = t(say("Fitted curve") if name == "measured" else EFFICIENCIES[name])
-        trace(axes, each.reduced_m2k_w, 100 * each.efficiency, np.inf, 100 * each.U, label=label, **LINES[name])
+        label = t(say("Fitted curve") if name == "measured" else efficiency_title(name))
+        trace(
+            axes,
+            each.reduced_m2k_w,
+            100 * each.efficiency,
+            np.inf,
+            100 * each.U,
+            label=label,
+            **line_style(name).keywords,
+        )
     few = len(table) <= 40
     axes.errorbar(
         table["excess_k"] / band.irradiance_w_m2,
@@ -73,10 +70,10 @@ def _residuals(result: Curve, t: Language, figure: Figure) -> None:
     for axes, key in zip(panels.flat, keys, strict=False):
         axes.axhline(0, color=BLACK, linewidth=0.8)
         for name in ("curve", *result.model_bands):
-            color = LINES.get(name, LINES["measured"])["color"]
-            label = t(say("Fitted curve") if name == "curve" else EFFICIENCIES[name])
+            color, marker = line_style(name).color, line_style(name).marker
+            label = t(say("Fitted curve") if name == "curve" else efficiency_title(name))
             style = {"ms": 4 if len(table) <= 40 else 2, "mfc": color if name == "curve" else "none", "mew": 0.8}
-            axes.plot(table[key], 100 * table[f"residual_{name}"], _MARKERS[name], color=color, label=label, **style)
+            axes.plot(table[key], 100 * table[f"residual_{name}"], marker, color=color, label=label, **style)
         axes.set_xlabel(t(_RESIDUAL_AXES[key]))
     for axes in panels.flat[len(keys) :]:
         axes.remove()

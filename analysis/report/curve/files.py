@@ -6,11 +6,11 @@ import pandas as pd
 
 from analysis.curve.derived import SKIES
 from analysis.curve.results import Curve
-from analysis.report.folder import Output, budget_table, report_files, write_folder
-from daq.export import as_text
+from analysis.report.output_folder import ReportOptions, budget_table, report_files, write_folder
+from daq.exporters.readings_table import as_text
 
 
-def write_curve(result: Curve, folder: Path, inputs: list[Path], output: Output) -> None:
+def write_curve(result: Curve, folder: Path, inputs: list[Path], output: ReportOptions) -> None:
     files = {}
     if output.report:
         from analysis.report.curve.content import compose

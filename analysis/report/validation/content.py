@@ -1,17 +1,20 @@
 """The validation report: one window's measured efficiency against the models."""
 
-from analysis.fits import Fit
-from analysis.quantity import significant
+from analysis.collector_models.declarations import (
+    MODELS,
+)
+from analysis.fitting.polynomial import Fit
 from analysis.report import sections
 from analysis.report.document import Document
-from analysis.report.labels import EFFICIENCIES, EMULATED, QUANTITIES, quantity_text, word
-from analysis.report.language import Language
+from analysis.report.labels import EMULATED, QUANTITIES, efficiency_title, efficiency_titles, quantity_text, word
 from analysis.report.sections import number
 from analysis.report.validation.figures import draw_figures
-from analysis.samples import describe_dropped
+from analysis.results.quantity import significant
+from analysis.selection.samples import describe_dropped
 from analysis.validation.results import Analysis, MonteCarlo
-from daq.text import format_duration
-from daq.wording import joined, say
+from daq.parsing.text import format_duration
+from daq.translation.language import Language
+from daq.translation.sentences import joined, say
 
 
 def compose(result: Analysis, language: Language) -> Document:
@@ -35,13 +38,15 @@ def _verdict(document: Document, result: Analysis) -> None:
     area = say(", on the {basis} area", basis=word(basis)) if basis else ""
     document.paragraph(say("The measured efficiency is {value}{area}.", value=value, area=area), "headline")
     for name, verdict in result.verdicts.items():
-        document.verdict(verdict.result, joined(": ", (EFFICIENCIES[name], word(verdict.result))), verdict.explanation)
+        document.verdict(
+            verdict.result, joined(": ", (efficiency_title(name), word(verdict.result))), verdict.explanation
+        )
     if not result.verdicts:
         document.paragraph(say("There is no verdict, because no model has the inputs that it needs."))
     sections.add_pointer_to_warnings(document, result.warnings)
     rows = (
         (title, budget.quantity.percent(), significant(100 * budget.u), number(budget.k, ".2f"))
-        for key, title in EFFICIENCIES.items()
+        for key, title in efficiency_titles().items()
         if (budget := result.budget.get(key))
     )
     document.table((say("Efficiency"), say("Value ± U (95 %)"), say("u (points)"), "k"), rows, bold=[0])
@@ -91,7 +96,7 @@ def _test(document: Document, result: Analysis) -> None:
         for key, (label, _) in QUANTITIES.items()
         if any(key in column for column in columns)
     )
-    document.table(("", *(EFFICIENCIES[name] for name in ("measured", *result.models))), rows, small=True)
+    document.table(("", *(efficiency_title(name) for name in ("measured", *result.models))), rows, small=True)
     if result.profile:
         document.heading(say("Checked against profile {title}", title=result.profile.title), 2)
         document.bullets(result.profile.findings)
@@ -122,7 +127,7 @@ def _readings(document: Document, result: Analysis) -> None:
         )
         for key, fit in result.fits.items():
             if key.startswith("from_plate"):
-                _coefficients(document, EFFICIENCIES[key], fit, "°C")
+                _coefficients(document, efficiency_title(key), fit, "°C")
 
 
 def _coefficients(document: Document, title: str, fit: Fit, unit: str) -> None:
@@ -159,21 +164,21 @@ def _uncertainty(document: Document, result: Analysis) -> None:
         _monte_carlo(document, result.monte_carlo)
     document.heading(say("The other budgets"), 2)
     budgets = {_difference(name): verdict.budget for name, verdict in result.verdicts.items()}
-    budgets |= {EFFICIENCIES[key]: budget for key, budget in result.budget.items() if key != "measured"}
+    budgets |= {efficiency_title(key): budget for key, budget in result.budget.items() if key != "measured"}
     for title, budget in budgets.items():
         with document.details(title):
             sections.add_budget(document, budget)
 
 
 def _difference(name: str) -> str:
-    return say("Measured minus predicted: {model}", model=EFFICIENCIES[name])
+    return say("Measured minus predicted: {model}", model=efficiency_title(name))
 
 
 def _monte_carlo(document: Document, result: MonteCarlo) -> None:
     document.heading("Monte Carlo", 2)
     document.paragraph(result.conclusion)
     document.figure("monte-carlo", say("The distribution of the measured efficiency, and its two 95 % intervals."))
-    named = {EFFICIENCIES[key]: each for key, each in result.efficiency.items()}
+    named = {efficiency_title(key): each for key, each in result.efficiency.items()}
     rows = (
         (
             title,
@@ -198,23 +203,8 @@ def _method(document: Document, result: Analysis) -> None:
     )
     if result.bench.manual_flow:
         document.paragraph(say("The flow at each scan comes from the polynomial through the meter's readings."))
-    if result.models:
-        document.paragraph(
-            say(
-                "The two models predict η = F_R·[(τα)·G_T − U_L·(T_in − T_a)] ÷ G_T for each sample, from the "
-                "construction, the weather, the inlet temperature and the flow, with the plate temperature iterated "
-                "(Duffie and Beckman, Solar Engineering of Thermal Processes, chapter 6; Carvalho and Sionek, 2015). "
-                "The top loss comes from Klein's empirical equation in one, and from a network of thermal resistances "
-                "in the other. Both assume a steady state."
-            )
-        )
-    if "rated" in result.efficiency:
-        document.paragraph(
-            say(
-                "The rating is the data sheet's collector equation at the measured mean fluid temperature. It allows "
-                "nothing for dirt, pipe losses or ageing."
-            )
-        )
+    for method in filter(None, dict.fromkeys(MODELS[key].method for key in result.verdicts)):
+        document.paragraph(method)
     document.paragraph(
         say(
             "Uncertainty is propagated to first order, after the GUM (JCGM 100:2008). Systematic errors "

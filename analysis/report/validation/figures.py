@@ -10,28 +10,13 @@ from matplotlib import dates
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from analysis.fits import Fit
-from analysis.report.canvas import (
-    BLACK,
-    BLUE,
-    GREEN,
-    GREY,
-    LINES,
-    ORANGE,
-    PINK,
-    SKY,
-    Picture,
-    date_numbers,
-    label_dates,
-    legend_above,
-    picture,
-    thin,
-    trace,
-)
-from analysis.report.labels import EFFICIENCIES, IRRADIANCE_LABEL, QUANTITIES
-from analysis.report.language import Language
+from analysis.fitting.polynomial import Fit
+from analysis.report.labels import IRRADIANCE_LABEL, QUANTITIES, efficiency_title
+from analysis.report.plotting import Picture, date_numbers, label_dates, legend_above, line_style, picture, thin, trace
+from analysis.results.line_styles import BLACK, BLUE, GREEN, GREY, ORANGE, PINK, SKY
 from analysis.validation.results import Analysis
-from daq.wording import say
+from daq.translation.language import Language
+from daq.translation.sentences import say
 from model.base import Array, Values
 
 _TEMPERATURES = {
@@ -73,8 +58,8 @@ def _comparison(result: Analysis, t: Language, figure: Figure) -> None:
     axes.axvspan(100 * (measured.value - measured.U), 100 * (measured.value + measured.U), color="#f0f0f0", zorder=0)
     for row, key in enumerate(keys):
         quantity = result.efficiency[key]
-        axes.errorbar(100 * quantity.value, row, xerr=100 * quantity.U, fmt="o", capsize=4, color=LINES[key]["color"])
-    axes.set_yticks(range(len(keys)), [t(EFFICIENCIES[key]) for key in keys])
+        axes.errorbar(100 * quantity.value, row, xerr=100 * quantity.U, fmt="o", capsize=4, color=line_style(key).color)
+    axes.set_yticks(range(len(keys)), [t(efficiency_title(key)) for key in keys])
     axes.set(ylim=(len(keys) - 0.4, -0.6), xlabel=t(say("Efficiency, with its 95 % interval (%)")))
     axes.grid(axis="y", visible=False)
     axes.margins(x=0.15)
@@ -123,8 +108,16 @@ def _from_plate(result: Analysis, t: Language, figure: Figure) -> None:
     curve, residuals = figure.subplots(2, sharex=True, height_ratios=(2.3, 1))
     for name in result.from_plate:
         if fit := result.fits.get(f"from_plate_{name}"):
-            label = t(say("{model}, degree {degree}", model=EFFICIENCIES[name], degree=fit.degree))
-            _draw_fit((curve, residuals), fit, np.asarray, 100, LINES[name]["color"], label=label, **LINES[name])
+            label = t(say("{model}, degree {degree}", model=efficiency_title(name), degree=fit.degree))
+            _draw_fit(
+                (curve, residuals),
+                fit,
+                np.asarray,
+                100,
+                line_style(name).color,
+                label=label,
+                **line_style(name).keywords,
+            )
     curve.set_ylabel(t(say("Efficiency from plate (%)")))
     residuals.set_ylabel(t(say("Residual")))
     residuals.set_xlabel(t(say("Measured plate temperature (°C)")))
@@ -150,7 +143,7 @@ def _efficiency(result: Analysis, t: Language, figure: Figure) -> None:
     table, (x, step) = result.table, _time_axis(result)
     for key in ("measured", *result.verdicts):
         values, band = (100 * table[f"efficiency_{key}{suffix}"].to_numpy() for suffix in ("", "_U"))
-        trace(axes, x, values, step, band, label=t(EFFICIENCIES[key]), **LINES[key])
+        trace(axes, x, values, step, band, label=t(efficiency_title(key)), **line_style(key).keywords)
     axes.set_ylabel(t(say("Efficiency (%)")))
     _label_time(axes, result, t)
     legend_above(figure, axes)

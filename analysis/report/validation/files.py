@@ -4,12 +4,12 @@ from pathlib import Path
 
 import pandas as pd
 
-from analysis.report.folder import Output, budget_table, report_files, write_folder
+from analysis.report.output_folder import ReportOptions, budget_table, report_files, write_folder
 from analysis.validation.results import Analysis
-from daq.export import iso_times
+from daq.exporters.readings_table import iso_times
 
 
-def write_analysis(result: Analysis, folder: Path, inputs: list[Path], output: Output) -> None:
+def write_analysis(result: Analysis, folder: Path, inputs: list[Path], output: ReportOptions) -> None:
     files = {}
     if output.report:
         from analysis.report.validation.content import compose

@@ -3,11 +3,11 @@
 from analysis.report import sections
 from analysis.report.document import Document
 from analysis.report.labels import EMULATED
-from analysis.report.language import Language
 from analysis.report.yearly import text
 from analysis.report.yearly.figures import draw_figures
 from analysis.yearly.results import AnnualYield
-from daq.wording import joined, say
+from daq.translation.language import Language
+from daq.translation.sentences import joined, say
 
 
 def compose(result: AnnualYield, language: Language) -> Document:

@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from analysis.report.canvas import BLACK, BLUE, GREEN, GREY, ORANGE, PINK, Picture, legend_above, picture
-from analysis.report.language import Language
+from analysis.report.plotting import Picture, legend_above, picture
 from analysis.report.yearly.text import CRITERIA, MONTHS, PERIODS, SURFACES
+from analysis.results.line_styles import BLACK, BLUE, GREEN, GREY, ORANGE, PINK
 from analysis.yearly.results import AnnualYield
-from daq.wording import say
+from daq.translation.language import Language
+from daq.translation.sentences import say
 
 _STYLES: list[dict[str, Any]] = [
     {"color": color, "linestyle": dash} for color, dash in ((ORANGE, "-"), (GREEN, "--"), (BLUE, "-."), (PINK, ":"))

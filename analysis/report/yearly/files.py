@@ -5,13 +5,13 @@ from pathlib import Path
 
 import pandas as pd
 
-from analysis.report.folder import Output, report_files, write_folder
+from analysis.report.output_folder import ReportOptions, report_files, write_folder
 from analysis.report.yearly import text
 from analysis.yearly.results import AnnualYield
-from daq.errors import InputError
+from daq.common.errors import InputError
 
 
-def write_yield(result: AnnualYield, folder: Path, inputs: list[Path], output: Output) -> None:
+def write_yield(result: AnnualYield, folder: Path, inputs: list[Path], output: ReportOptions) -> None:
     target = folder / "results.json"
     if target.exists() and any(target.samefile(path) for path in inputs):
         raise InputError(f"{target} is being read, and the yield would replace it. Choose another --out.")

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from analysis.quantity import Quantity, significant
 from analysis.report.sections import number
+from analysis.results.quantity import Quantity, significant
 from analysis.yearly.results import Alternative, AnnualYield
-from daq.wording import Digits, say
+from daq.translation.sentences import Digits, say
 
 MONTHS = (
     say("Jan"),

@@ -5,8 +5,8 @@ from daq.importers.vendors.dialect import Dialect, Rows
 
 def recognise(rows: Rows) -> Dialect | None:
     filled = [index for index, row in enumerate(rows[:20]) if any(row)]
-    top = next((place for place, index in enumerate(filled[:-3]) if rows[index][0].upper() == "TOA5"), None)
+    top = next((position for position, index in enumerate(filled[:-3]) if rows[index][0].upper() == "TOA5"), None)
     if top is None:
         return None
-    station, names, units = filled[top : top + 3]
-    return Dialect("Campbell TOA5", names, units, skip="record", instruments={"logger": " ".join(rows[station][2:4])})
+    reader, names, units = filled[top : top + 3]
+    return Dialect("Campbell TOA5", names, units, skip="record", instruments={"logger": " ".join(rows[reader][2:4])})

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from datetime import datetime, timedelta
 from pathlib import Path
 
-from daq.errors import InputError
-from daq.importers.source import Source, rows_source, split_line
+from daq.common.errors import InputError
+from daq.importers.text_source import TextSource, rows_source, split_line
 from daq.importers.vendors.dialect import Dialect, Rows
-from daq.stamps import read_stamp
-from daq.text import read_number
+from daq.parsing.text import read_number
+from daq.parsing.timestamp_parsing import parse_timestamp
 
 _NAME = "LabVIEW Measurement"
 _ABSOLUTE_S = 1e9  # an X beyond this counts from 1904, not from the segment's start
@@ -19,7 +19,7 @@ def recognise(rows: Rows) -> Dialect | None:
     return Dialect("LabVIEW", 1, 2) if rows[0] == [_NAME] else None
 
 
-def as_plain_table(source: Source) -> Source:
+def as_plain_table(source: TextSource) -> TextSource:
     """The file with a full time in each row. Any other file is returned as it is."""
     if not re.search(rf'(?ims)^"?{_NAME}\b.*^"?Writer_Version', source.first[:2000]):
         return source
@@ -67,14 +67,14 @@ class _Segment:
     def __init__(self, settings: dict[str, list[str]], header: list[str]) -> None:
         self.header, self.count = header, 0
         self.end = header.index("Comment") if "Comment" in header else max(i for i, t in enumerate(header) if t) + 1
-        self.places = [index for index in range(self.end) if header[index] != "X_Value"]
-        self.titles = [header[index] for index in self.places]
+        self.positions = [index for index in range(self.end) if header[index] != "X_Value"]
+        self.titles = [header[index] for index in self.positions]
         self.step = 2 if header.count("X_Value") > 1 else 1
         self.comma = settings.get("Decimal_Separator", ["."])[:1] == [","]
-        stamp = read_stamp(f"{settings['Date'][0]} {settings['Time'][0]}")
+        stamp = parse_timestamp(f"{settings['Date'][0]} {settings['Time'][0]}")
         if stamp is None:
             raise ValueError("no start")
-        (self.start,) = stamp.moments()
+        (self.start,) = stamp.datetimes()
         self.x0, self.dx = ([_seconds(x) for x in settings.get(key, []) if x] for key in ("X0", "Delta_X"))
         self.x0 = self.x0 or [0.0]
 
@@ -85,12 +85,12 @@ class _Segment:
         runs_on = moved_s > 0 and abs((self.start - first_start).total_seconds() - moved_s) < moved_s / 2
         row = row + [""] * (self.end + 1 - len(row))
         by_time: dict[float, list[str]] = {}
-        for channel, place in enumerate(self.places):
-            if row[place]:
-                x = row[place - 1 if self.step == 2 else 0]
+        for channel, position in enumerate(self.positions):
+            if row[position]:
+                x = row[position - 1 if self.step == 2 else 0]
                 x_s = _seconds(x) if x else _own(self.x0, channel) + self.count * _own(self.dx, channel)
-                cells = by_time.setdefault(x_s, [""] * len(self.places))
-                cells[channel] = row[place].replace(",", ".") if self.comma else row[place]
+                cells = by_time.setdefault(x_s, [""] * len(self.positions))
+                cells[channel] = row[position].replace(",", ".") if self.comma else row[position]
         self.count += 1
         for x_s, cells in by_time.items():
             origin_s = first_x0 if runs_on else self.x0[0]

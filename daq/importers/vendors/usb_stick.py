@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from daq.importers.vendors.dialect import Dialect, Rows
-from daq.text import fold
+from daq.parsing.text import fold
 
 NAME = "USB-stick log"
 _OWN_TIME = re.compile(r"\d\d/\d\d/\d{4} \d\d:\d\d:\d\d[:.]\d{3}")

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from rich.console import Console
 
-from analysis.report.labels import EFFICIENCIES, QUANTITIES, quantity_text
+from analysis.report.labels import QUANTITIES, efficiency_title, efficiency_titles, quantity_text
 from heliobench.cli.terminal import print_left_out, table
 from heliobench.cli.views.calibration import print_actions
 
@@ -25,11 +25,13 @@ def print_analysis(out: Console, result: Analysis) -> None:
     means = ("irradiance_w_m2", "useful_power_w", "temperature_rise_k", "mass_flow_kg_s")
     out.print(table(("Mean", "± 95 %"), ((QUANTITIES[k][0], quantity_text(k, result.mean[k])) for k in means)))
     rows = (
-        (title, result.budget[key].quantity.percent()) for key, title in EFFICIENCIES.items() if key in result.budget
+        (title, result.budget[key].quantity.percent())
+        for key, title in efficiency_titles().items()
+        if key in result.budget
     )
     out.print(table(("Efficiency", "± 95 %"), rows))
     for name, verdict in result.verdicts.items():
-        out.print(f"{EFFICIENCIES[name]}: {verdict.result}", style=_VERDICT_STYLES[verdict.result])
+        out.print(f"{efficiency_title(name)}: {verdict.result}", style=_VERDICT_STYLES[verdict.result])
         out.print(verdict.explanation)
     if result.monte_carlo:
         out.print(result.monte_carlo.conclusion)

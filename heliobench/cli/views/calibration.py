@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING
 
 from rich.console import Console
 
-from analysis.quantity import significant
 from analysis.report.sections import action_rows
-from daq.units import pretty
+from analysis.results.quantity import significant
+from daq.common.units import pretty
 from heliobench.cli.terminal import table
-from heliobench.live.wording import reading_text
+from heliobench.live.status_text import reading_text
 
 if TYPE_CHECKING:
     from analysis.planning.advice import Action

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 from rich.console import Console
 
-from analysis.curve.construction import fitted_text
-from analysis.report.labels import EFFICIENCIES, PARAMETERS
+from analysis.curve.construction_fit import fitted_text
+from analysis.report.labels import PARAMETERS, efficiency_title
 from heliobench.cli.terminal import print_left_out, table
 
 if TYPE_CHECKING:
@@ -25,7 +25,7 @@ def print_curve(out: Console, result: Curve) -> None:
     _print_levels(out, result.levels)
     for name, fitted in result.fitted_models.items():
         inputs = ", ".join(f"{key} = {fitted_text(quantity)}" for key, quantity in fitted.inputs.items())
-        out.print(f"{EFFICIENCIES[name]} with {inputs}, on the points that the fit did not see:")
+        out.print(f"{efficiency_title(name)} with {inputs}, on the points that the fit did not see:")
         _print_levels(out, fitted.levels)
     print_steps(out, result)
     if result.rejected:

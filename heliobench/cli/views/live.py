@@ -13,10 +13,10 @@ from rich.padding import Padding
 from rich.progress_bar import ProgressBar
 from rich.text import Text
 
-from analysis.report.labels import EFFICIENCIES
-from heliobench.cli import waiting
+from analysis.report.labels import efficiency_title
+from heliobench.cli import progress_line
 from heliobench.cli.terminal import console, table
-from heliobench.live import wording
+from heliobench.live import status_text
 
 if TYPE_CHECKING:
     from heliobench.live.server import Page
@@ -44,7 +44,7 @@ def in_place(out: Console, auto_refresh: bool) -> Iterator[Draw]:
     live = Live(console=out, transient=True, auto_refresh=auto_refresh)
 
     def draw(content: RenderableType, at_once: bool) -> None:
-        waiting.finish()
+        progress_line.finish()
         live.start()
         live.update(content, refresh=at_once)
 
@@ -54,7 +54,7 @@ def in_place(out: Console, auto_refresh: bool) -> Iterator[Draw]:
         live.stop()
 
 
-class Announcer:
+class AlarmPrinter:
     """Prints what must stay on the screen: the page's link, and each alarm's start and end."""
 
     def __init__(self, out: Console) -> None:
@@ -63,7 +63,7 @@ class Announcer:
         self._rung_s = -float("inf")
 
     def announce(self, page: Page) -> None:
-        waiting.finish()
+        progress_line.finish()
         self._out.print(f"Live page: {page.links[0]}", style="bold", soft_wrap=True)
         if page.token:
             self._out.print(qr_code(page.links[0], blocks=self._out.encoding.startswith("utf")))
@@ -71,51 +71,55 @@ class Announcer:
                 self._out.print(f"On another of this computer's networks: {link}", soft_wrap=True)
             self._out.print("Anyone on the network who has the link can use the page.")
 
-    def tell_alarms(self, shot: Snapshot) -> None:
-        waiting.finish()
-        news = [alarm for alarm in shot.alarms if alarm.key not in self._told]
+    def tell_alarms(self, snapshot: Snapshot) -> None:
+        progress_line.finish()
+        news = [alarm for alarm in snapshot.alarms if alarm.key not in self._told]
         # A jump through a long replay must not push the page's link off the screen.
         if skipped := [alarm for alarm in news if alarm.until][:-_MOST_PAST_ALARMS]:
             self._out.print(f"{len(skipped)} earlier alarms are over.")
             self._told |= {alarm.key: True for alarm in skipped}
-        for alarm in shot.alarms:
+        for alarm in snapshot.alarms:
             if alarm.key not in self._told:
-                self._out.print(f"{wording.clock(alarm.since, shot)} ALARM: {alarm.text}", style=_ALARM)
+                self._out.print(f"{status_text.clock(alarm.since, snapshot)} ALARM: {alarm.text}", style=_ALARM)
             if alarm.until and not self._told.get(alarm.key):
-                self._out.print(f"{wording.clock(alarm.until, shot)} Alarm over: {alarm.text.partition('. ')[0]}.")
+                self._out.print(
+                    f"{status_text.clock(alarm.until, snapshot)} Alarm over: {alarm.text.partition('. ')[0]}."
+                )
             self._told[alarm.key] = self._told.get(alarm.key, False) or alarm.until is not None
-        lasting = shot.active_alarms and shot.frame.state == "recording"
+        lasting = snapshot.active_alarms and snapshot.frame.state == "recording"
         if news or (lasting and time.monotonic() - self._rung_s >= _RING_EVERY_S):
             self._rung_s = time.monotonic()
             if self._out.is_terminal:
                 self._out.bell()
 
 
-class View(Announcer):
+class View(AlarmPrinter):
     def __init__(self, out: Console, draw: Draw, hint: str) -> None:
         super().__init__(out)
         self._draw, self._hint = draw, hint
         self._logged, self._logged_s = "", -float("inf")
 
-    def show(self, shot: Snapshot) -> None:
-        self.tell_alarms(shot)
-        headline = f"{'Emulated: ' * shot.course.recording.emulated}{wording.progress(shot)}"
-        headline += f", {wording.clock(shot.course.times[-1], shot)}"
+    def show(self, snapshot: Snapshot) -> None:
+        self.tell_alarms(snapshot)
+        headline = f"{'Emulated: ' * snapshot.live_run.recording.emulated}{status_text.progress(snapshot)}"
+        headline += f", {status_text.clock(snapshot.live_run.times[-1], snapshot)}"
         if self._out.is_terminal:
-            self._draw(Group(*self._panel(headline, shot)), True)
+            self._draw(Group(*self._panel(headline, snapshot)), True)
         elif headline != self._logged and (
-            time.monotonic() - self._logged_s >= _LOG_EVERY_S or shot.frame.state == "ended"
+            time.monotonic() - self._logged_s >= _LOG_EVERY_S or snapshot.frame.state == "ended"
         ):
             self._logged, self._logged_s = headline, time.monotonic()
-            readings = ", ".join(f"{r.name} {wording.reading(r)}" for r in shot.channels)
-            self._out.print(" ".join([f"{headline}: {readings}.", *(line.plain for line in status_lines(shot))]))
+            readings = ", ".join(f"{r.name} {status_text.reading(r)}" for r in snapshot.channels)
+            self._out.print(" ".join([f"{headline}: {readings}.", *(line.plain for line in status_lines(snapshot))]))
 
-    def _panel(self, headline: str, shot: Snapshot) -> Iterator[RenderableType]:
+    def _panel(self, headline: str, snapshot: Snapshot) -> Iterator[RenderableType]:
         yield Text(f"{headline}. {self._hint}")
-        yield progress_bar(shot.scans, shot.frame.planned)
-        yield from alarm_lines(shot)
-        yield from status_lines(shot)
-        yield table(("Channel", "Role", "Reading"), ((r.name, r.role, wording.reading(r)) for r in shot.channels), 2)
+        yield progress_bar(snapshot.scans, snapshot.frame.planned)
+        yield from alarm_lines(snapshot)
+        yield from status_lines(snapshot)
+        yield table(
+            ("Channel", "Role", "Reading"), ((r.name, r.role, status_text.reading(r)) for r in snapshot.channels), 2
+        )
 
 
 def progress_bar(scans: int, planned: int) -> RenderableType:
@@ -123,19 +127,19 @@ def progress_bar(scans: int, planned: int) -> RenderableType:
     return Padding(ProgressBar(planned, scans, width=60), 0)
 
 
-def alarm_lines(shot: Snapshot) -> list[Text]:
+def alarm_lines(snapshot: Snapshot) -> list[Text]:
     """The recorder's own alerts have their lines already."""
-    return [Text(f"ALARM: {alarm.text}", _ALARM) for alarm in shot.active_alarms if alarm.kind != "recorder"]
+    return [Text(f"ALARM: {alarm.text}", _ALARM) for alarm in snapshot.active_alarms if alarm.kind != "recorder"]
 
 
-def status_lines(shot: Snapshot) -> Iterator[Text]:
-    if judged := shot.steadiness:
+def status_lines(snapshot: Snapshot) -> Iterator[Text]:
+    if judged := snapshot.steadiness:
         needs = f". Not met: {judged.status.broken[0]}" if judged.status.broken else ""
         style = "bold green" if judged.status.steady else "yellow"
-        yield Text(f"{wording.steadiness(judged)}{needs}. {wording.points(judged)}.", style)
-    if efficiency := shot.efficiency:
-        values = "; ".join(f"{EFFICIENCIES[key]} {value.percent()}" for key, value in efficiency.values.items())
-        yield Text(f"Efficiency, {wording.span(efficiency)}: {values}." if values else efficiency.why_not)
+        yield Text(f"{status_text.steadiness(judged)}{needs}. {status_text.points(judged)}.", style)
+    if efficiency := snapshot.efficiency:
+        values = "; ".join(f"{efficiency_title(key)} {value.percent()}" for key, value in efficiency.values.items())
+        yield Text(f"Efficiency, {status_text.span(efficiency)}: {values}." if values else efficiency.why_not)
 
 
 def qr_code(link: str, blocks: bool) -> Text:

@@ -1,23 +1,16 @@
 """The models at an operating point, for one design or several."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 from rich.console import Console
 
-from analysis.report.labels import EFFICIENCIES, QUANTITIES, quantity_text
+from analysis.design.prediction import Comparison, Prediction, by_model, describe_conditions
+from analysis.report.labels import QUANTITIES, efficiency_title, quantity_text
 from heliobench.cli.terminal import print_left_out, table
-
-if TYPE_CHECKING:
-    from analysis.design.prediction import Comparison, Prediction
 
 _CURVE = {"eta0": ("Curve: eta0", ""), "a1": ("Curve: a1", "W/(m² K)"), "a2": ("Curve: a2", "W/(m² K²)")}
 
 
 def print_prediction(out: Console, result: Prediction) -> None:
-    names = [name for name in ("empirical", "resistance") if getattr(result, name)]
-    _print_columns(out, {EFFICIENCIES[name]: (result, name) for name in names})
+    _print_columns(out, {efficiency_title(name): (result, name) for name in by_model(result)})
     if optics := result.tau_alpha:
         out.print(
             f"The plate absorbs {optics.beam[0]:.3f} of a beam square on, {optics.sky:.3f} of the sky's light and "
@@ -29,7 +22,7 @@ def print_prediction(out: Console, result: Prediction) -> None:
 
 
 def print_comparison(out: Console, result: Comparison) -> None:
-    out.print(EFFICIENCIES[result.model], style="bold")
+    out.print(efficiency_title(result.model), style="bold")
     _print_columns(out, {name: (design, result.model) for name, design in result.designs.items()})
     first, *others = (design.assumptions for design in result.designs.values())
     shared = [note for note in first if all(note in notes for notes in others)]
@@ -41,10 +34,9 @@ def print_comparison(out: Console, result: Comparison) -> None:
 
 
 def _print_columns(out: Console, columns: dict[str, tuple[Prediction, str]]) -> None:
-    from analysis.design.prediction import describe_conditions
 
     out.print(f"At {describe_conditions(*(result for result, _ in columns.values()))}:")
-    points = [getattr(result, name) for result, name in columns.values()]
+    points = [by_model(result)[name] for result, name in columns.values()]
     rows = [
         (label, *(quantity_text(key, values.get(key)) for values in points))
         for key, (label, _) in QUANTITIES.items()

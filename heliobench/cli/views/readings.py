@@ -8,10 +8,10 @@ from rich.console import Console
 from rich.table import Table
 
 from heliobench.cli.terminal import table
-from heliobench.live.wording import reading_text
+from heliobench.live.status_text import reading_text
 
 if TYPE_CHECKING:
-    from daq.recorder.latest import ChannelReading
+    from daq.recorder.latest_readings import ChannelReading
     from heliobench import CheckResult
 
 

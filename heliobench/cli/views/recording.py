@@ -11,12 +11,12 @@ from typing import TYPE_CHECKING
 from rich.console import Group, RenderableType
 from rich.text import Text
 
-from heliobench.cli import waiting
-from heliobench.cli.keyboard import Keyboard
+from heliobench.cli import progress_line
 from heliobench.cli.terminal import console
-from heliobench.cli.views.live import Announcer, alarm_lines, in_place, progress_bar, status_lines
+from heliobench.cli.typed_lines import Keyboard
+from heliobench.cli.views.live import AlarmPrinter, alarm_lines, in_place, progress_bar, status_lines
 from heliobench.cli.views.readings import readings_table
-from heliobench.live.wording import plan_text, reading_text
+from heliobench.live.status_text import plan_text, reading_text
 
 if TYPE_CHECKING:
     from daq.recorder.inbox import Inbox
@@ -46,12 +46,12 @@ def watch(emulated: bool, inbox: Inbox | None = None) -> Iterator[Watcher]:
     out = console(stderr=True)
     logged_s = -_LOG_EVERY_S
     latest: Progress | None = None
-    shot: Snapshot | None = None
+    snapshot: Snapshot | None = None
     told: list[str] = []
-    announcer = Announcer(out)
+    alarm_printer = AlarmPrinter(out)
 
     def tell(text: str) -> None:
-        waiting.finish()
+        progress_line.finish()
         # A closed pipe must not end the run.
         with suppress(OSError):
             if out.is_terminal:
@@ -69,11 +69,11 @@ def watch(emulated: bool, inbox: Inbox | None = None) -> Iterator[Watcher]:
         parts: list[RenderableType] = [Text(headline(latest)), progress_bar(latest.scans, latest.planned)]
         # What matters most comes first, as a short window cuts the table off.
         parts += [Text(alert, "bold red") for alert in _urgent(latest)]
-        parts += [*alarm_lines(shot), *status_lines(shot)] if shot else []
+        parts += [*alarm_lines(snapshot), *status_lines(snapshot)] if snapshot else []
         parts += [Text(plan_text(latest.plan))] if latest.plan else []
         parts += [Text(_HINT, "dim"), Text(f"> {keyboard.line}")] if keyboard else []
         readings = readings_table(latest.channels)
-        readings.row_styles = ["dim strike"] if shot and shot.frame.silent else []
+        readings.row_styles = ["dim strike"] if snapshot and snapshot.frame.silent else []
         with suppress(OSError):
             draw(Group(*parts, readings), bool(keyboard and keyboard.line))
 
@@ -96,9 +96,9 @@ def watch(emulated: bool, inbox: Inbox | None = None) -> Iterator[Watcher]:
             )
 
     def show_snapshot(newest: Snapshot) -> None:
-        nonlocal shot
-        shot = newest
-        announcer.tell_alarms(newest)
+        nonlocal snapshot
+        snapshot = newest
+        alarm_printer.tell_alarms(newest)
         redraw()
 
     keyboard = Keyboard(inbox, redraw, tell) if inbox else None
@@ -106,7 +106,7 @@ def watch(emulated: bool, inbox: Inbox | None = None) -> Iterator[Watcher]:
         draw = stack.enter_context(in_place(out, auto_refresh=True))
         if keyboard:
             stack.enter_context(keyboard.listening(echoing=out.is_terminal))
-        yield Watcher(show, show_snapshot, announcer.announce)
+        yield Watcher(show, show_snapshot, alarm_printer.announce)
 
 
 def _urgent(progress: Progress) -> list[str]:

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 
 from rich.console import Console
 
-from daq.text import format_duration
+from daq.parsing.text import format_duration
 from heliobench.cli.terminal import table
-from heliobench.live.wording import reading_text
+from heliobench.live.status_text import reading_text
 
 if TYPE_CHECKING:
     from heliobench import Summary

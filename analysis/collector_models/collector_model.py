@@ -1,0 +1,80 @@
+"""The class that declares a model: its key, titles, required inputs, function and line style."""
+
+from collections.abc import Callable, Container, Mapping
+from dataclasses import dataclass
+from functools import partial
+
+from analysis.collector_models.hottel_whillier import HottelWhillierBliss
+from analysis.collector_models.model_assumptions import construction_assumptions
+from analysis.collector_models.model_requirements import is_known_input, missing_for_construction, missing_inputs
+from analysis.results.line_styles import LineStyle
+from analysis.uncertainty.measurement_function import Function, Inputs
+from daq.bench import Bench
+from model.base import Values
+
+
+@dataclass(frozen=True, kw_only=True)
+class CollectorModel:
+    """A way to predict a collector's heat.
+
+    Attributes
+    ----------
+    key
+        Its name in the JSON, in the tables and in `annual --model`.
+    title, title_in_text
+        Its name as a heading, and inside a sentence, with its article.
+    required_inputs
+        Channel roles, and keys of [collector.construction] and [collector.rating]. Without one of them the model is
+        left out, and the result says which. `irradiance`, `inlet`, `flow`, `area_m2` and `tilt_deg` are always there.
+        A model that requires `outlet` can only be compared with a test.
+    function
+        Given the bench and the inputs by name, it returns `useful_w_m2` and any other results. Any input may be an
+        array, and each sample's results must depend on that sample alone.
+    line
+        How the figures draw it.
+    method
+        A paragraph for the report's section on the method.
+    assumptions
+        Given the bench and the names of the inputs, it returns a sentence for each default that the model uses.
+    from_plate_title
+        For a `HottelWhillierBliss` function: the heading of its result at the measured plate temperature.
+    preferred
+        Where only one model can be used, this one comes before the others.
+    """
+
+    key: str
+    title: str
+    title_in_text: str
+    required_inputs: tuple[str, ...]
+    function: Callable[[Bench, Inputs], Mapping[str, Values]]
+    line: LineStyle
+    method: str = ""
+    assumptions: Callable[[Bench, Container[str]], list[str]] | None = None
+    from_plate_title: str = ""
+    preferred: bool = False
+
+    def __post_init__(self) -> None:
+        if unknown := [name for name in self.required_inputs if not is_known_input(name)]:
+            raise ValueError(f"The model '{self.key}' requires {unknown[0]}, which is no role and no bench-file key.")
+
+    @property
+    def plate_solver(self) -> HottelWhillierBliss | None:
+        """The function, if it also gives the plate's temperature, the stagnation and its own range of validity."""
+        return self.function if isinstance(self.function, HottelWhillierBliss) else None
+
+    @property
+    def predicts_outlet(self) -> bool:
+        """Whether it needs no measured outlet temperature, and so can run without a test."""
+        return "outlet" not in self.required_inputs
+
+    def for_bench(self, bench: Bench) -> Function:
+        return partial(self.function, bench)
+
+    def missing_inputs(self, bench: Bench, available: Container[str]) -> list[str]:
+        """What the bench file or the data must still give, in words. `available` has the roles that were measured."""
+        find = missing_for_construction if self.plate_solver else missing_inputs
+        return find(bench, self.required_inputs, available)
+
+    def assumptions_for(self, bench: Bench, available: Container[str]) -> list[str]:
+        notes = construction_assumptions(bench, available) if self.plate_solver else []
+        return notes + (self.assumptions(bench, available) if self.assumptions else [])

@@ -1,0 +1,93 @@
+"""Every collector model, declared once. The commands, verdicts, budgets, figures and reports iterate over `MODELS`.
+
+docs/architecture.md says how to add one.
+"""
+
+from collections.abc import Container, Iterable
+
+from analysis.collector_models.collector_model import CollectorModel
+from analysis.collector_models.hottel_whillier import HottelWhillierBliss
+from analysis.collector_models.model_assumptions import rating_assumptions
+from analysis.collector_models.rated_power import rated_power
+from analysis.results import line_styles
+from analysis.results.line_styles import LineStyle
+from daq.bench import Bench
+from daq.translation.sentences import say
+from model import top_loss
+
+MODELS: dict[str, CollectorModel] = {}
+
+
+def declare(model: CollectorModel) -> CollectorModel:
+    if MODELS.setdefault(model.key, model) is not model:
+        raise ValueError(f"The model '{model.key}' is declared twice. Give one of them another key.")
+    return model
+
+
+def predictive_models() -> list[CollectorModel]:
+    """Those that can run without a test."""
+    return [model for model in MODELS.values() if model.predicts_outlet]
+
+
+def runnable_models(bench: Bench, available: Container[str]) -> list[CollectorModel]:
+    return [model for model in MODELS.values() if not model.missing_inputs(bench, available)]
+
+
+def by_preference(models: Iterable[CollectorModel]) -> list[CollectorModel]:
+    return sorted(models, key=lambda model: not model.preferred)
+
+
+def assumptions_of(models: Iterable[CollectorModel], bench: Bench, available: Container[str]) -> list[str]:
+    """One that several models share is given once."""
+    return list(dict.fromkeys(note for model in models for note in model.assumptions_for(bench, available)))
+
+
+_CONSTRUCTION_METHOD = say(
+    "The two models predict η = F_R·[(τα)·G_T − U_L·(T_in − T_a)] ÷ G_T for each sample, from the construction, the "
+    "weather, the inlet temperature and the flow, with the plate temperature iterated (Duffie and Beckman, Solar "
+    "Engineering of Thermal Processes, chapter 6; Carvalho and Sionek, 2015). The top loss comes from Klein's "
+    "empirical equation in one, and from a network of thermal resistances in the other. Both assume a steady state."
+)
+
+EMPIRICAL = declare(
+    CollectorModel(
+        key="empirical",
+        title=say("Empirical (Klein) model"),
+        title_in_text=say("the empirical (Klein) model"),
+        required_inputs=("ambient", "wind"),
+        function=HottelWhillierBliss(top_loss.klein, unused_inputs=("gap_mm", "elevation_m")),
+        line=LineStyle(line_styles.ORANGE, "--", "s"),
+        method=_CONSTRUCTION_METHOD,
+        from_plate_title=say("Empirical model, from plate"),
+    )
+)
+
+declare(
+    CollectorModel(
+        key="resistance",
+        title=say("Thermal-resistance model"),
+        title_in_text=say("the thermal-resistance model"),
+        required_inputs=("ambient", "wind", "gap_mm"),
+        function=HottelWhillierBliss(top_loss.resistance_network),
+        line=LineStyle(line_styles.BLUE, "-.", "^"),
+        method=_CONSTRUCTION_METHOD,
+        from_plate_title=say("Resistance model, from plate"),
+        preferred=True,
+    )
+)
+
+RATING = declare(
+    CollectorModel(
+        key="rated",
+        title=say("Data sheet's rating"),
+        title_in_text=say("the data sheet's rating"),
+        required_inputs=("ambient", "outlet", "a1"),
+        function=rated_power,
+        line=LineStyle(line_styles.GREEN, ":", "D"),
+        method=say(
+            "The rating is the data sheet's collector equation at the measured mean fluid temperature. It allows "
+            "nothing for dirt, pipe losses or ageing."
+        ),
+        assumptions=rating_assumptions,
+    )
+)

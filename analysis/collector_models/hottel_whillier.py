@@ -1,0 +1,108 @@
+"""Runs the Hottel-Whillier-Bliss model on a bench file's construction and a test's readings."""
+
+from dataclasses import dataclass, fields
+from typing import Any
+
+import numpy as np
+
+from analysis.measurement.heat_balance import mass_flow_kg_s
+from analysis.measurement.sunlight import beam_and_diffuse_w_m2, sun_incidence_deg
+from analysis.uncertainty.measurement_function import Broadcasting, Inputs
+from daq.bench import Bench
+from daq.bench.collector import OPTICAL_KEYS
+from model import air, collector, sky
+from model.base import Values
+from model.collector import Conditions, Construction, State, TopLossModel
+from model.optics import Optics, Sunlight
+from model.sky import GROUND_REFLECTANCE
+
+_RESULTS = ("useful_w_m2", "u_top", "u_loss", "fin_efficiency", "f_prime", "f_r", "plate_c", "outlet_c")
+
+
+@dataclass(frozen=True)
+class HottelWhillierBliss(Broadcasting):
+    """The function of a model that predicts from [collector.construction], with one way to find the top loss.
+
+    `unused_inputs` are those that this top loss does not read. They are then not differentiated, and not listed.
+    """
+
+    top_loss: TopLossModel
+    unused_inputs: tuple[str, ...] = ()
+
+    def __call__(self, bench: Bench, x: Inputs, from_plate: bool = False) -> dict[str, Values]:
+        state = self.solve(bench, x, from_plate)
+        results = {key: getattr(state, key) for key in _RESULTS}
+        if state.covers_c:
+            results["cover_c"] = state.covers_c[-1]
+        if len(state.covers_c) > 1:
+            results["inner_cover_c"] = state.covers_c[0]
+        return results
+
+    def solve(
+        self,
+        bench: Bench,
+        x: Inputs,
+        from_plate: bool = False,
+        stagnant: bool = False,
+        *,
+        light: Sunlight | None = None,
+        tolerance_k: float = 1e-7,
+    ) -> State:
+        """`light` gives the parts of the irradiance where the caller knows them."""
+        construction = _construction(bench, x, self.unused_inputs)
+        if light is None and isinstance(construction.tau_alpha, Optics):
+            light = _sunlight(bench, x)
+        at = Conditions(
+            irradiance_w_m2=x["irradiance"],
+            inlet_c=x["inlet"],
+            ambient_c=x["ambient"],
+            wind_m_s=x["wind"],
+            # The model uses the flow as ṁ·cp, apart from its weak part in the tube coefficient.
+            flow_kg_s=0.0 if stagnant else mass_flow_kg_s(bench, x) * x["heat_capacity_factor"],
+            air_pa=air.pressure_pa(0.0 if "elevation_m" in self.unused_inputs else x.get("elevation_m", 0.0)),
+            sky_below_air_k=_of_the_site(bench, x, "sky_below_air_k", 0.0),
+            light=light,
+        )
+        plate_c = x["plate"] if from_plate else None
+        return collector.solve(self.top_loss, construction, bench.liquid, at, plate_c, tolerance_k)
+
+
+def optics_of(bench: Bench, x: Inputs) -> Optics | None:
+    """The covers and the absorber, if the bench file gives all their optical keys."""
+    section = bench.collector.construction
+    if section is None or section.covers is None or not all(getattr(section, key) for key in OPTICAL_KEYS):
+        return None
+    kl = x["cover_extinction_per_m"] * x["cover_thickness_mm"] / 1e3
+    return Optics(section.covers, x["cover_refractive_index"], kl, x["plate_absorptance"])
+
+
+def _construction(bench: Bench, x: Inputs, unused: tuple[str, ...]) -> Construction:
+    section = bench.collector.construction
+    assert section is not None, "`missing_inputs` is checked first"
+    keys = {field.name for field in fields(Construction)} - set(unused)
+    built: dict[str, Any] = {key: value for key, value in section if key in keys and value is not None}
+    built |= {key: x[key] for key in sorted(keys) if key in x}
+    if "tau_alpha" not in built:
+        built["tau_alpha"] = optics_of(bench, x)
+    if "tube_spacing_mm" not in built:
+        built["tube_spacing_mm"] = 1e3 * built["width_m"] / built["tubes"]
+    return Construction(**built)
+
+
+def _sunlight(bench: Bench, x: Inputs) -> Sunlight:
+    """The measured irradiance in its parts. With no sun position and no channel to split it, it is all beam."""
+    total_w_m2 = x["irradiance"]
+    if "sun_zenith_deg" not in x:
+        diffuse_w_m2 = beam_and_diffuse_w_m2(x)[1] if "beam" in x or "diffuse" in x else 0.0
+        return Sunlight(total_w_m2 - diffuse_w_m2, diffuse_w_m2, 0.0, sun_incidence_deg(x))
+    angle_deg, zenith_deg = sun_incidence_deg(x), x["sun_zenith_deg"]
+    beam_w_m2 = np.where(np.maximum(angle_deg, zenith_deg) < 90, total_w_m2 - beam_and_diffuse_w_m2(x)[1], 0.0)
+    horizontal_w_m2 = beam_w_m2 * np.cos(np.radians(zenith_deg)) / np.maximum(np.cos(np.radians(angle_deg)), 0.05)
+    reflectance = _of_the_site(bench, x, "ground_reflectance", GROUND_REFLECTANCE)
+    ground_w_m2 = sky.ground_part_w_m2(total_w_m2 - beam_w_m2, horizontal_w_m2, x["tilt_deg"], reflectance)
+    return Sunlight(beam_w_m2, total_w_m2 - beam_w_m2 - ground_w_m2, ground_w_m2, angle_deg)
+
+
+def _of_the_site(bench: Bench, x: Inputs, key: str, default: float) -> Values:
+    number = getattr(bench.site, key)
+    return x.get(key, number.value if number else default)

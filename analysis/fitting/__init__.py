@@ -1,0 +1,1 @@
+"""Least-squares fits that carry their covariance."""

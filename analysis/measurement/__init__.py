@@ -1,0 +1,1 @@
+"""The measured heat balance: its inputs, their errors, and its formula."""

@@ -1,0 +1,37 @@
+"""Computes the measured useful power from the flow and the temperature rise.
+
+Linear propagation and Monte Carlo both evaluate this same function.
+"""
+
+from analysis.uncertainty.measurement_function import Inputs
+from daq.bench import Bench
+from model.base import Values
+
+
+def mass_flow_kg_s(bench: Bench, x: Inputs) -> Values:
+    """Where a meter measures volume, the flow follows the density at its temperature.
+
+    `meter_density` is the density that the input `flow` was converted with.
+    """
+    if "meter_density" not in x:
+        return x["flow"]
+    return x["flow"] * x["density_factor"] * bench.liquid.density_kg_m3(x[bench.meter_at]) / x["meter_density"]
+
+
+def heat_balance(bench: Bench, x: Inputs) -> dict[str, Values]:
+    """The heat balance ṁ·cp·(T_out − T_in), with cp at the mean fluid temperature. No model enters it."""
+    flow_kg_s, rise_k = mass_flow_kg_s(bench, x), x["outlet"] - x["inlet"]
+    heat_capacity_j_kgk = x["heat_capacity_factor"] * bench.liquid.heat_capacity_j_kgk(x["inlet"] + rise_k / 2)
+    useful_w = flow_kg_s * heat_capacity_j_kgk * rise_k
+    return {
+        "irradiance_w_m2": x["irradiance"],
+        "useful_power_w": useful_w,
+        "useful_w_m2": useful_w / x["area_m2"],
+        "temperature_rise_k": rise_k,
+        "mass_flow_kg_s": flow_kg_s,
+    }
+
+
+def excess_k(x: Inputs) -> Values:
+    """The mean fluid temperature less the air's."""
+    return (x["inlet"] + x["outlet"]) / 2 - x["ambient"]

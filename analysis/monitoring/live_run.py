@@ -1,0 +1,84 @@
+"""Converts the scans of a run in progress for the live view, with or without a bench file."""
+
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from datetime import datetime
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from analysis.measurement.manual_flow import readings_for, with_rough_flow
+from daq.bench import Bench, Role
+from daq.common.errors import InputError
+from daq.data.converted import ConvertedData, convert_readings, physical_unit
+from daq.data.recording import Recording, is_overload
+from model.base import Array, Mask
+
+
+@dataclass(frozen=True)
+class LiveChannel:
+    """One channel: in physical units with a bench file, and as the file has it without."""
+
+    name: str
+    role: Role | None
+    unit: str
+    values: Array  # NaN where there is no valid reading
+    overloads: Mask
+
+
+@dataclass(frozen=True)
+class LiveRun:
+    recording: Recording
+    times: pd.DatetimeIndex  # in the site's zone, if there is a site
+    channels: list[LiveChannel]
+    converted: ConvertedData | None
+    metered: ConvertedData | None = None  # the same, with the flow between the readings of a meter that is read by eye
+    read_at: tuple[datetime, ...] = ()  # when that meter was read
+    flow_readings: Path | None = None
+
+    def mean(self, role: Role) -> Array | None:
+        converted = self.metered or self.converted
+        return role_mean(converted, role) if converted else None
+
+
+def live_run_of(recording: Recording, bench: Bench | None, flow_readings: Path | None = None) -> LiveRun:
+    if bench is None:
+        channels = [
+            LiveChannel(column.name, None, column.unit or "", np.where(is_overload(raw), np.nan, raw), is_overload(raw))
+            for column, raw in zip(recording.columns, recording.readings.T, strict=True)
+        ]
+        return LiveRun(recording, recording.times, channels, None)
+    converted = convert_readings(recording, bench)
+    metered, read_at = None, tuple[datetime, ...]()
+    with suppress(InputError):  # so far the readings give no flow
+        if readings := readings_for(recording, converted, flow_readings):
+            # The latest reading was taken a moment after the latest scan.
+            known = readings.times <= converted.times[-1] + pd.Timedelta(seconds=converted.interval_s)
+            read_at = tuple(readings.times[known])
+            metered = with_rough_flow(
+                converted, replace(readings, times=readings.times[known], values=readings.values[known])
+            )
+    shown = metered or converted
+    channels = [
+        LiveChannel(name, channel.role, physical_unit(channel), shown.values[name], shown.overloads[name])
+        for name, channel in bench.channels.items()
+        if name in shown.values
+    ]
+    return LiveRun(recording, converted.times, channels, converted, metered, read_at, flow_readings)
+
+
+def role_mean(converted: ConvertedData, role: Role) -> Array | None:
+    """Of the role's working channels, as in the analysis. None if the role has no channel."""
+    names = converted.working(role) or converted.names(role)
+    return converted.mean_of(names) if names else None
+
+
+def first_scans(recording: Recording, count: int) -> Recording:
+    """The recording as it was until the next scan came."""
+    if count >= len(recording.times):
+        return recording
+    events = recording.events
+    if recording.times.tz is not None:
+        events = [event for event in events if event.time < recording.times[count]]
+    return replace(recording, times=recording.times[:count], readings=recording.readings[:count], events=events)

@@ -1,0 +1,149 @@
+"""Summarises a run in progress: its latest readings, its steadiness and its efficiency."""
+
+import math
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+
+import numpy as np
+import pandas as pd
+
+from analysis.collector_models.declarations import (
+    MODELS,
+)
+from analysis.measurement.sunlight import DIM_W_M2
+from analysis.monitoring.live_run import LiveRun
+from analysis.results.quantity import Quantity
+from analysis.validation.analyze import analyze_recording
+from analysis.validation.results import Settings
+from daq.bench import Role
+from daq.bench.profile import TITLES
+from daq.bench.roles import ROLES
+from daq.common.errors import InputError
+from daq.data.steadiness import LIMIT_NAMES, Period, Status, assess
+
+_LATEST = pd.Timedelta(minutes=1)
+_FEWEST = 3
+_HEADLINES: tuple[Role, ...] = ("irradiance", "flow", "inlet", "outlet", "ambient", "plate", "wind")
+
+
+@dataclass(frozen=True)
+class LiveReading:
+    name: str
+    role: str
+    value: float | None
+    unit: str
+    problem: str = ""
+
+
+@dataclass(frozen=True)
+class Steadiness:
+    profile: str
+    status: Status
+    unchecked: list[str]  # limits with no sensor behind them
+    periods: list[Period]  # each is a point of the curve
+
+
+@dataclass(frozen=True)
+class Efficiency:
+    """What `analyze` gives from `start` to `end`: the measured efficiency and each model's, or else why not."""
+
+    start: datetime
+    end: datetime
+    values: dict[str, Quantity] = field(default_factory=dict)
+    inlet_c: Quantity | None = None
+    left_out: dict[str, str] = field(default_factory=dict)
+    why_not: str = ""
+
+
+def channel_readings(live_run: LiveRun) -> list[LiveReading]:
+    return [
+        LiveReading(
+            t.name, t.role or "", _finite(t.values[-1]), t.unit, "open or overloaded" if t.overloads[-1] else ""
+        )
+        for t in live_run.channels
+    ]
+
+
+def headline_readings(live_run: LiveRun) -> list[LiveReading]:
+    """The mean of each main role, and the temperature rise. There are none without a bench file."""
+    latest = {role: mean[-1] for role in _HEADLINES if (mean := live_run.mean(role)) is not None}
+    readings = []
+    if live_run.metered and (flow_kg_s := live_run.mean("flow")) is not None and np.isfinite(flow_kg_s).any():
+        latest["flow"] = flow_kg_s[np.isfinite(flow_kg_s)][-1]
+    for role, value in latest.items():
+        readings.append(
+            LiveReading(
+                "meter" if role == "flow" and live_run.metered else role, role, _finite(value), ROLES[role].unit
+            )
+        )
+        if role == "outlet" and "inlet" in latest:
+            readings.append(LiveReading("rise", "rise", _finite(value - latest["inlet"]), "K"))
+    return readings
+
+
+def steadiness_of(live_run: LiveRun) -> Steadiness | None:
+    """None where the bench file lacks the channels to judge by."""
+    converted = live_run.converted
+    if converted is None or not (
+        converted.names("inlet") and converted.names("outlet") and converted.names("irradiance")
+    ):
+        return None
+    assessment = assess(converted)
+    unchecked = list(dict.fromkeys(str(LIMIT_NAMES[key]) for key in assessment.unchecked))
+    return Steadiness(TITLES[converted.bench.profile.name], assessment.status(), unchecked, assessment.periods())
+
+
+def latest_efficiency(live_run: LiveRun) -> Efficiency:
+    """Over the latest minute, or the latest three scans if they take longer.
+
+    With a meter that is read by eye, it is over the span of the latest three readings.
+    """
+    times = live_run.times
+    if live_run.converted and live_run.converted.bench.manual_flow:
+        if len(live_run.read_at) < _FEWEST:
+            return Efficiency(
+                times[0],
+                times[-1],
+                why_not=f"An efficiency takes {_FEWEST} readings of the meter, and none that runs backwards.",
+            )
+        return efficiency_between(
+            live_run, max(live_run.read_at[-_FEWEST], times[0]), min(live_run.read_at[-1], times[-1])
+        )
+    first = min(times.searchsorted(times[-1] - _LATEST, side="right"), len(times) - _FEWEST)
+    if first < 0:
+        return Efficiency(times[0], times[-1], why_not=f"An efficiency takes {_FEWEST} scans.")
+    return efficiency_between(live_run, times[first], times[-1])
+
+
+def point_of(live_run: LiveRun, period: Period) -> Efficiency:
+    last = live_run.times[live_run.times.searchsorted(period.end) - 1]
+    return efficiency_between(live_run, period.start, last)
+
+
+def efficiency_between(live_run: LiveRun, start: datetime, end: datetime) -> Efficiency:
+    assert live_run.converted is not None, "there is no efficiency without a bench file"
+    # One more scan on each side gives the same rate of warming as the whole run does.
+    near = slice(max(live_run.times.searchsorted(start) - 1, 0), live_run.times.searchsorted(end, side="right") + 1)
+    whole = live_run.recording
+    part = replace(whole, times=whole.times[near], readings=whole.readings[near])
+    try:
+        result = analyze_recording(
+            part, live_run.converted.bench, live_run.flow_readings, Settings(start, end), "", advise=False
+        )
+    except InputError as error:
+        # The cure that follows the cause is for the command line.
+        return Efficiency(start, end, why_not=str(error).partition(". ")[0].removesuffix(".") + ".")
+    except Exception as error:
+        # The wildest readings come when the alarms are needed most, so they must not stop the view.
+        return Efficiency(start, end, why_not=f"It cannot be worked out ({error}).")
+    if result.mean["irradiance_w_m2"].value < DIM_W_M2:
+        return Efficiency(start, end, why_not=f"There is too little sun: under {DIM_W_M2:g} W/m².")
+    values = {key: value for key, value in result.efficiency.items() if key != "fitted"}
+    left_out = {
+        key: missing for key, missing in result.left_out.items() if key in MODELS and MODELS[key].predicts_outlet
+    }
+    return Efficiency(start, end, values, result.mean["inlet_c"], left_out)
+
+
+def _finite(value: float) -> float | None:
+    return float(value) if math.isfinite(value) else None

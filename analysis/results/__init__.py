@@ -1,0 +1,1 @@
+"""The parts that all results share: quantities, provenance, line styles and JSON."""

@@ -1,0 +1,1 @@
+"""Chooses the window and the samples to analyse, and checks them against a test profile."""

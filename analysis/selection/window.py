@@ -1,0 +1,135 @@
+"""Chooses the time window to analyse: the user's, the operator's, or the longest undisturbed one."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+import numpy as np
+import pandas as pd
+
+from analysis.selection.samples import SampleScreening, describe_dropped
+from daq.bench import Role
+from daq.bench.schema import LEAST_FLOW_KG_S_M2
+from daq.common.errors import InputError
+from daq.data.converted import ConvertedData
+from daq.data.recording import Event, elapsed_s
+from daq.parsing.user_times import parse_user_time
+from daq.translation.sentences import joined, say
+from model.base import Mask
+
+SUN_W_M2 = 300.0
+_SETTLING_S = 300
+_ONSET_S = 60
+_BLINK_S = 25
+_SHORTEST_CALM_S = 600
+# The most that each may change within the settling time: as a share of its level, or in K.
+_DISTURBANCES: dict[Role, tuple[float, float, str]] = {
+    "irradiance": (0.25, 0, say("a change in irradiance")),
+    "flow": (0.15, 0, say("a change in flow")),
+    "inlet": (0, 3, say("a change in inlet temperature")),
+}
+
+
+@dataclass(frozen=True)
+class Window:
+    """Both ends are included."""
+
+    start: datetime
+    end: datetime
+    automatic: bool
+    reason: str
+
+    def holds(self, times: pd.DatetimeIndex) -> Mask:
+        return np.asarray((times >= self.start) & (times <= self.end))
+
+
+def requested_window(times: pd.DatetimeIndex, start: str | datetime | None, end: str | datetime | None) -> Window:
+    first = times[0] if start is None else parse_user_time(start, times, "start")
+    last = times[-1] if end is None else parse_user_time(end, times, "end")
+    if start is not None and end is not None and first > last:
+        raise InputError(
+            f"The window ends ({last:%Y-%m-%d %H:%M:%S}) before it starts ({first:%Y-%m-%d %H:%M:%S}). Swap the two, "
+            "or add the dates if it runs through midnight."
+        )
+    window = Window(first, last, False, say("It was set by the user."))
+    if not window.holds(times).any():
+        raise InputError(
+            f"No sample lies from {first:%Y-%m-%d %H:%M:%S} to {last:%Y-%m-%d %H:%M:%S}. The data runs from "
+            f"{times[0]:%Y-%m-%d %H:%M:%S} to {times[-1]:%Y-%m-%d %H:%M:%S}, {times.tz} time. Choose --from and --to "
+            "inside that, or leave both out."
+        )
+    return window
+
+
+def marked_window(times: pd.DatetimeIndex, events: list[Event]) -> Window | None:
+    """The last window that the operator marked during the run, if it holds any sample."""
+    for event in reversed(events):
+        if event.kind == "window":
+            start, end = (parse_user_time(event.data[key], times) for key in ("start", "end"))
+            window = Window(start, end, False, say("The operator marked it during the run."))
+            return window if window.holds(times).any() else None
+    return None
+
+
+def choose_window(converted: ConvertedData, screening: SampleScreening) -> tuple[Window, list[str]]:
+    """The longest stretch of sun and flow without a large disturbance, and any warning about it."""
+    sunny = screening.means["irradiance"] >= SUN_W_M2
+    flowing = screening.means["flow"] >= converted.bench.least_flow_kg_s
+    usable = screening.usable
+    if not (usable & sunny & flowing).any():
+        dropped = describe_dropped({cause: int(mask.sum()) for cause, mask in screening.faults.items()})
+        raise InputError(
+            f"No usable sample has both sun ({SUN_W_M2:g} W/m²) and flow ({LEAST_FLOW_KG_S_M2:g} kg/(s m²)). Of "
+            f"{usable.size} samples, {sunny.sum()} have sun and {flowing.sum()} have flow"
+            f"{f' ({dropped})' if dropped else ''}. Check the channels and their units with 'heliobench show', "
+            "or set a window with --from and --to."
+        )
+    idle: dict[str, Mask] = {say("too little sun"): usable & ~sunny, say("too little flow"): usable & ~flowing}
+    disturbed = {words: _disturbed(converted, screening, role) for role, (_, _, words) in _DISTURBANCES.items()}
+    calm = _longest_stretch(converted, usable, idle | disturbed)
+    any_stretch = _longest_stretch(converted, usable, idle)
+    assert any_stretch is not None
+    if calm and (calm == any_stretch or (calm.end - calm.start).total_seconds() >= _SHORTEST_CALM_S):
+        lead = say("It is the longest stretch of sun and flow without a large disturbance.")
+        return Window(calm.start, calm.end, True, joined(" ", (lead, calm.reason))), []
+    lead = say("It is the longest stretch of sun and flow, disturbances included.")
+    warning = say(
+        "No ten minutes of the data are free of large disturbances. The models assume a steady state, so compare "
+        "them with care."
+    )
+    return Window(any_stretch.start, any_stretch.end, True, joined(" ", (lead, any_stretch.reason))), [warning]
+
+
+def _disturbed(converted: ConvertedData, screening: SampleScreening, role: Role) -> Mask:
+    """From just before a large change until it has had time to settle."""
+    share, fixed, _ = _DISTURBANCES[role]
+    # A median keeps a dip of a few seconds, such as a bird's shadow, from splitting a good stretch.
+    values = (
+        pd.Series(screening.means[role], converted.times).rolling(pd.Timedelta(seconds=_BLINK_S), center=True).median()
+    )
+    recent = values.rolling(pd.Timedelta(seconds=_SETTLING_S), closed="both")
+    changed = recent.max() - recent.min() > share * recent.max().abs() + fixed
+    soon = changed[::-1].rolling(pd.Timedelta(seconds=_ONSET_S), closed="both").max()[::-1]
+    return soon.to_numpy() > 0
+
+
+def _longest_stretch(converted: ConvertedData, usable: Mask, breaks: dict[str, Mask]) -> Window | None:
+    """A few unusable samples do not end a stretch; a long run of them does."""
+    broken = np.any(list(breaks.values()), axis=0)
+    good = np.flatnonzero(usable & ~broken)
+    if good.size == 0:
+        return None
+    pause_s = np.diff(elapsed_s(converted.times)[good])
+    splits = (np.diff(np.cumsum(broken)[good]) > 0) | (pause_s > max(_SETTLING_S, 2.5 * converted.interval_s))
+    best = max(np.split(good, np.flatnonzero(splits) + 1), key=len)
+
+    def neighbour(index: int, edge: str) -> str:
+        if not 0 <= index < usable.size:
+            return edge
+        return next((words for words, mask in breaks.items() if mask[index]), say("missing or excluded samples"))
+
+    before, after = (
+        neighbour(best[0] - 1, say("the start of the data")),
+        neighbour(best[-1] + 1, say("the end of the data")),
+    )
+    reason = say("It follows {before}, and ends with {after}.", before=before, after=after)
+    return Window(converted.times[best[0]], converted.times[best[-1]], True, reason)

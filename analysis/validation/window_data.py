@@ -1,0 +1,136 @@
+"""Takes the usable samples of the window, and fits the irradiance and flow polynomials to them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from analysis.fitting.polynomial import Fit, fit_polynomial
+from analysis.measurement import manual_flow
+from analysis.measurement.inputs import InputSet, inputs_of_samples
+from analysis.selection.samples import CAUSES, HEAT_BALANCE_ROLES, SampleScreening, describe_dropped, screen
+from analysis.selection.window import Window, choose_window, requested_window
+from analysis.uncertainty.gum import Source
+from analysis.validation.results import Settings
+from daq.common.errors import InputError
+from daq.data.converted import ConvertedData
+from daq.data.recording import elapsed_s, find_gaps
+from daq.importers.flow_readings import FlowReadings
+from daq.translation.sentences import say
+from model.base import Array, Mask
+
+_FEWEST_SAMPLES = 3
+_DARK_W_M2 = 20.0
+
+
+@dataclass(frozen=True)
+class WindowData:
+    converted: ConvertedData  # with the flow by eye, where there is one
+    window: Window
+    times: pd.DatetimeIndex  # of the samples used
+    minutes: Array  # since the window's start
+    dropped: dict[str, int]
+    inputs: InputSet
+    density_kg_m3: Array  # at the flowmeter
+    fits: dict[str, Fit]
+    overview: pd.DataFrame
+    warnings: list[str]
+
+
+def select_window_data(
+    converted: ConvertedData, readings: FlowReadings | None, settings: Settings, marked: Window | None = None
+) -> WindowData:
+    if readings:
+        converted = manual_flow.with_rough_flow(converted, readings)
+    warnings: list[str] = []
+    if settings.start is not None or settings.end is not None:
+        window = requested_window(converted.times, settings.start, settings.end)
+    elif marked:
+        window = marked
+    else:
+        window, warnings = choose_window(converted, screen(converted, np.ones(len(converted.times), dtype=bool)))
+    inside = window.holds(converted.times)
+    screening = screen(converted, inside)
+    overview = pd.DataFrame({role: screening.means[role] for role in ("irradiance", "flow")}, converted.times)
+    used = inside & screening.usable
+    dropped = dict.fromkeys(CAUSES, 0) | {cause: int(mask[inside].sum()) for cause, mask in screening.faults.items()}
+    dropped["gap"] = _count_unrecorded(converted, window)
+    _require_a_test(converted, screening, inside, dropped)
+    all_minutes = elapsed_s(converted.times, window.start) / 60
+    minutes, density_kg_m3 = all_minutes[used], converted.meter_density_kg_m3()[used]
+    if readings:
+        flow_fit = manual_flow.fit_readings(readings, window, settings.flow_degree)
+        converted = manual_flow.with_flow(converted, flow_fit(all_minutes))
+    else:
+        flow_m3_s = screening.means["flow"][used] / density_kg_m3
+        flow_fit = fit_polynomial(minutes, flow_m3_s, settings.flow_degree, in_time_order=True)
+    inputs = inputs_of_samples(converted, screening, used)
+    if readings:
+        shifts = flow_fit.components(minutes) * density_kg_m3
+        size = float(np.linalg.norm(shifts, axis=0).mean())
+        subject, name = inputs.subject(converted.bench.manual_flow or ""), say("fit to the readings")
+        inputs.add_source(Source(subject, name, {"flow": shifts}, size, "kg/s", "A", dof=flow_fit.dof, origin="data"))
+    irradiance_fit = fit_polynomial(
+        minutes, screening.means["irradiance"][used], settings.irradiance_degree, in_time_order=True
+    )
+    fits = {"irradiance": irradiance_fit, "flow": flow_fit}
+    warnings += (
+        (readings.warnings if readings else [])
+        + screening.warnings
+        + _fault_warnings(converted, screening, inside, dropped)
+    )
+    return WindowData(
+        converted, window, converted.times[used], minutes, dropped, inputs, density_kg_m3, fits, overview, warnings
+    )
+
+
+def _count_unrecorded(converted: ConvertedData, window: Window) -> int:
+    """The scans that would have fallen in the window during the recording's gaps."""
+    count = 0
+    for gap in find_gaps(converted.times, converted.interval_s):
+        step = (gap.end - gap.start) / (gap.missing + 1)
+        first = max(np.ceil((window.start - gap.start) / step), 1)
+        last = min(np.floor((window.end - gap.start) / step), gap.missing)
+        count += max(int(last - first) + 1, 0)
+    return count
+
+
+def _require_a_test(
+    converted: ConvertedData, screening: SampleScreening, inside: Mask, dropped: dict[str, int]
+) -> None:
+    used = inside & screening.usable
+    cure = "Look at the data with 'heliobench show', and choose a window with --from and --to."
+    if used.sum() < _FEWEST_SAMPLES:
+        causes = describe_dropped(dropped)
+        raise InputError(
+            f"The window has {used.sum()} usable samples{f' ({causes})' if causes else ''}, and an efficiency with "
+            f"its scatter takes {_FEWEST_SAMPLES}. {cure}"
+        )
+    irradiance_w_m2 = screening.means["irradiance"][used].mean()
+    if irradiance_w_m2 < _DARK_W_M2:
+        raise InputError(
+            f"The window has no sun (a mean of {irradiance_w_m2:.3g} W/m²), so it has no efficiency. {cure}"
+        )
+    if not (screening.means["flow"][used] > 0).any():
+        raise InputError(f"The window has no flow, so it has no efficiency. {cure}")
+
+
+def _fault_warnings(
+    converted: ConvertedData, screening: SampleScreening, inside: Mask, dropped: dict[str, int]
+) -> list[str]:
+    warnings: list[str] = []
+    if any(dropped.values()):
+        warnings.append(say("Samples left out of the window: {causes}.", causes=describe_dropped(dropped)))
+    for role, names in screening.channels.items():
+        for name in names:
+            if count := converted.overloads[name][inside].sum():
+                effect = "" if role in HEAT_BALANCE_ROLES else say(" They still count in the measured efficiency.")
+                warnings.append(
+                    say(
+                        "{name} is overloaded or open in {count} samples.{effect}",
+                        name=name,
+                        count=count,
+                        effect=effect,
+                    )
+                )
+    return warnings

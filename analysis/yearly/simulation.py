@@ -1,0 +1,110 @@
+"""Simulates a collector hour by hour through a year, at its own tilt and at every other."""
+
+import numpy as np
+import pandas as pd
+
+from analysis.uncertainty.measurement_function import Inputs
+from analysis.yearly.collectors import HourlyHeat, YearlyCollector
+from analysis.yearly.results import Alternative, BestTilts, ByTilt, Month, Surface
+from analysis.yearly.site_weather import YearlySite
+from model import annual
+from model.annual import SEASONS, TILTS_DEG, Criterion, Totals
+from model.base import Array, Values
+from model.climate import Weather
+from model.optics import Sunlight
+
+SURFACE_EMITTANCES = {"normal": 0.95, "selective": 0.10}  # those of Neumann and others
+_GJ_PER_WH = 3.6e-6
+_TILTS_AT_ONCE = 4  # so that the arrays stay in the processor's cache
+_SCAN_TOLERANCE_K = 0.05  # on the plate; it moves the heat by under 0.01 %
+
+
+class YearSimulation:
+    """`daylight` is the weather of the hours with any light."""
+
+    def __init__(self, site: YearlySite, collector: YearlyCollector, daylight: Weather, area_m2: float) -> None:
+        self._site, self._collector, self._daylight = site, collector, daylight
+        self._gj_per_wh_m2 = _GJ_PER_WH * area_m2
+
+    def run(self, x: Inputs, weather: Weather, tolerance_k: float = 1e-7) -> tuple[Sunlight, HourlyHeat]:
+        light = weather.on_plane(x["tilt_deg"], x["azimuth_deg"], x["ground_reflectance"])
+        return light, self._collector.run(x, weather, light, tolerance_k)
+
+    def totals(self, x: Inputs) -> dict[str, Values]:
+        weather = self._site.weather(x)
+        light, hours = self.run(x, weather.during(weather.sunlit))
+        heat_wh_m2, irradiation_wh_m2 = float(hours.useful_w_m2.sum()), float(np.sum(light.total_w_m2))
+        totals = {
+            "heat_gj": heat_wh_m2 * x["area_m2"] * _GJ_PER_WH,
+            "heat_kwh": heat_wh_m2 * x["area_m2"] / 1e3,
+            "efficiency": heat_wh_m2 / (irradiation_wh_m2 or np.nan),
+            "irradiation_kwh_m2": irradiation_wh_m2 / 1e3,
+        }
+        if hours.absorbed_w_m2 is not None:
+            totals["absorbed_gj"] = hours.absorbed_w_m2.sum() * x["area_m2"] * _GJ_PER_WH
+        return totals
+
+    def at_every_tilt(self, x: Inputs) -> dict[str, Totals]:
+        """The totals of the year, of its seasons and of its months."""
+        heat, irradiation = [], []
+        for tilts_deg in np.array_split(TILTS_DEG[:, None], TILTS_DEG.size // _TILTS_AT_ONCE):
+            light, hours = self.run({**x, "tilt_deg": tilts_deg}, self._daylight, _SCAN_TOLERANCE_K)
+            heat.append(hours.useful_w_m2)
+            irradiation.append(light.total_w_m2)
+        hourly = Totals(np.concatenate(heat), np.concatenate(irradiation))
+        return {
+            "fixed": hourly.over(self._daylight.sunlit[None]),
+            "seasonal": hourly.over(annual.seasons(self._daylight, self._site.latitude_deg)),
+            "monthly": hourly.over(annual.months(self._daylight)),
+        }
+
+    def best_tilts(self, scan: dict[str, Totals], criterion: Criterion) -> BestTilts:
+        (year,), seasonal, monthly = (totals.best_tilts_deg(criterion) for totals in scan.values())
+        return BestTilts(year, dict(zip(SEASONS, seasonal, strict=True)), monthly)
+
+    def adjusting(self, scan: dict[str, Totals], criterion: Criterion) -> dict[str, Alternative]:
+        sums = {name: totals.at_best(criterion) for name, totals in scan.items()}
+        return {name: self._alternative(*pair, sums["fixed"][0]) for name, pair in sums.items()}
+
+    def surfaces(self, x: Inputs, own: dict[str, Totals], criterion: Criterion) -> dict[str, Surface]:
+        """The same collector with another emittance alone, each at its own best fixed tilt."""
+        scans = {
+            name: own if emittance == x["plate_emittance"] else self.at_every_tilt({**x, "plate_emittance": emittance})
+            for name, emittance in SURFACE_EMITTANCES.items()
+        }
+        normal_wh_m2, _ = scans["normal"]["fixed"].at_best(criterion)
+        surfaces = {}
+        for name, scan in scans.items():
+            (tilt_deg,) = scan["fixed"].best_tilts_deg(criterion)
+            surfaces[name] = Surface(
+                **vars(self._alternative(*scan["fixed"].at_best(criterion), normal_wh_m2)),
+                plate_emittance=SURFACE_EMITTANCES[name],
+                best_tilt_deg=tilt_deg,
+                monthly_heat_gj=scan["monthly"].heat[tilt_deg or 0] * self._gj_per_wh_m2,
+            )
+        return surfaces
+
+    def by_tilt(self, scan: dict[str, Totals]) -> ByTilt:
+        def columns(key: str, scale: float) -> dict[str, Array]:
+            table = np.hstack([getattr(scan[name], key) for name in ("fixed", "seasonal")])
+            return dict(zip(("year", *SEASONS), scale * table.T, strict=True))
+
+        heat = columns("heat", self._gj_per_wh_m2)
+        return ByTilt(TILTS_DEG, heat, columns("efficiency", 1), columns("irradiation", 1e-3))
+
+    def months(self, hourly: pd.DataFrame) -> list[Month]:
+        months = []
+        for month, hours in hourly.groupby("month"):
+            sums = hours.sum()
+            heat = self._alternative(sums["useful_w_m2"], sums["irradiance_w_m2"], 0)
+            absorbed_gj = float(sums["absorbed_w_m2"] * self._gj_per_wh_m2) if "absorbed_w_m2" in sums else None
+            irradiation, pumped = float(sums["irradiance_w_m2"] / 1e3), int((hours["useful_w_m2"] > 0).sum())
+            months.append(Month(int(month), irradiation, absorbed_gj, heat.useful_heat_gj, heat.efficiency, pumped))
+        return months
+
+    def _alternative(self, heat_wh_m2: float, irradiation_wh_m2: float, against_wh_m2: float) -> Alternative:
+        return Alternative(
+            float(heat_wh_m2 * self._gj_per_wh_m2),
+            float(heat_wh_m2 / irradiation_wh_m2) if irradiation_wh_m2 else None,
+            heat_wh_m2 / against_wh_m2 - 1 if against_wh_m2 else None,
+        )

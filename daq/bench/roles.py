@@ -1,0 +1,240 @@
+"""Every channel role, declared once. The bench file, conversions, budgets, exports and drafts iterate over `ROLES`.
+
+docs/architecture.md says how to add one.
+"""
+
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from daq.common.units import add_unit
+from daq.translation.sentences import say
+
+Role: TypeAlias = str  # a key of ROLES
+
+
+@dataclass(frozen=True)
+class PlausibleRange:
+    """The sizes that the readings of a test can have. Make it wide: it should catch a wrong unit, and not an error.
+
+    It applies to the median reading. For a quantity that `can_stop`, such as sun or flow, it applies to the peak, and a
+    peak under `low` says nothing about the unit. With no `low`, only too high a peak says anything.
+    """
+
+    low: float | None
+    high: float
+    can_stop: bool = False
+    per_area: bool = False  # the bounds are for each m² of collector
+
+
+@dataclass(frozen=True)
+class ErrorLimit:
+    """The half-width of a rectangular error: a part in the role's unit, plus a percentage of the reading."""
+
+    fixed: float = 0.0
+    percent: float = 0.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class ChannelRole:
+    """What a channel measures.
+
+    Attributes
+    ----------
+    key
+        Its name in the bench file, and among a model's inputs.
+    title
+        Its name in a report, in lower case.
+    unit
+        The unit that its readings are converted to. A role with none enters no result.
+    plausible
+        Readings outside this range get a warning.
+    default_uncertainty
+        A guess for a channel that names its `sensor`, where neither a class nor a data sheet is known.
+    column_words
+        A regular expression for one word of a column's title, in lower case and without accents.
+    guess_order
+        Where a title has the words of several roles, the lowest number is taken.
+    several_probes
+        Whether a draft of a bench file may give this role to more than one column.
+    sensor_title
+        How a budget names its sensor, if not by `title`.
+    mean_key
+        The key under which `analyze` gives its mean and its samples. The heat balance has keys of its own.
+    """
+
+    key: Role
+    title: str
+    unit: str = ""
+    plausible: PlausibleRange | None = None
+    default_uncertainty: ErrorLimit | None = None
+    column_words: str
+    guess_order: int = 0
+    several_probes: bool = False
+    sensor_title: str = ""
+    mean_key: str = ""
+
+
+ROLES: dict[Role, ChannelRole] = {}
+
+
+def declare(role: ChannelRole) -> None:
+    if ROLES.setdefault(role.key, role) is not role:
+        raise ValueError(f"The role '{role.key}' is declared twice. Give one of them another key.")
+    if role.unit:
+        add_unit(role.unit)
+
+
+def measured_roles() -> list[Role]:
+    """Those that have a unit."""
+    return [role for role in ROLES if is_measured(role)]
+
+
+def is_measured(role: Role) -> bool:
+    return bool(ROLES[role].unit)
+
+
+def is_temperature(role: Role) -> bool:
+    return ROLES[role].unit == "C"
+
+
+def is_irradiance(role: Role) -> bool:
+    return ROLES[role].unit == "W/m2"
+
+
+# A stagnating plate can pass 200 °C, and 240 K is colder than any test.
+_COLLECTOR_C = PlausibleRange(-60, 240)
+_SUNLIGHT_W_M2 = PlausibleRange(50, 2000, can_stop=True)
+
+# The words are in English, Portuguese, Spanish and German.
+declare(
+    ChannelRole(
+        key="inlet",
+        title=say("inlet"),
+        unit="C",
+        plausible=_COLLECTOR_C,
+        column_words=r"t?in|t?inlet|input|t?ent|t?entrada|eintritt\w*|ein|rucklauf\w*|rl",
+        guess_order=11,
+        mean_key="inlet_c",
+    )
+)
+declare(
+    ChannelRole(
+        key="outlet",
+        title=say("outlet"),
+        unit="C",
+        plausible=_COLLECTOR_C,
+        column_words=r"t?out|t?outlet|output|t?sai|t?saida|salida|austritt\w*|aus|vorlauf\w*|vl",
+        guess_order=12,
+        mean_key="outlet_c",
+    )
+)
+declare(
+    ChannelRole(
+        key="ambient",
+        title=say("ambient"),
+        unit="C",
+        plausible=PlausibleRange(-60, 65),
+        column_words=r"t?amb\w*|air\w*|ar|aire|outdoor|\d*outside|extern[ao]|umgebung\w*|aussen\w*|luft\w*|ta",
+        guess_order=8,
+        mean_key="ambient_c",
+    )
+)
+declare(
+    ChannelRole(
+        key="plate",
+        title=say("plate"),
+        unit="C",
+        plausible=_COLLECTOR_C,
+        column_words=r"plate|placa|absor\w+|tp\d*|p\d",
+        guess_order=9,
+        several_probes=True,
+        mean_key="plate_c",
+    )
+)
+declare(
+    ChannelRole(
+        key="cover",
+        title=say("cover"),
+        unit="C",
+        plausible=_COLLECTOR_C,
+        column_words=r"cover|glass|vidro|vidrio|cobertura|cubierta|glas",
+        guess_order=10,
+        several_probes=True,
+        mean_key="cover_c",
+    )
+)
+declare(
+    ChannelRole(
+        key="irradiance",
+        title=say("irradiance"),
+        unit="W/m2",
+        plausible=_SUNLIGHT_W_M2,
+        column_words=r"irr\w*|\w*radia\w+|\w*strahlung|p[iy]ranom\w+|gti|poa|gt|g",
+        guess_order=7,
+        sensor_title=say("pyranometer"),
+    )
+)
+declare(
+    ChannelRole(
+        key="beam",
+        title=say("beam"),
+        unit="W/m2",
+        plausible=_SUNLIGHT_W_M2,
+        column_words=r"beam|bti|direta|directa|gb",
+        guess_order=5,
+        sensor_title=say("beam radiometer"),
+    )
+)
+declare(
+    ChannelRole(
+        key="diffuse",
+        title=say("diffuse"),
+        unit="W/m2",
+        plausible=_SUNLIGHT_W_M2,
+        column_words=r"diff?us\w*|dti|gd",
+        guess_order=6,
+        sensor_title=say("diffuse radiometer"),
+    )
+)
+declare(
+    ChannelRole(
+        key="flow",
+        title=say("flow"),
+        unit="kg/s",
+        # Tests run near 0.02 kg/(s m²), and large fields near 0.004.
+        plausible=PlausibleRange(0.001, 0.5, can_stop=True, per_area=True),
+        default_uncertainty=ErrorLimit(percent=2),
+        column_words=r"flow\w*|vazao|caudal|fluxo|flujo|durchfluss|volumenstrom|massenstrom|vf|mdot|dot",
+        guess_order=4,
+        sensor_title=say("flowmeter"),
+    )
+)
+declare(
+    ChannelRole(
+        key="wind",
+        title=say("wind"),
+        unit="m/s",
+        plausible=PlausibleRange(None, 60, can_stop=True),
+        default_uncertainty=ErrorLimit(0.5),
+        column_words=r"wind\w*|vento|viento",
+        guess_order=3,
+        sensor_title=say("anemometer"),
+        mean_key="wind_m_s",
+    )
+)
+declare(
+    ChannelRole(
+        key="exclude",
+        title=say("exclude"),
+        column_words=r"shad\w+|sombra\w*|exclude|verschatt\w*",
+        guess_order=1,
+    )
+)
+declare(
+    ChannelRole(
+        key="other",
+        title=say("other"),
+        column_words=r"dni|ghi|hor|horizontal|power|potencia|leistung|rh|phi|\w*humid\w*|umidade|press\w*|direction|batt\w*",
+        guess_order=2,
+    )
+)

@@ -1,0 +1,58 @@
+"""Reads files in any usual text encoding, and writes new ones without overwriting."""
+
+import codecs
+from pathlib import Path
+
+from daq.common.errors import InputError
+
+
+def read_bytes(path: Path, limit: int = -1) -> bytes:
+    if path.is_dir():
+        raise InputError(f"{path} is a folder. Name a file inside it.")
+    try:
+        with path.open("rb") as file:
+            return file.read(limit)
+    except FileNotFoundError:
+        raise InputError(f"{path} does not exist. Check the name and the folder.") from None
+    except OSError as error:
+        raise InputError(
+            f"Cannot read {path}: {error.strerror}. Close other programs that use it, and check its permissions."
+        ) from error
+
+
+def wide_encoding(start: bytes) -> str | None:
+    """UTF-16 or UTF-32, by the byte-order mark or else by the zero byte beside each Latin letter."""
+    if start.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    even, odd = start[0:200:2], start[1:200:2]
+    for name, letters, zeros in (("utf-16-le", even, odd), ("utf-16-be", odd, even)):
+        if 0 not in letters and zeros.count(0) > 0.8 * len(zeros):
+            return name
+    return None
+
+
+def decode(content: bytes) -> str:
+    """By the byte-order mark, else as UTF-8, else as Windows' cp1252."""
+    wide = wide_encoding(content)
+    return content.decode(wide, errors="replace") if wide else decode_narrow(content)
+
+
+def decode_narrow(content: bytes, code_page: str | None = None) -> str:
+    try:
+        return content.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        return content.removeprefix(codecs.BOM_UTF8).decode(code_page or "cp1252", errors="replace")
+
+
+def require_new(path: Path) -> None:
+    if path.exists():
+        raise InputError(f"{path} exists already. Choose another name with --out.")
+
+
+def write_new(path: Path, content: str) -> None:
+    """A text file that its user will edit, and so is never replaced."""
+    require_new(path)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(content, encoding="utf-8", errors="replace")

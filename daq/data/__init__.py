@@ -1,0 +1,1 @@
+"""Readings in memory, raw and converted, with their summary, warnings and steadiness."""

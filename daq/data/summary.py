@@ -1,0 +1,89 @@
+"""Summarises a recording for `show`: its span, channels, gaps and events."""
+
+import json
+from dataclasses import dataclass, field
+from datetime import datetime
+
+import numpy as np
+
+from daq.bench import Bench
+from daq.data.converted import convert_readings, physical_unit
+from daq.data.recording import Event, Gap, Recording, find_gaps, is_overload
+from model.base import Array, Mask
+
+
+@dataclass(frozen=True)
+class ChannelSummary:
+    name: str
+    role: str | None
+    unit: str
+    minimum: float | None
+    mean: float | None
+    maximum: float | None
+    missing: int  # overloads included
+    overloads: int
+    address: int | None = None
+
+
+@dataclass(frozen=True)
+class Summary:
+    samples: int
+    start: datetime | None
+    end: datetime | None
+    interval_s: float
+    channels: list[ChannelSummary]
+    gaps: list[Gap]
+    events: list[Event]
+    instruments: dict[str, str]
+    emulated: bool
+    warnings: list[str]
+    format: str = "run"  # or the logger's layout that was recognised
+    sources: list[dict[str, str]] = field(default_factory=list)  # the `name` and `sha256` of each imported file
+
+
+def summarise(recording: Recording, bench: Bench | None) -> Summary:
+    """In physical units and the site's time with a bench file; as the file has them without."""
+    times, events, warnings = recording.times, recording.events, recording.warnings
+    if bench is None:
+        channels = [
+            _channel(column.name, None, column.unit or "", raw, is_overload(raw), column.address)
+            for column, raw in zip(recording.columns, recording.readings.T, strict=True)
+        ]
+    else:
+        converted = convert_readings(recording, bench)
+        times, warnings = converted.times, warnings + converted.assumptions
+        events = [event.in_zone(bench.zone) for event in events]
+        channels = [
+            _channel(
+                name,
+                channel.role,
+                physical_unit(channel),
+                converted.values[name],
+                converted.overloads[name],
+                channel.address,
+            )
+            for name, channel in bench.channels.items()
+            if name in converted.values
+        ]
+    return Summary(
+        samples=len(times),
+        start=times[0] if len(times) else None,
+        end=times[-1] if len(times) else None,
+        interval_s=recording.interval_s,
+        channels=channels,
+        gaps=find_gaps(times, recording.interval_s),
+        events=events,
+        instruments=recording.instruments,
+        emulated=recording.emulated,
+        warnings=warnings,
+        format=recording.meta.get("format", "run"),
+        sources=json.loads(recording.meta.get("sources", "[]")),
+    )
+
+
+def _channel(
+    name: str, role: str | None, unit: str, values: Array, overloads: Mask, address: int | None
+) -> ChannelSummary:
+    valid = values[np.isfinite(values) & ~overloads]
+    low, mean, high = (float(f(valid)) if valid.size else None for f in (np.min, np.mean, np.max))
+    return ChannelSummary(name, role, unit, low, mean, high, values.size - valid.size, int(overloads.sum()), address)

@@ -1,0 +1,33 @@
+"""The interface between the recorder and an instrument's driver."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any, Protocol
+
+from daq.bench import Channel
+from daq.bench.instrument_types import INSTRUMENT_TYPES, load
+from daq.bench.instruments import InstrumentSection
+from daq.common.clock import Clock
+
+
+@dataclass(frozen=True)
+class DriverContext:
+    clock: Clock
+    channels: Sequence[Channel] = ()  # on this instrument, in the bench file's order
+    shared: dict[str, Any] = field(default_factory=dict)  # one for the whole bench, such as for a bus by its address
+
+
+class PolledDevice(Protocol):
+    """An instrument that is asked for each reading. It raises `LinkError` for silence, and `BadReply` for nonsense."""
+
+    def identify(self) -> str: ...
+
+    def read(self) -> list[float]:
+        """A reading for each of its channels."""
+
+    def close(self) -> None: ...
+
+
+def open_driver(settings: InstrumentSection, context: DriverContext) -> Any:
+    """The declared driver, connected: a `PolledDevice`; a `Bath`; or, for a logger, one like `Agilent34970A`."""
+    return load(INSTRUMENT_TYPES[settings.driver].driver)(settings, context)

@@ -1,0 +1,15 @@
+"""The errors that every driver raises when its instrument is silent or garbled."""
+
+from daq.common.errors import HeliobenchError
+
+
+class LinkError(HeliobenchError):
+    """The instrument could not be reached, or its answer made no sense."""
+
+
+class BadReply(LinkError):
+    """An answer came in time, and is of no use. The link itself is up."""
+
+
+def error_text(error: Exception) -> str:
+    return " ".join(str(error).split()).rstrip(".") or type(error).__name__

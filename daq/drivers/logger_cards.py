@@ -1,0 +1,57 @@
+"""The loggers' plug-in cards, and which of their channels can measure what."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from daq.common.errors import InputError
+from daq.sensors.signals import Signal
+
+
+@dataclass(frozen=True)
+class Card:
+    inputs: int
+    pairs: int = 0  # a 4-wire channel n also takes channel n + pairs
+    current: tuple[int, ...] = ()
+    totalizer: tuple[int, ...] = ()
+
+    @property
+    def channels(self) -> list[int]:
+        return [*range(1, self.inputs + 1), *self.current, *self.totalizer]
+
+    def able_to(self, function: str, four_wire: bool) -> Sequence[int]:
+        special = {"current": self.current, "totalizer": self.totalizer}
+        return special.get(function, range(1, (self.pairs if four_wire else self.inputs) + 1))
+
+
+# A DAQ970A's cards have the same numbers: DAQM901A for 34901A. Only it has the 900A.
+CARDS = {
+    "34901A": Card(20, 10, current=(21, 22)),
+    "34902A": Card(16, 8),
+    "34908A": Card(40),
+    "34907A": Card(0, totalizer=(3,)),
+    "34900A": Card(20, 10),
+}
+
+
+def check_wiring(cards: Mapping[int, str], signals: Mapping[int, Signal]) -> None:
+    """`cards` has the name of the card in each slot, and "0" for none."""
+    for address, signal in signals.items():
+        slot, number = divmod(address, 100)
+        if slot not in cards:
+            raise InputError(f"There is no address {address}. Write the slot and the channel, as in 101 or 215.")
+        card = CARDS.get(cards[slot].replace("DAQM9", "349"), Card(0))
+        able = card.able_to(signal.function, signal.four_wire)
+        if number not in able:
+            what = "a 4-wire RTD" if signal.four_wire else f"a {signal.function} signal"
+            where = f"only on channels {able[0]:02d} to {able[-1]:02d}" if able else "on no channel"
+            holds = "is empty: the card is missing" if cards[slot] == "0" else f"holds a {cards[slot]}"
+            raise InputError(
+                f"Address {address} is in slot {slot}00, which {holds}"
+                f"{'' if cards[slot] == '0' else f'; that takes {what} {where}'}. Correct the address in the bench "
+                "file, or fit the right card with the power off."
+            )
+        if signal.four_wire and address + card.pairs in signals:
+            raise InputError(
+                f"The 4-wire RTD at {address} has its sense wires on {address + card.pairs}, which the bench file "
+                "gives to another channel. Move that one."
+            )

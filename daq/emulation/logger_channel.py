@@ -1,0 +1,88 @@
+"""One channel of an emulated 34970A: its settings, and what it reads from whatever is wired to it."""
+
+import math
+import random
+from dataclasses import dataclass
+
+from daq.data.recording import OVERLOAD
+from daq.emulation.rig import Terminal
+from daq.sensors.signals import TOTALIZER_WRAP
+
+TERMINAL_BLOCK_C = 27.0
+MAINS_HZ = 60
+THERMOMETERS = ("thermocouple", "rtd", "thermistor")
+_RTD_ALPHA_K, _THERMISTOR_BETA_K = 0.00385, 3900.0
+# Near room temperature, which is close enough to make a wrong type or junction show.
+_SEEBECK_V_K = {"B": 0.3e-6, "E": 61e-6, "J": 52e-6, "K": 41e-6, "N": 27e-6, "R": 6e-6, "S": 6e-6, "T": 42e-6}
+
+
+@dataclass
+class MeterChannel:
+    """The defaults are the ones that mislead, where the manuals disagree."""
+
+    function: str = "voltage"
+    thermocouple_type: str = "J"
+    junction: str = "FIX"
+    fixed_junction_c: float = 0.0
+    open_check: bool = False
+    temperature_unit: str = "C"
+    range_v: float = 300.0
+    high_impedance: bool = False
+    nplc: float = 1.0
+    lowest_hz: float = 20.0
+    range_a: float = 1.0
+    ohm: float = 100.0
+    four_wire: bool = False
+    count: float = 0.0
+    counted_s: float | None = None
+
+    @property
+    def unit(self) -> str:
+        return {"voltage": "VDC", "current": "ADC", "frequency": "HZ", "totalizer": ""}.get(
+            self.function, self.temperature_unit
+        )
+
+    @property
+    def duration_s(self) -> float:
+        return {"frequency": 0.4, "totalizer": 0.01}.get(self.function, 2 * self.nplc / MAINS_HZ + 0.01)
+
+    def read(self, terminal: Terminal | None, time_s: float, rng: random.Random) -> float:
+        """A terminal of None is an open input."""
+        is_pulses = terminal is not None and terminal.signal.function in ("frequency", "totalizer")
+        if self.function in ("frequency", "totalizer"):
+            hertz = max(terminal.read(time_s), 0) if terminal and is_pulses else 0.0
+            if self.function == "frequency":
+                return hertz if hertz >= self.lowest_hz else 0.0
+            self.count += hertz * (0 if self.counted_s is None else time_s - self.counted_s)
+            self.counted_s = time_s
+            return int(self.count) % TOTALIZER_WRAP
+        if self.function == "current":
+            amps = terminal.read(time_s) if terminal else 0.0
+            return amps if abs(amps) <= 1.2 * self.range_a else OVERLOAD
+        if self.function in ("rtd", "thermistor"):
+            return self._read_resistance(terminal, time_s)
+        if terminal is None and self.function == "thermocouple":
+            return OVERLOAD if self.open_check else round(rng.uniform(-170, 600), 3)
+        volts = rng.gauss(0, 0.01) if terminal is None else 2.5 if is_pulses else terminal.read(time_s)
+        if terminal and terminal.signal.thermocouple_type:
+            volts = (volts - TERMINAL_BLOCK_C) * _SEEBECK_V_K[terminal.signal.thermocouple_type]
+        if abs(volts) > 1.2 * (self.range_v if self.function == "voltage" else 0.1):
+            return OVERLOAD if volts > 0 else -OVERLOAD
+        if self.function == "voltage":
+            return volts
+        junction_c = TERMINAL_BLOCK_C if self.junction == "INT" else self.fixed_junction_c
+        return self._in_unit(junction_c + volts / _SEEBECK_V_K[self.thermocouple_type])
+
+    def _read_resistance(self, terminal: Terminal | None, time_s: float) -> float:
+        """A straight line and a beta curve, which are enough to make a wrong nominal resistance show."""
+        if terminal is None or terminal.signal.function != self.function or self.four_wire > terminal.signal.four_wire:
+            return OVERLOAD
+        celsius, ratio = terminal.read(time_s), (terminal.signal.ohm or self.ohm) / self.ohm
+        if self.function == "rtd":
+            celsius = (ratio * (1 + _RTD_ALPHA_K * celsius) - 1) / _RTD_ALPHA_K
+        else:
+            celsius = 1 / (1 / (celsius + 273.15) + math.log(ratio) / _THERMISTOR_BETA_K) - 273.15
+        return self._in_unit(celsius) if -200 <= celsius <= 600 else OVERLOAD
+
+    def _in_unit(self, celsius: float) -> float:
+        return round({"C": celsius, "K": celsius + 273.15, "F": celsius * 1.8 + 32}[self.temperature_unit], 3)

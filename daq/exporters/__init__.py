@@ -1,0 +1,1 @@
+"""Writes files for people from a recording: a CSV or xlsx table, or a draft of a bench file."""

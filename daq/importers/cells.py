@@ -1,0 +1,166 @@
+"""Splits a table's rows into cells, a block at a time, so that a long file is never in memory as text."""
+
+import io
+import re
+from collections.abc import Collection, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from daq.common.errors import InputError
+from daq.data.column_titles import names_a_time
+from daq.importers.layout import Layout, kind_of, require_fit
+from daq.importers.numbers import mark_shown
+from daq.importers.text_source import MAX_CELLS, TextSource, split_line
+from daq.parsing.text import fold
+from daq.translation.sentences import say
+
+REPEATED_HEADER = "(header)"  # stands in each cell of such a row
+_BLOCK_CELLS = 2_000_000
+_LINE_OF_WORDS = re.compile(r'^[ \t",;|]*[^\W\d]', re.MULTILINE)
+# A number such as 1.234 can be read in two ways. One with other than three decimals, or a leading zero, cannot.
+_TELLING_LINE = re.compile(r"^.*(?:[.,](?:\d\d?(?!\d)|\d{4}|\d+[eE])|(?:\b0|\d{4})[.,]\d).*", re.MULTILINE)
+
+
+@dataclass
+class TableCells:
+    source: TextSource
+    layout: Layout
+    mark: str | None = None  # the decimal mark, once some number has shown it
+    warnings: list[str] = field(default_factory=list)
+    _order: list[int] | None = None  # where each column is, below a second header that has them in another order
+
+    def frames(self, as_text: Collection[int]) -> Iterator[pd.DataFrame]:
+        """Columns by position, and rows by line number. A column of plain numbers is parsed; the others are text."""
+        line = self.layout.first_line + 1
+        for block in self.source.blocks(self.layout.first_line):
+            if block and not block.endswith("\n"):
+                block = self._without_cut_cell(block) + "\n"
+            count = block.count("\n")
+            if (line + count) * self.layout.width > MAX_CELLS:
+                raise InputError(f"{self.source.path} has over {MAX_CELLS:,} cells, the limit. Split it by time.")
+            for part in _in_parts(block, count, _BLOCK_CELLS // self.layout.width):
+                self.mark = self.mark or self._find_mark(part)
+                frame = self._parse(part, line, as_text)
+                yield frame.set_axis(range(line, line + len(frame)))
+                line += len(frame)
+
+    def _find_mark(self, block: str) -> str | None:
+        cells: list[str] = []
+        for found in _TELLING_LINE.finditer(block):
+            cells += split_line(found[0], self.layout.delimiter)
+            if len(cells) > 2000:
+                break
+        return mark_shown(cells)
+
+    def _parse(self, block: str, line: int, as_text: Collection[int]) -> pd.DataFrame:
+        if self._order is None:
+            with suppress(pd.errors.ParserError):
+                frame = self._read_csv(block, as_text)
+                row_a_line = '"' not in block or len(frame) == block.count("\n")
+                if row_a_line and not self._may_hold_a_header(frame, block):
+                    return frame
+        rows = [self._fitted(text, number) for number, text in enumerate(block.split("\n")[:-1], line)]
+        tidy = pd.DataFrame(rows, dtype=object).to_csv(
+            sep=self.layout.delimiter, header=False, index=False, lineterminator="\n"
+        )
+        return self._read_csv(tidy, as_text)
+
+    def _read_csv(self, block: str, as_text: Collection[int]) -> pd.DataFrame:
+        delimiter, width = self.layout.delimiter, self.layout.width
+        trusted = self.mark or ("." if delimiter == "," else None)
+        frame = pd.read_csv(
+            # A first row of full width makes pandas refuse a longer one, not shift or trim it.
+            io.BytesIO(('""' + delimiter * (width - 1) + "\n" + block).encode(errors="replace")),
+            sep=delimiter,
+            header=None,
+            decimal=trusted or ".",
+            dtype=dict.fromkeys(as_text if trusted else range(width), object),
+            keep_default_na=False,
+            na_values=["", "NAN", "NaN", "nan"],
+            skip_blank_lines=False,
+            skipinitialspace=True,
+            low_memory=False,
+        )
+        return frame.iloc[1:]
+
+    def _may_hold_a_header(self, frame: pd.DataFrame, block: str) -> bool:
+        parsed = (frame[index].dtype.kind == "f" for index, kind in enumerate(self.layout.kinds) if kind == "number")
+        if all(parsed) and "number" not in map(kind_of, self.layout.titles):
+            return False
+        titles = [title for title in self.layout.titles if kind_of(title) == "text"]
+        return bool(_LINE_OF_WORDS.search(block)) or any(title in block for title in titles)
+
+    def _fitted(self, text: str, line: int) -> list[str]:
+        """One line's cells, in the header's order and number."""
+        layout = self.layout
+        row = split_line(text, layout.delimiter)
+        if re.search(r"[^\W\deETZ]", text) and self._follow_header(row, line):
+            return [REPEATED_HEADER] * layout.width
+        require_fit(self.source, line, row, layout.width)
+        row = (row + [""] * layout.width)[: layout.width]
+        return [row[position] for position in self._order] if self._order else row
+
+    def _follow_header(self, row: list[str], line: int) -> bool:
+        """Whether the row is the header of another run, pasted below. Its order of columns holds from here on."""
+        ours, theirs = ([fold(cell) for cell in cells] for cells in (self.layout.titles, row))
+        named = {fold(title) for title in self.layout.titles if kind_of(title) == "text"}
+        filled = list(filter(None, row))
+        timed = len(filled) > 1 and any(map(names_a_time, filled)) and _only_titles(filled)
+        timed = timed and not filled[0].endswith(":")  # a preamble's label
+        if len(named.intersection(theirs)) < 2 and not timed:
+            return False
+        theirs += [""] * (len(ours) - len(theirs))
+        if not any(theirs[len(ours) :]) and theirs[: len(ours)] == ours:
+            self._order = None
+        elif sorted(theirs) == sorted(ours) and len(set(filter(None, ours))) == len(list(filter(None, ours))):
+            self._order = [theirs.index(title) for title in ours]
+        elif row not in self.layout.above:
+            raise InputError(
+                f"{self.source.path}, line {line}: another table begins here, with other columns. Save each table as "
+                "a file of its own, and join them with: heliobench import FILE FILE --out RUN"
+            )
+        return True
+
+    def _without_cut_cell(self, block: str) -> str:
+        """A file that stops in mid-row may stop in mid-number, and 38.25 must not be read as 3."""
+        delimiter = self.layout.delimiter
+        *above, last = [split_line(line, delimiter) for line in block.rsplit("\n", 9)[-9:]]
+        above = [row for row in above if any(row)]
+        if not above or kind_of(last[-1]) == "empty":
+            return block
+        if len(last) >= min(map(len, above)):
+            column = [row[len(last) - 1] for row in above if len(row) >= len(last)]
+            if not _is_cut(last[-1], column):
+                return block
+        elif kind_of(last[-1]) == "text" and len(last) == 1:
+            return block
+        self.warnings.append(
+            say("The file stops in mid-row. Its last cell, '{cell}', is left out.", cell=last[-1][:30])
+        )
+        start = block.rfind("\n") + 1
+        return block[:start] + block[start:].rpartition(delimiter)[0]
+
+
+def _is_cut(cell: str, column: list[str]) -> bool:
+    """Whether it has only the beginning of the form that the cells above it have."""
+    form, *forms = (re.sub(r"\d", "0", text).replace("-", "+").lstrip("+") for text in (cell, *column))
+    if len(forms) < 3 or not all(other.startswith(form) and other != form for other in forms):
+        return False
+    lost_exponent = all("e" in other.lower() for other in forms)
+    lost_digits = form.isdigit() and all(other[len(form)] == "0" for other in forms) and column[-1].startswith(cell)
+    return lost_exponent or lost_digits
+
+
+def _only_titles(row: list[str]) -> bool:
+    """Words, or the addresses of a logger's channels."""
+    return all(kind_of(cell) == "text" or re.fullmatch(r"[1-5]\d\d", cell) for cell in row)
+
+
+def _in_parts(block: str, lines: int, most: int) -> Iterator[str]:
+    if lines > most:
+        split = block.split("\n")[:-1]
+        yield from ("\n".join(split[start : start + most]) + "\n" for start in range(0, lines, most))
+    elif lines:
+        yield block

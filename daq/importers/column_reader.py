@@ -1,0 +1,214 @@
+"""Reads a table's cells into columns of times, numbers and notes, and counts what it leaves out."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from daq.bench.importing import ImportSection
+from daq.common.errors import InputError
+from daq.data.column_titles import column_titled
+from daq.data.recording import Column, Event
+from daq.importers.cells import TableCells
+from daq.importers.layout import TIMES
+from daq.importers.numbers import NumberReader, blank_marks
+from daq.importers.text_source import no_table
+from daq.importers.time_columns import CLOCK, find_time_columns, parse_timestamps
+from daq.parsing.text import fold
+from daq.translation.sentences import say
+from model.base import Array, Mask
+
+_NOTES = re.compile(r"comments?|notes?|notas?|remarks?|obs|observac\w+|comentarios?|kommentar|bemerkung\w*")
+_MOST_UNTIMED = 0.05  # of the rows; beyond it the times were misunderstood, not mistyped
+
+
+class ColumnReader:
+    def __init__(self, table_cells: TableCells, settings: ImportSection) -> None:
+        self.table_cells, self.layout, self.path, self.settings = (
+            table_cells,
+            table_cells.layout,
+            table_cells.source.path,
+            settings,
+        )
+        layout = self.layout
+        found = find_time_columns(self.path, layout, settings)
+        self.time_positions = found.positions if found else []
+        skipped = [p for p in range(layout.width) if re.fullmatch(layout.dialect.skip, layout.title(p), re.IGNORECASE)]
+        others = [position for position in range(layout.width) if position not in (*self.time_positions, *skipped)]
+        self.note_positions = [
+            p for p in others if layout.kinds[p] != "number" and _NOTES.fullmatch(fold(layout.titles[p]))
+        ]
+        self.other_times = [position for position in others if layout.kinds[position] in TIMES]
+        self.value_positions = [
+            position for position in others if position not in (*self.note_positions, *self.other_times)
+        ]
+        self.text_positions = [p for p in self.time_positions if layout.kinds[p] != "number"] + self.note_positions
+        self.readers = {position: self._reader(position) for position in (*self.time_positions, *self.value_positions)}
+        self.parts: dict[int, list[Array]] = {position: [] for position in self.readers}
+        self.lines: list[np.ndarray] = []
+        self.remarks: list[pd.Series] = []
+        self.untimed: list[int] = []  # lines with readings
+        self.strays: list[int] = []  # lines of text
+
+    def _reader(self, position: int) -> NumberReader:
+        return NumberReader(self.path, self.layout.title(position), self.layout.delimiter, self.settings.decimal)
+
+    def add(self, frame: pd.DataFrame) -> None:
+        clocks = {
+            position: parse_timestamps(frame[position], self.settings.date_order)
+            if position in self.text_positions
+            else self.readers[position].read(frame[position], self.table_cells.mark)[0]
+            for position in self.time_positions
+        }
+        if clocks:
+            main = clocks[self.time_positions[-1]]
+            kept: Mask = np.isfinite(main) if main.ndim == 1 else np.logical_not(np.isnan(main).all(axis=1))
+            if len(clocks) == 2:  # An empty date repeats the one above; one that cannot be read does not.
+                date = clocks[self.time_positions[0]].reshape(len(frame), -1)
+                kept &= ~np.isnan(date).all(axis=1) | frame[self.time_positions[0]].isna().to_numpy()
+            if (
+                self.layout.kinds[self.time_positions[-1]] == "stamp"
+                and (bare := kept & np.isnan(main[:, CLOCK])).any()
+            ):
+                kept[bare] = self._has_readings(frame[bare])  # A bare date is midnight, or else a row that was cut.
+            if self.layout.kinds[0] == "number" and frame[0].dtype.kind == "O":  # A pasted preamble has dates too.
+                kept &= ~self._reader(0).read(frame[0], self.table_cells.mark)[1] | self._has_readings(frame)
+        else:
+            kept = self._has_readings(frame) & ~self._reader(0).read(frame[0], self.table_cells.mark)[1]
+        if not kept.all():
+            self._count_left_out(frame[~kept])
+            frame = frame[kept]
+        self.lines.append(frame.index.to_numpy())
+        for position, values in clocks.items():
+            self.parts[position].append(values[kept])
+        for position in self.value_positions:
+            self.parts[position].append(self.readers[position].read(frame[position], self.table_cells.mark)[0].copy())
+        self.remarks += [frame[position].dropna() for position in self.note_positions]
+
+    def _has_readings(self, frame: pd.DataFrame) -> Mask:
+        """Where a row has numbers and little text, unlike a heading or a preamble."""
+        balance = np.zeros(len(frame))
+        for position in self.value_positions:
+            if self.layout.kinds[position] == "number":
+                values, is_text = self._reader(position).read(frame[position], self.table_cells.mark or ".")
+                balance += np.isfinite(values) - 2.0 * is_text
+        return balance > 0
+
+    def _count_left_out(self, frame: pd.DataFrame) -> None:
+        frame = frame.dropna(how="all")
+        frame = frame[
+            np.array(["".join(map(str, row)).replace("nan", "").strip() != "" for row in frame.to_numpy()], bool)
+        ]
+        numeric = self._has_readings(frame)
+        self.untimed += frame.index[numeric].tolist()
+        self.strays += frame.index[~numeric].tolist()
+
+    def kept_lines(self) -> np.ndarray:
+        lines = np.concatenate([np.empty(0, dtype=int), *self.lines])
+        if len(self.untimed) > max(3, _MOST_UNTIMED * len(lines)):
+            raise InputError(
+                f"{self.path}, line {self.untimed[0]}: cannot read the time, nor that of {len(self.untimed) - 1} more "
+                "rows with readings. Write every time in one way, best as 2025-03-20 12:30:00."
+            )
+        if not lines.size:
+            raise no_table(self.path)
+        if self.untimed:
+            self.table_cells.warnings.append(
+                say(
+                    "Rows left out because their time cannot be read: {count}, the first on line {line}.",
+                    count=len(self.untimed),
+                    line=self.untimed[0],
+                )
+            )
+        if self.strays:
+            self.table_cells.warnings.append(
+                say(
+                    "Lines of text that were skipped among the rows: {count}, the first on line {line}.",
+                    count=len(self.strays),
+                    line=self.strays[0],
+                )
+            )
+        return lines
+
+    def take(self, position: int) -> Array:
+        return np.concatenate(self.parts.pop(position))
+
+    def take_titled(self, title: str) -> Array | None:
+        position = next((p for p in self.value_positions if fold(self.layout.titles[p]) == fold(title)), None)
+        if position is None:
+            return None
+        self.value_positions.remove(position)
+        return self.take(position)
+
+    def notes(self, times: pd.DatetimeIndex) -> list[Event]:
+        """A note for each change in a column of comments."""
+        if not self.remarks:
+            return []
+        remarks = pd.concat(self.remarks).sort_index(kind="stable").str.strip()
+        remarks = remarks[(remarks != remarks.shift()) & (remarks != "")]
+        rows = np.searchsorted(np.concatenate(self.lines), remarks.index)
+        return [Event(time, "note", text) for time, text in zip(times[rows], remarks, strict=True)]
+
+    def columns(self) -> tuple[list[Column], Array]:
+        layout, warnings = self.layout, self.table_cells.warnings
+        filled = {
+            position
+            for position in self.value_positions
+            if not all(np.isnan(part).all() for part in self.parts[position])
+        }
+        texts = [
+            position for position in self.value_positions if position not in filled and self.readers[position].unread
+        ]
+        positions = [p for p in self.value_positions if p in filled or (layout.titles[p] and p not in texts)]
+        if not positions:
+            raise no_table(self.path)
+        if left_out := [layout.title(position) for position in texts]:
+            warnings.append(say("Columns left out because they hold no numbers: {titles}.", titles=", ".join(left_out)))
+        if self.other_times:
+            warnings.append(
+                say(
+                    "Other columns of times are left out: {titles}. To use one, name it with --time-column.",
+                    titles=", ".join(map(layout.title, self.other_times)),
+                )
+            )
+        # Filled column by column, so that the blocks are freed as the array grows.
+        readings = np.empty((sum(map(len, self.lines)), len(positions)), order="F")
+        for index, position in enumerate(positions):
+            np.concatenate(self.parts.pop(position), out=readings[:, index])
+        columns = [self._column(position, readings[:, index]) for index, position in enumerate(positions)]
+        if assumed := next((reader.assumed for reader in self.readers.values() if reader.assumed), None):
+            warnings.append(
+                say(
+                    "Numbers such as {cell} are read as decimals. If that is a thousands mark, use --decimal.",
+                    cell=assumed,
+                )
+            )
+        before, last = np.isfinite(readings[-4:-1]).all(axis=0), np.isfinite(readings[-1])
+        if len(readings) > 1 and not last[-1] and (lacking := int((before & ~last).sum())):
+            warnings.append(say("The last row is incomplete: it lacks {count} of its readings.", count=lacking))
+        return columns, readings
+
+    def _column(self, position: int, values: Array) -> Column:
+        reader, warnings = self.readers[position], self.table_cells.warnings
+        column = column_titled(self.layout.title(position), self.layout.units[position])
+        if reader.unread:
+            warnings.append(
+                say(
+                    "Column '{title}' has {count} cells that are not numbers, such as '{cell}'. "
+                    "They count as missing readings.",
+                    title=reader.title,
+                    count=reader.unread,
+                    cell=reader.example,
+                )
+            )
+        if marks := blank_marks(values, self.settings.missing):
+            warnings.append(
+                say(
+                    "Column '{title}' has {count} marks such as {mark:g}. They count as missing readings.",
+                    title=reader.title,
+                    count=len(marks),
+                    mark=marks[0],
+                )
+            )
+        return replace(column, unit=reader.unit(column.unit))

@@ -1,0 +1,109 @@
+"""Detects whether a table holds raw readings, or values that `export` has already converted.
+
+A plain CSV export has no mark of its own. What shows it is the form of its times, and the size of its numbers.
+"""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from daq.bench import Bench
+from daq.common.errors import InputError
+from daq.data.column_matching import find_column
+from daq.data.column_titles import title_of
+from daq.data.converted import convert_readings, physical_unit
+from daq.data.recording import Recording
+from daq.importers.layout import Layout
+from daq.parsing.text import fold
+from daq.sensors.plausible_range import Plausibility, plausibility
+from daq.sensors.signals import transfer_of
+from daq.translation.sentences import say
+
+# The forms of a table, from the surest export to the surest readings.
+MARKED, EXPORTED, ZONED, PLAIN, RAW = "marked", "exported", "zoned", "plain", "raw"
+_STAMP = r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d\.\d{3}(\d{3})?[+-]\d\d:\d\d"
+_SAMPLES = 5000
+
+
+def form_of(layout: Layout, time_positions: list[int], zoned: bool, marked: bool) -> str:
+    if marked:
+        return MARKED
+    titled = [fold(layout.titles[position]) for position in time_positions] == ["time"]
+    if titled and (stamp := re.fullmatch(_STAMP, layout.sample[0][time_positions[0]])):
+        return RAW if stamp[1] else EXPORTED  # A raw export writes microseconds.
+    return ZONED if zoned else PLAIN
+
+
+def settle_conversion(recording: Recording, bench: Bench) -> Recording:
+    """The recording, with units and `corrected` set if its values are converted."""
+    form = recording.meta.get("form", RAW)
+    if form == MARKED:
+        return _as_converted(recording, bench)
+    if form == RAW:
+        return recording
+    stated = bench.importing.converted
+    if stated is not None and form != EXPORTED:
+        return _as_converted(recording, bench) if stated else recording
+    names = [name for name in bench.channels if name != bench.manual_flow]
+    titles = [fold(title_of(column)) for column in recording.columns]
+    if not names or not set(map(fold, names)) <= set(titles):
+        return recording
+    converted = _judge(recording, bench, form, titles == list(map(fold, names)))
+    if converted is None and stated is None:
+        raise InputError(
+            f"{recording.path.name} has the titles of a 'heliobench export', but it is not clear that it is one. If "
+            "its values are in °C, W/m², kg/s and m/s, with any corrections made, add --converted. If they are "
+            "readings in the bench file's units, add --not-converted (or converted = true or false under [import])."
+        )
+    if not (stated if converted is None else converted):
+        return recording
+    told = say("The file has the form of heliobench's own export, so it is read in °C, W/m², kg/s and m/s.")
+    return replace(_as_converted(recording, bench), warnings=[*recording.warnings, told])
+
+
+def _judge(recording: Recording, bench: Bench, form: str, exact_titles: bool) -> bool | None:
+    """True for converted, False for readings, None for doubt."""
+    step = len(recording.times) // _SAMPLES + 1
+    some = replace(recording, times=recording.times[::step], readings=recording.readings[::step])
+    converted = _values(_as_converted(some, bench), bench)
+    raw = _values(some, bench)
+    if converted is None:
+        return False
+    plausibilities = _plausibilities(converted, bench)
+    if raw is None:  # The bench file gives these columns no unit, and the refusal of that names --converted.
+        return form != PLAIN and (Plausibility.IMPOSSIBLE not in plausibilities or None)
+    if all(np.allclose(converted[name], raw[name], 1e-12, 0, equal_nan=True) for name in raw):
+        return False
+    gains = np.subtract(plausibilities, _plausibilities(raw, bench))
+    for_converted, for_raw = bool((gains > 0).any()), bool((gains < 0).any())
+    if form == EXPORTED:
+        return None if for_raw and not for_converted else True
+    if for_raw and not for_converted:
+        return False
+    if for_converted and not for_raw:
+        return True if form == ZONED else None
+    return None if form == ZONED or exact_titles else False
+
+
+def _values(recording: Recording, bench: Bench) -> dict[str, np.ndarray] | None:
+    try:
+        with np.errstate(all="ignore"):
+            return convert_readings(recording, bench).values
+    except InputError:
+        return None
+
+
+def _plausibilities(values: dict[str, np.ndarray], bench: Bench) -> list[Plausibility]:
+    return [plausibility(bench.channels[name].role, values[name], bench.collector.area_m2.value) for name in values]
+
+
+def _as_converted(recording: Recording, bench: Bench) -> Recording:
+    columns = list(recording.columns)
+    for name, channel in bench.channels.items():
+        index = find_column(recording.columns, name, channel, name_first=True)
+        if index is not None and (not columns[index].unit or fold(title_of(columns[index])) == fold(name)):
+            columns[index] = replace(
+                columns[index], unit=physical_unit(channel) or ("-" if transfer_of(channel) else None)
+            )
+    return replace(recording, columns=columns, corrected=True)

@@ -1,0 +1,96 @@
+"""Reads the table of a flowmeter that was read by eye (`--flow-readings`)."""
+
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from daq.common.errors import InputError
+from daq.common.units import METER_UNITS, VOLUMES_M3, find_unit
+from daq.data.column_titles import names_a_date, names_a_time
+from daq.importers.small_tables import read_table
+from daq.parsing.text import fold, words
+from daq.parsing.timestamp_parsing import DAY_S, SERIAL_1970, SERIAL_2100
+from daq.parsing.user_times import parse_user_time
+from daq.translation.sentences import say
+from model.base import Array
+
+_WORDS = {"volume", "volumen", "leitura", "lectura", "hidrometro", "flow", "vazao", "caudal", "durchfluss"}
+
+
+@dataclass(frozen=True)
+class FlowReadings:
+    times: pd.DatetimeIndex
+    values: Array  # m³ on the dial if `totals`, else m³/s
+    totals: bool
+    path: Path
+    sha256: str
+    warnings: list[str] = field(default_factory=list)
+
+
+def read_flow_readings(path: Path, run_times: pd.DatetimeIndex) -> FlowReadings:
+    """Times are in the zone of `run_times`; a clock time is on its day."""
+    table = read_table(path)
+    time_titles = sorted(filter(names_a_time, table), key=lambda title: not names_a_date(title))
+    units = {title: unit for title in table if (unit := _unit(path, title, table.attrs["units"].get(title)))}
+    if len(time_titles) not in (1, 2) or len(units) != 1:
+        raise InputError(
+            f"{path} needs a column 'time' and one of: {', '.join(METER_UNITS)}. It has: {', '.join(table)}."
+        )
+    ((title, unit),) = units.items()
+    if len(time_titles) == 2:
+        table[time_titles[0]] = table[time_titles[0]].ffill()
+    rows = []
+    for line, cells, value in zip(table.attrs["lines"], table[time_titles].to_numpy(), table[title], strict=True):
+        try:
+            if isinstance(value, str) or not abs(value) < 1e15:
+                raise InputError(f"column '{title}' has no number here. Write the reading, or remove the row.")
+            rows.append((parse_user_time(_time_text(list(cells)), run_times), value))
+        except InputError as error:
+            raise InputError(f"{path}, line {line}: {error}") from error
+    distinct, warnings = sorted(set(rows)), list(table.attrs["warnings"])
+    if len(distinct) < len(rows):
+        warnings.append(say("Doubled flow readings, which count once: {count}.", count=len(rows) - len(distinct)))
+    times, values = pd.DatetimeIndex([time for time, _ in distinct]), np.array([value for _, value in distinct])
+    totals = unit in VOLUMES_M3
+    if times.has_duplicates:
+        raise InputError(f"{path} has two readings at {times[times.duplicated()][0]}. Remove one.")
+    backwards = np.flatnonzero(np.diff(values, prepend=values[0]) < 0 if totals else values < 0)
+    if backwards.size:
+        raise InputError(
+            f"{path}: the reading at {times[backwards[0]]:%H:%M:%S} has the water running backwards. Check it for "
+            "a slip of the pen; a volume is the dial's running total."
+        )
+    return FlowReadings(times, in_si(values, unit), totals, path, table.attrs["sha256"], warnings)
+
+
+def in_si(values: Array, unit: str) -> Array:
+    """A dial's totals in m³, or flows in m³/s."""
+    rate = None if unit in VOLUMES_M3 else find_unit(unit)
+    return rate.to_base(values) if rate else values * VOLUMES_M3[unit]
+
+
+def _unit(path: Path, title: str, stated: str | None) -> str | None:
+    """The unit of a column of volumes or of volume flows; None for any other column."""
+    named = next((unit for kind, unit in METER_UNITS.items() if fold(title) == fold(kind)), None)
+    rate = find_unit(stated or "")
+    known = stated in VOLUMES_M3 or (rate is not None and rate.base == "m3/s")
+    if named and known and stated != named:
+        raise InputError(f"{path}: column '{title}' is also said to be in {stated}. Correct its title or its unit.")
+    return named or (stated if known and _WORDS.intersection(words(title)) else None)
+
+
+def _time_text(cells: list[str | float]) -> str:
+    """One or two cells as text. A spreadsheet's numbers count days, and its dates are midnights."""
+    texts = []
+    for cell in cells:
+        if isinstance(cell, str):
+            texts.append(cell)
+        elif 0 <= cell < 1 or SERIAL_1970 < cell < SERIAL_2100:
+            moment = datetime(1970, 1, 1) + timedelta(seconds=round((cell - SERIAL_1970) * DAY_S))
+            texts.append((moment.time() if cell < 1 else moment).isoformat())
+        else:
+            texts.append("" if np.isnan(cell) else f"{cell:g}")
+    return " ".join([text.removesuffix("T00:00:00") for text in texts[:-1]] + texts[-1:])

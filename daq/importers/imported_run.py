@@ -1,0 +1,72 @@
+"""Stores an imported recording as a run file, and restores its import details on reading."""
+
+import json
+import os
+from contextlib import closing
+from dataclasses import replace
+from datetime import UTC
+from pathlib import Path
+
+import numpy as np
+
+from daq.common.progress import counted, stage
+from daq.data.recording import Recording, Scan
+from daq.run.file import RunWriter, require_new_run
+from daq.translation.sentences import say, sentence_from_json, sentence_to_json
+
+_SCANS_A_COMMIT = 50_000
+
+
+def store(recording: Recording, out: Path, bench_text: str, version: str) -> None:
+    """Write an imported run. It gets its name only when it is whole."""
+    require_new_run(out)
+    times_us = recording.times.as_unit("us").asi8
+    kept = {key: recording.meta[key] for key in ("sources", "format", "form", "clock") if key in recording.meta}
+    details = kept | {
+        "heliobench": version,
+        "duration_s": (times_us[-1] - times_us[0]) / 1e6 + recording.interval_s,
+        "zoned": int(recording.times.tz is not None),
+        "corrected": int(recording.corrected),
+        "import_warnings": json.dumps([sentence_to_json(warning) for warning in recording.warnings], default=str),
+    }
+    partial = out.with_name(f"{out.name}.{os.getpid()}.partial")
+    writer = RunWriter(
+        partial,
+        recording.columns,
+        bench_text=bench_text,
+        interval_s=recording.interval_s,
+        instruments=recording.instruments,
+        emulated=recording.emulated,
+        details=details,
+    )
+    try:
+        with closing(writer), stage(f"writing {out.name}"):
+            _write(writer, recording, times_us)
+        require_new_run(out)
+        partial.rename(out)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def _write(writer: RunWriter, recording: Recording, times_us: np.ndarray) -> None:
+    for start in counted(range(0, len(times_us), _SCANS_A_COMMIT)):
+        rows = slice(start, start + _SCANS_A_COMMIT)
+        # SQLite stores NaN as NULL.
+        pairs = zip(times_us[rows].tolist(), recording.readings[rows].tolist(), strict=True)
+        writer.add_scans([Scan(time_us, tuple(readings)) for time_us, readings in pairs])
+    for event in recording.events:
+        seconds = (event.time if event.time.tzinfo else event.time.replace(tzinfo=UTC)).timestamp()
+        writer.add_event(seconds, event.kind, event.text, event.data)
+    writer.add_event(times_us[-1] / 1e6, "stop", say("The imported readings end."))
+
+
+def restore(run: Recording) -> Recording:
+    """Give an imported run what `store` kept for it in the table `meta`."""
+    if "import_warnings" not in run.meta:
+        return run
+    warnings = [*map(sentence_from_json, json.loads(run.meta["import_warnings"])), *run.warnings]
+    run = replace(run, corrected=bool(run.meta["corrected"]), warnings=warnings)
+    if run.meta["zoned"]:
+        return run
+    events = [replace(event, time=event.time.replace(tzinfo=None)) for event in run.events]
+    return replace(run, times=run.times.tz_localize(None), events=events)

@@ -1,0 +1,143 @@
+"""Decodes a file into blocks of whole lines of text."""
+
+import codecs
+import csv
+import hashlib
+import io
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import chain
+from pathlib import Path
+
+from daq.common.errors import InputError
+from daq.common.files import decode_narrow, read_bytes, wide_encoding
+from daq.common.progress import report_fraction
+
+MAX_FILE_BYTES = 1 << 30
+MAX_UNPACKED_BYTES = 2 << 30
+MAX_COLUMNS = 1000
+MAX_CELLS = 200_000_000
+HEAD_LINES = 1000  # the table must begin within these
+_BLOCK_BYTES = 1 << 22
+_MAX_LINE = 100_000
+_CONTROLS = re.compile("[\0-\x08\x0e-\x19]")
+
+
+@dataclass
+class TextSource:
+    """Text that is read once, from the top. Only the last block may lack its line end."""
+
+    path: Path
+    first: str
+    rest: Iterator[str]
+    delimiter: str | None = None  # if it is known
+
+    def head(self) -> list[str]:
+        return self.first.split("\n", HEAD_LINES)[:HEAD_LINES]
+
+    def blocks(self, skip_lines: int = 0) -> Iterator[str]:
+        return chain(self.first.split("\n", skip_lines)[skip_lines:], self.rest)
+
+
+def no_table(path: Path) -> InputError:
+    return InputError(
+        f"{path} is neither a run nor a table of readings. Give a file that 'heliobench record' wrote, a logger's "
+        "export, or a CSV or xlsx table with a header row and at least one row of numbers."
+    )
+
+
+def require_size(path: Path) -> None:
+    if not read_bytes(path, 1):
+        raise InputError(f"{path} is empty, so it is neither a run nor a table. Export or copy it again.")
+    if not path.is_file():
+        raise InputError(f"{path} is not an ordinary file. Save the data in a file first.")
+    if (size := path.stat().st_size) > MAX_FILE_BYTES:
+        raise InputError(f"{path} has {size >> 20} MiB, and the limit is {MAX_FILE_BYTES >> 20} MiB. Split it by time.")
+
+
+def require_width(path: Path, columns: int) -> None:
+    if columns > MAX_COLUMNS:
+        raise InputError(f"{path} has {columns} columns, and the limit is {MAX_COLUMNS}. Remove those not needed.")
+
+
+def file_hash(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def text_source(path: Path, code_page: str | None) -> TextSource:
+    blocks = (_mend_quotes(block) for block in _decoded(path, code_page))
+    source = TextSource(path, next(blocks, ""), blocks)
+    if len(_CONTROLS.findall(source.first[:4096])) > 8:
+        raise no_table(path)
+    return source
+
+
+def rows_source(path: Path, rows: Iterable[Sequence[str]]) -> TextSource:
+    """A source of cells that are apart already."""
+
+    def blocks() -> Iterator[str]:
+        text = io.StringIO()
+        for row in rows:
+            csv.writer(text, lineterminator="\n").writerow(row)
+            if text.tell() > _BLOCK_BYTES:
+                yield text.getvalue()
+                text = io.StringIO()
+        yield text.getvalue()
+
+    made = blocks()
+    return TextSource(path, next(made), made, ",")
+
+
+def split_line(line: str, delimiter: str) -> list[str]:
+    if '"' not in line or len(line) > _MAX_LINE:
+        return [cell.strip() for cell in line.split(delimiter)]
+    return [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))]
+
+
+def _decoded(path: Path, code_page: str | None) -> Iterator[str]:
+    wide = wide_encoding(read_bytes(path, 200))
+    decoder = codecs.getincrementaldecoder(wide)(errors="replace") if wide else None
+    size, carried = path.stat().st_size, ""
+    with path.open("rb") as file:
+        while content := file.read(_BLOCK_BYTES):
+            if decoder:
+                text = carried + decoder.decode(content)
+            else:
+                # Ending at a line's end keeps a character of several bytes whole.
+                text = carried + decode_narrow(content + file.readline(_MAX_LINE), code_page)
+            end = len(text) if file.tell() >= size else max(text.rfind("\n"), text.rfind("\r", 0, -1)) + 1
+            if not end:
+                raise no_table(path)
+            text, carried = text[:end], text[end:]
+            if "\r" in text:
+                text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+            if "```" in text[:20] or "```" in text[-20:]:  # copied from a page or a chat
+                text = re.sub(r"(?m)^```\w*$", "", text)
+            # A power cut leaves zeros at the end, and each of several pasted files brings its own marks.
+            if any(mark in text for mark in "\0\x1a\ufeff"):
+                text = text.rstrip("\0").replace("\0", "\x01").replace("\x1a", "").replace("\ufeff", "")
+            yield text
+            report_fraction(file.tell() / size)
+
+
+def _mend_quotes(block: str) -> str:
+    """Put a cell with line breaks on one line, and keep a stray quote from swallowing the rows below it."""
+    if '"' not in block:
+        return block
+    lines = block.split("\n")
+    for start in [index for index, line in enumerate(lines) if line.count('"') % 2]:
+        if lines[start].count('"') % 2 == 0:
+            continue
+        below = lines[start + 1 : start + 40]
+        for count, line in enumerate(below, 1):
+            if re.match(r'"?\d[^"]*[,;\t].*\d', line):
+                break
+            if sum(part.count('"') for part in below[:count]) % 2:
+                # The empty lines keep the numbers of the lines below.
+                lines[start : start + count + 1] = [""] * count + [" ".join([lines[start], *below[:count]])]
+                break
+        before, quote, after = lines[start].rpartition('"')
+        lines[start] = before + after if quote else after
+    return "\n".join(lines)

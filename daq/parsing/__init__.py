@@ -1,0 +1,1 @@
+"""Parses numbers, durations, dates and times as people and loggers write them."""

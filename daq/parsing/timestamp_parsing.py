@@ -1,0 +1,152 @@
+"""Parses dates and clock times as loggers, spreadsheets and people write them.
+
+A stamp is cut at its first colon. Each half repeats down a column, so a long file has few distinct halves to read.
+
+pandas' `to_datetime` is not used. It picks one order of day and month, where we must know every possible one, and
+`init` must start without loading pandas.
+"""
+
+import math
+import re
+from datetime import date, datetime, timedelta, timezone
+from functools import lru_cache
+from typing import NamedTuple
+
+from daq.parsing.text import fold, plain_digits
+
+DATE_ORDERS = ("day-first", "month-first", "year-first")
+SERIAL_1970 = 25569  # 1 January 1970, as a spreadsheet counts days
+SERIAL_2100 = 73051
+DAY_S = 86400
+
+_EPOCH = datetime(1970, 1, 1)
+_NO_DATE = (math.nan,) * 3
+# English, Portuguese, Spanish and German.
+_MONTH_NAMES = "jan|ene feb|fev mar|mrz|mae apr|abr may|mai jun jul aug|ago sep|set oct|out|okt nov dec|dez|dic"
+_MONTHS = {name: number for number, names in enumerate(_MONTH_NAMES.split(), 1) for name in names.split("|")}
+_NUMERIC_DATE = re.compile(r"(\d{4}|\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d?)\.?")
+_NAMED_DATE = re.compile(r"(?:(\d{4}|\d\d?)[-/. ]*)?([^\W\d]{3,9})[-/. ]*(?:(\d\d?),? )?(\d{4}|\d\d)")
+_HEAD = re.compile(r"(?:(.*?\d\.?)(?:[T_]|,? +(?:- )?))?(\d{1,3})", re.IGNORECASE)
+_TAIL = re.compile(
+    r"([0-5]\d)(?::([0-5]\d)(?:[.,](\d+)|:(\d{1,3}))?)? ?(?:([ap])\.? ?m\.?|h|uhr)? ?"
+    r"(z|utc|gmt)?(?:([+-])([01]?\d)(?::?([0-5]\d))?)?",
+    re.IGNORECASE,
+)
+_MINUTES_ONLY = re.compile(r"\d\d?:\d\d[.,]\d+")
+_WITH_H = re.compile(r"(?<![\d.,])(\d\d?) ?h ?(?:(\d\d)(?:min|m)?(?:(\d\d)s?)?)?$", re.IGNORECASE)
+_CLOCK_FIRST = re.compile(r"(\d\d?:[\d:.,]+(?: ?[ap]m)?) +(\d+[-/.]\w+[-/.]\d+)", re.IGNORECASE)
+
+
+class Head(NamedTuple):
+    """Days since 1970 under each of the DATE_ORDERS, and the hour. NaN is absent or impossible."""
+
+    day_first: float
+    month_first: float
+    year_first: float
+    hour: float
+
+
+class Tail(NamedTuple):
+    seconds: float  # past the hour
+    half_day_h: float  # 0 for AM and 12 for PM
+    offset_s: float  # from UTC
+
+
+class ParsedTimestamp(NamedTuple):
+    days: tuple[float, ...]
+    clock_s: float
+    offset_s: float
+
+    @property
+    def dated(self) -> bool:
+        return not all(map(math.isnan, self.days))
+
+    def datetimes(self) -> list[datetime]:
+        """What it can mean: one moment for each distinct reading of its date."""
+        zone = None if math.isnan(self.offset_s) else timezone(timedelta(seconds=self.offset_s))
+        clock_s = 0 if math.isnan(self.clock_s) else self.clock_s
+        days = sorted({day for day in self.days if not math.isnan(day)})
+        return [(_EPOCH + timedelta(day, clock_s)).replace(tzinfo=zone) for day in days]
+
+
+NO_HEAD = Head(*_NO_DATE, math.nan)
+NO_TAIL = Tail(*_NO_DATE)
+
+
+def parse_timestamp(text: str, order: str | None = None) -> ParsedTimestamp | None:
+    """A date, a clock time, or both."""
+    before, colon, after = respell(text).partition(":")
+    if not colon:
+        stamp = ParsedTimestamp(read_date(before, order), math.nan, math.nan)
+        return stamp if stamp.dated else None
+    head, tail = read_head(before, order), read_tail(after)
+    hour = head.hour if math.isnan(tail.half_day_h) else head.hour % 12 + tail.half_day_h
+    clock_s = 3600 * hour + tail.seconds
+    return None if math.isnan(clock_s) else ParsedTimestamp(head[:3], clock_s, tail.offset_s)
+
+
+def respell(text: str) -> str:
+    """Put "11h30" and "11:30 20/03/2025" in the usual form."""
+    text = " ".join(plain_digits(text).removeprefix("'").split())
+    if turned := _CLOCK_FIRST.fullmatch(text):
+        return f"{turned[2]} {turned[1]}"
+    if compact := re.fullmatch(r"(\d{4})(\d\d)(\d\d)[T_ ](\d\d):?(\d\d):?(\d\d)?(Z?)", text):
+        return "{}-{}-{} {}:{}:{}{}".format(*compact.groups("00"))
+    return text if ":" in text else _WITH_H.sub(lambda found: ":".join(found.groups("00")), text)
+
+
+def lost_its_hour(text: str) -> bool:
+    """Whether it is minutes and seconds, such as 05:22.6: all that a spreadsheet saves of a time with milliseconds."""
+    return bool(_MINUTES_ONLY.fullmatch(text.strip()))
+
+
+def read_head(text: str, order: str | None) -> Head:
+    found = _HEAD.fullmatch(text.strip())
+    if not found:
+        return NO_HEAD
+    days = read_date(found[1], order) if found[1] else _NO_DATE
+    if found[1] and (all(map(math.isnan, days)) or int(found[2]) > 24):
+        return NO_HEAD
+    return Head(*days, int(found[2]))
+
+
+def read_tail(text: str) -> Tail:
+    found = _TAIL.fullmatch(text.strip())
+    if not found:
+        return NO_TAIL
+    minute, second, fraction, ms, half, utc, sign, offset_h, offset_min = found.groups()
+    seconds = 60 * int(minute) + float(f"{second or 0}.{fraction or 0}") + int(ms or 0) / 1000
+    offset_s = 0 if utc else math.nan
+    if sign:
+        offset_s = int(f"{sign}1") * (3600 * int(offset_h) + 60 * int(offset_min or 0))
+    return Tail(seconds, 12 * (half in "pP") if half else math.nan, offset_s)
+
+
+@lru_cache(maxsize=4096)
+def read_date(text: str, order: str | None) -> tuple[float, float, float]:
+    """Nobody puts the month first between dots, or a short year first between slashes, unless `order` says so."""
+    if found := _NUMERIC_DATE.fullmatch(text):
+        first, separator, second, third = found.groups()
+        if len(first) == 4:
+            return (_days(first, second, third),) * 3
+        month_first = separator != "." or order == "month-first"
+        year_first = len(first) == 2 and (separator == "-" or order == "year-first")
+        return (
+            _days(third, second, first),
+            _days(third, first, second) if month_first else math.nan,
+            _days(first, second, third) if year_first else math.nan,
+        )
+    if found := _NAMED_DATE.fullmatch(text.replace(" de ", " ")):
+        day, month, year = found[1] or found[3], _MONTHS.get(fold(found[2])[:3]), found[4]
+        if day and month:
+            day, year = (year, day) if len(day) == 4 else (day, year)
+            return (_days(year, str(month), day),) * 3
+    return _NO_DATE
+
+
+def _days(year: str, month: str, day: str) -> float:
+    number = int(year) if len(year) != 2 else int(year) + (2000 if int(year) < 70 else 1900)
+    try:
+        return (date(number, int(month), int(day)) - _EPOCH.date()).days if 1899 <= number < 2200 else math.nan
+    except ValueError:
+        return math.nan

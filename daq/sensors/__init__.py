@@ -1,0 +1,1 @@
+"""Sensors: their signals, default uncertainties and plausible readings."""

@@ -1,0 +1,1 @@
+"""Translatable sentences, and the catalogues that give them in another language."""

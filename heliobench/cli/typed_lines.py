@@ -1,0 +1,68 @@
+"""Reads the lines that the operator types during a run, and posts them to its inbox."""
+
+import re
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+
+from daq.common.errors import HeliobenchError
+from daq.recorder.inbox import Inbox
+from heliobench.cli.key_input import key_reader
+
+
+class Keyboard:
+    """Takes keys one at a time, so that a display which redraws itself can show the line being typed."""
+
+    def __init__(self, inbox: Inbox, on_key: Callable[[], None], tell: Callable[[str], None]) -> None:
+        self.line = ""
+        self._inbox, self._on_key, self._tell = inbox, on_key, tell
+        self._confirmations: list[threading.Thread] = []
+
+    def press(self, keys: str) -> None:
+        for key in re.sub(r"\x1b[\[O][0-9;]*[A-Za-z~]", "", keys):  # less the arrow and function keys
+            if key in "\r\n":
+                line, self.line = self.line, ""
+                if line.strip():
+                    self._post(line)
+            elif key in "\b\x7f":
+                self.line = self.line[:-1]
+            elif key.isprintable():
+                self.line += key
+        self._on_key()
+
+    @contextmanager
+    def listening(self, echoing: bool) -> Iterator[None]:
+        """`echoing` says that the display shows the line, so that the terminal need not."""
+        stop = threading.Event()
+        with ExitStack() as stack:
+            with suppress(OSError, ValueError, AttributeError):  # there may be no standard input
+                read = key_reader(stack, sys.stdin.fileno(), echoing)
+                threading.Thread(target=self._listen, args=(read, stop), daemon=True).start()
+            try:
+                yield
+            finally:
+                stop.set()
+                for thread in self._confirmations:
+                    thread.join(1)
+
+    def _listen(self, read: Callable[[], str | None], stop: threading.Event) -> None:
+        with suppress(OSError):
+            while not stop.is_set() and (keys := read()) is not None:
+                if keys:
+                    self.press(keys)
+            self.press("" if stop.is_set() else "\n")
+
+    def _post(self, line: str) -> None:
+        try:
+            receipt = self._inbox.post_line(line)
+        except HeliobenchError as error:
+            self._tell(str(error))
+            return
+
+        def confirm() -> None:
+            kind = receipt.kind.replace("_", " ")
+            self._tell(f"{'Stored' if receipt.wait() else 'NOT stored'} as a {kind}: {receipt.text}")
+
+        self._confirmations.append(threading.Thread(target=confirm, daemon=True))
+        self._confirmations[-1].start()

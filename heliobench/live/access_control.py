@@ -1,0 +1,72 @@
+"""Checks the host, origin, token and size of each request to the live page's server."""
+
+import ipaddress
+import re
+import secrets
+from collections.abc import Collection
+
+from starlette.datastructures import MutableHeaders
+from starlette.requests import Request
+from starlette.responses import PlainTextResponse
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+LARGEST_BODY = 16_384
+_HOST = re.compile(r"(?:\[([0-9a-f:.]+)\]|([a-z0-9._-]+))(?::\d{1,5})?")
+_HEADERS = {
+    "Content-Security-Policy": "default-src 'none'; script-src 'self'; style-src 'self'; "
+    "connect-src 'self'; img-src data:; base-uri 'none'; form-action 'none'; frame-ancestors 'none'",
+    "X-Content-Type-Options": "nosniff",
+    "Referrer-Policy": "same-origin",
+    "Cross-Origin-Resource-Policy": "same-origin",
+    "Cache-Control": "no-store",
+}
+
+
+class AccessControl:
+    """With no token, only this computer is served. `names` are the host names that it may be called by."""
+
+    def __init__(self, app: ASGIApp, token: str | None, names: Collection[str]) -> None:
+        self._app, self._token, self._names = app, token, {"localhost", *(name.lower() for name in names)}
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        async def send_with_headers(message: Message) -> None:
+            if message["type"] == "http.response.start":
+                headers = MutableHeaders(scope=message)
+                for name, value in _HEADERS.items():
+                    headers[name] = value
+            await send(message)
+
+        refusal = self._refusal(Request(scope))
+        app = PlainTextResponse(refusal[1], refusal[0], {"Connection": "close"}) if refusal else self._app
+        await app(scope, receive, send_with_headers)
+
+    def _refusal(self, request: Request) -> tuple[int, str] | None:
+        headers = request.headers
+        host = headers.get("host", "").lower()
+        if not self._is_ours(host):
+            return 403, "This server does not go by that name. Open the link that heliobench printed."
+        foreign = headers.get("sec-fetch-site") in ("cross-site", "same-site") and request.scope["path"] != "/"
+        if foreign or headers.get("origin", f"http://{host}").lower() != f"http://{host}":
+            return 403, "Requests from other sites are refused."
+        given = request.query_params.get("token", "")
+        if self._token and not secrets.compare_digest(given.encode(), self._token.encode()):
+            return 403, "This page needs its token. Open the whole link that heliobench printed, or scan its QR code."
+        # The server reads no more than the declared length, so checking that is enough.
+        if "transfer-encoding" in headers:
+            return 411, "A request must declare its length."
+        if int(headers.get("content-length", 0)) > LARGEST_BODY:
+            return 413, "That is too long. Shorten it."
+        if request.method == "POST" and headers.get("content-type", "").partition(";")[0] != "application/json":
+            return 415, "Send JSON."
+        return None
+
+    def _is_ours(self, host: str) -> bool:
+        """Another site can point its own name at this computer, but it cannot pass for a bare address."""
+        parts = _HOST.fullmatch(host)
+        if parts is None:
+            return False
+        name = parts[1] or parts[2]
+        try:
+            return ipaddress.ip_address(name).is_loopback or self._token is not None
+        except ValueError:
+            return name in self._names

@@ -1,0 +1,49 @@
+"""Brings the gettext catalogues up to date with the sentences in the source. Run: python start.py translate"""
+
+import ast
+from collections.abc import Iterator
+from pathlib import Path
+
+from babel.messages import Catalog
+from babel.messages.pofile import write_po
+
+from daq.translation.catalogue import LOCALES, SOURCE_LOCALE, catalogue_path, read_catalogue
+
+ROOT = Path(__file__).resolve().parents[1]
+
+
+def sentences_in(root: Path) -> Iterator[tuple[str, str]]:
+    """Each template that is given to `say`, and its file. Unlike Babel's extractor, this refuses a computed one."""
+    for package in ("analysis", "daq", "heliobench"):
+        for path in sorted((root / package).rglob("*.py"), key=Path.as_posix):
+            nodes = ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+            calls = [n for n in nodes if isinstance(n, ast.Call) and ast.unparse(n.func).split(".")[-1] == "say"]
+            for call in sorted(calls, key=lambda call: (call.lineno, call.col_offset)):
+                if not isinstance(call.args[0], ast.Constant):
+                    raise ValueError(f"{path}, line {call.lineno}: give `say` its template as a plain string.")
+                yield str(call.args[0].value), path.relative_to(root).as_posix()
+
+
+def update(path: Path, root: Path) -> int:
+    """Returns how many sentences still need a translation."""
+    catalogue, template = read_catalogue(path), Catalog()
+    for sentence, file in sentences_in(root):
+        template.add(sentence, locations=[(file, 0)])
+        if sentence in catalogue.obsolete:
+            catalogue[sentence] = catalogue.obsolete.pop(sentence)
+    for message in list(catalogue):
+        # What `daq` says may be stored in runs, so it becomes an obsolete entry. The rest goes with its code.
+        if message.id not in template and not any(file.startswith("daq/") for file, _ in message.locations):
+            catalogue.delete(message.id)
+    catalogue.update(template, no_fuzzy_matching=True, update_creation_date=False)
+    for message in (*catalogue, *catalogue.obsolete.values()):
+        # Babel takes "95 % bands" for a printf format, and Poedit would then refuse its translation.
+        message.flags &= {"fuzzy"}
+    with path.open("wb") as output:
+        write_po(output, catalogue, width=120, include_lineno=False)
+    return sum(message.fuzzy or not message.string for message in catalogue if message.id)
+
+
+if __name__ == "__main__":
+    for locale in sorted({*LOCALES.values()} - {SOURCE_LOCALE}):
+        print(f"{catalogue_path(locale)}: {update(catalogue_path(locale), ROOT)} sentences to translate")
