@@ -152,7 +152,7 @@ def _finish(
 def _variety_warnings(points: Points, terms: dict[str, Linearised]) -> list[str]:
     """Whether the data varies enough to tell the quasi-dynamic parameters apart."""
     incidence_deg, share = points.column("incidence_deg"), points.column("diffuse_share")
-    lacks = {
+    wanted = {
         "b0": (incidence_deg.min() > 25 or incidence_deg.max() < 50, say("incidence from under 25° to over 50°")),
         "kd": (np.ptp(share) < 0.25, say("both clear and cloudy skies")),
         "a1, a2": (np.ptp(excess_k(points.x)) < 30, say("fluid temperatures 30 K apart")),
@@ -160,7 +160,7 @@ def _variety_warnings(points: Points, terms: dict[str, Linearised]) -> list[str]
     }
     warnings = [
         say("To determine {names}, the data should have {what}.", names=names, what=what)
-        for names, (lacking, what) in lacks.items()
+        for names, (lacking, what) in wanted.items()
         if lacking
     ]
     # Variance inflation (Belsley, Kuh and Welsch, 1980). a1 and a2 always go together, so a2 is left out.

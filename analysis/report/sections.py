@@ -84,7 +84,7 @@ def bench_facts(bench: Bench) -> list[tuple[str, str]]:
         tilt=collector.tilt_deg.value,
         azimuth=collector.azimuth_deg.value,
     )
-    place = say(
+    coordinates = say(
         "latitude {latitude:g}°, longitude {longitude:g}°",
         latitude=site.latitude_deg.value,
         longitude=site.longitude_deg.value,
@@ -94,7 +94,7 @@ def bench_facts(bench: Bench) -> list[tuple[str, str]]:
         (say("Client"), lab.client),
         (say("Operator"), lab.operator),
         (say("Collector"), joined("; ", filter(None, (collector.name, size)))),
-        (say("Site"), joined("; ", filter(None, (site.name, place)))),
+        (say("Site"), joined("; ", filter(None, (site.name, coordinates)))),
         (say("Fluid"), word(bench.liquid.name)),
     ]
 

@@ -57,9 +57,9 @@ def read_curve(path: Path) -> MeasuredCurve:
     try:
         curve = MeasuredCurve.model_validate_json(decode(read_bytes(path, 200 << 20)))
     except ValidationError as error:
-        place = ".".join(map(str, error.errors()[0]["loc"]))
+        key_path = ".".join(map(str, error.errors()[0]["loc"]))
         raise InputError(
-            f"{path} is not a curve: {f'it has no valid {place}' if place else 'it is not JSON'}. {_CURE}"
+            f"{path} is not a curve: {f'it has no valid {key_path}' if place else 'it is not JSON'}. {_CURE}"
         ) from error
     if lacking := sorted(_NEEDED[curve.method] - curve.parameters.keys()):
         raise InputError(f"{path} lacks {', '.join(lacking)}, which a {curve.method} curve has. {_CURE}")

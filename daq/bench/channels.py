@@ -98,17 +98,17 @@ class Channel(Section):
     @model_validator(mode="after")
     def _be_complete(self) -> Self:
         always = {"thermocouple": ["type"], "thermistor": ["r25_ohm"], "fixed": ["value", "unit"]}
-        needs = always.get(self.sensor or "", []) + (["sensor"] if self.instrument else [])
+        required = always.get(self.sensor or "", []) + (["sensor"] if self.instrument else [])
         if self.sensor in ("frequency", "totalizer"):
-            needs += {"flow": ["pulses_per_litre"], "wind": ["m_s_per_hz"]}.get(self.role, [])
+            required += {"flow": ["pulses_per_litre"], "wind": ["m_s_per_hz"]}.get(self.role, [])
         if self.sensor in ("voltage", "current") and (self.role != "other" or self.span or self.signal_v):
-            needs += ["signal_v"] if self.sensor == "voltage" else []
-            needs += ["span", *(["span_unit"] if self.role == "flow" else [])]
+            required += ["signal_v"] if self.sensor == "voltage" else []
+            required += ["span", *(["span_unit"] if self.role == "flow" else [])]
         if self.sensor in ("register", "serial") and self.role != "other":
-            needs += ["unit"]
+            required += ["unit"]
         if self.sensor == "register":
-            needs += ["address", "data_type", *(["word_order"] if self.registers > 1 else [])]
-        self.require(*needs)
+            required += ["address", "data_type", *(["word_order"] if self.registers > 1 else [])]
+        self.require(*required)
         if self.sensor in ("manual", "fixed") and self.instrument:
             raise ValueError(f"a {self.sensor} value is on no instrument. Remove 'instrument' and 'address'.")
         if self.sensor == "register" and not 0 <= (self.address or 0) <= 65536 - self.registers:

@@ -126,11 +126,11 @@ def _syntax_message(label: str, text: str, error: tomllib.TOMLDecodeError) -> st
 
 
 def _describe(problem: ErrorDetails) -> str:
-    place = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in problem["loc"])
+    key_path = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in problem["loc"])
     kind, given = problem["type"], problem["input"]
     if kind == "missing":
-        return f"{place[1:]} is missing. Add it."
-    place = place[1:].removesuffix(".value")
+        return f"{key_path[1:]} is missing. Add it."
+    key_path = key_path[1:].removesuffix(".value")
     if given == BLANK and kind != "float_type":
         text = "is still to be filled in. Replace the question mark."
     elif kind == "value_error":
@@ -149,4 +149,4 @@ def _describe(problem: ErrorDetails) -> str:
         text = f"must be {_EXPECTED[kind]}, not {given!r}."
     else:
         text = f"is {given!r}. {problem['msg']}."
-    return f"{place}: {text}" if place else text
+    return f"{key_path}: {text}" if key_path else text

@@ -62,16 +62,16 @@ class Bench(Section):
             if channel.instrument and channel.instrument not in self.instruments:
                 hint = suggest(channel.instrument, self.instruments) if self.instruments else "Add that section."
                 raise ValueError(f"channel {name} names [instruments.{channel.instrument}], which is absent. {hint}")
-            places: dict[str, object] = {"name": name.casefold(), "column": channel.column}
+            identifiers: dict[str, object] = {"name": name.casefold(), "column": channel.column}
             if channel.address is not None:
-                places["address"] = (channel.instrument, channel.address, channel.function)
+                identifiers["address"] = (channel.instrument, channel.address, channel.function)
             if channel.instrument:
                 self._suit_the_instrument(name, channel, self.instruments[channel.instrument])
                 if channel.address is None:
-                    places["instrument"] = channel.instrument
-            for key, place in places.items():
-                if place and taken.setdefault((key, place), name) != name:
-                    raise ValueError(f"channels {taken[key, place]} and {name} have the same {key}. Change one.")
+                    identifiers["instrument"] = channel.instrument
+            for key, identifier in identifiers.items():
+                if identifier and taken.setdefault((key, identifier), name) != name:
+                    raise ValueError(f"channels {taken[key, identifier]} and {name} have the same {key}. Change one.")
         flows = list(self.with_role("flow").values())
         if len(flows) > 1 and any(flow.sensor == "manual" or flow.meter_at != flows[0].meter_at for flow in flows):
             raise ValueError(

@@ -68,10 +68,10 @@ def channel_errors(bench: Bench, name: str) -> ChannelErrors:
         return ChannelErrors(error_terms(channel.uncertainty) + scale + _shunt_error(channel))
     sensor, sheet = _sensor_errors(channel, calibrated=bool(scale))
     data_sheet = _data_sheet(bench, channel)
-    logger = load(data_sheet.errors)(channel) if data_sheet else []
+    instrument = load(data_sheet.errors)(channel) if data_sheet else []
     if data_sheet and data_sheet.includes_sensor:
-        sensor, sheet, logger = logger, data_sheet.title, []
-    logger = logger + _shunt_error(channel)
+        sensor, sheet, instrument = instrument, data_sheet.title, []
+    instrument = instrument + _shunt_error(channel)
     warning = None
     typical = _TYPICAL.get(channel.sensor or "") or ROLES[channel.role].default_uncertainty
     if not sensor and not scale and channel.sensor and typical:
@@ -95,13 +95,13 @@ def channel_errors(bench: Bench, name: str) -> ChannelErrors:
             name=name,
             error_k=1 / (channel.r0_ohm * _RTD_ALPHA_K),
         )
-    sheets = ([sheet] if sensor else []) + ([data_sheet.title] if data_sheet and logger else [])
+    sheets = ([sheet] if sensor else []) + ([data_sheet.title] if data_sheet and instrument else [])
     assumption = None
     if len(sheets) == 2:
         assumption = say("the uncertainty comes from {sensor} and {logger}", sensor=sheets[0], logger=sheets[1])
     elif sheets:
         assumption = say("the uncertainty comes from {sheet}", sheet=sheets[0])
-    return ChannelErrors(scale + sensor + logger, assumption, warning)
+    return ChannelErrors(scale + sensor + instrument, assumption, warning)
 
 
 def _data_sheet(bench: Bench, channel: Channel) -> DataSheet | None:
