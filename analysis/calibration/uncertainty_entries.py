@@ -6,8 +6,8 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from daq.bench import Bench, ErrorTerm
-from daq.bench.numbers import DIVISORS
 from daq.bench.roles import is_irradiance
+from daq.bench.uncertain_numbers import DIVISORS
 from daq.sensors.default_uncertainty import channel_errors
 
 TomlTable: TypeAlias = dict[str, Any]

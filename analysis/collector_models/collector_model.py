@@ -10,7 +10,10 @@ from analysis.collector_models.model_requirements import is_known_input, missing
 from analysis.results.line_styles import LineStyle
 from analysis.uncertainty.measurement_function import Function, Inputs
 from daq.bench import Bench
+from daq.bench.roles import ROLES, Role
 from model.base import Values
+
+_KNOWN_WITHOUT_A_TEST = ("irradiance", "inlet", "flow", "ambient", "wind")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,7 +29,7 @@ class CollectorModel:
     required_inputs
         Channel roles, and keys of [collector.construction] and [collector.rating]. Without one of them the model is
         left out, and the result says which. `irradiance`, `inlet`, `flow`, `area_m2` and `tilt_deg` are always there.
-        A model that requires `outlet` can only be compared with a test.
+        A model that requires any other role than `ambient` and `wind` can only be compared with a test.
     function
         Given the bench and the inputs by name, it returns `useful_w_m2` and any other results. Any input may be an
         array, and each sample's results must depend on that sample alone.
@@ -56,6 +59,8 @@ class CollectorModel:
     def __post_init__(self) -> None:
         if unknown := [name for name in self.required_inputs if not is_known_input(name)]:
             raise ValueError(f"The model '{self.key}' requires {unknown[0]}, which is no role and no bench-file key.")
+        if self.plate_solver and not {"ambient", "wind"} <= set(self.required_inputs):
+            raise ValueError(f"The function of the model '{self.key}' reads ambient and wind. Add both to its inputs.")
 
     @property
     def plate_solver(self) -> HottelWhillierBliss | None:
@@ -64,8 +69,13 @@ class CollectorModel:
 
     @property
     def predicts_outlet(self) -> bool:
-        """Whether it needs no measured outlet temperature, and so can run without a test."""
+        """Whether it needs no measured outlet temperature."""
         return "outlet" not in self.required_inputs
+
+    @property
+    def roles_from_a_test(self) -> list[Role]:
+        """The required roles that neither an operating point nor a year's weather gives."""
+        return [name for name in self.required_inputs if name in ROLES and name not in _KNOWN_WITHOUT_A_TEST]
 
     def for_bench(self, bench: Bench) -> Function:
         return partial(self.function, bench)

@@ -26,7 +26,7 @@ def declare(model: CollectorModel) -> CollectorModel:
 
 def predictive_models() -> list[CollectorModel]:
     """Those that can run without a test."""
-    return [model for model in MODELS.values() if model.predicts_outlet]
+    return [model for model in MODELS.values() if not model.roles_from_a_test]
 
 
 def runnable_models(bench: Bench, available: Container[str]) -> list[CollectorModel]:

@@ -1,4 +1,4 @@
-"""Computes the band, power table and stagnation temperature from a curve's parameters and covariance."""
+"""Computes a curve's uncertainty band, power table and stagnation temperature from its parameters."""
 
 from dataclasses import dataclass
 from functools import partial

@@ -9,7 +9,6 @@ from analysis.collector_models.declarations import (
     EMPIRICAL,
     MODELS,
     assumptions_of,
-    predictive_models,
     runnable_models,
 )
 from analysis.collector_models.valid_range import TYPICAL_CAPACITY_J_M2K, outside_range
@@ -72,7 +71,7 @@ def _without_storage(points: Points) -> np.ndarray:
 def _left_out(bench: Bench | None, points: Points) -> dict[str, str]:
     if bench is None:
         missing = say("a bench file, and each point's inlet and outlet temperatures")
-        return {model.key: missing for model in predictive_models()}
+        return {key: missing for key, model in MODELS.items() if model.predicts_outlet}
     return {key: joined("; ", each) for key, model in MODELS.items() if (each := model.missing_inputs(bench, points.x))}
 
 

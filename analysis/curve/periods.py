@@ -78,13 +78,13 @@ def no_steady_period(assessments: list[SteadinessAssessment]) -> InputError:
         )
     _, end, best = min(misses, key=lambda miss: miss[0])
     keys = [key for key, broken in best.broken.items() if broken[end]]
-    broken_text = "; ".join(best.describe(key, best.observed[key][end]) for key in keys)
+    reasons = "; ".join(best.describe(key, best.observed[key][end]) for key in keys)
     margins = {key: best.observed[key][end] * (0.95 if key.startswith("min_") else 1.05) for key in keys}
     flags = " ".join(f"--limit {key}={max(value, 0):.3g}" for key, value in margins.items() if key in LIMIT_NAMES)
     return InputError(
-        f"No steady period. The nearest, ending at {best.starts[end]:%Y-%m-%d %H:%M}, breaks these limits: {broken_text}. To "
-        "relax that, add "
-        f"{flags} or set it under [profile]; the report will say so. For cloudy data, use --method dynamic."
+        f"No steady period. The nearest, ending at {best.starts[end]:%Y-%m-%d %H:%M}, breaks these limits: {reasons}. "
+        f"To relax that, add {flags} or set it under [profile]; the report will say so. For cloudy data, use "
+        "--method dynamic."
     )
 
 

@@ -1,4 +1,4 @@
-"""Test points, as inputs of the measurement function: one sample for each point."""
+"""The test points of a curve: the mean readings of each, and their sources of uncertainty."""
 
 from dataclasses import dataclass, field
 from functools import cached_property, partial

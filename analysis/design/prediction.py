@@ -111,7 +111,6 @@ def predict(
         for model in models
         if (solver := model.plate_solver) and "plate" not in x
     }
-    sweep_warnings = _sweep_warnings(bench, swept, along.get(by_preference(models)[0].key))
     return Prediction(
         collector=bench.collector.name,
         conditions={v.key: float(x[v.input]) for v in VARIABLES.values() if v.input in x},
@@ -120,7 +119,7 @@ def predict(
         tau_alpha=characteristic_curves.tau_alpha(bench, x),
         sweep=Sweep(swept, steps, **_as_fields(along)) if swept else None,
         left_out={name: inputs for name, inputs in missing.items() if inputs},
-        warnings=_warnings(bench, models, x, swept, steps) + sweep_warnings,
+        warnings=_warnings(bench, models, x, swept, steps) + _sweep_warnings(bench, swept, along),
         assumptions=inputs.assumptions + notes + assumptions_of(models, bench, {*x, _input_of(swept)}),
         exact=[*inputs.exact(read), "the operating point", "the models' own correlations"],
     )
@@ -240,12 +239,13 @@ def _warnings(bench: Bench, models: list[CollectorModel], x: Inputs, swept: str,
     return list(dict.fromkeys(warnings))
 
 
-def _sweep_warnings(bench: Bench, swept: str, along: dict[str, SweptValues] | None) -> list[str]:
+def _sweep_warnings(bench: Bench, swept: str, along: dict[str, dict[str, SweptValues]]) -> list[str]:
     section = bench.collector.construction
     if swept not in PARTS or not along or not section:
         return []
     if swept == "tubes" and section.tube_spacing_mm:
         return ["tube_spacing_mm stays as it is while the tubes vary. Remove it, and they are spread over width_m."]
-    if (power_w := along["useful_power_w"].value).size > 1 and np.ptp(power_w) == 0:
+    powers_w = [results["useful_power_w"].value for results in along.values()]
+    if all(power_w.size > 1 and np.ptp(power_w) == 0 for power_w in powers_w):
         return [f"{swept} changes nothing here: with this bench file the models do not use it."]
     return [f"area_m2 stays as it is while {swept} varies."] if swept in ("length_m", "width_m") else []

@@ -9,8 +9,8 @@ from analysis.selection.samples import SampleScreening
 from analysis.uncertainty.gum import Source
 from daq.bench import Bench, ErrorTerm, Number, Role
 from daq.bench.correction import Correction
-from daq.bench.numbers import error_terms
 from daq.bench.roles import ROLES, is_temperature
+from daq.bench.uncertain_numbers import error_terms
 from daq.common.units import pretty, split_key
 from daq.data.converted import ConvertedData
 from daq.data.recording import elapsed_s

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis.collector_models.declarations import (
-    predictive_models,
+    runnable_models,
 )
 from analysis.measurement.heat_balance import heat_balance
 from analysis.measurement.inputs import InputSet
@@ -96,8 +96,8 @@ def _efficiency_lines(live_run: LiveRun, span: slice, seconds: Array) -> list[Li
     step = seconds.size // BUCKETS + 1
     x = {key: np.asarray(value)[::step] if np.ndim(value) else value for key, value in inputs.values.items()}
     x["sun_zenith_deg"], x["sun_azimuth_deg"] = bench.sun_deg(live_run.times[span][::step])
-    for model in predictive_models():
-        if not model.missing_inputs(bench, x):
+    for model in runnable_models(bench, x):
+        if model.predicts_outlet:
             percent = 100 * model.function(bench, x)["useful_w_m2"] / means["irradiance"][::step]
             lines.append(Line(model.key, *thin(seconds[::step], percent, interval_s * step)))
     return lines

@@ -10,7 +10,7 @@ from analysis.planning.forecast import Forecast, Forecaster, OperatingPoint
 from analysis.results.quantity import Quantity
 from analysis.uncertainty.gum import Budget
 from daq.bench import Bench, Channel, Number, Role
-from daq.bench.numbers import UncertaintyEntry
+from daq.bench.uncertain_numbers import UncertaintyEntry
 from daq.common.errors import InputError
 from daq.translation.sentences import say
 

@@ -69,11 +69,17 @@ class Forecaster:
         outlet_c, efficiency, differences = self._solved[point]
         inputs = _inputs_at(bench, point, outlet_c)
         typical = [] if differences else [say("No model can run, so the efficiency is taken as 60 %.")]
+        in_the_test = {*inputs.values, *(channel.role for channel in bench.channels.values())}
+        left_out = [
+            f"The forecast leaves out {model.title_in_text}, which needs readings that only the test will give."
+            for model in runnable_models(self._bench, in_the_test)
+            if model.missing_inputs(self._bench, inputs.values)
+        ]
         return Forecast(
             rise_k=outlet_c - point.inlet_c,
             measured=budget_of_mean(efficiency, inputs.sources),
             differences={name: budget_of_mean(each, inputs.sources) for name, each in differences.items()},
-            assumptions=inputs.assumptions + typical,
+            assumptions=inputs.assumptions + typical + left_out,
             warnings=inputs.warnings,
         )
 

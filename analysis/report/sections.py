@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from analysis.report.labels import left_out_text, word
 from analysis.results.quantity import significant
-from daq.translation.sentences import Digits, joined, say
+from daq.translation.sentences import FormattedNumbers, joined, say
 
 if TYPE_CHECKING:
     from analysis.planning.advice import Action, ExpectedUncertainty
@@ -32,7 +32,7 @@ _NO_CERTIFICATE = say("This report certifies compliance with no standard.")
 
 
 def number(value: float | None, spec: str = "g") -> str:
-    return "–" if value is None or math.isnan(value) else Digits(format(value, spec))
+    return "–" if value is None or math.isnan(value) else FormattedNumbers(format(value, spec))
 
 
 def day(time: date) -> str:
@@ -50,7 +50,7 @@ def subtitle(bench: Bench | None, *more: str) -> str:
 
 def action_rows(actions: list[Action]) -> list[tuple[str, ...]]:
     def percent(value: float | None) -> str:
-        return "–" if value is None else Digits(f"±{significant(value)} %")
+        return "–" if value is None else FormattedNumbers(f"±{significant(value)} %")
 
     def verdict(reach: ExpectedUncertainty) -> str:
         return say("possible") if reach.verdict_possible else say("not yet")
@@ -133,11 +133,11 @@ def add_budget(document: Document, budget: Budget) -> None:
             (
                 joined(": ", (line.input, source)),
                 joined(",\N{NO-BREAK SPACE}", (line.type, word(line.distribution))),
-                Digits(f"{significant(line.standard)} {line.unit}"),
+                FormattedNumbers(f"{significant(line.standard)} {line.unit}"),
                 significant(100 * line.sensitivity, 3),
                 significant(100 * line.contribution),
                 dof(line.dof),
-                Digits(f"{100 * line.share:.1f} %"),
+                FormattedNumbers(f"{100 * line.share:.1f} %"),
             )
         )
     rows += [

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from daq.translation.sentences import Digits
+from daq.translation.sentences import FormattedNumbers
 
 
 @dataclass(frozen=True)
@@ -39,8 +39,8 @@ class Quantity:
         """
         value, expanded = self.rounded(scale)
         if self.U == 0:
-            return Digits(f"{value} {unit}".strip())
-        return Digits(f"({value} ± {expanded}) {unit}" if unit else f"{value} ± {expanded}")
+            return FormattedNumbers(f"{value} {unit}".strip())
+        return FormattedNumbers(f"({value} ± {expanded}) {unit}" if unit else f"{value} ± {expanded}")
 
     def percent(self) -> str:
         """Write a fraction and its expanded uncertainty in percent.
@@ -61,7 +61,7 @@ def significant(value: float, digits: int = 2) -> str:
     if value == 0 or not math.isfinite(value):
         return f"{abs(value):g}"
     if abs(value) < 1e-5:
-        return Digits(f"{value:.{digits - 1}e}")
+        return FormattedNumbers(f"{value:.{digits - 1}e}")
     return _to_place(value, _last_place(value, digits))
 
 
@@ -71,4 +71,4 @@ def _last_place(value: float, digits: int) -> int:
 
 
 def _to_place(value: float, place: int) -> str:
-    return Digits(f"{round(value, -place) + 0.0:.{max(-place, 0)}f}")
+    return FormattedNumbers(f"{round(value, -place) + 0.0:.{max(-place, 0)}f}")

@@ -16,7 +16,7 @@ from analysis.results.quantity import Quantity
 from analysis.uncertainty.finite_differences import central_differences
 from analysis.uncertainty.measurement_function import Function, Inputs
 from analysis.uncertainty.type_a import uncertainty_of_drifting_mean, uncertainty_of_mean
-from daq.bench.numbers import Distribution, Origin
+from daq.bench.uncertain_numbers import Distribution, Origin
 from daq.translation.sentences import say
 from model.base import Array, Values
 

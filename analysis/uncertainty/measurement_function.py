@@ -14,7 +14,7 @@ class Broadcasting:
     """The base of a callable that works element by element on inputs of any shape.
 
     One call can then take every step of the differentiation. This pays for a function that iterates: on a few samples
-    its time goes into calls, and on many into memory.
+    its time goes into calls, and on many into memory. No function needs this to be right.
     """
 
 

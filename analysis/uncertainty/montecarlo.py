@@ -9,7 +9,7 @@ import numpy as np
 from analysis.results.quantity import Quantity
 from analysis.uncertainty.gum import Budget, Source
 from analysis.uncertainty.measurement_function import Function, Inputs
-from daq.bench.numbers import DIVISORS
+from daq.bench.uncertain_numbers import DIVISORS
 from daq.common.progress import counted
 from daq.translation.sentences import say
 from model.base import Array, Mask

@@ -114,7 +114,10 @@ class RatedCollector:
 
 def from_bench(bench: Bench, inputs: InputSet, wanted: str | None, has_wind: bool) -> YearlyCollector:
     """By the model `wanted`, or else by the first that can run."""
-    choices = [model.key for model in by_preference(MODELS.values()) if model.predicts_outlet or model is RATING]
+    choices = [model.key for model in by_preference(MODELS.values()) if not model.roles_from_a_test or model is RATING]
+    if wanted in MODELS and wanted not in choices:
+        roles = ", ".join(MODELS[wanted].roles_from_a_test)
+        raise InputError(f"The model '{wanted}' needs readings of {roles}, which a year lacks. Choose another --model.")
     if wanted is not None and wanted not in choices:
         raise InputError(f"There is no model '{wanted}'. {suggest(wanted, choices)}")
     missing = {key: _missing_inputs(bench, MODELS[key], has_wind) for key in choices}

@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from analysis.uncertainty.gum import Source, coverage_factor
-from daq.bench.numbers import Pair
+from daq.bench.uncertain_numbers import Pair
 from daq.common.arrays import covariance_root, is_covariance
 from daq.common.errors import InputError
 from daq.common.files import decode, read_bytes
@@ -59,7 +59,7 @@ def read_curve(path: Path) -> MeasuredCurve:
     except ValidationError as error:
         key_path = ".".join(map(str, error.errors()[0]["loc"]))
         raise InputError(
-            f"{path} is not a curve: {f'it has no valid {key_path}' if place else 'it is not JSON'}. {_CURE}"
+            f"{path} is not a curve: {f'it has no valid {key_path}' if key_path else 'it is not JSON'}. {_CURE}"
         ) from error
     if lacking := sorted(_NEEDED[curve.method] - curve.parameters.keys()):
         raise InputError(f"{path} lacks {', '.join(lacking)}, which a {curve.method} curve has. {_CURE}")

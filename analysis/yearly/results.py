@@ -42,7 +42,7 @@ class Month:
 
 
 @dataclass(frozen=True)
-class Alternative:
+class YieldAlternative:
     """A year under another choice. `gain` is its heat over that of the first alternative, less 1."""
 
     useful_heat_gj: float
@@ -51,7 +51,7 @@ class Alternative:
 
 
 @dataclass(frozen=True)
-class Surface(Alternative):
+class AbsorberSurface(YieldAlternative):
     plate_emittance: float
     best_tilt_deg: int | None
     monthly_heat_gj: Array
@@ -91,8 +91,8 @@ class AnnualYield:
     best_by: str
     best_tilt_deg: BestTilts
     best_tilt_deg_by: dict[str, BestTilts]
-    adjusting: dict[str, Alternative]
-    surfaces: dict[str, Surface] = field(metadata=IF_PRESENT)
+    adjusting: dict[str, YieldAlternative]
+    surfaces: dict[str, AbsorberSurface] = field(metadata=IF_PRESENT)
     by_tilt: ByTilt
     warnings: list[str]
     assumptions: list[str]

@@ -5,7 +5,7 @@ import pandas as pd
 
 from analysis.uncertainty.measurement_function import Inputs
 from analysis.yearly.collectors import HourlyHeat, YearlyCollector
-from analysis.yearly.results import Alternative, BestTilts, ByTilt, Month, Surface
+from analysis.yearly.results import AbsorberSurface, BestTilts, ByTilt, Month, YieldAlternative
 from analysis.yearly.site_weather import YearlySite
 from model import annual
 from model.annual import SEASONS, TILTS_DEG, Criterion, Totals
@@ -62,11 +62,11 @@ class YearSimulation:
         (year,), seasonal, monthly = (totals.best_tilts_deg(criterion) for totals in scan.values())
         return BestTilts(year, dict(zip(SEASONS, seasonal, strict=True)), monthly)
 
-    def adjusting(self, scan: dict[str, Totals], criterion: Criterion) -> dict[str, Alternative]:
+    def adjusting(self, scan: dict[str, Totals], criterion: Criterion) -> dict[str, YieldAlternative]:
         sums = {name: totals.at_best(criterion) for name, totals in scan.items()}
         return {name: self._alternative(*pair, sums["fixed"][0]) for name, pair in sums.items()}
 
-    def surfaces(self, x: Inputs, own: dict[str, Totals], criterion: Criterion) -> dict[str, Surface]:
+    def surfaces(self, x: Inputs, own: dict[str, Totals], criterion: Criterion) -> dict[str, AbsorberSurface]:
         """The same collector with another emittance alone, each at its own best fixed tilt."""
         scans = {
             name: own if emittance == x["plate_emittance"] else self.at_every_tilt({**x, "plate_emittance": emittance})
@@ -76,7 +76,7 @@ class YearSimulation:
         surfaces = {}
         for name, scan in scans.items():
             (tilt_deg,) = scan["fixed"].best_tilts_deg(criterion)
-            surfaces[name] = Surface(
+            surfaces[name] = AbsorberSurface(
                 **vars(self._alternative(*scan["fixed"].at_best(criterion), normal_wh_m2)),
                 plate_emittance=SURFACE_EMITTANCES[name],
                 best_tilt_deg=tilt_deg,
@@ -102,8 +102,8 @@ class YearSimulation:
             months.append(Month(int(month), irradiation, absorbed_gj, heat.useful_heat_gj, heat.efficiency, pumped))
         return months
 
-    def _alternative(self, heat_wh_m2: float, irradiation_wh_m2: float, against_wh_m2: float) -> Alternative:
-        return Alternative(
+    def _alternative(self, heat_wh_m2: float, irradiation_wh_m2: float, against_wh_m2: float) -> YieldAlternative:
+        return YieldAlternative(
             float(heat_wh_m2 * self._gj_per_wh_m2),
             float(heat_wh_m2 / irradiation_wh_m2) if irradiation_wh_m2 else None,
             heat_wh_m2 / against_wh_m2 - 1 if against_wh_m2 else None,

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from daq.bench.numbers import Section
+from daq.bench.section import Section
 
 
 class AlarmSection(Section):

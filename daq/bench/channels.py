@@ -6,8 +6,9 @@ from typing import Annotated, Literal, Self, TypeAlias
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from daq.bench.correction import Correction
-from daq.bench.numbers import Number, Pair, Positive, Section, UncertaintyEntry, between, key_of
 from daq.bench.roles import ROLES, Role, is_irradiance, is_measured, is_temperature
+from daq.bench.section import Section, key_of
+from daq.bench.uncertain_numbers import Number, Pair, Positive, UncertaintyEntry, between
 from daq.common.errors import suggest
 from daq.common.units import UNITS, find_unit
 

@@ -1,10 +1,11 @@
-"""The bench file's [collector] and [fluid] sections."""
+"""The bench file's [collector] section, with its construction and its rating."""
 
 from typing import Annotated, Any, Literal, Self, TypeAlias
 
 from pydantic import Field, model_validator
 
-from daq.bench.numbers import Fraction, Number, Positive, Section, between
+from daq.bench.section import Section
+from daq.bench.uncertain_numbers import Fraction, Number, Positive, between
 from daq.common.errors import suggest
 from model.materials import MATERIALS
 

@@ -7,7 +7,8 @@ import numpy as np
 from numpy.polynomial.polynomial import polyval, polyvander
 from pydantic import Field, model_validator
 
-from daq.bench.numbers import Pair, Section
+from daq.bench.section import Section
+from daq.bench.uncertain_numbers import Pair
 from daq.common.arrays import covariance_root, is_covariance
 from model.base import Array, Mask
 

@@ -4,7 +4,8 @@ from typing import Annotated, Literal, Self, TypeAlias
 
 from pydantic import Field, model_validator
 
-from daq.bench.numbers import Pair, Section
+from daq.bench.section import Section
+from daq.bench.uncertain_numbers import Pair
 
 Scene: TypeAlias = Literal["sun", "paired", "shaded"]
 

@@ -4,7 +4,8 @@ from typing import Annotated, Self, TypeAlias
 
 from pydantic import AfterValidator, Field, model_validator
 
-from daq.bench.numbers import Pair, Section, UncertaintyEntry
+from daq.bench.section import Section
+from daq.bench.uncertain_numbers import Pair, UncertaintyEntry
 from model import fluids
 
 

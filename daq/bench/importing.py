@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 
 from pydantic import AfterValidator, BeforeValidator, TypeAdapter, ValidationError
 
-from daq.bench.numbers import Section
+from daq.bench.section import Section
 from daq.bench.site import ZoneName
 from daq.parsing.text import parse_duration_s, plain_digits
 from daq.parsing.timestamp_parsing import parse_timestamp

@@ -8,8 +8,9 @@ from dataclasses import dataclass, field
 from pkgutil import resolve_name
 from typing import Annotated, Any, TypeAlias
 
-from daq.bench import instruments, numbers
+from daq.bench import instruments
 from daq.bench.instruments import InstrumentSection
+from daq.bench.section import key_of
 from daq.translation.sentences import say
 
 # A class or a function, or its name as "module:name". A name is imported only when it is needed, so that reading a
@@ -73,7 +74,7 @@ def declare(instrument: InstrumentType) -> None:
 class _UnknownInstrument(InstrumentSection):
     """It words the errors of a section whose `driver` is missing or wrong."""
 
-    driver: Annotated[str, numbers.key_of(INSTRUMENT_TYPES)]
+    driver: Annotated[str, key_of(INSTRUMENT_TYPES)]
 
 
 def parse_instrument(table: Any) -> InstrumentSection:

@@ -6,7 +6,7 @@ from typing import Annotated, ClassVar, Literal, Self, TypeAlias
 from pydantic import Field, model_validator
 
 from daq.bench.channels import Channel
-from daq.bench.numbers import Section
+from daq.bench.section import Section
 
 Celsius: TypeAlias = Annotated[float, Field(ge=-40, le=200)]
 _REMOTE_OR_CABLE = "It is not in remote mode, or the cable is straight where it wants a null-modem one, or the reverse."

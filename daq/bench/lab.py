@@ -1,6 +1,6 @@
 """The bench file's [lab] section: who made the test, and for whom."""
 
-from daq.bench.numbers import Section
+from daq.bench.section import Section
 
 
 class LabSection(Section):

@@ -5,7 +5,7 @@ from typing import Annotated
 from pydantic import Field
 
 from daq.bench.instruments import Celsius
-from daq.bench.numbers import Section
+from daq.bench.section import Section
 
 
 class PlanSection(Section):

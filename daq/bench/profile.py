@@ -7,7 +7,7 @@ from typing import Annotated, Literal, TypeAlias
 
 from pydantic import Field
 
-from daq.bench.numbers import Section
+from daq.bench.section import Section
 
 Limit: TypeAlias = Annotated[float, Field(ge=0)] | None
 ProfileName: TypeAlias = Literal["iso9806", "en12975", "nbr15747", "ashrae93"]

@@ -15,10 +15,10 @@ from daq.bench.importing import ImportSection
 from daq.bench.instrument_types import INSTRUMENT_TYPES, parse_instrument
 from daq.bench.instruments import BathSection, InstrumentSection
 from daq.bench.lab import LabSection
-from daq.bench.numbers import Section
 from daq.bench.plan import PlanSection
 from daq.bench.profile import ProfileSection
 from daq.bench.roles import Role
+from daq.bench.section import Section
 from daq.bench.site import SiteSection
 from daq.common.errors import InputError, suggest
 from model import sky

@@ -5,7 +5,8 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
 
 from pydantic import AfterValidator
 
-from daq.bench.numbers import Number, Section, between
+from daq.bench.section import Section
+from daq.bench.uncertain_numbers import Number, between
 from daq.common.errors import suggest
 
 

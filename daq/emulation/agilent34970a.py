@@ -1,4 +1,4 @@
-"""A stateful 34970A, 34972A or DAQ970A, traps included. It knows the commands of a timed scan."""
+"""An emulated 34970A, 34972A or DAQ970A, with the real ones' misleading defaults. It knows a timed scan's commands."""
 
 import math
 import random
@@ -17,7 +17,7 @@ from daq.emulation.gpib_adapter import behind_gpib_adapter
 from daq.emulation.interface import Emulator, EmulatorContext
 from daq.emulation.logger_channel import MAINS_HZ, THERMOMETERS, MeterChannel
 from daq.emulation.logger_settings import CHANNEL_SETTINGS, SCAN_SETTINGS, one_of
-from daq.emulation.rig import Terminal
+from daq.emulation.rig import WiredSensor
 from daq.emulation.scpi import Handler, Interpreter, ScpiError, argument, block, keyword, number
 from daq.sensors.signals import VOLTAGE_RANGES_V
 
@@ -47,7 +47,7 @@ class Emulated34970A:
     def __init__(
         self,
         clock: Clock,
-        terminals: dict[int, Terminal],
+        terminals: dict[int, WiredSensor],
         serial: bool = False,
         model: str = "34970a",
         memory_readings: int | None = None,
@@ -322,7 +322,7 @@ def emulate(settings: LoggerSection, context: EmulatorContext) -> Emulator:
     return Emulator(execute, b"\r\n" if context.on_serial_line else b"\n", device=logger)
 
 
-def _card_for(terminals: dict[int, Terminal], slot: int) -> str | None:
+def _card_for(terminals: dict[int, WiredSensor], slot: int) -> str | None:
     """The commonest card that can measure what is wired to the slot."""
     wired = {address % 100: terminal.signal for address, terminal in terminals.items() if address // 100 == slot}
     able = (

@@ -15,7 +15,7 @@ from daq.common.clock import Clock, EmulatedClock, SystemClock
 from daq.common.errors import InputError, suggest
 from daq.drivers.connections import InstrumentConnections
 from daq.emulation.interface import Emulator, EmulatorContext
-from daq.emulation.rig import Rig, Terminal, start_for
+from daq.emulation.rig import Rig, WiredSensor, start_for
 from daq.emulation.server import Execute, serve_socket, serve_terminal
 
 _PSEUDO_TERMINAL_KEYS = {"parity": "none", "data_bits": 8}  # it takes no other
@@ -101,7 +101,7 @@ class EmulatedBench:
                 return
             logger.take_reading()
 
-    def _under_our_sun(self, terminal: Terminal) -> Terminal:
+    def _under_our_sun(self, terminal: WiredSensor) -> WiredSensor:
         return replace(terminal, read=lambda time_s: terminal.read(time_s + self._sun_lead_s))
 
     def _sun_s(self) -> float:

@@ -6,7 +6,7 @@ from typing import Any
 
 from daq.bench import Channel
 from daq.common.clock import Clock
-from daq.emulation.rig import Terminal
+from daq.emulation.rig import WiredSensor
 from daq.emulation.server import Execute, Split, split_lines
 
 
@@ -17,7 +17,7 @@ class EmulatorContext:
     clock: Clock
     channels: Mapping[str, Channel]  # on this instrument, by name
     read: Callable[[str], float]  # what a channel's sensor puts out now, with its noise and its errors
-    terminals: dict[int, Terminal]  # for a logger: the same by address, at any time
+    terminals: dict[int, WiredSensor]  # for a logger: the same by address, at any time
     on_serial_line: bool  # else it is on a socket
     setpoint_c: float  # for a bath: the inlet temperature at the start
     read_bath_c: Callable[[], float]

@@ -5,7 +5,7 @@ import random
 from dataclasses import dataclass
 
 from daq.data.recording import OVERLOAD
-from daq.emulation.rig import Terminal
+from daq.emulation.rig import WiredSensor
 from daq.sensors.signals import TOTALIZER_WRAP
 
 TERMINAL_BLOCK_C = 27.0
@@ -46,7 +46,7 @@ class MeterChannel:
     def duration_s(self) -> float:
         return {"frequency": 0.4, "totalizer": 0.01}.get(self.function, 2 * self.nplc / MAINS_HZ + 0.01)
 
-    def read(self, terminal: Terminal | None, time_s: float, rng: random.Random) -> float:
+    def read(self, terminal: WiredSensor | None, time_s: float, rng: random.Random) -> float:
         """A terminal of None is an open input."""
         is_pulses = terminal is not None and terminal.signal.function in ("frequency", "totalizer")
         if self.function in ("frequency", "totalizer"):
@@ -73,7 +73,7 @@ class MeterChannel:
         junction_c = TERMINAL_BLOCK_C if self.junction == "INT" else self.fixed_junction_c
         return self._in_unit(junction_c + volts / _SEEBECK_V_K[self.thermocouple_type])
 
-    def _read_resistance(self, terminal: Terminal | None, time_s: float) -> float:
+    def _read_resistance(self, terminal: WiredSensor | None, time_s: float) -> float:
         """A straight line and a beta curve, which are enough to make a wrong nominal resistance show."""
         if terminal is None or terminal.signal.function != self.function or self.four_wire > terminal.signal.four_wire:
             return OVERLOAD

@@ -10,8 +10,8 @@ from functools import partial
 import numpy as np
 
 from daq.bench import Bench, ErrorTerm
-from daq.bench.numbers import DIVISORS
 from daq.bench.roles import ROLES, Role, is_temperature
+from daq.bench.uncertain_numbers import DIVISORS
 from daq.common.units import find_unit
 from daq.emulation.collector import EmulatedCollector
 from daq.emulation.weather import CorrelatedNoise, Weather
@@ -30,7 +30,7 @@ _RAMP_S = 120.0  # between a calibration scene's levels
 
 
 @dataclass(frozen=True)
-class Terminal:
+class WiredSensor:
     """What is wired to one channel of a logger."""
 
     signal: Signal
@@ -90,9 +90,9 @@ class Rig:
             sentences.append(say("It was shaded from minute {start:g} to {end:g}.", start=shade[0], end=shade[1]))
         return joined(" ", sentences)
 
-    def terminals(self, instrument: str) -> dict[int, Terminal]:
+    def terminals(self, instrument: str) -> dict[int, WiredSensor]:
         return {
-            channel.address: Terminal(signal, partial(self.signal, name))
+            channel.address: WiredSensor(signal, partial(self.signal, name))
             for name, channel in self._bench.channels.items()
             if channel.instrument == instrument and channel.address and (signal := signal_of(channel))
         }

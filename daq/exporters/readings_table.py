@@ -19,7 +19,7 @@ from daq.data.column_matching import find_column
 from daq.data.column_titles import CONVERTED, EMULATED, UTC_OFFSET, title_of
 from daq.data.converted import convert_readings, physical_unit
 from daq.data.recording import Recording
-from daq.importers.export_detection import EXPORTED, MARKED
+from daq.importers.own_exports import EXPORTED, MARKED
 from daq.importers.vendors import usb_stick
 from daq.importers.workbook import EXPORTED_SHEET, SHEET_ROWS
 from daq.run.file import is_database

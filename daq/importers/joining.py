@@ -11,7 +11,7 @@ import numpy as np
 from daq.bench.importing import option
 from daq.common.errors import InputError
 from daq.data.recording import Column, Recording
-from daq.importers.export_detection import EXPORTED, MARKED, PLAIN, RAW, ZONED
+from daq.importers.own_exports import EXPORTED, MARKED, PLAIN, RAW, ZONED
 from daq.importers.row_order import in_order, usual_interval_s
 from daq.parsing.text import fold
 from daq.translation.sentences import say

@@ -13,9 +13,9 @@ from daq.common.errors import InputError
 from daq.common.units import find_unit
 from daq.data.column_matching import find_column
 from daq.data.recording import Recording
-from daq.importers.export_detection import MARKED, PLAIN, RAW, ZONED, settle_conversion
 from daq.importers.imported_run import restore
 from daq.importers.joining import join
+from daq.importers.own_exports import MARKED, PLAIN, RAW, ZONED, settle_conversion
 from daq.importers.timed_tables import read_readings, zone_of
 from daq.importers.timeline import localise
 from daq.importers.vendors import usb_stick

@@ -15,7 +15,7 @@ from daq.common.errors import InputError, suggest
 from daq.data.column_titles import names_a_date, names_a_time
 from daq.importers.layout import Layout
 from daq.parsing.text import fold, words
-from daq.parsing.timestamp_parsing import lost_its_hour, parse_timestamp, read_head, read_tail
+from daq.parsing.timestamp_parsing import lost_its_hour, parse_date_and_hour, parse_minutes_and_zone, parse_timestamp
 from model.base import Array
 
 # The columns of an array of stamps. The first three are the days since 1970, under each order of a date.
@@ -79,8 +79,8 @@ def parse_timestamps(cells: pd.Series, order: str | None) -> Array:
     letters = _letters(texts)
     positions = np.arange(letters.shape[1], dtype=np.uint8)
     colons = (letters == ord(":")).argmax(axis=1).astype(np.uint8)[:, None]
-    heads = _each_distinct(letters * (positions < colons), lambda text: read_head(text, order))
-    tails = _each_distinct(letters * (positions > colons), read_tail)
+    heads = _each_distinct(letters * (positions < colons), lambda text: parse_date_and_hour(text, order))
+    tails = _each_distinct(letters * (positions > colons), parse_minutes_and_zone)
     hours = np.where(np.isnan(tails[:, 1]), heads[:, 3], heads[:, 3] % 12 + tails[:, 1])
     stamps = np.column_stack([heads[:, DAYS], 3600 * hours + tails[:, 0], tails[:, 2]])
     unusual = np.flatnonzero(np.isnan(stamps[:, CLOCK]))

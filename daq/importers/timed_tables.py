@@ -9,8 +9,8 @@ from daq.common.progress import stage
 from daq.data.column_titles import CONVERTED, EMULATED, UTC_OFFSET, column_titled
 from daq.data.recording import Recording
 from daq.importers.column_reader import ColumnReader
-from daq.importers.export_detection import form_of
 from daq.importers.open_table import open_table
+from daq.importers.own_exports import form_of
 from daq.importers.row_order import in_order, usual_interval_s
 from daq.importers.text_source import file_hash
 from daq.importers.timeline import Timeline, localise

@@ -37,7 +37,7 @@ _WITH_H = re.compile(r"(?<![\d.,])(\d\d?) ?h ?(?:(\d\d)(?:min|m)?(?:(\d\d)s?)?)?
 _CLOCK_FIRST = re.compile(r"(\d\d?:[\d:.,]+(?: ?[ap]m)?) +(\d+[-/.]\w+[-/.]\d+)", re.IGNORECASE)
 
 
-class Head(NamedTuple):
+class DateAndHour(NamedTuple):
     """Days since 1970 under each of the DATE_ORDERS, and the hour. NaN is absent or impossible."""
 
     day_first: float
@@ -46,7 +46,7 @@ class Head(NamedTuple):
     hour: float
 
 
-class Tail(NamedTuple):
+class MinutesAndZone(NamedTuple):
     seconds: float  # past the hour
     half_day_h: float  # 0 for AM and 12 for PM
     offset_s: float  # from UTC
@@ -69,8 +69,8 @@ class ParsedTimestamp(NamedTuple):
         return [(_EPOCH + timedelta(day, clock_s)).replace(tzinfo=zone) for day in days]
 
 
-NO_HEAD = Head(*_NO_DATE, math.nan)
-NO_TAIL = Tail(*_NO_DATE)
+NO_DATE_AND_HOUR = DateAndHour(*_NO_DATE, math.nan)
+NO_MINUTES = MinutesAndZone(*_NO_DATE)
 
 
 def parse_timestamp(text: str, order: str | None = None) -> ParsedTimestamp | None:
@@ -79,7 +79,7 @@ def parse_timestamp(text: str, order: str | None = None) -> ParsedTimestamp | No
     if not colon:
         stamp = ParsedTimestamp(read_date(before, order), math.nan, math.nan)
         return stamp if stamp.dated else None
-    head, tail = read_head(before, order), read_tail(after)
+    head, tail = parse_date_and_hour(before, order), parse_minutes_and_zone(after)
     hour = head.hour if math.isnan(tail.half_day_h) else head.hour % 12 + tail.half_day_h
     clock_s = 3600 * hour + tail.seconds
     return None if math.isnan(clock_s) else ParsedTimestamp(head[:3], clock_s, tail.offset_s)
@@ -100,26 +100,26 @@ def lost_its_hour(text: str) -> bool:
     return bool(_MINUTES_ONLY.fullmatch(text.strip()))
 
 
-def read_head(text: str, order: str | None) -> Head:
+def parse_date_and_hour(text: str, order: str | None) -> DateAndHour:
     found = _HEAD.fullmatch(text.strip())
     if not found:
-        return NO_HEAD
+        return NO_DATE_AND_HOUR
     days = read_date(found[1], order) if found[1] else _NO_DATE
     if found[1] and (all(map(math.isnan, days)) or int(found[2]) > 24):
-        return NO_HEAD
-    return Head(*days, int(found[2]))
+        return NO_DATE_AND_HOUR
+    return DateAndHour(*days, int(found[2]))
 
 
-def read_tail(text: str) -> Tail:
+def parse_minutes_and_zone(text: str) -> MinutesAndZone:
     found = _TAIL.fullmatch(text.strip())
     if not found:
-        return NO_TAIL
+        return NO_MINUTES
     minute, second, fraction, ms, half, utc, sign, offset_h, offset_min = found.groups()
     seconds = 60 * int(minute) + float(f"{second or 0}.{fraction or 0}") + int(ms or 0) / 1000
     offset_s = 0 if utc else math.nan
     if sign:
         offset_s = int(f"{sign}1") * (3600 * int(offset_h) + 60 * int(offset_min or 0))
-    return Tail(seconds, 12 * (half in "pP") if half else math.nan, offset_s)
+    return MinutesAndZone(seconds, 12 * (half in "pP") if half else math.nan, offset_s)
 
 
 @lru_cache(maxsize=4096)

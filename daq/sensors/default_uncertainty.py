@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 
 from daq.bench import Bench, Channel, ErrorTerm
 from daq.bench.instrument_types import INSTRUMENT_TYPES, DataSheet, load
-from daq.bench.numbers import Origin, error_limit, error_terms
 from daq.bench.roles import ROLES, ErrorLimit
+from daq.bench.uncertain_numbers import Origin, error_limit, error_terms
 from daq.sensors.signals import to_role_unit, transfer_of
 from daq.translation.sentences import joined, say
 

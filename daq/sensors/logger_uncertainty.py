@@ -6,7 +6,7 @@ docs/uncertainty.md gives the figures' sources, and marks those that could not b
 from dataclasses import replace
 
 from daq.bench import Channel, ErrorTerm
-from daq.bench.numbers import error_limit
+from daq.bench.uncertain_numbers import error_limit
 from daq.sensors.signals import signal_of, to_role_unit, transfer_of
 from daq.translation.sentences import say
 

@@ -6,11 +6,11 @@ from typing import Any
 
 from daq.common.errors import InputError, suggest
 from daq.translation.catalogue import LOCALES, SOURCE_LOCALE, catalogue_path, translations
-from daq.translation.sentences import Digits, Sentence
+from daq.translation.sentences import FormattedNumbers, Sentence
 
 
 class Language(Formatter):
-    """Call it on any text. What is no `Sentence` or `Digits` is a user's, and comes back as it is."""
+    """Call it on any text. What is no `Sentence` or `FormattedNumbers` is a user's, and comes back as it is."""
 
     def __init__(self, code: str) -> None:
         if code not in LOCALES:
@@ -27,7 +27,7 @@ class Language(Formatter):
     def __call__(self, text: str) -> str:
         if isinstance(text, Sentence):
             return self.vformat(self._templates.get(text.template, text.template), (), text.values)
-        return self.digits(text) if isinstance(text, Digits) else text
+        return self.digits(text) if isinstance(text, FormattedNumbers) else text
 
     def digits(self, text: str) -> str:
         """Babel's `format_decimal` is not used, as the numbers are already rounded to their uncertainty."""

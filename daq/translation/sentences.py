@@ -36,7 +36,7 @@ def joined(separator: str, parts: Iterable[Any]) -> str:
     return Sentence(separator.join(f"{{{name}}}" for name in values), values)
 
 
-class Digits(str):
+class FormattedNumbers(str):
     """Numbers and units already set as text. Another language changes only their decimal mark."""
 
 

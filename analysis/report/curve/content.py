@@ -21,7 +21,7 @@ from analysis.report.labels import (
 from analysis.report.sections import number
 from analysis.results.quantity import Quantity, significant
 from daq.translation.language import Language
-from daq.translation.sentences import Digits, joined, say
+from daq.translation.sentences import FormattedNumbers, joined, say
 
 _MOST_ROWS = 60
 
@@ -86,7 +86,7 @@ def _derived(document: Document, result: Curve) -> None:
     for key, part in (("useful_w_m2", "w_m2"), ("useful_power_w", "w")):
         rows = [
             (
-                Digits(f"{row.excess_k:g}{' *' * row.extrapolated}"),
+                FormattedNumbers(f"{row.excess_k:g}{' *' * row.extrapolated}"),
                 *(quantity_text(key, q) for q in getattr(row, part).values()),
             )
             for row in result.power_table
@@ -124,7 +124,12 @@ def _level_table(document: Document, levels: list[Level]) -> None:
         return joined(": ", (word(verdict.result), verdict.difference.text(scale=100))) if verdict else "–"
 
     rows = (
-        (Digits(f"{lv.inlet_c:.1f} °C"), str(lv.points), lv.measured.percent(), *(cell(lv, name) for name in names))
+        (
+            FormattedNumbers(f"{lv.inlet_c:.1f} °C"),
+            str(lv.points),
+            lv.measured.percent(),
+            *(cell(lv, name) for name in names),
+        )
         for lv in levels
     )
     titles = (say("Inlet"), say("Points"), say("Measured"), *(efficiency_title(name) for name in names))
@@ -252,7 +257,9 @@ def _method(document: Document, result: Curve) -> None:
             )
         )
         with document.details(say("The limits in force")):
-            document.paragraph(Digits("; ".join(f"{key} = {limit:g}" for key, limit in result.profile.limits.items())))
+            document.paragraph(
+                FormattedNumbers("; ".join(f"{key} = {limit:g}" for key, limit in result.profile.limits.items()))
+            )
     weighted = settings.weighted and result.goodness.chi_squared is not None
     document.paragraph(
         say(

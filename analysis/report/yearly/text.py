@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from analysis.report.sections import number
 from analysis.results.quantity import Quantity, significant
-from analysis.yearly.results import Alternative, AnnualYield
-from daq.translation.sentences import Digits, say
+from analysis.yearly.results import AnnualYield, YieldAlternative
+from daq.translation.sentences import FormattedNumbers, say
 
 MONTHS = (
     say("Jan"),
@@ -124,7 +124,7 @@ def _tilts(result: AnnualYield) -> TextTable:
     return TextTable((say("Best tilt"), *(CRITERIA[name] for name in result.best_tilt_deg_by)), rows)
 
 
-def _outcome(choice: Alternative) -> tuple[str, str, str]:
+def _outcome(choice: YieldAlternative) -> tuple[str, str, str]:
     return significant(choice.useful_heat_gj, 3), _percent(choice.efficiency), _percent(choice.gain)
 
 
@@ -140,4 +140,4 @@ def _text(quantity: Quantity, unit: str, scale: float = 1.0, digits: int = 3) ->
     """An estimate bears few digits, so an uncertainty too small to show in them is left to results.json."""
     if 0.005 * quantity.value < quantity.U:
         return quantity.text(unit, scale)
-    return Digits(f"{significant(scale * quantity.value, digits)} {unit}")
+    return FormattedNumbers(f"{significant(scale * quantity.value, digits)} {unit}")

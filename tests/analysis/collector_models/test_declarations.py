@@ -113,8 +113,31 @@ def test_a_new_top_loss_also_gives_the_stagnation_and_the_result_from_the_plate(
     assert "Toy collector, from plate" in Path("out/report.html").read_text(encoding="utf-8")
 
 
+def test_a_model_that_needs_another_channel_runs_only_on_a_test(refused):
+    declare(replace(TOY, key="other", title_in_text="the other", required_inputs=("ambient", "cover")))
+    bench = plain_bench(extra='t_c = { role = "cover", unit = "C" }')
+    assert "other" in analyze_table(steady_table(t_c=30.0), bench).verdicts
+    assert set(heliobench.model(bench, **POINT).left_out) == {"empirical", "resistance"}
+    assert "The forecast leaves out the other" in " ".join(heliobench.budget(bench).assumptions)
+    assert "needs readings of cover" in refused("annual", "belo-horizonte", "--model", "other")
+
+
+def test_a_sweep_of_an_input_that_only_it_uses_is_not_called_useless():
+    def warnings():
+        return " ".join(heliobench.model(bench, **POINT, sweep="depth_mm=50:90:3").warnings)
+
+    bench = shipped_bench("calibrated", ("edge_insulation_mm", "# edge_insulation_mm"))
+    assert "changes nothing" in warnings()
+    declare(
+        replace(TOY, key="deep", required_inputs=("depth_mm",), function=lambda _, x: {"useful_w_m2": x["depth_mm"]})
+    )
+    assert "changes nothing" not in warnings()
+
+
 def test_a_slip_in_a_declaration_is_named():
     with pytest.raises(ValueError, match="'toy' is declared twice"):
         declare(replace(TOY))
     with pytest.raises(ValueError, match="requires air, which is no role"):
         replace(TOY, required_inputs=("air",))
+    with pytest.raises(ValueError, match="reads ambient and wind"):
+        replace(TOY, function=MODELS["empirical"].function)

@@ -12,7 +12,7 @@ import heliobench
 from daq.bench import parse_bench
 from daq.bench.instrument_types import INSTRUMENT_TYPES, DataSheet, InstrumentType, declare, load, parse_instrument
 from daq.bench.instruments import InstrumentSection
-from daq.bench.numbers import error_limit
+from daq.bench.uncertain_numbers import error_limit
 from daq.drivers.text_port import TextPort
 from daq.emulation.interface import Emulator
 from daq.run.file import read_run

@@ -14,7 +14,7 @@ from daq.bench import Channel
 from daq.common.clock import EmulatedClock, SystemClock
 from daq.drivers.agilent34970a import Agilent34970A, Reading
 from daq.emulation.agilent34970a import Emulated34970A
-from daq.emulation.rig import Terminal
+from daq.emulation.rig import WiredSensor
 from daq.emulation.server import serve_socket, serve_terminal
 from daq.recorder.readers.scan_assembly import ScanAssembler
 from daq.run.file import read_run
@@ -33,9 +33,9 @@ t_in = {{ role = "inlet", instrument = "logger", address = 101, sensor = "thermo
 flow = {{ role = "flow", instrument = "logger", address = 110, sensor = "frequency", pulses_per_litre = 450 }}
 """
 WIRED = {
-    101: Terminal(Signal("thermocouple", "C", "K"), lambda _: 40.0),
-    105: Terminal(Signal("voltage", "V"), lambda _: 0.009),
-    110: Terminal(Signal("frequency", "Hz"), lambda _: 9.0),
+    101: WiredSensor(Signal("thermocouple", "C", "K"), lambda _: 40.0),
+    105: WiredSensor(Signal("voltage", "V"), lambda _: 0.009),
+    110: WiredSensor(Signal("frequency", "Hz"), lambda _: 9.0),
 }
 
 

@@ -4,7 +4,7 @@ import pytest
 
 from daq.common.clock import EmulatedClock
 from daq.emulation.agilent34970a import Emulated34970A
-from daq.emulation.rig import Terminal
+from daq.emulation.rig import WiredSensor
 from daq.sensors.signals import Signal
 
 
@@ -12,9 +12,9 @@ class Panel:
     def __init__(self):
         self.clock = EmulatedClock(0)
         wired = {
-            101: Terminal(Signal("thermocouple", "C", "K"), lambda _: 40.0),
-            102: Terminal(Signal("thermocouple", "C", "K"), lambda _: 50.0),
-            110: Terminal(Signal("frequency", "Hz"), lambda _: 9.0),
+            101: WiredSensor(Signal("thermocouple", "C", "K"), lambda _: 40.0),
+            102: WiredSensor(Signal("thermocouple", "C", "K"), lambda _: 50.0),
+            110: WiredSensor(Signal("frequency", "Hz"), lambda _: 9.0),
         }
         self.send = Emulated34970A(self.clock, wired).execute
 

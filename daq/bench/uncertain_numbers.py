@@ -1,15 +1,13 @@
 """Numbers and uncertainty entries, as every section of the bench file writes them."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal, Self, TypeAlias
 
 import numpy as np
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
-from pydantic_core import PydanticKnownError
+from pydantic import AfterValidator, Field, model_validator
 
-from daq.common.errors import suggest
+from daq.bench.section import Section
 from daq.translation.sentences import say
 from model.base import Values
 
@@ -22,21 +20,6 @@ _SIZES = ("standard", "standard_pct", "half_width", "half_width_pct", "expanded"
 
 Size: TypeAlias = Annotated[float, Field(ge=0)] | None
 Pair: TypeAlias = Annotated[list[float], Field(min_length=2, max_length=2)]
-
-
-class Section(BaseModel):
-    """A table of the bench file. It takes no unknown key, and no text in place of a number."""
-
-    model_config = ConfigDict(strict=True, frozen=True, allow_inf_nan=False)
-
-    @model_validator(mode="before")
-    @classmethod
-    def _know_every_key(cls, table: Any) -> Any:
-        known = [field.alias or name for name, field in cls.model_fields.items()]
-        for key in table if isinstance(table, dict) else ():
-            if key not in known:
-                raise ValueError(f"unknown key '{key}'. {suggest(key, known)}")
-        return table
 
 
 @dataclass(frozen=True)
@@ -140,17 +123,6 @@ class Number(UncertaintyKeys):
 
 def error_terms(spreads: list[UncertaintyEntry]) -> list[ErrorTerm]:
     return [term for spread in spreads if (term := spread.error_term())]
-
-
-def key_of(table: Mapping[str, object]) -> BeforeValidator:
-    """As a Literal of the table's keys, but it looks at the table each time, so that declarations can add to it."""
-
-    def check(given: object) -> object:
-        if not (isinstance(given, str) and given in table):
-            raise PydanticKnownError("literal_error", {"expected": ", ".join(table)})
-        return given
-
-    return BeforeValidator(check)
 
 
 def between(low: float, high: float) -> AfterValidator:

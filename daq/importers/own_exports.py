@@ -1,4 +1,4 @@
-"""Detects whether a table holds raw readings, or values that `export` has already converted.
+"""Detects whether a table holds raw readings, or values that heliobench's `export` has already converted.
 
 A plain CSV export has no mark of its own. What shows it is the form of its times, and the size of its numbers.
 """
