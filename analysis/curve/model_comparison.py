@@ -5,12 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis.collector_models.collector_model import CollectorModel
-from analysis.collector_models.declarations import (
-    EMPIRICAL,
-    MODELS,
-    assumptions_of,
-    runnable_models,
-)
+from analysis.collector_models.declarations import EMPIRICAL, MODELS, assumptions_of, runnable_models
 from analysis.collector_models.valid_range import TYPICAL_CAPACITY_J_M2K, outside_range
 from analysis.curve.construction_fit import FittedModel, fit_construction, keys_to_fit
 from analysis.curve.derived import Band

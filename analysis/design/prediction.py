@@ -9,12 +9,7 @@ from typing import Any
 import numpy as np
 
 from analysis.collector_models.collector_model import CollectorModel
-from analysis.collector_models.declarations import (
-    MODELS,
-    assumptions_of,
-    by_preference,
-    predictive_models,
-)
+from analysis.collector_models.declarations import MODELS, assumptions_of, by_preference, predictive_models
 from analysis.collector_models.hottel_whillier import optics_of
 from analysis.collector_models.valid_range import outside_range
 from analysis.design import characteristic_curves
@@ -97,11 +92,12 @@ def predict(
     for name, value in given.items():
         inputs.values[VARIABLES[name].input] = VARIABLES[name].checked(value)
     x, sources = inputs.values, inputs.sources
-    missing = {model.key: "; ".join(model.missing_inputs(bench, x)) for model in predictive_models()}
-    models = [model for model in predictive_models() if not missing[model.key]]
+    candidates = predictive_models()
+    left_out = {model.key: "; ".join(missing) for model in candidates if (missing := model.missing_inputs(bench, x))}
+    models = [model for model in candidates if model.key not in left_out]
     if not models:
         raise InputError(
-            f"The models cannot run, as {bench.label} lacks {missing[by_preference(predictive_models())[0].key]}. "
+            f"The models cannot run, as {bench.label} lacks {left_out[by_preference(candidates)[0].key]}. "
             "'heliobench init' writes an example."
         )
     at_point = {model.key: quantities_of(partial(_results, bench, model), x, sources, read) for model in models}
@@ -118,7 +114,7 @@ def predict(
         curve={name: curve for name, curve in curves.items() if curve},
         tau_alpha=characteristic_curves.tau_alpha(bench, x),
         sweep=Sweep(swept, steps, **_as_fields(along)) if swept else None,
-        left_out={name: inputs for name, inputs in missing.items() if inputs},
+        left_out=left_out,
         warnings=_warnings(bench, models, x, swept, steps) + _sweep_warnings(bench, swept, along),
         assumptions=inputs.assumptions + notes + assumptions_of(models, bench, {*x, _input_of(swept)}),
         exact=[*inputs.exact(read), "the operating point", "the models' own correlations"],

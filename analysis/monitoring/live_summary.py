@@ -7,9 +7,7 @@ from datetime import datetime
 import numpy as np
 import pandas as pd
 
-from analysis.collector_models.declarations import (
-    MODELS,
-)
+from analysis.collector_models.declarations import MODELS
 from analysis.measurement.sunlight import DIM_W_M2
 from analysis.monitoring.live_run import LiveRun
 from analysis.results.quantity import Quantity

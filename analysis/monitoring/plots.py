@@ -4,9 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.collector_models.declarations import (
-    runnable_models,
-)
+from analysis.collector_models.declarations import runnable_models
 from analysis.measurement.heat_balance import heat_balance
 from analysis.measurement.inputs import InputSet
 from analysis.measurement.sunlight import DIM_W_M2

@@ -5,9 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from analysis.collector_models.declarations import (
-    runnable_models,
-)
+from analysis.collector_models.declarations import runnable_models
 from analysis.measurement.heat_balance import heat_balance
 from analysis.measurement.inputs import InputSet
 from analysis.selection.samples import HEAT_BALANCE_ROLES

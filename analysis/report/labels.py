@@ -1,8 +1,6 @@
 """The words and units under which results are printed, on the terminal and in reports."""
 
-from analysis.collector_models.declarations import (
-    MODELS,
-)
+from analysis.collector_models.declarations import MODELS
 from analysis.results.quantity import Quantity
 from daq.bench.roles import ROLES
 from daq.translation.sentences import say

@@ -6,9 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from analysis.collector_models.declarations import (
-    MODELS,
-)
+from analysis.collector_models.declarations import MODELS
 from analysis.measurement.manual_flow import readings_for
 from analysis.planning.advice import Action, rank_actions
 from analysis.planning.forecast import OperatingPoint

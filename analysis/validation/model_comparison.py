@@ -7,10 +7,7 @@ import numpy as np
 import pandas as pd
 
 from analysis.collector_models.collector_model import CollectorModel
-from analysis.collector_models.declarations import (
-    MODELS,
-    assumptions_of,
-)
+from analysis.collector_models.declarations import MODELS, assumptions_of
 from analysis.collector_models.hottel_whillier import HottelWhillierBliss
 from analysis.collector_models.valid_range import outside_range
 from analysis.fitting.polynomial import fit_polynomial
@@ -72,10 +69,11 @@ class ModelComparison:
         self.efficiency["fitted"] = self.budgets["fitted"].quantity
 
     def add_model(self, model: CollectorModel) -> None:
+        first_steady_model = model.predicts_outlet and not any(MODELS[key].predicts_outlet for key in self.verdicts)
         results = self._compare(model)
         if not results:
             return
-        if model.predicts_outlet and sum(MODELS[key].predicts_outlet for key in self.verdicts) == 1:
+        if first_steady_model:
             self._warnings += result_warnings.steady_state_warnings(self._x, self.mean)
         if len(results) > 1:
             self.models[model.key] = self._means(results)

@@ -3,9 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from analysis.collector_models.declarations import (
-    MODELS,
-)
+from analysis.collector_models.declarations import MODELS
 from analysis.results.quantity import Quantity, significant
 from analysis.uncertainty.gum import SCATTER, Budget
 from daq.common.errors import InputError

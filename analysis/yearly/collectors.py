@@ -7,12 +7,7 @@ from typing import Protocol, cast
 import numpy as np
 
 from analysis.collector_models.collector_model import CollectorModel
-from analysis.collector_models.declarations import (
-    EMPIRICAL,
-    MODELS,
-    RATING,
-    by_preference,
-)
+from analysis.collector_models.declarations import EMPIRICAL, MODELS, RATING, by_preference
 from analysis.collector_models.hottel_whillier import optics_of
 from analysis.collector_models.rated_power import rated_modifier
 from analysis.design.service_limits import service_warnings
@@ -61,10 +56,8 @@ class ModelledCollector:
         # A merged copy would read every input, and each would then be differentiated and listed.
         at = ChainMap(hourly, cast("dict[str, Values]", x))
         if (solver := self.model.plate_solver) is None:
-            useful_w_m2 = self.model.function(self.bench, at.new_child({"incidence_deg": light.incidence_deg}))[
-                "useful_w_m2"
-            ]
-            return HourlyHeat(pumped_w_m2(useful_w_m2, hourly["irradiance"]), None, {})
+            results = self.model.function(self.bench, at.new_child({"incidence_deg": light.incidence_deg}))
+            return HourlyHeat(pumped_w_m2(results["useful_w_m2"], hourly["irradiance"]), None, {})
         state = solver.solve(self.bench, at, light=light, tolerance_k=tolerance_k)
         return HourlyHeat(pumped_w_m2(state.useful_w_m2, hourly["irradiance"]), state.absorbed_w_m2, state.limits)
 
@@ -115,11 +108,11 @@ class RatedCollector:
 def from_bench(bench: Bench, inputs: InputSet, wanted: str | None, has_wind: bool) -> YearlyCollector:
     """By the model `wanted`, or else by the first that can run."""
     choices = [model.key for model in by_preference(MODELS.values()) if not model.roles_from_a_test or model is RATING]
-    if wanted in MODELS and wanted not in choices:
+    if wanted is not None and wanted not in MODELS:
+        raise InputError(f"There is no model '{wanted}'. {suggest(wanted, choices)}")
+    if wanted is not None and wanted not in choices:
         roles = ", ".join(MODELS[wanted].roles_from_a_test)
         raise InputError(f"The model '{wanted}' needs readings of {roles}, which a year lacks. Choose another --model.")
-    if wanted is not None and wanted not in choices:
-        raise InputError(f"There is no model '{wanted}'. {suggest(wanted, choices)}")
     missing = {key: _missing_inputs(bench, MODELS[key], has_wind) for key in choices}
     key = wanted or next((key for key in choices if not missing[key]), None)
     if key is None:

@@ -12,6 +12,11 @@ from daq.bench.uncertain_numbers import Number, Pair, Positive, UncertaintyEntry
 from daq.common.errors import suggest
 from daq.common.units import UNITS, find_unit
 
+
+def _is_flow_or_wind(role: Role) -> bool:
+    return role in ("flow", "wind")
+
+
 _PULSES = ("pulses_per_litre", "m_s_per_hz", "offset_m_s")
 # For each sensor: whether it can fill a role, and the keys that belong to it.
 _SENSORS: dict[str, tuple[Callable[[Role], bool], tuple[str, ...]]] = {
@@ -19,14 +24,14 @@ _SENSORS: dict[str, tuple[Callable[[Role], bool], tuple[str, ...]]] = {
     "rtd": (is_temperature, ("r0_ohm", "wires", "class")),
     "thermistor": (is_temperature, ("r25_ohm",)),
     "pyranometer": (is_irradiance, ("sensitivity_uv_per_w_m2", "model", "class")),
-    "frequency": (lambda role: role in ("flow", "wind"), _PULSES),
-    "totalizer": (lambda role: role in ("flow", "wind"), _PULSES),
+    "frequency": (_is_flow_or_wind, _PULSES),
+    "totalizer": (_is_flow_or_wind, _PULSES),
     "voltage": (is_measured, ("signal_v", "span", "span_unit")),
     "current": (is_measured, ("signal_ma", "shunt_ohm", "span", "span_unit")),
     "register": (is_measured, ("function", "data_type", "word_order", "scale")),
     "serial": (is_measured, ()),
     "bath": (lambda role: role == "inlet", ()),
-    "fixed": (lambda role: role in ("flow", "wind"), ("value",)),
+    "fixed": (_is_flow_or_wind, ("value",)),
     "manual": (lambda role: role == "flow", ()),
 }
 _CLASSES = {
@@ -80,7 +85,8 @@ class Channel(Section):
     @model_validator(mode="after")
     def _suit_the_sensor(self) -> Self:
         can_fill, keys = _SENSORS.get(self.sensor or "", (lambda _: True, ()))
-        if not (self.sensor not in ("manual", "fixed") if self.role == "other" else can_fill(self.role)):
+        only_recorded = self.role == "other" and self.sensor not in ("manual", "fixed")
+        if not (only_recorded or can_fill(self.role)):
             raise ValueError(f"a {self.sensor} sensor cannot have the role '{self.role}'. Correct one of the two.")
         given = {"class" if key == "grade" else key for key in self.model_fields_set}
         for sensor, (_, own_keys) in _SENSORS.items():

@@ -58,8 +58,7 @@ _BUILT_IN = (
 )
 # By spelling, in lower case.
 UNITS = {unit.name.casefold(): unit for unit in _BUILT_IN}
-UNITS |= {"vdc": UNITS["v"], "degc": UNITS["c"], "degf": UNITS["f"]}
-UNITS |= {"adc": UNITS["a"]}
+UNITS |= {"vdc": UNITS["v"], "degc": UNITS["c"], "degf": UNITS["f"], "adc": UNITS["a"]}
 _PLAIN = str.maketrans({"²": "2", "³": "3", "µ": "u", "μ": "u", "°": "", "º": "", "^": "", " ": ""})
 
 

@@ -64,7 +64,9 @@ class Recorder:
         self._dial_due_s = self.clock.now_s()
 
     def follow_plan(self, past: list[Event]) -> None:
-        baths = (s for s in self.readers if isinstance(s, BathController) and s.name == self.bench.plan_bath)
+        baths = (
+            each for each in self.readers if isinstance(each, BathController) and each.name == self.bench.plan_bath
+        )
         self._bath = next(baths, None)
         interval_s, now_s = self.schedule.interval_s, self.clock.now_s()
         self._plan = Plan(self.bench, self._columns, interval_s, self.buffer, self._set_inlet, past, now_s)
@@ -115,7 +117,7 @@ class Recorder:
     def _conclude(self, interrupted: bool) -> None:
         if self._plan:
             self._plan.note_the_end(say("the operator stopped it") if interrupted else say("the run's time was up"))
-        unread = [s for s in self.readers if isinstance(s, LoggerReader) and not s.finished]
+        unread = [reader for reader in self.readers if isinstance(reader, LoggerReader) and not reader.finished]
         if self.buffer.failure:
             self.buffer.note("failure", say("The run ended while its disk could not be written."))
         elif unread:
@@ -187,7 +189,7 @@ class Recorder:
         if buffer.failure:
             alerts.append(f"Cannot write to {self.path}: {buffer.failure}. Make room; the readings are waiting.")
         counts = [buffer.count(reader.source) for reader in self.readers]
-        recent = {s.name: [] if s.problem else buffer.recent(s.source) for s in self.readers}
+        recent = {reader.name: [] if reader.problem else buffer.recent(reader.source) for reader in self.readers}
         if (counts, alerts, plan) == self._shown or not (alerts or buffer.recent(0)):
             return
         self._shown = (counts, alerts, plan)

@@ -25,7 +25,9 @@ class ThreadedScheduler:
 
     def __init__(self, readers: list[InstrumentReader], clock: Clock) -> None:
         self._clock, self._halt = clock, threading.Event()
-        self._threads = [threading.Thread(target=self._work, args=(s,), name=s.name, daemon=True) for s in readers]
+        self._threads = [
+            threading.Thread(target=self._work, args=(reader,), name=reader.name, daemon=True) for reader in readers
+        ]
         self._errors: list[Exception] = []
 
     def start(self) -> None:
@@ -58,15 +60,15 @@ class SequentialScheduler:
     """Emulated time stands still while an instrument answers, so none can hold up another, and runs repeat exactly."""
 
     def __init__(self, readers: list[InstrumentReader], clock: Clock, interval_s: float) -> None:
-        self._stations, self._clock, self._look_s = readers, clock, clock.look_s(interval_s)
+        self._readers, self._clock, self._look_s = readers, clock, clock.look_s(interval_s)
 
     def start(self) -> None:
         pass
 
     def wait(self) -> None:
-        since_s, first = self._clock.now_s(), self._stations[0]
+        since_s, first = self._clock.now_s(), self._readers[0]
         until_s = since_s + self._look_s
-        while working := [reader for reader in self._stations if not reader.done]:
+        while working := [reader for reader in self._readers if not reader.done]:
             reader = min(working, key=lambda reader: reader.due_s)
             self._clock.sleep(max(min(reader.due_s, until_s) - self._clock.now_s(), 0))
             if reader.due_s > until_s:

@@ -121,7 +121,6 @@ class Player:
             self._since_s = self._clock()
 
     def seek_time(self, moment: str) -> None:
-        # A clock with no zone is taken as it is written.
         """Go to the first scan at or after a time.
 
         Parameters
@@ -134,6 +133,7 @@ class Player:
         InputError
             If it is no time, or is outside the data.
         """
+        # A clock with no zone is taken as it is written.
         times = self.times if self.times.tz else self.times.tz_localize("UTC")
         found = parse_user_time(moment, times)
         if not times[0].floor("min") <= found <= times[-1].ceil("min"):

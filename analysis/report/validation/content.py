@@ -1,8 +1,6 @@
 """The validation report: one window's measured efficiency against the models."""
 
-from analysis.collector_models.declarations import (
-    MODELS,
-)
+from analysis.collector_models.declarations import MODELS
 from analysis.fitting.polynomial import Fit
 from analysis.report import sections
 from analysis.report.document import Document

@@ -8,5 +8,5 @@ def recognise(rows: Rows) -> Dialect | None:
     top = next((position for position, index in enumerate(filled[:-3]) if rows[index][0].upper() == "TOA5"), None)
     if top is None:
         return None
-    reader, names, units = filled[top : top + 3]
-    return Dialect("Campbell TOA5", names, units, skip="record", instruments={"logger": " ".join(rows[reader][2:4])})
+    station, names, units = filled[top : top + 3]
+    return Dialect("Campbell TOA5", names, units, skip="record", instruments={"logger": " ".join(rows[station][2:4])})
