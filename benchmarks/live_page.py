@@ -18,7 +18,8 @@ from playwright.sync_api import sync_playwright
 
 import heliobench
 from daq.data.recording import Scan
-from daq.run.file import RunWriter, read_run
+from daq.run.reader import read_run
+from daq.run.writer import RunWriter
 
 SCANS, REPEATS, TARGET_S = 12 * 3600, 5, 2.0
 SPIKES_C = {7_001: 88.0, 20_011: 3.0, 39_999: 77.0}  # in the outlet, for one scan each

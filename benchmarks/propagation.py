@@ -5,7 +5,8 @@ import time
 import GTC
 import numpy as np
 
-from analysis.uncertainty.gum import Source, expanded_by_sample, linearise
+from analysis.uncertainty.gum import expanded_by_sample
+from analysis.uncertainty.linearisation import Source, linearise
 
 SAMPLES = 100_000
 TYPICAL = {"flow": 0.04, "inlet": 35.0, "outlet": 43.0, "irradiance": 1000.0, "area": 2.0}

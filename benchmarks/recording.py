@@ -14,7 +14,8 @@ from pathlib import Path
 import heliobench
 from daq.bench import parse_bench
 from daq.data.recording import Column, Scan
-from daq.run.file import RunWriter, read_run
+from daq.run.reader import read_run
+from daq.run.writer import RunWriter
 
 CHANNELS = 20
 LEAST_SCANS_A_SECOND = 250

@@ -19,7 +19,7 @@ from pathlib import Path
 
 import numpy as np
 
-TARGET_RATIO, GOAL_RATIO, TARGET_MIB, TARGET_REPORT_S, TARGET_HTML_MB = 6, 3, 500, 20, 5
+TARGET_RATIO, GOAL_RATIO, TARGET_MIB, TARGET_REPORT_S, TARGET_HTML_MB = 5, 3, 500, 20, 5
 GROWTH = {"a day": (8_640, 10), "ten days": (86_400, 10), "a year": (525_600, 60)}  # rows, and seconds between them
 HELIOBENCH = "from heliobench.cli import main; main()"
 # Each process reports on itself as it ends. Windows has no `resource`, so there it gives no memory.
@@ -91,6 +91,16 @@ def cost(folder, code, *words, python=sys.executable):
     return Cost(whole_s or own_s, mib)
 
 
+def compare(folder, cases, repeats):
+    """Print each case's cost beside the first's, and return the first's seconds."""
+    # In turns, so that a busy minute falls on all alike.
+    rounds = [[cost(folder, *words) for words in cases.values()] for _ in range(repeats)]
+    medians = [sorted(costs)[len(costs) // 2] for costs in zip(*rounds, strict=True)]
+    for label, median in zip(cases, medians, strict=True):
+        print(f"{label}: {median}, {median.cpu_s / medians[0].cpu_s:.1f} times", flush=True)
+    return medians[0].cpu_s
+
+
 def html_mb(folder):
     return Path(folder, "report", "report.html").stat().st_size / 1e6
 
@@ -121,13 +131,8 @@ def graz(folder, options):
         "the whole year, no report": (*analyze, *year, "--no-report"),
         "the automatic window, no report": (*analyze, "--no-report"),
     }
-    # In turns, so that a busy minute falls on all alike.
-    rounds = [[cost(folder, *words) for words in cases.values()] for _ in range(options.repeats)]
-    medians = [sorted(costs)[len(costs) // 2] for costs in zip(*rounds, strict=True)]
-    bare_s = medians[0].cpu_s
     print(f"Median of {options.repeats}. Target: {TARGET_RATIO} times (goal: {GOAL_RATIO}) and {TARGET_MIB} MiB.")
-    for label, median in zip(cases, medians, strict=True):
-        print(f"{label}: {median}, {median.cpu_s / bare_s:.1f} times", flush=True)
+    bare_s = compare(folder, cases, options.repeats)
     print(
         f"the whole year, with the report: {cost(folder, *analyze, *year, '--out', 'report')}, HTML of "
         f"{html_mb(folder):.2f} MB (target: {TARGET_REPORT_S} s and {TARGET_HTML_MB} MB)",
@@ -161,19 +166,19 @@ def write_days(path, rows, step_s):
     return str(start), str(start + step_s * (rows - 1))
 
 
-def growth(folder, _):
-    first = None
+def growth(folder, options):
+    print(f"Median of {options.repeats}. Targets: ten days under 10 times (goal: 5); a year under 30 s and 600 MiB.")
     for label, (rows, step_s) in GROWTH.items():
         start, end = write_days(folder / "days.csv", rows, step_s)
-        analyze = (HELIOBENCH, "analyze", "days.csv", "--bench", "calibrated")
-        plain = cost(folder, *analyze, "--no-report")
-        full = cost(folder, *analyze, "--from", start, "--to", end, "--out", "report")
-        first = first or (rows, plain, full)
-        print(f"{label}, {rows} rows: {rows / first[0]:.0f} times the rows")
-        cases = ("the automatic window, no report", "every row, with the report")
-        for name, now, then in zip(cases, (plain, full), first[1:], strict=True):
-            print(f"  {name}: {now}; {now.cpu_s / then.cpu_s:.1f} and {now.mib / then.mib:.1f} times")
-        print(f"  HTML of {html_mb(folder):.2f} MB", flush=True)
+        analyze = (HELIOBENCH, "analyze", "days.csv", "--bench", "calibrated", "--from", start, "--to", end)
+        print(f"{label}, {rows} rows")
+        cases = {
+            "pandas.read_csv": ("import pandas; pandas.read_csv('days.csv')",),
+            "every row, no report": (*analyze, "--no-report"),
+            "every row, with the report": (*analyze, "--out", "report"),
+        }
+        compare(folder, cases, options.repeats)
+        print(f"HTML of {html_mb(folder):.2f} MB", flush=True)
 
 
 if __name__ == "__main__":

@@ -14,10 +14,13 @@ require_own_packages()
 from heliobench.api.analysing import analyze, demo  # noqa: E402
 from heliobench.api.calibrating import budget, calibrate  # noqa: E402
 from heliobench.api.curves import curve, time_constant  # noqa: E402
-from heliobench.api.designing import annual, compare, model, size  # noqa: E402
+from heliobench.api.designing import annual, compare, model  # noqa: E402
 from heliobench.api.files import export, import_files, init, show  # noqa: E402
+from heliobench.api.handing_over import export_collector  # noqa: E402
+from heliobench.api.previewing import preview, run_status, serial_ports  # noqa: E402
 from heliobench.api.recording import check, emulate, record  # noqa: E402
 from heliobench.api.replaying import replay  # noqa: E402
+from heliobench.api.sizing import size, size_system  # noqa: E402
 
 if TYPE_CHECKING:
     from analysis.calibration.fit import Calibration
@@ -25,19 +28,23 @@ if TYPE_CHECKING:
     from analysis.curve.time_constant import TimeConstant
     from analysis.design.prediction import Comparison, Prediction
     from analysis.design.sizing import Sizing
+    from analysis.handover.collector_export import CollectorExport
     from analysis.planning.advice import BenchBudget
     from analysis.results.json_output import to_json
     from analysis.results.quantity import Quantity
     from analysis.validation.results import Analysis
+    from analysis.water_heating.results import SystemSizing
     from analysis.yearly.results import AnnualYield
     from daq.bench import Bench, load_bench
     from daq.common.errors import HeliobenchError, InputError
     from daq.data.summary import Summary
     from daq.emulation.serve_bench import Emulation
+    from daq.exporters.preview import Preview
     from daq.recorder.check import CheckResult
     from daq.recorder.inbox import Inbox, Receipt
     from daq.recorder.loop import Progress
     from daq.recorder.plan import PlanState
+    from daq.run.status import RunStatus
 
 __all__ = [
     "Analysis",
@@ -46,6 +53,7 @@ __all__ = [
     "BenchBudget",
     "Calibration",
     "CheckResult",
+    "CollectorExport",
     "Comparison",
     "Curve",
     "Emulation",
@@ -54,11 +62,14 @@ __all__ = [
     "InputError",
     "PlanState",
     "Prediction",
+    "Preview",
     "Progress",
     "Quantity",
     "Receipt",
+    "RunStatus",
     "Sizing",
     "Summary",
+    "SystemSizing",
     "TimeConstant",
     "__version__",
     "analyze",
@@ -71,14 +82,19 @@ __all__ = [
     "demo",
     "emulate",
     "export",
+    "export_collector",
     "import_files",
     "init",
     "load_bench",
     "model",
+    "preview",
     "record",
     "replay",
+    "run_status",
+    "serial_ports",
     "show",
     "size",
+    "size_system",
     "time_constant",
     "to_json",
 ]
@@ -89,6 +105,7 @@ _HOMES = {
     "BenchBudget": "analysis.planning.advice",
     "Calibration": "analysis.calibration.fit",
     "CheckResult": "daq.recorder.check",
+    "CollectorExport": "analysis.handover.collector_export",
     "Comparison": "analysis.design.prediction",
     "Curve": "analysis.curve.results",
     "Emulation": "daq.emulation.serve_bench",
@@ -97,11 +114,14 @@ _HOMES = {
     "InputError": "daq.common.errors",
     "PlanState": "daq.recorder.plan",
     "Prediction": "analysis.design.prediction",
+    "Preview": "daq.exporters.preview",
     "Progress": "daq.recorder.loop",
     "Quantity": "analysis.results.quantity",
     "Receipt": "daq.recorder.inbox",
+    "RunStatus": "daq.run.status",
     "Sizing": "analysis.design.sizing",
     "Summary": "daq.data.summary",
+    "SystemSizing": "analysis.water_heating.results",
     "TimeConstant": "analysis.curve.time_constant",
     "load_bench": "daq.bench",
     "to_json": "analysis.results.json_output",

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal, Self, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from model.base import Array, Mask, Values
 from model.climate import Weather
@@ -11,6 +12,7 @@ from model.climate import Weather
 Criterion: TypeAlias = Literal["heat", "efficiency", "irradiation"]
 CRITERIA: tuple[Criterion, ...] = ("heat", "efficiency", "irradiation")
 SEASONS = ("summer", "autumn", "winter", "spring")
+GJ_PER_WH = 3.6e-6
 TILTS_DEG = np.arange(91.0)
 # The equinoxes and solstices, as days of the year.
 _SEASON_STARTS = (80, 172, 266, 355)
@@ -26,9 +28,9 @@ def months(weather: Weather) -> Mask:
     return weather.month == np.arange(1, 13)[:, None]
 
 
-def seasons(weather: Weather, latitude_deg: float) -> Mask:
+def seasons(day: NDArray[np.int64], latitude_deg: float) -> Mask:
     """A row for each of `SEASONS`, which run from solstice to equinox and on."""
-    southern = np.searchsorted(_SEASON_STARTS, weather.day, side="right")
+    southern = np.searchsorted(_SEASON_STARTS, day, side="right")
     return (southern + (0 if latitude_deg < 0 else 2)) % 4 == np.arange(4)[:, None]
 
 
@@ -43,10 +45,18 @@ class Totals:
     def efficiency(self) -> Array:
         return self.heat / np.where(self.irradiation > 0, self.irradiation, np.nan)
 
-    def over(self, periods: Mask) -> Self:
-        """From totals by hour to totals by period."""
-        weights = periods.T.astype(float)
-        return type(self)(self.heat @ weights, self.irradiation @ weights)
+    def over(self, weights: Array) -> Self:
+        """From totals by hour to totals by period. A row of `weights` has what each hour counts for in its period."""
+        return type(self)(self.heat @ weights.T, self.irradiation @ weights.T)
+
+    def between(self, tilts_deg: Array) -> Self:
+        """From rows for these tilts alone to rows for all, by a cubic spline."""
+        from scipy.interpolate import CubicSpline
+
+        return type(self)(*(CubicSpline(tilts_deg, rows)(TILTS_DEG).clip(0) for rows in (self.heat, self.irradiation)))
+
+    def without(self, periods: Mask) -> Self:
+        return type(self)(*(np.where(periods, np.nan, rows) for rows in (self.heat, self.irradiation)))
 
     def best_tilts_deg(self, criterion: Criterion) -> list[int | None]:
         """None for a period in which no tilt gives anything."""

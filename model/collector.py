@@ -10,7 +10,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from model import losses, tubes
+from model import losses, rating, tubes
 from model.base import SEA_LEVEL_PA, ZERO_CELSIUS_K, Array, Mask, Values
 from model.fluids import Fluid
 from model.optics import Optics, Sunlight
@@ -25,7 +25,9 @@ class Construction:
     covers: int
     cover_emittance: Values
     plate_emittance: Values
-    tau_alpha: Values | Optics  # one value for all light, or the materials that give it
+    tau_alpha: Values | Optics  # the value at normal incidence, or the materials that give it at every angle
+    cover_b0: Values = 0.0  # the incidence modifier of a plain tau_alpha
+    cover_kd: Values = 1.0  # and its modifier for diffuse light
     plate_thickness_mm: Values
     plate_conductivity_w_mk: Values
     tube_spacing_mm: Values
@@ -126,7 +128,12 @@ def absorbed_w_m2(collector: Construction, at: Conditions) -> Array:
     """S, the sunlight that the plate keeps."""
     if isinstance(collector.tau_alpha, Optics):
         return collector.tau_alpha.absorbed_w_m2(at.light or Sunlight(at.irradiance_w_m2), collector.tilt_deg)
-    return np.multiply(collector.tau_alpha, at.irradiance_w_m2)
+    if (light := at.light) is None:
+        return np.multiply(collector.tau_alpha, at.irradiance_w_m2)
+    kb, diffuse_w_m2 = rating.b0_modifier(light.incidence_deg, collector.cover_b0), light.sky_w_m2 + light.ground_w_m2
+    return np.asarray(
+        rating.optical_gain_w_m2(collector.tau_alpha, kb, collector.cover_kd, light.beam_w_m2, diffuse_w_m2)
+    )
 
 
 def solve(

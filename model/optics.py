@@ -101,3 +101,8 @@ def sky_incidence_deg(tilt_deg: Values) -> Values:
 def ground_incidence_deg(tilt_deg: Values) -> Values:
     """The same for the light that the ground reflects."""
     return 90 - 0.5788 * tilt_deg + 0.002693 * tilt_deg**2
+
+
+def b0_through(angle_deg: float, modifier: float) -> float:
+    """The b0 with which K_b = 1 − b0·(1/cos θ − 1) has this value at this angle."""
+    return float((1 - modifier) / (1 / np.cos(np.radians(angle_deg)) - 1))

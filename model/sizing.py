@@ -20,7 +20,7 @@ def isotropic_irradiation_kwh_m2_day(
 ) -> float:
     """The year's mean, hour by hour, with one clearness for every month and the diffuse share of Erbs."""
     weather = climate.from_monthly_means(latitude_deg, clearness, np.nan, np.nan, "erbs-daily")
-    return float(np.sum(weather.on_plane(tilt_deg, azimuth_deg, ground_reflectance).total_w_m2)) / 365e3
+    return float(np.sum(weather.on_plane(tilt_deg, azimuth_deg, ground_reflectance, "isotropic").total_w_m2)) / 365e3
 
 
 def demand_kwh_day(volume_l: float, rise_k: float, losses: float) -> float:

@@ -8,6 +8,7 @@ from babel.messages import Catalog
 from babel.messages.pofile import write_po
 
 from daq.translation.catalogue import LOCALES, SOURCE_LOCALE, catalogue_path, read_catalogue
+from heliobench.live.page_text import sentences_of_page
 
 ROOT = Path(__file__).resolve().parents[1]
 
@@ -22,6 +23,9 @@ def sentences_in(root: Path) -> Iterator[tuple[str, str]]:
                 if not isinstance(call.args[0], ast.Constant):
                     raise ValueError(f"{path}, line {call.lineno}: give `say` its template as a plain string.")
                 yield str(call.args[0].value), path.relative_to(root).as_posix()
+    for path in sorted((root / "heliobench").rglob("*"), key=Path.as_posix):
+        if path.suffix in (".html", ".js"):
+            yield from ((sentence, path.relative_to(root).as_posix()) for sentence in sentences_of_page(path))
 
 
 def update(path: Path, root: Path) -> int:

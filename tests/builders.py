@@ -30,7 +30,7 @@ g = { role = "irradiance", unit = "W/m2", uncertainty = [{ source = "scale", sta
 flow = { role = "flow", unit = "L/min", uncertainty = [{ source = "meter", expanded_pct = 1.0, k = 2 }] }
 """
 STEADY = {"t_in": 30.0, "t_out": 38.0, "t_amb": 24.0, "g": 1000.0, "flow": 2.4}  # an efficiency of 0.64
-RATING = "[collector.rating]\neta0 = {}\na1 = 4\n"  # predicts eta0 − 0.04 for the steady table
+RATING = "[collector.rating]\neta0 = {}\na1 = 4\nb0 = 0\n"  # predicts eta0 − 0.04 for the steady table, at any angle
 POINTS = "inlet_c,outlet_c,ambient_c,irradiance_w_m2,wind_m_s,efficiency\n" + "".join(
     f"{t},{t + 9 - t / 15},25,1000,3,{0.8 - t / 200 - (t / 300) ** 2 + t % 2 / 500}\n" for t in (22, 23, 45, 46, 70, 71)
 )
@@ -53,6 +53,12 @@ def shipped_bench(shipped, *changes, extra="", name="bench.toml"):
     text = find_bench(shipped).read_text(encoding="utf-8")
     Path(name).write_text(edited(text, *changes, extra=extra), encoding="utf-8")
     return name
+
+
+def one_day_bench(*changes):
+    """`outdoor`, with its profile relaxed so that its four levels fit into one emulated day."""
+    relaxed = 'name = "iso9806"\nmax_incidence_deg = 35\npreconditioning_min = 10\nmeasuring_min = 10'
+    return shipped_bench("outdoor", ("max_days = 7", "points = 3"), ('name = "iso9806"', relaxed), *changes)
 
 
 def steady_table(rows=60, step="1min", start="2025-03-20 11:30", **columns):

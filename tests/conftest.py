@@ -1,5 +1,5 @@
 import os
-import shutil
+import uuid
 from pathlib import Path
 
 import pytest
@@ -24,18 +24,17 @@ def shared():
 
 @pytest.fixture
 def browser():
-    from playwright.sync_api import sync_playwright
+    from app_driver import chromium, chromium_program
 
-    program = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-    require(program, "Chromium is not on the PATH")
-    with sync_playwright() as playwright:
-        quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
-        yield playwright.chromium.launch(executable_path=program, args=quiet)
+    require(chromium_program(), "Chromium is not on the PATH")
+    with chromium() as launched:
+        yield launched
 
 
 @pytest.fixture(autouse=True)
 def in_an_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    monkeypatch.delenv("HELIOBENCH_LANG", raising=False)
 
 
 @pytest.fixture
@@ -68,3 +67,11 @@ def calibrated_run(tmp_path_factory):
     path = tmp_path_factory.mktemp("runs") / "calibrated.sqlite"
     heliobench.record("calibrated", path, duration="20min", simulate=True)
     return path
+
+
+@pytest.fixture(autouse=True)
+def safe_place(tmp_path_factory, monkeypatch):
+    """Scans that are set aside must not reach the real home folder."""
+    folder = tmp_path_factory.getbasetemp() / "rescued" / uuid.uuid4().hex
+    monkeypatch.setenv("HELIOBENCH_RESCUE_FOLDER", str(folder))
+    return folder

@@ -11,7 +11,7 @@ from daq.common.clock import EmulatedClock, SystemClock
 from daq.emulation import EmulatedBench
 from daq.emulation.rig import start_for
 from daq.recorder.launch import RecordRequest, record_run
-from daq.run.file import read_run
+from daq.run.reader import read_run
 
 RUN = Path("run.sqlite")
 needs_posix = pytest.mark.skipif(sys.platform == "win32", reason="it needs pseudo-terminals or POSIX signals")
@@ -39,7 +39,7 @@ class Stage:
         self.bench, self.emulated, self.connections, self.clock = bench, emulated, connections, connections.clock
         self.logger, self.shown = emulated.loggers.get("logger"), []
 
-    def record(self, duration_s=600, interval_s=5, cues=(), **options):
+    def record(self, duration_s=600, interval_s=5, cues=(), out=RUN, **options):
         """`cues` gives what happens once so many scans have been shown."""
         cues = dict(cues)
 
@@ -49,9 +49,9 @@ class Stage:
                 cues.pop(scans)()
 
         record_run(
-            RecordRequest(self.bench, RUN, duration_s, interval_s, on_progress=on_progress, **options), self.connections
+            RecordRequest(self.bench, out, duration_s, interval_s, on_progress=on_progress, **options), self.connections
         )
-        return read_run(RUN)
+        return read_run(out)
 
     def crash_after(self, scans, **options):
         def crash():
@@ -94,3 +94,9 @@ def slots(run):
 
 def with_channel(keys, role="plate"):
     return LOGGER + f'channels.x = {{ role = "{role}", instrument = "logger", {keys} }}\n'
+
+
+def one_byte_changed(text, rng):
+    """One is lost, doubled or added. An added one is as often a digit or a sign as any other byte."""
+    place, added = rng.randrange(len(text)), rng.choice([rng.choice("0123456789+-.,"), chr(rng.randrange(256))])
+    return text[:place] + rng.choice(["", 2 * text[place], added + text[place]]) + text[place + 1 :]

@@ -7,6 +7,7 @@ import tomlkit
 from analysis.calibration.fit import ChannelCalibration
 from analysis.calibration.uncertainty_entries import TomlTable
 from daq.bench import Bench, parse_bench
+from daq.common.sentences import say
 
 
 def rewrite_bench(bench: Bench, channels: dict[str, ChannelCalibration], emulated: bool) -> str:
@@ -26,7 +27,7 @@ def rewrite_bench(bench: Bench, channels: dict[str, ChannelCalibration], emulate
                 calibration.correction | {"source": calibration.correction["source"] + mark}
             )
     text = tomlkit.dumps(document)
-    parse_bench(text, "the new bench file")
+    parse_bench(text, say("the new bench file"))
     return text
 
 

@@ -13,6 +13,7 @@ from analysis.calibration.reference import against_channel, against_table
 from analysis.selection.window import requested_window
 from daq.bench import Bench
 from daq.common.errors import InputError, suggest
+from daq.common.sentences import say
 from daq.data.column_matching import find_column
 from daq.data.converted import ConvertedData, convert_readings
 from daq.data.recording import Recording
@@ -30,21 +31,25 @@ class CalibrationRequest:
 
     def __post_init__(self) -> None:
         if (self.reference or self.reference_u) and not self.channels:
-            raise InputError("A reference needs a sensor to calibrate. Name it with --channel.")
+            raise InputError(say("A reference needs a sensor to calibrate. Name it with --channel."))
         if self.channels and bool(self.reference) == bool(self.reference_u):
             raise InputError(
-                "With --channel, give either --reference CHANNEL for a recording, or --reference-uncertainty for a "
-                "table of points."
+                say(
+                    "With --channel, give either --reference CHANNEL for a recording, or --reference-uncertainty for "
+                    "a table of points."
+                )
             )
         if self.reference_u and len(self.channels) > 1:
-            raise InputError("A table of points calibrates one sensor. Give --channel once.")
+            raise InputError(say("A table of points calibrates one sensor. Give --channel once."))
         if not 0 <= (self.degree or 0) <= 4 or (self.drift or 0) < 0:
-            raise InputError("--degree must be from 0 to 4, and --drift must not be negative.")
+            raise InputError(say("--degree must be from 0 to 4, and --drift must not be negative."))
 
 
 def from_recording(recording: Recording, bench: Bench, request: CalibrationRequest) -> Calibration:
     if recording.corrected and any(channel.correction for channel in bench.channels.values()):
-        raise InputError(f"{recording.path} holds corrected values. Calibrate from the run, or from a --raw export.")
+        raise InputError(
+            say("{path} holds corrected values. Calibrate from the run, or from a --raw export.", path=recording.path)
+        )
     if request.reference:
         converted = _uncorrected(recording, bench, request, request.channels, request.reference)
         channels = {
@@ -73,7 +78,7 @@ def _uncorrected(
     """The channels that the recording has, with `names` stripped of their old corrections."""
     needed = _known(bench, [*names, reference])
     if len(recording.times) == 0:
-        raise InputError(f"{recording.path} holds no scans. Record it again.")
+        raise InputError(say("{path} holds no scans. Record it again.", path=recording.path))
     channels = {
         name: channel.model_copy(update={"correction": None}) if name in names else channel
         for name, channel in bench.channels.items()
@@ -81,16 +86,23 @@ def _uncorrected(
     }
     inside = requested_window(recording.times.tz_convert(bench.zone), request.start, request.end).holds(recording.times)
     part = replace(recording, times=recording.times[inside], readings=recording.readings[inside])
-    converted = convert_readings(part, bench.with_channels(channels))
+    converted = convert_readings(part, bench.with_channels(channels), as_measured=True)
     if absent := [name for name in needed if name not in converted.values]:
-        raise InputError(f"{absent[0]} is not recorded. Calibrate it from a table of points.")
+        raise InputError(say("{absent} is not recorded. Calibrate it from a table of points.", absent=absent[0]))
     return converted
 
 
 def _known(bench: Bench, names: list[str]) -> list[str]:
     for name in names:
         if name not in bench.channels:
-            raise InputError(f"{bench.label} has no channel '{name}'. {suggest(name, bench.channels)}")
+            raise InputError(
+                say(
+                    "{label} has no channel '{name}'. {suggestion}",
+                    label=bench.label,
+                    name=name,
+                    suggestion=suggest(name, bench.channels),
+                )
+            )
     return names
 
 
@@ -98,7 +110,7 @@ def _unpaired(bench: Bench, names: list[str]) -> list[str]:
     probes = {*bench.with_role("inlet"), *bench.with_role("outlet")}
     if probes.isdisjoint(names) or probes.issubset(names):
         return []
-    return ["Only one end of the collector was calibrated. Pair the inlet and outlet probes afterwards."]
+    return [say("Only one end of the collector was calibrated. Pair the inlet and outlet probes afterwards.")]
 
 
 def _result(

@@ -11,14 +11,15 @@ from daq.bench import Bench
 from daq.bench.correction import Correction
 from daq.bench.schema import LEAST_FLOW_KG_S_M2
 from daq.common.errors import InputError
+from daq.common.sentences import say
 from daq.data.converted import ConvertedData
 from daq.sensors.default_uncertainty import channel_errors
 
 _SUN_W_M2 = 50
 _LOSS_W_M2K = 1.0  # no glazed collector loses less
-_NOT_PAIRED = (
-    "Water that runs through a shaded collector really cools, and correcting that away raises every efficiency. "
-    "Use this calibration only if both probes were in one bath or an insulated bypass."
+_NOT_PAIRED = say(
+    "Water that runs through a shaded collector really cools, and correcting that away raises every efficiency. Use "
+    "this calibration only if both probes were in one bath or an insulated bypass."
 )
 
 
@@ -48,7 +49,10 @@ def calibrate_pair(
     fit_k = np.linalg.norm(Correction.model_validate(correction).components(readings_c), axis=0).max()
     if count_levels(readings_c, LEVELS_APART_K) == 1:
         warnings.append(
-            f"The probes were compared only near {readings_c.mean():.0f} °C. Add a level at each end of your tests."
+            say(
+                "The probes were compared only near {level_c:.0f} °C. Add a level at each end of your tests.",
+                level_c=readings_c.mean(),
+            )
         )
     warnings += _heat_loss_warning(converted, plateaus, np.array([p.reading - p.reference for p in points]), readings_c)
     return channels, math.hypot(fit_k, scatter_k, drift_k), warnings
@@ -57,13 +61,17 @@ def calibrate_pair(
 def _require_no_sun(converted: ConvertedData) -> list[str]:
     names = converted.working("irradiance")
     if not names:
-        return ["No irradiance was recorded, so nothing shows that the probes were out of the sun."]
+        return [say("No irradiance was recorded, so nothing shows that the probes were out of the sun.")]
     sunny = converted.mean_of(names) > _SUN_W_M2
     if sunny.mean() > 0.02:
         raise InputError(
-            f"There is sun on the collector in {sunny.sum()} of {sunny.size} samples, so the difference between the "
-            "probes may be real heat. Record again with both probes in one stirred bath and the pyranometer covered, "
-            "or cut the sunny part out with --from and --to."
+            say(
+                "There is sun on the collector in {count} of {total} samples, so the difference between the probes may "
+                "be real heat. Record again with both probes in one stirred bath and the pyranometer covered, or cut "
+                "the sunny part out with --from and --to.",
+                count=sunny.sum(),
+                total=sunny.size,
+            )
         )
     return []
 
@@ -74,19 +82,33 @@ def _heat_loss_warning(
     """Whether the mismatch looks like a collector's heat loss."""
     flows, airs = converted.working("flow"), converted.working("ambient")
     if not flows:
-        return [f"No flow was recorded, so nothing shows that the water stood still. {_NOT_PAIRED}"]
+        return [
+            say(
+                "No flow was recorded, so nothing shows that the water stood still. {not_paired}",
+                not_paired=_NOT_PAIRED,
+            )
+        ]
     area_m2 = converted.bench.collector.area_m2.value
     flow_kg_s_m2 = np.nanmean(converted.mean_of(flows)[np.concatenate(plateaus)]) / area_m2
     if not flow_kg_s_m2 >= LEAST_FLOW_KG_S_M2:
         return []
     if count_levels(level_c, LEVELS_APART_K) == 1:
-        return [f"Fluid was flowing, and at one level a mismatch cannot be told from heat loss. {_NOT_PAIRED}"]
+        return [
+            say(
+                "Fluid was flowing, and at one level a mismatch cannot be told from heat loss. {not_paired}",
+                not_paired=_NOT_PAIRED,
+            )
+        ]
     excess_k = level_c - ([np.nanmean(converted.mean_of(airs)[plateau]) for plateau in plateaus] if airs else 0)
     slope = np.polyfit(excess_k, mismatch_k, 1)[0]
     loss_w_m2k = -slope * flow_kg_s_m2 * float(converted.bench.liquid.heat_capacity_j_kgk(level_c.mean()))
     if loss_w_m2k < _LOSS_W_M2K:
         return []
     return [
-        "The mismatch grows with the excess over ambient while fluid flows, as a heat loss of "
-        f"{loss_w_m2k:.1f} W/(m² K) would make it. {_NOT_PAIRED}"
+        say(
+            "The mismatch grows with the excess over ambient while fluid flows, as a heat loss of {loss_w_m2k:.1f} "
+            "W/(m² K) would make it. {not_paired}",
+            loss_w_m2k=loss_w_m2k,
+            not_paired=_NOT_PAIRED,
+        )
     ]

@@ -17,6 +17,7 @@ from analysis.calibration.uncertainty_entries import (
 )
 from daq.bench import Bench
 from daq.common.errors import InputError
+from daq.common.sentences import say
 from daq.common.units import pretty
 from daq.data.converted import ConvertedData, physical_unit
 from daq.parsing.text import parse_number
@@ -34,10 +35,21 @@ def against_channel(
     if (unit, reference_unit) == ("kg/s", "m3/s"):
         references = references * converted.meter_density_kg_m3()
     elif unit != reference_unit or name == reference:
-        raise InputError(f"{reference} cannot be the reference of {name}. Name another channel in {pretty(unit)}.")
+        raise InputError(
+            say(
+                "{reference} cannot be the reference of {name}. Name another channel in {unit}.",
+                reference=reference,
+                name=name,
+                unit=pretty(unit),
+            )
+        )
     if channel_errors(bench, reference).warning:
         raise InputError(
-            f"The reference {reference} has no known uncertainty. Give it an 'uncertainty' list from its certificate."
+            say(
+                "The reference {reference} has no known uncertainty. Give it an 'uncertainty' list from its "
+                "certificate.",
+                reference=reference,
+            )
         )
     plateaus = find_plateaus(converted.times, references, converted.values[name], unit == "C")
     points = points_on(plateaus, converted.values[name], references)

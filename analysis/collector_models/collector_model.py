@@ -11,6 +11,7 @@ from analysis.results.line_styles import LineStyle
 from analysis.uncertainty.measurement_function import Function, Inputs
 from daq.bench import Bench
 from daq.bench.roles import ROLES, Role
+from daq.common.sentences import say
 from model.base import Values
 
 _KNOWN_WITHOUT_A_TEST = ("irradiance", "inlet", "flow", "ambient", "wind")
@@ -32,13 +33,18 @@ class CollectorModel:
         A model that requires any other role than `ambient` and `wind` can only be compared with a test.
     function
         Given the bench and the inputs by name, it returns `useful_w_m2` and any other results. Any input may be an
-        array, and each sample's results must depend on that sample alone.
+        array, and each sample's results must depend on that sample alone. It is the steady state: in a test, the heat
+        that the collector stores is added to it.
     line
         How the figures draw it.
     method
         A paragraph for the report's section on the method.
     assumptions
         Given the bench and the names of the inputs, it returns a sentence for each default that the model uses.
+    requirements
+        Given the bench, it returns the required inputs, for a model that needs other ones on some benches.
+    warnings
+        Given the bench and the inputs, it returns a sentence for each reason to doubt the prediction.
     from_plate_title
         For a `HottelWhillierBliss` function: the heading of its result at the measured plate temperature.
     preferred
@@ -53,14 +59,24 @@ class CollectorModel:
     line: LineStyle
     method: str = ""
     assumptions: Callable[[Bench, Container[str]], list[str]] | None = None
+    requirements: Callable[[Bench], tuple[str, ...]] | None = None
+    warnings: Callable[[Bench, Inputs], list[str]] = lambda bench, x: []
     from_plate_title: str = ""
     preferred: bool = False
 
     def __post_init__(self) -> None:
         if unknown := [name for name in self.required_inputs if not is_known_input(name)]:
-            raise ValueError(f"The model '{self.key}' requires {unknown[0]}, which is no role and no bench-file key.")
+            raise ValueError(
+                say(
+                    "The model '{key}' requires {unknown}, which is no role and no bench-file key.",
+                    key=self.key,
+                    unknown=unknown[0],
+                )
+            )
         if self.plate_solver and not {"ambient", "wind"} <= set(self.required_inputs):
-            raise ValueError(f"The function of the model '{self.key}' reads ambient and wind. Add both to its inputs.")
+            raise ValueError(
+                say("The function of the model '{key}' reads ambient and wind. Add both to its inputs.", key=self.key)
+            )
 
     @property
     def plate_solver(self) -> HottelWhillierBliss | None:
@@ -83,7 +99,7 @@ class CollectorModel:
     def missing_inputs(self, bench: Bench, available: Container[str]) -> list[str]:
         """What the bench file or the data must still give, in words. `available` has the roles that were measured."""
         find = missing_for_construction if self.plate_solver else missing_inputs
-        return find(bench, self.required_inputs, available)
+        return find(bench, self.requirements(bench) if self.requirements else self.required_inputs, available)
 
     def assumptions_for(self, bench: Bench, available: Container[str]) -> list[str]:
         notes = construction_assumptions(bench, available) if self.plate_solver else []

@@ -8,11 +8,11 @@ from collections.abc import Container, Iterable
 from analysis.collector_models.collector_model import CollectorModel
 from analysis.collector_models.hottel_whillier import HottelWhillierBliss
 from analysis.collector_models.model_assumptions import rating_assumptions
-from analysis.collector_models.rated_power import rated_power
+from analysis.collector_models.rated_power import rated_power, rating_requirements, rating_warnings
 from analysis.results import line_styles
 from analysis.results.line_styles import LineStyle
 from daq.bench import Bench
-from daq.translation.sentences import say
+from daq.common.sentences import say
 from model import top_loss
 
 MODELS: dict[str, CollectorModel] = {}
@@ -20,7 +20,7 @@ MODELS: dict[str, CollectorModel] = {}
 
 def declare(model: CollectorModel) -> CollectorModel:
     if MODELS.setdefault(model.key, model) is not model:
-        raise ValueError(f"The model '{model.key}' is declared twice. Give one of them another key.")
+        raise ValueError(say("The model '{key}' is declared twice. Give one of them another key.", key=model.key))
     return model
 
 
@@ -43,10 +43,9 @@ def assumptions_of(models: Iterable[CollectorModel], bench: Bench, available: Co
 
 
 _CONSTRUCTION_METHOD = say(
-    "The two models predict η = F_R·[(τα)·G_T − U_L·(T_in − T_a)] ÷ G_T for each sample, from the construction, the "
-    "weather, the inlet temperature and the flow, with the plate temperature iterated (Duffie and Beckman, Solar "
-    "Engineering of Thermal Processes, chapter 6; Carvalho and Sionek, 2015). The top loss comes from Klein's "
-    "empirical equation in one, and from a network of thermal resistances in the other. Both assume a steady state."
+    "It needs only the weather, the inlet temperature and the flow, as the plate temperature is iterated. The top loss "
+    "comes from Klein's empirical equation in one model, and from a network of thermal resistances in the other. The "
+    "absorbed sunlight allows for the sun's angle and for diffuse light."
 )
 
 EMPIRICAL = declare(
@@ -89,5 +88,7 @@ RATING = declare(
             "nothing for dirt, pipe losses or ageing."
         ),
         assumptions=rating_assumptions,
+        requirements=rating_requirements,
+        warnings=rating_warnings,
     )
 )

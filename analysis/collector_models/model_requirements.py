@@ -3,9 +3,10 @@
 from collections.abc import Container, Sequence
 
 from daq.bench import Bench
-from daq.bench.collector import OPTICAL_KEYS, ConstructionSection, RatingSection
+from daq.bench.collector import OPTICAL_KEYS, ConstructionSection
+from daq.bench.rating import RatingSection
 from daq.bench.roles import ROLES
-from daq.translation.sentences import say
+from daq.common.sentences import say
 
 _CONSTRUCTION_KEYS = (
     "covers",
@@ -31,16 +32,18 @@ def missing_inputs(bench: Bench, required: Sequence[str], available: Container[s
     missing = []
     if construction_keys:
         keys = say("{keys} under [collector.construction]", keys=", ".join(construction_keys))
-        missing.append(keys if construction else say("the section [collector.construction]"))
+        missing.append(keys if construction else say("the section [collector.construction] of the bench file"))
     if rating_keys:
         keys = say("{keys} under [collector.rating]", keys=", ".join(rating_keys))
-        missing.append(keys if rating else say("the section [collector.rating]"))
+        missing.append(keys if rating else say("the section [collector.rating] of the bench file"))
     roles = [role for role in required if role in ROLES and role not in available]
     return missing + [_WEATHER.get(role) or say("a channel with the role {role}", role=role) for role in roles]
 
 
 def missing_for_construction(bench: Bench, required: Sequence[str], available: Container[str]) -> list[str]:
     """The same for the Hottel-Whillier-Bliss model, whose other keys depend on those that the bench file gives."""
+    if not bench.collector.glazed:
+        return [say("a cover to lose heat through, and this collector is unglazed")]
     section, keys, fluid = bench.collector.construction, [*_CONSTRUCTION_KEYS, *required], []
     if section:
         keys += OPTICAL_KEYS if section.has_optics else ["tau_alpha"]

@@ -2,10 +2,13 @@
 
 import numpy as np
 
-from daq.translation.sentences import say
+from analysis.collector_models.hottel_whillier import HottelWhillierBliss
+from analysis.uncertainty.measurement_function import Inputs
+from daq.bench import Bench
+from daq.common.sentences import say
 from model.base import Mask
 
-TYPICAL_CAPACITY_J_M2K = 10_000
+_PLATE_SLACK_K = 2.0
 # The words of model/, which knows no languages.
 RANGE_LIMITS: dict[str, str] = {
     why: why
@@ -33,4 +36,20 @@ def outside_range(title: str, limits: dict[str, Mask], shape: tuple[int, ...]) -
         )
         for why, count in counts.items()
         if count
+    ]
+
+
+def plate_beyond_stagnation(bench: Bench, solver: HottelWhillierBliss, x: Inputs) -> list[str]:
+    """Whether the given plate temperature is one that neither this sun nor this inlet can give."""
+    plate_c, stagnation_c = np.broadcast_arrays(x["plate"], solver.solve(bench, x, stagnant=True).plate_c)
+    beyond = plate_c > np.maximum(stagnation_c, x["inlet"]) + _PLATE_SLACK_K
+    if not beyond.any():
+        return []
+    return [
+        say(
+            "A plate at {plate:.0f} °C is not possible here: with no flow at all, this collector stagnates at "
+            "{stagnation:.0f} °C. An efficiency from that plate temperature means nothing. Check the temperature.",
+            plate=plate_c[beyond].min(),
+            stagnation=stagnation_c[beyond].max(),
+        )
     ]

@@ -9,11 +9,11 @@ from analysis.curve.levels import Level, judge_levels, only
 from analysis.curve.points import Points
 from analysis.fitting.regression import UndeterminedError, regress
 from analysis.results.quantity import Quantity, significant
-from analysis.uncertainty.gum import Linearised, Source, linearise
+from analysis.uncertainty.linearisation import Linearised, Source, linearise
 from analysis.uncertainty.measurement_function import Function
 from daq.bench import Number
 from daq.common.errors import InputError, suggest
-from daq.translation.sentences import say
+from daq.common.sentences import say
 from model.base import Array, Values
 
 ALIASES = {"back_loss": "insulation_conductivity_w_mk", "bond": "bond_conductance_w_mk"}
@@ -41,11 +41,17 @@ def keys_to_fit(points: Points, names: list[str]) -> list[str]:
     section = points.inputs.bench.collector.construction if points.inputs else None
     known = [key for key, number in section or () if isinstance(number, Number)]
     if not known:
-        raise InputError("--fit needs a bench file with [collector.construction]. Add --bench.")
+        raise InputError(say("--fit needs a bench file with [collector.construction]. Add --bench."))
     keys = [ALIASES.get(name.strip(), name.strip()) for name in names]
     for key in keys:
         if key not in known:
-            raise InputError(f"Cannot fit '{key}': the construction gives no such number. {suggest(key, known)}")
+            raise InputError(
+                say(
+                    "Cannot fit '{key}': the construction gives no such number. {cure}",
+                    key=key,
+                    cure=suggest(key, known),
+                )
+            )
     return list(dict.fromkeys(keys))
 
 
@@ -62,8 +68,11 @@ def fit_construction(
     stated = {key: float(points.x[key]) for key in keys}
     seen = seen[np.isfinite(np.asarray(function(points.x)["useful_w_m2"])[seen])]
     too_few = InputError(
-        f"These points cannot fit {', '.join(keys)} and leave others to judge the result. Fit fewer inputs, or add "
-        "points at other levels."
+        say(
+            "These points cannot fit {keys} and leave others to judge the result. Fit fewer inputs, or add "
+            "points at other levels.",
+            keys=", ".join(keys),
+        )
     )
     if seen.size <= len(keys) or not unseen:
         raise too_few

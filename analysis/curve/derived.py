@@ -5,10 +5,15 @@ from functools import partial
 
 import numpy as np
 
+from analysis.collector_models.extrapolation import EXTRAPOLATION, EXTRAPOLATION_SOURCE, extrapolation_u_w_m2
+from analysis.curve.equations import TYPICAL_KD
 from analysis.fitting.regression import Parameters
+from analysis.measurement.assumed_numbers import DIFFUSE_MODIFIER
 from analysis.results.quantity import Quantity
-from analysis.uncertainty.gum import Budget, expanded_by_sample, linearise
+from analysis.uncertainty.gum import Budget, expanded_by_sample
+from analysis.uncertainty.linearisation import Source, linearise
 from analysis.uncertainty.measurement_function import Inputs
+from daq.common.sentences import say
 from model import rating
 from model.base import Array, Values
 
@@ -16,6 +21,7 @@ from model.base import Array, Values
 SKIES = {"blue": (850.0, 150.0), "hazy": (440.0, 260.0), "grey": (0.0, 400.0)}
 _TABLE_EXCESS_K = (0.0, 10.0, 30.0, 50.0, 70.0)
 _BEYOND_TEST_K, _NEAR_K = 30, 3
+_WIDEST_STAGNATION = 0.3  # U over the value; beyond that, the interval is far from symmetric
 
 
 @dataclass(frozen=True)
@@ -28,7 +34,7 @@ class PowerRow:
 
 @dataclass(frozen=True)
 class Band:
-    """A curve at one irradiance, at normal incidence, under a blue sky."""
+    """A curve at one irradiance, at normal incidence, under a blue sky, in the data sheets' wind."""
 
     irradiance_w_m2: float
     reduced_m2k_w: Array
@@ -43,10 +49,29 @@ class ParametersOnArea:
 
 
 def power_w_m2(p: Inputs, beam_w_m2: Values, diffuse_w_m2: Values, excess_k: Values) -> Values:
-    """At normal incidence, in a steady state."""
-    eta0 = p["eta0"] if "eta0" in p else p["eta0_b"]
-    gain_w_m2 = rating.optical_gain_w_m2(eta0, 1.0, p.get("kd", 1.0), beam_w_m2, diffuse_w_m2)
-    return gain_w_m2 - rating.heat_loss_w_m2(p["a1"], p["a2"], 0.0, excess_k)
+    """At normal incidence, in a steady state, with a wind of 3 m/s and a net long-wave irradiance of −100 W/m²."""
+    kd = p.get("kd", TYPICAL_KD.value)
+    eta0_b = p["eta0_b"] if "eta0_b" in p else rating.beam_efficiency(p["eta0"], kd)
+    at = rating.Conditions(beam_w_m2, diffuse_w_m2, excess_k)
+    power = rating.power_w_m2({**p, "eta0_b": eta0_b, "kd": kd}, 1.0, at)
+    return power + _doubt_w_m2(p, excess_k)
+
+
+def _doubt_w_m2(p: Inputs, excess_k: Values) -> Values:
+    if EXTRAPOLATION not in p:
+        return 0.0
+    tested_k = float(p["coldest_k"]), float(p["hottest_k"])
+    return p[EXTRAPOLATION] * extrapolation_u_w_m2(p["a1"], p["a2"], excess_k, tested_k)
+
+
+def beyond_the_test(parameters: Parameters, tested_k: tuple[float, float]) -> Parameters:
+    """With the doubts about what was not tested: other temperatures and, for a steady test, other skies."""
+    values = parameters.values | {EXTRAPOLATION: 0.0, "coldest_k": tested_k[0], "hottest_k": tested_k[1]}
+    sources = [EXTRAPOLATION_SOURCE, *parameters.sources]
+    if "kd" not in values:
+        values["kd"], shifts = TYPICAL_KD.value, {"kd": np.full((1, 1), TYPICAL_KD.spread)}
+        sources.insert(0, Source(DIFFUSE_MODIFIER, say("typical value"), shifts, TYPICAL_KD.spread, origin="assumed"))
+    return Parameters(values, sources)
 
 
 def efficiency(p: Inputs, irradiance_w_m2: float, excess_k: Values) -> Values:
@@ -92,9 +117,21 @@ def stagnation(parameters: Parameters) -> Quantity | None:
         gain_w_m2 = 1000 * efficiency(p, 1000, 0.0)
         # This form of the quadratic's root holds for a2 = 0 too.
         excess_k = 2 * gain_w_m2 / (p["a1"] + np.sqrt(np.maximum(p["a1"] ** 2 + 4 * p["a2"] * gain_w_m2, 0)))
-        return {"": 1.2 * (30 + excess_k)}
+        return {"": 1.2 * (30 + excess_k + _doubt_w_m2(p, excess_k) / (p["a1"] + 2 * p["a2"] * excess_k))}
 
     return parameters.quantities(estimate)[""] if parameters.values["a1"] > 0 else None
+
+
+def stagnation_or_why_not(parameters: Parameters, undetermined: list[str], glazed: bool) -> tuple[Quantity | None, str]:
+    if not glazed:
+        why = say("that of an unglazed collector is reached in still air, and the estimate is for glazed ones")
+    elif "a2" in undetermined:
+        why = say("it depends on a2, which the data does not determine")
+    elif (estimate := stagnation(parameters)) and estimate.value * _WIDEST_STAGNATION > estimate.U:
+        return estimate, ""
+    else:
+        why = say("it lies too far beyond the temperatures tested")
+    return None, say("No stagnation temperature is given: {why}.", why=why)
 
 
 def on_area(parameters: Parameters, area_m2: float, other_m2: float) -> ParametersOnArea:

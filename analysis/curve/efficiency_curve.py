@@ -7,35 +7,51 @@ import numpy as np
 import pandas as pd
 
 from analysis.curve import derived
-from analysis.curve.fit import CurveFit, fit_dynamic, fit_lines, fit_steady
+from analysis.curve.equations import days_of
+from analysis.curve.fit import CurveFit, fit_lines, fit_points
 from analysis.curve.input_files import CurveData
+from analysis.curve.method_notes import NO_STANDARD, few_days, fit_assumptions, method_notes
 from analysis.curve.missing_points import missing_points
 from analysis.curve.model_comparison import compare_models
-from analysis.curve.points import Points, levels_of
-from analysis.curve.results import Curve, CurveProvenance
+from analysis.curve.other_methods import with_a_method_that_works
+from analysis.curve.points import Points, TooLittleDataError, levels_of
+from analysis.curve.results import Curve, CurveProvenance, CurveSettings
 from analysis.selection.profile_check import check_profile, flow_findings
-from analysis.uncertainty.gum import Linearised, expanded_by_sample
+from analysis.uncertainty.gum import expanded_by_sample
+from analysis.uncertainty.linearisation import Linearised
 from daq.common.errors import InputError
-from daq.translation.sentences import say
+from daq.common.sentences import say
 from model.base import Array, Values
 
-_LEVEL_WIDTH_K = {"steady": 5.0, "dynamic": 10.0}
-_NEAR_NORMAL_DEG = 25.0
+
+def fit_curve(read: Callable[[CurveSettings], CurveData], settings: CurveSettings, version: str) -> Curve:
+    """`read` collects the data's points for a method."""
+    warnings: list[str] = []
+    try:
+        curve_data = read(settings)
+        warnings = curve_data.warnings
+        return _curve_of(curve_data, version)
+    except TooLittleDataError as error:
+        raise with_a_method_that_works(error, settings, read, warnings) from None
 
 
-def fit_curve(curve_data: CurveData, version: str) -> Curve:
+def _curve_of(curve_data: CurveData, version: str) -> Curve:
     settings, bench, points = curve_data.settings, curve_data.bench, curve_data.points()
     if settings.other_areas_m2 and not curve_data.area_m2:
-        raise InputError("Converting to another area takes the area that the points refer to. Add --area or --bench.")
+        raise InputError(
+            say("Converting to another area takes the area that the points refer to. Add --area or --bench.")
+        )
     steady, basics, inputs = settings.method == "steady", points.basics, points.inputs
     inlet_c, excess_k = np.asarray(points.x["inlet"]), basics["excess_k"].values
-    levels = levels_of(inlet_c, _LEVEL_WIDTH_K[settings.method])
-    fit = fit_steady(points, len(levels), settings.weighted) if steady else fit_dynamic(points, settings.weighted)
+    levels, samples, days = levels_of(points, settings.method), curve_data.samples(), np.unique(days_of(points)).size
+    fit = fit_points(settings.method, points, samples, len(levels), settings.weighted)
     lines = fit_lines(points, settings.weighted) if steady else {}
     ranges = {
         key: (float(basics[key].values.min()), float(basics[key].values.max()))
         for key in ("excess_k", "irradiance_w_m2")
     }
+    if "flow" in points.x:
+        ranges["flow_kg_s"] = float(np.min(points.x["flow"])), float(np.max(points.x["flow"]))
     low_k, high_k = ranges["excess_k"]
     irradiance_w_m2 = float(np.round(np.mean(points.x["irradiance"]), -1)) if steady else 1000.0
     grid_k = np.linspace(min(low_k, 0), high_k, 40)
@@ -43,6 +59,10 @@ def fit_curve(curve_data: CurveData, version: str) -> Curve:
     profile, flows = curve_data.profile, []
     if inputs and curve_data.area_m2:
         flows = flow_findings(profile.limits, np.asarray(points.x["flow"]) / curve_data.area_m2)
+    widened = derived.beyond_the_test(fit.parameters, (low_k, high_k))
+    stagnation_c, stagnation_note = derived.stagnation_or_why_not(widened, fit.undetermined, points.glazed)
+    assumptions = [*curve_data.assumptions, *(inputs.assumptions if inputs else []), *comparison.assumptions]
+    assumptions += [*fit_assumptions(curve_data, points, days), *filter(None, [stagnation_note])]
     return Curve(
         method=settings.method,
         emulated=curve_data.emulated,
@@ -54,7 +74,7 @@ def fit_curve(curve_data: CurveData, version: str) -> Curve:
         t_ratios=fit.t_ratios,
         goodness=fit.goodness,
         range=ranges,
-        band=derived.band(fit.parameters, irradiance_w_m2, grid_k),
+        band=derived.band(widened, irradiance_w_m2, grid_k),
         budget=derived.budget(fit.parameters, irradiance_w_m2, (low_k + high_k) / 2),
         line=lines["line"].quantities() if "line" in lines else {},
         inlet_line=lines["inlet_line"].quantities() if "inlet_line" in lines else {},
@@ -62,20 +82,30 @@ def fit_curve(curve_data: CurveData, version: str) -> Curve:
             basis: derived.on_area(fit.parameters, curve_data.area_m2 or 0.0, area_m2)
             for basis, area_m2 in settings.other_areas_m2.items()
         },
-        power_table=derived.power_table(fit.parameters, (low_k, high_k), curve_data.area_m2),
-        stagnation_c=derived.stagnation(fit.parameters),
+        power_table=derived.power_table(widened, (low_k, high_k), curve_data.area_m2),
+        stagnation_c=stagnation_c,
         steps=curve_data.steps,
         levels=comparison.levels,
         model_bands=comparison.bands,
         fitted_models=comparison.fitted,
         left_out=comparison.left_out,
-        profile=check_profile(profile, curve_data.unchecked, flows) if curve_data.assessments else None,
+        profile=check_profile(profile, curve_data.unchecked, flows, points.glazed) if curve_data.assessments else None,
         lacks=missing_points(inlet_c, excess_k, levels, profile.limits) if steady else [],
         rejected=curve_data.rejected,
         dropped=dict(curve_data.dropped),
         flagged_rows=[int(row) for row in points.column("row")[points.column("flagged") > 0]],
-        warnings=[*curve_data.warnings, *_warnings(points, steady), *comparison.warnings, *fit.warnings, *flows],
-        assumptions=[*curve_data.assumptions, *(inputs.assumptions if inputs else []), *comparison.assumptions],
+        warnings=list(
+            dict.fromkeys(
+                [
+                    *curve_data.warnings,
+                    *_warnings(points, settings.method, days),
+                    *comparison.warnings,
+                    *fit.warnings,
+                    *flows,
+                ]
+            )
+        ),
+        assumptions=list(dict.fromkeys(assumptions)),
         exact=inputs.exact(points.read) if inputs else [],
         events=curve_data.events,
         provenance=CurveProvenance(
@@ -91,31 +121,32 @@ def fit_curve(curve_data: CurveData, version: str) -> Curve:
             points, fit, comparison.useful_w_m2, partial(derived.efficiency, fit.parameters.values, irradiance_w_m2)
         ),
         timelines=curve_data.timelines,
+        glazed=points.glazed,
+        undetermined=fit.undetermined,
+        influential=[index + 1 for index in fit.influential],
+        days=days,
+        samples=int((samples.column("point") >= 0).sum()) if samples else 0,
+        rms_w_m2=fit.rms_w_m2,
+        stagnation_note=stagnation_note,
+        method_notes=method_notes(settings.method, points, settings.average_s, days),
     )
 
 
-def _warnings(points: Points, steady: bool) -> list[str]:
-    warnings = list(points.inputs.warnings) if points.inputs else []
-    if not any("irradiance" in source.shifts for source in points.sources):
+def _warnings(points: Points, method: str, days: int) -> list[str]:
+    warnings, steady = list(points.inputs.warnings) if points.inputs else [], method == "steady"
+    if not points.has_instrument_errors:
         warnings.append(
             say(
                 "The instruments' errors are not known, so the intervals show only the scatter and are too narrow. "
                 "Give a bench file with the channels' uncertainties."
             )
         )
-    if steady and (angle_deg := points.column("incidence_deg").max()) > _NEAR_NORMAL_DEG:
-        warnings.append(
-            say(
-                "Some points have the sun {angle:.0f}° off the normal. The steady method does not correct for that, so "
-                "they lie a little low; the curve's uncertainty allows for it.",
-                angle=angle_deg,
-            )
-        )
+    warnings += [NO_STANDARD] * (method == "transient") + ([] if steady else few_days(days))
     if not steady and "beam" not in points.x and "diffuse" not in points.x:
         warnings.append(
             say(
-                "There is no diffuse sensor, so the split into beam and diffuse is estimated (Erbs). Its error is not "
-                "in the intervals: take kd and b0 as rough."
+                "There is no diffuse sensor, so the split into beam and diffuse is estimated (Erbs). The intervals "
+                "allow for only a part of its error: take kd and b0 as rough."
             )
         )
     return warnings
@@ -137,5 +168,6 @@ def _table(
         # The point as it would be in the conditions that the curve is drawn for.
         efficiency_normalised=curve(basics["excess_k"].values) + fit.residuals,
         residual_curve=fit.residuals,
+        influential=np.isin(np.arange(len(table)), fit.influential),
         **{f"residual_{name}": efficiency.values - model.values / irradiance_w_m2 for name, model in models.items()},
     )

@@ -10,22 +10,27 @@ import numpy as np
 import pandas as pd
 from pydantic import ValidationError
 
-from analysis.curve import periods, points_table
+from analysis.curve import periods, points_table, unsteady_samples
+from analysis.curve.left_out_samples import LeaveOut
 from analysis.curve.periods import RejectedPeriod
-from analysis.curve.points import Points, from_means
+from analysis.curve.points import Points, TooLittleDataError, from_means
 from analysis.curve.results import CurveSettings
 from analysis.curve.time_constant import ShadingStep, find_steps
 from analysis.measurement.manual_flow import readings_for, with_rough_flow
 from analysis.results.provenance import InputFile
-from analysis.selection.samples import HEAT_BALANCE_ROLES, screen
+from analysis.selection.samples import HEAT_BALANCE_ROLES, SampleScreening, part_of, screen
+from analysis.selection.wild_readings import describe_wild, find_wild_readings, samples_at
 from daq.bench import Bench
 from daq.bench.importing import ImportSection
+from daq.bench.loading import broken_rule
 from daq.bench.profile import TITLES, ProfileSection
+from daq.bench.roles import ROLES
 from daq.common.errors import InputError, no_bench_for, suggest
-from daq.data.converted import convert_readings
+from daq.common.sentences import joined, say
+from daq.data.converted import ConvertedData, convert_readings
 from daq.data.recording import Event, Recording
 from daq.data.steadiness import SteadinessAssessment, assess
-from daq.translation.sentences import joined
+from model.base import Mask
 
 Reader: TypeAlias = Callable[[Path], tuple[Recording, Bench | None]]
 
@@ -35,6 +40,7 @@ class CurveData:
     settings: CurveSettings
     bench: Bench | None
     rows: list[pd.DataFrame] = field(default_factory=list)
+    sample_rows: list[pd.DataFrame] = field(default_factory=list)  # for the dynamic and the transient method
     files: list[InputFile] = field(default_factory=list)
     flow_readings: InputFile | None = None
     assessments: list[SteadinessAssessment] = field(default_factory=list)
@@ -46,6 +52,7 @@ class CurveData:
     events: list[Event] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     assumptions: list[str] = field(default_factory=list)
+    roles: set[str] = field(default_factory=set)  # those that the equation reads
     emulated: bool = False
 
     @property
@@ -62,85 +69,129 @@ class CurveData:
         """The bench file's, with the command's choices on top."""
         name, limits = self.settings.profile, self.settings.limits
         if name and name not in TITLES:
-            raise InputError(f"There is no profile '{name}'. {suggest(name, TITLES)}")
+            raise InputError(say("There is no profile '{name}'. {cure}", name=name, cure=suggest(name, TITLES)))
         known = [key for key in ProfileSection.model_fields if key != "name"]
         for key in limits.keys() - set(known):
-            raise InputError(f"There is no limit '{key}'. {suggest(key, known)}")
+            raise InputError(say("There is no limit '{key}'. {cure}", key=key, cure=suggest(key, known)))
         own = self.bench.profile.model_dump(exclude_none=True) if self.bench else {}
         try:
             return ProfileSection.model_validate(own | ({"name": name} if name else {}) | limits, strict=False)
         except ValidationError as error:
             problem = error.errors()[0]
-            raise InputError(f"The limit {problem['loc'][0]} cannot be {problem['input']}. {problem['msg']}.") from None
+            raise InputError(
+                say(
+                    "The limit {key} cannot be {value}. {rule}.",
+                    key=problem["loc"][0],
+                    value=problem["input"],
+                    rule=broken_rule(problem),
+                )
+            ) from None
 
     def points(self) -> Points:
         rows = [each for each in self.rows if len(each)]
         if not rows and self.assessments:
             raise periods.no_steady_period(self.assessments)
         if not rows:
-            causes = ", ".join(f"{count} {cause}" for cause, count in self.dropped.items() if count)
-            raise InputError(f"No interval can be used ({causes}). Give more data, or a shorter --average.")
+            causes = joined("; ", (joined(": ", (cause, count)) for cause, count in self.dropped.items() if count))
+            if self.settings.method == "transient":
+                raise TooLittleDataError(say("No sample can be used ({causes}). Give more data.", causes=causes))
+            raise TooLittleDataError(
+                say("No interval can be used ({causes}). Give more data, or a shorter --average.", causes=causes)
+            )
         merged = pd.concat(rows, ignore_index=True)
         if self.timelines and self.bench:
-            return from_means(self.bench, merged)
+            return self._with_every_reading(from_means(self.bench, merged))
         return points_table.table_points(merged, self.bench)
+
+    def samples(self) -> Points | None:
+        """Each has the number of its point under "point", or −1 if it only leads up to one."""
+        if not (self.sample_rows and self.bench):
+            return None
+        return self._with_every_reading(from_means(self.bench, pd.concat(self.sample_rows, ignore_index=True)))
+
+    def _with_every_reading(self, points: Points) -> Points:
+        roles = self.roles - ({"beam", "diffuse"} if self.settings.method == "steady" else set())
+        if lacking := sorted(role for role in roles if not np.isfinite(points.x.get(role, 0.0)).all()):
+            raise InputError(
+                say(
+                    "The {role} channel works in some of the files and not in others. Leave those files out, or "
+                    "remove the channel from the bench file.",
+                    role=ROLES[lacking[0]].title,
+                )
+            )
+        return points
 
 
 def read_curve_data(
     paths: list[Path], read: Reader, bench: Bench | None, importing: ImportSection, settings: CurveSettings
 ) -> CurveData:
     if not paths:
-        raise InputError("A curve needs data. Name one or more runs, exports, or a table of points.")
+        raise InputError(say("A curve needs data. Name one or more runs, exports, or a table of points."))
     if settings.area_m2 and bench:
-        raise InputError("The bench file gives the area already. Leave out --area; --gross-area converts to another.")
-    curve_data = CurveData(settings, bench)
-    tables = [points_table.points_table(path, importing) for path in paths]
-    if any(each is not None for each in tables) and (settings.method == "dynamic" or any(t is None for t in tables)):
-        raise InputError("A table of points goes with the steady method, and not with recordings. Give one kind.")
+        raise InputError(
+            say("The bench file gives the area already. Leave out --area; --gross-area converts to another.")
+        )
+    curve_data, leave_out = CurveData(settings, bench), LeaveOut(settings.leave_out)
+    tables = [points_table.points_table(path, importing, bool(settings.area_m2)) for path in paths]
+    if any(each is not None for each in tables) and (settings.method != "steady" or any(t is None for t in tables)):
+        raise InputError(say("A table of points goes with the steady method, and not with recordings. Give one kind."))
     for path, points in zip(paths, tables, strict=True):
         if points is None:
-            _add_recording(curve_data, *read(path), several=len(paths) > 1)
+            _add_recording(curve_data, *read(path), leave_out, several=len(paths) > 1)
         else:
-            rows, warnings, assumptions = points_table.read_rows(points, path, curve_data.area_m2)
-            curve_data.rows.append(rows)
+            rows, warnings, assumptions = points_table.read_rows(points, path, curve_data.area_m2, bench)
+            unwanted = leave_out.rows(rows, several=len(paths) > 1)
+            if unwanted.any():
+                numbers = ", ".join(map(str, rows["row"][unwanted]))
+                warnings.append(say("Rows left out on request: {numbers}.", numbers=numbers))
+            curve_data.rows.append(rows[~unwanted])
             curve_data.warnings += warnings
             curve_data.assumptions += assumptions
             curve_data.files.append(InputFile(path.name, points.attrs["sha256"]))
+    leave_out.require_all_met()
     if len({file.sha256 for file in curve_data.files}) < len(paths):
-        raise InputError("The same data is given twice, which would count its points twice. Name each file once.")
+        raise InputError(say("The same data is given twice, which would count its points twice. Name each file once."))
     return curve_data
 
 
-def _add_recording(curve_data: CurveData, recording: Recording, bench: Bench | None, several: bool) -> None:
+def _add_recording(
+    curve_data: CurveData, recording: Recording, bench: Bench | None, leave_out: LeaveOut, several: bool
+) -> None:
     settings, name = curve_data.settings, recording.path.name
     if bench is None:
         raise no_bench_for(recording.path)
     first = curve_data.bench = curve_data.bench or bench
     if any(getattr(first, part) != getattr(bench, part) for part in ("site", "collector", "fluid", "channels")):
         raise InputError(
-            f"{name} was recorded with another bench file than the run before it. Choose one with --bench."
+            say(
+                "{name} was recorded with another bench file than the run before it. Choose one with --bench.",
+                name=name,
+            )
         )
     if len(recording.times) < 2:
-        raise InputError(f"{recording.path} holds too few scans for a point. Leave it out.")
+        raise InputError(say("{path} holds too few scans for a point. Leave it out.", path=recording.path))
     bench.require_roles(*HEAT_BALANCE_ROLES, "ambient")
     converted = convert_readings(recording, bench)
     if readings := readings_for(recording, converted, settings.flow_readings):
         converted = with_rough_flow(converted, readings)
         curve_data.warnings += readings.warnings
         curve_data.flow_readings = InputFile(readings.path.name, readings.sha256) if settings.flow_readings else None
-    screening = screen(converted, np.ones(len(converted.times), dtype=bool))
+    wild = find_wild_readings(converted)
+    unwanted = leave_out.samples(converted, wild)
+    if (~unwanted).sum() < 2:
+        raise InputError(
+            say("--leave-out takes nearly all of {name}. Remove that file from the command instead.", name=name)
+        )
+    screening = screen(converted, np.ones(len(converted.times), dtype=bool), unwanted)
     if "ambient" not in screening.channels:
-        raise InputError(f"The air temperature in {name} has too few valid readings for a curve. Leave that file out.")
+        raise InputError(
+            say("The air temperature in {name} has too few valid readings for a curve. Leave that file out.", name=name)
+        )
+    curve_data.roles |= set(unsteady_samples.equation_roles(converted, screening))
     if settings.method == "steady":
-        curve_data.assessments.append(assess(converted, curve_data.profile))
-        curve_data.rejected += periods.rejected_stretches(curve_data.assessments[-1], name)
-        groups = periods.steady_groups(converted, curve_data.assessments[-1])
-        # A period needs the air temperature, though the rule for steadiness can do without.
-        aired = np.unique(groups[np.isfinite(screening.means["ambient"])])
-        groups = np.where(np.isin(groups, aired), groups, -1)
+        groups = _steady_groups(curve_data, converted, screening, unwanted, name)
     else:
-        groups, dropped = periods.dynamic_groups(converted, screening, settings.average_s)
-        curve_data.dropped.update(dropped)
+        groups = _unsteady_groups(curve_data, converted, screening)
     curve_data.rows.append(periods.average(converted, screening, groups, name, settings.method == "steady"))
     columns = {role: screening.means[role] for role in ("irradiance", "inlet")}
     title = name if name not in curve_data.timelines else f"{name} ({len(curve_data.timelines) + 1})"
@@ -151,5 +202,39 @@ def _add_recording(curve_data: CurveData, recording: Recording, bench: Bench | N
     curve_data.events += [event.in_zone(bench.zone) for event in recording.events]
     curve_data.emulated |= recording.emulated
     warnings = [*recording.warnings, *screening.warnings]
+    if unwanted.any():
+        warnings.append(say("Samples left out on request: {count}.", count=int(unwanted.sum())))
+    in_points = set(converted.times[(groups >= 0) & screening.usable & samples_at(converted.times, wild)])
+    if kept := [reading for reading in wild if reading.time in in_points]:
+        cure = say("It counts in the points of the curve; --leave-out wild removes it.")
+        warnings.append(joined(" ", (describe_wild(kept), cure)))
     curve_data.warnings += [joined(": ", (name, warning)) for warning in warnings] if several else warnings
     curve_data.assumptions += [each for each in converted.assumptions if each not in curve_data.assumptions]
+
+
+def _steady_groups(
+    curve_data: CurveData, converted: ConvertedData, screening: SampleScreening, unwanted: Mask, name: str
+) -> np.ndarray:
+    assessment = assess(part_of(converted, ~unwanted) if unwanted.any() else converted, curve_data.profile)
+    curve_data.assessments.append(assessment)
+    curve_data.rejected += periods.rejected_stretches(assessment, name)
+    groups = periods.steady_groups(converted, assessment)
+    # A period needs the weather that the equation takes, though the rule for steadiness can do without.
+    for role in set(unsteady_samples.equation_roles(converted, screening)) - {"beam", "diffuse"}:
+        groups = np.where(np.isin(groups, groups[np.isfinite(screening.means[role]) & screening.usable]), groups, -1)
+    return groups
+
+
+def _unsteady_groups(curve_data: CurveData, converted: ConvertedData, screening: SampleScreening) -> np.ndarray:
+    settings = curve_data.settings
+    if settings.method == "dynamic":
+        chosen = unsteady_samples.dynamic_selection(converted, screening, settings.average_s)
+    else:
+        chosen = unsteady_samples.transient_selection(converted, screening)
+    curve_data.dropped.update(chosen.dropped)
+    groups = chosen.groups[chosen.driven]
+    if (in_points := groups >= 0).any():
+        groups[in_points] = np.unique(groups[in_points], return_inverse=True)[1] + sum(map(len, curve_data.rows))
+        rows = periods.sample_rows(converted, screening, chosen.driven)
+        curve_data.sample_rows.append(rows.assign(point=groups, starts=chosen.starts))
+    return chosen.groups

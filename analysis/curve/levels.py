@@ -9,12 +9,16 @@ from analysis.collector_models.collector_model import CollectorModel
 from analysis.curve.derived import Band
 from analysis.curve.points import Points
 from analysis.results.quantity import Quantity
-from analysis.uncertainty.gum import SCATTER, Linearised, Source, budget_of_mean, expanded_by_sample, linearise
+from analysis.uncertainty.gum import SCATTER, budget_of_mean, expanded_by_sample
+from analysis.uncertainty.linearisation import Linearised, Source, linearise
 from analysis.uncertainty.measurement_function import Inputs
+from analysis.validation.contradictions import bearing_on, impossible_heat
 from analysis.validation.verdict import Verdict, judge
 from daq.bench import Bench
-from daq.translation.sentences import say
+from daq.common.sentences import say
 from model.base import Array, Values
+from model.longwave import black_body_w_m2
+from model.rating import REFERENCE_NET_LONGWAVE_W_M2, REFERENCE_WIND_M_S
 
 
 @dataclass(frozen=True)
@@ -43,7 +47,8 @@ def judge_levels(
             if np.isfinite(model.values[level]).any():
                 predicted = float(np.nanmean(only(model, level).summed_over(irradiance).values))
                 difference = budget_of_mean((measured - model).summed_over(irradiance), errors)
-                verdicts[name] = judge(name, difference, predicted, tolerance_pct)
+                doubts = bearing_on(name, points.contradictions) + impossible_heat(difference, predicted)
+                verdicts[name] = judge(name, difference, predicted, tolerance_pct, doubts)
         inlet_c, excess_k = np.mean([np.asarray(points.x["inlet"])[level], basics["excess_k"].values[level]], axis=1)
         efficiency = budget_of_mean(measured.summed_over(irradiance), errors).quantity
         results.append(Level(float(inlet_c), float(excess_k), level.size, efficiency, verdicts))
@@ -58,12 +63,14 @@ def model_band(points: Points, model: CollectorModel, irradiance_w_m2: float, ex
     """A model at the points' mean conditions. Its band is from the bench file's own numbers."""
     assert points.inputs is not None
     bench = points.inputs.bench
-    collector, function = bench.collector, model.for_bench(bench)
+    function = model.for_bench(bench)
     unset = ("beam", "diffuse", "meter_density")
     x: dict[str, Values] = {key: float(np.nanmean(value)) for key, value in points.x.items() if key not in unset}
-    x |= {"sun_zenith_deg": collector.tilt_deg.value, "sun_azimuth_deg": collector.azimuth_deg.value}
+    x |= {"sun_zenith_deg": x["tilt_deg"], "sun_azimuth_deg": x["azimuth_deg"]}
+    if not points.glazed:  # the weather that the curve is drawn for
+        x["wind"], x["longwave"] = REFERENCE_WIND_M_S, black_body_w_m2(x["ambient"]) + REFERENCE_NET_LONGWAVE_W_M2
     fluid_c = x["ambient"] + excess_k
-    x |= {"irradiance": irradiance_w_m2, "warming_k_s": 0.0, "inlet": fluid_c, "outlet": fluid_c}
+    x |= {"irradiance": irradiance_w_m2, "inlet": fluid_c, "outlet": fluid_c}
     for _ in range(4 if model.predicts_outlet else 0):
         x["inlet"] = fluid_c - (_outlet_c(bench, function(x), x) - x["inlet"]) / 2
     sources = [s for s in points.sources if all(np.ndim(points.x[key]) == 0 for key in s.shifts)]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from daq.translation.sentences import say
+from daq.common.sentences import say
 from model.base import Array
 
 _NEAR_AMBIENT_K = 3.0

@@ -1,25 +1,27 @@
 """Compares every model that can run with the test points of a curve."""
 
 from dataclasses import dataclass
+from functools import partial
+from operator import add
 
 import numpy as np
 
 from analysis.collector_models.collector_model import CollectorModel
 from analysis.collector_models.declarations import EMPIRICAL, MODELS, assumptions_of, runnable_models
-from analysis.collector_models.valid_range import TYPICAL_CAPACITY_J_M2K, outside_range
+from analysis.collector_models.stored_heat import STORAGE, released_w_m2
+from analysis.collector_models.valid_range import outside_range
 from analysis.curve.construction_fit import FittedModel, fit_construction, keys_to_fit
 from analysis.curve.derived import Band
-from analysis.curve.levels import Level, judge_levels, model_band, only
-from analysis.curve.points import Points
+from analysis.curve.levels import Level, judge_levels, model_band
+from analysis.curve.points import STEADY, Points, prediction_column
 from analysis.curve.results import CurveSettings
-from analysis.uncertainty.gum import Linearised
-from analysis.uncertainty.measurement_function import Function
+from analysis.measurement.assumed_numbers import CAPACITY, heat_capacity
+from analysis.uncertainty.linearisation import Linearised
+from analysis.uncertainty.measurement_function import Function, Inputs
 from daq.bench import Bench
 from daq.common.errors import InputError
-from daq.translation.sentences import joined, say
-from model.base import Array
-
-_STORED_SHARE = 0.01
+from daq.common.sentences import joined, say
+from model.base import Array, Values
 
 
 @dataclass(frozen=True)
@@ -39,28 +41,52 @@ def compare_models(
     """The bands are drawn at that irradiance, along `excess_k`."""
     bench = points.inputs.bench if points.inputs else None
     models = runnable_models(bench, points.x) if bench else []
-    functions = {model.key: model.for_bench(bench) for model in models} if bench else {}
-    still = _without_storage(points)
-    useful = {name: points.linearise(function)["useful_w_m2"] for name, function in functions.items()}
-    useful |= {model.key: only(useful[model.key], still) for model in models if model.predicts_outlet}
+    steady = {model.key: model.for_bench(bench) for model in models} if bench else {}
+    parts = {key: (function, _unsteady_part(points, key, function)) for key, function in steady.items()}
+    # Apart, since a steady model can take all the steps of its differentiation at once.
+    useful = {key: add(*(points.linearise(part)["useful_w_m2"] for part in both)) for key, both in parts.items()}
+    functions: dict[str, Function] = {key: partial(_together, both) for key, both in parts.items()}
     left_out = _left_out(bench, points)
-    still_levels = [judged for level in levels if (judged := np.intersect1d(level, still)).size]
-    fitted, fit_warnings = _fit(points, still_levels, functions, settings, left_out) if settings.fit else ({}, [])
+    fitted, fit_warnings = _fit(points, levels, functions, settings, left_out) if settings.fit else ({}, [])
     return ModelComparison(
         useful_w_m2=useful,
         levels=judge_levels(points, levels, useful, points.sources, settings.tolerance_pct),
         bands={model.key: model_band(points, model, irradiance_w_m2, excess_k) for model in models},
         fitted=fitted,
         left_out=left_out,
-        warnings=[*_range_warnings(bench, points, models), *fit_warnings] if bench else [],
-        assumptions=_assumptions(bench, points, models, still.size) if bench else [],
+        warnings=[
+            *(each.text for each in points.contradictions),
+            *_range_warnings(bench, points, models),
+            *(warning for model in models for warning in model.warnings(bench, points.x)),
+            *fit_warnings,
+        ]
+        if bench
+        else [],
+        assumptions=_assumptions(bench, points, models) if bench else [],
     )
 
 
-def _without_storage(points: Points) -> np.ndarray:
-    """The points in which a typical heat capacity takes up too little to matter to a steady model."""
-    stored_w_m2 = TYPICAL_CAPACITY_J_M2K * points.column("warming_k_s")
-    return np.flatnonzero(np.abs(stored_w_m2 / points.x["irradiance"]) <= _STORED_SHARE)
+def _unsteady_part(points: Points, key: str, function: Function) -> Function:
+    """What a model's mean prediction for a point's samples adds to its function of the point's mean inputs.
+
+    A table's points are steady, and have no samples.
+    """
+    if prediction_column(key, STEADY) not in points.rows:
+        return lambda x: {"useful_w_m2": np.zeros(len(points.rows))}
+    storage = {name: points.column(prediction_column(key, name)) for name in STORAGE}
+    offset_w_m2 = points.column(prediction_column(key, STEADY)) - function(points.x)["useful_w_m2"]
+    return lambda x: {
+        "useful_w_m2": offset_w_m2 + released_w_m2(storage | {n: x[n] for n in (CAPACITY, "starting_state")})
+    }
+
+
+def _together(parts: tuple[Function, Function], x: Inputs) -> dict[str, Values]:
+    return {"useful_w_m2": parts[0](x)["useful_w_m2"] + parts[1](x)["useful_w_m2"]}
+
+
+def _assumptions(bench: Bench, points: Points, models: list[CollectorModel]) -> list[str]:
+    stores_heat = bool(models) and "starting_state" in points.x
+    return assumptions_of(models, bench, points.x) + [heat_capacity(bench).note] * stores_heat
 
 
 def _left_out(bench: Bench | None, points: Points) -> dict[str, str]:
@@ -80,7 +106,7 @@ def _fit(
     keys = keys_to_fit(points, settings.fit)
     fittable = [key for key in functions if MODELS[key].plate_solver or set(keys) <= set(MODELS[key].required_inputs)]
     if not fittable:
-        raise InputError(f"--fit needs a model that can run. They lack {left_out[EMPIRICAL.key]}.")
+        raise InputError(say("--fit needs a model that can run. They lack {needs}.", needs=left_out[EMPIRICAL.key]))
     fitted, warnings = {}, list[str]()
     for name in fittable:
         fitted[name], own = fit_construction(points, levels, name, functions[name], keys, settings.tolerance_pct)
@@ -95,14 +121,3 @@ def _range_warnings(bench: Bench, points: Points, models: list[CollectorModel]) 
         if (solver := model.plate_solver)
         for warning in outside_range(model.title_in_text, solver.solve(bench, points.x).limits, (len(points.rows),))
     ]
-
-
-def _assumptions(bench: Bench, points: Points, models: list[CollectorModel], still: int) -> list[str]:
-    notes = assumptions_of(models, bench, points.x)
-    if still == len(points.rows) or not any(model.predicts_outlet for model in models):
-        return notes
-    judged_on = say(
-        "The steady models are judged only on the {count} points in which the collector neither warms nor cools.",
-        count=still,
-    )
-    return [judged_on, *notes]

@@ -1,29 +1,31 @@
-"""Averages a recording into test points: steady periods, or intervals for the quasi-dynamic method."""
+"""Finds a recording's steady periods, and averages groups of samples into test points."""
 
 from dataclasses import dataclass
 from datetime import datetime
+from itertools import chain
 
 import numpy as np
 import pandas as pd
 
-from analysis.curve.points import CHANNEL
+from analysis.collector_models.declarations import runnable_models
+from analysis.collector_models.stored_heat import predict_samples
+from analysis.curve.points import CHANNEL, STEADY, TooLittleDataError, prediction_column, processing_column
 from analysis.measurement.heat_balance import excess_k, heat_balance
-from analysis.measurement.inputs import inputs_of_samples
-from analysis.measurement.sunlight import beam_and_diffuse_w_m2, sun_incidence_deg
+from analysis.measurement.inputs import counting_uncertainty, inputs_of_samples
+from analysis.measurement.processing_errors import processing_of
+from analysis.measurement.sunlight import diffuse_share, sun_incidence_deg
 from analysis.selection.profile_check import broken_limits
 from analysis.selection.samples import SampleScreening
-from analysis.selection.window import SUN_W_M2
+from analysis.uncertainty.linearisation import samples_of
 from analysis.uncertainty.measurement_function import Inputs
 from analysis.uncertainty.type_a import uncertainty_of_mean
+from daq.bench import Bench
 from daq.common.arrays import stretches
-from daq.common.errors import InputError
+from daq.common.sentences import joined, say
 from daq.data.converted import ConvertedData
 from daq.data.recording import elapsed_s
 from daq.data.steadiness import LIMIT_NAMES, SteadinessAssessment
-from daq.translation.sentences import say
-from model.base import Array, Values
-
-DYNAMIC_INCIDENCE_DEG = 70.0
+from model.base import Array, Mask, Values
 
 
 @dataclass(frozen=True)
@@ -57,7 +59,7 @@ def rejected_stretches(assessment: SteadinessAssessment, file: str) -> list[Reje
     return rejected
 
 
-def no_steady_period(assessments: list[SteadinessAssessment]) -> InputError:
+def no_steady_period(assessments: list[SteadinessAssessment]) -> TooLittleDataError:
     """Name the limits that the nearest miss breaks, and the values that would let it pass."""
     misses = []
     for assessment in assessments:
@@ -72,83 +74,64 @@ def no_steady_period(assessments: list[SteadinessAssessment]) -> InputError:
             misses.append((float(np.asarray(excess)[end]), end, assessment))
     if not misses:
         minutes = (assessments[0].length + assessments[0].lead) * assessments[0].block_s / 60
-        return InputError(
-            f"No steady period: the data has no unbroken {minutes:g} min with the pump running. Record for longer, or "
-            "shorten the period, as in --limit preconditioning_min=5 --limit measuring_min=5."
+        return TooLittleDataError(
+            say(
+                "No steady period: the data has no unbroken {minutes:g} min with the pump running. Record for longer, "
+                "or shorten the period, as in --limit preconditioning_min=5 --limit measuring_min=5.",
+                minutes=minutes,
+            )
         )
     _, end, best = min(misses, key=lambda miss: miss[0])
     keys = [key for key, broken in best.broken.items() if broken[end]]
-    reasons = "; ".join(best.describe(key, best.observed[key][end]) for key in keys)
+    reasons = joined("; ", (best.describe(key, best.observed[key][end]) for key in keys))
     margins = {key: best.observed[key][end] * (0.95 if key.startswith("min_") else 1.05) for key in keys}
     flags = " ".join(f"--limit {key}={max(value, 0):.3g}" for key, value in margins.items() if key in LIMIT_NAMES)
-    return InputError(
-        f"No steady period. The nearest, ending at {best.starts[end]:%Y-%m-%d %H:%M}, breaks these limits: {reasons}. "
-        f"To relax that, add {flags} or set it under [profile]; the report will say so. For cloudy data, use "
-        "--method dynamic."
+    return TooLittleDataError(
+        say(
+            "No steady period. The nearest, ending at {end:%Y-%m-%d %H:%M}, breaks these limits: {reasons}. To relax "
+            "that, add {flags} or set it under [profile]; the report will say so.",
+            end=best.starts[end],
+            reasons=reasons,
+            flags=flags,
+        )
     )
 
 
-def dynamic_groups(
-    converted: ConvertedData, screening: SampleScreening, average_s: float
-) -> tuple[np.ndarray, dict[str, int]]:
-    """The number of each sample's clock-aligned interval, or −1; and how many intervals were dropped, by cause."""
-    bench, means = converted.bench, screening.means
-    expected = average_s / converted.interval_s
-    if expected < 2:
-        raise InputError("--average must be at least twice the time between two samples. Lengthen it.")
-    midnight = converted.times[0].tz_convert("UTC").floor("D")
-    numbers = (elapsed_s(converted.times, midnight) // average_s).astype(int)
-    lit = screening.usable & (means["irradiance"] > SUN_W_M2)
-    incidence_deg = np.zeros(lit.size)
-    if lit.any():
-        incidence_deg[lit] = bench.incidence_deg(converted.times[lit])
-    sensed = [means[role] for role in ("ambient", "beam", "diffuse") if role in means]
-    samples = pd.DataFrame(
-        {
-            "usable": screening.usable & np.isfinite(sensed).all(axis=0),
-            "flow": means["flow"],
-            "irradiance": means["irradiance"],
-            "incidence": incidence_deg,
-        }
-    ).groupby(numbers)
-    tests = {
-        say("incomplete or excluded"): samples["usable"].all() & (samples.size() >= np.floor(0.98 * expected + 0.5)),
-        say("pump off"): samples["flow"].min() >= bench.least_flow_kg_s,
-        say("irradiance under 300 W/m²"): samples["irradiance"].min() > SUN_W_M2,
-        say("incidence over 70°"): samples["incidence"].max() < DYNAMIC_INCIDENCE_DEG,
-    }
-    kept, dropped = pd.Series(True, samples.size().index), {}
-    for cause, passes in tests.items():
-        dropped[cause] = int((kept & ~passes).sum())
-        kept &= passes
-    return np.where(kept[numbers].to_numpy(), numbers, -1), dropped
+def sample_rows(converted: ConvertedData, screening: SampleScreening, used: Mask) -> pd.DataFrame:
+    """A row for each of these samples, as `points.from_means` takes them."""
+    usable = screening.usable
+    x = inputs_of_samples(converted, screening, used).values
+    columns = {CHANNEL + name: converted.values[name][used] for names in screening.channels.values() for name in names}
+    for name in chain(*screening.channels.values()):
+        columns |= {processing_column(name, key): each for key, each in processing_of(converted, name, used).items()}
+    others = ("meter_density", "sun_zenith_deg", "sun_azimuth_deg", "seconds")
+    columns |= {name: np.asarray(x[name]) for name in others if name in x}
+    fluid_c = (screening.means["inlet"] + screening.means["outlet"])[usable] / 2
+    warming_k_s = np.gradient(fluid_c, elapsed_s(converted.times[usable])) if fluid_c.size > 1 else np.zeros(1)
+    share = x.get("diffuse_share", diffuse_share(x))
+    return pd.DataFrame(columns).assign(warming_k_s=warming_k_s[used[usable]], diffuse_share=share)
 
 
 def average(
     converted: ConvertedData, screening: SampleScreening, groups: np.ndarray, file: str, steady: bool
 ) -> pd.DataFrame:
     """A row of means for each group, as `points.from_means` takes them."""
-    used = (groups >= 0) & screening.usable
+    usable = screening.usable
+    used = (groups >= 0) & usable
     if not used.any():
         return pd.DataFrame()
-    x, labels, times = inputs_of_samples(converted, screening, used).values, groups[used], converted.times[used]
-    incidence_deg = sun_incidence_deg(x)
+    whole = inputs_of_samples(converted, screening, usable).values
+    x, labels, times = samples_of(whole, used[usable]), groups[used], converted.times[used]
     irradiance_w_m2, excess = np.asarray(x["irradiance"]), excess_k(x)
-    x = {**x, "diffuse_share": _estimate_diffuse_share(irradiance_w_m2, incidence_deg)}
-    beam_w_m2, diffuse_w_m2 = split_w_m2(x)
-    columns = {CHANNEL + name: converted.values[name][used] for names in screening.channels.values() for name in names}
-    columns |= {name: np.asarray(x[name]) for name in ("meter_density", "warming_k_s") if name in x}
-    grouped = pd.DataFrame(columns).groupby(labels)
+    predicted = {name: values[used[usable]] for name, values in _predictions(converted.bench, whole).items()}
+    samples = sample_rows(converted, screening, used).assign(**predicted, incidence_deg=sun_incidence_deg(x))
+    grouped = samples.groupby(labels)
     rows = grouped.mean()
 
     def mean(values: Values) -> Array:
         return pd.Series(values).groupby(labels).mean().to_numpy()
 
-    obliquity = 1 / np.cos(np.radians(np.minimum(incidence_deg, 85))) - 1
-    rows["obliquity"] = mean(beam_w_m2 * obliquity) / np.maximum(mean(beam_w_m2), 1e-6)
-    rows["diffuse_share"] = mean(diffuse_w_m2) / mean(irradiance_w_m2)
-    rows["excess_variance_k2"] = mean(excess**2) - mean(excess) ** 2
-    rows["incidence_deg"] = mean(incidence_deg)
+    rows["diffuse_share"] = mean(samples["diffuse_share"].to_numpy() * irradiance_w_m2) / mean(irradiance_w_m2)
     members = list(grouped.indices.values())
     middles = [member[member.size // 2] for member in members]
     rows = rows.assign(**{name: np.asarray(x[name])[middles] for name in ("sun_zenith_deg", "sun_azimuth_deg")})
@@ -157,26 +140,20 @@ def average(
         useful_w_m2 = heat_balance(converted.bench, x)["useful_w_m2"]
         for name, values in (("noise", useful_w_m2), ("reduced_noise", excess)):
             rows[name] = [_noise_of_ratio(np.asarray(values)[m], irradiance_w_m2[m]) for m in members]
+        for meter in screening.channels["flow"]:
+            shares = np.array([counting_uncertainty(converted, meter, np.flatnonzero(used)[m]) for m in members])
+            rows["noise"] = np.hypot(rows["noise"], shares * mean(useful_w_m2) / mean(irradiance_w_m2))
     return rows
 
 
-def split_w_m2(x: Inputs) -> tuple[Values, Values]:
-    """Beam and diffuse irradiance: from their channels, else by the estimated share."""
-    if "beam" not in x and "diffuse" not in x:
-        x = {"irradiance": x["irradiance"], "diffuse": x["irradiance"] * x["diffuse_share"]}
-    return beam_and_diffuse_w_m2(x)
-
-
-def _estimate_diffuse_share(irradiance_w_m2: Array, incidence_deg: Values) -> Array:
-    """Erbs, Klein and Duffie (1982), with the clearness taken in the collector's plane.
-
-    They fitted hourly values on the horizontal, so this is rough.
-    """
-    from pvlib.irradiance import erbs
-
-    # On day 93 the sun is at its mean distance.
-    diffuse_w_m2 = erbs(irradiance_w_m2, np.minimum(incidence_deg, 85), 93)["dhi"]
-    return np.asarray(diffuse_w_m2 / np.maximum(irradiance_w_m2, 1))
+def _predictions(bench: Bench, x: Inputs) -> dict[str, Array]:
+    """Each model's steady heat and its stored heat, sample by sample as `analyze` has them."""
+    columns = {}
+    for model in runnable_models(bench, x):
+        steady_w_m2, storage = predict_samples(bench, model, x)
+        for name, values in {STEADY: steady_w_m2, **storage}.items():
+            columns[prediction_column(model.key, name)] = np.where(np.isfinite(steady_w_m2), values, np.nan)
+    return columns
 
 
 def _noise_of_ratio(values: Array, irradiance_w_m2: Array) -> float:

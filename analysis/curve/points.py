@@ -6,31 +6,51 @@ from functools import cached_property, partial
 import numpy as np
 import pandas as pd
 
+from analysis.curve.angle_correction import TYPICAL_B0, TYPICAL_B0_SOURCE
+from analysis.measurement.assumed_numbers import typical_b0
 from analysis.measurement.heat_balance import excess_k, heat_balance
 from analysis.measurement.inputs import InputSet
-from analysis.uncertainty.gum import Linearised, Source, linearise
+from analysis.uncertainty.linearisation import Linearised, Source, linearise
 from analysis.uncertainty.measurement_function import Function, Inputs
+from analysis.validation.contradictions import find_contradictions
 from daq.bench import Bench
+from daq.bench.contradictions import Contradiction
 from daq.bench.roles import measured_roles
-from daq.translation.sentences import say
+from daq.common.errors import InputError
+from daq.data.converted import AS_MEASURED, BETWEEN_READINGS, CLOCK, SLOPE, TRANSPOSITION
 from model.base import Array, Values
+from model.rating import BLUE_SKY_DIFFUSE_SHARE
 
 CHANNEL = "channel "  # before a channel's name, in a table of means
-_TYPICAL_ETA0, _TYPICAL_B0 = 0.75, 0.1
+STEADY = "steady_w_m2"
+_LEVEL_WIDTH_K = {"steady": 5.0, "dynamic": 10.0, "transient": 10.0}
+
+
+class TooLittleDataError(InputError):
+    """The method finds too little that it can use. Another may find enough."""
 
 
 @dataclass(frozen=True)
 class Points:
-    """`rows` says where each came from. Without a bench file there are no `inputs`, and no sources."""
+    """`rows` says where each came from. Without a bench file there are no `inputs`, and no sensors' errors."""
 
     rows: pd.DataFrame
     x: dict[str, Values]
     inputs: InputSet | None
+    bench: Bench | None = None
     read: set[str] = field(default_factory=set)
 
     @property
     def sources(self) -> list[Source]:
-        return self.inputs.sources if self.inputs else []
+        return [*(self.inputs.sources if self.inputs else ()), TYPICAL_B0_SOURCE]
+
+    @property
+    def has_instrument_errors(self) -> bool:
+        return any("irradiance" in source.shifts for source in self.sources)
+
+    @property
+    def glazed(self) -> bool:
+        return self.bench is None or self.bench.collector.glazed
 
     @property
     def noise(self) -> Array:
@@ -49,6 +69,10 @@ class Points:
         return linearise(function, self.x, self.sources, self.read)
 
     @cached_property
+    def contradictions(self) -> list[Contradiction]:
+        return find_contradictions(self.inputs.bench, self.x) if self.inputs else []
+
+    @cached_property
     def basics(self) -> dict[str, Linearised]:
         return self.linearise(partial(_basics, self))
 
@@ -63,32 +87,49 @@ def _basics(points: Points, x: Inputs) -> dict[str, Values]:
     }
 
 
+def prediction_column(model_key: str, name: str) -> str:
+    """In a table of means: a model's `STEADY` heat, or one of its inputs of stored heat."""
+    return f"model {model_key} {name}"
+
+
+def processing_column(name: str, key: str) -> str:
+    """In a table of means: what the alignment or the transposition of a channel adds."""
+    return f"{key} of {name}"
+
+
 def from_means(bench: Bench, rows: pd.DataFrame) -> Points:
     """`rows` has each channel's mean under CHANNEL and its name, and the other inputs under their own."""
-    inputs = InputSet(bench)
+    inputs = InputSet(bench, rows.filter([CHANNEL + name for name in bench.with_role("ambient")]).to_numpy(float))
     for role in measured_roles():
         readings = {n: rows[CHANNEL + n].to_numpy() for n in bench.with_role(role) if CHANNEL + n in rows}
         # A channel that failed in one run is left out of all, where another can stand for it.
         readings = {name: values for name, values in readings.items() if np.isfinite(values).all()} or readings
         if readings:
-            inputs.add_channels(role, readings)
+            inputs.add_channels(role, readings, {name: _processing(rows, name) for name in readings})
         elif role in rows:
             inputs.values[role] = rows[role].to_numpy()
     inputs.settle_wind()
     inputs.face_the_sun()
-    others = ("meter_density", "warming_k_s", "sun_zenith_deg", "sun_azimuth_deg", "obliquity", "diffuse_share")
-    inputs.values |= {name: rows[name].to_numpy() for name in (*others, "excess_variance_k2") if name in rows}
-    if "obliquity" in rows:
-        # The steady method takes no account of incidence, so what it costs a point is an error of the curve.
-        loss = _TYPICAL_ETA0 * _TYPICAL_B0 * (rows["obliquity"] * (1 - rows["diffuse_share"])).to_numpy()
-        inputs.values["oblique_loss"] = np.zeros(len(rows))
-        shifts, name = {"oblique_loss": loss[None]}, say("not corrected for; b0 = 0.1")
-        inputs.add_source(Source(say("incidence"), name, shifts, float(loss.mean()), origin="assumed"))
-    return Points(rows, inputs.values, inputs)
+    if "sun_zenith_deg" in rows:
+        inputs.place_the_sun(rows["sun_zenith_deg"].to_numpy(), rows["sun_azimuth_deg"].to_numpy())
+        inputs.allow_for_the_start()
+    elif "incidence_deg" in rows:  # a table's; the sun is placed that far up from the normal
+        inputs.values["sun_zenith_deg"] = bench.collector.tilt_deg.value - rows["incidence_deg"].to_numpy()
+    inputs.values |= {"meter_density": rows["meter_density"].to_numpy()} if "meter_density" in rows else {}
+    inputs.settle_diffuse_share(rows["diffuse_share"].to_numpy() if "diffuse_share" in rows else BLUE_SKY_DIFFUSE_SHARE)
+    return Points(rows, inputs.values | {TYPICAL_B0: typical_b0(bench)}, inputs, bench)
 
 
-def levels_of(inlet_c: Array, width_k: float) -> list[np.ndarray]:
+def _processing(rows: pd.DataFrame, name: str) -> dict[str, Array]:
+    columns = {
+        key: processing_column(name, key) for key in (CLOCK, BETWEEN_READINGS, TRANSPOSITION, AS_MEASURED, SLOPE)
+    }
+    return {key: rows[column].to_numpy() for key, column in columns.items() if column in rows}
+
+
+def levels_of(points: Points, method: str) -> list[np.ndarray]:
     """The points of each inlet level, coldest first."""
+    inlet_c, width_k = np.asarray(points.x["inlet"]), _LEVEL_WIDTH_K[method]
     levels: list[list[int]] = []
     for index in np.argsort(inlet_c):
         if not levels or inlet_c[index] > inlet_c[levels[-1][0]] + width_k:

@@ -1,70 +1,80 @@
 """Reads a table of test points, as test reports print them."""
 
-import re
+from functools import reduce
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from analysis.curve.angle_correction import TYPICAL_B0
+from analysis.curve.point_columns import meanings_of, names_an_efficiency, unit_of, values_of
 from analysis.curve.points import CHANNEL, Points, from_means
+from analysis.measurement.assumed_numbers import typical_b0
+from analysis.measurement.inputs import InputSet
 from daq.bench import Bench
+from daq.bench.fluid import FluidSection
 from daq.bench.importing import ImportSection
-from daq.bench.roles import measured_roles
+from daq.bench.roles import ROLES, measured_roles
 from daq.common.errors import InputError
 from daq.common.files import decode, read_bytes
-from daq.common.units import pretty
-from daq.importers.small_tables import numbers_in, read_table
-from daq.parsing.text import words
+from daq.common.sentences import say
+from daq.data.column_titles import names_a_time
+from daq.importers.small_tables import read_table
+from daq.importers.time_parts import parts_named
+from daq.parsing.text import fold
 from daq.run.file import is_database
-from daq.translation.sentences import say
 from model.base import Array, Mask
 
 _LARGEST_BYTES = 200_000
-# What a title must hold, in English or Portuguese. The first meaning that fits is taken.
-_MEANINGS = {
-    "reduced": r"reduc|reduzid",
-    "efficiency": r"^eta\b|^η|efficiency|eficiencia|rendimento",
-    "power": r"power|potencia|^q\b",
-    "rise": r"gain|rise|elevacao|delta t",
-    "ambient": r"ambient|\bair\b|^t ?a(mb)?\b",
-    "mean": r"mean|average|media|^t ?m\b",
-    "inlet": r"inlet|input|entrada|^t ?in\b",
-    "outlet": r"outlet|output|saida|^t ?out\b",
-    "irradiance": r"irradian|^g( t)?\b",
-    "wind": r"wind|vento",
-}
+_MOST_POINTS = 100  # A longer table is of readings, unless it has results and no times.
 _AGREE_K, _AGREE_EFFICIENCY = 0.3, 0.015
+# What a table must have: for each need, the sets of columns that meet it.
+_NEEDS = {
+    say("the air temperature (ambient_c)"): [{"ambient"}],
+    say("the inlet and outlet temperatures (inlet_c and outlet_c), or their mean"): [{"mean"}, {"inlet", "rise"}],
+    say("the irradiance (irradiance_w_m2)"): [{"irradiance"}, {"reduced"}],
+    say("a result: efficiency, power_w, or the flow (flow_kg_s) with both temperatures"): [
+        {"efficiency"},
+        {"power"},
+        {"flow", "rise"},
+    ],
+}
+_NAMES = {
+    "incidence": say("angle of incidence"),
+    "reduced": say("reduced temperature"),
+    "efficiency": say("efficiency"),
+    "power": say("power"),
+    "rise": say("temperature rise"),
+    "mean": say("mean temperature"),
+}
 
 
-def points_table(path: Path, settings: ImportSection) -> pd.DataFrame | None:
-    """The table, if the file holds test points and not readings against time."""
+def points_table(path: Path, settings: ImportSection, area_given: bool = False) -> pd.DataFrame | None:
+    """The table, if the file holds test points and not readings against time. `area_given` is by `--area`."""
     if path.is_dir() or is_database(path) or path.stat().st_size > _LARGEST_BYTES:
         return None
     try:
         table = read_table(path, settings)
     except InputError:
         # Only a table of points can have such titles; any other file gets the importers' own message.
-        if re.search(_MEANINGS["efficiency"], _plain(decode(read_bytes(path, 2000)).partition("\n")[0])):
+        if names_an_efficiency(decode(read_bytes(path, 2000)).partition("\n")[0]):
             raise
         return None
-    meanings = set(map(_meaning, table.columns))
-    timed = any(re.search(r"time|date|data|hora", _plain(title)) for title in table.columns)
-    has_result = bool(meanings & {"efficiency", "power"}) and "ambient" in meanings
-    return table if has_result and not (timed and len(table) > 100) else None
+    meanings = meanings_of(table).keys()
+    timed = any(names_a_time(title) or "year" in parts_named(title) for title in table.columns)
+    if meanings & {"efficiency", "power"} and "ambient" in meanings:
+        return None if timed and len(table) > _MOST_POINTS else table
+    # A recording has these columns too, but it needs its times, and a bench file in place of --area.
+    recording = len(table) > _MOST_POINTS or ((timed or settings.start) and not area_given)
+    return None if recording or len(meanings) < 3 else table
 
 
-def read_rows(table: pd.DataFrame, path: Path, area_m2: float | None) -> tuple[pd.DataFrame, list[str], list[str]]:
+def read_rows(
+    table: pd.DataFrame, path: Path, area_m2: float | None, bench: Bench | None = None
+) -> tuple[pd.DataFrame, list[str], list[str]]:
     """A row for each point with what is inconsistent in it flagged; the warnings; and the assumptions."""
-    c, unused = _columns(table, path)
-    notes = [say("These columns of {file} are not used: {titles}.", file=path.name, titles=", ".join(unused))]
-    notes = notes if unused else []
-    if "rise" not in c and {"inlet", "outlet"} <= c.keys():
-        c["rise"] = c["outlet"] - c["inlet"]
-    if not ("mean" in c or {"inlet", "rise"} <= c.keys()) or not ("irradiance" in c or "reduced" in c):
-        raise InputError(
-            f"{path} needs the columns inlet_c, outlet_c, ambient_c, irradiance_w_m2, and efficiency or power_w. "
-            f"It has: {', '.join(table.columns)}."
-        )
+    c, notes = _columns(table, path, bench)
+    has_irradiance = "irradiance" in c
     flags: list[list[str]] = [[] for _ in range(len(table))]
 
     def flag(wrong: Mask, why: str) -> None:
@@ -81,16 +91,24 @@ def read_rows(table: pd.DataFrame, path: Path, area_m2: float | None) -> tuple[p
         c["irradiance"] = _implied_irradiance_w_m2(mean_c - c["ambient"], c["reduced"])
         typical_w_m2 = np.median(c["irradiance"])
         notes.append(say("The table gives no irradiance. Its reduced temperatures imply {g:.0f} W/m².", g=typical_w_m2))
-    if not ((c["irradiance"] > 100) & (c["irradiance"] < 2000)).all() or (c["ambient"] > 70).any():
-        raise InputError(f"{path} has an irradiance or an air temperature that cannot be right. Use W/m² and °C.")
+    if not ((c["irradiance"] > 100) & (c["irradiance"] < 2000)).all() or (np.abs(c["ambient"]) > 70).any():
+        raise InputError(
+            say(
+                "{path} has an irradiance or an air temperature that cannot be right. Use W/m² and °C, or write the "
+                "unit in the column's title.",
+                path=path,
+            )
+        )
     if "reduced" in c:
         expected_k = c["reduced"] * c["irradiance"]
         wrong = np.abs(mean_c - c["ambient"] - expected_k) > _AGREE_K + 0.1 * np.abs(expected_k)
         flag(wrong, say("its temperatures do not give its reduced temperature"))
-        if "irradiance" not in set(map(_meaning, table.columns)):
+        if not has_irradiance:
             c["ambient"] = mean_c - expected_k  # so that the fit sees the reduced temperature as printed
     if "power" in c and area_m2:
-        efficiency = c["power"] / (area_m2 * c["irradiance"])
+        c["useful_w_m2"] = c["power"] / area_m2
+    if "useful_w_m2" in c:
+        efficiency = c["useful_w_m2"] / c["irradiance"]
         if "efficiency" in c:
             flag(
                 np.abs(efficiency - c["efficiency"]) > _AGREE_EFFICIENCY, say("its power does not give its efficiency")
@@ -99,14 +117,27 @@ def read_rows(table: pd.DataFrame, path: Path, area_m2: float | None) -> tuple[p
         efficiency = c["efficiency"]
         notes += [say("The printed efficiency is used. With --area, the power would be.")] * ("power" in c)
     else:
-        raise InputError(f"{path} gives power, and the collector's area is not known. Add --area or --bench.")
+        raise InputError(
+            say(
+                "{path} gives a power or a flow, and the collector's area is not known. Add --area or --bench.",
+                path=path,
+            )
+        )
     if (np.abs(efficiency) > 1.2).any():
-        raise InputError(f"{path} gives an efficiency above 1. Check the area, and that the power is in W.")
+        raise InputError(
+            say("{path} gives an efficiency above 1. Check the area, and the unit of the power or the flow.", path=path)
+        )
     half_k = c.get("rise", 0.0) / 2
     rows = pd.DataFrame(
         {"inlet": mean_c - half_k, "outlet": mean_c + half_k, "file": path.name, "row": table.index + 1}
     )
-    rows = rows.assign(**{key: c[key] for key in ("ambient", "irradiance", "wind") if key in c})
+    rows = rows.assign(**{key: c[key] for key in ("ambient", "irradiance", "wind", "longwave") if key in c})
+    if "incidence" in c:
+        if (np.abs(c["incidence"]) >= 90).any():
+            raise InputError(
+                say("{path} has an angle of incidence of 90° or more. Give it in degrees from the normal.", path=path)
+            )
+        rows["incidence_deg"] = np.abs(c["incidence"])
     rows["useful_w_m2"] = efficiency * c["irradiance"]
     warnings = [
         say("Row {row} of {file} looks mistyped: {why}.", row=row + 1, file=path.name, why=why)
@@ -120,8 +151,10 @@ def table_points(rows: pd.DataFrame, bench: Bench | None) -> Points:
     """With a bench file, its channels' errors apply, and the flow follows from each point's heat balance."""
     rise_k = (rows["outlet"] - rows["inlet"]).to_numpy()
     if bench is None or not (rise_k * rows["useful_w_m2"] > 0).all():
-        x = {key: rows[key].to_numpy() for key in ("inlet", "outlet", "ambient", "irradiance", "wind") if key in rows}
-        return Points(rows, {**x, "useful_w_m2": rows["useful_w_m2"].to_numpy()}, None)
+        keys = ("inlet", "outlet", "ambient", "irradiance", "wind", "longwave", "incidence_deg", "useful_w_m2")
+        x = InputSet(bench).values if bench else {}
+        x |= {key: rows[key].to_numpy() for key in keys if key in rows}
+        return Points(rows, x | {TYPICAL_B0: typical_b0(bench)}, None, bench)
     heat_capacity_j_kgk = bench.liquid.heat_capacity_j_kgk((rows["inlet"] + rise_k / 2).to_numpy())
     rows = rows.assign(flow=rows["useful_w_m2"] * bench.collector.area_m2.value / (heat_capacity_j_kgk * rise_k))
     channels = {
@@ -138,26 +171,83 @@ def _implied_irradiance_w_m2(excess_k: Array, reduced: Array) -> Array:
     return np.where(np.abs(own_w_m2 / typical_w_m2 - 1) < 0.25, own_w_m2, typical_w_m2)
 
 
-def _columns(table: pd.DataFrame, path: Path) -> tuple[dict[str, Array], list[str]]:
-    columns: dict[str, Array] = {}
-    titles: dict[str, str] = {}
-    for title in table.columns:
-        meaning = _meaning(title)
-        if meaning in titles:
-            raise InputError(f"{path}: both '{titles[meaning]}' and '{title}' look like the {meaning}. Rename one.")
-        if meaning:
-            values, unit = numbers_in(table, title, path), table.attrs["units"].get(title)
-            if unit == "F" or (unit == "K" and meaning in ("ambient", "mean", "inlet", "outlet")):
-                raise InputError(f"{path}: '{title}' is in {pretty(unit)}. Give the temperatures in °C.")
-            in_percent = meaning == "efficiency" and (values > 1.5).any()
-            in_kilowatts = meaning == "power" and "kw" in words(f"{title} {unit}")
-            columns[meaning], titles[meaning] = values * (0.01 if in_percent else 1e3 if in_kilowatts else 1), title
-    return columns, [title for title in table.columns if title not in titles.values()]
+def _columns(table: pd.DataFrame, path: Path, bench: Bench | None) -> tuple[dict[str, Array], list[str]]:
+    """By meaning, with the rise and the power where they follow from the others; and the assumptions."""
+    meanings = meanings_of(table)
+    if meanings.keys() & {"efficiency", "power"}:
+        meanings.pop("flow", None)
+    elif "flow" in meanings:  # A table may give it both by mass and by volume.
+        meanings["flow"] = [max(meanings["flow"], key=lambda title: bool(unit_of(table, title)))]
+    c, units = {}, {}
+    for meaning, (title, *others) in meanings.items():
+        if others:
+            raise InputError(
+                say(
+                    "{path}: both '{title}' and '{other}' look like the {meaning}. Rename one.",
+                    path=path,
+                    title=title,
+                    other=others[0],
+                    meaning=_name_of(meaning),
+                )
+            )
+        c[meaning], units[meaning] = values_of(table, path, title, meaning)
+    if {"inlet", "outlet"} <= c.keys():
+        rise_k = c["outlet"] - c["inlet"]
+        # Many reports give the name ΔT to the fluid's excess over the air.
+        if "rise" not in c or np.median(np.abs(c["rise"] - rise_k)) > 1 + _AGREE_K:
+            c["rise"] = rise_k
+            meanings.pop("rise", None)
+    if "power" in c and "rise" in c and not meanings_of(table).keys() & {"efficiency", "flow"}:
+        _require_a_power(table, path, meanings["power"][0], c["power"], c["rise"])
+    if lacking := [need for need, ways in _NEEDS.items() if not any(way <= c.keys() for way in ways)]:
+        raise InputError(
+            say(
+                "{path} is a table of test points, and has no column for {lacking}. Add it, or give its column that "
+                "title. The table has: {titles}.",
+                path=path,
+                lacking=reduce(
+                    lambda first, second: say("{first}; nor for {second}", first=first, second=second), lacking
+                ),
+                titles=", ".join(table.columns),
+            )
+        )
+    unused = [title for title in table.columns if [title] not in meanings.values()]
+    notes = [say("These columns of {file} are not used: {titles}.", file=path.name, titles=", ".join(unused))]
+    notes = notes if unused else []
+    if units.get("power") == "W/m2":
+        c["useful_w_m2"] = c.pop("power")
+    if "flow" in c:
+        c["power"] = _power_w(c, units["flow"] == "m3/s", bench)
+        notes += [] if bench else [say("The power is computed from the flow, for water. --bench gives another fluid.")]
+    return c, notes
 
 
-def _plain(title: str) -> str:
-    return " ".join(words(title))
+def _require_a_power(table: pd.DataFrame, path: Path, title: str, values: Array, rise_k: Array) -> None:
+    """A bare Q is a flow as often as a power. A power follows the rise, where a flow stays about the same."""
+    follows = np.std(values * rise_k.mean() - rise_k * values.mean()) <= 0.5 * abs(values.mean()) * np.std(rise_k)
+    if unit_of(table, title) is None and fold(title) == "q" and not follows:
+        raise InputError(
+            say(
+                "{path}: '{title}' can be a power or a flow. Write its unit in its title, as in Q (W) or Q (L/min).",
+                path=path,
+                title=title,
+            )
+        )
 
 
-def _meaning(title: str) -> str | None:
-    return next((meaning for meaning, pattern in _MEANINGS.items() if re.search(pattern, _plain(title))), None)
+def _name_of(meaning: str) -> str:
+    return _NAMES.get(meaning) or ROLES[meaning].title
+
+
+def _power_w(c: dict[str, Array], by_volume: bool, bench: Bench | None) -> Array:
+    """ṁ·cp·ΔT, with the density at the flowmeter and cp at the mean temperature, as in the heat balance."""
+    liquid = bench.liquid if bench else FluidSection().properties()
+    mean_c = c["mean"] if "mean" in c else c["inlet"] + c["rise"] / 2
+    meter_c = mean_c + c["rise"] / (2 if bench and bench.meter_at == "outlet" else -2)
+    if not liquid.heat_capacity_j_kgk.covers(mean_c).all():
+        raise InputError(
+            say("A point's temperature is beyond the fluid's known properties. Check its unit and the fluid.")
+        )
+    return (
+        c["flow"] * (liquid.density_kg_m3(meter_c) if by_volume else 1) * liquid.heat_capacity_j_kgk(mean_c) * c["rise"]
+    )

@@ -5,18 +5,23 @@ from dataclasses import dataclass
 from datetime import datetime
 
 import numpy as np
+from scipy.optimize import least_squares
 
 from analysis.results.quantity import Quantity
 from analysis.uncertainty.gum import coverage_factor
 from daq.bench import Bench, Role
 from daq.common.errors import InputError, no_bench_for
+from daq.common.sentences import say
 from daq.data.converted import ConvertedData, convert_readings
 from daq.data.recording import Recording, elapsed_s
+from model.base import Array
 
 _ROLES: tuple[Role, ...] = ("irradiance", "inlet", "outlet", "flow")
 _SHADE_W_M2, _SUN_W_M2 = 150, 700
 _QUICKEST_S = 30  # the most that the step may take
 _BEFORE_S, _HOLD_S, _SETTLED_S = 180, 1200, 60
+_LEAST_HOLD = 2.5  # time constants
+_FEWEST_IN_THE_TAIL = 5
 _INLET_K, _FLOW_SHARE = 0.5, 0.1
 
 
@@ -30,7 +35,8 @@ class ShadingStep:
 def find_steps(converted: ConvertedData) -> list[ShadingStep]:
     """The time in which the temperature rise covers 63.2 % of its change, at each clean step.
 
-    A step is clean if the light, the inlet and the flow hold still before it and for four time constants after.
+    A step is clean if the light, the inlet and the flow hold still before it and for two and a half time constants
+    after. The final rise is the asymptote of an exponential, fitted to the last part of the response.
     """
     means = {role: converted.mean_of(names) for role in _ROLES if (names := converted.working(role))}
     if not means.keys() >= set(_ROLES[:3]) or converted.interval_s > _QUICKEST_S:
@@ -43,32 +49,54 @@ def find_steps(converted: ConvertedData) -> list[ShadingStep]:
     for turn in np.flatnonzero(np.diff(state[known])):
         last, first = known[turn], known[turn + 1]
         step_s = (seconds[last] + seconds[first]) / 2
-        before = np.flatnonzero((seconds >= step_s - _BEFORE_S) & (seconds <= seconds[last]))
-        after = np.flatnonzero((seconds >= seconds[first]) & (seconds <= step_s + _HOLD_S))
+        if seconds[first] - seconds[last] > _QUICKEST_S:
+            continue
+        before = np.arange(np.searchsorted(seconds, step_s - _BEFORE_S), last + 1)
+        after = np.arange(first, np.searchsorted(seconds, step_s + _HOLD_S, "right"))
         after = after[np.cumprod(state[after] == state[first]).astype(bool)]
         both = np.concatenate([before, after])
         if not (
-            seconds[first] - seconds[last] <= _QUICKEST_S
-            and seconds[before[0]] <= step_s - _BEFORE_S + 2 * converted.interval_s
+            seconds[before[0]] <= step_s - _BEFORE_S + 2 * converted.interval_s
             and (state[before] == state[last]).all()
             and np.ptp(means["inlet"][both]) <= _INLET_K
             and np.ptp(flow[both]) < _FLOW_SHARE * flow[both].mean()
             and np.isfinite(rise_k[both]).all()
         ):
             continue
-        settled = after[seconds[after] >= seconds[after[-1]] - _SETTLED_S]
-        start_k, end_k = rise_k[before[seconds[before] >= step_s - _SETTLED_S]].mean(), rise_k[settled].mean()
-        if abs(end_k - start_k) < 1:
-            continue
-        covered = np.maximum.accumulate((rise_k[[last, *after]] - start_k) / (end_k - start_k))
-        constant_s = float(np.interp(1 - 1 / math.e, covered, seconds[[last, *after]])) - step_s
-        if 0 < 4 * constant_s <= seconds[settled[0]] - step_s:
-            # When the step fell between its two scans; and the noise of the rise, over its slope at the crossing.
-            timing_s = (seconds[first] - seconds[last]) / math.sqrt(12)
-            noise_s = max(rise_k[settled].std(), rise_k[before].std()) / abs(end_k - start_k) * math.e * constant_s
-            u, k = math.hypot(timing_s, noise_s), coverage_factor(math.inf)
-            steps.append(ShadingStep(converted.times[first], bool(state[first] > 0), Quantity(constant_s, u, k * u, k)))
+        resting_k = rise_k[before[seconds[before] >= step_s - _SETTLED_S]]
+        response = [last, *after]
+        if constant_s := _time_constant_s(
+            seconds[response] - step_s, rise_k[response] - resting_k.mean(), resting_k.std()
+        ):
+            steps.append(ShadingStep(converted.times[first], bool(state[first] > 0), constant_s))
     return steps
+
+
+def _time_constant_s(seconds: Array, change_k: Array, resting_noise_k: float) -> Quantity | None:
+    """The first sample is the last one before the step."""
+    if abs(reached_k := change_k[seconds >= seconds[-1] - _SETTLED_S].mean()) < 1:
+        return None
+    shares = change_k / reached_k
+    covered = np.maximum.accumulate(shares)
+    tail = covered >= 1 - 1 / math.e
+    if tail.sum() < _FEWEST_IN_THE_TAIL:
+        return None
+    tail_s = seconds[tail] - seconds[tail][0]
+    fit = least_squares(
+        lambda p: p[0] - p[1] * np.exp(-tail_s / p[2]) - shares[tail],
+        [1.0, 1 / math.e, max(seconds[tail][0], 1.0)],
+        bounds=([0.5, 0, 0.1], [2, 2, max(seconds[-1], 2.0)]),
+    )
+    final, noise = fit.x[0], math.sqrt(2 * fit.cost / (tail_s.size - 3))
+    constant_s = float(np.interp((1 - 1 / math.e) * final, covered, seconds))
+    if not 0 < _LEAST_HOLD * constant_s <= seconds[-1]:
+        return None
+    # A real response is no pure exponential, so half of what is extrapolated counts as an error.
+    final_u = math.hypot(noise * np.linalg.norm(np.linalg.pinv(fit.jac)[0]), (final - 1) / 2)
+    # The noise and the asymptote act through the slope at the crossing. The step fell somewhere between two scans.
+    level_u = math.hypot(max(noise, resting_noise_k / abs(reached_k)), (1 - 1 / math.e) * final_u)
+    u = math.hypot(level_u * math.e * constant_s, (seconds[1] - seconds[0]) / math.sqrt(12))
+    return Quantity(constant_s, u, coverage_factor(math.inf) * u, coverage_factor(math.inf))
 
 
 @dataclass(frozen=True)
@@ -85,8 +113,14 @@ def measure_time_constant(recording: Recording, bench: Bench | None) -> TimeCons
     steps = find_steps(convert_readings(recording, bench)) if len(recording.times) else []
     if not steps:
         raise InputError(
-            f"{recording.path} has no clean step between shade (under {_SHADE_W_M2} W/m²) and sun (over {_SUN_W_M2}). "
-            f"Scan at least every {_QUICKEST_S} s, hold the inlet and the flow steady, and cover the collector and the "
-            "pyranometer for ten minutes."
+            say(
+                "{path} has no clean step between shade (under {shade} W/m²) and sun (over {sun}). Scan at least every "
+                "{seconds} s, hold the inlet and the flow steady, and cover the collector and the pyranometer for ten "
+                "minutes.",
+                path=recording.path,
+                shade=_SHADE_W_M2,
+                sun=_SUN_W_M2,
+                seconds=_QUICKEST_S,
+            )
         )
     return TimeConstant(recording.emulated, steps, recording.warnings)

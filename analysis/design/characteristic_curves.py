@@ -7,7 +7,8 @@ import numpy as np
 from analysis.collector_models.hottel_whillier import HottelWhillierBliss, optics_of
 from analysis.measurement.sunlight import DIM_W_M2
 from analysis.results.quantity import Quantity
-from analysis.uncertainty.gum import Source, budget_of_mean, expanded_by_sample, linearise
+from analysis.uncertainty.gum import budget_of_mean, expanded_by_sample
+from analysis.uncertainty.linearisation import Source, linearise
 from analysis.uncertainty.measurement_function import Inputs
 from daq.bench import Bench
 from model import optics, rating

@@ -10,8 +10,7 @@ import numpy as np
 
 from analysis.collector_models.collector_model import CollectorModel
 from analysis.collector_models.declarations import MODELS, assumptions_of, by_preference, predictive_models
-from analysis.collector_models.hottel_whillier import optics_of
-from analysis.collector_models.valid_range import outside_range
+from analysis.collector_models.valid_range import outside_range, plate_beyond_stagnation
 from analysis.design import characteristic_curves
 from analysis.design.characteristic_curves import EfficiencyCurve, TauAlpha
 from analysis.design.service_limits import service_warnings
@@ -19,10 +18,13 @@ from analysis.design.variables import PARTS, SWEEPABLE, VARIABLES, parse_sweep, 
 from analysis.measurement.inputs import InputSet
 from analysis.results.json_output import IF_PRESENT
 from analysis.results.quantity import Quantity
-from analysis.uncertainty.gum import Source, expanded_by_sample, linearise, quantities_of
+from analysis.uncertainty.gum import expanded_by_sample, quantities_of
+from analysis.uncertainty.linearisation import Source, linearise
 from analysis.uncertainty.measurement_function import Inputs
 from daq.bench import Bench
+from daq.bench.contradictions import bench_contradictions
 from daq.common.errors import InputError
+from daq.common.sentences import Excerpt, FormattedNumbers, joined, say
 from model.base import Array, Values
 
 # Programs rely on these two as attributes and JSON keys. Any other model is under `other_models`, by its key.
@@ -82,23 +84,36 @@ def predict(
     given = {name: value for name, value in point.items() if value is not None}
     if flow_kg_s_m2 is not None:
         if "flow" in given:
-            raise InputError("The flow is given twice. Keep either --flow or --flow-per-area.")
+            raise InputError(say("The flow is given twice. Keep either --flow or --flow-per-area."))
         given["flow"] = flow_kg_s_m2 * bench.collector.area_m2.value
     bench, notes = _with_the_swept_input(bench, given, swept, steps)
     inputs, read = InputSet(bench), set[str]()
     for name in ("irradiance", "inlet", "ambient", "wind", "flow"):
         if name not in given:
-            raise InputError(f"The operating point lacks --{name}. Give it in {VARIABLES[name].unit}.")
+            raise InputError(
+                say("The operating point lacks --{name}. Give it in {unit}.", name=name, unit=VARIABLES[name].unit)
+            )
     for name, value in given.items():
         inputs.values[VARIABLES[name].input] = VARIABLES[name].checked(value)
     x, sources = inputs.values, inputs.sources
     candidates = predictive_models()
-    left_out = {model.key: "; ".join(missing) for model in candidates if (missing := model.missing_inputs(bench, x))}
+    left_out = {model.key: joined("; ", missing) for model in candidates if (missing := model.missing_inputs(bench, x))}
     models = [model for model in candidates if model.key not in left_out]
+    if not models and not bench.collector.glazed:
+        raise InputError(
+            say(
+                "Both models are for glazed collectors, and {label} has glazed = false. 'heliobench annual' and "
+                "'heliobench analyze' work with its [collector.rating].",
+                label=bench.label,
+            )
+        )
     if not models:
         raise InputError(
-            f"The models cannot run, as {bench.label} lacks {left_out[by_preference(candidates)[0].key]}. "
-            "'heliobench init' writes an example."
+            say(
+                "The models cannot run, as {label} lacks {left_out}. 'heliobench init' writes an example.",
+                label=bench.label,
+                left_out=left_out[by_preference(candidates)[0].key],
+            )
         )
     at_point = {model.key: quantities_of(partial(_results, bench, model), x, sources, read) for model in models}
     along = {model.key: _along(bench, model, x, sources, swept, steps) for model in models if swept}
@@ -117,7 +132,7 @@ def predict(
         left_out=left_out,
         warnings=_warnings(bench, models, x, swept, steps) + _sweep_warnings(bench, swept, along),
         assumptions=inputs.assumptions + notes + assumptions_of(models, bench, {*x, _input_of(swept)}),
-        exact=[*inputs.exact(read), "the operating point", "the models' own correlations"],
+        exact=[*inputs.exact(read), say("the operating point"), say("the models' own correlations")],
     )
 
 
@@ -136,21 +151,25 @@ def compare(benches: Sequence[Bench], predictions: Sequence[Prediction]) -> Comp
     if not all(names) or len(set(names)) < len(names):
         names = [bench.label for bench in benches]
     if len(set(names)) < max(len(names), 2):
-        raise InputError("A comparison takes two or more different bench files. Name each one once.")
+        raise InputError(say("A comparison takes two or more different bench files. Name each one once."))
     designs = dict(zip(names, predictions, strict=True))
     common = [model for model in by_preference(MODELS.values()) if all(model.key in by_model(p) for p in predictions)]
     if not common:
-        raise InputError("No model can run on all of these bench files. Run 'heliobench model' on each to see why.")
+        raise InputError(
+            say("No model can run on all of these bench files. Run 'heliobench model' on each to see why.")
+        )
     shared = common[0].key
     unused = [model.title_in_text for model in MODELS.values() if model.key != shared]
     warnings = [
-        f"{name}: {warning}"
+        joined(": ", (name, warning))
         for name, result in designs.items()
         for warning in result.warnings
         if not any(title in warning for title in unused)
     ]
     if len(bases := {bench.collector.area_basis for bench in benches} - {None}) > 1:
-        warnings.append(f"The efficiencies are on different areas ({', '.join(sorted(map(str, bases)))}).")
+        warnings.append(
+            say("The efficiencies are on different areas ({bases}).", bases=", ".join(sorted(map(str, bases))))
+        )
     return Comparison(shared, designs, warnings)
 
 
@@ -159,7 +178,10 @@ def describe_conditions(*results: Prediction, but: str = "") -> str:
     first = results[0].conditions
     same = {key for key, value in first.items() if all(r.conditions.get(key) == value for r in results)}
     held = [v for name, v in VARIABLES.items() if name != but and v.key in same]
-    return ", ".join(f"{v.label.lower()} {first[v.key]:g}{' ' * (v.unit != '°')}{v.unit}" for v in held)
+    values = (FormattedNumbers(f"{first[v.key]:g}{' ' * (v.unit != '°')}{v.unit}") for v in held)
+    return joined(
+        ", ", (joined(" ", (Excerpt(v.label, str.lower), value)) for v, value in zip(held, values, strict=True))
+    )
 
 
 def _input_of(swept: str) -> str:
@@ -180,7 +202,9 @@ def _with_the_swept_input(bench: Bench, given: dict[str, float], swept: str, ste
         bench = rebuilt(bench, swept, middle)
     else:
         given[swept] = middle
-    return bench, [f"The single point is at the middle of the sweep: {swept} {middle:g}."]
+    return bench, [
+        say("The single point is at the middle of the sweep: {swept} {middle:g}.", swept=swept, middle=middle)
+    ]
 
 
 def _sweep_parts(bench: Bench, x: Inputs, swept: str, steps: Array) -> list[tuple[Bench, Inputs]]:
@@ -195,12 +219,12 @@ def _along(
 ) -> dict[str, SweptValues]:
     pieces = [linearise(partial(_results, b, model), at, sources) for b, at in _sweep_parts(bench, x, swept, steps)]
 
-    def joined(parts: list[Array]) -> Array:
+    def whole(parts: list[Array]) -> Array:
         return np.broadcast_to(np.concatenate(parts), steps.shape)
 
     return {
         key: SweptValues(
-            joined([p[key].values for p in pieces]), joined([expanded_by_sample(p[key], sources) for p in pieces])
+            whole([p[key].values for p in pieces]), whole([expanded_by_sample(p[key], sources) for p in pieces])
         )
         for key in pieces[0]
     }
@@ -219,9 +243,8 @@ def _results(bench: Bench, model: CollectorModel, x: Inputs) -> dict[str, Values
 
 
 def _warnings(bench: Bench, models: list[CollectorModel], x: Inputs, swept: str, steps: Array) -> list[str]:
-    warnings = [] if x["irradiance"] else ["With no sun there is no efficiency; see the useful power."]
-    if "incidence_deg" in x and optics_of(bench, x) is None:
-        warnings.append("The incidence changes nothing, as the bench file gives a plain tau_alpha and no optical keys.")
+    warnings = [] if x["irradiance"] else [say("With no sun there is no efficiency; see the useful power.")]
+    warnings += [each.text for each in bench_contradictions(bench)]
     sweep_parts = _sweep_parts(bench, x, swept, steps)
     shape = (max(steps.size // len(sweep_parts), 1),)
     best = next((model.plate_solver for model in by_preference(models) if model.plate_solver), None)
@@ -229,9 +252,14 @@ def _warnings(bench: Bench, models: list[CollectorModel], x: Inputs, swept: str,
         for model in models:
             if solver := model.plate_solver:
                 warnings += outside_range(model.title_in_text, solver.solve(variant, at, "plate" in at).limits, shape)
-        where = "Somewhere along the sweep: " if swept else ""
+        where = say("Somewhere along the sweep: ") if swept else ""
         if best:
-            warnings += [where + warning for warning in service_warnings(variant, best, at)]
+            warnings += (
+                [joined("", (where, warning)) for warning in plate_beyond_stagnation(variant, best, at)]
+                if "plate" in at
+                else []
+            )
+            warnings += [joined("", (where, warning)) for warning in service_warnings(variant, best, at)]
     return list(dict.fromkeys(warnings))
 
 
@@ -240,8 +268,12 @@ def _sweep_warnings(bench: Bench, swept: str, along: dict[str, dict[str, SweptVa
     if swept not in PARTS or not along or not section:
         return []
     if swept == "tubes" and section.tube_spacing_mm:
-        return ["tube_spacing_mm stays as it is while the tubes vary. Remove it, and they are spread over width_m."]
+        return [
+            say("tube_spacing_mm stays as it is while the tubes vary. Remove it, and they are spread over width_m.")
+        ]
     powers_w = [results["useful_power_w"].value for results in along.values()]
     if all(power_w.size > 1 and np.ptp(power_w) == 0 for power_w in powers_w):
-        return [f"{swept} changes nothing here: with this bench file the models do not use it."]
-    return [f"area_m2 stays as it is while {swept} varies."] if swept in ("length_m", "width_m") else []
+        return [say("{swept} changes nothing here: with this bench file the models do not use it.", swept=swept)]
+    return (
+        [say("area_m2 stays as it is while {swept} varies.", swept=swept)] if swept in ("length_m", "width_m") else []
+    )

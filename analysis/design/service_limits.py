@@ -5,7 +5,7 @@ import numpy as np
 from analysis.collector_models.hottel_whillier import HottelWhillierBliss
 from analysis.uncertainty.measurement_function import Inputs
 from daq.bench import Bench
-from daq.translation.sentences import say
+from daq.common.sentences import say
 
 # The usual reference for stagnation, in still air.
 _HOT_DAY = {"irradiance": 1000.0, "ambient": 30.0, "wind": 0.0, "incidence_deg": 0.0, "sky_below_air_k": 0.0}

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from analysis.design.variables import AZIMUTH, GROUND, VARIABLES, Variable, facing_warnings, off_equator_deg
 from daq.common.errors import InputError
+from daq.common.sentences import say
 from model import climate, sizing
 from model.sky import GROUND_REFLECTANCE
 
@@ -11,19 +12,19 @@ _BRAZIL_DEG = (-34, 6)
 _DISAGREEMENT = 0.10
 # What may be set, and its default. Those with none are required, or follow from others.
 _SETTINGS: tuple[tuple[Variable, float | None], ...] = (
-    (Variable("", "latitude_deg", "The latitude, negative in the south,", "°", -89, 89), None),
-    (Variable("", "volume_l", "The day's volume", "litres", 1, 1e7), None),
-    (Variable("", "clearness", "The clearness index", "", 0.01, 1), None),
-    (Variable("", "sunshine_h", "The sunshine", "hours a day", 0, 24), None),
-    (Variable("", "angstrom_a", "Ångström's a", "", 0, 1), None),
-    (Variable("", "angstrom_b", "Ångström's b", "", 0, 1), None),
+    (Variable("", "latitude_deg", say("The latitude, negative in the south,"), "°", -89, 89), None),
+    (Variable("", "volume_l", say("The day's volume"), say("litres"), 1, 1e7), None),
+    (Variable("", "clearness", say("The clearness index"), "", 0.01, 1), None),
+    (Variable("", "sunshine_h", say("The sunshine"), say("hours a day"), 0, 24), None),
+    (Variable("", "angstrom_a", say("Ångström's a"), "", 0, 1), None),
+    (Variable("", "angstrom_b", say("Ångström's b"), "", 0, 1), None),
     (AZIMUTH, None),
     (VARIABLES["tilt"], sizing.SHORT_FORMULA_TILT_DEG),
-    (Variable("", "rise_k", "The temperature rise", "K", 1, 100), 35),
-    (Variable("", "losses_pct", "The losses", "percent", 0, 200), 15),
-    (Variable("", "efficiency", "The efficiency, a fraction,", "", 0.01, 1), 0.60),
-    (Variable("", "panel_area_m2", "A panel's area", "m²", 0.1, 50), 1.22),
-    (Variable("", "round_down_below", "The part of a panel that is dropped", "", 0, 1), 0.30),
+    (Variable("", "rise_k", say("The temperature rise"), "K", 1, 100), 35),
+    (Variable("", "losses_pct", say("The losses"), say("percent"), 0, 200), 15),
+    (Variable("", "efficiency", say("The efficiency, a fraction,"), "", 0.01, 1), 0.60),
+    (Variable("", "panel_area_m2", say("A panel's area"), "m²", 0.1, 50), 1.22),
+    (Variable("", "round_down_below", say("The part of a panel that is dropped"), "", 0, 1), 0.30),
     (GROUND, GROUND_REFLECTANCE),
 )
 
@@ -63,7 +64,9 @@ def size(given: dict[str, float | None]) -> Sizing:
     plane = (at["tilt_deg"], at["azimuth_deg"], at["ground_reflectance"])
     short = sized(sizing.short_irradiation_kwh_m2_day(latitude_deg, at["clearness"]))
     full = sized(sizing.isotropic_irradiation_kwh_m2_day(latitude_deg, at["clearness"], *plane))
-    notes.append("The area meets the demand on the year's mean day. In winter it falls short, and a backup is needed.")
+    notes.append(
+        say("The area meets the demand on the year's mean day. In winter it falls short, and a backup is needed.")
+    )
     return Sizing(
         **vars(short),
         full_model=full,
@@ -77,47 +80,82 @@ def size(given: dict[str, float | None]) -> Sizing:
 def _set_clearness(at: dict[str, float]) -> list[str]:
     if ("clearness" in at) == ("sunshine_h" in at):
         raise InputError(
-            "Give either --clearness or --sunshine-hours. With no local figure, Ríspoli suggests --clearness 0.5 "
-            "for Brazil."
+            say(
+                "Give either --clearness or --sunshine-hours. With no local figure, Ríspoli suggests --clearness 0.5 "
+                "for Brazil."
+            )
         )
     local = at.keys() & {"angstrom_a", "angstrom_b"}
     if local and (len(local) == 1 or "clearness" in at):
-        raise InputError("--angstrom-a and --angstrom-b go together, and with --sunshine-hours. Give all three.")
+        raise InputError(say("--angstrom-a and --angstrom-b go together, and with --sunshine-hours. Give all three."))
     if "clearness" in at:
         return []
     day_h = sizing.mean_day_length_h(at["latitude_deg"])
     if at["sunshine_h"] > day_h:
         raise InputError(
-            f"The mean day lasts {day_h:.1f} h, so it cannot have {at['sunshine_h']:g} h of sunshine. "
-            "Give the year's mean, in hours a day."
+            say(
+                "The mean day lasts {day_h:.1f} h, so it cannot have {sunshine_h:g} h of sunshine. Give the year's "
+                "mean, in hours a day.",
+                day_h=day_h,
+                sunshine_h=at["sunshine_h"],
+            )
         )
     a, b = (at["angstrom_a"], at["angstrom_b"]) if local else sizing.glover_mcculloch(at["latitude_deg"])
     clearness = sizing.angstrom_clearness(at["sunshine_h"], day_h, a, b)
     if not 0 < clearness <= 1:
-        raise InputError(f"These give a clearness of {clearness:.2f}, outside 0 to 1. Check Ångström's a and b.")
+        raise InputError(
+            say(
+                "These give a clearness of {clearness:.2f}, outside 0 to 1. Check Ångström's a and b.",
+                clearness=clearness,
+            )
+        )
     at |= {"clearness": clearness, "angstrom_a": a, "angstrom_b": b}
-    origin = "" if local else " (Glover and McCulloch; local ones are better)"
-    return [f"The clearness follows from Ångström's equation, with a = {a:.3f} and b = {b:.3f}{origin}."]
+    origin = "" if local else say(" (Glover and McCulloch; local ones are better)")
+    return [
+        say(
+            "The clearness follows from Ångström's equation, with a = {a:.3f} and b = {b:.3f}{origin}.",
+            a=a,
+            b=b,
+            origin=origin,
+        )
+    ]
 
 
 def _warnings(at: dict[str, float], short: Size, full: Size) -> list[str]:
     latitude_deg, (low, high) = at["latitude_deg"], climate.CLEARNESS_RANGE
     outside = {
-        f"is for a tilt of 17°, not {at['tilt_deg']:g}°": abs(at["tilt_deg"] - sizing.SHORT_FORMULA_TILT_DEG) > 5,
-        "is for a collector that faces within 45° of the equator's direction": (
+        say("is for a tilt of 17°, not {tilt_deg:g}°", tilt_deg=at["tilt_deg"]): (
+            abs(at["tilt_deg"] - sizing.SHORT_FORMULA_TILT_DEG) > 5
+        ),
+        say("is for a collector that faces within 45° of the equator's direction"): (
             off_equator_deg(latitude_deg, at["azimuth_deg"]) > 45
         ),
-        "is for Brazil's latitudes, from 34° south (-34) to 6° north": (
+        say("is for Brazil's latitudes, from 34° south (-34) to 6° north"): (
             not _BRAZIL_DEG[0] <= latitude_deg <= _BRAZIL_DEG[1]
         ),
-        "was checked only up to 5000 litres": at["volume_l"] > 5000,
+        say("was checked only up to 5000 litres"): at["volume_l"] > 5000,
     }
     excess = short.irradiation_kwh_m2_day / full.irradiation_kwh_m2_day - 1
-    differs = f"gives {100 * abs(excess):.0f} % {'more' if excess > 0 else 'less'} irradiation than the full model"
+    differs = say("gives {percent:.0f} % more irradiation than the full model", percent=100 * excess)
+    if excess <= 0:
+        differs = say("gives {percent:.0f} % less irradiation than the full model", percent=-100 * excess)
     outside[differs] = abs(excess) > _DISAGREEMENT
-    warnings = [f"The short formula {why}. Use the full model's area." for why, holds in outside.items() if holds]
+    warnings = [
+        say("The short formula {why}. Use the full model's area.", why=why) for why, holds in outside.items() if holds
+    ]
     if not low <= at["clearness"] <= high:
-        warnings.append(f"A year's clearness of {at['clearness']:.2f} is unusual: nearly all lie from {low} to {high}.")
+        warnings.append(
+            say(
+                "A year's clearness of {clearness:.2f} is unusual: nearly all lie from {low} to {high}.",
+                clearness=at["clearness"],
+                low=low,
+                high=high,
+            )
+        )
     if 0 < at["losses_pct"] < 1:
-        warnings.append(f"The losses are {at['losses_pct']:g} %. They are given in percent: 15, not 0.15.")
+        warnings.append(
+            say(
+                "The losses are {losses_pct:g} %. They are given in percent: 15, not 0.15.", losses_pct=at["losses_pct"]
+            )
+        )
     return warnings + facing_warnings(latitude_deg, at["azimuth_deg"])

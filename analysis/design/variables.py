@@ -9,10 +9,11 @@ from pydantic import ValidationError
 
 from daq.bench import Bench
 from daq.bench.collector import ConstructionSection
+from daq.bench.loading import broken_rule
 from daq.common.errors import InputError, suggest
+from daq.common.sentences import joined, say
 from daq.common.units import split_key
 from daq.parsing.text import parse_number
-from daq.translation.sentences import say
 from model.base import Array
 
 _MOST_STEPS = 2000
@@ -29,28 +30,37 @@ class Variable:
 
     def checked(self, value: float) -> float:
         if not (math.isfinite(value) and self.low <= value <= self.high):
-            unit = f"in {self.unit}, " if self.unit else ""
-            raise InputError(f"{self.label} cannot be {value:g}. Give it {unit}from {self.low:g} to {self.high:g}.")
+            unit = say("in {unit}, ", unit=self.unit) if self.unit else ""
+            raise InputError(
+                say(
+                    "{label} cannot be {value:g}. Give it {unit}from {low:g} to {high:g}.",
+                    label=self.label,
+                    value=value,
+                    unit=unit,
+                    low=self.low,
+                    high=self.high,
+                )
+            )
         return float(value)
 
     @property
     def title(self) -> str:
-        return f"{self.label} ({self.unit})" if self.unit else self.label
+        return joined("", (self.label, " (", self.unit, ")")) if self.unit else self.label
 
 
 VARIABLES = {
-    "irradiance": Variable("irradiance", "irradiance_w_m2", "Irradiance", "W/m²", 0, 2000),
-    "inlet": Variable("inlet", "inlet_c", "Inlet temperature", "°C", -50, 200),
-    "ambient": Variable("ambient", "ambient_c", "Air temperature", "°C", -60, 60),
-    "wind": Variable("wind", "wind_m_s", "Wind speed", "m/s", 0, 60),
-    "flow": Variable("flow", "flow_kg_s", "Mass flow", "kg/s", 0, 1000),
-    "plate": Variable("plate", "plate_c", "Mean plate temperature", "°C", -60, 400),
-    "tilt": Variable("tilt_deg", "tilt_deg", "Tilt", "°", 0, 90),
-    "incidence": Variable("incidence_deg", "incidence_deg", "Incidence", "°", 0, 90),
-    "sky_below_air": Variable("sky_below_air_k", "sky_below_air_k", "Sky below the air", "K", 0, 60),
+    "irradiance": Variable("irradiance", "irradiance_w_m2", say("Irradiance"), "W/m²", 0, 2000),
+    "inlet": Variable("inlet", "inlet_c", say("Inlet temperature"), "°C", -50, 200),
+    "ambient": Variable("ambient", "ambient_c", say("Air temperature"), "°C", -60, 60),
+    "wind": Variable("wind", "wind_m_s", say("Wind speed"), "m/s", 0, 60),
+    "flow": Variable("flow", "flow_kg_s", say("Mass flow"), "kg/s", 0, 1000),
+    "plate": Variable("plate", "plate_c", say("Mean plate temperature"), "°C", -60, 400),
+    "tilt": Variable("tilt_deg", "tilt_deg", say("Tilt"), "°", 0, 90),
+    "incidence": Variable("incidence_deg", "incidence_deg", say("Incidence"), "°", 0, 90),
+    "sky_below_air": Variable("sky_below_air_k", "sky_below_air_k", say("Sky below the air"), "K", 0, 60),
 }
-AZIMUTH = Variable("azimuth_deg", "azimuth_deg", "The azimuth, a compass bearing,", "°", 0, 360)
-GROUND = Variable("ground_reflectance", "ground_reflectance", "The ground's reflectance", "", 0, 1)
+AZIMUTH = Variable("azimuth_deg", "azimuth_deg", say("The azimuth, a compass bearing,"), "°", 0, 360)
+GROUND = Variable("ground_reflectance", "ground_reflectance", say("The ground's reflectance"), "", 0, 1)
 _WHOLE = ("covers", "tubes")
 
 
@@ -77,9 +87,12 @@ def rebuilt(bench: Bench, key: str, value: float) -> Bench:
         changed = ConstructionSection.model_validate(table)
     except ValidationError as error:
         problem = error.errors()[0]
-        why = str(problem.get("ctx", {}).get("error", f"{problem['msg']}."))
-        why = f"it {why}" if why.startswith(("is ", "has ")) else why
-        raise InputError(f"{bench.label} cannot be swept to {key} = {value:g}: {why}") from error
+        own = problem.get("ctx", {}).get("error")
+        why = own.args[0] if own else joined("", (broken_rule(problem), "."))
+        why = say("it {predicate}", predicate=why) if why.startswith(("is ", "has ")) else why
+        raise InputError(
+            say("{label} cannot be swept to {key} = {value:g}: {why}", label=bench.label, key=key, value=value, why=why)
+        ) from error
     return bench.with_collector(construction=changed)
 
 
@@ -88,13 +101,17 @@ def parse_sweep(text: str) -> tuple[str, Array]:
     parts = re.fullmatch(r"\s*([\w-]+)\s*=([^:]+):([^:]+):\s*(\d+)\s*", text)
     if not parts or not 2 <= int(parts[4]) <= _MOST_STEPS:
         raise InputError(
-            f"'{text}' is not a sweep. Write KEY=FIRST:LAST:STEPS, with 2 to {_MOST_STEPS} steps, "
-            "as in plate=30:120:19."
+            say(
+                "'{text}' is not a sweep. Write KEY=FIRST:LAST:STEPS, with 2 to {most_steps} steps, as in "
+                "plate=30:120:19.",
+                text=text,
+                most_steps=_MOST_STEPS,
+            )
         )
     key = parts[1].lower().replace("-", "_")
     name = next((name for name, variable in SWEEPABLE.items() if key in (name, variable.key)), None)
     if name is None:
-        raise InputError(f"Cannot sweep '{parts[1]}'. {suggest(key, SWEEPABLE)}")
+        raise InputError(say("Cannot sweep '{key}'. {suggestion}", key=parts[1], suggestion=suggest(key, SWEEPABLE)))
     first, last = (SWEEPABLE[name].checked(parse_number(part)) for part in (parts[2], parts[3]))
     steps = np.linspace(first, last, int(parts[4]))
     return name, np.unique(steps.round()) if name in _WHOLE else steps

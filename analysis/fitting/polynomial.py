@@ -4,12 +4,14 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.polynomial import Polynomial
-from numpy.polynomial.polynomial import polyvander
+from numpy.polynomial.polynomial import polyval, polyvander
 
 from analysis.results.json_output import NOT_IN_JSON
 from analysis.uncertainty.gum import coverage_factor
 from analysis.uncertainty.type_a import effective_samples
 from model.base import Array, Values
+
+_BLOCK = 50_000  # points
 
 
 @dataclass(frozen=True)
@@ -53,7 +55,7 @@ class Fit:
     def __call__(self, x: Values) -> Array:
         """NaN outside the range."""
         inside = (x >= self.range[0]) & (x <= self.range[1])
-        return np.where(inside, _powers(x, self.range, self.degree) @ self.scaled_coefficients, np.nan)
+        return np.where(inside, polyval(_scaled(x, self.range), self.scaled_coefficients), np.nan)
 
     def components(self, x: Values) -> Array:
         """How far each independent error of the coefficients moves the curve at x; a row for each."""
@@ -85,13 +87,16 @@ def fit_polynomial(x: Array, y: Array, degree: int, in_time_order: bool = False)
     span = (float(x.min()), float(x.max()))
     degree = min(degree, x.size - 2, np.unique(x).size - 1)
     while True:
-        powers = _powers(x, span, degree)
-        q, r = np.linalg.qr(powers)
+        # With y as a last column, R holds Qᵀy too. Taken a block at a time, a year's samples need little memory.
+        blocks = (slice(first, first + _BLOCK) for first in range(0, x.size, _BLOCK))
+        parts = [np.linalg.qr(np.column_stack([_powers(x[b], span, degree), y[b]]), mode="r") for b in blocks]
+        whole = np.asarray(np.linalg.qr(np.vstack([np.asarray(part) for part in parts]), mode="r"))
+        r, projected = whole[: degree + 1, :-1], whole[: degree + 1, -1]
         if np.linalg.cond(r) < 1e10:
             break
         degree -= 1
-    coefficients = np.linalg.solve(r, q.T @ y)
-    residuals = Residuals.of(x, y, y - powers @ coefficients, degree + 1)
+    coefficients = np.linalg.solve(r, projected)
+    residuals = Residuals.of(x, y, y - polyval(_scaled(x, span), coefficients), degree + 1)
     effective = effective_samples(residuals.values)[0] if in_time_order else x.size
     root = np.linalg.inv(r) * residuals.standard_deviation * np.sqrt(x.size / effective)
     return Fit(degree, span, coefficients, residuals, max(effective - degree - 1, 1), root)
@@ -102,5 +107,9 @@ def _domain(span: tuple[float, float]) -> tuple[float, float]:
 
 
 def _powers(x: Values, span: tuple[float, float], degree: int) -> Array:
+    return np.asarray(polyvander(_scaled(x, span), degree))
+
+
+def _scaled(x: Values, span: tuple[float, float]) -> Array:
     low, high = _domain(span)
-    return polyvander((2 * np.atleast_1d(x) - low - high) / (high - low), degree)
+    return np.array((2 * x - low - high) / (high - low), dtype=float, ndmin=1)

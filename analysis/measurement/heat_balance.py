@@ -32,6 +32,12 @@ def heat_balance(bench: Bench, x: Inputs) -> dict[str, Values]:
     }
 
 
+def capacity_rate_w_m2k(bench: Bench, x: Inputs) -> Values:
+    """ṁ·cp/A, with cp at the mean fluid temperature."""
+    heat_capacity_j_kgk = x["heat_capacity_factor"] * bench.liquid.heat_capacity_j_kgk((x["inlet"] + x["outlet"]) / 2)
+    return mass_flow_kg_s(bench, x) * heat_capacity_j_kgk / x["area_m2"]
+
+
 def excess_k(x: Inputs) -> Values:
     """The mean fluid temperature less the air's."""
     return (x["inlet"] + x["outlet"]) / 2 - x["ambient"]

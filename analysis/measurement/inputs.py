@@ -1,30 +1,44 @@
 """Collects the inputs of the measurement function, and their sources of uncertainty."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 
+from analysis.measurement.assumed_numbers import CAPACITY, assumed_numbers
+from analysis.measurement.processing_errors import processing_of, processing_sources, typical_transposition
+from analysis.measurement.sunlight import sun_incidence_deg
 from analysis.selection.samples import SampleScreening
-from analysis.uncertainty.gum import Source
+from analysis.uncertainty.linearisation import Source
 from daq.bench import Bench, ErrorTerm, Number, Role
 from daq.bench.correction import Correction
 from daq.bench.roles import ROLES, is_temperature
-from daq.bench.uncertain_numbers import error_terms
+from daq.bench.uncertain_numbers import DIVISORS, error_terms
+from daq.common.arrays import rows_of
+from daq.common.sentences import joined, say
 from daq.common.units import pretty, split_key
-from daq.data.converted import ConvertedData
+from daq.data.converted import AS_MEASURED, SLOPE, ConvertedData
 from daq.data.recording import elapsed_s
 from daq.sensors.default_uncertainty import channel_errors
 from daq.sensors.signals import measures_volume
-from daq.translation.sentences import joined, say
+from model import sky
 from model.base import Array, Mask, Values
+from model.rating import BLUE_SKY_DIFFUSE_SHARE
+
+DIFFUSE_SHARE, STARTING_STATE = say("the diffuse share of the sunlight"), say("the collector's starting state")
+PULSES = say("whole pulses")
 
 
 class InputSet:
     """Values by name: a channel's role, or a key of the bench file. It starts with the bench's numbers."""
 
-    def __init__(self, bench: Bench) -> None:
+    def __init__(self, bench: Bench, outdoor_c: Values = math.nan) -> None:
+        """`outdoor_c` is the air during the test, on which a logger's accuracy depends."""
         self.bench = bench
+        air_c = np.extract(np.isfinite(outdoor_c), outdoor_c)
+        # Percentiles, so that one wild reading does not decide.
+        self._outdoor_c = np.percentile(air_c, [1, 99]).tolist() if air_c.size else []
         self.values: dict[str, Values] = {}
         self.notes: list[str] = []
         self._sheets: dict[str, list[str]] = {}
@@ -34,8 +48,12 @@ class InputSet:
         collector = bench.collector
         for section in (collector, collector.construction or (), collector.rating or ()):
             for key, number in section:
-                if isinstance(number, Number):
+                if isinstance(number, Number) and key != CAPACITY:
                     self.add_number(key, key, number)
+        for assumed in assumed_numbers(bench):
+            self.values[assumed.name] = assumed.value
+            for term in assumed.terms:
+                self._add_term(assumed.name, assumed.subject, term, assumed.value, split_key(assumed.name)[1])
         for key in ("elevation_m", "sky_below_air_k", "ground_reflectance"):
             if number := getattr(bench.site, key):
                 self.add_number(key, key, number)
@@ -71,19 +89,31 @@ class InputSet:
         if term := number.error_term():
             self._add_term(name, key, term, number.value, split_key(key)[1])
 
-    def add_channels(self, role: Role, readings: dict[str, Array]) -> None:
-        """The mean of the role's channels, each with its own errors."""
-        self.values[role] = np.mean(list(readings.values()), axis=0)
+    def add_channels(
+        self, role: Role, readings: dict[str, Array], processing: Mapping[str, dict[str, Array]] | None = None
+    ) -> None:
+        """The mean of the role's channels, each with its own errors. `processing` is each one's `processing_of`."""
+        self.values[role] = (
+            np.mean(list(readings.values()), axis=0) if len(readings) > 1 else next(iter(readings.values()))
+        )
         unit = "K" if is_temperature(role) else pretty(ROLES[role].unit)
         for name, values in readings.items():
-            errors = channel_errors(self.bench, name)
+            errors = channel_errors(self.bench, name, self._outdoor_c)
             if errors.assumption:
                 self._sheets.setdefault(errors.assumption, []).append(name)
             self.warnings += [errors.warning] if errors.warning else []
+            if not errors.terms:
+                self._keys[role] = self.subject(name)
+            channel, own = self.bench.channels[name], (processing or {}).get(name, {})
+            own = own or (typical_transposition(values) if channel.horizontal else {})
+            # A horizontal sensor's errors are those of its own reading, and are transposed with it.
+            measured, weight = own.get(AS_MEASURED, values), own.get(SLOPE, 1.0) / len(readings)
             for term in errors.terms:
-                self._add_term(role, self.subject(name), term, values, unit, 1 / len(readings))
-            if correction := self.bench.channels[name].correction:
-                self._add_correction(name, correction, values, unit, 1 / len(readings))
+                self._add_term(role, self.subject(name), term, measured, unit, weight)
+            if channel.correction:
+                self._add_correction(name, channel.correction, measured, unit, weight)
+            for source in processing_sources(name, role, own, unit, 1 / len(readings)):
+                self.add_source(source)
 
     def settle_wind(self) -> None:
         """Once the channels are in: with none for the wind, take the site's."""
@@ -98,7 +128,28 @@ class InputSet:
         """Set a steady state at normal incidence, for inputs that were not recorded against time."""
         collector = self.bench.collector
         self.values |= {"sun_zenith_deg": collector.tilt_deg.value, "sun_azimuth_deg": collector.azimuth_deg.value}
-        self.values |= {"warming_k_s": 0.0, "flowing": 1.0}
+        self.values["flowing"] = 1.0
+
+    def place_the_sun(self, zenith_deg: Array, azimuth_deg: Array) -> None:
+        """Set the sun's position at each sample. A mount that tracks turns with it."""
+        self.values |= {"sun_zenith_deg": zenith_deg, "sun_azimuth_deg": azimuth_deg}
+        self.values["tilt_deg"], self.values["azimuth_deg"] = self.bench.collector.orientation_deg(
+            zenith_deg, azimuth_deg
+        )
+
+    def settle_diffuse_share(self, share: Values = BLUE_SKY_DIFFUSE_SHARE) -> None:
+        """Once the channels are in: with none to split the irradiance, take this estimate of its diffuse share."""
+        if "beam" in self.values or "diffuse" in self.values:
+            return
+        self.values["diffuse_share"], shift = share, np.atleast_2d(sky.diffuse_share_uncertainty(share))
+        name, size = say("estimate, with no diffuse sensor"), float(np.nanmean(shift))
+        self.add_source(Source(DIFFUSE_SHARE, name, {"diffuse_share": shift}, size, origin="assumed"))
+
+    def allow_for_the_start(self) -> None:
+        """For samples in time: the heat in the collector is not known where they start, or after a break."""
+        self.values["starting_state"] = 0.0
+        name = say("not known at the start of the data, or after a gap or a stop")
+        self.add_source(Source(STARTING_STATE, name, {"starting_state": np.ones((1, 1))}, 1.0, origin="data"))
 
     def add_source(self, source: Source) -> None:
         self._sources[len(self._sources)] = source
@@ -112,7 +163,7 @@ class InputSet:
             sensor = say("{place} {sensor}", place=sensor, sensor=kind)
         return joined(" ", (sensor, f"({name})"))
 
-    def _add_correction(self, name: str, correction: Correction, values: Array, unit: str, weight: float) -> None:
+    def _add_correction(self, name: str, correction: Correction, values: Array, unit: str, weight: Values) -> None:
         role = self.bench.channels[name].role
         if correction.outside(values).any():
             self.warnings.append(
@@ -134,9 +185,11 @@ class InputSet:
             self.add_source(Source(self.subject(name), correction.source, {role: weight * shifts}, size, unit, dof=dof))
 
     def _add_term(
-        self, name: str, subject: str, term: ErrorTerm, reading: Values, unit: str, weight: float = 1.0
+        self, name: str, subject: str, term: ErrorTerm, reading: Values, unit: str, weight: Values = 1.0
     ) -> None:
         size = np.atleast_2d(term.standard(reading))
+        if not np.ptp(size):
+            size = size[:, :1].copy()  # one number for a year's samples
         known = self._sources.get(term.shared) if term.shared else None
         if known:
             shifts = {**known.shifts, name: known.shifts.get(name, 0.0) + weight * size}
@@ -157,22 +210,41 @@ class InputSet:
 
 
 def inputs_of_samples(converted: ConvertedData, screening: SampleScreening, used: Mask) -> InputSet:
-    bench = converted.bench
-    inputs = InputSet(bench)
+    bench, rows = converted.bench, rows_of(used)
+    inputs = InputSet(bench, screening.means["ambient"][rows] if "ambient" in screening.means else math.nan)
     for role, names in screening.channels.items():
-        readings = {name: converted.values[name][used] for name in names}
+        readings = {name: converted.values[name][rows] for name in names}
         if np.isfinite(screening.means[role][used]).any():
-            inputs.add_channels(role, readings)
+            inputs.add_channels(role, readings, {name: processing_of(converted, name, used) for name in names})
     inputs.settle_wind()
     if converted.volume_flows_m3_s or any(map(measures_volume, bench.with_role("flow").values())):
         inputs.values["meter_density"] = converted.meter_density_kg_m3()[used]
-    usable = screening.usable
-    fluid_c = (screening.means["inlet"] + screening.means["outlet"])[usable] / 2
-    zenith_deg, azimuth_deg = bench.sun_deg(converted.times[used])
     inputs.values |= {
-        "warming_k_s": np.gradient(fluid_c, elapsed_s(converted.times[usable]))[used[usable]],
+        "seconds": elapsed_s(converted.times[used], converted.times[0]),
+        "interval_s": converted.interval_s,
         "flowing": np.greater_equal(inputs.values["flow"], bench.least_flow_kg_s) * 1.0,
-        "sun_zenith_deg": zenith_deg,
-        "sun_azimuth_deg": azimuth_deg,
     }
+    inputs.place_the_sun(*bench.sun_deg(converted.middle_times[used]))
+    if not {"beam", "diffuse"} & inputs.values.keys():
+        x = inputs.values
+        inputs.settle_diffuse_share(sky.estimated_diffuse_share(x["irradiance"], sun_incidence_deg(x), x["seconds"]))
+    inputs.allow_for_the_start()
+    meters = screening.channels["flow"]
+    for name in meters:
+        if share := counting_uncertainty(converted, name, used):
+            shifts = {"flow": share / len(meters) * converted.values[name][None, used]}
+            source = Source(inputs.subject(name), PULSES, shifts, 100 * share, "%", "B", "triangular", origin="data")
+            inputs.add_source(source)
     return inputs
+
+
+def counting_uncertainty(converted: ConvertedData, name: str, used: Mask | np.ndarray) -> float:
+    """The relative standard uncertainty of the volume that a totalizer counts over some samples.
+
+    Up to a whole pulse is missed at each end. It is zero for any other meter.
+    """
+    channel = converted.bench.channels[name]
+    if channel.sensor != "totalizer" or not channel.pulses_per_litre or name not in converted.volume_flows_m3_s:
+        return 0.0
+    litres = 1e3 * converted.interval_s * np.nansum(converted.volume_flows_m3_s[name][used])
+    return 1 / (DIVISORS["triangular"] * max(litres * channel.pulses_per_litre.value, 1))

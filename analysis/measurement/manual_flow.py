@@ -10,11 +10,11 @@ import pandas as pd
 from analysis.fitting.polynomial import Fit, Residuals, fit_polynomial
 from analysis.selection.window import Window
 from daq.common.errors import InputError
+from daq.common.sentences import say
 from daq.common.units import METER_UNITS
 from daq.data.converted import ConvertedData
 from daq.data.recording import Recording, elapsed_s
 from daq.importers.flow_readings import FlowReadings, in_si, read_flow_readings
-from daq.translation.sentences import say
 from model.base import Array
 
 
@@ -23,8 +23,10 @@ def readings_for(recording: Recording, converted: ConvertedData, file: Path | No
     name = converted.bench.manual_flow
     if file and not name:
         raise InputError(
-            'Flow readings are for a meter that is read by eye. Give the flow channel sensor = "manual" in a bench '
-            "file, and pass that with --bench; or leave --flow-readings out."
+            say(
+                'Flow readings are for a meter that is read by eye. Give the flow channel sensor = "manual" in a '
+                "bench file, and pass that with --bench; or leave --flow-readings out."
+            )
         )
     if file or not name:
         return read_flow_readings(file, converted.times) if file else None
@@ -37,8 +39,11 @@ def readings_for(recording: Recording, converted: ConvertedData, file: Path | No
     ]
     if not typed:
         raise InputError(
-            f"The meter {name} is read by eye, and the data holds none of its readings. Give them with "
-            "--flow-readings FILE."
+            say(
+                "The meter {name} is read by eye, and the data holds none of its readings. Give them with "
+                "--flow-readings FILE.",
+                name=name,
+            )
         )
     # A run cannot be edited, so one slip at the keyboard must not cost the whole test.
     totals = 2 * sum(is_total for _, is_total, _ in typed) >= len(typed)
@@ -76,9 +81,15 @@ def with_rough_flow(converted: ConvertedData, readings: FlowReadings) -> Convert
     covered = (scan_s >= read_s[0]) & (scan_s <= read_s[-1])
     if not covered.any():
         raise InputError(
-            f"The flow readings run from {readings.times[0]:%Y-%m-%d %H:%M} to {readings.times[-1]:%Y-%m-%d %H:%M}, "
-            f"and the data from {converted.times[0]:%Y-%m-%d %H:%M} to {converted.times[-1]:%Y-%m-%d %H:%M}. Write the "
-            f"readings' times in {converted.times.tz} time."
+            say(
+                "The flow readings run from {first:%Y-%m-%d %H:%M} to {last:%Y-%m-%d %H:%M}, and the data from "
+                "{start:%Y-%m-%d %H:%M} to {end:%Y-%m-%d %H:%M}. Write the readings' times in {zone} time.",
+                first=readings.times[0],
+                last=readings.times[-1],
+                start=converted.times[0],
+                end=converted.times[-1],
+                zone=converted.times.tz,
+            )
         )
     return with_flow(converted, np.where(covered, flow_m3_s, np.nan))
 
@@ -120,6 +131,11 @@ def _require_enough(readings: FlowReadings, count: int) -> None:
     least = 3 if readings.totals else 2
     if count < least:
         raise InputError(
-            f"{readings.path} has {count} readings for the window, and it takes {least} to give a flow with its "
-            "scatter. Add readings, or widen the window with --from and --to."
+            say(
+                "{path} has {count} readings for the window, and it takes {least} to give a flow with its scatter. "
+                "Add readings, or widen the window with --from and --to.",
+                path=readings.path,
+                count=count,
+                least=least,
+            )
         )

@@ -1,5 +1,7 @@
 """The sun's angle on the collector, and the beam and diffuse parts of the measured irradiance."""
 
+import numpy as np
+
 from analysis.uncertainty.measurement_function import Inputs
 from model import rating, sky
 from model.base import Values
@@ -15,7 +17,20 @@ def sun_incidence_deg(x: Inputs) -> Values:
 
 
 def beam_and_diffuse_w_m2(x: Inputs) -> tuple[Values, Values]:
-    if "beam" in x:
-        return x["beam"], x["diffuse"] if "diffuse" in x else x["irradiance"] - x["beam"]
-    diffuse_w_m2 = x["diffuse"] if "diffuse" in x else rating.BLUE_SKY_DIFFUSE_SHARE * x["irradiance"]
+    """From their channels, else by the estimated share, else under a blue sky.
+
+    Under clouds, two pyranometers often differ by a few W/m² the wrong way. Neither part is then less than nothing.
+    """
+    if "beam" in x and "diffuse" in x:
+        return np.maximum(x["beam"], 0), x["diffuse"]
+    if "beam" in x or "diffuse" in x:
+        measured_w_m2 = x["diffuse"] if "diffuse" in x else x["irradiance"] - x["beam"]
+        beam_w_m2 = np.clip(x["irradiance"] - measured_w_m2, 0, np.maximum(x["irradiance"], 0))
+        return beam_w_m2, x["irradiance"] - beam_w_m2
+    diffuse_w_m2 = x.get("diffuse_share", rating.BLUE_SKY_DIFFUSE_SHARE) * x["irradiance"]
     return x["irradiance"] - diffuse_w_m2, diffuse_w_m2
+
+
+def diffuse_share(x: Inputs) -> Values:
+    beam_w_m2, diffuse_w_m2 = beam_and_diffuse_w_m2(x)
+    return 1 - beam_w_m2 / np.maximum(beam_w_m2 + diffuse_w_m2, 1.0)

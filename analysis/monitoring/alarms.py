@@ -12,8 +12,9 @@ import numpy as np
 
 from analysis.monitoring.live_run import LiveRun
 from daq.bench.alarms import AlarmSection
-from daq.bench.roles import is_measured
+from daq.bench.roles import ROLES, is_measured
 from daq.common.arrays import stretches
+from daq.common.sentences import say
 from daq.data.recording import Event, elapsed_s
 from model.base import Array, Mask
 
@@ -67,15 +68,15 @@ def recorder_faults(
 ) -> dict[tuple[Kind, str], str]:
     """What is wrong now that no reading shows. `alerts` are the recorder's own, by their subject."""
     faults: dict[tuple[Kind, str], str] = {
-        ("link", name): f"The link to {name} is lost. Check its cable and its power."
+        ("link", name): say("The link to {name} is lost. Check its cable and its power.", name=name)
         for name, up in links.items()
         if not up
     }
     faults |= {("recorder", subject): text for subject, text in alerts.items() if links.get(subject, True)}
     if silent and not faults:
-        faults["silent", ""] = "No scan is arriving. Check the logger and its cable."
+        faults["silent", ""] = say("No scan is arriving. Check the logger and its cable.")
     if free_disk_mb is not None and free_disk_mb < limits.min_free_disk_mb:
-        faults["disk", ""] = f"The disk is filling up: {free_disk_mb:.0f} MB are left. Make room on it."
+        faults["disk", ""] = say("The disk is filling up: {free:.0f} MB are left. Make room on it.", free=free_disk_mb)
     return faults
 
 
@@ -84,14 +85,24 @@ def _causes(live_run: LiveRun, limits: AlarmSection, seconds: Array) -> Iterator
     if live_run.converted and irradiance_w_m2 is not None and flow_kg_s is not None:
         stopped = flow_kg_s < live_run.converted.bench.least_flow_kg_s
         dry = _throughout((irradiance_w_m2 >= limits.sun_w_m2) & stopped, seconds)
-        yield "no_flow", "", "No flow under the sun. Start the pump, or cover the collector.", dry
+        yield "no_flow", "", say("No flow under the sun. Start the pump, or cover the collector."), dry
     hottest_c = {"plate": limits.max_plate_c, "outlet": limits.max_outlet_c}
     for channel in live_run.channels:
         name = channel.name
         if (limit_c := hottest_c.get(channel.role or "")) is not None:
-            text = f"The {channel.role} ({name}) is above {limit_c:g} °C. Check the flow, or cover the collector."
+            text = say(
+                "The {role} ({name}) is above {limit_c:g} °C. Check the flow, or cover the collector.",
+                role=ROLES[channel.role or ""].title,
+                name=name,
+                limit_c=limit_c,
+            )
             yield "hot", name, text, channel.values > limit_c
-        yield "open", name, f"The sensor {name} is open or overloaded. Check its wires.", channel.overloads
+        yield (
+            "open",
+            name,
+            say("The sensor {name} is open or overloaded. Check its wires.", name=name),
+            channel.overloads,
+        )
         if (
             live_run.converted
             and channel.role
@@ -101,7 +112,12 @@ def _causes(live_run: LiveRun, limits: AlarmSection, seconds: Array) -> Iterator
             # A lost link is one alarm, not one for each of its channels.
             linked = _linked(live_run, live_run.converted.bench.channels[name].instrument)
             absent = _throughout(~live_run.converted.valid(name) & ~channel.overloads & linked, seconds)
-            yield "missing", name, f"The sensor {name} gives no reading. Check its wires and its instrument.", absent
+            yield (
+                "missing",
+                name,
+                say("The sensor {name} gives no reading. Check its wires and its instrument.", name=name),
+                absent,
+            )
 
 
 def _linked(live_run: LiveRun, instrument: str | None) -> Mask:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from analysis.collector_models.declarations import MODELS
+from analysis.collector_models.stored_heat import run_in_start
 from analysis.measurement.sunlight import DIM_W_M2
 from analysis.monitoring.live_run import LiveRun
 from analysis.results.quantity import Quantity
@@ -17,7 +18,10 @@ from daq.bench import Role
 from daq.bench.profile import TITLES
 from daq.bench.roles import ROLES
 from daq.common.errors import InputError
+from daq.common.sentences import first_sentence, say
+from daq.data.recording import elapsed_s
 from daq.data.steadiness import LIMIT_NAMES, Period, Status, assess
+from daq.sensors.slow_pulses import LONGEST_AVERAGE_S
 
 _LATEST = pd.Timedelta(minutes=1)
 _FEWEST = 3
@@ -56,7 +60,7 @@ class Efficiency:
 def channel_readings(live_run: LiveRun) -> list[LiveReading]:
     return [
         LiveReading(
-            t.name, t.role or "", _finite(t.values[-1]), t.unit, "open or overloaded" if t.overloads[-1] else ""
+            t.name, t.role or "", _finite(t.values[-1]), t.unit, say("open or overloaded") if t.overloads[-1] else ""
         )
         for t in live_run.channels
     ]
@@ -87,7 +91,7 @@ def steadiness_of(live_run: LiveRun) -> Steadiness | None:
     ):
         return None
     assessment = assess(converted)
-    unchecked = list(dict.fromkeys(str(LIMIT_NAMES[key]) for key in assessment.unchecked))
+    unchecked = list(dict.fromkeys(LIMIT_NAMES[key] for key in assessment.unchecked))
     return Steadiness(TITLES[converted.bench.profile.name], assessment.status(), unchecked, assessment.periods())
 
 
@@ -102,14 +106,16 @@ def latest_efficiency(live_run: LiveRun) -> Efficiency:
             return Efficiency(
                 times[0],
                 times[-1],
-                why_not=f"An efficiency takes {_FEWEST} readings of the meter, and none that runs backwards.",
+                why_not=say(
+                    "An efficiency takes {count} readings of the meter, and none that runs backwards.", count=_FEWEST
+                ),
             )
         return efficiency_between(
             live_run, max(live_run.read_at[-_FEWEST], times[0]), min(live_run.read_at[-1], times[-1])
         )
     first = min(times.searchsorted(times[-1] - _LATEST, side="right"), len(times) - _FEWEST)
     if first < 0:
-        return Efficiency(times[0], times[-1], why_not=f"An efficiency takes {_FEWEST} scans.")
+        return Efficiency(times[0], times[-1], why_not=say("An efficiency takes {count} scans.", count=_FEWEST))
     return efficiency_between(live_run, times[first], times[-1])
 
 
@@ -120,8 +126,17 @@ def point_of(live_run: LiveRun, period: Period) -> Efficiency:
 
 def efficiency_between(live_run: LiveRun, start: datetime, end: datetime) -> Efficiency:
     assert live_run.converted is not None, "there is no efficiency without a bench file"
-    # One more scan on each side gives the same rate of warming as the whole run does.
-    near = slice(max(live_run.times.searchsorted(start) - 1, 0), live_run.times.searchsorted(end, side="right") + 1)
+    first, flow_kg_s = min(live_run.times.searchsorted(start), len(live_run.times) - 1), live_run.mean("flow")
+    if flow_kg_s is not None:
+        first = run_in_start(live_run.converted.bench, elapsed_s(live_run.times), flow_kg_s, first)
+    # A slow meter's flow is an average over the minutes on both sides.
+    margin = pd.Timedelta(
+        seconds=LONGEST_AVERAGE_S * any(c.sensor == "totalizer" for c in live_run.converted.bench.channels.values())
+    )
+    near = slice(
+        live_run.times.searchsorted(live_run.times[first] - margin),
+        live_run.times.searchsorted(end + margin, side="right"),
+    )
     whole = live_run.recording
     part = replace(whole, times=whole.times[near], readings=whole.readings[near])
     try:
@@ -130,12 +145,12 @@ def efficiency_between(live_run: LiveRun, start: datetime, end: datetime) -> Eff
         )
     except InputError as error:
         # The cure that follows the cause is for the command line.
-        return Efficiency(start, end, why_not=str(error).partition(". ")[0].removesuffix(".") + ".")
+        return Efficiency(start, end, why_not=first_sentence(error.args[0]))
     except Exception as error:
         # The wildest readings come when the alarms are needed most, so they must not stop the view.
-        return Efficiency(start, end, why_not=f"It cannot be worked out ({error}).")
+        return Efficiency(start, end, why_not=say("It cannot be worked out ({error}).", error=str(error)))
     if result.mean["irradiance_w_m2"].value < DIM_W_M2:
-        return Efficiency(start, end, why_not=f"There is too little sun: under {DIM_W_M2:g} W/m².")
+        return Efficiency(start, end, why_not=say("There is too little sun: under {least:g} W/m².", least=DIM_W_M2))
     values = {key: value for key, value in result.efficiency.items() if key != "fitted"}
     left_out = {
         key: missing for key, missing in result.left_out.items() if key in MODELS and MODELS[key].predicts_outlet

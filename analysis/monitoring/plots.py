@@ -5,17 +5,25 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis.collector_models.declarations import runnable_models
+from analysis.collector_models.stored_heat import predict_samples, released_w_m2, run_in_start
 from analysis.measurement.heat_balance import heat_balance
-from analysis.measurement.inputs import InputSet
+from analysis.measurement.inputs import inputs_of_samples
 from analysis.measurement.sunlight import DIM_W_M2
 from analysis.monitoring.live_run import LiveRun
-from analysis.selection.samples import HEAT_BALANCE_ROLES
-from daq.bench.roles import ROLES, Role, measured_roles
+from analysis.selection.samples import HEAT_BALANCE_ROLES, screen
+from daq.bench.roles import ROLES, Role
+from daq.common.sentences import Excerpt, say
 from daq.data.recording import elapsed_s
 from model.base import Array
 
 BUCKETS = 400
-_TITLES = {"C": "Temperatures", "W/m2": "Irradiance", "kg/s": "Flow", "%": "Efficiency", "m/s": "Wind"}
+_TITLES = {
+    "C": say("Temperatures"),
+    "W/m2": say("Irradiance"),
+    "kg/s": say("Flow"),
+    "%": say("Efficiency"),
+    "m/s": say("Wind"),
+}
 
 
 @dataclass(frozen=True)
@@ -41,7 +49,7 @@ def plots_of(live_run: LiveRun, from_s: float = -np.inf, to_s: float = np.inf) -
     groups: dict[tuple[str, str], list[Line]] = {}
     if live_run.converted:
         groups = {(title, unit): [] for unit, title in _TITLES.items()}
-        groups["Efficiency", "%"] = _efficiency_lines(live_run, span, seconds)
+        groups["Efficiency", "%"] = _efficiency_lines(live_run, span)
     for channel in live_run.channels:
         title = _plot_title(channel.role)
         line = Line(channel.name, *thin(seconds, channel.values[span], interval_s))
@@ -51,11 +59,11 @@ def plots_of(live_run: LiveRun, from_s: float = -np.inf, to_s: float = np.inf) -
 
 def _plot_title(role: Role | None) -> str:
     if role is None:
-        return "Channels"
+        return say("Channels")
     unit = ROLES[role].unit
     if not unit:
-        return "Other channels"
-    return _TITLES[unit] if unit in _TITLES and unit != "%" else ROLES[role].title.capitalize()
+        return say("Other channels")
+    return _TITLES[unit] if unit in _TITLES and unit != "%" else Excerpt(ROLES[role].title, str.capitalize)
 
 
 def thin(seconds: Array, values: Array, interval_s: float, buckets: int = BUCKETS) -> tuple[Array, Array]:
@@ -78,24 +86,25 @@ def thin(seconds: Array, values: Array, interval_s: float, buckets: int = BUCKET
     return np.insert(seconds[kept], breaks, seconds[holes]), np.insert(values[kept], breaks, np.nan)
 
 
-def _efficiency_lines(live_run: LiveRun, span: slice, seconds: Array) -> list[Line]:
-    """The measured efficiency of every scan. The models are slower, and are solved at even steps."""
-    assert live_run.converted is not None
-    bench, interval_s = live_run.converted.bench, live_run.recording.interval_s
-    means = {role: mean[span] for role in measured_roles() if (mean := live_run.mean(role)) is not None}
-    if any(role not in means for role in HEAT_BALANCE_ROLES):
+def _efficiency_lines(live_run: LiveRun, span: slice) -> list[Line]:
+    """The measured and the predicted efficiency of every scan, as `analyze` has them."""
+    converted, flow_kg_s = live_run.metered or live_run.converted, live_run.mean("flow")
+    if converted is None or flow_kg_s is None or not all(converted.names(role) for role in HEAT_BALANCE_ROLES):
         return []
-    means["irradiance"] = np.where(means["irradiance"] >= DIM_W_M2, means["irradiance"], np.nan)
-    inputs = InputSet(bench)
-    inputs.values.update(means.items())
-    inputs.settle_wind()
-    useful_w_m2 = heat_balance(bench, inputs.values)["useful_w_m2"]
-    lines = [Line("measured", *thin(seconds, 100 * useful_w_m2 / means["irradiance"], interval_s))]
-    step = seconds.size // BUCKETS + 1
-    x = {key: np.asarray(value)[::step] if np.ndim(value) else value for key, value in inputs.values.items()}
-    x["sun_zenith_deg"], x["sun_azimuth_deg"] = bench.sun_deg(live_run.times[span][::step])
+    bench, seconds = converted.bench, elapsed_s(converted.times)
+    shown, solved = np.zeros((2, seconds.size), dtype=bool)
+    shown[span] = solved[run_in_start(bench, seconds, flow_kg_s, span.start) : span.stop] = True
+    screening = screen(converted, shown)
+    solved &= screening.usable
+    if not solved.any():
+        return [Line("measured", np.empty(0), np.empty(0))]
+    x = inputs_of_samples(converted, screening, solved).values
+    useful_w_m2 = {"measured": heat_balance(bench, x)["useful_w_m2"]}
     for model in runnable_models(bench, x):
-        if model.predicts_outlet:
-            percent = 100 * model.function(bench, x)["useful_w_m2"] / means["irradiance"][::step]
-            lines.append(Line(model.key, *thin(seconds[::step], percent, interval_s * step)))
-    return lines
+        steady_w_m2, storage = predict_samples(bench, model, x)
+        useful_w_m2[model.key] = steady_w_m2 + released_w_m2(x | storage)
+    sunlight_w_m2, kept = np.where(np.less(x["irradiance"], DIM_W_M2), np.nan, x["irradiance"]), shown[solved]
+    return [
+        Line(key, *thin(seconds[solved][kept], (100 * values / sunlight_w_m2)[kept], converted.interval_s))
+        for key, values in useful_w_m2.items()
+    ]

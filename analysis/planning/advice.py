@@ -1,29 +1,22 @@
 """Ranks the improvements to a bench by how much they lower the uncertainty."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
-from functools import partial
-from typing import Any, TypeAlias
+from dataclasses import dataclass
+from functools import cache
 
-from analysis.calibration.uncertainty_entries import pairing_entries
+from analysis.planning.changed_budget import changed
 from analysis.planning.forecast import Forecast, Forecaster, OperatingPoint
+from analysis.planning.improvements import WAYS_OF_TESTING, changes_of_the_bench
 from analysis.results.quantity import Quantity
-from analysis.uncertainty.gum import Budget
-from daq.bench import Bench, Channel, Number, Role
-from daq.bench.uncertain_numbers import UncertaintyEntry
+from analysis.uncertainty.conformity import chance_of_conforming, decide
+from analysis.uncertainty.gum import Budget, probability_within
+from daq.bench import Bench
+from daq.bench.contradictions import bench_contradictions
 from daq.common.errors import InputError
-from daq.translation.sentences import say
+from daq.common.sentences import say
 
-_Setup: TypeAlias = tuple[Bench, OperatingPoint]
 _WORTHWHILE = 0.995  # an action must leave less than this share of the uncertainty
-_STANDARD_FLOW_KG_S_M2 = 0.02
+_WORTHWHILE_AFTER_A_TEST = 0.98
 _MOST_FLOW_KG_S_M2 = 0.3
-_LOWEST_PULSE_HZ = 4.0  # the logger reads nothing below 3 Hz
-# What a lab can measure a construction value to. Any other is taken to half its present uncertainty.
-_MEASURABLE: dict[str, dict[str, float]] = {
-    "tau_alpha": {"half_width": 0.01},
-    "insulation_conductivity_w_mk": {"half_width_pct": 5.0},
-}
 
 
 @dataclass(frozen=True)
@@ -35,9 +28,13 @@ class ExpectedUncertainty:
     verdict_possible: bool
 
     @classmethod
-    def of(cls, result: Forecast, tolerance_pct: float) -> "ExpectedUncertainty":
-        difference_pct = result.difference_pct
-        return cls(result.measured_pct, difference_pct, difference_pct is not None and difference_pct <= tolerance_pct)
+    def of(cls, result: Forecast, tolerance_pct: float, as_measured: bool = False) -> "ExpectedUncertainty":
+        """A verdict is possible if a model that the measurement matched exactly would agree.
+
+        With `as_measured`, it is possible only if the differences that `result` has would get one.
+        """
+        passes = [decide(*each) != "inconclusive" for each in result.against(tolerance_pct, as_measured)]
+        return cls(result.measured_pct, result.difference_pct, bool(passes) and all(passes))
 
     @property
     def score(self) -> float:
@@ -66,6 +63,9 @@ class BenchBudget:
     budget: dict[str, Budget]  # of "measured", and of measured minus each model
     assumptions: list[str]
     warnings: list[str]
+    # Both are for the least certain model, and None with no model.
+    probability: float | None = None  # that a verdict would give if the measurement matched the model exactly
+    chance_of_agreeing: float | None = None  # how often a model that is right would get `agrees`
 
 
 def plan_test(bench: Bench, given: dict[str, float | None], tolerance_pct: float) -> BenchBudget:
@@ -79,12 +79,17 @@ def plan_test(bench: Bench, given: dict[str, float | None], tolerance_pct: float
     }
     point = OperatingPoint(**defaults | {key: value for key, value in given.items() if value is not None})
     if min(point.irradiance_w_m2, point.flow_kg_s, tolerance_pct) <= 0 or point.wind_m_s < 0:
-        raise InputError("--irradiance, --flow and --tolerance must be above zero, and --wind not below it.")
+        raise InputError(say("--irradiance, --flow and --tolerance must be above zero, and --wind not below it."))
     if not (bench.liquid.heat_capacity_j_kgk.covers(point.inlet_c) and -60 <= point.ambient_c <= 60):
-        raise InputError("--inlet is outside the fluid's range, or --ambient outside the weather's. Give both in °C.")
+        raise InputError(
+            say("--inlet is outside the fluid's range, or --ambient outside the weather's. Give both in °C.")
+        )
     if point.flow_kg_s > _MOST_FLOW_KG_S_M2 * bench.collector.area_m2.value:
         raise InputError(
-            f"A flow of {point.flow_kg_s:g} kg/s is too much for this collector. If it is L/min, divide by 60."
+            say(
+                "A flow of {flow_kg_s:g} kg/s is too much for this collector. If it is L/min, divide by 60.",
+                flow_kg_s=point.flow_kg_s,
+            )
         )
     result = Forecaster(bench)(bench, point)
     reach = ExpectedUncertainty.of(result, tolerance_pct)
@@ -98,106 +103,59 @@ def plan_test(bench: Bench, given: dict[str, float | None], tolerance_pct: float
         tolerance_pct=tolerance_pct,
         actions=rank_actions(bench, point, tolerance_pct),
         budget={"measured": result.measured} | {f"measured_minus_{k}": b for k, b in result.differences.items()},
-        assumptions=[f"Not given, so taken as: {', '.join(taken)}."] * bool(taken) + result.assumptions,
-        warnings=result.warnings,
+        assumptions=[say("Not given, so taken as: {taken}.", taken=", ".join(taken))] * bool(taken)
+        + result.assumptions,
+        warnings=[each.text for each in bench_contradictions(bench)] + result.warnings,
+        probability=min((probability_within(*each) for each in result.against(tolerance_pct)), default=None),
+        chance_of_agreeing=min((chance_of_conforming(*each) for each in result.against(tolerance_pct)), default=None),
     )
 
 
-def rank_actions(bench: Bench, point: OperatingPoint, tolerance_pct: float) -> list[Action]:
-    """Each is the best next step. Those that help only in place of an earlier one come last."""
-    options, forecast = _options(bench, point), Forecaster(bench)
+def rank_actions(
+    bench: Bench, point: OperatingPoint, tolerance_pct: float, test: Forecast | None = None
+) -> list[Action]:
+    """Each is the best next step. Those that help only in place of an earlier one come last.
+
+    After a `test` they follow its own budget. The list then ends once a verdict is possible.
+    """
+    changes, forecast = changes_of_the_bench(bench, point), Forecaster(bench)
+    words = {key: option[0] for key, option in (changes | WAYS_OF_TESTING).items()}
+    before, worthwhile = forecast(bench, point), _WORTHWHILE_AFTER_A_TEST if test else _WORTHWHILE
+
+    # Where the uncertainty was narrow enough already, it is the size of the difference that left the test undecided.
+    as_measured = bool(test and ExpectedUncertainty.of(test, tolerance_pct).verdict_possible)
+
+    @cache
+    def after(keys: frozenset[str]) -> Forecast:
+        setup = (bench, point)
+        for key, (_, change) in changes.items():  # in this order, so that new probes are paired too
+            setup = change(*setup) if key in keys else setup
+        return forecast(*setup)
 
     def reach(keys: list[str]) -> ExpectedUncertainty:
-        setup = (bench, point)
-        for key, (_, change) in options.items():  # in this order, so that new probes are paired too
-            setup = change(*setup) if key in keys else setup
-        return ExpectedUncertainty.of(forecast(*setup), tolerance_pct)
+        factors: dict[str, float] = {}
+        for key in WAYS_OF_TESTING.keys() & keys:
+            factors |= {name: factors.get(name, 1) * left for name, left in WAYS_OF_TESTING[key][1].items()}
+        result = changed(test or before, before, after(frozenset(changes.keys() & keys)), factors)
+        return ExpectedUncertainty.of(result, tolerance_pct, as_measured)
 
     now = start = reach([])
-    alone = {key: reach([key]) for key in options}
+    alone = {key: reach([key]) for key in words}
     chosen: list[str] = []
     actions: list[Action] = []
     trials = alone
     while trials:
         best = min(trials, key=lambda key: trials[key].score)
-        if trials[best].score > _WORTHWHILE * now.score:
+        if trials[best].score > worthwhile * now.score:
             break
         chosen.append(best)
         now = trials[best]
-        actions.append(Action(best, options[best][0], alone[best], now))
-        trials = {key: reach([*chosen, key]) for key in options if key not in chosen}
+        actions.append(Action(best, words[best], alone[best], now))
+        if test and now.verdict_possible:
+            return actions
+        trials = {key: reach([*chosen, key]) for key in words if key not in chosen}
     for key in sorted(trials, key=lambda key: alone[key].score):
-        if alone[key].score <= _WORTHWHILE * start.score:
+        if alone[key].score <= worthwhile * start.score:
             chosen.append(key)
-            actions.append(Action(key, options[key][0], alone[key], reach(chosen)))
+            actions.append(Action(key, words[key], alone[key], reach(chosen)))
     return actions
-
-
-def _options(bench: Bench, point: OperatingPoint) -> dict[str, tuple[str, Callable[..., _Setup]]]:
-    def new(roles: tuple[Role, ...], **keys: Any) -> Callable[..., _Setup]:
-        return partial(_with_channels, roles, {"uncertainty": None, "correction": None} | keys)
-
-    meter = [UncertaintyEntry(source="calibration", standard_pct=0.5)]
-    sensitivity = Number(value=8.5)
-    options: dict[str, tuple[str, Callable[..., _Setup]]] = {
-        "pt100": (
-            say("Change the inlet and outlet probes to 4-wire Pt100 of class A."),
-            new(("inlet", "outlet"), sensor="rtd", grade="A", type=None),
-        ),
-        "pt100_ambient": (
-            say("Change the air probe to a Pt100 of class A."),
-            new(("ambient",), sensor="rtd", grade="A", type=None),
-        ),
-        "pair": (say("Calibrate the inlet and outlet probes as a pair, with 'heliobench calibrate'."), _paired),
-        "flowmeter": (
-            say("Calibrate the flowmeter to 0.5 % (standard), by bucket, scale and stopwatch."),
-            new(("flow",), uncertainty=meter),
-        ),
-        "pyranometer": (
-            say("Use a class A pyranometer."),
-            new(("irradiance",), sensor="pyranometer", grade="A", model=None, sensitivity_uv_per_w_m2=sensitivity),
-        ),
-    }
-    area_m2 = bench.collector.area_m2.value
-    flow_kg_s = _STANDARD_FLOW_KG_S_M2 * area_m2
-    flow_kg_s /= 1 if point.flow_kg_s > 1.2 * flow_kg_s else 2
-    pulses = [flow.pulses_per_litre.value for flow in bench.with_role("flow").values() if flow.pulses_per_litre]
-    if point.flow_kg_s > 1.2 * flow_kg_s and all(flow_kg_s * count >= _LOWEST_PULSE_HZ for count in pulses):
-        words = say("Lower the flow to {flow:.3g} kg/s, so that the fluid warms more.", flow=flow_kg_s)
-        options["flow"] = (words, lambda bench, point: (bench, replace(point, flow_kg_s=flow_kg_s)))
-    if bench.site.wind_m_s and not bench.with_role("wind"):
-        options["anemometer"] = (say("Add an anemometer, good to 0.3 m/s."), _with_anemometer)
-    for key, number in bench.collector.construction or ():
-        if isinstance(number, Number) and (size := number.size_key):
-            better = Number.model_validate({"value": number.value} | _MEASURABLE.get(key, {}))
-            better = better if better.size_key else number.model_copy(update={size: getattr(number, size) / 2})
-            term = better.error_term()
-            assert term is not None
-            words = say(
-                "Measure {key}, to a standard uncertainty of {u:.2g}.", key=key, u=float(term.standard(number.value))
-            )
-            options[f"measure_{key}"] = (words, partial(_with_construction, key, better))
-    return options
-
-
-def _with_channels(roles: tuple[Role, ...], keys: dict[str, Any], bench: Bench, point: OperatingPoint) -> _Setup:
-    channels = {name: c.model_copy(update=keys) if c.role in roles else c for name, c in bench.channels.items()}
-    return bench.with_channels(channels), point
-
-
-def _paired(bench: Bench, point: OperatingPoint) -> _Setup:
-    entries = [
-        UncertaintyEntry.model_validate(entry) for entry in pairing_entries(bench, next(iter(bench.with_role("inlet"))))
-    ]
-    return _with_channels(("inlet", "outlet"), {"uncertainty": entries, "correction": None}, bench, point)
-
-
-def _with_anemometer(bench: Bench, point: OperatingPoint) -> _Setup:
-    anemometer = Channel.model_validate({"role": "wind", "uncertainty": [{"source": "calibration", "half_width": 0.3}]})
-    return bench.with_channels(bench.channels | {"new anemometer": anemometer}), point
-
-
-def _with_construction(key: str, number: Number, bench: Bench, point: OperatingPoint) -> _Setup:
-    assert bench.collector.construction is not None
-    construction = bench.collector.construction.model_copy(update={key: number})
-    return bench.with_collector(construction=construction), point

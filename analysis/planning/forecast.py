@@ -1,6 +1,6 @@
 """Forecasts the uncertainty that a bench will reach at an operating point."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
@@ -9,12 +9,13 @@ from analysis.collector_models.declarations import runnable_models
 from analysis.measurement.heat_balance import heat_balance
 from analysis.measurement.inputs import InputSet
 from analysis.selection.samples import HEAT_BALANCE_ROLES
-from analysis.uncertainty.gum import Budget, Linearised, Source, budget_of_mean, linearise
+from analysis.uncertainty.gum import Budget, budget_of_mean
+from analysis.uncertainty.linearisation import Linearised, Source, linearise
 from daq.bench import Bench, Role
 from daq.bench.roles import measured_roles
 from daq.common.errors import InputError
+from daq.common.sentences import say
 from daq.sensors.signals import measures_volume
-from daq.translation.sentences import say
 from model.rating import BLUE_SKY_DIFFUSE_SHARE
 
 _TYPICAL_EFFICIENCY = 0.6
@@ -31,23 +32,31 @@ class OperatingPoint:
 
 @dataclass(frozen=True)
 class Forecast:
-    """Systematic errors only: a test's scatter comes on top."""
+    """The budgets of a test. Those of one that is yet to be made have no scatter."""
 
     rise_k: float
     measured: Budget
     differences: dict[str, Budget]  # measured minus each model that can run
-    assumptions: list[str]
-    warnings: list[str]
+    predicted: dict[str, float]  # each of those models' efficiency
+    assumptions: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
     @property
     def measured_pct(self) -> float:
         """U of the measured efficiency, as a percentage of it."""
-        return 100 * self.measured.U / self.measured.value
+        return 100 * self.measured.U / abs(self.measured.value)
 
     @property
     def difference_pct(self) -> float | None:
-        """The same for the least certain difference. A verdict needs it within the tolerance."""
-        return max((100 * budget.U / self.measured.value for budget in self.differences.values()), default=None)
+        """U of the least certain difference, as a percentage of that model's efficiency."""
+        return max((100 * each.U / abs(self.predicted[key]) for key, each in self.differences.items()), default=None)
+
+    def against(self, tolerance_pct: float, as_measured: bool = False) -> list[tuple[Budget, float]]:
+        """Each difference and its tolerance. Unless `as_measured`, the measurement matches the model exactly."""
+        return [
+            (budget if as_measured else replace(budget, value=0.0), abs(self.predicted[key]) * tolerance_pct / 100)
+            for key, budget in self.differences.items()
+        ]
 
 
 class Forecaster:
@@ -69,14 +78,19 @@ class Forecaster:
         typical = [] if differences else [say("No model can run, so the efficiency is taken as 60 %.")]
         in_the_test = {*inputs.values, *(channel.role for channel in bench.channels.values())}
         left_out = [
-            f"The forecast leaves out {model.title_in_text}, which needs readings that only the test will give."
+            say(
+                "The forecast leaves out {title_in_text}, which needs readings that only the test will give.",
+                title_in_text=model.title_in_text,
+            )
             for model in runnable_models(self._bench, in_the_test)
             if model.missing_inputs(self._bench, inputs.values)
         ]
+        measured = budget_of_mean(efficiency, inputs.sources)
         return Forecast(
             rise_k=outlet_c - point.inlet_c,
-            measured=budget_of_mean(efficiency, inputs.sources),
+            measured=measured,
             differences={name: budget_of_mean(each, inputs.sources) for name, each in differences.items()},
+            predicted={name: measured.value - float(each.values[0]) for name, each in differences.items()},
             assumptions=inputs.assumptions + typical + left_out,
             warnings=inputs.warnings,
         )
@@ -94,7 +108,9 @@ def _solve(bench: Bench, point: OperatingPoint) -> tuple[float, Linearised, dict
         heat_capacity_j_kgk = float(bench.liquid.heat_capacity_j_kgk((point.inlet_c + outlet_c) / 2))
         outlet_c = point.inlet_c + useful_w_m2 * bench.collector.area_m2.value / (point.flow_kg_s * heat_capacity_j_kgk)
     if useful_w_m2 <= 0:
-        raise InputError("The collector gains no heat at that operating point. Lower --inlet, or raise --irradiance.")
+        raise InputError(
+            say("The collector gains no heat at that operating point. Lower --inlet, or raise --irradiance.")
+        )
     inputs = _inputs_at(bench, point, outlet_c)
     # A reading that is exact on this bench may not be on a variant, so each gets its slope.
     x = inputs.values
@@ -119,7 +135,7 @@ def _inputs_at(bench: Bench, point: OperatingPoint, outlet_c: float) -> InputSet
         "flow": point.flow_kg_s,
         "wind": point.wind_m_s,
     }
-    inputs = InputSet(bench)
+    inputs = InputSet(bench, point.ambient_c)
     for role, value in readings.items():
         if names := bench.with_role(role):
             inputs.add_channels(role, {name: np.array([value]) for name in names})
@@ -128,4 +144,5 @@ def _inputs_at(bench: Bench, point: OperatingPoint, outlet_c: float) -> InputSet
     if any(map(measures_volume, bench.with_role("flow").values())):
         inputs.values["meter_density"] = bench.liquid.density_kg_m3(readings[bench.meter_at])
     inputs.face_the_sun()
+    inputs.settle_diffuse_share()
     return inputs

@@ -1,76 +1,235 @@
-"""A report as a list of plain blocks. The HTML and the PDF are both set from it, so they say the same."""
+"""A report as a list of plain blocks. HTML, PDF and Word are all set from it, so they say the same."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass, field
+from string import ascii_uppercase
 from typing import Any, Literal, TypeAlias
 
-from analysis.report.plotting import Picture
+from analysis.report.lab_pictures import LabPictures
+from analysis.report.plotting import Drawing
+from analysis.report.room import Room
+from analysis.report.sources import SOURCES
+from analysis.report.typesetting.equations import parse
+from analysis.report.typesetting.runs import Run, Typesetter, plain_text, verbatim
+from daq.bench import Bench
+from daq.common.sentences import say
+from daq.common.visible_text import visible
 from daq.translation.language import Language
 
 Block: TypeAlias = dict[str, Any]
 
+_PHOTO_HEIGHT_IN = 2.3
+_LABELS = {"table": say("Table"), "figure": say("Figure"), "equation": say("Equation")}
 
+
+@dataclass
 class Document:
-    """Text is translated as it is added, and is never markup."""
+    """Text is translated as it is added, and a user's text is never markup.
 
-    def __init__(
-        self, language: Language, title: str, subtitle: str, banner: str, pictures: dict[str, Picture]
-    ) -> None:
-        self.language, self.pictures = language, pictures
-        self.title, self.subtitle, self.banner = language(title), language(subtitle), language(banner)
-        self.blocks: list[Block] = []
+    Figures, tables and equations have names, by which `table_ref` and its like refer to them before or after they are
+    added. What a short report does not print is kept in `hidden`, since its tables and figures are still written.
+    """
 
-    def heading(self, text: str, level: Literal[1, 2] = 1) -> None:
-        self._add("heading", text=self.language(text), level=level)
+    language: Language
+    bench: Bench | None
+    lab_pictures: LabPictures
+    full: bool
+    first_page_room: Room
+    body_room: Room
+    blocks: list[Block] = field(default_factory=list)
+    hidden: list[Block] = field(default_factory=list)
+    drawings: dict[str, Drawing] = field(default_factory=dict)
+    title: str = ""
+    subtitle: str = ""
+    banner: str = ""
+
+    def __post_init__(self) -> None:
+        self.room = self.first_page_room
+        self._target, self._counts = self.blocks, Counter[str]()
+        self._labels: dict[str, str] = {}
+        self._references: list[Run] = []
+        self._cited: list[str] = []
+
+    def text(self, text: str) -> list[Run]:
+        runs = Typesetter(self.language, self.bench.channels if self.bench else (), self.room.characters)(text)
+        if self._is_shown:
+            self._references += [run for run in runs if run.style == "reference"]
+        return runs
+
+    def begin(self, title: str, subtitle: str, banner: str) -> None:
+        """The lab's letterhead, and the title."""
+        self.title, self.subtitle, self.banner = (plain_text(self.text(each)) for each in (title, subtitle, banner))
+        lab = self.bench.lab if self.bench else None
+        number = say("Report {number}", number=lab.report_number) if lab and lab.report_number else ""
+        self._add(
+            "title",
+            logo=self.lab_pictures.logo.file_name if self.lab_pictures.logo else "",
+            lab=self.text(lab.name if lab else ""),
+            address=self.text(lab.address if lab else ""),
+            number=self.text(number),
+        )
+
+    def end_first_page(self) -> None:
+        self._add("page-break")
+        self.room = self.body_room
+
+    def heading(self, text: str, level: Literal[1, 2] = 1, name: str = "", numbered: bool = True) -> None:
+        number = str(self._next("section")) if level == 1 and numbered else ""
+        anchor = f"section-{name or len(self.blocks)}"
+        self._label(anchor, say("Section"), number)
+        self._add("heading", text=self.text(text), level=level, number=number, anchor=anchor)
 
     def paragraph(self, text: str, style: Literal["plain", "soft", "headline"] = "plain") -> None:
-        self._add("paragraph", text=self.language(text), style=style)
+        self._add("paragraph", text=self.text(text), style=style)
 
     def verdict(self, result: str, title: str, text: str) -> None:
-        self._add("verdict", result=result, title=self.language(title), text=self.language(text))
+        self._add("verdict", result=result, title=self.text(title), text=self.text(text))
 
-    def bullets(self, items: Iterable[str]) -> None:
-        self._add("bullets", entries=[self.language(item) for item in items])
+    def bullets(self, items: Iterable[str], small: bool = False) -> None:
+        if entries := [self.text(item) for item in items]:
+            self._add("bullets", entries=entries, small=small)
 
     def table(
         self,
+        name: str,
+        caption: str,
         titles: Sequence[str],
         rows: Iterable[Sequence[str]],
         text_columns: int = 1,
         bold: Sequence[int] = (),
-        small: bool = False,
+        note: str = "",
+        most_rows: int | None = None,
     ) -> None:
-        """The columns after the first `text_columns` hold numbers. `bold` lists rows; negative counts from the end."""
-        cells = [[self.language(cell) for cell in row] for row in rows]
+        """The columns after the first `text_columns` hold numbers. `bold` lists rows; negative counts from the end.
+
+        Past `most_rows`, the rows are only in the table's own files, and a note says so.
+        """
+        cells = [[self.text(cell) for cell in row] for row in rows]
+        shown = cells[:most_rows]
+        if len(shown) < len(cells):
+            more = {"shown": len(shown), "count": len(cells), "file": f"tables/table-{name}.csv"}
+            note = say("The first {shown} of {count} rows. All are in {file}. {note}", **more, note=note)
         self._add(
             "table",
-            titles=[self.language(title) for title in titles],
-            rows=cells,
+            **self._numbered("table", name),
+            caption=self.text(caption),
+            titles=[self.text(title) for title in titles],
+            rows=shown,
+            all_rows=cells,
             text_columns=text_columns,
             bold=[row % len(cells) for row in bold],
-            small=small,
+            note=self.text(note),
         )
 
-    def facts(self, rows: Iterable[tuple[str, str]]) -> None:
-        """Names and values. A row with no value is left out."""
-        self._add("facts", rows=[[self.language(name), self.language(value)] for name, value in rows if value])
+    def facts(self, rows: Iterable[tuple[str, str]], columns: Literal[1, 2] = 1, small: bool = False) -> None:
+        """Names and values, down one column and then the next. A row with no value is left out."""
+        pairs = [[self.text(name), self.text(value)] for name, value in rows if value.strip()]
+        if pairs:
+            self._add("facts", rows=pairs, columns=columns if len(pairs) > 1 else 1, small=small)
 
-    def figure(self, name: str, caption: str) -> None:
-        self._add("figure", name=name, text=self.language(caption))
+    def figure(self, name: str, caption: str, drawing: Drawing) -> None:
+        self.figures((name, caption, drawing))
+
+    def figures(self, *figures: tuple[str, str, Drawing]) -> None:
+        """Side by side."""
+        entries = []
+        for name, caption, drawing in figures:
+            self.drawings[name] = drawing = drawing.scaled(self.room.figure_scale if self._is_shown else 1.0)
+            entries.append(self._figure(name, caption, "", drawing.width_in, drawing.height_in))
+        self._add("figures", entries=entries)
+
+    def photos(self) -> list[str]:
+        """The lab's photographs, two in a row. Returns their names."""
+        photos, entries = self.lab_pictures.photos[: self.room.photos], []
+        for number, photo in enumerate(photos, start=1):
+            size_in = photo.size_within(3.2, _PHOTO_HEIGHT_IN * self.room.figure_scale)
+            caption = photo.caption or say("Photograph of the bench.")
+            entries.append(self._figure(f"photo-{number}", caption, photo.file_name, *size_in))
+        for first in range(0, len(entries), 2):
+            self._add("figures", entries=entries[first : first + 2])
+        return [entry["name"] for entry in entries]
+
+    def equation(self, name: str, formula: str) -> None:
+        """See `typesetting.equations` for the notation."""
+        self._add(
+            "equation", **self._numbered("equation", name), nodes=parse(Typesetter(self.language).formula(formula))
+        )
 
     def code(self, text: str) -> None:
-        self._add("code", text=text)
+        self._add("code", text=visible(text))
 
-    def signatures(self, roles: Iterable[str]) -> None:
-        self._add("signatures", entries=[self.language(role) for role in roles])
+    def signatures(self, lines: Iterable[tuple[str, str]]) -> None:
+        """Each line's role, and the name under it."""
+        self._add("signatures", entries=[[self.text(role), self.text(name)] for role, name in lines])
+
+    def cite(self, *keys: str) -> str:
+        """Such as "[1, 2]", for keys of `SOURCES`."""
+        self._cited += [key for key in keys if key not in self._cited]
+        return f"[{', '.join(str(number) for number in sorted(self._cited.index(key) + 1 for key in keys))}]"
+
+    def sources(self) -> None:
+        """Those cited so far."""
+        self.heading(say("Sources"), 2)
+        self._add("sources", entries=[self.text(verbatim(SOURCES[key])) for key in self._cited])
 
     @contextmanager
-    def details(self, title: str) -> Iterator[None]:
-        """What is added inside is folded away on a screen, and printed in full."""
-        outer, self.blocks = self.blocks, []
+    def extra(self, rank: int) -> Iterator[None]:
+        """What is added inside gives way when a short report lacks room: rank 2, then 1. It never has rank 3."""
+        with self._into(self._target if rank <= self.room.extras else self.hidden):
+            yield
+
+    @contextmanager
+    def appendix(self, title: str, name: str) -> Iterator[None]:
+        """Only a full report prints it. An appendix to which nothing is added is left out."""
+        inner: list[Block] = []
+        room, self.room = self.room, Room()
+        with self._into(inner if self.full else self.hidden):
+            yield
+        self.room = room
+        if inner:
+            letter, word = ascii_uppercase[self._next("appendix") - 1], say("Appendix")
+            self._label(f"section-{name}", word, letter)
+            label = self._labels[f"section-{name}"]
+            self._add("appendix", text=self.text(title), label=label, anchor=f"section-{name}", blocks=inner)
+
+    def finish(self) -> None:
+        for run in self._references:
+            run.text = self._labels[run.target]
+
+    def every_block(self) -> Iterator[Block]:
+        """Those of the appendices and the hidden ones too."""
+        for block in (*self.blocks, *self.hidden):
+            yield block
+            yield from block.get("blocks", ())
+
+    @property
+    def _is_shown(self) -> bool:
+        return self._target is not self.hidden
+
+    @contextmanager
+    def _into(self, blocks: list[Block]) -> Iterator[None]:
+        outer, self._target = self._target, blocks
         yield
-        inner, self.blocks = self.blocks, outer
-        self._add("details", text=self.language(title), blocks=inner)
+        self._target = outer
+
+    def _next(self, kind: str) -> int:
+        self._counts[kind] += self._is_shown
+        return self._counts[kind]
+
+    def _label(self, anchor: str, word: str, number: str) -> None:
+        if self._is_shown:
+            self._labels[anchor] = f"{self.language(word)}\N{NO-BREAK SPACE}{number}"
+
+    def _numbered(self, kind: str, name: str) -> dict[str, Any]:
+        number, anchor = self._next(kind), f"{kind}-{name}"
+        self._label(anchor, _LABELS[kind], f"({number})" if kind == "equation" else str(number))
+        return {"name": name, "anchor": anchor, "word": self.language(_LABELS[kind]), "number": number}
+
+    def _figure(self, name: str, caption: str, photo: str, width_in: float, height_in: float) -> dict[str, Any]:
+        sizes = {"width_in": width_in, "height_in": height_in}
+        return {**self._numbered("figure", name), "caption": self.text(caption), "photo": photo, **sizes}
 
     def _add(self, kind: str, **fields: Any) -> None:
-        self.blocks.append({"kind": kind, **fields})
+        self._target.append({"kind": kind, **fields})

@@ -3,7 +3,7 @@
 from analysis.collector_models.declarations import MODELS
 from analysis.results.quantity import Quantity
 from daq.bench.roles import ROLES
-from daq.translation.sentences import say
+from daq.common.sentences import say
 
 QUANTITIES = {
     "efficiency": (say("Efficiency"), "%"),
@@ -33,6 +33,9 @@ PARAMETERS = {
     "kd": ("Kd", ""),
     "a1": ("a1", "W/(m² K)"),
     "a2": ("a2", "W/(m² K²)"),
+    "a3": ("a3", "J/(m³ K)"),
+    "a4": ("a4", ""),
+    "a6": ("a6", "s/m"),
     "a5": ("a5", "J/(m² K)"),
     "f_r_tau_alpha": ("F_R(τα)", ""),
     "f_r_u_loss": ("F_R·U_L", "W/(m² K)"),
@@ -42,12 +45,19 @@ SKY_NAMES = {"blue": say("Blue sky"), "hazy": say("Hazy sky"), "grey": say("Grey
 WORDS: dict[str, str] = {
     word: word
     for word in (
-        *(say("agrees"), say("disagrees"), say("inconclusive")),
+        *(say("agrees"), say("disagrees"), say("inconclusive"), say("withheld")),
         *(say("normal"), say("rectangular"), say("triangular"), say("arcsine")),
         *(say("gross"), say("aperture"), say("absorber"), say("water")),
-        *(say("rtd"), say("thermistor"), say("totalizer"), say("register"), say("bath"), say("fixed")),
+        *(say("thermistor"), say("totalizer"), say("bath"), say("solar cell"), say("special"), say("standard")),
         *(say("thermocouple"), say("pyranometer"), say("frequency"), say("voltage"), say("current")),
+        *(say("propylene glycol"), say("ethylene glycol")),
     )
+} | {
+    "rtd": say("resistance thermometer"),
+    "register": say("Modbus register"),
+    "serial": say("digital output"),
+    "fixed": say("fixed value"),
+    "manual": say("read by eye"),
 }
 EMULATED = say("EMULATED DATA. No collector and no instrument were measured.")
 IRRADIANCE_LABEL = say("Irradiance (W/m²)")

@@ -1,81 +1,139 @@
-"""Writes a result's folder. The files are made in memory first, so a failure leaves nothing behind."""
+"""Writes a result's folder. The report and its figures are made first, so a failure in them leaves nothing behind."""
 
-import os
-import re
-from dataclasses import asdict
+from collections.abc import Callable, Mapping
+from dataclasses import asdict, replace
+from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
 import pandas as pd
 
+from analysis.report.csv_tables import csv_blocks
+from analysis.report.lab_pictures import LabPictures, read_lab_pictures
 from analysis.results.json_output import to_json
 from analysis.uncertainty.gum import Budget
+from daq.bench import Bench
 from daq.common.errors import InputError
-from daq.common.progress import counted, stage
+from daq.common.files import require_usable_as_folder
+from daq.common.sentences import say
 from daq.exporters.readings_table import as_text, require_replaceable
 from daq.translation.language import Language
 
 if TYPE_CHECKING:
     from analysis.report.document import Document
 
-_NUMBER = "%.8g"
-_PLAIN = re.compile(r"[\d:.T+-]*")  # whole numbers and ISO times
-_BLOCK = 10_000  # rows
+# A table is written a block at a time, as a year's samples would fill the memory.
+Content: TypeAlias = bytes | pd.DataFrame
+Result = TypeVar("Result", bound=Any)
 
 
 class ReportOptions:
     """What to write besides results.json."""
 
-    def __init__(self, folder: object, report: bool, pdf: bool, lang: str) -> None:
-        if pdf and not (report and folder):
-            raise InputError("A PDF is a report in a folder. Leave out --no-report, or --pdf; from Python, give `out`.")
-        self.report, self.pdf, self.language = report, pdf, Language(lang)
+    def __init__(
+        self,
+        folder: object,
+        report: bool,
+        pdf: bool,
+        lang: str,
+        full: bool = False,
+        docx: bool = False,
+        picture_folder: str | PathLike[str] | None = None,
+    ) -> None:
+        for flag, given in (("--pdf", pdf), ("--docx", docx), ("--full", full)):
+            if given and not (report and folder):
+                raise InputError(
+                    say(
+                        "{flag} needs a report in a folder. Leave out --no-report, or {flag}; from Python, give `out`.",
+                        flag=flag,
+                    )
+                )
+        self.report, self.pdf, self.docx, self.full, self.language = report, pdf, docx, full, Language(lang)
+        self.picture_folder = None if picture_folder is None else Path(picture_folder)
 
 
-def report_files(
-    document: "Document", tables: dict[str, pd.DataFrame], pdf: bool, flat: bool = False
-) -> dict[str, bytes]:
-    """A `flat` folder has its few figures and tables beside the report."""
-    from analysis.report.html_and_pdf import to_html, to_pdf
+def write_report(
+    result: Result,
+    bench: Bench | None,
+    compose: Callable[["Document", Result], None],
+    tables: Callable[[Result], dict[str, pd.DataFrame]],
+    folder: Path,
+    inputs: list[Path],
+    output: ReportOptions,
+    flat: bool = False,
+) -> Result:
+    """Returns the result, with a warning for each picture that was left out.
 
-    files = {"report.html": to_html(document)} | ({"report.pdf": to_pdf(document)} if pdf else {})
-    figures, data = ("", "") if flat else ("figures/", "tables/")
-    for name, picture in document.pictures.items():
-        files |= {f"{figures}{name}.png": picture.png, f"{figures}{name}.svg": picture.svg}
-    for name, table in tables.items():
-        files[f"{data}{name}.csv"] = csv_bytes(table.assign(emulated=1) if document.banner else table)
+    A `flat` folder has its figures and the data's `tables` beside the report.
+    """
+    files: dict[str, Content] = {}
+    if output.report:
+        pictures = read_lab_pictures(bench, inputs, output.picture_folder)
+        if pictures.warnings:
+            result = replace(result, warnings=[*result.warnings, *pictures.warnings])
+        document = _composed(result, bench, compose, pictures, output)
+        files = _report_files(document, output, "" if flat else "figures/")
+        for name, table in tables(result).items():
+            files[f"{'' if flat else 'tables/'}{name}.csv"] = table.assign(emulated=1) if document.banner else table
+        inputs = [*inputs, *pictures.paths]
+    write_folder(folder, result, files, inputs)
+    return result
+
+
+def _composed(
+    result: Result,
+    bench: Bench | None,
+    compose: Callable[["Document", Result], None],
+    pictures: LabPictures,
+    output: ReportOptions,
+) -> "Document":
+    from analysis.report.document import Document
+    from analysis.report.page_limit import fit_to_pages
+    from analysis.report.room import Room
+
+    def attempt(first_page: Room, body: Room) -> Document:
+        document = Document(output.language, bench, pictures, output.full, first_page, body)
+        compose(document, result)
+        document.finish()
+        return document
+
+    return fit_to_pages(attempt, output.full)
+
+
+def _report_files(document: "Document", output: ReportOptions, figures_prefix: str) -> dict[str, Content]:
+    from analysis.report.formats.html import to_html
+    from analysis.report.formats.pdf import to_pdf
+    from analysis.report.formats.table_files import table_csv, table_latex
+    from analysis.report.plotting import picture
+
+    emulated = bool(document.banner)
+    figures = {name: picture(drawing, emulated, output.language) for name, drawing in document.drawings.items()}
+    files: dict[str, Content] = {"report.html": to_html(document, figures)}
+    if output.pdf:
+        files["report.pdf"] = to_pdf(document, figures)
+    if output.docx:
+        from analysis.report.formats.word import to_docx
+
+        files["report.docx"] = to_docx(document, figures)
+    for name, each in figures.items():
+        files |= {f"{figures_prefix}{name}.png": each.png, f"{figures_prefix}{name}.svg": each.svg}
+    for block in document.every_block():
+        if block["kind"] == "table":
+            files[f"tables/{block['anchor']}.csv"] = table_csv(block, emulated, output.language)
+            files[f"tables/{block['anchor']}.tex"] = table_latex(block, document.banner)
     return files
 
 
-def csv_bytes(table: pd.DataFrame) -> bytes:
-    # The byte-order mark makes a spreadsheet read ° and ² as they are.
-    parts = [table[:0].to_csv(index=False).encode("utf-8-sig")]
-    with stage("writing the tables"):
-        parts += [_rows(table[first : first + _BLOCK]).encode() for first in counted(range(0, len(table), _BLOCK))]
-    return b"".join(parts)
-
-
-def _rows(table: pd.DataFrame) -> str:
-    """What pandas would write. Where no cell needs quotes, one format for a whole row is five times as quick."""
-    numbers = [kind == "float64" for kind in table.dtypes]
-    columns = [column.tolist() for _, column in table.items()]
-    others = (cell for column, number in zip(columns, numbers, strict=True) if not number for cell in column)
-    if len(columns) < 2 or not _PLAIN.fullmatch("".join(map(str, others))):
-        return table.to_csv(index=False, header=False, float_format=_NUMBER)
-    row = ",".join(_NUMBER if number else "%s" for number in numbers) + os.linesep
-    return "".join(row % cells for cells in zip(*columns, strict=True)).replace("nan", "")
-
-
-def write_folder(folder: Path, result: object, files: dict[str, bytes], inputs: list[Path]) -> None:
+def write_folder(folder: Path, result: object, files: Mapping[str, Content], inputs: list[Path]) -> None:
     """results.json is written first, so any older file in the folder is of an earlier result."""
     files = {"results.json": to_json(result).encode(), **files}
-    if folder.exists() and not folder.is_dir():
-        raise InputError(f"{folder} is a file, and --out takes a folder. Choose another name.")
+    require_usable_as_folder(folder)
     for name in files:
         require_replaceable(folder / name, inputs)
     for name, content in files.items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
-        (folder / name).write_bytes(content)
+        with (folder / name).open("wb") as file:
+            file.writelines([content] if isinstance(content, bytes) else csv_blocks(content))
 
 
 def budget_table(budgets: dict[str, Budget]) -> pd.DataFrame:

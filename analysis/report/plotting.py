@@ -2,7 +2,7 @@
 
 import io
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import matplotlib
@@ -11,36 +11,70 @@ import pandas as pd
 from matplotlib import dates
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.ticker import ScalarFormatter
 
 from analysis.collector_models.declarations import MODELS
+from analysis.report.typesetting.runs import Typesetter
 from analysis.results.line_styles import GREY, MEASURED_LINE, LineStyle
 from daq.common.progress import stage
+from daq.common.sentences import say
 from daq.translation.language import Language
-from daq.translation.sentences import say
 from model.base import Array
 
 _STYLE: dict[Any, Any] = {
+    "figure.autolayout": False,
+    "figure.constrained_layout.use": False,
+    "savefig.dpi": "figure",
+    # It comes with matplotlib, and suits the reports' type. The second has the letters that it lacks.
+    "font.family": ["STIXGeneral", "DejaVu Sans"],
+    "mathtext.fontset": "stix",
     "font.size": 9.5,
+    "axes.linewidth": 0.6,
+    "legend.handlelength": 2.4,
+    "legend.handletextpad": 0.5,
+    "legend.labelspacing": 0.25,
+    "legend.columnspacing": 1.0,
+    "legend.borderaxespad": 0.1,
     "axes.grid": True,
     "axes.axisbelow": True,
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.formatter.useoffset": False,
+    "axes.formatter.limits": (-9, 9),
     "grid.color": "#e4e4e4",
-    "lines.linewidth": 1.3,
+    "grid.linewidth": 0.5,
+    "lines.linewidth": 1.2,
     "svg.hashsalt": "heliobench",
     "legend.frameon": False,
     "text.parse_math": False,  # users' names stay text
 }
-_MOST_POINTS = 4000
-_DATE_TICKS = ["%Y", "%Y-%m", "%Y-%m-%d", "%H:%M", "%H:%M", "%H:%M:%S"]  # digits suit every language
+SHADE = "#cfdde8"  # it still shows on a grey print
+PAGE_WIDTH_IN, HALF_WIDTH_IN = 6.65, 3.22
+_LEAST_HEIGHT_IN = 1.45
+_MOST_POINTS, _DPI = 4000, 200
 
 
 @dataclass(frozen=True)
 class Picture:
     png: bytes
     svg: bytes
+
+
+@dataclass(frozen=True)
+class Drawing:
+    """A figure that is still to be drawn. Its size is that on the page, so its letters are as large as they seem."""
+
+    draw: Callable[[Figure], None]
+    height_in: float
+    width_in: float = PAGE_WIDTH_IN
+    least_height_in: float = _LEAST_HEIGHT_IN
+    shows_data: bool = True  # a diagram does not, and keeps its size and its layout
+
+    def scaled(self, scale: float) -> "Drawing":
+        if not self.shows_data:
+            return self
+        return replace(self, height_in=max(scale * self.height_in, min(self.height_in, self.least_height_in)))
 
 
 def line_style(key: str) -> LineStyle:
@@ -50,23 +84,27 @@ def line_style(key: str) -> LineStyle:
 
 def render(draw: Callable[[Figure], None], height_in: float) -> bytes:
     """A PNG of what `draw` draws, in English."""
-    return picture(draw, height_in, False, Language("en")).png
+    return picture(Drawing(draw, height_in, 8), False, Language("en")).png
 
 
-@stage("drawing the figures")
-def picture(draw: Callable[[Figure], None], height_in: float, emulated: bool, language: Language) -> Picture:
-    """What `draw` draws. A figure of emulated data says so, as figures travel without their report."""
-    png, svg = io.BytesIO(), io.BytesIO()
+@stage(say("drawing the figures"))
+def picture(drawing: Drawing, emulated: bool, language: Language) -> Picture:
+    """A figure of emulated data says so, as figures travel without their report."""
+    png, svg, emulated = io.BytesIO(), io.BytesIO(), emulated and drawing.shows_data
     with matplotlib.rc_context(_STYLE):
-        figure = Figure(figsize=(8, height_in), layout="constrained")
-        draw(figure)
+        figure = Figure(figsize=(drawing.width_in, drawing.height_in), dpi=_DPI, layout="constrained")
+        drawing.draw(figure)
         if emulated:
-            figure.text(0.005, 0.005, language(say("emulated data")), ha="left", va="bottom", color=GREY, size=8)
+            figure.text(0.005, 0.005, language(say("emulated data")), ha="left", va="bottom", color=GREY, size=7)
         for axis in (axis for axes in figure.axes for axis in (axes.xaxis, axes.yaxis)):
             if type(axis.get_major_formatter()) is ScalarFormatter:
                 axis.set_major_formatter(_LocalNumbers(language))
-        figure.savefig(png, format="png", dpi=150, metadata={"Software": "heliobench"})
-        figure.set_layout_engine("none")  # it is laid out already
+        # With a layout engine, each file would be drawn twice.
+        foot = 0.07 / drawing.height_in * emulated
+        if drawing.shows_data:
+            ConstrainedLayoutEngine(rect=(0, foot, 1, 1 - foot)).execute(figure)
+        figure.set_layout_engine(None)
+        figure.savefig(png, format="png", metadata={"Software": "heliobench"}, pil_kwargs={"compress_level": 3})
         figure.savefig(svg, format="svg", metadata={"Creator": "heliobench", "Date": None})
     return Picture(png.getvalue(), svg.getvalue())
 
@@ -108,7 +146,20 @@ def trace(axes: Axes, x: Array, y: Array, step: float, band: Array | None = None
 
 def legend_above(figure: Figure, axes: Axes) -> None:
     handles, labels = axes.get_legend_handles_labels()
-    figure.legend(handles, labels, loc="outside upper center", ncols=len(labels) if sum(map(len, labels)) < 85 else 3)
+    for rows in range(1, len(labels) + 1):  # as few as the width allows
+        legend = figure.legend(handles, labels, loc="outside upper center", ncols=-(-len(labels) // rows))
+        if legend.get_window_extent().width <= figure.bbox.width or rows == len(labels):
+            return
+        legend.remove()
+
+
+def with_symbols(t: Language, text: str) -> dict[str, Any]:
+    """For `Text.set`: a label of ours with true subscripts. It must hold no text of a user's."""
+    forms = {"italic": "$%s$", "subscript": r"$_\mathrm{%s}$"}
+    return {
+        "text": "".join(forms.get(run.style, "%s") % run.text for run in Typesetter(t)(text)).replace("$$", ""),
+        "parse_math": True,
+    }
 
 
 def date_numbers(times: pd.DatetimeIndex) -> Array:
@@ -116,10 +167,15 @@ def date_numbers(times: pd.DatetimeIndex) -> Array:
 
 
 def label_dates(axes: Axes, times: pd.DatetimeIndex, t: Language) -> None:
-    locator = dates.AutoDateLocator(tz=times.tz, minticks=3, maxticks=8)
-    at_zero = [_DATE_TICKS[0], *_DATE_TICKS[:-1]]  # a tick at midnight names the day
+    narrow = axes.figure.bbox.width < 4 * _DPI
+    locator = dates.AutoDateLocator(tz=times.tz, minticks=2 if narrow else 3, maxticks=5 if narrow else 7)
+    if narrow:  # a date is twice as long as a time
+        locator.maxticks |= {dates.DAILY: 4, dates.MONTHLY: 4}
+        locator.intervald[dates.MONTHLY].append(12)
+    locator.intervald[dates.DAILY].append(31)
+    date = t.date_format
+    ticks = ["%Y", date, date, "%H:%M", "%H:%M", "%H:%M:%S"]
+    at_zero = ["%Y", date, date, date, "%H:%M", "%H:%M"]  # a tick at midnight names the day
     axes.xaxis.set_major_locator(locator)
-    axes.xaxis.set_major_formatter(
-        dates.ConciseDateFormatter(locator, times.tz, _DATE_TICKS, at_zero, show_offset=False)
-    )
-    axes.set_xlabel(t(say("Time ({zone}), from {day:%Y-%m-%d}", zone=str(times.tz), day=times[0])))
+    axes.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator, times.tz, ticks, at_zero, show_offset=False))
+    axes.set_xlabel(t(say("Local time, from {day:%Y-%m-%d}", day=times[0])))

@@ -14,7 +14,7 @@ from analysis.design.characteristic_curves import TauAlpha
 from analysis.design.prediction import Comparison, Prediction, Sweep, by_model, describe_conditions
 from analysis.design.variables import SWEEPABLE
 from analysis.report.labels import QUANTITIES, efficiency_title
-from analysis.report.output_folder import csv_bytes, write_folder
+from analysis.report.output_folder import write_folder
 from analysis.report.plotting import line_style, render, trace
 from analysis.results.line_styles import BLACK, BLUE, GREEN, ORANGE, PINK, SKY
 from daq.exporters.readings_table import as_text
@@ -36,7 +36,7 @@ def write_prediction(result: Prediction, folder: Path) -> None:
     files = _figures(lines, "")
     if result.tau_alpha and not result.sweep:
         files["tau-alpha.png"] = render(partial(_draw_tau_alpha, result.tau_alpha), _HEIGHT_IN)
-    write_folder(folder, result, files | {name: csv_bytes(table) for name, table in _tables(result).items()}, [])
+    write_folder(folder, result, {**files, **_tables(result)}, [])
 
 
 def write_comparison(result: Comparison, folder: Path) -> None:
@@ -51,7 +51,7 @@ def write_comparison(result: Comparison, folder: Path) -> None:
         for file, table in _tables(design).items():
             tables.setdefault(file, {})[as_text(name)] = table
     for file, parts in tables.items():
-        files[file] = csv_bytes(pd.concat(parts, names=["design"]).reset_index(level="design"))
+        files[file] = pd.concat(parts, names=["design"]).reset_index(level="design")
     write_folder(folder, result, files, [])
 
 

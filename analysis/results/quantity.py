@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from daq.translation.sentences import FormattedNumbers
+from daq.common.sentences import FormattedNumbers
 
 
 @dataclass(frozen=True)
@@ -15,10 +15,15 @@ class Quantity:
     U: float
     k: float
 
+    @property
+    def _is_exact(self) -> bool:
+        """Equal readings leave a scatter that is only the computer's rounding."""
+        return 1e-12 * abs(self.value) >= self.U
+
     def rounded(self, scale: float = 1.0) -> tuple[str, str]:
         """The value and U as text: U to two significant digits, the value to match (JCGM 100, 7.2.6)."""
         value, expanded = self.value * scale, self.U * abs(scale)
-        if expanded == 0:
+        if self._is_exact:
             return significant(value, 4), "0"
         return _to_place(value, _last_place(expanded, 2)), significant(expanded)
 
@@ -38,7 +43,7 @@ class Quantity:
             Such as "(64.0 ± 1.6) W".
         """
         value, expanded = self.rounded(scale)
-        if self.U == 0:
+        if self._is_exact:
             return FormattedNumbers(f"{value} {unit}".strip())
         return FormattedNumbers(f"({value} ± {expanded}) {unit}" if unit else f"{value} ± {expanded}")
 

@@ -7,14 +7,15 @@ import numpy as np
 
 from daq.bench import Role
 from daq.bench.roles import measured_roles
+from daq.common.sentences import joined, say
 from daq.data.converted import ConvertedData
-from daq.translation.sentences import joined, say
 from model.base import Array, Mask
 
 HEAT_BALANCE_ROLES: tuple[Role, ...] = ("inlet", "outlet", "irradiance", "flow")
 CAUSES = {
     "gap": say("never recorded"),
     "excluded": say("marked by an exclude channel"),
+    "by_request": say("left out on request"),
     "overload": say("overload or open sensor"),
     "missing": say("no reading"),
     "fluid_range": say("beyond the fluid's known properties"),
@@ -34,7 +35,7 @@ class SampleScreening:
         return ~np.any(list(self.faults.values()), axis=0)
 
 
-def screen(converted: ConvertedData, where: Mask) -> SampleScreening:
+def screen(converted: ConvertedData, where: Mask, unwanted: Mask | None = None) -> SampleScreening:
     """Judge each channel over `where`, and each sample by the channels of the heat balance.
 
     A fault in any other channel costs only the models that need it.
@@ -65,6 +66,7 @@ def screen(converted: ConvertedData, where: Mask) -> SampleScreening:
     fluid_c = (means["inlet"] + means["outlet"]) / 2
     found = {
         "excluded": [np.nan_to_num(mark) != 0 for mark in marks],
+        "by_request": [] if unwanted is None else [unwanted],
         "overload": [converted.overloads[name] for name in needed],
         "missing": [np.isnan(values) for values in (*readings.values(), *marks)],
         "flow_readings": [np.isnan(by_eye)],
@@ -78,7 +80,7 @@ def screen(converted: ConvertedData, where: Mask) -> SampleScreening:
 
 
 def part_of(converted: ConvertedData, where: Mask) -> ConvertedData:
-    def cut(columns: dict[str, Any]) -> dict[str, Any]:
+    def cut(columns: dict[Any, Any]) -> dict[Any, Any]:
         return {name: values[where] for name, values in columns.items()}
 
     return replace(
@@ -87,6 +89,7 @@ def part_of(converted: ConvertedData, where: Mask) -> ConvertedData:
         values=cut(converted.values),
         overloads=cut(converted.overloads),
         volume_flows_m3_s=cut(converted.volume_flows_m3_s),
+        processing=cut(converted.processing),
     )
 
 

@@ -9,11 +9,11 @@ import pandas as pd
 from analysis.selection.samples import SampleScreening, describe_dropped
 from daq.bench import Role
 from daq.bench.schema import LEAST_FLOW_KG_S_M2
-from daq.common.errors import InputError
+from daq.common.errors import InputError, NoUsableSamples
+from daq.common.sentences import joined, say
 from daq.data.converted import ConvertedData
 from daq.data.recording import Event, elapsed_s
 from daq.parsing.user_times import parse_user_time
-from daq.translation.sentences import joined, say
 from model.base import Mask
 
 SUN_W_M2 = 300.0
@@ -47,15 +47,26 @@ def requested_window(times: pd.DatetimeIndex, start: str | datetime | None, end:
     last = times[-1] if end is None else parse_user_time(end, times, "end")
     if start is not None and end is not None and first > last:
         raise InputError(
-            f"The window ends ({last:%Y-%m-%d %H:%M:%S}) before it starts ({first:%Y-%m-%d %H:%M:%S}). Swap the two, "
-            "or add the dates if it runs through midnight."
+            say(
+                "The window ends ({last:%Y-%m-%d %H:%M:%S}) before it starts ({first:%Y-%m-%d %H:%M:%S}). Swap the "
+                "two, or add the dates if it runs through midnight.",
+                last=last,
+                first=first,
+            )
         )
     window = Window(first, last, False, say("It was set by the user."))
     if not window.holds(times).any():
         raise InputError(
-            f"No sample lies from {first:%Y-%m-%d %H:%M:%S} to {last:%Y-%m-%d %H:%M:%S}. The data runs from "
-            f"{times[0]:%Y-%m-%d %H:%M:%S} to {times[-1]:%Y-%m-%d %H:%M:%S}, {times.tz} time. Choose --from and --to "
-            "inside that, or leave both out."
+            say(
+                "No sample lies from {first:%Y-%m-%d %H:%M:%S} to {last:%Y-%m-%d %H:%M:%S}. The data runs from "
+                "{start:%Y-%m-%d %H:%M:%S} to {end:%Y-%m-%d %H:%M:%S}, {zone} time. Choose --from and --to inside "
+                "that, or leave both out.",
+                first=first,
+                last=last,
+                start=times[0],
+                end=times[-1],
+                zone=times.tz,
+            )
         )
     return window
 
@@ -70,42 +81,50 @@ def marked_window(times: pd.DatetimeIndex, events: list[Event]) -> Window | None
     return None
 
 
-def choose_window(converted: ConvertedData, screening: SampleScreening) -> tuple[Window, list[str]]:
-    """The longest stretch of sun and flow without a large disturbance, and any warning about it."""
+def choose_window(converted: ConvertedData, screening: SampleScreening, wild: Mask) -> Window:
+    """The longest stretch of sun and flow without a large disturbance. A `wild` sample does not end one."""
     sunny = screening.means["irradiance"] >= SUN_W_M2
     flowing = screening.means["flow"] >= converted.bench.least_flow_kg_s
     usable = screening.usable
     if not (usable & sunny & flowing).any():
         dropped = describe_dropped({cause: int(mask.sum()) for cause, mask in screening.faults.items()})
-        raise InputError(
-            f"No usable sample has both sun ({SUN_W_M2:g} W/m²) and flow ({LEAST_FLOW_KG_S_M2:g} kg/(s m²)). Of "
-            f"{usable.size} samples, {sunny.sum()} have sun and {flowing.sum()} have flow"
-            f"{f' ({dropped})' if dropped else ''}. Check the channels and their units with 'heliobench show', "
-            "or set a window with --from and --to."
+        raise NoUsableSamples(
+            say(
+                "No usable sample has both sun ({sun_w_m2:g} W/m²) and flow ({least_flow_kg_s_m2:g} kg/(s m²)). Of "
+                "{total} samples, {sunny} have sun and {flowing} have flow{causes}. Check the "
+                "channels and their units with "
+                "'heliobench show', or set a window with --from and --to.",
+                sun_w_m2=SUN_W_M2,
+                least_flow_kg_s_m2=LEAST_FLOW_KG_S_M2,
+                total=usable.size,
+                sunny=sunny.sum(),
+                flowing=flowing.sum(),
+                causes=joined("", (" (", dropped, ")")) if dropped else "",
+            )
         )
-    idle: dict[str, Mask] = {say("too little sun"): usable & ~sunny, say("too little flow"): usable & ~flowing}
-    disturbed = {words: _disturbed(converted, screening, role) for role, (_, _, words) in _DISTURBANCES.items()}
+    sound = usable & ~wild
+    idle: dict[str, Mask] = {say("too little sun"): sound & ~sunny, say("too little flow"): sound & ~flowing}
+    disturbed = {
+        words: _disturbed(
+            pd.Series(screening.means[role], converted.times).mask(wild | screening.faults["by_request"]), role
+        )
+        for role, (_, _, words) in _DISTURBANCES.items()
+    }
     calm = _longest_stretch(converted, usable, idle | disturbed)
     any_stretch = _longest_stretch(converted, usable, idle)
     assert any_stretch is not None
     if calm and (calm == any_stretch or (calm.end - calm.start).total_seconds() >= _SHORTEST_CALM_S):
         lead = say("It is the longest stretch of sun and flow without a large disturbance.")
-        return Window(calm.start, calm.end, True, joined(" ", (lead, calm.reason))), []
+        return Window(calm.start, calm.end, True, joined(" ", (lead, calm.reason)))
     lead = say("It is the longest stretch of sun and flow, disturbances included.")
-    warning = say(
-        "No ten minutes of the data are free of large disturbances. The models assume a steady state, so compare "
-        "them with care."
-    )
-    return Window(any_stretch.start, any_stretch.end, True, joined(" ", (lead, any_stretch.reason))), [warning]
+    return Window(any_stretch.start, any_stretch.end, True, joined(" ", (lead, any_stretch.reason)))
 
 
-def _disturbed(converted: ConvertedData, screening: SampleScreening, role: Role) -> Mask:
+def _disturbed(readings: pd.Series, role: Role) -> Mask:
     """From just before a large change until it has had time to settle."""
     share, fixed, _ = _DISTURBANCES[role]
     # A median keeps a dip of a few seconds, such as a bird's shadow, from splitting a good stretch.
-    values = (
-        pd.Series(screening.means[role], converted.times).rolling(pd.Timedelta(seconds=_BLINK_S), center=True).median()
-    )
+    values = readings.rolling(pd.Timedelta(seconds=_BLINK_S), center=True).median()
     recent = values.rolling(pd.Timedelta(seconds=_SETTLING_S), closed="both")
     changed = recent.max() - recent.min() > share * recent.max().abs() + fixed
     soon = changed[::-1].rolling(pd.Timedelta(seconds=_ONSET_S), closed="both").max()[::-1]

@@ -5,43 +5,21 @@ sample at once, so its effect on a mean is the mean of its effects: it does not 
 """
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-from scipy.special import ndtri, stdtrit
+from scipy.special import ndtr, ndtri, stdtr, stdtrit
 
 from analysis.results.quantity import Quantity
-from analysis.uncertainty.finite_differences import central_differences
+from analysis.uncertainty.linearisation import Linearised, Source, linearise
 from analysis.uncertainty.measurement_function import Function, Inputs
 from analysis.uncertainty.type_a import uncertainty_of_drifting_mean, uncertainty_of_mean
-from daq.bench.uncertain_numbers import Distribution, Origin
-from daq.translation.sentences import say
-from model.base import Array, Values
+from daq.common.sentences import say
+from model.base import Array, Mask, Values
 
 SCATTER = say("scatter")
-_STEP = 2e-3  # of an input's uncertainty
-
-
-@dataclass(frozen=True)
-class Source:
-    """One error, independent of every other source.
-
-    `shifts` says how far one standard deviation of it moves each input: a row for each independent
-    component (a fit has several), and a column for each sample or one for all. An error that several
-    inputs share shifts them all.
-    """
-
-    subject: str
-    name: str
-    shifts: Mapping[str, Array]
-    standard: float  # its typical size, in `unit`, for the budget's table
-    unit: str = ""
-    kind: Literal["A", "B"] = "B"
-    distribution: Distribution = "normal"
-    dof: float = math.inf
-    origin: Origin = "bench file"
 
 
 @dataclass(frozen=True)
@@ -84,87 +62,6 @@ class Budget:
         return dict(sorted(shares.items(), key=lambda item: -item[1]))
 
 
-@dataclass(frozen=True)
-class Linearised:
-    """A result for each sample (NaN where there is none), and its slope against each uncertain input."""
-
-    values: Array
-    slopes: Mapping[str, Array]
-
-    def __sub__(self, other: "Linearised") -> "Linearised":
-        return self._combine(other, self.values - other.values, 1.0, -1.0)
-
-    def __truediv__(self, other: "Linearised") -> "Linearised":
-        divisor = np.where(other.values == 0, np.nan, other.values)
-        ratio = self.values / divisor
-        return self._combine(other, ratio, 1 / divisor, -ratio / divisor)
-
-    def summed_over(self, other: "Linearised") -> "Linearised":
-        """Σself/Σother, as a series whose mean is that ratio and whose scatter is the ratio's.
-
-        This is the linearised ratio estimator: Cochran (1977), Sampling Techniques, chapter 6.
-        """
-        both = np.isfinite(self.values + other.values)
-        mean = other.values[both].mean()
-        ratio = self.values[both].mean() / mean
-        return self._combine(other, ratio + (self.values - ratio * other.values) / mean, 1 / mean, -ratio / mean)
-
-    def effect_of(self, source: Source) -> Array:
-        """How far the source moves each sample: a row for each of its components."""
-        effects = [self.slopes[name] * shift for name, shift in source.shifts.items() if name in self.slopes]
-        return sum(effects[1:], effects[0]) if effects else np.zeros((1, 1))
-
-    def _combine(self, other: "Linearised", values: Array, ours: Values, theirs: Values) -> "Linearised":
-        names = {**self.slopes, **other.slopes}
-        slopes = {n: ours * self.slopes.get(n, 0.0) + theirs * other.slopes.get(n, 0.0) for n in names}
-        return Linearised(values, {name: np.broadcast_to(slope, values.shape) for name, slope in slopes.items()})
-
-
-class _TrackedInputs(Mapping[str, Values]):
-    """Inputs that remember which of them were read."""
-
-    def __init__(self, inputs: Inputs) -> None:
-        self._inputs = inputs
-        self.read: dict[str, None] = {}
-
-    def __getitem__(self, name: str) -> Values:
-        value = self._inputs[name]
-        self.read[name] = None
-        return value
-
-    def __contains__(self, name: object) -> bool:
-        return name in self._inputs
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._inputs)
-
-    def __len__(self) -> int:
-        return len(self._inputs)
-
-
-def linearise(
-    function: Function, inputs: Inputs, sources: Sequence[Source], read: set[str] | None = None
-) -> dict[str, Linearised]:
-    """Evaluate `function`, and its central differences. Each sample's results must depend on that sample alone.
-
-    The names of the inputs that it uses are added to `read`.
-    """
-    watched = _TrackedInputs(inputs)
-    centre = {key: np.atleast_1d(np.asarray(value, dtype=float)) for key, value in function(watched).items()}
-    steps = {}
-    for name in watched.read:
-        sizes = [np.nanmax(np.abs(source.shifts[name]), initial=0) for source in sources if name in source.shifts]
-        if step := _STEP * max(sizes, default=0):
-            steps[name] = step
-    slopes: dict[str, dict[str, Array]] = {key: {} for key in centre}
-    for key, name, slope in central_differences(function, inputs, steps, centre):
-        if np.any(np.abs(slope) > 0):
-            slopes[key][name] = np.broadcast_to(slope, centre[key].shape)
-    if read is not None:
-        read.update(watched.read)
-    return {key: Linearised(values, slopes[key]) for key, values in centre.items()}
-
-
 def budget_of_mean(
     result: Linearised, sources: Sequence[Source], *, drifting: bool = False, coverage: float = 0.95
 ) -> Budget:
@@ -174,16 +71,32 @@ def budget_of_mean(
     """
     used = np.isfinite(result.values)
     values = result.values[used]
-    parts: list[tuple[Source, float]] = []
-    for source in sources:
-        effect = result.effect_of(source)
-        components = np.broadcast_to(effect, (len(effect), used.size))[:, used].mean(axis=1)
-        parts.append((source, float(components[0] if components.size == 1 else np.linalg.norm(components))))
+    parts = list(zip(sources, _mean_effects(result, sources, used), strict=True))
     if values.size > 1 and np.ptp(values) > 0:
         scatter, dof = (uncertainty_of_drifting_mean if drifting else uncertainty_of_mean)(values)
         name = say("{count} samples, with their autocorrelation", count=values.size)
         name = say("{count} samples, from one to the next", count=values.size) if drifting else name
         parts.append((Source(SCATTER, name, {}, scatter, kind="A", dof=dof, origin="data"), scatter))
+    return combine(float(values.mean()), parts, coverage)
+
+
+def _mean_effects(result: Linearised, sources: Sequence[Source], used: Mask) -> list[float]:
+    """How far each source moves the mean. Each slope is worked out once, for all the sources that shift its input."""
+    totals: list[Values] = [0.0] * len(sources)
+    samples = slice(None) if used.all() else used
+    for name in result.slopes:
+        if shifts := {index: source.shifts[name] for index, source in enumerate(sources) if name in source.shifts}:
+            slope = np.broadcast_to(result.slopes[name], used.shape)[samples]
+            for index, shift in shifts.items():
+                effect = (
+                    shift[:, 0] * slope.sum() if shift.shape[1] == 1 else np.einsum("ij,j", shift[:, samples], slope)
+                )
+                totals[index] = totals[index] + effect / slope.size
+    return [float(np.sum(total) if np.size(total) == 1 else np.linalg.norm(total)) for total in totals]
+
+
+def combine(value: float, parts: Sequence[tuple[Source, float]], coverage: float = 0.95) -> Budget:
+    """The budget of a value, given how far each source moves it."""
     u = math.hypot(*(part for _, part in parts))
     # What is left of an error that cancels is the rounding of the differences.
     parts = sorted(((s, part) for s, part in parts if abs(part) > 1e-7 * u), key=lambda item: -abs(item[1]))
@@ -206,7 +119,7 @@ def budget_of_mean(
     spread = sum(line.share**2 / line.dof for line in lines)
     dof = 1 / spread if spread else math.inf  # Welch-Satterthwaite, G.4.1
     k = coverage_factor(dof, coverage)
-    return Budget(float(values.mean()), u, k * u, k, dof, lines)
+    return Budget(value, u, k * u, k, dof, lines)
 
 
 def quantities_of(function: Function, x: Inputs, sources: list[Source], read: set[str]) -> dict[str, Quantity | None]:
@@ -232,4 +145,17 @@ def expanded_by_sample(result: Linearised, sources: Sequence[Source]) -> Array:
 def coverage_factor(dof: float, coverage: float = 0.95) -> float:
     """Student's t, with the degrees of freedom cut down to a whole number (G.6.4)."""
     level = (1 + coverage) / 2
-    return float(ndtri(level) if dof > 1e9 else stdtrit(max(math.floor(dof + 1e-6), 1), level))
+    return float(ndtri(level) if dof > 1e9 else stdtrit(_whole(dof), level))
+
+
+def probability_within(budget: Budget, limit: float) -> float:
+    """That the true value lies within ±limit (JCGM 106, 7.4), by the distribution that gives the coverage factor."""
+    if budget.u == 0:
+        return float(abs(budget.value) <= limit)
+    ends = (np.array([-limit, limit]) - abs(budget.value)) / budget.u
+    low, high = ndtr(ends) if budget.dof > 1e9 else stdtr(_whole(budget.dof), ends)
+    return float(high - low)
+
+
+def _whole(dof: float) -> int:
+    return max(math.floor(dof + 1e-6), 1)

@@ -7,11 +7,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from analysis.results.quantity import Quantity
-from analysis.uncertainty.gum import Budget, Source
+from analysis.uncertainty.gum import Budget
+from analysis.uncertainty.linearisation import Source
 from analysis.uncertainty.measurement_function import Function, Inputs
 from daq.bench.uncertain_numbers import DIVISORS
 from daq.common.progress import counted
-from daq.translation.sentences import say
+from daq.common.sentences import say
 from model.base import Array, Mask
 
 _CHUNK = 4000  # draws at a time, so that the arrays stay in the cache

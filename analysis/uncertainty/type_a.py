@@ -6,6 +6,7 @@ stationary series; a trend counts as very few independent readings.
 """
 
 import numpy as np
+from scipy.fft import next_fast_len
 
 from model.base import Array
 
@@ -13,8 +14,8 @@ from model.base import Array
 def effective_samples(values: Array) -> tuple[float, float]:
     """How many independent readings the series is worth, and the degrees of freedom of its variance."""
     n = values.size
-    spectrum = np.fft.rfft(values - values.mean(), 2 ** int(2 * n - 1).bit_length())
-    covariance = np.fft.irfft(np.abs(spectrum) ** 2)[:n]
+    length = next_fast_len(2 * n, real=True)
+    covariance = np.fft.irfft(np.abs(np.fft.rfft(values - values.mean(), length)) ** 2, length)[:n]
     if covariance[0] <= 0:
         return n, n - 1
     correlation = covariance[1:] / covariance[0]

@@ -1,29 +1,31 @@
 """Warnings about a test whose numbers can be computed but should not be taken at face value."""
 
+import math
+
 import numpy as np
 
-from analysis.collector_models.valid_range import TYPICAL_CAPACITY_J_M2K
-from analysis.measurement.sunlight import sun_incidence_deg
+from analysis.collector_models.hottel_whillier import HottelWhillierBliss
+from analysis.collector_models.valid_range import plate_beyond_stagnation
 from analysis.results.quantity import Quantity
 from analysis.selection.window import SUN_W_M2
+from analysis.uncertainty.gum import Budget
+from analysis.uncertainty.linearisation import samples_of
 from analysis.uncertainty.measurement_function import Inputs
 from daq.bench import Bench
-from daq.translation.sentences import say
+from daq.common.sentences import say
 
-_STORED_SHARE = 0.02
-_OBLIQUE_DEG = 40
 _FIT_SLACK = 0.005
 
 
-def measurement_warnings(bench: Bench, x: Inputs, mean: dict[str, Quantity], efficiency: Quantity) -> list[str]:
+def measurement_warnings(bench: Bench, x: Inputs, rise: Budget, efficiency: Quantity) -> list[str]:
     warnings: list[str] = []
-    rise = mean["temperature_rise_k"]
-    if abs(rise.value) < 5 * rise.U:
+    # Only the thermometers' own errors count: calibrating them does nothing about scatter.
+    if abs(rise.value) < 10 * math.hypot(*(line.contribution for line in rise.lines if line.type == "B")):
         warnings.append(
             say(
                 "The fluid warms by {rise}, too little for these thermometers. Calibrate the inlet and "
                 "outlet probes as a pair, and lower the flow so that the rise is larger.",
-                rise=rise.text("K"),
+                rise=rise.quantity.text("K"),
             )
         )
     if not 0 <= efficiency.value <= 1:
@@ -65,26 +67,7 @@ def polynomial_warnings(measured: Quantity, fitted: Quantity) -> list[str]:
     ]
 
 
-def steady_state_warnings(x: Inputs, mean: dict[str, Quantity]) -> list[str]:
-    """Where the test departs from the steady, square-on state that both theoretical models assume."""
-    warnings: list[str] = []
-    stored_w_m2 = x.get("a5", TYPICAL_CAPACITY_J_M2K) * np.mean(x["warming_k_s"])
-    share = abs(stored_w_m2 / mean["irradiance_w_m2"].value)
-    if share > _STORED_SHARE:
-        warnings.append(
-            say(
-                "The collector warms or cools over the window. Its heat capacity moves the measured efficiency by "
-                "roughly {points:.0f} points, which the steady models leave out.",
-                points=100 * share,
-            )
-        )
-    incidence_deg = np.average(sun_incidence_deg(x), weights=np.maximum(x["irradiance"], 0))
-    if incidence_deg > _OBLIQUE_DEG and "tau_alpha" in x:
-        warnings.append(
-            say(
-                "The sun is {angle:.0f}° off the collector's normal on average. A constant tau_alpha overstates "
-                "what the plate absorbs there.",
-                angle=incidence_deg,
-            )
-        )
-    return warnings
+def plate_warnings(bench: Bench, solver: HottelWhillierBliss, x: Inputs) -> list[str]:
+    """Judged in the brightest sample, since a plate stays hot for a while under a cloud."""
+    brightest = samples_of(x, np.array([np.nanargmax(x["irradiance"])]))
+    return plate_beyond_stagnation(bench, solver, brightest)

@@ -11,12 +11,14 @@ from analysis.results.json_output import IF_PRESENT, NOT_IN_JSON
 from analysis.results.provenance import InputFile
 from analysis.results.quantity import Quantity
 from analysis.selection.profile_check import ProfileCheck
+from analysis.selection.wild_readings import WildReading
 from analysis.selection.window import Window
 from analysis.uncertainty.gum import Budget
 from analysis.uncertainty.montecarlo import MonteCarloResult
 from analysis.validation.verdict import Verdict, require_tolerance
 from daq.bench import Bench
 from daq.common.errors import InputError
+from daq.common.sentences import say
 from daq.data.recording import Event
 
 _HIGHEST_DEGREE = 12
@@ -34,14 +36,23 @@ class Settings:
     draws: int = 50_000
     seed: int = 1
     import_options: dict[str, object] = field(default_factory=dict)  # those given besides the bench file's
+    leave_out: tuple[str | datetime, ...] = ()
 
     def __post_init__(self) -> None:
         for degree in (self.irradiance_degree, self.flow_degree, self.plate_degree):
             if not 0 <= degree <= _HIGHEST_DEGREE:
-                raise InputError(f"A polynomial cannot have degree {degree}. Give one from 0 to {_HIGHEST_DEGREE}.")
+                raise InputError(
+                    say(
+                        "A polynomial cannot have degree {degree}. Give one from 0 to {highest_degree}.",
+                        degree=degree,
+                        highest_degree=_HIGHEST_DEGREE,
+                    )
+                )
         require_tolerance(self.tolerance_pct)
         if not 10_000 <= self.draws <= 10_000_000 or self.seed < 0:
-            raise InputError("A 95 % interval takes 10000 to 10000000 draws, and a seed of 0 or more. Correct them.")
+            raise InputError(
+                say("A 95 % interval takes 10000 to 10000000 draws, and a seed of 0 or more. Correct them.")
+            )
 
 
 @dataclass(frozen=True)
@@ -64,6 +75,14 @@ class Provenance:
     bench_file: str
     settings: Settings
     instruments: dict[str, str]
+
+
+@dataclass(frozen=True)
+class WithoutWildReadings:
+    """What `--leave-out wild` gives for the same window."""
+
+    efficiency: Quantity  # the measured one
+    verdicts: dict[str, str]  # each model's result; none for a very long window
 
 
 @dataclass(frozen=True)
@@ -94,3 +113,6 @@ class Analysis:
     bench: Bench = field(metadata=NOT_IN_JSON, repr=False)
     table: pd.DataFrame = field(metadata=NOT_IN_JSON, repr=False)  # a row for each sample used
     overview: pd.DataFrame = field(metadata=NOT_IN_JSON, repr=False)  # irradiance and flow of all the data
+    flow_unit: str = field(default="kg/s", metadata=NOT_IN_JSON, kw_only=True)  # that the user measures in
+    wild_readings: list[WildReading] = field(default_factory=list)  # they count in the results
+    without_wild_readings: WithoutWildReadings | None = field(default=None, metadata=IF_PRESENT)

@@ -5,18 +5,21 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from analysis.collector_models.stored_heat import run_in_start
 from analysis.fitting.polynomial import Fit, fit_polynomial
 from analysis.measurement import manual_flow
 from analysis.measurement.inputs import InputSet, inputs_of_samples
 from analysis.selection.samples import CAUSES, HEAT_BALANCE_ROLES, SampleScreening, describe_dropped, screen
+from analysis.selection.wild_readings import WildReading, find_wild_readings, samples_at, samples_to_leave_out
 from analysis.selection.window import Window, choose_window, requested_window
-from analysis.uncertainty.gum import Source
+from analysis.uncertainty.linearisation import Source
+from analysis.uncertainty.measurement_function import Inputs
 from analysis.validation.results import Settings
-from daq.common.errors import InputError
+from daq.common.errors import InputError, NoUsableSamples
+from daq.common.sentences import joined, say
 from daq.data.converted import ConvertedData
 from daq.data.recording import elapsed_s, find_gaps
 from daq.importers.flow_readings import FlowReadings
-from daq.translation.sentences import say
 from model.base import Array, Mask
 
 _FEWEST_SAMPLES = 3
@@ -31,6 +34,8 @@ class WindowData:
     minutes: Array  # since the window's start
     dropped: dict[str, int]
     inputs: InputSet
+    run_in: Inputs | None  # the samples before the window that still bear on the collector's state
+    wild: list[WildReading]  # among the samples used
     density_kg_m3: Array  # at the flowmeter
     fits: dict[str, Fit]
     overview: pd.DataFrame
@@ -42,25 +47,31 @@ def select_window_data(
 ) -> WindowData:
     if readings:
         converted = manual_flow.with_rough_flow(converted, readings)
-    warnings: list[str] = []
+    wild = find_wild_readings(converted)
+    unwanted = samples_to_leave_out(converted, settings.leave_out, wild)
     if settings.start is not None or settings.end is not None:
         window = requested_window(converted.times, settings.start, settings.end)
     elif marked:
         window = marked
     else:
-        window, warnings = choose_window(converted, screen(converted, np.ones(len(converted.times), dtype=bool)))
+        whole = screen(converted, np.ones(len(converted.times), dtype=bool), unwanted)
+        window = choose_window(converted, whole, samples_at(converted.times, wild))
     inside = window.holds(converted.times)
-    screening = screen(converted, inside)
+    screening = screen(converted, inside, unwanted)
     overview = pd.DataFrame({role: screening.means[role] for role in ("irradiance", "flow")}, converted.times)
     used = inside & screening.usable
     dropped = dict.fromkeys(CAUSES, 0) | {cause: int(mask[inside].sum()) for cause, mask in screening.faults.items()}
+    if not settings.leave_out:
+        del dropped["by_request"]
     dropped["gap"] = _count_unrecorded(converted, window)
     _require_a_test(converted, screening, inside, dropped)
     all_minutes = elapsed_s(converted.times, window.start) / 60
     minutes, density_kg_m3 = all_minutes[used], converted.meter_density_kg_m3()[used]
     if readings:
         flow_fit = manual_flow.fit_readings(readings, window, settings.flow_degree)
-        converted = manual_flow.with_flow(converted, flow_fit(all_minutes))
+        # The fit holds only near the window. The run-in before it keeps the flow between each two readings.
+        rough_m3_s = converted.volume_flows_m3_s[converted.bench.manual_flow or ""]
+        converted = manual_flow.with_flow(converted, np.where(inside, flow_fit(all_minutes), rough_m3_s))
     else:
         flow_m3_s = screening.means["flow"][used] / density_kg_m3
         flow_fit = fit_polynomial(minutes, flow_m3_s, settings.flow_degree, in_time_order=True)
@@ -74,14 +85,34 @@ def select_window_data(
         minutes, screening.means["irradiance"][used], settings.irradiance_degree, in_time_order=True
     )
     fits = {"irradiance": irradiance_fit, "flow": flow_fit}
-    warnings += (
+    warnings = (
         (readings.warnings if readings else [])
         + screening.warnings
         + _fault_warnings(converted, screening, inside, dropped)
     )
+    times = converted.times[used]
+    kept = set(times[samples_at(times, wild)])
     return WindowData(
-        converted, window, converted.times[used], minutes, dropped, inputs, density_kg_m3, fits, overview, warnings
+        converted=converted,
+        window=window,
+        times=times,
+        minutes=minutes,
+        dropped=dropped,
+        inputs=inputs,
+        run_in=_run_in(converted, screening, int(np.argmax(used))),
+        wild=[reading for reading in wild if reading.time in kept],
+        density_kg_m3=density_kg_m3,
+        fits=fits,
+        overview=overview,
+        warnings=warnings,
     )
+
+
+def _run_in(converted: ConvertedData, screening: SampleScreening, first: int) -> Inputs | None:
+    before = np.zeros(len(converted.times), dtype=bool)
+    before[run_in_start(converted.bench, elapsed_s(converted.times), screening.means["flow"], first) : first] = True
+    before &= screening.usable
+    return inputs_of_samples(converted, screening, before).values if before.any() else None
 
 
 def _count_unrecorded(converted: ConvertedData, window: Window) -> int:
@@ -99,20 +130,30 @@ def _require_a_test(
     converted: ConvertedData, screening: SampleScreening, inside: Mask, dropped: dict[str, int]
 ) -> None:
     used = inside & screening.usable
-    cure = "Look at the data with 'heliobench show', and choose a window with --from and --to."
+    cure = say("Look at the data with 'heliobench show', and choose a window with --from and --to.")
     if used.sum() < _FEWEST_SAMPLES:
         causes = describe_dropped(dropped)
-        raise InputError(
-            f"The window has {used.sum()} usable samples{f' ({causes})' if causes else ''}, and an efficiency with "
-            f"its scatter takes {_FEWEST_SAMPLES}. {cure}"
+        raise NoUsableSamples(
+            say(
+                "An efficiency with its scatter takes {fewest_samples} usable samples, and the window has "
+                "{count}{causes}. {cure}",
+                fewest_samples=_FEWEST_SAMPLES,
+                count=used.sum(),
+                causes=joined("", (" (", causes, ")")) if causes else "",
+                cure=cure,
+            )
         )
     irradiance_w_m2 = screening.means["irradiance"][used].mean()
     if irradiance_w_m2 < _DARK_W_M2:
         raise InputError(
-            f"The window has no sun (a mean of {irradiance_w_m2:.3g} W/m²), so it has no efficiency. {cure}"
+            say(
+                "The window has no sun (a mean of {irradiance_w_m2:.3g} W/m²), so it has no efficiency. {cure}",
+                irradiance_w_m2=irradiance_w_m2,
+                cure=cure,
+            )
         )
     if not (screening.means["flow"][used] > 0).any():
-        raise InputError(f"The window has no flow, so it has no efficiency. {cure}")
+        raise InputError(say("The window has no flow, so it has no efficiency. {cure}", cure=cure))
 
 
 def _fault_warnings(

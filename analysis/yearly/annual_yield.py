@@ -1,31 +1,25 @@
 """Runs the steps of `annual` on a bench file and its weather, and builds the `AnnualYield`."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 
 from analysis.collector_models.valid_range import RANGE_LIMITS
-from analysis.design.variables import AZIMUTH, GROUND, VARIABLES, facing_warnings
-from analysis.measurement.inputs import InputSet
 from analysis.uncertainty.gum import quantities_of
-from analysis.yearly import collectors, site_weather
 from analysis.yearly.collectors import HourlyHeat, ModelledCollector, YearlyCollector
 from analysis.yearly.curve_file import MeasuredCurve
-from analysis.yearly.results import AnnualYield, YearSettings
+from analysis.yearly.results import AnnualYield, PartOfYear, YearSettings
+from analysis.yearly.setup import set_up
 from analysis.yearly.simulation import YearSimulation
+from analysis.yearly.year_to_year import spread_of, whole_years
 from daq.bench import Bench
 from daq.common.errors import InputError, suggest
+from daq.common.sentences import say
 from daq.importers.weather_file import WeatherFile
-from daq.translation.sentences import say
 from model.annual import CRITERIA, Criterion
-from model.base import Mask
+from model.base import Array, Mask
 from model.climate import MONTH_OF_DAY, Weather
 from model.optics import Sunlight
-from model.sky import GROUND_REFLECTANCE
 
-DEFAULT_INLET_C = 40.0
-DEFAULT_FLOW_KG_S_M2 = 0.02
 _NOTABLE_SHARE = 0.05
 
 
@@ -33,27 +27,24 @@ def annual_yield(
     bench: Bench, settings: YearSettings, file: WeatherFile | None, curve: MeasuredCurve | None
 ) -> AnnualYield:
     criterion = _criterion(settings.best_by)
-    if curve and settings.model:
-        raise InputError("The collector is given twice. Keep either --curve or --model.")
-    bench = collectors.for_a_curve(bench, curve) if curve else bench
-    inputs, read = InputSet(bench), set[str]()
-    defaults = _set_conditions(inputs, settings)
-    site = site_weather.from_file(bench, file) if file else site_weather.from_monthly_means(bench, inputs)
+    setup = set_up(bench, settings, file, curve)
+    inputs, site, collector, read = setup.inputs, setup.site, setup.collector, set[str]()
     x = inputs.values
-    weather = site.weather(x)
-    if curve:
-        collector = collectors.from_curve(bench, inputs, curve)
-    else:
-        has_wind = bool(np.isfinite(weather.wind_m_s).all())
-        collector = collectors.from_bench(bench, inputs, settings.model, has_wind)
-
-    year = YearSimulation(site, collector, weather.during(weather.sunlit), float(x["area_m2"]))
+    weather, whole = site.weather(x), len(site.months) == 12
+    year = YearSimulation(setup, weather.during(weather.sunlit))
     totals = quantities_of(year.totals, x, inputs.sources, read)
     heat, heat_kwh, irradiation = totals["heat_gj"], totals["heat_kwh"], totals["irradiation_kwh_m2"]
     assert heat and heat_kwh and irradiation, "only an efficiency can be undefined"
     light, hours = year.run(x, weather)
     hourly = _hourly_table(weather, light, hours)
+    monthly, years = year.months(hourly), whole_years(hourly, float(x["area_m2"]))
     scan = year.at_every_tilt(x)
+    part = None
+    if not whole:
+        (tilt_deg,) = scan["fixed"].best_tilts_deg(criterion)
+        part = PartOfYear(site.months, heat, heat_kwh, totals["efficiency"], irradiation, tilt_deg)
+        scan = year.without_incomplete_periods(scan)
+    of_the_year = totals if whole else {}
     best = {name: year.best_tilts(scan, name) for name in CRITERIA}
     conditions = {"area_m2": "area_m2", "tilt_deg": "tilt_deg", "azimuth_deg": "azimuth_deg", "inlet_c": "inlet"}
     conditions |= {"flow_kg_s": "flow", "ground_reflectance": "ground_reflectance"}
@@ -64,36 +55,42 @@ def annual_yield(
         site=bench.site.name,
         model=collector.name,
         model_title=collector.title,
-        weather=site.description,
+        weather=setup.weather_method,
+        sky_model=setup.sky_model,
+        gaps=file.gaps if file else None,
         emulated=bool(curve and curve.emulated),
         conditions={"latitude_deg": site.latitude_deg} | {key: float(x[name]) for key, name in conditions.items()},
-        useful_heat_gj=heat,
-        useful_heat_kwh=heat_kwh,
-        absorbed_gj=totals.get("absorbed_gj"),
-        efficiency=totals["efficiency"],
-        irradiation_kwh_m2=irradiation,
-        pump_hours=int(np.count_nonzero(hours.useful_w_m2)),
-        monthly=year.months(hourly),
+        whole_year=whole,
+        useful_heat_gj=of_the_year.get("heat_gj"),
+        useful_heat_kwh=of_the_year.get("heat_kwh"),
+        absorbed_gj=of_the_year.get("absorbed_gj"),
+        efficiency=of_the_year.get("efficiency"),
+        irradiation_kwh_m2=of_the_year.get("irradiation_kwh_m2"),
+        pump_hours=sum(month.pump_hours for month in monthly) if whole else None,
+        part_of_year=part,
+        years=years,
+        spread=spread_of(years),
+        monthly=monthly,
         best_by=criterion,
         best_tilt_deg=best[criterion],
         best_tilt_deg_by={str(name): tilts for name, tilts in best.items()},
-        adjusting=year.adjusting(scan, criterion),
-        surfaces=year.surfaces(x, scan, criterion) if has_plate else {},
+        adjusting=year.adjusting(scan, criterion) if whole else {},
+        surfaces=year.surfaces(x, scan, criterion) if has_plate and whole else {},
         by_tilt=year.by_tilt(scan),
         warnings=[
-            *site.warnings,
-            *facing_warnings(site.latitude_deg, float(x["azimuth_deg"])),
+            *setup.warnings,
             *site.warnings_at(totals["efficiency"]),
-            *collector.warnings,
-            *_range_warnings(collector, hours, x["inlet"] < weather.ambient_c),
+            *_range_warnings(collector, hours, weather.weight, x["inlet"] < weather.ambient_c),
         ],
         assumptions=[
-            *defaults,
+            *setup.defaults,
+            *[say("The best tilt is chosen by useful heat (--best-by).")] * (not settings.best_by),
             say(
                 "The inlet is the same all year, all the heat is used, and the pump runs only in daylight, while the "
-                "collector gains heat. The sky is isotropic, and nothing shades or soils the collector."
+                "collector gains heat. Nothing shades or soils the collector."
             ),
             *site.assumptions,
+            *[say("Each month is the mean of that month in all the years that have it.")] * _repeats_a_month(hourly),
             *collector.assumptions,
         ],
         exact=[
@@ -107,36 +104,16 @@ def annual_yield(
     )
 
 
+def _repeats_a_month(hourly: pd.DataFrame) -> bool:
+    return "year" in hourly and bool(hourly.groupby("month")["year"].nunique().max() > 1)
+
+
 def _criterion(name: str | None) -> Criterion:
     for criterion in CRITERIA:
         if criterion == (name or "heat"):
             return criterion
-    raise InputError(f"The best tilt cannot be chosen by '{name}'. {suggest(str(name), CRITERIA)}")
-
-
-def _set_conditions(inputs: InputSet, settings: YearSettings) -> list[str]:
-    """Put the settings among the inputs, and say which defaults stand in for absent ones."""
-    x, notes = inputs.values, []
-    for variable in (VARIABLES["inlet"], replace(VARIABLES["flow"], low=1e-6), VARIABLES["tilt"], AZIMUTH, GROUND):
-        if (value := getattr(settings, variable.key)) is not None:
-            x[variable.input] = variable.checked(value)
-    for name, value, words in (
-        ("inlet", DEFAULT_INLET_C, say("The inlet is at {inlet_c:g} °C (--inlet).", inlet_c=DEFAULT_INLET_C)),
-        (
-            "flow",
-            DEFAULT_FLOW_KG_S_M2 * x["area_m2"],
-            say("The flow is {flow:g} kg/(s m²) (--flow).", flow=DEFAULT_FLOW_KG_S_M2),
-        ),
-        (
-            "ground_reflectance",
-            GROUND_REFLECTANCE,
-            say("The ground reflects {share:g} (--ground-reflectance).", share=GROUND_REFLECTANCE),
-        ),
-    ):
-        if name not in x:
-            x[name] = value
-            notes.append(words)
-    return notes + ([] if settings.best_by else [say("The best tilt is chosen by useful heat (--best-by).")])
+    hint = suggest(str(name), CRITERIA)
+    raise InputError(say("The best tilt cannot be chosen by '{name}'. {hint}", name=name, hint=hint))
 
 
 def _hourly_table(weather: Weather, light: Sunlight, hours: HourlyHeat) -> pd.DataFrame:
@@ -154,17 +131,21 @@ def _hourly_table(weather: Weather, light: Sunlight, hours: HourlyHeat) -> pd.Da
         "absorbed_w_m2": hours.absorbed_w_m2,
         "useful_w_m2": hours.useful_w_m2,
         "efficiency": hours.useful_w_m2 / np.where(np.greater(irradiance_w_m2, 0), irradiance_w_m2, np.nan),
+        "year": weather.year if weather.year.any() else None,
+        "solar_hour": weather.solar_hour,
+        "weight": weather.weight,
     }
     return pd.DataFrame({key: column for key, column in columns.items() if column is not None})
 
 
-def _range_warnings(collector: YearlyCollector, hours: HourlyHeat, below_air: Mask) -> list[str]:
+def _range_warnings(collector: YearlyCollector, hours: HourlyHeat, weight: Array, below_air: Mask) -> list[str]:
     """An hour outside the model's range matters as far as it gives heat."""
-    if not (total := hours.useful_w_m2.sum()):
+    heat_wh_m2 = weight * hours.useful_w_m2
+    if not (total := heat_wh_m2.sum()):
         return [
             say("At this tilt the collector never gains heat, so the pump never runs. Check --inlet, and the weather.")
         ]
-    shares = {why: (hours.useful_w_m2 * outside).sum() / total for why, outside in hours.limits.items()}
+    shares = {why: (heat_wh_m2 * outside).sum() / total for why, outside in hours.limits.items()}
     warnings = [
         say(
             "For {share:.0f} % of the heat, {model} is outside its range: {why}.",
@@ -175,7 +156,7 @@ def _range_warnings(collector: YearlyCollector, hours: HourlyHeat, below_air: Ma
         for why, share in shares.items()
         if share > _NOTABLE_SHARE
     ]
-    if (share := hours.useful_w_m2[below_air].sum() / total) > _NOTABLE_SHARE:
+    if (share := heat_wh_m2[below_air].sum() / total) > _NOTABLE_SHARE:
         warnings.append(
             say(
                 "The inlet is colder than the air for {share:.0f} % of the heat. The air's warmth then counts as "

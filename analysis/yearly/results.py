@@ -6,6 +6,7 @@ import pandas as pd
 
 from analysis.results.json_output import IF_PRESENT, NOT_IN_JSON
 from analysis.results.quantity import Quantity
+from daq.importers.weather.hours import GapCounts
 from model.base import Array
 
 
@@ -20,6 +21,7 @@ class YearSettings:
     ground_reflectance: float | None = None
     model: str | None = None
     best_by: str | None = None
+    sky: str | None = None
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,34 @@ class Month:
     useful_heat_gj: float
     efficiency: float | None
     pump_hours: int
+
+
+@dataclass(frozen=True)
+class PartOfYear:
+    """The totals of weather that lacks some months. `months` are those that it has, with January as 1."""
+
+    months: list[int]
+    useful_heat_gj: Quantity
+    useful_heat_kwh: Quantity
+    efficiency: Quantity | None
+    irradiation_kwh_m2: Quantity
+    best_tilt_deg: int | None
+
+
+@dataclass(frozen=True)
+class OneYear:
+    year: str  # such as "2024"; or "2024/25", for twelve months that do not start in January
+    useful_heat_gj: float
+    irradiation_kwh_m2: float
+
+
+@dataclass(frozen=True)
+class Spread:
+    """Of the useful heat, between whole years."""
+
+    standard_deviation_gj: float
+    lowest_gj: float
+    highest_gj: float
 
 
 @dataclass(frozen=True)
@@ -71,22 +101,30 @@ class ByTilt:
 class AnnualYield:
     """At the tilt in `conditions`. The uncertainties are those of the bench file's numbers, or of the curve.
 
-    They hold neither the model's own error nor the weather's change from year to year.
+    They hold neither the model's own error nor the weather's change from year to year. With several years of weather,
+    each figure is the mean year's, and `spread` has that change. With less than a year, whatever is a year's is None or
+    empty, and `part_of_year` has the totals.
     """
 
     collector: str
     site: str
     model: str
     model_title: str = field(metadata=NOT_IN_JSON)
-    weather: str
+    weather: str  # its source, and how it was brought to the collector's plane
+    sky_model: str
+    gaps: GapCounts | None  # of a weather file
     emulated: bool
     conditions: dict[str, float]
-    useful_heat_gj: Quantity
-    useful_heat_kwh: Quantity
+    whole_year: bool
+    useful_heat_gj: Quantity | None
+    useful_heat_kwh: Quantity | None
     absorbed_gj: Quantity | None
     efficiency: Quantity | None
-    irradiation_kwh_m2: Quantity
-    pump_hours: int
+    irradiation_kwh_m2: Quantity | None
+    pump_hours: int | None
+    part_of_year: PartOfYear | None
+    years: list[OneYear]  # the whole ones, if there are several
+    spread: Spread | None
     monthly: list[Month]
     best_by: str
     best_tilt_deg: BestTilts

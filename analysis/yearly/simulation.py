@@ -1,62 +1,89 @@
 """Simulates a collector hour by hour through a year, at its own tilt and at every other."""
 
+from collections import ChainMap
+from typing import cast
+
 import numpy as np
 import pandas as pd
 
 from analysis.uncertainty.measurement_function import Inputs
-from analysis.yearly.collectors import HourlyHeat, YearlyCollector
+from analysis.yearly.collectors import HourlyHeat
 from analysis.yearly.results import AbsorberSurface, BestTilts, ByTilt, Month, YieldAlternative
-from analysis.yearly.site_weather import YearlySite
+from analysis.yearly.setup import YearSetup
 from model import annual
-from model.annual import SEASONS, TILTS_DEG, Criterion, Totals
+from model.annual import GJ_PER_WH, SEASONS, TILTS_DEG, Criterion, Totals
 from model.base import Array, Values
-from model.climate import Weather
+from model.climate import MONTH_OF_DAY, Weather
 from model.optics import Sunlight
 
 SURFACE_EMITTANCES = {"normal": 0.95, "selective": 0.10}  # those of Neumann and others
-_GJ_PER_WH = 3.6e-6
 _TILTS_AT_ONCE = 4  # so that the arrays stay in the processor's cache
+_MANY_HOURS = 10_000  # of daylight: over two years
+_COARSE_STEP = 5  # tilts; a spline through these moves a year's heat by under 0.1 %
 _SCAN_TOLERANCE_K = 0.05  # on the plate; it moves the heat by under 0.01 %
 
 
 class YearSimulation:
     """`daylight` is the weather of the hours with any light."""
 
-    def __init__(self, site: YearlySite, collector: YearlyCollector, daylight: Weather, area_m2: float) -> None:
-        self._site, self._collector, self._daylight = site, collector, daylight
-        self._gj_per_wh_m2 = _GJ_PER_WH * area_m2
+    def __init__(self, setup: YearSetup, daylight: Weather) -> None:
+        self._site, self._collector, self._sky_model = setup.site, setup.collector, setup.sky_model
+        self._daylight, self._mount = daylight, setup.bench.collector
+        self._gj_per_wh_m2 = GJ_PER_WH * float(setup.inputs.values["area_m2"])
 
-    def run(self, x: Inputs, weather: Weather, tolerance_k: float = 1e-7) -> tuple[Sunlight, HourlyHeat]:
-        light = weather.on_plane(x["tilt_deg"], x["azimuth_deg"], x["ground_reflectance"])
+    def run(self, x: Inputs, weather: Weather) -> tuple[Sunlight, HourlyHeat]:
+        """On the bench's own mount, which may track the sun."""
+        mount, sun_deg = self._mount, (weather.zenith_deg, weather.sun_azimuth_deg)
+        tilt_deg, azimuth_deg = mount.orientation_deg(*sun_deg, rest_deg=(x["tilt_deg"], x["azimuth_deg"]))
+        turned = ChainMap({"tilt_deg": tilt_deg, "azimuth_deg": azimuth_deg}, cast("dict[str, Values]", x))
+        return self._run_facing(turned, weather, 1e-7)
+
+    def _run_facing(self, x: Inputs, weather: Weather, tolerance_k: float) -> tuple[Sunlight, HourlyHeat]:
+        light = weather.on_plane(x["tilt_deg"], x["azimuth_deg"], x["ground_reflectance"], self._sky_model)
         return light, self._collector.run(x, weather, light, tolerance_k)
 
     def totals(self, x: Inputs) -> dict[str, Values]:
         weather = self._site.weather(x)
-        light, hours = self.run(x, weather.during(weather.sunlit))
-        heat_wh_m2, irradiation_wh_m2 = float(hours.useful_w_m2.sum()), float(np.sum(light.total_w_m2))
-        totals = {
-            "heat_gj": heat_wh_m2 * x["area_m2"] * _GJ_PER_WH,
+        daylight = weather.during(weather.sunlit)
+        light, hours = self.run(x, daylight)
+        heat_wh_m2, irradiation_wh_m2 = hours.useful_w_m2 @ daylight.weight, light.total_w_m2 @ daylight.weight
+        totals: dict[str, Values] = {
+            "heat_gj": heat_wh_m2 * x["area_m2"] * GJ_PER_WH,
             "heat_kwh": heat_wh_m2 * x["area_m2"] / 1e3,
             "efficiency": heat_wh_m2 / (irradiation_wh_m2 or np.nan),
             "irradiation_kwh_m2": irradiation_wh_m2 / 1e3,
         }
         if hours.absorbed_w_m2 is not None:
-            totals["absorbed_gj"] = hours.absorbed_w_m2.sum() * x["area_m2"] * _GJ_PER_WH
+            totals["absorbed_gj"] = hours.absorbed_w_m2 @ daylight.weight * x["area_m2"] * GJ_PER_WH
         return totals
 
     def at_every_tilt(self, x: Inputs) -> dict[str, Totals]:
-        """The totals of the year, of its seasons and of its months."""
-        heat, irradiation = [], []
-        for tilts_deg in np.array_split(TILTS_DEG[:, None], TILTS_DEG.size // _TILTS_AT_ONCE):
-            light, hours = self.run({**x, "tilt_deg": tilts_deg}, self._daylight, _SCAN_TOLERANCE_K)
+        """The totals of the year, of its seasons and of its months, on a fixed mount."""
+        daylight, heat, irradiation = self._daylight, [], []
+        many = daylight.day.size > _MANY_HOURS
+        tilts_deg = TILTS_DEG[:: _COARSE_STEP if many else 1]
+        for some_deg in np.array_split(tilts_deg[:, None], tilts_deg.size // (1 if many else _TILTS_AT_ONCE)):
+            light, hours = self._run_facing({**x, "tilt_deg": some_deg}, daylight, _SCAN_TOLERANCE_K)
             heat.append(hours.useful_w_m2)
             irradiation.append(light.total_w_m2)
         hourly = Totals(np.concatenate(heat), np.concatenate(irradiation))
-        return {
-            "fixed": hourly.over(self._daylight.sunlit[None]),
-            "seasonal": hourly.over(annual.seasons(self._daylight, self._site.latitude_deg)),
-            "monthly": hourly.over(annual.months(self._daylight)),
+        periods = {
+            "fixed": daylight.sunlit[None],
+            "seasonal": annual.seasons(daylight.day, self._site.latitude_deg),
+            "monthly": annual.months(daylight),
         }
+        scan = {name: hourly.over(hours * daylight.weight) for name, hours in periods.items()}
+        return {name: totals.between(tilts_deg) for name, totals in scan.items()} if many else scan
+
+    def without_incomplete_periods(self, scan: dict[str, Totals]) -> dict[str, Totals]:
+        """Of a part of a year. The year, and each season that reaches into a missing month, become NaN."""
+        lacking = ~np.isin(MONTH_OF_DAY, self._site.months)
+        incomplete = {
+            "fixed": np.array([True]),
+            "seasonal": (annual.seasons(np.arange(1, 366), self._site.latitude_deg) & lacking).any(axis=1),
+            "monthly": ~np.isin(np.arange(1, 13), self._site.months),
+        }
+        return {name: totals.without(np.asarray(incomplete[name])) for name, totals in scan.items()}
 
     def best_tilts(self, scan: dict[str, Totals], criterion: Criterion) -> BestTilts:
         (year,), seasonal, monthly = (totals.best_tilts_deg(criterion) for totals in scan.values())
@@ -95,10 +122,10 @@ class YearSimulation:
     def months(self, hourly: pd.DataFrame) -> list[Month]:
         months = []
         for month, hours in hourly.groupby("month"):
-            sums = hours.sum()
+            sums = hours.assign(pumped=hours["useful_w_m2"] > 0).mul(hours["weight"], axis=0).sum()
             heat = self._alternative(sums["useful_w_m2"], sums["irradiance_w_m2"], 0)
             absorbed_gj = float(sums["absorbed_w_m2"] * self._gj_per_wh_m2) if "absorbed_w_m2" in sums else None
-            irradiation, pumped = float(sums["irradiance_w_m2"] / 1e3), int((hours["useful_w_m2"] > 0).sum())
+            irradiation, pumped = float(sums["irradiance_w_m2"] / 1e3), round(sums["pumped"])
             months.append(Month(int(month), irradiation, absorbed_gj, heat.useful_heat_gj, heat.efficiency, pumped))
         return months
 

@@ -1,24 +1,32 @@
 """Gives a site's hourly weather, from the bench file's monthly means or from a weather file."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from analysis.measurement.inputs import InputSet
 from analysis.results.quantity import Quantity
 from analysis.uncertainty.measurement_function import Inputs
+from analysis.yearly import monthly_means
 from daq.bench import Bench
 from daq.common.errors import InputError
+from daq.common.sentences import say
 from daq.importers.weather_file import WeatherFile
-from daq.translation.sentences import say
+from daq.translation.month_names import named_months
 from model import climate
+from model.base import Array
 from model.climate import Weather
 
-_FAR_KM = 100
-_LOW_EFFICIENCY = 0.35
+_FAR_KM, _OTHER_REGION_KM = 100, 2500
+_LOW_EFFICIENCY = {"bright and dull days": 0.25, "equal days": 0.35}
 _EARTH_RADIUS_KM = 6371.0
-_MONTHLY = ("clearness", "ambient_c", "wind_m_s")
+_MONTHLY = ("irradiation_kwh_m2_day", "clearness", "ambient_c", "wind_m_s")
+_CORRELATIONS = {
+    "erbs-daily": say("Erbs's daily correlation"),
+    "erbs-monthly": say("Erbs's monthly correlation"),
+    "collares-pereira": say("Collares-Pereira and Rabl"),
+}
 
 
 @dataclass(frozen=True)
@@ -26,69 +34,118 @@ class YearlySite:
     latitude_deg: float
     description: str
     hours: Weather | None = None  # without them: the monthly means among the inputs
-    correlation: str = ""
+    correlation: str | None = None  # of monthly means whose days are all alike
     warnings: list[str] = field(default_factory=list)
     assumptions: list[str] = field(default_factory=list)
 
+    @property
+    def months(self) -> list[int]:
+        return np.unique(self.hours.month).tolist() if self.hours else list(range(1, 13))
+
     def weather(self, x: Inputs) -> Weather:
         if self.hours:
-            return self.hours
-        means = (np.array([x.get(f"{key} {month}", x.get("wind", np.nan)) for month in range(12)]) for key in _MONTHLY)
-        clearness, ambient_c, wind_m_s = means
+            return replace(self.hours, wind_m_s=np.full(self.hours.day.shape, x["wind"])) if "wind" in x else self.hours
+        clearness, ambient_c, wind_m_s = (
+            _clearness(x, self.latitude_deg),
+            _twelve(x, "ambient_c"),
+            _twelve(x, "wind_m_s"),
+        )
         return climate.from_monthly_means(self.latitude_deg, clearness, ambient_c, wind_m_s, self.correlation)
 
     def warnings_at(self, efficiency: Quantity | None) -> list[str]:
-        """A collector that loses most of the sunlight lives on the bright days, which monthly means average away."""
-        if self.hours or efficiency is None or efficiency.value >= _LOW_EFFICIENCY:
+        """A collector that loses most of the sunlight lives on the best hours, which monthly means average away."""
+        low = _LOW_EFFICIENCY["equal days" if self.correlation else "bright and dull days"]
+        if self.hours or efficiency is None or efficiency.value >= low:
             return []
+        if self.correlation:
+            return [
+                say("At so low an efficiency, monthly means can understate the heat by as much as half. Use --weather.")
+            ]
         return [
-            say("At so low an efficiency, monthly means can understate the heat by as much as half. Use --weather.")
+            say("At so low an efficiency, monthly means can understate the heat by a tenth or more. Use --weather.")
         ]
 
 
-def from_file(bench: Bench, file: WeatherFile) -> YearlySite:
-    site, warnings = bench.site, list(file.warnings)
-    apart_km = _distance_km(site.latitude_deg.value, site.longitude_deg.value, file.latitude_deg, file.longitude_deg)
-    if apart_km > _FAR_KM:
-        warnings.append(
+def _twelve(x: Inputs, key: str) -> Array:
+    return np.array([x.get(f"{key} {month}", x.get("wind", np.nan)) for month in range(12)])
+
+
+def _clearness(x: Inputs, latitude_deg: float) -> Array:
+    if "clearness 0" in x:
+        return _twelve(x, "clearness")
+    return monthly_means.clearness_of(_twelve(x, "irradiation_kwh_m2_day"), latitude_deg)
+
+
+def from_file(bench: Bench, inputs: InputSet, file: WeatherFile) -> YearlySite:
+    notes = list(file.assumptions)
+    if np.isfinite(file.weather.wind_m_s).all():
+        notes.append(say("The weather file's wind, usually measured 10 m up, is taken as the wind over the collector."))
+    else:
+        notes += _use_the_sites_wind(bench, inputs)
+    name = file.paths[0].name
+    names = say("{first} and {count} more", first=name, count=len(file.paths) - 1) if file.paths[1:] else name
+    description = say("{files} ({kind})", files=names, kind=file.kind)
+    site = YearlySite(
+        file.latitude_deg, description, file.weather, None, [*file.warnings, *_far_away(bench, file)], notes
+    )
+    if missing := [month for month in range(1, 13) if month not in site.months]:
+        site.warnings.append(
             say(
-                "The weather file is for latitude {latitude:g}, longitude {longitude:g}: {apart:.0f} km from the bench "
-                "file's site. The yield and the tilts are for the weather file's place.",
-                latitude=file.latitude_deg,
-                longitude=file.longitude_deg,
-                apart=apart_km,
+                "The weather is not a whole year: it lacks {months}. The results are for its own months, and no "
+                "yearly figure is given. Add the other months' files with more --weather options.",
+                months=named_months(missing),
             )
         )
-    notes = [say("The weather file's wind, usually measured 10 m up, is taken as the wind over the collector.")]
-    return YearlySite(file.latitude_deg, f"{file.path.name} ({file.kind})", file.weather, "", warnings, notes)
+    return site
+
+
+def _far_away(bench: Bench, file: WeatherFile) -> list[str]:
+    latitude_deg, longitude_deg = bench.site.latitude_deg.value, bench.site.longitude_deg.value
+    apart_km, *mirrored_km = (
+        _distance_km(north * latitude_deg, east * longitude_deg, file.latitude_deg, file.longitude_deg)
+        for north, east in ((1, 1), (-1, 1), (1, -1), (-1, -1))
+    )
+    if apart_km <= _FAR_KM:
+        return []
+    warnings = [
+        say(
+            "The weather file is for latitude {latitude:g}, longitude {longitude:g}: {apart:.0f} km from the bench "
+            "file's site. The yield and the tilts are for the weather file's place.",
+            latitude=file.latitude_deg,
+            longitude=file.longitude_deg,
+            apart=apart_km,
+        )
+    ]
+    if min(mirrored_km) <= _FAR_KM:
+        warnings.append(
+            say("The two places differ only in a sign. South and west are negative, here and in a download.")
+        )
+    elif apart_km > _OTHER_REGION_KM:
+        warnings.append(say("That is another part of the world. Check that the weather file is for your town."))
+    return warnings
 
 
 def from_monthly_means(bench: Bench, inputs: InputSet) -> YearlySite:
     """The means are added to `inputs`, so that their uncertainties count."""
-    means = bench.site.climate
+    means, latitude_deg = bench.site.climate, bench.site.latitude_deg.value
     if means is None:
         raise InputError(
-            f"{bench.label} has no [site.climate], and no weather file is given. Add --weather FILE, or add that "
-            "section with twelve values each of clearness, ambient_c and wind_m_s; "
-            "'heliobench init belo-horizonte' writes an example."
+            say(
+                "{bench} has no [site.climate], and no weather file is given. Add --weather FILE; or add that section, "
+                "with twelve values each of irradiation_kwh_m2_day (on the horizontal) and ambient_c.",
+                bench=bench.label,
+            )
         )
     for key in _MONTHLY:
         for month, number in enumerate(getattr(means, key) or ()):
             inputs.add_number(f"{key} {month}", key, number)
-    notes = [
-        say(
-            "Every day has its month's clearness, air temperature and wind, and the diffuse share follows "
-            "{correlation}. Real days vary, so this understates the heat, by a tenth or more where it is cool or "
-            "cloudy; --weather is better.",
-            correlation=means.diffuse_correlation,
-        )
-    ]
-    if not means.wind_m_s and bench.site.wind_m_s:
-        inputs.add_number("wind", "wind_m_s", bench.site.wind_m_s)
-        notes.append(say("The wind is the bench file's {wind:g} m/s throughout.", wind=bench.site.wind_m_s.value))
-    low, high = climate.CLEARNESS_RANGE
-    warnings = []
-    if odd := sum(not low <= number.value <= high for number in means.clearness):
+    x, correlation = inputs.values, means.diffuse_correlation
+    if means.irradiation_kwh_m2_day:
+        monthly_means.require_possible(bench.label, _twelve(x, "irradiation_kwh_m2_day"), latitude_deg)
+    notes = [_method(correlation), *([] if means.wind_m_s else _use_the_sites_wind(bench, inputs))]
+    clearness, (low, high) = _clearness(x, latitude_deg), climate.CLEARNESS_RANGE
+    warnings = monthly_means.season_warnings(clearness, _twelve(x, "ambient_c"), latitude_deg)
+    if odd := int(np.sum((clearness < low) | (clearness > high))):
         warnings.append(
             say(
                 "The clearness is outside {low:g} to {high:g}, the diffuse correlations' range, in {odd} of 12 months.",
@@ -97,14 +154,35 @@ def from_monthly_means(bench: Bench, inputs: InputSet) -> YearlySite:
                 odd=odd,
             )
         )
-    if abs(bench.site.latitude_deg.value) > 60:
+    if abs(latitude_deg) > 60:
         warnings.append(
             say("The correlations that turn months into hours were not made for polar days. Prefer --weather.")
         )
-    latitude_deg = bench.site.latitude_deg.value
-    return YearlySite(
-        latitude_deg, say("the bench file's monthly means"), None, means.diffuse_correlation, warnings, notes
+    description = say("the bench file's monthly means, spread over bright and dull days (Bendt)")
+    if correlation:
+        description = say("the bench file's monthly means, with equal days ({name})", name=_CORRELATIONS[correlation])
+    return YearlySite(latitude_deg, description, None, correlation, warnings, notes)
+
+
+def _method(correlation: str | None) -> str:
+    if correlation is None:
+        return say(
+            "Each month is spread over bright and dull days, after Bendt, and each day's diffuse share follows Erbs. "
+            "The air temperature swings through the day around the month's mean, also after Erbs."
+        )
+    return say(
+        "Every day has its month's clearness, air temperature and wind, and the diffuse share follows {correlation}. "
+        "Real days vary, so this understates the heat, by a tenth or more where it is cool or cloudy. Remove "
+        "diffuse_correlation from the bench file to spread each month over bright and dull days.",
+        correlation=_CORRELATIONS[correlation],
     )
+
+
+def _use_the_sites_wind(bench: Bench, inputs: InputSet) -> list[str]:
+    if not (wind := bench.site.wind_m_s):
+        return []
+    inputs.add_number("wind", "wind_m_s", wind)
+    return [say("The wind is the bench file's {wind:g} m/s throughout.", wind=wind.value)]
 
 
 def _distance_km(*degrees: float) -> float:

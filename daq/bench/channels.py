@@ -1,15 +1,19 @@
 """The bench file's [channels] section."""
 
 from collections.abc import Callable
+from datetime import date
 from typing import Annotated, Literal, Self, TypeAlias
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
+from daq.bench.board_sensors import BOARD_SENSORS
 from daq.bench.correction import Correction
+from daq.bench.identity import Identified, Identifier
 from daq.bench.roles import ROLES, Role, is_irradiance, is_measured, is_temperature
-from daq.bench.section import Section, key_of
+from daq.bench.section import described, key_of
 from daq.bench.uncertain_numbers import Number, Pair, Positive, UncertaintyEntry, between
 from daq.common.errors import suggest
+from daq.common.sentences import all_of, joined, say
 from daq.common.units import UNITS, find_unit
 
 
@@ -19,7 +23,7 @@ def _is_flow_or_wind(role: Role) -> bool:
 
 _PULSES = ("pulses_per_litre", "m_s_per_hz", "offset_m_s")
 # For each sensor: whether it can fill a role, and the keys that belong to it.
-_SENSORS: dict[str, tuple[Callable[[Role], bool], tuple[str, ...]]] = {
+SENSORS: dict[str, tuple[Callable[[Role], bool], tuple[str, ...]]] = {
     "thermocouple": (is_temperature, ("type", "class")),
     "rtd": (is_temperature, ("r0_ohm", "wires", "class")),
     "thermistor": (is_temperature, ("r25_ohm",)),
@@ -33,8 +37,9 @@ _SENSORS: dict[str, tuple[Callable[[Role], bool], tuple[str, ...]]] = {
     "bath": (lambda role: role == "inlet", ()),
     "fixed": (_is_flow_or_wind, ("value",)),
     "manual": (lambda role: role == "flow", ()),
+    **{key: (sensor.can_fill, ()) for key, sensor in BOARD_SENSORS.items()},
 }
-_CLASSES = {
+CLASSES = {
     "thermocouple": ("1", "2", "special", "standard"),
     "rtd": ("AA", "A", "B", "C"),
     "pyranometer": ("A", "B", "C"),
@@ -44,62 +49,161 @@ _CLASSES = {
 def _known_unit(spelling: str) -> str:
     unit = find_unit(spelling)
     if unit is None:
-        raise ValueError(f"unknown unit '{spelling}'. {suggest(spelling, [unit.name for unit in UNITS.values()])}")
+        raise ValueError(
+            say(
+                "unknown unit '{spelling}'. {suggestion}",
+                spelling=spelling,
+                suggestion=suggest(spelling, [unit.name for unit in UNITS.values()]),
+            )
+        )
     return unit.name
+
+
+def _read_date(given: object) -> date:
+    try:
+        return date.fromisoformat(str(given))
+    except ValueError:
+        raise ValueError(
+            say("is '{given}'. Write a date as year-month-day, such as 2025-01-31.", given=given)
+        ) from None
 
 
 UnitName: TypeAlias = Annotated[str, AfterValidator(_known_unit)]
 
 
-class Channel(Section):
-    role: Annotated[Role, key_of(ROLES)]
-    instrument: str | None = None
-    address: int | None = None
-    column: str | None = None
-    unit: UnitName | None = None
-    sensor: Annotated[str, key_of(_SENSORS)] | None = None
-    type: Literal["B", "E", "J", "K", "N", "R", "S", "T"] | None = None
-    grade: Annotated[str, BeforeValidator(str)] | None = Field(None, alias="class")
-    r0_ohm: Annotated[float, Field(ge=49, le=2100)] = 100.0
-    wires: Literal[2, 4] = 4
-    r25_ohm: Literal[2252, 5000, 10000] | None = None
-    model: str | None = None
-    sensitivity_uv_per_w_m2: Annotated[Number, between(0.5, 10000)] | None = None
-    pulses_per_litre: Positive | None = None
-    m_s_per_hz: Positive | None = None
-    offset_m_s: float = 0.0
-    signal_v: Pair | None = None
-    signal_ma: Pair = Field(default_factory=lambda: [4.0, 20.0])
-    shunt_ohm: Positive | None = None
-    span: Pair | None = None
-    span_unit: UnitName | None = None
-    function: Literal[3, 4] = 3
-    data_type: Literal["int16", "uint16", "int32", "uint32", "float32", "float64"] | None = None
-    word_order: Literal["high first", "low first"] | None = None
-    scale: Annotated[float, Field(gt=0)] = 1.0
-    value: Positive | None = None
-    meter_at: Literal["inlet", "outlet"] | None = None
-    correction: Correction | None = None
-    uncertainty: list[UncertaintyEntry] | None = None
+class Channel(Identified):
+    role: Annotated[Role, key_of(ROLES)] = described(say("Role"), say("What this sensor measures."))
+    instrument: str | None = described(say("Instrument"), say("The one that it is wired to."), default=None)
+    address: int | None = described(
+        say("Channel number"), say("On a logger, 101 is channel 1 of the card in slot 100."), default=None
+    )
+    field: str | None = described(
+        say("Name in the board's lines"), say("For a line such as t_in=31.2, it is t_in."), default=None
+    )
+    column: str | None = described(say("Column"), say("Its title in a logger's export."), default=None, seldom=True)
+    unit: UnitName | None = described(
+        say("Unit"), say("That of the readings, where the file or the instrument does not say."), default=None
+    )
+    sensor: Annotated[str, key_of(SENSORS)] | None = described(
+        say("Kind of sensor"), say("It decides how the signal is converted, and its usual accuracy."), default=None
+    )
+    type: Literal["B", "E", "J", "K", "N", "R", "S", "T"] | None = described(
+        say("Thermocouple type"), say("The letter on its label or its plug."), default=None
+    )
+    grade: Annotated[str, BeforeValidator(str)] | None = described(
+        say("Class"), say("As on its label or its data sheet."), default=None, alias="class"
+    )
+    r0_ohm: Annotated[float, Field(ge=49, le=2100)] = described(
+        say("Resistance at 0 °C"), say("100 for a Pt100, and 1000 for a Pt1000."), "Ω", default=100.0
+    )
+    wires: Literal[2, 4] = described(say("Wires"), say("Two wires add the resistance of the leads."), default=4)
+    r25_ohm: Literal[2252, 5000, 10000] | None = described(
+        say("Resistance at 25 °C"), say("From the thermistor's data sheet."), "Ω", default=None
+    )
+    model: str | None = described(
+        say("Pyranometer model"), say("Such as CMP11. A known model gives the class."), default=None, seldom=True
+    )
+    sensitivity_uv_per_w_m2: Annotated[Number, between(0.5, 10000)] | None = described(
+        say("Sensitivity"),
+        say("From its label. It is needed where the readings are in volts."),
+        "µV/(W/m²)",
+        default=None,
+    )
+    pulses_per_litre: Positive | None = described(
+        say("Pulses per litre"), say("From the flowmeter's label."), "1/L", default=None
+    )
+    m_s_per_hz: Positive | None = described(
+        say("Speed for each hertz"), say("From the anemometer's data sheet."), "(m/s)/Hz", default=None
+    )
+    offset_m_s: float = described(
+        say("Starting speed"), say("It is added to the anemometer's reading."), "m/s", default=0.0, seldom=True
+    )
+    signal_v: Pair | None = described(say("Signal range"), say("Its two ends, such as 0; 5."), "V", default=None)
+    signal_ma: Pair = described(
+        say("Current range"), say("Its two ends, such as 4; 20."), "mA", default_factory=lambda: [4.0, 20.0]
+    )
+    shunt_ohm: Positive | None = described(
+        say("Shunt resistor"), say("If the current is read as the voltage across one."), "Ω", default=None, seldom=True
+    )
+    span: Pair | None = described(
+        say("Measuring range"), say("What the two ends of the signal stand for, such as 0; 20."), default=None
+    )
+    span_unit: UnitName | None = described(say("Unit of that range"), say("A flowmeter needs it."), default=None)
+    function: Literal[3, 4] = described(
+        say("Modbus function"), say("3 reads holding registers, and 4 input registers."), default=3, seldom=True
+    )
+    data_type: Literal["int16", "uint16", "int32", "uint32", "float32", "float64"] | None = described(
+        say("Data type"), say("As in the device's table of registers."), default=None
+    )
+    word_order: Literal["high first", "low first"] | None = described(
+        say("Word order"), say("For a value that takes several registers."), default=None
+    )
+    scale: Annotated[float, Field(gt=0)] = described(
+        say("Scale factor"), say("The register's value is multiplied by it."), default=1.0
+    )
+    value: Positive | None = described(
+        say("Fixed value"), say("It is taken for the whole test, in the channel's unit."), default=None
+    )
+    meter_at: Literal["inlet", "outlet"] | None = described(
+        say("Place of the flowmeter"),
+        say("The fluid's density is taken there. If empty, at the inlet."),
+        default=None,
+        seldom=True,
+    )
+    calibration_certificate: Identifier = described(
+        say("Calibration certificate"), say("Its number, for the report."), default="", seldom=True
+    )
+    calibration_date: Annotated[date, BeforeValidator(_read_date)] | None = described(
+        say("Date of calibration"), say("As on the certificate."), default=None, seldom=True
+    )
+    horizontal: bool = described(
+        say("Lies level"),
+        say("Choose yes for a pyranometer on the horizontal, as a weather station's is."),
+        default=False,
+    )
+    correction: Correction | None = described(
+        say("Correction"), say("A calibration wrote it. It is added to each reading."), default=None
+    )
+    uncertainty: list[UncertaintyEntry] | None = described(
+        say("How accurate is it?"),
+        say("If you do not know, an uncalibrated sensor of its kind is assumed."),
+        default=None,
+    )
 
     @model_validator(mode="after")
     def _suit_the_sensor(self) -> Self:
-        can_fill, keys = _SENSORS.get(self.sensor or "", (lambda _: True, ()))
+        can_fill, keys = SENSORS.get(self.sensor or "", (lambda _: True, ()))
         only_recorded = self.role == "other" and self.sensor not in ("manual", "fixed")
         if not (only_recorded or can_fill(self.role)):
-            raise ValueError(f"a {self.sensor} sensor cannot have the role '{self.role}'. Correct one of the two.")
+            raise ValueError(
+                say(
+                    "a {sensor} sensor cannot have the role '{role}'. Correct one of the two.",
+                    sensor=self.sensor,
+                    role=self.role,
+                )
+            )
         given = {"class" if key == "grade" else key for key in self.model_fields_set}
-        for sensor, (_, own_keys) in _SENSORS.items():
+        for sensor, (_, own_keys) in SENSORS.items():
             for key in sorted(given.intersection(own_keys).difference(keys)):
-                raise ValueError(f'{key} belongs to sensor = "{sensor}". Set that sensor, or remove the key.')
-        if self.grade is not None and self.grade not in (classes := _CLASSES[self.sensor or ""]):
-            raise ValueError(f"unknown class '{self.grade}'. {suggest(self.grade, classes)}")
+                raise ValueError(
+                    say(
+                        '{key} belongs to sensor = "{sensor}". Set that sensor, or remove the key.',
+                        key=key,
+                        sensor=sensor,
+                    )
+                )
+        if self.grade is not None and self.grade not in (classes := CLASSES[self.sensor or ""]):
+            raise ValueError(
+                say("unknown class '{grade}'. {suggestion}", grade=self.grade, suggestion=suggest(self.grade, classes))
+            )
         if (self.role, True) in (("wind", "pulses_per_litre" in given), ("flow", "m_s_per_hz" in given)):
             raise ValueError(
-                "a flowmeter takes pulses_per_litre, and an anemometer m_s_per_hz. Keep the one that fits."
+                say("a flowmeter takes pulses_per_litre, and an anemometer m_s_per_hz. Keep the one that fits.")
             )
+        if self.horizontal and self.role not in ("irradiance", "diffuse", "other"):
+            raise ValueError(say("horizontal belongs to an irradiance or a diffuse channel. Remove it."))
         if self.meter_at and self.role != "flow":
-            raise ValueError("meter_at belongs to a flow channel. Remove it.")
+            raise ValueError(say("meter_at belongs to a flow channel. Remove it."))
         return self
 
     @model_validator(mode="after")
@@ -111,22 +215,28 @@ class Channel(Section):
         if self.sensor in ("voltage", "current") and (self.role != "other" or self.span or self.signal_v):
             required += ["signal_v"] if self.sensor == "voltage" else []
             required += ["span", *(["span_unit"] if self.role == "flow" else [])]
-        if self.sensor in ("register", "serial") and self.role != "other":
+        board_sensor = BOARD_SENSORS.get(self.sensor or "")
+        if (self.sensor in ("register", "serial") or (board_sensor and not board_sensor.unit)) and self.role != "other":
             required += ["unit"]
         if self.sensor == "register":
             required += ["address", "data_type", *(["word_order"] if self.registers > 1 else [])]
         self.require(*required)
         if self.sensor in ("manual", "fixed") and self.instrument:
-            raise ValueError(f"a {self.sensor} value is on no instrument. Remove 'instrument' and 'address'.")
+            raise ValueError(
+                say("a {sensor} value is on no instrument. Remove 'instrument' and 'address'.", sensor=self.sensor)
+            )
         if self.sensor == "register" and not 0 <= (self.address or 0) <= 65536 - self.registers:
-            raise ValueError("a register's address is from 0 to 65535. Count from zero: 40001 or 'register 1' is 0.")
+            raise ValueError(
+                say("a register's address is from 0 to 65535. Count from zero: 40001 or 'register 1' is 0.")
+            )
         if any(ends and ends[0] == ends[1] for ends in (self.signal_v, self.signal_ma, self.span)):
-            raise ValueError("a signal and its span each need two different ends, such as [0, 5].")
+            raise ValueError(say("a signal and its span each need two different ends, such as [0, 5]."))
         return self
 
     def require(self, *keys: str, subject: str = "") -> None:
         if missing := [key for key in keys if getattr(self, key) is None]:
-            raise ValueError(f"{subject} lacks {' and '.join(missing)}. Add what is missing.".strip())
+            text = say("lacks {keys}. Add what is missing.", keys=all_of(missing))
+            raise ValueError(joined(" ", (subject, text)) if subject else text)
 
     @property
     def registers(self) -> int:

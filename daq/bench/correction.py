@@ -10,6 +10,7 @@ from pydantic import Field, model_validator
 from daq.bench.section import Section
 from daq.bench.uncertain_numbers import Pair
 from daq.common.arrays import covariance_root, is_covariance
+from daq.common.sentences import say
 from model.base import Array, Mask
 
 
@@ -28,12 +29,14 @@ class Correction(Section):
     def _be_consistent(self) -> Self:
         size = len(self.coefficients)
         if self.range[0] > self.range[1]:
-            raise ValueError("range must be [lowest, highest]. Swap its ends.")
+            raise ValueError(say("range must be [lowest, highest]. Swap its ends."))
         if self.covariance is not None:
             if [len(row) for row in self.covariance] != [size] * size:
-                raise ValueError(f"covariance must have {size} rows of {size} numbers, one for each coefficient.")
+                raise ValueError(
+                    say("covariance must have {size} rows of {size} numbers, one for each coefficient.", size=size)
+                )
             if not is_covariance(self.covariance, asymmetry=1e-8, negativity=1e-6):
-                raise ValueError("covariance must be symmetric and positive. Copy it again, with all its digits.")
+                raise ValueError(say("covariance must be symmetric and positive. Copy it again, with all its digits."))
         return self
 
     def apply(self, readings: Array) -> Array:

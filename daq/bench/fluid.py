@@ -4,16 +4,17 @@ from typing import Annotated, Self, TypeAlias
 
 from pydantic import AfterValidator, Field, model_validator
 
-from daq.bench.section import Section
+from daq.bench.section import Section, described
 from daq.bench.uncertain_numbers import Pair, UncertaintyEntry
+from daq.common.sentences import say
 from model import fluids
 
 
 def _check_table(rows: list[list[float]]) -> list[list[float]]:
     if len({celsius for celsius, _ in rows}) != len(rows) or len(rows) < 2:
-        raise ValueError("needs two or more rows of [°C, value], each at its own temperature.")
+        raise ValueError(say("needs two or more rows of [°C, value], each at its own temperature."))
     if min(value for _, value in rows) <= 0:
-        raise ValueError("its rows are [°C, value], and each value must be above zero.")
+        raise ValueError(say("its rows are [°C, value], and each value must be above zero."))
     return rows
 
 
@@ -22,14 +23,54 @@ _GLYCOLS = ("propylene glycol", "ethylene glycol")
 
 
 class FluidSection(Section):
-    name: str = "water"
-    mass_fraction: Annotated[float, Field(ge=0, le=0.6)] | None = None
-    density_kg_m3: Table = None
-    heat_capacity_j_kgk: Table = None
-    viscosity_pa_s: Table = None
-    conductivity_w_mk: Table = None
-    density_uncertainty: list[UncertaintyEntry] = Field(default_factory=list)
-    heat_capacity_uncertainty: list[UncertaintyEntry] = Field(default_factory=list)
+    name: str = described(
+        say("Kind of fluid"),
+        say("Water and the two glycols are built in. Any other needs its own tables."),
+        default="water",
+    )
+    mass_fraction: Annotated[float, Field(ge=0, le=0.6)] | None = described(
+        say("Glycol's mass fraction"), say("Such as 0.4. Leave it empty for water."), default=None
+    )
+    density_kg_m3: Table = described(
+        say("Table of density"),
+        say("On each line: a temperature in °C; its value."),
+        "kg/m³",
+        default=None,
+        seldom=True,
+    )
+    heat_capacity_j_kgk: Table = described(
+        say("Table of specific heat"),
+        say("On each line: a temperature in °C; its value."),
+        "J/(kg K)",
+        default=None,
+        seldom=True,
+    )
+    viscosity_pa_s: Table = described(
+        say("Table of viscosity"),
+        say("On each line: a temperature in °C; its value."),
+        "Pa s",
+        default=None,
+        seldom=True,
+    )
+    conductivity_w_mk: Table = described(
+        say("Table of conductivity"),
+        say("On each line: a temperature in °C; its value."),
+        "W/(m K)",
+        default=None,
+        seldom=True,
+    )
+    density_uncertainty: list[UncertaintyEntry] = described(
+        say("Accuracy of the density"),
+        say("In percent. If you do not know it, it is taken as exact."),
+        default_factory=list,
+        seldom=True,
+    )
+    heat_capacity_uncertainty: list[UncertaintyEntry] = described(
+        say("Accuracy of the specific heat"),
+        say("In percent. If you do not know it, it is taken as exact."),
+        default_factory=list,
+        seldom=True,
+    )
 
     @property
     def _tables(self) -> list[Table]:
@@ -41,15 +82,17 @@ class FluidSection(Section):
         if any(self._tables) or name not in ("water", *_GLYCOLS):
             if not (self.density_kg_m3 and self.heat_capacity_j_kgk):
                 raise ValueError(
-                    "a fluid of your own needs the tables density_kg_m3 and heat_capacity_j_kgk. "
-                    "Built in, with no tables, are: water, propylene glycol, ethylene glycol."
+                    say(
+                        "a fluid of your own needs the tables density_kg_m3 and heat_capacity_j_kgk. Built in, with "
+                        "no tables, are: water, propylene glycol, ethylene glycol."
+                    )
                 )
             if max(value for _, value in self.heat_capacity_j_kgk) < 100:
-                raise ValueError("heat_capacity_j_kgk looks like kJ/(kg K). Multiply it by 1000.")
+                raise ValueError(say("heat_capacity_j_kgk looks like kJ/(kg K). Multiply it by 1000."))
         elif (name in _GLYCOLS) != (self.mass_fraction is not None):
-            raise ValueError("a glycol needs its mass_fraction, such as 0.4, and water takes none.")
+            raise ValueError(say("a glycol needs its mass_fraction, such as 0.4, and water takes none."))
         if any(term.fixed for term in map(UncertaintyEntry.error_term, self.uncertainties) if term):
-            raise ValueError("give a property's uncertainty as a percentage, such as half_width_pct.")
+            raise ValueError(say("give a property's uncertainty as a percentage, such as half_width_pct."))
         return self
 
     @property

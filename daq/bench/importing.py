@@ -1,38 +1,23 @@
 """The bench file's [import] section: how a logger's export is read."""
 
-import re
-from datetime import date, timedelta, timezone, tzinfo
+from datetime import date
 from typing import Annotated, Any, Literal
-from zoneinfo import ZoneInfo
 
-from pydantic import AfterValidator, BeforeValidator, TypeAdapter, ValidationError
+from pydantic import AfterValidator, BeforeValidator
 
-from daq.bench.section import Section
+from daq.bench.section import Section, described
 from daq.bench.site import ZoneName
-from daq.parsing.text import parse_duration_s, plain_digits
+from daq.common.sentences import say
+from daq.parsing.text import parse_duration_s, parse_offset_s
 from daq.parsing.timestamp_parsing import parse_timestamp
-
-_FIXED_ZONE = re.compile(r"(?:UTC|GMT)? ?([+-])(0?\d|1[0-4])(?::?([0-5]\d))?", re.IGNORECASE)
-
-
-def zone_named(name: str) -> tzinfo:
-    """A place's zone, or a fixed offset such as UTC-3."""
-    if fixed := _FIXED_ZONE.fullmatch(plain_digits(name)):
-        return timezone(int(f"{fixed[1]}1") * timedelta(hours=int(fixed[2]), minutes=int(fixed[3] or 0)))
-    return ZoneInfo(name)
-
-
-def _known_zone(name: str) -> str:
-    try:
-        return name if _FIXED_ZONE.fullmatch(plain_digits(name)) else TypeAdapter(ZoneName).validate_python(name)
-    except ValidationError as error:
-        raise error.errors()[0]["ctx"]["error"] from None
 
 
 def _one_moment(text: str) -> str:
     stamp = parse_timestamp(text)
     if stamp is None or len(stamp.datetimes()) != 1:
-        raise ValueError(f"'{text}' is not a date that can be read in one way. Write it as 2025-03-20T12:30:00.")
+        raise ValueError(
+            say("'{text}' is not a date that can be read in one way. Write it as 2025-03-20T12:30:00.", text=text)
+        )
     return text
 
 
@@ -43,7 +28,17 @@ def _as_text(given: Any) -> Any:
 
 def _a_duration(text: str) -> str:
     if not 1e-6 <= parse_duration_s(text) <= 86400:
-        raise ValueError(f"is {text}, and must be a day at most. Give the time from one row to the next, such as 10s.")
+        raise ValueError(
+            say("is {text}, and must be a day at most. Give the time from one row to the next, such as 10s.", text=text)
+        )
+    return text
+
+
+def _an_offset(text: str) -> str:
+    if abs(parse_offset_s(text)) > 366 * 86400:
+        raise ValueError(
+            say("is {text}, which is over a year. Give the true time of the first row as 'start' instead.", text=text)
+        )
     return text
 
 
@@ -53,25 +48,92 @@ def _known_code_page(name: str) -> str:
     except (LookupError, ValueError):
         plain = False
     if not plain:
-        raise ValueError(f"'{name}' is not a code page. Name one such as cp1250; UTF-8 and UTF-16 need no option.")
+        raise ValueError(
+            say("'{name}' is not a code page. Name one such as cp1250; UTF-8 and UTF-16 need no option.", name=name)
+        )
     return name
 
 
-class ImportSection(Section):
-    time_column: str | None = None
-    timezone: Annotated[str, AfterValidator(_known_zone)] | None = None
-    date_order: Literal["day-first", "month-first", "year-first"] | None = None
-    start: Annotated[str, BeforeValidator(_as_text), AfterValidator(_one_moment)] | None = None
-    interval: Annotated[str, AfterValidator(_a_duration)] | None = None
-    repeated_hour: Literal["first", "second"] | None = None
-    same_time: Literal["first", "last"] | None = None
-    decimal: Literal["point", "comma"] | None = None
-    missing: list[float] | None = None
-    encoding: Annotated[str, AfterValidator(_known_code_page)] | None = None
-    sheet: str | None = None
-    converted: bool | None = None
+class FileSection(Section):
+    """How one file is read."""
+
+    time_column: str | None = described(
+        say("Column of times"), say("The title of the column that holds the times."), default=None, seldom=True
+    )
+    timezone: ZoneName | None = described(
+        say("Time zone of the file"),
+        say("That of the logger's clock, such as UTC-3, if it was not the site's."),
+        default=None,
+        seldom=True,
+    )
+    clock_offset: Annotated[str, AfterValidator(_an_offset)] | None = described(
+        say("Clock correction"), say("What to add to the file's times, such as -90s."), default=None, seldom=True
+    )
+    stamps: Literal["instant", "start", "middle", "end"] | None = described(
+        say("Meaning of a row's time"),
+        say("Where it lies in the interval that the row stands for."),
+        default=None,
+        seldom=True,
+    )
+    time_unit: Literal["ms", "s", "min", "h", "d"] | None = described(
+        say("Unit of elapsed time"), say("For a column that counts the time from the start."), default=None, seldom=True
+    )
+    date_order: Literal["day-first", "month-first", "year-first"] | None = described(
+        say("Order of day and month"), say("Which number of a date comes first."), default=None, seldom=True
+    )
+    start: Annotated[str, BeforeValidator(_as_text), AfterValidator(_one_moment)] | None = described(
+        say("Start of the file"),
+        say("The date and time of its beginning, such as 2025-03-20 12:30."),
+        default=None,
+        seldom=True,
+    )
+    interval: Annotated[str, AfterValidator(_a_duration)] | None = described(
+        say("Time between rows"), say("Such as 10s, for a file that has no times."), default=None, seldom=True
+    )
+    repeated_hour: Literal["first", "second"] | None = described(
+        say("Hour that comes twice"),
+        say("Which of the two is meant, when summer time ends."),
+        default=None,
+        seldom=True,
+    )
+    same_time: Literal["first", "last"] | None = described(
+        say("Rows with the same time"), say("Which of them to keep."), default=None, seldom=True
+    )
+    decimal: Literal["point", "comma"] | None = described(
+        say("Decimal mark"),
+        say("The mark between the whole part of a number and its fraction."),
+        default=None,
+        seldom=True,
+    )
+    missing: list[float] | None = described(
+        say("Marks for no reading"),
+        say("The numbers that stand for a missing reading, such as -99; 9999."),
+        default=None,
+        seldom=True,
+    )
+    encoding: Annotated[str, AfterValidator(_known_code_page)] | None = described(
+        say("Code page"), say("Such as cp1250, for a file that is not Unicode."), default=None, seldom=True
+    )
+    sheet: str | None = described(
+        say("Sheet"), say("The name of the workbook's sheet that has the readings."), default=None, seldom=True
+    )
+    converted: bool | None = described(
+        say("Already converted"),
+        say("Whether the values are in °C, W/m² and kg/s already, with their corrections."),
+        default=None,
+        seldom=True,
+    )
+
+
+class ImportSection(FileSection):
+    """How every file is read. `files` overrides that for the files whose names fit a pattern."""
+
+    files: dict[str, FileSection] | None = described(
+        say("Settings for one file"), say("They override those above, for the file of that name."), default=None
+    )
 
 
 def option(key: str, value: str) -> str:
     """How a message names an option: as a flag, and as a key of the bench file."""
-    return f'--{key.replace("_", "-")} {value} (or {key} = "{value}" under [import])'
+    flag = key.replace("_", "-")
+    return say('--{flag} {value} (or {key} = "{value}" under [import])', flag=flag, value=value, key=key)

@@ -9,9 +9,10 @@ from pkgutil import resolve_name
 from typing import Annotated, Any, TypeAlias
 
 from daq.bench import instruments
+from daq.bench.board_sensors import BOARD_SENSORS
 from daq.bench.instruments import InstrumentSection
 from daq.bench.section import key_of
-from daq.translation.sentences import say
+from daq.common.sentences import say
 
 # A class or a function, or its name as "module:name". A name is imported only when it is needed, so that reading a
 # bench file loads no driver and none of their libraries.
@@ -40,8 +41,8 @@ class InstrumentType:
     key
         That value.
     keys
-        Its bench-file keys. With a `LoggerSection` the recorder treats it as a logger, and with a `BathSection` as a
-        bath. Any other instrument is asked for each reading.
+        Its bench-file keys. With a `LoggerSection` the recorder treats it as a logger, with a `BathSection` as a
+        bath, and with a `BoardSection` it listens. Any other instrument is asked for each reading.
     sensors
         The values of a channel's `sensor` that it can read.
     driver
@@ -68,7 +69,9 @@ INSTRUMENT_TYPES: dict[str, InstrumentType] = {}
 
 def declare(instrument: InstrumentType) -> None:
     if INSTRUMENT_TYPES.setdefault(instrument.key, instrument) is not instrument:
-        raise ValueError(f"The instrument '{instrument.key}' is declared twice. Give one of them another key.")
+        raise ValueError(
+            say("The instrument '{key}' is declared twice. Give one of them another key.", key=instrument.key)
+        )
 
 
 class _UnknownInstrument(InstrumentSection):
@@ -86,7 +89,9 @@ def parse_instrument(table: Any) -> InstrumentSection:
     of_others = {key for each in INSTRUMENT_TYPES.values() for key in each.keys.model_fields} - {*section.model_fields}
     own = {key: value for key, value in table.items() if key not in of_others}
     if declared and (misplaced := sorted(table.keys() - own.keys())):
-        raise ValueError(f'{misplaced[0]} means nothing to driver = "{declared.key}". Remove it.')
+        raise ValueError(
+            say('{misplaced} means nothing to driver = "{key}". Remove it.', misplaced=misplaced[0], key=declared.key)
+        )
     return section.model_validate({**declared.factory_settings, **own} if declared else own)
 
 
@@ -165,5 +170,14 @@ declare(
         sensors=("bath",),
         driver="daq.drivers.baths:Huber",
         emulator="daq.emulation.baths:emulate",
+    )
+)
+declare(
+    InstrumentType(
+        key="arduino",
+        keys=instruments.BoardSection,
+        sensors=(*BOARD_SENSORS, "serial", "pyranometer", "frequency", "voltage"),
+        driver="daq.drivers.board:Board",
+        emulator="daq.emulation.board:emulate",
     )
 )

@@ -14,17 +14,18 @@ from daq.bench.importing import ImportSection
 from daq.bench.schema import FORMAT, Bench
 from daq.common.errors import InputError, suggest
 from daq.common.files import decode, read_bytes
+from daq.common.sentences import joined, say
 
 BLANK = "?"  # what a drafted bench file has where only its user knows the value
 _MAX_BYTES = 1 << 20
 _EXPECTED = {
-    "float_type": "a number, with a decimal point and no quotes or unit",
-    "bool_type": "true or false, with no quotes",
-    "int_type": "a whole number, with no quotes",
-    "string_type": "text in quotes",
-    "list_type": "a list in square brackets",
-    "dict_type": "a table",
-    "model_type": "a table, such as { key = value }",
+    "float_type": say("a number, with a decimal point and no quotes or unit"),
+    "bool_type": say("true or false, with no quotes"),
+    "int_type": say("a whole number, with no quotes"),
+    "string_type": say("text in quotes"),
+    "list_type": say("a list in square brackets"),
+    "dict_type": say("a table"),
+    "model_type": say("a table, such as {{ key = value }}"),
 }
 
 
@@ -41,8 +42,12 @@ def find_bench(name: str | PathLike[str]) -> Path:
     if str(name) in shipped:
         return shipped[str(name)]
     raise InputError(
-        f"There is no bench file '{name}'. Give a file's path or a shipped name ({', '.join(shipped)}), "
-        "or write one with: heliobench init"
+        say(
+            "There is no bench file '{name}'. Give a file's path or a shipped name ({shipped}), or write one with: "
+            "heliobench init",
+            name=name,
+            shipped=", ".join(shipped),
+        )
     )
 
 
@@ -69,7 +74,9 @@ def load_bench(bench: str | PathLike[str] | Bench) -> Bench:
     content = read_bytes(find_bench(bench), _MAX_BYTES + 1)
     text = decode(content)
     if len(content) > _MAX_BYTES or "\0" in text:
-        raise InputError(f"{bench} is not a bench file. A bench file is short TOML text; see: heliobench init")
+        raise InputError(
+            say("{bench} is not a bench file. A bench file is short TOML text; see: heliobench init", bench=bench)
+        )
     return parse_bench(text, str(bench))
 
 
@@ -81,17 +88,35 @@ def parse_bench(text: str, label: str) -> Bench:
         table = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
         raise InputError(_syntax_message(label, text, error)) from error
+    except ValueError:  # Python refuses to read thousands of digits.
+        raise InputError(say("{label} has a whole number with thousands of digits. Correct it.", label=label)) from None
     except RecursionError:
-        raise InputError(f"{label} nests its brackets too deeply to be a bench file. See: heliobench init") from None
+        raise InputError(
+            say("{label} nests its brackets too deeply to be a bench file. See: heliobench init", label=label)
+        ) from None
     version = table.get("format")
     if isinstance(version, int) and version > FORMAT:
-        raise InputError(f"{label} has format {version}, which is newer than this program. Upgrade heliobench.")
+        raise InputError(
+            say(
+                "{label} has format {version}, which is newer than this program. Upgrade heliobench.",
+                label=label,
+                version=version,
+            )
+        )
     if version is None:
-        raise InputError(f"{label} does not give its format. Make this its first line: format = {FORMAT}")
+        raise InputError(
+            say(
+                "{label} does not give its format. Make this its first line: format = {format}",
+                label=label,
+                format=FORMAT,
+            )
+        )
     try:
         bench = Bench.model_validate(table)
     except ValidationError as error:
         raise _refusal(label, error) from error
+    except OverflowError:
+        raise InputError(say("{label} has a whole number with hundreds of digits. Correct it.", label=label)) from None
     bench._text, bench._label = text, label
     return bench
 
@@ -102,51 +127,73 @@ def import_settings(bench: Bench | None, options: Mapping[str, object] | None) -
     try:
         return ImportSection.model_validate((bench.importing.model_dump() if bench else {}) | given)
     except ValidationError as error:
-        raise _refusal("The options for reading the file", error) from error
+        raise _refusal(say("The options for reading the file"), error) from error
 
 
 def _refusal(label: str, error: ValidationError) -> InputError:
     problems = [_describe(problem) for problem in error.errors()]
     joint = "\n  " if len(problems) > 1 else " "
-    return InputError(f"{label}:{joint}{joint.join(problems)}")
+    return InputError(joined(":" + joint, (label, joined(joint, problems))))
 
 
 def _syntax_message(label: str, text: str, error: tomllib.TOMLDecodeError) -> str:
     found = re.search(r"at line (\d+)", str(error))
     line = text.split("\n")[int(found[1]) - 1].strip() if found else text.strip().split("\n")[-1]
     if re.search(r"=\s*-?\d+,\d", line):
-        cure = "This looks like a decimal comma. Write numbers with a point, as in 0.5."
+        cure = say("This looks like a decimal comma. Write numbers with a point, as in 0.5.")
     elif re.search("[“”‘’]", line):
-        cure = 'Replace the curly quotes with straight ones: "text".'
+        cure = say('Replace the curly quotes with straight ones: "text".')
     elif "\\" in line:
-        cure = "Put text with a backslash in single quotes."
+        cure = say("Put text with a backslash in single quotes.")
     else:
-        cure = 'Write key = value, with text in "quotes" and numbers without a unit.'
-    return f"{label} is not valid TOML: {error}.\n  {line[:200]}\n{cure}"
+        cure = say('Write key = value, with text in "quotes" and numbers without a unit.')
+    return say(
+        "{label} is not valid TOML: {error}.\n  {line}\n{cure}", label=label, error=error, line=line[:200], cure=cure
+    )
 
 
 def _describe(problem: ErrorDetails) -> str:
     key_path = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in problem["loc"])
     kind, given = problem["type"], problem["input"]
     if kind == "missing":
-        return f"{key_path[1:]} is missing. Add it."
+        return say("{key_path} is missing. Add it.", key_path=key_path[1:])
     key_path = key_path[1:].removesuffix(".value")
     if given == BLANK and kind != "float_type":
-        text = "is still to be filled in. Replace the question mark."
+        text = say("is still to be filled in. Replace the question mark.")
     elif kind == "value_error":
-        text = str(problem["ctx"]["error"])
+        text = problem["ctx"]["error"].args[0]
     elif kind == "literal_error":
         choices = re.split(r", | or ", problem["ctx"]["expected"].replace("'", ""))
-        hint = "Write it with no quotes." if given in choices else suggest(str(given), choices)
-        text = f"cannot be {given!r}. {hint}"
+        hint = say("Write it with no quotes.") if given in choices else suggest(str(given), choices)
+        text = say("cannot be {given}. {hint}", given=repr(given), hint=hint)
     elif kind == "float_type" and given == BLANK:
-        text = "is still to be filled in. Replace the question mark and its quotes with a number."
+        text = say("is still to be filled in. Replace the question mark and its quotes with a number.")
     elif kind == "float_type" and isinstance(given, str) and re.fullmatch(r"\s*-?\d+,\d+\s*", given):
-        text = f"has a decimal comma. Write {given.strip().replace(',', '.')}, with a point and no quotes."
+        text = say(
+            "has a decimal comma. Write {number}, with a point and no quotes.", number=given.strip().replace(",", ".")
+        )
     elif kind == "too_long" and problem["ctx"]["max_length"] == 2:
-        text = f"is {given!r}, and must be two numbers. A decimal comma splits a number in two: write 0.5, not 0,5."
+        text = say(
+            "is {given}, and must be two numbers. A decimal comma splits a number in two: write 0.5, not 0,5.",
+            given=repr(given),
+        )
     elif kind in _EXPECTED:
-        text = f"must be {_EXPECTED[kind]}, not {given!r}."
+        text = say("must be {expected}, not {given}.", expected=_EXPECTED[kind], given=repr(given))
     else:
-        text = f"is {given!r}. {problem['msg']}."
-    return f"{key_path}: {text}" if key_path else text
+        text = say("is {given}. {rule}.", given=repr(given), rule=broken_rule(problem))
+    return joined(": ", (key_path, text)) if key_path else text
+
+
+def broken_rule(problem: ErrorDetails) -> str:
+    """What pydantic asks of a value. Its rarer rules stay in its own English."""
+    limits = {key: f"{value:g}" for key, value in problem.get("ctx", {}).items() if isinstance(value, int | float)}
+    rules = {
+        "greater_than": say("Input should be greater than {limit}", limit=limits.get("gt")),
+        "greater_than_equal": say("Input should be greater than or equal to {limit}", limit=limits.get("ge")),
+        "less_than": say("Input should be less than {limit}", limit=limits.get("lt")),
+        "less_than_equal": say("Input should be less than or equal to {limit}", limit=limits.get("le")),
+        "too_short": say("The list should have at least {count} items", count=limits.get("min_length")),
+        "too_long": say("The list should have at most {count} items", count=limits.get("max_length")),
+        "finite_number": say("Input should be a finite number"),
+    }
+    return rules.get(problem["type"], problem["msg"])

@@ -6,8 +6,8 @@ docs/architecture.md says how to add one.
 from dataclasses import dataclass
 from typing import TypeAlias
 
+from daq.common.sentences import say
 from daq.common.units import add_unit
-from daq.translation.sentences import say
 
 Role: TypeAlias = str  # a key of ROLES
 
@@ -49,7 +49,9 @@ class ChannelRole:
     plausible
         Readings outside this range get a warning.
     default_uncertainty
-        A guess for a channel that names its `sensor`, where neither a class nor a data sheet is known.
+        The limit of an uncalibrated sensor, for a channel whose class and data sheet are not known.
+    wild_step
+        A lone reading that stands this far from those around it is named in a warning.
     column_words
         A regular expression for one word of a column's title, in lower case and without accents.
     guess_order
@@ -67,6 +69,7 @@ class ChannelRole:
     unit: str = ""
     plausible: PlausibleRange | None = None
     default_uncertainty: ErrorLimit | None = None
+    wild_step: ErrorLimit | None = None
     column_words: str
     guess_order: int = 0
     several_probes: bool = False
@@ -79,7 +82,7 @@ ROLES: dict[Role, ChannelRole] = {}
 
 def declare(role: ChannelRole) -> None:
     if ROLES.setdefault(role.key, role) is not role:
-        raise ValueError(f"The role '{role.key}' is declared twice. Give one of them another key.")
+        raise ValueError(say("The role '{key}' is declared twice. Give one of them another key.", key=role.key))
     if role.unit:
         add_unit(role.unit)
 
@@ -98,12 +101,16 @@ def is_temperature(role: Role) -> bool:
 
 
 def is_irradiance(role: Role) -> bool:
-    return ROLES[role].unit == "W/m2"
+    """Of sunlight."""
+    return ROLES[role].unit == "W/m2" and role != "longwave"
 
 
 # A stagnating plate can pass 200 °C, and 240 K is colder than any test.
 _COLLECTOR_C = PlausibleRange(-60, 240)
 _SUNLIGHT_W_M2 = PlausibleRange(50, 2000, can_stop=True)
+# A class 2 type K thermocouple and its logger, so that knowing less never gives a narrower interval.
+_ANY_THERMOMETER_K = ErrorLimit(2.7)
+_WILD_K, _WILD_W_M2 = ErrorLimit(2.0), ErrorLimit(300.0)
 
 # The words are in English, Portuguese, Spanish and German.
 declare(
@@ -112,7 +119,9 @@ declare(
         title=say("inlet"),
         unit="C",
         plausible=_COLLECTOR_C,
-        column_words=r"t?in|t?inlet|input|t?ent|t?entrada|eintritt\w*|ein|rucklauf\w*|rl",
+        default_uncertainty=_ANY_THERMOMETER_K,
+        wild_step=_WILD_K,
+        column_words=r"t?in|tf?i|t?inlet|input|t?ent|t?entrada|eintritt\w*|ein|rucklauf\w*|rl",
         guess_order=11,
         mean_key="inlet_c",
     )
@@ -123,7 +132,9 @@ declare(
         title=say("outlet"),
         unit="C",
         plausible=_COLLECTOR_C,
-        column_words=r"t?out|t?outlet|output|t?sai|t?saida|salida|austritt\w*|aus|vorlauf\w*|vl",
+        default_uncertainty=_ANY_THERMOMETER_K,
+        wild_step=_WILD_K,
+        column_words=r"t?out|tf?o|t?outlet|output|t?sai|t?saida|t?sal|t?salida|austritt\w*|aus|vorlauf\w*|vl",
         guess_order=12,
         mean_key="outlet_c",
     )
@@ -134,7 +145,9 @@ declare(
         title=say("ambient"),
         unit="C",
         plausible=PlausibleRange(-60, 65),
-        column_words=r"t?amb\w*|air\w*|ar|aire|outdoor|\d*outside|extern[ao]|umgebung\w*|aussen\w*|luft\w*|ta",
+        default_uncertainty=ErrorLimit(1.5),
+        wild_step=ErrorLimit(5.0),
+        column_words=r"t?amb\w*|air\w*|ar|aire|outdoor|\d*outside|extern[ao]|umgebung\w*|aussen\w*|luft\w*|ta|t?air|t2m|drybulb",
         guess_order=8,
         mean_key="ambient_c",
     )
@@ -145,6 +158,8 @@ declare(
         title=say("plate"),
         unit="C",
         plausible=_COLLECTOR_C,
+        default_uncertainty=_ANY_THERMOMETER_K,
+        wild_step=_WILD_K,
         column_words=r"plate|placa|absor\w+|tp\d*|p\d",
         guess_order=9,
         several_probes=True,
@@ -157,6 +172,8 @@ declare(
         title=say("cover"),
         unit="C",
         plausible=_COLLECTOR_C,
+        default_uncertainty=_ANY_THERMOMETER_K,
+        wild_step=_WILD_K,
         column_words=r"cover|glass|vidro|vidrio|cobertura|cubierta|glas",
         guess_order=10,
         several_probes=True,
@@ -169,7 +186,8 @@ declare(
         title=say("irradiance"),
         unit="W/m2",
         plausible=_SUNLIGHT_W_M2,
-        column_words=r"irr\w*|\w*radia\w+|\w*strahlung|p[iy]ranom\w+|gti|poa|gt|g",
+        wild_step=_WILD_W_M2,
+        column_words=r"irr\w*|\w*radia\w+|\w*strahlung|p[iy]ranom\w+|gti|poa|gt|g|ghi",
         guess_order=7,
         sensor_title=say("pyranometer"),
     )
@@ -180,6 +198,7 @@ declare(
         title=say("beam"),
         unit="W/m2",
         plausible=_SUNLIGHT_W_M2,
+        wild_step=_WILD_W_M2,
         column_words=r"beam|bti|direta|directa|gb",
         guess_order=5,
         sensor_title=say("beam radiometer"),
@@ -191,6 +210,7 @@ declare(
         title=say("diffuse"),
         unit="W/m2",
         plausible=_SUNLIGHT_W_M2,
+        wild_step=_WILD_W_M2,
         column_words=r"diff?us\w*|dti|gd",
         guess_order=6,
         sensor_title=say("diffuse radiometer"),
@@ -204,7 +224,8 @@ declare(
         # Tests run near 0.02 kg/(s m²), and large fields near 0.004.
         plausible=PlausibleRange(0.001, 0.5, can_stop=True, per_area=True),
         default_uncertainty=ErrorLimit(percent=2),
-        column_words=r"flow\w*|vazao|caudal|fluxo|flujo|durchfluss|volumenstrom|massenstrom|vf|mdot|dot",
+        wild_step=ErrorLimit(percent=30),
+        column_words=r"flow\w*|vazao|caudal|fluxo|flujo|durchfluss|volumenstrom|massenstrom|vf|mdot|dot|[vm]p(un)?kt",
         guess_order=4,
         sensor_title=say("flowmeter"),
     )
@@ -216,10 +237,39 @@ declare(
         unit="m/s",
         plausible=PlausibleRange(None, 60, can_stop=True),
         default_uncertainty=ErrorLimit(0.5),
-        column_words=r"wind\w*|vento|viento",
+        wild_step=ErrorLimit(15.0),
+        column_words=r"wind\w*|vento|viento|ws\d*m?|wspd",
         guess_order=3,
         sensor_title=say("anemometer"),
         mean_key="wind_m_s",
+    )
+)
+declare(
+    ChannelRole(
+        key="longwave",
+        title=say("long-wave"),
+        unit="W/m2",
+        # A pyrgeometer's bare signal is the net irradiance, which is negative.
+        plausible=PlausibleRange(120, 700),
+        default_uncertainty=ErrorLimit(20.0),
+        wild_step=ErrorLimit(150.0),
+        column_words=r"longwave|long|longas?|larga|langwell\w*|lw(in|d)?|p[iy]rge\w+",
+        guess_order=4,
+        sensor_title=say("pyrgeometer"),
+        mean_key="longwave_w_m2",
+    )
+)
+declare(
+    ChannelRole(
+        key="humidity",
+        title=say("humidity"),
+        unit="%",
+        plausible=PlausibleRange(2, 105),
+        default_uncertainty=ErrorLimit(5.0),
+        column_words=r"rh|ur|\w*humid\w*|umidade|humedad|\w*feuchte",
+        guess_order=1,
+        sensor_title=say("hygrometer"),
+        mean_key="humidity_pct",
     )
 )
 declare(
@@ -234,7 +284,8 @@ declare(
     ChannelRole(
         key="other",
         title=say("other"),
-        column_words=r"dni|ghi|hor|horizontal|power|potencia|leistung|rh|phi|\w*humid\w*|umidade|press\w*|direction|batt\w*",
+        column_words=r"d[nh]i|etrn?|cl(ea)?rsky|power|potencia|leistung|rh|phi|\w*humid\w*|umidade|press\w*|batt\w*"
+        r"|dir|direction|direcao|direccion|\w*richtung|gust|rajada|racha|dew|orvalho|rocio|taupunkt|flag",
         guess_order=2,
     )
 )

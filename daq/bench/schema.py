@@ -1,10 +1,10 @@
 """The `Bench` class: all sections of the bench file, and the checks between them."""
 
+from datetime import tzinfo
 from functools import cached_property
 from typing import TYPE_CHECKING, Annotated, Literal, Self
-from zoneinfo import ZoneInfo
 
-from pydantic import BeforeValidator, Field, PrivateAttr, model_validator
+from pydantic import BeforeValidator, PrivateAttr, model_validator
 
 from daq.bench.alarms import AlarmSection
 from daq.bench.channels import Channel
@@ -13,14 +13,15 @@ from daq.bench.emulation import EmulationSection
 from daq.bench.fluid import FluidSection
 from daq.bench.importing import ImportSection
 from daq.bench.instrument_types import INSTRUMENT_TYPES, parse_instrument
-from daq.bench.instruments import BathSection, InstrumentSection
+from daq.bench.instruments import BathSection, BoardSection, InstrumentSection
 from daq.bench.lab import LabSection
 from daq.bench.plan import PlanSection
 from daq.bench.profile import ProfileSection
 from daq.bench.roles import Role
-from daq.bench.section import Section
-from daq.bench.site import SiteSection
+from daq.bench.section import Section, described
+from daq.bench.site import SiteSection, zone_named
 from daq.common.errors import InputError, suggest
+from daq.common.sentences import either, say
 from model import sky
 from model.base import Array
 from model.fluids import Fluid
@@ -37,19 +38,50 @@ class Bench(Section):
     """A validated bench file. `text` is the file as written, and `label` says where it came from."""
 
     format: Literal[1]
-    lab: LabSection = LabSection()
-    site: SiteSection
-    collector: CollectorSection
-    fluid: FluidSection = FluidSection()
-    instruments: dict[str, Annotated[InstrumentSection, BeforeValidator(parse_instrument)]] = Field(
-        default_factory=dict
+    lab: LabSection = described(
+        say("Lab"), say("Who made the test, and for whom. The reports print what you give here."), default=LabSection()
     )
-    channels: dict[str, Channel] = Field(default_factory=dict)
-    profile: ProfileSection = ProfileSection()
-    plan: PlanSection | None = None
-    alarms: AlarmSection = AlarmSection()
-    importing: ImportSection = Field(ImportSection(), alias="import")
-    emulation: EmulationSection = EmulationSection()
+    site: SiteSection = described(
+        say("Site"), say("Where the bench stands. It fixes the sun's position at each reading.")
+    )
+    collector: CollectorSection = described(say("Collector"), say("The collector under test, and how it is mounted."))
+    fluid: FluidSection = described(
+        say("Fluid"), say("The liquid that runs through the collector."), default=FluidSection()
+    )
+    instruments: dict[str, Annotated[InstrumentSection, BeforeValidator(parse_instrument)]] = described(
+        say("Instruments"), say("The loggers, boards, meters and baths that this computer reads."), default_factory=dict
+    )
+    channels: dict[str, Channel] = described(
+        say("Channels"), say("One for each sensor. Channels with the same role are averaged."), default_factory=dict
+    )
+    profile: ProfileSection = described(
+        say("Steadiness"),
+        say("The limits that a period must keep to be a point of the curve. An empty limit is the profile's own."),
+        default=ProfileSection(),
+        seldom=True,
+    )
+    plan: PlanSection | None = described(
+        say("Test plan"),
+        say("The inlet levels that a planned run goes through, for an efficiency curve."),
+        default=None,
+        seldom=True,
+    )
+    alarms: AlarmSection = described(
+        say("Alarms"), say("When the live view calls the operator."), default=AlarmSection(), seldom=True
+    )
+    importing: ImportSection = described(
+        say("Reading files"),
+        say("How a logger's export is read, where the file itself leaves a doubt."),
+        default=ImportSection(),
+        alias="import",
+        seldom=True,
+    )
+    emulation: EmulationSection = described(
+        say("Emulated test"),
+        say("The test that the emulator plays. The forecast of the uncertainty uses it too."),
+        default=EmulationSection(),
+        seldom=True,
+    )
     _text: str = PrivateAttr("")
     _label: str = PrivateAttr("")
 
@@ -58,24 +90,40 @@ class Bench(Section):
         taken: dict[object, str] = {}
         for name, channel in self.channels.items():
             if name.casefold() in RESERVED_NAMES or not name.strip():
-                raise ValueError(f"a channel cannot be named '{name}'. Rename it.")
+                raise ValueError(say("a channel cannot be named '{name}'. Rename it.", name=name))
             if channel.instrument and channel.instrument not in self.instruments:
-                hint = suggest(channel.instrument, self.instruments) if self.instruments else "Add that section."
-                raise ValueError(f"channel {name} names [instruments.{channel.instrument}], which is absent. {hint}")
+                hint = suggest(channel.instrument, self.instruments) if self.instruments else say("Add that section.")
+                raise ValueError(
+                    say(
+                        "channel {name} names [instruments.{instrument}], which is absent. {hint}",
+                        name=name,
+                        instrument=channel.instrument,
+                        hint=hint,
+                    )
+                )
             identifiers: dict[str, object] = {"name": name.casefold(), "column": channel.column}
             if channel.address is not None:
                 identifiers["address"] = (channel.instrument, channel.address, channel.function)
             if channel.instrument:
                 self._suit_the_instrument(name, channel, self.instruments[channel.instrument])
-                if channel.address is None:
+                if channel.field:
+                    identifiers["field"] = (channel.instrument, channel.field.casefold())
+                elif channel.address is None:
                     identifiers["instrument"] = channel.instrument
             for key, identifier in identifiers.items():
                 if identifier and taken.setdefault((key, identifier), name) != name:
-                    raise ValueError(f"channels {taken[key, identifier]} and {name} have the same {key}. Change one.")
+                    raise ValueError(
+                        say(
+                            "channels {taken} and {name} have the same {key}. Change one.",
+                            taken=taken[key, identifier],
+                            name=name,
+                            key=key,
+                        )
+                    )
         flows = list(self.with_role("flow").values())
         if len(flows) > 1 and any(flow.sensor == "manual" or flow.meter_at != flows[0].meter_at for flow in flows):
             raise ValueError(
-                "flow channels are averaged, so they must share meter_at and none may be manual. Keep one of them."
+                say("flow channels are averaged, so they must share meter_at and none may be manual. Keep one of them.")
             )
         return self
 
@@ -84,8 +132,21 @@ class Bench(Section):
         sensors = INSTRUMENT_TYPES[instrument.driver].sensors
         if channel.sensor not in sensors:
             raise ValueError(
-                f'channel {name}: driver = "{instrument.driver}" cannot read sensor = "{channel.sensor}". '
-                f"Choose from: {', '.join(sensors)}."
+                say(
+                    'channel {name}: driver = "{driver}" cannot read sensor = "{sensor}". Choose from: {sensors}.',
+                    name=name,
+                    driver=instrument.driver,
+                    sensor=channel.sensor,
+                    sensors=", ".join(sensors),
+                )
+            )
+        if channel.field is not None and not isinstance(instrument, BoardSection):
+            raise ValueError(
+                say(
+                    'channel {name}: field means nothing to driver = "{driver}". Remove it.',
+                    name=name,
+                    driver=instrument.driver,
+                )
             )
         instrument.check_channel(name, channel)
 
@@ -95,14 +156,24 @@ class Bench(Section):
             return self
         baths = self.baths
         if self.plan.bath not in baths and (self.plan.bath is not None or len(baths) > 1):
-            cure = f"Choose from: {', '.join(baths)}." if baths else "Add one under [instruments], or remove the key."
-            raise ValueError(f"plan.bath must name the bath that feeds the collector. {cure}")
+            cure = (
+                say("Choose from: {baths}.", baths=", ".join(baths))
+                if baths
+                else say("Add one under [instruments], or remove the key.")
+            )
+            raise ValueError(say("plan.bath must name the bath that feeds the collector. {cure}", cure=cure))
         bath = baths[self.plan_bath] if self.plan_bath else None
         for level_c in self.plan.inlet_c:
             if bath and not bath.min_c <= level_c <= bath.max_c:
                 raise ValueError(
-                    f"plan.inlet_c has {level_c:g} °C, outside the limits of '{self.plan_bath}', {bath.min_c:g} to "
-                    f"{bath.max_c:g} °C. Change the level; or min_c and max_c, if the bath and its fluid allow."
+                    say(
+                        "plan.inlet_c has {level_c:g} °C, outside the limits of '{plan_bath}', {min_c:g} to {max_c:g} "
+                        "°C. Change the level; or min_c and max_c, if the bath and its fluid allow.",
+                        level_c=level_c,
+                        plan_bath=self.plan_bath,
+                        min_c=bath.min_c,
+                        max_c=bath.max_c,
+                    )
                 )
         return self
 
@@ -127,8 +198,8 @@ class Bench(Section):
         return self._label
 
     @property
-    def zone(self) -> ZoneInfo:
-        return ZoneInfo(self.site.timezone)
+    def zone(self) -> tzinfo:
+        return zone_named(self.site.timezone)
 
     @cached_property
     def liquid(self) -> Fluid:
@@ -154,7 +225,8 @@ class Bench(Section):
         return sky.sun_position_deg(times, self.site.latitude_deg.value, self.site.longitude_deg.value)
 
     def incidence_deg(self, times: "pd.DatetimeIndex") -> Array:
-        return sky.incidence_deg(self.collector.tilt_deg.value, self.collector.azimuth_deg.value, *self.sun_deg(times))
+        sun_deg = self.sun_deg(times)
+        return sky.incidence_deg(*self.collector.orientation_deg(*sun_deg), *sun_deg)
 
     def with_channels(self, channels: dict[str, Channel]) -> Self:
         return self.model_copy(update={"channels": channels})
@@ -167,4 +239,10 @@ class Bench(Section):
 
     def require_roles(self, *roles: Role) -> None:
         if missing := [f'role = "{role}"' for role in roles if not self.with_role(role)]:
-            raise InputError(f"{self.label} has no channel with {' or '.join(missing)}. Add it under [channels].")
+            raise InputError(
+                say(
+                    "{label} has no channel with {missing}. Add it under [channels].",
+                    label=self.label,
+                    missing=either(missing),
+                )
+            )

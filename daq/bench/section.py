@@ -1,12 +1,14 @@
-"""The base class of every section of the bench file, and the check of a key against a table of choices."""
+"""The base class of every section of the bench file, and how a key declares its title and its choices."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, model_validator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 from pydantic_core import PydanticKnownError
 
 from daq.common.errors import suggest
+from daq.common.sentences import say
 
 
 class Section(BaseModel):
@@ -17,19 +19,31 @@ class Section(BaseModel):
     @model_validator(mode="before")
     @classmethod
     def _know_every_key(cls, table: Any) -> Any:
-        known = [field.alias or name for name, field in cls.model_fields.items()]
+        known = [declared.alias or name for name, declared in cls.model_fields.items()]
         for key in table if isinstance(table, dict) else ():
             if key not in known:
-                raise ValueError(f"unknown key '{key}'. {suggest(key, known)}")
+                raise ValueError(say("unknown key '{key}'. {suggestion}", key=key, suggestion=suggest(key, known)))
         return table
+
+
+def described(title: str, help_text: str, unit: str = "", *, seldom: bool = False, **options: Any) -> Any:
+    """A key with the words that the app's forms show for it. They fold away a key that is `seldom` needed.
+
+    `options` are those of pydantic's `Field`. With no `default` or `default_factory`, the key is required.
+    """
+    return Field(title=title, description=help_text, json_schema_extra={"unit": unit, "seldom": seldom}, **options)
+
+
+@dataclass(frozen=True, eq=False)
+class KeyCheck:
+    table: Mapping[str, object] = field(repr=False)
+
+    def __call__(self, given: object) -> object:
+        if not (isinstance(given, str) and given in self.table):
+            raise PydanticKnownError("literal_error", {"expected": ", ".join(self.table)})
+        return given
 
 
 def key_of(table: Mapping[str, object]) -> BeforeValidator:
     """As a Literal of the table's keys, but it looks at the table each time, so that declarations can add to it."""
-
-    def check(given: object) -> object:
-        if not (isinstance(given, str) and given in table):
-            raise PydanticKnownError("literal_error", {"expected": ", ".join(table)})
-        return given
-
-    return BeforeValidator(check)
+    return BeforeValidator(KeyCheck(table))

@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import AfterValidator, Field, model_validator
 
 from daq.bench.section import Section
-from daq.translation.sentences import say
+from daq.common.sentences import say
 from model.base import Values
 
 Distribution: TypeAlias = Literal["normal", "rectangular", "triangular", "arcsine"]
@@ -39,7 +39,7 @@ class ErrorTerm:
         """How far one standard deviation of this error moves a reading. A scale error keeps its sign."""
         if self.larger_only:
             return np.maximum(self.fixed, self.relative * np.abs(reading))
-        return self.fixed + self.relative * reading
+        return self.fixed + self.relative * reading if self.relative else self.fixed
 
 
 def error_limit(source: str, fixed: float = 0, percent: float = 0, origin: Origin = "data sheet") -> ErrorTerm:
@@ -69,14 +69,20 @@ class UncertaintyKeys(Section):
     def _give_one_size(self) -> Self:
         given = [key for key in _SIZES if getattr(self, key) is not None]
         if len(given) > 1:
-            raise ValueError(f"has both {given[0]} and {given[1]}. Keep one; two errors are two entries.")
+            raise ValueError(
+                say(
+                    "has both {given} and {other}. Keep one; two errors are two entries.",
+                    given=given[0],
+                    other=given[1],
+                )
+            )
         key = self.size_key or ""
         if key.startswith("expanded") != (self.k is not None):
-            raise ValueError("'expanded' and 'k' go together. Give both, as the certificate does, or neither.")
+            raise ValueError(say("'expanded' and 'k' go together. Give both, as the certificate does, or neither."))
         if key.startswith("half_width") and self.distribution == "normal":
-            raise ValueError("a normal distribution has no half-width. Use 'standard', or 'expanded' with 'k'.")
+            raise ValueError(say("a normal distribution has no half-width. Use 'standard', or 'expanded' with 'k'."))
         if not key and (self.distribution or self.dof or self.shared):
-            raise ValueError("gives no size. Add one of standard, half_width or expanded.")
+            raise ValueError(say("gives no size. Add one of standard, half_width or expanded."))
         return self
 
     def error_term(self) -> ErrorTerm | None:
@@ -106,7 +112,7 @@ class UncertaintyEntry(UncertaintyKeys):
     @model_validator(mode="after")
     def _have_a_size(self) -> Self:
         if self.size_key is None:
-            raise ValueError("gives no size. Add one of standard, half_width or expanded.")
+            raise ValueError(say("gives no size. Add one of standard, half_width or expanded."))
         return self
 
 
@@ -128,7 +134,14 @@ def error_terms(spreads: list[UncertaintyEntry]) -> list[ErrorTerm]:
 def between(low: float, high: float) -> AfterValidator:
     def check(number: Number) -> Number:
         if not low <= number.value <= high:
-            raise ValueError(f"is {number.value:g}, and must be from {low:g} to {high:g}. Check its unit.")
+            raise ValueError(
+                say(
+                    "is {value:g}, and must be from {low:g} to {high:g}. Check its unit.",
+                    value=number.value,
+                    low=low,
+                    high=high,
+                )
+            )
         return number
 
     return AfterValidator(check)
@@ -136,7 +149,7 @@ def between(low: float, high: float) -> AfterValidator:
 
 def _positive(number: Number) -> Number:
     if number.value <= 0:
-        raise ValueError(f"is {number.value:g}, and must be above zero.")
+        raise ValueError(say("is {value:g}, and must be above zero.", value=number.value))
     return number
 
 

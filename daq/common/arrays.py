@@ -11,6 +11,12 @@ def stretches(mask: Mask) -> np.ndarray:
     return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
 
 
+def rows_of(mask: Mask) -> slice | Mask:
+    """An index that picks the same samples. For one unbroken stretch it is a slice, which copies nothing."""
+    edges = stretches(mask)
+    return slice(*edges[0]) if len(edges) == 1 else mask
+
+
 def covariance_root(covariance: ArrayLike) -> Array:
     """R with R·Rᵀ the covariance. Each column is one independent error."""
     deviations, correlation = _correlation(covariance)

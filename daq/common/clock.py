@@ -3,6 +3,7 @@
 import math
 import sys
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -55,6 +56,7 @@ class EmulatedClock:
     def __init__(self, start_s: float, speed: float | None = None) -> None:
         self._now_s = start_s
         self._speed = speed
+        self.after_each_sleep: list[Callable[[], None]] = []  # for emulators that act without being asked
 
     def now_s(self) -> float:
         return self._now_s
@@ -65,6 +67,8 @@ class EmulatedClock:
         if self._speed:
             time.sleep(seconds / self._speed)
         self._now_s += seconds
+        for act in self.after_each_sleep:
+            act()
 
     def look_s(self, interval_s: float) -> float:
         return min(self._speed * _LOOK_S, 10 * interval_s) if self._speed else 10 * interval_s

@@ -4,19 +4,24 @@ import codecs
 from pathlib import Path
 
 from daq.common.errors import InputError
+from daq.common.sentences import say
 
 
 def read_bytes(path: Path, limit: int = -1) -> bytes:
     if path.is_dir():
-        raise InputError(f"{path} is a folder. Name a file inside it.")
+        raise InputError(say("{path} is a folder. Name a file inside it.", path=path))
     try:
         with path.open("rb") as file:
             return file.read(limit)
     except FileNotFoundError:
-        raise InputError(f"{path} does not exist. Check the name and the folder.") from None
+        raise InputError(say("{path} does not exist. Check the name and the folder.", path=path)) from None
     except OSError as error:
         raise InputError(
-            f"Cannot read {path}: {error.strerror}. Close other programs that use it, and check its permissions."
+            say(
+                "Cannot read {path}: {reason}. Close other programs that use it, and check its permissions.",
+                path=path,
+                reason=error.strerror,
+            )
         ) from error
 
 
@@ -48,7 +53,12 @@ def decode_narrow(content: bytes, code_page: str | None = None) -> str:
 
 def require_new(path: Path) -> None:
     if path.exists():
-        raise InputError(f"{path} exists already. Choose another name with --out.")
+        raise InputError(say("{path} exists already. Choose another name with --out.", path=path))
+
+
+def require_usable_as_folder(folder: Path) -> None:
+    if folder.exists() and not folder.is_dir():
+        raise InputError(say("{folder} is a file, and --out takes a folder. Choose another name.", folder=folder))
 
 
 def write_new(path: Path, content: str) -> None:

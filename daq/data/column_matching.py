@@ -5,12 +5,12 @@ from collections.abc import Callable
 from daq.bench import Bench, Channel
 from daq.bench.roles import ROLES
 from daq.common.errors import InputError
+from daq.common.sentences import say
 from daq.common.units import pretty
 from daq.data.column_titles import column_titled, title_of
 from daq.data.recording import Column, Recording
 from daq.parsing.text import fold
 from daq.sensors.signals import transfer_of
-from daq.translation.sentences import say
 
 
 def match_columns(recording: Recording, bench: Bench) -> dict[str, int]:
@@ -21,11 +21,21 @@ def match_columns(recording: Recording, bench: Bench) -> dict[str, int]:
             continue
         index = find_column(recording.columns, name, channel, recording.corrected)
         if index is None or index in owners:
-            problem = "is not in" if index is None else f"would read the same column as {owners[index]} in"
+            problem = (
+                say("is not in")
+                if index is None
+                else say("would read the same column as {other} in", other=owners[index])
+            )
             raise InputError(
-                f"Channel {name} of {bench.label} {problem} {recording.path.name}, whose columns are: "
-                f"{', '.join(map(title_of, recording.columns))}. Set the channel's 'column' to one of "
-                "these, or remove the channel."
+                say(
+                    "Channel {name} of {label} {problem} {file}, whose columns are: {columns}. Set the channel's "
+                    "'column' to one of these, or remove the channel.",
+                    name=name,
+                    label=bench.label,
+                    problem=problem,
+                    file=recording.path.name,
+                    columns=", ".join(map(title_of, recording.columns)),
+                )
             )
         owners[index] = name
     return {name: index for index, name in owners.items()}
@@ -45,8 +55,13 @@ def find_column(columns: list[Column], name: str, channel: Channel, name_first: 
     found = (by_name if name_first else []) or by_column or by_address or by_name
     if len(found) > 1:
         raise InputError(
-            f"Channel {name} fits {len(found)} columns: {', '.join(title_of(columns[index]) for index in found)}. "
-            "Give them different titles in the file, and set the channel's 'column' to one."
+            say(
+                "Channel {name} fits {count} columns: {found}. Give them different titles in the file, and set the "
+                "channel's 'column' to one.",
+                name=name,
+                count=len(found),
+                found=", ".join(title_of(columns[index]) for index in found),
+            )
         )
     return found[0] if found else None
 
@@ -59,6 +74,7 @@ def _titled(columns: list[Column], title: str) -> list[int]:
         lambda c: wanted.address is not None and c.address == wanted.address,
         lambda c: (fold(c.name), c.unit) == (fold(wanted.name), wanted.unit),
         lambda c: fold(c.name) in (fold(wanted.name), fold(title)) or fold(f"{c.name} {c.unit or ''}") == fold(title),
+        lambda c: fold(c.name.partition(" S/N ")[0]) == fold(wanted.name),  # a HOBO sensor, without its serial number
     )
     return next(filter(None, ([index for index, c in enumerate(columns) if test(c)] for test in tests)), [])
 
@@ -66,9 +82,12 @@ def _titled(columns: list[Column], title: str) -> list[int]:
 def assume_unit(name: str, channel: Channel, assumptions: list[str]) -> str:
     if channel.role == "flow" or transfer_of(channel):
         raise InputError(
-            f"Neither the file nor the bench file says what unit the column of {name} is in. "
-            'Give the channel its unit, such as unit = "L/min", "mV" or "W/m2". '
-            "If the file came from 'heliobench export', add --converted instead."
+            say(
+                "Neither the file nor the bench file says what unit the column of {name} is in. Give the channel its "
+                'unit, such as unit = "L/min", "mV" or "W/m2". If the file came from \'heliobench export\', add '
+                "--converted instead.",
+                name=name,
+            )
         )
     unit = ROLES[channel.role].unit
     if unit:

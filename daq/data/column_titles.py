@@ -2,8 +2,8 @@
 
 import re
 
-from daq.common.units import find_unit
 from daq.data.recording import Column
+from daq.data.unit_spellings import is_scaled_unit, looks_like_a_unit, unit_named
 from daq.parsing.text import SECONDS, fold, words
 
 # The columns that heliobench's own exports add.
@@ -11,59 +11,70 @@ EMULATED = "emulated"
 CONVERTED = "converted by heliobench"
 UTC_OFFSET = "UTC offset (h)"
 
-_SPELLINGS = {
-    "C": "oc celsius grausc gradc gradosc degreesc degreec deg_c ℃ â°c",
-    "K": "kelvin",
-    "F": "fahrenheit",
-    "V": "volt volts",
-    "mV": "mvdc millivolts",
-    "W/m2": "wm-2 w.m-2 w·m-2 wm⁻² w/mâ² w/qm watts/m2 watts/meter2",
-    "m/s": "ms-1 meters/second m/sec",
-    "L/min": "lpm lmin-1 lt/min",
-    "L/h": "lph l/hr",
-    "kg/h": "kg/hr",
-    "A": "adc amps",
-    "ohm": "ohms ω",
-}
-_OTHER_UNITS = "% ° A mA ohm VAC W kW Wh kWh J kJ MJ Pa hPa kPa MPa bar mbar psi L mL m3 m³ kg m mm rpm"
-_UNITS = {unit.casefold(): unit for unit in _OTHER_UNITS.split()} | {"m³": "m3"}
-_UNITS |= {spelling: unit for unit, spellings in _SPELLINGS.items() for spelling in spellings.split()}
 _DATE_WORDS = {"date", "data", "fecha", "datum", "dia", "day", "tag"}
+_HOUR_WORDS = {"hour", "hora", "stunde", "uhrzeit"}
 _TIME_WORDS = {
-    *("time", "timestamp", "timestamps", "datetime", "clock", "elapsed", "epoch"),
+    *("time", "timestamp", "timestamps", "datetime", "clock", "elapsed", "epoch", "millis", "hhmm"),
     *("hora", "horario", "tempo", "tiempo", "datahora", "fechahora", "instante"),
     *("zeit", "uhrzeit", "zeitstempel", "messzeit", "laufzeit"),
 }
+_ELAPSED = re.compile(r"(t |decimal )?(hours?|horas|stunden?|minutes|minutos|minuten|seconds|segundos|sekunden)( \w+)?")
+_ZONE = re.compile(r"time ?zone|fuso|zona horaria|huso")
+_NO_UNIT = {"none", "na", "unitless", "dimensionless", "adim", "raw", "arb", "avg", "smp"}
 _ADDRESSED = re.compile(
     r"(?:ch(?:an(?:nel)?)? ?)?(?P<address>[1-5]\d\d|[1-8]\d{3})(?: ?<(?P<label>.*)>)?"
     r"(?: ?\((?P<unit>[^()]*)\))?(?: ?- (?P<name>.*))?",
     re.IGNORECASE,
 )
-_BRACKETED = re.compile(r"(.+?) ?[(\[]([^()\[\]]+)[)\]]")
-_AFTER_A_MARK = re.compile(r"(.+?)(?:,| /| in| em| en)? ([°º][CF]|\S+/\S+)")
-
-
-def unit_named(spelling: str) -> str | None:
-    """The usual name of a unit, in brackets or not; None if it is no known unit."""
-    bare = spelling.strip().strip("()[]").replace(" ", "").replace("^", "")
-    name = _UNITS.get(bare.casefold())
-    known = find_unit(name or bare) if bare else None
-    return known.name if known else name
+_HOBO = re.compile(r"([^,]+), (.+?) ?\((?:LGR S/N: ?\w+, )?(?:SEN |LGR )?S/N: ?(\w+)(?:, LBL: ?(.*))?\)")
+BRACKETED = re.compile(r"([(\[{])((?:[^()\[\]{}]|\([^()]*\))+)[)\]}]+")
+_WIDE_BRACKETS = str.maketrans("（）［］", "()[]")
+_BEFORE_A_UNIT = re.compile(r"(?:,| /| -|:| in| em| en)? |[,/_]|(?=[°º])")
+_SURELY_A_UNIT = re.compile(r"[°º/*]|\b(per|pro|por) ")
 
 
 def column_titled(title: str, unit_cell: str = "") -> Column:
-    """Take apart a title such as "t_in (K)", "112 <Outside> (C)" or "102 (°C)- T_in"."""
-    title = " ".join(title.removeprefix("'").split())
+    """Take apart a title such as "t_in (K)", "112 <Outside> (C)" or "102 (°C)- T_in".
+
+    A unit that is not known is kept as it is written, so that it can be refused by name.
+    """
+    title = " ".join(title.removeprefix("'").translate(_WIDE_BRACKETS).split())
     below = unit_cell.strip("()[]- ")
-    unit = unit_named(below) or below or None
+    unit = unit_named(unit_cell) or (below if below and fold(below) not in _NO_UNIT else None)
+    if len(title) > 300:
+        return Column(title, unit)
     if parts := _ADDRESSED.fullmatch(title):
         label, stated = (parts["label"] or parts["name"] or "").strip(), (parts["unit"] or "").strip("无 ")
         name = label if re.search(r"[^\W\d]", label) else parts["address"]
-        return Column(name, unit_named(stated) or stated or unit, address=int(parts["address"]))
-    for shape in (_BRACKETED, _AFTER_A_MARK):
-        if (parts := shape.fullmatch(title)) and (known := unit_named(parts[2])):
-            return Column(parts[1], known)
-    return Column(title, unit)
+        return Column(name, unit_named(stated) or stated or _split(name)[1] or unit, address=int(parts["address"]))
+    if parts := _HOBO.fullmatch(title):
+        return Column(f"{parts[1]} {parts[4] or f'S/N {parts[3]}'}", unit_named(parts[2]) or parts[2])
+    name, stated = _split(title)
+    return Column(name, stated or unit)
+
+
+def _split(title: str) -> tuple[str, str | None]:
+    """The name and the unit. The unit is in brackets, or ends the title in a form that no name has."""
+    brackets = [
+        (found, f"{title[: found.start()].strip()} {title[found.end() :].strip()}".strip())
+        for found in BRACKETED.finditer(title)
+    ]
+    for found, name in reversed(brackets):
+        if name and is_scaled_unit(found[2]):
+            return name, found[2].strip()
+        unit = unit_named(found[2])
+        # A single letter inside a title, as in "probe (A) inlet", is seldom a unit.
+        if unit and name and (title.endswith(found[0]) or len(found[2]) > 1 or unit == "C"):
+            return name, unit
+    for mark in _BEFORE_A_UNIT.finditer(title, 1):
+        rest = title[mark.end() :]
+        if _SURELY_A_UNIT.search(rest) and (unit := unit_named(rest)):
+            return title[: mark.start()], unit
+    for found, name in reversed(brackets):
+        if name and looks_like_a_unit(found[2], square=found[1] == "[" and title.endswith(found[0])):
+            return name, found[2].strip()
+    name, _, last = title.rpartition(" ")
+    return (name.rstrip(","), last) if name and looks_like_a_unit(last, square=False) else (title, None)
 
 
 def title_of(column: Column) -> str:
@@ -80,13 +91,27 @@ def names_a_date(title: str) -> bool:
 def names_a_time(title: str) -> bool:
     """Whether the title is a word for a date or a time, in English, Portuguese, Spanish, German or Chinese."""
     parts = words(title)
-    counts_seconds = len(parts) <= 2 and parts[:1] in (["t"], ["seconds"], ["segundos"]) and seconds_in(title)
-    return bool(_TIME_WORDS.intersection(parts) or names_a_date(title) or counts_seconds or "时间" in title)
+    if _ZONE.match(plain := " ".join(parts)):
+        return False
+    elapsed = _ELAPSED.fullmatch(plain) or (len(parts) == 2 and parts[0] == "t" and seconds_in(title))
+    return bool(_TIME_WORDS.intersection(parts) or names_a_date(title) or elapsed or "时间" in title)
+
+
+def names_an_hour(title: str) -> bool:
+    """Whether it is a word for the hour of the day, as "Hora solar" is."""
+    return bool(_HOUR_WORDS.intersection(words(title)))
 
 
 def seconds_in(title: str) -> float | None:
     """The unit of a column of elapsed time, such as 60 for "time (min)"."""
-    return next((SECONDS[word] for word in words(title)[-1:] if word in SECONDS and word not in ("hora", "dia")), None)
+    parts = words(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", title))
+    # "Hora" and "Day" name a column of clock times or of dates, unless they follow a word such as "time".
+    units = [
+        word
+        for place, word in enumerate(parts)
+        if word in SECONDS and word not in ("hora", "dia") and (place or word not in _HOUR_WORDS | _DATE_WORDS)
+    ]
+    return SECONDS[units[0] if len(units) > 1 and units[0] == parts[0] else units[-1]] if units else None
 
 
 def order_in(title: str) -> str | None:
@@ -94,4 +119,10 @@ def order_in(title: str) -> str | None:
     folded = fold(title)
     if re.search("(dd|tt)mm(yy|aa|jj)", folded):
         return "day-first"
-    return "month-first" if re.search("mmdd(yy|aa)", folded) else "year-first" if "yymmdd" in folded else None
+    return (
+        "month-first"
+        if re.search("mmdd(yy|aa)", folded)
+        else "year-first"
+        if re.search("(yy|aa|jj)mm(dd|tt)", folded)
+        else None
+    )

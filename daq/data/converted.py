@@ -1,22 +1,33 @@
 """Converts raw readings to physical values, with the bench file's constants and corrections."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 
 from daq.bench import Bench, Channel, Role
-from daq.bench.roles import ROLES, is_measured
+from daq.bench.roles import ROLES, is_irradiance, is_measured
 from daq.common.errors import InputError
-from daq.common.units import find_unit, pretty
+from daq.common.sentences import say
+from daq.common.units import ENERGY_PER_AREA, find_unit, pretty
+from daq.data.alignment import rules_of
+from daq.data.alignment_errors import clock_limit_s, clock_shift, unseen_change
 from daq.data.column_matching import assume_unit, match_columns
+from daq.data.horizontal_channels import describe_transposition, transposed_channels
 from daq.data.recording import Recording, elapsed_s, is_overload
+from daq.parsing.text import format_duration
+from daq.sensors.faults import is_thermometer_fault
 from daq.sensors.signals import is_loop_fault, pulse_rate_hz, raw_unit, transfer_of
-from daq.translation.sentences import say
+from daq.sensors.slow_pulses import steady_rate_hz
 from model.base import Array, Mask
 
 # A channel or a model that covers less of the samples than this is left out altogether.
 LEAST_COVERAGE = 0.5
+_BRIGHTEST_W_M2 = 2000
+# The keys of `ConvertedData.processing`. The first three are standard uncertainties, in the channel's unit.
+CLOCK, BETWEEN_READINGS, TRANSPOSITION = "clock", "between readings", "transposition"
+READINGS_EACH = "readings each"  # how many of its own logger's readings there are to a sample, up to one
+AS_MEASURED, SLOPE = "as measured", "slope"  # a horizontal channel's reading, and how far its value moves with that
 
 
 @dataclass(frozen=True)
@@ -27,9 +38,17 @@ class ConvertedData:
     times: pd.DatetimeIndex  # in the site's zone
     interval_s: float
     values: dict[str, Array]
-    overloads: dict[str, Mask]  # and faults of a current loop
+    overloads: dict[str, Mask]  # and the other readings by which a sensor says that it has failed
     volume_flows_m3_s: dict[str, Array]  # of the meters that measure volume
     assumptions: list[str]
+    to_middle_s: float = 0.0  # from a sample's time to the middle of the interval that it stands for
+    # By key and channel name, for each sample: what a budget needs to know of alignment and transposition.
+    processing: dict[tuple[str, str], Array] = field(default_factory=dict)
+
+    @property
+    def middle_times(self) -> pd.DatetimeIndex:
+        """The moments that the samples stand for. The sun is placed by these."""
+        return self.times + pd.Timedelta(seconds=self.to_middle_s) if self.to_middle_s else self.times
 
     def names(self, role: Role) -> list[str]:
         return [name for name in self.bench.with_role(role) if name in self.values]
@@ -66,10 +85,14 @@ def physical_unit(channel: Channel) -> str:
     return "Hz" if channel.sensor == "totalizer" else unit.base if unit else ""
 
 
-def convert_readings(recording: Recording, bench: Bench) -> ConvertedData:
-    converted = ConvertedData(bench, recording.times.tz_convert(bench.zone), recording.interval_s, {}, {}, {}, [])
+def convert_readings(recording: Recording, bench: Bench, as_measured: bool = False) -> ConvertedData:
+    """With `as_measured`, a horizontal channel is not transposed, and `processing` stays empty."""
+    times = recording.times.tz_convert(bench.zone)
+    converted = ConvertedData(bench, times, recording.interval_s, {}, {}, {}, [], recording.to_middle_s)
+    aligned: dict[str, tuple[Recording, str]] = {}
     measured = {name: channel for name, channel in bench.channels.items() if channel.value is None}
     indices = match_columns(recording, bench.with_channels(measured))
+    converted.assumptions.extend(rules_of(recording, {index: name for name, index in indices.items()}))
     for name, channel in bench.channels.items():
         if channel.value:
             raw, unit = np.full(len(recording.times), channel.value.value), channel.unit or ""
@@ -85,6 +108,8 @@ def convert_readings(recording: Recording, bench: Bench) -> ConvertedData:
             raw = recording.readings[:, indices[name]]
             unit = recording.columns[indices[name]].unit or channel.unit or ""
             unit = unit or assume_unit(name, channel, converted.assumptions)
+            if indices[name] in recording.aligned and is_measured(channel.role):
+                aligned[name] = recording.aligned[indices[name]], unit
         else:
             continue
         values, base, converted.overloads[name] = _convert(name, channel, raw, unit, recording)
@@ -98,7 +123,44 @@ def convert_readings(recording: Recording, bench: Bench) -> ConvertedData:
         for name, flow_m3_s in converted.volume_flows_m3_s.items():
             correction, flow_kg_s = bench.channels[name].correction, flow_m3_s * density_kg_m3
             converted.values[name] = correction.apply(flow_kg_s) if correction else flow_kg_s
+    if not as_measured:
+        _add_alignment_errors(converted, recording, aligned)
+        _transpose(converted)
     return converted
+
+
+def _add_alignment_errors(converted: ConvertedData, base: Recording, aligned: dict[str, tuple[Recording, str]]) -> None:
+    """`aligned` has each channel of another logger at its own times, with its unit."""
+    limits: dict[float, list[str]] = {}
+    for name, (own, unit) in aligned.items():
+        values, _, _ = _convert(name, converted.bench.channels[name], own.readings[:, 0], unit, own)
+        scale = converted.meter_density_kg_m3() if name in converted.volume_flows_m3_s else 1.0
+        share = base.interval_s / own.interval_s if own.interval_s > base.interval_s else 1.0
+        converted.processing[CLOCK, name] = scale * clock_shift(own, values, base)
+        converted.processing[BETWEEN_READINGS, name] = scale * unseen_change(own, values, base)
+        converted.processing[READINGS_EACH, name] = np.full(len(base.times), share)
+        limits.setdefault(clock_limit_s(own), []).append(name)
+    converted.assumptions.extend(
+        say(
+            "The times of {names} are taken to be right within ±{limit} by the other logger's clock. The budget "
+            "counts that, and any change between the readings.",
+            names=", ".join(names),
+            limit=format_duration(limit_s),
+        )
+        for limit_s, names in limits.items()
+    )
+
+
+def _transpose(converted: ConvertedData) -> None:
+    found = transposed_channels(converted.bench, converted.middle_times, converted.values)
+    for name, plane in found.items():
+        for key in converted.processing.keys() & {(CLOCK, name), (BETWEEN_READINGS, name)}:
+            converted.processing[key] = plane.slope * converted.processing[key]
+        own = {AS_MEASURED: converted.values[name], SLOPE: plane.slope, TRANSPOSITION: plane.uncertainty_w_m2}
+        converted.processing.update({(key, name): values for key, values in own.items()})
+        converted.values[name] = plane.values_w_m2
+    if found:
+        converted.assumptions.append(describe_transposition(converted.bench, list(found)))
 
 
 def _convert(name: str, channel: Channel, raw: Array, unit_name: str, recording: Recording) -> tuple[Array, str, Mask]:
@@ -106,10 +168,17 @@ def _convert(name: str, channel: Channel, raw: Array, unit_name: str, recording:
     unit, faults = find_unit(unit_name), is_overload(raw)
     values = np.where(faults, np.nan, raw)
     values, base = (unit.to_base(values), unit.base) if unit else (values, unit_name)
+    if base == ENERGY_PER_AREA and is_irradiance(channel.role):
+        values, base = _mean_irradiance_w_m2(name, values, recording.interval_s), "W/m2"
     if base == "count" and channel.sensor == "totalizer":
         values, base = pulse_rate_hz(values, elapsed_s(recording.times), recording.interval_s), "Hz"
+        if channel.role == "flow":
+            values = steady_rate_hz(values, elapsed_s(recording.times), recording.interval_s)
     if base in ("A", "V") and base == raw_unit(channel):
         faults |= is_loop_fault(channel, values)
+        values[faults] = np.nan
+    if base == "C" and not recording.corrected:
+        faults |= is_thermometer_fault(channel, values)
         values[faults] = np.nan
     transfer = transfer_of(channel)
     if transfer and transfer.name == base:
@@ -119,7 +188,30 @@ def _convert(name: str, channel: Channel, raw: Array, unit_name: str, recording:
     wanted = ROLES[channel.role].unit
     if wanted and base != wanted and (channel.role, base) != ("flow", "m3/s"):
         raise InputError(
-            f"Channel {name} has the role {channel.role}, and its readings in {unit_name} cannot become "
-            f"{pretty(wanted)}. Correct its 'unit' or 'address', or give its sensor's constant."
+            say(
+                "Channel {name} has the role {role}, and its readings in {unit_name} cannot become {wanted}. Correct "
+                "its 'column', 'address' or 'unit', or give its sensor's constant.",
+                name=name,
+                role=channel.role,
+                unit_name=unit_name,
+                wanted=pretty(wanted),
+            )
         )
     return values, base, faults
+
+
+def _mean_irradiance_w_m2(name: str, totals_j_m2: Array, interval_s: float) -> Array:
+    """From the energy of each interval."""
+    valid = totals_j_m2[np.isfinite(totals_j_m2)]
+    rising = valid.size > 2 and np.mean(np.diff(valid) >= 0) > 0.95
+    if not interval_s or (rising and valid.max() > _BRIGHTEST_W_M2 * interval_s):
+        cause = say("they seem to be a running total") if interval_s else say("one row does not show the interval")
+        raise InputError(
+            say(
+                "Channel {name} holds totals of energy, and {cause}. Give the energy of each interval, or the "
+                "irradiance.",
+                name=name,
+                cause=cause,
+            )
+        )
+    return totals_j_m2 / interval_s

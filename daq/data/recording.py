@@ -1,5 +1,6 @@
 """Raw readings in memory, whether they come from a run file or a logger's export."""
 
+import json
 from dataclasses import dataclass, field, replace
 from datetime import datetime, tzinfo
 from pathlib import Path
@@ -62,6 +63,19 @@ class Recording:
     emulated: bool = False
     corrected: bool = False  # a converted export: the channels' corrections are in its values already
     warnings: list[str] = field(default_factory=list)
+    # Where several loggers were joined: by index, each column of another logger at its own times; and the whole table.
+    aligned: dict[int, "Recording"] = field(default_factory=dict)
+    as_imported: "Recording | None" = None
+
+    @property
+    def to_middle_s(self) -> float:
+        """From a row's time to the middle of the interval that the row stands for."""
+        return {"start": 0.5, "end": -0.5}.get(self.meta.get("stamps", ""), 0) * self.interval_s
+
+    @property
+    def quantities(self) -> dict[str, str]:
+        """Of a weather file: the name of the column of each quantity, under pvlib's name for it, such as ghi."""
+        return json.loads(self.meta.get("quantities", "{}"))
 
 
 def is_overload(readings: Array) -> np.ndarray:
@@ -100,8 +114,37 @@ def elapsed_s(times: pd.DatetimeIndex, since: datetime | None = None) -> Array:
     return np.asarray((times - (times[0] if since is None else since)).total_seconds(), dtype=float)
 
 
+def resolution_s(steps_s: Array) -> int:
+    """60 if the stamps are whole minutes apart, 1 if whole seconds, else 0."""
+    return next((tick_s for tick_s in (60, 1) if not (steps_s[:1000] % tick_s).any()), 0)
+
+
+def usual_interval_s(times: pd.DatetimeIndex) -> float:
+    """The median step; but the mean for a loop that is out of step with its stamps, as 1.15 s is with whole seconds."""
+    steps_s = np.diff(times.as_unit("us").asi8) / 1e6
+    if not steps_s.size:
+        return 0.0
+    median_s = float(np.median(steps_s))
+    if median_s > 3 or not resolution_s(steps_s):
+        return median_s
+    gaps_so_far = np.cumsum(steps_s > median_s + 1)
+    for other_s in (median_s - 1, median_s + 1):
+        # Such a loop takes its odd step regularly. Rows that are lost are lost at random.
+        odd = np.flatnonzero(steps_s == other_s)
+        spacings = np.diff(odd)[np.diff(gaps_so_far[odd]) == 0]
+        if spacings.size > 1 and np.mean(np.abs(spacings - (usual := np.median(spacings))) <= max(1, usual / 4)) >= 0.8:
+            return float(steps_s[(steps_s == median_s) | (steps_s == other_s)].mean())
+    return median_s
+
+
+def is_gap(steps_s: Array, interval_s: float) -> np.ndarray:
+    """Whole-second stamps show a loop of 1.15 s as steps of 1 s and of 2 s, and neither is a gap."""
+    return (steps_s >= 1.5 * interval_s) & (steps_s >= interval_s + resolution_s(steps_s))
+
+
 def find_gaps(times: pd.DatetimeIndex, interval_s: float) -> list[Gap]:
     if not interval_s:
         return []
-    missing = np.round(np.diff(elapsed_s(times)) / interval_s).astype(int) - 1
-    return [Gap(times[i], times[i + 1], int(missing[i])) for i in np.flatnonzero(missing > 0)]
+    steps_s = np.diff(elapsed_s(times))
+    rows = np.flatnonzero(is_gap(steps_s, interval_s))
+    return [Gap(times[row], times[row + 1], round(steps_s[row] / interval_s) - 1) for row in rows]

@@ -8,16 +8,17 @@ import numpy as np
 import pandas as pd
 
 from daq.bench import Bench, Role
+from daq.bench.implausible_numbers import implausible_numbers
 from daq.bench.roles import ROLES, is_irradiance, is_temperature, measured_roles
 from daq.common.arrays import stretches
 from daq.common.errors import InputError
+from daq.common.sentences import say
 from daq.common.units import find_unit, pretty
 from daq.data.converted import ConvertedData, convert_readings
 from daq.data.recording import Recording, is_overload
 from daq.data.role_guessing import guess_role
 from daq.parsing.text import format_duration
 from daq.sensors.plausible_range import Plausibility, plausibility, typical_size
-from daq.translation.sentences import say
 from model.base import ZERO_CELSIUS_K, Array, Mask
 
 _ENOUGH = 10  # samples; fewer prove nothing
@@ -37,7 +38,7 @@ def sensor_warnings(recording: Recording, bench: Bench | None) -> list[str]:
     converted = None
     # Whatever is wrong with the bench file, the command that needs it will say so.
     with suppress(InputError), np.errstate(all="ignore"):
-        converted = convert_readings(recording, bench) if bench else None
+        converted = convert_readings(recording, bench, as_measured=True) if bench else None
     with np.errstate(all="ignore"):
         if converted:
             channels = [
@@ -52,7 +53,7 @@ def sensor_warnings(recording: Recording, bench: Bench | None) -> list[str]:
             found += [*_about_channels(channels, converted.times, converted.interval_s), *_about_the_bench(converted)]
         else:
             found = list(_about_columns(recording))
-    return [*_about_the_year(recording), *found]
+    return [*(implausible_numbers(bench) if bench else ()), *_about_the_year(recording), *found]
 
 
 def _about_the_year(recording: Recording) -> Iterator[str]:
@@ -129,10 +130,10 @@ def _about_overloads(name: str, values_c: Array, overloads: Mask) -> Iterator[st
 
 def _wanders(values_c: Array) -> bool:
     """Whether it often leaps one way and straight back, or drifts far through colds that no bench has."""
+    if not np.fmax.reduce(values_c) - np.fmin.reduce(values_c) >= _JUMP_K:
+        return False
     valid = values_c[np.isfinite(values_c)]
     if valid.size < _ENOUGH:
-        return False
-    if np.ptp(valid) < _JUMP_K:
         return False
     steps = np.diff(valid)
     leaps = np.sign(steps) * (np.abs(steps) > _JUMP_K)
@@ -147,9 +148,9 @@ def _stuck(values: Array, role: Role, interval_s: float, thermometers: list[Arra
     # A pyranometer may rest at night.
     active = np.isfinite(values) if is_temperature(role) else values > 50
     same = (values[1:] == values[:-1]) & active[1:]
-    edges = stretches(same)
-    if not edges.size:
+    if not same.any():
         return None
+    edges = stretches(same)
     start, stop = edges[np.argmax(edges[:, 1] - edges[:, 0])]
     least_s = max(_STUCK_S, min(_STUCK_SHARE * len(values) * interval_s, _LONG_STUCK_S))
     if stop - start < max(_STUCK_SAMPLES - 1, least_s / interval_s):
@@ -213,7 +214,7 @@ def _about_the_sun(converted: ConvertedData, irradiance_w_m2: Array) -> Iterator
     sunny = np.flatnonzero(irradiance_w_m2 > 100)
     if sunny.size < _ENOUGH:
         return
-    times: pd.DatetimeIndex = converted.times[sunny[:: sunny.size // 500 + 1]]
+    times: pd.DatetimeIndex = converted.middle_times[sunny[:: sunny.size // 500 + 1]]
     zenith_deg, _ = converted.bench.sun_deg(times)
     night = zenith_deg > _NIGHT_ZENITH_DEG
     if night.sum() >= max(3, 0.01 * night.size):

@@ -13,30 +13,31 @@ import pandas as pd
 
 from daq.bench import Role
 from daq.bench.profile import ProfileSection
+from daq.common.sentences import say
 from daq.data.converted import ConvertedData
 from daq.data.recording import elapsed_s
-from daq.translation.sentences import say
 from model.base import Array, Mask
 
 BLOCK_S = 30.0
+_LONGEST_FILLED = 60  # blocks of a gap
 _ROLES: tuple[Role, ...] = ("irradiance", "flow", "inlet", "outlet", "ambient", "wind", "diffuse", "beam")
 
 # In the order in which they are blamed. The first two have no key in the profile.
 LIMIT_NAMES = {
     "data": say("an unbroken record"),
     "pump": say("a running pump"),
-    "min_irradiance_w_m2": say("the least irradiance"),
-    "max_incidence_deg": say("the largest angle of incidence"),
+    "min_irradiance_w_m2": say("the minimum irradiance"),
+    "max_incidence_deg": say("the maximum angle of incidence"),
     "inlet_deviation_k": say("a steady inlet"),
     "flow_deviation_pct": say("a steady flow"),
     "flow_deviation_kg_s": say("a steady flow"),
     "irradiance_deviation_w_m2": say("a steady irradiance"),
-    "max_diffuse_pct": say("the largest diffuse share"),
-    "min_rise_k": say("the least temperature rise"),
+    "max_diffuse_pct": say("the maximum diffuse share"),
+    "min_rise_k": say("the minimum temperature rise"),
     "outlet_deviation_k": say("a steady outlet"),
     "ambient_deviation_k": say("a steady air temperature"),
-    "min_wind_m_s": say("the least wind"),
-    "max_wind_m_s": say("the most wind"),
+    "min_wind_m_s": say("the minimum wind speed"),
+    "max_wind_m_s": say("the maximum wind speed"),
     "wind_deviation_m_s": say("a steady wind"),
 }
 
@@ -68,6 +69,8 @@ class SteadinessAssessment:
     observed: dict[str, Array]  # the figure that each limit applies to
     broken: dict[str, Mask]
     unchecked: list[str]  # limits with no sensor behind them
+    blocks: pd.DataFrame  # each block's mean, by role
+    held_before: dict[str, int]  # the blocks before a period in which a role must hold too
 
     @property
     def passes(self) -> Mask:
@@ -94,6 +97,15 @@ class SteadinessAssessment:
         broken = [self.describe(key, self.observed[key][-1]) for key, mask in self.broken.items() if mask[-1]]
         return Status(run > 0, (run + self.length - 1) * self.block_s if run else 0.0, broken)
 
+    def culprit(self, key: str, end: int) -> int:
+        """The block that does most to break a limit, for the period that ends with block `end`."""
+        role, deviation, _ = key.partition("_deviation")
+        if not deviation:
+            return end
+        first = max(end - self.length - self.held_before.get(role, 0) + 1, 0)
+        held = self.blocks[role].to_numpy()[first : end + 1]
+        return first + int(np.nanargmax(np.abs(held - np.nanmean(held[-self.length :]))))
+
     def describe(self, key: str, observed: float) -> str:
         if key == "data":
             return say("an unbroken record of {minutes:g} min", minutes=(self.length + self.lead) * self.block_s / 60)
@@ -112,7 +124,7 @@ def assess(converted: ConvertedData, profile: ProfileSection | None = None) -> S
     """Judge one or more samples by `profile`, or by the bench file's."""
     bench = converted.bench
     bench.require_roles("inlet", "outlet", "irradiance")
-    limits = (profile or bench.profile).limits
+    limits = (profile or bench.profile).limits_for(bench.collector.glazed)
     blocks, block_s = _block_means(converted)
 
     def count(key: str) -> int:
@@ -158,11 +170,13 @@ def assess(converted: ConvertedData, profile: ProfileSection | None = None) -> S
         if key in limits and key not in unchecked:
             observed[key] = figure.to_numpy()
             broken[key] = observed[key] < limits[key] if key.startswith("min_") else observed[key] > limits[key]
-    return SteadinessAssessment(blocks.index, block_s, length, lead, limits, observed, broken, unchecked)
+    return SteadinessAssessment(
+        blocks.index, block_s, length, lead, limits, observed, broken, unchecked, blocks, before
+    )
 
 
 def _block_means(converted: ConvertedData) -> tuple[pd.DataFrame, float]:
-    """A row for every block, NaN where it has no reading. Blocks follow the clock, so any part of a run agrees."""
+    """A row for each block, NaN where it has no reading. Blocks follow the clock, so any part of a run agrees."""
     block_s, origin = BLOCK_S, converted.times[0].tz_convert("UTC").floor("30s")
     if converted.interval_s >= BLOCK_S:
         # Each sample is a block. Centring it keeps a stamp's jitter from leaving one empty.
@@ -172,7 +186,16 @@ def _block_means(converted: ConvertedData) -> tuple[pd.DataFrame, float]:
     blocks = pd.DataFrame(columns, numbers).groupby(level=0).mean()
     for name in converted.names("exclude"):
         blocks = blocks.drop(np.unique(numbers[converted.values[name] != 0]), errors="ignore")
-    blocks = blocks.reindex(index=range(numbers[-1] + 1), columns=_ROLES).astype(float)
+    blocks = blocks.reindex(index=_with_gaps(np.unique(numbers)), columns=_ROLES).astype(float)
     blocks.index = (origin + pd.to_timedelta(blocks.index * block_s, unit="s")).tz_convert(converted.times.tz)
-    blocks["incidence"] = converted.bench.incidence_deg(blocks.index + pd.Timedelta(seconds=block_s / 2))
+    middles = blocks.index + pd.Timedelta(seconds=block_s / 2 + converted.to_middle_s)
+    blocks["incidence"] = converted.bench.incidence_deg(middles)
     return blocks, block_s
+
+
+def _with_gaps(numbers: np.ndarray) -> np.ndarray:
+    """The blocks with readings, and the empty ones near them. One empty block breaks a period as well as a million."""
+    missing = np.diff(numbers) - 1
+    short = (missing > 0) & (missing <= _LONGEST_FILLED)
+    filled = [np.arange(first + 1, after) for first, after in zip(numbers[:-1][short], numbers[1:][short], strict=True)]
+    return np.unique(np.concatenate([numbers, numbers[:-1] + 1, numbers[1:] - 1, *filled]))

@@ -7,6 +7,7 @@ from datetime import datetime
 import numpy as np
 
 from daq.bench import Bench
+from daq.data.alignment import rules_of
 from daq.data.converted import convert_readings, physical_unit
 from daq.data.recording import Event, Gap, Recording, find_gaps, is_overload
 from model.base import Array, Mask
@@ -39,18 +40,20 @@ class Summary:
     warnings: list[str]
     format: str = "run"  # or the logger's layout that was recognised
     sources: list[dict[str, str]] = field(default_factory=list)  # the `name` and `sha256` of each imported file
+    empty_samples: int = 0  # those that have a time and no reading
 
 
 def summarise(recording: Recording, bench: Bench | None) -> Summary:
     """In physical units and the site's time with a bench file; as the file has them without."""
     times, events, warnings = recording.times, recording.events, recording.warnings
     if bench is None:
+        warnings = warnings + rules_of(recording, dict(enumerate(column.name for column in recording.columns)))
         channels = [
             _channel(column.name, None, column.unit or "", raw, is_overload(raw), column.address)
             for column, raw in zip(recording.columns, recording.readings.T, strict=True)
         ]
     else:
-        converted = convert_readings(recording, bench)
+        converted = convert_readings(recording, bench, as_measured=True)
         times, warnings = converted.times, warnings + converted.assumptions
         events = [event.in_zone(bench.zone) for event in events]
         channels = [
@@ -78,6 +81,7 @@ def summarise(recording: Recording, bench: Bench | None) -> Summary:
         warnings=warnings,
         format=recording.meta.get("format", "run"),
         sources=json.loads(recording.meta.get("sources", "[]")),
+        empty_samples=int(np.isnan(recording.readings).all(axis=1).sum()),
     )
 
 

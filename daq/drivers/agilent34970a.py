@@ -12,37 +12,31 @@ from datetime import UTC, datetime
 from daq.bench.instruments import LoggerSection
 from daq.common.clock import Clock
 from daq.common.errors import InputError
+from daq.common.sentences import say
 from daq.drivers.interface import DriverContext
 from daq.drivers.link_errors import LinkError
 from daq.drivers.logger_cards import check_wiring
-from daq.drivers.visa_link import Link, VisaLink
+from daq.drivers.logger_link import Link, LoggerLink
+from daq.drivers.logger_readings import READING_BYTES, Reading, ReadingForm, time_us
+from daq.drivers.scpi import Scpi, as_integer
 from daq.sensors.signals import Signal
 
-MODELS = ("34970A", "34972A", "DAQ970A", "DAQ973A")
 MAX_COUNT = 50_000
+NO_PULSES_S = 1.3  # a frequency channel's delay, and the time-out of its 3 Hz filter
 _NPLC_CHOICES = (200, 100, 20, 10, 2, 1)  # less than a whole mains cycle would let hum through
-_SCANNING_BIT = 16
+_SLOWER_MAINS_HZ = 50
+_SCANNING_BITS = 16 | 32  # scanning, or waiting for its timer: the manuals do not say which is set between sweeps
 _OVERFLOW_BIT = 4096
 _POWER_ON_BIT = 128
 _COUNTING_S = {"frequency": 0.4, "totalizer": 0.01}
 _FORMAT = ("FORM:READ:CHAN ON", "FORM:READ:TIME ON", "FORM:READ:TIME:TYPE ABS")
-_STAMP = r"(\d{4}),(\d\d?),(\d\d?),(\d\d?),(\d\d?),(\d\d?\.\d{3})"
-_READING = re.compile(rf"(?<![^,])([+-]?\d\.\d{{6,}}E[+-]\d\d),{_STAMP},([1-3]\d\d)(?![^,])")
-_MOST_STALE_LINES = 50
-_READING_BYTES = 46
-
-
-@dataclass(frozen=True)
-class Reading:
-    address: int
-    time_us: int
-    value: float
+_STAMP = r"(\d{4}(?:,\d\d?){4}),(\d\d?\.\d{3})"
 
 
 @dataclass(frozen=True)
 class Timing:
     nplc: int
-    sweep_s: float
+    sweep_s: float  # at its longest, which is with no pulses on the frequency channels
 
 
 @dataclass(frozen=True)
@@ -59,39 +53,19 @@ class SweepTooLong(InputError):
 class Agilent34970A:
     """The instrument's own timer paces the scan; this class sets it up and empties its memory."""
 
-    def __init__(self, link: Link, clock: Clock) -> None:
-        self._link, self._clock = link, clock
+    def __init__(self, link: Link, clock: Clock, reset_pause_s: float = 0.0, form: ReadingForm | None = None) -> None:
+        self._link, self._clock, self._scpi = link, clock, Scpi(link, clock)
+        self._reset_pause_s, self._form = reset_pause_s, form or ReadingForm()
+        self._set, self._integer = self._scpi.set, self._scpi.integer
         self.identity = ""
 
-    def identify(self) -> None:
-        self.identity = self._link.query("*IDN?")
-        if not _is_identity(self.identity):
-            raise InputError(
-                f"The instrument is not a 34970A, 34972A or DAQ970A: it answers {self.identity[:80]!r}. Correct "
-                "'resource' in the bench file; if that answer is garbled, correct 'baud' and 'parity'."
-            )
+    def identify(self) -> str:
+        self.identity = self._scpi.identity()
+        return self.identity
 
     def resynchronise(self, on_late: Callable[[list[Reading]], object]) -> None:
-        """Get back in step after a failure, without disturbing the scan.
-
-        Replies keep their order, and no other looks like the identity. So all that comes before it is late. Late
-        readings carry their own time and channel, and go to `on_late`.
-        """
-        line = self._link.query("*IDN?")
-        for _ in range(_MOST_STALE_LINES):
-            if _is_identity(line):
-                break
-            on_late(parse_readings(line))
-            line = self._link.read()
-        else:
-            raise LinkError("the instrument does not say that it is a logger")
-        self.identity = line
-        # Earlier tries may have left more identities on their way, and errors in the queue.
-        line = self._link.query("SYST:ERR?")
-        for _ in range(_MOST_STALE_LINES):
-            if _error_code(line) == 0:
-                break
-            line = self._link.read() if _error_code(line) is None else self._link.query("SYST:ERR?")
+        """Get back in step after a failure. Late readings carry their own time and channel, and go to `on_late`."""
+        self.identity = self._scpi.resynchronise(lambda line: on_late(self._form.parse(line)))
         self._take_control()
 
     def lost_power(self) -> bool:
@@ -100,60 +74,73 @@ class Agilent34970A:
 
     def scan_list(self) -> list[int]:
         reply = self._link.query("ROUT:SCAN?")
-        if not (found := re.search(r"\(@([\d,]*)\)$", reply)):
-            raise LinkError(f"the answer to ROUT:SCAN? was {reply[:80]!r}, not a list of channels")
-        return [int(address) for address in re.findall(r"\d+", found[1])]
+        if not (found := re.search(r"\(@(\d{3}(?:,\d{3})*)?\)$", reply)):
+            raise LinkError(say("the answer to ROUT:SCAN? was {reply}, not a list of channels", reply=repr(reply[:80])))
+        return [int(address) for address in re.findall(r"\d+", found[1] or "")]
 
-    def scan_start_s(self) -> float:
-        reply = self._link.query("SYST:TIME:SCAN?")
+    def scan_start_s(self) -> float | None:
+        """None if this firmware does not tell."""
+        if (reply := self._scpi.ask_if_known("SYST:TIME:SCAN?")) is None:
+            return None
         with suppress(ValueError):
             if found := re.fullmatch(_STAMP, reply):
-                return _time_us(found.groups()) / 1e6
-        raise LinkError(f"the answer to SYST:TIME:SCAN? was {reply[:80]!r}, not a time")
+                return time_us(*found.groups()) / 1e6
+        raise LinkError(say("the answer to SYST:TIME:SCAN? was {reply}, not a time", reply=repr(reply[:80])))
 
     def keeps_format(self) -> bool:
         """Whether readings would still come with their time and channel."""
-        return bool(self._integer("FORM:READ:TIME?") and self._integer("FORM:READ:CHAN?"))
+        return bool(self._integer_or("FORM:READ:TIME?", 1) and self._integer_or("FORM:READ:CHAN?", 1))
 
     def set_format(self) -> None:
         for setting in _FORMAT:
             self._set(setting)
 
     def is_scanning(self) -> bool:
-        return bool(self._integer("STAT:OPER:COND?") & _SCANNING_BIT)
+        """A no can end a scan, and a lost byte can make one, so it is asked for twice."""
+        return any(self._integer("STAT:OPER:COND?") & _SCANNING_BITS for _ in range(2))
 
     def stored_readings(self) -> int:
         return self._integer("DATA:POIN?")
 
     def choose_timing(self, signals: Mapping[int, Signal], interval_s: float) -> Timing:
-        """The longest integration that fits the interval, with a fifth to spare for the open checks."""
-        mains_hz = self._integer("SYST:LFR?")
+        """The longest integration that leaves a fifth of the interval for the open checks, and fits if pulses stop."""
+        mains_hz = 60 if self._integer_or("SYST:LFR?", _SLOWER_MAINS_HZ) == 60 else _SLOWER_MAINS_HZ
+        waiting_s = sum(NO_PULSES_S - _COUNTING_S["frequency"] for s in signals.values() if s.function == "frequency")
         for nplc in _NPLC_CHOICES:
             # Auto-zero doubles each integration.
             sweep_s = sum(_COUNTING_S.get(signal.function, 2 * nplc / mains_hz + 0.01) for signal in signals.values())
-            if sweep_s <= 0.8 * interval_s:
+            if sweep_s <= min(0.8 * interval_s, interval_s - waiting_s):
                 break
         if sweep_s > interval_s:
             raise SweepTooLong(
-                f"A scan of these {len(signals)} channels takes about {sweep_s:.2f} s, more than the interval of "
-                f"{interval_s:g} s. Give a longer --interval, or scan fewer channels."
+                say(
+                    "A scan of these {count} channels takes about {sweep_s:.2f} s, more than the interval of "
+                    "{interval_s:g} s. Give a longer --interval, or scan fewer channels.",
+                    count=len(signals),
+                    sweep_s=sweep_s,
+                    interval_s=interval_s,
+                )
             )
-        return Timing(nplc, sweep_s)
+        return Timing(nplc, sweep_s + waiting_s)
 
     def check_cards(self, signals: Mapping[int, Signal]) -> None:
+        """If the firmware does not name its cards, a wrong address is still refused, when it is set up."""
         slots = sorted({address // 100 for address in signals} & {1, 2, 3})
-        cards = {slot: [*self._link.query(f"SYST:CTYP? {slot}00").split(","), "0"][1].strip() for slot in slots}
-        check_wiring(cards, signals)
-        if not self._integer("INST:DMM?"):
-            raise InputError("The logger's internal meter is off or absent. Enable it in the panel's Advanced menu.")
+        replies = {slot: self._scpi.ask_if_known(f"SYST:CTYP? {slot}00") for slot in slots}
+        cards = {slot: _card_name(reply) for slot, reply in replies.items() if reply}
+        if len(cards) == len(slots):
+            check_wiring(cards, signals)
+        if not self._integer_or("INST:DMM?", 1):
+            raise InputError(
+                say("The logger's internal meter is off or absent. Enable it in the panel's Advanced menu.")
+            )
 
     def configure(self, signals: Mapping[int, Signal], nplc: int, interval_s: float) -> None:
         """Reset the instrument, which empties its memory, and set up the scan."""
         self._take_control()
         self._link.write("ABOR")
         self._link.write("*RST")
-        if self._link.is_serial:
-            self._clock.sleep(1)  # a command sent sooner can overrun the input
+        self._clock.sleep(self._reset_pause_s)  # on RS-232, a command sent sooner can overrun the input
         self._set("*CLS")
         self._set_clock()
         groups: dict[Signal, list[int]] = {}
@@ -166,7 +153,7 @@ class Agilent34970A:
         # Each CONF replaced the scan list and reset the format and the trigger, so these come last.
         self._set(f"ROUT:SCAN {_channel_list(signals)}")
         if (listed := self.scan_list()) != sorted(signals):
-            raise LinkError(f"the logger would scan {listed}, not the channels that it was given")
+            raise LinkError(say("the logger would scan {listed}, not the channels that it was given", listed=listed))
         self.set_format()
         self._set("TRIG:SOUR TIM")
         self._set(f"TRIG:TIM {interval_s:.3f}")
@@ -174,7 +161,7 @@ class Agilent34970A:
     def start(self, count: int) -> None:
         """This too empties the memory."""
         self._set(f"TRIG:COUN {count if count <= MAX_COUNT else 'INF'}")
-        self._set("INIT")
+        self._set("INIT", tries=1)
 
     def stop(self) -> None:
         """End the scan. The readings stay in memory."""
@@ -183,15 +170,19 @@ class Agilent34970A:
     @property
     def most_readings(self) -> int:
         """That fit one reply."""
-        return max(1, self._link.reply_limit_bytes // _READING_BYTES)
+        return max(1, self._link.reply_limit_bytes // READING_BYTES)
 
     def take_readings(self, count: int) -> Reply:
         """Remove the oldest readings from memory.
 
         Store them before asking again. The request is never repeated, as the instrument erases what it sends.
         """
-        text = self._link.query(f"DATA:REM? {count}")
-        readings = parse_readings(text)
+        try:
+            text = self._link.query(f"DATA:REM? {count}")
+        except LinkError:
+            if not (text := self._link.take_unfinished()):
+                raise
+        readings = self._form.parse(text)
         return Reply(readings) if len(readings) >= count else Reply(readings, count - len(readings), text)
 
     def memory_overflowed(self) -> bool:
@@ -248,36 +239,36 @@ class Agilent34970A:
         if self._clock.now_s() % 86400 > 86395:
             self._clock.sleep(6)  # the date and the time must be of the same day
         now = datetime.fromtimestamp(self._clock.now_s(), UTC)
-        self._set(f"SYST:TIME {now:%H,%M,%S}.{now.microsecond // 1000:03d}")
+        self._set(f"SYST:TIME {now:%H,%M,%S}.{now.microsecond // 1000:03d}", tries=1)
         self._set(f"SYST:DATE {now:%Y,%m,%d}")
-
-    def _set(self, command: str) -> None:
-        self._link.write(command)
-        error = self._link.query("SYST:ERR?")
-        if _error_code(error) is None:
-            raise LinkError(f"the answer to SYST:ERR? was {error[:80]!r}")
-        if _error_code(error):
-            raise InputError(
-                f"The logger refused '{command}' with {error}. Check those channels' addresses and sensors in the "
-                "bench file against the cards."
-            )
 
     def _set_and_confirm(self, header: str, value: str, answer: str, channels: str) -> None:
         self._set(f"{header} {value},{channels}")
-        reply = self._link.query(f"{header}? {channels}")
-        if {field.strip(' "+') for field in reply.split(",")} != {answer}:
-            raise LinkError(f"the logger did not keep '{header} {value}'; it reports {reply!r}")
+        reply = self._scpi.ask_if_known(f"{header}? {channels}")
+        if reply and {field.strip(' "+') for field in reply.split(",")} != {answer}:
+            raise LinkError(
+                say(
+                    "the logger did not keep '{header} {value}'; it reports {reply}",
+                    header=header,
+                    value=value,
+                    reply=repr(reply),
+                )
+            )
 
-    def _integer(self, query: str) -> int:
-        reply = self._link.query(query)
-        try:
-            return int(float(reply))
-        except (ValueError, OverflowError):
-            raise LinkError(f"the answer to {query} was {reply[:80]!r}, not a number") from None
+    def _integer_or(self, query: str, default: int) -> int:
+        reply = self._scpi.ask_if_known(query)
+        return default if reply is None else as_integer(query, reply)
 
 
 def connect(settings: LoggerSection, context: DriverContext) -> Agilent34970A:
-    return Agilent34970A(VisaLink(settings), context.clock)
+    form = context.shared.setdefault(f"form of {settings.resource}", ReadingForm())  # it outlasts a reconnection
+    return Agilent34970A(LoggerLink(settings), context.clock, settings.pause_after_reset_s, form)
+
+
+def _card_name(reply: str) -> str:
+    if not (found := re.fullmatch(r"[^,]+, ?(0|349\d\d[A-Z]|DAQM\d{3}[A-Z]) ?,.*", reply)):
+        raise LinkError(say("the answer to SYST:CTYP? was {reply}, not the name of a card", reply=repr(reply[:80])))
+    return found[1]
 
 
 def _channel_list(addresses: Iterable[int]) -> str:
@@ -289,27 +280,3 @@ def _channel_list(addresses: Iterable[int]) -> str:
         else:
             runs.append([address])
     return f"(@{','.join(':'.join(map(str, run)) for run in runs)})"
-
-
-def parse_readings(text: str) -> list[Reading]:
-    """Those that are whole. Each is judged alone, so that one bad byte costs one reading."""
-    readings = []
-    for value, *stamp, address in _READING.findall(text):
-        with suppress(ValueError):
-            readings.append(Reading(int(address), _time_us(stamp), float(value)))
-    return readings
-
-
-def _time_us(fields: Iterable[str]) -> int:
-    year, month, day, hour, minute, seconds = fields
-    time = datetime(int(year), int(month), int(day), int(hour), int(minute), tzinfo=UTC)
-    return round(time.timestamp() * 1e6) + round(float(seconds) * 1e6)
-
-
-def _is_identity(line: str) -> bool:
-    return [*line.split(","), ""][1].strip() in MODELS
-
-
-def _error_code(line: str) -> int | None:
-    found = re.match(r'([+-]?\d+), ?"', line)
-    return int(found[1]) if found else None

@@ -11,34 +11,44 @@ from contextlib import closing, contextmanager, suppress
 
 from daq.bench.instrument_types import parse_instrument
 from daq.bench.instruments import BathSection, InstrumentSection
-from daq.common.clock import Clock, SystemClock
+from daq.common.clock import SystemClock
+from daq.common.sentences import say
 from daq.drivers.interface import DriverContext, open_driver
-from daq.drivers.link_errors import LinkError
+from daq.drivers.link_errors import BadReply, LinkError, NoAnswer
 
 _TRIES = 3
 
 
-def make_safe(settings: BathSection, clock: Clock) -> None:
-    """The bath goes on circulating: a stopped pump would let the collector stagnate."""
+def make_safe(settings: BathSection, context: DriverContext) -> None:
+    """It raises `LinkError` unless the bath confirms. The pump goes on: without it the collector would stagnate."""
     for _ in range(_TRIES - 1):
-        with suppress(LinkError), closing(open_driver(settings, DriverContext(clock))) as bath:
-            bath.set(settings.safe_c)
-            return
-        clock.sleep(min(settings.timeout_s, 1))
-    with closing(open_driver(settings, DriverContext(clock))) as bath:
+        with suppress(LinkError):
+            return _set_and_confirm(settings, context)
+        context.clock.sleep(min(settings.timeout_s, 1))
+    _set_and_confirm(settings, context)
+
+
+def _set_and_confirm(settings: BathSection, context: DriverContext) -> None:
+    with closing(open_driver(settings, context)) as bath:
+        # The first exchange on a port may be lost, and only a query shows that.
+        with suppress(NoAnswer, BadReply):  # a bath that cannot answer may still obey
+            bath.read()
         bath.set(settings.safe_c)
+        if (alarm := bath.alarm()) and "WARNING" not in alarm:
+            raise BadReply(say("it took the setpoint, but reports {alarm}", alarm=alarm))
 
 
 @contextmanager
 def watchdog_for(settings: InstrumentSection) -> Iterator[None]:
-    # It is set apart from the terminal, whose closing it must outlive.
+    # It is set apart from the terminal, whose closing it must outlive. On Windows it gets a console with no window:
+    # detached from all consoles, a virtual environment's launcher would open a new one, for anyone to close.
     watchdog = subprocess.Popen(
         [sys.executable, "-P", "-m", __name__, settings.model_dump_json(exclude_unset=True)],
         stdin=subprocess.PIPE,
         stdout=subprocess.DEVNULL,
         stderr=subprocess.DEVNULL,
         start_new_session=True,
-        creationflags=getattr(subprocess, "DETACHED_PROCESS", 0),
+        creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0) | getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
     )
     try:
         yield
@@ -49,4 +59,4 @@ def watchdog_for(settings: InstrumentSection) -> Iterator[None]:
 if __name__ == "__main__" and not sys.stdin.buffer.read():
     section = parse_instrument(json.loads(sys.argv[1]))
     assert isinstance(section, BathSection)
-    make_safe(section, SystemClock())
+    make_safe(section, DriverContext(SystemClock()))

@@ -1,24 +1,30 @@
 """Julabo, Lauda and Huber circulating baths. They have run only against the emulators."""
 
-import re
 from abc import ABC, abstractmethod
+from contextlib import suppress
 
 from daq.bench.instruments import BathSection
 from daq.common.errors import InputError
+from daq.common.sentences import say
 from daq.drivers.interface import DriverContext
-from daq.drivers.link_errors import BadReply
-from daq.drivers.serial_meter import parse_reading
+from daq.drivers.link_errors import BadReply, NoAnswer
+from daq.drivers.serial_meter import NumberQuery
 from daq.drivers.text_port import TextPort
 
 SETPOINT_STEP_K = 0.051  # some baths keep only tenths
+_JULABO_STATUS = r"-?\d{2,4} [ -~]+"
+_JULABO_COMMAND_ERRORS = (-8, -9, -10, -11, -13)  # these answer the command before; the others are about the bath
 
 
 class Bath(ABC):
     line_end = "\r\n"
+    rest_s = 0.0  # after each reply
 
     def __init__(self, settings: BathSection, context: DriverContext) -> None:
         self._settings, self._clock = settings, context.clock
-        self._port = TextPort(settings, self.line_end)
+        self._port = TextPort(settings, self.line_end, lambda: context.clock.sleep(self.rest_s))
+        self._numbers: dict[str, NumberQuery] = {}
+        self._known: dict[str, bool] = {}  # whether this model has a query
 
     @abstractmethod
     def identify(self) -> str: ...
@@ -30,68 +36,105 @@ class Bath(ABC):
     def _send_setpoint(self, setpoint_c: float) -> None: ...
 
     def read(self) -> list[float]:
-        return [parse_reading(self._port.query("IN_PV_00"))]
+        return [self._number("IN_PV_00")]
 
     def setpoint_c(self) -> float:
-        return parse_reading(self._port.query("IN_SP_00"))
+        """The one that the bath is following."""
+        return self._number("IN_SP_00")
+
+    def alarm(self) -> str | None:
+        """The alarm or the warning that the bath shows, if it can tell."""
+        return None
 
     def set(self, setpoint_c: float) -> None:
         """Every setpoint passes the limits here, and is read back."""
         low_c, high_c = self._settings.min_c, self._settings.max_c
         if not low_c <= setpoint_c <= high_c:
-            raise InputError(f"{setpoint_c:g} °C is outside the bath's limits, {low_c:g} to {high_c:g} °C.")
+            raise InputError(
+                say(
+                    "{setpoint_c:g} °C is outside the bath's limits, {low_c:g} to {high_c:g} °C.",
+                    setpoint_c=setpoint_c,
+                    low_c=low_c,
+                    high_c=high_c,
+                )
+            )
         self._send_setpoint(setpoint_c)
         if abs((kept_c := self.setpoint_c()) - setpoint_c) > SETPOINT_STEP_K:
             raise BadReply(
-                f"the bath stays at {kept_c:g} °C instead of {setpoint_c:g} °C; check its remote mode and its limits"
+                say(
+                    "the bath stays at {kept_c:g} °C instead of {setpoint_c:g} °C; check its remote mode and its "
+                    "limits",
+                    kept_c=kept_c,
+                    setpoint_c=setpoint_c,
+                )
             )
 
     def close(self) -> None:
         self._port.close()
 
+    def _number(self, request: str) -> float:
+        return self._numbers.setdefault(request, NumberQuery(self._port, request))()
+
+    def _ask_if_known(self, request: str, form: str) -> str | None:
+        """None for a query that this model lacks: one that never worked, and fails twice while others do."""
+        if self._known.get(request):
+            return self._port.query(request, form)
+        if request not in self._known:
+            for _ in range(2):
+                with suppress(NoAnswer, BadReply):
+                    reply, self._known[request] = self._port.query(request, form), True
+                    return reply
+                self.read()
+            self._known[request] = False
+        return None
+
 
 class Julabo(Bath):
-    """It needs a pause after each command, and answers none that sets something."""
+    """It needs a pause after each command, and answers none that sets something. Most models have three setpoints."""
 
     line_end = "\r"
+    rest_s = 0.02
 
     def identify(self) -> str:
-        return self._after_a_pause(self._port.query("VERSION"))
-
-    def read(self) -> list[float]:
-        return [parse_reading(self._after_a_pause(self._port.query("IN_PV_00")))]
+        return self._port.query("VERSION", r"(?!-\d\d )[ -~]+")
 
     def setpoint_c(self) -> float:
-        return parse_reading(self._after_a_pause(self._port.query("IN_SP_00")))
+        return self._number(f"IN_SP_0{self._chosen_setpoint()}")
+
+    def alarm(self) -> str | None:
+        status = self._ask_if_known("STATUS", _JULABO_STATUS)
+        code = int(status.split()[0]) if status else 0
+        return status if code < 0 and code not in _JULABO_COMMAND_ERRORS else None
 
     def start(self) -> None:
         self._order("OUT_MODE_05 1")
 
     def _send_setpoint(self, setpoint_c: float) -> None:
+        chosen = self._chosen_setpoint()
         self._order(f"OUT_SP_00 {setpoint_c:.2f}")
+        if chosen:
+            self._order("OUT_MODE_01 0")
+
+    def _chosen_setpoint(self) -> int:
+        return int(self._ask_if_known("IN_MODE_01", "[012]") or 0)
 
     def _order(self, command: str) -> None:
         self._port.write(command)
         self._clock.sleep(0.3)
 
-    def _after_a_pause(self, reply: str) -> str:
-        self._clock.sleep(0.02)
-        return reply
-
 
 class Lauda(Bath):
     def identify(self) -> str:
-        return f"Lauda {self._port.query('TYPE')}"
+        return f"Lauda {self._port.query('TYPE', '(?!ERR)[ -~]+')}"
+
+    def alarm(self) -> str | None:
+        return say("a fault; see its display") if int(self._ask_if_known("STATUS", r"-?0*[01]") or 0) else None
 
     def start(self) -> None:
-        self._order("START")
+        self._port.query("START", "OK")
 
     def _send_setpoint(self, setpoint_c: float) -> None:
-        self._order(f"OUT_SP_00_{setpoint_c:.2f}")
-
-    def _order(self, command: str) -> None:
-        if (reply := self._port.query(command)) != "OK":
-            raise BadReply(f"the bath answered {command} with {reply[:80]!r}")
+        self._port.query(f"OUT_SP_00_{setpoint_c:.2f}", "OK")
 
 
 class Huber(Bath):
@@ -99,7 +142,7 @@ class Huber(Bath):
 
     def identify(self) -> str:
         self.read()
-        return "Huber bath"
+        return say("Huber bath")
 
     def read(self) -> list[float]:
         return [self._exchange("01") / 100]
@@ -114,8 +157,8 @@ class Huber(Bath):
         self._exchange("00", round(100 * setpoint_c))
 
     def _exchange(self, address: str, value: int | None = None) -> int:
-        reply = self._port.query(f"{{M{address}{'****' if value is None else f'{value & 0xFFFF:04X}'}")
-        found = re.fullmatch(rf"\{{S{address}([0-9A-Fa-f]{{4}})", reply)
-        if not found or found[1].upper() == "7FFF":
-            raise BadReply(f"the bath answered {reply[:80]!r} for its variable {address}")
-        return int.from_bytes(bytes.fromhex(found[1]), signed=True)
+        request = f"{{M{address}{'****' if value is None else f'{value & 0xFFFF:04X}'}"
+        word = self._port.query(request, rf"\{{S{address}[0-9A-Fa-f]{{4}}")[-4:]
+        if word.upper() == "7FFF":
+            raise BadReply(say("the bath does not have its variable {address}", address=address))
+        return int.from_bytes(bytes.fromhex(word), signed=True)

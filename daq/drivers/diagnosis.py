@@ -4,34 +4,48 @@ import sys
 from contextlib import suppress
 
 from daq.bench.instruments import InstrumentSection, LoggerSection
+from daq.common.sentences import joined, say
+from daq.drivers.link_errors import PortBusy
 
 _USBTMC = (0xFE, 3)  # the USB class and subclass of test instruments
 
 
-def explain_silence(name: str, settings: InstrumentSection, error: Exception) -> str:
-    causes = "".join(f"\n  - {cause}" for cause in likely_causes(settings))
-    return f"Cannot reach '{name}' at {settings.resource}: {error}. Likely causes:{causes}"
+def explain_silence(name: str, settings: InstrumentSection, error: Exception, exchanges: list[str]) -> str:
+    headline = say("Cannot reach '{name}' at {resource}: {error}.", name=name, resource=settings.resource, error=error)
+    if isinstance(error, PortBusy):
+        return say(
+            "{headline} A port belongs to one program at a time. Close that one, such as a serial monitor.",
+            headline=headline,
+        )
+    lines = [headline, say("What was sent, and what came back:") if exchanges else say("Nothing was sent or received.")]
+    lines += [f"  {exchange}" for exchange in exchanges]
+    causes = (joined("", ("  - ", cause)) for cause in likely_causes(settings))
+    return joined("\n", [*lines, say("Likely causes:"), *causes])
 
 
 def likely_causes(settings: InstrumentSection) -> list[str]:
-    causes = ["It is off or unplugged, another program has it open, or 'resource' in the bench file is wrong."]
+    causes = [say("It is off or unplugged, another program has it open, or 'resource' in the bench file is wrong.")]
     resource = settings.resource.upper()
     adapted = isinstance(settings, LoggerSection) and settings.gpib_address is not None
     if adapted or resource.startswith("GPIB"):
-        causes.append("Its Interface menu does not say GPIB, or gives another GPIB address.")
+        causes.append(say("Its Interface menu does not say GPIB, or gives another GPIB address."))
     if resource.startswith("GPIB"):
-        causes.append("The adapter's driver and VISA library are missing. For a Prologix-type one, see gpib_address.")
+        causes.append(
+            say("The adapter's driver and VISA library are missing. For a Prologix-type one, see gpib_address.")
+        )
     elif resource.startswith("USB"):
         causes.append(
-            "The USB driver is missing: install the maker's VISA library, or WinUSB and libusb."
+            say("The USB driver is missing: install the maker's VISA library, or WinUSB and libusb.")
             if sys.platform == "win32"
-            else "The USB driver (libusb) is missing, or you lack permission: on Linux, add a udev rule."
+            else say("The USB driver (libusb) is missing, or you lack permission: on Linux, add a udev rule.")
         )
     elif settings.serial_port:
         causes += [] if adapted else _serial_causes(settings)
-        causes.append("The USB-serial adapter's driver is missing, or you lack permission (on Linux: group dialout).")
+        causes.append(
+            say("The USB-serial adapter's driver is missing, or you lack permission (on Linux: group dialout).")
+        )
     elif resource.startswith("TCPIP"):
-        causes.append("Its LAN interface is off, it has another IP address or port, or a firewall is in the way.")
+        causes.append(say("Its LAN interface is off, it has another IP address or port, or a firewall is in the way."))
     return causes + settings.own_causes()
 
 
@@ -39,15 +53,22 @@ def local_ports() -> str:
     from serial.tools import list_ports
 
     ports = [port.device + f" ({port.description})" * (port.description != "n/a") for port in list_ports.comports()]
-    return (
-        f"Serial ports on this computer: {', '.join(sorted(ports)) or 'none'}.\nUSB instruments: {_usb_instruments()}."
+    return say(
+        "Serial ports on this computer: {ports}.\nUSB instruments: {usb_instruments}.",
+        ports=", ".join(sorted(ports)) or say("none"),
+        usb_instruments=_usb_instruments(),
     )
 
 
 def _serial_causes(settings: InstrumentSection) -> list[str]:
     return [
-        f"Its baud rate or format is not {settings.baud} baud, {settings.bits} data bits, parity {settings.parity}.",
-        f"Its flow control is not {settings.flow_control}.",
+        say(
+            "Its baud rate or format is not {baud} baud, {bits} data bits, parity {parity}.",
+            baud=settings.baud,
+            bits=settings.bits,
+            parity=settings.parity,
+        ),
+        say("Its flow control is not {flow_control}.", flow_control=settings.flow_control),
         *settings.serial_line_causes,
     ]
 
@@ -59,10 +80,10 @@ def _usb_instruments() -> str:
     try:
         for device in usb.core.find(find_all=True):
             if any((part.bInterfaceClass, part.bInterfaceSubClass) == _USBTMC for setup in device for part in setup):
-                serial_number = "<serial number: unreadable without the driver and permission>"
+                serial_number = "<serial number>"  # it cannot be read without the driver and permission
                 with suppress(ValueError, OSError, NotImplementedError):
                     serial_number = device.serial_number
                 found.append(f"USB0::0x{device.idVendor:04X}::0x{device.idProduct:04X}::{serial_number}::INSTR")
     except (ValueError, OSError):
-        return "they cannot be listed, as libusb is missing; a maker's VISA library has its own list"
-    return ", ".join(found) or "none"
+        return say("they cannot be listed, as libusb is missing; a maker's VISA library has its own list")
+    return ", ".join(found) or say("none")

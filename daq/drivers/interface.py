@@ -8,6 +8,7 @@ from daq.bench import Channel
 from daq.bench.instrument_types import INSTRUMENT_TYPES, load
 from daq.bench.instruments import InstrumentSection
 from daq.common.clock import Clock
+from daq.drivers.trace import Tap, TappedDriver
 
 
 @dataclass(frozen=True)
@@ -15,6 +16,7 @@ class DriverContext:
     clock: Clock
     channels: Sequence[Channel] = ()  # on this instrument, in the bench file's order
     shared: dict[str, Any] = field(default_factory=dict)  # one for the whole bench, such as for a bus by its address
+    tap: Tap = field(default_factory=Tap)
 
 
 class PolledDevice(Protocol):
@@ -30,4 +32,4 @@ class PolledDevice(Protocol):
 
 def open_driver(settings: InstrumentSection, context: DriverContext) -> Any:
     """The declared driver, connected: a `PolledDevice`; a `Bath`; or, for a logger, one like `Agilent34970A`."""
-    return load(INSTRUMENT_TYPES[settings.driver].driver)(settings, context)
+    return TappedDriver(context.tap, lambda: load(INSTRUMENT_TYPES[settings.driver].driver)(settings, context))

@@ -7,8 +7,16 @@ class LinkError(HeliobenchError):
     """The instrument could not be reached, or its answer made no sense."""
 
 
+class NoAnswer(LinkError):
+    """The port is open, and no whole answer came in time."""
+
+
 class BadReply(LinkError):
     """An answer came in time, and is of no use. The link itself is up."""
+
+
+class PortBusy(LinkError):
+    """Another program has the port open."""
 
 
 def error_text(error: Exception) -> str:

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from daq.common.errors import InputError
+from daq.common.sentences import say
 from daq.sensors.signals import Signal
 
 
@@ -38,20 +39,32 @@ def check_wiring(cards: Mapping[int, str], signals: Mapping[int, Signal]) -> Non
     for address, signal in signals.items():
         slot, number = divmod(address, 100)
         if slot not in cards:
-            raise InputError(f"There is no address {address}. Write the slot and the channel, as in 101 or 215.")
+            raise InputError(
+                say("There is no address {address}. Write the slot and the channel, as in 101 or 215.", address=address)
+            )
         card = CARDS.get(cards[slot].replace("DAQM9", "349"), Card(0))
         able = card.able_to(signal.function, signal.four_wire)
         if number not in able:
-            what = "a 4-wire RTD" if signal.four_wire else f"a {signal.function} signal"
-            where = f"only on channels {able[0]:02d} to {able[-1]:02d}" if able else "on no channel"
-            holds = "is empty: the card is missing" if cards[slot] == "0" else f"holds a {cards[slot]}"
+            what = say("a 4-wire RTD") if signal.four_wire else say("a {function} signal", function=signal.function)
+            where = say("on no channel")
+            if able:
+                where = say("only on channels {first:02d} to {last:02d}", first=able[0], last=able[-1])
+            holds = say("holds a {card}; that takes {what} {where}", card=cards[slot], what=what, where=where)
             raise InputError(
-                f"Address {address} is in slot {slot}00, which {holds}"
-                f"{'' if cards[slot] == '0' else f'; that takes {what} {where}'}. Correct the address in the bench "
-                "file, or fit the right card with the power off."
+                say(
+                    "Address {address} is in slot {slot}00, which {holds}. Correct the address in the bench file, or "
+                    "fit the right card with the power off.",
+                    address=address,
+                    slot=slot,
+                    holds=say("is empty: the card is missing") if cards[slot] == "0" else holds,
+                )
             )
         if signal.four_wire and address + card.pairs in signals:
             raise InputError(
-                f"The 4-wire RTD at {address} has its sense wires on {address + card.pairs}, which the bench file "
-                "gives to another channel. Move that one."
+                say(
+                    "The 4-wire RTD at {address} has its sense wires on {partner}, which the bench file gives to "
+                    "another channel. Move that one.",
+                    address=address,
+                    partner=address + card.pairs,
+                )
             )

@@ -11,7 +11,7 @@ from functools import partial
 from typing import NamedTuple
 
 from daq.bench.instruments import LoggerSection
-from daq.common.clock import Clock
+from daq.common.clock import Clock, EmulatedClock
 from daq.drivers.logger_cards import CARDS
 from daq.emulation.gpib_adapter import behind_gpib_adapter
 from daq.emulation.interface import Emulator, EmulatorContext
@@ -29,7 +29,10 @@ _MODELS = {
 _POWER_ON_BIT = 128
 _INPUT_BUFFER_CHARACTERS = 128
 _OVERFLOW_BIT = 4096
+_SCANNING_BIT, _WAITING_BIT = 16, 32
+_RESET_S = 1.2
 _NEVER_SET = datetime(2000, 1, 1, tzinfo=UTC)
+_NO_BRIDGE = {"reset_pause_s": 0.0}
 DEVICE_CLEAR = "\x03"
 
 
@@ -54,14 +57,20 @@ class Emulated34970A:
     ) -> None:
         self.terminals = terminals  # remove one to pull its wire off
         self.cards = {slot: card for slot in (1, 2, 3) if (card := _card_for(terminals, slot))}
+        # After *RST, commands on RS-232 overrun the input. Emulated time can jump while a command is on its way.
+        self.deaf_s = _RESET_S if serial and not isinstance(clock, EmulatedClock) else 0.0
+        self.lacking: tuple[str, ...] = ()  # the beginnings of commands that its firmware does not know
+        # The manuals do not say which status it has between sweeps.
+        self.status_between_sweeps = _SCANNING_BIT if model == "34970a" else _WAITING_BIT
         self._maker, self._model, capacity = _MODELS[model]
         self._clock, self._serial = clock, serial
         self._rng = random.Random(0)
         self._offset_s = _NEVER_SET.timestamp() - clock.now_s()
         self._memory: deque[_Stored] = deque(maxlen=memory_readings or capacity)
         self._events = self._standard_events = 0
-        self._started_s = 0.0
+        self._started_s = self._sweep_start_s = self._waited_s = 0.0
         self._reset([])
+        self._deaf_until_s = -math.inf
         self._interpreter = Interpreter(self._handlers(), queue_depth=10)
 
     def execute(self, line: str) -> str | None:
@@ -70,9 +79,14 @@ class Emulated34970A:
         if DEVICE_CLEAR in line:
             self._abort([])
             line = line.rpartition(DEVICE_CLEAR)[2]
-        if self._serial and len(line) > _INPUT_BUFFER_CHARACTERS:
+        if (self._serial and len(line) > _INPUT_BUFFER_CHARACTERS) or self._clock.now_s() < self._deaf_until_s:
             self._interpreter.push_error(521)
             return None
+        if line.upper().startswith(self.lacking):
+            self._interpreter.push_error(-113)
+            return None
+        if "*RST" in line.upper():
+            self._deaf_until_s = self._clock.now_s() + self.deaf_s
         return self._interpreter.execute(line)
 
     @property
@@ -84,6 +98,7 @@ class Emulated34970A:
         time_s, address = self._next
         channel = self.channels[address]
         value = channel.read(self.terminals.get(address), time_s, self._rng)
+        self._waited_s = channel.wait_s(value)
         if len(self._memory) == self._memory.maxlen:
             self._events |= _OVERFLOW_BIT
         self._memory.append(_Stored(value, channel.unit, time_s - channel.duration_s, address))
@@ -113,6 +128,7 @@ class Emulated34970A:
         handlers: dict[str, Handler] = {
             "*IDN?": lambda _: f"{self._maker},{self._model} EMULATED",
             "*ESR?": self._take_standard_events,
+            "*OPC?": lambda _: None if self._next else "1",  # it would wait for the end of the scan
             "*RST": self._reset,
             "*CLS": self._clear_status,
             "SYSTem:REMote": self._serial_only,
@@ -135,7 +151,7 @@ class Emulated34970A:
             "DATA:POINts?": lambda _: f"{len(self._memory):+d}",
             "DATA:REMove?": lambda given: self._remove(number(argument(given), 1, len(self._memory))),
             "R?": lambda given: block(self._remove(number(given[0], 1, 100_000) if given else math.inf)),
-            "STATus:OPERation:CONDition?": lambda _: "+16" if self._next else "+0",
+            "STATus:OPERation:CONDition?": self._operation_status,
             "STATus:QUEStionable[:EVENt]?": self._take_events,
         }
         for header, (function, name, parse) in CHANNEL_SETTINGS.items():
@@ -253,9 +269,11 @@ class Emulated34970A:
         while sweep < self._count:
             if self._source == "TIM":
                 time_s = max(time_s, first_s + sweep * self._interval_s)
+            self._sweep_start_s = time_s
             for address in self._scan_list:
                 time_s += self.channels[address].duration_s
                 yield time_s, address
+                time_s += self._waited_s
             sweep += 1
 
     def _remove(self, most: float) -> str:
@@ -293,6 +311,11 @@ class Emulated34970A:
             card = card.replace("349", "DAQM9")
         return f"{self._maker},{card},0,2.3" if card else f"{self._maker},0,0,0"
 
+    def _operation_status(self, _: list[str]) -> str:
+        if self._next is None:
+            return "+0"
+        return f"{self.status_between_sweeps if self._clock.now_s() < self._sweep_start_s else _SCANNING_BIT:+d}"
+
     def _take_standard_events(self, _: list[str]) -> str:
         events, self._standard_events = self._standard_events, 0
         return f"{events:+d}"
@@ -319,7 +342,7 @@ def emulate(settings: LoggerSection, context: EmulatorContext) -> Emulator:
     rs232 = context.on_serial_line and address is None
     logger = Emulated34970A(context.clock, context.terminals, rs232, settings.driver)
     execute = logger.execute if address is None else behind_gpib_adapter(logger.execute, address)
-    return Emulator(execute, b"\r\n" if context.on_serial_line else b"\n", device=logger)
+    return Emulator(execute, b"\r\n" if context.on_serial_line else b"\n", device=logger, socket_keys=_NO_BRIDGE)
 
 
 def _card_for(terminals: dict[int, WiredSensor], slot: int) -> str | None:

@@ -11,33 +11,59 @@ class EmulatedBath:
     """A Julabo, Lauda or Huber circulator. It heats or cools only while it runs."""
 
     def __init__(self, make: str, setpoint_c: float, read_c: Callable[[], float], aim: Callable[[float], None]) -> None:
-        self.setpoint_c, self.running = setpoint_c, False
+        self.setpoints_c, self.running = [setpoint_c] * 3, False
+        self.chosen = 0  # a Julabo's panel can choose any of its three setpoints
+        self.alarm: str | None = None  # in a Julabo's words
+        self.lacking: tuple[str, ...] = ()  # the beginnings of commands that this model does not know
         self.remote = True  # without it, a bath keeps its setpoint
+        self.loses_first_command = False  # after its port opens, as a Julabo FP51-SL does
         self._read_c, self._aim = read_c, aim
+        self._refusal: str | None = None
+        self._is_deaf = False
         self._speak = {"julabo": self._julabo, "lauda": self._lauda, "huber": self._huber}[make]
 
+    @property
+    def setpoint_c(self) -> float:
+        return self.setpoints_c[self.chosen]
+
+    def open_port(self) -> None:
+        self._is_deaf = self.loses_first_command
+
     def execute(self, line: str) -> str | None:
-        reply = self._speak(line.strip())
+        if self._is_deaf:
+            self._is_deaf = False
+            return None
+        reply = self._speak("?" if line.startswith(self.lacking) else line.strip())
         if self.running:
             self._aim(self.setpoint_c)
         return reply
 
     def _set(self, setpoint_c: float) -> None:
         if self.remote:
-            self.setpoint_c = setpoint_c
+            self.setpoints_c[0] = setpoint_c
 
     def _asked(self, line: str) -> str | None:
-        if line in ("IN_SP_00", "IN_PV_00"):
-            return f"{self.setpoint_c if line == 'IN_SP_00' else self._read_c():.2f}"
-        return None
+        if found := re.fullmatch(r"IN_SP_0([012])", line):
+            return f"{self.setpoints_c[int(found[1])]:.2f}"
+        return f"{self._read_c():.2f}" if line == "IN_PV_00" else None
 
     def _julabo(self, line: str) -> str | None:
+        """It tells of a command that it refused only in its next status."""
         if found := re.fullmatch(r"OUT_SP_00 (-?\d+\.?\d*)", line):
             self._set(float(found[1]))
+        elif found := re.fullmatch(r"OUT_MODE_01 ([012])", line):
+            self.chosen = int(found[1]) if self.remote else self.chosen
         elif line in ("OUT_MODE_05 0", "OUT_MODE_05 1"):
             self.running = line.endswith("1")
-        status = "03 REMOTE START" if self.running else "02 REMOTE STOP"
-        return {"VERSION": "JULABO EMULATED VERSION 1.0", "STATUS": status}.get(line) or self._asked(line)
+        elif line == "STATUS":
+            refusal, self._refusal = self._refusal, None
+            return self.alarm or refusal or ("03 REMOTE START" if self.running else "02 REMOTE STOP")
+        else:
+            replies = {"VERSION": "JULABO EMULATED VERSION 1.0", "IN_MODE_01": str(self.chosen)}
+            reply = replies.get(line) or self._asked(line)
+            self._refusal = self._refusal if reply else "-08 INVALID COMMAND"
+            return reply
+        return None
 
     def _lauda(self, line: str) -> str:
         if found := re.fullmatch(r"OUT_SP_00_(-?\d+\.?\d*)", line):
@@ -45,7 +71,11 @@ class EmulatedBath:
         elif line in ("START", "STOP"):
             self.running = line == "START"
         else:
-            return {"TYPE": "ECO EMULATED", "STATUS": "0"}.get(line) or self._asked(line) or "ERR_3"
+            return (
+                {"TYPE": "ECO EMULATED", "STATUS": "-1" if self.alarm else "0"}.get(line)
+                or self._asked(line)
+                or "ERR_3"
+            )
         return "OK"
 
     def _huber(self, line: str) -> str | None:
@@ -64,4 +94,4 @@ class EmulatedBath:
 def emulate(settings: BathSection, context: EmulatorContext) -> Emulator:
     read_c = context.read_first if context.channels else context.read_bath_c
     bath = EmulatedBath(settings.driver, context.setpoint_c, read_c, context.set_inlet_c)
-    return Emulator(bath.execute, device=bath)
+    return Emulator(bath.execute, device=bath, on_client=bath.open_port)

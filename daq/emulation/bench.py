@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from dataclasses import replace
 from functools import partial
 from typing import Any, get_args
@@ -13,10 +13,12 @@ from daq.bench.instrument_types import INSTRUMENT_TYPES, load
 from daq.bench.instruments import InstrumentSection, LoggerSection
 from daq.common.clock import Clock, EmulatedClock, SystemClock
 from daq.common.errors import InputError, suggest
+from daq.common.sentences import say
 from daq.drivers.connections import InstrumentConnections
 from daq.emulation.interface import Emulator, EmulatorContext
 from daq.emulation.rig import Rig, WiredSensor, start_for
 from daq.emulation.server import Execute, serve_socket, serve_terminal
+from daq.emulation.stream_server import serve_stream
 
 _PSEUDO_TERMINAL_KEYS = {"parity": "none", "data_bits": 8}  # it takes no other
 
@@ -58,14 +60,20 @@ class EmulatedBench:
                 emulator, on_terminal = self._emulators[name], self._on_terminal(settings)
                 wire = id(emulator.device or emulator)
                 if wire not in addresses:
-                    server = serve_terminal if on_terminal else serve_socket
-                    answer = partial(self._answer, name)
-                    addresses[wire] = stack.enter_context(server(answer, emulator.split, emulator.ending))
+                    addresses[wire] = stack.enter_context(self._server(name, on_terminal))
                 changes = _PSEUDO_TERMINAL_KEYS if on_terminal else emulator.socket_keys
                 instruments[name] = settings.model_copy(update={"resource": addresses[wire], **changes})
             yield InstrumentConnections(
                 self._clock, instruments, self.rig.description, self._set_inlet, self._read_dial
             )
+
+    def _server(self, name: str, on_terminal: bool) -> AbstractContextManager[str]:
+        emulator, answer = self._emulators[name], partial(self._answer, name)
+        if emulator.speaks_unasked:
+            return serve_stream(answer, emulator.on_client, self._clock, on_terminal)
+        if on_terminal:
+            return serve_terminal(answer, emulator.split, emulator.ending)
+        return serve_socket(answer, emulator.split, emulator.ending, emulator.on_client)
 
     def _on_terminal(self, settings: InstrumentSection) -> bool:
         return self._serial and settings.serial_port is not None
@@ -127,7 +135,11 @@ def bench_to_emulate(bench: Bench, scene: str | None = None, hardware: Bench | N
     settings, channels = bench.emulation, bench.channels
     if scene is not None:
         if scene not in get_args(Scene):
-            raise InputError(f"There is no scene '{scene}'. {suggest(scene, get_args(Scene))}")
+            raise InputError(
+                say(
+                    "There is no scene '{scene}'. {suggestion}", scene=scene, suggestion=suggest(scene, get_args(Scene))
+                )
+            )
         settings = settings.model_copy(update={"scene": scene})
     if hardware:
         for name, channel in channels.items():
@@ -135,8 +147,13 @@ def bench_to_emulate(bench: Bench, scene: str | None = None, hardware: Bench | N
             wiring = twin and (twin.instrument, twin.address, twin.sensor)
             if wiring != (channel.instrument, channel.address, channel.sensor):
                 raise InputError(
-                    f"{hardware.label} has no channel {name} with the same instrument, address and sensor as in "
-                    f"{bench.label}. Give --hardware the file that this one was made from."
+                    say(
+                        "{label} has no channel {name} with the same instrument, address and sensor as in {other}. "
+                        "Give --hardware the file that this one was made from.",
+                        label=hardware.label,
+                        name=name,
+                        other=bench.label,
+                    )
                 )
         settings = settings.model_copy(update={"seed": hardware.emulation.seed})
         channels = {name: hardware.channels[name] for name in channels}
@@ -153,7 +170,7 @@ def bench_or_emulation(
 ) -> Iterator[InstrumentConnections]:
     """`resumed_s` is when an emulated run began, and when it goes on."""
     if speed is not None and not (simulate and speed > 0):
-        raise InputError("--speed paces an emulated run. Give it a number above zero, together with --simulate.")
+        raise InputError(say("--speed paces an emulated run. Give it a number above zero, together with --simulate."))
     if not simulate:
         yield InstrumentConnections(SystemClock(), bench.instruments)
         return

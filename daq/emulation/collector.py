@@ -8,15 +8,16 @@ import math
 from typing import NamedTuple
 
 from daq.bench import Bench, Number
+from daq.bench.absorber import absorber_of
 from daq.emulation.weather import WeatherSample
 from model.base import STEFAN_BOLTZMANN_W_M2K4, ZERO_CELSIUS_K
 from model.optics import Optics
 
 _SEGMENTS = 8
-_PLATE_J_M2K, _FLUID_J_M2K, _COVER_J_M2K = 3500.0, 2500.0, 6000.0
+_PARTS_J_M2K = (3500.0, 2500.0, 6000.0)  # the plate, the fluid and a cover
+_EFFECTIVE_J_M2K = 7000.0  # of those together: the cover follows the plate only in part
 _GLASS_ABSORPTANCE = 0.02
 _SKY_BELOW_AIR_K = 6.0
-_B0, _DIFFUSE_MODIFIER = 0.1, 0.92
 # An ordinary black collector, for whatever the bench file leaves out.
 _ORDINARY = {
     "covers": 1,
@@ -24,6 +25,8 @@ _ORDINARY = {
     "cover_emittance": 0.88,
     "plate_emittance": 0.9,
     "tau_alpha": 0.83,
+    "cover_b0": 0.1,
+    "cover_kd": 0.92,
     "plate_thickness_mm": 0.5,
     "plate_conductivity_w_mk": 237,
     "tube_spacing_mm": 100,
@@ -52,7 +55,10 @@ class EmulatedCollector:
         if {"width_m", "tubes"} <= given.keys():
             given.setdefault("tube_spacing_mm", 1e3 * given["width_m"] / given["tubes"])
         c = self._built = _ORDINARY | given
-        self._area_m2 = bench.collector.area_m2.value
+        area_m2, capacity = bench.collector.area_m2.value, bench.collector.heat_capacity_j_m2k
+        self._area_m2 = area_m2 * float(absorber_of(bench.collector).share(given | {"area_m2": area_m2}))
+        heavier = capacity.value * area_m2 / (_EFFECTIVE_J_M2K * self._area_m2) if capacity else 1.0
+        self._plate_j_m2k, self._fluid_j_m2k, self._cover_j_m2k = (heavier * each for each in _PARTS_J_M2K)
         self._heat_capacity = bench.liquid.heat_capacity_j_kgk
         spacing_m, fin_m = (
             c["tube_spacing_mm"] / 1e3,
@@ -76,19 +82,19 @@ class EmulatedCollector:
         if self._steps % 30 == 0:
             self._cp_j_kgk = float(self._heat_capacity((inlet_c + self.fluid_c[-1]) / 2))
         self._steps += 1
-        beam_modifier = max(1 - _B0 * (1 / max(outdoors.cos_incidence, 1e-6) - 1), 0)
-        sun_w_m2 = beam_modifier * outdoors.beam_w_m2 + _DIFFUSE_MODIFIER * outdoors.diffuse_w_m2
+        beam_modifier = max(1 - self._built["cover_b0"] * (1 / max(outdoors.cos_incidence, 1e-6) - 1), 0)
+        sun_w_m2 = beam_modifier * outdoors.beam_w_m2 + self._built["cover_kd"] * outdoors.diffuse_w_m2
         top = self._step_covers(outdoors, sun_w_m2)
         to_fluid, back = self._plate_to_fluid_w_m2k, self._back_w_m2k
         carried = flow_kg_s * self._cp_j_kgk / self._area_m2 * _SEGMENTS
         gains = self._built["tau_alpha"] * sun_w_m2 + top * self.covers_c[0] + back * outdoors.ambient_c
         upstream_c = inlet_c
         for i in range(_SEGMENTS):
-            plate_c = (_PLATE_J_M2K * self.plate_c[i] + gains + to_fluid * self.fluid_c[i]) / (
-                _PLATE_J_M2K + top + back + to_fluid
+            plate_c = (self._plate_j_m2k * self.plate_c[i] + gains + to_fluid * self.fluid_c[i]) / (
+                self._plate_j_m2k + top + back + to_fluid
             )
-            upstream_c = (_FLUID_J_M2K * self.fluid_c[i] + to_fluid * plate_c + carried * upstream_c) / (
-                _FLUID_J_M2K + to_fluid + carried
+            upstream_c = (self._fluid_j_m2k * self.fluid_c[i] + to_fluid * plate_c + carried * upstream_c) / (
+                self._fluid_j_m2k + to_fluid + carried
             )
             self.plate_c[i], self.fluid_c[i] = plate_c, upstream_c
 
@@ -110,7 +116,7 @@ class EmulatedCollector:
                 links.append((max(5, 8.6 * outdoors.wind_m_s**0.6), outdoors.ambient_c))
                 links.append((glass * _radiation_w_m2k(cover_c, sky_c), sky_c))
             gains = _GLASS_ABSORPTANCE * sun_w_m2 + sum(h * other_c for h, other_c in links)
-            self.covers_c[i] = (_COVER_J_M2K * cover_c + gains) / (_COVER_J_M2K + sum(h for h, _ in links))
+            self.covers_c[i] = (self._cover_j_m2k * cover_c + gains) / (self._cover_j_m2k + sum(h for h, _ in links))
         return gaps[0]
 
     def _gap_w_m2k(self, lower_c: float, upper_c: float, lower_emittance: float) -> float:

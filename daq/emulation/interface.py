@@ -38,3 +38,5 @@ class Emulator:
     split: Split = split_lines
     device: Any = None  # its state. Instruments with the same one share a wire.
     socket_keys: Mapping[str, object] = field(default_factory=dict)  # bench-file keys that a socket needs changed
+    on_client: Callable[[], None] = lambda: None  # called when a client connects to its socket
+    speaks_unasked: bool = False  # then `execute("")` returns all that it has printed since

@@ -10,6 +10,8 @@ from daq.sensors.signals import TOTALIZER_WRAP
 
 TERMINAL_BLOCK_C = 27.0
 MAINS_HZ = 60
+_GATE_S, _NO_PULSES_S = 0.1, 1.0
+_LEADS_OHM = 1.0
 THERMOMETERS = ("thermocouple", "rtd", "thermistor")
 _RTD_ALPHA_K, _THERMISTOR_BETA_K = 0.00385, 3900.0
 # Near room temperature, which is close enough to make a wrong type or junction show.
@@ -46,6 +48,10 @@ class MeterChannel:
     def duration_s(self) -> float:
         return {"frequency": 0.4, "totalizer": 0.01}.get(self.function, 2 * self.nplc / MAINS_HZ + 0.01)
 
+    def wait_s(self, value: float) -> float:
+        """How much longer than `duration_s` the reading took: with no pulses, the filter's time-out."""
+        return _NO_PULSES_S - _GATE_S if self.unit == "HZ" and self.lowest_hz == 3 and not value else 0.0
+
     def read(self, terminal: WiredSensor | None, time_s: float, rng: random.Random) -> float:
         """A terminal of None is an open input."""
         is_pulses = terminal is not None and terminal.signal.function in ("frequency", "totalizer")
@@ -79,6 +85,7 @@ class MeterChannel:
             return OVERLOAD
         celsius, ratio = terminal.read(time_s), (terminal.signal.ohm or self.ohm) / self.ohm
         if self.function == "rtd":
+            ratio += _LEADS_OHM / self.ohm * (terminal.signal.four_wire and not self.four_wire)
             celsius = (ratio * (1 + _RTD_ALPHA_K * celsius) - 1) / _RTD_ALPHA_K
         else:
             celsius = 1 / (1 / (celsius + 273.15) + math.log(ratio) / _THERMISTOR_BETA_K) - 273.15

@@ -8,18 +8,32 @@ from daq.bench import Channel
 from daq.bench.instruments import ModbusSection
 from daq.emulation.interface import Emulator, EmulatorContext
 
-# Given a function code, the device's registers by address.
+# Given a function code, the device's registers, inputs or coils by address.
 Registers: TypeAlias = Callable[[int], Mapping[int, int]]
 _PACKING = {"int16": "h", "uint16": "H", "int32": "i", "uint32": "I", "float32": "f", "float64": "d"}
 _ILLEGAL_FUNCTION, _ILLEGAL_ADDRESS = 1, 2
+_READ_INPUTS, _WRITE_COIL = 2, 5
+_SMP_SIGNAL_FLAGS, _SMP_POWER_UP_FLAG = 0x07, 0x08
 
 
-def smp_registers(read_w_m2: Callable[[], float]) -> Registers:
-    def registers(function: int) -> dict[int, int]:
-        tenths = round(10 * read_w_m2()) & 0xFFFF
-        return dict(enumerate([601, 102, 1, 0, 1, tenths, tenths, 0, 250, 120])) if function == 4 else {}
+class EmulatedSmp:
+    """Its flags stay set: bits 0 to 2 until discrete inputs 2 to 4 are read, and the rest until coil 10 is written."""
 
-    return registers
+    def __init__(self, read_w_m2: Callable[[], float]) -> None:
+        self.flags = _SMP_POWER_UP_FLAG
+        self.lasting_flags = 0  # of a fault that goes on, and so sets them again at once
+        self._read_w_m2 = read_w_m2
+
+    def __call__(self, function: int) -> dict[int, int]:
+        flags = self.flags = self.flags | self.lasting_flags
+        if function == _READ_INPUTS:
+            self.flags &= ~_SMP_SIGNAL_FLAGS
+            return {2 + bit: flags >> bit & 1 for bit in range(3)}
+        if function == _WRITE_COIL:
+            self.flags &= _SMP_SIGNAL_FLAGS
+            return {10: 0}
+        tenths = round(10 * self._read_w_m2()) & 0xFFFF
+        return dict(enumerate([601, 102, 1, flags, 1, tenths, tenths, 0, 250, 120])) if function == 4 else {}
 
 
 def meter_registers(channels: Mapping[str, Channel], read: Callable[[str], float]) -> Registers:
@@ -40,7 +54,7 @@ def meter_registers(channels: Mapping[str, Channel], read: Callable[[str], float
 
 
 class ModbusLine:
-    """The devices on one RS-485 line or behind one TCP port. They answer functions 3 and 4."""
+    """The devices on one RS-485 line or behind one TCP port. They answer functions 2 to 5."""
 
     def __init__(self, rtu: bool) -> None:
         self.units: dict[int, Registers] = {}
@@ -65,7 +79,13 @@ class ModbusLine:
         if unit not in self.units:
             return None
         table, wanted = self.units[unit](function), range(first, first + count)
-        if 1 <= count <= 125 and all(address in table for address in wanted):
+        known = 1 <= count <= 125 and all(address in table for address in wanted)
+        if function == _WRITE_COIL and first in table:
+            reply = struct.pack(">BBHH", unit, function, first, count)
+        elif function == _READ_INPUTS and known:
+            bits = sum(table[address] << place for place, address in enumerate(wanted))
+            reply = bytes([unit, function, size := (count + 7) // 8]) + bits.to_bytes(size, "little")
+        elif function in (3, 4) and known:
             reply = struct.pack(f">BBB{count}H", unit, function, 2 * count, *(table[address] for address in wanted))
         else:
             reply = bytes([unit, function | 0x80, _ILLEGAL_ADDRESS if function in (3, 4) else _ILLEGAL_FUNCTION])
@@ -83,7 +103,7 @@ def emulate_meter(settings: ModbusSection, context: EmulatorContext) -> Emulator
 
 
 def emulate_smp(settings: ModbusSection, context: EmulatorContext) -> Emulator:
-    return _on_its_line(settings, context, smp_registers(context.read_first))
+    return _on_its_line(settings, context, EmulatedSmp(context.read_first))
 
 
 def _on_its_line(settings: ModbusSection, context: EmulatorContext, registers: Registers) -> Emulator:

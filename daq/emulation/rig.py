@@ -12,21 +12,23 @@ import numpy as np
 from daq.bench import Bench, ErrorTerm
 from daq.bench.roles import ROLES, Role, is_temperature
 from daq.bench.uncertain_numbers import DIVISORS
+from daq.common.sentences import joined, say
 from daq.common.units import find_unit
 from daq.emulation.collector import EmulatedCollector
+from daq.emulation.unglazed import UnglazedCollector
 from daq.emulation.weather import CorrelatedNoise, Weather
 from daq.sensors.default_uncertainty import channel_errors
 from daq.sensors.signals import Signal, raw_unit, signal_of, transfer_of
-from daq.translation.sentences import joined, say
 
 # A fixed day keeps emulated runs repeatable, and an equinox suits both hemispheres.
 _EQUINOX_NOON_S = datetime(2025, 3, 20, 12, 7, tzinfo=UTC).timestamp()
 _WARM_UP_S = 1800
-_NOISE = {"irradiance": 1.0, "beam": 1.0, "diffuse": 1.0, "wind": 0.05}
+_NOISE = {"irradiance": 1.0, "beam": 1.0, "diffuse": 1.0, "wind": 0.05, "longwave": 0.5, "humidity": 0.2}
 _THERMOMETER_NOISE_K = 0.015
 _FLOW_NOISE = 0.002
 _BATH_K_S, _BATH_LAG_S = 0.03, 40.0  # its fastest change, and its last approach
 _RAMP_S = 120.0  # between a calibration scene's levels
+_CLOUDS = {word: word for word in (say("none"), say("rare"), say("few"), say("many"))}
 
 
 @dataclass(frozen=True)
@@ -53,7 +55,7 @@ class Rig:
         self._transfers = {name: transfer_of(c) or find_unit(raw_unit(c)) for name, c in bench.channels.items()}
         self._time_s = int(start_s) - _WARM_UP_S
         self._weather = Weather(bench, self._time_s)
-        self._collector = EmulatedCollector(bench)
+        self._collector = EmulatedCollector(bench) if bench.collector.glazed else UnglazedCollector(bench)
         rng = random.Random(f"circuit {settings.seed}")
         self._bath, self._pump = CorrelatedNoise(rng, 0.02, 120), CorrelatedNoise(rng, 0.003, 1500)
         self._noise = {name: random.Random(f"noise {settings.seed} {name}") for name in bench.channels}
@@ -82,7 +84,7 @@ class Rig:
                 scene=scenes[settings.scene],
                 ambient_c=settings.ambient_c,
                 flow=0 if settings.scene == "paired" else settings.flow_kg_s_m2,
-                clouds=settings.clouds,
+                clouds=_CLOUDS[settings.clouds],
                 seed=settings.seed,
             )
         ]
@@ -108,17 +110,20 @@ class Rig:
         if role == "plate":
             along = (self._plates.index(name) + 0.5) / len(self._plates) * len(collector.plate_c) - 0.5
             return float(np.interp(along, range(len(collector.plate_c)), collector.plate_c))
+        beam_w_m2 = outdoors.horizontal_beam_w_m2 if channel.horizontal else outdoors.beam_w_m2
         is_thermometer = is_temperature(role) or channel.sensor in ("thermocouple", "rtd", "thermistor")
         return {
             "inlet": self._inlet_c,
             "outlet": self._outlet_c,
             "ambient": outdoors.ambient_c,
             "cover": collector.covers_c[-1],
-            "irradiance": outdoors.beam_w_m2 + outdoors.diffuse_w_m2,
+            "irradiance": beam_w_m2 + outdoors.diffuse_w_m2,
             "beam": outdoors.beam_w_m2,
             "diffuse": outdoors.diffuse_w_m2,
             "flow": self._flow_kg_s,
             "wind": outdoors.wind_m_s,
+            "longwave": outdoors.longwave_w_m2,
+            "humidity": outdoors.humidity_pct,
         }.get(role, outdoors.ambient_c if is_thermometer else _mid_range(role))
 
     def bath_c(self, time_s: float) -> float:
@@ -156,7 +161,7 @@ class Rig:
             self._outdoors = self._weather.step(self._time_s)
             run_s, shade = self._time_s - self._start_s, settings.shade_min
             if settings.scene != "sun" or (shade and shade[0] <= run_s / 60 < shade[1]):
-                self._outdoors = replace(self._outdoors, beam_w_m2=0.0, diffuse_w_m2=0.0)
+                self._outdoors = replace(self._outdoors, beam_w_m2=0.0, diffuse_w_m2=0.0, horizontal_beam_w_m2=0.0)
             if settings.scene == "sun":
                 self._bath_c += min(max((self.setpoint_c - self._bath_c) / _BATH_LAG_S, -_BATH_K_S), _BATH_K_S)
             else:

@@ -11,6 +11,7 @@ from daq.bench import Bench
 from daq.common.clock import SystemClock
 from daq.common.errors import InputError
 from daq.common.files import require_new, write_new
+from daq.common.sentences import say
 from daq.drivers.connections import InstrumentConnections
 from daq.emulation.bench import EmulatedBench
 from daq.emulation.rig import start_for
@@ -27,7 +28,7 @@ class Emulation:
 @contextmanager
 def serve_bench(bench: Bench, serial: bool, out: Path | None) -> Iterator[Emulation]:
     if not bench.instruments:
-        raise InputError(f"{bench.label} has no instruments to emulate. Add one under [instruments].")
+        raise InputError(say("{label} has no instruments to emulate. Add one under [instruments].", label=bench.label))
     if out:
         require_new(out)
     clock, start_s = SystemClock(), start_for(bench, _TEST_S)

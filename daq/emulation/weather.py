@@ -9,10 +9,13 @@ import pandas as pd
 
 from daq.bench import Bench
 from model import sky
+from model.base import STEFAN_BOLTZMANN_W_M2K4, ZERO_CELSIUS_K
 
 _MEAN_SECONDS_BETWEEN_CLOUDS = {"none": math.inf, "rare": 3600.0, "few": 1200.0, "many": 300.0}
 _SHARE_OF_THICK_CLOUDS = {"none": 0.0, "rare": 0.6, "few": 0.2, "many": 0.7}
 _DEFAULT_WIND_M_S = 2.4
+_HUMIDITY_PCT = 60.0
+_WIND_SWING_S = 6000.0
 
 
 @dataclass(frozen=True)
@@ -22,6 +25,9 @@ class WeatherSample:
     cos_incidence: float
     ambient_c: float
     wind_m_s: float
+    humidity_pct: float = 60.0
+    longwave_w_m2: float = 380.0  # in the collector's plane
+    horizontal_beam_w_m2: float = 0.0  # The diffuse light is the same on any plane.
 
 
 class CorrelatedNoise:
@@ -60,14 +66,19 @@ class Weather:
         hour, second = divmod(time_s, 3600)
         if hour != self._hour:
             self._hour, self._clear_sky = hour, self._clear_hour(hour)
-        beam_w_m2, diffuse_w_m2, cos_incidence = self._clear_sky[second]
-        hidden = self._cloud_cover(time_s)
+        beam_w_m2, diffuse_w_m2, cos_incidence, sky_view, horizontal_w_m2 = self._clear_sky[second]
+        settings, hidden, haze = self._bench.emulation, self._cloud_cover(time_s), self._haze.step()
+        ambient_c = settings.ambient_c + self._air.step()
+        swing = settings.wind_swing_pct / 100 * math.sin(2 * math.pi * time_s / _WIND_SWING_S)
         return WeatherSample(
-            beam_w_m2=beam_w_m2 * (1 - hidden) * (1 + self._haze.step()),
+            beam_w_m2=beam_w_m2 * (1 - hidden) * (1 + haze),
             diffuse_w_m2=diffuse_w_m2 + 0.15 * hidden * beam_w_m2,
             cos_incidence=cos_incidence,
-            ambient_c=self._bench.emulation.ambient_c + self._air.step(),
-            wind_m_s=max(self._wind_m_s * (1 + self._gusts.step()), 0),
+            ambient_c=ambient_c,
+            wind_m_s=max(self._wind_m_s * (1 + swing) * (1 + self._gusts.step()), 0),
+            humidity_pct=_HUMIDITY_PCT,
+            longwave_w_m2=_longwave_w_m2(ambient_c, sky_view * (1 - 0.7 * hidden)),
+            horizontal_beam_w_m2=horizontal_w_m2 * (1 - hidden) * (1 + haze),
         )
 
     def _cloud_cover(self, time_s: int) -> float:
@@ -89,10 +100,26 @@ class Weather:
         minutes_s = np.arange(0, 3601, 60)
         times = pd.to_datetime(hour * 3600 + minutes_s, unit="s", utc=True)
         zenith_deg, azimuth_deg = self._bench.sun_deg(times)
-        incidence = sky.incidence_deg(collector.tilt_deg.value, collector.azimuth_deg.value, zenith_deg, azimuth_deg)
+        tilt_deg, facing_deg = collector.orientation_deg(zenith_deg, azimuth_deg)
+        incidence = sky.incidence_deg(tilt_deg, facing_deg, zenith_deg, azimuth_deg)
         cos_zenith, cos_incidence = np.maximum(np.cos(np.radians([zenith_deg, incidence])), 0)
         thin = min(0.14e-3 * site.elevation_m.value, 0.3) if site.elevation_m else 0
         transmitted = (1 - thin) * 0.7 ** (np.maximum(cos_zenith, 1e-3) ** -0.678) + thin
         normal_w_m2 = 1300 * transmitted * np.minimum(10 * cos_zenith, 1)
-        columns = (normal_w_m2 * cos_incidence, 110 * np.sqrt(cos_zenith), cos_incidence)
+        view = np.broadcast_to(sky.sky_view(tilt_deg), minutes_s.shape)
+        columns = (
+            normal_w_m2 * cos_incidence,
+            110 * np.sqrt(cos_zenith),
+            cos_incidence,
+            view,
+            normal_w_m2 * cos_zenith,
+        )
         return np.transpose([np.interp(np.arange(3600), minutes_s, column) for column in columns]).tolist()
+
+
+def _longwave_w_m2(ambient_c: float, clear_share: float) -> float:
+    """Brutsaert's (1975) clear sky fills a share of the view. Clouds and ground are black, at the air's temperature."""
+    air_k = ambient_c + ZERO_CELSIUS_K
+    vapour_hpa = _HUMIDITY_PCT / 100 * 6.112 * math.exp(17.62 * ambient_c / (243.12 + ambient_c))
+    emittance = min(1.24 * (vapour_hpa / air_k) ** (1 / 7), 1)
+    return STEFAN_BOLTZMANN_W_M2K4 * air_k**4 * (1 - clear_share * (1 - emittance))

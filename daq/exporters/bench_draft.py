@@ -10,12 +10,13 @@ from daq.bench.loading import BLANK
 from daq.bench.roles import ROLES, is_irradiance, is_measured, is_temperature
 from daq.bench.schema import RESERVED_NAMES
 from daq.common.units import find_unit
+from daq.common.visible_text import UNPRINTABLE
 from daq.data.column_titles import title_of
 from daq.data.recording import Column, Recording, is_overload
-from daq.data.role_guessing import RoleGuess, guess_roles, takes_unit
+from daq.data.role_guessing import RoleGuess, guess_roles, unit_in_name
+from daq.importers.file_options import own_options
 from daq.parsing.text import words
 from daq.sensors.plausible_range import typical_size
-from model.base import Array
 
 _NEEDED: tuple[Role, ...] = ("inlet", "outlet", "irradiance", "flow")
 _TOP = f"""\
@@ -42,21 +43,23 @@ azimuth_deg = "{BLANK}"  # compass bearing that it faces: 0 north, 180 south
 name = "water"  # GUESS; or "propylene glycol", with mass_fraction = 0.4
 """
 _CHANNELS = """\
-# Channels with the same role are averaged. Give each its uncertainty, or the report can count none for it:
+# Channels with the same role are averaged. Give each its uncertainty, or it counts as an uncalibrated sensor:
 #   uncertainty = [{ source = "calibration", standard = 0.1 }]
 # For a thermocouple, its class will do: sensor = "thermocouple", type = "K"
 # For a pyranometer that was logged in volts: sensor = "pyranometer", sensitivity_uv_per_w_m2 = 13.58
+# For a pyranometer that lies level, as a weather station's does: horizontal = true
 """
 
 
 def draft_bench(recording: Recording, options: Mapping[str, object]) -> str:
     lines = [f"# A draft for {_quoted(recording.path.name)}.", _TOP]
+    options = {key: options[key] for key in options.keys() - {"files"}} | own_options(recording.path, None, options)
     if options:
-        lines += ["[import]", *(f"{key} = {_quoted(value)}" for key, value in options.items()), ""]
+        lines += ["[import]", *(f"{key} = {_quoted(value)}" for key, value in sorted(options.items())), ""]
     if recording.times.tz is None and "clock" not in recording.meta:
         lines += ["# GUESS: the logger's clock kept the site's time. If not, set timezone under [import].", ""]
     lines += [f"# Warning: {_printable(warning)}" for warning in recording.warnings] + [""] * bool(recording.warnings)
-    guesses = guess_roles(recording.columns)
+    guesses = guess_roles(recording)
     lines += [f"# Roles: {', '.join(ROLES)}.", _CHANNELS + "[channels]"]
     if lacking := [role for role in _NEEDED if role not in (guess.role for guess in guesses)]:
         lines.append(f"# The titles show no channel for these roles, which the efficiency needs: {', '.join(lacking)}.")
@@ -64,22 +67,27 @@ def draft_bench(recording: Recording, options: Mapping[str, object]) -> str:
         lines.append('# For a flowmeter that was read by eye: flow = { role = "flow", sensor = "manual" }')
     names = set(RESERVED_NAMES)
     titles = [title_of(column) for column in recording.columns]
-    for column, title, guess, raw in zip(recording.columns, titles, guesses, recording.readings.T, strict=True):
-        name = _new_name(column, names)
-        line = _channel_line(name, column, guess, np.where(is_overload(raw), np.nan, raw))
+    for index, (column, title, guess) in enumerate(zip(recording.columns, titles, guesses, strict=True)):
+        line = _channel_line(_new_name(column, names), recording, index, guess)
         lines.append(line if titles.count(title) == 1 else f"# Another column has this title; rename one. {line}")
     return "\n".join(lines) + "\n"
 
 
-def _channel_line(name: str, column: Column, guess: RoleGuess, values: Array) -> str:
+def _channel_line(name: str, recording: Recording, index: int, guess: RoleGuess) -> str:
+    column, raw = recording.columns[index], recording.readings[:, index]
+    values = np.where(is_overload(raw), np.nan, raw)
     keys: dict[str, object] = {"role": guess.role}
     keys |= {"column": column.name} if column.address is None else {"address": column.address}
     notes = [guess.reason] if guess.reason else []
-    unit, size = find_unit(column.unit or ""), typical_size(guess.role, values)
+    if guess.horizontal:
+        keys["horizontal"] = True
+        notes.append("GUESS: it lies level, and is transposed to the collector's plane")
+    named = None if column.unit else unit_in_name(recording, index, guess.role)
+    unit, size = find_unit(column.unit or named or ""), typical_size(guess.role, values)
     if not column.unit and is_measured(guess.role):
-        keys["unit"] = _guess_unit(column.name, guess.role, size)
+        keys["unit"] = named or _guess_unit(guess.role, size)
         notes.append('unit such as "L/min", "kg/s" or "mV"' if keys["unit"] == BLANK else "unit from its title or size")
-    elif unit and unit.base == "V" and is_irradiance(guess.role):
+    if unit and unit.base == "V" and is_irradiance(guess.role):
         keys |= {"sensor": "pyranometer", "sensitivity_uv_per_w_m2": BLANK}
     elif unit and unit.base == "Hz" and guess.role == "flow":
         keys |= {"sensor": "frequency", "pulses_per_litre": BLANK}
@@ -90,14 +98,12 @@ def _channel_line(name: str, column: Column, guess: RoleGuess, values: Array) ->
     return f"{name} = {{ {entries} }}  # {_printable(comment)}"
 
 
-def _guess_unit(title: str, role: Role, size: float) -> str:
+def _guess_unit(role: Role, size: float) -> str:
     if is_temperature(role):
         return "K" if size > 240 else "C"
     if is_irradiance(role):
         return "W/m2" if size > 50 else BLANK
-    # No size tells litres a minute from kilograms a second, but a title such as flow_l_min does.
-    unit = find_unit("/".join(words(title)[-2:]))
-    return unit.name if unit and takes_unit(role, unit) else BLANK if role == "flow" else ROLES[role].unit
+    return BLANK if role == "flow" else ROLES[role].unit  # No size tells litres a minute from kilograms a second.
 
 
 def _new_name(column: Column, taken: set[str]) -> str:
@@ -116,4 +122,4 @@ def _printable(comment: str) -> str:
 
 def _quoted(value: object) -> str:
     """JSON's strings, numbers, lists and booleans are TOML's too."""
-    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
+    return UNPRINTABLE.sub(lambda found: f"\\u{ord(found[0]):04x}", json.dumps(value, ensure_ascii=False))

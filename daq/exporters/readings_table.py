@@ -14,7 +14,9 @@ from daq.bench import Bench
 from daq.bench.roles import ROLES
 from daq.common.errors import InputError
 from daq.common.progress import counted, stage
+from daq.common.sentences import say
 from daq.common.units import pretty
+from daq.common.visible_text import UNPRINTABLE, visible
 from daq.data.column_matching import find_column
 from daq.data.column_titles import CONVERTED, EMULATED, UTC_OFFSET, title_of
 from daq.data.converted import convert_readings, physical_unit
@@ -44,15 +46,18 @@ def export_table(
 ) -> None:
     suffix = out.suffix.lower()
     if suffix not in (".csv", ".xlsx"):
-        raise InputError(f"Cannot tell what kind of file {out.name} should be. End its name in .csv or .xlsx.")
+        raise InputError(
+            say("Cannot tell what kind of file {name} should be. End its name in .csv or .xlsx.", name=out.name)
+        )
     if out.is_dir():
-        raise InputError(f"{out} is a folder. Choose another --out.")
+        raise InputError(say("{out} is a folder. Choose another --out.", out=out))
     if out.exists():
         require_replaceable(out, [recording.path])
         if not overwrite:
-            raise InputError(f"{out} exists already. Choose another name, or add --overwrite.")
+            raise InputError(say("{out} exists already. Choose another name, or add --overwrite.", out=out))
+    recording = (recording.as_imported if raw else None) or recording
     if suffix == ".xlsx" and len(recording.times) >= SHEET_ROWS:
-        raise InputError(f"A sheet cannot hold {len(recording.times)} rows. End the name in .csv.")
+        raise InputError(say("A sheet cannot hold {count} rows. End the name in .csv.", count=len(recording.times)))
     table = _table(recording, bench, raw)
     form = recording.meta.get("form")
     # The plain CSV's columns are fixed, so it alone is known by the form of its times and not by a mark.
@@ -64,7 +69,7 @@ def export_table(
     partial = out.with_name(f"{out.stem}.{os.getpid()}.partial{suffix}")
     out.parent.mkdir(parents=True, exist_ok=True)
     try:
-        with stage(f"writing {out.name}"):
+        with stage(say("writing {name}", name=out.name)):
             if suffix == ".xlsx":
                 _write_workbook(table, _about(recording, bench, raw), partial)
             else:
@@ -79,7 +84,7 @@ def require_replaceable(out: Path, inputs: list[Path]) -> None:
     """Refuse to write over a run, or over a file that is being read."""
     read = [file for path in inputs for file in (usb_stick.parts_in(path) if path.is_dir() else [path])]
     if out.exists() and (is_database(out) or any(out.samefile(path) for path in read)):
-        raise InputError(f"{out} holds recorded data, which is never overwritten. Choose another --out.")
+        raise InputError(say("{out} holds recorded data, which is never overwritten. Choose another --out.", out=out))
 
 
 def iso_times(times: pd.DatetimeIndex, unit: Literal["ms", "us"] = "ms") -> list[str]:
@@ -94,7 +99,7 @@ def iso_times(times: pd.DatetimeIndex, unit: Literal["ms", "us"] = "ms") -> list
 
 def as_text(cell: str) -> str:
     """Keep a spreadsheet from taking a user's words for a formula."""
-    return f"'{cell}" if cell.lstrip().startswith(("=", "+", "-", "@")) else cell
+    return "'" * cell.lstrip().startswith(("=", "+", "-", "@")) + visible(cell)
 
 
 def _offsets_h(times: pd.DatetimeIndex) -> Array:
@@ -106,8 +111,10 @@ def _table(recording: Recording, bench: Bench | None, raw: bool) -> _Table:
     if raw:
         return _Table(times, _raw_titles(recording, bench), list(recording.readings.T))
     if bench is None:
-        raise InputError("Converting the readings takes a bench file. Add --bench, or --raw to keep them as they are.")
-    values = convert_readings(recording, bench).values
+        raise InputError(
+            say("Converting the readings takes a bench file. Add --bench, or --raw to keep them as they are.")
+        )
+    values = convert_readings(recording, bench, as_measured=True).values
     return _Table(times, list(values), list(values.values()))
 
 
@@ -125,7 +132,7 @@ def _raw_titles(recording: Recording, bench: Bench | None) -> list[str]:
 
 
 def _write_csv(table: _Table, path: Path, precise: bool, decimal_comma: bool) -> None:
-    titles = [as_text(title) for title in ("time", *table.titles)]
+    titles = [as_text(" ".join(UNPRINTABLE.sub(" ", title).split())) for title in ("time", *table.titles)]
     delimiter, mark = (";", ",") if decimal_comma else (",", ".")
     # Without a byte-order mark Excel misreads accents; with one, other programs trip. So only where it is needed.
     with path.open("w", encoding="utf-8" if "".join(titles).isascii() else "utf-8-sig", newline="") as file:
@@ -160,10 +167,9 @@ def _write_workbook(table: _Table, about: list[list[str]], path: Path) -> None:
     """True dates and numbers, which open alike in every locale. A date cell has no zone, so a column gives it."""
     from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell
-    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 
     def words(sheet: Any, row: list[str]) -> list[Any]:
-        cells = [WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub(" ", as_text(text))) for text in row]
+        cells = [WriteOnlyCell(sheet, as_text(UNPRINTABLE.sub(" ", text))) for text in row]
         for cell in cells:
             cell.data_type = "s"
         return cells

@@ -9,12 +9,13 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from daq.common.errors import InputError
+from daq.common.sentences import say
 from daq.data.column_titles import names_a_time
-from daq.importers.layout import Layout, kind_of, require_fit
+from daq.importers.cell_kinds import kind_of
+from daq.importers.layout import Layout, only_titles, require_fit
 from daq.importers.numbers import mark_shown
 from daq.importers.text_source import MAX_CELLS, TextSource, split_line
 from daq.parsing.text import fold
-from daq.translation.sentences import say
 
 REPEATED_HEADER = "(header)"  # stands in each cell of such a row
 _BLOCK_CELLS = 2_000_000
@@ -29,9 +30,10 @@ class TableCells:
     layout: Layout
     mark: str | None = None  # the decimal mark, once some number has shown it
     warnings: list[str] = field(default_factory=list)
+    bare_lines: list[int] = field(default_factory=list)  # those with no delimiter, if `frames` is asked to find them
     _order: list[int] | None = None  # where each column is, below a second header that has them in another order
 
-    def frames(self, as_text: Collection[int]) -> Iterator[pd.DataFrame]:
+    def frames(self, as_text: Collection[int], find_bare: bool = False) -> Iterator[pd.DataFrame]:
         """Columns by position, and rows by line number. A column of plain numbers is parsed; the others are text."""
         line = self.layout.first_line + 1
         for block in self.source.blocks(self.layout.first_line):
@@ -39,9 +41,18 @@ class TableCells:
                 block = self._without_cut_cell(block) + "\n"
             count = block.count("\n")
             if (line + count) * self.layout.width > MAX_CELLS:
-                raise InputError(f"{self.source.path} has over {MAX_CELLS:,} cells, the limit. Split it by time.")
+                raise InputError(
+                    say(
+                        "{path} has over {limit} cells, the limit. Split it by time.",
+                        path=self.source.path,
+                        limit=MAX_CELLS,
+                    )
+                )
             for part in _in_parts(block, count, _BLOCK_CELLS // self.layout.width):
                 self.mark = self.mark or self._find_mark(part)
+                if find_bare:
+                    texts = enumerate(part.split("\n")[:-1], line)
+                    self.bare_lines += [number for number, text in texts if self.layout.delimiter not in text]
                 frame = self._parse(part, line, as_text)
                 yield frame.set_axis(range(line, line + len(frame)))
                 line += len(frame)
@@ -107,19 +118,23 @@ class TableCells:
         ours, theirs = ([fold(cell) for cell in cells] for cells in (self.layout.titles, row))
         named = {fold(title) for title in self.layout.titles if kind_of(title) == "text"}
         filled = list(filter(None, row))
-        timed = len(filled) > 1 and any(map(names_a_time, filled)) and _only_titles(filled)
+        timed = len(filled) > 1 and any(map(names_a_time, filled)) and only_titles(filled)
         timed = timed and not filled[0].endswith(":")  # a preamble's label
         if len(named.intersection(theirs)) < 2 and not timed:
             return False
         theirs += [""] * (len(ours) - len(theirs))
-        if not any(theirs[len(ours) :]) and theirs[: len(ours)] == ours:
+        if row in self.layout.above or (not any(theirs[len(ours) :]) and theirs[: len(ours)] == ours):
             self._order = None
         elif sorted(theirs) == sorted(ours) and len(set(filter(None, ours))) == len(list(filter(None, ours))):
             self._order = [theirs.index(title) for title in ours]
-        elif row not in self.layout.above:
+        else:
             raise InputError(
-                f"{self.source.path}, line {line}: another table begins here, with other columns. Save each table as "
-                "a file of its own, and join them with: heliobench import FILE FILE --out RUN"
+                say(
+                    "{path}, line {line}: another table begins here, with other columns. Save each table as a file of "
+                    "its own, and join them with: heliobench import FILE FILE --out RUN",
+                    path=self.source.path,
+                    line=line,
+                )
             )
         return True
 
@@ -151,11 +166,6 @@ def _is_cut(cell: str, column: list[str]) -> bool:
     lost_exponent = all("e" in other.lower() for other in forms)
     lost_digits = form.isdigit() and all(other[len(form)] == "0" for other in forms) and column[-1].startswith(cell)
     return lost_exponent or lost_digits
-
-
-def _only_titles(row: list[str]) -> bool:
-    """Words, or the addresses of a logger's channels."""
-    return all(kind_of(cell) == "text" or re.fullmatch(r"[1-5]\d\d", cell) for cell in row)
 
 
 def _in_parts(block: str, lines: int, most: int) -> Iterator[str]:

@@ -2,21 +2,23 @@
 
 import re
 from dataclasses import replace
+from itertools import chain, pairwise
 
 import numpy as np
 import pandas as pd
 
 from daq.bench.importing import ImportSection
 from daq.common.errors import InputError
+from daq.common.sentences import say
 from daq.data.column_titles import column_titled
 from daq.data.recording import Column, Event
-from daq.importers.cells import TableCells
-from daq.importers.layout import TIMES
+from daq.importers.cell_kinds import TIMES
+from daq.importers.cells import REPEATED_HEADER, TableCells
 from daq.importers.numbers import NumberReader, blank_marks
 from daq.importers.text_source import no_table
 from daq.importers.time_columns import CLOCK, find_time_columns, parse_timestamps
+from daq.importers.time_parts import DATE_PARTS, read_half_days, read_months
 from daq.parsing.text import fold
-from daq.translation.sentences import say
 from model.base import Array, Mask
 
 _NOTES = re.compile(r"comments?|notes?|notas?|remarks?|obs|observac\w+|comentarios?|kommentar|bemerkung\w*")
@@ -32,8 +34,8 @@ class ColumnReader:
             settings,
         )
         layout = self.layout
-        found = find_time_columns(self.path, layout, settings)
-        self.time_positions = found.positions if found else []
+        self.time_parts = find_time_columns(self.path, layout, settings)
+        self.time_positions = sorted(self.time_parts.values())
         skipped = [p for p in range(layout.width) if re.fullmatch(layout.dialect.skip, layout.title(p), re.IGNORECASE)]
         others = [position for position in range(layout.width) if position not in (*self.time_positions, *skipped)]
         self.note_positions = [
@@ -50,41 +52,78 @@ class ColumnReader:
         self.remarks: list[pd.Series] = []
         self.untimed: list[int] = []  # lines with readings
         self.strays: list[int] = []  # lines of text
+        self.blank: list[int] = []  # lines with nothing on them, in a table whose rows are counted
 
     def _reader(self, position: int) -> NumberReader:
         return NumberReader(self.path, self.layout.title(position), self.layout.delimiter, self.settings.decimal)
 
-    def add(self, frame: pd.DataFrame) -> None:
-        clocks = {
-            position: parse_timestamps(frame[position], self.settings.date_order)
-            if position in self.text_positions
-            else self.readers[position].read(frame[position], self.table_cells.mark)[0]
-            for position in self.time_positions
-        }
-        if clocks:
-            main = clocks[self.time_positions[-1]]
-            kept: Mask = np.isfinite(main) if main.ndim == 1 else np.logical_not(np.isnan(main).all(axis=1))
-            if len(clocks) == 2:  # An empty date repeats the one above; one that cannot be read does not.
-                date = clocks[self.time_positions[0]].reshape(len(frame), -1)
-                kept &= ~np.isnan(date).all(axis=1) | frame[self.time_positions[0]].isna().to_numpy()
-            if (
-                self.layout.kinds[self.time_positions[-1]] == "stamp"
-                and (bare := kept & np.isnan(main[:, CLOCK])).any()
-            ):
-                kept[bare] = self._has_readings(frame[bare])  # A bare date is midnight, or else a row that was cut.
-            if self.layout.kinds[0] == "number" and frame[0].dtype.kind == "O":  # A pasted preamble has dates too.
-                kept &= ~self._reader(0).read(frame[0], self.table_cells.mark)[1] | self._has_readings(frame)
-        else:
-            kept = self._has_readings(frame) & ~self._reader(0).read(frame[0], self.table_cells.mark)[1]
+    def read(self) -> None:
+        frames = self.table_cells.frames(self.text_positions, find_bare=not self.time_parts)
+        for frame, following in pairwise(chain(frames, [None])):
+            self._add(frame, last=following is None)
+
+    def _add(self, frame: pd.DataFrame, last: bool) -> None:
+        clocks = {part: self._read_time(part, frame) for part in self.time_parts}
+        kept = self._timed_rows(frame, clocks) if clocks else self._untimed_rows(frame, last)
         if not kept.all():
             self._count_left_out(frame[~kept])
             frame = frame[kept]
         self.lines.append(frame.index.to_numpy())
-        for position, values in clocks.items():
-            self.parts[position].append(values[kept])
+        for part, values in clocks.items():
+            self.parts[self.time_parts[part]].append(values[kept])
         for position in self.value_positions:
             self.parts[position].append(self.readers[position].read(frame[position], self.table_cells.mark)[0].copy())
         self.remarks += [frame[position].dropna() for position in self.note_positions]
+
+    def _read_time(self, part: str, frame: pd.DataFrame) -> Array:
+        position = self.time_parts[part]
+        if position not in self.text_positions:
+            return self.readers[position].read(frame[position], self.table_cells.mark)[0]
+        if part in ("month", "half"):
+            return (read_months if part == "month" else read_half_days)(frame[position])
+        return parse_timestamps(frame[position], self.settings.date_order)
+
+    def _timed_rows(self, frame: pd.DataFrame, clocks: dict[str, Array]) -> Mask:
+        """Those that have a time, with or without readings."""
+        kept = np.ones(len(frame), dtype=bool)
+        has_clock = any(part not in DATE_PARTS for part in clocks)
+        for part, values in clocks.items():
+            known = np.isfinite(values) if values.ndim == 1 else ~np.isnan(values).all(axis=1)
+            # An empty date repeats the one above; one that cannot be read does not.
+            repeats = part in DATE_PARTS and has_clock
+            kept &= known | frame[self.time_parts[part]].isna().to_numpy() if repeats else known
+        stamped = "time" in clocks and self.layout.kinds[self.time_parts["time"]] == "stamp"
+        if stamped and (bare := kept & np.isnan(clocks["time"][:, CLOCK])).any():
+            kept[bare] = self._has_readings(frame[bare])  # A bare date is midnight, or else a row that was cut.
+        if self.layout.kinds[0] == "number" and frame[0].dtype.kind == "O":  # A pasted preamble has dates too.
+            kept &= ~self._reader(0).read(frame[0], self.table_cells.mark)[1] | self._has_readings(frame)
+        return kept | self._has_readings(frame) if self.settings.interval else kept
+
+    def _untimed_rows(self, frame: pd.DataFrame, last: bool) -> Mask:
+        """A row counts even if its readings are empty or failed, as leaving it out would move all that follow."""
+        first = next((p for p in self.value_positions if self.layout.kinds[p] == "number"), 0)
+        labelled = self._reader(first).read(frame[first], self.table_cells.mark or ".")[1]
+        bare, empty = frame.index.isin(self.table_cells.bare_lines), frame.isna().all(axis=1).to_numpy()
+        self.blank += frame.index[bare & empty].tolist()
+        whole = (
+            frame[self.value_positions].notna().all(axis=1).to_numpy() & (frame[first] != REPEATED_HEADER).to_numpy()
+        )
+        kept = self._has_readings(frame) | (~bare & (~labelled | whole))
+        # Before the first row of plain data and after the last, empty rows and totals are no part of the table.
+        plain = kept & ~labelled & ~empty
+        if not self.lines:
+            begun = np.maximum.accumulate(kept & ~empty)
+            if begun.any() and (leading := int((kept & ~begun).sum())):
+                self.table_cells.warnings.append(
+                    say(
+                        "Empty rows before the first reading are not counted: {count}. --start is the time of line "
+                        "{line}.",
+                        count=leading,
+                        line=int(frame.index[begun.argmax()]),
+                    )
+                )
+            kept &= begun
+        return kept & np.maximum.accumulate(plain[::-1])[::-1] if last else kept
 
     def _has_readings(self, frame: pd.DataFrame) -> Mask:
         """Where a row has numbers and little text, unlike a heading or a preamble."""
@@ -108,8 +147,13 @@ class ColumnReader:
         lines = np.concatenate([np.empty(0, dtype=int), *self.lines])
         if len(self.untimed) > max(3, _MOST_UNTIMED * len(lines)):
             raise InputError(
-                f"{self.path}, line {self.untimed[0]}: cannot read the time, nor that of {len(self.untimed) - 1} more "
-                "rows with readings. Write every time in one way, best as 2025-03-20 12:30:00."
+                say(
+                    "{path}, line {line}: cannot read the time, nor that of {count} more rows with readings. Write "
+                    "every time in one way, best as 2025-03-20 12:30:00.",
+                    path=self.path,
+                    line=self.untimed[0],
+                    count=len(self.untimed) - 1,
+                )
             )
         if not lines.size:
             raise no_table(self.path)
@@ -121,6 +165,16 @@ class ColumnReader:
                     line=self.untimed[0],
                 )
             )
+        if inner := [line for line in self.blank if lines[0] < line < lines[-1]]:
+            self.table_cells.warnings.append(
+                say(
+                    "Blank lines among the rows do not count as samples: {count}, the first on line {line}.",
+                    count=len(inner),
+                    line=inner[0],
+                )
+            )
+        if self.layout.dialect.has_footer:
+            self.strays = [line for line in self.strays if line < lines[-1]]
         if self.strays:
             self.table_cells.warnings.append(
                 say(
@@ -202,7 +256,7 @@ class ColumnReader:
                     cell=reader.example,
                 )
             )
-        if marks := blank_marks(values, self.settings.missing):
+        if marks := blank_marks(values, self.settings.missing, self.layout.dialect.missing):
             warnings.append(
                 say(
                     "Column '{title}' has {count} marks such as {mark:g}. They count as missing readings.",

@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 
 from daq.common.errors import InputError
+from daq.common.sentences import say
 from daq.common.units import METER_UNITS, VOLUMES_M3, find_unit
 from daq.data.column_titles import names_a_date, names_a_time
 from daq.importers.small_tables import read_table
 from daq.parsing.text import fold, words
 from daq.parsing.timestamp_parsing import DAY_S, SERIAL_1970, SERIAL_2100
 from daq.parsing.user_times import parse_user_time
-from daq.translation.sentences import say
 from model.base import Array
 
 _WORDS = {"volume", "volumen", "leitura", "lectura", "hidrometro", "flow", "vazao", "caudal", "durchfluss"}
@@ -37,7 +37,12 @@ def read_flow_readings(path: Path, run_times: pd.DatetimeIndex) -> FlowReadings:
     units = {title: unit for title in table if (unit := _unit(path, title, table.attrs["units"].get(title)))}
     if len(time_titles) not in (1, 2) or len(units) != 1:
         raise InputError(
-            f"{path} needs a column 'time' and one of: {', '.join(METER_UNITS)}. It has: {', '.join(table)}."
+            say(
+                "{path} needs a column 'time' and one of: {meter_units}. It has: {titles}.",
+                path=path,
+                meter_units=", ".join(METER_UNITS),
+                titles=", ".join(table),
+            )
         )
     ((title, unit),) = units.items()
     if len(time_titles) == 2:
@@ -46,22 +51,30 @@ def read_flow_readings(path: Path, run_times: pd.DatetimeIndex) -> FlowReadings:
     for line, cells, value in zip(table.attrs["lines"], table[time_titles].to_numpy(), table[title], strict=True):
         try:
             if isinstance(value, str) or not abs(value) < 1e15:
-                raise InputError(f"column '{title}' has no number here. Write the reading, or remove the row.")
+                raise InputError(
+                    say("column '{title}' has no number here. Write the reading, or remove the row.", title=title)
+                )
             rows.append((parse_user_time(_time_text(list(cells)), run_times), value))
         except InputError as error:
-            raise InputError(f"{path}, line {line}: {error}") from error
+            raise InputError(say("{path}, line {line}: {error}", path=path, line=line, error=error)) from error
     distinct, warnings = sorted(set(rows)), list(table.attrs["warnings"])
     if len(distinct) < len(rows):
         warnings.append(say("Doubled flow readings, which count once: {count}.", count=len(rows) - len(distinct)))
     times, values = pd.DatetimeIndex([time for time, _ in distinct]), np.array([value for _, value in distinct])
     totals = unit in VOLUMES_M3
     if times.has_duplicates:
-        raise InputError(f"{path} has two readings at {times[times.duplicated()][0]}. Remove one.")
+        raise InputError(
+            say("{path} has two readings at {time}. Remove one.", path=path, time=times[times.duplicated()][0])
+        )
     backwards = np.flatnonzero(np.diff(values, prepend=values[0]) < 0 if totals else values < 0)
     if backwards.size:
         raise InputError(
-            f"{path}: the reading at {times[backwards[0]]:%H:%M:%S} has the water running backwards. Check it for "
-            "a slip of the pen; a volume is the dial's running total."
+            say(
+                "{path}: the reading at {time:%H:%M:%S} has the water running backwards. Check it for a slip of the "
+                "pen; a volume is the dial's running total.",
+                path=path,
+                time=times[backwards[0]],
+            )
         )
     return FlowReadings(times, in_si(values, unit), totals, path, table.attrs["sha256"], warnings)
 
@@ -78,7 +91,14 @@ def _unit(path: Path, title: str, stated: str | None) -> str | None:
     rate = find_unit(stated or "")
     known = stated in VOLUMES_M3 or (rate is not None and rate.base == "m3/s")
     if named and known and stated != named:
-        raise InputError(f"{path}: column '{title}' is also said to be in {stated}. Correct its title or its unit.")
+        raise InputError(
+            say(
+                "{path}: column '{title}' is also said to be in {stated}. Correct its title or its unit.",
+                path=path,
+                title=title,
+                stated=stated,
+            )
+        )
     return named or (stated if known and _WORDS.intersection(words(title)) else None)
 
 

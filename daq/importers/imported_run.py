@@ -1,4 +1,4 @@
-"""Stores an imported recording as a run file, and restores its import details on reading."""
+"""Stores an imported recording as a run file, and opens a run with its import details."""
 
 import json
 import os
@@ -9,19 +9,25 @@ from pathlib import Path
 
 import numpy as np
 
+from daq.common.errors import InputError
 from daq.common.progress import counted, stage
+from daq.common.sentences import say, sentence_from_json, sentence_to_json
+from daq.data.alignment import STAMPS
 from daq.data.recording import Recording, Scan
-from daq.run.file import RunWriter, require_new_run
-from daq.translation.sentences import say, sentence_from_json, sentence_to_json
+from daq.run.file import require_new_run
+from daq.run.reader import read_run
+from daq.run.writer import RunWriter
 
 _SCANS_A_COMMIT = 50_000
+_KEPT = ("sources", "format", "form", "clock", "stamps", "quantities")
 
 
 def store(recording: Recording, out: Path, bench_text: str, version: str) -> None:
     """Write an imported run. It gets its name only when it is whole."""
     require_new_run(out)
+    recording = recording.as_imported or recording
     times_us = recording.times.as_unit("us").asi8
-    kept = {key: recording.meta[key] for key in ("sources", "format", "form", "clock") if key in recording.meta}
+    kept = {key: recording.meta[key] for key in _KEPT if key in recording.meta}
     details = kept | {
         "heliobench": version,
         "duration_s": (times_us[-1] - times_us[0]) / 1e6 + recording.interval_s,
@@ -40,7 +46,7 @@ def store(recording: Recording, out: Path, bench_text: str, version: str) -> Non
         details=details,
     )
     try:
-        with closing(writer), stage(f"writing {out.name}"):
+        with closing(writer), stage(say("writing {name}", name=out.name)):
             _write(writer, recording, times_us)
         require_new_run(out)
         partial.rename(out)
@@ -60,7 +66,47 @@ def _write(writer: RunWriter, recording: Recording, times_us: np.ndarray) -> Non
     writer.add_event(times_us[-1] / 1e6, "stop", say("The imported readings end."))
 
 
-def restore(run: Recording) -> Recording:
+def open_run(path: Path) -> Recording:
+    """A sound database can still hold values that no run has, if another program has changed it."""
+    try:
+        with np.errstate(invalid="raise"):
+            run = _restore(read_run(path))
+        sound = _is_sound(run)
+    except InputError:
+        raise
+    except (ValueError, TypeError, LookupError, AttributeError, ArithmeticError):
+        sound = False
+    if not sound:
+        raise InputError(
+            say(
+                "{path} holds values that heliobench never writes, so it is damaged or another program has changed "
+                "it. Use a copy of the original, or import its files again.",
+                path=path,
+            )
+        )
+    return run
+
+
+def _is_sound(run: Recording) -> bool:
+    sources = json.loads(run.meta.get("sources", "[]"))
+    texts = [
+        *(text for column in run.columns for text in (column.name, column.unit or "", column.instrument or "")),
+        *(text for event in run.events for text in (event.kind, event.text)),
+        *(text for pair in (*run.instruments.items(), *run.quantities.items()) for text in pair),
+        *(source[key] for source in sources for key in ("name", "sha256")),
+        *(run.meta.get(key, "") for key in (*_KEPT, "bench")),
+        *run.warnings,
+    ]
+    return (
+        all(isinstance(text, str) for text in texts)
+        and all(isinstance(column.address, int | None) for column in run.columns)
+        and (run.interval_s == 0 or 1e-7 < run.interval_s < 1e10)
+        and run.meta.get("stamps", "instant") in STAMPS
+        and (not len(run.times) or 1800 < run.times[0].year <= run.times[-1].year < 2400)
+    )
+
+
+def _restore(run: Recording) -> Recording:
     """Give an imported run what `store` kept for it in the table `meta`."""
     if "import_warnings" not in run.meta:
         return run

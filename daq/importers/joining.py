@@ -1,20 +1,22 @@
-"""Joins several recordings into one, in order of time."""
+"""Joins several recordings into one: the files of one logger in order of time, and different loggers side by side."""
 
 import hashlib
 import json
 from collections import Counter
 from dataclasses import replace
+from itertools import combinations
 from pathlib import Path
 
 import numpy as np
 
 from daq.bench.importing import option
 from daq.common.errors import InputError
-from daq.data.recording import Column, Recording
+from daq.common.sentences import all_of, say
+from daq.data.alignment import marked, split_loggers
+from daq.data.recording import Column, Recording, usual_interval_s
 from daq.importers.own_exports import EXPORTED, MARKED, PLAIN, RAW, ZONED
-from daq.importers.row_order import in_order, usual_interval_s
-from daq.parsing.text import fold
-from daq.translation.sentences import say
+from daq.importers.row_order import in_order
+from daq.importers.two_loggers import by_logger, key_of, named_apart, overlap
 
 
 def join(parts: list[Recording], path: Path, keep: str | None) -> Recording:
@@ -23,6 +25,39 @@ def join(parts: list[Recording], path: Path, keep: str | None) -> Recording:
     if len(parts) == 1:
         return replace(parts[0], meta=parts[0].meta | {"sources": sources})
     _require_one_kind(parts)
+    warnings: list[str] = [say("{file}: {text}", file=part.path.name, text=w) for part in parts for w in part.warnings]
+    groups = by_logger([logger for part in parts for logger in split_loggers(part)])
+    loggers = [_stacked(group, keep, warnings) for group in groups]
+    meta = parts[0].meta | {"sources": sources}
+    if any(overlap(*pair) for pair in combinations(loggers, 2)):
+        loggers = named_apart(loggers, warnings)
+        table = _stacked(
+            [marked(replace(each, meta=each.meta | {"untitled": ""}), n) for n, each in enumerate(loggers, 1)], keep, []
+        )
+        meta = {key: value for key, value in meta.items() if key != "stamps"} | {"format": "table"}
+    else:
+        table = _stacked(loggers, keep, warnings)
+        if len(loggers) > 1:
+            warnings.append(_no_common_time(loggers))
+    forms = {part.meta.get("form", RAW) for part in parts}
+    meta["form"] = next(form for form in (MARKED, EXPORTED, ZONED, PLAIN, RAW) if form in forms)
+    if quantities := {key: name for logger in loggers for key, name in logger.quantities.items()}:
+        meta["quantities"] = json.dumps(quantities)
+    return replace(
+        table,
+        path=path,
+        sha256=hashlib.sha256("".join(part.sha256 for part in parts).encode()).hexdigest(),
+        bench_text=parts[0].bench_text,
+        instruments={name: identity for part in parts for name, identity in part.instruments.items()},
+        events=sorted((event for part in parts for event in part.events), key=lambda event: event.time),
+        meta=meta,
+        emulated=any(part.emulated for part in parts),
+        warnings=warnings,
+    )
+
+
+def _stacked(parts: list[Recording], keep: str | None, warnings: list[str]) -> Recording:
+    """The first part, with the rows and columns of them all."""
     columns, positions = _merge_columns(parts)
     ends = np.cumsum([len(part.times) for part in parts])
     readings = np.full((ends[-1], len(columns)), np.nan)
@@ -30,27 +65,22 @@ def join(parts: list[Recording], path: Path, keep: str | None) -> Recording:
         readings[end - len(part.times) : end, own] = part.readings
     first, *others = (part.times.tz_convert("UTC") if part.times.tz else part.times for part in parts)
     times = first.as_unit("us").append([other.as_unit("us") for other in others])
-    warnings: list[str] = [say("{file}: {text}", file=part.path.name, text=w) for part in parts for w in part.warnings]
     if lacking := [part.path.name for part, own in zip(parts, positions, strict=True) if len(own) < len(columns)]:
         warnings.append(say("Some columns are missing from: {files}.", files=", ".join(lacking)))
     order = times.argsort(kind="stable")
-    times, readings = in_order("The joined table", times[order], readings[order], keep, warnings)
-    forms = {part.meta.get("form", RAW) for part in parts}
-    form = next(form for form in (MARKED, EXPORTED, ZONED, PLAIN, RAW) if form in forms)
-    return Recording(
-        times=times,
-        columns=columns,
-        readings=readings,
-        interval_s=usual_interval_s(times),
-        path=path,
-        sha256=hashlib.sha256("".join(part.sha256 for part in parts).encode()).hexdigest(),
-        bench_text=parts[0].bench_text,
-        instruments={name: identity for part in parts for name, identity in part.instruments.items()},
-        events=sorted((event for part in parts for event in part.events), key=lambda event: event.time),
-        meta=parts[0].meta | {"sources": sources, "form": form},
-        emulated=any(part.emulated for part in parts),
-        corrected=parts[0].corrected,
-        warnings=warnings,
+    times, readings = in_order(say("The joined table"), times[order], readings[order], keep, warnings)
+    return replace(parts[0], times=times, columns=columns, readings=readings, interval_s=usual_interval_s(times))
+
+
+def _no_common_time(loggers: list[Recording]) -> str:
+    spans = (
+        f"{each.path.name} {each.times[0]:%Y-%m-%d %H:%M} – {each.times[-1]:%Y-%m-%d %H:%M %Z}".strip()
+        for each in loggers
+    )
+    return say(
+        "The files have different columns and no time in common: {spans}. If they are of one test, their clocks "
+        "differ. Give a file its own zone with --timezone FILE=ZONE, or move it with --clock-offset FILE=+3h.",
+        spans="; ".join(spans),
     )
 
 
@@ -59,15 +89,23 @@ def _require_one_kind(parts: list[Recording]) -> None:
         return part.corrected or part.meta.get("form") in (MARKED, EXPORTED)
 
     for part in parts[1:]:
-        pair = f"{parts[0].path.name} and {part.path.name}"
+        pair = all_of((parts[0].path.name, part.path.name))
         if (part.times.tz is None) != (parts[0].times.tz is None):
             raise InputError(
-                f"Of {pair}, only one gives its UTC offset. Add --bench, or {option('timezone', 'UTC-3')}."
+                say(
+                    "Of {pair}, only one gives its UTC offset. Add --bench, or give the other's zone with {option}.",
+                    pair=pair,
+                    option=option("timezone", "UTC-3"),
+                )
             )
         if exported(part) != exported(parts[0]):
-            raise InputError(f"Of {pair}, one is a converted export and one is not. Export with --raw, and join that.")
+            raise InputError(
+                say("Of {pair}, one is a converted export and one is not. Export with --raw, and join that.", pair=pair)
+            )
         if part.bench_text != parts[0].bench_text and part.bench_text and parts[0].bench_text:
-            raise InputError(f"{pair} were recorded with different bench files. Add --bench to choose one.")
+            raise InputError(
+                say("{pair} were recorded with different bench files. Add --bench to choose one.", pair=pair)
+            )
 
 
 def _merge_columns(parts: list[Recording]) -> tuple[list[Column], list[list[int]]]:
@@ -80,13 +118,20 @@ def _merge_columns(parts: list[Recording]) -> tuple[list[Column], list[list[int]
         seen: Counter[object] = Counter()
         positions.append([])
         for column in part.columns:
-            name = (column.instrument, column.address) if column.address else fold(column.name)
+            name = key_of(column)
             seen[name] += 1
             known = merged.setdefault((name, seen[name]), column)
             if known.unit != column.unit:
                 raise InputError(
-                    f"Column {column.name} is in {column.unit or 'no stated unit'} in {part.path.name}, and in "
-                    f"{known.unit or 'no stated unit'} in an earlier file. Give it one unit, or import the files apart."
+                    say(
+                        "Column {name} is in {unit} in {file}, and in {earlier_unit} in an earlier "
+                        "file. Give it one unit, "
+                        "or import the files apart.",
+                        name=column.name,
+                        unit=column.unit or say("no stated unit"),
+                        file=part.path.name,
+                        earlier_unit=known.unit or say("no stated unit"),
+                    )
                 )
             positions[-1].append(list(merged).index((name, seen[name])))
     return list(merged.values()), positions

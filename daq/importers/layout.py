@@ -1,26 +1,27 @@
 """Finds a table's delimiter, header, units row and first row of data, and the kind of each column."""
 
-import math
 import re
 from collections import Counter
 from collections.abc import Collection
 from dataclasses import dataclass
-from functools import lru_cache
-from typing import Literal, TypeAlias
+from statistics import median_low
 
 from daq.common.errors import InputError
-from daq.data.column_titles import column_titled, names_a_time, unit_named
+from daq.common.sentences import say
+from daq.data.column_titles import BRACKETED, column_titled, names_a_time
+from daq.data.unit_spellings import looks_like_a_unit, unit_named
 from daq.importers import vendors
-from daq.importers.numbers import is_mark, is_number
+from daq.importers.cell_kinds import TIMES, Kind, count_texts, count_values, find_delimiter, kind_of
+from daq.importers.numbers import is_mark
+from daq.importers.spaced_columns import split_heading
 from daq.importers.text_source import TextSource, no_table, require_width, split_line
 from daq.importers.vendors.dialect import Dialect, Rows
-from daq.parsing.text import fold
-from daq.parsing.timestamp_parsing import lost_its_hour, parse_timestamp
+from daq.parsing.text import fold, words
 
-Kind: TypeAlias = Literal["empty", "number", "stamp", "date", "clock", "minutes", "text"]
-TIMES = ("stamp", "date", "clock", "minutes")
-_DELIMITERS = "\t;,|"
-_PLAIN_NUMBER = re.compile(r"[+-]?\d+(?:[.,]\d+)?(?:[eE][+-]?\d+)?", re.ASCII)
+_COMMENT_MARK = re.compile(r"(?:#+|%+|//)\s*(?=[^\s/])")
+_UNDER_A_TIME = re.compile("(?i:yy|aa|hh|^.?(s|ts|rn).?$)|^(yr|mo|dy|hr|mn)$")  # in a row of units
+_LABELLED = re.compile(r"\b[^\W\d]\w* ?[:=] ?[-+]?\d+(?:\.\d+)?")
+_LABEL_AND_VALUE = re.compile(r"[^:(\[]+(: \S|:\d)")
 _SAMPLE_ROWS = 150
 _HEADER_ROWS = 4
 
@@ -44,27 +45,10 @@ class Layout:
         return self.titles[index] or f"column {index + 1}"
 
 
-def kind_of(cell: str) -> Kind:
-    return "number" if _PLAIN_NUMBER.fullmatch(cell) else _rarer_kind(cell)
-
-
-@lru_cache(maxsize=1 << 12)
-def _rarer_kind(cell: str) -> Kind:
-    if is_mark(cell):
-        return "empty"
-    if len(cell) > 60 or not re.search(r"\d", cell):
-        return "text"
-    if is_number(cell):
-        return "number"
-    if stamp := parse_timestamp(cell):
-        return "clock" if not stamp.dated else "date" if math.isnan(stamp.clock_s) else "stamp"
-    return "minutes" if lost_its_hour(cell) else "text"
-
-
 def find_layout(source: TextSource, wanted: Collection[str] = ()) -> Layout:
     """`wanted` are folded names. Of several rows of titles, the one that has them is the header."""
     lines = source.head()
-    delimiter = source.delimiter or _find_delimiter(lines)
+    delimiter = source.delimiter or find_delimiter(lines)
     rows = [split_line(line, delimiter) for line in lines]
     require_width(source.path, max(map(len, rows)))
     return _lay_out(source, delimiter, rows, wanted)
@@ -75,73 +59,126 @@ def _lay_out(source: TextSource, delimiter: str, rows: Rows, wanted: Collection[
     below = 0 if dialect.header is None else dialect.header + 1
     first = _first_data_row(rows, below)
     if first is None:
-        raise no_table(source.path)
+        raise _no_numbers(source, delimiter, rows)
     sample = [row for row in rows[first : first + _SAMPLE_ROWS] if any(row)]
-    kinds = _column_kinds([row for row in sample if _values(row)])
+    kinds = _column_kinds([row for row in sample if count_values(row)])
+    if dialect.header is None:
+        rows = [*(_uncommented(row, delimiter, kinds) for row in rows[:first]), *rows[first:]]
     header, units = dialect.header, dialect.units
     if header is None:
-        header = _find_header(rows, first, kinds, wanted)
+        header = _find_header(rows, first, kinds, wanted, source.spaced)
         if header is not None and (end := _end_of_earlier_table(rows[:first], header)):
             return _lay_out(source, delimiter, rows[:end], wanted)
     if header is not None:
+        header = rows.index(rows[header])  # Rows that have only a time may come before it is repeated.
+        first = next((i for i in range(header + 1, first) if count_values(rows[i]) and not count_texts(rows[i])), first)
         between = [index for index in range(header + 1, first) if _is_heading(rows[index])]
         units = units or next((index for index in between if _is_units(rows[index])), None)
         first = max([header, *between]) + 1
     titles, unit_cells = (list(rows[index]) if index is not None else [] for index in (header, units))
+    if header is not None and dialect.header is None:
+        titles, unit_cells = _with_neighbours(rows[:first], header, units, kinds)
     if titles and len(kinds) > len(titles):
         _title_the_clock(titles, unit_cells, kinds)
     for line, row in enumerate(rows[first : first + _SAMPLE_ROWS] if titles else [], first + 1):
         if _is_heading(row):
             break
         require_fit(source, line, row, len(titles))
-    width = len(titles) or max(len(row) for row in sample if _values(row))
+    width = len(titles) or max(len(row) for row in sample if count_values(row))
     while len(kinds) > width and kinds[width] == "text":  # notes beside the table
         width += 1
     titles, unit_cells = ((cells + [""] * width)[:width] for cells in (titles, unit_cells))
-    if titles[0].startswith("# "):
-        titles[0] = titles[0][2:]
+    stated = {fold(title): unit for title, unit in dialect.column_units.items()}
+    unit_cells = [stated.get(fold(title), cell) for title, cell in zip(titles, unit_cells, strict=True)]
     kinds = kinds[:width] + ["empty"] * (width - len(kinds))
     sample = [(row + [""] * width)[:width] for row in sample]
     return Layout(delimiter, dialect, titles, unit_cells, kinds, first, sample, rows[:first])
 
 
+def _with_neighbours(above: Rows, header: int, units: int | None, kinds: list[Kind]) -> tuple[list[str], list[str]]:
+    """The titles and units, completed from the other line of a header that has two."""
+    titles, unit_cells = list(above[header]), list(above[units]) if units is not None else []
+
+    def is_partner(index: int) -> bool:
+        there = 0 <= index < len(above) and index != units
+        return there and len(above[index]) == len(titles) and any(above[index]) and only_titles(above[index])
+
+    upper = above[header - 1] if is_partner(header - 1) else None
+    if upper is None and is_partner(header + 1):
+        upper, titles = above[header], [title or lower for title, lower in zip(titles, above[header + 1], strict=True)]
+    if upper is None or units is not None:
+        return titles, unit_cells
+    stated = _units_above(upper, kinds)
+    return titles, stated if any(stated) else []
+
+
+def _units_above(row: list[str], kinds: list[Kind]) -> list[str]:
+    """A heading such as "Temperatures (°F)" spans the empty cells to its right. A bare unit does not."""
+    units, spanning = [], ""
+    for position, cell in enumerate(row):
+        bare = unit_named(cell) if _is_units(row) else None
+        if cell:
+            spanning = "" if bare or position == 0 else column_titled(cell).unit or ""
+        units.append((bare or spanning) if kinds[position : position + 1] == ["number"] else "")
+    return units
+
+
+def _no_numbers(source: TextSource, delimiter: str, rows: Rows) -> InputError:
+    lines = [delimiter.join(row)[:500] for row in rows if any(row)]
+    labelled = [found[0] for line in lines if re.match(r"\s*\d", line) and (found := _LABELLED.search(line))]
+    if len(labelled) < 3 or 2 * len(labelled) < len(lines):
+        return no_table(source.path)
+    return InputError(
+        say(
+            "{path} has a label beside each reading, as in '{example}'. Write the labels once, as titles on the first "
+            "line, and remove them from the rows. A text editor's Replace does that.",
+            path=source.path,
+            example=labelled[0],
+        )
+    )
+
+
 def require_fit(source: TextSource, line: int, row: list[str], width: int) -> None:
     """A pasted preamble may be wider than the table. A row of values may not: its cells could have shifted."""
-    if _values(row[width:]) and not _texts(row[:2]) and _values(row) > _texts(row):
+    if count_values(row[width:]) and not count_texts(row[:2]) and count_values(row) > count_texts(row):
         raise InputError(
-            f"{source.path}, line {line}: {len(row)} cells under {width} titles. Give each column a title, and each "
-            "row a line of its own. If the numbers have decimal commas, save the file with semicolons between cells."
+            say(
+                "{path}, line {line}: {count} cells under {width} titles. Give each column a title, and each row a "
+                "line of its own. If the numbers have decimal commas, save the file with semicolons between cells.",
+                path=source.path,
+                line=line,
+                count=len(row),
+                width=width,
+            )
         )
 
 
-def _find_delimiter(lines: list[str]) -> str:
-    if stated := re.fullmatch(r'"?sep=([\t;,|])"?', lines[0].strip(" "), re.IGNORECASE):
-        return stated[1]
-    filled = [line for line in lines if line.strip()]
-    some = filled[:: len(filled) // 40 + 1]
-
-    def values(delimiter: str) -> int:
-        return sum(_values(split_line(line, delimiter)[:60]) for line in some if delimiter in line)
-
-    return max(_DELIMITERS, key=values)
-
-
-def _values(row: list[str]) -> int:
-    return sum(kind_of(cell) not in ("text", "empty") for cell in row)
-
-
-def _texts(row: list[str]) -> int:
-    return sum(kind_of(cell) == "text" for cell in row)
+def _uncommented(row: list[str], delimiter: str, kinds: list[Kind]) -> list[str]:
+    """A line above the table without its comment mark. Its titles may be split in another way than the data."""
+    mark = _COMMENT_MARK.match(row[0])
+    if len(row) == 1 and (mark or re.search("[\t;,|]", row[0])):
+        return split_heading(row[0], len(kinds), "date" in kinds and "clock" in kinds)
+    return [row[0][mark.end() :], *row[1:]] if mark else row
 
 
 def _is_heading(row: list[str]) -> bool:
-    return _texts(row) > _values(row) or any(kind_of(cell) == "text" and names_a_time(cell) for cell in row[:2])
+    return count_texts(row) > count_values(row) or any(
+        kind_of(cell) == "text" and names_a_time(cell) for cell in row[:2]
+    )
 
 
 def _is_units(row: list[str]) -> bool:
-    stated = [cell for cell in row if not is_mark(cell) and not re.search("(?i)yy|aa|hh|^.?(s|ts|rn).?$", cell)]
-    known = sum(bool(unit_named(cell) or re.fullmatch(r"[(\[].*[)\]]", cell)) for cell in stated)
+    stated = [cell for cell in row if not is_mark(cell) and not _UNDER_A_TIME.search(cell)]
+    known = sum(
+        bool(unit_named(cell) or _is_unknown_unit(cell) or re.fullmatch(r"[(\[].*[)\]]", cell)) for cell in stated
+    )
     return any(row) and 2 * known >= len(stated)
+
+
+def _is_unknown_unit(cell: str) -> bool:
+    return (
+        " " not in cell and not names_a_time(cell) and not column_titled(cell).unit and looks_like_a_unit(cell, False)
+    )
 
 
 def _column_kinds(rows: Rows) -> list[Kind]:
@@ -159,24 +196,45 @@ def _column_kinds(rows: Rows) -> list[Kind]:
 
 def _first_data_row(rows: Rows, below: int) -> int | None:
     """The first row that is like most of the rows of values. A preamble has values too, but in other places."""
-    valued = {index: count for index in range(below, len(rows)) if (count := _values(rows[index][:20]))}
+    valued = {index: count for index in range(below, len(rows)) if (count := count_values(rows[index][:20]))}
     if not valued:
         return None
     rich = [index for index, count in valued.items() if count > 1] or list(valued)
     kinds = _column_kinds([rows[index] for index in rich[-_SAMPLE_ROWS:]])
     if "number" not in kinds and not any(is_mark(cell) for cell in rows[rich[-1]]):
         return None
-    for index in valued:
-        row = rows[index]
-        pairs = [(kind, kind_of(cell)) for kind, cell in zip(kinds, row, strict=False)]
-        timed = any(kind in TIMES and found in TIMES for kind, found in pairs)
-        fitting = sum(kind == found == "number" for kind, found in pairs)
-        misfits = sum(kind not in ("text", "empty") and found == "text" for kind, found in pairs)
-        if any(kind in TIMES for kind in kinds):
-            if timed and (fitting or not misfits or pairs[0][1] in TIMES):
-                return index
-        elif 2 * fitting >= kinds.count("number") and fitting > misfits and not (misfits and _is_label(row)):
-            return index
+    usual_width = median_low(len(rows[index]) for index in rich)
+    first = next((index for index in valued if _fits(rows[index], kinds)), None)
+    if first is not None and (heading := _heading_below_metadata(rows, first, kinds[:usual_width])):
+        return _first_data_row(rows, heading + 1) or first
+    return first
+
+
+def _fits(row: list[str], kinds: list[Kind]) -> bool:
+    pairs = [(kind, kind_of(cell)) for kind, cell in zip(kinds, row, strict=False)]
+    timed = any(kind in TIMES and found in TIMES for kind, found in pairs)
+    fitting = sum(kind == found == "number" for kind, found in pairs)
+    misfits = sum(kind not in ("text", "empty") and found == "text" for kind, found in pairs)
+    if any(kind in TIMES for kind in kinds):
+        return timed and bool(fitting or not misfits or pairs[0][1] in TIMES)
+    if fitting and not count_texts(row) and len(row) >= len(kinds):  # It may have a time, and no readings.
+        return True
+    return 2 * fitting >= kinds.count("number") and fitting > misfits and not (misfits and _is_label(row))
+
+
+def _heading_below_metadata(rows: Rows, first: int, kinds: list[Kind]) -> int | None:
+    """Metadata can look like a row of data. But it is alone under its labels, and the true header follows it."""
+    used = [position for position, kind in enumerate(kinds) if kind not in ("text", "empty")]
+    earlier = [set(row) - {""} for row in rows[:first]]
+    lone_rows = 0
+    for index, row in enumerate(rows[first : first + 30], first):
+        titles = [row[position] for position in used if position < len(row) and kind_of(row[position]) == "text"]
+        if len(set(titles)) >= max(len(used) - (not row[0]), 2):
+            repeated = any(2 * len(labels & set(titles)) > len(titles) for labels in earlier)
+            return None if repeated or _is_units(row) else index
+        lone_rows = lone_rows + 1 if _fits(row, kinds) and not count_texts(row) else lone_rows * (not _is_heading(row))
+        if lone_rows > 1:
+            break
     return None
 
 
@@ -184,23 +242,44 @@ def _is_label(row: list[str]) -> bool:
     return _is_heading(row) or row[0].endswith(":")
 
 
-def _find_header(rows: Rows, first: int, kinds: list[Kind], wanted: Collection[str]) -> int | None:
-    above = [index for index in range(first) if _texts(rows[index])][-_HEADER_ROWS - 8 :]
+def _find_header(rows: Rows, first: int, kinds: list[Kind], wanted: Collection[str], spaced: bool) -> int | None:
+    """The line that fits the data below it best."""
+    above = [index for index in range(first) if count_texts(rows[index]) and (len(rows[index]) > 1 or not spaced)]
+    above = above[-_HEADER_ROWS - 8 :]
     headings = [index for index in above if _is_heading(rows[index])][-_HEADER_ROWS:] or above[-1:]
     used = [position for position, kind in enumerate(kinds) if kind != "empty"]
+    clocks = [position for position, kind in enumerate(kinds) if kind in TIMES]
+
+    def titled(index: int) -> list[str]:
+        return [rows[index][position] for position in used if position < len(rows[index]) and rows[index][position]]
+
+    # Labels with their values on the next line are metadata, if a full line of titles comes after them.
+    full = [i for i in headings if not count_values(titled(i)) and 3 * len(set(titled(i))) > 2 * len(used)]
+    if full := [index for index in full if not _is_units(rows[index])]:
+        valued = [index for index in range(full[-1]) if not only_titles(rows[index])]
+        headings = [index for index in headings if index > max(valued, default=-1)]
 
     def merit(index: int) -> tuple[bool, int, int, bool, int]:
         row = rows[index]
         names = {fold(column_titled(cell).name) for cell in row if cell}
-        distinct = len({row[position] for position in used if position < len(row) and row[position]})
-        timed = any(map(names_a_time, row))
+        distinct = len(set(titled(index)))
+        over_clocks = [cell for position, cell in enumerate(row) if position in clocks or not clocks]
+        timed = any(names_a_time(cell) and not _LABEL_AND_VALUE.match(cell) for cell in over_clocks)
         # Of two full rows of titles the upper is for people. Otherwise the one nearer to the data is the header.
-        full = timed and distinct > 2
+        # "Date of the test" and "Logger time zone" begin lines of metadata.
+        plain = any(all(map(names_a_time, words(BRACKETED.sub("", cell)))) for cell in over_clocks if cell)
+        upper = timed and plain and distinct > 2 and full[-1:] == [index + 1] and len(row) == len(rows[index + 1])
         titles = timed or not _is_units(row)
-        return titles, len(names.intersection(wanted)), distinct, timed, -index if full else index
+        timed = timed and (bool(clocks) or plain or not any(row[len(kinds) :]))
+        return titles, len(names.intersection(wanted)), distinct, timed, index + 2 * upper
 
     best = max(headings, key=merit, default=None)
     return best if best is not None and (3 * merit(best)[2] >= len(used) or merit(best)[3]) else None
+
+
+def only_titles(row: list[str]) -> bool:
+    """Words, or the addresses of a logger's channels."""
+    return all(kind_of(cell) in ("text", "empty") or re.fullmatch(r"[1-5]\d\d", cell) for cell in row)
 
 
 def _end_of_earlier_table(rows: Rows, header: int) -> int | None:

@@ -10,8 +10,9 @@ import pandas as pd
 
 from daq.bench.importing import option
 from daq.common.errors import InputError
-from daq.data.column_titles import unit_named
+from daq.common.sentences import all_of, say
 from daq.data.recording import OVERLOAD
+from daq.data.unit_spellings import unit_named
 from daq.parsing.text import plain_digits, read_number
 from model.base import Array, Mask
 
@@ -26,12 +27,14 @@ _WORDS = {
 }
 _LOGGERS_MARKS = (-999, -999.9, -999.99, -6999, 6999, -7999, 7999, -9999, 9999, -9999.9, 9999.9, -99999, 99999, -32768)
 _WITH_UNIT = re.compile(r"([-+\d][\d.,' ]*?) ?([^\d.,' -].{0,9})")
+_AFTER_A_SIGN = re.compile(r"(?<=^[+-]) +(?=\d)")  # Some loggers pad a number between its sign and its digits.
 _MARKS = {"point": ".", "comma": ","}
 
 
 def split_unit(cell: str) -> tuple[str, str | None]:
     """The number and the unit of a cell such as "2,4 L/min"."""
-    parts = _WITH_UNIT.fullmatch(cell.strip())
+    cell = _AFTER_A_SIGN.sub("", cell.strip())
+    parts = _WITH_UNIT.fullmatch(cell)
     unit = unit_named(parts[2]) if parts else None
     return (plain_digits(parts[1]), unit) if parts and unit else (plain_digits(cell).removeprefix("'"), None)
 
@@ -106,7 +109,14 @@ class NumberReader:
         """The one unit that the title and the cells state."""
         units = self.units | ({titled} if titled else set())
         if len(units) > 1:
-            raise InputError(f"{self.path}: column '{self.title}' mixes {' and '.join(sorted(units))}. Use one unit.")
+            raise InputError(
+                say(
+                    "{path}: column '{title}' mixes {units}. Use one unit.",
+                    path=self.path,
+                    title=self.title,
+                    units=all_of(sorted(units)),
+                )
+            )
         return next(iter(units), None)
 
     def _settle(self, doubtful: list[str], shown: set[str], file_mark: str | None, among_whole: bool) -> str:
@@ -124,16 +134,22 @@ class NumberReader:
             self.assumed = doubtful[0]
             return used.pop()
         raise InputError(
-            f"{self.path}, column '{self.title}': nothing shows whether {doubtful[0]} has a decimal mark or a "
-            f"thousands mark. Say which is the decimal mark, with {option('decimal', 'comma')} or --decimal point, "
-            "or save the numbers without thousands marks and with two or four decimals."
+            say(
+                "{path}, column '{title}': nothing shows whether {doubtful} has a decimal mark or a thousands mark. "
+                "Say which is the decimal mark, with {option} or --decimal point, or save the numbers without "
+                "thousands marks and with two or four decimals.",
+                path=self.path,
+                title=self.title,
+                doubtful=doubtful[0],
+                option=option("decimal", "comma"),
+            )
         )
 
 
-def blank_marks(values: Array, stated: list[float] | None) -> list[float]:
+def blank_marks(values: Array, stated: list[float] | None, vendors: tuple[float, ...]) -> list[float]:
     """Turn a logger's marks, such as −9999, into NaN. Returns the mark of each cell that had one.
 
-    Unless the marks are `stated`, a usual one counts only where no other reading comes near it.
+    The `vendors` marks always count. Unless others are `stated`, a usual one counts where no other reading is near it.
     """
     values[np.isinf(values)] = OVERLOAD
     if stated is None:
@@ -141,9 +157,9 @@ def blank_marks(values: Array, stated: list[float] | None) -> list[float]:
         usual = np.isin(large, _LOGGERS_MARKS)
         others = large[~usual]
         stated = [mark for mark in np.unique(large[usual]) if not (np.abs(others - mark) < abs(mark) / 10).any()]
-    if not stated:
+    if not stated and not vendors:
         return []
-    marked = np.isin(values, stated)
+    marked = np.isin(values, [*stated, *vendors])
     marks = values[marked].tolist()
     values[marked] = math.nan
     return marks

@@ -10,18 +10,20 @@ from daq.bench import Bench
 from daq.bench.importing import ImportSection
 from daq.bench.loading import import_settings
 from daq.common.errors import InputError
-from daq.common.units import find_unit
-from daq.data.column_matching import find_column
+from daq.common.sentences import say
 from daq.data.recording import Recording
-from daq.importers.imported_run import restore
+from daq.importers.file_options import own_options, require_named_files
+from daq.importers.imported_run import open_run
 from daq.importers.joining import join
-from daq.importers.own_exports import MARKED, PLAIN, RAW, ZONED, settle_conversion
-from daq.importers.timed_tables import read_readings, zone_of
-from daq.importers.timeline import localise
+from daq.importers.own_exports import EXPORTED, MARKED, PLAIN, RAW, ZONED, settle_conversion
+from daq.importers.stated_units import unit_warnings, with_name_units, with_title_units
+from daq.importers.time_zones import localise, zone_of
+from daq.importers.timed_tables import read_readings
+from daq.importers.two_loggers import on_one_clock
 from daq.importers.vendors import usb_stick
 from daq.parsing.text import parse_duration_s
-from daq.run.file import is_database, read_run, stored_bench
-from daq.translation.sentences import say
+from daq.run.file import is_database
+from daq.run.reader import stored_bench
 
 
 def open_data(
@@ -34,13 +36,24 @@ def open_data(
     if path.is_dir():
         recording, bench = open_files([path], bench, options)
         return replace(recording, path=path), bench
+    require_named_files([path], options)
     recording, bench = _open_file(path, bench, options)
     if recording.meta.get("format") == usb_stick.NAME and "sources" not in recording.meta:
         parts = usb_stick.parts_in(path.parent)
         if path in parts and len(parts) > 1:
             told = say("This is one of {count} files of a log. To read them all, name their folder.", count=len(parts))
             recording = replace(recording, warnings=[*recording.warnings, told])
-    return recording, bench
+    return on_one_clock(recording, bench), bench
+
+
+def preview(path: Path, options: Mapping[str, object] | None) -> Recording:
+    """A file that counts its time from an unknown start. It is good to look at, and for nothing else."""
+    recording, _ = open_data(path, None, {**(options or {}), "start": "1970-01-01T00:00"})
+    told = say(
+        "The dates are not real: the file counts its time from a moment that it does not give, shown here as "
+        "1970-01-01 00:00. Give that moment with --start, as in --start 2025-01-01T00:00 for seconds of the year."
+    )
+    return replace(recording, warnings=[told, *recording.warnings])
 
 
 def open_files(
@@ -49,22 +62,57 @@ def open_files(
     """Several files as one recording, whose `meta` lists them with their hashes."""
     files = [file for path in paths for file in (usb_stick.parts_in(path) or [path] if path.is_dir() else [path])]
     if not files:
-        raise InputError("There is nothing to import. Name one or more files.")
-    settings = import_settings(bench, options)
-    opened = [_open_file(files[0], bench, options)]
-    for file in files[1:]:
-        opened.append(
-            _open_file(file, bench, {**(options or {}), **_continued(opened[0][0], opened[-1][0], file, settings)})
-        )
+        raise InputError(say("There is nothing to import. Name one or more files."))
+    require_named_files(files, options)
+    opened = _open_each(files, bench, options or {})
     parts = [replace(part, bench_text=None) if bench else part for part, _ in opened]
     if empty := [part.path for part in parts if not len(part.times)]:
-        raise InputError(f"{empty[0]} holds no scans. Leave it out.")
-    return join(parts, files[0], settings.same_time), next((own for _, own in opened if own), None)
+        raise InputError(say("{empty} holds no scans. Leave it out.", empty=empty[0]))
+    bench = next((own for _, own in opened if own), None)
+    return on_one_clock(join(parts, files[0], import_settings(bench, options).same_time), bench), bench
+
+
+def _open_each(
+    files: list[Path], bench: Bench | None, options: Mapping[str, object]
+) -> list[tuple[Recording, Bench | None]]:
+    """A start that is given for all the files places the first that needs it, and the others follow that one."""
+    settings, several = import_settings(bench, options), len(files) > 1
+    placed = [file for file in files if settings.start and "start" not in own_options(file, bench, options)]
+    if several:
+        # Beside a file that has no times, one that has them is another logger's, and stays where it is.
+        placed = [file for file in placed if not _has_times(file, bench, options)] or placed
+    opened: dict[int, tuple[Recording, Bench | None]] = {}
+    for index, file in enumerate(files):
+        earlier = [opened[other][0] for other in opened if files[other] in placed]
+        changes: dict[str, str | None] = {} if file in placed else dict.fromkeys(("start", "interval"))
+        if earlier and file in placed:
+            changes |= _continued(earlier[0], earlier[-1], file, settings)
+        try:
+            opened[index] = _open_file(file, bench, options, changes if settings.start else {}, several)
+        except InputError as error:
+            if several and " --" in str(error):
+                raise InputError(
+                    say(
+                        "{error} To give an option for this file alone, write {name}=VALUE.",
+                        error=error,
+                        name=file.name,
+                    )
+                ) from error
+            raise
+    return list(opened.values())
+
+
+def _has_times(path: Path, bench: Bench | None, options: Mapping[str, object]) -> bool:
+    try:
+        _open_file(path, bench, options, dict.fromkeys(("start", "interval")), several=True)
+    except InputError:
+        return False
+    return True
 
 
 def _continued(first: Recording, before: Recording, path: Path, settings: ImportSection) -> dict[str, str]:
     """The start of a further file: one interval after the file before it, or else moved as the first file was."""
-    if not settings.start or is_database(path) or not len(before.times):
+    if is_database(path) or not len(before.times):
         return {}
     if settings.interval:
         return {"start": (before.times[-1] + pd.Timedelta(seconds=parse_duration_s(settings.interval))).isoformat()}
@@ -73,29 +121,46 @@ def _continued(first: Recording, before: Recording, path: Path, settings: Import
         one, other = (read_readings(file, None, as_written).times[0] for file in (first.path, path))
     except InputError as error:
         raise InputError(
-            f"One start cannot place both {first.path.name} and {path.name}. Import each with its own --start, and "
-            "then import the runs together."
+            say(
+                "One start cannot place both {name} and {other}. Give each its own, as in --start "
+                "{other}=2025-03-20T12:30.",
+                name=first.path.name,
+                other=path.name,
+            )
         ) from error
     return {"start": (first.times[0] + (other - one)).isoformat()}
 
 
-def _open_file(path: Path, bench: Bench | None, options: Mapping[str, object] | None) -> tuple[Recording, Bench | None]:
-    settings = import_settings(bench, options)
+def _open_file(
+    path: Path,
+    bench: Bench | None,
+    options: Mapping[str, object] | None,
+    changes: Mapping[str, str | None] | None = None,
+    several: bool = False,
+) -> tuple[Recording, Bench | None]:
+    """`changes` override the options for all files, and the file's own override those."""
+    own = own_options(path, bench, options)
+    settings = import_settings(bench, options).model_copy(update={**(changes or {}), **own})
+    given = {key: value for key, value in {**(options or {}), **(changes or {}), **own}.items() if key != "files"}
     if is_database(path):
-        recording = restore(read_run(path))
+        recording = open_run(path)
         bench = bench or stored_bench(recording)
-        recording = _zoned(recording, bench, settings, options or {})
+        recording = _zoned(recording, bench, settings, given)
     else:
-        recording = read_readings(path, bench, settings)
+        recording = read_readings(path, bench, settings, several and "timezone" not in own)
     if "form" not in recording.meta:  # It was recorded, not imported.
         return recording, bench
-    recording = _reconcile_units(recording, bench) if bench else recording
-    if (options or {}).get("converted") is not None and recording.meta["form"] != MARKED:
+    form = recording.meta["form"]
+    if bench and form not in (EXPORTED, MARKED):  # The titles of an export are the channels' names.
+        recording = with_title_units(recording, bench)
+    if given.get("converted") is not None and form != MARKED:
         recording = replace(recording, meta=recording.meta | {"form": MARKED if settings.converted else RAW})
     if bench and not recording.corrected:
-        recording = settle_conversion(recording, bench)
+        recording = with_name_units(settle_conversion(recording, bench), bench)
+        warnings = unit_warnings(recording, bench) if form in (PLAIN, ZONED) else []
         # What is settled stays so, in a run that is made of this.
-        recording = replace(recording, meta=recording.meta | {"form": MARKED if recording.corrected else RAW})
+        meta = recording.meta | {"form": MARKED if recording.corrected else RAW}
+        recording = replace(recording, meta=meta, warnings=[*recording.warnings, *warnings])
     return recording, bench
 
 
@@ -112,24 +177,3 @@ def _zoned(run: Recording, bench: Bench | None, settings: ImportSection, options
     rows = run.times.searchsorted([event.time for event in run.events]).clip(max=len(times) - 1)
     events = [replace(event, time=times[row]) for event, row in zip(run.events, rows, strict=True)]
     return replace(run, times=times, events=events, warnings=warnings)
-
-
-def _reconcile_units(recording: Recording, bench: Bench) -> Recording:
-    """A unit that the file states counts, unless it is unknown and the bench file gives one."""
-    columns, warnings = list(recording.columns), list(recording.warnings)
-    for name, channel in bench.channels.items():
-        index = find_column(recording.columns, name, channel)
-        if index is None or not channel.unit or columns[index].unit in (None, channel.unit) or recording.corrected:
-            continue
-        if not find_unit(columns[index].unit or ""):
-            columns[index] = replace(columns[index], unit=channel.unit)
-        elif recording.meta["form"] in (PLAIN, ZONED):
-            warnings.append(
-                say(
-                    "Channel {name} is read in {stated}, as the file says, and not in the bench file's {unit}.",
-                    name=name,
-                    stated=columns[index].unit,
-                    unit=channel.unit,
-                )
-            )
-    return replace(recording, columns=columns, warnings=warnings)

@@ -7,10 +7,12 @@ from pathlib import Path
 from daq.bench.importing import ImportSection
 from daq.common.errors import InputError
 from daq.data.column_titles import names_a_time
+from daq.importers.cell_kinds import TIMES
 from daq.importers.cells import TableCells
-from daq.importers.layout import TIMES, find_layout
+from daq.importers.layout import find_layout
+from daq.importers.spaced_columns import as_tabbed_table
 from daq.importers.text_source import TextSource, require_size, text_source
-from daq.importers.vendors import labview
+from daq.importers.vendors import labview, serial_monitor
 from daq.importers.workbook import is_workbook, workbook_source
 
 
@@ -31,5 +33,6 @@ def open_table(
         with workbook_source(path, settings.sheet, has_table) as source:
             yield TableCells(source, find_layout(source, wanted))
     else:
-        source = labview.as_plain_table(text_source(path, settings.encoding))
+        source = serial_monitor.as_plain_table(text_source(path, settings.encoding))
+        source = as_tabbed_table(labview.as_plain_table(source))
         yield TableCells(source, find_layout(source, wanted))

@@ -10,15 +10,16 @@ import numpy as np
 
 from daq.bench import Bench
 from daq.common.errors import InputError
+from daq.common.sentences import say
 from daq.data.column_matching import find_column
 from daq.data.column_titles import title_of
 from daq.data.converted import convert_readings, physical_unit
 from daq.data.recording import Recording
 from daq.importers.layout import Layout
+from daq.importers.stated_units import with_name_units
 from daq.parsing.text import fold
 from daq.sensors.plausible_range import Plausibility, plausibility
 from daq.sensors.signals import transfer_of
-from daq.translation.sentences import say
 
 # The forms of a table, from the surest export to the surest readings.
 MARKED, EXPORTED, ZONED, PLAIN, RAW = "marked", "exported", "zoned", "plain", "raw"
@@ -52,9 +53,12 @@ def settle_conversion(recording: Recording, bench: Bench) -> Recording:
     converted = _judge(recording, bench, form, titles == list(map(fold, names)))
     if converted is None and stated is None:
         raise InputError(
-            f"{recording.path.name} has the titles of a 'heliobench export', but it is not clear that it is one. If "
-            "its values are in °C, W/m², kg/s and m/s, with any corrections made, add --converted. If they are "
-            "readings in the bench file's units, add --not-converted (or converted = true or false under [import])."
+            say(
+                "{name} has the titles of a 'heliobench export', but it is not clear that it is one. If its values "
+                "are in °C, W/m², kg/s and m/s, with any corrections made, add --converted. If they are readings in "
+                "the bench file's units, add --not-converted (or converted = true or false under [import]).",
+                name=recording.path.name,
+            )
         )
     if not (stated if converted is None else converted):
         return recording
@@ -67,7 +71,7 @@ def _judge(recording: Recording, bench: Bench, form: str, exact_titles: bool) ->
     step = len(recording.times) // _SAMPLES + 1
     some = replace(recording, times=recording.times[::step], readings=recording.readings[::step])
     converted = _values(_as_converted(some, bench), bench)
-    raw = _values(some, bench)
+    raw = _values(with_name_units(some, bench), bench)
     if converted is None:
         return False
     plausibilities = _plausibilities(converted, bench)
@@ -89,7 +93,7 @@ def _judge(recording: Recording, bench: Bench, form: str, exact_titles: bool) ->
 def _values(recording: Recording, bench: Bench) -> dict[str, np.ndarray] | None:
     try:
         with np.errstate(all="ignore"):
-            return convert_readings(recording, bench).values
+            return convert_readings(recording, bench, as_measured=True).values
     except InputError:
         return None
 

@@ -7,16 +7,26 @@ import pandas as pd
 
 from daq.bench.importing import option
 from daq.common.errors import InputError
-from daq.translation.sentences import say
+from daq.common.sentences import joined, say
+from daq.data.recording import resolution_s
+from daq.parsing.text import format_duration
 from model.base import Array
+
+_LONG_LOOP_ROWS = 60
 
 
 def in_order(
-    label: Path | str, times: pd.DatetimeIndex, readings: Array, keep: str | None, warnings: list[str]
+    label: Path | str,
+    times: pd.DatetimeIndex,
+    readings: Array,
+    keep: str | None,
+    warnings: list[str],
+    lines: np.ndarray | None = None,
 ) -> tuple[pd.DatetimeIndex, Array]:
     """Rows of one time are merged if no two of their readings differ. Otherwise `keep` must say which row counts."""
     if not times.is_monotonic_increasing:
-        warnings.append(say("The rows were not in order of time, and were sorted."))
+        sentence = say("The rows were not in order of time, and were sorted.")
+        warnings.append(joined(" ", (sentence, *_stray_row(times, lines))))
         order = times.argsort(kind="stable")
         times, readings = times[order], readings[order]
     new = np.r_[True, np.diff(times.asi8) != 0]
@@ -31,10 +41,16 @@ def in_order(
     if differs.any():
         if keep is None:
             raise InputError(
-                f"{label} has rows with different readings for {times[starts[differs][0]]} ({differs.sum()} such times "
-                "in all). If the times lost their seconds, give --start and --interval. If the clock went back for "
-                f"winter, give its zone, as in --timezone Europe/Berlin. To keep one row of each, add "
-                f"{option('same_time', 'first')} or --same-time last."
+                say(
+                    "{label} has rows with different readings for {time} ({count} such times in all). If each row "
+                    "holds one sensor of several, give each sensor a column of its own. If the times lost their "
+                    "seconds, give --start and --interval. If the clock went back for winter, give its zone, as in "
+                    "--timezone Europe/Berlin. To keep one row of each, add {option} or --same-time last.",
+                    label=label,
+                    time=times[starts[differs][0]],
+                    count=differs.sum(),
+                    option=option("same_time", "first"),
+                )
             )
         merged[differs] = readings[(starts if keep == "first" else starts + counts - 1)[differs]]
         warnings.append(
@@ -48,5 +64,48 @@ def in_order(
     return times[starts], merged
 
 
-def usual_interval_s(times: pd.DatetimeIndex) -> float:
-    return float(np.median(np.diff(times.as_unit("us").asi8))) / 1e6 if len(times) > 1 else 0.0
+def _stray_row(times: pd.DatetimeIndex, lines: np.ndarray | None) -> list[str]:
+    """Names the first row that breaks the order, unless the whole file runs backwards."""
+    if lines is None or times.is_monotonic_decreasing:
+        return []
+    row = int(np.argmax(np.diff(times.asi8) < 0))
+    # The row before the step back is the stray one if the order holds without it.
+    row += bool(row and times[row - 1] > times[row + 1])
+    return [say("Check the time on line {line}, which is the first to break the order.", line=int(lines[row]))]
+
+
+def spread_within_stamps(times: pd.DatetimeIndex, readings: Array, warnings: list[str]) -> pd.DatetimeIndex:
+    """Space evenly the rows of a logger that is faster than its stamps, such as one with two rows to a minute."""
+    stamps_us = times.as_unit("us").asi8
+    steps_us = np.diff(stamps_us)
+    repeats = steps_us == 0
+    tick_us = 1_000_000 * resolution_s(steps_us / 1e6)
+    # A loop of about a second puts two rows in one second only now and then.
+    fewest = 1 if tick_us == 1_000_000 and len(repeats) >= _LONG_LOOP_ROWS else max(3, 0.1 * len(repeats))
+    if repeats.sum() < fewest or (steps_us < 0).any():
+        return times
+    starts = np.flatnonzero(np.r_[True, ~repeats])
+    counts = np.diff(np.r_[starts, len(times)])
+    if len(counts) < 3 or np.mean(steps_us[~repeats] == tick_us) < 0.8:
+        return times
+    usual = int(np.median(counts[1:-1]))
+    changes = np.nan_to_num(np.abs(np.diff(readings, axis=0)))
+    doubled = np.mean(changes[repeats].any(axis=1)) <= 0.2 * np.mean(changes[~repeats].any(axis=1))
+    # The rows of two sensors that take turns resemble the row before last, and not the last.
+    turns = usual > 1 and changes.mean(axis=0) > 3 * np.nan_to_num(np.abs(readings[usual:] - readings[:-usual])).mean(
+        axis=0
+    )
+    if doubled or np.any(turns) or np.mean(np.abs(counts[1:-1] - usual) <= 1) < 0.9:
+        return times
+    # A stamp that has too few rows at the start of the file, or after a gap, has its last ones.
+    after_gap = np.r_[True, steps_us[~repeats] > tick_us]
+    slots = np.where(after_gap | np.r_[after_gap[1:], True], np.maximum(counts, usual), counts)
+    places = np.arange(len(times)) - np.repeat(starts - (slots - counts) * after_gap, counts)
+    warnings.append(
+        say(
+            "Up to {count} rows share one time, because the times are written to {tick} only. They are spaced evenly.",
+            count=int(counts.max()),
+            tick=format_duration(tick_us / 1e6),
+        )
+    )
+    return times + pd.to_timedelta(places * tick_us // np.repeat(slots, counts), unit="us").as_unit("us")

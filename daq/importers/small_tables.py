@@ -7,6 +7,7 @@ import pandas as pd
 
 from daq.bench.importing import ImportSection
 from daq.common.errors import InputError
+from daq.common.sentences import say
 from daq.data.column_titles import column_titled
 from daq.data.recording import is_overload
 from daq.importers.cells import REPEATED_HEADER
@@ -38,7 +39,9 @@ def read_table(path: Path, settings: ImportSection | None = None) -> pd.DataFram
         if not layout.titles[position] and (cells[position] == "").all():
             continue
         if title in columns:
-            raise InputError(f"{path} has two columns titled '{title}'. Rename or remove one.")
+            raise InputError(
+                say("{path} has two columns titled '{title}'. Rename or remove one.", path=path, title=title)
+            )
         reader = NumberReader(path, title, layout.delimiter, settings.decimal)
         values, is_text = reader.read(cells[position], table_cells.mark)
         columns[title] = np.where(is_text, cells[position].to_numpy(dtype=object), values) if is_text.any() else values
@@ -59,7 +62,12 @@ def numbers_in(table: pd.DataFrame, title: str, path: Path, positive: bool = Fal
     values = pd.to_numeric(table[title], errors="coerce").to_numpy(dtype=float)
     if (bad := np.isnan(values) | is_overload(values) | ((values <= 0) & positive)).any():
         raise InputError(
-            f"{path}, line {table.attrs['lines'][bad.argmax()]}: '{title}' needs a number{' above zero' * positive}. "
-            "Correct it, or remove the row."
+            say(
+                "{path}, line {line}: '{title}' needs a number{positive}. Correct it, or remove the row.",
+                path=path,
+                line=table.attrs["lines"][bad.argmax()],
+                title=title,
+                positive=say(" above zero") if positive else "",
+            )
         )
     return values

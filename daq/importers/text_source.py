@@ -13,6 +13,7 @@ from pathlib import Path
 from daq.common.errors import InputError
 from daq.common.files import decode_narrow, read_bytes, wide_encoding
 from daq.common.progress import report_fraction
+from daq.common.sentences import say
 
 MAX_FILE_BYTES = 1 << 30
 MAX_UNPACKED_BYTES = 2 << 30
@@ -22,6 +23,14 @@ HEAD_LINES = 1000  # the table must begin within these
 _BLOCK_BYTES = 1 << 22
 _MAX_LINE = 100_000
 _CONTROLS = re.compile("[\0-\x08\x0e-\x19]")
+_OTHER_FILES = {
+    (b"<!doctype", b"<html", b"<table", b"<?xml"): say(
+        "HTML or XML. Open it in a spreadsheet, and save it as xlsx or CSV."
+    ),
+    (b'{"', b"{\n", b"{\r", b"[{"): say("JSON, which is not read as a table. Download or export the data as CSV."),
+    (b"%pdf-",): say("a PDF. Copy its table into a spreadsheet, and save that as xlsx or CSV."),
+    (b"\x1f\x8b", b"rar!", b"7z\xbc"): say("a packed archive. Unpack it first."),
+}
 
 
 @dataclass
@@ -32,6 +41,7 @@ class TextSource:
     first: str
     rest: Iterator[str]
     delimiter: str | None = None  # if it is known
+    spaced: bool = False  # whether the file had spaces between its columns
 
     def head(self) -> list[str]:
         return self.first.split("\n", HEAD_LINES)[:HEAD_LINES]
@@ -42,23 +52,42 @@ class TextSource:
 
 def no_table(path: Path) -> InputError:
     return InputError(
-        f"{path} is neither a run nor a table of readings. Give a file that 'heliobench record' wrote, a logger's "
-        "export, or a CSV or xlsx table with a header row and at least one row of numbers."
+        say(
+            "{path} is neither a run nor a table of readings. Give a file that 'heliobench record' wrote, a logger's "
+            "export, or a table with at least one row of numbers, as text, xlsx, xls or ods.",
+            path=path,
+        )
     )
 
 
 def require_size(path: Path) -> None:
     if not read_bytes(path, 1):
-        raise InputError(f"{path} is empty, so it is neither a run nor a table. Export or copy it again.")
+        raise InputError(
+            say("{path} is empty, so it is neither a run nor a table. Export or copy it again.", path=path)
+        )
     if not path.is_file():
-        raise InputError(f"{path} is not an ordinary file. Save the data in a file first.")
+        raise InputError(say("{path} is not an ordinary file. Save the data in a file first.", path=path))
     if (size := path.stat().st_size) > MAX_FILE_BYTES:
-        raise InputError(f"{path} has {size >> 20} MiB, and the limit is {MAX_FILE_BYTES >> 20} MiB. Split it by time.")
+        raise InputError(
+            say(
+                "{path} has {size} MiB, and the limit is {limit} MiB. Split it by time.",
+                path=path,
+                size=size >> 20,
+                limit=MAX_FILE_BYTES >> 20,
+            )
+        )
 
 
 def require_width(path: Path, columns: int) -> None:
     if columns > MAX_COLUMNS:
-        raise InputError(f"{path} has {columns} columns, and the limit is {MAX_COLUMNS}. Remove those not needed.")
+        raise InputError(
+            say(
+                "{path} has {columns} columns, and the limit is {limit}. Remove those not needed.",
+                path=path,
+                columns=columns,
+                limit=MAX_COLUMNS,
+            )
+        )
 
 
 def file_hash(path: Path) -> str:
@@ -67,9 +96,14 @@ def file_hash(path: Path) -> str:
 
 
 def text_source(path: Path, code_page: str | None) -> TextSource:
+    start = read_bytes(path, 200).removeprefix(codecs.BOM_UTF8).lstrip().lower()
+    if kind := next((kind for marks, kind in _OTHER_FILES.items() if start.startswith(marks)), None):
+        raise InputError(say("{path} is {kind}", path=path, kind=kind))
     blocks = (_mend_quotes(block) for block in _decoded(path, code_page))
     source = TextSource(path, next(blocks, ""), blocks)
-    if len(_CONTROLS.findall(source.first[:4096])) > 8:
+    if re.match(r"LOCATION,.*\nDESIGN CONDITIONS,", source.first):
+        raise InputError(say("{path} is an EPW weather file. Give it to 'heliobench annual --weather'.", path=path))
+    if len(_CONTROLS.findall(top := source.first[:4096])) > max(8, len(top) / 25):  # It is not text.
         raise no_table(path)
     return source
 

@@ -3,7 +3,6 @@
 import math
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -12,10 +11,18 @@ import pandas as pd
 
 from daq.bench.importing import ImportSection, option
 from daq.common.errors import InputError, suggest
-from daq.data.column_titles import names_a_date, names_a_time
+from daq.common.sentences import say
+from daq.data.column_titles import column_titled, names_a_date, names_a_time, order_in
 from daq.importers.layout import Layout
-from daq.parsing.text import fold, words
-from daq.parsing.timestamp_parsing import lost_its_hour, parse_date_and_hour, parse_minutes_and_zone, parse_timestamp
+from daq.importers.time_parts import DATE_PARTS, names_a_month, parts_named, titled_parts, untitled_parts
+from daq.parsing.text import fold, read_number, words
+from daq.parsing.timestamp_parsing import (
+    lost_its_hour,
+    parse_date_and_hour,
+    parse_minutes_and_zone,
+    parse_timestamp,
+    zone_in,
+)
 from model.base import Array
 
 # The columns of an array of stamps. The first three are the days since 1970, under each order of a date.
@@ -23,50 +30,178 @@ DAYS, CLOCK, OFFSET = slice(0, 3), 3, 4
 _LONGEST = 96  # bytes of a cell that are looked at
 
 
-@dataclass(frozen=True)
-class TimeColumns:
-    main: int
-    date: int | None = None  # where the date has a column of its own
-
-    @property
-    def positions(self) -> list[int]:
-        return [self.main] if self.date is None else [self.date, self.main]
-
-
-def find_time_columns(path: Path, layout: Layout, settings: ImportSection) -> TimeColumns | None:
+def find_time_columns(path: Path, layout: Layout, settings: ImportSection) -> dict[str, int]:
+    """The position of each part of the time. "time" is a stamp, a clock or a count; `time_parts` names the others."""
     positions = sorted(range(layout.width), key=lambda index: not names_a_time(layout.titles[index]))
     by_kind = {kind: [index for index in positions if layout.kinds[index] == kind] for kind in set(layout.kinds)}
-    counted = [index for index in by_kind.get("number", []) if names_a_time(layout.titles[index])]
+    counted = [index for index in by_kind.get("number", []) if _counts_time(layout, index)]
     stamps, clocks = by_kind.get("stamp", []), by_kind.get("clock", []) + by_kind.get("minutes", [])
     # A workbook has no bare dates: its dates are midnights.
     dates = by_kind.get("date", []) + [index for index in stamps if _all_midnight(layout, index)]
-    dates += [index for index in counted if names_a_date(layout.titles[index]) and _is_serial(layout, index)]
-    clocks += [index for index in counted if index not in dates and _counts_time(layout.titles[index])]
-    mains = [index for index in stamps if index not in dates] + clocks + dates
+    dates += [index for index in by_kind.get("number", []) if _is_numeric_date(layout, index)]
+    stamps = [index for index in stamps if index not in dates]
+    parts = titled_parts(layout.titles, layout.sample)
+    day = {"date": dates[0]} if dates else {part: parts[part] for part in DATE_PARTS if part in parts}
+    hour = {part: position for part, position in parts.items() if part not in DATE_PARTS}
+    counted = [index for index in counted if index not in (*dates, *day.values())]
     if wanted := settings.time_column:
-        # An export of this program calls it "time", whatever the bench file says.
-        named = [index for title in (wanted, "time") for index in positions if fold(layout.title(index)) == fold(title)]
-        if not named:
-            raise InputError(f"{path} has no time column '{wanted}'. {suggest(wanted, map(layout.title, positions))}")
-        mains = clocks[:1] if named[0] in dates and clocks else named
-    if not mains:
-        return None
-    main = mains[0]
-    if layout.kinds[main] in ("text", "empty"):
+        main = _named(path, layout, wanted)
+        if main not in (*day.values(), *hour.values()):
+            return _with_half_day(layout, (day if main in clocks + counted else {}) | _clock(layout, main, day))
+    elif stamps:
+        return _with_half_day(layout, {"time": stamps[0]})
+    # A date or a clock that cannot be read is the true cause of whatever else would be missed.
+    for index in by_kind.get("text", []) if not (settings.interval or wanted or (day and (clocks or hour))) else ():
+        excused = (settings.start and clocks) or counted
+        timed = names_a_time(layout.titles[index]) and re.search(r"\d", layout.sample[0][index])
+        if (timed or (not day and names_a_month(layout.titles[index]))) and not excused:
+            raise _unreadable(path, layout, index)
+    for index in by_kind.get("number", []) if not (day or settings.interval or wanted) else ():
+        if names_a_date(layout.titles[index]) and all(re.fullmatch(r"\d{6}", row[index]) for row in layout.sample):
+            raise _unreadable(path, layout, index)
+    if clocks:
+        return _with_half_day(layout, day | {"time": clocks[0]})
+    if hour.keys() - {"hour"}:
+        return _with_half_day(layout, day | hour)
+    if hour and _is_hour_of_the_day(layout, hour["hour"], day):
+        return _with_half_day(layout, day | _clock(layout, hour["hour"], day, "hour"))
+    if counted:
+        return day | _clock(layout, counted[0], day)
+    if day and (beside := _clock_beside(layout, day)):
+        return day | beside
+    if dates:
+        return {"time": dates[0]}
+    if wanted and not day:
+        return {"time": main}
+    return day if any(layout.titles) else _untitled(path, layout, settings)
+
+
+def _named(path: Path, layout: Layout, wanted: str) -> int:
+    titles = [layout.title(index) for index in range(layout.width)]
+    # An export of this program calls it "time", whatever the bench file says.
+    named = [index for name in (wanted, "time") for index, title in enumerate(titles) if fold(title) == fold(name)]
+    if not named:
         raise InputError(
-            f"{path}: cannot read '{layout.sample[0][main][:40]}' in column '{layout.title(main)}' as a time. Write "
-            f"the times as 2025-03-20 12:30:00, or name another column with {option('time_column', 'TITLE')}."
+            say(
+                "{path} has no time column '{wanted}'. {suggestion}",
+                path=path,
+                wanted=wanted,
+                suggestion=suggest(wanted, titles),
+            )
         )
-    return TimeColumns(main, dates[0] if dates and main in clocks else None)
+    if layout.kinds[named[0]] in ("text", "empty"):
+        raise _unreadable(path, layout, named[0])
+    return named[0]
 
 
-def _counts_time(title: str) -> bool:
-    """A bare "Day" or "Data 1" over numbers does not."""
-    return not names_a_date(title) or names_a_time(" ".join(words(title)[1:]))
+def _unreadable(path: Path, layout: Layout, position: int) -> InputError:
+    return InputError(
+        say(
+            "{path}: cannot read '{sample}' in column '{title}' as a time. Write the times as 2025-03-20 12:30:00, or "
+            "name another column with {option}.",
+            path=path,
+            sample=layout.sample[0][position][:40],
+            title=layout.title(position),
+            option=option("time_column", "TITLE"),
+        )
+    )
 
 
-def _is_serial(layout: Layout, index: int) -> bool:
-    return any(re.fullmatch(r"\d\d[., ]?\d{3}([.,]\d+)?", row[index]) for row in layout.sample)
+def _clock(layout: Layout, position: int, day: dict[str, int], part: str = "time") -> dict[str, int]:
+    """Beside a date, four digits with a leading zero are hhmm, even if all are below 0025."""
+    cells = [row[position] for row in layout.sample if row[position]]
+    padded = all(re.fullmatch(r"\d{4}", cell) for cell in cells) and any(cell[0] == "0" for cell in cells)
+    hhmm = "hhmm" in fold(layout.titles[position] + layout.units[position]) and layout.kinds[position] == "number"
+    return {"hhmm" if hhmm or (day and padded) else part: position}
+
+
+def _is_hour_of_the_day(layout: Layout, position: int, day: dict[str, int]) -> bool:
+    """It stands beside the date. Else "H" and "HR" are more likely an irradiation and a humidity."""
+    title = layout.titles[position]
+    whole = all(re.fullmatch(r"\d+([.,]0+)?", row[position]) for row in layout.sample if row[position])
+    beside = bool({position - 1, position + 1} & set(day.values()))
+    return beside and not column_titled(title).unit and (whole or len(fold(title)) > 2)
+
+
+def _clock_beside(layout: Layout, day: dict[str, int]) -> dict[str, int]:
+    """After the date, some stations have the minute of the day, and some an hhmm whose only title is its zone."""
+    position = max(day.values()) + 1
+    if position >= layout.width or layout.kinds[position] != "number":
+        return {}
+    title = layout.titles[position]
+    if title.isalpha() and (zone_in(title) or title in ("CST", "LST")):
+        return _clock(layout, position, day)
+    cells = [row[position] for row in layout.sample]
+    dates = {tuple(row[index] for index in day.values()) for row in layout.sample}
+    # In a table of days, "min" is the day's minimum.
+    counts = len(dates) < len(cells) / 2 and all(re.fullmatch(r"\d{1,4}", cell) for cell in cells)
+    return {"day_minute": position} if counts and len(title) > 2 and "minute" in parts_named(title) else {}
+
+
+def _with_half_day(layout: Layout, parts: dict[str, int]) -> dict[str, int]:
+    """AM and PM can have a column of their own."""
+    after = max(position for part, position in parts.items() if part not in DATE_PARTS) + 1
+    halves = after < layout.width and fold(layout.sample[0][after]) in ("am", "pm")
+    return parts | {"half": after} if halves else parts
+
+
+def _untitled(path: Path, layout: Layout, settings: ImportSection) -> dict[str, int]:
+    """The parts of a time, by their values; else a first column that counts up, and not by one as row numbers do."""
+    codes = {row[0] for row in layout.sample}
+    years = layout.width > 3 and all(re.fullmatch(r"(19|20)\d\d", row[1]) for row in layout.sample)
+    if years and 1 < len(codes) <= len(layout.sample) / 4 and all(re.fullmatch(r"\d{3}", code) for code in codes):
+        raise InputError(
+            say(
+                "{path} mixes the rows of several tables, whose numbers are in its first column: {codes}. Save the "
+                "rows of each as a file of its own.",
+                path=path,
+                codes=", ".join(sorted(codes)),
+            )
+        )
+    ways = untitled_parts(layout.sample)
+    orders = {"day-first" if way.get("day", 0) < way.get("month", 0) else "month-first": way for way in ways}
+    if len(orders) > 1 and settings.date_order not in orders:
+        raise InputError(
+            say(
+                "{path} has no titles, and nothing in it settles which column is the day and which the month. Add "
+                "{option} or --date-order month-first.",
+                path=path,
+                option=option("date_order", "day-first"),
+            )
+        )
+    if ways:
+        return orders.get(settings.date_order or "", ways[0])
+    first = np.array([read_number(row[0].replace(",", "."), ".") for row in layout.sample], dtype=float)
+    steps = np.diff(first[np.isfinite(first)])
+    even = steps.size > 1 and (steps > 0).all() and np.median(np.abs(steps / np.median(steps) - 1)) < 0.1
+    if settings.interval or not even or layout.width < 2:
+        return {}
+    return {"time": 0} if layout.dialect.time_unit or settings.time_unit or np.median(steps) > 1 else {}
+
+
+def _counts_time(layout: Layout, index: int) -> bool:
+    """A bare "Day" or "Data 1" over numbers does not, nor a long title such as "rain in the last hour"."""
+    title = layout.titles[index]
+    if not names_a_time(title) or (names_a_date(title) and not names_a_time(" ".join(words(title)[1:]))):
+        return False
+    if len(words(title)) < 3:
+        return True
+    values = np.array([read_number(row[index].replace(",", "."), ".") for row in layout.sample], dtype=float)
+    return len(values) < 2 or abs(np.nansum(np.sign(np.diff(values)))) > 0.3 * (len(values) - 1)
+
+
+def _is_numeric_date(layout: Layout, index: int) -> bool:
+    """A spreadsheet's count of days, six digits such as ddmmyy, or yyyymmdd with or without a clock."""
+    shape = r"\d\d[., ]?\d{3}([.,]\d+)?|(19|20)\d{6}(\d\d){0,3}"
+    title = layout.titles[index]
+    if names_a_date(title):
+        cells = [row[index] for row in layout.sample if row[index]]
+        # Up to 073050, six digits cannot be told from a count of days.
+        short = all(re.fullmatch(r"\d\d[0-3]\d{3}", cell) for cell in cells) and max(cells, default="") > "08"
+        return short or any(re.fullmatch(shape, cell) for cell in cells)
+    # Under another title, such as MESS_DATUM or YYYYMMDD, only the second form counts.
+    named = order_in(title) == "year-first" or any(map(names_a_date, words(title)))
+    return named and all(re.fullmatch(r"(19|20)\d{6}(\d\d){0,3}", row[index]) for row in layout.sample if row[index])
 
 
 def _all_midnight(layout: Layout, index: int) -> bool:
@@ -75,6 +210,7 @@ def _all_midnight(layout: Layout, index: int) -> bool:
 
 def parse_timestamps(cells: pd.Series, order: str | None) -> Array:
     """A row for each cell: DAYS, CLOCK and OFFSET, with NaN for what the cell does not give."""
+    order = order or "year-first"  # so that a short year in first place is one of the possibilities
     texts = cells.to_numpy(dtype=object, na_value="")
     letters = _letters(texts)
     positions = np.arange(letters.shape[1], dtype=np.uint8)
@@ -92,8 +228,11 @@ def parse_timestamps(cells: pd.Series, order: str | None) -> Array:
 def _read_whole(text: str, order: str | None) -> tuple[float, ...]:
     if stamp := parse_timestamp(text, order):
         return (*stamp.days, stamp.clock_s, stamp.offset_s)
-    # An infinite clock marks a row that is data, but whose time is beyond recovery.
-    return (math.nan, math.nan, math.nan, math.inf if lost_its_hour(text) else math.nan, math.nan)
+    if not lost_its_hour(text):
+        return (math.nan,) * 5
+    # An infinite clock marks a row that is data, but has lost its hour. Its seconds past the hour stand in for OFFSET.
+    minutes, seconds = text.replace(",", ".").split(":")
+    return (math.nan, math.nan, math.nan, math.inf, 60 * int(minutes) + float(seconds))
 
 
 def _letters(texts: np.ndarray) -> np.ndarray:

@@ -1,6 +1,7 @@
-"""Turns a table's time cells into timestamps: it settles the date order, the start and the time zone."""
+"""Turns a table's time cells into timestamps, with the options for a clock that is lost or wrong."""
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import UTC, timedelta, timezone
 from pathlib import Path
@@ -8,21 +9,39 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from daq.bench.importing import ImportSection, option, zone_named
+from daq.bench.importing import ImportSection, option
 from daq.common.errors import InputError
-from daq.data.column_titles import order_in, seconds_in
+from daq.common.sentences import say
+from daq.data.column_titles import names_an_hour, order_in, seconds_in
+from daq.importers.counted_rows import count_rows
+from daq.importers.date_order import carry_dates, settle_order
+from daq.importers.numeric_times import (
+    as_stamps,
+    clock_seconds,
+    compact_stamps,
+    hours_s,
+    in_seconds,
+    serial_stamps,
+    short_date_stamps,
+)
 from daq.importers.time_columns import CLOCK, DAYS, OFFSET
-from daq.parsing.text import format_duration, parse_duration_s
-from daq.parsing.timestamp_parsing import DATE_ORDERS, DAY_S, SERIAL_1970, SERIAL_2100, parse_timestamp
-from daq.translation.sentences import say
+from daq.importers.time_parts import days_of, hhmm_s, require_in_range
+from daq.importers.vendors.dialect import Dialect
+from daq.parsing.text import SECONDS, format_duration, parse_duration_s
+from daq.parsing.timestamp_parsing import DAY_S, SERIAL_1970, SERIAL_2100, parse_timestamp
 from model.base import Array
 
 _UNIX_S = (8e8, 2.5e9)  # 1995 to 2049
 _LONGEST_S = 100 * 365 * DAY_S
-_GIVE_BOTH = (
-    "Give the time of the first row and the time between rows: --start 2025-03-20T12:30:00 --interval 10s "
-    "(or start and interval under [import])."
+_SHORTEST_TEST_S = 300
+_GIVE_BOTH = say(
+    "Give the time of the first row and the time between rows: --start 2025-03-20T12:30:00 --interval 10s (or start "
+    "and interval under [import])."
 )
+
+
+class NoStart(InputError):
+    """The file counts its time in a known unit, from a moment that it does not give."""
 
 
 @dataclass
@@ -32,89 +51,238 @@ class Timeline:
     path: Path
     settings: ImportSection
     lines: np.ndarray
-    title: str = ""
-    vendor_order: str | None = None
+    title: str  # of the column that is named "time"
+    date_title: str  # of all the time columns
+    example: str  # their first cells
+    dialect: Dialect
     warnings: list[str] = field(default_factory=list)
 
-    def times(self, main: Array | None, date: Array | None, offsets_s: Array | None) -> pd.DatetimeIndex:
-        """With a zone only if the file or `start` gives an offset."""
-        start, interval = self.settings.start, self.settings.interval
-        if start and interval:
-            step_s = parse_duration_s(interval)
-            self.warnings.append(
+    def times(self, parts: dict[str, Array], offsets_s: Array | None) -> pd.DatetimeIndex:
+        """From the columns that `find_time_columns` names. With a zone only if the file or `start` gives an offset."""
+        if self.settings.interval:
+            return self._counted(parts, parse_duration_s(self.settings.interval))
+        if not parts:
+            raise InputError(
                 say(
-                    "The times are counted from {start}, one row every {step}, as the options say.",
-                    start=start,
-                    step=format_duration(step_s),
+                    "{path} has no column of times that can be read, such as 2025-03-20 12:30:00. If it has one, name "
+                    "it with {option}. If it has none, and its rows are evenly spaced: {give_both} A table of test "
+                    "points needs no times, and is read by 'heliobench curve'.",
+                    path=self.path,
+                    option=option("time_column", "TITLE"),
+                    give_both=_GIVE_BOTH,
                 )
             )
-            return self._from_start(step_s * np.arange(len(self.lines), dtype=np.float64))
-        if interval:
-            raise InputError(f"An interval needs a start. {_GIVE_BOTH}")
-        if main is None:
-            raise InputError(
-                f"{self.path} has no column of times that can be read, such as 2025-03-20 12:30:00. If it has one, "
-                f"name it with {option('time_column', 'TITLE')}. {_GIVE_BOTH}"
-            )
+        main = self._combined(parts)
         if main.ndim == 1:
-            if (date is None or seconds_in(self.title)) and not self._holds_dates(main):
-                return self._elapsed(main)
-            main = _serial_stamps(main) if date is None else self._day_fractions(main)
+            return self._elapsed(main)
         if np.isinf(main[:, CLOCK]).any():
             raise InputError(
-                f"{self.path} has lost the date and the hour of its times: a spreadsheet kept only minutes and "
-                f"seconds. Use the logger's own file if you still have it. {_GIVE_BOTH}"
+                say(
+                    "{path} has lost the date and the hour of its times: a spreadsheet kept only minutes and seconds. "
+                    "Use the logger's own file if you still have it. {give_both}",
+                    path=self.path,
+                    give_both=_GIVE_BOTH,
+                )
             )
-        days = main[:, DAYS] if date is None else (_serial_stamps(date) if date.ndim == 1 else date)[:, DAYS]
-        if np.isnan(main[:, CLOCK]).all() and len(np.unique(days[:, 0])) < len(days):
-            raise InputError(f"{self.path} has dates but no times of day. {_GIVE_BOTH}")
+        days = main[:, DAYS]
+        if np.isnan(main[:, CLOCK]).all() and len(np.unique(days, axis=0)) < len(days):
+            raise InputError(
+                say("{path} has dates but no times of day. {give_both}", path=self.path, give_both=_GIVE_BOTH)
+            )
         clock_s = np.nan_to_num(main[:, CLOCK])
         hours = clock_s // 3600
         if hours.min() >= 1 and hours.max() == 12 and (noon := (hours[:-1] == 12) & (hours[1:] == 1)).any():
             raise InputError(
-                f"{self.path}, line {self.lines[noon.argmax() + 1]}: the clock goes from 12 to 1, and has lost its AM "
-                f"and PM. Save the times with 24 hours. {_GIVE_BOTH}"
+                say(
+                    "{path}, line {line}: the clock goes from 12 to 1, and has lost its AM and PM. Save the times "
+                    "with 24 hours. {give_both}",
+                    path=self.path,
+                    line=self.lines[noon.argmax() + 1],
+                    give_both=_GIVE_BOTH,
+                )
             )
         if np.isnan(days[0]).all():
             return self._undated(clock_s, bool(np.isnan(days).all()))
-        wall_s = _carry_dates(self._settle_order(days, clock_s), clock_s)
-        return self._moved(self._zoned(wall_s, main[:, OFFSET] if offsets_s is None else offsets_s))
+        hints = (order_in(self.date_title), self.dialect.date_order)
+        days = settle_order(
+            self.path, self.lines, days, clock_s, self.settings.date_order, hints, self.example, self.warnings
+        )
+        return self._moved(self._zoned(carry_dates(days, clock_s), main[:, OFFSET] if offsets_s is None else offsets_s))
 
-    def _holds_dates(self, numbers: Array) -> bool:
-        serial = numbers.min() > SERIAL_1970 and numbers.max() < SERIAL_2100 and bool((numbers % 1).any())
-        close = len(numbers) < 2 or np.median(np.abs(np.diff(numbers))) < 0.09
-        return serial and close and seconds_in(self.title) in (None, DAY_S)
+    @property
+    def _unit_s(self) -> float | None:
+        """Of a column that counts time."""
+        stated = self.settings.time_unit or self.dialect.time_unit
+        return SECONDS[stated] if stated else seconds_in(self.title)
 
-    def _day_fractions(self, numbers: Array) -> Array:
-        if numbers.min() < 0 or numbers.max() > 1:
-            raise InputError(
-                f"{self.path}: column '{self.title}' holds numbers that are no times of day. Write them as 12:30:00. "
-                f"{_GIVE_BOTH}"
+    def _counted(self, parts: dict[str, Array], step_s: float) -> pd.DatetimeIndex:
+        if not self.settings.start:
+            raise InputError(say("An interval needs a start. {give_both}", give_both=_GIVE_BOTH))
+        self.warnings.append(
+            say(
+                "The times are counted from {start}, one row every {step}, as the options say.",
+                start=self.settings.start,
+                step=format_duration(step_s),
             )
-        return _serial_stamps(numbers + SERIAL_1970)
+        )
+        own = None
+        with suppress(InputError):
+            own = self._combined(parts) if parts else None
+        start_s = (self._start() - self._start().normalize()).total_seconds()
+        return self._from_start(step_s * count_rows(self.path, self.lines, own, start_s, step_s, self.warnings))
+
+    def _combined(self, parts: dict[str, Array]) -> Array:
+        """One array of stamps, or a flat array for a count of elapsed time."""
+        require_in_range(self.path, self.lines, parts)
+        date, main = self._dates(parts), parts.get("time")
+        if "hour" in parts and "minute" not in parts:
+            main = as_stamps(None, clock_seconds(parts["hour"]))
+        elif "hour" in parts or "hhmm" in parts:
+            clock_s = hhmm_s(parts["hhmm"]) if "hhmm" in parts else 3600 * parts["hour"] + 60 * parts["minute"]
+            main = as_stamps(None, self._complete(clock_s, "hhmm") + parts.get("second", 0))
+        elif "day_minute" in parts:
+            minutes = np.where(parts["day_minute"] <= DAY_S / 60, parts["day_minute"], math.nan)
+            main = as_stamps(None, 60 * self._complete(minutes, "minute of the day"))
+        elif main is None:
+            assert date is not None
+            return date
+        elif main.ndim == 1:
+            main = self._from_numbers(main, dated=date is not None)
+        if main.ndim == 2 and date is not None:
+            main[:, DAYS] = date[:, DAYS]
+        if main.ndim == 2 and "half" in parts:
+            main[:, CLOCK] = main[:, CLOCK] % (DAY_S / 2) + 3600 * self._complete(parts["half"], say("AM or PM"))
+        return main
+
+    def _dates(self, parts: dict[str, Array]) -> Array | None:
+        if (date := parts.get("date")) is not None:
+            if date.ndim == 1 and SERIAL_2100 < np.fmax.reduce(date) < 1e6:
+                return short_date_stamps(date)
+            compact = None if date.ndim == 2 else compact_stamps(date)
+            return date if date.ndim == 2 else serial_stamps(date) if compact is None else compact
+        if not parts.keys() & {"day", "yday"}:
+            return None
+        # An empty cell repeats the one above.
+        filled = {part: pd.Series(values).ffill().to_numpy() for part, values in parts.items() if values.ndim == 1}
+        if "year" not in parts:
+            if not self.settings.start:
+                raise InputError(
+                    say(
+                        "{path} gives no year. Give the day of the first row with {option}.",
+                        path=self.path,
+                        option=option("start", "2025-03-20"),
+                    )
+                )
+            season = 31 * filled["month"] if "day" in parts else filled["yday"]
+            filled["year"] = self._start().year + np.cumsum(np.diff(season, prepend=season[0]) < -180.0)
+        days = self._complete(days_of(filled), say("date"))
+        whole_days, clock_s = np.divmod(in_seconds(days, DAY_S), DAY_S)
+        return as_stamps(whole_days, clock_s if clock_s.any() else None)
+
+    def _complete(self, values: Array, what: str) -> Array:
+        if (wrong := np.isnan(values)).any():
+            raise InputError(
+                say(
+                    "{path}, line {line}: the row has no valid {what}. Correct it, or remove the row.",
+                    path=self.path,
+                    line=self.lines[wrong.argmax()],
+                    what=what,
+                )
+            )
+        return values
+
+    def _from_numbers(self, numbers: Array, dated: bool) -> Array:
+        """Stamps, unless the numbers count elapsed time."""
+        unit_s = self._unit_s
+        if unit_s is None and (compact := compact_stamps(numbers)) is not None:
+            return compact
+        serial = numbers.min() > SERIAL_1970 and numbers.max() < SERIAL_2100
+        close = len(numbers) < 2 or np.median(np.abs(np.diff(numbers))) < 0.09
+        if serial and close and (numbers % 1).any() and unit_s in (None, DAY_S):
+            return serial_stamps(numbers)
+        of_the_day = unit_s in (None, 3600) and numbers.min() >= 0 and numbers.max() <= 24
+        if not dated:
+            hours = of_the_day and (names_an_hour(self.title) or (unit_s and not self._start_has_a_clock()))
+            return as_stamps(None, hours_s(numbers)) if hours else numbers
+        # Beside a date, hours that begin at zero and never pass midnight count from the start of the test.
+        if unit_s and not names_an_hour(self.title):
+            from_midnight = of_the_day and (numbers[0] >= 1 or (np.diff(numbers) < 0).any())
+            if not from_midnight or self._start_has_a_clock():
+                return numbers
+        if (clock_s := clock_seconds(numbers)) is None:
+            raise InputError(
+                say(
+                    "{path}: column '{title}' holds numbers that are no times of day. Write them as 12:30:00. If they "
+                    "count elapsed time, give their unit with {option}.",
+                    path=self.path,
+                    title=self.title,
+                    option=option("time_unit", "s"),
+                )
+            )
+        return as_stamps(None, clock_s)
 
     def _elapsed(self, numbers: Array) -> pd.DatetimeIndex:
         for per_second in (1, 1000):
             if _UNIX_S[0] < numbers.min() / per_second and numbers.max() / per_second < _UNIX_S[1]:
                 return self._moved(_index(numbers / per_second).tz_localize(UTC))
-        if not self._start_has_a_clock():
+        numbers = np.clip(numbers, -1e30, 1e30)
+        step = float(np.median(np.abs(np.diff(numbers)))) if len(numbers) > 1 else 1.0
+        may_be_hours = step < 0.9 or (step <= 3 and np.ptp(numbers) < _SHORTEST_TEST_S)
+        if self._unit_s is None and (may_be_hours or names_an_hour(self.title)):
             raise InputError(
-                f"{self.path}: column '{self.title}' counts the time since a start that the file does not give. Give "
-                f"the moment of its zero with {option('start', '2025-03-20T12:30:00')}."
+                say(
+                    "{path}: column '{title}' states no unit, and its numbers can be hours, minutes or seconds. Say "
+                    "which, with {option}, --time-unit min or --time-unit s.",
+                    path=self.path,
+                    title=self.title,
+                    option=option("time_unit", "h"),
+                )
             )
-        unit_s = seconds_in(self.title)
-        if unit_s is None:
-            self.warnings.append(say("Column '{title}' states no unit, and is read in seconds.", title=self.title))
-        return self._from_start(np.clip(numbers, -1e30, 1e30) * (unit_s or 1))
+        if not self._start_has_a_clock():
+            raise (NoStart if self.dialect.time_unit else InputError)(
+                say(
+                    "{path}: column '{title}' counts the time since a start that the file does not give. Give the "
+                    "moment at which it was zero with {option}. Its first row is {elapsed} after that moment.",
+                    path=self.path,
+                    title=self.title,
+                    option=option("start", "2025-03-20T12:30:00"),
+                    elapsed=format_duration(numbers[0] * (self._unit_s or 1)),
+                )
+            )
+        if self._unit_s is None:
+            self.warnings.append(
+                say(
+                    "Column '{title}' states no unit, and is read in seconds. If not, use --time-unit.",
+                    title=self.title,
+                )
+            )
+        return self._from_start(in_seconds(numbers, 3600) if self._unit_s == 3600 else numbers * (self._unit_s or 1))
 
     def _undated(self, clock_s: Array, throughout: bool) -> pd.DatetimeIndex:
         if not self.settings.start or not throughout:
             raise InputError(
-                f"{self.path}, line {self.lines[0]}: the time has no date. Write it there; or, if no row has one, give "
-                f"the day of the first row with {option('start', '2025-03-20')}."
+                say(
+                    "{path}, line {line}: the time has no date. Write it there; or, if no row has one, give the day "
+                    "of the first row with {option}.",
+                    path=self.path,
+                    line=self.lines[0],
+                    option=option("start", "2025-03-20"),
+                )
             )
-        since_s = _carry_dates(np.r_[0, np.full(len(clock_s) - 1, math.nan)], clock_s)
-        return self._from_start(since_s - since_s[0] if self._start_has_a_clock() else since_s)
+        since_s = carry_dates(np.r_[0, np.full(len(clock_s) - 1, math.nan)], clock_s)
+        steps_s = np.diff(since_s)
+        if (back := steps_s < -3600).any() and back.mean() < 0.2:
+            raise InputError(
+                say(
+                    "{path}, line {line}: the clock goes back by hours, and no date shows whether another day "
+                    "begins. Add the dates, or save each day as a file of its own.",
+                    path=self.path,
+                    line=self.lines[back.argmax() + 1],
+                )
+            )
+        # A start at midnight names only the day, as a bare date does.
+        moved = self._start() != self._start().normalize()
+        return self._from_start(since_s - since_s[0] if moved else since_s)
 
     def _start_has_a_clock(self) -> bool:
         stamp = parse_timestamp(self.settings.start or "")
@@ -127,7 +295,9 @@ class Timeline:
 
     def _from_start(self, since_s: Array) -> pd.DatetimeIndex:
         if np.abs(since_s).max() > _LONGEST_S:
-            raise InputError(f"{self.path} would span over a century. Check its time column and the options.")
+            raise InputError(
+                say("{path} would span over a century. Check its time column and the options.", path=self.path)
+            )
         return self._start() + (_index(since_s) - pd.Timestamp(0).as_unit("us"))
 
     def _moved(self, times: pd.DatetimeIndex) -> pd.DatetimeIndex:
@@ -144,112 +314,22 @@ class Timeline:
         )
         return moved
 
-    def _settle_order(self, days: Array, clock_s: Array) -> Array:
-        dated = ~np.isnan(days).all(axis=1)
-        failures = {order: dated & np.isnan(days[:, index]) for index, order in enumerate(DATE_ORDERS)}
-        possible = {order: days[:, DATE_ORDERS.index(order)] for order, fails in failures.items() if not fails.any()}
-        if (chosen := self.settings.date_order) and chosen not in possible:
-            line = self.lines[failures[chosen].argmax()]
-            raise InputError(f"{self.path}, line {line}: the date cannot be {chosen}. Correct or remove date_order.")
-        if not possible:
-            one, other = (self.lines[failures[order].argmax()] for order in DATE_ORDERS[:2])
-            raise InputError(
-                f"{self.path} mixes dates with the month first (line {one}) and the day first (line {other}). "
-                "Write them all in one way, best as 2025-03-20."
-            )
-        first, *others = possible.values()
-        if all(np.array_equal(first, other, equal_nan=True) for other in others):
-            return first
-        for order in (chosen, order_in(self.title), self.vendor_order):
-            if order in possible:
-                return possible[order]
-        unbroken = [order for order, read in possible.items() if _runs_through_midnight(read, clock_s)]
-        if len(unbroken) == 1:
-            self.warnings.append(
-                say("The dates are read as {order}: only so do the rows run on through midnight.", order=unbroken[0])
-            )
-            return possible[unbroken[0]]
-        row = next(int(differs.argmax()) for other in others if (differs := dated & (first != other)).any())
-        meanings = " or ".join(f"{_index(read[[row]] * DAY_S)[0]:%d %B %Y}" for read in possible.values())
-        flags = "".join(f" or --date-order {order}" for order in list(possible)[1:])
-        raise InputError(
-            f"{self.path}, line {self.lines[row]}: the date can be {meanings}, and nothing in the file settles which "
-            f"is the day and which the month. Add {option('date_order', next(iter(possible)))}{flags}."
-        )
-
     def _zoned(self, wall_s: Array, offsets_s: Array) -> pd.DatetimeIndex:
         bare = ~(np.abs(offsets_s) < DAY_S)
         if bare.all():
             return _index(wall_s)
         if bare.any():
             raise InputError(
-                f"{self.path}, line {self.lines[bare.argmax()]}: the time has no UTC offset, and others have one. "
-                "Write all with an offset or all without."
+                say(
+                    "{path}, line {line}: the time has no UTC offset, and others have one. Write all with an offset "
+                    "or all without.",
+                    path=self.path,
+                    line=self.lines[bare.argmax()],
+                )
             )
         zone = timezone(timedelta(seconds=round(offsets_s[0]))) if np.ptp(offsets_s) == 0 else UTC
         return _index(wall_s - offsets_s).tz_localize(UTC).tz_convert(zone)
 
 
-def localise(
-    path: Path, times: pd.DatetimeIndex, zone: str, repeated_hour: str | None, warnings: list[str]
-) -> pd.DatetimeIndex:
-    """Wall-clock times, in the order in which they were written, as UTC."""
-    local = times.tz_localize(zone_named(zone), ambiguous="NaT", nonexistent="NaT")
-    if not local.hasnans:
-        return local.tz_convert(UTC)
-    fixed = f"If the logger's clock ignores summer time, give its fixed offset with {option('timezone', 'UTC-3')}."
-    first_pass = np.ones(len(times), dtype=bool)
-    skipped = times.tz_localize(zone_named(zone), ambiguous=first_pass, nonexistent="NaT").isna()
-    if skipped.any():
-        raise InputError(f"{path}: {times[skipped][0]} does not exist in {zone}, where summer time began then. {fixed}")
-    doubtful = np.flatnonzero(local.isna())
-    for year in np.unique(times[doubtful].year):
-        rows = doubtful[times[doubtful].year == year]
-        steps = np.diff(times[rows].as_unit("us").asi8)
-        # Rows that were merely swapped step back by little.
-        back = np.flatnonzero(steps < 0)
-        if len(back) == 1 and -steps[back[0]] + 2 * np.median(np.abs(steps)) >= 1800e6:
-            first_pass[rows[back[0] + 1 :]] = False
-            warnings.append(say("The clock goes back at {time}, as summer time ends.", time=str(times[rows[back[0]]])))
-        elif repeated_hour:
-            first_pass[rows] = repeated_hour == "first"
-        else:
-            raise InputError(
-                f"{path}: {times[rows[0]]} came twice in {zone}, as summer time ended, and the file does not show "
-                f"which is meant. Say so with {option('repeated_hour', 'first')} or --repeated-hour second. {fixed}"
-            )
-    return times.tz_localize(zone_named(zone), ambiguous=first_pass).tz_convert(UTC)
-
-
 def _index(seconds: Array) -> pd.DatetimeIndex:
     return pd.DatetimeIndex(np.round(seconds * 1e6).astype(np.int64).view("datetime64[us]"))
-
-
-def _serial_stamps(serials: Array) -> Array:
-    """A spreadsheet's days since 1900. They are whole seconds if rounding those gives the digits that were saved."""
-    serials = np.where((serials >= SERIAL_1970) & (serials < SERIAL_2100), serials, math.nan)
-    seconds = (serials - SERIAL_1970) * DAY_S
-    saved = (digits for digits in range(5, 9) if np.allclose(serials.round(digits), serials, 0, 2e-11, equal_nan=True))
-    slack_s = 0.501 * DAY_S / 10 ** next(saved, 9)
-    whole = not (np.abs(seconds - np.round(seconds)) > slack_s).any()
-    days, clock_s = np.divmod(np.round(seconds, 0 if whole else 3), DAY_S)
-    return np.column_stack([days, days, days, clock_s, np.full(len(days), math.nan)])
-
-
-def _carry_dates(days: Array, clock_s: Array) -> Array:
-    """Seconds since 1970. A row with no date has that of the row above, or the next once the clock passes midnight."""
-    dated = ~np.isnan(days)
-    if not dated.all():
-        last_dated = np.maximum.accumulate(np.where(dated, np.arange(len(days)), 0))
-        steps_s = np.diff(clock_s, prepend=clock_s[0])
-        midnights = np.cumsum(steps_s < -DAY_S / 2)
-        days = days[last_dated] + midnights - midnights[last_dated]
-    return days * DAY_S + clock_s
-
-
-def _runs_through_midnight(days: Array, clock_s: Array) -> bool:
-    """Whether the date somewhere changes between two rows that are no further apart than usual."""
-    wall_s = _carry_dates(days, clock_s)
-    steps_s = np.abs(np.diff(wall_s))
-    changes = np.diff(wall_s // DAY_S) != 0
-    return bool(changes.any() and steps_s[changes].min() <= min(3 * np.median(steps_s), 3 * 3600))

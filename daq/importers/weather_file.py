@@ -1,147 +1,167 @@
-"""Reads a typical year from an EPW, TMY3 or PVGIS file, through pvlib."""
+"""Reads hourly weather from one or more files of one place: a typical year, several years, or a part of one."""
 
-import io
-import re
+from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import UTC, timedelta, timezone
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from daq.bench.site import SiteSection
 from daq.common.errors import InputError
-from daq.common.files import decode, read_bytes
-from daq.translation.sentences import say
+from daq.common.sentences import say
+from daq.importers.weather import sunlight
+from daq.importers.weather.formats import PLAUSIBLE, WeatherRows, read_rows
+from daq.importers.weather.hours import GapCounts, on_whole_months, without_gaps
 from model import sky
-from model.base import Array
 from model.climate import Weather
 
-_MAX_BYTES = 20 << 20
-_CURE = "Give a typical year as downloaded: an EPW, a TMY3 table, or PVGIS's TMY as csv, json or epw."
-# The formats' codes for a missing value lie outside these.
-_COLUMNS = {
-    "ghi": ("global irradiance", -20, 1600),
-    "dhi": ("diffuse irradiance", -20, 1600),
-    "dni": ("beam irradiance", -20, 1600),
-    "temp_air": ("air temperature", -90, 70),
-    "wind_speed": ("wind speed", -1, 90),
-}
-_MISFIT = 0.015  # of the year's global irradiation
+_SUFFIXES = (".csv", ".epw", ".json")
+_SAME_PLACE_DEG = 0.3
+_SAME_LATITUDE_DEG = 2.5
 
 
 @dataclass(frozen=True)
 class WeatherFile:
-    path: Path
+    paths: list[Path]
     kind: str
     latitude_deg: float
     longitude_deg: float
     weather: Weather
+    gaps: GapCounts
     warnings: list[str]
+    assumptions: list[str]
 
 
-def read_weather(path: Path) -> WeatherFile:
-    """The format is told from the content."""
-    text = re.sub(r"\r\n?", "\n", decode(read_bytes(path, _MAX_BYTES))).lstrip()
-    kind = _kind(path, text)
-    try:
-        table, location, to_middle_h = _parse(kind, text)
-        latitude_deg, longitude_deg = float(location["latitude"]), float(location["longitude"])
-        values = table[list(_COLUMNS)].apply(pd.to_numeric, errors="coerce")
-    except (ValueError, KeyError, IndexError, TypeError, AttributeError) as error:
-        raise InputError(
-            f"{path} starts as {kind} does, but is cut short, changed, or not one year. {_CURE}"
-        ) from error
-    if not (abs(latitude_deg) <= 90 and abs(longitude_deg) <= 180):
-        raise InputError(f"{path} gives latitude {latitude_deg:g} and longitude {longitude_deg:g}. {_CURE}")
-    times = values.index + pd.Timedelta(hours=to_middle_h)
-    _require_a_year(path, values, times)
-    ghi, dhi, dni, wind = (values[key].clip(lower=0).to_numpy(float) for key in ("ghi", "dhi", "dni", "wind_speed"))
-    zenith_deg, azimuth_deg, warnings = _sun_position(times, latitude_deg, longitude_deg, ghi, dhi, dni)
-    # A typical year's months come from leap years and from others.
-    day = times.day_of_year.to_numpy() - (times.is_leap_year & (times.month > 2))
-    when = (times.month.to_numpy(), day, (times.hour + times.minute / 60).to_numpy())
-    weather = Weather(*when, zenith_deg, azimuth_deg, ghi, dhi, dni, values["temp_air"].to_numpy(float), wind)
-    return WeatherFile(path, kind, latitude_deg, longitude_deg, weather, warnings)
+def read_weather(paths: Sequence[Path], site: SiteSection | None) -> WeatherFile:
+    """A folder stands for the files in it. The `site` places a file that does not give its own position."""
+    files = [read_rows(file) for path in paths for file in _files_in(path)]
+    first, label = files[0], ", ".join(map(str, paths))
+    _require_one_place(files)
+    latitude_deg, longitude_deg = first.position_deg or _position_deg(label, site)
+    zone = first.values.index.tz or timezone(timedelta(hours=round(longitude_deg / 15)))
+    hours = on_whole_months(label, _joined(files, zone)).reindex(columns=list(PLAUSIBLE))
+    parts_w_m2 = hours[["poa_direct", "poa_sky_diffuse", "poa_ground_diffuse"]].sum(axis=1, skipna=False)
+    hours["poa_global"] = hours["poa_global"].fillna(parts_w_m2)
+    _require_columns(label, files)
 
-
-def _kind(path: Path, text: str) -> str:
-    head = text[:2000]
-    if head.upper().startswith("LOCATION,"):
-        return "EPW"
-    if "\nDate (MM/DD/YYYY),Time (HH:MM)" in head:
-        return "TMY3"
-    if head.startswith("Latitude (decimal degrees)") or (head.startswith("{") and '"inputs"' in head):
-        return "PVGIS"
-    packed = " It is a zip archive: unpack it first." if head.startswith("PK") else ""
-    raise InputError(f"{path} is not a weather file that heliobench reads.{packed} {_CURE}")
-
-
-def _parse(kind: str, text: str) -> tuple[pd.DataFrame, dict[str, Any], float]:
-    """The table, its place, and the hours from a row's time to the moment that its irradiance stands for.
-
-    pvlib is given the text and never the name, as it would fetch a name that starts with "http".
-    """
-    from pvlib import iotools
-
-    if kind == "EPW":
-        table, location = iotools.read_epw(io.StringIO(text))
-        return table, location, 0.5
-    if kind == "TMY3":
-        table, location = iotools.read_tmy3(io.StringIO(text), coerce_year=1990, map_variables=True)
-        return table, location, -0.5
-    layout = "json" if text.startswith("{") else "csv"
-    table, about = iotools.read_pvgis_tmy(io.BytesIO(text.encode()), pvgis_format=layout, map_variables=True)
-    location = about["inputs"].get("location", about["inputs"])
-    return table, location, float(location.get("irradiance time offset", location.get("irradiance_time_offset", 0)))
-
-
-def _require_a_year(path: Path, values: pd.DataFrame, times: pd.DatetimeIndex) -> None:
-    hours = len(set(zip(times.month, times.day, times.hour, strict=True)))
-    if len(values) not in (8760, 8784) or hours != len(values):
-        raise InputError(f"{path} has {len(values)} rows for {hours} different hours, and a year has 8760. {_CURE}")
-    for key, (words, low, high) in _COLUMNS.items():
-        if (bad := ~values[key].between(low, high).to_numpy()).any():
-            raise InputError(
-                f"{path} has a missing or impossible {words} in {bad.sum()} hours, first on "
-                f"{times[bad][0]:%m-%d at %H:%M}. Fill them in, or use another file."
-            )
-
-
-def _sun_position(
-    times: pd.DatetimeIndex, latitude_deg: float, longitude_deg: float, ghi: Array, dhi: Array, dni: Array
-) -> tuple[Array, Array, list[str]]:
-    """The sun's position, checked on global = diffuse + beam·cos(zenith).
-
-    A wrong clock breaks that sum. PVGIS's EPW files, for one, name a zone and keep their rows in UTC.
-    """
-
-    def position(minutes: int) -> tuple[Array, Array]:
-        return sky.sun_position_deg(times + pd.Timedelta(minutes=minutes), latitude_deg, longitude_deg)
-
-    def misfit(zenith_deg: Array) -> float:
-        return float(np.abs(dhi + dni * np.maximum(np.cos(np.radians(zenith_deg)), 0) - ghi).sum() / max(ghi.sum(), 1))
-
-    sun, warnings = position(0), []
-    if (as_written := misfit(sun[0])) > _MISFIT:
-        zeniths = {minutes: position(minutes)[0] for minutes in range(0, 60, 10)}
-        by_shift = {60 * h + m: misfit(np.roll(z, -h)) for m, z in zeniths.items() for h in range(-12, 12)}
-        best = min(by_shift, key=by_shift.__getitem__)
-        if by_shift[best] < as_written / 2:
-            sun = position(best)
-            warnings.append(
-                say(
-                    "The weather file's sunlight fits a sun {minutes} minutes {later} than its clock and longitude "
-                    "say. The sun is placed by the sunlight.",
-                    minutes=abs(best),
-                    later=say("later") if best > 0 else say("earlier"),
-                )
-            )
-    if (left := misfit(sun[0])) > 0.1:
+    warnings, notes = list(dict.fromkeys(warning for file in files for warning in file.warnings)), []
+    utc = hours.index.tz_localize(zone).tz_convert(UTC)
+    if minutes := sunlight.clock_error_min(hours, utc, latitude_deg, longitude_deg):
+        utc += pd.Timedelta(minutes=minutes)
         warnings.append(
             say(
-                "The weather file's beam and diffuse miss its global irradiance by {share:.0f} %. "
-                "Check its columns, and the signs of its latitude and longitude.",
-                share=100 * left,
+                "The weather file's sunlight fits a sun {minutes} minutes {later} than its clock and longitude "
+                "say. The sun is placed by the sunlight.",
+                minutes=abs(minutes),
+                later=say("later") if minutes > 0 else say("earlier"),
             )
         )
-    return *sun, warnings
+    if first.position_deg is None:
+        _require_the_sites_latitude(label, sunlight.fitted_latitude_deg(hours, utc, longitude_deg), latitude_deg)
+        notes.append(say("The weather file does not give its position, so it is taken to be for the bench's site."))
+    hours["zenith_deg"], hours["sun_azimuth_deg"] = sky.sun_position_deg(utc, latitude_deg, longitude_deg)
+    hours["solar_hour"] = 12 + sunlight.hour_angle_deg(utc, longitude_deg) / 15
+    notes += sunlight.to_the_horizontal(label, hours, first.plane_deg)
+    sunlight.require_possible(label, hours, latitude_deg)
+    cos_zenith = np.cos(np.radians(hours["zenith_deg"].to_numpy()))
+    hours, gaps, gap_warnings, gap_notes = without_gaps(label, hours, cos_zenith)
+    split_warnings, split_notes = sunlight.split(hours)
+    return WeatherFile(
+        [file.path for file in files],
+        first.kind,
+        latitude_deg,
+        longitude_deg,
+        _as_weather(hours),
+        gaps,
+        warnings + gap_warnings + split_warnings,
+        notes + gap_notes + split_notes,
+    )
+
+
+def _files_in(path: Path) -> list[Path]:
+    if not path.is_dir():
+        return [path]
+    if files := sorted(file for file in path.iterdir() if file.suffix.lower() in _SUFFIXES):
+        return files
+    raise InputError(say("The folder {path} holds no weather file. Name a file.", path=str(path)))
+
+
+def _position_deg(label: str, site: SiteSection | None) -> tuple[float, float]:
+    if site is None:
+        raise InputError(say("{path} does not give its position. Name a bench file whose [site] does.", path=label))
+    return site.latitude_deg.value, site.longitude_deg.value
+
+
+def _require_one_place(files: list[WeatherRows]) -> None:
+    first = files[0]
+    for other in files[1:]:
+        apart_deg = np.abs(np.subtract(first.position_deg or (0, 0), other.position_deg or (0, 0))).max()
+        if other.kind != first.kind or apart_deg > _SAME_PLACE_DEG or other.plane_deg != first.plane_deg:
+            raise InputError(
+                say(
+                    "{one} and {other} are not from one station and source. Give the years of one place only.",
+                    one=str(first.path),
+                    other=str(other.path),
+                )
+            )
+
+
+def _joined(files: list[WeatherRows], zone: timezone) -> pd.DataFrame:
+    """On the first file's clock, without its zone."""
+    tables = [file.values.tz_convert(zone).tz_localize(None) if file.values.index.tz else file.values for file in files]
+    values = pd.concat(tables)
+    repeats = values.index.duplicated()
+    if (differing := repeats & ~values.reset_index().duplicated().to_numpy()).any():
+        raise InputError(
+            say(
+                "The weather has two different rows for {time}, and {count} such times in all. Give each hour once.",
+                time=str(values.index[differing][0]),
+                count=int(differing.sum()),
+            )
+        )
+    return values[~repeats]
+
+
+def _require_columns(label: str, files: list[WeatherRows]) -> None:
+    names = {name for file in files for name in file.values}
+    lit = names & {"ghi", "poa_global", "poa_direct"} or {"dni", "dhi"} <= names
+    if not lit or "temp_air" not in names:
+        raise InputError(
+            say(
+                "{path} has no readings of {what}. Download it again with that column, or use another station.",
+                path=label,
+                what=say("the air temperature") if lit else say("the global radiation"),
+            )
+        )
+
+
+def _require_the_sites_latitude(label: str, fitted_deg: float | None, latitude_deg: float) -> None:
+    if fitted_deg is not None and abs(fitted_deg - latitude_deg) > _SAME_LATITUDE_DEG:
+        raise InputError(
+            say(
+                "{path} does not give its position, and is from another place: its sunlight fits latitude "
+                "{fitted:.0f}°, and the site is at {latitude:g}°. Correct [site], or use a file for that town.",
+                path=label,
+                fitted=fitted_deg,
+                latitude=latitude_deg,
+            )
+        )
+
+
+def _as_weather(hours: pd.DataFrame) -> Weather:
+    # A typical year's months come from several years, and go back into the calendar's order.
+    if not hours.index.to_period("M").unique().month.has_duplicates:
+        hours = hours.iloc[np.argsort(hours.index.month, kind="stable")]
+    times = hours.index
+    names = {"horizontal_w_m2": "ghi", "diffuse_w_m2": "dhi", "beam_normal_w_m2": "dni", "ambient_c": "temp_air"}
+    names |= {"wind_m_s": "wind_speed", "humidity_pct": "relative_humidity"}
+    names |= {name: name for name in ("solar_hour", "zenith_deg", "sun_azimuth_deg", "weight")}
+    return Weather(
+        year=times.year.to_numpy(),
+        month=times.month.to_numpy(),
+        day=times.day_of_year.to_numpy() - (times.is_leap_year & (times.month > 2)),
+        hour=(times.hour + times.minute / 60).to_numpy(),
+        **{field: hours[name].to_numpy(float) for field, name in names.items()},
+    )

@@ -1,49 +1,54 @@
-"""Reads a sheet of an xlsx workbook as lines of text."""
+"""Reads a sheet of an xlsx, xls or ods workbook as lines of text."""
 
 import re
 import warnings
 import zipfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from datetime import datetime, time, timedelta
+from datetime import date, time, timedelta
+from functools import partial
 from itertools import islice
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, TypeAlias
 
 from daq.bench.importing import option
 from daq.common.errors import InputError, suggest
 from daq.common.files import read_bytes
 from daq.common.progress import report_fraction
+from daq.common.sentences import say
 from daq.importers.text_source import HEAD_LINES, MAX_UNPACKED_BYTES, TextSource, no_table, require_width, rows_source
 from daq.parsing.text import fold
 
 EXPORTED_SHEET = "heliobench readings"
 SHEET_ROWS = 1 << 20  # the most that a sheet can have
+_XLS, _ZIP = b"\xd0\xcf\x11\xe0", b"PK\x03\x04"
+
+Sheet: TypeAlias = Callable[[], Iterable[Sequence[Any]]]  # gives its rows
 
 
 def is_workbook(path: Path) -> bool:
-    start = read_bytes(path, 4)
-    if start == b"\xd0\xcf\x11\xe0":
-        raise InputError(f"{path} is an old xls workbook, or has a password. Save it as plain xlsx or as CSV.")
-    return start == b"PK\x03\x04"
+    return read_bytes(path, 4) in (_XLS, _ZIP)
 
 
 @contextmanager
 def workbook_source(path: Path, wanted: str | None, has_table: Callable[[TextSource], bool]) -> Iterator[TextSource]:
     """The sheet that is `wanted`, else the only one that has a table."""
-    import openpyxl
-
-    # Given a name, openpyxl would go by its ending. It warns of styles, which do not matter here.
+    # Given a name, the libraries would go by its ending. openpyxl warns of styles, which do not matter here.
     with path.open("rb") as file, warnings.catch_warnings():
         warnings.filterwarnings("ignore", module="openpyxl")
         with _unpacking(path):
-            _require_unpacked_size(path)
-            book = openpyxl.load_workbook(file, read_only=True, data_only=True, keep_links=False)
-            sheets = {sheet.title: sheet for sheet in book.worksheets}
+            sheets = _xlsx_sheets(file) if _is_xlsx(path) else _other_sheets(file)
         names = [name for name in sheets if fold(name) == fold(wanted or "")]
         names = names or [name for name in sheets if name == EXPORTED_SHEET]
         if wanted and not names:
-            raise InputError(f"{path} has no sheet '{wanted}'. {suggest(wanted, sheets)}")
+            raise InputError(
+                say(
+                    "{path} has no sheet '{wanted}'. {suggestion}",
+                    path=path,
+                    wanted=wanted,
+                    suggestion=suggest(wanted, sheets),
+                )
+            )
         names = names or list(sheets)
         if len(names) > 1:
             names = [
@@ -53,7 +58,12 @@ def workbook_source(path: Path, wanted: str | None, has_table: Callable[[TextSou
             raise no_table(path)
         if len(names) > 1:
             raise InputError(
-                f"{path} has a table on several sheets: {', '.join(names)}. Choose one with {option('sheet', 'NAME')}."
+                say(
+                    "{path} has a table on several sheets: {names}. Choose one with {option}.",
+                    path=path,
+                    names=", ".join(names),
+                    option=option("sheet", "NAME"),
+                )
             )
         yield rows_source(path, _watched(_rows(path, sheets[names[0]]), path, file))
 
@@ -62,28 +72,60 @@ def workbook_source(path: Path, wanted: str | None, has_table: Callable[[TextSou
 def _unpacking(path: Path) -> Iterator[None]:
     try:
         yield
-    except (InputError, MemoryError):
+    except (InputError, MemoryError, KeyboardInterrupt, GeneratorExit):
         raise
-    except Exception as error:  # A damaged archive fails in zipfile, zlib, the XML parser or openpyxl, each in its way.
+    except BaseException as error:  # A damaged file fails in each library in its own way, and calamine's is a panic.
         raise InputError(
-            f"{path} is a damaged workbook, or an archive of another kind. Unpack it if it is a zip file; else open "
-            "it in a spreadsheet, and save it as xlsx or CSV."
+            say(
+                "{path} is a damaged workbook, has a password, or is a file of another kind. Unpack it if it is a zip "
+                "file; else open it in a spreadsheet, and save it as xlsx or CSV.",
+                path=path,
+            )
         ) from error
 
 
-def _require_unpacked_size(path: Path) -> None:
+def _is_xlsx(path: Path) -> bool:
+    if read_bytes(path, 4) == _XLS:
+        return False
     with zipfile.ZipFile(path) as archive:
-        size = sum(member.file_size for member in archive.infolist())
+        size, names = sum(member.file_size for member in archive.infolist()), archive.namelist()
     if size > MAX_UNPACKED_BYTES:
         raise InputError(
-            f"{path} unpacks to {size >> 20} MiB, and the limit is {MAX_UNPACKED_BYTES >> 20} MiB. Save it as CSV."
+            say(
+                "{path} unpacks to {size} MiB, and the limit is {limit} MiB. Save it as CSV.",
+                path=path,
+                size=size >> 20,
+                limit=MAX_UNPACKED_BYTES >> 20,
+            )
         )
+    return "content.xml" not in names
 
 
-def _rows(path: Path, sheet: Any) -> Iterator[list[str]]:
-    with _unpacking(path):
+def _xlsx_sheets(file: BinaryIO) -> dict[str, Sheet]:
+    """openpyxl reads a row at a time, so a large sheet is never in memory whole."""
+    import openpyxl
+
+    book = openpyxl.load_workbook(file, read_only=True, data_only=True, keep_links=False)
+    for sheet in book.worksheets:
         sheet.reset_dimensions()  # Some programs state them wrongly.
-        for values in islice(sheet.iter_rows(values_only=True), SHEET_ROWS):
+    return {sheet.title: partial(sheet.iter_rows, values_only=True) for sheet in book.worksheets}
+
+
+def _other_sheets(file: BinaryIO) -> dict[str, Sheet]:
+    """Of xls and ods."""
+    from python_calamine import CalamineWorkbook
+
+    book = CalamineWorkbook.from_filelike(file)
+
+    def rows(name: str) -> Iterable[Sequence[Any]]:
+        return book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+
+    return {name: partial(rows, name) for name in book.sheet_names}
+
+
+def _rows(path: Path, sheet: Sheet) -> Iterator[list[str]]:
+    with _unpacking(path):
+        for values in islice(sheet(), SHEET_ROWS):
             row = [_text(value) for value in values]
             while row and not row[-1]:
                 row.pop()
@@ -103,8 +145,8 @@ def _watched(rows: Iterator[list[str]], path: Path, file: BinaryIO) -> Iterator[
 def _text(value: Any) -> str:
     if isinstance(value, float):
         # The exponent keeps a true number from being taken for one with a thousands mark.
-        return f"{value}e0" if re.fullmatch(r"-?\d{1,3}\.\d{3}", str(value)) else str(value)
-    if isinstance(value, datetime | time):
+        return f"{value}e0" if re.fullmatch(r"-?\d{1,3}\.\d{3}", str(value)) else str(value).removesuffix(".0")
+    if isinstance(value, date | time):
         return value.isoformat()
     if isinstance(value, timedelta):
         minutes, seconds = divmod(value.total_seconds(), 60)

@@ -5,15 +5,15 @@ import re
 import unicodedata
 
 from daq.common.errors import InputError
-from daq.translation.sentences import say
+from daq.common.sentences import say
 
 SECONDS = {
     spelling: seconds
     for seconds, spellings in {
-        0.001: "ms",
-        1: "s sec secs second seconds seg segundo segundos sek sekunden",
+        0.001: "ms msec millis milliseconds milissegundos milisegundos millisekunden",
+        1: "s sec secs second seconds seg segundo segundos sek sekunde sekunden",
         60: "min mins minute minutes minuto minutos minuten",
-        3600: "h hr hrs hour hours hora horas std stunden",
+        3600: "h hr hrs hour hours hora horas std stunde stunden",
         86400: "d day days dia dias tage",
     }.items()
     for spelling in spellings.split()
@@ -32,8 +32,9 @@ _NUMBERS = {
 
 def words(text: str) -> list[str]:
     """The words and numbers of a name, in lower case and without accents."""
-    bare = "".join(letter for letter in unicodedata.normalize("NFKD", text) if not unicodedata.combining(letter))
-    return re.findall(r"[^\W_]+", bare.casefold())
+    if not text.isascii():
+        text = "".join(letter for letter in unicodedata.normalize("NFKD", text) if not unicodedata.combining(letter))
+    return re.findall(r"[^\W_]+", text.casefold())
 
 
 def fold(name: str) -> str:
@@ -58,10 +59,17 @@ def parse_number(text: str) -> float:
     """A typed number, with a decimal point or a decimal comma."""
     text = plain_digits(text)
     if re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", text):
-        raise InputError(f"'{text}' is ambiguous. Write {text.replace(',', '')} or {text.replace(',', '.')}.")
+        raise InputError(
+            say(
+                "'{text}' is ambiguous. Write {whole} or {fraction}.",
+                text=text,
+                whole=text.replace(",", ""),
+                fraction=text.replace(",", "."),
+            )
+        )
     value = next((value for mark in ".," if (value := read_number(text, mark)) is not None), math.nan)
     if not math.isfinite(value):
-        raise InputError(f"'{text}' is not a number. Write one such as 0.02, with no unit.")
+        raise InputError(say("'{text}' is not a number. Write one such as 0.02, with no unit.", text=text))
     return value
 
 
@@ -74,11 +82,20 @@ def parse_duration_s(duration: str | float) -> float:
         text = re.sub(r"(?<=\dh)([0-5]\d)$", r"\1min", plain_digits(duration).lower())
         parts = re.findall(_DURATION_PART, text)
         if not re.fullmatch(f"(?:{_DURATION_PART})+", text) or any(unit not in SECONDS for _, unit in parts):
-            raise InputError(f"'{duration}' is not a duration. Write it with its unit: 5s, 90min or 2h.")
+            raise InputError(
+                say("'{duration}' is not a duration. Write it with its unit: 5s, 90min or 2h.", duration=duration)
+            )
         duration = sum(parse_number(number) * SECONDS[unit] for number, unit in parts)
     if not 0 < duration < math.inf:
-        raise InputError("A duration must be longer than zero, such as 5s or 90min.")
+        raise InputError(say("A duration must be longer than zero, such as 5s or 90min."))
     return float(duration)
+
+
+def parse_offset_s(text: str) -> float:
+    """Seconds from a duration with a sign, such as "-90s" or "+1h"."""
+    text = plain_digits(text)
+    size = text[1:].strip() if text.startswith(("+", "-")) else text
+    return 0.0 if re.fullmatch("0+ ?[a-z]*", size) else parse_duration_s(size) * (-1 if text.startswith("-") else 1)
 
 
 def format_duration(seconds: float) -> str:

@@ -28,13 +28,25 @@ _NUMERIC_DATE = re.compile(r"(\d{4}|\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d?)\.?")
 _NAMED_DATE = re.compile(r"(?:(\d{4}|\d\d?)[-/. ]*)?([^\W\d]{3,9})[-/. ]*(?:(\d\d?),? )?(\d{4}|\d\d)")
 _HEAD = re.compile(r"(?:(.*?\d\.?)(?:[T_]|,? +(?:- )?))?(\d{1,3})", re.IGNORECASE)
 _TAIL = re.compile(
-    r"([0-5]\d)(?::([0-5]\d)(?:[.,](\d+)|:(\d{1,3}))?)? ?(?:([ap])\.? ?m\.?|h|uhr)? ?"
-    r"(z|utc|gmt)?(?:([+-])([01]?\d)(?::?([0-5]\d))?)?",
+    r"([0-5]\d|\d(?=:))(?::([0-5]?\d)(?:[.,](\d+)|:(\d{1,3}))?)? ?(?:([ap])(?:\.? ?m\.?)?|h|uhr)? ?"
+    r"(z|utc|gmt)? ?(?:([+-])([01]?\d)(?::?([0-5]\d))?)?",
     re.IGNORECASE,
 )
 _MINUTES_ONLY = re.compile(r"\d\d?:\d\d[.,]\d+")
-_WITH_H = re.compile(r"(?<![\d.,])(\d\d?) ?h ?(?:(\d\d)(?:min|m)?(?:(\d\d)s?)?)?$", re.IGNORECASE)
+_WITH_H = re.compile(r"(?<![\d.,])(\d\d?) ?h ?(?:(\d\d|\d(?=m))(?:min|m)?(?:(\d\d|\d(?=s))s?)?)?$", re.IGNORECASE)
+_COMPACT = re.compile(r"(\d{4})(\d\d)(\d\d)[T_ :-](\d\d):?(\d\d):?(\d\d)? ?(Z|UTC|)")
+# Four digits are a clock only beside a zone, or after a whole date.
+_HHMM = re.compile(r"([\d/.-]{8,10} |(?=\d{4} ?[UGZ]))([0-2]\d)([0-5]\d) ?(UTC|GMT|Z|)")
 _CLOCK_FIRST = re.compile(r"(\d\d?:[\d:.,]+(?: ?[ap]m)?) +(\d+[-/.]\w+[-/.]\d+)", re.IGNORECASE)
+_WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? ", re.IGNORECASE)
+_YEAR_LAST = re.compile(r"([A-Za-z]{3} \d\d?) (\d\d:\d\d:\d\d) (\d{4})")  # as C's ctime writes it
+_DOTTED_CLOCK = re.compile(r"(\d+[-/.]\d\d?[-/.]\d+[ T_]\d\d?)\.(\d\d)\.(\d\d)")
+# Hours from UTC. CST, AMT and IST are not here, because each is in wide use for several zones.
+_ZONE_NAMES = {
+    **{"BRT": -3, "BRST": -2, "ART": -3, "EST": -5, "EDT": -4, "CDT": -5, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7},
+    **{"CET": 1, "CEST": 2, "MEZ": 1, "MESZ": 2, "EET": 2, "EEST": 3, "SAST": 2, "AEST": 10, "AEDT": 11},
+}
+_ZONE_IN_TITLE = re.compile(r"(?<![a-z])(?:utc|gmt) ?([+-](?:1[0-4]|0?\d)(?::?[0-5]\d)?)?(?![\w+−-]| [\d+−-])", re.I)
 
 
 class DateAndHour(NamedTuple):
@@ -86,13 +98,31 @@ def parse_timestamp(text: str, order: str | None = None) -> ParsedTimestamp | No
 
 
 def respell(text: str) -> str:
-    """Put "11h30" and "11:30 20/03/2025" in the usual form."""
+    """Put "11h30", "1130 UTC", "20250320:1130" and "11:30 20/03/2025" in the usual form."""
     text = " ".join(plain_digits(text).removeprefix("'").split())
+    text = _WEEKDAY.sub("", text)
+    if year_last := _YEAR_LAST.fullmatch(text):
+        return "{0} {2} {1}".format(*year_last.groups())
+    if dotted := _DOTTED_CLOCK.fullmatch(text):
+        return ":".join(dotted.groups())
     if turned := _CLOCK_FIRST.fullmatch(text):
         return f"{turned[2]} {turned[1]}"
-    if compact := re.fullmatch(r"(\d{4})(\d\d)(\d\d)[T_ ](\d\d):?(\d\d):?(\d\d)?(Z?)", text):
+    if compact := _COMPACT.fullmatch(text):
         return "{}-{}-{} {}:{}:{}{}".format(*compact.groups("00"))
-    return text if ":" in text else _WITH_H.sub(lambda found: ":".join(found.groups("00")), text)
+    if hhmm := _HHMM.fullmatch(text):
+        return "{}{}:{}{}".format(*hhmm.groups())
+    return text if ":" in text else _WITH_H.sub(lambda found: ":".join(n.zfill(2) for n in found.groups("")), text)
+
+
+def zone_in(title: str) -> str | None:
+    """The zone that a title such as "Date Time, GMT-03:00" or "Hora (BRT)" states."""
+    stated = _ZONE_IN_TITLE.search(title.replace("−", "-"))
+    if stated:
+        return f"UTC{stated[1] or ''}"
+    # "EST/EDT" is a clock that follows summer time, and so gives no one offset.
+    names = {word for word in re.findall(r"[^\W_]+", title) if word in _ZONE_NAMES or re.fullmatch("[A-Z][SD]T", word)}
+    hours = _ZONE_NAMES.get(names.pop()) if len(names) == 1 else None
+    return None if hours is None else f"UTC{hours:+d}"
 
 
 def lost_its_hour(text: str) -> bool:
@@ -124,7 +154,7 @@ def parse_minutes_and_zone(text: str) -> MinutesAndZone:
 
 @lru_cache(maxsize=4096)
 def read_date(text: str, order: str | None) -> tuple[float, float, float]:
-    """Nobody puts the month first between dots, or a short year first between slashes, unless `order` says so."""
+    """A month first between dots, and a short year first without dashes, count only where `order` allows them."""
     if found := _NUMERIC_DATE.fullmatch(text):
         first, separator, second, third = found.groups()
         if len(first) == 4:
@@ -137,11 +167,16 @@ def read_date(text: str, order: str | None) -> tuple[float, float, float]:
             _days(first, second, third) if year_first else math.nan,
         )
     if found := _NAMED_DATE.fullmatch(text.replace(" de ", " ")):
-        day, month, year = found[1] or found[3], _MONTHS.get(fold(found[2])[:3]), found[4]
+        day, month, year = found[1] or found[3], month_named(found[2]), found[4]
         if day and month:
             day, year = (year, day) if len(day) == 4 else (day, year)
-            return (_days(year, str(month), day),) * 3
+            usual, may_turn = _days(year, str(month), day), order == "year-first" and len(day) == len(year) == 2
+            return usual, usual, _days(day, str(month), year) if may_turn and found[1] else usual
     return _NO_DATE
+
+
+def month_named(word: str) -> int | None:
+    return _MONTHS.get(fold(word)[:3])
 
 
 def _days(year: str, month: str, day: str) -> float:

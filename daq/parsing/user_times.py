@@ -7,6 +7,7 @@ from typing import Literal
 import pandas as pd
 
 from daq.common.errors import InputError
+from daq.common.sentences import say
 from daq.parsing.timestamp_parsing import DAY_S, parse_timestamp
 
 
@@ -22,7 +23,7 @@ def parse_user_time(
         return _localise(given, times)
     stamp = parse_timestamp(given) or parse_timestamp(_from_iso(given))
     if stamp is None or (not stamp.dated and stamp.clock_s >= DAY_S):
-        raise InputError(f"'{given}' is not a time. Write it as 12:30, or as 2025-03-20T12:30.")
+        raise InputError(say("'{given}' is not a time. Write it as 12:30, or as 2025-03-20T12:30.", given=given))
     if not stamp.dated:
         return _on_the_data_day(stamp._replace(days=(0,)).datetimes()[0].timetz(), times)
     datetimes = stamp.datetimes()
@@ -32,11 +33,41 @@ def parse_user_time(
             moment for moment in datetimes if times[0].date() - margin <= moment.date() <= times[-1].date() + margin
         ]
         if len(near) != 1:
-            choices = " or ".join(f"{moment:%Y-%m-%dT%H:%M}" for moment in datetimes)
-            raise InputError(f"'{given}' does not show which is the day and which the month. Write {choices}.")
+            first, second = (f"{moment:%Y-%m-%dT%H:%M}" for moment in datetimes)
+            raise InputError(
+                say(
+                    "'{given}' does not show which is the day and which the month. Write {first} or {second}.",
+                    given=given,
+                    first=first,
+                    second=second,
+                )
+            )
         datetimes = near
     whole_day = math.isnan(stamp.clock_s) and edge == "end"
     return _localise(datetime.combine(datetimes[0], time.max) if whole_day else datetimes[0], times)
+
+
+def parse_user_span(given: str | datetime, times: pd.DatetimeIndex) -> tuple[datetime, datetime]:
+    """The first and the last moment of two times joined by "..", of a whole day, or of one time.
+
+    An end that has no date takes the other's.
+    """
+    if isinstance(given, datetime):
+        return (_localise(given, times),) * 2
+    first, dots, last = given.partition("..")
+    last = last if dots else first
+    if _is_clock(last) and not _is_clock(first):
+        start = parse_user_time(first, times)
+        return start, parse_user_time(last, pd.DatetimeIndex([start]))
+    if _is_clock(first) and not _is_clock(last):
+        end = parse_user_time(last, times, "end")
+        return parse_user_time(first, pd.DatetimeIndex([end])), end
+    return parse_user_time(first, times, "start"), parse_user_time(last, times, "end")
+
+
+def _is_clock(text: str) -> bool:
+    stamp = parse_timestamp(text)
+    return stamp is not None and not stamp.dated
 
 
 def _from_iso(text: str) -> str:
@@ -54,8 +85,12 @@ def _on_the_data_day(clock: time, times: pd.DatetimeIndex) -> datetime:
     inside = [moment for moment in datetimes if first <= moment <= last]
     if len(inside) > 1:
         raise InputError(
-            f"The data spans several days, so {clock:%H:%M} is ambiguous. Add the date, as in "
-            f"{inside[0]:%Y-%m-%dT%H:%M}."
+            say(
+                "The data spans several days, so {clock:%H:%M} is ambiguous. Add the date, as in "
+                "{inside:%Y-%m-%dT%H:%M}.",
+                clock=clock,
+                inside=inside[0],
+            )
         )
     return min(datetimes, key=lambda moment: max(first - moment, moment - last))
 
@@ -66,6 +101,9 @@ def _localise(moment: datetime, times: pd.DatetimeIndex) -> datetime:
     local = pd.Timestamp(moment).tz_localize(times.tz, ambiguous="NaT", nonexistent="NaT")
     if pd.isna(local):
         raise InputError(
-            f"{moment} falls in a change of summer time. Add its offset, as in {moment:%Y-%m-%dT%H:%M}+01:00."
+            say(
+                "{moment} falls in a change of summer time. Add its offset, as in {moment:%Y-%m-%dT%H:%M}+01:00.",
+                moment=moment,
+            )
         )
     return local

@@ -7,20 +7,25 @@ from daq.bench import Bench
 from daq.bench.roles import is_measured
 from daq.common.clock import RunClock
 from daq.common.errors import HeliobenchError
+from daq.common.sentences import joined, say
 from daq.data.recording import Scan
 from daq.drivers.agilent34970a import SweepTooLong, Timing
-from daq.drivers.link_errors import BadReply
+from daq.drivers.link_errors import BadReply, LinkError
+from daq.drivers.trace import Trace
 from daq.emulation import bench_or_emulation
 from daq.recorder.instrument_setup import columns_of, connect_all, is_emulated, readers_of
 from daq.recorder.latest_readings import ChannelReading, latest_readings
+from daq.recorder.plan_days import forecast, plan_duration_s
 from daq.recorder.readers.base import InstrumentReader
+from daq.recorder.readers.board import BoardReader
 from daq.recorder.readers.logger import LoggerReader
-from daq.recorder.readers.polled import PolledReader
+from daq.recorder.readers.polled import BathController, PolledReader
 from daq.recorder.readers.scan_assembly import ScanAssembler
 from daq.sensors.default_uncertainty import channel_errors
 
 _TRIAL_INTERVAL_S = 5.0
 _PATIENCE_S = 30.0
+_MORNING_S = 6 * 3600.0  # an emulated check is at noon, and an emulated plan starts this much earlier
 
 
 @dataclass(frozen=True)
@@ -31,13 +36,18 @@ class CheckResult:
     warnings: list[str]
     interval_s: float
     timings: dict[str, Timing] = field(default_factory=dict)  # of each logger, at that interval
+    plan: str = ""  # how many days the bench file's plan needs
 
 
-def check_bench(bench: Bench, simulate: bool, reset: bool, interval_s: float) -> CheckResult:
+def check_bench(
+    bench: Bench, simulate: bool, reset: bool, interval_s: float, trace: Trace | None = None
+) -> CheckResult:
     measuring = [name for name, channel in bench.channels.items() if is_measured(channel.role)]
     warnings = [warning for name in measuring if (warning := channel_errors(bench, name).warning)]
     if not any(channel.instrument for channel in bench.channels.values()):
-        return CheckResult({}, [], False, [*warnings, "No channel is on an instrument, so none was read."], interval_s)
+        return CheckResult(
+            {}, [], False, [*warnings, say("No channel is on an instrument, so none was read.")], interval_s
+        )
     recent: dict[str, list[Scan]] = {}
     timings: dict[str, Timing] = {}
 
@@ -47,28 +57,43 @@ def check_bench(bench: Bench, simulate: bool, reset: bool, interval_s: float) ->
         reader.connect()
         if isinstance(reader, PolledReader):
             try:
-                recent[reader.name] = [reader.widened(reader.read())]
+                recent[reader.name] = [reader.widened(scan := reader.read())]
+                if isinstance(reader, BoardReader) and (lacking := reader.lacking(scan)):
+                    warnings.append(say("{name}: {reason}.", name=reader.name, reason=lacking))
+                if isinstance(reader, BathController) and (alarm := reader.alarm()):
+                    warnings.append(say("{name} reports {alarm}.", name=reader.name, alarm=alarm))
             except BadReply as error:
-                warnings.append(f"{reader.name}: {error}.")
+                warnings.append(say("{name}: {reason}.", name=reader.name, reason=str(error)))
         elif isinstance(reader, LoggerReader):
             try:
-                reader.inspect(interval_s, reset)
+                reader.with_a_second_try(lambda: reader.inspect(interval_s, reset))
                 timings[reader.name] = reader.timing
+                warnings.extend(filter(None, [reader.timing_warning]))
             except SweepTooLong as error:
-                warnings.append(f"{reader.name}: {error}")
-            recent[reader.name] = _trial_scans(reader, trial_s)
+                warnings.append(joined(": ", (reader.name, str(error))))
+            reader.with_a_second_try(lambda: recent.update({reader.name: _trial_scans(reader, trial_s)}))
             if {"totalizer", "thermocouple"} <= {signal.function for signal in reader.signals.values()}:
-                warnings.append(f"{reader.name}: its maker does not vouch for thermocouples beside a 34907A card.")
+                warnings.append(
+                    say("{name}: its maker does not vouch for thermocouples beside a 34907A card.", name=reader.name)
+                )
 
     with (
         bench_or_emulation(bench, simulate, _TRIAL_INTERVAL_S, None) as connections,
-        readers_of(bench, connections, RunClock(connections.clock), with_bath=True) as readers,
+        readers_of(bench, connections, RunClock(connections.clock), with_bath=True, trace=trace) as readers,
     ):
         connect_all(readers, look)
+        plan = (
+            forecast(bench, connections.clock.now_s() - _MORNING_S * simulate, plan_duration_s(bench))
+            if bench.plan
+            else ""
+        )
     channels = latest_readings(bench, columns_of(bench), recent, math.inf)
-    warnings += [f"{channel.name}: {channel.problem}." for channel in channels if channel.problem]
+    warnings += [
+        say("{name}: {reason}.", name=channel.name, reason=channel.problem) for channel in channels if channel.problem
+    ]
+    warnings += [trace.failure] if trace and trace.failure else []
     identities = {reader.name: reader.identity for reader in readers}
-    return CheckResult(identities, channels, is_emulated(bench, simulate, readers), warnings, interval_s, timings)
+    return CheckResult(identities, channels, is_emulated(bench, simulate, readers), warnings, interval_s, timings, plan)
 
 
 def _trial_scans(reader: LoggerReader, wanted_s: float) -> list[Scan]:
@@ -78,14 +103,19 @@ def _trial_scans(reader: LoggerReader, wanted_s: float) -> list[Scan]:
     interval_s = max(wanted_s, 0.06 * len(signals) + 0.4 * frequencies)
     reader.inspect(interval_s, reset=True)
     reader.set_up(interval_s)
-    logger.start(2 if any(signal.function == "totalizer" for signal in signals.values()) else 1)
+    count = 2 if any(signal.function == "totalizer" for signal in signals.values()) else 1
+    logger.start(count)
     deadline_s = clock.now_s() + 2 * interval_s + _PATIENCE_S
-    while logger.is_scanning() and clock.now_s() < deadline_s:
+    while logger.stored_readings() < count * len(signals) and clock.now_s() < deadline_s:
         clock.sleep(clock.look_s(interval_s))
     logger.stop()
     assembler, scans = ScanAssembler(list(signals)), []
     while waiting := min(logger.stored_readings(), logger.most_readings):
-        scans += assembler.add(logger.take_readings(waiting).readings)
+        if (reply := logger.take_readings(waiting)).lost:
+            raise LinkError(say("{lost} of its readings arrived garbled", lost=reply.lost))
+        scans += assembler.add(reply.readings)
     if not scans:
-        raise HeliobenchError(f"'{reader.name}' did not deliver a whole scan. Turn it off and on, and try again.")
+        raise HeliobenchError(
+            say("'{name}' did not deliver a whole scan. Turn it off and on, and try again.", name=reader.name)
+        )
     return [reader.widened(scan) for scan in scans]

@@ -11,9 +11,9 @@ from typing import Any
 
 from daq.common.clock import Clock
 from daq.common.errors import HeliobenchError, InputError, suggest
+from daq.common.sentences import say
 from daq.common.units import METER_UNITS, pretty
 from daq.parsing.text import parse_number
-from daq.translation.sentences import say
 
 _TYPED = {("flow" if "/" in unit else "dial", unit.lower()): key for key, unit in METER_UNITS.items()}
 
@@ -55,6 +55,7 @@ class Inbox:
 
     def __init__(self) -> None:
         self.stop_requested = threading.Event()
+        self.leave_requested = threading.Event()  # by a second Ctrl-C: do not wait for a logger's backlog
         self._lock = threading.Lock()
         self._receipts: list[Receipt] = []
         self._taken = 0
@@ -91,11 +92,11 @@ class Inbox:
             If the run has ended.
         """
         if time is not None and time.tzinfo is None:
-            raise InputError(f"The time {time} has no zone. Give one with its offset.")
+            raise InputError(say("The time {time} has no zone. Give one with its offset.", time=time))
         text, data = _checked(kind, text.strip(), dict(data or {}))
         with self._lock:
             if self._ended:
-                raise HeliobenchError("The run has ended, so this was not stored.")
+                raise HeliobenchError(say("The run has ended, so this was not stored."))
             time_s = time.timestamp() if time else self._clock.now_s() if self._clock else None
             self._receipts.append(Receipt(kind, text, data, time_s))
             return self._receipts[-1]
@@ -126,7 +127,9 @@ class Inbox:
         word, number, unit = reading.groups()
         key = _TYPED.get((word or ("flow" if "/" in unit else "dial"), unit))
         if key is None:
-            raise InputError(f"'{line.strip()}' was not stored. Type: dial 1234.5 L, dial 1.2345 m3 or flow 2.4 L/min")
+            raise InputError(
+                say("'{line}' was not stored. Type: dial 1234.5 L, dial 1.2345 m3 or flow 2.4 L/min", line=line.strip())
+            )
         return self.post("flow_reading", data={key: parse_number(number)})
 
     def stop(self) -> None:
@@ -149,6 +152,7 @@ class Inbox:
         finally:
             self.take(last=True)
             self.stop_requested.clear()
+            self.leave_requested.clear()
             for receipt in self._receipts:
                 receipt.settle(stored=False)
 
@@ -156,14 +160,16 @@ class Inbox:
 def _checked(kind: str, text: str, data: dict[str, Any]) -> tuple[str, dict[str, Any]]:
     if kind == "note":
         if not text or data:
-            raise InputError("A note is some text, and nothing else.")
+            raise InputError(say("A note is some text, and nothing else."))
         return text.encode(errors="replace").decode(), {}
     if kind == "flow_reading":
         key, value = next(iter(data.items()), ("", None))
         if len(data) != 1 or key not in METER_UNITS:
-            raise InputError(f"A flow reading has exactly one of: {', '.join(METER_UNITS)}.")
+            raise InputError(
+                say("A flow reading has exactly one of: {meter_units}.", meter_units=", ".join(METER_UNITS))
+            )
         if isinstance(value, bool) or not isinstance(value, int | float) or not 0 <= value < math.inf:
-            raise InputError(f"A flow reading is a number, zero or more; {value!r} is not.")
+            raise InputError(say("A flow reading is a number, zero or more; {value} is not.", value=repr(value)))
         return text or say("The meter read {value} {unit}.", value=value, unit=pretty(METER_UNITS[key])), data
     if kind == "window":
         try:
@@ -172,6 +178,12 @@ def _checked(kind: str, text: str, data: dict[str, Any]) -> tuple[str, dict[str,
         except (KeyError, TypeError, ValueError):
             sound = False
         if not sound:
-            raise InputError("A window has a start and a later end, each in ISO 8601 with its offset.")
+            raise InputError(say("A window has a start and a later end, each in ISO 8601 with its offset."))
         return text or say("Window marked from {start} to {end}.", start=data["start"], end=data["end"]), data
-    raise InputError(f"Nothing of the kind '{kind}' can be posted. {suggest(kind, ('note', 'flow_reading', 'window'))}")
+    raise InputError(
+        say(
+            "Nothing of the kind '{kind}' can be posted. {suggestion}",
+            kind=kind,
+            suggestion=suggest(kind, ("note", "flow_reading", "window")),
+        )
+    )

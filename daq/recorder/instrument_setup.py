@@ -5,37 +5,43 @@ from contextlib import ExitStack, contextmanager
 from typing import Any
 
 from daq.bench import Bench
-from daq.bench.instruments import BathSection, InstrumentSection, LoggerSection
+from daq.bench.instruments import BathSection, BoardSection, InstrumentSection, LoggerSection
 from daq.common.clock import RunClock
 from daq.common.errors import InputError
+from daq.common.sentences import joined, say
 from daq.data.recording import Column
 from daq.drivers.connections import InstrumentConnections
 from daq.drivers.diagnosis import explain_silence, local_ports
 from daq.drivers.link_errors import LinkError
+from daq.drivers.trace import Tap, Trace
+from daq.recorder.port_claims import claiming_ports
 from daq.recorder.readers.base import InstrumentReader
+from daq.recorder.readers.board import BoardReader
 from daq.recorder.readers.logger import LoggerReader
 from daq.recorder.readers.polled import BathController, PolledReader
-from daq.sensors.signals import raw_unit
+from daq.run.columns import recorded_columns
 
 
 def columns_of(bench: Bench) -> list[Column]:
-    columns = []
+    columns = recorded_columns(bench)
     for name, channel in bench.channels.items():
-        if channel.instrument:
-            columns.append(Column(name, raw_unit(channel) or None, channel.instrument, channel.address))
-        elif channel.sensor not in ("manual", "fixed"):
+        if not channel.instrument and channel.sensor not in ("manual", "fixed"):
             raise InputError(
-                f"Channel {name} of {bench.label} is on no instrument, so it cannot be recorded. Give it "
-                "'instrument', 'address' and 'sensor'. A file that was logged already goes to 'heliobench analyze'."
+                say(
+                    "Channel {name} of {label} is on no instrument, so it cannot be recorded. Give it 'instrument', "
+                    "'address' and 'sensor'. A file that was logged already goes to 'heliobench analyze'.",
+                    name=name,
+                    label=bench.label,
+                )
             )
     if not columns:
-        raise InputError(f"{bench.label} has no channel on an instrument. Add one under [channels].")
+        raise InputError(say("{label} has no channel on an instrument. Add one under [channels].", label=bench.label))
     return columns
 
 
 @contextmanager
 def readers_of(
-    bench: Bench, connections: InstrumentConnections, clock: RunClock, with_bath: bool
+    bench: Bench, connections: InstrumentConnections, clock: RunClock, with_bath: bool, trace: Trace | None
 ) -> Iterator[list[InstrumentReader]]:
     """Not yet connected. The first gives the run its time base: a logger, where there is one."""
     columns = columns_of(bench)
@@ -45,11 +51,13 @@ def readers_of(
         names.append(bench.plan_bath)
     shared: dict[str, Any] = {}
     with ExitStack() as stack:
+        stack.enter_context(claiming_ports({name: connections.instruments[name] for name in names}))
         readers: list[InstrumentReader] = []
         for source, name in enumerate(names):
             settings = connections.instruments[name]
-            reader_class = _reader_class(settings)
-            readers.append(reader_class(name, source, settings, bench.channels_on(name), columns, clock, shared))
+            channels, tap = bench.channels_on(name), Tap(name, clock, trace)
+            tap.introduce(settings, channels)
+            readers.append(_reader_class(settings)(name, source, settings, channels, columns, clock, shared, tap))
             stack.callback(readers[-1].close)
         yield readers
 
@@ -57,6 +65,8 @@ def readers_of(
 def _reader_class(settings: InstrumentSection) -> type[InstrumentReader]:
     if isinstance(settings, LoggerSection):
         return LoggerReader
+    if isinstance(settings, BoardSection):
+        return BoardReader
     return BathController if isinstance(settings, BathSection) else PolledReader
 
 
@@ -67,9 +77,11 @@ def connect_all(readers: list[InstrumentReader], connect: Callable[[InstrumentRe
         try:
             connect(reader)
         except LinkError as error:
-            silent.append(explain_silence(reader.name, reader.settings, error))
+            silent.append(explain_silence(reader.name, reader.settings, error, reader.tap.last_exchanges()))
     if silent:
-        raise InputError("\n".join([*silent, local_ports(), "To try heliobench with no instrument, add --simulate."]))
+        raise InputError(
+            joined("\n", [*silent, local_ports(), say("To try heliobench with no instrument, add --simulate.")])
+        )
 
 
 def is_emulated(bench: Bench, simulate: bool, readers: list[InstrumentReader]) -> bool:

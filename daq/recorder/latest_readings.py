@@ -9,6 +9,7 @@ import pandas as pd
 
 from daq.bench import Bench, Channel
 from daq.bench.roles import is_irradiance
+from daq.common.sentences import say
 from daq.data.converted import convert_readings, physical_unit
 from daq.data.recording import Column, Recording, Scan
 from daq.sensors.signals import describe_fault
@@ -39,7 +40,7 @@ def latest_readings(
             if any(channel.sensor == "totalizer" for channel in bench.channels_on(instrument).values()):
                 times_us = [scans[0].time_us, scans[-1].time_us]
     converted = convert_readings(
-        Recording(pd.to_datetime(times_us, unit="us", utc=True), columns, readings, interval_s), bench
+        Recording(pd.to_datetime(times_us, unit="us", utc=True), columns, readings, interval_s), bench, as_measured=True
     )
     signals = {column.name: (float(raw), column.unit or "") for column, raw in zip(columns, readings[-1], strict=True)}
     channels = []
@@ -64,8 +65,8 @@ def latest_readings(
 
 def _doubt(bench: Bench, channel: Channel, value: float) -> str | None:
     if is_irradiance(channel.role) and value < _DARKEST_W_M2:
-        return "reversed pyranometer; swap its two wires"
+        return say("reversed pyranometer; swap its two wires")
     if channel.role == "flow" and value < bench.least_flow_kg_s:
-        slow = " (under 3 pulses a second read as none)" if channel.sensor == "frequency" else ""
-        return f"no flow; check the pump, the valves and the meter's wires{slow}"
+        slow = say(" (under 3 pulses a second read as none)") if channel.sensor == "frequency" else ""
+        return say("no flow; check the pump, the valves and the meter's wires{slow}", slow=slow)
     return None

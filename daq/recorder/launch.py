@@ -1,36 +1,45 @@
 """Starts or resumes a run. Whatever can be refused is refused before anything changes."""
 
 import math
+import uuid
 from collections.abc import Callable
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from daq.bench import Bench
 from daq.common.clock import RunClock, Schedule
-from daq.common.errors import InputError
+from daq.common.errors import HeliobenchError, InputError
+from daq.common.sentences import joined, say
 from daq.data.recording import Recording
 from daq.drivers.bath_watchdog import watchdog_for
 from daq.drivers.connections import InstrumentConnections
 from daq.drivers.link_errors import LinkError
+from daq.drivers.trace import tracing
 from daq.emulation import bench_or_emulation, bench_to_emulate
 from daq.parsing.text import format_duration
 from daq.recorder.inbox import Inbox
 from daq.recorder.instrument_setup import columns_of, connect_all, is_emulated, readers_of
+from daq.recorder.latest_readings import latest_readings
 from daq.recorder.live_copy import LiveCopy
 from daq.recorder.loop import Progress, Recorder
 from daq.recorder.operating_system import keeping_awake, stopping_on_signal
-from daq.recorder.plan import require_plan, sun_window_s
+from daq.recorder.plan import require_plan
+from daq.recorder.plan_days import better_tilt, forecast, next_window_s, plan_duration_s
 from daq.recorder.readers.base import InstrumentReader
 from daq.recorder.readers.logger import LoggerReader
 from daq.recorder.resume import earlier_run
+from daq.recorder.unstored_scans import restore_unstored
 from daq.recorder.write_buffer import WriteBuffer
-from daq.run.file import RunWriter, require_new_run
+from daq.run.events import last_mark
+from daq.run.file import require_new_run
 from daq.run.lock import recording_lock
-from daq.translation.sentences import joined, say
+from daq.run.reader import read_run
+from daq.run.safe_place import set_aside_from
+from daq.run.writer import RunWriter
 
 _LONGEST_INTERVAL_S = 359_999
-_DURATION_S, _PLAN_DURATION_S, _INTERVAL_S = 5400.0, 12 * 3600.0, 5.0
+_DURATION_S, _INTERVAL_S = 5400.0, 5.0
 _TO_CREATE_THE_FILE_S = 0.25
 _LONGEST_FIRST_LOOK_S = 15.0
 
@@ -54,20 +63,30 @@ class RecordRequest:
     on_progress: Callable[[Progress], None] | None = None
     inbox: Inbox | None = None
     live_copy: LiveCopy | None = None
+    trace: Path | None = None
 
 
 def record_run(request: RecordRequest, connections: InstrumentConnections | None = None) -> None:
     """`connections` replaces the bench file's instruments and the computer's clock."""
     bench, out = request.bench, request.out
     if not request.simulate and (request.scene or request.hardware):
-        raise InputError("--scene and --hardware describe an emulated bench. Add --simulate, or leave them out.")
-    columns_of(bench)
+        raise InputError(say("--scene and --hardware describe an emulated bench. Add --simulate, or leave them out."))
+    if request.trace and request.trace.resolve() == out.resolve():
+        raise InputError(
+            say("--trace and --out name the same file. Give the trace a name of its own, such as trace.jsonl.")
+        )
+    latest_readings(bench, columns_of(bench), {}, _INTERVAL_S)  # which refuses channels that cannot be converted
     with ExitStack() as stack:
         if locked := out.parent.is_dir():  # a refusal must not leave a new folder behind
             stack.enter_context(recording_lock(out))
-        earlier = earlier_run(out, bench, request.interval_s, request.simulate) if request.resume else None
+        earlier, restored = (
+            earlier_run(out, bench, request.interval_s, request.simulate) if request.resume else (None, False)
+        )
+        mark = last_mark(earlier.events) if earlier and restored else None
+        if earlier and mark and mark.kind == "stop" and not _is_longer(request, earlier):
+            return  # it had ended in the safe place, and is whole now
         if earlier is None:
-            require_new_run(out, " To go on with it, add --resume.")
+            require_new_run(out, say(" To go on with it, add --resume."))
         before = earlier.meta if earlier else {}
         request = replace(
             request, plan=request.plan or bool(before.get("plan")), scene=request.scene or before.get("scene")
@@ -75,12 +94,14 @@ def record_run(request: RecordRequest, connections: InstrumentConnections | None
         if request.plan:
             require_plan(bench)
         duration_s = (
-            request.duration_s or before.get("duration_s") or (_PLAN_DURATION_S if request.plan else _DURATION_S)
+            request.duration_s or before.get("duration_s") or (plan_duration_s(bench) if request.plan else _DURATION_S)
         )
         # The logger's timer counts milliseconds.
         interval_s = round(request.interval_s or before.get("interval_s", _INTERVAL_S), 3)
         if not 0 < interval_s <= min(duration_s, _LONGEST_INTERVAL_S):
-            raise InputError("The interval must be from 1 ms up to the duration. Correct --interval or --duration.")
+            raise InputError(
+                say("The interval must be from 1 ms up to the duration. Correct --interval or --duration.")
+            )
         if connections is None:
             stage = bench_to_emulate(bench, request.scene or None, request.hardware)
             resumed_s = (before["start_s"], _last_moment_s(earlier)) if earlier else None
@@ -88,6 +109,10 @@ def record_run(request: RecordRequest, connections: InstrumentConnections | None
                 bench_or_emulation(stage, request.simulate, duration_s, request.speed, resumed_s)
             )
         _RunLauncher(request, connections, stack, duration_s, interval_s, earlier, locked).record()
+
+
+def _is_longer(request: RecordRequest, run: Recording) -> bool:
+    return (request.duration_s or 0) > run.meta["duration_s"]
 
 
 def _last_moment_s(run: Recording) -> float:
@@ -110,14 +135,18 @@ class _RunLauncher:
         self.duration_s, self.interval_s = duration_s, interval_s
         self.planned = math.ceil(round(duration_s / interval_s, 6))
         self.clock, self.inbox = RunClock(connections.clock), request.inbox or Inbox()
-        self.readers = stack.enter_context(readers_of(request.bench, connections, self.clock, request.plan))
+        self.trace = stack.enter_context(tracing(request.trace, request.version))
+        self.readers = stack.enter_context(readers_of(request.bench, connections, self.clock, request.plan, self.trace))
         self.loggers = [reader for reader in self.readers if isinstance(reader, LoggerReader)]
+        for logger in self.loggers:
+            logger.go_on = lambda _: not self.inbox.stop_requested.is_set()  # the rest is fetched at the end, in view
 
     def record(self) -> None:
         request, stack, bath = self.request, self.stack, self.request.bench.plan_bath
         stack.enter_context(self.inbox.serving(self.clock))
         awake = request.simulate or stack.enter_context(keeping_awake())
         buffer, schedule, setup = self._resume(self.earlier) if self.earlier else self._start()
+        stack.enter_context(closing(buffer))
         if not awake:
             setup = joined(" ", [setup, say("This computer cannot be kept awake from here: turn its sleep off.")])
         if request.plan and bath and not request.simulate:
@@ -133,24 +162,57 @@ class _RunLauncher:
             inbox=self.inbox,
             on_progress=request.on_progress,
             setup=setup,
+            trace=self.trace,
         )
         if request.plan:
             recorder.follow_plan(self.earlier.events if self.earlier else [])
         recorder.run()
+        if buffer.path != request.out:
+            self._come_back(buffer)
+
+    def _come_back(self, buffer: WriteBuffer) -> None:
+        """The run went on in a safe place. If its own file is there again, that gets the later scans."""
+        out = self.request.out
+        buffer.close()
+        with suppress(HeliobenchError, OSError):
+            if buffer.path in set_aside_from(out, (run := read_run(out)).meta) and restore_unstored(run):
+                return
+        raise HeliobenchError(
+            joined(
+                " ",
+                [
+                    say(
+                        "{out} disappeared or failed during the recording, so the run went on in {path}. That file is "
+                        "a run like any other, and has {count} scans: copy it to where you want it. If {name} was "
+                        "only moved, repeat the command with --resume and its new path as --out, which joins the two.",
+                        out=out,
+                        path=buffer.path,
+                        count=buffer.count(0),
+                        name=out.name,
+                    ),
+                    *read_run(buffer.path).warnings,
+                ],
+            )
+        )
 
     def _start(self) -> tuple[WriteBuffer, Schedule, str]:
         request, bench = self.request, self.request.bench
-        if request.plan and sun_window_s(bench, self.clock.now_s()) is None:
+        now_s = self.clock.now_s()
+        if request.plan and next_window_s(bench, now_s, now_s + self.duration_s, today=True) is None:
             raise InputError(
-                f"For the rest of today the sun is more than {bench.profile.limits['max_incidence_deg']:g}° from the "
-                "collector's normal, so no point could count. Check the site and the collector's orientation, or "
-                "raise max_incidence_deg under [profile]."
+                say(
+                    "For the whole of this run the sun is more than {max_incidence_deg:g}° from the collector's "
+                    "normal, so no point could count. Check the site and the collector's orientation, or raise "
+                    "max_incidence_deg under [profile]. {cure}",
+                    cure=better_tilt(bench, now_s),
+                    max_incidence_deg=bench.profile.limits["max_incidence_deg"],
+                )
             )
         connect_all(self.readers, self._inspect)
         if not self.locked:
             self.stack.enter_context(recording_lock(request.out))
-        connect_all([*self.loggers], lambda reader: self.loggers[reader.source].set_up(self.interval_s))
-        self.stack.enter_context(stopping_on_signal(self.inbox.stop_requested))
+        connect_all(self.readers, self._set_up)
+        self.stack.enter_context(stopping_on_signal(self.inbox.stop_requested, self.inbox.leave_requested))
         start_s = self.clock.now_s() + (0 if request.simulate else _TO_CREATE_THE_FILE_S)
         run = RunWriter(
             request.out,
@@ -159,7 +221,7 @@ class _RunLauncher:
             interval_s=self.interval_s,
             instruments={reader.name: reader.identity for reader in self.readers},
             emulated=is_emulated(bench, request.simulate, self.readers),
-            details=self._details() | {"start_s": start_s, "heliobench": request.version},
+            details=self._details() | {"start_s": start_s, "heliobench": request.version, "id": uuid.uuid4().hex},
         )
         self.stack.enter_context(closing(run))
         buffer, schedule = (
@@ -168,15 +230,16 @@ class _RunLauncher:
         )
         if self.connections.description:
             buffer.note("emulated", self.connections.description)
-        sentences = [self._pace()]
+        sentences = [self._pace(), *([forecast(bench, start_s, self.duration_s)] if request.plan else [])]
         for logger in self.loggers:
             text = say(
-                "{name} integrates each reading over {nplc} mains cycles, the longest that fits; a scan takes {sweep}.",
+                "{name} integrates each reading over {nplc} mains cycles, the longest that fits; a scan takes "
+                "up to {sweep}.",
                 name=logger.name,
                 nplc=logger.timing.nplc,
                 sweep=format_duration(logger.timing.sweep_s),
             )
-            sentences.append(text)
+            sentences += filter(None, [text, logger.timing_warning])
         setup = joined(" ", sentences)
         buffer.note("start", setup, time_s=start_s)
         for reader in self.readers:
@@ -186,19 +249,30 @@ class _RunLauncher:
     def _inspect(self, reader: InstrumentReader) -> None:
         reader.connect()
         if isinstance(reader, LoggerReader):
-            reader.inspect(self.interval_s, self.request.reset)
+            reader.with_a_second_try(lambda: reader.inspect(self.interval_s, self.request.reset))
+
+    def _set_up(self, reader: InstrumentReader) -> None:
+        if isinstance(reader, LoggerReader):
+            reader.with_a_second_try(lambda: reader.set_up(self.interval_s))
 
     def _resume(self, earlier: Recording) -> tuple[WriteBuffer, Schedule, str]:
         request, schedule = self.request, Schedule(earlier.meta["start_s"], self.interval_s, self.planned)
         last_s = _last_moment_s(earlier)
         if request.duration_s and last_s > schedule.end_s:
-            raise InputError(f"{request.out} is longer than that already: --duration is the whole run's. Give more.")
-        stopped = earlier.events and earlier.events[-1].kind == "stop"
-        if stopped and earlier.events[-1].data.get("plan") == "done":
-            raise InputError(f"The plan of {request.out} is finished. Record a new run.")
+            raise InputError(
+                say("{out} is longer than that already: --duration is the whole run's. Give more.", out=request.out)
+            )
+        mark = last_mark(earlier.events)
+        stopped, ending = mark and mark.kind == "stop", mark.data if mark else {}
+        if stopped and ending.get("plan") == "done":
+            raise InputError(say("The plan of {out} is finished. Record a new run.", out=request.out))
         if stopped and max(last_s + 1.5 * self.interval_s, self.clock.now_s()) > schedule.end_s:
-            raise InputError(f"{request.out} is finished. To add to it, give a longer --duration for the whole run.")
-        self.stack.enter_context(stopping_on_signal(self.inbox.stop_requested))
+            raise InputError(
+                say("{out} is finished. To add to it, give a longer --duration for the whole run.", out=request.out)
+            )
+        self.stack.enter_context(stopping_on_signal(self.inbox.stop_requested, self.inbox.leave_requested))
+        if ending.get("stopped") and not _is_longer(request, earlier):
+            self.inbox.stop()  # the operator had ended it, so only the backlog is wanted
         run = self.stack.enter_context(closing(RunWriter.reopen(request.out, len(earlier.columns))))
         buffer = WriteBuffer(run, self.clock, request.live_copy)
         buffer.note("resume", say("The recorder took the run up again."))
@@ -210,6 +284,7 @@ class _RunLauncher:
 
         def take_up(reader: InstrumentReader) -> None:
             reader.begin(buffer, schedule, resumed=True)
+            reader.take_over(earlier)
             if isinstance(reader, LoggerReader):
                 reader.reattach(starts_s, request.reset)
             else:
@@ -228,7 +303,7 @@ class _RunLauncher:
     def _get_in_step(self) -> None:
         """A restarted computer may have another time. The first fresh scan tells, and the others wait for it."""
         deadline_s = self.connections.clock.now_s() + min(2 * self.interval_s, _LONGEST_FIRST_LOOK_S)
-        for logger in self.loggers[:1] if len(self.readers) > 1 else ():
+        for logger in self.loggers[:1] if len(self.readers) > 1 and not self.inbox.stop_requested.is_set() else ():
             logger.step()
             while not logger.in_step and self.connections.clock.now_s() < deadline_s:
                 self.clock.sleep(max(logger.due_s - self.clock.now_s(), 0))

@@ -15,7 +15,7 @@ from daq.run.events import EventRow, read_event
 class LiveCopy:
     def __init__(self, path: Path, columns: list[Column]) -> None:
         self.meta: Mapping[str, Any] = {}
-        self._path, self._columns = path, columns
+        self.path, self._columns = path, columns
         self._commits: deque[tuple[Sequence[tuple[int, Scan]], Sequence[EventRow]]] = deque()
         self._rows = np.empty((0, 2 + len(columns)))  # time_us, source, readings; in order of time
         self._events: list[Event] = []
@@ -49,7 +49,7 @@ class LiveCopy:
             columns=self._columns,
             readings=readings[:count],
             interval_s=interval_s,
-            path=self._path,
+            path=self.path,
             events=self._events,
             meta=dict(self.meta),
             emulated=bool(self.meta["emulated"]),

@@ -1,6 +1,7 @@
 """The recorder's main loop, from start to stop. A scan is on disk before it is shown."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
@@ -8,19 +9,20 @@ from pathlib import Path
 from daq.bench import Bench
 from daq.common.clock import EmulatedClock, RunClock, Schedule
 from daq.common.errors import HeliobenchError
+from daq.common.sentences import joined, say
 from daq.data.recording import Event
 from daq.drivers.connections import InstrumentConnections
+from daq.drivers.trace import Trace
 from daq.recorder.inbox import Inbox
-from daq.recorder.instrument_setup import columns_of, is_emulated
+from daq.recorder.instrument_setup import columns_of
 from daq.recorder.latest_readings import ChannelReading, latest_readings
 from daq.recorder.plan import Plan, PlanState
 from daq.recorder.readers.base import InstrumentReader
 from daq.recorder.readers.logger import LoggerReader
 from daq.recorder.readers.polled import BathController
 from daq.recorder.scheduling import Scheduler, SequentialScheduler, ThreadedScheduler
-from daq.recorder.unstored_scans import save_unstored
+from daq.recorder.shortfalls import nothing_so_far, shortfalls
 from daq.recorder.write_buffer import WriteBuffer
-from daq.translation.sentences import say
 
 _CLOCK_STEP_S = 2.0
 
@@ -37,6 +39,7 @@ class Progress:
     alerts: list[str] = field(default_factory=list)  # what is wrong now
     plan: PlanState | None = None
     setup: str = ""  # how the instruments scan
+    backlog: int = 0  # readings still to fetch from a logger, once the run has been ended
 
 
 @dataclass
@@ -53,12 +56,15 @@ class Recorder:
     inbox: Inbox
     on_progress: Callable[[Progress], None] | None
     setup: str
+    trace: Trace | None = None
 
     def __post_init__(self) -> None:
         self._columns = columns_of(self.bench)
         self._plan: Plan | None = None
         self._bath: BathController | None = None
         self._shown: object = None
+        self._backlog = 0
+        self._unsafe: str | None = None  # what to do about a bath that did not confirm its safe temperature
         self._wall_lead_s = self.connections.clock.wall_s() - self.connections.clock.now_s()
         self._offset = self._local(self.clock.now_s()).strftime("%z")
         self._dial_due_s = self.clock.now_s()
@@ -68,8 +74,8 @@ class Recorder:
             each for each in self.readers if isinstance(each, BathController) and each.name == self.bench.plan_bath
         )
         self._bath = next(baths, None)
-        interval_s, now_s = self.schedule.interval_s, self.clock.now_s()
-        self._plan = Plan(self.bench, self._columns, interval_s, self.buffer, self._set_inlet, past, now_s)
+        interval_s, span_s = self.schedule.interval_s, (self.clock.now_s(), self.schedule.end_s)
+        self._plan = Plan(self.bench, self._columns, interval_s, self.buffer, self._set_inlet, past, *span_s)
 
     def run(self) -> None:
         emulated_time = isinstance(self.connections.clock, EmulatedClock)
@@ -85,23 +91,24 @@ class Recorder:
                     self._read_the_emulated_dial()
                     scheduler.wait()
                     self._attend()
-                interrupted = not self._is_over()
+                interrupted, end_s = not self._is_over(), min(self.clock.now_s(), self.schedule.end_s)
             finally:
                 scheduler.halt()
                 if self._bath:
-                    self._bath.leave_safe()
+                    self._leave_safe(self._bath)
             for reader in self.readers:
-                reader.finish()
+                reader.finish(self._show_the_backlog)
+            self._backlog = 0
         except BaseException as error:
             # The loggers go on scanning, for --resume to find.
             self.buffer.note("failure", say("The recorder failed: {reason}.", reason=repr(error)[:300]))
             self._take_the_inbox(last=True)
             if not self.buffer.flush():
-                self._save_unstored()
+                self.buffer.save_waiting()
             raise
         self._take_the_inbox(last=True)
         self.buffer.flush()
-        self._conclude(interrupted)
+        self._conclude(interrupted, end_s)
 
     def _is_over(self) -> bool:
         return all(reader.done for reader in self.readers) or bool(self._plan and self._plan.outcome)
@@ -114,40 +121,112 @@ class Recorder:
             self.buffer.flush()
         self._show()
 
-    def _conclude(self, interrupted: bool) -> None:
+    def _leave_safe(self, bath: BathController) -> None:
+        self._unsafe = bath.leave_safe()
+        if self._unsafe:
+            with suppress(Exception):  # the display may be what has just failed
+                self._show()
+
+    def _show_the_backlog(self, readings: int) -> bool:
+        """Returns whether to go on fetching it."""
+        if readings:
+            self._backlog = readings
+            self._show()
+        return not self.inbox.leave_requested.is_set()
+
+    def _conclude(self, interrupted: bool, end_s: float) -> None:
+        buffer = self.buffer
         if self._plan:
             self._plan.note_the_end(say("the operator stopped it") if interrupted else say("the run's time was up"))
         unread = [reader for reader in self.readers if isinstance(reader, LoggerReader) and not reader.finished]
-        if self.buffer.failure:
-            self.buffer.note("failure", say("The run ended while its disk could not be written."))
+        # Nothing can be said of readings that are still in a logger, or of a run that ended before its first scan.
+        judged = [reader for reader in self.readers if reader not in unread]
+        judged *= not interrupted or end_s > self.schedule.time_of(1)
+        faults = [*shortfalls(judged, end_s, self.bench.zone), *filter(None, [self._unsafe])]
+        if faults:
+            buffer.note("shortfall", joined(" ", [say("The run is incomplete."), *faults]))
+        left_early = bool(unread) and self.inbox.leave_requested.is_set()
+        if buffer.failure:
+            buffer.note("failure", say("The run ended while its disk could not be written."))
         elif unread:
-            self.buffer.note("failure", say("The run ended with readings left in {name}.", name=unread[0].name))
-        elif interrupted:
-            self.buffer.note("stop", say("Stopped by the operator."))
-        elif self._plan and self._plan.outcome == "out of sun":
-            self.buffer.note("stop", say("Stopped for lack of sun."))
+            text = say("The run ended with readings left in {name}.", name=unread[0].name)
+            buffer.note("failure", text, {"stopped": True} if left_early else None)
         else:
-            self.buffer.note(
-                "stop", say("Finished as planned."), {"plan": "done"} if self._plan and self._plan.outcome else None
-            )
-        safe = f"The {self.buffer.count(0)} scans so far are safe in {self.path}."
-        if not self.buffer.flush():
-            rescued = self._save_unstored()
+            plan_done = self._plan and self._plan.outcome == "done"
+            buffer.note("stop", self._ending(interrupted, bool(faults)), {"plan": "done"} if plan_done else None)
+        # A move to a safe place leaves events of its own.
+        stored = buffer.flush() and buffer.flush()
+        safe = joined(
+            " ", [say("The {count} scans so far are safe in {path}.", count=buffer.count(0), path=buffer.path), *faults]
+        )
+        if not stored:
+            rescued = buffer.save_waiting()
+            waiting = say("What was waiting for the disk could not be saved elsewhere either.")
             raise HeliobenchError(
-                f"Cannot write to {self.path}: {self.buffer.failure}. {safe} What was waiting for the disk "
-                f"{f'is in {rescued}' if rescued else 'could not be saved elsewhere either'}. Make room, and repeat "
-                "the command with --resume, before restarting the computer: that stores it, and what the logger holds."
+                say(
+                    "Cannot write to {path}: {failure}. {safe} {waiting} Make room, and repeat the command with "
+                    "--resume: that stores it, and what the logger holds.",
+                    path=buffer.path,
+                    failure=buffer.failure,
+                    safe=safe if buffer.path.exists() else "",
+                    waiting=say("What was waiting for the disk is in {path}.", path=rescued) if rescued else waiting,
+                )
             )
         self._show()
+        if left_early:
+            raise HeliobenchError(
+                say(
+                    "'{name}' still holds readings of this run. {safe} To fetch the rest, leave the logger on, and "
+                    "repeat the command with --resume. That records nothing more. Until then, do not use --reset.",
+                    name=unread[0].name,
+                    safe=safe,
+                )
+            )
         if unread:
             raise HeliobenchError(
-                f"'{unread[0].name}' could not be read at the end: {unread[0].problem or 'the disk was full'}. {safe} "
-                "Check the cable and the power, and repeat the command with --resume to fetch what it holds."
+                say(
+                    "'{name}' could not be read at the end: {problem}. {safe} Check the cable and the power, and "
+                    "repeat the command with --resume to fetch what it holds.",
+                    name=unread[0].name,
+                    problem=unread[0].problem or say("the disk was full"),
+                    safe=safe,
+                )
             )
 
-    def _save_unstored(self) -> Path | None:
-        emulated = is_emulated(self.bench, bool(self.connections.description), self.readers)
-        return save_unstored(self.path, self.bench, self.schedule, emulated, *self.buffer.waiting())
+    def _ending(self, interrupted: bool, with_faults: bool) -> str:
+        if interrupted:
+            return say("Stopped by the operator.")
+        if self._plan and self._plan.outcome == "out of sun":
+            return say("Stopped for lack of sun.")
+        if with_faults or (self._plan and not self._plan.outcome):
+            return say("Ended, but incomplete.")
+        return say("Finished as planned.")
+
+    def _alerts(self) -> list[str]:
+        """Each begins with the name of its instrument or channel, where it has one."""
+        buffer, now_s = self.buffer, self.clock.now_s()
+        alerts = [self._unsafe] if self._unsafe else []
+        for reader in self.readers:
+            if text := reader.problem or reader.warning:
+                alerts.append(say("{name}: {reason}.", name=reader.name, reason=text))
+            alerts += nothing_so_far(reader, now_s)
+        if buffer.failure:
+            alerts.append(
+                say(
+                    "Cannot write to {path}: {failure}. Make room; the readings are waiting.",
+                    path=buffer.path,
+                    failure=buffer.failure,
+                )
+            )
+        if buffer.path != self.path:
+            alerts.append(
+                say(
+                    "{path} has disappeared, or its disk has failed. The run goes on in {rescued}.",
+                    path=self.path,
+                    rescued=buffer.path,
+                )
+            )
+        return alerts + ([self.trace.failure] if self.trace and self.trace.failure else [])
 
     def _set_inlet(self, level_c: float) -> None:
         if self._bath:
@@ -185,14 +264,12 @@ class Recorder:
         if self.on_progress is None:
             return
         buffer, plan = self.buffer, self._plan.state if self._plan else None
-        alerts = [f"{reader.name}: {problem}." for reader in self.readers if (problem := reader.problem)]
-        if buffer.failure:
-            alerts.append(f"Cannot write to {self.path}: {buffer.failure}. Make room; the readings are waiting.")
+        alerts = self._alerts()
         counts = [buffer.count(reader.source) for reader in self.readers]
         recent = {reader.name: [] if reader.problem else buffer.recent(reader.source) for reader in self.readers}
-        if (counts, alerts, plan) == self._shown or not (alerts or buffer.recent(0)):
+        if (counts, alerts, plan, self._backlog) == self._shown or not (alerts or self._backlog or buffer.recent(0)):
             return
-        self._shown = (counts, alerts, plan)
+        self._shown = (counts, alerts, plan, self._backlog)
         time_s = max((scans[-1].time_us / 1e6 for scans in recent.values() if scans), default=self.clock.now_s())
         self.on_progress(
             Progress(
@@ -204,6 +281,7 @@ class Recorder:
                 alerts=alerts,
                 plan=plan,
                 setup=self.setup,
+                backlog=self._backlog,
             )
         )
 

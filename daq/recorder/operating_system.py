@@ -20,14 +20,23 @@ def keeping_awake() -> Iterator[bool]:
 
 
 @contextmanager
-def stopping_on_signal(stop: threading.Event) -> Iterator[None]:
-    """Turn Ctrl-C into a request, so that it cannot fall between the logger's erasing and our storing."""
+def stopping_on_signal(stop: threading.Event, leave: threading.Event | None = None) -> Iterator[None]:
+    """Turn Ctrl-C into a request, so that it cannot fall between the logger's erasing and our storing.
+
+    Ctrl-C after `stop` is set also sets `leave`. A closing terminal can send several other signals, which do not.
+    """
+
+    def handle(number: int, _: object) -> None:
+        if leave and stop.is_set() and number == signal.SIGINT:
+            leave.set()
+        stop.set()
+
     in_main_thread = threading.current_thread() is threading.main_thread()
     names = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK") if in_main_thread else ()
     numbers = [getattr(signal, name) for name in names if hasattr(signal, name)]
     # A signal that is ignored, as under nohup, stays ignored.
     numbers = [n for n in numbers if n == signal.SIGINT or signal.getsignal(n) != signal.SIG_IGN]
-    previous = {number: signal.signal(number, lambda *_: stop.set()) for number in numbers}
+    previous = {number: signal.signal(number, handle) for number in numbers}
     try:
         yield
     finally:

@@ -1,4 +1,4 @@
-"""Follows a test plan: one inlet level after another, each until it has its steady points."""
+"""Follows a test plan: one inlet level after another, each until it has its steady points, over one day or several."""
 
 import math
 from collections.abc import Callable
@@ -9,14 +9,16 @@ import pandas as pd
 from daq.bench import Bench, Role
 from daq.bench.plan import PlanSection
 from daq.common.errors import InputError
+from daq.common.sentences import say
 from daq.data.converted import ConvertedData, convert_readings
 from daq.data.recording import Column, Event, Recording
 from daq.data.steadiness import BLOCK_S, Period, assess
+from daq.recorder.plan_days import next_window_s
 from daq.recorder.write_buffer import WriteBuffer
-from daq.translation.sentences import say
 
 _ASSESS_EVERY_S = 120.0
 _BACKLOG_WAIT_S = 1800.0  # for a silent logger's scans, once the sun has gone
+_WARM_UP_S = 3600.0  # for the bath to reach its level in the morning, before the preconditioning
 
 
 @dataclass(frozen=True)
@@ -35,18 +37,13 @@ class PlanState:
 def require_plan(bench: Bench) -> PlanSection:
     if bench.plan is None:
         raise InputError(
-            f"{bench.label} has no test plan. Add a section [plan], with a line such as inlet_c = [25, 45]."
+            say(
+                "{label} has no test plan. Add a section [plan], with a line such as inlet_c = [25, 45].",
+                label=bench.label,
+            )
         )
     bench.require_roles("inlet", "outlet", "irradiance")
     return bench.plan
-
-
-def sun_window_s(bench: Bench, now_s: float) -> tuple[float, float] | None:
-    """The first and last moment, from now to midnight, with the sun within the profile's angle of incidence."""
-    now = pd.Timestamp(now_s, unit="s", tz="UTC").tz_convert(bench.zone)
-    times = pd.date_range(now, periods=24 * 60 - now.hour * 60 - now.minute, freq="min")
-    within = times[bench.incidence_deg(times) <= bench.profile.limits["max_incidence_deg"]]
-    return (within[0].timestamp(), within[-1].timestamp() + 60) if len(within) else None
 
 
 class Plan:
@@ -61,6 +58,7 @@ class Plan:
         set_inlet: Callable[[float], None],
         past: list[Event],
         now_s: float,
+        end_s: float,
     ) -> None:
         self._bench, self._columns, self._interval_s, self._buffer = bench, columns, interval_s, buffer
         self._settings, self._limits, self._set_inlet = require_plan(bench), bench.profile.limits, set_inlet
@@ -70,7 +68,9 @@ class Plan:
         self._free_s = max((pd.Timestamp(point["end"]).timestamp() for point in points), default=0.0)
         levels_s = [event.time.timestamp() for event in past if event.kind == "level"]
         self._assessed_s = max(levels_s[-1], self._free_s) if levels_s else now_s
-        self._sun_s = sun_window_s(bench, now_s) or (now_s, now_s)
+        self._end_s, self._wake_s = end_s, -math.inf  # between two days, when the bath goes back to its level
+        window = next_window_s(bench, now_s, end_s, today=True)
+        self._sun_s = window or (now_s, now_s)
         self._bright_s = self._sun_s[0]  # when the irradiance last sufficed
         # How far back a period and its lead reach; the first assessment will tell.
         self._lead_s = self._span_s = math.inf
@@ -79,11 +79,13 @@ class Plan:
         self.outcome: str | None = None
         self._index = 0
         self._go_to_the_next_level()
+        if window and not self.outcome and self._local(window[0]).date() > self._local(now_s).date():
+            self._rest_until(window, say("the sun has passed the largest angle of incidence"))
 
     @property
     def state(self) -> PlanState:
         level_c = self._settings.inlet_c[self._index]
-        idle = self._bench.plan_bath or self._at_level or self.outcome
+        idle = self._bench.plan_bath or self._at_level or self.outcome or self._wake_s > -math.inf
         return PlanState(
             level=self._index + 1,
             levels=len(self._points),
@@ -98,6 +100,11 @@ class Plan:
 
     def advance(self, stored_s: float, now_s: float) -> None:
         """Judge the scans up to `stored_s`, in whole blocks."""
+        if now_s < self._wake_s:
+            return
+        if self._wake_s > -math.inf:
+            self._assessed_s, self._wake_s = now_s, -math.inf
+            self._go_to_the_next_level()
         if not self.outcome and stored_s >= self._assessed_s + _ASSESS_EVERY_S:
             until_s = stored_s // BLOCK_S * BLOCK_S
             from_s = max(self._assessed_s - self._span_s, self._free_s - self._lead_s, 0)
@@ -108,10 +115,10 @@ class Plan:
         if self.outcome:
             return
         if max(self._assessed_s, now_s - _BACKLOG_WAIT_S) >= self._sun_s[1]:
-            self._end_for_lack_of_sun(say("the sun has passed the largest angle of incidence"))
+            self._end_the_day(say("the sun has passed the largest angle of incidence"))
         elif self._assessed_s - self._bright_s > 60 * self._settings.no_sun_min:
             minutes = self._settings.no_sun_min
-            self._end_for_lack_of_sun(say("the irradiance has been too low for {minutes:g} min", minutes=minutes))
+            self._end_the_day(say("the irradiance has been too low for {minutes:g} min", minutes=minutes))
 
     def note_the_end(self, reason: str) -> None:
         if self.outcome is None:
@@ -123,9 +130,30 @@ class Plan:
             )
             self._buffer.note("plan unfinished", text)
 
-    def _end_for_lack_of_sun(self, reason: str) -> None:
-        self.note_the_end(reason)
-        self.outcome = "out of sun"
+    def _end_the_day(self, reason: str) -> None:
+        if window := next_window_s(self._bench, self._sun_s[0], self._end_s, today=False):
+            self._rest_until(window, reason)
+        else:
+            self.note_the_end(reason)
+            self.outcome = "out of sun"
+
+    def _rest_until(self, window: tuple[float, float], reason: str) -> None:
+        """The scans go on through the night. The bath waits at its safe temperature."""
+        self._sun_s, self._bright_s, opens = window, window[0], self._local(window[0])
+        self._wake_s = window[0] - 60 * self._limits["preconditioning_min"] - _WARM_UP_S
+        self._steady, self._waiting_for = False, [say("the sun of {time:%Y-%m-%d %H:%M}", time=opens)]
+        text = say(
+            "The plan rests with {points} of {wanted} points: {reason}. It goes on with the next day's sun.",
+            points=sum(self._points),
+            wanted=self._wanted * len(self._points),
+            reason=reason,
+        )
+        self._buffer.note("plan rests", text)
+        if bath := self._bench.plan_bath:
+            self._set_inlet(self._bench.baths[bath].safe_c)
+
+    def _local(self, time_s: float) -> pd.Timestamp:
+        return pd.Timestamp(time_s, unit="s", tz="UTC").tz_convert(self._bench.zone)
 
     def _judge(self, converted: ConvertedData) -> None:
         assessment = assess(converted)

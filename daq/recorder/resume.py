@@ -6,41 +6,77 @@ from pathlib import Path
 
 from daq.bench import Bench
 from daq.common.errors import InputError
+from daq.common.sentences import say
 from daq.data.recording import Recording
 from daq.parsing.text import format_duration
 from daq.recorder.instrument_setup import columns_of
 from daq.recorder.unstored_scans import restore_unstored
-from daq.run.file import is_database, read_run, stored_bench
+from daq.run.file import is_database
+from daq.run.reader import read_run, stored_bench
+from daq.run.safe_place import rescued_under_the_name_of
 from daq.sensors.signals import signal_of
 
 
-def earlier_run(path: Path, bench: Bench, interval_s: float | None, simulate: bool) -> Recording | None:
-    """The run so far, or None if its recorder was killed while it created the file."""
+def earlier_run(path: Path, bench: Bench, interval_s: float | None, simulate: bool) -> tuple[Recording | None, bool]:
+    """The run so far, and whether scans that were set aside have just been restored to it.
+
+    There is no run if its recorder was killed while it created the file.
+    """
     if not path.is_file():
-        raise InputError(f"There is no run {path} to resume. Check the name, or leave --resume out to start one.")
+        if rescued := rescued_under_the_name_of(path):
+            raise InputError(
+                say(
+                    "There is no run {path} to resume. A run of that name went on in {rescued}. Give that file as "
+                    "--out, or copy it back first.",
+                    path=path,
+                    rescued=", ".join(map(str, rescued)),
+                )
+            )
+        raise InputError(
+            say("There is no run {path} to resume. Check the name, or leave --resume out to start one.", path=path)
+        )
     with suppress(sqlite3.Error), closing(sqlite3.connect(path)) as db:
         db.execute("PRAGMA user_version")  # which rolls back a first commit that was cut off
     if path.stat().st_size == 0:
         path.unlink()
         path.with_name(path.name + "-journal").unlink(missing_ok=True)
-        return None
+        return None, False
     run = read_run(path) if is_database(path) else None
     if run is None or "start_s" not in run.meta or "simulate" not in run.meta:
         raise InputError(
-            f"{path} was not recorded by 'heliobench record', so it cannot be resumed. Choose another --out."
+            say(
+                "{path} was not recorded by 'heliobench record', so it cannot be resumed. Choose another --out.",
+                path=path,
+            )
         )
     if bool(run.meta["simulate"]) != simulate:
-        cure = "Leave --simulate out" if simulate else "Add --simulate"
-        raise InputError(f"Emulated and real readings cannot share the run {path}. {cure}, as when it was started.")
+        cure = say("Leave --simulate out") if simulate else say("Add --simulate")
+        raise InputError(
+            say(
+                "Emulated and real readings cannot share the run {path}. {cure}, as when it was started.",
+                path=path,
+                cure=cure,
+            )
+        )
     if interval_s is not None and round(interval_s, 3) != run.interval_s:
-        raise InputError(f"{path} has a scan every {format_duration(run.interval_s)}. Leave --interval out.")
+        raise InputError(
+            say(
+                "{path} has a scan every {interval}. Leave --interval out.",
+                path=path,
+                interval=format_duration(run.interval_s),
+            )
+        )
     stored = stored_bench(run) or bench
     if columns_of(bench) != run.columns or _set_up(bench) != _set_up(stored):
         raise InputError(
-            f"The channels or the plan of {bench.label} are not those that {path} was started with. Undo that change, "
-            "or record a new run. An instrument's address may change."
+            say(
+                "The channels or the plan of {label} are not those that {path} was started with. Undo that change, or "
+                "record a new run. An instrument's address may change.",
+                label=bench.label,
+                path=path,
+            )
         )
-    return read_run(path) if restore_unstored(run) else run
+    return (read_run(path), True) if restore_unstored(run) else (run, False)
 
 
 def _set_up(bench: Bench) -> object:

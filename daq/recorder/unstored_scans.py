@@ -1,67 +1,74 @@
-"""Saves scans that the run's disk refused in the temporary folder, and restores them on `--resume`."""
+"""Sets scans aside in a safe place when their run cannot take them, and restores them on `--resume`."""
 
-import hashlib
 import sqlite3
-import tempfile
+from collections import Counter
 from collections.abc import Sequence
-from contextlib import closing
-from pathlib import Path
+from contextlib import closing, suppress
 
-from daq.bench import Bench
-from daq.common.clock import Schedule
-from daq.common.errors import HeliobenchError
+from daq.common.errors import HeliobenchError, InputError
+from daq.common.sentences import say
 from daq.data.recording import Recording, Scan
-from daq.recorder.instrument_setup import columns_of
 from daq.run.events import EventRow
-from daq.run.file import RunWriter
+from daq.run.file import journal_of
+from daq.run.lock import is_being_recorded
+from daq.run.safe_place import safe_folders, safe_name, set_aside_from
+from daq.run.writer import RunWriter
 
 
-def save_unstored(
-    run: Path,
-    bench: Bench,
-    schedule: Schedule,
-    emulated: bool,
-    scans: Sequence[tuple[int, Scan]],
-    events: Sequence[EventRow],
-) -> Path | None:
-    """As a run of its own, which any command can open. None if there is no room there either."""
-    path = _path(run, schedule.start_s)
-    try:
-        writer = RunWriter(
-            path,
-            columns_of(bench),
-            bench_text=bench.text,
-            interval_s=schedule.interval_s,
-            instruments={},
-            emulated=emulated,
-            details={},
-        )
-        with closing(writer):
-            writer.add(scans, events)
-    except (HeliobenchError, sqlite3.Error):
-        return None
-    return path
+def set_aside(run: RunWriter, scans: Sequence[tuple[int, Scan]], events: Sequence[EventRow]) -> RunWriter | None:
+    """As a run of its own with the same identity, which any command can open. None if there is no room anywhere."""
+    for folder in safe_folders():
+        path, twin = folder / safe_name(run.path, run.meta), None
+        if path.exists():
+            continue
+        try:
+            twin = run.twin_at(path)
+            twin.add(scans, events)
+        except (HeliobenchError, sqlite3.Error):
+            if twin:
+                twin.close()
+            for leftover in (path, journal_of(path)):
+                with suppress(OSError):
+                    leftover.unlink()
+        else:
+            return twin
+    return None
 
 
 def restore_unstored(run: Recording) -> bool:
     """Store in the run what was set aside from it. Returns whether there was anything."""
-    path, width = _path(run.path, run.meta["start_s"]), len(run.columns)
-    if not path.is_file():
-        return False
-    if path.stat().st_size == 0:  # there was no room there either
+    paths, width = set_aside_from(run.path, run.meta), len(run.columns)
+    for path in paths:
+        if is_being_recorded(path):
+            raise InputError(
+                say(
+                    "The recorder of {path} is still at work, in {rescued}. Let it finish, or end it.",
+                    path=run.path,
+                    rescued=path,
+                )
+            )
+        # An empty one found no room either, or its first commit was cut off.
+        with closing(sqlite3.connect(path)) as db:
+            is_empty = db.execute("PRAGMA user_version").fetchone() == (0,)
+        if not is_empty:
+            with closing(RunWriter.reopen(path, width)) as aside, closing(RunWriter.reopen(run.path, width)) as writer:
+                scans, events = beyond(*aside.contents()[1:], *writer.contents()[1:])
+                writer.add(scans, [event for event in events if event[1] != "scans left behind"])
         path.unlink()
-        return False
-    with closing(RunWriter.reopen(path, width)) as aside:
-        _, scans, events = aside.contents()
-    with closing(RunWriter.reopen(run.path, width)) as writer:
-        # A crash after the commit leaves the file behind, and its scans must not be stored twice.
-        stored = {(source, scan.time_us) for source, scan in writer.contents()[1]}
-        new = [(source, scan) for source, scan in scans if (source, scan.time_us) not in stored]
-        writer.add(new, events if new or not scans else [])
-    path.unlink()
-    return True
+    return bool(paths)
 
 
-def _path(run: Path, start_s: float) -> Path:
-    mark = hashlib.sha256(f"{run.resolve()!r} {start_s!r}".encode()).hexdigest()[:12]
-    return Path(tempfile.gettempdir(), f"{run.stem}-unstored-{mark}.sqlite")
+def beyond(
+    scans: Sequence[tuple[int, Scan]],
+    events: Sequence[EventRow],
+    other_scans: Sequence[tuple[int, Scan]],
+    other_events: Sequence[EventRow],
+) -> tuple[list[tuple[int, Scan]], list[EventRow]]:
+    """The scans and events that are not among the others, so that nothing is stored twice."""
+    known = {(source, scan.time_us) for source, scan in other_scans}
+    new_events, unmatched = [], Counter(other_events)
+    for event in events:
+        unmatched[event] -= 1
+        if unmatched[event] < 0:
+            new_events.append(event)
+    return [(source, scan) for source, scan in scans if (source, scan.time_us) not in known], new_events

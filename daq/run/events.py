@@ -7,8 +7,8 @@ from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 from typing import TypeAlias
 
+from daq.common.sentences import Sentence, say, sentence_from_json, sentence_to_json
 from daq.data.recording import Event
-from daq.translation.sentences import Sentence, say, sentence_from_json, sentence_to_json
 
 EventRow: TypeAlias = tuple[int, str, str, str, str | None]  # time_us, kind, text, data, wording
 
@@ -26,6 +26,9 @@ _FAULTS = {
     "summer time": say("summer time began or ended"),
     "resume": say("the recorder was restarted"),
     "failure": say("the recorder gave up"),
+    "moved": say("the run's file disappeared, and the run went on in another"),
+    "late scans": say("scans came later than planned"),
+    "bath alarm": say("a bath reported an alarm"),
     "bath unsafe": say("the bath could not be set to its safe temperature"),
     "plan unfinished": say("the test plan was not finished"),
 }
@@ -44,9 +47,17 @@ def read_event(row: EventRow) -> Event:
     return Event(_EPOCH + timedelta(microseconds=time_us), kind, text, json.loads(data))
 
 
+def is_fault(event: Event) -> bool:
+    return event.kind in _FAULTS
+
+
+def last_mark(events: list[Event]) -> Event | None:
+    """The latest event that ended the run or took it up again."""
+    return next((event for event in reversed(events) if event.kind in ("resume", "stop", "failure")), None)
+
+
 def has_ended(events: list[Event]) -> bool:
-    marks = [event.kind for event in events if event.kind in ("resume", "stop", "failure")]
-    return bool(marks) and marks[-1] != "resume"
+    return (mark := last_mark(events)) is not None and mark.kind != "resume"
 
 
 def summarise_faults(events: list[Event]) -> list[str]:
@@ -55,7 +66,10 @@ def summarise_faults(events: list[Event]) -> list[str]:
         for event in events
         if event.kind in _FAULTS
     )
-    return [
+    resumed = max((index for index, event in enumerate(events) if event.kind == "resume"), default=0)
+    in_full = [event.text for event in events if event.kind in ("salvaged", "scans left behind")]
+    in_full += [event.text for event in events[resumed:] if event.kind == "shortfall"]
+    return in_full + [
         say(
             "While recording, {fault} ({count}). See the run's events.",
             fault=say("{fault}: {name}", fault=_FAULTS[kind], name=name) if name else _FAULTS[kind],

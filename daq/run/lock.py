@@ -3,29 +3,43 @@
 import sqlite3
 import sys
 from collections.abc import Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 
 from daq.common.errors import InputError
+from daq.common.sentences import say
 
 _READER_WAIT_S = 0.5  # a reader holds the lock for a moment, to learn whether anyone else does
 
 
 @contextmanager
 def recording_lock(run: Path) -> Iterator[None]:
-    path = _lock_path(run)
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        db = _take(path, _READER_WAIT_S)
-        while not path.exists():  # a reader swept it away while we waited
-            db.close()
-            db = _take(path, _READER_WAIT_S)
-    except (OSError, sqlite3.Error) as error:
-        if _is_busy(error):
+    with ExitStack() as stack:
+        try:
+            stack.enter_context(locking(_lock_path(run), _READER_WAIT_S))
+        except (OSError, sqlite3.Error) as error:
+            if is_busy(error):
+                raise InputError(
+                    say(
+                        "Another recorder is writing {run}. Let it finish, or end it with Ctrl-C and then use "
+                        "--resume.",
+                        run=run,
+                    )
+                ) from error
             raise InputError(
-                f"Another recorder is writing {run}. Let it finish, or end it with Ctrl-C and then use --resume."
+                say("Cannot create files beside {run}: {error}. Choose another folder.", run=run, error=error)
             ) from error
-        raise InputError(f"Cannot create files beside {run}: {error}. Choose another folder.") from error
+        yield
+
+
+@contextmanager
+def locking(path: Path, wait_s: float) -> Iterator[None]:
+    """Hold the lock on an empty file. If another holds it, this raises an error that `is_busy`."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    db = _take(path, wait_s)
+    while not path.exists():  # its last holder swept it away while we waited
+        db.close()
+        db = _take(path, wait_s)
     try:
         yield
     finally:
@@ -39,12 +53,12 @@ def is_being_recorded(run: Path) -> bool:
         if path.exists():
             _release(_take(path, 0), path)
     except sqlite3.Error as error:
-        return _is_busy(error)
+        return is_busy(error)
     return False
 
 
 def _take(path: Path, wait_s: float) -> sqlite3.Connection:
-    db = sqlite3.connect(path, timeout=wait_s, isolation_level=None)
+    db = sqlite3.connect(path, timeout=wait_s, isolation_level=None, check_same_thread=False)
     try:
         db.execute("PRAGMA journal_mode = MEMORY")
         db.execute("BEGIN EXCLUSIVE")
@@ -61,7 +75,7 @@ def _release(db: sqlite3.Connection, path: Path) -> None:
         path.unlink()
 
 
-def _is_busy(error: Exception) -> bool:
+def is_busy(error: Exception) -> bool:
     return getattr(error, "sqlite_errorname", "").startswith("SQLITE_BUSY")
 
 

@@ -3,14 +3,19 @@
 docs/uncertainty.md gives the figures' sources, and marks those that could not be confirmed.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from daq.bench import Bench, Channel, ErrorTerm
+from daq.bench.board_sensors import BOARD_SENSORS
 from daq.bench.instrument_types import INSTRUMENT_TYPES, DataSheet, load
-from daq.bench.roles import ROLES, ErrorLimit
+from daq.bench.instruments import LoggerSection
+from daq.bench.roles import ROLES, ErrorLimit, is_irradiance, is_temperature
 from daq.bench.uncertain_numbers import Origin, error_limit, error_terms
+from daq.common.sentences import joined, say
+from daq.common.units import pretty
+from daq.sensors.logger_uncertainty import at_temperature
 from daq.sensors.signals import to_role_unit, transfer_of
-from daq.translation.sentences import joined, say
 
 # Tolerance as (K, % of the reading in °C), the larger applying. Classes 1 and 2 are IEC 60584's;
 # special and standard are ASTM E230's.
@@ -61,7 +66,8 @@ class ChannelErrors:
     warning: str | None = None
 
 
-def channel_errors(bench: Bench, name: str) -> ChannelErrors:
+def channel_errors(bench: Bench, name: str, outdoor_c: Sequence[float] = ()) -> ChannelErrors:
+    """`outdoor_c` is the air's range during the test. A logger stands in it, unless its `air_c` says otherwise."""
     channel = bench.channels[name]
     scale = _scale_error(channel)
     if channel.uncertainty is not None:
@@ -69,26 +75,26 @@ def channel_errors(bench: Bench, name: str) -> ChannelErrors:
     sensor, sheet = _sensor_errors(channel, calibrated=bool(scale))
     data_sheet = _data_sheet(bench, channel)
     instrument = load(data_sheet.errors)(channel) if data_sheet else []
+    logger = bench.instruments.get(channel.instrument or "")
+    if isinstance(logger, LoggerSection) and (air_c := logger.air_c or outdoor_c):
+        instrument = at_temperature(instrument, channel, air_c)
     if data_sheet and data_sheet.includes_sensor:
         sensor, sheet, instrument = instrument, data_sheet.title, []
     instrument = instrument + _shunt_error(channel)
     warning = None
-    typical = _TYPICAL.get(channel.sensor or "") or ROLES[channel.role].default_uncertainty
-    if not sensor and not scale and channel.sensor and typical:
-        sensor, sheet = (
-            [error_limit(say("typical sensor"), typical.fixed, typical.percent, origin="assumed")],
-            say("a typical sensor's limit (assumed)"),
-        )
+    if not sensor and not scale:
+        sensor, sheet = _uncalibrated(channel)
         warning = say(
-            "The uncertainty of {name} is only a guess at a typical sensor's. Give the channel an 'uncertainty' list.",
+            "{name} has no known uncertainty, so it counts as an uncalibrated sensor. Give the channel an "
+            "'uncertainty' list, or its sensor's class.",
             name=name,
         )
-    elif not sensor and not scale:
-        warning = say(
-            "The sensor of {name} has no known uncertainty and is taken as exact, so the intervals are too "
-            "narrow. Give the channel an 'uncertainty' list.",
-            name=name,
-        )
+        if not sensor:
+            warning = say(
+                "The sensor of {name} has no known uncertainty and is taken as exact, so the intervals are too "
+                "narrow. Give the channel an 'uncertainty' list.",
+                name=name,
+            )
     elif channel.sensor == "rtd" and channel.wires == 2:
         warning = say(
             "{name} has two wires, so it reads high by {error_k:.2g} K for each ohm of lead. Use four, or calibrate.",
@@ -102,6 +108,21 @@ def channel_errors(bench: Bench, name: str) -> ChannelErrors:
     elif sheets:
         assumption = say("the uncertainty comes from {sheet}", sheet=sheets[0])
     return ChannelErrors(scale + sensor + instrument, assumption, warning)
+
+
+def _uncalibrated(channel: Channel) -> tuple[list[ErrorTerm], str]:
+    """The errors of a sensor of which only the kind is known, and what was assumed."""
+    typical = _TYPICAL.get(channel.sensor or "") or ROLES[channel.role].default_uncertainty
+    if typical:
+        unit = "K" if is_temperature(channel.role) else pretty(ROLES[channel.role].unit)
+        sizes = ((typical.fixed, unit), (typical.percent, "%"))
+        limit = joined(" + ", (say("{size:g} {unit}", size=size, unit=unit) for size, unit in sizes if size))
+        term = error_limit(say("uncalibrated sensor"), typical.fixed, typical.percent, origin="assumed")
+        return [term], say("the limit of an uncalibrated sensor, assumed to be ±{limit}", limit=limit)
+    if not is_irradiance(channel.role):
+        return [], ""
+    terms, sheet = _pyranometer_errors(say("class {grade}", grade="C"), calibrated=False)
+    return [replace(term, origin="assumed") for term in terms], joined(" ", (sheet, say("(class assumed)")))
 
 
 def _data_sheet(bench: Bench, channel: Channel) -> DataSheet | None:
@@ -134,6 +155,11 @@ def _shunt_error(channel: Channel) -> list[ErrorTerm]:
 
 
 def _sensor_errors(channel: Channel, calibrated: bool) -> tuple[list[ErrorTerm], str]:
+    if usual := BOARD_SENSORS.get(channel.sensor or ""):
+        term = error_limit(usual.title, usual.limit.fixed, usual.limit.percent)
+        if usual.is_guess:
+            return [replace(term, origin="assumed")], say("an assumed limit for the {sensor}", sensor=usual.title)
+        return [term], say("the data sheet of the {sensor}", sensor=usual.title)
     origin: Origin = "data sheet" if channel.grade else "assumed"
     assumed = [] if channel.grade else [say("(class assumed)")]
     if channel.sensor == "thermocouple" and channel.type in _THERMOCOUPLES:
@@ -156,6 +182,10 @@ def _sensor_errors(channel: Channel, calibrated: bool) -> tuple[list[ErrorTerm],
     kind = model if model in _PYRANOMETERS else say("class {grade}", grade=channel.grade or _SMP_CLASSES.get(model))
     if channel.sensor != "pyranometer" or kind not in _PYRANOMETERS:
         return [], ""
+    return _pyranometer_errors(kind, calibrated)
+
+
+def _pyranometer_errors(kind: str, calibrated: bool) -> tuple[list[ErrorTerm], str]:
     limits, calibration_pct = _PYRANOMETERS[kind]
     terms = [
         error_limit(source, percent=limit) if unit == "%" else error_limit(source, limit)

@@ -6,9 +6,10 @@ from typing import Literal
 import numpy as np
 
 from daq.bench import Channel
+from daq.bench.board_sensors import BOARD_SENSORS
 from daq.bench.roles import ROLES
+from daq.common.sentences import say
 from daq.common.units import Unit, find_unit
-from daq.translation.sentences import say
 from model.base import Array, Mask
 
 VOLTAGE_RANGES_V = (0.1, 1.0, 10.0, 100.0, 300.0)
@@ -61,6 +62,8 @@ def raw_unit(channel: Channel) -> str:
         return signal.unit
     if channel.sensor == "register" and channel.scale != 1:
         return "register"
+    if board_sensor := BOARD_SENSORS.get(channel.sensor or ""):
+        return channel.unit or board_sensor.unit or ""
     return {"pyranometer": "W/m2", "bath": "C"}.get(channel.sensor or "", channel.unit or "")
 
 
@@ -125,4 +128,8 @@ def describe_fault(channel: Channel) -> str:
         return say("open thermocouple; check its wires")
     if channel.sensor == "current":
         return say("loop fault; check the loop's supply, its wires and the transmitter")
+    if channel.sensor == "ds18b20":
+        return say("no temperature (−127, or the 85 of power-up); check its wires, its supply and its pull-up resistor")
+    if channel.sensor in BOARD_SENSORS or channel.sensor == "serial":
+        return say("the sensor gave no number; check its wires")
     return say("overload; check its wires")

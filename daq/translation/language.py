@@ -5,33 +5,46 @@ from string import Formatter
 from typing import Any
 
 from daq.common.errors import InputError, suggest
+from daq.common.sentences import Excerpt, FormattedNumbers, Sentence, say
+from daq.common.visible_text import visible
 from daq.translation.catalogue import LOCALES, SOURCE_LOCALE, catalogue_path, translations
-from daq.translation.sentences import FormattedNumbers, Sentence
 
 
 class Language(Formatter):
-    """Call it on any text. What is no `Sentence` or `FormattedNumbers` is a user's, and comes back as it is."""
+    """Call it on any text. What is no `Sentence` or `FormattedNumbers` is a user's, and is not translated."""
 
     def __init__(self, code: str) -> None:
         if code not in LOCALES:
-            raise InputError(f"Reports cannot be written in '{code}'. {suggest(code, LOCALES)}")
+            raise InputError(
+                say("Reports cannot be written in '{code}'. {suggestion}", code=code, suggestion=suggest(code, LOCALES))
+            )
         locale = LOCALES[code]
         self.code, self.tag = code, locale.replace("_", "-")
         self._templates: dict[str, str] = {}
-        self._decimal_mark = "."
+        self.decimal_mark = "."
         if locale != SOURCE_LOCALE:
             from babel.numbers import get_decimal_symbol
 
-            self._templates, self._decimal_mark = translations(catalogue_path(locale)), get_decimal_symbol(locale)
+            self._templates, self.decimal_mark = translations(catalogue_path(locale)), get_decimal_symbol(locale)
 
     def __call__(self, text: str) -> str:
+        if isinstance(text, Excerpt):
+            return text.cut(self(text.whole))
         if isinstance(text, Sentence):
-            return self.vformat(self._templates.get(text.template, text.template), (), text.values)
-        return self.digits(text) if isinstance(text, FormattedNumbers) else text
+            return self.vformat(self.template(text), (), text.values)
+        return self.digits(text) if isinstance(text, FormattedNumbers) else visible(text)
+
+    @property
+    def date_format(self) -> str:
+        """For `strftime`."""
+        return self._templates.get("{day:%Y-%m-%d}", "{day:%Y-%m-%d}").removeprefix("{day:").removesuffix("}")
+
+    def template(self, sentence: Sentence) -> str:
+        return self._templates.get(sentence.template, sentence.template)
 
     def digits(self, text: str) -> str:
         """Babel's `format_decimal` is not used, as the numbers are already rounded to their uncertainty."""
-        return re.sub(r"(?<=\d)\.(?=\d)", self._decimal_mark, str(text))
+        return re.sub(r"(?<=\d)\.(?=\d)", self.decimal_mark, str(text))
 
     def format_field(self, value: Any, format_spec: str) -> str:
         if isinstance(value, str):

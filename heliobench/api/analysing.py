@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from datetime import datetime
 from itertools import count
 from pathlib import Path
@@ -35,8 +35,12 @@ def analyze(
     out: FilePath | None = None,
     report: bool = True,
     pdf: bool = False,
+    docx: bool = False,
+    full: bool = False,
+    picture_folder: FilePath | None = None,
     lang: str = "en",
     import_options: ImportOptions = None,
+    leave_out: str | datetime | Sequence[str | datetime] = (),
 ) -> Analysis:
     """Find the measured efficiency and its uncertainty, and give a verdict on each model.
 
@@ -75,10 +79,19 @@ def analyze(
         Whether `out` also gets report.html, the figures and the tables.
     pdf : bool, default False
         Whether `out` also gets report.pdf.
+    docx : bool, default False
+        Whether `out` also gets report.docx, for Word.
+    full : bool, default False
+        Whether the report has its appendices. Without them, it takes at most six pages.
+    picture_folder : str or path, default None
+        The only folder from which the bench file's logo and photographs are read. None starts from the bench file's.
     lang : str, default "en"
         The report's language: "en" or "pt".
     import_options : mapping, default None
         How to read an export, such as ``{"timezone": "UTC-3"}``. These override the keys of the bench file's [import].
+    leave_out : str, datetime or a sequence of them, default ()
+        Samples to leave out, which are then counted: a time, a span such as "12:20..12:25", or "wild" for every lone
+        wild reading.
 
     Returns
     -------
@@ -97,19 +110,22 @@ def analyze(
     from daq.common.errors import no_bench_for
 
     degrees = (irradiance_degree, flow_degree, plate_degree)
-    settings = Settings(start, end, *degrees, tolerance_pct, monte_carlo, draws, seed, stated(import_options))
-    output = ReportOptions(out, report, pdf, lang)
+    unwanted = (leave_out,) if isinstance(leave_out, str | datetime) else tuple(leave_out)
+    settings = Settings(start, end, *degrees, tolerance_pct, monte_carlo, draws, seed, stated(import_options), unwanted)
+    output = ReportOptions(out, report, pdf, lang, full, docx, picture_folder)
     recording, loaded = read(data, bench, import_options)
     if loaded is None:
         raise no_bench_for(data)
     readings = optional_path(flow_readings)
     result = analyze_recording(recording, loaded, readings, settings, __version__)
     if out is not None:
-        write_analysis(result, Path(out), [path for path in (recording.path, readings) if path], output)
+        result = write_analysis(result, Path(out), [path for path in (recording.path, readings) if path], output)
     return result
 
 
-def demo(out: FilePath = "heliobench-demo", *, on_progress: Callable[[Progress], None] | None = None) -> Analysis:
+def demo(
+    out: FilePath = "heliobench-demo", *, on_progress: Callable[[Progress], None] | None = None, lang: str = "en"
+) -> Analysis:
     """Record 90 emulated minutes on the `calibrated` bench, analyse them, and write the report.
 
     Parameters
@@ -118,6 +134,8 @@ def demo(out: FilePath = "heliobench-demo", *, on_progress: Callable[[Progress],
         The folder for the run and its report. An earlier run in it is kept.
     on_progress : callable, default None
         Called with a `Progress` whenever scans have reached the disk, or the run's state has changed.
+    lang : str, default "en"
+        The report's language: "en" or "pt".
 
     Returns
     -------
@@ -134,4 +152,4 @@ def demo(out: FilePath = "heliobench-demo", *, on_progress: Callable[[Progress],
     names = (f"run-{number}.sqlite" if number > 1 else "run.sqlite" for number in count(1))
     run = next(Path(out, name) for name in names if not Path(out, name).exists())
     record("calibrated", run, simulate=True, on_progress=on_progress)
-    return analyze(run, out=out)
+    return analyze(run, out=out, lang=lang)

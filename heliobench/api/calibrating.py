@@ -7,6 +7,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from daq.common.sentences import say
 from heliobench.api import BenchSource, FilePath
 from heliobench.api.files import ImportOptions, read
 
@@ -84,7 +85,7 @@ def calibrate(
     reference_u = None if reference_uncertainty is None else str(reference_uncertainty)
     request, path = CalibrationRequest(names, reference, reference_u, degree, drift, start, end), Path(out)
     require_new(path)
-    no_bench = InputError(f"{data} does not hold the bench file to correct. Add --bench FILE.")
+    no_bench = InputError(say("{data} does not hold the bench file to correct. Add --bench FILE.", data=data))
     if reference_u:
         if bench is None:
             raise no_bench

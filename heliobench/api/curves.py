@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from datetime import datetime
+from functools import cache, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
@@ -19,7 +21,7 @@ def curve(
     data: FilePath | Sequence[FilePath],
     bench: BenchSource | None = None,
     *,
-    method: Literal["steady", "dynamic"] = "steady",
+    method: Literal["steady", "dynamic", "transient"] = "steady",
     average: str | float = "30min",
     profile: str | None = None,
     limits: Mapping[str, float] | None = None,
@@ -33,8 +35,12 @@ def curve(
     out: FilePath | None = None,
     report: bool = True,
     pdf: bool = False,
+    docx: bool = False,
+    full: bool = False,
+    picture_folder: FilePath | None = None,
     lang: str = "en",
     import_options: ImportOptions = None,
+    leave_out: str | datetime | Sequence[str | datetime] = (),
 ) -> Curve:
     """Fit the efficiency curve, and give a verdict on each model at each inlet level.
 
@@ -47,6 +53,7 @@ def curve(
         table of points can do without.
     method : str, default "steady"
         "steady" fits η0, a1 and a2 to steady periods. "dynamic" fits the quasi-dynamic equation to averages.
+        "transient" fits the same parameters to every sample, through a model of the heat that the collector stores.
     average : str or float, default "30min"
         The length of one point of the dynamic method: text such as "10min", or a number. [s]
     profile : str, default None
@@ -54,7 +61,7 @@ def curve(
     limits : mapping, default None
         Limits that replace the profile's, such as ``{"inlet_deviation_k": 0.2}``. Each key names its unit.
     weighted : bool, default True
-        Whether each point is weighted by its uncertainty.
+        Whether each steady point is weighted by its uncertainty. The other methods use no weights.
     area_m2 : float, default None
         The collector's area, for a table of points with no bench file. [m²]
     gross_area_m2 : float, default None
@@ -73,10 +80,19 @@ def curve(
         Whether `out` also gets report.html, the figures and the tables.
     pdf : bool, default False
         Whether `out` also gets report.pdf.
+    docx : bool, default False
+        Whether `out` also gets report.docx, for Word.
+    full : bool, default False
+        Whether the report has its appendices. Without them, it takes at most six pages.
+    picture_folder : str or path, default None
+        The only folder from which the bench file's logo and photographs are read. None starts from the bench file's.
     lang : str, default "en"
         The report's language: "en" or "pt".
     import_options : mapping, default None
         How to read an export, such as ``{"timezone": "UTC-3"}``. These override the keys of the bench file's [import].
+    leave_out : str, datetime or a sequence of them, default ()
+        Samples to leave out, which are then counted: a time, a span such as "12:20..12:25", a day, or "wild" for every
+        lone wild reading. For a table of points, a row's number, such as "15".
 
     Returns
     -------
@@ -110,13 +126,14 @@ def curve(
         flow_readings=optional_path(flow_readings),
         tolerance_pct=tolerance_pct,
         import_options=stated(import_options),
+        leave_out=(leave_out,) if isinstance(leave_out, str | datetime) else tuple(leave_out),
     )
-    output, loaded = ReportOptions(out, report, pdf, lang), optional_bench(bench)
+    output, loaded = ReportOptions(out, report, pdf, lang, full, docx, picture_folder), optional_bench(bench)
     importing = import_settings(loaded, import_options)
-    curve_data = read_curve_data(paths, lambda path: read(path, loaded, import_options), loaded, importing, settings)
-    result = fit_curve(curve_data, __version__)
+    recordings = cache(lambda path: read(path, loaded, import_options))  # another method may be tried on them
+    result = fit_curve(partial(read_curve_data, paths, recordings, loaded, importing), settings, __version__)
     if out is not None:
-        write_curve(result, Path(out), [*paths, *filter(None, [settings.flow_readings])], output)
+        result = write_curve(result, Path(out), [*paths, *filter(None, [settings.flow_readings])], output)
     return result
 
 

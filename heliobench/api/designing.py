@@ -1,4 +1,4 @@
-"""The functions `model`, `compare`, `annual` and `size`, which need no test."""
+"""The functions `model`, `compare` and `annual`, which need no test."""
 
 from __future__ import annotations
 
@@ -7,11 +7,11 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from heliobench.api import BenchSource, FilePath
+from heliobench.api import BenchSource, FilePath, as_paths
 
 if TYPE_CHECKING:
+    from analysis.curve.results import Curve
     from analysis.design.prediction import Comparison, Prediction
-    from analysis.design.sizing import Sizing
     from analysis.yearly.results import AnnualYield
 
 
@@ -126,8 +126,8 @@ def compare(benches: Sequence[BenchSource], *, out: FilePath | None = None, **co
 def annual(
     bench: BenchSource,
     *,
-    weather: FilePath | None = None,
-    curve: FilePath | None = None,
+    weather: FilePath | Sequence[FilePath] | None = None,
+    curve: FilePath | Curve | None = None,
     model: str | None = None,
     inlet_c: float | None = None,
     flow_kg_s: float | None = None,
@@ -135,9 +135,13 @@ def annual(
     azimuth_deg: float | None = None,
     ground_reflectance: float | None = None,
     best_by: str | None = None,
+    sky: str | None = None,
     out: FilePath | None = None,
     report: bool = True,
     pdf: bool = False,
+    docx: bool = False,
+    full: bool = False,
+    picture_folder: FilePath | None = None,
     lang: str = "en",
 ) -> AnnualYield:
     """Compute a year's useful heat, and the best tilt for the year, each season and each month.
@@ -146,10 +150,11 @@ def annual(
     ----------
     bench : str, path or Bench
         A bench file: its path, the name of a shipped one, or a loaded `Bench`.
-    weather : str or path, default None
-        An EPW, TMY3 or PVGIS file. None takes the monthly means of the bench file's [site.climate].
-    curve : str or path, default None
-        A measured curve to use in place of a model: the results.json that `curve` wrote, or its folder.
+    weather : str, path or a sequence of them, default None
+        Hourly weather: EPW, TMY3, INMET, NASA POWER, NSRDB, PVGIS or SolarAnywhere. Several files, or a folder of them,
+        are the years of one place. None takes the monthly means of the bench file's [site.climate].
+    curve : str, path or Curve, default None
+        A measured curve to use in place of a model: what `curve` returned, its results.json, or that file's folder.
     model : str, default None
         A model's key, such as "resistance", "empirical" or "rated". None takes the first of these that can run.
     inlet_c : float, default None
@@ -164,19 +169,28 @@ def annual(
         The share of light that the ground reflects. None takes the bench file's, or else 0.2. [fraction]
     best_by : str, default None
         What the best tilt makes largest: "heat", "efficiency" or "irradiation". None takes "heat".
+    sky : str, default None
+        The sky model: "hay-davies" or "isotropic". None takes the bench file's sky_model, or else "hay-davies".
     out : str or path, default None
         The folder for results.json and the report. None writes nothing.
     report : bool, default True
         Whether `out` also gets report.html, the figures and the tables.
     pdf : bool, default False
         Whether `out` also gets report.pdf.
+    docx : bool, default False
+        Whether `out` also gets report.docx, for Word.
+    full : bool, default False
+        Whether the report has its appendices. Without them, it takes at most six pages.
+    picture_folder : str or path, default None
+        The only folder from which the bench file's logo and photographs are read. None starts from the bench file's.
     lang : str, default "en"
         The report's language: "en" or "pt".
 
     Returns
     -------
     AnnualYield
-        The year and its months at the collector's tilt, and the best tilts.
+        The year and its months at the collector's tilt, and the best tilts. If the weather is not a whole year,
+        the year's figures are None, and `part_of_year` has those of its months.
 
     Raises
     ------
@@ -186,85 +200,16 @@ def annual(
     from analysis.report.output_folder import ReportOptions
     from analysis.report.yearly.files import write_yield
     from analysis.yearly.annual_yield import annual_yield
-    from analysis.yearly.curve_file import curve_path, read_curve
+    from analysis.yearly.curve_file import open_curve
     from analysis.yearly.results import YearSettings
     from daq.bench import load_bench
     from daq.importers.weather_file import read_weather
 
-    output, loaded = ReportOptions(out, report, pdf, lang), load_bench(bench)
-    file = None if weather is None else read_weather(Path(weather))
-    measured = None if curve is None else curve_path(Path(curve))
-    settings = YearSettings(inlet_c, flow_kg_s, tilt_deg, azimuth_deg, ground_reflectance, model, best_by)
-    result = annual_yield(loaded, settings, file, read_curve(measured) if measured else None)
+    output, loaded = ReportOptions(out, report, pdf, lang, full, docx, picture_folder), load_bench(bench)
+    file = read_weather(as_paths(weather), loaded.site) if weather else None
+    measured, curve_paths = open_curve(curve) if curve is not None else (None, [])
+    settings = YearSettings(inlet_c, flow_kg_s, tilt_deg, azimuth_deg, ground_reflectance, model, best_by, sky)
+    result = annual_yield(loaded, settings, file, measured)
     if out is not None:
-        write_yield(result, Path(out), [path for path in (file.path if file else None, measured) if path], output)
+        result = write_yield(result, loaded, Path(out), [*(file.paths if file else ()), *curve_paths], output)
     return result
-
-
-def size(
-    *,
-    latitude_deg: float,
-    volume_l: float,
-    clearness: float | None = None,
-    sunshine_h: float | None = None,
-    angstrom_a: float | None = None,
-    angstrom_b: float | None = None,
-    tilt_deg: float | None = None,
-    azimuth_deg: float | None = None,
-    ground_reflectance: float | None = None,
-    rise_k: float | None = None,
-    losses_pct: float | None = None,
-    efficiency: float | None = None,
-    panel_area_m2: float | None = None,
-    round_down_below: float | None = None,
-) -> Sizing:
-    """Find the collector area and the number of panels for a day's hot water.
-
-    The method and the defaults are those of Ríspoli, Montaute and Cassuci (2015). Give either `clearness` or
-    `sunshine_h`.
-
-    Parameters
-    ----------
-    latitude_deg : float
-        The site's latitude, negative in the south. [°]
-    volume_l : float
-        The hot water used in a day. [L]
-    clearness : float, default None
-        The year's mean clearness index, such as 0.5. [fraction]
-    sunshine_h : float, default None
-        The year's mean hours of sunshine a day. [h]
-    angstrom_a : float, default None
-        Ångström's a, for `sunshine_h`. None takes 0.29·cos(latitude). [fraction]
-    angstrom_b : float, default None
-        Ångström's b, given together with a. None takes 0.52. [fraction]
-    tilt_deg : float, default None
-        The tilt, for the full model. None takes 17. [°]
-    azimuth_deg : float, default None
-        The compass bearing, for the full model: 0 north, 180 south. None faces the equator. [°]
-    ground_reflectance : float, default None
-        The share of light that the ground reflects, for the full model. None takes 0.2. [fraction]
-    rise_k : float, default None
-        How much the water is warmed. None takes 35. [K]
-    losses_pct : float, default None
-        The losses of the tank and the pipes. None takes 15. [%]
-    efficiency : float, default None
-        The collector's mean efficiency. None takes 0.60. [fraction]
-    panel_area_m2 : float, default None
-        The area of one panel. None takes 1.22. [m²]
-    round_down_below : float, default None
-        A part of a panel that is smaller than this is dropped. None takes 0.30. [fraction]
-
-    Returns
-    -------
-    Sizing
-        By their short formula. Its `full_model` has the same by the isotropic sky, hour by hour.
-
-    Raises
-    ------
-    InputError
-        If a value is out of range, or both or neither of `clearness` and `sunshine_h` are given.
-    """
-    given = dict(locals())
-    from analysis.design import sizing
-
-    return sizing.size(given)

@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
+from daq.common.sentences import say
 from heliobench.api import BenchSource, FilePath, as_paths, optional_bench
 from heliobench.version import __version__
 
@@ -19,7 +20,7 @@ ImportOptions: TypeAlias = Mapping[str, object] | None  # keys of the bench file
 
 
 def init(
-    name: str = "calibrated",
+    name: str = "starter",
     out: FilePath = "bench.toml",
     *,
     data: FilePath | None = None,
@@ -29,8 +30,8 @@ def init(
 
     Parameters
     ----------
-    name : str, default "calibrated"
-        The shipped bench file to copy.
+    name : str, default "starter"
+        The shipped bench file to copy. The default claims no calibration.
     out : str or path, default "bench.toml"
         The file to write. It must not exist.
     data : str or path, default None
@@ -54,10 +55,16 @@ def init(
 
     shipped, path = shipped_benches(), Path(out)
     if name not in shipped:
-        raise InputError(f"No bench file '{name}' is shipped. {suggest(name, shipped)} To name your file, use --out.")
+        raise InputError(
+            say(
+                "No bench file '{name}' is shipped. {suggestion} To name your file, use --out.",
+                name=name,
+                suggestion=suggest(name, shipped),
+            )
+        )
     require_new(path)
     if data is None and import_options:
-        raise InputError("The options for reading a file need a file. Add --from FILE.")
+        raise InputError(say("The options for reading a file need a file. Add --from FILE."))
     write_new(path, shipped[name].read_text("utf-8") if data is None else _draft(Path(data), import_options))
     return path
 
@@ -85,8 +92,15 @@ def show(data: FilePath, bench: BenchSource | None = None, *, import_options: Im
         If a file cannot be read, or the bench file's channels are not in the data.
     """
     from daq.data.summary import summarise
+    from daq.importers.open_data import preview
+    from daq.importers.timeline import NoStart
 
-    return summarise(*read(data, bench, import_options))
+    try:
+        return summarise(*read(data, bench, import_options))
+    except NoStart:
+        if bench is not None or "start" in stated(import_options):
+            raise
+        return summarise(preview(Path(data), import_options), None)
 
 
 def import_files(
@@ -95,8 +109,9 @@ def import_files(
     bench: BenchSource | None = None,
     *,
     import_options: ImportOptions = None,
+    salvage: bool = False,
 ) -> Summary:
-    """Join loggers' exports into a new run, which keeps their names and hashes.
+    """Join loggers' exports into a new run, which keeps their names and hashes. Or salvage a damaged run.
 
     Parameters
     ----------
@@ -109,6 +124,8 @@ def import_files(
         run among `files`, if there is one.
     import_options : mapping, default None
         How to read an export, such as ``{"timezone": "UTC-3"}``. These override the keys of the bench file's [import].
+    salvage : bool, default False
+        Whether `files` is one damaged run, whose whole scans are to be saved. The damaged file is not changed.
 
     Returns
     -------
@@ -129,6 +146,8 @@ def import_files(
 
     require_new_run(Path(out))
     paths = as_paths(files)
+    if salvage:
+        return _salvage(paths, Path(out), bench, import_options)
     recording, loaded = open_files(paths, optional_bench(bench), import_options)
     # This comes first, so that a bench file that does not fit leaves no run behind.
     summary = summarise(_checked(recording, loaded), loaded)
@@ -202,6 +221,22 @@ def stated(options: ImportOptions) -> dict[str, object]:
     from daq.bench.loading import import_settings
 
     return import_settings(None, options).model_dump(exclude_none=True)
+
+
+def _salvage(paths: Sequence[Path], out: Path, bench: BenchSource | None, options: ImportOptions) -> Summary:
+    from daq.common.errors import InputError
+    from daq.run.salvage import salvage
+
+    if len(paths) != 1 or stated(options):
+        raise InputError(
+            say("--salvage takes one damaged run, and the options for reading an export do not apply to it.")
+        )
+    salvage(paths[0], out, optional_bench(bench))
+    try:
+        return show(out, bench)
+    except InputError:  # the bench file does not fit
+        out.unlink()
+        raise
 
 
 def _checked(recording: Recording, bench: Bench | None) -> Recording:

@@ -7,6 +7,7 @@ from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from daq.common.sentences import say
 from heliobench.api import BenchSource, FilePath, optional_bench, optional_path
 from heliobench.api.files import show
 from heliobench.version import __version__
@@ -22,7 +23,12 @@ if TYPE_CHECKING:
 
 
 def check(
-    bench: BenchSource, *, simulate: bool = False, reset: bool = False, interval: str | float = "5s"
+    bench: BenchSource,
+    *,
+    simulate: bool = False,
+    reset: bool = False,
+    interval: str | float = "5s",
+    trace: FilePath | None = None,
 ) -> CheckResult:
     """Validate a bench file, connect to each instrument, and read each channel once.
 
@@ -36,6 +42,8 @@ def check(
         Whether to take over a logger that is scanning or holds readings. That erases them.
     interval : str or float, default "5s"
         The time between scans that a logger's scan must fit: text such as "5s", or a number. [s]
+    trace : str or path, default None
+        A file for a transcript of every byte to and from the instruments. An earlier trace is added to.
 
     Returns
     -------
@@ -45,15 +53,24 @@ def check(
     Raises
     ------
     InputError
-        If the bench file is wrong, an instrument does not answer, or a logger is busy.
+        If the bench file is wrong, an instrument does not answer or is in use, or a logger is busy.
     HeliobenchError
         If a logger answers but delivers no whole scan.
     """
     from daq.bench import load_bench
+    from daq.bench.contradictions import bench_contradictions
+    from daq.bench.rating import rating_queries
+    from daq.drivers.trace import tracing
     from daq.parsing.text import parse_duration_s
     from daq.recorder.check import check_bench
 
-    return check_bench(load_bench(bench), simulate, reset, parse_duration_s(interval))
+    loaded, interval_s = load_bench(bench), parse_duration_s(interval)
+    with tracing(optional_path(trace), __version__) as transcript:
+        result = check_bench(loaded, simulate, reset, interval_s, transcript)
+    result.warnings[:0] = [each.text for each in bench_contradictions(loaded)]
+    if sheet := loaded.collector.rating:
+        result.warnings.extend(rating_queries(sheet, loaded.collector.glazed))
+    return result
 
 
 def record(
@@ -76,6 +93,7 @@ def record(
     on_progress: Callable[[Progress], None] | None = None,
     on_page: Callable[[Page], None] | None = None,
     on_snapshot: Callable[[Snapshot], None] | None = None,
+    trace: FilePath | None = None,
 ) -> Summary:
     """Record a timed run. Ctrl-C ends it early, and keeps every scan.
 
@@ -86,8 +104,8 @@ def record(
     out : str or path
         The run file. It must not exist, unless `resume` is set.
     duration : str or float, default None
-        The whole run's length: text such as "90min", or a number. None takes 90 min, or at most 12 h with `plan`; a
-        resumed run keeps its own. [s]
+        The whole run's length: text such as "90min", or a number. None takes 90 min, or with `plan` at most 12 h or
+        the plan's `max_days`; a resumed run keeps its own. [s]
     interval : str or float, default None
         The time from one scan to the next. None takes 5 s; a resumed run keeps its own. [s]
     simulate : bool, default False
@@ -118,11 +136,14 @@ def record(
         Called once with the `Page`, which has its links.
     on_snapshot : callable, default None
         Called from another thread with each `Snapshot` of the live view: readings, steadiness, efficiency and alarms.
+    trace : str or path, default None
+        A file for a transcript of every byte to and from the instruments. An earlier trace is added to.
 
     Returns
     -------
     Summary
-        What the run holds, as `show` gives it.
+        What the run holds, as `show` gives it. If a channel gave nothing, or the bath did not confirm its safe
+        temperature, it has an event of the kind "shortfall", and a warning.
 
     Raises
     ------
@@ -130,7 +151,8 @@ def record(
         If the bench file or a setting is wrong, `out` exists, an instrument does not answer at the start, or the port
         is in use.
     HeliobenchError
-        If the disk or a logger still fails at the end of the run. The message says how to resume.
+        If the disk or a logger still fails at the end of the run, or `out` has disappeared. The message says where the
+        scans are, and how to resume.
     """
     from daq.bench import load_bench
     from daq.parsing.text import parse_duration_s
@@ -152,6 +174,7 @@ def record(
         version=__version__,
         on_progress=on_progress,
         inbox=inbox,
+        trace=optional_path(trace),
     )
     if live or on_snapshot:
         from heliobench.live.recording_feed import RecordingFeed
@@ -199,7 +222,7 @@ def emulate(
     from daq.emulation.serve_bench import serve_bench
 
     if serial and sys.platform == "win32":
-        raise InputError("Windows has no pseudo-terminals. Leave --serial out, and use the sockets.")
+        raise InputError(say("Windows has no pseudo-terminals. Leave --serial out, and use the sockets."))
     return serve_bench(bench_to_emulate(load_bench(bench), scene), serial, optional_path(out))
 
 
@@ -207,4 +230,4 @@ def require_live_for_address(live: bool, host: str | None, port: int | None) -> 
     from daq.common.errors import InputError
 
     if not live and (host is not None or port is not None):
-        raise InputError("--host and --port say where the page is served. Add --live.")
+        raise InputError(say("--host and --port say where the page is served. Add --live."))

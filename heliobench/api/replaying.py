@@ -10,6 +10,7 @@ from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
+from daq.common.sentences import say
 from heliobench.api import BenchSource, FilePath, optional_path
 from heliobench.api.analysing import analyze
 from heliobench.api.files import ImportOptions, read
@@ -34,6 +35,7 @@ def replay(
     paused: bool = False,
     flow_readings: FilePath | None = None,
     import_options: ImportOptions = None,
+    picture_folder: FilePath | None = None,
     live: bool = False,
     host: str | None = None,
     port: int | None = None,
@@ -59,6 +61,8 @@ def replay(
         A table of the readings of a flowmeter that was read by eye. None takes those typed during the run.
     import_options : mapping, default None
         How to read an export, such as ``{"timezone": "UTC-3"}``. These override the keys of the bench file's [import].
+    picture_folder : str or path, default None
+        The only folder from which the page's report reads the logo and photographs. None starts from the bench file's.
     live : bool, default False
         Whether to serve the live page. The replay then stays open until Ctrl-C.
     host : str, default None
@@ -90,7 +94,9 @@ def replay(
     require_live_for_address(live, host, port)
     recording, loaded = read(data, bench, import_options)
     readings = optional_path(flow_readings)
-    analyze_data = partial(analyze, data, bench, flow_readings=readings, import_options=import_options)
+    analyze_data = partial(
+        analyze, data, bench, flow_readings=readings, import_options=import_options, picture_folder=picture_folder
+    )
     player = Player(recording, loaded, readings, analyze_data)
     player.pause(True)
     player.seek(1)
@@ -128,4 +134,4 @@ def replay(
         return player.result or analyze_data()
     except InputError as error:
         summary = summarise(recording, loaded)
-        return replace(summary, warnings=[*summary.warnings, f"The data cannot be analysed. {error}"])
+        return replace(summary, warnings=[*summary.warnings, say("The data cannot be analysed. {error}", error=error)])

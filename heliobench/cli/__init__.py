@@ -4,11 +4,24 @@ import atexit
 import codecs
 import gc
 import io
+import os
 import sys
 
 import click
 
-from heliobench.cli import analysing, calibrating, curves, designing, files, recording, replaying
+from heliobench.cli import (
+    analysing,
+    browser_app,
+    calibrating,
+    curves,
+    designing,
+    files,
+    handing_over,
+    language,
+    recording,
+    replaying,
+    sizing,
+)
 from heliobench.cli.groups import Heliobench
 from heliobench.cli.options import debug_option
 from heliobench.version import __version__
@@ -16,17 +29,22 @@ from heliobench.version import __version__
 _SPELT = {"τ": "tau ", "α": "alpha", "η": "eta", "Δ": "delta ", "−": "-", "–": "-", "…": "...", "×": "x", "²": "2"}
 
 
-@click.group(cls=Heliobench, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.group(
+    cls=Heliobench,
+    params=[language.program_option()],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
 @click.version_option(__version__, prog_name="heliobench")
 @debug_option
 def cli() -> None:
     """Test flat-plate solar collectors, from the data logger to the validation report.
 
-    New here? Run: heliobench demo
+    New here? Run: heliobench demo, or heliobench app to work in a browser.
     """
 
 
 for command in (
+    *browser_app.COMMANDS,
     *files.COMMANDS,
     *recording.COMMANDS,
     *replaying.COMMANDS,
@@ -34,6 +52,8 @@ for command in (
     *analysing.COMMANDS,
     *curves.COMMANDS,
     *designing.COMMANDS,
+    *sizing.COMMANDS,
+    *handing_over.COMMANDS,
 ):
     cli.add_command(debug_option(command))
 
@@ -48,6 +68,8 @@ def main() -> None:
     # Searching the libraries' objects for garbage, as they load and at the exit, costs half a second of each command.
     gc.set_threshold(10_000)
     atexit.register(gc.freeze)
+    # Our matrices are small, so more threads would only wait, and keep a laptop's other cores busy doing so.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     codecs.register_error("heliobench", _spell_out)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

@@ -6,6 +6,8 @@ from typing import Any
 import click
 
 import heliobench
+from daq.common.errors import InputError
+from daq.common.sentences import say
 from heliobench.cli.importing import import_options
 from heliobench.cli.options import (
     PATH,
@@ -13,6 +15,7 @@ from heliobench.cli.options import (
     flow_readings_option,
     folder_option,
     json_option,
+    language_option,
     report_options,
     tolerance_option,
     window_options,
@@ -22,8 +25,9 @@ from heliobench.cli.output_folder import point_to
 
 @click.command(short_help="Record an emulated test and write its report.")
 @click.option("--out", type=PATH, default="heliobench-demo", show_default=True, metavar="DIR", help="The folder.")
+@language_option
 @json_option
-def demo(out: Path, as_json: bool) -> None:
+def demo(out: Path, lang: str, as_json: bool) -> None:
     """Record an emulated test, analyse it, and write the report. It needs no instrument.
 
     Example: heliobench demo --out my-demo
@@ -33,15 +37,34 @@ def demo(out: Path, as_json: bool) -> None:
     from heliobench.cli.views.analysis import print_analysis
 
     with recording.watch(emulated=True) as on_progress:
-        result = heliobench.demo(out, on_progress=on_progress)
+        result = heliobench.demo(out, on_progress=on_progress, lang=lang)
     terminal.present(result, print_analysis, as_json)
     point_to(out, True, as_json)
 
 
-@click.command(short_help="Compare measured efficiency with the models.")
+class _OneFile(click.Command):
+    """Someone with two loggers tries both files here first."""
+
+    allow_extra_args = True
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        extra = super().parse_args(ctx, args)
+        if extra and not ctx.resilient_parsing:
+            raise InputError(
+                say(
+                    "'analyze' takes one file, and '{extra}' is one more. Put a name that has spaces in quotes. To "
+                    "use several files, join them first: heliobench import FILE FILE --out RUN",
+                    extra=extra[0],
+                )
+            )
+        return extra
+
+
+@click.command(cls=_OneFile, short_help="Compare measured efficiency with the models.")
 @click.argument("data", type=PATH)
 @bench_option
 @window_options
+@click.option("--leave-out", multiple=True, metavar="T", help="A sample's time, 12:20..12:25, or 'wild'. Repeatable.")
 @flow_readings_option
 @click.option("--irradiance-degree", default=6, show_default=True, help="Of the fit of irradiance against time.")
 @click.option("--flow-degree", default=3, show_default=True, help="Of the fit of flow against time.")

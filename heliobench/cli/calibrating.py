@@ -6,6 +6,8 @@ from typing import Any
 import click
 
 import heliobench
+from daq.common.sentences import say
+from heliobench.cli import progress_line
 from heliobench.cli.importing import import_options
 from heliobench.cli.options import (
     NUMBER,
@@ -63,7 +65,9 @@ def calibrate(data: Path, out: Path, as_json: bool, **options: Any) -> None:
     from heliobench.cli.views.calibration import print_calibration
 
     terminal.present(heliobench.calibrate(data, out, **options), print_calibration, as_json)
-    click.echo(f"\nWrote {out}. To use it on an old run: heliobench analyze RUN --bench {out}", err=as_json)
+    progress_line.echo(
+        say("\nWrote {out}. To use it on an old run: heliobench analyze RUN --bench {out}", out=out), err=as_json
+    )
 
 
 COMMANDS = [budget, calibrate]

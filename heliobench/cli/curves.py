@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 import heliobench
+from daq.common.sentences import say
 from daq.parsing.text import parse_number
 from heliobench.cli.importing import import_options
 from heliobench.cli.options import (
@@ -23,22 +24,29 @@ from heliobench.cli.output_folder import point_to
 
 def _parse_limits(_: click.Context, __: click.Parameter, given: tuple[str, ...]) -> dict[str, float]:
     if any("=" not in each for each in given):
-        raise click.BadParameter("Write it as KEY=VALUE, such as inlet_deviation_k=0.2.")
+        raise click.BadParameter(say("Write it as KEY=VALUE, such as inlet_deviation_k=0.2."))
     return {key.strip(): parse_number(value) for key, _, value in (each.partition("=") for each in given)}
 
 
 @click.command(short_help="Fit the efficiency curve; write its report.")
 @click.argument("data", type=PATH, nargs=-1, required=True)
 @bench_option
-@click.option("--method", type=click.Choice(["steady", "dynamic"]), default="steady", show_default=True)
+@click.option(
+    "--method",
+    type=click.Choice(["steady", "dynamic", "transient"]),
+    default="steady",
+    show_default=True,
+    help="Steady periods; means of --average; or every sample, which suits cloudy days.",
+)
 @click.option("--average", default="30min", show_default=True, help="The length of a point of the dynamic method.")
 @click.option("--profile", metavar="NAME", help="The limits: iso9806, en12975, nbr15747 or ashrae93.")
 @click.option("--limit", "limits", multiple=True, callback=_parse_limits, metavar="KEY=VALUE", help="Change a limit.")
-@click.option("--unweighted", is_flag=True, help="Give every point the same weight.")
+@click.option("--unweighted", is_flag=True, help="Give every steady point the same weight.")
 @click.option("--area", "area_m2", type=NUMBER, metavar="M2", help="For a table of points with no bench file.")
 @click.option("--gross-area", "gross_area_m2", type=NUMBER, metavar="M2", help="Give the parameters on it too.")
 @click.option("--aperture-area", "aperture_area_m2", type=NUMBER, metavar="M2", help="Give the parameters on it too.")
 @click.option("--fit", default="", metavar="NAMES", help="Construction inputs to fit: tau_alpha,back_loss,bond.")
+@click.option("--leave-out", multiple=True, metavar="T", help="A time, 12:20..12:25, a day, 'wild', or a row.")
 @flow_readings_option
 @tolerance_option
 @folder_option

@@ -1,4 +1,4 @@
-"""The commands model, annual and size."""
+"""The commands model and annual."""
 
 from pathlib import Path
 from typing import Any
@@ -6,7 +6,15 @@ from typing import Any
 import click
 
 import heliobench
-from heliobench.cli.options import NUMBER, PATH, json_option, operating_point_options, report_options
+from heliobench.cli.options import (
+    NUMBER,
+    PATH,
+    json_option,
+    operating_point_options,
+    report_options,
+    sky_option,
+    weather_option,
+)
 from heliobench.cli.output_folder import point_to
 
 _tilt_option = click.option("--tilt", "tilt_deg", type=NUMBER, metavar="DEG", help="In place of the bench file's.")
@@ -49,7 +57,7 @@ def model(benches: tuple[str, ...], out: Path | None, as_json: bool, **options: 
 
 @click.command(short_help="A year's yield, and the best tilt.")
 @click.argument("bench")
-@click.option("--weather", type=PATH, metavar="FILE", help="EPW, TMY3 or PVGIS.  [default: the bench's climate]")
+@weather_option
 @click.option("--curve", type=PATH, metavar="FILE", help="A measured curve: the results.json of 'curve'.")
 @click.option(
     "--model",
@@ -66,6 +74,7 @@ def model(benches: tuple[str, ...], out: Path | None, as_json: bool, **options: 
     type=click.Choice(["heat", "efficiency", "irradiation"]),
     help="What the best tilt makes largest.  [default: heat]",
 )
+@sky_option
 @click.option("--out", type=PATH, metavar="DIR", help="The report's folder.  [default: annual-yield; none with --json]")
 @report_options
 @json_option
@@ -83,33 +92,4 @@ def annual(bench: str, out: Path | None, no_report: bool, as_json: bool, **optio
     point_to(out, not no_report, as_json)
 
 
-@click.command(short_help="Collector area and panel count for a day's hot water.")
-@click.option("--latitude", "latitude_deg", type=NUMBER, metavar="DEG", required=True, help="South is negative.")
-@click.option("--volume", "volume_l", type=NUMBER, metavar="LITRES", required=True, help="Hot water used in a day.")
-@click.option("--clearness", type=NUMBER, metavar="KT", help="The year's clearness index, such as 0.5.")
-@click.option("--sunshine-hours", "sunshine_h", type=NUMBER, metavar="H", help="A day's mean, in place of --clearness.")
-@click.option("--angstrom-a", type=NUMBER, metavar="A", help="For --sunshine-hours.  [default: 0.29 cos(latitude)]")
-@click.option("--angstrom-b", type=NUMBER, metavar="B", help="For --sunshine-hours.  [default: 0.52]")
-@click.option("--tilt", "tilt_deg", type=NUMBER, metavar="DEG", help="For the full model.  [default: 17]")
-@click.option(
-    "--azimuth", "azimuth_deg", type=NUMBER, metavar="DEG", help="0 north, 180 south.  [default: the equator]"
-)
-@click.option("--ground-reflectance", type=NUMBER, metavar="0..1", help="For the full model.  [default: 0.2]")
-@click.option("--rise", "rise_k", type=NUMBER, metavar="K", help="How much the water is warmed.  [default: 35]")
-@click.option("--losses", "losses_pct", type=NUMBER, metavar="PCT", help="Of the tank and pipes.  [default: 15]")
-@click.option("--efficiency", type=NUMBER, metavar="0..1", help="The collector's mean.  [default: 0.60]")
-@click.option("--panel-area", "panel_area_m2", type=NUMBER, metavar="M2", help="Of one panel.  [default: 1.22]")
-@click.option("--round-down-below", type=NUMBER, metavar="0..1", help="Drop this part of a panel.  [default: 0.30]")
-@json_option
-def size(as_json: bool, **options: Any) -> None:
-    """Size a solar water heater by Ríspoli's short formula, with the full isotropic model beside it.
-
-    Example: heliobench size --latitude -23.5 --clearness 0.433 --volume 500
-    """
-    from heliobench.cli import terminal
-    from heliobench.cli.views.sizing import print_sizing
-
-    terminal.present(heliobench.size(**options), print_sizing, as_json)
-
-
-COMMANDS = [model, annual, size]
+COMMANDS = [model, annual]

@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 import heliobench
+from daq.common.sentences import say
 from heliobench.api.files import ImportOptions
 from heliobench.cli import progress_line
 from heliobench.cli.importing import import_options
@@ -18,27 +19,30 @@ from heliobench.cli.options import PATH, bench_option, json_option
 @click.option("--from", "data", type=PATH, metavar="FILE", help="Draft it for the channels of this logger export.")
 @import_options
 def init(name: str | None, out: Path, data: Path | None, import_options: ImportOptions) -> None:
-    """Write a commented bench file to start from. NAME is a shipped one, such as calibrated (the default).
+    """Write a commented bench file to start from. NAME is a shipped one: starter (the default), calibrated, ...
 
     Example: heliobench init --from old-test.csv --out my-bench.toml
     """
     if name and data:
-        raise click.UsageError("Give NAME or --from, not both. To name your file, use --out.")
-    heliobench.init(name or "calibrated", out, data=data, import_options=import_options)
+        raise click.UsageError(say("Give NAME or --from, not both. To name your file, use --out."))
+    heliobench.init(name or "starter", out, data=data, import_options=import_options)
     if data:
-        progress_line.echo(f'Wrote {out}. Replace each "?" in it, and check each GUESS. Then run:')
+        progress_line.echo(say('Wrote {out}. Replace each "?" in it, and check each GUESS. Then run:', out=out))
         progress_line.echo(f'  heliobench analyze "{data}" --bench "{out}"')
     else:
-        progress_line.echo(f"Wrote {out}. Edit it to describe your bench, then run: heliobench check {out}")
+        progress_line.echo(
+            say("Wrote {out}. Edit it to describe your bench, then run: heliobench check {out}", out=out)
+        )
 
 
 @click.command("import", short_help="Join logger exports into a run.")
 @click.argument("files", type=PATH, nargs=-1, required=True, metavar="FILE...")
 @click.option("--out", type=PATH, required=True, metavar="RUN", help="The new run file.")
 @click.option("--bench", metavar="BENCH", help="The bench file to read them with. The run keeps it.")
+@click.option("--salvage", is_flag=True, help="FILE is a damaged run: save its whole scans, and leave it unchanged.")
 @json_option
 @import_options
-def import_(files: list[Path], out: Path, bench: str | None, as_json: bool, import_options: ImportOptions) -> None:
+def import_(files: list[Path], out: Path, bench: str | None, as_json: bool, **options: Any) -> None:
     """Join logger exports into one run, in order of time. The run keeps each file's name and hash.
 
     Example: heliobench import dat00001.csv dat00002.csv --out run.sqlite
@@ -46,8 +50,8 @@ def import_(files: list[Path], out: Path, bench: str | None, as_json: bool, impo
     from heliobench.cli import terminal
     from heliobench.cli.views.summary import print_summary
 
-    terminal.present(heliobench.import_files(files, out, bench, import_options=import_options), print_summary, as_json)
-    progress_line.echo(f"Wrote {out}.", err=as_json)
+    terminal.present(heliobench.import_files(files, out, bench, **options), print_summary, as_json)
+    progress_line.echo(say("Wrote {out}.", out=out), err=as_json)
 
 
 @click.command(short_help="Show what a run or a logger export holds.")
@@ -80,9 +84,13 @@ def export(data: Path, out: Path, bench: str | None, **options: Any) -> None:
     Example: heliobench export run.sqlite --out run.csv
     """
     heliobench.export(
-        data, out, bench, on_warning=lambda text: progress_line.echo(f"Warning: {text}", err=True), **options
+        data,
+        out,
+        bench,
+        on_warning=lambda text: progress_line.echo(say("Warning: {warning}", warning=text), err=True),
+        **options,
     )
-    progress_line.echo(f"Wrote {out}.")
+    progress_line.echo(say("Wrote {out}.", out=out))
 
 
 COMMANDS = [init, import_, show, export]

@@ -1,22 +1,24 @@
 """The click group of all commands: it sorts `--help` by task, shows progress, and prints errors."""
 
+import re
 from typing import Any
 
 import click
 
 from daq.common.errors import HeliobenchError, InputError
-from heliobench.cli import progress_line
+from daq.common.sentences import Sentence, joined, say
+from heliobench.cli import language, progress_line
 
 # Each group's commands, and an example.
 GROUPS = {
-    "Start": (("demo", "init"), "heliobench init --out bench.toml"),
+    "Start": (("app", "demo", "init"), "heliobench init --out bench.toml"),
     "Sharpen the bench": (("budget", "calibrate"), "heliobench budget bench.toml"),
     "Record a test": (("check", "record", "emulate"), "heliobench record bench.toml --out run.sqlite --live"),
     "Look at data": (("show", "replay", "import", "export"), "heliobench show old-export.csv"),
     "Write a report": (("analyze", "curve", "time-constant"), "heliobench analyze run.sqlite --pdf --lang pt"),
     "Design and predict": (
-        ("model", "annual", "size"),
-        "heliobench size --latitude -23.5 --clearness 0.43 --volume 500",
+        ("model", "annual", "size", "export-collector"),
+        "heliobench size belo-horizonte --people 4",
     ),
 }
 
@@ -33,17 +35,24 @@ class Heliobench(click.Group):
     def add_command(self, cmd: click.Command, name: str | None = None) -> None:
         if cmd.name and cmd.callback:
             cmd.callback = progress_line.shown(cmd.name)(cmd.callback)
+        others = [param for param in cmd.params if param.name != "lang"]
+        cmd.params = [*others, language.command_option(passed_on=len(others) < len(cmd.params))]
         super().add_command(cmd, name)
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
             return super().invoke(ctx)
+        except click.UsageError as error:
+            if language.chosen() == "en":
+                raise
+            progress_line.echo(say("Error: {error}", error=_explain_usage(error)), err=True)
+            ctx.exit(error.exit_code)
         except (click.ClickException, click.Abort, click.exceptions.Exit, BrokenPipeError):
             raise
         except Exception as error:
             if ctx.meta.get("debug"):
                 raise
-            click.echo(f"Error: {_explain(error)}", err=True)
+            progress_line.echo(say("Error: {error}", error=_explain(error)), err=True)
             ctx.exit(2 if isinstance(error, InputError) else 1)
 
 
@@ -51,7 +60,36 @@ def _explain(error: Exception) -> str:
     if isinstance(error, HeliobenchError):
         return str(error)
     if isinstance(error, OSError) and error.filename:
-        return (
-            f"Cannot use {error.filename}: {error.strerror}. Close programs that have it open, or choose another place."
+        return say(
+            "Cannot use {path}: {reason}. Close programs that have it open, or choose another place.",
+            path=error.filename,
+            reason=error.strerror,
         )
-    return f"heliobench failed unexpectedly ({type(error).__name__}: {error}). Add --debug to see where."
+    return say(
+        "heliobench failed unexpectedly ({kind}: {error}). Add --debug to see where.",
+        kind=type(error).__name__,
+        error=error,
+    )
+
+
+def _explain_usage(error: click.UsageError) -> str:
+    """click has its own errors in English alone, so the usual ones are said again here."""
+    name = (
+        error.param.get_error_hint(error.ctx)
+        if isinstance(error, click.BadParameter) and error.param and error.ctx
+        else ""
+    )
+    if isinstance(error, click.MissingParameter):
+        cause = say("{name} is missing.", name=name)
+    elif isinstance(error, click.NoSuchOption):
+        cause = say("There is no option {name}.", name=error.option_name)
+    elif isinstance(error, click.BadParameter) and isinstance(error.message, Sentence):
+        cause = joined(": ", (name, error.message))
+    elif name:
+        cause = say("{name} cannot take that value.", name=name)
+    elif unknown := re.match(r"No such command ('.*?')", error.message):
+        cause = say("There is no command {name}.", name=unknown[1])
+    else:
+        cause = error.message
+    command = error.ctx.command_path if error.ctx else "heliobench"
+    return say("{cause} See: {command} --help", cause=cause, command=command)

@@ -45,9 +45,12 @@ window_options = together(
     click.option("--from", "start", metavar="T", help="The window's start: 12:30 or 2025-03-20T12:30, site time."),
     click.option("--to", "end", metavar="T", help="The window's end, included."),
 )
+language_option = click.option("--lang", type=click.Choice(["en", "pt"]), default="en", help="The report's language.")
 report_options = together(
     click.option("--pdf", is_flag=True, help="Write report.pdf too."),
-    click.option("--lang", type=click.Choice(["en", "pt"]), default="en", help="The report's language."),
+    click.option("--docx", is_flag=True, help="Write report.docx too, for Word."),
+    click.option("--full", is_flag=True, help="Add the appendices, and set no limit of pages."),
+    language_option,
     click.option("--no-report", is_flag=True, help="Write nothing; with --out, only results.json."),
 )
 folder_option = click.option(
@@ -67,4 +70,15 @@ operating_point_options = together(
     click.option("--ambient", "ambient_c", type=NUMBER, metavar="C", help="The air's temperature."),
     click.option("--wind", "wind_m_s", type=NUMBER, metavar="M_S", help="The wind speed."),
     click.option("--flow", "flow_kg_s", type=NUMBER, metavar="KG_S", help="The whole collector's mass flow."),
+)
+weather_option = click.option(
+    "--weather",
+    type=PATH,
+    multiple=True,
+    metavar="FILE",
+    help="Hourly EPW, TMY3, INMET, NASA POWER, NSRDB or PVGIS. Repeat it, or name a folder, for more years.  "
+    "[default: the bench's climate]",
+)
+sky_option = click.option(
+    "--sky", type=click.Choice(["hay-davies", "isotropic"]), help="[default: the bench file's, or hay-davies]"
 )

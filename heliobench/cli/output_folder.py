@@ -2,9 +2,10 @@
 
 from pathlib import Path
 
-import click
+from daq.common.sentences import say
+from heliobench.cli import progress_line
 
-_REPORT_FILES = ("report.html", "report.pdf", "figures/*", "tables/*")
+_REPORT_FILES = ("report.html", "report.pdf", "report.docx", "figures/*", "tables/*")
 
 
 def point_to(folder: Path | None, report: bool, as_json: bool) -> None:
@@ -14,9 +15,13 @@ def point_to(folder: Path | None, report: bool, as_json: bool) -> None:
     written_s = (folder / "results.json").stat().st_mtime
     files = (path for pattern in _REPORT_FILES for path in sorted(folder.glob(pattern)))
     if earlier := [path.relative_to(folder).as_posix() for path in files if path.stat().st_mtime < written_s]:
-        names = ", ".join(earlier[:4]) + f" and {len(earlier) - 4} more" * (len(earlier) > 4)
-        click.echo(f"Warning: {folder} still holds files of an earlier result: {names}.", err=True)
+        names = ", ".join(earlier[:4])
+        if len(earlier) > 4:
+            names = say("{first} and {count} more", first=names, count=len(earlier) - 4)
+        warning = say("{folder} still holds files of an earlier result: {names}.", folder=folder, names=names)
+        progress_line.echo(say("Warning: {warning}", warning=warning), err=True)
+    progress_line.echo("", err=as_json)
     if report:
-        click.echo(f"\nOpen the report in a browser: {(folder / 'report.html').resolve()}", err=as_json)
+        progress_line.echo(say("Open the report in a browser: {path}", path=folder.resolve() / "report.html"), as_json)
     else:
-        click.echo(f"\nResults are in {folder.resolve()}", err=as_json)
+        progress_line.echo(say("Results are in {folder}", folder=folder.resolve()), err=as_json)

@@ -9,10 +9,14 @@ from contextlib import contextmanager, suppress
 import click
 
 from daq.common import progress
+from daq.common.sentences import say
+from daq.common.visible_text import visible
+from heliobench.cli.language import translated
 
 # A script may take these commands' first line for their address, so in a log they tell only of a long read.
-_SERVING = ("record", "replay", "emulate")
+_SERVING = ("app", "record", "replay", "emulate")
 _QUIET_S = 1.5  # A command that is over by then shows nothing.
+_WORKING = say("working")
 _TICK_S = 0.2
 _LOG_EVERY_S = 5.0
 
@@ -29,7 +33,7 @@ class _Ticker(threading.Thread):
 
     def follow(self, stage: str, share: float | None) -> None:
         with self._line:
-            self._stage, self._share = stage, "" if share is None or not stage else f" {share:.0%}"
+            self._stage, self._share = visible(translated(stage)), "" if share is None or not stage else f" {share:.0%}"
 
     def run(self) -> None:
         while not self._over.wait(_TICK_S):
@@ -44,7 +48,7 @@ class _Ticker(threading.Thread):
         self._erase()
 
     def _show(self, elapsed_s: float) -> None:
-        text = f"{self._command}, {elapsed_s:.0f} s: {self._stage or 'working'}{self._share}"
+        text = f"{self._command}, {elapsed_s:.0f} s: {self._stage or translated(_WORKING)}{self._share}"
         if self._in_place:
             self._width = max(self._width, len(text))
             _write(f"{text:{self._width}}\r")
@@ -82,7 +86,7 @@ def finish() -> None:
 
 def echo(text: str, err: bool = False) -> None:
     finish()
-    click.echo(text, err=err)
+    click.echo(visible(translated(text)), err=err)
 
 
 def _write(text: str) -> None:

@@ -6,12 +6,14 @@ from typing import Any
 import click
 
 import heliobench
+from daq.common.sentences import say
 from heliobench.cli import progress_line
 from heliobench.cli.options import NUMBER, PATH, json_option, live_options
 
 simulate_option = click.option("--simulate", is_flag=True, help="Use an emulated bench in place of the instruments.")
 scene_option = click.option("--scene", metavar="SCENE", help="What the emulated bench does: sun, paired or shaded.")
 reset_option = click.option("--reset", is_flag=True, help="Take over a busy logger, erasing the readings it holds.")
+trace_option = click.option("--trace", type=PATH, metavar="FILE", help="Write every byte sent and received to FILE.")
 
 
 @click.command(short_help="Check a bench file and read each channel once.")
@@ -19,6 +21,7 @@ reset_option = click.option("--reset", is_flag=True, help="Take over a busy logg
 @click.option("--interval", default="5s", show_default=True, help="The interval that a scan must fit.")
 @simulate_option
 @reset_option
+@trace_option
 @json_option
 def check(bench: str, as_json: bool, **options: Any) -> None:
     """Validate BENCH, reach its instruments, and show each channel once.
@@ -34,7 +37,7 @@ def check(bench: str, as_json: bool, **options: Any) -> None:
 @click.command(short_help="Record a timed run.")
 @click.argument("bench")
 @click.option("--out", type=PATH, required=True, metavar="RUN", help="The run file, such as run.sqlite.")
-@click.option("--duration", help="The whole run's length.  [default: 90min; with --plan at most 12h]")
+@click.option("--duration", help="The whole run's length.  [default: 90min; with --plan, 12h or max_days]")
 @click.option("--interval", help="The time from one scan to the next.  [default: 5s]")
 @click.option("--plan", is_flag=True, help="Follow the bench file's [plan] through its inlet levels.")
 @click.option("--resume", is_flag=True, help="Go on with RUN after a crash, and fetch what the logger kept.")
@@ -43,6 +46,7 @@ def check(bench: str, as_json: bool, **options: Any) -> None:
 @scene_option
 @click.option("--hardware", metavar="BENCH", help="Emulate the sensors of this bench file instead.")
 @reset_option
+@trace_option
 @live_options
 @json_option
 def record(bench: str, out: Path, as_json: bool, **options: Any) -> None:
@@ -71,7 +75,9 @@ def record(bench: str, out: Path, as_json: bool, **options: Any) -> None:
     terminal.present(summary, print_summary, as_json)
     next_command = f"curve {out}" if options["plan"] else f"analyze {out}"
     next_command = f"calibrate {out} --out paired.toml" if options["scene"] == "paired" else next_command
-    click.echo(f"\nStored {out}. Next: heliobench {next_command}", err=as_json)
+    progress_line.echo(
+        say("\nStored {out}. Next: heliobench {next_command}", out=out, next_command=next_command), err=as_json
+    )
 
 
 @click.command(short_help="Serve a bench's emulated instruments to any client.")
@@ -91,8 +97,12 @@ def emulate(bench: str, as_json: bool, **options: Any) -> None:
     with heliobench.emulate(bench, **options) as emulation, wait_for_signal():
         lines = (f"{name}: {address}" for name, address in emulation.addresses.items())
         progress_line.echo(to_json(emulation) if as_json else "\n".join(lines))
-        hint = f" In another window: heliobench check {emulation.bench_file}" if emulation.bench_file else ""
-        click.echo(f"Serving emulated instruments until Ctrl-C.{hint}", err=True)
+        hint = (
+            say(" In another window: heliobench check {bench_file}", bench_file=emulation.bench_file)
+            if emulation.bench_file
+            else ""
+        )
+        progress_line.echo(say("Serving emulated instruments until Ctrl-C.{hint}", hint=hint), err=True)
 
 
 COMMANDS = [check, record, emulate]

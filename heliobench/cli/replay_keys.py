@@ -5,10 +5,11 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 
+from daq.common.sentences import say
 from heliobench.cli.key_input import key_reader
 from heliobench.live.player import FASTEST, Player
 
-HELP = "Keys: space pauses, + and - change the speed, the arrows seek, 0 to 9 jump, q ends."
+HELP = say("Keys: space pauses, + and - change the speed, the arrows seek, 0 to 9 jump, q ends.")
 _ARROWS = {"\x1b[D": -1, "\x1bOD": -1, "\xe0K": -1, "\x1b[C": 1, "\x1bOC": 1, "\xe0M": 1}
 _KEY = re.compile(r"\x1b[\[O][\d;]*.|\xe0.|.", re.DOTALL)
 

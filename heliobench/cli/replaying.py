@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 import heliobench
+from daq.common.sentences import say
 from heliobench.cli.importing import import_options
 from heliobench.cli.options import NUMBER, PATH, bench_option, flow_readings_option, json_option, live_options
 
@@ -34,8 +35,11 @@ def replay(data: Path, as_json: bool, **options: Any) -> None:
     from heliobench.cli.views.summary import print_summary
 
     if options["paused"] and not (options["live"] or replay_keys.available()):
-        raise InputError("Nothing could start a paused replay here. Add --live, or run it in a terminal.")
-    with replay_keys.steering() as steer, live.watch(replay_keys.HELP if steer else "Ctrl-C ends the replay.") as view:
+        raise InputError(say("Nothing could start a paused replay here. Add --live, or run it in a terminal."))
+    with (
+        replay_keys.steering() as steer,
+        live.watch(replay_keys.HELP if steer else say("Ctrl-C ends the replay.")) as view,
+    ):
         result = heliobench.replay(data, on_page=view.announce, on_snapshot=view.show, steer=steer, **options)
     terminal.present(result, print_summary if isinstance(result, Summary) else print_analysis, as_json)
 

@@ -7,17 +7,34 @@ from typing import Any
 
 import click
 from rich import box
-from rich.console import Console
+from rich.console import Console, ConsoleOptions, RenderableType
+from rich.segment import Segment
 from rich.table import Table
+from rich.text import Text
 
 from analysis.report.labels import EMULATED, left_out_text
 from analysis.results.json_output import to_json
+from daq.common.sentences import say
+from daq.common.visible_text import UNPRINTABLE, visible
 from heliobench.cli import progress_line
+from heliobench.cli.language import translated
+
+
+class _TextConsole(Console):
+    """It translates what it prints, and shows control characters as text."""
+
+    def render_str(self, text: str, **options: Any) -> Text:
+        return super().render_str(visible(translated(text)), **options)
+
+    def render(self, renderable: RenderableType, options: ConsoleOptions | None = None) -> Iterable[Segment]:
+        if isinstance(renderable, Text) and UNPRINTABLE.search(renderable.plain):
+            renderable = Text(visible(renderable.plain), renderable.style)
+        return super().render(renderable, options)
 
 
 def console(stderr: bool = False) -> Console:
     """One that takes users' text as text."""
-    made = Console(stderr=stderr, markup=False, highlight=False, emoji=False)
+    made = _TextConsole(stderr=stderr, markup=False, highlight=False, emoji=False)
     if not made.is_terminal:
         made.width, made.soft_wrap = 200, True
     return made
@@ -33,7 +50,12 @@ def present(result: Any, print_text: Callable[[Console, Any], None], as_json: bo
     else:
         print_text(console(), result)
     for warning in result.warnings:
-        console(stderr=True).print(f"Warning: {warning}", style="yellow", soft_wrap=True)
+        console(stderr=True).print(say("Warning: {warning}", warning=warning), style="yellow", soft_wrap=True)
+
+
+def text_line(text: str, style: str = "") -> Text:
+    """For a display that is made of several parts."""
+    return Text(translated(text), style)
 
 
 def table(titles: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int = 1) -> Table:

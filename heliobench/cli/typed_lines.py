@@ -7,8 +7,11 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 
 from daq.common.errors import HeliobenchError
+from daq.common.sentences import say
 from daq.recorder.inbox import Inbox
 from heliobench.cli.key_input import key_reader
+
+_KINDS = {"note": say("note"), "flow_reading": say("flow reading")}
 
 
 class Keyboard:
@@ -61,8 +64,11 @@ class Keyboard:
             return
 
         def confirm() -> None:
-            kind = receipt.kind.replace("_", " ")
-            self._tell(f"{'Stored' if receipt.wait() else 'NOT stored'} as a {kind}: {receipt.text}")
+            kind = _KINDS.get(receipt.kind, receipt.kind)
+            if receipt.wait():
+                self._tell(say("Stored as a {kind}: {text}", kind=kind, text=receipt.text))
+            else:
+                self._tell(say("NOT stored as a {kind}: {text}", kind=kind, text=receipt.text))
 
         self._confirmations.append(threading.Thread(target=confirm, daemon=True))
         self._confirmations[-1].start()

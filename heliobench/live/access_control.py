@@ -1,20 +1,27 @@
-"""Checks the host, origin, token and size of each request to the live page's server."""
+"""Checks the host, origin, token and size of each request to the live page or the app."""
 
 import ipaddress
 import re
 import secrets
-from collections.abc import Collection
+from collections.abc import Callable, Collection
+from typing import NamedTuple
 
 from starlette.datastructures import MutableHeaders
 from starlette.requests import Request
 from starlette.responses import PlainTextResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from daq.common.sentences import say
+from heliobench.live.page_text import language_of
+
 LARGEST_BODY = 16_384
 _HOST = re.compile(r"(?:\[([0-9a-f:.]+)\]|([a-z0-9._-]+))(?::\d{1,5})?")
+POLICY = (
+    "default-src 'none'; script-src 'self'; style-src 'self'; connect-src 'self'; img-src data:; frame-src 'self'; "
+    "base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
+)
 _HEADERS = {
-    "Content-Security-Policy": "default-src 'none'; script-src 'self'; style-src 'self'; "
-    "connect-src 'self'; img-src data:; base-uri 'none'; form-action 'none'; frame-ancestors 'none'",
+    "Content-Security-Policy": POLICY,
     "X-Content-Type-Options": "nosniff",
     "Referrer-Policy": "same-origin",
     "Cross-Origin-Resource-Policy": "same-origin",
@@ -22,10 +29,28 @@ _HEADERS = {
 }
 
 
-class AccessControl:
-    """With no token, only this computer is served. `names` are the host names that it may be called by."""
+class BodyRule(NamedTuple):
+    """What may be posted."""
 
-    def __init__(self, app: ASGIApp, token: str | None, names: Collection[str]) -> None:
+    content_type: str = "application/json"
+    largest_bytes: int = LARGEST_BODY
+    too_large: str = say("That is too long. Shorten it.")
+
+
+class AccessControl:
+    """`names` are the host names that the server may be called by. With none, only this computer is served.
+
+    `body_rule` is given a request's path.
+    """
+
+    def __init__(
+        self,
+        app: ASGIApp,
+        token: str | None,
+        names: Collection[str],
+        body_rule: Callable[[str], BodyRule] = lambda _: BodyRule(),
+    ) -> None:
+        self._on_the_network, self._body_rule = bool(token and names), body_rule
         self._app, self._token, self._names = app, token, {"localhost", *(name.lower() for name in names)}
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
@@ -33,31 +58,35 @@ class AccessControl:
             if message["type"] == "http.response.start":
                 headers = MutableHeaders(scope=message)
                 for name, value in _HEADERS.items():
-                    headers[name] = value
+                    headers.setdefault(name, value)
             await send(message)
 
-        refusal = self._refusal(Request(scope))
-        app = PlainTextResponse(refusal[1], refusal[0], {"Connection": "close"}) if refusal else self._app
+        request, app = Request(scope), self._app
+        if refusal := self._refusal(request):
+            app = PlainTextResponse(language_of(request)(refusal[1]), refusal[0], {"Connection": "close"})
         await app(scope, receive, send_with_headers)
 
     def _refusal(self, request: Request) -> tuple[int, str] | None:
         headers = request.headers
         host = headers.get("host", "").lower()
         if not self._is_ours(host):
-            return 403, "This server does not go by that name. Open the link that heliobench printed."
+            return 403, say("This server does not go by that name. Open the link that heliobench printed.")
         foreign = headers.get("sec-fetch-site") in ("cross-site", "same-site") and request.scope["path"] != "/"
         if foreign or headers.get("origin", f"http://{host}").lower() != f"http://{host}":
-            return 403, "Requests from other sites are refused."
+            return 403, say("Requests from other sites are refused.")
         given = request.query_params.get("token", "")
         if self._token and not secrets.compare_digest(given.encode(), self._token.encode()):
-            return 403, "This page needs its token. Open the whole link that heliobench printed, or scan its QR code."
+            return 403, say(
+                "This page needs its token. Open the whole link that heliobench printed, or scan its QR code."
+            )
         # The server reads no more than the declared length, so checking that is enough.
         if "transfer-encoding" in headers:
-            return 411, "A request must declare its length."
-        if int(headers.get("content-length", 0)) > LARGEST_BODY:
-            return 413, "That is too long. Shorten it."
-        if request.method == "POST" and headers.get("content-type", "").partition(";")[0] != "application/json":
-            return 415, "Send JSON."
+            return 411, say("A request must declare its length.")
+        rule = self._body_rule(request.scope["path"])
+        if int(headers.get("content-length", 0)) > rule.largest_bytes:
+            return 413, rule.too_large
+        if request.method == "POST" and headers.get("content-type", "").partition(";")[0] != rule.content_type:
+            return 415, say("Send JSON.")
         return None
 
     def _is_ours(self, host: str) -> bool:
@@ -67,6 +96,6 @@ class AccessControl:
             return False
         name = parts[1] or parts[2]
         try:
-            return ipaddress.ip_address(name).is_loopback or self._token is not None
+            return ipaddress.ip_address(name).is_loopback or self._on_the_network
         except ValueError:
             return name in self._names

@@ -5,8 +5,10 @@ from typing import Any, NamedTuple
 from analysis.monitoring.live_run import LiveRun
 from analysis.selection.window import requested_window
 from daq.common.errors import InputError
+from daq.common.sentences import say
 from daq.data.recording import Event
 from daq.parsing.text import parse_number
+from heliobench.live.page_text import reason_of, without_flags
 
 LONGEST_NOTE = 2000
 
@@ -26,20 +28,20 @@ def entry_of(kind: str, fields: dict[str, Any], live_run: LiveRun) -> Entry:
         )
     if kind == "window":
         return _window(_text(fields, "start"), _text(fields, "end"), live_run)
-    raise InputError("An entry is a note, a flow_reading or a window.")
+    raise InputError(say("An entry is a note, a flow_reading or a window."))
 
 
 def _text(fields: dict[str, Any], key: str) -> str:
     value = fields.get(key, "")
     if not isinstance(value, str):
-        raise InputError(f"Give '{key}' as text.")
+        raise InputError(say("Give '{key}' as text.", key=key))
     # Control characters would act in a terminal, and half a surrogate pair cannot be stored.
     return "".join(c if c.isprintable() else " " for c in value).strip()
 
 
 def _note(text: str) -> Entry:
     if not 0 < len(text) <= LONGEST_NOTE:
-        raise InputError(f"Write a note of 1 to {LONGEST_NOTE} characters.")
+        raise InputError(say("Write a note of 1 to {most} characters.", most=LONGEST_NOTE))
     return Entry("note", text, {})
 
 
@@ -50,20 +52,23 @@ def _flow_reading(typed: str, key: str, events: list[Event]) -> Entry:
     last = next((event for event in reversed(events) if event.kind == "flow_reading"), None)
     if last and (key not in last.data or (key.startswith("volume") and value < last.data[key])):
         raise InputError(
-            f"Not stored: it is lower than the last reading, or in another unit. {last.text} Check it; "
-            "to store it as it is, press again."
+            say(
+                "Not stored: it is lower than the last reading, or in another unit. {last} Check it; "
+                "to store it as it is, press again.",
+                last=last.text,
+            )
         )
     return Entry("flow_reading", "", {key: value})
 
 
 def _window(start: str, end: str, live_run: LiveRun) -> Entry:
     if not (start and end):
-        raise InputError("Give the window's start and its end, such as 12:30.")
+        raise InputError(say("Give the window's start and its end, such as 12:30."))
     try:
         window = requested_window(live_run.times, start, end)
     except InputError as error:
-        raise InputError(str(error).partition(" Choose --from")[0]) from error
+        raise InputError(without_flags(reason_of(error))) from error
     if window.holds(live_run.times).sum() < 3:
-        raise InputError("The window holds fewer than 3 scans. Widen it.")
+        raise InputError(say("The window holds fewer than 3 scans. Widen it."))
     ends = {"start": window.start.isoformat(), "end": window.end.isoformat()}
     return Entry("window", "", ends)

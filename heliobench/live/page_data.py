@@ -1,5 +1,6 @@
 """Builds the JSON that the live page gets: text that is ready to show, and the plots' points."""
 
+from collections.abc import Iterable
 from datetime import datetime
 from typing import Any
 
@@ -9,22 +10,42 @@ import pandas as pd
 from analysis.monitoring.live_run import LiveRun
 from analysis.monitoring.live_summary import Efficiency, LiveReading, Steadiness
 from analysis.monitoring.plots import Plot, plots_of
-from analysis.report.labels import EMULATED, efficiency_title, left_out_text
+from analysis.report.labels import EMULATED, efficiency_title, left_out_text, word
 from analysis.results.quantity import Quantity
 from analysis.validation.results import Analysis
+from daq.common.sentences import Excerpt, FormattedNumbers, joined, say
 from daq.common.units import pretty
+from daq.data.steadiness import Period
+from daq.translation.language import Language
 from heliobench.live import status_text
+from heliobench.live.page_text import translated
 from heliobench.live.stream import Monitor, Snapshot
 
 STALE_S = 10.0
 _LOG_LINES = 100
+_ENGLISH = Language("en")
+_EVENT_KINDS = {
+    kind: kind
+    for kind in (
+        *(say("alarm"), say("note"), say("flow reading"), say("window"), say("emulated"), say("start"), say("stop")),
+        *(say("resume"), say("failure"), say("link lost"), say("link back"), say("bad reply"), say("power cut")),
+        *(say("scan start"), say("scan stopped"), say("overflow"), say("sensor fault"), say("sensor back")),
+        *(say("disk full"), say("disk back"), say("clock step"), say("summer time"), say("moved"), say("shortfall")),
+        *(say("late scans"), say("scans left behind"), say("bath"), say("bath alarm"), say("bath unsafe")),
+        *(say("level"), say("point"), say("plan unfinished"), say("salvaged")),
+    )
+}
 
 
-def state_of(monitor: Monitor) -> dict[str, Any]:
+def state_of(monitor: Monitor, language: Language = _ENGLISH) -> dict[str, Any]:
+    return translated(_state(monitor), language)
+
+
+def _state(monitor: Monitor) -> dict[str, Any]:
     snapshot, bench = monitor.latest, monitor.feed.bench
-    trouble = monitor.failure or ("The view is not being updated." if monitor.age_s > STALE_S else "")
+    trouble = monitor.failure or (say("The view is not being updated.") if monitor.age_s > STALE_S else "")
     if snapshot is None:
-        return {"waiting": trouble or "Waiting for the first scan."}
+        return {"waiting": trouble or say("Waiting for the first scan.")}
     frame, live_run = snapshot.frame, snapshot.live_run
     alarms = [
         {"key": a.key, "text": a.text, "since": status_text.clock(a.since, snapshot)} for a in snapshot.active_alarms
@@ -35,14 +56,14 @@ def state_of(monitor: Monitor) -> dict[str, Any]:
         alarms = [{"key": "failure", "text": frame.alerts["failure"], "since": ""}] if "failure" in frame.alerts else []
     return {
         "title": (bench and bench.collector.name) or live_run.recording.path.name,
-        "emulated": EMULATED * live_run.recording.emulated,
+        "emulated": EMULATED if live_run.recording.emulated else "",
         "state": frame.state,
         "speed": frame.speed,
         "scans": snapshot.scans,
         "planned": frame.planned,
         "revision": frame.revision,
         "progress": status_text.progress(snapshot),
-        "clock": f"{live_run.times[-1]:%Y-%m-%d %H:%M:%S}",
+        "clock": status_text.date_and_time(live_run.times[-1]),
         "moment": _typed(live_run, live_run.times[-1]),
         "stale": bool(trouble) or frame.silent,
         "alarms": alarms + [{"key": "view", "text": trouble, "since": ""}] * bool(trouble),
@@ -50,11 +71,12 @@ def state_of(monitor: Monitor) -> dict[str, Any]:
         "manual_flow": bool(bench and bench.manual_flow),
         "headlines": [_tile(status_text.HEADLINES[r.name], r) for r in snapshot.headlines]
         or [_tile(r.name, r) for r in snapshot.channels],
-        "channels": [[r.name, r.role, status_text.reading(r)] for r in snapshot.channels],
+        "channels": [[r.name, word(r.role), status_text.reading(r)] for r in snapshot.channels],
         "steadiness": snapshot.steadiness and _steadiness(snapshot.steadiness),
         "efficiency": snapshot.efficiency and _efficiency(snapshot.efficiency),
         "points": [
-            _point(status_text.clock(period.start, snapshot)[:-3], point) for period, point in snapshot.points.items()
+            _point(Excerpt(status_text.clock(period.start, snapshot), lambda time: time[:-3]), point)
+            for period, point in snapshot.points.items()
         ],
         "plan": status_text.plan_text(frame.plan) if frame.plan else "",
         "result": frame.result and _result(frame.result),
@@ -62,12 +84,24 @@ def state_of(monitor: Monitor) -> dict[str, Any]:
     }
 
 
-def plots_for(snapshot: Snapshot, from_ms: float, to_ms: float, minutes: float) -> dict[str, Any]:
+def plots_for(
+    snapshot: Snapshot, from_ms: float, to_ms: float, minutes: float, language: Language = _ENGLISH
+) -> dict[str, Any]:
+    return plots_of_run(snapshot.live_run, language, from_ms, to_ms, minutes, snapshot.points)
+
+
+def plots_of_run(
+    live_run: LiveRun,
+    language: Language,
+    from_ms: float = -np.inf,
+    to_ms: float = np.inf,
+    minutes: float = np.inf,
+    steady: Iterable[Period] = (),
+) -> dict[str, Any]:
     """A span of the run, or of its latest `minutes`.
 
     Times are milliseconds on the site's clock as it was at the first scan, so that they never run backwards.
     """
-    live_run = snapshot.live_run
     first = live_run.times[0]
     origin_ms = (first.tz_localize(None) - pd.Timestamp(0)).total_seconds() * 1000
 
@@ -78,19 +112,19 @@ def plots_for(snapshot: Snapshot, from_ms: float, to_ms: float, minutes: float) 
     span_s = np.clip((np.array([from_ms, to_ms]) - origin_ms) / 1000, max(last_s - 60 * minutes, 0), last_s)
     marked = [event.data for event in live_run.recording.events if event.kind == "window"]
     return {
-        "plots": [_plot(plot, origin_ms) for plot in plots_of(live_run, *span_s)],
+        "plots": [_plot(plot, origin_ms, language) for plot in plots_of(live_run, *span_s)],
         "extent": [origin_ms, on_axis(live_run.times[-1])],
         "interval_ms": 1000 * live_run.recording.interval_s,
         "shown": [_typed(live_run, first + pd.Timedelta(seconds=seconds)) for seconds in span_s],
-        "steady": [[on_axis(period.start), on_axis(period.end)] for period in snapshot.points],
+        "steady": [[on_axis(period.start), on_axis(period.end)] for period in steady],
         "window": [on_axis(pd.Timestamp(marked[-1][end])) for end in ("start", "end")] if marked else None,
     }
 
 
-def _plot(plot: Plot, origin_ms: float) -> dict[str, Any]:
+def _plot(plot: Plot, origin_ms: float, language: Language) -> dict[str, Any]:
     lines = [
         {
-            "name": efficiency_title(line.name) if plot.title == "Efficiency" else line.name,
+            "name": language(efficiency_title(line.name) if plot.title == "Efficiency" else line.name),
             "x": np.round(origin_ms + 1000 * line.seconds).astype(np.int64).tolist(),
             "y": [None if value != value else float(f"{value:.7g}") for value in line.values.tolist()],
         }
@@ -98,7 +132,7 @@ def _plot(plot: Plot, origin_ms: float) -> dict[str, Any]:
     ]
     # At a cloud's edge one scan's efficiency can be 300 %, which would flatten the rest.
     bounds = [-20, 120] if plot.title == "Efficiency" else None
-    return {"title": plot.title, "unit": pretty(plot.unit), "bounds": bounds, "lines": lines}
+    return {"title": language(plot.title), "unit": pretty(plot.unit), "bounds": bounds, "lines": lines}
 
 
 def _typed(live_run: LiveRun, moment: datetime) -> str:
@@ -109,16 +143,17 @@ def _typed(live_run: LiveRun, moment: datetime) -> str:
 
 def _tile(label: str, shown: LiveReading) -> dict[str, str]:
     number, _, unit = status_text.reading(shown).partition(" ")
-    return {"label": label, "number": "–" if shown.problem else number, "unit": shown.problem or unit}
+    return {"label": label, "number": "–" if shown.problem else FormattedNumbers(number), "unit": shown.problem or unit}
 
 
 def _steadiness(judged: Steadiness) -> dict[str, Any]:
-    unchecked = f" No sensor checks {', '.join(judged.unchecked)}." * bool(judged.unchecked)
+    rule = [say("By the bench file's {profile} profile.", profile=judged.profile)]
+    rule += [say("No sensor checks {limits}.", limits=joined(", ", judged.unchecked))] * bool(judged.unchecked)
     return {
         "steady": judged.status.steady,
         "headline": status_text.steadiness(judged),
-        "broken": [f"Not met: {limit}" for limit in judged.status.broken],
-        "rule": f"By the bench file's {judged.profile} profile.{unchecked}",
+        "broken": [say("Not met: {limit}", limit=limit) for limit in judged.status.broken],
+        "rule": joined(" ", rule),
         "points": status_text.points(judged),
     }
 
@@ -126,28 +161,40 @@ def _steadiness(judged: Steadiness) -> dict[str, Any]:
 def _percentages(values: dict[str, Quantity]) -> list[dict[str, str]]:
     rounded = {key: quantity.rounded(100) for key, quantity in values.items() if key != "fitted"}
     return [
-        {"label": efficiency_title(key), "number": value, "unit": f"± {expanded} %" if values[key].U else "%"}
+        {
+            "label": efficiency_title(key),
+            "number": value,
+            "unit": FormattedNumbers(f"± {expanded} %") if values[key].U else "%",
+        }
         for key, (value, expanded) in rounded.items()
     ]
 
 
 def _efficiency(efficiency: Efficiency) -> dict[str, Any]:
     lacking = [left_out_text(key, missing) for key, missing in efficiency.left_out.items()]
-    note = efficiency.why_not or f"From {status_text.span(efficiency)}, with 95 % uncertainty."
-    return {"tiles": _percentages(efficiency.values), "note": " ".join([note, *lacking])}
+    note = efficiency.why_not or say("From {span}, with 95 % uncertainty.", span=status_text.span(efficiency))
+    return {"tiles": _percentages(efficiency.values), "note": joined(" ", [note, *lacking])}
 
 
 def _point(start: str, point: Efficiency | None) -> list[str]:
     if point is None or point.inlet_c is None:
         return [start, "…", point.why_not if point else "…"]
-    return [start, f"{point.inlet_c.value:.1f} °C", point.values["measured"].percent()]
+    return [start, FormattedNumbers(f"{point.inlet_c.value:.1f} °C"), point.values["measured"].percent()]
 
 
 def _result(result: Analysis) -> dict[str, Any]:
     window = result.window
-    verdicts = [f"{efficiency_title(name)}: {verdict.result}." for name, verdict in result.verdicts.items()]
-    note = f"From {window.start:%H:%M:%S} to {window.end:%H:%M:%S}, {result.samples} samples."
-    return {"tiles": _percentages(result.efficiency), "note": " ".join([note, *verdicts])}
+    verdicts = [
+        say("{model}: {result}.", model=efficiency_title(name), result=word(verdict.result))
+        for name, verdict in result.verdicts.items()
+    ]
+    note = say(
+        "From {start:%H:%M:%S} to {end:%H:%M:%S}, {count} samples.",
+        start=window.start,
+        end=window.end,
+        count=result.samples,
+    )
+    return {"tiles": _percentages(result.efficiency), "note": joined(" ", [note, *verdicts])}
 
 
 def _log(snapshot: Snapshot) -> list[list[str]]:
@@ -156,10 +203,10 @@ def _log(snapshot: Snapshot) -> list[list[str]]:
     events = snapshot.live_run.recording.events[-_LOG_LINES:]
     lines = [(e.time.astimezone(zone) if zone else e.time.replace(tzinfo=None), e.kind, e.text) for e in events]
     for alarm in snapshot.alarms[-_LOG_LINES:]:
-        over = f" Over at {status_text.clock(alarm.until, snapshot)}." if alarm.until else ""
-        lines.append((alarm.since, "alarm", alarm.text + over))
+        over = [say("Over at {time}.", time=status_text.clock(alarm.until, snapshot))] if alarm.until else []
+        lines.append((alarm.since, "alarm", joined(" ", [alarm.text, *over])))
     lines.sort(key=lambda line: line[0])
     return [
-        [status_text.clock(time, snapshot), kind.replace("_", " "), text]
+        [status_text.clock(time, snapshot), _EVENT_KINDS.get(kind.replace("_", " "), kind), text]
         for time, kind, text in lines[::-1][:_LOG_LINES]
     ]

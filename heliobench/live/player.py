@@ -17,6 +17,7 @@ from analysis.validation.analyze import analyze_recording
 from analysis.validation.results import Analysis, Settings
 from daq.bench import Bench
 from daq.common.errors import InputError
+from daq.common.sentences import say
 from daq.data.recording import Recording, elapsed_s
 from daq.parsing.user_times import parse_user_time
 from heliobench.live.stream import Frame
@@ -37,14 +38,14 @@ class Player:
         clock: Callable[[], float] = time.monotonic,
     ) -> None:
         if len(recording.times) == 0:
-            raise InputError(f"{recording.path} holds no scans, so there is nothing to replay.")
+            raise InputError(say("{path} holds no scans, so there is nothing to replay.", path=str(recording.path)))
         self.bench, self.flow_readings = bench, flow_readings
         self.result: Analysis | None = None
         live_run = live_run_of(recording, bench)
         self.times = live_run.times
         if flow_readings:
             if live_run.converted is None:
-                raise InputError("--flow-readings needs a bench file. Add --bench FILE.")
+                raise InputError(say("--flow-readings needs a bench file. Add --bench FILE."))
             readings_for(recording, live_run.converted, flow_readings)  # a bad file is refused before playing
         self._recording, self._analyze, self._clock = recording, analyze, clock
         steps_s = np.diff(elapsed_s(recording.times), prepend=0.0)
@@ -103,7 +104,7 @@ class Player:
             If the speed is outside that range.
         """
         if not 0 < speed <= FASTEST:
-            raise InputError(f"The speed is in times real time. Give one above 0, up to {FASTEST:.0f}.")
+            raise InputError(say("The speed is in times real time. Give one above 0, up to {most:.0f}.", most=FASTEST))
         with self._lock:
             self._advance()
             self.speed = speed
@@ -138,12 +139,17 @@ class Player:
         found = parse_user_time(moment, times)
         if not times[0].floor("min") <= found <= times[-1].ceil("min"):
             raise InputError(
-                f"{moment} is outside the data, which runs from {times[0]:%Y-%m-%d %H:%M:%S} to "
-                f"{times[-1]:%Y-%m-%d %H:%M:%S}. Give a time inside it."
+                say(
+                    "{moment} is outside the data, which runs from {start:%Y-%m-%d %H:%M:%S} to "
+                    "{end:%Y-%m-%d %H:%M:%S}. Give a time inside it.",
+                    moment=moment,
+                    start=times[0],
+                    end=times[-1],
+                )
             )
         self.seek(int(times.searchsorted(found)) + 1)
 
-    def report(self) -> bytes:
+    def report(self, lang: str = "en") -> bytes:
         """Part of the way through, it has the window that `analyze` would have chosen by then."""
         ends = {}
         if self.bench and not self.ended:
@@ -152,7 +158,7 @@ class Player:
             ).window
             ends = {"start": window.start, "end": window.end}
         with tempfile.TemporaryDirectory() as folder:
-            self._analyze(out=folder, **ends)
+            self._analyze(out=folder, lang=lang, **ends)
             return Path(folder, "report.html").read_bytes()
 
     def _advance(self) -> float:

@@ -1,6 +1,7 @@
 """Feeds the live view from a run that is being recorded."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -14,6 +15,7 @@ from typing import TYPE_CHECKING
 
 from daq.bench import Bench
 from daq.common.errors import HeliobenchError, InputError
+from daq.common.sentences import say
 from daq.recorder.inbox import Inbox
 from daq.recorder.instrument_setup import columns_of
 from daq.recorder.launch import RecordRequest
@@ -37,9 +39,12 @@ class RecordingFeed:
 
     def __init__(self, request: RecordRequest) -> None:
         self.bench: Bench | None = request.bench
-        self._live_copy, self._inbox = LiveCopy(request.out, columns_of(request.bench)), request.inbox or Inbox()
+        self._live_copy, self._inbox = (
+            LiveCopy(request.out.resolve(), columns_of(request.bench)),
+            request.inbox or Inbox(),
+        )
         self.request = replace(request, on_progress=self._hear, inbox=self._inbox, live_copy=self._live_copy)
-        self._path, self._speed, self._on_progress = request.out.resolve(), request.speed or 1.0, request.on_progress
+        self._speed, self._on_progress = request.speed or 1.0, request.on_progress
         self._flat_out = request.simulate and not request.speed
         self._progress: Progress | None = None
         self._scanned_s = time.monotonic()
@@ -69,7 +74,7 @@ class RecordingFeed:
             try:
                 yield
             except Exception:
-                self._failure = "The recorder has failed. See its window."
+                self._failure = say("The recorder has failed. See its window.")
                 raise
             finally:
                 self._ended = True
@@ -100,7 +105,7 @@ class RecordingFeed:
             self._scanned_s = time.monotonic()
         free_disk_mb = None
         with suppress(OSError):
-            free_disk_mb = shutil.disk_usage(self._path.parent).free / 1e6
+            free_disk_mb = shutil.disk_usage(self._live_copy.path.parent).free / 1e6
         return Frame(
             recording=recording,
             state="ended" if ended else "recording",
@@ -119,14 +124,15 @@ class RecordingFeed:
         if receipt.wait(_STORING_S):
             return receipt.text
         if self._ended:
-            raise HeliobenchError("The run has ended, so this was not stored.")
-        raise HeliobenchError("This is not stored yet: it is waiting for the disk. Do not enter it again.")
+            raise HeliobenchError(say("The run has ended, so this was not stored."))
+        raise HeliobenchError(say("This is not stored yet: it is waiting for the disk. Do not enter it again."))
 
-    def report(self) -> bytes:
+    def report(self, lang: str = "en") -> bytes:
         """In another process, so that neither its work nor its memory is the recorder's."""
         with tempfile.TemporaryDirectory() as folder:
+            command = ["analyze", str(self._live_copy.path), "--out", folder, "--lang", lang]
             done = subprocess.run(
-                [sys.executable, "-P", "-m", "heliobench", "analyze", self._path, "--out", folder],
+                [sys.executable, "-P", "-m", "heliobench", *command],
                 stdin=subprocess.DEVNULL,
                 capture_output=True,
                 env=os.environ | {"PYTHONIOENCODING": "utf-8"},
@@ -134,6 +140,8 @@ class RecordingFeed:
                 check=False,
             )
             if done.returncode:
-                reason = done.stderr.decode(errors="replace").rpartition("Error: ")[2].strip()
-                raise (InputError if done.returncode == 2 else HeliobenchError)(f"There is no report yet. {reason}")
+                reason = re.split("Error?: ", done.stderr.decode(errors="replace"))[-1].strip()
+                raise (InputError if done.returncode == 2 else HeliobenchError)(
+                    say("There is no report yet. {reason}", reason=reason)
+                )
             return Path(folder, "report.html").read_bytes()

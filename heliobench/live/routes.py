@@ -5,7 +5,6 @@ import math
 import threading
 import time
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
 from starlette.applications import Starlette
@@ -15,14 +14,16 @@ from starlette.responses import HTMLResponse, JSONResponse, PlainTextResponse, R
 from starlette.routing import Route
 
 from daq.common.errors import HeliobenchError, InputError
+from daq.common.sentences import say
+from daq.translation.language import Language
 from heliobench.live import page_data
 from heliobench.live.operator_entries import Entry, entry_of
+from heliobench.live.page_text import LIVE_PAGE, language_of, reason_of, templates
 from heliobench.live.player import Player
 from heliobench.live.stream import Monitor, Snapshot
 
-_PAGE = Path(__file__).with_name("page")
 # Windows' registry often gives .js the wrong type, so it is not asked.
-_TYPES = {".js": "text/javascript", ".css": "text/css"}
+FILE_TYPES = {".js": "text/javascript", ".css": "text/css"}
 
 
 class Routes:
@@ -34,7 +35,7 @@ class Routes:
         self.asked_s = -math.inf  # when a page last asked for the state
 
     def app(self) -> Starlette:
-        files = [path.name for path in _PAGE.iterdir() if path.suffix in _TYPES]
+        files = [path.name for path in LIVE_PAGE.iterdir() if path.suffix in FILE_TYPES]
         routes = [
             Route("/", self._index),
             *(Route(f"/{name}", self._file) for name in files),
@@ -44,48 +45,49 @@ class Routes:
             Route("/entries/{kind}", self._enter, methods=["POST"]),
             Route("/player", self._control, methods=["POST"]),
         ]
-        return Starlette(routes=routes, exception_handlers={HeliobenchError: _refuse, Exception: _refuse})
+        return Starlette(routes=routes, exception_handlers={HeliobenchError: refuse, Exception: refuse})
 
-    def _index(self, _: Request) -> Response:
-        page = (_PAGE / "index.html").read_text(encoding="utf-8")
-        return HTMLResponse(page.replace("?TOKEN", f"?token={self._token}" if self._token else ""))
+    def _index(self, request: Request) -> Response:
+        return HTMLResponse(live_page(language_of(request), self._token))
 
     def _file(self, request: Request) -> Response:
-        path = _PAGE / request.scope["path"].lstrip("/")
-        return Response(path.read_bytes(), media_type=_TYPES[path.suffix])
+        path = LIVE_PAGE / request.scope["path"].lstrip("/")
+        return Response(path.read_bytes(), media_type=FILE_TYPES[path.suffix])
 
-    def _state(self, _: Request) -> Response:
+    def _state(self, request: Request) -> Response:
         self.asked_s = time.monotonic()
-        return JSONResponse(page_data.state_of(self._monitor))
+        return JSONResponse(page_data.state_of(self._monitor, language_of(request)))
 
     def _plots(self, request: Request) -> Response:
         ends = [_number(request.query_params.get(key, none)) for key, none in (("from", "-inf"), ("to", "inf"))]
         minutes = abs(_number(request.query_params.get("minutes", "inf")))
         with self._plotting:
-            return JSONResponse(page_data.plots_for(self._snapshot(), min(ends), max(ends), minutes))
+            return JSONResponse(
+                page_data.plots_for(self._snapshot(), min(ends), max(ends), minutes, language_of(request))
+            )
 
-    def _report(self, _: Request) -> Response:
+    def _report(self, request: Request) -> Response:
         self._snapshot()
         if not self._reporting.acquire(blocking=False):
-            raise InputError("A report is being written already. Try again in a moment.")
+            raise InputError(say("A report is being written already. Try again in a moment."))
         try:
-            report = self._monitor.feed.report()
+            report = self._monitor.feed.report(language_of(request).code)
         finally:
             self._reporting.release()
         return HTMLResponse(report, headers={"Content-Disposition": 'attachment; filename="report.html"'})
 
     async def _enter(self, request: Request) -> Response:
         if self._store is None:
-            raise InputError("A replay never changes its recording.")
-        entry = entry_of(request.path_params["kind"], await _fields(request), self._snapshot().live_run)
+            raise InputError(say("A replay never changes its recording."))
+        entry = entry_of(request.path_params["kind"], await posted_fields(request), self._snapshot().live_run)
         stored = await run_in_threadpool(self._store, entry)
         self._monitor.wake()
-        return JSONResponse({"stored": stored})
+        return JSONResponse({"stored": stored and language_of(request)(stored)})
 
     async def _control(self, request: Request) -> Response:
-        player, fields = self._monitor.feed, await _fields(request)
+        player, fields = self._monitor.feed, await posted_fields(request)
         if not isinstance(player, Player):
-            raise InputError("Only a replay can be paused or moved through.")
+            raise InputError(say("Only a replay can be paused or moved through."))
         if "speed" in fields:
             player.set_speed(_number(fields["speed"]))
         if "paused" in fields:
@@ -97,17 +99,23 @@ class Routes:
 
     def _snapshot(self) -> Snapshot:
         if self._monitor.latest is None:
-            raise InputError("There is no scan yet. Try again in a moment.")
+            raise InputError(say("There is no scan yet. Try again in a moment."))
         return self._monitor.latest
 
 
-async def _fields(request: Request) -> dict[str, Any]:
+def live_page(language: Language, token: str | None, framed: bool = False) -> str:
+    """A page that is `framed` by the app leaves the choice of language to it."""
+    page = templates(language, LIVE_PAGE).get_template("index.html")
+    return page.render(query=f"?token={token}" if token else "", framed=framed)
+
+
+async def posted_fields(request: Request) -> dict[str, Any]:
     try:
         fields = json.loads(await request.body())
     except (ValueError, RecursionError):
         fields = None
     if not isinstance(fields, dict):
-        raise InputError("Send a JSON object.")
+        raise InputError(say("Send a JSON object."))
     return fields
 
 
@@ -117,11 +125,13 @@ def _number(given: object) -> float:
     except ValueError:
         value = math.nan
     if math.isnan(value):
-        raise InputError(f"'{given!a}' is not a number.")
+        raise InputError(say("'{given}' is not a number.", given=ascii(given)))
     return value
 
 
-def _refuse(_: Request, error: Exception) -> Response:
+def refuse(request: Request, error: Exception) -> Response:
+    language = language_of(request)
     if isinstance(error, HeliobenchError):
-        return PlainTextResponse(str(error), 400 if isinstance(error, InputError) else 503)
-    return PlainTextResponse(f"The page's server failed ({type(error).__name__}: {error}).", 500)
+        return PlainTextResponse(language(reason_of(error)), 400 if isinstance(error, InputError) else 503)
+    failure = say("The page's server failed ({kind}: {error}).", kind=type(error).__name__, error=str(error))
+    return PlainTextResponse(language(failure), 500)

@@ -15,6 +15,7 @@ import ifaddr
 import uvicorn
 
 from daq.common.errors import InputError
+from daq.common.sentences import say
 from heliobench.live.access_control import AccessControl
 from heliobench.live.operator_entries import Entry
 from heliobench.live.routes import Routes
@@ -23,6 +24,7 @@ from heliobench.live.stream import Monitor
 DEFAULT_PORT = 8765
 _FAREWELL_S = 1.5  # long enough for an open page to ask once more, and learn that the run has ended
 _MOST_CONNECTIONS = 64
+_EVERY_ADDRESS = "0.0.0.0"
 
 
 @dataclass(frozen=True)
@@ -39,37 +41,47 @@ def serve(
 ) -> Iterator[Page]:
     """Run the monitor and its page. With a `host`, every request needs the token."""
     token = None if host is None else secrets.token_urlsafe(16)
-    with _listen(host, DEFAULT_PORT if port is None else port) as listener:
+    with listen(host, DEFAULT_PORT if port is None else port) as listener:
         address, port = listener.getsockname()[:2]
         computer = socket.gethostname()
         routes = Routes(monitor, store, token)
-        server = uvicorn.Server(
-            uvicorn.Config(
-                AccessControl(routes.app(), token, [host, computer, f"{computer}.local"] if host else []),
-                http="h11",
-                ws="none",
-                lifespan="off",
-                log_config=None,
-                # A browser's failings are no news for the terminal; ours are sent to the page.
-                log_level=logging.CRITICAL,
-                proxy_headers=False,
-                server_header=False,
-                limit_concurrency=_MOST_CONNECTIONS,
-                timeout_graceful_shutdown=1,
-            )
-        )
-        thread = threading.Thread(target=_run, args=(server, listener), name="page", daemon=True)
-        thread.start()
         query = f"?token={token}" if token else ""
-        try:
-            with monitor.running():
-                yield Page([f"http://{name}:{port}/{query}" for name in reachable_at(address)], token)
-        finally:
-            recorded = monitor.latest and monitor.latest.frame.speed is None
-            if recorded and time.monotonic() - routes.asked_s < 2 * _FAREWELL_S:
-                time.sleep(_FAREWELL_S)
-            server.should_exit = True
-            thread.join(3)
+        names = [host, computer, f"{computer}.local"] if host else []
+        with serving(AccessControl(routes.app(), token, names), listener):
+            try:
+                with monitor.running():
+                    yield Page([f"http://{name}:{port}/{query}" for name in reachable_at(address)], token)
+            finally:
+                recorded = monitor.latest and monitor.latest.frame.speed is None
+                if recorded and time.monotonic() - routes.asked_s < 2 * _FAREWELL_S:
+                    time.sleep(_FAREWELL_S)
+
+
+@contextmanager
+def serving(guarded: AccessControl, listener: socket.socket) -> Iterator[None]:
+    """Answer requests in another thread, for the length of the block."""
+    server = uvicorn.Server(
+        uvicorn.Config(
+            guarded,
+            http="h11",
+            ws="none",
+            lifespan="off",
+            log_config=None,
+            # A browser's failings are no news for the terminal; ours are sent to the page.
+            log_level=logging.CRITICAL,
+            proxy_headers=False,
+            server_header=False,
+            limit_concurrency=_MOST_CONNECTIONS,
+            timeout_graceful_shutdown=1,
+        )
+    )
+    thread = threading.Thread(target=_run, args=(server, listener), name="page", daemon=True)
+    thread.start()
+    try:
+        yield
+    finally:
+        server.should_exit = True
+        thread.join(3)
 
 
 def reachable_at(address: str) -> list[str]:
@@ -88,11 +100,15 @@ def _run(server: uvicorn.Server, listener: socket.socket) -> None:
         server.run([listener])
 
 
-def _listen(host: str | None, port: int) -> socket.socket:
+def listen(host: str | None, port: int) -> socket.socket:
     if not 0 <= port <= 65535:
-        raise InputError(f"There is no port {port}. Give one from 1024 to 65535, or 0 for any that is free.")
+        raise InputError(
+            say("There is no port {port}. Give one from 1024 to 65535, or 0 for any that is free.", port=port)
+        )
     if host is not None and not host.strip():
-        raise InputError("--host is empty. Give an address of this computer, or 0.0.0.0 for all of them.")
+        raise InputError(
+            say("--host is empty. Give an address of this computer, or {every} for all of them.", every=_EVERY_ADDRESS)
+        )
     address = host or "127.0.0.1"
     family = socket.AF_INET6 if ":" in address else socket.AF_INET
     try:
@@ -100,8 +116,14 @@ def _listen(host: str | None, port: int) -> socket.socket:
     except (OSError, ValueError, TypeError) as error:
         code = getattr(error, "errno", None)
         if code in (errno.EADDRINUSE, errno.EACCES):
-            cause = "is in use, perhaps by another heliobench" if code == errno.EADDRINUSE else "is reserved"
-            raise InputError(f"Port {port} {cause}. Choose another with --port N; --port 0 takes any.") from error
+            cause = say("is in use, perhaps by another heliobench") if code == errno.EADDRINUSE else say("is reserved")
+            raise InputError(
+                say("Port {port} {cause}. Choose another with --port N; --port 0 takes any.", port=port, cause=cause)
+            ) from error
         raise InputError(
-            f"Cannot listen on '{host}', which is no address of this computer. Use --host 0.0.0.0 for all of them."
+            say(
+                "Cannot listen on '{host}', which is no address of this computer. Use --host {every} for all of them.",
+                host=host,
+                every=_EVERY_ADDRESS,
+            )
         ) from error

@@ -6,6 +6,7 @@ from datetime import datetime
 from typing import TYPE_CHECKING
 
 from analysis.results.quantity import significant
+from daq.common.sentences import FormattedNumbers, joined, say
 from daq.common.units import pretty
 from daq.parsing.text import format_duration
 
@@ -15,63 +16,72 @@ if TYPE_CHECKING:
     from heliobench.live.stream import Snapshot
 
 HEADLINES = {
-    "irradiance": "Irradiance",
-    "flow": "Flow",
-    "meter": "Last flow",
-    "inlet": "Inlet",
-    "outlet": "Outlet",
-    "rise": "Rise",
-    "ambient": "Air",
-    "plate": "Plate",
-    "wind": "Wind",
+    "irradiance": say("Irradiance"),
+    "flow": say("Flow"),
+    "meter": say("Last flow"),
+    "inlet": say("Inlet"),
+    "outlet": say("Outlet"),
+    "rise": say("Rise"),
+    "ambient": say("Air"),
+    "plate": say("Plate"),
+    "wind": say("Wind"),
 }
 _DECIMALS = {"C": 2, "W/m2": 1, "m/s": 2}
 
 
 def reading(shown: LiveReading) -> str:
     if shown.role == "rise" and shown.value is not None:
-        return f"{shown.value:.2f} K"
+        return FormattedNumbers(f"{shown.value:.2f} K")
     return shown.problem or reading_text(shown.value, shown.unit)
 
 
 def clock(moment: datetime, snapshot: Snapshot) -> str:
     """With its date, once the run has passed midnight."""
     times = snapshot.live_run.times
-    return f"{moment:%H:%M:%S}" if times[0].date() == times[-1].date() else f"{moment:%Y-%m-%d %H:%M:%S}"
+    return f"{moment:%H:%M:%S}" if times[0].date() == times[-1].date() else date_and_time(moment)
+
+
+def date_and_time(moment: datetime) -> str:
+    return say("{moment:%Y-%m-%d %H:%M:%S}", moment=moment)
 
 
 def progress(snapshot: Snapshot) -> str:
     frame = snapshot.frame
-    count = f"{snapshot.scans} of {'at most ' * bool(frame.plan)}{frame.planned} scans"
+    most = say("at most {count}", count=frame.planned) if frame.plan else frame.planned
+    count = say("{done} of {planned} scans", done=snapshot.scans, planned=most)
     if frame.speed is None:
-        return f"{'The run has ended: ' * (frame.state == 'ended')}{count} stored"
-    doing = {"paused": "Replay paused", "ended": "Replay ended"}.get(frame.state, f"Replay at {frame.speed:g}×")
-    return f"{doing}: {count}"
+        stored = say("{scans} stored", scans=count)
+        return joined(": ", [say("The run has ended"), stored]) if frame.state == "ended" else stored
+    still = {"paused": say("Replay paused"), "ended": say("Replay ended")}
+    return joined(": ", [still.get(frame.state, say("Replay at {speed:g}×", speed=frame.speed)), count])
 
 
 def steadiness(judged: Steadiness) -> str:
-    return f"Steady for {format_duration(judged.status.steady_for_s)}" if judged.status.steady else "Not steady"
+    steady_for = say("Steady for {duration}", duration=format_duration(judged.status.steady_for_s))
+    return steady_for if judged.status.steady else say("Not steady")
 
 
 def points(judged: Steadiness) -> str:
     count = len(judged.periods)
-    return f"{count} steady point{'s' * (count != 1)} so far"
+    return say("1 steady point so far") if count == 1 else say("{count} steady points so far", count=count)
 
 
 def span(efficiency: Efficiency) -> str:
-    return f"{efficiency.start:%H:%M:%S} to {efficiency.end:%H:%M:%S}"
+    return say("{start:%H:%M:%S} to {end:%H:%M:%S}", start=efficiency.start, end=efficiency.end)
 
 
 def reading_text(value: float | None, unit: str) -> str:
     if value is None:
         return "–"
     number = f"{value:.{_DECIMALS[unit]}f}" if unit in _DECIMALS else significant(value, 4)
-    return f"{number} {pretty(unit)}".strip()
+    return FormattedNumbers(f"{number} {pretty(unit)}".strip())
 
 
 def plan_text(plan: PlanState) -> str:
-    waiting = f"waiting for {plan.waiting_for[0]}" if plan.waiting_for else "settling"
-    return (
-        f"Level {plan.level} of {plan.levels}, {plan.level_c:g} °C: {plan.points} of {plan.wanted} points; "
-        f"{plan.outcome or ('steady' if plan.steady else waiting)}."
+    waiting = say("waiting for {limit}", limit=plan.waiting_for[0]) if plan.waiting_for else say("settling")
+    outcomes = {"done": say("done"), "out of sun": say("out of sun")}
+    return say(
+        "Level {level} of {levels}, {level_c:g} °C: {points} of {wanted} points; {state}.",
+        state=outcomes.get(plan.outcome or "", plan.outcome) or (say("steady") if plan.steady else waiting),
+        **vars(plan),
     )

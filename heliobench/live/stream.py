@@ -19,6 +19,7 @@ from analysis.monitoring.live_run import LiveRun, live_run_of
 from analysis.monitoring.live_summary import Efficiency, LiveReading, Steadiness
 from daq.bench import Bench
 from daq.bench.alarms import AlarmSection
+from daq.common.sentences import say
 from daq.data.recording import Recording
 from daq.data.steadiness import Period
 
@@ -60,7 +61,7 @@ class Feed(Protocol):
     def frame(self) -> Frame | None:
         """None until there is a scan."""
 
-    def report(self) -> bytes:
+    def report(self, lang: str = "en") -> bytes:
         """The report of the run so far, as HTML."""
 
 
@@ -137,7 +138,9 @@ class Monitor:
             try:
                 self.look()
             except Exception as error:
-                self.failure = f"The view cannot be updated ({type(error).__name__}: {error})."
+                self.failure = say(
+                    "The view cannot be updated ({kind}: {error}).", kind=type(error).__name__, error=str(error)
+                )
             if self.latest and self._on_snapshot:
                 with suppress(Exception):
                     self._on_snapshot(self.latest)

@@ -55,20 +55,52 @@ def test_the_noon_sun_stands_north_of_curitiba():
 def test_hours_add_up_to_their_days_at_every_latitude(latitude, correlation):
     clearness = np.array([0, 0.1, 0.3, 0.5, 0.6, 0.7, 0.8, 0.9, 1, 0.5, 0.4, 0.5])
     weather = climate.from_monthly_means(latitude, clearness, 10, 2, correlation)
-    flat = weather.on_plane(0, 0, 0.2)
+    flat = weather.on_plane(0, 0, 0.2, "isotropic")
     daily = clearness[climate.MONTH_OF_DAY - 1] * sun.extraterrestrial_wh_m2(latitude, np.arange(1, 366))
     assert flat.total_w_m2.reshape(365, 24).sum(axis=1) == pytest.approx(daily, rel=0.02, abs=1e-6)
     assert min(weather.diffuse_w_m2.min(), weather.beam_normal_w_m2.min()) >= 0
     assert weather.beam_normal_w_m2.max() < 1430
 
 
-def test_the_plane_against_pvlib():
-    w = climate.from_monthly_means(-30, 0.55, 20, 2, "erbs-daily")
-    light = w.on_plane(50, 290, 0.3)
-    theirs = irradiance.get_total_irradiance(
-        50, 290, w.zenith_deg, w.sun_azimuth_deg, w.beam_normal_w_m2, w.horizontal_w_m2, w.diffuse_w_m2, albedo=0.3
+@pytest.mark.parametrize("latitude", [-90, -66.6, -20, 0, 45, 78])
+def test_bright_and_dull_days_keep_each_months_means(latitude):
+    clearness = np.array([0, 0.02, 0.1, 0.3, 0.45, 0.6, 0.7, 0.8, 0.85, 1, 0.4, 0.5])
+    weather = climate.from_monthly_means(latitude, clearness, np.arange(12.0), 2)
+    expected = clearness * climate.monthly_extraterrestrial_kwh_m2_day(latitude) * climate.DAYS_IN_MONTH
+    assert np.bincount(weather.month - 1, weather.horizontal_w_m2) / 1e3 == pytest.approx(expected, abs=1e-6)
+    assert np.bincount(weather.month - 1, weather.ambient_c) / 24 / climate.DAYS_IN_MONTH == pytest.approx(
+        range(12), abs=1e-3
     )
-    assert light.total_w_m2 == pytest.approx(theirs["poa_global"], abs=1e-6)
+    assert min(weather.diffuse_w_m2.min(), weather.beam_normal_w_m2.min()) >= 0
+
+
+@pytest.mark.parametrize("mean", [0.3, 0.4, 0.5, 0.6, 0.7])
+def test_bendts_distribution_against_herzogs_formula_for_gamma(mean):
+    """Duffie and Beckman, equations 2.9.4 to 2.9.6. The explicit γ is itself an approximation."""
+    low, high = 0.05, 0.6313 + 0.267 * mean - 11.9 * (mean - 0.75) ** 8
+    xi = (high - low) / (high - mean)
+    gamma = -1.498 + (1.184 * xi - 27.182 * np.exp(-1.5 * xi)) / (high - low)
+    shares = (np.arange(1000) + 0.5) / 1000
+    days = climate.bendt_clearness(np.full(1000, mean), shares)
+    assert days.mean() == pytest.approx(mean, abs=1e-4)
+    theirs = (np.exp(gamma * low) - np.exp(gamma * days)) / (np.exp(gamma * low) - np.exp(gamma * high))
+    assert theirs == pytest.approx(shares, abs=0.03)
+
+
+def test_the_air_is_coldest_at_dawn_and_warmest_after_noon():
+    hours = np.arange(0, 24, 0.25)
+    swing_k = climate.daily_swing_k(0.6, hours)
+    assert np.ptp(swing_k) == pytest.approx(25.8 * 0.6 - 5.21, rel=0.03)
+    assert (hours[swing_k.argmin()], hours[swing_k.argmax()]) == pytest.approx((5.5, 15), abs=0.75)
+
+
+def test_the_plane_against_pvlib():
+    w = climate.from_monthly_means(-30, 0.55, 20, 2)
+    parts = (w.zenith_deg, w.sun_azimuth_deg, w.beam_normal_w_m2, w.horizontal_w_m2, w.diffuse_w_m2)
+    above = irradiance.get_extra_radiation(w.day, 1367, "asce")
+    for ours, name in (("hay-davies", "haydavies"), ("isotropic", "isotropic")):
+        theirs = irradiance.get_total_irradiance(50, 290, *parts, above, albedo=0.3, model=name)
+        assert w.on_plane(50, 290, 0.3, ours).total_w_m2 == pytest.approx(theirs["poa_global"], abs=1e-6)
     flat_beam = w.horizontal_w_m2 - w.diffuse_w_m2
     ground = sky.ground_part_w_m2(theirs["poa_diffuse"], flat_beam, 50, 0.3)
     assert ground == pytest.approx(theirs["poa_ground_diffuse"], abs=1e-6)

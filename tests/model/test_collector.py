@@ -126,8 +126,11 @@ def test_rating_gives_a_solar_keymark_power_table():
 
 def test_incidence_modifiers():
     assert rating.b0_modifier(np.array([0, 60, 89, 120]), 0.1) == pytest.approx([1, 0.9, 0, 0])
-    table = rating.tabulated_modifier(np.array([25, 70, 100]), [50], [0.9])
+    table = rating.tabulated_modifier(np.array([25, 70, 100]), [40, 50], [0.92, 0.9])
     assert table == pytest.approx([0.95, 0.45, 0])
+    # One angle alone fixes b0 = 0.1 / (1/cos 60° − 1) = 0.1.
+    alone = rating.tabulated_modifier(np.array([45, 60, 100]), [60], [0.9])
+    assert alone == pytest.approx([1 - 0.1 * (np.sqrt(2) - 1), 0.9, 0])
 
 
 def test_incidence_gives_textbook_example():

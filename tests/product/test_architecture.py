@@ -13,6 +13,8 @@ import pytest
 from builders import plain_bench, saved, steady_table
 from stage import LOGGER
 
+from daq.translation.catalogue import catalogue_path, translations
+
 ROOT = Path(__file__).resolve().parents[2]
 PAGE = (ROOT / "docs/architecture.md").read_text(encoding="utf-8")
 PACKAGES = ("heliobench", "analysis", "daq", "model")
@@ -70,10 +72,10 @@ def test_the_three_recipes(tmp_path):
     def command(line):
         return json.loads(python("-m", "heliobench", *line.split(), "--json"))
 
-    table, bench = saved(steady_table(rh=55.0)), plain_bench(extra='rh = { role = "humidity", unit = "%" }')
+    table, bench = saved(steady_table(p=155.0)), plain_bench(extra='p = { role = "pressure", unit = "kPa" }')
     result = command(f"analyze {table} --bench {bench} --out out --lang pt")
     assert result["efficiency"]["typical"]["value"] == pytest.approx(0.75 - 6 * 6 / 1000)
-    assert (result["verdicts"]["typical"]["result"], result["mean"]["humidity_pct"]["value"]) == ("disagrees", 55)
+    assert (result["verdicts"]["typical"]["result"], result["mean"]["pressure_kpa"]["value"]) == ("disagrees", 155)
     assert "Typical collector" in Path("out/report.html").read_text(encoding="utf-8")
 
     meter = 'instruments.meter = { driver = "acme", resource = "COM2", probe = 2 }\n'
@@ -83,4 +85,5 @@ def test_the_three_recipes(tmp_path):
     assert summary["instruments"]["meter"] == "ACME EMULATED"
     assert summary["channels"][2]["mean"] == pytest.approx(0.04, rel=0.03)
 
-    assert f": {PAGE.count('say(')} sentences to translate".encode() in python(clone / "scripts/update_catalogues.py")
+    new = set(re.findall(r'say\("(.*?)"', PAGE)) - translations(catalogue_path("pt_BR")).keys()
+    assert f": {len(new)} sentences to translate".encode() in python(clone / "scripts/update_catalogues.py")

@@ -63,7 +63,7 @@ def test_examples_for_ones_own_bench_and_files_run(run, page, calibrated_run):
         heliobench.init()
     shutil.copy(calibrated_run, "run.sqlite")
     heliobench.export("run.sqlite", "table.csv")
-    if "city.epw" in text_of(page):
+    if re.search("city.epw|day-curve", text_of(page)):
         shutil.copy(Path(pvlib.__file__).with_name("data") / "723170TYA.CSV", "city.epw")
         Path("points.csv").write_text(POINTS)
         heliobench.curve("points.csv", "bench.toml", out="day-curve", report=False)

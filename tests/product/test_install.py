@@ -8,6 +8,7 @@ import sys
 from pathlib import Path
 
 import pytest
+from app_driver import User, running_app
 from builders import plain_bench, saved, steady_table
 
 import heliobench
@@ -19,7 +20,7 @@ def python(*words, **environment):
     return subprocess.run([sys.executable, *words], capture_output=True, env=os.environ | environment, check=False)
 
 
-def test_a_wheel_runs_the_demo_from_any_folder(tmp_path):
+def test_a_wheel_runs_the_demo_and_the_app_from_any_folder(tmp_path, browser):
     from hatchling.builders.wheel import WheelBuilder
 
     shutil.unpack_archive(next(WheelBuilder(str(ROOT)).build(directory="dist", versions=["standard"])), "site", "zip")
@@ -27,6 +28,19 @@ def test_a_wheel_runs_the_demo_from_any_folder(tmp_path):
     done = python("-c", program, PYTHONPATH=str(tmp_path / "site"))
     assert Path(done.stdout.decode().strip()).parent == tmp_path / "site/heliobench", done.stderr
     assert Path("demo/report.html").stat().st_size > 100_000
+    with running_app(tmp_path / "demo", env=os.environ | {"PYTHONPATH": str(tmp_path / "site")}) as link:
+        user = User(browser, "pt")
+        user.page.goto(link)
+        user.press("run.sqlite")
+        user.press("Analyse it")
+        assert user.page.locator(".verdicts .badge").all_inner_texts() == ["concorda", "concorda"]
+        assert user.faults == []
+
+
+def test_the_windows_launcher_has_windows_line_ends_and_plain_letters():
+    content = (ROOT / "start-app.bat").read_bytes()
+    assert content.isascii()
+    assert content.count(b"\r\n") == content.count(b"\n")
 
 
 def test_help_loads_no_heavy_library():

@@ -36,6 +36,8 @@ JSON_COMMANDS = {
     "model-sweep": f"calibrated {POINT} --sweep plate=40:80:3",
     "annual": "belo-horizonte",
     "size": "--latitude -23.5 --clearness 0.43 --volume 500",
+    "size-system": "belo-horizonte --people 4",
+    "export-collector": "curve --b0 0.1",
 }
 
 
@@ -98,8 +100,10 @@ def json_lines(run):
     Path(FORMAT_1.name, "run.sqlite").write_bytes((FORMAT_1 / "run.sqlite").read_bytes())
     Path("points.csv").write_text(POINTS)
     Path("table.csv").write_text("reading,reference\n20.1,20\n40.3,40\n60.4,60\n")
+    heliobench.curve("points.csv", "calibrated", out="curve", report=False)
     for name, words in JSON_COMMANDS.items():
-        yield from keys_of(json.loads(run(name.partition("-")[0], *words.split(), "--json").stdout), f"json {name} ")
+        command = name if name in cli.commands else name.partition("-")[0]
+        yield from keys_of(json.loads(run(command, *words.split(), "--json").stdout), f"json {name} ")
     yield from (f"json quantity .{key}" for key in json.loads(heliobench.to_json(heliobench.Quantity(1, 1, 2, 2))))
 
 
@@ -108,7 +112,8 @@ def test_the_public_interface_is_pinned(run, calibrated_run):
     player.seek(len(player.times))
     monitor = Monitor(player)
     monitor.look()
-    now = sorted({*python_lines(), *member_lines(monitor), *command_lines(), *json_lines(run), *route_lines(monitor)})
+    # The routes come first, since a view that has grown stale shows an alarm.
+    now = sorted({*route_lines(monitor), *python_lines(), *member_lines(monitor), *command_lines(), *json_lines(run)})
     pinned = (HERE / "interface.txt").read_text(encoding="utf-8").splitlines()
     Path("interface.txt").write_text("\n".join(now) + "\n", encoding="utf-8")
     assert not set(pinned) - set(now), "these were promised"

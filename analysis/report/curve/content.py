@@ -1,278 +1,263 @@
 """The report of an efficiency curve."""
 
-import numpy as np
-import pandas as pd
+from dataclasses import replace
 
+import numpy as np
+
+from analysis.collector_models.declarations import MODELS
 from analysis.curve.construction_fit import fitted_text
 from analysis.curve.derived import SKIES
 from analysis.curve.levels import Level
 from analysis.curve.results import Curve
-from analysis.report import sections
-from analysis.report.curve.figures import draw_figures
+from analysis.curve.unsteady_samples import TRANSIENT_POINT_S
+from analysis.report import last_pages
+from analysis.report.bench_section import add_bench
+from analysis.report.budget_table import add_main_budget
+from analysis.report.curve import appendices, figures
+from analysis.report.curve.points import add_points, efficiency_text
+from analysis.report.curve.summary import add_first_page, flow_unit, parameter_text
 from analysis.report.document import Document
-from analysis.report.labels import (
-    EMULATED,
-    PARAMETERS,
-    SKY_NAMES,
-    efficiency_title,
-    quantity_text,
-    word,
-)
+from analysis.report.labels import PARAMETERS, SKY_NAMES, efficiency_title, word
+from analysis.report.model_methods import add_model_methods
 from analysis.report.sections import number
+from analysis.report.typesetting.runs import equation_ref, figure_ref, symbol, table_ref
+from analysis.report.typesetting.symbols import SYMBOLS
 from analysis.results.quantity import Quantity, significant
-from daq.translation.language import Language
-from daq.translation.sentences import FormattedNumbers, joined, say
+from daq.bench.key_titles import key_unit
+from daq.common.sentences import FormattedNumbers, joined, say
+from model.flow_through import CELLS
 
-_MOST_ROWS = 60
+_MOST_STEPS = 6
 
 
-def compose(result: Curve, language: Language) -> Document:
-    table = result.table
-    days = dict.fromkeys(map(sections.day, (table["start"].min(), table["end"].max()))) if "start" in table else {}
-    subtitle = sections.subtitle(result.bench, joined(" – ", days) or result.provenance.data[0].name)
-    banner = EMULATED if result.emulated else ""
-    document = Document(language, say("Collector efficiency curve"), subtitle, banner, draw_figures(result, language))
-    for add in (_results, _derived, _validation, _test, _quality):
-        add(document, result)
-    sections.add_notes(document, result.warnings, result.assumptions, result.exact)
-    sections.add_events(document, result.events)
-    _method(document, result)
+def compose(document: Document, result: Curve) -> None:
     made = result.provenance
+    add_first_page(document, result)
+    add_bench(document, made.instruments)
+    for add in (add_points, _power, _comparison, _uncertainty, _method):
+        add(document, result)
+    assumptions = [each for each in result.assumptions if each != result.stagnation_note]
+    last_pages.add_limits(document, result.warnings, assumptions, result.exact)
     files = [(f"DATA{index}", file) for index, file in enumerate(made.data, start=1)]
-    flow = [("FLOW", made.flow_readings)] if made.flow_readings else []
-    sections.add_ending(
-        document, made.version, files + flow, _command(result), made.settings.import_options, made.bench_file
-    )
-    return document
+    files += [("FLOW", made.flow_readings)] if made.flow_readings else []
+    last_pages.add_ending(document, made.version, files, _command(result), made.settings.import_options)
+    appendices.add_appendices(document, result)
+    last_pages.add_common_appendices(document, result.events)
 
 
-def _parameter_rows(*columns: dict[str, Quantity]) -> list[tuple[str, ...]]:
-    return [(PARAMETERS[key][0], *(column[key].text(PARAMETERS[key][1]) for column in columns)) for key in columns[0]]
-
-
-def _results(document: Document, result: Curve) -> None:
-    document.heading(say("Results"))
-    basis = say(" ({basis})", basis=word(result.area_basis)) if result.area_basis else ""
-    area = say("on an area of {area:g} m²{basis}", area=result.area_m2, basis=basis) if result.area_m2 else None
-    summary = say(
-        "{method} fit of {count} points, {area}. It holds for a mean fluid temperature from {low:.0f} to {high:.0f} K "
-        "above the air's.",
-        method=say("Steady-state") if result.method == "steady" else say("Quasi-dynamic"),
-        count=result.points,
-        area=area or say("on the table's own area"),
-        low=result.range["excess_k"][0],
-        high=result.range["excess_k"][1],
-    )
-    document.paragraph(summary)
-    rows = [
-        (*row, number(result.t_ratios.get(key), ".1f"))
-        for key, row in zip(result.parameters, _parameter_rows(result.parameters), strict=True)
+def _parameter_rows(result: Curve, *columns: dict[str, Quantity]) -> list[tuple[str, ...]]:
+    return [
+        (symbol(SYMBOLS[key]), *(parameter_text(result, key, column[key], PARAMETERS[key][1]) for column in columns))
+        for key in columns[0]
     ]
-    document.table((say("Parameter"), say("Value ± U (95 %)"), say("t-ratio")), rows, bold=range(len(rows)))
-    if result.profile:
-        document.paragraph(say("Checked against profile {title}", title=result.profile.title), "soft")
-    if result.lacks:
-        document.verdict("inconclusive", say("The test still lacks"), joined("; ", result.lacks))
-    sections.add_pointer_to_warnings(document, result.warnings)
-    document.figure(
-        "curve",
-        say("The curve and the models at normal incidence, with 95 % bands. Each point is moved to that irradiance."),
-    )
 
 
-def _derived(document: Document, result: Curve) -> None:
-    document.heading(say("Power output"), 2)
-    skies = [joined(" ", (SKY_NAMES[sky], f"({sum(SKIES[sky]):g} W/m²)")) for sky in SKIES]
-    for key, part in (("useful_w_m2", "w_m2"), ("useful_power_w", "w")):
-        rows = [
-            (
-                FormattedNumbers(f"{row.excess_k:g}{' *' * row.extrapolated}"),
-                *(quantity_text(key, q) for q in getattr(row, part).values()),
-            )
-            for row in result.power_table
-        ]
-        if len(rows[0]) > 1:
-            document.table(("T_m − T_a (K)", *skies), rows, small=True)
-    document.paragraph(say("* Beyond the temperatures tested. A negative power is a loss."), "soft")
+def _power(document: Document, result: Curve) -> None:
+    document.heading(say("Power output and other results"))
+    whole = [say("{table} gives it for the whole collector.", table=table_ref("collector-power"))]
+    has_area, extras = bool(result.area_m2), document.room.extras >= 2
+    lead = say("{table} gives the useful power that the curve predicts under three skies.", table=table_ref("power"))
+    document.paragraph(joined(" ", [lead, *whole * (has_area and extras)]))
+    _power_table(document, result, "power", say("Useful power per area, in W/m²."), "w_m2", 1.0)
+    if has_area:
+        large = max(abs(each.value) for row in result.power_table for each in row.w.values()) >= 1e4
+        caption = say("Useful power of the collector, in {unit}.", unit="kW" if large else "W")
+        with document.extra(2):
+            _power_table(document, result, "collector-power", caption, "w", 1e-3 if large else 1.0)
     facts: list[tuple[str, str]] = []
     if result.stagnation_c:
         estimate = say("{value}, extrapolated to 1000 W/m² and 30 °C", value=result.stagnation_c.text("°C"))
         facts.append((say("Stagnation"), estimate))
-    for step in result.steps[:6]:
-        kind = say("uncovered") if step.uncovered else say("shaded")
-        text = say(
-            "{value}, {kind} at {time:%H:%M:%S}", value=step.time_constant_s.text("s"), kind=kind, time=step.time
+    steps = (
+        say(
+            "{value}, {kind} at {time:%H:%M:%S}",
+            value=step.time_constant_s.text("s"),
+            kind=say("uncovered") if step.uncovered else say("shaded"),
+            time=step.time,
         )
-        facts.append((say("Time constant"), text))
+        for step in result.steps[:_MOST_STEPS]
+    )
+    facts.append((say("Time constant"), joined("; ", steps)))
     for title, line in ((say("Straight line on T_m"), result.line), (say("Straight line on T_in"), result.inlet_line)):
-        facts += [(title, joined("; ", (joined(" = ", row) for row in _parameter_rows(line))))] if line else []
-    if facts:
-        document.heading(say("Other results"), 2)
-        document.facts(facts)
+        facts += (
+            [
+                (
+                    title,
+                    joined(
+                        "; ", (joined(" = ", row) for row in _parameter_rows(replace(result, undetermined=[]), line))
+                    ),
+                )
+            ]
+            if line
+            else []
+        )
+    document.facts(facts)
+    if result.stagnation_note:
+        document.paragraph(result.stagnation_note)
     if result.areas:
+        document.paragraph(say("{table} refers the parameters to another area.", table=table_ref("areas")))
         titles = [say("{basis}, {area:g} m²", basis=word(key), area=each.area_m2) for key, each in result.areas.items()]
-        document.table(
-            (say("On another area"), *titles), _parameter_rows(*(a.parameters for a in result.areas.values()))
+        rows = _parameter_rows(result, *(each.parameters for each in result.areas.values()))
+        document.table("areas", say("The parameters on another area."), (say("Parameter"), *titles), rows)
+
+
+def _power_table(document: Document, result: Curve, name: str, caption: str, part: str, scale: float) -> None:
+    skies = [joined(" ", (SKY_NAMES[sky], f"({sum(SKIES[sky]):g} W/m²)")) for sky in SKIES]
+    rows = (
+        (
+            FormattedNumbers(f"{row.excess_k:g}{' *' * row.extrapolated}"),
+            *(each.text(scale=scale) for each in getattr(row, part).values()),
         )
+        for row in result.power_table
+    )
+    note = say("* Beyond the temperatures tested. A negative power is a loss.")
+    document.table(name, caption, (joined(" ", (symbol("T_m − T_a"), "(K)")), *skies), rows, note=note)
 
 
-def _level_table(document: Document, levels: list[Level]) -> None:
-    names = list(dict.fromkeys(name for level in levels for name in level.verdicts))
+def _level_table(document: Document, name: str, caption: str, levels: list[Level]) -> None:
+    models = list(dict.fromkeys(model for level in levels for model in level.verdicts))
 
-    def cell(level: Level, name: str) -> str:
-        verdict = level.verdicts.get(name)
-        return joined(": ", (word(verdict.result), verdict.difference.text(scale=100))) if verdict else "–"
+    def cell(level: Level, model: str) -> str:
+        if (verdict := level.verdicts.get(model)) is None:
+            return "–"
+        result = word("withheld" if verdict.withheld else verdict.result)
+        return joined(": ", (result, verdict.difference.text(scale=100)))
 
     rows = (
         (
-            FormattedNumbers(f"{lv.inlet_c:.1f} °C"),
-            str(lv.points),
-            lv.measured.percent(),
-            *(cell(lv, name) for name in names),
+            number(each.inlet_c, ".1f"),
+            str(each.points),
+            efficiency_text(each.measured),
+            *(cell(each, m) for m in models),
         )
-        for lv in levels
+        for each in levels
     )
-    titles = (say("Inlet"), say("Points"), say("Measured"), *(efficiency_title(name) for name in names))
-    document.table(titles, rows, small=True)
+    titles = (say("Inlet (°C)"), say("Points"), say("Measured (%)"), *map(efficiency_title, models))
+    note = say("Each verdict is followed by measured minus predicted efficiency, in percentage points.")
+    document.table(name, caption, titles, rows, note=note if models else "", most_rows=document.room.rows)
 
 
-def _validation(document: Document, result: Curve) -> None:
-    document.heading(say("The models, level by level"))
-    if result.model_bands:
-        document.paragraph(say("Each verdict is followed by measured minus predicted efficiency, in points, at 95 %."))
-    _level_table(document, result.levels)
-    sections.add_left_out(document, result.left_out)
-    document.figure("residuals", say("Residuals. A trend shows which condition a model handles badly."))
-    for name, fitted in result.fitted_models.items():
-        document.heading(say("{model}, with fitted inputs", model=efficiency_title(name)), 2)
-        rows = ((key, number(fitted.stated[key]), fitted_text(quantity)) for key, quantity in fitted.inputs.items())
-        document.table((say("Input"), say("Stated"), say("Fitted")), rows, small=True)
-        document.paragraph(
-            say("Fitted on {count} points, and judged only on these others:", count=len(fitted.fitted_on))
+def _comparison(document: Document, result: Curve) -> None:
+    document.heading(say("Comparison with the models") if result.model_bands else say("Levels and residuals"))
+    document.paragraph(
+        say(
+            "{table} groups the points by their inlet temperature. {figure} shows the residuals, in which a trend "
+            "points to a condition that is handled badly.",
+            table=table_ref("levels"),
+            figure=figure_ref("residuals"),
         )
-        _level_table(document, fitted.levels)
-
-
-def _test(document: Document, result: Curve) -> None:
-    document.heading(say("The test"))
-    if result.bench:
-        document.facts(sections.bench_facts(result.bench))
-        sections.add_instruments(document, result.bench, result.provenance.instruments)
-    if result.profile:
-        document.heading(say("Deviations from profile {title}", title=result.profile.title), 2)
-        lacks = [say("The test lacks {what}.", what=joined("; ", result.lacks))] if result.lacks else []
-        document.bullets([*lacks, *result.profile.findings] or [say("None was found.")])
-    for index, name in enumerate(result.timelines, start=1):
-        if f"periods-{index}" in document.pictures:
-            document.figure(f"periods-{index}", say("{file}, and the stretches that gave points.", file=name))
-    if any(result.dropped.values()):
-        causes = joined("; ", (joined(" ", (count, cause)) for cause, count in result.dropped.items() if count))
-        document.paragraph(say("Intervals left out: {causes}.", causes=causes))
-    if result.rejected:
-        document.heading(say("Rejected stretches"), 2)
-        rows = (
-            (
-                sections.date_and_time(each.start),
-                f"{each.end:%H:%M}",
-                joined("; ", each.reasons),
+    )
+    _level_table(document, "levels", say("The efficiency at each inlet level."), result.levels)
+    last_pages.add_left_out(document, result.left_out)
+    caption = say("Measured minus predicted efficiency of each point, against its conditions.")
+    document.figure("residuals", caption, figures.residuals(result, document.language))
+    for key, fitted in result.fitted_models.items():
+        name = f"fitted-{key.replace('_', '-')}"
+        inputs = (
+            say(
+                "{key}, {fitted} in place of {stated}",
+                key=each,
+                fitted=fitted_text(quantity),
+                stated=FormattedNumbers(f"{fitted.stated[each]:g} {key_unit(each)}".strip()),
             )
-            for each in result.rejected[:_MOST_ROWS]
+            for each, quantity in fitted.inputs.items()
         )
-        document.table((say("From"), say("To"), say("Limits broken")), rows, text_columns=3, small=True)
-        if (more := len(result.rejected) - _MOST_ROWS) > 0:
-            document.paragraph(say("results.json lists {count} more.", count=more), "soft")
-    _points(document, result.table)
-
-
-def _points(document: Document, table: pd.DataFrame) -> None:
-    document.heading(say("Points"), 2)
-    columns = {
-        "irradiance_w_m2": ("G (W/m²)", ".0f"),
-        "inlet_c": ("T_in (°C)", ".2f"),
-        "outlet_c": ("T_out (°C)", ".2f"),
-        "ambient_c": ("T_a (°C)", ".1f"),
-        "flow_kg_s": ("ṁ (kg/s)", "#.3g"),
-        "wind_m_s": ("v (m/s)", ".1f"),
-        "incidence_deg": ("θ (°)", ".0f"),
-    }
-    columns = {key: column for key, column in columns.items() if key in table}
-    rows = (
-        (
-            joined(" · ", (index, sections.date_and_time(row["start"]))) if "start" in row else str(index),
-            *(number(row[key], spec) for key, (_, spec) in columns.items()),
-            Quantity(row["efficiency"], 0, row["efficiency_U"], 0).text(scale=100),
+        document.paragraph(
+            say(
+                "A fit of {model} to {count} of the points gives: {inputs}. {table} judges it on the other points "
+                "only.",
+                model=MODELS[key].title_in_text,
+                count=len(fitted.fitted_on),
+                inputs=joined("; ", inputs),
+                table=table_ref(name),
+            )
         )
-        for index, row in enumerate(table[:_MOST_ROWS].to_dict("records"), start=1)
-    )
-    document.table((say("Point"), *(title for title, _ in columns.values()), "η (%)"), rows, small=True)
-    if len(table) > _MOST_ROWS:
-        document.paragraph(say("tables/points.csv lists all {count}.", count=len(table)), "soft")
+        _level_table(document, name, say("{model}, with fitted inputs.", model=efficiency_title(key)), fitted.levels)
 
 
-def _quality(document: Document, result: Curve) -> None:
+def _uncertainty(document: Document, result: Curve) -> None:
     document.heading(say("Uncertainty and goodness of fit"))
     fit = result.goodness
-    facts = [
-        (say("Residual deviation"), say("{value} points", value=significant(100 * fit.residual_deviation))),
-        ("R²", number(fit.r_squared, ".4f")),
-    ]
-    if fit.chi_squared is not None:
-        words = say(
-            "{chi:.3g} with ν = {dof}; probability {p:.2g}", chi=fit.chi_squared, dof=fit.dof, p=fit.probability
+    words = [
+        say(
+            "The residual standard deviation is {deviation} percentage points, and $R$² = {r:.5f}.",
+            deviation=significant(100 * fit.residual_deviation),
+            r=fit.r_squared,
         )
-        facts.append(("χ²", words))
-    document.facts(facts)
-    document.heading(say("Covariance of the parameters"), 2)
-    symbols = [PARAMETERS[key][0] for key in result.parameters]
-    rows = ((symbol, *(number(v, ".3e") for v in row)) for symbol, row in zip(symbols, result.covariance, strict=True))
-    document.table(("", *symbols), rows, small=True)
-    middle_k = float(np.mean(result.range["excess_k"]))
-    title = say(
-        "Budget of the curve at {excess:.0f} K: {value}", excess=middle_k, value=result.budget.quantity.percent()
+    ]
+    if fit.chi_squared is not None and fit.probability is not None:
+        words.append(
+            say(
+                "Against the points' own uncertainties, $χ$² = {chi} with $ν$ = {dof}, and its probability is {p}.",
+                chi=significant(fit.chi_squared, 3),
+                dof=fit.dof,
+                p=FormattedNumbers("< 0.001") if fit.probability < 0.001 else significant(fit.probability),
+            )
+        )
+    middle = say(
+        "{table} is the budget in the middle of the tested range, at {excess:.0f} K, where the curve gives {value}.",
+        table=table_ref("budget"),
+        excess=float(np.mean(result.range["excess_k"])),
+        value=result.budget.quantity.percent(),
     )
-    document.heading(title, 2)
-    sections.add_budget(document, result.budget)
+    document.paragraph(joined(" ", [*words, middle]))
+    caption = say("Uncertainty budget of the curve, in percentage points.")
+    add_main_budget(document, caption, result.budget, flow_unit(result))
 
 
 def _method(document: Document, result: Curve) -> None:
-    settings = result.provenance.settings
-    document.heading(say("Method"))
-    if result.method == "steady":
-        document.paragraph(
-            say("The curve is η = η0 − a1·ΔT/G − a2·ΔT²/G, with ΔT the mean fluid temperature less the air's.")
+    settings, curve = result.provenance.settings, equation_ref("curve")
+    document.heading(say("Method and limits"))
+    words = [
+        say(
+            "{equation} is based on the collector equation of ISO 9806 {source}.",
+            equation=curve,
+            source=document.cite("iso 9806"),
         )
-    else:
-        document.paragraph(
+    ]
+    if result.method == "dynamic":
+        words.append(say("Each point is a mean over {minutes:g} min.", minutes=settings.average_s / 60))
+    elif result.method == "transient":
+        words.append(
             say(
-                "The equation is Q/A = η0,b·(Kb·Gb + Kd·Gd) − a1·ΔT − a2·ΔT² − a5·dT_m/dt, with ΔT the mean fluid "
-                "temperature less the air's and Kb = 1 − b0·(1/cos θ − 1). Each point is a mean over {minutes:g} min.",
-                minutes=settings.average_s / 60,
+                "Its heat reaches the outlet through {cells} cells in a row, whose heat capacity is a5. The fit uses "
+                "all {samples} samples, one by one. The points in the figures and the tables are their means over "
+                "{minutes:g} min.",
+                cells=CELLS,
+                samples=result.samples,
+                minutes=TRANSIENT_POINT_S / 60,
             )
         )
+    elif "incidence_deg" in result.table:
+        words.append(say("In the fit, a factor on η0 corrects each point for the sun's angle."))
     if result.profile:
-        document.paragraph(
+        words.append(
             say(
                 "A point is a steady period, in which every 30-second mean stays within the profile's limits. Those "
                 "limits come from secondary sources, and not from the standard's text."
             )
         )
-        with document.details(say("The limits in force")):
-            document.paragraph(
-                FormattedNumbers("; ".join(f"{key} = {limit:g}" for key, limit in result.profile.limits.items()))
-            )
-    weighted = settings.weighted and result.goodness.chi_squared is not None
+    if result.bench and "flow_kg_s" in result.table:
+        words.append(last_pages.fluid_source(document, result.bench))
+    document.paragraph(joined(" ", words))
+    weights = say("unweighted")
+    if result.method == "steady" and settings.weighted and result.goodness.chi_squared is not None:
+        source = document.cite("weighted fit")
+        weights = say("weighted by the uncertainty of each point and of its regressors {source}", source=source)
     document.paragraph(
         say(
             "The fit is by least squares, {weights}. An error that all points share, such as the pyranometer's, is "
-            "carried through the fit as one error and does not average out. The t-ratios rest on the scatter alone. "
-            "U = k·u covers 95 %, after the GUM (JCGM 100:2008).",
-            weights=say("weighted by the uncertainty of each point and of its regressors")
-            if weighted
-            else say("unweighted"),
+            "carried through the fit as one error. A $t$-ratio is a parameter over its standard uncertainty from the "
+            "scatter alone.",
+            weights=weights,
         )
     )
+    # The first page has set the notes that spell out the equation as mathematics.
+    document.paragraph(joined(" ", (note for note in result.method_notes if "ΔT" not in note)))
+    last_pages.add_propagation(document)
+    add_model_methods(document, result.model_bands)
     if result.model_bands:
-        sections.add_verdict_method(document, settings.tolerance_pct)
+        last_pages.add_verdict_method(document, settings.tolerance_pct)
 
 
 def _command(result: Curve) -> str:
@@ -289,6 +274,7 @@ def _command(result: Curve) -> str:
         f"--fit {','.join(next(iter(result.fitted_models.values())).inputs) if s.fit else ''}": s.fit,
     }
     words += [flag for flag, given in optional.items() if given]
+    words += [f"--leave-out {last_pages.plain_request(each)}" for each in s.leave_out]
     words += [f"--limit {key}={limit:g}" for key, limit in s.limits.items()]
     words += [f"--{basis}-area {area_m2:g}" for basis, area_m2 in s.other_areas_m2.items()]
     return " ".join([*words, f"--tolerance {s.tolerance_pct:g}"])

@@ -7,30 +7,40 @@ from matplotlib.figure import Figure
 
 from analysis.curve.results import Curve
 from analysis.report.labels import IRRADIANCE_LABEL, efficiency_title
-from analysis.report.plotting import Picture, date_numbers, label_dates, legend_above, line_style, picture, trace
-from analysis.results.line_styles import BLACK, GREY, SKY
+from analysis.report.plotting import (
+    SHADE,
+    Drawing,
+    date_numbers,
+    label_dates,
+    legend_above,
+    line_style,
+    trace,
+    with_symbols,
+)
+from analysis.report.typesetting.runs import symbol
+from analysis.results.line_styles import BLACK, GREY
 from daq.common.arrays import stretches
+from daq.common.sentences import joined, say
 from daq.translation.language import Language
-from daq.translation.sentences import say
 
 _RESIDUAL_AXES = {
-    "excess_k": say("Mean fluid less air temperature (K)"),
+    "excess_k": joined(" ", (symbol("T_m − T_a"), "(K)")),
     "irradiance_w_m2": IRRADIANCE_LABEL,
     "wind_m_s": say("Wind (m/s)"),
-    "incidence_deg": say("Angle of incidence (°)"),
+    "incidence_deg": say("Incidence (°)"),
 }
-MOST_TIMELINES = 8
 
 
-def draw_figures(result: Curve, language: Language) -> dict[str, Picture]:
-    panels = sum(key in result.table for key in _RESIDUAL_AXES)
-    drawings = {
-        "curve": (partial(_curve, result, language), 4.6),
-        "residuals": (partial(_residuals, result, language), 0.5 + 2.3 * -(-panels // 2)),
-    }
-    for number, name in enumerate(list(result.timelines)[:MOST_TIMELINES], start=1):
-        drawings[f"periods-{number}"] = (partial(_timeline, result, language, name), 3.5)
-    return {name: picture(draw, height_in, result.emulated, language) for name, (draw, height_in) in drawings.items()}
+def curve(result: Curve, t: Language) -> Drawing:
+    return Drawing(partial(_curve, result, t), 3.3, least_height_in=1.9)
+
+
+def residuals(result: Curve, t: Language) -> Drawing:
+    return Drawing(partial(_residuals, result, t), 2.3, least_height_in=1.8)
+
+
+def timeline(result: Curve, t: Language, name: str) -> Drawing:
+    return Drawing(partial(_timeline, result, t, name), 2.2, least_height_in=1.8)
 
 
 def _curve(result: Curve, t: Language, figure: Figure) -> None:
@@ -59,26 +69,29 @@ def _curve(result: Curve, t: Language, figure: Figure) -> None:
         elinewidth=0.6,
         label=t(say("Points")),
     )
-    xlabel = say("Reduced temperature (T_m − T_a)/G, at {g:.0f} W/m² (m² K/W)", g=band.irradiance_w_m2)
-    axes.set(xlabel=t(xlabel), ylabel=t(say("Efficiency (%)")))
+    if (heavy := table[table["influential"]]).size:
+        x, y = heavy["excess_k"] / band.irradiance_w_m2, 100 * heavy["efficiency_normalised"]
+        axes.plot(x, y, "x", color=BLACK, ms=8, zorder=5, label=t(say("Of great influence")))
+    xlabel = say("Reduced temperature (T_m − T_a)/$G$, at {g:.0f} W/m² (m² K/W)", g=band.irradiance_w_m2)
+    axes.set_ylabel(t(say("Efficiency (%)")))
+    axes.xaxis.label.set(**with_symbols(t, xlabel))
     legend_above(figure, axes)
 
 
 def _residuals(result: Curve, t: Language, figure: Figure) -> None:
     table, keys = result.table, [key for key in _RESIDUAL_AXES if key in result.table]
-    panels = figure.subplots(-(-len(keys) // 2), 2, sharey=True, squeeze=False)
-    for axes, key in zip(panels.flat, keys, strict=False):
+    panels = figure.subplots(1, len(keys), sharey=True, squeeze=False)
+    for axes, key in zip(panels.flat, keys, strict=True):
         axes.axhline(0, color=BLACK, linewidth=0.8)
         for name in ("curve", *result.model_bands):
             color, marker = line_style(name).color, line_style(name).marker
             label = t(say("Fitted curve") if name == "curve" else efficiency_title(name))
             style = {"ms": 4 if len(table) <= 40 else 2, "mfc": color if name == "curve" else "none", "mew": 0.8}
             axes.plot(table[key], 100 * table[f"residual_{name}"], marker, color=color, label=label, **style)
-        axes.set_xlabel(t(_RESIDUAL_AXES[key]))
-    for axes in panels.flat[len(keys) :]:
-        axes.remove()
-    figure.supylabel(t(say("Measured minus predicted (points)")), size=9.5)
-    legend_above(figure, panels[0, 0])
+        axes.xaxis.label.set(**with_symbols(t, _RESIDUAL_AXES[key]))
+    panels[0, 0].set_ylabel(t(say("Residual (points)")))
+    if result.model_bands:
+        legend_above(figure, panels[0, 0])
 
 
 def _timeline(result: Curve, t: Language, name: str, figure: Figure) -> None:
@@ -88,10 +101,9 @@ def _timeline(result: Curve, t: Language, name: str, figure: Figure) -> None:
     spans = [(days[first], days[after - 1] - days[first]) for first, after in edges]
     for axes, key, label in zip(panels, ("irradiance", "inlet"), (IRRADIANCE_LABEL, say("Inlet (°C)")), strict=True):
         trace(axes, days, timeline[key].to_numpy(), float(np.median(np.diff(days))), color=BLACK, linewidth=0.8)
-        shade = {"color": SKY, "alpha": 0.35, "linewidth": 0, "label": t(say("Used for points"))}
+        shade = {"color": SHADE, "linewidth": 0, "zorder": 0.8}
         limits = axes.get_ylim()
         axes.broken_barh(spans, (limits[0], limits[1] - limits[0]), **shade)
-        axes.set(ylim=limits, ylabel=t(label))
+        axes.set(ylim=limits, ylabel=t(label).replace(" (", "\n("))
     label_dates(panels[1], timeline.index, t)
-    legend_above(figure, panels[0])
     figure.align_ylabels()

@@ -1,22 +1,27 @@
 """The files that `curve` writes."""
 
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from analysis.curve.derived import SKIES
 from analysis.curve.results import Curve
-from analysis.report.output_folder import ReportOptions, budget_table, report_files, write_folder
+from analysis.report.output_folder import ReportOptions, budget_table, write_report
 from daq.exporters.readings_table import as_text
 
+if TYPE_CHECKING:
+    from analysis.report.document import Document
 
-def write_curve(result: Curve, folder: Path, inputs: list[Path], output: ReportOptions) -> None:
-    files = {}
-    if output.report:
-        from analysis.report.curve.content import compose
 
-        files = report_files(compose(result, output.language), _tables(result), output.pdf)
-    write_folder(folder, result, files, inputs)
+def write_curve(result: Curve, folder: Path, inputs: list[Path], output: ReportOptions) -> Curve:
+    return write_report(result, result.bench, _compose, _tables, folder, inputs, output)
+
+
+def _compose(document: "Document", result: Curve) -> None:
+    from analysis.report.curve.content import compose  # matplotlib is slow to import
+
+    compose(document, result)
 
 
 def _tables(result: Curve) -> dict[str, pd.DataFrame]:

@@ -1,219 +1,219 @@
 """The validation report: one window's measured efficiency against the models."""
 
 from analysis.collector_models.declarations import MODELS
-from analysis.fitting.polynomial import Fit
-from analysis.report import sections
+from analysis.report import last_pages, sections
+from analysis.report.bench_section import add_bench
+from analysis.report.budget_table import add_main_budget
 from analysis.report.document import Document
-from analysis.report.labels import EMULATED, QUANTITIES, efficiency_title, efficiency_titles, quantity_text, word
-from analysis.report.sections import number
-from analysis.report.validation.figures import draw_figures
+from analysis.report.labels import QUANTITIES, efficiency_title, efficiency_titles, quantity_text, word
+from analysis.report.model_methods import add_model_methods
+from analysis.report.typesetting.runs import equation_ref, figure_ref, table_ref
+from analysis.report.validation import appendices, figures
+from analysis.report.validation.summary import add_first_page
 from analysis.results.quantity import significant
 from analysis.selection.samples import describe_dropped
-from analysis.validation.results import Analysis, MonteCarlo
+from analysis.uncertainty.conformity import probability_text
+from analysis.validation.results import Analysis
+from analysis.validation.verdict import Verdict, smallest_tolerance_text
+from daq.common.sentences import FormattedNumbers, joined, say
 from daq.parsing.text import format_duration
-from daq.translation.language import Language
-from daq.translation.sentences import joined, say
 
 
-def compose(result: Analysis, language: Language) -> Document:
-    subtitle = sections.subtitle(result.bench, sections.day(result.window.start))
-    banner = EMULATED if result.emulated else ""
-    document = Document(language, say("Collector test report"), subtitle, banner, draw_figures(result, language))
-    for add in (_verdict, _test, _readings, _uncertainty):
-        add(document, result)
-    sections.add_notes(document, result.warnings, result.assumptions, result.exact)
-    sections.add_events(document, result.events)
-    _method(document, result)
+def compose(document: Document, result: Analysis) -> None:
     made = result.provenance
+    add_first_page(document, result)
+    add_bench(document, made.instruments)
+    for add in (_readings, _comparison, _uncertainty, _method):
+        add(document, result)
+    last_pages.add_limits(document, result.warnings, result.assumptions, result.exact)
     files = [(title, file) for title, file in (("DATA", made.data), ("FLOW", made.flow_readings)) if file]
-    sections.add_ending(document, made.version, files, _command(result), made.settings.import_options, made.bench_file)
-    return document
+    last_pages.add_ending(document, made.version, files, _command(result), made.settings.import_options)
+    appendices.add_appendices(document, result)
+    last_pages.add_common_appendices(document, result.events)
 
 
-def _verdict(document: Document, result: Analysis) -> None:
-    document.heading(say("Verdict"))
-    basis, value = result.bench.collector.area_basis, result.efficiency["measured"].percent()
-    area = say(", on the {basis} area", basis=word(basis)) if basis else ""
-    document.paragraph(say("The measured efficiency is {value}{area}.", value=value, area=area), "headline")
-    for name, verdict in result.verdicts.items():
-        document.verdict(
-            verdict.result, joined(": ", (efficiency_title(name), word(verdict.result))), verdict.explanation
-        )
-    if not result.verdicts:
-        document.paragraph(say("There is no verdict, because no model has the inputs that it needs."))
-    sections.add_pointer_to_warnings(document, result.warnings)
-    rows = (
-        (title, budget.quantity.percent(), significant(100 * budget.u), number(budget.k, ".2f"))
-        for key, title in efficiency_titles().items()
-        if (budget := result.budget.get(key))
-    )
-    document.table((say("Efficiency"), say("Value ± U (95 %)"), say("u (points)"), "k"), rows, bold=[0])
-    if result.from_plate:
-        note = say(
-            "“From plate” is the model with its losses taken at the measured plate temperature. It is no independent "
-            "measurement, and gets no verdict."
-        )
-        document.paragraph(note, "soft")
-    sections.add_left_out(document, result.left_out)
-    document.figure(
-        "comparison",
-        say(
-            "Measured and predicted efficiency. The verdict rests on their difference, in which a common "
-            "error counts once."
-        ),
-    )
-    if result.advice:
-        document.heading(say("What would make the test conclusive"), 2)
-        document.paragraph(say("The 95 % uncertainty after each action, as a share of the efficiency, before scatter."))
-        document.table(sections.ACTION_TITLES, sections.action_rows(result.advice), small=True)
-
-
-def _test(document: Document, result: Analysis) -> None:
-    window, dropped = result.window, describe_dropped(result.dropped)
+def _readings(document: Document, result: Analysis) -> None:
+    t, window, flow = document.language, result.window, figures.flow_unit(result)
+    document.heading(say("Readings and fits"))
     span = say(
-        "{start:%Y-%m-%d %H:%M:%S} to {end:%Y-%m-%d %H:%M:%S}, {zone} time. {reason}",
-        start=window.start,
-        end=window.end,
-        zone=result.bench.site.timezone,
+        "The window analysed runs from {start} to {end}. {reason} It gave {count} samples, one every {interval}.",
+        start=sections.date_and_time(window.start, "%H:%M:%S"),
+        end=sections.date_and_time(window.end, "%H:%M:%S"),
         reason=window.reason,
-    )
-    samples = say(
-        "{count} used, one every {interval}. Left out: {dropped}.",
         count=result.samples,
         interval=format_duration(result.interval_s),
-        dropped=dropped or say("none"),
     )
-    document.heading(say("The test"))
-    document.facts([*sections.bench_facts(result.bench), (say("Window"), span), (say("Samples"), samples)])
-    document.figure("window", say("All of the data, and the window that was analysed."))
-    sections.add_instruments(document, result.bench, result.provenance.instruments)
-    document.heading(say("Means over the window"), 2)
+    dropped = describe_dropped(result.dropped)
+    left_out = say("Left out: {dropped}.", dropped=dropped) if dropped else say("None was left out.")
+    shown = say(
+        "{window} shows the window among all the data, and {temperatures} the temperatures within it.",
+        window=figure_ref("window"),
+        temperatures=figure_ref("temperatures"),
+    )
+    document.paragraph(joined(" ", (span, left_out, shown)))
+    document.figures(
+        ("window", say("All the data. The window is shaded."), figures.window(result, t)),
+        ("temperatures", say("Temperatures in the window."), figures.temperatures(result, t)),
+    )
+    document.paragraph(
+        say(
+            "{irradiance} and {flow} show the irradiance and the flow, with polynomials fitted to them against time. "
+            "With the polynomials in place of the readings, the efficiency is {efficiency}.",
+            irradiance=figure_ref("irradiance"),
+            flow=figure_ref("flow"),
+            efficiency=result.efficiency["fitted"].percent(),
+        )
+    )
+    both = []
+    for key, title, unit, scale in (
+        ("irradiance", say("Irradiance in the collector's plane"), "W/m²", 1.0),
+        ("flow", say("Flow at the meter"), flow.name, flow.per_m3_s),
+    ):
+        caption = say(
+            "{title}, and its polynomial of degree {degree} with a 95 % band. The residuals have a standard deviation "
+            "of {scatter}.",
+            title=title,
+            degree=result.fits[key].degree,
+            scatter=FormattedNumbers(f"{significant(scale * result.fits[key].residuals.standard_deviation)} {unit}"),
+        )
+        if figures.is_constant(result.fits[key]):
+            caption = say("{title}. It has one value throughout.", title=title)
+        both.append((key, caption, figures.time_fit(result, t, key)))
+    document.figures(*both)
+    last_pages.add_notable_events(document, result.events)
+    if result.profile:
+        document.heading(say("Comparison with the criteria of {title}", title=result.profile.title), 2)
+        document.bullets(result.profile.findings, small=True)
+
+
+def _comparison(document: Document, result: Analysis) -> None:
+    document.heading(say("Comparison with the models"))
+    if result.verdicts:
+        document.paragraph(
+            say(
+                "{table} gives the figures behind each verdict. {figure} follows the measurement and the predictions "
+                "through the window. The collector stores heat, so both swing when the sunlight changes.",
+                table=table_ref("verdicts"),
+                figure=figure_ref("efficiency"),
+            )
+        )
+        _verdict_table(document, result)
+        caption = say("Efficiency sample by sample, with 95 % bands from the systematic errors.")
+        document.figure("efficiency", caption, figures.efficiency(result, document.language))
+    last_pages.add_left_out(document, result.left_out)
+    if result.from_plate:
+        values = (
+            say("{value} by {model}", value=quantity.percent(), model=MODELS[key].title_in_text)
+            for key, quantity in result.from_plate.items()
+        )
+        document.paragraph(
+            say(
+                "With the losses taken at the measured plate temperature, the efficiency is {values}. That is no "
+                "independent measurement, and gets no verdict.",
+                values=joined("; ", values),
+            )
+        )
+    with document.extra(2):
+        _means(document, result)
+    if result.advice:
+        document.heading(say("How to reduce the uncertainty"), 2)
+        lead = say("{table} lists what would narrow the uncertainty, best first.", table=table_ref("advice"))
+        document.paragraph(lead)
+        caption = say("The 95 % uncertainty of this test after each action, as a share of the efficiency.")
+        rows = sections.action_rows(result.advice)
+        document.table("advice", caption, sections.ACTION_TITLES, rows, most_rows=document.room.rows)
+
+
+def _verdict_table(document: Document, result: Analysis) -> None:
+    def judged(verdict: Verdict) -> tuple[str, ...]:
+        if verdict.withheld:
+            return "–", "–", say("withheld")
+        smallest = smallest_tolerance_text(verdict.smallest_tolerance_pct)
+        return probability_text(verdict.probability), smallest or FormattedNumbers("> 100"), word(verdict.result)
+
+    rows = (
+        (
+            efficiency_title(name),
+            result.efficiency[name].text(scale=100),
+            verdict.difference.text(scale=100),
+            significant(100 * verdict.tolerance),
+            *judged(verdict),
+        )
+        for name, verdict in result.verdicts.items()
+    )
+    titles = [say("Model"), say("Predicted (%)"), say("Δ (points)"), say("$t$ (points)"), say("Probability")]
+    titles += [say("Smallest tolerance (%)"), say("Verdict")]
+    note = say(
+        "Δ is measured minus predicted, in percentage points. The probability is that of the true Δ lying within the "
+        "tolerance ±$t$. The smallest tolerance at which the model would agree is a share of its prediction."
+    )
+    caption = say(
+        "The models against the measured efficiency of {value}.", value=result.efficiency["measured"].percent()
+    )
+    document.table("verdicts", caption, titles, rows, note=note)
+
+
+def _means(document: Document, result: Analysis) -> None:
     columns = [result.mean, *result.models.values()]
     rows = (
         (label, *(quantity_text(key, column.get(key)) for column in columns))
         for key, (label, _) in QUANTITIES.items()
         if any(key in column for column in columns)
+        and key not in ("irradiance_w_m2", "inlet_c", "ambient_c", "wind_m_s")
     )
-    document.table(("", *(efficiency_title(name) for name in ("measured", *result.models))), rows, small=True)
-    if result.profile:
-        document.heading(say("Checked against profile {title}", title=result.profile.title), 2)
-        document.bullets(result.profile.findings)
-
-
-def _readings(document: Document, result: Analysis) -> None:
-    document.heading(say("Readings and fits"))
-    document.figure("temperatures", say("Temperatures. Channels with the same role are averaged."))
-    document.figure("irradiance", say("Irradiance in the collector's plane, its polynomial, and the residuals."))
-    _coefficients(document, say("Irradiance in W/m²"), result.fits["irradiance"], "min")
-    document.figure("flow", say("Volume flow at the meter, its polynomial, and the residuals."))
-    _coefficients(document, say("Flow in m³/s"), result.fits["flow"], "min")
-    document.heading(say("Measured and modelled efficiency"))
-    document.figure(
-        "efficiency",
-        say(
-            "Efficiency sample by sample, with 95 % bands from the systematic errors. The collector stores heat, so "
-            "the measurement swings when the sunlight changes."
-        ),
-    )
-    if "from-plate" in document.pictures:
-        document.figure(
-            "from-plate",
-            say(
-                "Efficiency from the measured plate temperature. Irradiance and wind vary from point to point, so the "
-                "curves describe this test and nothing beyond it."
-            ),
-        )
-        for key, fit in result.fits.items():
-            if key.startswith("from_plate"):
-                _coefficients(document, efficiency_title(key), fit, "°C")
-
-
-def _coefficients(document: Document, title: str, fit: Fit, unit: str) -> None:
-    summary = say(
-        "{title}: degree {degree}, valid only from {low:.4g} to {high:.4g} {unit}; residual standard "
-        "deviation {scatter}",
-        title=title,
-        degree=fit.degree,
-        low=fit.range[0],
-        high=fit.range[1],
-        unit=unit,
-        scatter=significant(fit.residuals.standard_deviation),
-    )
-    with document.details(summary):
-        note = say(
-            "The polynomial is Σ cₙ·(x − {origin:g})ⁿ. Use every digit; results.json has the covariance.",
-            origin=fit.origin,
-        )
-        document.paragraph(note, "soft")
-        rows = (
-            (str(n), number(value, ".12e"), number(fit.covariance[n, n] ** 0.5, ".1e"))
-            for n, value in enumerate(fit.coefficients)
-        )
-        document.table(("n", "cₙ", "u"), rows, small=True)
+    document.paragraph(say("{table} gives the other means over the window.", table=table_ref("means")))
+    titles = (say("Quantity"), *(efficiency_titles()[name] for name in ("measured", *result.models)))
+    document.table("means", say("Means over the window."), titles, rows)
 
 
 def _uncertainty(document: Document, result: Analysis) -> None:
+    budget = result.budget["measured"]
     document.heading(say("Uncertainty budget"))
-    document.figure(
-        "budget", say("Where the uncertainty of the measured efficiency comes from. Improve the longest bar first.")
+    lead = say(
+        "{table} lists the sources of uncertainty of the measured efficiency, the largest first. A source's share is "
+        "its part of the variance.",
+        table=table_ref("budget"),
     )
-    sections.add_budget(document, result.budget["measured"])
-    if result.monte_carlo:
-        _monte_carlo(document, result.monte_carlo)
-    document.heading(say("The other budgets"), 2)
-    budgets = {_difference(name): verdict.budget for name, verdict in result.verdicts.items()}
-    budgets |= {efficiency_title(key): budget for key, budget in result.budget.items() if key != "measured"}
-    for title, budget in budgets.items():
-        with document.details(title):
-            sections.add_budget(document, budget)
-
-
-def _difference(name: str) -> str:
-    return say("Measured minus predicted: {model}", model=efficiency_title(name))
-
-
-def _monte_carlo(document: Document, result: MonteCarlo) -> None:
-    document.heading("Monte Carlo", 2)
-    document.paragraph(result.conclusion)
-    document.figure("monte-carlo", say("The distribution of the measured efficiency, and its two 95 % intervals."))
-    named = {efficiency_title(key): each for key, each in result.efficiency.items()}
-    rows = (
-        (
-            title,
-            each.text(each.interval),
-            each.text(each.linear_interval),
-            say("yes") if each.linear_valid else say("no"),
-        )
-        for title, each in (named | {_difference(key): each for key, each in result.difference.items()}).items()
-    )
-    document.table(("", "Monte Carlo (%)", say("Linear (%)"), say("Linear is valid")), rows, small=True)
+    document.paragraph(joined(" ", [lead, *([result.monte_carlo.conclusion] if result.monte_carlo else [])]))
+    caption = say("Uncertainty budget of the measured efficiency, in percentage points.")
+    add_main_budget(document, caption, budget, figures.flow_unit(result))
 
 
 def _method(document: Document, result: Analysis) -> None:
-    document.heading(say("Method"))
-    document.paragraph(
-        say(
-            "Measured efficiency is Σ ṁ·cp·(T_out − T_in) ÷ (A·Σ G_T) over the samples used. The density is taken at "
-            "the flowmeter ({place}), and cp at the mean fluid temperature. No model enters it. The figure from the "
-            "fitted curves puts the polynomials in place of the irradiance and flow readings.",
-            place=word(result.bench.meter_at),
-        )
+    document.heading(say("Method and limits"))
+    measured = say(
+        "The measured efficiency is the ratio of {equation}, summed over the samples. No model enters it. Here $ṁ$ is "
+        "the mass flow, T_in and T_out the inlet and outlet temperatures, $A$ the area and G_T the irradiance in the "
+        "collector's plane. The density is taken at the flowmeter ({place}), and the specific heat cp at the mean "
+        "fluid temperature.",
+        equation=equation_ref("efficiency"),
+        place=word(result.bench.meter_at),
     )
-    if result.bench.manual_flow:
-        document.paragraph(say("The flow at each scan comes from the polynomial through the meter's readings."))
-    for method in filter(None, dict.fromkeys(MODELS[key].method for key in result.verdicts)):
-        document.paragraph(method)
-    document.paragraph(
-        say(
-            "Uncertainty is propagated to first order, after the GUM (JCGM 100:2008). Systematic errors "
-            "(type B) do not "
-            "shrink on averaging, and an error that several inputs share counts once. Scatter (type A) allows for "
-            "autocorrelation (Zięba, 2010); in the table of means it comes from successive differences, since the "
-            "weather's slow changes are no error of a mean. U = k·u covers 95 %, with k from Student's t at the "
-            "Welch-Satterthwaite degrees of freedom ν."
+    by_eye = [say("The flow at each scan comes from the polynomial through the meter's readings.")]
+    fluid = last_pages.fluid_source(document, result.bench)
+    document.paragraph(joined(" ", [measured, fluid, *(by_eye if result.bench.manual_flow else [])]))
+    document.equation("efficiency", r"η = \frac{\sum{\dot{m} c_p (T_out − T_in)}}{A \sum{G_T}}")
+    add_model_methods(document, result.verdicts)
+    if result.verdicts:
+        document.paragraph(
+            say(
+                "Each prediction follows the test as it happened. The fluid passes through eight cells, each with its "
+                "share of the collector's heat capacity, driven by the measured inlet, flow and weather. The cells run "
+                "in on the data before the window; where there is none, their unknown state is in the budget."
+            )
         )
+    last_pages.add_propagation(document)
+    scatter = say(
+        "The scatter (type A) of a mean comes from successive differences, which count noise and not the weather. That "
+        "of a difference is what the model leaves unexplained, with its autocorrelation {source}.",
+        source=document.cite("zieba"),
     )
-    sections.add_verdict_method(document, result.provenance.settings.tolerance_pct)
+    checked = []
+    if result.monte_carlo:
+        checked = [say("The Monte Carlo method checks the result {source}.", source=document.cite("monte carlo"))]
+    document.paragraph(joined(" ", [scatter, *checked]))
+    if result.verdicts:
+        last_pages.add_verdict_method(document, result.provenance.settings.tolerance_pct)
 
 
 def _command(result: Analysis) -> str:
@@ -222,6 +222,7 @@ def _command(result: Analysis) -> str:
     words = ["heliobench analyze DATA --bench bench.toml"]
     words += ["--flow-readings FLOW"] if made.flow_readings else []
     words += [f"--from {window.start.isoformat()} --to {window.end.isoformat()}"]
+    words += [f"--leave-out {last_pages.plain_request(each)}" for each in settings.leave_out]
     words += [f"--{name}-degree {getattr(settings, f'{name}_degree')}" for name in ("irradiance", "flow", "plate")]
     words += [f"--monte-carlo --draws {settings.draws} --seed {settings.seed}"] if settings.monte_carlo else []
     return " ".join([*words, f"--tolerance {settings.tolerance_pct:g}"])

@@ -1,8 +1,8 @@
-"""The figures of a validation report."""
+"""The figures of a validation report. Lines differ in their dashes and points in their shapes, for a print in grey."""
 
 from collections.abc import Callable
 from functools import partial
-from textwrap import shorten
+from textwrap import fill, shorten
 from typing import Any
 
 import numpy as np
@@ -11,12 +11,25 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from analysis.fitting.polynomial import Fit
+from analysis.report.budget_table import input_title
 from analysis.report.labels import IRRADIANCE_LABEL, QUANTITIES, efficiency_title
-from analysis.report.plotting import Picture, date_numbers, label_dates, legend_above, line_style, picture, thin, trace
+from analysis.report.plotting import (
+    HALF_WIDTH_IN,
+    SHADE,
+    Drawing,
+    date_numbers,
+    label_dates,
+    legend_above,
+    line_style,
+    thin,
+    trace,
+)
+from analysis.report.typesetting.runs import Typesetter
 from analysis.results.line_styles import BLACK, BLUE, GREEN, GREY, ORANGE, PINK, SKY
-from analysis.validation.results import Analysis
+from analysis.validation.results import Analysis, MonteCarlo
+from daq.common.sentences import say
+from daq.data.flow_unit import FlowUnit
 from daq.translation.language import Language
-from daq.translation.sentences import say
 from model.base import Array, Values
 
 _TEMPERATURES = {
@@ -24,60 +37,109 @@ _TEMPERATURES = {
     "outlet_c": (ORANGE, "-"),
     "inlet_c": (BLUE, "--"),
     "cover_c": (GREEN, ":"),
-    "ambient_c": (GREY, "-"),
+    "ambient_c": (BLACK, (0, (7, 1.5, 1, 1.5, 1, 1.5))),
 }
 _MOST_BARS = 8
+_MOST_DOTS = 1000  # that an SVG has one by one
 _DAY_MIN = 1440
+_PAIR: dict[str, Any] = {"height_in": 2.5, "width_in": HALF_WIDTH_IN, "least_height_in": 2.0}
 
 
-def draw_figures(result: Analysis, language: Language) -> dict[str, Picture]:
-    bars = min(len(result.budget["measured"].shares()), _MOST_BARS)
-    drawings: dict[str, tuple[Callable[..., None], float]] = {
-        "comparison": (_comparison, 1.1 + 0.42 * (len(result.verdicts) + 1)),
-        "window": (_window, 3.5),
-        "temperatures": (_temperatures, 3.3),
-        "irradiance": (partial(_time_fit, "irradiance", IRRADIANCE_LABEL, 1), 3.7),
-        "flow": (partial(_time_fit, "flow", say("Flow (L/min)"), 6e4), 3.7),
-        "efficiency": (_efficiency, 3.6),
-        "budget": (_budget, 1.0 + 0.3 * bars),
-    }
-    if any(key.startswith("from_plate") for key in result.fits):
-        drawings["from-plate"] = (_from_plate, 4.0)
-    if result.monte_carlo:
-        drawings["monte-carlo"] = (_monte_carlo, 3.2)
-    return {
-        name: picture(partial(draw, result, language), height_in, result.emulated, language)
-        for name, (draw, height_in) in drawings.items()
-    }
+def flow_unit(result: Analysis) -> FlowUnit:
+    return FlowUnit.of(result.flow_unit, result.bench, result.mean[f"{result.bench.meter_at}_c"].value)
+
+
+def is_constant(fit: Fit) -> bool:
+    """As a flow is that the bench file fixes."""
+    return bool(np.ptp(fit.residuals.observed) <= 1e-9 * np.abs(fit.residuals.observed).max())
+
+
+def comparison(result: Analysis, t: Language) -> Drawing:
+    rows = len(result.verdicts) + 1
+    return Drawing(partial(_comparison, result, t), 0.9 + 0.5 * rows, least_height_in=0.55 + 0.3 * rows)
+
+
+def window(result: Analysis, t: Language) -> Drawing:
+    return Drawing(partial(_window, result, t), **_PAIR)
+
+
+def temperatures(result: Analysis, t: Language) -> Drawing:
+    return Drawing(partial(_temperatures, result, t), **_PAIR)
+
+
+def time_fit(result: Analysis, t: Language, key: str) -> Drawing:
+    return Drawing(partial(_time_fit, result, t, key), **_PAIR)
+
+
+def efficiency(result: Analysis, t: Language) -> Drawing:
+    return Drawing(partial(_efficiency, result, t), 2.3)
+
+
+def from_plate(result: Analysis, t: Language) -> Drawing:
+    return Drawing(partial(_from_plate, result, t), 3.4)
+
+
+def budget(result: Analysis, t: Language) -> Drawing:
+    return Drawing(partial(_budget, result, t), 0.7 + 0.24 * min(len(result.budget["measured"].shares()), _MOST_BARS))
+
+
+def monte_carlo(result: MonteCarlo, t: Language) -> Drawing:
+    return Drawing(partial(_monte_carlo, result, t), 2.5)
+
+
+def _printed(t: Language, text: str) -> str:
+    return "".join(run.text for run in Typesetter(t)(text))
 
 
 def _comparison(result: Analysis, t: Language, figure: Figure) -> None:
-    axes = figure.subplots()
+    values, differences = figure.subplots(1, 2, sharey=True)
     keys = ["measured", *result.verdicts]
-    measured = result.efficiency["measured"]
-    axes.axvspan(100 * (measured.value - measured.U), 100 * (measured.value + measured.U), color="#f0f0f0", zorder=0)
+    values.axvline(100 * result.efficiency["measured"].value, color=GREY, linewidth=0.7, linestyle=":")
+    differences.axvline(0, color=GREY, linewidth=0.7, linestyle=":")
     for row, key in enumerate(keys):
-        quantity = result.efficiency[key]
-        axes.errorbar(100 * quantity.value, row, xerr=100 * quantity.U, fmt="o", capsize=4, color=line_style(key).color)
-    axes.set_yticks(range(len(keys)), [t(efficiency_title(key)) for key in keys])
-    axes.set(ylim=(len(keys) - 0.4, -0.6), xlabel=t(say("Efficiency, with its 95 % interval (%)")))
-    axes.grid(axis="y", visible=False)
-    axes.margins(x=0.15)
+        style, verdict = line_style(key), result.verdicts.get(key)
+        for axes, quantity in (
+            (values, result.efficiency[key]),
+            (differences, verdict.difference if verdict else None),
+        ):
+            if quantity:
+                x = 100 * quantity.value
+                axes.errorbar(x, row, xerr=100 * quantity.U, fmt=style.marker, ms=5, capsize=3, color=style.color)
+                label = _printed(t, quantity.text(scale=100))
+                ground = {"facecolor": "white", "linewidth": 0, "pad": 0.5}
+                axes.annotate(
+                    label, (x, row), (0, 5.5), textcoords="offset points", ha="center", va="bottom", bbox=ground
+                )
+        if verdict:
+            limit = 100 * verdict.tolerance
+            differences.barh(row, 2 * limit, 0.3, -limit, color=SHADE, zorder=0.8)
+    values.set_yticks(range(len(keys)), [fill(t(efficiency_title(key)), 20) for key in keys])
+    values.set(ylim=(len(keys) - 0.55, -0.7), xlabel=t(say("Efficiency (%)")))
+    differences.set_xlabel(t(say("Measured minus predicted (points)")))
+    differences.tick_params(left=False)
+    for axes in (values, differences):
+        axes.use_sticky_edges = False
+        axes.grid(visible=False)
+        axes.margins(x=0.18)
+
+
+def _flow_label(result: Analysis) -> str:
+    return say("{title} ({unit})", title=say("Flow"), unit=flow_unit(result).name)
 
 
 def _window(result: Analysis, t: Language, figure: Figure) -> None:
     panels = figure.subplots(2, sharex=True)
     days = date_numbers(result.overview.index)
     start, end = max(dates.date2num(result.window.start), days[0]), min(dates.date2num(result.window.end), days[-1])
-    for axes, (key, label) in zip(
-        panels, (("irradiance", IRRADIANCE_LABEL), ("flow", say("Flow (kg/s)"))), strict=True
-    ):
-        axes.axvspan(start, end, color=SKY, alpha=0.3, linewidth=0, label=t(say("Window analysed")))
-        trace(axes, days, result.overview[key].to_numpy(), result.interval_s / 86400, color=BLACK, linewidth=0.9)
-        axes.set_ylabel(t(label))
-        axes.set_ylim(min(0, axes.get_ylim()[0]), 1.05 * axes.get_ylim()[1])
+    shown = (("irradiance", IRRADIANCE_LABEL, 1.0), ("flow", _flow_label(result), flow_unit(result).per_kg_s))
+    for axes, (key, label, scale) in zip(panels, shown, strict=True):
+        axes.axvspan(start, end, color=SHADE, linewidth=0, zorder=0.8)
+        trace(
+            axes, days, scale * result.overview[key].to_numpy(), result.interval_s / 86400, color=BLACK, linewidth=0.8
+        )
+        axes.set_ylabel(t(label).replace(" (", "\n("))
+        axes.set_ylim(min(0, axes.get_ylim()[0]), 1.1 * axes.get_ylim()[1])
     label_dates(panels[1], result.overview.index, t)
-    legend_above(figure, panels[0])
     figure.align_ylabels()
 
 
@@ -92,15 +154,17 @@ def _temperatures(result: Analysis, t: Language, figure: Figure) -> None:
     legend_above(figure, axes)
 
 
-def _time_fit(key: str, label: str, scale: float, result: Analysis, t: Language, figure: Figure) -> None:
+def _time_fit(result: Analysis, t: Language, key: str, figure: Figure) -> None:
     curve, residuals = figure.subplots(2, sharex=True, height_ratios=(2.3, 1))
-    fit = result.fits[key]
-    title = t(say("Polynomial of degree {degree}, with its 95 % band", degree=fit.degree))
-    _draw_fit((curve, residuals), fit, partial(_on_time_axis, result), scale, GREY, label=title, color=ORANGE)
+    label, scale = (_flow_label(result), flow_unit(result).per_m3_s) if key == "flow" else (IRRADIANCE_LABEL, 1.0)
+    _draw_fit((curve, residuals), result.fits[key], partial(_on_time_axis, result), scale, "#999999", color=BLUE)
+    if is_constant(result.fits[key]):  # the axes would magnify the rounding errors
+        level = scale * float(np.mean(result.fits[key].residuals.observed))
+        curve.set_ylim(0.95 * level, 1.05 * level)
+        residuals.set_ylim(-0.01 * level, 0.01 * level)
     curve.set_ylabel(t(label))
     residuals.set_ylabel(t(say("Residual")))
     _label_time(residuals, result, t)
-    legend_above(figure, curve)
     figure.align_ylabels()
 
 
@@ -130,11 +194,13 @@ def _draw_fit(
 ) -> None:
     curve, residuals = panels
     points, kept = fit.residuals, thin(fit.residuals.values)
-    size = 5 if kept.size < 100 else 2
+    size, many = 5 if kept.size < 100 else 2, kept.size > _MOST_DOTS
     for axes, values in ((curve, points.observed), (residuals, points.values)):
-        axes.plot(on_axis(points.x[kept]), scale * values[kept], "o", color=dots, ms=size, mew=0, alpha=0.7)
+        axes.plot(
+            on_axis(points.x[kept]), scale * values[kept], "o", color=dots, ms=size, mew=0, alpha=0.7, rasterized=many
+        )
     x = np.linspace(*fit.range, 300)
-    trace(curve, on_axis(x), scale * fit(x), np.inf, scale * fit.band(x), linewidth=1.8, **line)
+    trace(curve, on_axis(x), scale * fit(x), np.inf, scale * fit.band(x), linewidth=1.5, **line)
     residuals.axhline(0, color=BLACK, linewidth=0.8)
 
 
@@ -156,16 +222,17 @@ def _budget(result: Analysis, t: Language, figure: Figure) -> None:
         shares[_MOST_BARS - 1 :] = [(say("all others"), sum(share for _, share in shares[_MOST_BARS - 1 :]))]
     bars = axes.barh(range(len(shares)), [100 * share for _, share in shares], color=BLUE, height=0.65)
     axes.bar_label(bars, fmt=lambda share: t.digits(f"{share:.1f} %"), padding=3)
-    axes.set_yticks(range(len(shares)), [shorten(t(name), 60, placeholder="…") for name, _ in shares])
+    axes.set_yticks(
+        range(len(shares)), [shorten(_printed(t, input_title(name)), 60, placeholder="…") for name, _ in shares]
+    )
     axes.invert_yaxis()
     axes.margins(x=0.12)
     axes.grid(axis="y", visible=False)
     axes.set_xlabel(t(say("Share of the variance of the measured efficiency (%)")))
 
 
-def _monte_carlo(result: Analysis, t: Language, figure: Figure) -> None:
-    assert result.monte_carlo is not None
-    axes, measured = figure.subplots(), result.monte_carlo.efficiency["measured"]
+def _monte_carlo(result: MonteCarlo, t: Language, figure: Figure) -> None:
+    axes, measured = figure.subplots(), result.efficiency["measured"]
     axes.stairs(measured.density / 100, 100 * measured.bin_edges, fill=True, color=SKY, alpha=0.5)
     for label, ends, color, dash in (
         ("Monte Carlo", measured.interval, BLUE, "-"),
@@ -196,4 +263,4 @@ def _label_time(axes: Axes, result: Analysis, t: Language) -> None:
     if _is_long(result):
         label_dates(axes, result.table.index, t)
     else:
-        axes.set_xlabel(t(say("Minutes since {start:%Y-%m-%d %H:%M:%S}", start=result.window.start)))
+        axes.set_xlabel(t(say("Minutes since {start:%H:%M:%S}", start=result.window.start)))

@@ -6,47 +6,58 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from analysis.report.plotting import Picture, legend_above, picture
+from analysis.report.plotting import Drawing, legend_above
 from analysis.report.yearly.text import CRITERIA, MONTHS, PERIODS, SURFACES
 from analysis.results.line_styles import BLACK, BLUE, GREEN, GREY, ORANGE, PINK
 from analysis.yearly.results import AnnualYield
+from daq.common.sentences import say
 from daq.translation.language import Language
-from daq.translation.sentences import say
 
 _STYLES: list[dict[str, Any]] = [
-    {"color": color, "linestyle": dash} for color, dash in ((ORANGE, "-"), (GREEN, "--"), (BLUE, "-."), (PINK, ":"))
+    {"color": color, "linestyle": dash}
+    for color, dash in ((ORANGE, (0, (8, 1.5))), (GREEN, "--"), (BLUE, "-."), (PINK, ":"))
 ]
 
 
-def draw_figures(result: AnnualYield, language: Language) -> dict[str, Picture]:
-    drawings = {"months": _months, "hours": _hours, "tilt": _tilt, "best-tilt": _best_tilt}
-    if result.surfaces:
-        drawings["surfaces"] = _surfaces
-    return {
-        name: picture(partial(draw, result, language), 3.6, result.emulated, language)
-        for name, draw in drawings.items()
-    }
+def months(result: AnnualYield, t: Language) -> Drawing:
+    return Drawing(partial(_months, result, t), 3.4, least_height_in=2.2)
+
+
+def hours(result: AnnualYield, t: Language) -> Drawing:
+    return Drawing(partial(_hours, result, t), 2.3)
+
+
+def tilt(result: AnnualYield, t: Language) -> Drawing:
+    return Drawing(partial(_tilt, result, t), 2.4)
+
+
+def best_tilt(result: AnnualYield, t: Language) -> Drawing:
+    return Drawing(partial(_best_tilt, result, t), 2.1)
+
+
+def surfaces(result: AnnualYield, t: Language) -> Drawing:
+    return Drawing(partial(_surfaces, result, t), 2.1)
 
 
 def _months(result: AnnualYield, t: Language, figure: Figure) -> None:
     energy, efficiency = figure.subplots(2, sharex=True, height_ratios=(2, 1))
-    months = list(map(t, MONTHS))
+    names = [t(MONTHS[month.month - 1]) for month in result.monthly]
     if result.absorbed_gj:
-        energy.bar(months, [month.absorbed_gj for month in result.monthly], color="#cfd4da", label=t(say("Absorbed")))
+        energy.bar(names, [month.absorbed_gj for month in result.monthly], color="#cfd4da", label=t(say("Absorbed")))
     energy.bar(
-        months, [month.useful_heat_gj for month in result.monthly], 0.55, color=ORANGE, label=t(say("Useful heat"))
+        names, [month.useful_heat_gj for month in result.monthly], 0.55, color=ORANGE, label=t(say("Useful heat"))
     )
     energy.set(ylabel=t(say("Energy (GJ)")), ylim=(0, None))
     shares = np.array([month.efficiency for month in result.monthly], dtype=float)
-    efficiency.plot(months, 100 * shares, color=BLACK, marker="o", markersize=3)
+    efficiency.plot(names, 100 * shares, color=BLACK, marker="o", markersize=3)
     efficiency.set(ylabel=t(say("Efficiency (%)")))
     legend_above(figure, energy)
 
 
 def _hours(result: AnnualYield, t: Language, figure: Figure) -> None:
     axes = figure.subplots()
-    hourly = result.hourly.assign(hour=np.floor(result.hourly["hour"]))
-    means = hourly.pivot_table("useful_w_m2", "hour", "month")
+    hourly = result.hourly.assign(hour=np.floor(result.hourly["solar_hour"]))
+    means = hourly.pivot_table("useful_w_m2", "hour", "month").reindex(index=range(24), columns=range(1, 13))
     mesh = axes.pcolormesh(np.arange(13) - 0.5, np.arange(25), means, cmap="Oranges", vmin=0)
     figure.colorbar(mesh, label=t(say("Mean useful power (W/m²)")))
     axes.set_xticks(range(12), map(t, MONTHS))
@@ -85,7 +96,7 @@ def _best_tilt(result: AnnualYield, t: Language, figure: Figure) -> None:
 
 def _surfaces(result: AnnualYield, t: Language, figure: Figure) -> None:
     axes = figure.subplots()
-    for (name, surface), color, shift in zip(result.surfaces.items(), (GREY, BLUE), (-0.2, 0.2), strict=True):
+    for (name, surface), color, shift in zip(result.surfaces.items(), ("#b9c0c8", BLUE), (-0.2, 0.2), strict=True):
         label = t(
             say("{surface}, emittance {emittance:.2f}", surface=SURFACES[name], emittance=surface.plate_emittance)
         )

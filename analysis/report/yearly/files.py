@@ -2,25 +2,36 @@
 
 from dataclasses import asdict
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from analysis.report.output_folder import ReportOptions, report_files, write_folder
+from analysis.report.output_folder import ReportOptions, write_report
 from analysis.report.yearly import text
 from analysis.yearly.results import AnnualYield
+from daq.bench import Bench
 from daq.common.errors import InputError
+from daq.common.sentences import say
+
+if TYPE_CHECKING:
+    from analysis.report.document import Document
 
 
-def write_yield(result: AnnualYield, folder: Path, inputs: list[Path], output: ReportOptions) -> None:
+def write_yield(
+    result: AnnualYield, bench: Bench, folder: Path, inputs: list[Path], output: ReportOptions
+) -> AnnualYield:
     target = folder / "results.json"
     if target.exists() and any(target.samefile(path) for path in inputs):
-        raise InputError(f"{target} is being read, and the yield would replace it. Choose another --out.")
-    files = {}
-    if output.report:
-        from analysis.report.yearly.content import compose
+        raise InputError(
+            say("{path} is being read, and the yield would replace it. Choose another --out.", path=target)
+        )
+    return write_report(result, bench, _compose, _tables, folder, inputs, output, flat=True)
 
-        files = report_files(compose(result, output.language), _tables(result), output.pdf, flat=True)
-    write_folder(folder, result, files, inputs)
+
+def _compose(document: "Document", result: AnnualYield) -> None:
+    from analysis.report.yearly.content import compose  # matplotlib is slow to import
+
+    compose(document, result)
 
 
 def _tables(result: AnnualYield) -> dict[str, pd.DataFrame]:
@@ -31,5 +42,5 @@ def _tables(result: AnnualYield) -> dict[str, pd.DataFrame]:
         by_tilt[f"{month.lower()}_efficiency"] = column
     monthly = pd.DataFrame(map(asdict, result.monthly))
     for name, best in result.best_tilt_deg_by.items():
-        monthly[f"best_tilt_deg_by_{name}"] = best.monthly
+        monthly[f"best_tilt_deg_by_{name}"] = [best.monthly[month.month - 1] for month in result.monthly]
     return {"hourly": result.hourly, "monthly": monthly, "tilts": pd.DataFrame(by_tilt)}

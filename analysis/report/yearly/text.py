@@ -1,19 +1,21 @@
 """The sentences and tables of a year's yield, as both the terminal and the report print them."""
 
 from collections.abc import Sequence
+from operator import itemgetter
 from typing import NamedTuple
 
 from analysis.report.sections import number
 from analysis.results.quantity import Quantity, significant
 from analysis.yearly.results import AnnualYield, YieldAlternative
-from daq.translation.sentences import FormattedNumbers, say
+from daq.common.sentences import Excerpt, FormattedNumbers, say
+from daq.translation.month_names import named_months
 
 MONTHS = (
     say("Jan"),
     say("Feb"),
     say("Mar"),
     say("Apr"),
-    say("May"),
+    Excerpt(say("May"), itemgetter(slice(3))),  # in English, the short name is the whole one
     say("Jun"),
     say("Jul"),
     say("Aug"),
@@ -56,19 +58,39 @@ def conditions(result: AnnualYield) -> str:
 
 
 def headline(result: AnnualYield) -> str:
-    share = ""
-    if result.efficiency:
-        efficiency, sun = _text(result.efficiency, "%", 100), _text(result.irradiation_kwh_m2, "kWh/m²", digits=4)
+    period, share = result.part_of_year or result, ""
+    assert period.useful_heat_gj and period.useful_heat_kwh and period.irradiation_kwh_m2
+    if period.efficiency:
+        efficiency, sun = _text(period.efficiency, "%", 100), _text(period.irradiation_kwh_m2, "kWh/m²", digits=4)
         share = say(": {efficiency} of {sun}", efficiency=efficiency, sun=sun)
-    heat_gj, heat_kwh = _text(result.useful_heat_gj, "GJ"), _text(result.useful_heat_kwh, "kWh")
-    return say("A year gives {gj} of useful heat, or {kwh}{share}.", gj=heat_gj, kwh=heat_kwh, share=share)
+    heat = {"gj": _text(period.useful_heat_gj, "GJ"), "kwh": _text(period.useful_heat_kwh, "kWh"), "share": share}
+    if part := result.part_of_year:
+        return say(
+            "This is not a whole year. The months of the weather file ({months}) give {gj} of useful heat, or "
+            "{kwh}{share}.",
+            months=named_months(part.months),
+            **heat,
+        )
+    if spread := result.spread:
+        return say(
+            "The mean year gives {gj} of useful heat, or {kwh}{share}. The {count} whole years range from {lowest} to "
+            "{highest} GJ, with a standard deviation of {deviation} GJ.",
+            count=len(result.years),
+            lowest=significant(spread.lowest_gj, 3),
+            highest=significant(spread.highest_gj, 3),
+            deviation=significant(spread.standard_deviation_gj),
+            **heat,
+        )
+    return say("A year gives {gj} of useful heat, or {kwh}{share}.", **heat)
 
 
 def best_tilt(result: AnnualYield) -> str:
-    tilt_deg, gain = result.best_tilt_deg.year, result.adjusting["monthly"].gain
+    if (part := result.part_of_year) and part.best_tilt_deg is not None:
+        return say("For these months alone, the best tilt is {tilt}°. A year's is different.", tilt=part.best_tilt_deg)
+    tilt_deg = result.best_tilt_deg.year
     if tilt_deg is None:
         return say("No tilt gives any heat.")
-    if gain is None:
+    if (gain := result.adjusting["monthly"].gain) is None:
         return say("The most irradiation is at {tilt}°.", tilt=tilt_deg)
     return say(
         "{by}, the best fixed tilt is {tilt}°. Setting it each month changes the heat by {gain:+z.1f} %.",
@@ -81,7 +103,13 @@ def best_tilt(result: AnnualYield) -> str:
 def tables(result: AnnualYield) -> dict[str, TextTable]:
     made = {"months": _months(result), "tilts": _tilts(result)}
     rows: list[tuple[str, ...]] = [(_ADJUSTING[name], *_outcome(choice)) for name, choice in result.adjusting.items()]
-    made["adjusting"] = TextTable((say("Adjusting the tilt"), *_OUTCOME), rows)
+    if rows:
+        made["adjusting"] = TextTable((say("Adjusting the tilt"), *_OUTCOME), rows)
+    if result.years:
+        rows = [
+            (each.year, f"{each.irradiation_kwh_m2:.0f}", significant(each.useful_heat_gj, 3)) for each in result.years
+        ]
+        made["years"] = TextTable((PERIODS["year"], say("Sun, kWh/m²"), say("Heat, GJ")), rows)
     if result.surfaces:
         rows = [
             (
@@ -98,12 +126,13 @@ def tables(result: AnnualYield) -> dict[str, TextTable]:
 
 def _months(result: AnnualYield) -> TextTable:
     rows: list[tuple[str, ...]] = [
-        _period(name, m.irradiation_kwh_m2, m.absorbed_gj, m.useful_heat_gj, m.efficiency, m.pump_hours)
-        for name, m in zip(MONTHS, result.monthly, strict=True)
+        _period(MONTHS[m.month - 1], m.irradiation_kwh_m2, m.absorbed_gj, m.useful_heat_gj, m.efficiency, m.pump_hours)
+        for m in result.monthly
     ]
-    absorbed_gj, efficiency = (q.value if q else None for q in (result.absorbed_gj, result.efficiency))
-    irradiation, heat_gj = result.irradiation_kwh_m2.value, result.useful_heat_gj.value
-    rows.append(_period(PERIODS["year"], irradiation, absorbed_gj, heat_gj, efficiency, result.pump_hours))
+    if result.irradiation_kwh_m2 and result.useful_heat_gj:
+        absorbed_gj, efficiency = (q.value if q else None for q in (result.absorbed_gj, result.efficiency))
+        irradiation, heat_gj = result.irradiation_kwh_m2.value, result.useful_heat_gj.value
+        rows.append(_period(PERIODS["year"], irradiation, absorbed_gj, heat_gj, efficiency, result.pump_hours or 0))
     first = say("At {tilt:g}°", tilt=result.conditions["tilt_deg"])
     return TextTable(
         (first, say("Sun, kWh/m²"), say("Absorbed, GJ"), say("Heat, GJ"), say("Efficiency, %"), say("Pump, h")), rows
@@ -121,6 +150,7 @@ def _tilts(result: AnnualYield) -> TextTable:
     columns = [[best.year, *best.seasonal.values(), *best.monthly] for best in result.best_tilt_deg_by.values()]
     names = (*(PERIODS[key] for key in ("year", *result.best_tilt_deg.seasonal)), *MONTHS)
     rows = [(name, *map(_degrees, tilts)) for name, *tilts in zip(names, *columns, strict=True)]
+    rows = [row for row in rows if result.whole_year or set(row[1:]) != {_degrees(None)}]
     return TextTable((say("Best tilt"), *(CRITERIA[name] for name in result.best_tilt_deg_by)), rows)
 
 

@@ -1,7 +1,12 @@
-"""BenchLink Data Logger: a preamble, then Scan, Time, and a reading and an alarm flag for each channel."""
+"""BenchLink Data Logger: a preamble, then Scan, Time, and a reading and an alarm flag for each channel.
+
+The program words its titles in the computer's language, so the layout is known by its shape as well.
+"""
 
 import re
+from itertools import pairwise
 
+from daq.data.column_titles import names_a_time
 from daq.importers.vendors.dialect import Dialect, Rows, cell_after
 
 _DATE = re.compile(r"(?<![\d/])(\d\d?)[-/.](\d\d?)[-/.](\d{4})")
@@ -12,19 +17,36 @@ def recognise(rows: Rows) -> Dialect | None:
     if header is None:
         return None
     preamble = rows[:header]
-    model = cell_after(preamble, "instrument")
+    models = (cell for row in preamble for cell in row[1:2] if re.fullmatch(r"349\d\dA", cell))
+    model = cell_after(preamble, "instrument") or next(models, "")
+    titles = rows[header]
+    flags = _alarm_titles(titles)
+    counter = [titles[0]] if flags and not names_a_time(titles[0]) else []
     return Dialect(
         "BenchLink Data Logger",
         header,
-        skip=r"scan|(alarm|limit) ?\d*|\d+ ?\((time stamp|seconds)\)",
+        skip="|".join([r"scan|(alarm|limit) ?\d*|\d+ ?\((time stamp|seconds)\)", *map(re.escape, counter + flags)]),
         date_order=_date_order(cell_after(preamble, "name"), cell_after(preamble, "acquisition date")),
         instruments={"logger": model} if model else {},
     )
 
 
 def _is_header(row: list[str]) -> bool:
+    if row[0][:1].isdigit() and not row[0].endswith(")"):  # a row of readings
+        return False
     titles = {cell.casefold() for cell in row}
-    return ("scan" in titles and bool(titles & {"time", "date"})) or any(t.endswith("(time stamp)") for t in titles)
+    scans = "scan" in titles and any(map(names_a_time, row[:3]))
+    return scans or any(title.endswith("(time stamp)") for title in titles) or bool(_alarm_titles(row))
+
+
+def _alarm_titles(row: list[str]) -> list[str]:
+    """Those such as "Alarme 101", each straight after the title of its channel."""
+    pairs = ((re.match(r"(\d{3,4}) ?[<(]|(\d{3,4})$", one), other) for one, other in pairwise(row[1:]))
+    return [
+        title
+        for found, title in pairs
+        if found and re.fullmatch(rf"[^\W\d]\D*(?: |(?<=[^\W\d]{{5}})){found[1] or found[2]}", title)
+    ]
 
 
 def _date_order(run_name: str, acquired: str) -> str | None:

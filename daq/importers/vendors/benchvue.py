@@ -13,4 +13,4 @@ def recognise(rows: Rows) -> Dialect | None:
 
 
 def _is_header(row: list[str]) -> bool:
-    return any(cell.casefold().startswith("scan sweep time") for cell in row)
+    return any(cell.casefold().startswith("scan sweep time") for cell in row if cell[:1] in "Ss")

@@ -9,4 +9,6 @@ def recognise(rows: Rows) -> Dialect | None:
     if top is None:
         return None
     station, names, units = filled[top : top + 3]
-    return Dialect("Campbell TOA5", names, units, skip="record", instruments={"logger": " ".join(rows[station][2:4])})
+    stamps = "end" if {"Avg", "Tot"} & set(rows[filled[top + 3]]) else None
+    logger = " ".join(rows[station][2:4])
+    return Dialect("Campbell TOA5", names, units, skip="record", instruments={"logger": logger}, stamps=stamps)

@@ -1,7 +1,7 @@
 """The base of all readers: it passes scans to the write buffer, and logs link and sensor faults."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,11 +9,13 @@ import numpy as np
 from daq.bench import Channel
 from daq.bench.instruments import InstrumentSection
 from daq.common.clock import RunClock, Schedule
-from daq.data.recording import Column, Scan, is_overload
+from daq.common.sentences import say
+from daq.data.recording import Column, Recording, Scan, is_overload
 from daq.drivers.interface import DriverContext
+from daq.drivers.trace import Tap
 from daq.recorder.write_buffer import WriteBuffer
 from daq.sensors.signals import describe_fault, is_loop_fault
-from daq.translation.sentences import say
+from model.base import Array, Mask
 
 _SCANS_TO_BE_BACK = 10  # so that a wire which makes and breaks is one fault
 
@@ -33,12 +35,16 @@ class InstrumentReader(ABC):
         columns: Sequence[Column],
         clock: RunClock,
         shared: dict[str, Any],
+        tap: Tap,
     ) -> None:
         self.name, self.source, self.settings, self.channels, self.clock = name, source, settings, channels, clock
-        self._context = DriverContext(clock, list(channels.values()), shared)
+        self.tap, self._context = tap, DriverContext(clock, list(channels.values()), shared, tap)
         self.identity = ""
         self.link_up = True
-        self.problem: str | None = None
+        self.problem: str | None = None  # why it gives no readings now
+        self.warning: str | None = None  # what else is wrong with it now
+        self._warning_kind = ""
+        self.last_valid_s: dict[str, float] = {}  # of each channel that has had a valid reading
         self.due_s = 0.0  # when `step` is next wanted
         self._positions = [index for index, column in enumerate(columns) if column.instrument == name]
         self._width = len(columns)
@@ -59,8 +65,8 @@ class InstrumentReader(ABC):
     def done(self) -> bool: ...
 
     @abstractmethod
-    def finish(self) -> None:
-        """The run is ending."""
+    def finish(self, go_on: Callable[[int], bool]) -> None:
+        """The run is ending. `go_on` is told how many readings are left to fetch, and says whether to do so."""
 
     @abstractmethod
     def close(self) -> None: ...
@@ -70,8 +76,14 @@ class InstrumentReader(ABC):
         readings = dict(zip(self._positions, scan.readings, strict=True))
         return Scan(scan.time_us, tuple(map(readings.get, range(self._width))))
 
+    def take_over(self, earlier: Recording) -> None:
+        """Learn from the run so far which channels have worked."""
+        readings = earlier.readings[:, self._positions]
+        self._note_the_last_valid(earlier.times.as_unit("us").asi8, ~(self._faults(readings) | np.isnan(readings)))
+
     def lose_link(self, error: Exception) -> None:
-        self.problem = str(error)[:300].rstrip(".")
+        text = str(error)
+        self.problem = text if len(text) <= 300 and not text.endswith(".") else text[:300].rstrip(".")
         if self.link_up:
             self.link_up = False
             self._note("link lost", say("Lost {name}: {reason}.", name=self.name, reason=self.problem))
@@ -82,6 +94,12 @@ class InstrumentReader(ABC):
             self.link_up = True
             self._note("link back", say("{name} answers again.", name=self.name))
 
+    def _warn(self, kind: str, text: str | None) -> None:
+        """An event marks the start of a warning, which lasts until this is given None."""
+        if text and (not self.warning or kind != self._warning_kind):
+            self._note(kind, say("{name}: {reason}.", name=self.name, reason=text))
+        self.warning, self._warning_kind = text, kind
+
     def _note(self, kind: str, text: str, time_s: float | None = None, **data: object) -> None:
         self.buffer.note(kind, text, {"instrument": self.name, **data}, time_s)
 
@@ -90,14 +108,21 @@ class InstrumentReader(ABC):
             return
         self.buffer.put(self.source, [self.widened(scan) for scan in scans])
         readings = np.array([scan.readings for scan in scans], dtype=float)
-        for (name, channel), column, overloads in zip(
-            self.channels.items(), readings.T, is_overload(readings).T, strict=True
-        ):
-            faults = overloads | is_loop_fault(channel, column)
-            if name in self._good_scans or faults.any():
-                for scan, fault, missing in zip(scans, faults, np.isnan(column), strict=True):
-                    if not missing:
+        faults = self._faults(readings)
+        valid = ~(faults | np.isnan(readings))
+        self._note_the_last_valid([scan.time_us for scan in scans], valid)
+        any_fault = np.any(faults, axis=0, keepdims=True)
+        for index, name in enumerate(self.channels):
+            if any_fault[0, index] or name in self._good_scans:
+                for scan, fault, is_valid in zip(scans, faults[:, index], valid[:, index], strict=True):
+                    if fault or is_valid:
                         self._follow_sensor(name, scan.time_us / 1e6, fault)
+
+    def _note_the_last_valid(self, times_us: Sequence[int], valid: Mask) -> None:
+        last_rows = np.where(valid, np.arange(len(valid))[:, None], -1).max(axis=0, initial=-1).tolist()
+        self.last_valid_s |= {
+            n: times_us[row] / 1e6 for n, row in zip(self.channels, last_rows, strict=True) if row >= 0
+        }
 
     def _follow_sensor(self, name: str, time_s: float, fault: bool) -> None:
         if fault:
@@ -111,3 +136,10 @@ class InstrumentReader(ABC):
                 del self._good_scans[name]
                 text = say("{name} has been valid for {count} scans.", name=name, count=_SCANS_TO_BE_BACK)
                 self._note("sensor back", text, time_s, channel=name)
+
+    def _faults(self, readings: Array) -> Mask:
+        """Where its next scans, a row each, say that a sensor has failed."""
+        faults = is_overload(readings)
+        for index, channel in enumerate(self.channels.values()):
+            faults[:, index] |= is_loop_fault(channel, readings[:, index])
+        return faults

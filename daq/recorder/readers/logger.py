@@ -1,25 +1,27 @@
 """Reads a scanning logger. The logger has its own clock and memory, so our faults lose nothing."""
 
 import math
+from collections.abc import Callable
 from functools import cached_property
 
 from daq.common.clock import Schedule
 from daq.common.errors import InputError
+from daq.common.sentences import say
 from daq.data.recording import Scan
-from daq.drivers.agilent34970a import Agilent34970A, Reading, Timing
+from daq.drivers.agilent34970a import NO_PULSES_S, Agilent34970A, Timing
 from daq.drivers.interface import open_driver
-from daq.drivers.link_errors import LinkError
+from daq.drivers.link_errors import LinkError, NoAnswer
+from daq.drivers.logger_readings import Reading
 from daq.recorder.readers.base import InstrumentReader
 from daq.recorder.readers.scan_assembly import ScanAssembler
 from daq.recorder.write_buffer import WriteBuffer
 from daq.sensors.signals import Signal, signal_of
-from daq.translation.sentences import say
 
 _STAMP_SLACK_S = 60.0
 _START_SLACK_S = 5.0
 _CLOCK_SLACK_S = 0.5
 _LONGEST_INTEGRATION_S = 8.0  # 200 cycles at 50 Hz, with auto-zero
-_NO_PULSES_S = 1.5  # for which a frequency channel waits
+_LATE_SCANS = 3  # in a row, which a lost scan is not
 _REPLIES_A_STEP = 20
 _LAST_TRIES = 3
 
@@ -35,7 +37,9 @@ class LoggerReader(InstrumentReader):
     _starts_at: int | None = None  # the slot at which a scan that is set up begins
     _empty_s: float | None = None  # when the memory last held no whole sweep
     _latest_s = -math.inf  # the latest scan
-    _scans = 0
+    _started_s = -math.inf  # when the scan was last started
+    _scans = _late_scans = 0
+    go_on: Callable[[int], bool] = staticmethod(lambda _: True)  # asked before each reply, with the readings left
 
     @cached_property
     def signals(self) -> dict[int, Signal]:
@@ -43,18 +47,43 @@ class LoggerReader(InstrumentReader):
 
     def connect(self) -> None:
         self._open()
-        self.driver.identify()
-        self.identity = self.driver.identity
+        self.identity = self.driver.identify()
+
+    def with_a_second_try(self, action: Callable[[], object]) -> None:
+        """For the steps before a run, which one garbled reply should not end."""
+        try:
+            action()
+        except NoAnswer:
+            raise
+        except LinkError:
+            self.driver.resynchronise(lambda _: None)
+            action()
+
+    @property
+    def timing_warning(self) -> str | None:
+        """After `inspect`."""
+        if self.timing.sweep_s <= self._interval_s:
+            return None
+        return say(
+            "While a frequency channel of {name} has no pulses, a scan takes {seconds:.1f} s, so scans will come late. "
+            "A longer interval avoids that.",
+            name=self.name,
+            seconds=self.timing.sweep_s,
+        )
 
     def inspect(self, interval_s: float, reset: bool) -> None:
         """Refuse what cannot be set up, before anything is changed."""
         if not reset and (holding := self._holding()):
             raise InputError(
-                f"'{self.name}' {holding}, which a new set-up would erase. If they belong to a run that was cut off, "
-                "record that with --resume. If nobody needs them, add --reset."
+                say(
+                    "'{name}' {holding}, which a new set-up would erase. If they belong to a run that was cut off, "
+                    "record that with --resume. If nobody needs them, add --reset.",
+                    name=self.name,
+                    holding=holding,
+                )
             )
         self.driver.check_cards(self.signals)
-        self.timing = self.driver.choose_timing(self.signals, interval_s)
+        self.timing, self._interval_s = self.driver.choose_timing(self.signals, interval_s), interval_s
 
     def set_up(self, interval_s: float) -> None:
         self.driver.configure(self.signals, self.timing.nplc, interval_s)
@@ -72,12 +101,15 @@ class LoggerReader(InstrumentReader):
         if holding := self._holding():
             ours = self.driver.scan_list() == sorted(self.signals)
             # What a power cut does to the scan's start time is unknown.
-            if ours and not self._power_cut:
-                began_s = self.driver.scan_start_s()
+            if ours and not self._power_cut and (began_s := self.driver.scan_start_s()) is not None:
                 ours = any(abs(began_s - start_s) < _START_SLACK_S + self.settings.timeout_s for start_s in starts_s)
             if not ours and not reset:
                 raise InputError(
-                    f"'{self.name}' {holding}, from a scan that is not this run's. If nobody needs them, add --reset."
+                    say(
+                        "'{name}' {holding}, from a scan that is not this run's. If nobody needs them, add --reset.",
+                        name=self.name,
+                        holding=holding,
+                    )
                 )
             if not ours:
                 self._restart()
@@ -107,12 +139,14 @@ class LoggerReader(InstrumentReader):
         stuck = not self.link_up or self.buffer.failure is not None
         return self.finished or (stuck and self.clock.now_s() > self.schedule.end_s + grace_s)
 
-    def finish(self) -> None:
-        self._stopping, failures = True, 0
+    def finish(self, go_on: Callable[[int], bool]) -> None:
+        self._stopping, self.go_on, failures = True, go_on, 0
         while not self.finished and failures < _LAST_TRIES:
             before = self._scans
             self.step()
             failures = 0 if self._scans > before else failures + 1
+            if not go_on(0):
+                break
         self._keep(self._assembler.flush())
 
     def close(self) -> None:
@@ -131,7 +165,9 @@ class LoggerReader(InstrumentReader):
 
     def _holding(self) -> str | None:
         scanning, stored = self.driver.is_scanning(), self.driver.stored_readings()
-        return f"{'is scanning and ' if scanning else ''}holds {stored} readings" if scanning or stored else None
+        if scanning:
+            return say("is scanning and holds {count} readings", count=stored)
+        return say("holds {count} readings", count=stored) if stored else None
 
     def _reconnect(self) -> None:
         if not self._connected:
@@ -152,37 +188,50 @@ class LoggerReader(InstrumentReader):
         self._starts_at = None
         overdue_s = self.clock.now_s() - self.schedule.end_s - self.schedule.interval_s
         self._past_the_end |= self.in_step and overdue_s > _STAMP_SLACK_S
-        if self._disturbed or self._stopping or self._past_the_end:
+        if halted := self._disturbed or self._stopping or self._past_the_end:
             # Whether the format may change during a scan is unknown, so the scan ends first.
             driver.stop()
             driver.set_format()
-        scanning = driver.is_scanning()
+        scanning = not halted and driver.is_scanning()
         if driver.memory_overflowed():
             text = say("The memory of {name} filled up, and its oldest readings were overwritten.", name=self.name)
             self._note("overflow", text)
-        if self._drain(scanning) and not scanning:
+        if self._drain(scanning) and not scanning and (halted or not self._may_be_between_sweeps()):
             self._keep(self._assembler.flush())
             self.in_step = True
             if self._stopping or self._past_the_end or self._next_slot() >= self.schedule.planned:
                 self.finished = True
-            elif self.buffer.flush():
-                if not (self._disturbed or self._resumed):
+            elif not halted:
+                if not self._resumed:
                     self._note("scan stopped", say("{name} had stopped scanning.", name=self.name))
+                self._disturbed = True
+                self._look()  # which stops it for certain, and empties it, before the reset
+            elif self.buffer.flush():
                 self._restart()
         self._resumed &= not scanning
+
+    def _may_be_between_sweeps(self) -> bool:
+        """A logger may call itself idle there. So it has stopped only once its next scan is overdue."""
+        interval_s = self.schedule.interval_s
+        if self._resumed or self._latest_s > self.schedule.end_s - 1.5 * interval_s:
+            return False
+        return self.clock.now_s() < max(self._latest_s, self._started_s) + 2 * interval_s + _CLOCK_SLACK_S
 
     def _drain(self, scanning: bool) -> bool:
         """Whether the memory is empty now. Each reply is on disk before the next is asked for."""
         newest: Reading | None = None
         for _ in range(_REPLIES_A_STEP):
             asked_s, waiting = self.clock.now_s(), self.driver.stored_readings()
-            waiting = self._assembler.whole(waiting) if scanning else waiting
+            # At the end a zero is final, and a lost byte can make one.
+            waiting = self._assembler.whole(waiting) if scanning else waiting or self.driver.stored_readings()
             if waiting == 0:
                 if scanning and newest:
                     self._follow_clock(newest.time_us / 1e6, asked_s)
                 self._empty_s = asked_s
                 return True
             most = min(waiting, self.driver.most_readings)
+            if not self.go_on(waiting) and waiting > most:  # the last reply is worth its wait
+                break
             reply = self.driver.take_readings(self._assembler.whole(most) or most)
             kept = self._take(reply.readings)
             newest = kept[-1] if kept and not reply.lost else None
@@ -222,8 +271,15 @@ class LoggerReader(InstrumentReader):
                 self._past_the_end = True
             else:
                 kept.append(scan)
+                self._watch_the_pace(scan.time_us / 1e6 - self._latest_s)
                 self._scans, self._latest_s = self._scans + 1, max(self._latest_s, scan.time_us / 1e6)
         self._hand_over(kept)
+
+    def _watch_the_pace(self, step_s: float) -> None:
+        """A sweep that outlasts the interval delays the next, and the logger reports no error."""
+        self._late_scans = self._late_scans + 1 if step_s > 1.02 * self.schedule.interval_s + 0.002 else 0
+        text = say("its scans take longer than the interval, as when a frequency channel has no pulses")
+        self._warn("late scans", text if self._late_scans >= _LATE_SCANS else None)
 
     def _follow_clock(self, newest_s: float, emptied_s: float) -> None:
         """Keep the run's clock with the first logger's, so that polled readings stay beside its scans.
@@ -232,7 +288,7 @@ class LoggerReader(InstrumentReader):
         """
         if self.source == 0:
             since_s = max(emptied_s - self.schedule.interval_s, self._empty_s or -math.inf)
-            longest_s = min(2 * self.schedule.interval_s / len(self.signals), _LONGEST_INTEGRATION_S) + _NO_PULSES_S
+            longest_s = min(2 * self.schedule.interval_s / len(self.signals), _LONGEST_INTEGRATION_S) + NO_PULSES_S
             ahead_s = max(since_s - newest_s - longest_s, 0) + min(self.clock.now_s() - newest_s, 0)
             if abs(ahead_s) > _CLOCK_SLACK_S:
                 self.clock.shift_s -= ahead_s
@@ -264,5 +320,5 @@ class LoggerReader(InstrumentReader):
             if slot or self._resumed:
                 self._note("scan start", say("{name} scans again.", name=self.name))
                 self.buffer.flush()
-            self._starts_at, self._resumed = None, False
+            self._starts_at, self._resumed, self._started_s = None, False, self.clock.now_s()
             self.driver.start(self.schedule.planned - slot)

@@ -1,7 +1,11 @@
 """Reads meters and baths, which are asked for each reading. A reading that is missed stays missing."""
 
+from collections.abc import Callable
+from typing import cast
+
 from daq.bench.instruments import BathSection
 from daq.common.clock import Schedule
+from daq.common.sentences import say
 from daq.data.recording import Scan
 from daq.drivers.bath_watchdog import make_safe
 from daq.drivers.baths import SETPOINT_STEP_K, Bath
@@ -9,7 +13,6 @@ from daq.drivers.interface import PolledDevice, open_driver
 from daq.drivers.link_errors import BadReply, LinkError
 from daq.recorder.readers.base import InstrumentReader
 from daq.recorder.write_buffer import WriteBuffer
-from daq.translation.sentences import say
 
 _QUIET_TIMEOUTS = 4
 
@@ -19,6 +22,7 @@ class PolledReader(InstrumentReader):
     that is thrown away with whatever follows it: a late reply is not taken for the next one.
     """
 
+    needs_quiet = True
     _device: PolledDevice | None = None
     _slot = 0
 
@@ -59,13 +63,13 @@ class PolledReader(InstrumentReader):
             self.close()
             self.lose_link(error)
             quiet_s = _QUIET_TIMEOUTS * self.settings.timeout_s
-        self._wait_until(max(self.clock.now_s() + quiet_s, self.schedule.time_of(self._slot + 1)))
+        self._wait_until(max(self.clock.now_s() + quiet_s * self.needs_quiet, self.schedule.time_of(self._slot + 1)))
 
     @property
     def done(self) -> bool:
         return self._slot >= self.schedule.planned
 
-    def finish(self) -> None:
+    def finish(self, go_on: Callable[[int], bool]) -> None:
         self.close()
 
     def close(self) -> None:
@@ -88,11 +92,15 @@ class BathController(PolledReader):
     wanted_c: float | None = None
     _running: Bath | None = None  # the connection on which the bath was last started
 
-    def leave_safe(self) -> None:
+    def alarm(self) -> str | None:
+        return cast(Bath, self._device).alarm()
+
+    def leave_safe(self) -> str | None:
+        """Returns what to tell the operator, unless the bath has confirmed."""
         self.close()
         safe_c = self.settings.safe_c
         try:
-            make_safe(self.settings, self.clock)
+            make_safe(self.settings, self._context)
         except LinkError as error:
             text = say(
                 "{name} could not be set to {safe_c:g} °C: {reason}. Set it by hand now.",
@@ -101,13 +109,14 @@ class BathController(PolledReader):
                 reason=str(error),
             )
             self._note("bath unsafe", text)
-        else:
-            self._note("bath", say("{name} was left at {safe_c:g} °C.", name=self.name, safe_c=safe_c))
+            return text
+        self._note("bath", say("{name} was left at {safe_c:g} °C.", name=self.name, safe_c=safe_c))
+        return None
 
     def _poll(self) -> None:
         super()._poll()
-        bath, wanted_c = self._device, self.wanted_c
-        assert isinstance(bath, Bath)
+        bath, wanted_c = cast(Bath, self._device), self.wanted_c
+        self._warn("bath alarm", self.alarm())
         # Asking each time also mends what a power cut, or a hand on the panel, has changed.
         if wanted_c is not None and (self._running is not bath or abs(bath.setpoint_c() - wanted_c) > SETPOINT_STEP_K):
             bath.set(wanted_c)

@@ -3,7 +3,7 @@
 import math
 
 from daq.data.recording import Scan
-from daq.drivers.agilent34970a import Reading
+from daq.drivers.logger_readings import Reading
 
 
 class ScanAssembler:

@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING
 
 from rich.console import Console
 
-from analysis.report.labels import QUANTITIES, efficiency_title, efficiency_titles, quantity_text
+from analysis.report.labels import QUANTITIES, efficiency_title, efficiency_titles, quantity_text, word
+from daq.common.sentences import joined, say
 from heliobench.cli.terminal import print_left_out, table
 from heliobench.cli.views.calibration import print_actions
 
@@ -19,19 +20,24 @@ _VERDICT_STYLES = {"agrees": "bold green", "disagrees": "bold red", "inconclusiv
 def print_analysis(out: Console, result: Analysis) -> None:
     window = result.window
     out.print(
-        f"Window: {window.start:%Y-%m-%d %H:%M:%S} to {window.end:%Y-%m-%d %H:%M:%S}, {result.samples} samples. "
-        f"{window.reason}"
+        say(
+            "Window: {start:%Y-%m-%d %H:%M:%S} to {end:%Y-%m-%d %H:%M:%S}, {samples} samples. {reason}",
+            start=window.start,
+            end=window.end,
+            samples=result.samples,
+            reason=window.reason,
+        )
     )
     means = ("irradiance_w_m2", "useful_power_w", "temperature_rise_k", "mass_flow_kg_s")
-    out.print(table(("Mean", "± 95 %"), ((QUANTITIES[k][0], quantity_text(k, result.mean[k])) for k in means)))
+    out.print(table((say("Mean"), "± 95 %"), ((QUANTITIES[k][0], quantity_text(k, result.mean[k])) for k in means)))
     rows = (
         (title, result.budget[key].quantity.percent())
         for key, title in efficiency_titles().items()
         if key in result.budget
     )
-    out.print(table(("Efficiency", "± 95 %"), rows))
+    out.print(table((say("Efficiency"), "± 95 %"), rows))
     for name, verdict in result.verdicts.items():
-        out.print(f"{efficiency_title(name)}: {verdict.result}", style=_VERDICT_STYLES[verdict.result])
+        out.print(joined(": ", (efficiency_title(name), word(verdict.result))), style=_VERDICT_STYLES[verdict.result])
         out.print(verdict.explanation)
     if result.monte_carlo:
         out.print(result.monte_carlo.conclusion)

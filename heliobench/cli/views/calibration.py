@@ -8,6 +8,7 @@ from rich.console import Console
 
 from analysis.report.sections import action_rows
 from analysis.results.quantity import significant
+from daq.common.sentences import joined, say
 from daq.common.units import pretty
 from heliobench.cli.terminal import table
 from heliobench.live.status_text import reading_text
@@ -20,38 +21,68 @@ if TYPE_CHECKING:
 def print_budget(out: Console, result: BenchBudget) -> None:
     at, reach = result.conditions, result.reach
     out.print(
-        f"At {at.irradiance_w_m2:g} W/m², inlet {at.inlet_c:g} °C, air {at.ambient_c:g} °C, wind {at.wind_m_s:g} m/s "
-        f"and {at.flow_kg_s:g} kg/s, the fluid warms by {result.temperature_rise_k:.1f} K."
+        say(
+            "At {irradiance_w_m2:g} W/m², inlet {inlet_c:g} °C, air {ambient_c:g} °C, wind {wind_m_s:g} m/s and "
+            "{flow_kg_s:g} kg/s, the fluid warms by {temperature_rise_k:.1f} K.",
+            irradiance_w_m2=at.irradiance_w_m2,
+            inlet_c=at.inlet_c,
+            ambient_c=at.ambient_c,
+            wind_m_s=at.wind_m_s,
+            flow_kg_s=at.flow_kg_s,
+            temperature_rise_k=result.temperature_rise_k,
+        )
     )
     out.print(
-        f"The efficiency will measure {result.efficiency.percent()}: ±{significant(reach.measured_pct)} % of its "
-        "value, before the test's own scatter."
+        say(
+            "The efficiency will measure {efficiency}: ±{uncertainty} % of its value, before the test's own scatter.",
+            efficiency=result.efficiency.percent(),
+            uncertainty=significant(reach.measured_pct),
+        )
     )
     if reach.difference_pct is None:
-        out.print("No verdict is possible, as no model has its inputs.", style="bold yellow")
+        out.print(say("No verdict is possible, as no model has its inputs."), style="bold yellow")
     else:
-        out.print(
-            f"{'A' if reach.verdict_possible else 'No'} verdict is possible: measured minus model will be uncertain "
-            f"by {significant(reach.difference_pct)} %, and the tolerance is {result.tolerance_pct:g} %.",
-            style="bold green" if reach.verdict_possible else "bold yellow",
+        values = {"difference": significant(reach.difference_pct), "tolerance": result.tolerance_pct}
+        why = say(
+            "measured minus model will be uncertain by {difference} %, and the tolerance is {tolerance:g} %", **values
         )
+        if reach.verdict_possible:
+            out.print(say("A verdict is possible: {why}.", why=why), style="bold green")
+        else:
+            out.print(say("No verdict is possible: {why}.", why=why), style="bold yellow")
+        if reach.verdict_possible and result.chance_of_agreeing is not None:
+            out.print(
+                say(
+                    "A model that is right would agree in about {percent:.0f} % of such tests.",
+                    percent=100 * result.chance_of_agreeing,
+                )
+            )
     shares = [(name, f"{100 * share:.0f} %") for name, share in result.budget["measured"].shares().items()]
-    out.print(table(("Input", "Share of the variance"), shares[:6]))
+    out.print(table((say("Input"), say("Share of the variance")), shares[:6]))
     if result.actions:
         print_actions(out, result.actions)
         if reach.difference_pct is not None and not result.actions[-1].after.verdict_possible:
-            out.print("For a verdict, also test with the inlet nearer the air's temperature, or widen --tolerance.")
+            out.print(
+                say("For a verdict, also test with the inlet nearer the air's temperature, or widen --tolerance.")
+            )
     for assumption in result.assumptions:
         out.print(assumption, style="dim")
 
 
 def print_actions(out: Console, actions: list[Action]) -> None:
     """A list, since a table of sentences does not fit 80 columns."""
-    out.print("What to improve, best first. Each figure is with the actions above it too.")
+    out.print(say("What to improve, best first. Each figure is with the actions above it too."))
     for number, (action, alone, measured, against, verdict) in enumerate(action_rows(actions), start=1):
-        out.print(f"{number}. {action}")
+        out.print(joined(". ", (number, action)))
         out.print(
-            f"   measured {measured} (alone {alone}); against the models {against}; verdict {verdict}", style="dim"
+            say(
+                "   measured {measured} (alone {alone}); against the models {against}; verdict {verdict}",
+                measured=measured,
+                alone=alone,
+                against=against,
+                verdict=verdict,
+            ),
+            style="dim",
         )
 
 
@@ -60,7 +91,16 @@ def print_calibration(out: Console, result: Calibration) -> None:
         if not (channel.points and channel.correction):
             continue
         low, high = channel.correction["range"]
-        out.print(f"{name}, {channel.correction['source']}, valid from {low:g} to {high:g} {pretty(channel.unit)}:")
+        out.print(
+            say(
+                "{name}, {source}, valid from {low:g} to {high:g} {unit}:",
+                name=name,
+                source=channel.correction["source"],
+                low=low,
+                high=high,
+                unit=pretty(channel.unit),
+            )
+        )
         unit = "K" if channel.unit == "C" else channel.unit
         rows = (
             (
@@ -69,6 +109,11 @@ def print_calibration(out: Console, result: Calibration) -> None:
             )
             for p in channel.points
         )
-        out.print(table(("Reading", "Reference", "To add"), rows, text_columns=0))
+        out.print(table((say("Reading"), say("Reference"), say("To add")), rows, text_columns=0))
     if result.difference_u_k is not None:
-        out.print(f"Outlet minus inlet now has a standard uncertainty of {significant(result.difference_u_k)} K.")
+        out.print(
+            say(
+                "Outlet minus inlet now has a standard uncertainty of {uncertainty} K.",
+                uncertainty=significant(result.difference_u_k),
+            )
+        )

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 from rich.console import Console
 
 from analysis.curve.construction_fit import fitted_text
-from analysis.report.labels import PARAMETERS, efficiency_title
+from analysis.report.labels import PARAMETERS, efficiency_title, word
+from daq.common.sentences import FormattedNumbers, joined, say
 from heliobench.cli.terminal import print_left_out, table
 
 if TYPE_CHECKING:
@@ -16,40 +17,70 @@ if TYPE_CHECKING:
 
 
 def print_curve(out: Console, result: Curve) -> None:
-    checked = f", checked against profile {result.profile.title}" if result.profile else ""
-    out.print(f"{result.points} points{checked}.")
+    out.print(_extent(result))
     for finding in result.profile.findings if result.profile else ():
-        out.print(f"  {finding}")
+        out.print(joined("", ("  ", finding)))
     values = result.parameters | result.inlet_line
-    out.print(table(("Parameter", "± 95 %"), ((key, q.text(PARAMETERS[key][1])) for key, q in values.items())))
+    texts = {key: q.text(PARAMETERS[key][1]) for key, q in values.items()}
+    texts |= dict.fromkeys(result.undetermined, say("not determined"))
+    out.print(table((say("Parameter"), "± 95 %"), texts.items()))
     _print_levels(out, result.levels)
     for name, fitted in result.fitted_models.items():
-        inputs = ", ".join(f"{key} = {fitted_text(quantity)}" for key, quantity in fitted.inputs.items())
-        out.print(f"{efficiency_title(name)} with {inputs}, on the points that the fit did not see:")
+        inputs = joined("; ", (joined(" = ", (key, fitted_text(quantity))) for key, quantity in fitted.inputs.items()))
+        out.print(
+            say(
+                "{model} with {inputs}, on the points that the fit did not see:",
+                model=efficiency_title(name),
+                inputs=inputs,
+            )
+        )
         _print_levels(out, fitted.levels)
     print_steps(out, result)
+    if causes := [joined(" ", (count, cause)) for cause, count in result.dropped.items() if count]:
+        out.print(
+            say("Samples left out: {causes}.", causes=joined("; ", causes))
+            if result.method == "transient"
+            else say("Intervals left out: {causes}.", causes=joined("; ", causes))
+        )
     if result.rejected:
-        out.print(f"{len(result.rejected)} stretches were rejected; the report says why.")
+        out.print(say("Stretches that were rejected: {count}. The full report says why.", count=len(result.rejected)))
     if result.lacks:
-        out.print(f"The test still lacks: {'; '.join(result.lacks)}.", style="bold yellow")
+        out.print(say("The test still lacks: {points}.", points=joined("; ", result.lacks)), style="bold yellow")
     print_left_out(out, result.left_out)
 
 
 def print_steps(out: Console, result: Curve | TimeConstant) -> None:
     for step in result.steps:
-        kind = "uncovered" if step.uncovered else "shaded"
-        out.print(f"Time constant: {step.time_constant_s.text('s')}, {kind} at {step.time:%Y-%m-%d %H:%M:%S}")
+        out.print(
+            say(
+                "Time constant: {constant}, {kind} at {time:%Y-%m-%d %H:%M:%S}",
+                constant=step.time_constant_s.text("s"),
+                kind=say("uncovered") if step.uncovered else say("shaded"),
+                time=step.time,
+            )
+        )
+
+
+def _extent(result: Curve) -> str:
+    what = say("{count} points", count=result.points)
+    if result.method == "transient":
+        what = say("{count} samples", count=result.samples)
+    if result.days > 1:
+        what = say("{what} on {days} days", what=what, days=result.days)
+    if result.profile:
+        return say("{what}, compared with the criteria of {title}.", what=what, title=result.profile.title)
+    return joined("", (what, "."))
 
 
 def _print_levels(out: Console, levels: list[Level]) -> None:
     names = list(dict.fromkeys(name for level in levels for name in level.verdicts))
     rows = (
         (
-            f"{level.inlet_c:.1f} °C",
+            FormattedNumbers(f"{level.inlet_c:.1f} °C"),
             str(level.points),
             level.measured.percent(),
-            *(level.verdicts[name].result if name in level.verdicts else "–" for name in names),
+            *(word(level.verdicts[name].result) if name in level.verdicts else "–" for name in names),
         )
         for level in levels
     )
-    out.print(table(("Inlet", "Points", "Measured", *names), rows))
+    out.print(table((say("Inlet"), say("Points"), say("Measured"), *map(efficiency_title, names)), rows))

@@ -14,8 +14,10 @@ from rich.progress_bar import ProgressBar
 from rich.text import Text
 
 from analysis.report.labels import efficiency_title
+from daq.common.sentences import first_sentence, joined, say
 from heliobench.cli import progress_line
-from heliobench.cli.terminal import console, table
+from heliobench.cli.language import translated
+from heliobench.cli.terminal import console, table, text_line
 from heliobench.live import status_text
 
 if TYPE_CHECKING:
@@ -64,27 +66,28 @@ class AlarmPrinter:
 
     def announce(self, page: Page) -> None:
         progress_line.finish()
-        self._out.print(f"Live page: {page.links[0]}", style="bold", soft_wrap=True)
+        self._out.print(say("Live page: {link}", link=page.links[0]), style="bold", soft_wrap=True)
         if page.token:
             self._out.print(qr_code(page.links[0], blocks=self._out.encoding.startswith("utf")))
             for link in page.links[1:]:
-                self._out.print(f"On another of this computer's networks: {link}", soft_wrap=True)
-            self._out.print("Anyone on the network who has the link can use the page.")
+                self._out.print(say("On another of this computer's networks: {link}", link=link), soft_wrap=True)
+            self._out.print(say("Anyone on the network who has the link can use the page."))
 
     def tell_alarms(self, snapshot: Snapshot) -> None:
         progress_line.finish()
         news = [alarm for alarm in snapshot.alarms if alarm.key not in self._told]
         # A jump through a long replay must not push the page's link off the screen.
         if skipped := [alarm for alarm in news if alarm.until][:-_MOST_PAST_ALARMS]:
-            self._out.print(f"{len(skipped)} earlier alarms are over.")
+            self._out.print(say("{count} earlier alarms are over.", count=len(skipped)))
             self._told |= {alarm.key: True for alarm in skipped}
         for alarm in snapshot.alarms:
             if alarm.key not in self._told:
-                self._out.print(f"{status_text.clock(alarm.since, snapshot)} ALARM: {alarm.text}", style=_ALARM)
-            if alarm.until and not self._told.get(alarm.key):
                 self._out.print(
-                    f"{status_text.clock(alarm.until, snapshot)} Alarm over: {alarm.text.partition('. ')[0]}."
+                    joined(" ", (status_text.clock(alarm.since, snapshot), _alarm_text(alarm.text))), style=_ALARM
                 )
+            if alarm.until and not self._told.get(alarm.key):
+                when = status_text.clock(alarm.until, snapshot)
+                self._out.print(say("{time} Alarm over: {alarm}", time=when, alarm=first_sentence(alarm.text)))
             self._told[alarm.key] = self._told.get(alarm.key, False) or alarm.until is not None
         lasting = snapshot.active_alarms and snapshot.frame.state == "recording"
         if news or (lasting and time.monotonic() - self._rung_s >= _RING_EVERY_S):
@@ -101,24 +104,28 @@ class View(AlarmPrinter):
 
     def show(self, snapshot: Snapshot) -> None:
         self.tell_alarms(snapshot)
-        headline = f"{'Emulated: ' * snapshot.live_run.recording.emulated}{status_text.progress(snapshot)}"
-        headline += f", {status_text.clock(snapshot.live_run.times[-1], snapshot)}"
+        headline = joined(
+            ", ", (status_text.progress(snapshot), status_text.clock(snapshot.live_run.times[-1], snapshot))
+        )
+        headline = translated(marked(headline, snapshot.live_run.recording.emulated))
         if self._out.is_terminal:
             self._draw(Group(*self._panel(headline, snapshot)), True)
         elif headline != self._logged and (
             time.monotonic() - self._logged_s >= _LOG_EVERY_S or snapshot.frame.state == "ended"
         ):
             self._logged, self._logged_s = headline, time.monotonic()
-            readings = ", ".join(f"{r.name} {status_text.reading(r)}" for r in snapshot.channels)
+            readings = ", ".join(f"{r.name} {translated(status_text.reading(r))}" for r in snapshot.channels)
             self._out.print(" ".join([f"{headline}: {readings}.", *(line.plain for line in status_lines(snapshot))]))
 
     def _panel(self, headline: str, snapshot: Snapshot) -> Iterator[RenderableType]:
-        yield Text(f"{headline}. {self._hint}")
+        yield Text(f"{headline}. {translated(self._hint)}")
         yield progress_bar(snapshot.scans, snapshot.frame.planned)
         yield from alarm_lines(snapshot)
         yield from status_lines(snapshot)
         yield table(
-            ("Channel", "Role", "Reading"), ((r.name, r.role, status_text.reading(r)) for r in snapshot.channels), 2
+            (say("Channel"), say("Role"), say("Reading")),
+            ((r.name, r.role, status_text.reading(r)) for r in snapshot.channels),
+            2,
         )
 
 
@@ -129,17 +136,29 @@ def progress_bar(scans: int, planned: int) -> RenderableType:
 
 def alarm_lines(snapshot: Snapshot) -> list[Text]:
     """The recorder's own alerts have their lines already."""
-    return [Text(f"ALARM: {alarm.text}", _ALARM) for alarm in snapshot.active_alarms if alarm.kind != "recorder"]
+    return [text_line(_alarm_text(alarm.text), _ALARM) for alarm in snapshot.active_alarms if alarm.kind != "recorder"]
 
 
 def status_lines(snapshot: Snapshot) -> Iterator[Text]:
     if judged := snapshot.steadiness:
-        needs = f". Not met: {judged.status.broken[0]}" if judged.status.broken else ""
-        style = "bold green" if judged.status.steady else "yellow"
-        yield Text(f"{status_text.steadiness(judged)}{needs}. {status_text.points(judged)}.", style)
+        parts = [status_text.steadiness(judged), status_text.points(judged)]
+        if judged.status.broken:
+            parts.insert(1, say("Not met: {limit}", limit=judged.status.broken[0]))
+        yield text_line(joined("", (joined(". ", parts), ".")), "bold green" if judged.status.steady else "yellow")
     if efficiency := snapshot.efficiency:
-        values = "; ".join(f"{efficiency_title(key)} {value.percent()}" for key, value in efficiency.values.items())
-        yield Text(f"Efficiency, {status_text.span(efficiency)}: {values}." if values else efficiency.why_not)
+        values = joined(
+            "; ", (joined(" ", (efficiency_title(key), value.percent())) for key, value in efficiency.values.items())
+        )
+        found = say("Efficiency, {span}: {values}.", span=status_text.span(efficiency), values=values)
+        yield text_line(found if values else efficiency.why_not)
+
+
+def marked(headline: str, emulated: bool) -> str:
+    return say("Emulated: {headline}", headline=headline) if emulated else headline
+
+
+def _alarm_text(text: str) -> str:
+    return say("ALARM: {text}", text=text)
 
 
 def qr_code(link: str, blocks: bool) -> Text:

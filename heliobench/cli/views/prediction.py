@@ -4,21 +4,27 @@ from rich.console import Console
 
 from analysis.design.prediction import Comparison, Prediction, by_model, describe_conditions
 from analysis.report.labels import QUANTITIES, efficiency_title, quantity_text
+from daq.common.sentences import joined, say
 from heliobench.cli.terminal import print_left_out, table
 
-_CURVE = {"eta0": ("Curve: eta0", ""), "a1": ("Curve: a1", "W/(m² K)"), "a2": ("Curve: a2", "W/(m² K²)")}
+_CURVE = {"eta0": (say("Curve: eta0"), ""), "a1": (say("Curve: a1"), "W/(m² K)"), "a2": (say("Curve: a2"), "W/(m² K²)")}
 
 
 def print_prediction(out: Console, result: Prediction) -> None:
     _print_columns(out, {efficiency_title(name): (result, name) for name in by_model(result)})
     if optics := result.tau_alpha:
         out.print(
-            f"The plate absorbs {optics.beam[0]:.3f} of a beam square on, {optics.sky:.3f} of the sky's light and "
-            f"{optics.ground:.3f} of the ground's."
+            say(
+                "The plate absorbs {beam:.3f} of a beam square on, {sky:.3f} of the sky's light and {ground:.3f} of "
+                "the ground's.",
+                beam=optics.beam[0],
+                sky=optics.sky,
+                ground=optics.ground,
+            )
         )
     print_left_out(out, result.left_out)
-    out.print(f"Assumed: {' '.join(result.assumptions)}")
-    out.print(f"Taken as exact: {', '.join(result.exact)}.")
+    out.print(say("Assumed: {notes}", notes=joined(" ", result.assumptions)))
+    out.print(say("Taken as exact: {names}.", names=joined(", ", result.exact)))
 
 
 def print_comparison(out: Console, result: Comparison) -> None:
@@ -26,16 +32,15 @@ def print_comparison(out: Console, result: Comparison) -> None:
     _print_columns(out, {name: (design, result.model) for name, design in result.designs.items()})
     first, *others = (design.assumptions for design in result.designs.values())
     shared = [note for note in first if all(note in notes for notes in others)]
-    out.print(f"Assumed: {' '.join(shared)}")
+    out.print(say("Assumed: {notes}", notes=joined(" ", shared)))
     for name, design in result.designs.items():
         if own := [note for note in design.assumptions if note not in shared]:
-            out.print(f"Assumed for {name}: {' '.join(own)}")
-    out.print("A plain number in a bench file is taken as exact, as are the models' own correlations.")
+            out.print(say("Assumed for {name}: {notes}", name=name, notes=joined(" ", own)))
+    out.print(say("A plain number in a bench file is taken as exact, as are the models' own correlations."))
 
 
 def _print_columns(out: Console, columns: dict[str, tuple[Prediction, str]]) -> None:
-
-    out.print(f"At {describe_conditions(*(result for result, _ in columns.values()))}:")
+    out.print(say("At {conditions}:", conditions=describe_conditions(*(result for result, _ in columns.values()))))
     points = [by_model(result)[name] for result, name in columns.values()]
     rows = [
         (label, *(quantity_text(key, values.get(key)) for values in points))

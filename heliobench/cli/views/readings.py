@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from rich.console import Console
 from rich.table import Table
 
+from daq.common.sentences import joined, say
 from heliobench.cli.terminal import table
 from heliobench.live.status_text import reading_text
 
@@ -26,7 +27,7 @@ def readings_table(channels: list[ChannelReading]) -> Table:
         )
         for channel in channels
     )
-    return table(("Channel", "Role", "Address", "Reading", "Signal"), rows, text_columns=2)
+    return table((say("Channel"), say("Role"), say("Address"), say("Reading"), say("Signal")), rows, text_columns=2)
 
 
 def _signal_text(channel: ChannelReading) -> str:
@@ -36,13 +37,21 @@ def _signal_text(channel: ChannelReading) -> str:
 
 
 def print_check(out: Console, result: CheckResult) -> None:
-    out.print("The bench file is valid.")
+    out.print(say("The bench file is valid."))
     for name, identity in result.instruments.items():
-        out.print(f"{name}: {identity}")
+        out.print(joined(": ", (name, identity)))
     for name, timing in result.timings.items():
         out.print(
-            f"At an interval of {result.interval_s:g} s, {name} integrates over {timing.nplc} mains cycles, and a "
-            f"scan takes {timing.sweep_s:.2g} s."
+            say(
+                "At an interval of {interval_s:g} s, {name} integrates over {nplc} mains cycles, and a scan takes up "
+                "to {sweep_s:.2g} s.",
+                interval_s=result.interval_s,
+                name=name,
+                nplc=timing.nplc,
+                sweep_s=timing.sweep_s,
+            )
         )
+    if result.plan:
+        out.print(result.plan)
     if result.channels:
         out.print(readings_table(result.channels))

@@ -11,10 +11,13 @@ from typing import TYPE_CHECKING
 from rich.console import Group, RenderableType
 from rich.text import Text
 
+from daq.common.sentences import joined, say
+from daq.common.visible_text import visible
 from heliobench.cli import progress_line
-from heliobench.cli.terminal import console
+from heliobench.cli.language import translated
+from heliobench.cli.terminal import console, text_line
 from heliobench.cli.typed_lines import Keyboard
-from heliobench.cli.views.live import AlarmPrinter, alarm_lines, in_place, progress_bar, status_lines
+from heliobench.cli.views.live import AlarmPrinter, alarm_lines, in_place, marked, progress_bar, status_lines
 from heliobench.cli.views.readings import readings_table
 from heliobench.live.status_text import plan_text, reading_text
 
@@ -25,7 +28,8 @@ if TYPE_CHECKING:
     from heliobench.live.stream import Snapshot
 
 _LOG_EVERY_S = 1.0
-_HINT = "Type a note, or: dial 1234.5 L, flow 2.4 L/min. Then Enter. Ctrl-C ends the run."
+
+_HINT = say("Type a note, or: dial 1234.5 L, flow 2.4 L/min. Then Enter. Ctrl-C ends the run.")
 
 
 @dataclass(frozen=True)
@@ -57,21 +61,27 @@ def watch(emulated: bool, inbox: Inbox | None = None) -> Iterator[Watcher]:
             if out.is_terminal:
                 out.print(text)
             else:
-                print(text, file=out.file, flush=True)
+                print(visible(translated(text)), file=out.file, flush=True)
 
     def headline(progress: Progress) -> str:
-        planned = f"at most {progress.planned}" if progress.plan else progress.planned
-        return f"{'Emulated: ' * emulated}{progress.scans} of {planned} scans stored, {progress.time:%H:%M:%S}"
+        planned = say("at most {count}", count=progress.planned) if progress.plan else progress.planned
+        stored = say(
+            "{done} of {planned} scans stored, {time:%H:%M:%S}",
+            done=progress.scans,
+            planned=planned,
+            time=progress.time,
+        )
+        return marked(stored, emulated)
 
     def redraw() -> None:
         if latest is None or not out.is_terminal:
             return
-        parts: list[RenderableType] = [Text(headline(latest)), progress_bar(latest.scans, latest.planned)]
+        parts: list[RenderableType] = [text_line(headline(latest)), progress_bar(latest.scans, latest.planned)]
         # What matters most comes first, as a short window cuts the table off.
-        parts += [Text(alert, "bold red") for alert in _urgent(latest)]
+        parts += [text_line(alert, "bold red") for alert in _urgent(latest)]
         parts += [*alarm_lines(snapshot), *status_lines(snapshot)] if snapshot else []
-        parts += [Text(plan_text(latest.plan))] if latest.plan else []
-        parts += [Text(_HINT, "dim"), Text(f"> {keyboard.line}")] if keyboard else []
+        parts += [text_line(plan_text(latest.plan))] if latest.plan else []
+        parts += [text_line(_HINT, "dim"), Text(f"> {keyboard.line}")] if keyboard else []
         readings = readings_table(latest.channels)
         readings.row_styles = ["dim strike"] if snapshot and snapshot.frame.silent else []
         with suppress(OSError):
@@ -90,10 +100,9 @@ def watch(emulated: bool, inbox: Inbox | None = None) -> Iterator[Watcher]:
             redraw()
         elif time.monotonic() - logged_s >= _LOG_EVERY_S or progress.scans == progress.planned:
             logged_s = time.monotonic()
-            readings = (f"{c.name} {c.problem or reading_text(c.value, c.unit)}" for c in progress.channels)
-            tell(
-                f"{headline(progress)}: {', '.join(readings)}{f'. {plan_text(progress.plan)}' if progress.plan else ''}"
-            )
+            readings = (joined(" ", (c.name, c.problem or reading_text(c.value, c.unit))) for c in progress.channels)
+            line = joined(": ", (headline(progress), joined(", ", readings)))
+            tell(joined(". ", (line, plan_text(progress.plan))) if progress.plan else line)
 
     def show_snapshot(newest: Snapshot) -> None:
         nonlocal snapshot
@@ -111,4 +120,9 @@ def watch(emulated: bool, inbox: Inbox | None = None) -> Iterator[Watcher]:
 
 def _urgent(progress: Progress) -> list[str]:
     instruction = progress.plan and progress.plan.instruction
+    if progress.backlog:
+        instruction = say(
+            "Fetching from the logger: {count} readings to go. A second Ctrl-C leaves them there, for --resume.",
+            count=progress.backlog,
+        )
     return progress.alerts + ([instruction] if instruction else [])

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from rich.console import Console
 
 from analysis.report.yearly import text
+from daq.common.sentences import joined, say
 from heliobench.cli.terminal import table
 
 if TYPE_CHECKING:
@@ -20,5 +21,6 @@ def print_yield(out: Console, result: AnnualYield) -> None:
     out.print(text.headline(result), style="bold")
     out.print(text.best_tilt(result), style="bold")
     out.print(text.UNCERTAINTY)
-    out.print(f"\nAssumed: {' '.join(result.assumptions)}")
-    out.print(f"Taken as exact: {', '.join(result.exact)}.")
+    out.print()
+    out.print(say("Assumed: {assumptions}", assumptions=joined(" ", result.assumptions)))
+    out.print(say("Taken as exact: {inputs}.", inputs=joined(", ", result.exact)))

@@ -25,15 +25,15 @@ const alarms = (() => {
     $("#alarms").hidden = !list.length;
     $("#alarms").classList.toggle("ringing", ringing());
     $("#silence").hidden = !ringing();
-    fill($("#alarm-list"), list, ({ text, since }) => element("li", `⚠ ${text}${since ? ` Since ${since}.` : ""}`));
-    document.title = `${list.length ? "⚠ ALARM · " : ""}heliobench`;
+    fill($("#alarm-list"), list, ({ text, since }) => element("li", `⚠ ${text}${since ? ` ${say("Since {time}.", { time: since })}` : ""}`));
+    document.title = list.length ? `⚠ ${say("ALARM")} · heliobench` : "heliobench";
   }
 
   $("#sound").onclick = () => {
     audio ??= new AudioContext();
     soundOn = !soundOn;
     $("#sound").setAttribute("aria-pressed", soundOn);
-    setText("#sound", soundOn ? "Sound is on" : "Turn sound on");
+    setText("#sound", soundOn ? say("Sound is on") : say("Turn sound on"));
     beep(0.08);
   };
   $("#silence").onclick = () => {

@@ -3,7 +3,7 @@
 "use strict";
 
 const chart = (() => {
-  const COLOURS = ["#000000", "#0050c8", "#c43c00", "#007a45", "#9c27b0", "#8a6500", "#007c91", "#666666"];
+  const COLOURS = ["#0b2239", "#0050c8", "#c43c00", "#007a45", "#9c27b0", "#8a6500", "#007c91", "#666666"];
   const DASHES = [["", "solid"], ["8 4", "dashed"], ["2 4", "dotted"]];
   const TIME_STEPS_S = [1, 2, 5, 10, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200, 86400];
   const [LEFT, RIGHT, TOP, BOTTOM] = [66, 6, 6, 22];
@@ -35,7 +35,7 @@ const chart = (() => {
     const step = roundStep((high - low) / 5);
     return multiples(step, low, high).map((value) => {
       const text = String(Number(value.toPrecision(10)));
-      return [value, text.length > 8 ? Number(text).toExponential() : text];
+      return [value, decimal(text.length > 8 ? Number(text).toExponential() : text)];
     });
   }
 
@@ -44,7 +44,7 @@ const chart = (() => {
     const step = 1000 * TIME_STEPS_S.find((seconds) => 1000 * seconds >= least) || DAY_MS * roundStep(least / DAY_MS);
     return multiples(step, from, to).map((ms) => {
       const iso = new Date(ms).toISOString();
-      return [ms, ms % DAY_MS === 0 ? iso.slice(5, 10) : iso.slice(11, step < 60000 ? 19 : 16)];
+      return [ms, ms % DAY_MS === 0 ? say("{month}-{day}", { month: iso.slice(5, 7), day: iso.slice(8, 10) }) : iso.slice(11, step < 60000 ? 19 : 16)];
     });
   }
 
@@ -97,5 +97,20 @@ const chart = (() => {
     };
   }
 
-  return { draw, shape, style };
+  const heading = ({ title, unit, lines }) => ({ title, unit, names: lines.map((line) => line.name) });
+
+  function figure({ title, unit, names }) {
+    const made = element("figure"), caption = element("figcaption");
+    caption.append(element("b", unit ? `${title}, ${unit}` : title));
+    names.forEach((name, index) => {
+      const key = element("span", name), swatch = element("i"), { colour, border } = style(index);
+      Object.assign(swatch.style, { borderTopColor: colour, borderTopStyle: border });
+      key.prepend(swatch);
+      caption.append(key);
+    });
+    made.append(caption, shape("svg", { class: "plot", role: "img", "aria-label": say("{title} against time", { title }) }));
+    return made;
+  }
+
+  return { draw, figure, heading };
 })();

@@ -7,7 +7,7 @@ const forms = (() => {
   let seeking = false;
 
   // Runs an action, and says beside its controls how it went.
-  async function attempt(section, action, unanswered = "heliobench did not answer. Try again.") {
+  async function attempt(section, action, unanswered = say("heliobench did not answer. Try again.")) {
     const output = section.querySelector("output");
     output.className = output.textContent = "";
     try {
@@ -33,11 +33,11 @@ const forms = (() => {
       const { stored } = await (await ask(`entries/${form.dataset.kind}`, { body, patienceMs: 40000 })).json();
       refused = null;
       for (const input of form.querySelectorAll("input")) input.value = "";
-      return `Stored: ${stored}`;
+      return say("Stored: {entry}", { entry: stored });
     };
     form.onsubmit = (event) => {
       event.preventDefault();
-      const unanswered = "heliobench did not answer. Look under Events before you enter it again.";
+      const unanswered = say("heliobench did not answer. Look under Events before you enter it again.");
       whileDisabled(form.querySelector("button:not([type])"), () => attempt(form, store, unanswered));
     };
   }
@@ -46,12 +46,12 @@ const forms = (() => {
   $("#from-plots").onclick = () => ([ends.start.value, ends.end.value] = plots.shown() ?? ["", ""]);
 
   async function download(output) {
-    output.textContent = "Writing the report…";
+    output.textContent = say("Writing the report…");
     const report = await (await ask("report", { patienceMs: 600000 })).blob();
     const link = Object.assign(element("a"), { href: URL.createObjectURL(report), download: "report.html" });
     link.click();
     setTimeout(() => URL.revokeObjectURL(link.href), 60000);
-    return "The report is in your downloads.";
+    return say("The report is in your downloads.");
   }
   $("#report").onclick = () => whileDisabled($("#report"), () => attempt($("#reporting"), download));
 
@@ -72,9 +72,9 @@ const forms = (() => {
     $("#reporting").hidden = !state.has_bench || (!replay && state.state === "ended");
     $("#meter-unused").hidden = state.manual_flow;
     if (!replay) return;
-    setText("#pause", { playing: "Pause", paused: "Play", ended: "Play again" }[state.state]);
+    setText("#pause", { playing: say("Pause"), paused: say("Play"), ended: say("Play again") }[state.state]);
     const speeds = [...new Set([...SPEEDS, state.speed])].sort((a, b) => a - b);
-    fill($("#speed"), speeds, (speed) => new Option(`${speed}×`, speed));
+    fill($("#speed"), speeds, (speed) => new Option(`${decimal(speed)}×`, speed));
     if (document.activeElement !== $("#speed")) $("#speed").value = state.speed;
     $("#seek").max = state.planned;
     if (!seeking) $("#seek").value = state.scans;

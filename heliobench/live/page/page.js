@@ -33,7 +33,9 @@
     if (!judged) return;
     $("#steadiness").classList.toggle("steady", judged.steady);
     setText("#steady-headline", judged.headline);
-    fill($("#broken"), judged.broken, (text) => element("li", text));
+    // The app's user never sees the bench file, and so is spared the names of its keys.
+    const shown = (text) => (document.body.classList.contains("framed") ? text.replace(/\(\w+ = /, "(") : text);
+    fill($("#broken"), judged.broken, (text) => element("li", shown(text)));
     setText("#point-count", judged.points);
     setText("#rule", judged.rule);
   }
@@ -46,7 +48,7 @@
     $("#points-box").hidden = !state.points.length;
     $("#log-box").hidden = !state.log.length;
     Object.assign($("#bar"), { max: state.planned, value: state.scans });
-    setText("#readings-title", state.has_bench ? "Readings" : "Raw channels (no bench file)");
+    setText("#readings-title", state.has_bench ? say("Readings") : say("Raw channels (no bench file)"));
     fill($("#readings"), state.headlines, tile);
     for (const key of ["channels", "points", "log"]) fill($(`#${key}`), state[key], row);
     showSteadiness(state.steadiness);
@@ -63,8 +65,9 @@
     const stale = !state || lost || over || state.stale;
     document.body.classList.toggle("stale", stale);
     $("#stale-note").hidden = !(state && stale);
-    if (state) setText("#stale-note", over ? "The run has ended. For its report: heliobench analyze" : `Not current: these numbers are from ${state.clock}.`);
-    const text = failure instanceof Refusal ? failure.message : "No contact with heliobench. Trying again.";
+    const ended = document.body.classList.contains("framed") ? say("The run has ended") : say("The run has ended. For its report: heliobench analyze");
+    if (state) setText("#stale-note", over ? ended : say("Not current: these numbers are from {time}.", { time: state.clock }));
+    const text = failure instanceof Refusal ? failure.message : say("No contact with heliobench. Trying again.");
     // A tab that was only asleep has not lost contact.
     const contact = lost && failure !== null ? [{ key: "contact", text, since: "" }] : [];
     alarms.show([...contact, ...(state?.alarms ?? [])]);

@@ -10,22 +10,9 @@ const plots = (() => {
   let scales = [];
   let drag = null, pointed = null;
 
-  function figure({ title, unit, names }) {
-    const made = element("figure"), caption = element("figcaption");
-    caption.append(element("b", unit ? `${title}, ${unit}` : title));
-    names.forEach((name, index) => {
-      const key = element("span", name), swatch = element("i"), { colour, border } = chart.style(index);
-      Object.assign(swatch.style, { borderTopColor: colour, borderTopStyle: border });
-      key.prepend(swatch);
-      caption.append(key);
-    });
-    made.append(caption, chart.shape("svg", { class: "plot", role: "img", "aria-label": `${title} against time` }));
-    return made;
-  }
-
   function draw() {
     if (!data || drag) return;
-    fill($("#plots"), data.plots.map(({ title, unit, lines }) => ({ title, unit, names: lines.map((line) => line.name) })), figure);
+    fill($("#plots"), data.plots.map(chart.heading), chart.figure);
     const bands = [...data.steady.map((span) => ["steady", span]), ...(data.window ? [["window", data.window]] : [])];
     scales = [...document.querySelectorAll(".plot")].map((svg, index) => chart.draw(svg, data.plots[index], range, bands));
     if (pointed) point(pointed);
@@ -42,7 +29,7 @@ const plots = (() => {
     const values = data.plots[index].lines.flatMap(({ name, x, y }) => {
       const nearest = x.reduce((best, at, i) => (Math.abs(at - ms) <= Math.abs(x[best] - ms) ? i : best), 0);
       const near = Math.abs(x[nearest] - ms) <= Math.max((range[1] - range[0]) / 100, data.interval_ms);
-      return near && y[nearest] !== null ? [`${name} ${Number(y[nearest].toPrecision(4))}`] : [];
+      return near && y[nearest] !== null ? [`${name} ${decimal(Number(y[nearest].toPrecision(4)))}`] : [];
     });
     setText("#values", [new Date(ms).toISOString().slice(11, 19), ...values].join(" · "));
     $("#values").style.top = `${event.figure.offsetTop + event.figure.offsetHeight}px`;

@@ -4,6 +4,18 @@
 const $ = (selector) => document.querySelector(selector);
 const token = new URLSearchParams(location.search).get("token");
 
+// The server translates each sentence that it finds given to `say` in a script.
+const scriptText = JSON.parse($("#script-text").textContent);
+const say = (template, values = {}) => scriptText.sentences[template].replace(/\{(\w+)\}/g, (_, name) => values[name]);
+const decimal = (number) => String(number).replace(".", scriptText.decimal);
+
+for (const button of document.querySelectorAll("[data-language]")) {
+  button.onclick = () => {
+    document.cookie = `${scriptText.cookie}=${button.dataset.language}; path=/; max-age=31536000; samesite=strict`;
+    location.reload();
+  };
+}
+
 function element(tag, text = "", className = "") {
   return Object.assign(document.createElement(tag), { textContent: text, className });
 }

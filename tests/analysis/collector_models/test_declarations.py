@@ -58,7 +58,7 @@ def test_it_comes_through_to_a_verdict_and_a_report(run):
     ("required", "extra", "missing"),
     [
         ("cover", "", "a channel with the role cover"),
-        ("tau_alpha", "", "the section [collector.construction]"),
+        ("tau_alpha", "", "the section [collector.construction] of the bench file"),
         ("tau_alpha", "[collector.construction]\ncovers = 1", "tau_alpha under [collector.construction]"),
         ("a2", RATING.format(0.7), "a2 under [collector.rating]"),
     ],
@@ -109,7 +109,7 @@ def test_a_new_top_loss_also_gives_the_stagnation_and_the_result_from_the_plate(
     absorbed_w_m2 = 800 * bench.collector.construction.tau_alpha.value
     assert five["u_top"].value == 5
     assert five["stagnation_c"].value == pytest.approx(20 + absorbed_w_m2 / five["u_loss"].value)
-    assert "five" in heliobench.analyze(calibrated_run, out="out").from_plate
+    assert "five" in heliobench.analyze(calibrated_run, out="out", full=True).from_plate
     assert "Toy collector, from plate" in Path("out/report.html").read_text(encoding="utf-8")
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pvlib
 import pytest
-from builders import POINTS, plain_bench, saved, shipped_bench, steady_table
+from builders import POINTS, one_day_bench, plain_bench, saved, shipped_bench, steady_table
 
 import heliobench
 from analysis.curve import derived
@@ -14,6 +14,11 @@ from analysis.fitting.regression import Parameters
 from daq.emulation.collector import steady_state
 
 EN = '[profile]\nname = "en12975"\nmax_incidence_deg = 90\n'
+
+
+def tracking_bench():
+    """The staircase's efficiency is the same at every hour."""
+    return plain_bench(("azimuth_deg = 0", 'azimuth_deg = 0\ntracking = "two-axis"'), extra=EN)
 
 
 def values(quantities):
@@ -63,7 +68,8 @@ def test_with_no_diffuse_sensor_the_split_is_estimated_and_said(shared):
     Path("bench.toml").write_text("\n".join(x for x in lines if not x.startswith(("g_b", "g_d"))), encoding="utf-8")
     result = heliobench.curve(shared / "data/graz/2017-05.csv", "bench.toml", method="dynamic")
     assert any("no diffuse sensor" in warning for warning in result.warnings)
-    assert result.power_table[0].w_m2["blue"].value == pytest.approx(745 * (0.85 + 0.15 * 0.93), rel=0.05)
+    peak = result.power_table[0].w_m2["blue"]
+    assert abs(peak.value - 745 * (0.85 + 0.15 * 0.93)) < peak.U < 75
 
 
 def test_the_power_table_of_a_solar_keymark_sheet():
@@ -91,21 +97,22 @@ def test_an_exact_curve_comes_back_and_a_scale_error_does_not_average_out():
 
 
 def test_the_line_on_inlet_temperature():
-    result = heliobench.curve(saved(staircase(a2=0)), plain_bench(extra=EN))
+    result = heliobench.curve(saved(staircase(a2=0)), tracking_bench())
     factor = 1 / (1 + 2 * 4 / (2 * 0.04 * 4000))
     assert values(result.inlet_line) == pytest.approx([0.8 * factor, 4 * factor])
 
 
-def test_a_negative_a2_is_set_to_zero():
-    result = heliobench.curve(saved(staircase(a2=-0.01)), plain_bench(extra=EN))
-    assert (result.parameters["a2"].value, result.covariance[2].tolist()) == (0, [0, 0, 0])
-    assert values(result.line) == pytest.approx(values(result.parameters)[:2])
+def test_a_negative_a2_is_dropped_and_is_then_unknown():
+    result = heliobench.curve(saved(staircase(a2=-0.01)), tracking_bench())
+    assert (result.undetermined, result.parameters["a2"].value, result.stagnation_c) == (["a2"], 0, None)
+    assert result.parameters["a2"].u == pytest.approx(0.01, rel=0.01)
+    assert values(result.line) == pytest.approx(values(result.parameters)[:2], rel=1e-3)
 
 
 def test_a_cloud_is_rejected_and_the_lack_is_named():
     table = staircase()
     table.iloc[2 * 145 : 2 * 148, table.columns.get_loc("g")] = 500
-    result = heliobench.curve(saved(table), plain_bench(extra=EN))
+    result = heliobench.curve(saved(table), tracking_bench())
     assert result.lacks == ["one more point near 56 °C"]
     assert {"max_diffuse_pct", "min_wind_m_s"} <= set(result.profile.not_checked)
     assert ["irradiance_deviation_w_m2"] in [stretch.limits for stretch in result.rejected]
@@ -115,7 +122,7 @@ def test_a_cloud_is_rejected_and_the_lack_is_named():
 def test_when_nothing_is_steady_the_named_cure_works(refused, run):
     table = staircase()
     table["t_in"] += np.tile([0.2, -0.2], len(table) // 2)
-    words = ("curve", saved(table), "--bench", plain_bench(extra=EN), "--no-report")
+    words = ("curve", saved(table), "--bench", tracking_bench(), "--no-report")
     assert "--limit inlet_deviation_k=0.21" in refused(*words)
     relaxed = json.loads(run(*words, "--limit", "inlet_deviation_k=0.21", "--json").stdout)
     assert any("inlet_deviation_k to 0.21" in finding for finding in relaxed["profile"]["findings"])
@@ -124,16 +131,18 @@ def test_when_nothing_is_steady_the_named_cure_works(refused, run):
 
 def test_several_files_make_one_curve(refused):
     cold, hot = saved(staircase((20, 40)), "cold.csv"), saved(staircase((56, 72)), "hot.csv")
-    bench = plain_bench(extra=EN)
+    bench = tracking_bench()
     assert values(heliobench.curve([cold, hot], bench).parameters) == pytest.approx([0.8, 4, 0.01])
     assert "twice" in refused("curve", cold, cold, "--bench", bench)
     assert "two or more inlet levels" in refused("curve", saved(staircase((40,))), "--bench", bench)
 
 
 def test_a_rating_is_judged_at_each_level():
-    bench = plain_bench(extra=EN + "[collector.rating]\neta0 = 0.8\na1 = 3\n")
+    bench = plain_bench(extra=EN + "[collector.rating]\neta0 = 0.8\na1 = 3\nb0 = 0\n")
     levels = heliobench.curve(saved(staircase()), bench).levels
-    assert [level.verdicts["rated"].result for level in levels] == ["agrees", "agrees", "disagrees", "disagrees"]
+    # The rating is 0.1, 2.5, 4.9 and 7.8 points high. U is nearly 2, and the tolerance is about 3.5.
+    results = [level.verdicts["rated"].result for level in levels]
+    assert results == ["agrees", "inconclusive", "inconclusive", "disagrees"]
 
 
 def test_fitted_inputs_are_found_again_and_judged_on_unseen_points():
@@ -146,9 +155,10 @@ def test_fitted_inputs_are_found_again_and_judged_on_unseen_points():
     pd.DataFrame(rows).to_csv("points.csv", index=False)
     result = heliobench.curve("points.csv", "calibrated", fit="tau_alpha,back_loss")
     fitted = result.fitted_models["empirical"]
-    assert values(fitted.inputs) == pytest.approx([0.78, 0.06], rel=1e-3)
+    # `model` has all its light square on. A table's points are taken under 15 % diffuse light, with Kd = 1/1.1.
+    assert values(fitted.inputs) == pytest.approx([0.78 / (0.85 + 0.15 / 1.1), 0.06], rel=1e-3)
     assert (fitted.fitted_on, [round(level.inlet_c) for level in fitted.levels]) == ([1, 2, 5, 6], [45, 85])
-    assert {level.verdicts["empirical"].result for level in result.levels} == {"disagrees"}
+    assert [level.verdicts["empirical"].result for level in result.levels[1:]] == ["disagrees"] * 3
     assert fitted.levels[0].verdicts["empirical"].result == "agrees"
 
 
@@ -162,7 +172,7 @@ def test_the_time_constant_of_an_exponential(run, uncovered):
 
 
 def test_an_emulated_plan_with_clouds_returns_the_collectors_curve():
-    bench = heliobench.load_bench("outdoor")
+    bench = heliobench.load_bench(one_day_bench())
     heliobench.record(bench, "plan.sqlite", simulate=True, plan=True, interval="15s")
     result = heliobench.curve("plan.sqlite", out="out", pdf=True)
     assert len(result.levels) == 4
@@ -177,7 +187,7 @@ def test_an_emulated_plan_with_clouds_returns_the_collectors_curve():
     assert Path("out/report.pdf").read_bytes().startswith(b"%PDF")
     assert {"curve.png", "curve.svg"} <= {path.name for path in Path("out/figures").iterdir()}
     html = Path("out/report.html").read_text(encoding="utf-8")
-    assert "Checked against profile ISO 9806" in html
+    assert "Comparison with the criteria of ISO 9806" in html
     assert "compliant" not in html
 
     # A measured curve goes on into the yearly yield.
@@ -198,18 +208,20 @@ def test_the_emulated_collectors_time_constant():
     assert uncovered.value == pytest.approx(shaded.value, abs=math.hypot(shaded.U, uncovered.U))
 
 
-def test_a_steady_model_is_not_judged_while_the_bath_ramps():
-    heliobench.record("outdoor", "plan.sqlite", simulate=True, plan=True, interval="15s")
-    result = heliobench.curve("plan.sqlite", method="dynamic", average="5min")
-    on_a_level = np.abs(result.table["inlet_c"].to_numpy()[:, None] - [22, 40, 58, 76]).min(axis=1) < 1
-    assert not on_a_level.all()
-    assert result.table["residual_empirical"][~on_a_level].isna().all()
+def test_curve_and_analyze_predict_the_same_while_the_bath_ramps():
+    heliobench.record(one_day_bench(), "plan.sqlite", simulate=True, plan=True, interval="15s")
+    points = heliobench.curve("plan.sqlite", method="dynamic", average="5min").table
+    ramping = points[np.abs(points["inlet_c"].to_numpy()[:, None] - [22, 40, 58, 76]).min(axis=1) > 1]
+    assert len(ramping) >= 3
+    for point in ramping[:3].itertuples():
+        verdict = heliobench.analyze("plan.sqlite", start=point.start, end=point.end).verdicts["empirical"]
+        assert point.residual_empirical == pytest.approx(verdict.difference.value, abs=2e-4)
+        assert verdict.result != "disagrees"
 
 
-@pytest.mark.parametrize("unit", ["°F", "K"])
-def test_a_table_of_points_in_another_unit_is_refused(refused, unit):
-    Path("points.csv").write_text(POINTS.replace("ambient_c", f"ambient ({unit})"), encoding="utf-8")
-    assert "Give the temperatures in °C" in refused("curve", "points.csv")
+def test_a_table_of_points_that_cannot_be_in_its_unit_is_refused(refused):
+    Path("points.csv").write_text(POINTS.replace("ambient_c", "ambient (K)"), encoding="utf-8")
+    assert "an air temperature that cannot be right" in refused("curve", "points.csv")
 
 
 def test_the_dynamic_fit_is_exact_when_the_temperature_swings_within_each_point():

@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from heliobench.api.designing import size
+from heliobench import size
 
 # Latitude, clearness; eq. 19's irradiation; its areas for 500 and 5000 litres, and their panels (Tables 3 and 11);
 # Radiasol's irradiation at 0, 45 and 90° from north (Tables 2 to 4).

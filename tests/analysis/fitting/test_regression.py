@@ -3,7 +3,7 @@ import pytest
 from scipy.stats import linregress
 
 from analysis.fitting.regression import regress
-from analysis.uncertainty.gum import Linearised
+from analysis.uncertainty.linearisation import Linearised
 
 
 def test_a_line_and_its_standard_errors_against_scipy():

@@ -78,7 +78,7 @@ def test_steadiness_says_how_long_or_which_limit():
     # Fifteen minutes of preconditioning come first, and then two periods of fifteen.
     steady = live_summary.steadiness_of(live_run(steady_table(rows=45)))
     assert (steady.status.steady_for_s, len(steady.periods)) == (30 * 60, 2)
-    assert "the most wind" in steady.unchecked
+    assert "the maximum wind speed" in steady.unchecked
     broken = live_summary.steadiness_of(live_run(steady_table(rows=45, t_in=[30.0] * 44 + [31.0])))
     assert [limit.values["key"] for limit in broken.status.broken] == ["inlet_deviation_k"]
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from builders import plain_bench, shipped_bench
+from builders import RATING, analyze_table, plain_bench, shipped_bench, steady_table
 
 import heliobench
 from daq.bench import find_bench, load_bench
@@ -60,3 +60,27 @@ def test_an_inconclusive_report_shows_the_advice():
     result = heliobench.analyze("run.sqlite", out="out")
     assert result.advice[0].key == "pair"
     assert "Use a class A pyranometer." in Path("out/report.html").read_text(encoding="utf-8")
+
+
+def test_advice_follows_the_scatter_of_the_test():
+    """The outlet swings slowly, and no model knows why."""
+    table = steady_table(t_out=38 + 5 * np.sin(np.arange(60) / 3))
+    result = analyze_table(table, plain_bench(extra=RATING.format(0.68)), start="11:45")
+    assert result.verdicts["rated"].improve["scatter"] > 0.99
+    assert [(action.key, action.after.verdict_possible) for action in result.advice] == [("longer", False)]
+    assert result.advice[0].after.difference_pct == pytest.approx(
+        50 * result.verdicts["rated"].difference.U / 0.64, rel=0.05
+    )
+    assert not any("Calibrate" in warning for warning in result.warnings)
+
+
+def test_advice_names_the_sun_where_the_angle_rules_the_budget():
+    table = steady_table(start="2025-03-20 07:45", g=550.0, t_out=34.0)
+    result = analyze_table(table, plain_bench(extra="[collector.rating]\neta0_b = 0.7\nkd = 0.9\na1 = 4\n"))
+    assert result.advice[0].key == "square_on"
+
+
+def test_a_difference_at_the_tolerance_is_not_promised_a_verdict():
+    result = analyze_table(steady_table(), plain_bench(extra=RATING.format(0.714)), start="12:00")
+    assert "too near the tolerance" in result.verdicts["rated"].explanation
+    assert {action.after.verdict_possible for action in result.advice} == {False}

@@ -1,10 +1,16 @@
 import html
 import re
+import tomllib
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 import heliobench
+from analysis.report.typesetting.runs import Typesetter, plain_text
+from analysis.report.typesetting.shipped_words import source_words
+from daq.bench import find_bench
+from daq.translation.language import Language
 
 NAME = "Coletor 2.5 #set $x$ <b>"
 
@@ -25,7 +31,7 @@ def test_the_page_is_portuguese_with_decimal_commas(report):
     page = (report / "report.html").read_text(encoding="utf-8")
     assert 'lang="pt-BR"' in page
     assert re.search(r"A eficiência medida é \(\d+,\d+\s±\s\d+,\d+\)\s%", page)
-    budget = page.split("Balanço de incertezas")[1].split("</table>")[0]
+    budget = page.split('id="table-budget"')[1].split("</table>")[0]
     cells = " ".join(re.findall(r"<td[^>]*>(.*?)</td>", budget))
     assert re.search(r"\d,\d", cells)
     assert not re.search(r"\d\.\d", cells)
@@ -33,15 +39,14 @@ def test_the_page_is_portuguese_with_decimal_commas(report):
 
 def test_a_users_text_is_unchanged(report):
     page = (report / "report.html").read_text(encoding="utf-8")
-    # The page ends with the bench file, which holds the name whatever the report did to it.
-    assert NAME in html.unescape(page.split("Para reproduzir este relatório")[0])
+    assert NAME in html.unescape(page)
     assert "Coletor 2,5" not in page
     assert "<b>" not in page
 
 
 def test_a_years_yield_in_portuguese(run):
     assert run("annual", "belo-horizonte", "--lang", "pt", "--pdf", "--json").exit_code == 0
-    page = Path("annual-yield/report.html").read_text(encoding="utf-8").partition("Belo Horizonte</p>")[2]
+    page = Path("annual-yield/report.html").read_text(encoding="utf-8").partition("<main>")[2]
     text = re.sub("<[^>]*>", " ", page)
     assert re.search(r"Um ano rende \d+,\d+ GJ", text)
     assert not re.findall(r"\d\.\d|\b(?:the|and|Feb|Summer)\b", text)
@@ -53,3 +58,25 @@ def test_the_pdf_is_a4(report):
     assert pdf.startswith(b"%PDF")
     boxes = re.findall(rb"/MediaBox\s*\[\s*0 0 ([\d.]+) ([\d.]+)\s*\]", pdf)
     assert {tuple(round(float(points) * 25.4 / 72) for points in box) for box in boxes} == {(210, 297)}
+
+
+def test_no_english_of_ours_is_left(report):
+    page = (report / "report.html").read_text(encoding="utf-8").partition("<main>")[2]
+    text = re.sub("<[^>]*>", " ", re.sub("(?s)<(pre|ol).*?</\\1>", " ", page))  # but for commands and sources
+    assert re.findall(r"\b(?:the|and|of|with|calibration|pairing|logger|sources?|DATA)\b", text) == []
+    assert "diferença residual após o pareamento" in text
+
+
+@pytest.mark.parametrize("path", sorted(find_bench("calibrated").parent.glob("*.toml")), ids=lambda path: path.stem)
+def test_the_words_of_each_shipped_bench_are_translated(path):
+    text, typeset = path.read_text(encoding="utf-8"), Typesetter(Language("pt"))
+    sources = map(source_words, re.findall(r'\b(?:source|shared) = "(.*?)"', text))
+    bench = tomllib.loads(text)
+    names = (bench[section].get("name", "") for section in ("site", "collector"))
+    proper_names = {"", "Belo Horizonte", "UTFPR, Curitiba", "Ksole", "S-Class", "Solares"}
+    assert {words for words in (*sources, *names) if plain_text(typeset(words)) == words} <= proper_names
+
+
+def test_a_table_opens_in_a_brazilian_spreadsheet(report):
+    table = pd.read_csv(report / "tables/table-budget.csv", sep=";", decimal=",")
+    assert table["Parcela (%)"].sum() == pytest.approx(100, abs=0.5)

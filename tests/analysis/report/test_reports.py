@@ -1,4 +1,5 @@
 import hashlib
+import io
 import json
 import os
 import re
@@ -12,7 +13,7 @@ from builders import plain_bench, saved, steady_table
 from matplotlib.figure import Figure
 
 import heliobench
-from analysis.report.output_folder import csv_bytes
+from analysis.report.csv_tables import csv_blocks
 from analysis.report.plotting import trace
 from daq.bench import load_bench
 from daq.emulation.rig import Rig, start_for
@@ -39,7 +40,7 @@ def test_the_original_bench_is_inconclusive_because_of_its_thermocouples(run, sh
     verdicts = json.loads(run("analyze", "run.sqlite", "--json").stdout)["verdicts"]
     causes = {"inlet thermocouple (t_in)", "outlet thermocouple (t_out)"}
     assert [(v["result"], set(v["improve"])) for v in verdicts.values()] == [("inconclusive", causes)] * 2
-    verdict_section = Path("run-report/report.html").read_text(encoding="utf-8").split("<h2>")[1]
+    verdict_section = Path("run-report/report.html").read_text(encoding="utf-8").split("<hr>")[0]
     assert all(cause in verdict_section for cause in causes)
 
 
@@ -53,9 +54,13 @@ def test_the_report_stands_alone_and_keeps_text_as_text(browser):
     assert len([url for url in requests if not url.startswith("data:")]) == 1
     assert page.locator("script, b").count() == 0
     assert "<script>" in page.inner_text("body")
-    assert page.inner_text("h2 >> nth=0") == "Verdict"
+    assert page.inner_text("h2 >> nth=0") == "Results"
     assert "(64.0 ± 1.6) %" in page.inner_text(".headline")
-    assert page.evaluate("[...document.images].filter(image => image.naturalWidth > 0).length") == 7
+    assert (
+        page.evaluate("[...document.images].filter(image => image.naturalWidth > 0).length")
+        == page.locator("figure").count()
+        > 0
+    )
 
 
 def test_the_report_says_how_to_reproduce_it(run, calibrated_run):
@@ -76,7 +81,7 @@ def test_the_command_to_reproduce_it_has_the_options_that_the_data_was_read_with
     html = Path("out/report.html").read_text(encoding="utf-8")
     command = re.search("<pre>heliobench (analyze .*?)</pre>", html)[1]
     assert "$" not in command
-    assert f"<th>TIME_COLUMN</th><td>{column}</td>" in html
+    assert f"<dt>TIME_COLUMN</dt><dd>{column}</dd>" in html
     words = (word.replace("DATA", data).replace("TIME_COLUMN", column) for word in shlex.split(command))
     again = json.loads(run(*words, "--no-report", "--json").stdout)
     assert again["samples"] == 59
@@ -99,6 +104,12 @@ def test_a_window_of_days_is_drawn_against_dates():
         assert ("<!-- 2025-03-22 -->" in drawn, "Minutes" in drawn) == (True, False)
 
 
+def test_a_constant_flow_is_drawn_without_its_rounding_errors():
+    heliobench.analyze(saved(steady_table()), plain_bench(), out="out")
+    ticks = re.findall(r"<!-- (−?[\d.]+(?:e.*?)?) -->", Path("out/figures/flow.svg").read_text(encoding="utf-8"))
+    assert ("2.4" in ticks or "2.40" in ticks, max(map(len, ticks)) < 7) == (True, True)
+
+
 def test_bad_input_to_analyze(refused):
     data, bench = saved(steady_table()), plain_bench()
     assert "--bench" in refused("analyze", data)
@@ -117,12 +128,18 @@ def test_bad_input_to_analyze(refused):
     assert "11:50:00" in refused("analyze", data, "--bench", by_eye, "--flow-readings", "meter.csv")
 
 
-@pytest.mark.parametrize("words", ["2025-03-20T11:30:00.000-03:00", "", "nan", 'a "b", c\nd', None])
-def test_a_table_is_written_as_pandas_writes_it(words, monkeypatch):
-    monkeypatch.setattr("analysis.report.output_folder._BLOCK", 2)
-    table = pd.DataFrame({"time": words, "q (W/m²)": [1 / 3, np.nan, -np.inf, 1e-12, 0], "n": 123456789012})
-    for part in (table, table[["q (W/m²)"]], table[:0]):
-        assert csv_bytes(part) == part.to_csv(index=False, float_format="%.8g").encode("utf-8-sig")
+@pytest.mark.parametrize("timed", [False, True])
+@pytest.mark.parametrize("rows", [0, 2, 7])
+def test_a_table_reads_back_to_eight_digits(rows, timed, monkeypatch):
+    monkeypatch.setattr("analysis.report.csv_tables._BLOCK", 2)
+    numbers = [1 / 3, np.nan, -2e-5 / 3, 1e-12, 0, 123456.789012, -999.999999999]
+    table = pd.DataFrame({"q (W/m²)": numbers, "n": 12})[:rows]
+    if timed:
+        table.index = pd.date_range("2025-03-20 11:30", periods=rows, freq="1500ms", tz="America/Sao_Paulo")
+    read = pd.read_csv(io.BytesIO(b"".join(csv_blocks(table))))
+    assert list(read) == ["time"] * timed + list(table)
+    np.testing.assert_allclose(read["q (W/m²)"].astype(float), [float(f"{n:.8g}") for n in numbers[:rows]], 1e-11)
+    assert not timed or list(read["time"]) == [time.isoformat(timespec="milliseconds") for time in table.index]
 
 
 def test_a_spike_between_two_gaps_is_drawn():

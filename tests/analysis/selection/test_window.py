@@ -51,3 +51,14 @@ def test_the_window_starts_five_minutes_after_an_inlet_step_of_over_3_k(step_k, 
     window = analyze_table(steady_table(t_in=inlet_c, t_out=inlet_c + 8)).window
     assert f"{window.start:%H:%M}" == start
     assert ("a change in inlet temperature" in window.reason) == (step_k > 3)
+
+
+def test_a_broken_limit_is_told_in_words_and_a_cloud_before_the_window_is_told_apart():
+    table = steady_table(rows=90)
+    table.loc["2025-03-20 11:55":"2025-03-20 11:59", "g"] = 500.0
+    table.loc["2025-03-20 12:40", "t_amb"] = 27.0
+    findings = " ".join(analyze_table(table, start="12:00").profile.findings)
+    assert "the irradiance changed shortly before the window, at 11:5" in findings
+    assert "at 12:39 the air temperature was 2.8 K away from the period's mean, and 1.5 K is allowed" in findings
+    assert "500" not in findings
+    assert "_deviation" not in findings

@@ -5,7 +5,7 @@ import pytest
 
 from analysis.collector_models.declarations import MODELS
 from analysis.measurement.inputs import InputSet
-from analysis.uncertainty.gum import linearise
+from analysis.uncertainty.linearisation import linearise
 from daq.bench import load_bench
 
 

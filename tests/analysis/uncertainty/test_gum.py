@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 from analysis.fitting.polynomial import fit_polynomial
-from analysis.uncertainty.gum import Source, budget_of_mean, linearise
+from analysis.uncertainty.gum import budget_of_mean
+from analysis.uncertainty.linearisation import Source, linearise
 from analysis.uncertainty.type_a import uncertainty_of_drifting_mean, uncertainty_of_mean
 
 

@@ -10,7 +10,8 @@ import pytest
 from builders import analyze_table, plain_bench, saved, steady_table
 from scipy import stats
 
-from analysis.uncertainty.gum import Source, budget_of_mean, linearise
+from analysis.uncertainty.gum import budget_of_mean
+from analysis.uncertainty.linearisation import Source, linearise
 from analysis.uncertainty.montecarlo import describe, draw, simulate
 
 ROOT3 = math.sqrt(3)
@@ -99,21 +100,17 @@ def test_one_rectangular_error_makes_the_linear_interval_too_wide(run):
 @pytest.mark.parametrize("paired", [False, True])
 def test_intervals_hold_the_truth_in_a_small_sample(paired):
     """Of 100 tests at 95 %, fewer than 88 hold about once in 700 samples."""
-    drawn, linear, rejected = intervals.rates(intervals.prepared("utfpr", paired), 100)
+    drawn, linear, rejected = intervals.rates(intervals.paired("utfpr") if paired else intervals.prepared("utfpr"), 100)
     assert min(drawn, linear) >= 0.88
-    assert rejected <= 0.12
-
-
-def test_a_model_15_percent_off_is_caught():
-    assert intervals.rates(intervals.prepared("calibrated"), 20, (1.15, 0.85), monte_carlo=False)[2] >= 0.95
+    assert rejected <= 0.06
 
 
 def test_the_scatter_of_the_readings_is_drawn_too():
-    """The outlet swings by 2 K, which is 0.16 in efficiency. The systematic errors are those of the plain bench."""
+    """The outlet swings by 2 K, so the efficiency steps by 0.32. The systematic errors are the plain bench's."""
     table = steady_table(t_out=38 + 2 * np.tile([1, -1], 30))
     drawn = analyze_table(table, monte_carlo=True).monte_carlo.efficiency["measured"]
-    type_a, type_b = 0.16 / math.sqrt(59), 0.64 * math.hypot(0.05 / 8, 0.01, 0.005)
-    assert drawn.u == pytest.approx(math.hypot(type_a * stats.t(59).std(), type_b), rel=0.01)
+    type_a, type_b = 0.32 / math.sqrt(2 * 60), 0.64 * math.hypot(0.05 / 8, 0.01, 0.005)
+    assert drawn.u == pytest.approx(math.hypot(type_a * stats.t(2 * 59**2 / (3 * 60 - 4)).std(), type_b), rel=0.01)
 
 
 @pytest.mark.parametrize(

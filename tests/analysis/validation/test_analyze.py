@@ -23,22 +23,11 @@ def test_difference_counts_shared_inputs_once_as_gtc_does():
         ("2.0\ntilt", "{ value = 2.0, half_width = 0.01 }\ntilt"),
     ]
     bench = plain_bench(*changes, extra=RATING.format("{ value = 0.7, standard = 0.004, dof = 9 }"))
-    difference = analyze_table(steady_table(), bench).verdicts["rated"].budget
+    difference = analyze_table(steady_table(), bench, start="12:00").verdicts["rated"].budget
     inlet, outlet, g = GTC.ureal(30, 0.03, 4), GTC.ureal(38, 0.04), GTC.ureal(1000, 10)
     measured = GTC.ureal(0.04, 0.0002) * 4000 * (outlet - inlet) / (GTC.ureal(2, 0.01 / math.sqrt(3)) * g)
     expected = measured - (GTC.ureal(0.7, 0.004, 9) - 4 * ((inlet + outlet) / 2 - 24) / g)
     assert (difference.value, difference.u, difference.dof) == pytest.approx((expected.x, expected.u, expected.df))
-
-
-@pytest.mark.parametrize(
-    ("eta0", "tolerance_pct", "verdict"),
-    [(0.70, 5, "agrees"), (0.75, 5, "disagrees"), (0.69, 2, "inconclusive"), (0.70, 2, "disagrees")],
-)
-def test_verdicts(eta0, tolerance_pct, verdict):
-    """U is 0.016, and the difference is 0.68 − eta0."""
-    result = analyze_table(steady_table(), plain_bench(extra=RATING.format(eta0)), tolerance_pct=tolerance_pct)
-    assert result.verdicts["rated"].result == verdict
-    assert "[collector.construction]" in result.left_out["empirical"]
 
 
 def test_fits_are_in_minutes_since_the_start_of_the_window():
@@ -105,3 +94,28 @@ def test_fitted_curves_that_miss_the_readings_are_warned_of():
     assert [result.efficiency[key].value for key in ("measured", "fitted")] == pytest.approx([0.32, 0.16])
     assert any("16.0 points from the measured one" in warning for warning in result.warnings)
     assert not heliobench.analyze(saved(steady_table()), "bench.toml").warnings
+
+
+@pytest.mark.parametrize(("clouds", "most"), [(False, 0.985), (True, 1.0)])
+def test_type_a_alone_covers_noise_and_what_happens_between_scans(clouds, most):
+    """Exact sensors but for their noise. The truth is the energy of every second, and the scans are 30 s apart."""
+    bench = heliobench.load_bench(
+        plain_bench(
+            *((f"standard{size}", "standard = 0") for size in (" = 0.03", " = 0.04", "_pct = 1.0")),
+            ("expanded_pct = 1.0", "expanded_pct = 0"),
+        )
+    )
+    recording, _ = read(saved(steady_table(120, "30s")), bench)
+    rng, covered, widths = np.random.default_rng(1), [], []
+    for _ in range(100):
+        sun = 1000 - 700 * clouds * (np.searchsorted(np.sort(rng.uniform(0, 3900, 16)), np.arange(3900)) % 2)
+        heat = np.convolve(0.64 * sun, np.ones(100) / 100)[300:3900]
+        readings = np.array(recording.readings)
+        readings[:, 1] = 30 + heat[15::30] / 80 + rng.normal(0, 0.05, 120)
+        readings[:, 3] = sun[315::30] + rng.normal(0, 3, 120)
+        result = analyze_recording(replace(recording, readings=readings), bench, None, Settings("11:30"), "")
+        measured = result.efficiency["measured"]
+        covered.append(abs(measured.value - heat.sum() / sun[300:].sum()) <= measured.U)
+        widths.append(measured.U)
+    assert 0.89 <= np.mean(covered) <= most
+    assert np.mean(widths) < (0.035 if clouds else 0.001)

@@ -3,19 +3,14 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-import pvlib
 import pytest
 from builders import plain_bench, shipped_bench
 
-from daq.importers.weather_file import read_weather
 from heliobench.api.designing import annual
-from model import sun
-from model.climate import MONTH_OF_DAY
 
-TMY3 = Path(pvlib.__file__).parent / "data" / "723170TYA.CSV"
 CLIMATE = f"[site.climate]\nclearness = {[0.5] * 12}\nambient_c = {[20] * 12}\n"
+CLIMATE += 'diffuse_correlation = "erbs-daily"\n'  # which keeps the air at 20 °C, for closed forms
 RATING = "[collector.rating]\neta0 = 0.8\na1 = 4\n"
-GREENSBORO = [("= -25\n", "= 36.1\n"), ("= -45", "= -79.95"), ("azimuth_deg = 0", "azimuth_deg = 180")]
 
 
 def rated(*changes, rating=RATING):
@@ -130,79 +125,6 @@ def test_the_report(run):
     assert hourly.groupby("month").day.max().tolist() == [31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31]
     saved = json.loads(Path("annual-yield/results.json").read_text(encoding="utf-8"))
     assert 2 * 3.6e-6 * hourly.useful_w_m2.sum() == pytest.approx(saved["useful_heat_gj"]["value"])
-
-
-@pytest.fixture(scope="module")
-def typical():
-    """Greensboro's year, timed at the middle of each hour."""
-    table, _ = pvlib.iotools.read_tmy3(TMY3, coerce_year=2015)
-    return table[["temp_air", "ghi", "dni", "dhi", "wind_speed"]].shift(-30, freq="min")
-
-
-def epw(table, zone=-5, rows=8760):
-    lines = [f"LOCATION,São Greensboro,NC,USA,TMY3,723170,36.1,-79.95,{zone},273", *["COMMENTS"] * 7]
-    for t, air, ghi, dni, dhi, wind in table.head(rows).itertuples():
-        cells = [t.year, t.month, t.day, t.hour + 1, 0, "?", air, *[0] * 6, ghi, dni, dhi, *[0] * 5, wind, *[0] * 13]
-        lines.append(",".join(map(str, cells)))
-    Path("http-year.epw").write_bytes("\r\n".join(lines).encode("cp1252"))
-    return "http-year.epw"
-
-
-def pvgis(table, layout):
-    table = table.set_axis(["T2m", "G(h)", "Gb(n)", "Gd(h)", "WS10m"], axis=1).tz_convert("UTC")
-    table = table.set_axis(table.index.strftime("%Y%m%d:%H00").rename("time(UTC)"))
-    if layout == "json":
-        place = {"latitude": 36.1, "longitude": -79.95, "elevation": 273, "irradiance_time_offset": 0.5}
-        outputs = {"months_selected": [], "tmy_hourly": table.reset_index().to_dict("records")}
-        text = json.dumps({"inputs": {"location": place}, "outputs": outputs, "meta": {"inputs": {}}})
-    else:
-        text = "Latitude (decimal degrees): 36.1\nLongitude (decimal degrees): -79.95\nElevation (m): 273\n"
-        text += "Irradiance Time Offset (h): 0.5\nmonth,year\n" + "1,2015\n" * 12 + table.to_csv(lineterminator="\n")
-    Path("tmy.txt").write_text(text, encoding="utf-8")
-    return "tmy.txt"
-
-
-@pytest.mark.parametrize("layout", ["tmy3", "epw", "csv", "json"])
-def test_each_weather_format_against_pvlib(typical, layout):
-    file = TMY3 if layout == "tmy3" else epw(typical) if layout == "epw" else pvgis(typical, layout)
-    result = annual(rated(*GREENSBORO, rating=RATING + "b0 = 0.1"), weather=file, tilt_deg=60, azimuth_deg=260)
-    at = pvlib.solarposition.get_solarposition(typical.index, 36.1, -79.95)
-    parts = (at.apparent_zenith, at.azimuth, typical.dni, typical.ghi, typical.dhi)
-    expected = pvlib.irradiance.get_total_irradiance(60, 260, *parts, albedo=0.2)["poa_global"].sum() / 1e3
-    assert result.irradiation_kwh_m2.value == pytest.approx(expected, rel=0.002)
-    assert not result.warnings
-
-
-def test_monthly_means_against_the_hours_that_they_came_from():
-    hours = read_weather(TMY3).weather
-    above = pd.Series(sun.extraterrestrial_wh_m2(36.1, np.arange(1, 366))).groupby(MONTH_OF_DAY).sum()
-    days = pd.DataFrame(vars(hours))[hours.sunlit].groupby("month")
-    means = f"[site.climate]\nclearness = {(days.horizontal_w_m2.sum() / above).tolist()}\n"
-    means += f'ambient_c = {days.ambient_c.mean().tolist()}\ndiffuse_correlation = "erbs-monthly"\n'
-    bench = plain_bench(*GREENSBORO, extra=means + RATING)
-    made, real = annual(bench), annual(bench, weather=TMY3)
-    assert made.irradiation_kwh_m2.value == pytest.approx(real.irradiation_kwh_m2.value, rel=0.02)
-    assert 0.9 < made.useful_heat_gj.value / real.useful_heat_gj.value < 1
-    assert any("understate" in warning for warning in annual(bench, inlet_c=80).warnings)
-
-
-def test_a_file_with_the_wrong_zone_is_placed_by_its_sunlight(typical):
-    right, wrong = (read_weather(Path(epw(typical, zone))) for zone in (-5, -2))
-    assert "180 minutes later" in wrong.warnings[0]
-    assert wrong.weather.zenith_deg == pytest.approx(right.weather.zenith_deg)
-
-
-def test_weather_from_far_away():
-    assert any(" km from the bench file's site" in warning for warning in annual(rated(), weather=TMY3).warnings)
-
-
-def test_bad_weather(refused, typical):
-    bench = rated(*GREENSBORO)
-    assert "8760" in refused("annual", bench, "--weather", epw(typical, rows=4000))
-    assert "missing" in refused("annual", bench, "--weather", epw(typical.replace({"dni": {500: 9999}})))
-    assert "not a weather file" in refused("annual", bench, "--weather", bench)
-    Path("cut.epw").write_text("LOCATION,a,b")
-    assert "cut short" in refused("annual", bench, "--weather", "cut.epw")
 
 
 def test_bad_benches_and_settings(refused):

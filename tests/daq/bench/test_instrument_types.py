@@ -15,7 +15,7 @@ from daq.bench.instruments import InstrumentSection
 from daq.bench.uncertain_numbers import error_limit
 from daq.drivers.text_port import TextPort
 from daq.emulation.interface import Emulator
-from daq.run.file import read_run
+from daq.run.reader import read_run
 from daq.sensors.default_uncertainty import channel_errors
 
 

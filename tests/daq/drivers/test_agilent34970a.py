@@ -12,19 +12,20 @@ from builders import shipped_bench
 import heliobench
 from daq.bench import Channel
 from daq.common.clock import EmulatedClock, SystemClock
-from daq.drivers.agilent34970a import Agilent34970A, Reading
+from daq.drivers.agilent34970a import Agilent34970A
+from daq.drivers.logger_readings import Reading
 from daq.emulation.agilent34970a import Emulated34970A
 from daq.emulation.rig import WiredSensor
 from daq.emulation.server import serve_socket, serve_terminal
 from daq.recorder.readers.scan_assembly import ScanAssembler
-from daq.run.file import read_run
+from daq.run.reader import read_run
 from daq.sensors.signals import Signal, signal_of
 
 SMALL_BENCH = """\
 format = 1
 site = {{ latitude_deg = 0, longitude_deg = 0, timezone = "UTC" }}
 collector = {{ area_m2 = 1, tilt_deg = 0, azimuth_deg = 0 }}
-instruments.logger = {{ driver = "34970a", resource = "{}", timeout_s = 1 }}
+instruments.logger = {{ driver = "34970a", resource = "{}", timeout_s = 1, reset_pause_s = 0 }}
 [channels]
 sun = {{ role = "irradiance", instrument = "logger", address = 105, sensor = "pyranometer", \
 sensitivity_uv_per_w_m2 = 10 }}

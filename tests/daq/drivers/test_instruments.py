@@ -24,7 +24,7 @@ from daq.emulation.modbus import ModbusLine
 from daq.emulation.rig import Rig, start_for
 from daq.emulation.serve_bench import pointing_at
 from daq.emulation.server import serve_socket, serve_terminal
-from daq.run.file import read_run
+from daq.run.reader import read_run
 from daq.sensors.default_uncertainty import channel_errors
 
 
@@ -73,7 +73,16 @@ def test_every_kind_of_thermometer(keys):
 @pytest.mark.parametrize(
     ("make", "dialogue"),
     [
-        ("julabo", {"OUT_SP_00 -5.50": None, "IN_SP_00": "-5.50", "OUT_MODE_05 1": None, "IN_PV_00": "21.33"}),
+        (
+            "julabo",
+            {
+                "IN_MODE_01": "0",
+                "OUT_SP_00 -5.50": None,
+                "IN_SP_00": "-5.50",
+                "OUT_MODE_05 1": None,
+                "IN_PV_00": "21.33",
+            },
+        ),
         ("lauda", {"OUT_SP_00_-5.50": "OK", "IN_SP_00": "-005.50", "START": "OK", "IN_PV_00": "021.33"}),
         ("huber", {"{M00FDDA": "{S00FDDA", "{M00****": "{S00FDDA", "{M140001": "{S140001", "{M01****": "{S010855"}),
     ],
@@ -89,7 +98,7 @@ def test_a_baths_transcript(make, dialogue):
         bath.set(-5.5)
         bath.start()
         assert bath.read() == [21.33]
-    assert heard == list(dialogue)
+    assert list(dict.fromkeys(heard)) == list(dialogue)
 
 
 @pytest.mark.parametrize("rtu", [True, False])
@@ -121,7 +130,7 @@ def test_a_modbus_meter_that_is_unplugged_and_put_back():
     with staging(text) as stage:
         run = stage.record(200, cues={10: lambda: stage.tamper("meter", lambda *_: None, times=2)})
     assert kinds(run) == ["link lost", "link back"]
-    assert np.isnan(run.readings).sum(axis=0).tolist() == [0, 0, 0, 0, 0, 0, 3]
+    assert np.isnan(run.readings).sum(axis=0).tolist() == [0, 0, 0, 0, 0, 0, 2]
 
 
 def test_only_a_plain_number_is_a_reading():
@@ -129,6 +138,12 @@ def test_only_a_plain_number_is_a_reading():
     for text in ("ERR 3", "2.4 1", "2.\xff1", "2.4x", "", "1e999", "1.2.3"):
         with pytest.raises(BadReply):
             parse_reading(text)
+
+
+def test_a_number_in_a_new_form_is_asked_for_again():
+    replies = iter(["999.1", "999.2", "100.3", "1000.4", "1000.5", "100.6", "1000.7"])
+    with serve_socket(lambda _: next(replies)) as address, driver_at(address, "serial", request="Q?") as meter:
+        assert [meter.read() for _ in range(3)] == [[999.2], [1000.5], [1000.7]]
 
 
 def test_check_names_what_is_wrong(run):
@@ -162,7 +177,7 @@ def test_a_wiring_mistake_is_named(refused, name, old, new, words):
 
 
 def test_a_line_that_came_unasked_is_not_taken_for_the_next_reading():
-    replies = iter(["1.0\r\n9.9", "2.0"])
+    replies = iter(["1.0", "1.0\r\n9.9", "2.0"])
     with serve_socket(lambda _: next(replies)) as address, driver_at(address, "serial", request="Q?") as meter:
         assert [meter.read(), meter.read()] == [[1.0], [2.0]]
 

@@ -15,7 +15,7 @@ import heliobench
 from daq.bench import load_bench
 from daq.emulation import steady_state
 from daq.emulation.rig import Rig, start_for
-from daq.run.file import read_run
+from daq.run.reader import read_run
 
 
 @needs_posix

@@ -90,7 +90,7 @@ def test_an_export_is_known_after_a_spreadsheet_has_saved_it(refused):
     table = pd.read_csv("out.csv")
     table.to_excel("resaved.xlsx", index=False)
     table.assign(extra=1).iloc[:, ::-1].to_csv("resaved.csv", index=False, sep=";", decimal=",")
-    pd.read_excel("out.xlsx").to_csv("sheet.csv", index=False, date_format="%d/%m/%Y %H:%M")
+    pd.read_excel("out.xlsx", engine="openpyxl").to_csv("sheet.csv", index=False, date_format="%d/%m/%Y %H:%M")
     for data in ("resaved.xlsx", "resaved.csv", "sheet.csv"):
         assert means(data, bench) == pytest.approx([30, 39, 24, 1000, 0.04]), data
     table.assign(time=table["time"].str[:19]).to_csv("retimed.csv", index=False)

@@ -143,7 +143,7 @@ def test_nothing_is_dropped_uncounted(text, readings, told):
         (timed("13/04/2025 12:00", "04/14/2025 12:00"), "mixes dates"),
         (timed("2025-03-20 12:00Z", "2025-03-20 12:01"), "line 3: the time has no UTC offset"),
         (timed("20/03/2025 12:59", "20/03/2025 01:00"), "lost its AM and PM"),
-        ("Year,Month,Day,a\n2025,3,20,1.5\n", "no column of times"),
+        ("Year,Month,a\n2025,3,1.5\n", "no column of times"),
         (valued("1 °C", "2 K"), "Use one unit"),
         (valued(1, 2, 3) + "Hora;b\n2025-03-20 13:00;1\n", "another table begins"),
         (valued(1, 2, 3) + "b;Hora\n" + "1;2025-03-20 13:00\n" * 9, "another table begins"),

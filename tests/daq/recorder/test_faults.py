@@ -19,7 +19,8 @@ from stage import LOGGER, METER, RUN, kinds, needs_posix, slots, staging
 import heliobench
 from daq.common.clock import SystemClock
 from daq.recorder.unstored_scans import restore_unstored
-from daq.run.file import RunWriter, read_run
+from daq.run.reader import read_run
+from daq.run.writer import RunWriter
 
 ALL = list(range(120))
 IMPATIENT = edited(LOGGER, ("timeout_s = 5", "timeout_s = 0.3"))

@@ -8,16 +8,18 @@ from datetime import datetime
 from pathlib import Path
 
 import pytest
-from builders import edited, shipped_bench
+from builders import edited, one_day_bench, shipped_bench
 from stage import LOGGER, METER, RUN, kinds, needs_posix, staging
 
 import heliobench
 from daq.bench import load_bench
+from daq.bench.profile import ProfileSection
 from daq.data.converted import convert_readings
 from daq.data.steadiness import assess
 from daq.emulation.serve_bench import pointing_at
 from daq.recorder.inbox import Inbox
-from daq.run.file import read_run
+from daq.recorder.plan_days import forecast, plan_duration_s
+from daq.run.reader import read_run
 
 QUICK = (
     LOGGER
@@ -38,17 +40,50 @@ def points(run):
     return [event.data for event in run.events if event.kind == "point"]
 
 
-def test_a_four_level_plan_finishes_unattended():
-    states = []
-    options = {"duration": "5h", "interval": "15s", "simulate": True, "plan": True}
-    heliobench.record("outdoor", RUN, on_progress=lambda progress: states.append(progress.plan), **options)
+def test_a_four_level_plan_meets_its_profile_unattended_over_several_days():
+    shown = []
+    heliobench.record("outdoor", RUN, on_progress=shown.append, interval="2min", simulate=True, plan=True)
     run = read_run(RUN)
-    assert [point["level"] for point in points(run)] == [1, 1, 1, 2, 2, 2, 3, 3, 3, 4, 4, 4]
-    assert (states[-1].outcome, run.events[-1].text, run.warnings) == ("done", "Finished as planned.", [])
+    assert [point["level"] for point in points(run)] == sorted([1, 2, 3, 4] * 4)
+    assert (shown[-1].plan.outcome, run.events[-1].text, run.warnings) == ("done", "Finished as planned.", [])
+    # Within 20° of the normal are 160 min a day. Two levels take 120, and the change between them 33.
+    assert "needs 2 days" in shown[0].setup
+    assert "goes on through the nights" in shown[0].setup
     with pytest.raises(heliobench.InputError, match="is finished"):
         heliobench.record("outdoor", RUN, simulate=True, resume=True)
-    periods = assess(convert_readings(run, load_bench("outdoor"))).periods()
-    assert {datetime.fromisoformat(point["start"]) for point in points(run)} <= {period.start for period in periods}
+    converted = convert_readings(run, load_bench("outdoor"))
+    assert converted.values["t_in"][converted.times.hour == 2] == pytest.approx(25, abs=0.5), "safe_c by night"
+    curve = heliobench.curve(RUN)
+    assert (curve.lacks, curve.profile.limits) == ([], ProfileSection().limits)
+    assert curve.days == kinds(run).count("plan rests") + 1 > 1
+
+
+def test_the_plans_points_are_steady_periods_of_the_curve():
+    heliobench.record(one_day_bench(), RUN, duration="2h", interval="15s", simulate=True, plan=True)
+    run = read_run(RUN)
+    periods = assess(convert_readings(run, load_bench("bench.toml"))).periods()
+    assert set() < {datetime.fromisoformat(point["start"]) for point in points(run)} <= {each.start for each in periods}
+
+
+@pytest.mark.parametrize(
+    ("changes", "day", "words"),
+    [
+        ([("max_days = 7", "")], "2025-03-20 06:00", "needs 2 days, counting today"),
+        ([("max_days = 7", "")], "2025-03-20 06:00", "set max_days = 4"),
+        ([], "2025-03-20 18:00", "needs 3 days"),
+        ([("# tracking", "tracking")], "2025-03-20 06:00", "fits into one day"),
+        # The declination is 22.1°, and the latitude −25.4°.
+        ([("tilt_deg = 25", "tilt_deg = 10")], "2025-06-01 06:00", "tilt of 48° that faces 0°"),
+    ],
+)
+def test_the_days_that_a_plan_needs(changes, day, words):
+    bench = load_bench(shipped_bench("outdoor", *changes))
+    now_s = datetime.fromisoformat(f"{day}-03:00").timestamp()
+    assert words in forecast(bench, now_s, plan_duration_s(bench))
+
+
+def test_check_says_how_many_days(run):
+    assert "needs 2 days" in run("check", "outdoor", "--simulate").stdout
 
 
 @pytest.mark.parametrize(("make", "serial"), [("lauda", False), ("huber", False), ("julabo", sys.platform != "win32")])

@@ -11,9 +11,9 @@ from stage import LOGGER, METER, RUN, kinds, needs_posix, slots, staging
 
 import heliobench
 from daq.common.clock import RunClock
-from daq.drivers.agilent34970a import parse_readings
+from daq.drivers.logger_readings import ReadingForm
 from daq.emulation.serve_bench import pointing_at
-from daq.run.file import read_run
+from daq.run.reader import read_run
 
 # Forking from one process that has loaded everything keeps fifty lives short.
 KILLER = """if True:
@@ -54,7 +54,7 @@ def test_fifty_kills_lose_no_scan_that_was_shown():
 
     def overhear(request, answer):
         reply = answer(request)
-        replies.append({reading.time_us for reading in parse_readings(reply or "") if reading.address == 101})
+        replies.append({reading.time_us for reading in ReadingForm().parse(reply or "") if reading.address == 101})
         return reply
 
     with staging(real_time=True) as stage:
@@ -83,7 +83,7 @@ def test_resuming_fetches_what_the_logger_kept(away_s):
     assert slots(run) == list(range(120))
     assert np.isfinite(run.readings[:, :2]).all()
     assert np.isnan(run.readings[31:50, 2]).all(), "the meter has no memory, and its gap stays"
-    assert kinds(run) == ["failure", "resume"]
+    assert kinds(run) == ["failure", "resume"] + ["shortfall"] * (away_s > 600)
 
 
 @pytest.mark.parametrize("error_s", [-3600, 3600])

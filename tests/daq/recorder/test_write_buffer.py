@@ -5,7 +5,8 @@ from stage import RUN
 from daq.common.clock import EmulatedClock
 from daq.data.recording import Column, Scan
 from daq.recorder.write_buffer import WriteBuffer
-from daq.run.file import RunWriter, read_run
+from daq.run.reader import read_run
+from daq.run.writer import RunWriter
 
 
 def test_what_another_thread_hands_in_during_a_commit_is_stored_by_the_next(monkeypatch):

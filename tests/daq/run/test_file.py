@@ -16,7 +16,9 @@ import heliobench
 from daq.bench import find_bench
 from daq.data.recording import Column, Scan
 from daq.run.events import read_event
-from daq.run.file import FORMAT, RunWriter, read_run
+from daq.run.file import FORMAT
+from daq.run.reader import read_run
+from daq.run.writer import RunWriter
 
 RECORD = [sys.executable, "-m", "heliobench", "record", "utfpr", "--simulate", "--speed", "300", "--duration", "8h"]
 

@@ -7,6 +7,7 @@ import pytest
 from builders import analyze_table, edited, plain_bench, steady_table
 from stage import LOGGER, METER, with_channel
 
+import heliobench
 from daq.bench import load_bench, parse_bench
 from daq.sensors.default_uncertainty import channel_errors
 
@@ -67,3 +68,22 @@ def test_a_sensitivity_that_is_too_high_makes_the_reading_too_low():
     keys = 'address = 105, sensor = "pyranometer", sensitivity_uv_per_w_m2 = { value = 10, standard = 0.1 }'
     term = channel_errors(parse_bench(with_channel(keys, "irradiance"), "bench"), "x").terms[0]
     assert term.standard(1000.0) == pytest.approx(10_000 / 10.1 - 1000, rel=0.02)
+
+
+@pytest.mark.parametrize(("air_c", "limit_uv"), [(25, 365), (35, 750), (11, 750)])
+def test_a_logger_outside_its_rated_temperatures(air_c, limit_uv):
+    """The data sheet's examples 1 and 2: 9 V on the 10 V range, at up to 28 °C and at 7 K beyond."""
+    keys = 'sensor = "voltage", address = 105, signal_v = [0, 10], span = [0, 10]'
+    bench = parse_bench(with_channel(keys, "wind"), "bench")
+    (term,) = channel_errors(bench, "x", [air_c]).terms[-1:]
+    assert 1e6 * term.standard(9.0) * math.sqrt(3) == pytest.approx(limit_uv)
+
+
+@pytest.mark.parametrize(("place", "limit_k"), [("", 0.6 + 7 * 0.03), ("air_c = [20, 25]\n", 0.6)], ids=["out", "in"])
+def test_a_hot_day_reaches_the_budget_unless_the_logger_is_indoors(place, limit_k):
+    heliobench.init("utfpr", out="bench.toml")
+    text = edited(Path("bench.toml").read_text(), ('driver = "34970a"', place + 'driver = "34970a"'))
+    Path("bench.toml").write_text(text)
+    rows = heliobench.budget("bench.toml", ambient_c=35).budget["measured"].lines
+    (row,) = (row for row in rows if "t_in" in row.input and row.source.startswith("logger"))
+    assert row.standard == pytest.approx(limit_k / math.sqrt(3))

@@ -1,5 +1,6 @@
 """The Portuguese catalogue: what it holds, how it is read, and how it is brought up to date."""
 
+import ast
 import re
 import sqlite3
 from contextlib import closing
@@ -31,6 +32,23 @@ def written(entries, tmp_path):
 
 def test_every_template_has_a_translation(templates):
     assert templates - PORTUGUESE.keys() == set(), "run 'python start.py translate', and fill these in"
+
+
+def test_no_error_for_the_user_is_plain_english():
+    """A text that is not built with `say` never reaches the catalogue, so the test above would miss it."""
+    sources = [path for package in ("analysis", "daq", "heliobench") for path in (ROOT / package).rglob("*.py")]
+    nodes = [(path, node) for path in sources for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))]
+    classes, errors = [node for _, node in nodes if isinstance(node, ast.ClassDef)], {"HeliobenchError"}
+    while more := {each.name for each in classes if errors & set(map(ast.unparse, each.bases))} - errors:
+        errors |= more
+    plain = {
+        path.relative_to(ROOT).as_posix()
+        for path, node in nodes
+        if isinstance(node, ast.Call) and ast.unparse(node.func) in errors
+        if any(isinstance(each, ast.Constant | ast.JoinedStr) and " " in ast.unparse(each) for each in node.args)
+    }
+    # These two speak to contributors: of a broken translation, and of a driver that departs from its trace.
+    assert plain <= {"daq/translation/catalogue.py", "daq/drivers/playback.py"}
 
 
 def test_no_translation_is_left_over(templates):
@@ -83,7 +101,8 @@ def placeholders(template):
 
 def test_translations_keep_their_placeholders_and_put_the_day_first():
     for english, portuguese in PORTUGUESE.items():
-        assert placeholders(portuguese) == placeholders(english.replace("%Y-%m-%d", "%d/%m/%Y")), english
+        # A date with a T is one to type, which stays in ISO order.
+        assert placeholders(portuguese) == placeholders(re.sub("%Y-%m-%d(?!T)", "%d/%m/%Y", english)), english
 
 
 def test_translations_keep_their_numbers_with_decimal_commas():
@@ -92,8 +111,28 @@ def test_translations_keep_their_numbers_with_decimal_commas():
         return sorted(re.findall(r"\d+(?:[.,]\d+)?", words))
 
     for english, portuguese in PORTUGUESE.items():
-        assert numbers(portuguese) == sorted(number.replace(".", ",") for number in numbers(english)), english
+        shows_a_bench_file = re.search(r"= [\[{-]* ?\d", english) or " ponto" in portuguese  # it takes no commas
+        if numbers(portuguese) != numbers(english) or not shows_a_bench_file:
+            assert numbers(portuguese) == sorted(number.replace(".", ",") for number in numbers(english)), english
 
 
 def test_no_translation_claims_conformity():
     assert [text for text in PORTUGUESE.values() if "conformidade" in text.lower()] == []
+
+
+@pytest.mark.parametrize(
+    ("variant", "term"),
+    [
+        ("arquivos? da bancada", "arquivo de bancada"),
+        ("incertezas? padrão", "incerteza-padrão"),
+        ("desvios? padrão", "desvio-padrão"),
+        ("balanços? de incertezas|orçamento", "balanço de incerteza"),
+        ("fator de cobertura|fator de expansão", "fator de abrangência"),
+        ("emitância", "emissividade"),
+        ("absortância", "absortividade"),
+        ("chaves ópticas", "propriedades ópticas"),
+    ],
+)
+def test_one_term_is_used_for_each_thing(variant, term):
+    """The terms are those of the Brazilian VIM and GUM, and of Carvalho and Sionek."""
+    assert [text for text in PORTUGUESE.values() if re.search(variant, text, re.IGNORECASE)] == [], f"write {term}"

@@ -69,4 +69,4 @@ def test_each_function_says_what_it_returns_and_raises(name):
     assert all(
         issubclass(getattr(heliobench, error), heliobench.HeliobenchError) and when for error, when in raised.items()
     )
-    assert "InputError" in raised or name == "to_json"
+    assert "InputError" in raised or name in ("to_json", "serial_ports")

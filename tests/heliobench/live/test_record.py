@@ -16,7 +16,7 @@ from daq.emulation.bench import EmulatedBench
 from daq.emulation.rig import start_for
 from daq.recorder.inbox import Inbox
 from daq.recorder.launch import RecordRequest, record_run
-from daq.run.file import read_run
+from daq.run.reader import read_run
 from heliobench.live import page_data, recording_feed, stream
 from heliobench.live.stream import Monitor
 

@@ -1,0 +1,175 @@
+"""Says what to doubt in a fitted curve: its parameters, the variety of its data, its residuals and its points."""
+
+import numpy as np
+import pandas as pd
+
+from analysis.curve.points import Points
+from analysis.fitting.influence import Influence
+from analysis.fitting.nonlinear import Solution
+from analysis.fitting.regression import GoodnessOfFit
+from analysis.measurement.heat_balance import excess_k
+from analysis.results.quantity import significant
+from analysis.uncertainty.type_a import effective_samples
+from daq.common.sentences import joined, say
+from model.base import Array
+
+_LEAST_T_RATIO = 3.0
+_MOST_INFLATION = 100.0
+_OUTLIER = 3.5
+_SUSPECT = 0.001  # a probability of χ²
+_MOST_NAMED = 20
+_MATTERS = 0.005  # of efficiency
+_WIND_SHARE, _WIND_F = 0.1, 6.0  # of the residuals' variance; and an F-ratio that chance gives in about 1 % of tests
+_NEEDS = {
+    "b0": say("incidence from under 25° to over 50°"),
+    "kd": say("both clear and cloudy skies"),
+    "a2": say("three or more inlet levels over 20 K, or over 40 K if the collector is unglazed"),
+    "a3": say("both calm and windy hours, with the fluid warm"),
+    "a4": say("both bright and dull hours, under a clear sky"),
+    "a5": say("a collector that warms or cools"),
+    "a6": say("both calm and windy hours, in bright sun"),
+}
+
+
+def about_undetermined(solution: Solution) -> list[str]:
+    quantities = solution.regression.parameters.quantities()
+    return [
+        say(
+            "{name} is not determined: that takes {what}. It is held at {value}, and every result allows for that "
+            "uncertainty.",
+            name=name,
+            what=_NEEDS[name],
+            value=quantity.text(),
+        )
+        for name, quantity in quantities.items()
+        if name in solution.held
+    ]
+
+
+def about_parameters(values: dict[str, float], t_ratios: dict[str, float]) -> list[str]:
+    warnings = []
+    if weak := [name for name, ratio in t_ratios.items() if abs(ratio) < _LEAST_T_RATIO]:
+        warnings.append(say("The data hardly determines {names}: the t-ratio is below 3.", names=", ".join(weak)))
+    if values["a1"] < 0:
+        warnings.append(say("a1 came out negative, which no collector has. Test over a wider range of temperature."))
+    if wrong := [name for name, ratio in t_ratios.items() if name != "a1" and ratio < -_LEAST_T_RATIO]:
+        warnings.append(
+            say(
+                "These came out clearly negative, which no flat plate has: {names}. Check the clock, the orientation "
+                "and the sensors.",
+                names=", ".join(wrong),
+            )
+        )
+    return warnings
+
+
+def about_variety(points: Points, solution: Solution) -> list[str]:
+    """Whether the data varies enough to tell the quasi-dynamic parameters apart."""
+    incidence_deg, free = points.column("incidence_deg"), solution.free
+    lacking = {
+        "b0": incidence_deg.min() > 25 or incidence_deg.max() < 50,
+        "kd": np.ptp(points.column("diffuse_share")) < 0.25,
+        "a5": np.abs(points.column("warming_k_s")).max() < 0.002,
+    }
+    wanted = {name: _NEEDS[name] for name, lacks in lacking.items() if lacks and name in free}
+    if points.glazed and np.ptp(excess_k(points.x)) < 30:
+        wanted["a1, a2"] = say("fluid temperatures 30 K apart")
+    warnings = [say("To determine {names}, the data should have {what}.", names=n, what=w) for n, w in wanted.items()]
+    # Variance inflation (Belsley, Kuh and Welsch, 1980). a1 and a2 always go together, so a2 is left out.
+    names = [name for name in free if name != "a2"]
+    design = solution.design[:, [free.index(name) for name in names]]
+    design = design / np.linalg.norm(design, axis=0)
+    inflation = np.diag(np.linalg.pinv(design.T @ design))
+    if tangled := [name for name, factor in zip(names, inflation, strict=True) if factor > _MOST_INFLATION]:
+        warnings.append(say("The data varies too little to tell these apart well: {names}.", names=", ".join(tangled)))
+    return warnings
+
+
+def about_residuals(points: Points, residuals: Array, goodness: GoodnessOfFit, steady: bool) -> list[str]:
+    warnings, sizes = [], np.abs(residuals * (1 if steady else points.x["irradiance"]))
+    deviation = np.sqrt(np.sum(sizes**2) / min(goodness.dof, sizes.size))
+    outliers = np.flatnonzero(sizes > _OUTLIER * max(1.4826 * np.median(sizes), 0.5 * deviation))
+    if outliers.size and np.abs(residuals[outliers]).max() > _MATTERS:
+        numbers = ", ".join(map(str, outliers[:_MOST_NAMED] + 1)) + "…" * (outliers.size > _MOST_NAMED)
+        warnings.append(say("These points lie far from the fit, and are kept in it: {numbers}.", numbers=numbers))
+    if goodness.probability is not None and goodness.probability < _SUSPECT:
+        warnings.append(say("The points scatter more than their uncertainties explain. The intervals allow for that."))
+    return warnings
+
+
+def about_influence(points: Points, solution: Solution, influence: Influence) -> list[str]:
+    warnings = []
+    if influence.ruling:
+        name = solution.free[influence.most_moved]
+        value = solution.regression.parameters.values[name]
+        warnings.append(
+            say(
+                "Points of great influence: {points}. They disagree with the others, and without them {name} would be "
+                "about {without} in place of {value}. Check them; adding {flags} leaves them out.",
+                flags=" ".join(f"--leave-out {_request_for(points.rows.iloc[index])}" for index in influence.ruling),
+                points=_named(points, influence.ruling),
+                name=name,
+                without=significant(value + influence.shifts[influence.most_moved], 3),
+                value=significant(value, 3),
+            )
+        )
+    if influence.lone:
+        warnings.append(
+            say(
+                "Points of great influence: {points}. No others were taken in like conditions, so an error in them "
+                "would go unseen. Add more such points.",
+                points=_named(points, influence.lone),
+            )
+        )
+    return warnings
+
+
+def about_wind(points: Points, solution: Solution, labels: np.ndarray, steady: bool) -> list[str]:
+    """Whether an unglazed collector's wind terms would explain much of a glazed fit's residuals."""
+    wind_m_s, irradiance_w_m2 = points.x.get("wind", 0.0), np.asarray(points.x["irradiance"])
+    if not points.glazed or not np.ndim(wind_m_s) or (known := np.isfinite(wind_m_s)).sum() < len(solution.free) + 6:
+        return []
+    rows = np.column_stack([solution.regression.residuals, solution.design]) * solution.weights[:, None]
+    residuals, *design = (np.bincount(labels, column)[known] / np.bincount(labels)[known] for column in rows.T)
+    to_rows = solution.weights / irradiance_w_m2 if steady else 1.0
+    blown = [
+        ((wind_m_s - np.nanmean(wind_m_s)) * each * to_rows)[known] for each in (excess_k(points.x), irradiance_w_m2)
+    ]
+
+    def left_by(columns: list[Array]) -> Array:
+        scaled = np.transpose([column / (np.linalg.norm(column) or 1) for column in columns])
+        return residuals - scaled @ np.linalg.lstsq(scaled, residuals)[0]
+
+    before, after = left_by(design), left_by(design + blown)
+    share = 1 - (after @ after) / (before @ before or 1)
+    effect = np.std((before - after) / (irradiance_w_m2 * to_rows)[known])
+    independent = effective_samples(after)[0] - len(design) - len(blown)
+    if share < _WIND_SHARE or effect < _MATTERS or share * independent / len(blown) < _WIND_F * (1 - share):
+        return []
+    return [
+        say(
+            "The residuals follow the wind, which explains {share:.0f} % of their variance. If the collector has no "
+            "cover, set glazed = false under [collector]: these parameters are then wrong. If it has one, they hold "
+            "for the test's mean wind of {wind:.1f} m/s.",
+            share=100 * share,
+            wind=float(np.nanmean(wind_m_s)),
+        )
+    ]
+
+
+def _request_for(row: pd.Series) -> str:
+    if "start" not in row:
+        return str(int(row["row"]))
+    start, end = row["start"].floor("s"), row["end"].ceil("s")
+    return f"{start:%Y-%m-%dT%H:%M:%S}..{end:{'%H:%M:%S' if end.date() == start.date() else '%Y-%m-%dT%H:%M:%S'}}"
+
+
+def _named(points: Points, indices: list[int]) -> str:
+    def one(index: int) -> str:
+        row = points.rows.iloc[index]
+        if "start" not in row:
+            return say("row {row} of {file}", row=int(row["row"]), file=row["file"])
+        facts = {"number": index + 1, "start": row["start"], "end": row["end"]}
+        return say("{number} ({start:%Y-%m-%d %H:%M} to {end:%H:%M})", **facts)
+
+    return joined("; ", map(one, indices))

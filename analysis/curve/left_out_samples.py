@@ -1,0 +1,69 @@
+"""Applies `--leave-out` to the several files of a curve. A request must find samples in one of them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+
+import numpy as np
+import pandas as pd
+
+from analysis.selection.wild_readings import WildReading, asks_for_wild, samples_to_leave_out
+from daq.common.errors import InputError
+from daq.common.sentences import say
+from daq.data.converted import ConvertedData
+from daq.parsing.user_times import parse_user_span
+from model.base import Mask
+
+
+@dataclass
+class LeaveOut:
+    requests: Sequence[str | datetime]
+    _met: set[int] = field(default_factory=set)
+    _starts: dict[int, datetime] = field(default_factory=dict)
+    _errors: dict[int, InputError] = field(default_factory=dict)
+
+    def samples(self, converted: ConvertedData, wild: Sequence[WildReading]) -> Mask:
+        chosen = np.zeros(len(converted.times), dtype=bool)
+        for index, request in enumerate(self.requests):
+            try:
+                chosen |= samples_to_leave_out(converted, [request], wild)
+                self._met.add(index)
+            except InputError as error:
+                self._errors.setdefault(index, error)
+            else:
+                self._require_one_meaning(index, converted.times)
+        return chosen
+
+    def _require_one_meaning(self, index: int, times: pd.DatetimeIndex) -> None:
+        """A time with no date would take samples from every day's file."""
+        if asks_for_wild(request := self.requests[index]):
+            return
+        start = parse_user_span(request, times)[0]
+        if self._starts.setdefault(index, start) != start:
+            raise InputError(
+                say(
+                    "The data spans several days, so {clock:%H:%M} is ambiguous. Add the date, as in "
+                    "{inside:%Y-%m-%dT%H:%M}.",
+                    clock=start,
+                    inside=self._starts[index],
+                )
+            )
+
+    def rows(self, rows: pd.DataFrame, several: bool) -> Mask:
+        """In a table of points, a request is a row's number."""
+        numbers = [str(request).strip() for request in self.requests]
+        if numbers and several:
+            raise InputError(say("--leave-out names a row, so it takes one table of points. Join the tables into one."))
+        for number in set(numbers) - set(rows["row"].astype(str)):
+            raise InputError(
+                say(
+                    "The table has no row '{number}'. Give --leave-out a row's number, from 1 to {rows}.",
+                    number=number,
+                    rows=len(rows),
+                )
+            )
+        return rows["row"].astype(str).isin(numbers).to_numpy()
+
+    def require_all_met(self) -> None:
+        for index in sorted(self._errors.keys() - self._met):
+            raise self._errors[index]

@@ -1,0 +1,290 @@
+"""Converts a measured curve for a bench file, for EnergyPlus and for SAM, and says what each conversion loses."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from pydantic import ValidationError
+
+from analysis.collector_models.hottel_whillier import optics_of
+from analysis.design.variables import Variable
+from analysis.handover import file_texts
+from analysis.handover.inlet_form import IRRADIANCE_RANGE_W_M2, InletForm, inlet_form
+from analysis.measurement.inputs import InputSet
+from analysis.yearly.curve_file import MeasuredCurve
+from analysis.yearly.setup import DEFAULT_FLOW_KG_S_M2
+from daq.bench import Bench
+from daq.bench.rating import TEST_WATER_J_KGK, RatingSection
+from daq.common.errors import InputError
+from daq.common.files import require_new, require_usable_as_folder
+from daq.common.sentences import joined, say
+from daq.translation.language import Language
+from model import optics, rating
+
+_AREA = Variable("", "gross_area_m2", say("The gross area"), "m²", 0.05, 1e5)
+_FLOW = Variable("", "flow_kg_s_m2", say("The flow for each m²"), "kg/(s m²)", 0.002, 0.5)
+_B0 = Variable("", "b0", "b0", "", 0, 0.5)
+_B0_ANGLE_DEG, _DIFFUSE_AS_BEAM_DEG = 50.0, 57.0
+_SMALLEST_APERTURE = 0.5  # of the gross area
+_NOTABLE_ERROR = 0.02
+_NOTABLE_KD_GAP = 0.03
+_FILES = {"rating": "rating.toml", "energyplus": "energyplus.idf", "sam": "sam.csv"}
+
+
+@dataclass(frozen=True)
+class CollectorExport:
+    """`energyplus` and `sam` refer to `gross_area_m2` and to the inlet temperature at `flow_kg_s`.
+
+    `notes` has the range and the losses of each conversion, under "rating", "energyplus" and "sam".
+    """
+
+    name: str
+    emulated: bool
+    gross_area_m2: float
+    flow_kg_s: float
+    b0: float
+    rating: dict[str, float]
+    energyplus: InletForm
+    sam: InletForm
+    rating_toml: str
+    energyplus_idf: str
+    sam_csv: str
+    notes: dict[str, list[str]]
+    warnings: list[str]
+
+
+def export_curve(
+    curve: MeasuredCurve,
+    name: str | None,
+    gross_area_m2: float | None,
+    flow_kg_s: float | None,
+    b0: float | None,
+    language: Language,
+) -> CollectorExport:
+    bench, p = curve.bench, curve.values
+    tested_m2, gross_m2, area_warnings = _areas_m2(curve, gross_area_m2)
+    flow_kg_s, flow_note = _flow_kg_s(curve, flow_kg_s, gross_m2)
+    b0, b0_note = _incidence_b0(curve, bench, b0)
+    values = p | ({"b0": b0} if b0 or "b0" in p else {})
+    _require_a_rating(values)
+    # Both programs apply their modifier to diffuse light too, so their intercept is that of a beam.
+    diffuse = float(rating.b0_modifier(_DIFFUSE_AS_BEAM_DEG, b0))
+    eta0_b = p["eta0_b"] if "eta0_b" in p else float(rating.beam_efficiency(p["eta0"], diffuse))
+    on_gross = [tested_m2 / gross_m2 * value for value in (eta0_b, p["a1"], p["a2"])]
+    low_k, high_k = curve.range.get("excess_k") or (0, 50)
+    quadratic, line = (
+        inlet_form(
+            on_gross[0], on_gross[1], on_gross[2], flow_kg_s * TEST_WATER_J_KGK / gross_m2, (low_k, high_k), terms
+        )
+        for terms in (3, 2)
+    )
+    title = file_texts.plain_name("EMULATED " * curve.emulated + (name or (bench.collector.name if bench else "")))
+    title = title or "Tested collector"
+    common = [
+        say(
+            "The curve is referred from {tested:.4g} m² to a gross area of {gross:.4g} m², and from the mean fluid "
+            "temperature to the inlet's, for water at {flow:.3g} kg/s.",
+            tested=tested_m2,
+            gross=gross_m2,
+            flow=flow_kg_s,
+        ),
+        flow_note,
+        b0_note,
+        _lost(curve, diffuse),
+    ]
+    notes = {
+        "rating": _rating_notes(curve, tested_m2, (low_k, high_k)) + [b0_note] * ("b0" in values and "b0" not in p),
+        "energyplus": [*common, _range_note(quadratic), *_ENERGYPLUS_NOTES],
+        "sam": [*common, _range_note(line), _SAM_NOTE],
+    }
+    warnings = [*area_warnings, *_warnings(curve, b0, diffuse, line)]
+    heading = {key: list(map(language, [title, *each, *warnings])) for key, each in notes.items()}
+    return CollectorExport(
+        title,
+        curve.emulated,
+        gross_m2,
+        flow_kg_s,
+        b0,
+        values,
+        quadratic,
+        line,
+        file_texts.rating_text(curve, values, heading["rating"]),
+        file_texts.energyplus_text(title, gross_m2, flow_kg_s, quadratic, b0, heading["energyplus"]),
+        file_texts.sam_text(title, curve.glazed, gross_m2, flow_kg_s, line, b0),
+        notes,
+        warnings,
+    )
+
+
+def write_export(result: CollectorExport, folder: Path, language: Language) -> None:
+    """SAM's table has no room for comments, so its notes are beside it. Users edit these files: none is replaced."""
+    texts = dict(zip(_FILES.values(), (result.rating_toml, result.energyplus_idf, result.sam_csv), strict=True))
+    texts["sam-notes.txt"] = "\n\n".join(map(language, [*result.notes["sam"], *result.warnings])) + "\n"
+    require_usable_as_folder(folder)
+    for name in texts:
+        require_new(folder / name)
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, text in texts.items():
+        (folder / name).write_text(text, encoding="utf-8")
+
+
+def _areas_m2(curve: MeasuredCurve, given_m2: float | None) -> tuple[float, float, list[str]]:
+    """The area that the curve refers to, the gross one, and a warning if one stands in for the other."""
+    gross_m2 = None if given_m2 is None else _AREA.checked(given_m2)
+    if not curve.area_m2:
+        if gross_m2 is None:
+            raise InputError(say("The curve does not give the collector's area. Add --gross-area."))
+        return gross_m2, gross_m2, [say("The curve does not give its area, so it is taken to refer to the gross area.")]
+    known_m2 = curve.area_m2 if curve.area_basis == "gross" else None
+    gross_m2 = gross_m2 or known_m2 or (curve.areas["gross"].area_m2 if "gross" in curve.areas else None)
+    if gross_m2 is None:
+        warning = say(
+            "The gross area is not known, so the tested {area:.4g} m² stands for it. One panel's heat is right, but "
+            "its efficiency cannot be compared with others in those programs. Add --gross-area.",
+            area=curve.area_m2,
+        )
+        return curve.area_m2, curve.area_m2, [warning]
+    if not (0.99 if known_m2 else _SMALLEST_APERTURE) <= curve.area_m2 / gross_m2 <= 1.01:
+        raise InputError(
+            say(
+                "A collector that was tested on {tested:.4g} m² cannot have a gross area of {gross:.4g} m². Give the "
+                "outer area of all that was tested, in m².",
+                tested=curve.area_m2,
+                gross=gross_m2,
+            )
+        )
+    return curve.area_m2, gross_m2, []
+
+
+def _flow_kg_s(curve: MeasuredCurve, given_kg_s: float | None, gross_m2: float) -> tuple[float, str]:
+    if given_kg_s is not None:
+        return _FLOW.checked(given_kg_s / gross_m2) * gross_m2, say("That flow is the one given (--flow).")
+    if (tested := curve.range.get("flow_kg_s")) and min(tested) > 0:
+        return float(np.mean(tested)), say("That flow is the middle of the test's flows (--flow).")
+    note = say("The curve does not give its flow, so it is {flow:g} kg/(s m²) (--flow).", flow=DEFAULT_FLOW_KG_S_M2)
+    return DEFAULT_FLOW_KG_S_M2 * gross_m2, note
+
+
+def _incidence_b0(curve: MeasuredCurve, bench: Bench | None, given: float | None) -> tuple[float, str]:
+    """In the order in which `annual` looks for a modifier."""
+    if "b0" in curve.values:
+        if given is not None:
+            raise InputError(say("The curve has its own b0. Leave out --b0."))
+        if (fitted := curve.values["b0"]) < 0:
+            return 0.0, say("The curve's b0 is {b0:.2g}, which no flat plate has. It is written as 0.", b0=fitted)
+        return fitted, say("The incidence modifier b0 is the curve's.")
+    if given is not None:
+        return _B0.checked(given), say("The incidence modifier b0 is the one given (--b0).")
+    sheet = bench.collector.rating if bench else None
+    if sheet and sheet.b0:
+        return sheet.b0.value, say("The incidence modifier is the rating's.")
+    if sheet and sheet.incidence_deg:
+        table = sheet.incidence_deg, sheet.incidence_modifier, sheet.longitudinal_modifier
+        modifier = float(rating.mean_modifier(_B0_ANGLE_DEG, *table))
+    elif bench and (built := optics_of(bench, InputSet(bench).values)):
+        modifier = float(built.tau_alpha(_B0_ANGLE_DEG) / built.tau_alpha(0.0))
+    else:
+        return 0.0, say("A steady test does not measure the incidence modifier, so b0 is 0.")
+    note = say("The incidence modifier b0 is not measured. It matches the bench file's modifier at 50°.")
+    return max(optics.b0_through(_B0_ANGLE_DEG, modifier), 0.0), note
+
+
+def _require_a_rating(values: dict[str, float]) -> None:
+    try:
+        RatingSection.model_validate(values)
+    except ValidationError as error:
+        key = str(next(iter(error.errors()[0]["loc"]), "a1"))
+        raise InputError(
+            say(
+                "The curve has {key} = {value:.3g}, which no collector has, so it is not handed on. Test over a wider "
+                "range, and fit it again.",
+                key=key,
+                value=values[key],
+            )
+        ) from error
+
+
+def _rating_notes(curve: MeasuredCurve, area_m2: float, tested_k: tuple[float, float]) -> list[str]:
+    keys = [f"area_m2 = {area_m2:.5g}", *[f'area_basis = "{curve.area_basis}"'] * bool(curve.area_basis)]
+    keys += ["glazed = false"] * (not curve.glazed)
+    notes = [
+        say("The rating goes with these keys under [collector]: {keys}.", keys=", ".join(keys)),
+        say(
+            "It refers to the mean fluid temperature, and was tested from {low:.0f} to {high:.0f} K above the air. It "
+            "keeps each parameter's uncertainty, but not their correlation, so a yield's interval is wider than with "
+            "--curve.",
+            low=tested_k[0],
+            high=tested_k[1],
+        ),
+    ]
+    return notes + [say("Its a5 is the transient method's, and is not that of a standard's test.")] * (
+        curve.method == "transient"
+    )
+
+
+def _lost(curve: MeasuredCurve, diffuse_modifier: float) -> str:
+    p, parts = curve.values, [say("the uncertainties")]
+    if "kd" in p:
+        parts.append(say("Kd = {kd:.2f}, for which b0 gives about {instead:.2f}", kd=p["kd"], instead=diffuse_modifier))
+    parts += [say("the heat capacity a5")] * ("a5" in p)
+    parts += [say("the terms for the wind and the sky")] * (not curve.glazed)
+    return say("The conversion loses: {parts}.", parts=joined("; ", parts))
+
+
+def _range_note(form: InletForm) -> str:
+    return say(
+        "It holds with the inlet from {low:.0f} to {high:.0f} K above the air, and from {dim:.0f} to {bright:.0f} "
+        "W/m². There, its efficiency is within {error:.4f} of the curve's.",
+        low=round(form.inlet_excess_k[0]),
+        high=form.inlet_excess_k[1],
+        dim=IRRADIANCE_RANGE_W_M2[0],
+        bright=IRRADIANCE_RANGE_W_M2[1],
+        error=max(form.largest_error, 1e-4),
+    )
+
+
+_ENERGYPLUS_NOTES = (
+    say("EnergyPlus counts no light from beyond 60° of incidence, which lowers a year's heat by several percent."),
+    say("It takes the area from the surface that you draw for the collector. Give that surface the gross area."),
+)
+_SAM_NOTE = say("SAM takes only a straight line, so a2 is folded into its slope.")
+
+
+def _warnings(curve: MeasuredCurve, b0: float, diffuse_modifier: float, line: InletForm) -> list[str]:
+    warnings = curve.warnings_of_the_test
+    if curve.undetermined:
+        warnings.append(
+            say(
+                "The test did not determine {names}. Typical values stand in, and EnergyPlus and SAM take them as "
+                "exact.",
+                names=", ".join(curve.undetermined),
+            )
+        )
+    if not b0:
+        warnings.append(
+            say(
+                "With b0 = 0 the optics are the same at every angle, which overstates a year's heat by several percent "
+                "or more. For a steady curve give --b0: one glass cover has about 0.1."
+            )
+        )
+    if (kd := curve.values.get("kd")) and abs(kd - diffuse_modifier) > _NOTABLE_KD_GAP:
+        warnings.append(
+            say(
+                "EnergyPlus and SAM have no Kd. They change the gain from diffuse light by {change:+.0f} %, and a "
+                "year's heat by about half of that.",
+                change=100 * (diffuse_modifier / kd - 1),
+            )
+        )
+    if not curve.glazed:
+        warnings.append(
+            say(
+                "EnergyPlus and SAM have no terms for an unglazed collector. Their files hold only in a wind of "
+                "{wind:g} m/s, under a sky at the air's temperature. A clear sky is colder, and gives less heat.",
+                wind=rating.REFERENCE_WIND_M_S,
+            )
+        )
+    if line.largest_error > _NOTABLE_ERROR:
+        warnings.append(
+            say("SAM's straight line misses this curve by up to {error:.3f} in efficiency.", error=line.largest_error)
+        )
+    return warnings

@@ -1,0 +1,81 @@
+"""Prints an uncertainty budget as a table."""
+
+import math
+
+from analysis.report.document import Document
+from analysis.report.labels import word
+from analysis.report.typesetting.runs import capitalised, key_words, symbol
+from analysis.report.typesetting.shipped_words import source_words
+from analysis.results.quantity import significant
+from analysis.uncertainty.gum import Budget, BudgetLine
+from daq.bench.roles import ROLES
+from daq.common.sentences import FormattedNumbers, Sentence, joined, say
+from daq.data.flow_unit import FlowUnit
+
+_MAIN_LINES = 12
+
+
+def input_title(name: str) -> str:
+    """An input is named by a sentence, or by its key in the bench file."""
+    if not isinstance(name, Sentence):
+        return key_words(name)
+    if name.template == "shared: {label}":
+        return say("shared error ({label})", label=name.values["label"])
+    parts = list(name.values.values())
+    # A channel that is named after its role, as in "flowmeter (flow)", needs no name.
+    return parts[0] if len(parts) == 2 and parts[1] in (f"({role})" for role in ROLES) else name
+
+
+def add_main_budget(document: Document, caption: str, budget: Budget, flow: FlowUnit) -> None:
+    """Its largest lines, and the rest as one."""
+    add_budget(document, "budget", caption, budget, flow, min(_MAIN_LINES, document.room.rows))
+
+
+def add_budget(
+    document: Document, name: str, caption: str, budget: Budget, flow: FlowUnit, most_lines: int | None = None
+) -> None:
+    """An efficiency is a fraction, and is printed here in percentage points."""
+    shown = budget.lines if most_lines is None or len(budget.lines) <= most_lines + 1 else budget.lines[:most_lines]
+    rows = [_row(line, flow) for line in shown]
+    if others := budget.lines[len(shown) :]:
+        contribution = significant(100 * math.hypot(*(line.contribution for line in others)))
+        share = _share(sum(line.share for line in others))
+        rows.append((say("{count} smaller sources, together", count=len(others)), "", "", "", contribution, "", share))
+    rows += [
+        (say("Combined standard uncertainty $u_c$"), "", "", "", significant(100 * budget.u), _dof(budget.dof), ""),
+        (
+            say("Expanded uncertainty $U$"),
+            say("$k$ = {k:.2f}", k=budget.k),
+            "",
+            "",
+            significant(100 * budget.U),
+            "",
+            "",
+        ),
+    ]
+    titles = [say("Input and source of uncertainty"), say("Type and distribution"), say("Standard uncertainty")]
+    titles += [say("Sensitivity (points/unit)"), say("Contribution (points)"), symbol("ν"), say("Share (%)")]
+    document.table(name, caption, titles, rows, text_columns=2, bold=(-2, -1))
+
+
+def _row(line: BudgetLine, flow: FlowUnit) -> tuple[str, ...]:
+    source = source_words(line.source)
+    source = say("{source} (assumed)", source=source) if line.origin == "assumed" else source
+    scale, unit = (flow.per_kg_s, flow.name) if line.unit == "kg/s" else (1.0, line.unit)
+    return (
+        joined(": ", (capitalised(input_title(line.input)), source)),
+        joined(",\N{NO-BREAK SPACE}", (line.type, word(line.distribution))),
+        FormattedNumbers(f"{significant(scale * line.standard)} {unit}".strip()),
+        significant(100 * line.sensitivity / scale, 3),
+        significant(100 * line.contribution),
+        _dof(line.dof),
+        _share(line.share),
+    )
+
+
+def _share(share: float) -> str:
+    return FormattedNumbers(f"{100 * share:.1f}")
+
+
+def _dof(value: float) -> str:
+    return "∞" if value == math.inf else FormattedNumbers("> 999" if value > 999 else math.floor(value + 1e-6))

@@ -1,0 +1,178 @@
+"""The parts of a report's first page: who tested what, the conditions, and the warnings."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from analysis.report.budget_table import input_title
+from analysis.report.document import Document
+from analysis.report.labels import EMULATED, word
+from analysis.report.typesetting.runs import section_ref
+from analysis.uncertainty.gum import Budget
+from daq.bench import Bench
+from daq.bench.collector import CollectorSection
+from daq.common.sentences import Sentence, joined, say
+
+# How the warnings begin that bear on nothing on the first page. Any other is taken to bear on it.
+_ABOUT_LATER_PAGES = ("The polynomials do not follow", "The fit of {what}", "A plate at", "The picture {file}")
+_NOTABLE_SHARE = 0.1  # of the variance
+
+
+class Condition(NamedTuple):
+    title: str
+    unit: str
+    mean: str
+    low: str
+    high: str
+
+
+def add_title(document: Document, title: str, when: str, emulated: bool, *more: tuple[str, str]) -> None:
+    """`when` is short, for the foot of each page. `more` are facts that follow the site."""
+    bench = document.bench
+    names = [bench.lab.report_number, bench.collector.name, bench.site.name] if bench else []
+    document.begin(title, joined(" · ", filter(None, [*names, when])), EMULATED if emulated else "")
+    people = [(say("Client"), bench.lab.client), (say("Tested by"), bench.lab.operator)] if bench else []
+    document.facts([*(_bench_facts(bench) if bench else []), *more, *people], columns=2)
+
+
+def add_estimate_title(document: Document, title: str, emulated: bool) -> None:
+    """Of a report on no test. Its conditions may differ from the bench file's, so it names only what and for whom."""
+    assert document.bench
+    lab, collector = document.bench.lab, document.bench.collector
+    names = filter(None, (lab.report_number, collector.name, document.bench.site.name))
+    document.begin(title, joined(" · ", names), EMULATED if emulated else "")
+    people = [(say("Client"), lab.client), (say("Prepared by"), lab.operator)]
+    document.facts([*_collector_facts(collector), (say("Site"), document.bench.site.name), *people], columns=2)
+
+
+def identity(manufacturer: str, serial_number: str) -> str:
+    serial = say("serial number {number}", number=serial_number) if serial_number else ""
+    return joined(", ", filter(None, (manufacturer, serial)))
+
+
+def _collector_facts(collector: CollectorSection) -> list[tuple[str, str]]:
+    return [
+        (say("Collector"), joined("; ", filter(None, (collector.name, "" if collector.glazed else say("unglazed"))))),
+        (say("Manufacturer"), collector.manufacturer),
+        (say("Serial number"), collector.serial_number),
+    ]
+
+
+def _bench_facts(bench: Bench) -> list[tuple[str, str]]:
+    collector, site = bench.collector, bench.site
+    basis = say(" ({basis})", basis=word(collector.area_basis)) if collector.area_basis else ""
+    angles = {"tilt": collector.tilt_deg.value, "azimuth": collector.azimuth_deg.value}
+    mounts = {
+        "fixed": say("tilt {tilt:g}°, azimuth {azimuth:g}° from north", **angles),
+        "vertical-axis": say("tilt {tilt:g}°, tracking the sun about a vertical axis", **angles),
+        "one-axis": say("tracking the sun on one axis"),
+        "two-axis": say("tracking the sun on two axes"),
+    }
+    coordinates = say(
+        "latitude {latitude:g}°, longitude {longitude:g}°",
+        latitude=round(site.latitude_deg.value, 2),
+        longitude=round(site.longitude_deg.value, 2),
+    )
+    fraction = bench.fluid.mass_fraction
+    fluid = word(bench.fluid.name)
+    return [
+        *_collector_facts(collector),
+        (say("Area"), say("{area:g} m²{basis}", area=collector.area_m2.value, basis=basis)),
+        (say("Mount"), mounts[collector.tracking]),
+        (say("Fluid"), say("{fluid}, {share:g} % by mass", fluid=fluid, share=100 * fraction) if fraction else fluid),
+        (say("Site"), site.name),
+        (say("Position"), coordinates),
+    ]
+
+
+def add_conditions(document: Document, caption: str, conditions: Sequence[Condition], note: str = "") -> None:
+    def span(each: Condition) -> str:
+        return each.low if each.low == each.high else say("{low} to {high}", low=each.low, high=each.high)
+
+    titles = [say("{title} ({unit})", title=each.title, unit=each.unit) for each in conditions]
+    rows = [(say("Mean"), *(each.mean for each in conditions)), (say("Range"), *map(span, conditions))]
+    document.table("conditions", caption, ["", *titles], rows, note=note)
+
+
+def add_assumed_uncertainty(document: Document, measured: Budget, differences: Iterable[Budget]) -> None:
+    """A note, if much of the result's or of a verdict's uncertainty was assumed for want of a stated one."""
+
+    def share(budget: Budget) -> float:
+        return sum(line.share for line in budget.lines if line.origin == "assumed")
+
+    budget = measured if share(measured) >= _NOTABLE_SHARE else max(differences, key=share, default=measured)
+    if share(budget) < _NOTABLE_SHARE:
+        return
+    largest = next(line for line in budget.lines if line.origin == "assumed")
+    document.paragraph(
+        say(
+            "Uncertainties that were assumed, and not stated, make up {share:.0f} % of the variance {what}. The "
+            "largest is for: {input}.",
+            share=100 * share(budget),
+            what=say("of the measured efficiency") if budget is measured else say("of the difference from a model"),
+            input=input_title(largest.input),
+        ),
+        "soft",
+    )
+
+
+def end_with_warnings(document: Document, warnings: list[str], first: Iterable[str] = ()) -> None:
+    """Ends the first page. `first` are the warnings that must lead, such as the causes of a withheld verdict."""
+    bearing = [each for each in merged([*first, *warnings]) if not _is_about_later_pages(each)]
+    if len(bearing) > document.room.warnings:
+        bearing = _each_kind_first(bearing)
+    shown, rest = bearing[: document.room.warnings], bearing[document.room.warnings :]
+    if bearing:
+        document.heading(say("Warnings"), 2)
+        document.bullets(shown)
+    if rest:
+        more = say(
+            "Read the other warnings ({count}) in {section} too.", count=len(rest), section=section_ref("warnings")
+        )
+        document.paragraph(more)
+    document.end_first_page()
+    if rest:
+        document.heading(say("Warnings, continued"), name="warnings")
+        add_notes(document, rest)
+
+
+def add_later_warnings(document: Document, warnings: list[str]) -> None:
+    if later := [each for each in merged(warnings) if _is_about_later_pages(each)]:
+        document.heading(say("Other warnings"), 2)
+        add_notes(document, later)
+
+
+def add_notes(document: Document, notes: list[str]) -> None:
+    """As many as there is room for."""
+    document.bullets(notes[: document.room.warnings], small=True)
+    if (more := len(notes) - document.room.warnings) > 0:
+        document.paragraph(say("The full report (--full) and results.json list {count} more.", count=more), "soft")
+
+
+def _is_about_later_pages(warning: str) -> bool:
+    return isinstance(warning, Sentence) and warning.template.startswith(_ABOUT_LATER_PAGES)
+
+
+def _each_kind_first(warnings: list[str]) -> list[str]:
+    """So that many warnings of one kind cannot push another kind off the page."""
+    seen, ranks = Counter[str](), {}
+    for each in warnings:
+        kind = each.template if isinstance(each, Sentence) else each
+        ranks[each] = seen[kind]
+        seen[kind] += 1
+    return sorted(warnings, key=ranks.__getitem__)
+
+
+def merged(warnings: list[str]) -> list[str]:
+    """Each warning or assumption once. Those that differ only in a channel's name become one."""
+    groups: dict[object, list[str]] = {}
+    for each in dict.fromkeys(warnings):
+        is_named = isinstance(each, Sentence) and "name" in each.values
+        key = (each.template, repr(each.values | {"name": ""})) if isinstance(each, Sentence) and is_named else each
+        groups.setdefault(key, []).append(each)
+
+    def one(first: str, *others: str) -> str:
+        names = joined(", ", (each.values["name"] for each in others if isinstance(each, Sentence)))
+        return say("{warning} The same holds for {names}.", warning=first, names=names) if others else first
+
+    return [one(*group) for group in groups.values()]

@@ -1,0 +1,174 @@
+"""The parts that end a report: its limits, remarks, records and signatures, and the common appendices."""
+
+import re
+from collections.abc import Iterable
+from datetime import datetime
+
+from analysis.collector_models.declarations import MODELS
+from analysis.report.budget_table import input_title
+from analysis.report.document import Document
+from analysis.report.first_page import add_later_warnings, add_notes, merged
+from analysis.report.labels import efficiency_title
+from analysis.report.sections import date_and_time
+from analysis.report.typesetting.runs import capitalised, equation_ref, table_ref, verbatim
+from analysis.results.provenance import InputFile
+from daq.bench import Bench
+from daq.common.sentences import all_of, joined, say
+from daq.data.recording import Event
+from daq.run.events import is_fault
+
+_MOST_EVENTS, _MOST_NOTABLE_EVENTS = 200, 8
+_STAND_INS = {word: word for word in (say("DATA"), say("FLOW"))}
+
+
+def add_left_out(document: Document, left_out: dict[str, str]) -> None:
+    """Models that lack the same thing share a sentence."""
+    models: dict[str, list[str]] = {}
+    for name, missing in left_out.items():
+        title = MODELS[name].title_in_text if name in MODELS else capitalised(efficiency_title(name), str.lower)
+        models.setdefault(missing, []).append(title)
+    sentences = [
+        say("The report leaves out {models}, which would need {needs}.", models=all_of(titles), needs=missing)
+        for missing, titles in models.items()
+    ]
+    if sentences:
+        document.paragraph(joined(" ", sentences), "soft")
+
+
+def fluid_source(document: Document, bench: Bench) -> str:
+    if bench.fluid.name == "water":
+        return say("The water's properties follow IAPWS-95 {source}.", source=document.cite("water"))
+    if bench.fluid.mass_fraction:
+        return say("The glycol's properties follow Melinder {source}.", source=document.cite("glycol"))
+    return say("The fluid's properties come from the laboratory's own table.")
+
+
+def add_verdict_method(document: Document, tolerance_pct: float) -> None:
+    document.paragraph(
+        say(
+            "A verdict compares the difference Δ, measured minus predicted, with a tolerance $t$ of {tolerance:g} % of "
+            "the predicted value {source}. A model agrees if the true Δ lies within ±$t$ with a probability of 95 % or "
+            "more. It disagrees if all of Δ ± $U$ lies outside ±$t$. Otherwise, or where the inputs contradict each "
+            "other, the test is inconclusive.",
+            tolerance=tolerance_pct,
+            source=document.cite("verdict"),
+        )
+    )
+
+
+def add_propagation(document: Document) -> None:
+    document.paragraph(
+        say(
+            "Uncertainty is propagated to first order by {equation}, after the GUM {source}. Each independent source "
+            "has a standard uncertainty $u_i$ and a sensitivity coefficient $c_i$. An error that several inputs share "
+            "counts once, and a systematic error does not shrink on averaging. The coverage factor $k$ is Student's "
+            "$t$ for 95 %, at the effective degrees of freedom $ν$ (Welch–Satterthwaite).",
+            equation=equation_ref("uncertainty"),
+            source=document.cite("gum"),
+        )
+    )
+    document.equation("uncertainty", r"U = k u_c = k [\sum{(c_i u_i)^2}]^{1/2}")
+
+
+def add_limits(document: Document, warnings: list[str], assumptions: list[str], exact: list[str]) -> None:
+    document.heading(say("Assumptions and limits"), 2)
+    names = joined("; ", map(input_title, exact))
+    add_notes(document, [*merged(assumptions), *([say("Taken as exact: {inputs}.", inputs=names)] if exact else [])])
+    document.paragraph(
+        say(
+            "The results hold for this collector in these conditions. This report does not certify that it meets any "
+            "standard."
+        )
+    )
+    add_later_warnings(document, warnings)
+
+
+def add_notable_events(document: Document, events: list[Event]) -> None:
+    """The operator's notes and the faults. A full report has them in its appendix, with all the others."""
+    notable = [event for event in events if event.kind == "note" or is_fault(event)]
+    if notable and not document.full:
+        document.paragraph(say("{table} lists the notes and the faults of the run.", table=table_ref("notes")))
+        most = min(_MOST_NOTABLE_EVENTS, document.room.rows)
+        _add_events(document, "notes", say("Notes and faults of the run."), notable, most)
+
+
+def add_ending(
+    document: Document, version: str, files: Iterable[tuple[str, InputFile]], command: str, options: dict[str, object]
+) -> None:
+    """`files` are named by the words that stand for them in `command`, and `options` are those they were read with."""
+    document.sources()
+    document.heading(say("To reproduce this report"), 2)
+
+    def translated(text: str) -> str:
+        return re.sub("|".join(_STAND_INS), lambda found: document.language(_STAND_INS[found[0]]), text)
+
+    every, (flags, stand_ins) = [(translated(title), file) for title, file in files], _import_flags(options)
+    shown = every[: document.room.rows // 2]
+    hashes = [(title, joined("; ", (file.name, verbatim(f"SHA-256 {file.sha256}")))) for title, file in shown]
+    lead = say("This command of heliobench {version} gives the same numbers.", version=version)
+    stored = [say("The bench file is in results.json.")] * bool(document.bench)
+    more = [say("results.json lists {count} more data files.", count=len(every) - len(shown))] * (
+        len(shown) < len(every)
+    )
+    document.paragraph(joined(" ", [lead, *stored, *more]), "soft")
+    document.code(" ".join([translated(command), *flags]))
+    document.facts([*hashes, *stand_ins.items()], small=True)
+    add_signatures(document, say("Tested by"))
+
+
+def add_signatures(document: Document, author: str) -> None:
+    """After the lab's remarks. `author` is the role of the first to sign."""
+    lab = document.bench.lab if document.bench else None
+    if lab and (remarks := lab.remarks.strip()):
+        document.heading(say("Remarks"), 2)
+        # Each line break costs a line of the page.
+        document.paragraph(remarks if remarks.count("\n") < document.room.rows else " ".join(remarks.split()))
+        if len(remarks) > document.room.characters:
+            document.paragraph(say("The full report (--full) has the remarks whole."), "soft")
+    names = (lab.operator, lab.approved_by, "") if lab else ("", "", "")
+    document.signatures(zip((author, say("Approved by"), say("Date")), names, strict=True))
+
+
+def add_common_appendices(document: Document, events: list[Event]) -> None:
+    if events:
+        with document.appendix(say("Events of the run"), "events"):
+            document.paragraph(say("{table} lists what happened during the run.", table=table_ref("events")))
+            # Past the limit, a table keeps its first rows. So the notes among the later events go before the rest.
+            ordered = [e for index, e in enumerate(events) if index < _MOST_EVENTS or e.kind == "note"]
+            later = [e for e in events[_MOST_EVENTS:] if e.kind != "note"]
+            _add_events(document, "events", say("Events of the run."), ordered + later, len(ordered))
+    if document.bench and document.bench.text:
+        with document.appendix(say("The bench file"), "bench-file"):
+            document.code(document.bench.text)
+
+
+def _add_events(document: Document, name: str, caption: str, events: list[Event], most: int) -> None:
+    rows = (
+        (
+            date_and_time(each.time, "%H:%M:%S"),
+            say("Note: {text}", text=each.text) if each.kind == "note" else each.text,
+        )
+        for each in events
+    )
+    document.table(name, caption, (say("Time"), say("Event")), rows, text_columns=2, most_rows=most)
+
+
+def plain_request(request: str | datetime) -> str:
+    """A request was read as times or as a word, so only its spaces need quotes."""
+    text = request.strip() if isinstance(request, str) else request.isoformat()
+    return f'"{text}"' if len(text.split()) > 1 else text
+
+
+def _import_flags(options: dict[str, object]) -> tuple[list[str], dict[str, str]]:
+    """No quoting suits every shell, so a word in capitals stands in for any text that would need some."""
+    flags, stand_ins = [], {}
+    for key, given in options.items():
+        flag = key.replace("_", "-")
+        if isinstance(given, bool):
+            flags.append(f"--{flag}" if given else f"--not-{flag}")
+            continue
+        for text in map(str, given if isinstance(given, list) else [given]):
+            if not re.fullmatch(r"[\w:+./-]+", text, re.ASCII):
+                stand_ins[key.upper()], text = text, key.upper()
+            flags.append(f"--{flag}={text}")
+    return flags, stand_ins

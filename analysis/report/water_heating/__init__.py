@@ -1,0 +1,1 @@
+"""The report that `size` writes for a collector."""

@@ -1,0 +1,1 @@
+"""`size` with a collector: the solar fraction of a water heater, by f-chart."""

@@ -1,0 +1,66 @@
+"""The result of `size` with a collector. The terminal, the JSON and the report are views of it."""
+
+from dataclasses import dataclass, field
+
+from analysis.results.json_output import NOT_IN_JSON
+from daq.bench import Bench
+from daq.common.sentences import say
+
+THERMOSIPHON = say(
+    "f-chart was made for pumped systems with a mixed tank. Most Brazilian systems are thermosiphons, whose flow is "
+    "lower and whose tank is layered, so for them it is only a guide."
+)
+
+
+@dataclass(frozen=True)
+class PanelCount:
+    """The system with so many panels. Fractions are of the heat that the hot water takes."""
+
+    panels: int
+    area_m2: float
+    tank_l: float
+    solar_fraction: float
+    energy_saved_kwh: float  # a year, of a backup heater that wastes nothing
+    monthly_fraction: list[float]
+    months_outside_range: list[int]  # of the correlation, with January as 1
+
+
+@dataclass(frozen=True)
+class SizingMonth:
+    month: int
+    irradiation_kwh_m2_day: float  # in the collector's plane
+    ambient_c: float
+    mains_c: float
+    demand_kwh: float
+
+
+@dataclass(frozen=True)
+class SystemSizing:
+    """`panels` is the fewest that reach the target fraction. If none does, it and what follows from it are None.
+
+    `solar_fraction_U` (95 %) comes from the collector's stated uncertainties, without f-chart's own error.
+    """
+
+    collector: str
+    site: str
+    model: str
+    model_title: str = field(metadata=NOT_IN_JSON)
+    weather: str
+    emulated: bool
+    conditions: dict[str, float]
+    panels: int | None
+    area_m2: float | None
+    tank_l: float | None
+    solar_fraction: float | None
+    solar_fraction_U: float | None
+    energy_saved_kwh: float | None
+    demand_kwh_year: float
+    irradiation_kwh_m2_day: float  # the year's mean, in the collector's plane
+    mean_f_r_tau_alpha: float  # over the year's angles of incidence
+    f_r_u_loss_w_m2k: float
+    monthly: list[SizingMonth]
+    by_panels: list[PanelCount]  # from one panel upwards
+    warnings: list[str]
+    assumptions: list[str]
+    exact: list[str]
+    bench: Bench = field(metadata=NOT_IN_JSON, repr=False)

@@ -1,0 +1,226 @@
+"""Runs f-chart for every number of panels, and recommends the fewest that reach the target."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from analysis.collector_models.valid_range import RANGE_LIMITS
+from analysis.design.variables import Variable
+from analysis.uncertainty.gum import quantities_of
+from analysis.uncertainty.measurement_function import Inputs
+from analysis.water_heating.collector_line import CollectorLine, collector_line
+from analysis.water_heating.curve_bench import bench_for
+from analysis.water_heating.demand import Demand
+from analysis.water_heating.results import THERMOSIPHON, PanelCount, SizingMonth, SystemSizing
+from analysis.yearly.curve_file import MeasuredCurve
+from analysis.yearly.results import YearSettings
+from analysis.yearly.setup import YearSetup, set_up
+from daq.bench import Bench
+from daq.common.errors import InputError
+from daq.common.sentences import say
+from daq.importers.weather_file import WeatherFile
+from daq.translation.month_names import named_months
+from model import f_chart
+from model.base import Array, Mask, Values
+from model.climate import DAYS_IN_MONTH
+
+_PANEL = Variable("", "panel_area_m2", say("A panel's area"), "m²", 0.1, 50)
+_LARGEST_PANEL_M2 = 15.0
+_FEWEST_ROWS, _MOST_PANELS = 6, 20_000
+_NOTABLE_SHARE = 0.05
+
+
+def size_system(
+    bench: Bench | None,
+    curve: MeasuredCurve | None,
+    file: WeatherFile | None,
+    settings: YearSettings,
+    demand: Demand,
+    panel_area_m2: float | None,
+) -> SystemSizing:
+    panel_m2 = None if panel_area_m2 is None else _PANEL.checked(panel_area_m2)
+    notes: list[str] = []
+    if bench is None:
+        if curve is None:
+            raise InputError(say("There is no collector. Name a bench file, or the folder that 'curve' wrote."))
+        bench, notes = bench_for(curve, file, settings, panel_m2)
+    if file:
+        _require_a_year(file)
+    setup = set_up(bench, replace(settings, inlet_c=demand.hot_c), file, curve)
+    x, built = setup.inputs.values, bench.collector.construction
+    panel_m2 = panel_m2 or bench.collector.area_m2.value / ((built.panels if built else None) or 1)
+    line = collector_line(setup, x, demand.hot_c)
+    mains_c = demand.mains_by_month_c(line.ambient_c)
+    demand_kwh = demand.load_wh_day(mains_c) * DAYS_IN_MONTH / 1e3
+    rows = _by_panels(line, demand, panel_m2, demand_kwh)
+    chosen = next((row for row in rows if row.solar_fraction >= demand.target_fraction), None)
+
+    def fraction(x: Inputs) -> dict[str, Values]:
+        monthly, _ = _fractions(collector_line(setup, x, demand.hot_c), demand, (chosen or rows[0]).area_m2)
+        return {"": np.average(monthly, weights=demand_kwh)}
+
+    read = set[str]()
+    uncertain = quantities_of(fraction, x, setup.inputs.sources, read)[""]
+    conditions = {"latitude_deg": setup.site.latitude_deg, "panel_area_m2": panel_m2}
+    conditions |= {key: float(x[key]) for key in ("tilt_deg", "azimuth_deg", "ground_reflectance")}
+    conditions |= {key: getattr(demand, key) for key in ("volume_l", "hot_c", "losses_pct", "target_fraction")}
+    columns = zip(line.irradiation_wh_m2 / 1e3, line.ambient_c, mains_c, demand_kwh, strict=True)
+    return SystemSizing(
+        collector=bench.collector.name,
+        site=bench.site.name,
+        model=setup.collector.name,
+        model_title=setup.collector.title,
+        weather=setup.weather_method,
+        emulated=bool(curve and curve.emulated),
+        conditions=conditions,
+        panels=chosen.panels if chosen else None,
+        area_m2=chosen.area_m2 if chosen else None,
+        tank_l=chosen.tank_l if chosen else None,
+        solar_fraction=chosen.solar_fraction if chosen else None,
+        solar_fraction_U=uncertain.U if chosen and uncertain else None,
+        energy_saved_kwh=chosen.energy_saved_kwh if chosen else None,
+        demand_kwh_year=float(demand_kwh.sum()),
+        irradiation_kwh_m2_day=float(line.irradiation_wh_m2 @ DAYS_IN_MONTH / 365e3),
+        mean_f_r_tau_alpha=float(line.absorbed_wh_m2 @ DAYS_IN_MONTH / (line.irradiation_wh_m2 @ DAYS_IN_MONTH)),
+        f_r_u_loss_w_m2k=line.f_r_u_loss_w_m2k,
+        monthly=[SizingMonth(month, *map(float, values)) for month, values in enumerate(columns, 1)],
+        by_panels=rows,
+        warnings=[
+            *setup.warnings,
+            *_collector_warnings(setup, line, panel_m2),
+            *_system_warnings(chosen or rows[-1], demand),
+        ],
+        assumptions=[
+            THERMOSIPHON,
+            *demand.defaults,
+            *notes,
+            *setup.defaults,
+            say(
+                "f-chart takes a straight efficiency line. It is drawn through the collector's heat with the inlet at "
+                "the air's temperature and {span:.0f} K above it.",
+                span=line.span_k,
+            ),
+            say("The panels are in parallel, with no heat exchanger, and nothing shades or soils them."),
+            *setup.site.assumptions,
+            *setup.collector.assumptions,
+        ],
+        exact=[
+            *dict.fromkeys(setup.inputs.exact(read - (curve.parameters.keys() | {"area_m2"} if curve else set()))),
+            *([say("the weather file")] if file else []),
+            say("the models' own correlations"),
+        ],
+        bench=bench,
+    )
+
+
+def _require_a_year(file: WeatherFile) -> None:
+    if missing := sorted(set(range(1, 13)) - set(file.weather.month)):
+        raise InputError(
+            say(
+                "A system is sized for a whole year, and the weather lacks {months}. Add the other months' files with "
+                "more --weather options, or use twelve monthly means.",
+                months=named_months(missing),
+            )
+        )
+
+
+def _fractions(line: CollectorLine, demand: Demand, area_m2: Values) -> tuple[Array, Mask]:
+    """Of each month, and whether it is outside the correlation's range."""
+    mains_c = demand.mains_by_month_c(line.ambient_c)
+    load_wh, tank_l_m2 = demand.load_wh_day(mains_c), demand.tank_for_l(area_m2) / area_m2
+    x = f_chart.loss_ratio(area_m2, line.f_r_u_loss_w_m2k, load_wh, tank_l_m2, demand.hot_c, mains_c, line.ambient_c)
+    y = f_chart.gain_ratio(area_m2, line.absorbed_wh_m2, load_wh)
+    return f_chart.solar_fraction(x, y), f_chart.excess(x, y) > 1
+
+
+def _by_panels(line: CollectorLine, demand: Demand, panel_m2: float, demand_kwh: Array) -> list[PanelCount]:
+    """To half as many again as reach the target; or, if none do, until more panels add nothing."""
+    area_m2 = panel_m2 * np.arange(1.0, _MOST_PANELS + 1)
+    monthly, outside = _fractions(line, demand, area_m2[:, None])
+    # Outside its range the correlation can fall as panels are added, which no system does.
+    monthly = np.where(outside, np.maximum.accumulate(monthly), monthly)
+    yearly = np.average(monthly, axis=1, weights=demand_kwh)
+    if (reached := yearly >= demand.target_fraction).any():
+        count = math.ceil(1.5 * (reached.argmax() + 1))
+    elif not outside[-1].any():
+        raise InputError(say("This takes more than {most} panels. Check the volume and the area.", most=_MOST_PANELS))
+    else:
+        count = int(np.argmax(yearly >= yearly.max() - 1e-3)) + 1
+    return [
+        PanelCount(
+            row + 1,
+            float(area_m2[row]),
+            float(demand.tank_for_l(area_m2[row])),
+            float(yearly[row]),
+            float(monthly[row] @ demand_kwh),
+            monthly[row].tolist(),
+            (np.flatnonzero(outside[row]) + 1).tolist(),
+        )
+        for row in range(min(max(count, _FEWEST_ROWS), _MOST_PANELS))
+    ]
+
+
+def _collector_warnings(setup: YearSetup, line: CollectorLine, panel_m2: float) -> list[str]:
+    warnings, heat_w_m2 = [], line.hot_hours.useful_w_m2
+    if not setup.bench.collector.glazed:
+        warnings.append(
+            say(
+                "f-chart was made for glazed collectors. An unglazed one depends on the wind and the sky, so these "
+                "fractions are rough. For a pool, use 'heliobench annual' with --inlet."
+            )
+        )
+    if line.f_r_u_loss_w_m2k > f_chart.LARGEST_U_LOSS_W_M2K:
+        warnings.append(
+            say(
+                "The collector's slope is {slope:.1f} W/(m² K), and f-chart was made for up to {most:g}.",
+                slope=line.f_r_u_loss_w_m2k,
+                most=f_chart.LARGEST_U_LOSS_W_M2K,
+            )
+        )
+    warnings += [
+        say(
+            "At the hot water's temperature, {model} is outside its range: {why}.",
+            model=setup.collector.title,
+            why=RANGE_LIMITS.get(why, why),
+        )
+        for why, outside in line.hot_hours.limits.items()
+        if (heat_w_m2 * outside).sum() > _NOTABLE_SHARE * heat_w_m2.sum()
+    ]
+    if panel_m2 > _LARGEST_PANEL_M2:
+        warnings.append(
+            say("One panel is taken as {area:g} m². If that is an array, give --panel-area.", area=panel_m2)
+        )
+    return warnings
+
+
+def _system_warnings(row: PanelCount, demand: Demand) -> list[str]:
+    warnings, (least, most) = [], f_chart.TANK_RANGE_L_M2
+    if row.months_outside_range:
+        warnings.append(
+            say(
+                "With {area:.3g} m², the array is too large for f-chart's range in {months}. Those months take the "
+                "fraction at the edge of the range, and the true one is likely higher.",
+                area=row.area_m2,
+                months=named_months(row.months_outside_range),
+            )
+        )
+    if not least <= row.tank_l / row.area_m2 <= most:
+        warnings.append(
+            say(
+                "With {area:.3g} m², the tank holds {ratio:.0f} litres for each m², and f-chart was made for {least:g} "
+                "to {most:g}. Check --tank.",
+                area=row.area_m2,
+                ratio=row.tank_l / row.area_m2,
+                least=least,
+                most=most,
+            )
+        )
+    if 0 < demand.losses_pct < 1:
+        warnings.append(
+            say(
+                "The losses are {losses_pct:g} %. They are given in percent: 15, not 0.15.",
+                losses_pct=demand.losses_pct,
+            )
+        )
+    return warnings

@@ -1,0 +1,111 @@
+"""Reads the lines that a board prints, and judges each number by those that came before it."""
+
+import json
+import re
+from collections import Counter, deque
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+from daq.data.recording import OVERLOAD
+from daq.drivers.number_forms import form_of, hides_a_crossing, is_near
+from daq.sensors.faults import DS18B20_ABSENT_C
+
+_DIGITS = r"[+-]?\d+(?:[.,]\d+)?(?:[eE][+-]?\d+)?"
+_NUMBER = re.compile(rf"({_DIGITS})(?:[A-Za-z%°ºµ][A-Za-z/²³]*[23]?)?", re.ASCII)
+_NO_NUMBER = re.compile(r"-?(?:nan|inf|infinity|ovf|null|none)", re.IGNORECASE)  # how sketches print a failed reading
+_PAIR = re.compile(rf"(?<![\w.])([^\W\d][\w.]*)(?: ?[(\[][^)\]]*[)\]])? *[=:] *((?:{_DIGITS})?[^\s,;|]*)")
+_HISTORY = 32
+_FEWEST_ALIKE = 4
+
+
+def by_position(line: str) -> list[str]:
+    """The values of a delimited line, or of a JSON list. None are found in a line that is mostly words."""
+    line = line.strip("[]() ")
+    separator = next((each for each in ";\t|," if each in line), None)
+    # Between spaces, a comma inside a number is its decimal mark.
+    separator = None if separator == "," and re.fullmatch(r"-?\d+(,\d+)?( +-?\d+(,\d+)?)+", line) else separator
+    values = [value.strip(' "') for value in line.split(separator)]
+    return values if 2 * sum(number_in(value) is not None for value in values) >= len(values) else []
+
+
+def by_name(line: str) -> dict[str, str]:
+    """The values of name=value or name:value pairs, or of a JSON object, by their names in lower case."""
+    pairs: list[tuple[str, str]] = []
+    if line.startswith("{"):
+        # Serial.print writes a failed reading as a bare word, which is not JSON.
+        text = re.sub(rf"(?<=:)\s*({_NO_NUMBER.pattern})(?=\s*[,}}])", r'"\1"', line, flags=re.IGNORECASE)
+        with suppress(ValueError, RecursionError):
+            pairs = list(_flattened(json.loads(text, parse_float=str, parse_int=str, object_pairs_hook=tuple)))
+    else:
+        pairs = _PAIR.findall(line)
+    counts = Counter(name.casefold() for name, _ in pairs)
+    return {name.casefold(): value for name, value in pairs if counts[name.casefold()] == 1}
+
+
+def number_in(text: str) -> float | None:
+    """A unit may follow it. A reading that the board says has failed is an overload."""
+    if found := _NUMBER.fullmatch(text):
+        return max(min(float(found[1].replace(",", ".")), OVERLOAD), -OVERLOAD)
+    return OVERLOAD if _NO_NUMBER.fullmatch(text) else None
+
+
+def _flattened(value: Any, name: str = "") -> Iterator[tuple[str, str]]:
+    """An inner value's name has dots, as in temps.inlet or temps.1."""
+    if isinstance(value, tuple | list):
+        for key, inner in value if isinstance(value, tuple) else enumerate(value, 1):
+            yield from _flattened(inner, f"{name}.{key}" if name else str(key))
+    else:
+        yield name, str(int(value) if isinstance(value, bool) else value)
+
+
+class _Form(NamedTuple):
+    values_in_line: int
+    whole: str  # the sign and the digits before the decimal mark, as in -99
+    rest: str
+
+
+class Field:
+    """One channel's values. A line has no checksum and cannot be asked for again, so a value must look like others.
+
+    A byte that is lost, doubled or added changes its number of digits, or the number of values in its line.
+    """
+
+    def __init__(self) -> None:
+        self.heard = 0
+        self.fresh: float | None = None  # the newest believed value, until it is taken
+        self._previous: tuple[_Form | None, float] = (None, 0.0)  # believed or not
+        self._believed: deque[tuple[_Form, float]] = deque(maxlen=_HISTORY)
+        self._decimals_seen: set[str] = set()  # each in two lines running
+
+    def hear(self, text: str, values_in_line: int) -> None:
+        if (value := number_in(text)) is None:
+            return
+        self.heard += 1
+        if value in (OVERLOAD, DS18B20_ABSENT_C):
+            self.fresh = value
+            return
+        form = _Form(values_in_line, *re.split(r"(?<=9)(?!9)", form_of(text), maxsplit=1))
+        (previous_form, previous), self._previous = self._previous, (form, value)
+        if is_repeated := form == previous_form and not hides_a_crossing(value, previous):
+            self._decimals_seen.add(form.rest)
+        if is_repeated or self._follows_on(form, value) or self._is_usual(form, value):
+            self.fresh = value
+            self._believed.append((form, value))
+
+    def _follows_on(self, form: _Form, value: float) -> bool:
+        """From the last believed value: in its form, or by a small step such as from 999 to 1000."""
+        if not self._believed:
+            return False
+        before_form, before = self._believed[-1]
+        # Some sketches leave out zeros at the end, and so have no fixed number of decimals.
+        same_decimals = form.rest == before_form.rest
+        if form.values_in_line != before_form.values_in_line or not (same_decimals or len(self._decimals_seen) > 1):
+            return False
+        same_size = form.whole == before_form.whole and (same_decimals or "." in form.rest)
+        return is_near(value, before) or (same_size and not hides_a_crossing(value, before))
+
+    def _is_usual(self, form: _Form, value: float) -> bool:
+        """As for a value that wavers about zero."""
+        alike = [each for other, each in self._believed if other == form]
+        return len(alike) >= _FEWEST_ALIKE and min(alike) <= value <= max(alike)

@@ -1,0 +1,90 @@
+"""Shows how files were understood before there is a bench file, and turns an ambiguity in them into a question."""
+
+import re
+import tomllib
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+
+from daq.bench.importing import FileSection
+from daq.common.errors import InputError
+from daq.data.column_titles import title_of
+from daq.data.recording import Recording, is_overload
+from daq.exporters.bench_draft import draft_bench
+
+_FIRST_ROWS = 5
+
+
+@dataclass(frozen=True)
+class Question:
+    """`options` has the import options that would settle it, each with the values that the file allows, if known."""
+
+    file: str
+    reason: str
+    options: dict[str, list[str]]
+
+
+@dataclass(frozen=True)
+class ProposedColumn:
+    title: str
+    unit: str  # as the file states it
+    first_values: list[float | None]
+    name: str  # of its channel; empty if another column has its title, so that no channel can read it
+    channel: dict[str, Any]  # the keys that `init --from` would draft, with "?" for what only the user knows
+
+
+@dataclass(frozen=True)
+class Preview:
+    """A "run" has a bench file of its own; "readings" need one; "points" are for `curve`, and are not shown."""
+
+    kind: Literal["run", "readings", "points"]
+    question: Question | None = None
+    samples: int = 0
+    first_times: list[datetime] = field(default_factory=list)
+    end: datetime | None = None
+    columns: list[ProposedColumn] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    recording: Recording | None = field(default=None, metadata={"json": "never"}, repr=False)
+
+
+def preview_of(recording: Recording, has_bench: bool, doubts: list[str]) -> Preview:
+    drafted = tomllib.loads(draft_bench(recording, {}))["channels"]
+    titles = [title_of(column) for column in recording.columns]
+    remaining, columns = iter(drafted.items()), []
+    for column, title, raw in zip(recording.columns, titles, recording.readings[:_FIRST_ROWS].T, strict=True):
+        name, keys = next(remaining) if titles.count(title) == 1 else ("", {})
+        values = [float(value) if np.isfinite(value) and not is_overload(value) else None for value in raw]
+        columns.append(ProposedColumn(title, column.unit or "", values, name, keys))
+    times = recording.times
+    return Preview(
+        "run" if has_bench else "readings",
+        samples=len(times),
+        first_times=list(times[:_FIRST_ROWS]),
+        end=times[-1] if len(times) else None,
+        columns=columns,
+        warnings=[*recording.warnings, *doubts],
+        recording=recording,
+    )
+
+
+def question_in(error: InputError, paths: Sequence[Path]) -> Question | None:
+    """A refusal names, as flags, the options that would settle it. The file is the first that it names."""
+    text, options = str(error), dict[str, list[str]]()
+    named = min(paths, key=lambda path: (path.name not in text, text.find(path.name)), default=None)
+    for flag, value in re.findall(r"--([a-z-]+) ?([\w-]*)", text):
+        if (key := flag.replace("-", "_")) in FileSection.model_fields:
+            options.setdefault(key, []).append(value)
+    if named is None or not options:
+        return None
+    # One value alone is only an example.
+    options = {key: list(dict.fromkeys(values)) if len(set(values)) > 1 else [] for key, values in options.items()}
+    if "sheet" in options:
+        from python_calamine import CalamineWorkbook
+
+        with named.open("rb") as file:
+            options["sheet"] = list(CalamineWorkbook.from_filelike(file).sheet_names)
+    return Question(named.name, error.args[0], options)

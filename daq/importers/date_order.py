@@ -1,0 +1,142 @@
+"""Settles which number of a date is the day, which the month and which the year (`--date-order`)."""
+
+import re
+from collections.abc import Sequence
+from datetime import UTC, datetime
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from daq.bench.importing import option
+from daq.common.errors import InputError
+from daq.common.sentences import either, joined, say
+from daq.parsing.timestamp_parsing import DATE_ORDERS, DAY_S
+from daq.translation.month_names import MONTH_NAMES
+from model.base import Array
+
+_YEAR_DAYS = 365
+
+
+def settle_order(
+    path: Path,
+    lines: np.ndarray,
+    days: Array,
+    clock_s: Array,
+    chosen: str | None,
+    hints: Sequence[str | None],
+    example: str,
+    warnings: list[str],
+) -> Array:
+    """One of the columns of `days`, which has one for each of the DATE_ORDERS.
+
+    The `chosen` order counts first, then the `hints` of the title and the vendor, then the clock's running evenly.
+    """
+    dated = ~np.isnan(days).all(axis=1)
+    failures = {order: dated & np.isnan(days[:, index]) for index, order in enumerate(DATE_ORDERS)}
+    possible = {order: days[:, DATE_ORDERS.index(order)] for order, fails in failures.items() if not fails.any()}
+    if chosen and chosen not in possible:
+        line = lines[failures[chosen].argmax()]
+        raise InputError(
+            say(
+                "{path}, line {line}: the date cannot be {chosen}. Correct or remove date_order.",
+                path=path,
+                line=line,
+                chosen=chosen,
+            )
+        )
+    if not possible:
+        one, other = (lines[failures[order].argmax()] for order in DATE_ORDERS[:2])
+        raise InputError(
+            say(
+                "{path} mixes dates with the month first (line {one}) and the day first (line {other}). Write them "
+                "all in one way, best as 2025-03-20.",
+                path=path,
+                one=one,
+                other=other,
+            )
+        )
+    for order in (chosen, *hints):
+        if order in possible:
+            return possible[order]
+    if len(possible := _distinct(possible)) == 1:
+        return next(iter(possible.values()))
+    even = _even_orders(possible, clock_s)
+    if len(even) > 1 and "year-first" in even:
+        # Between dots or beside a month's name, the year comes last unless the clock shows otherwise.
+        future = np.nanmax(even["year-first"]) > datetime.now(UTC).timestamp() / DAY_S + _YEAR_DAYS
+        if future or not re.search(r"\d[-/] ?\d+[-/] ?\d", example):
+            year_first = even.pop("year-first")
+            later = all(np.nanmax(year_first) > np.nanmax(days) for days in even.values())
+            if later and not future and re.search(r"\d\.\d+\.\d", example):
+                warnings.append(
+                    say(
+                        "In '{example}' the last number of the date is read as the year. If the year comes first, "
+                        "add --date-order year-first.",
+                        example=example,
+                    )
+                )
+    if len(even) == 1:
+        ((order, read),) = even.items()
+        if order == "year-first" or len(possible.keys() - {"year-first"}) > 1:
+            warnings.append(say("The dates are read as {order}: only so does the clock run evenly.", order=order))
+        return read
+    first, *others = even.values()
+    row = next(int(differs.argmax()) for other in others if (differs := dated & (first != other)).any())
+    meanings = either(_in_words(pd.Timestamp(int(read[row]), unit="D")) for read in even.values())
+    flags = joined("", (say(" or --date-order {order}", order=order) for order in list(even)[1:]))
+    raise InputError(
+        say(
+            "{path}, line {line}: the date can be {meanings}, and nothing in the file settles which. Add "
+            "{option}{flags}.",
+            path=path,
+            line=lines[row],
+            meanings=meanings,
+            option=option("date_order", next(iter(even))),
+            flags=flags,
+        )
+    )
+
+
+def carry_dates(days: Array, clock_s: Array) -> Array:
+    """Seconds since 1970. A row with no date has that of the row above, or the next once the clock passes midnight."""
+    dated = ~np.isnan(days)
+    if not dated.all():
+        last_dated = np.maximum.accumulate(np.where(dated, np.arange(len(days)), 0))
+        steps_s = np.diff(clock_s, prepend=clock_s[0])
+        midnights = np.cumsum(steps_s < -DAY_S / 2)
+        days = days[last_dated] + midnights - midnights[last_dated]
+    return days * DAY_S + clock_s
+
+
+def _distinct(possible: dict[str, Array]) -> dict[str, Array]:
+    kept: dict[str, Array] = {}
+    for order, days in possible.items():
+        if not any(np.array_equal(days, other, equal_nan=True) for other in kept.values()):
+            kept[order] = days
+    return kept
+
+
+def _even_orders(possible: dict[str, Array], clock_s: Array) -> dict[str, Array]:
+    """Those whose rows run on through midnight; else those that do not leap a year from one date to the next."""
+    unbroken = {order: days for order, days in possible.items() if _runs_through_midnight(days, clock_s)}
+    close = {order: days for order, days in possible.items() if _usual_leap_days(days) < _YEAR_DAYS - 31}
+    return unbroken or close or possible
+
+
+def _usual_leap_days(days: Array) -> float:
+    leaps = np.diff(np.unique(days[~np.isnan(days)]))
+    return float(np.median(leaps)) if leaps.size else 0.0
+
+
+def _runs_through_midnight(days: Array, clock_s: Array) -> bool:
+    """Whether the date somewhere changes between two rows that are no further apart than usual."""
+    wall_s = carry_dates(days, clock_s)
+    steps_s = np.abs(np.diff(wall_s))
+    changes = np.diff(wall_s // DAY_S) != 0
+    usual_s = max(float(np.median(steps_s)), 60) if steps_s.size else 0
+    return bool(changes.any() and steps_s[changes].min() <= min(3 * usual_s, 12 * 3600))
+
+
+def _in_words(date: pd.Timestamp) -> str:
+    return say("{day:02d} {month} {year}", day=date.day, month=MONTH_NAMES[date.month - 1], year=date.year)

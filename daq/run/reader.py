@@ -1,0 +1,163 @@
+"""Reads a run whole, or refuses it as damaged."""
+
+import hashlib
+import sqlite3
+from contextlib import closing, suppress
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from daq.bench import Bench, parse_bench
+from daq.common.errors import HeliobenchError, InputError
+from daq.common.progress import stage
+from daq.common.sentences import say
+from daq.data.recording import Column, Recording, onto_one_time_base
+from daq.run.events import has_ended, read_event, summarise_faults
+from daq.run.file import COMMITTING, LOCK_WAIT_S, check_format, connect, is_database, journal_of
+from daq.run.lock import is_being_recorded
+from daq.run.safe_place import set_aside_from
+from model.base import Array
+
+_ROWS_AT_ONCE = 4096
+
+
+class DamagedRunError(InputError):
+    """The run cannot be read whole, and may be salvaged."""
+
+
+def read_run(path: Path) -> Recording:
+    """Read a run whole. After a kill this also rolls the journal back, so that the file stands alone."""
+    is_database(path)  # which words the error for a file that cannot be opened
+    file = path.open("rb")
+    try:
+        with closing(connect(path)) as db:
+            check_format(db, path)
+            _remove_spent_journal(db, path)
+            # One read transaction, so that a run still being recorded is seen at one moment.
+            db.execute("BEGIN")
+            if db.execute("PRAGMA quick_check(1)").fetchone() != ("ok",):
+                raise _damaged(path)
+            with stage(say("reading {name}", name=path.name)):
+                return _read(db, path, hashlib.file_digest(file, "sha256").hexdigest())
+    except sqlite3.DatabaseError as error:
+        name = getattr(error, "sqlite_errorname", "")  # text that cannot be decoded gives none
+        if name.startswith(("SQLITE_READONLY", "SQLITE_CANTOPEN")):
+            raise InputError(
+                say(
+                    "{path} was cut off while recording, and must be mended where it can be written. Copy it and "
+                    "{name} to such a folder, and open it there.",
+                    path=path,
+                    name=journal_of(path).name,
+                )
+            ) from error
+        if name.startswith("SQLITE_BUSY"):
+            raise HeliobenchError(say("Another program holds {path}. Close it and try again.", path=path)) from error
+        raise _damaged(path) from error
+    except InputError:
+        raise
+    except (ValueError, KeyError, TypeError, OverflowError) as error:  # inside a row, where SQLite does not look
+        raise _damaged(path) from error
+    finally:
+        with COMMITTING:
+            file.close()
+
+
+def stored_bench(run: Recording) -> Bench | None:
+    return (
+        parse_bench(run.bench_text, say("the bench file stored in {name}", name=run.path.name))
+        if run.bench_text
+        else None
+    )
+
+
+def read_scans(
+    db: sqlite3.Connection, width: int, interval_s: float, where: str = ""
+) -> tuple[pd.DatetimeIndex, Array, int]:
+    """Times, readings, and how many rows they came from. Only a few thousand rows are ever Python objects."""
+    (count,) = db.execute(f"SELECT count(*) FROM scans {where}").fetchone()
+    times_us, sources, readings = np.empty(count, np.int64), np.empty(count, np.int16), np.empty((count, width))
+    cursor, done = db.execute(f"SELECT * FROM scans {where}"), 0
+    while rows := cursor.fetchmany(_ROWS_AT_ONCE):
+        # A float holds microseconds exactly until the year 2255.
+        block, part = np.array(rows, dtype=float), slice(done, done + len(rows))
+        if part.stop > count or block.shape[1] != width + 3 or np.isnan(block[:, [1, -1]]).any():
+            raise _DamagedRun
+        times_us[part], readings[part], sources[part] = block[:, 1], block[:, 2:-1], block[:, -1]
+        done = part.stop
+    if done != count:
+        raise _DamagedRun
+    if (np.diff(times_us) < 0).any():
+        order = np.argsort(times_us, kind="stable")
+        times_us, sources, readings = times_us[order], sources[order], readings[order]
+    times_us, readings = onto_one_time_base(times_us, sources, readings, interval_s)
+    return pd.DatetimeIndex(times_us.view("datetime64[us]"), tz="UTC"), readings, count
+
+
+class _DamagedRun(sqlite3.DatabaseError):
+    pass
+
+
+def _read(db: sqlite3.Connection, path: Path, sha256: str) -> Recording:
+    meta = dict(db.execute("SELECT key, value FROM meta"))
+    columns = [Column(*row[1:]) for row in db.execute("SELECT * FROM channels ORDER BY id")]
+    times, readings, rows = read_scans(db, len(columns), meta["interval_s"])
+    events = [read_event(row[1:]) for row in db.execute("SELECT * FROM events ORDER BY id")]
+    # A commit writes the tally's page and the rows' pages in turn; a torn copy has only some of them.
+    if db.execute("SELECT scans, events FROM tally").fetchall() != [(rows, len(events))]:
+        raise _damaged(path)
+    if "\0" in meta["bench"]:  # a page of it was wiped
+        raise _damaged(path)
+    warnings = summarise_faults(events)
+    if is_being_recorded(path):
+        warnings.append(say("The run is still being recorded."))
+    elif not has_ended(events):
+        warnings.append(say("The run has no end mark: it was cut off, or copied while being recorded."))
+    if "start_s" in meta and not has_ended(events):
+        warnings += [
+            say(
+                "More of this run's scans are in {other}. To take them back, repeat its record command with --resume.",
+                other=str(other),
+            )
+            for other in set_aside_from(path, meta)
+        ]
+    return Recording(
+        times=times,
+        columns=columns,
+        readings=readings,
+        interval_s=meta["interval_s"],
+        path=path,
+        sha256=sha256,
+        bench_text=meta["bench"] or None,
+        instruments=dict(db.execute("SELECT name, identity FROM instruments")),
+        events=events,
+        meta=meta,
+        emulated=bool(meta["emulated"]),
+        warnings=warnings,
+    )
+
+
+def _remove_spent_journal(db: sqlite3.Connection, path: Path) -> None:
+    """SQLite ignores, and leaves behind, a journal that was cut off before its first sync."""
+    if not journal_of(path).exists():
+        return
+    db.execute("PRAGMA busy_timeout = 0")
+    # The write lock proves that no recorder is using the journal.
+    with suppress(sqlite3.OperationalError, OSError), db:
+        db.execute("BEGIN IMMEDIATE")
+        journal_of(path).unlink()
+    db.execute(f"PRAGMA busy_timeout = {LOCK_WAIT_S * 1000}")
+
+
+def _damaged(path: Path) -> InputError:
+    return DamagedRunError(
+        say(
+            "{path} is damaged or incomplete. It may have been copied while being written, or without its companion "
+            "{name}. If so, run 'heliobench show' on the original, in the folder where it was recorded, and then copy "
+            'it again. If this is the only copy, save its whole scans with: heliobench import "{path}" --salvage '
+            '--out "{new}"',
+            path=path,
+            name=journal_of(path).name,
+            new=path.with_stem(path.stem + "-salvaged"),
+        )
+    )

@@ -1,0 +1,155 @@
+"""Finds what is whole in the bytes of a damaged run, and says what is not."""
+
+import json
+import math
+from collections import Counter
+from contextlib import suppress
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from itertools import pairwise
+from typing import Any
+
+from daq.common.progress import counted
+from daq.common.sentences import joined, say
+from daq.data.recording import Column, Scan
+from daq.run.events import EventRow
+from daq.run.pages import Pages, Row
+
+_INSTRUMENTS_PAGE = 5  # in format 1. Its rows have the same form as those of the table meta.
+_OUTSIDE_THE_RUN_S = 3600
+_MOST_DIGITS = 10  # that an instrument sends
+_MOST_SPANS = 5
+_YEAR_9999_US = 253_370_764_800e6
+
+
+@dataclass
+class Remains:
+    """Each table's rows that are whole. Those that have an id are kept by it."""
+
+    meta: dict[str, Any] = field(default_factory=dict)
+    instruments: dict[str, str] = field(default_factory=dict)
+    columns: dict[int, Column] = field(default_factory=dict)
+    events: dict[int, EventRow] = field(default_factory=dict)
+    scans: dict[int, tuple[int, Scan]] = field(default_factory=dict)  # each with the number of its source
+    tally: tuple[int, int] | None = None  # how many scans and events there were
+
+    def losses(self) -> list[str]:
+        """Sentences that say which scans and events are missing."""
+        scans, events = self.tally or (0, 0)
+        scans, events = max([scans, *self.scans]), max([events, *self.events])
+        told = [say("{kept} of {total} scans were saved.", kept=len(self.scans), total=scans)]
+        if spans := self._lost_spans(scans):
+            more = [say("and in {count} more places", count=len(spans) - _MOST_SPANS)] * (len(spans) > _MOST_SPANS)
+            told.append(say("Scans were lost {spans}.", spans=joined("; ", spans[:_MOST_SPANS] + more)))
+        if self.tally is None:
+            told.append(say("The run's count of its scans was lost, so more may be missing at its end."))
+        if lost := events - len(self.events):
+            told.append(say("{count} events were lost, which may include notes and meter readings.", count=lost))
+        return told
+
+    def _lost_spans(self, total: int) -> list[str]:
+        def time(row_id: int) -> str:
+            return f"{datetime.fromtimestamp(self.scans[row_id][1].time_us / 1e6, UTC):%Y-%m-%d %H:%M:%S}"
+
+        if not (ids := sorted(self.scans)):
+            return []
+        return [
+            *[say("before {time} UTC", time=time(ids[0]))] * (ids[0] > 1),
+            *(
+                say("between {start} and {end} UTC", start=time(before), end=time(after))
+                for before, after in pairwise(ids)
+                if after > before + 1
+            ),
+            *[say("after {time} UTC", time=time(ids[-1]))] * (ids[-1] < total),
+        ]
+
+
+def find_remains(content: bytes) -> Remains:
+    """A row's form tells its table, so no page depends on another. Only scans are taken from a damaged page."""
+    pages, remains = Pages(content), Remains()
+    scans: list[Row] = []
+    others: list[tuple[int, Row]] = []
+    for number in counted(pages.numbers):
+        rows = pages.listed_rows(number)
+        if rows is None or len({_is_scan(row) for row in rows}) > 1:
+            scans += filter(_is_scan, pages.found_rows(number))
+        elif rows and _is_scan(rows[0]):
+            scans += rows
+        else:
+            others += [(number, row) for row in rows]
+    for number, row in sorted(others, key=lambda item: item[1].id):
+        _sort_in(remains, number, row)
+    remains.scans = _believed(scans, pages, remains)
+    return remains
+
+
+def _sort_in(remains: Remains, page: int, row: Row) -> None:
+    if any(isinstance(value, str) and "\0" in value for value in row.values):
+        return  # a part of it was wiped
+    match row.values:
+        case (int(scans), int(events)):
+            remains.tally = (scans, events)
+        case (str(name), str(identity)) if page == _INSTRUMENTS_PAGE:
+            remains.instruments[name] = identity
+        case (str(key), value) if _suits_its_key(key, value):
+            remains.meta[key] = value
+        case (None, str(name), str() | None as unit, str() | None as instrument, int() | None as address):
+            remains.columns[row.id] = Column(name, unit, instrument, address)
+        case (None, int(time_us), str(kind), str(text), str(data), str() | None as wording):
+            with suppress(ValueError):
+                if isinstance(json.loads(data), dict) and abs(time_us) < _YEAR_9999_US:
+                    remains.events[row.id] = (time_us, kind, text, data, wording)
+
+
+def _suits_its_key(key: str, value: object) -> bool:
+    """For the rows of the table meta that the salvage itself reads."""
+    if key == "sources":
+        with suppress(ValueError):
+            return isinstance(value, str) and isinstance(json.loads(value), list)
+        return False
+    if key in ("interval_s", "start_s", "duration_s"):
+        return isinstance(value, int | float) and 0 <= value < 1e11
+    return key != "bench" or isinstance(value, str)
+
+
+def _is_scan(row: Row) -> bool:
+    match row.values:
+        case (None, int(time_us), *readings, int(source)) if readings and 0 <= time_us < _YEAR_9999_US:
+            return source >= 0 and row.id > 0 and not any(isinstance(reading, str) for reading in readings)
+    return False
+
+
+def _believed(rows: list[Row], pages: Pages, remains: Remains) -> dict[int, tuple[int, Scan]]:
+    """Without those that belong to no such run, that the damage may have reached, or that contradict each other."""
+    if not rows:
+        return {}
+    ((length, _),) = Counter(len(row.values) for row in rows).most_common(1)
+    start_s = remains.meta.get("start_s", -math.inf)
+    end_s = start_s + remains.meta.get("duration_s", math.inf) if "start_s" in remains.meta else math.inf
+    rows = [
+        row
+        for row in rows
+        if len(row.values) == length
+        and start_s - _OUTSIDE_THE_RUN_S <= row.values[1] / 1e6 <= end_s + _OUTSIDE_THE_RUN_S
+    ]
+    starts = {row.start for row in rows}
+    versions: dict[int, set[tuple[Any, ...]]] = {}
+    for row in rows:
+        if row.end in starts or pages.begins_as_a_page(row.end) or _ends_cleanly(row, pages):
+            versions.setdefault(row.id, set()).add(row.values)
+    return {
+        row_id: (values[-1], Scan(values[1], values[2:-1]))
+        for row_id, (values, *contradicting) in sorted(versions.items())
+        if not contradicting
+    }
+
+
+def _ends_cleanly(row: Row, pages: Pages) -> bool:
+    """For a row that damage follows, and may begin in: whether its last bytes are still a reading as one is sent.
+
+    Random bytes would give that number some 16 digits, and wiped ones would end in zeros.
+    """
+    # NULL, 0 and 1 take no bytes.
+    last = next((value for value in reversed(row.values) if isinstance(value, float) or value not in (None, 0, 1)), 0)
+    wiped = pages.content[row.end - 2 : row.end] in (b"\0\0", b"\xff\xff")
+    return isinstance(last, float) and float(f"{last:.{_MOST_DIGITS}g}") == last and not wiped

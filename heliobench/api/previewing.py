@@ -1,0 +1,93 @@
+"""The functions `preview`, `run_status` and `serial_ports`, which look at things and change nothing."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from heliobench.api import FilePath, as_paths
+from heliobench.api.files import ImportOptions
+
+if TYPE_CHECKING:
+    from daq.exporters.preview import Preview
+    from daq.run.status import RunStatus
+
+
+def preview(files: FilePath | Sequence[FilePath], *, import_options: ImportOptions = None) -> Preview:
+    """Say what kind of files these are, how they are read, and which role and unit each column seems to have.
+
+    Parameters
+    ----------
+    files : str, path, or a sequence of them
+        A table of test points; or runs and loggers' exports, which are joined as `import_files` joins them.
+    import_options : mapping, default None
+        How to read an export, such as ``{"timezone": "UTC-3"}``.
+
+    Returns
+    -------
+    Preview
+        If the files can be read in several ways, it has only a `question`. Its answer is an import option.
+
+    Raises
+    ------
+    InputError
+        If a file cannot be read, and no option would help.
+    """
+    from analysis.curve.points_table import points_table
+    from daq.bench.loading import import_settings
+    from daq.common.errors import InputError
+    from daq.common.files import read_bytes
+    from daq.data.sensor_warnings import sensor_warnings
+    from daq.exporters.preview import Preview, preview_of, question_in
+    from daq.importers.open_data import open_data, open_files
+
+    paths, settings = as_paths(files), import_settings(None, import_options)
+    try:
+        for path in filter(lambda path: not path.is_dir(), paths):
+            read_bytes(path, 1)  # which words the error for a file that cannot be opened
+        if paths and all(points_table(path, settings) is not None for path in paths):
+            return Preview("points")
+        one = len(paths) == 1
+        recording, bench = open_data(paths[0], None, import_options) if one else open_files(paths, None, import_options)
+    except InputError as error:
+        if question := question_in(error, paths):
+            return Preview("readings", question=question)
+        raise
+    return preview_of(recording, bench is not None, sensor_warnings(recording, bench))
+
+
+def run_status(run: FilePath) -> RunStatus:
+    """Say whether a run is being recorded, has ended, was cut off or is damaged.
+
+    Parameters
+    ----------
+    run : str or path
+        The file of a run.
+
+    Returns
+    -------
+    RunStatus
+        Its `state` is "recording", "ended", "cut off" or "damaged".
+
+    Raises
+    ------
+    InputError
+        If the file is absent, or is no run.
+    """
+    from daq.run.status import status_of
+
+    return status_of(Path(run))
+
+
+def serial_ports() -> dict[str, str]:
+    """List this computer's serial ports. None is opened, and the network is not searched.
+
+    Returns
+    -------
+    dict
+        What the system calls the device on each port, by the port's name.
+    """
+    from serial.tools import list_ports
+
+    return {port.device: port.description * (port.description != "n/a") for port in sorted(list_ports.comports())}

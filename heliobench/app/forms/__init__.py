@@ -1,0 +1,1 @@
+"""The forms of a bench file, which are generated from its declarations."""

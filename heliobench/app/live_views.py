@@ -1,0 +1,168 @@
+"""Starts recorders and replays, finds them again, and relays their live pages, so that the app can frame them."""
+
+import hashlib
+import http.client
+import json
+import os
+import re
+import subprocess
+import sys
+import threading
+import time
+from contextlib import closing, suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+from urllib.parse import urlencode, urlsplit
+
+from starlette.responses import Response
+
+import heliobench
+from daq.common.errors import HeliobenchError, InputError
+from daq.common.progress import report_fraction, stage
+from daq.common.sentences import say
+from daq.run.lock import is_being_recorded
+from heliobench.app.folder import Folder
+from heliobench.app.jobs import Cancelled
+from heliobench.app.recorder import write_state
+from heliobench.app.reports import DRAWING
+from heliobench.app.visit import Visit
+
+REPLAY = "replay"  # the view of a replay; a recorder's is `view_of` its run
+_RELAYED = re.compile(r"state|plots|report|player|entries/\w+")
+_REPORTING_S = 620
+_FORGOTTEN_S = 600  # a replay that no page has asked about for so long is ended
+_LOOK_S = 0.1
+
+
+@dataclass
+class _Replay:
+    port: int = 0
+    token: str = ""
+    failure: Exception | None = None
+    asked_s: float = field(default_factory=time.monotonic)
+
+
+_replays: dict[Path, _Replay] = {}  # one for each folder
+
+
+def view_of(folder: Folder, run: Path) -> str:
+    return hashlib.sha256(os.fsencode(folder.name_of(run))).hexdigest()[:16]
+
+
+def state_of(folder: Folder, view: str) -> dict[str, Any]:
+    """What a recorder last wrote, in this session of the app or an earlier one."""
+    with suppress(OSError, ValueError):
+        if isinstance(state := json.loads(folder.path(f".heliobench/{view}.json").read_bytes()), dict):
+            return state
+    return {}
+
+
+def start_recorder(visit: Visit, run: Path, remember: dict[str, Any], **options: Any) -> None:
+    """Returns once it is recording. `options` are those of `record`; with no `bench`, it takes the run's own."""
+    folder, view = visit.folder, view_of(visit.folder, run)
+    if run.exists() and heliobench.run_status(run).state == "recording":
+        raise InputError(say("This run is being recorded already."))
+    path = folder.own(f"{view}.json")
+    folder.own(f"{view}.stop").unlink(missing_ok=True)
+    write_state(path, remember)
+    order = {"state": path, "remember": remember | {"run": folder.name_of(run)}, "options": options | {"out": run}}
+    # It must get neither the terminal's Ctrl-C nor its closing.
+    detached: dict[str, Any] = {"start_new_session": True}
+    if sys.platform == "win32":
+        detached = {"creationflags": subprocess.CREATE_NO_WINDOW | subprocess.CREATE_NEW_PROCESS_GROUP}
+    process = subprocess.Popen(
+        [sys.executable, "-P", "-m", "heliobench.app.recorder", json.dumps(order, default=str)],
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+        env={"OPENBLAS_NUM_THREADS": "1", **os.environ},
+        **detached,
+    )
+    threading.Thread(target=process.wait, name="recorder", daemon=True).start()
+    try:
+        with stage(say("waiting for the first scan")):
+            while process.returncode is None and "port" not in state_of(folder, view):
+                time.sleep(_LOOK_S)
+                report_fraction(None)
+    except Cancelled:
+        stop_recorder(folder, run)
+        raise
+    if failure := failure_of(visit, run):
+        raise HeliobenchError(failure)
+    if process.returncode:
+        raise HeliobenchError(say("The recorder ended before it began, with status {code}.", code=process.returncode))
+
+
+def stop_recorder(folder: Folder, run: Path) -> None:
+    folder.own(f"{view_of(folder, run)}.stop").touch()
+
+
+def failure_of(visit: Visit, run: Path) -> str:
+    failure = state_of(visit.folder, view_of(visit.folder, run)).get("failure")
+    return str(failure.get(visit.language.code, "")) if isinstance(failure, dict) else ""
+
+
+def start_replay(folder: Folder, data: Path, bench: Path | None, flow_readings: Path | None) -> None:
+    """It takes the place of any earlier one."""
+    replay = _replays[folder.root] = _Replay()
+
+    def announce(page: Any) -> None:
+        replay.token, replay.port = page.token, urlsplit(page.links[0]).port or 0
+
+    def is_wanted(_: object) -> bool:
+        return _replays.get(folder.root) is replay and time.monotonic() - replay.asked_s < _FORGOTTEN_S
+
+    def play() -> None:
+        live: dict[str, Any] = {"live": True, "host": "127.0.0.1", "port": 0, "on_page": announce}
+        try:
+            heliobench.replay(
+                data, bench, flow_readings=flow_readings, steer=is_wanted, picture_folder=folder.root, **live
+            )
+        except Exception as error:
+            replay.failure = error
+        replay.port = 0
+
+    thread = threading.Thread(target=play, name="replay", daemon=True)
+    thread.start()
+    while thread.is_alive() and not replay.port:
+        time.sleep(_LOOK_S)
+        report_fraction(None)
+    if replay.failure:
+        raise replay.failure
+
+
+def end_replay(folder: Folder) -> None:
+    _replays.pop(folder.root, None)
+
+
+def relay(visit: Visit, view: str, path: str, body: bytes | None) -> Response:
+    """The answer of the view's own server, which is always on this computer."""
+    state = state_of(visit.folder, view) if view != REPLAY else {}
+    if view == REPLAY and (replay := _replays.get(visit.folder.root)):
+        replay.asked_s, state = time.monotonic(), vars(replay)
+    port, silent = state.get("port"), HeliobenchError(say("The recorder or the replay does not answer."))
+    if not (_RELAYED.fullmatch(path) and isinstance(port, int) and 0 < port < 65536):
+        raise silent
+    if view != REPLAY:
+        run = visit.folder.file(str(state.get("run")))
+        if path == "report":
+            return _report_so_far(visit, run)
+        if not is_being_recorded(run):  # the port of a recorder that was killed may be another program's by now
+            raise silent
+    query = urlencode(visit.typed | {"token": str(state.get("token"))})
+    headers = {"Content-Type": "application/json", "Accept-Language": visit.language.code}
+    try:
+        with closing(http.client.HTTPConnection("127.0.0.1", port, timeout=_REPORTING_S)) as connection:
+            connection.request("GET" if body is None else "POST", f"/{path}?{query}", body, headers)
+            answer = connection.getresponse()
+            return Response(answer.read(), answer.status, media_type="application/octet-stream")
+    except (OSError, http.client.HTTPException) as error:
+        raise silent from error
+
+
+def _report_so_far(visit: Visit, run: Path) -> Response:
+    """Written here and not by the recorder, so that its pictures come only from the folder."""
+    with DRAWING, visit.folder.scratch() as out:
+        heliobench.analyze(run, out=out, lang=visit.language.code, picture_folder=visit.folder.root)
+        return Response((out / "report.html").read_bytes(), media_type="application/octet-stream")

@@ -1,0 +1,208 @@
+// What the data- attributes of the pages do: forms that post or follow their fields, tabs, uploads and drawings.
+"use strict";
+
+const controls = (() => {
+  const TYPING_MS = 400;
+  const REPEAT_MS = 1000;
+  const all = (selector, parent = document) => [...parent.querySelectorAll(selector)];
+  const byId = (id) => document.getElementById(id);
+  const words = (text) => (text ?? "").split(" ").filter(Boolean);
+  const pause = (ms) => new Promise((done) => setTimeout(done, ms));
+  let tab = null, timer = null, unsaved = false, reading = null, reshaping = null, loaded = false;
+
+  function chooseTab(chosen) {
+    tab = chosen?.id;
+    for (const each of all("[role=tab]")) {
+      const panel = byId(each.getAttribute("aria-controls"));
+      each.setAttribute("aria-selected", each === chosen);
+      each.tabIndex = each === chosen ? 0 : -1;
+      each.classList.toggle("faulty", all(".error", panel).some((slot) => slot.textContent));
+      panel.hidden = each !== chosen;
+    }
+  }
+
+  function refresh() {
+    chooseTab(byId(tab) ?? $("[role=tab]"));
+    for (const part of all("[data-when]")) {
+      const [name, value] = part.dataset.when.split(" ");
+      part.hidden = part.closest("form").elements[name].value !== value;
+    }
+    for (const slot of all("[data-error-of]")) byId(slot.dataset.errorOf)?.setAttribute("aria-invalid", Boolean(slot.textContent));
+  }
+
+  // Brings a field, or its error, into view: its tab is chosen, and its folds are opened.
+  function reveal(id) {
+    const target = byId(id) ?? byId(`${id}.error`);
+    if (!target) return;
+    if (target.matches("[role=tab]")) chooseTab(target);
+    const panel = target.closest("[role=tabpanel]");
+    if (panel) chooseTab(byId(panel.getAttribute("aria-labelledby")));
+    for (let fold = target.closest("details"); fold; fold = fold.parentElement.closest("details")) fold.open = true;
+    const input = target.matches(".error") && target.parentElement.querySelector("input:not([type=hidden]), select, textarea");
+    (input || target).focus({ preventScroll: true });
+    (target.closest(".field") ?? target).scrollIntoView({ block: "center" });
+  }
+
+  function forgetTyping() {
+    clearTimeout(timer);
+    timer = null;
+  }
+
+  function follow(form) {
+    for (const action of words(form.dataset.follow)) actions.post(action, form, null, { silent: "guarded" in form.dataset });
+  }
+
+  // One at a time, so that each begins from the form that the last one made.
+  function reshape(form, button) {
+    forgetTyping();
+    reshaping = Promise.resolve(reshaping).then(() => actions.post(form.dataset.reshape, form, button)).then(() => follow(form));
+  }
+
+  async function stopReading() {
+    const button = $("[data-repeat][aria-pressed=true]");
+    if (button) setPressed(button, false);
+    await reading; // the port is free only once the last reading is over
+  }
+
+  function setPressed(button, pressed) {
+    button.setAttribute("aria-pressed", pressed);
+    [button.textContent, button.dataset.pressed] = [button.dataset.pressed, button.textContent];
+  }
+
+  async function repeat(button) {
+    if (button.getAttribute("aria-pressed") === "true") return stopReading();
+    await reading;
+    setPressed(button, true);
+    byId("readings").replaceChildren();
+    for (let silent = false; button.getAttribute("aria-pressed") === "true"; silent = true) {
+      const reply = await (reading = actions.post(button.dataset.repeat, button.form, null, { silent }));
+      if (!reply?.swap) return stopReading();
+      await pause(REPEAT_MS);
+    }
+  }
+
+  async function press(action, form, button) {
+    if (button?.dataset.confirm && !confirm(button.dataset.confirm)) return;
+    if (action === form?.dataset.reshape) return void ((unsaved = true), reshape(form, button));
+    const follows = words(form?.dataset.follow).includes(action);
+    forgetTyping();
+    await Promise.all([stopReading(), reshaping]);
+    if (follows || !actions.isRunning(action)) actions.post(action, form, button); // a double click starts nothing twice
+  }
+
+  document.addEventListener("submit", (event) => {
+    event.preventDefault();
+    const form = event.target;
+    if (form.dataset.open) location.assign(`${form.dataset.open}&${new URLSearchParams(new FormData(form))}`);
+    else if (form.dataset.action && !("guarded" in form.dataset)) press(form.dataset.action, form, event.submitter);
+  });
+
+  document.addEventListener("click", ({ target }) => {
+    const button = target.closest("button");
+    if (!button) return;
+    const { action, show, fill: name } = button.dataset;
+    if (action) press(action, button.form, button);
+    if (show) reveal(show);
+    if (name) put(byId(name), "ownZone" in button.dataset ? Intl.DateTimeFormat().resolvedOptions().timeZone : button.value);
+    if (button.dataset.repeat) repeat(button);
+    if (button.matches("[role=tab]")) chooseTab(button);
+  });
+
+  document.addEventListener("keydown", (event) => {
+    const entered = event.key === "Enter" && event.target.matches("input") && event.target.closest("[data-enter]");
+    if (entered) event.preventDefault(), event.target.blur(), event.target.focus(), press(entered.dataset.enter, event.target.form);
+    const step = { ArrowRight: 1, ArrowLeft: -1 }[event.key], tabs = all("[role=tab]"), at = tabs.indexOf(event.target);
+    if (step && at >= 0) {
+      chooseTab(tabs.at((at + step) % tabs.length));
+      byId(tab).focus();
+    }
+  });
+
+  function put(input, value) {
+    input.value = value;
+    for (const kind of ["input", "change"]) input.dispatchEvent(new Event(kind, { bubbles: true }));
+  }
+
+  document.addEventListener("input", ({ target }) => {
+    if (!target.form || target.type === "file") return;
+    target.dataset.touched = "";
+    unsaved = true;
+    if (!("guarded" in target.form.dataset) || "reshapes" in target.dataset) return;
+    forgetTyping();
+    timer = setTimeout(() => (forgetTyping(), follow(target.form)), TYPING_MS);
+  });
+
+  document.addEventListener("change", ({ target }) => {
+    const form = target.form;
+    if (target.type === "file") return void receive(target);
+    refresh();
+    if (!form || target.closest("[data-inert]")) return;
+    if ("openOnChange" in form.dataset) form.requestSubmit();
+    else if ("reshapes" in target.dataset) reshape(form);
+    else if (!("guarded" in form.dataset)) follow(form);
+    // A result that no longer belongs to the fields must not look as if it did.
+    for (const id of words(target.closest("[data-outdates]")?.dataset.outdates)) if (byId(id).querySelector(".facts, .answer")) byId(id).classList.add("outdated");
+  });
+
+  // A row of twelve, copied from a spreadsheet or a page, fills the months from this one on.
+  document.addEventListener("paste", (event) => {
+    const inputs = all("input", event.target.closest?.(".months") ?? element("div"));
+    const cells = event.clipboardData.getData("text").trim().split(/[\s;]+/);
+    if (!inputs.length || cells.length < 2) return;
+    event.preventDefault();
+    inputs.slice(inputs.indexOf(event.target)).forEach((input, index) => index < cells.length && put(input, cells[index]));
+  });
+
+  document.addEventListener("focusin", ({ target }) => {
+    const key = target.closest("[data-key]")?.dataset.key;
+    for (const dimension of all("[data-dimension]")) dimension.classList.toggle("lit", dimension.dataset.dimension === key);
+  });
+
+  async function open(files) {
+    const names = await actions.upload(files);
+    if (names.length) actions.run("uploaded", { file: names });
+  }
+
+  async function receive(input) {
+    const files = [...input.files], into = byId(input.dataset.uploadInto);
+    input.value = "";
+    if (!into) return open(files);
+    const [name] = await actions.upload(files);
+    if (!name) return;
+    if (into.matches("div")) {
+      const box = all("input", into).find(({ value }) => value === name) ?? Object.assign(element("input"), { type: "checkbox", name: into.id, value: name });
+      if (!box.isConnected) into.appendChild(element("label", "", "tick")).append(box, element("span", name));
+      into.querySelector(".help")?.remove();
+      if (!box.checked) box.click();
+      return;
+    }
+    if (into.matches("select") && !all("option", into).some(({ value }) => value === name)) into.append(new Option(name, name));
+    put(into, name);
+  }
+
+  if (byId("drop")) {
+    for (const kind of ["dragover", "dragleave", "drop"]) {
+      document.addEventListener(kind, (event) => {
+        event.preventDefault();
+        byId("drop").classList.toggle("over", kind === "dragover");
+        if (kind === "drop") open([...event.dataTransfer.files]);
+      });
+    }
+  }
+
+  async function watch(form) {
+    for (;;) await pause(REPEAT_MS), await actions.post(form.dataset.watch, form, null, { silent: true });
+  }
+
+  addEventListener("beforeunload", (event) => unsaved && $("[data-guarded]") && !actions.isLeaving() && event.preventDefault());
+  document.addEventListener("swapped", refresh);
+  addEventListener("DOMContentLoaded", () => {
+    refresh();
+    loaded = true;
+    for (const form of document.forms) {
+      for (const action of words(form.dataset.load)) actions.post(action, form, null, { silent: "guarded" in form.dataset });
+      if (form.dataset.watch) watch(form);
+    }
+  });
+  return { reveal, isIdle: () => loaded && !timer && actions.isIdle() };
+})();

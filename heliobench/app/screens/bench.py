@@ -1,0 +1,238 @@
+"""Describes a bench in forms, says what it can reach, and saves it."""
+
+import json
+import re
+import tomllib
+from dataclasses import dataclass
+from itertools import count
+from pathlib import Path
+from typing import Any
+from zoneinfo import available_timezones
+
+import heliobench
+from analysis.collector_models.declarations import MODELS
+from analysis.report.labels import efficiency_title, left_out_text, word
+from analysis.report.sections import action_rows
+from analysis.report.yearly.text import MONTHS
+from analysis.results.quantity import significant
+from daq.bench import Bench, parse_bench, shipped_benches
+from daq.bench.instrument_types import INSTRUMENT_TYPES
+from daq.bench.instruments import BoardSection, LoggerSection
+from daq.common.errors import InputError
+from daq.common.files import decode, read_bytes
+from daq.common.sentences import joined, say
+from heliobench.api.files import read
+from heliobench.app.folder import PICTURES, version_of
+from heliobench.app.forms.bench_text import rewritten
+from heliobench.app.forms.tree import Field, Form, Group
+from heliobench.app.forms.validation import FILL_IN, mark_errors
+from heliobench.app.jobs import Reply
+from heliobench.app.visit import FieldError, Visit, beside
+from heliobench.live.page_text import reason_of
+
+_LARGEST_BYTES = 1 << 20
+_USUAL_CHANNELS = {"t_in": "inlet", "t_out": "outlet", "t_amb": "ambient", "g_t": "irradiance", "flow": "flow"}
+_FOLLOWING_PAGES = ("analyse", "record", "curve", "year")
+
+
+@dataclass
+class _Editing:
+    """All of its state is in the browser's form. `text` is the bench file as it was when the form was opened."""
+
+    visit: Visit
+    typed: dict[str, str]
+
+    def __post_init__(self) -> None:
+        self.text: str = json.loads(self.typed.get("@text", '""'))
+        self.form = Form(Bench, tomllib.loads(self.text), self.typed, self.visit.language)
+        self.faults = mark_errors(self.form, Bench)
+        if not self.typed.get("@tried"):  # a field is not scolded for being empty before the user has finished
+            for part in self.faults:
+                unfinished = part.error == FILL_IN or isinstance(part, Group)
+                part.error = "" if unfinished else part.error
+
+    @property
+    def new_text(self) -> str:
+        is_a_draft = not (self.typed.get("@file") or "#" in self.text)  # it is written afresh, in the usual order
+        return rewritten("" if is_a_draft else self.text, self.form.table, self.form.renamed)
+
+    @property
+    def data(self) -> Path | None:
+        """The one file that is being described, if its result can be shown as the form is filled in."""
+        names = json.loads(self.typed.get("@then") or "{}").get("file", [])
+        return self.visit.folder.file(names[0]) if self.typed.get("@need") == "analysis" and len(names) == 1 else None
+
+    @property
+    def shown_faults(self) -> list[Field | Group]:
+        return [part for part in self.faults if part.error]
+
+    def render(self, template: str = "bench_form.html", **values: Any) -> str:
+        return self.visit.render(
+            template,
+            root=self.form.root,
+            typed=self.typed,
+            faults=self.shown_faults,
+            months=MONTHS,
+            ports=heliobench.serial_ports(),
+            **values,
+        )
+
+
+def bench_page(visit: Visit) -> str:
+    """It opens a `file`; or else a copy of a `run`'s own bench, of an `example` or of a `draft`."""
+    typed = {f"@{key}": visit.text(key) for key in ("file", "need", "then")}
+    text = visit.text("draft", "format = 1\n")
+    if path := visit.optional_file("file"):
+        content = read_bytes(path, _LARGEST_BYTES)
+        text, typed["@version"] = decode(content), version_of(content)
+    elif run := visit.optional_file("run"):
+        text = stored.text if (stored := read(run, None)[1]) else text
+    elif example := shipped_benches().get(visit.text("example")):
+        # An example's ports are not the user's, and may be those of some other device.
+        text = re.sub(r'(?m)^resource = ".*?"', 'resource = "emulator"', example.read_text(encoding="utf-8"))
+    text = re.sub(r"\r\n?", "\n", text)
+    try:
+        tomllib.loads(text)
+    except (tomllib.TOMLDecodeError, RecursionError):
+        text = parse_bench(text, visit.text("file")).text  # which mends pasted text, or else explains the error
+    typed["@text"] = json.dumps(text)
+    typed["@name"] = visit.folder.free_name(visit.text("name") or visit.language(say("bench")), ".toml")
+    editing = _Editing(visit, typed)
+    return editing.render(
+        "bench.html",
+        examples=list(shipped_benches()),
+        data=editing.data,
+        zones=sorted(zone for zone in available_timezones() if "/" in zone and not zone.startswith("Etc")),
+        pictures=visit.folder.names(PICTURES),
+    )
+
+
+def reshape(visit: Visit) -> Reply:
+    """After a card was added or removed, or a field was changed that others depend on."""
+    typed = visit.typed
+    verb, _, name = typed.get("@do", "").partition(" ")
+    form, focus = _Editing(visit, typed).form, None
+    groups = {part.name: part for part in form.root.walk() if isinstance(part, Group)}
+    if verb == "remove" and (cards := groups.get(name.rpartition(".")[0])):
+        typed[f"{cards.name}.@ids"] = " ".join(each for each in cards.ids if f"{cards.name}.{each}" != name)
+    elif verb == "add" and name in groups:
+        stem = {"channels": "channel", "instruments": "logger"}.get(str(groups[name].place[-1]), "")
+        taken = [card.title for card in groups[name].groups]
+        title = stem and next(each for n in count(1) if (each := stem + f"_{n}" * (n > 1)) not in taken)
+        focus = f"{_add_card(typed, groups[name], {'@name': title})}.@name"
+    elif verb == "usual":
+        _add_usual_channels(typed, form)
+    elif verb == "everything":
+        typed["@need"] = ""
+    return {"swap": {"editor": _Editing(visit, typed).render()}, "focus": focus}
+
+
+def _add_card(typed: dict[str, str], cards: Group, fields: dict[str, str]) -> str:
+    ids = typed.get(f"{cards.name}.@ids", " ".join(cards.ids)).split()
+    new = next(each for number in count() if (each := f"n{number}") not in ids)
+    typed[f"{cards.name}.@ids"] = " ".join([*ids, new])
+    typed |= {f"{cards.name}.{new}.{key}": text for key, text in fields.items()}
+    return f"{cards.name}.{new}"
+
+
+def _add_usual_channels(typed: dict[str, str], form: Form) -> None:
+    """On the first instrument. No sensor is chosen for the user, since a wrong one would give wrong readings."""
+    instruments: dict[str, Any] = form.table.get("instruments") or {"": {}}
+    name, table = next(iter(instruments.items()))
+    keys = INSTRUMENT_TYPES[table["driver"]].keys if table.get("driver") in INSTRUMENT_TYPES else object
+    for address, (channel, role) in enumerate(_USUAL_CHANNELS.items(), start=101):
+        fields = {"@name": channel, "role": role}
+        fields |= {"instrument": name, "address": str(address)} if issubclass(keys, LoggerSection) else {}
+        fields |= {"instrument": name, "field": channel} if issubclass(keys, BoardSection) else {}
+        _add_card(typed, form.root.at("channels"), fields)
+
+
+def verify(visit: Visit) -> Reply:
+    editing = _Editing(visit, visit.typed)
+    errors = {part.name: visit.plain(part.error) for part in editing.shown_faults}
+    page = visit.render("bench_faults.html", typed=editing.typed, faults=editing.shown_faults)
+    return {"errors": errors, "quiet": True, "swap": {"faults": page}}
+
+
+def forecast(visit: Visit) -> Reply:
+    editing = _Editing(visit, visit.typed)
+    values: dict[str, Any] = {"budget": None, "result": None, "problem": "", "unfinished": editing.faults}
+    if not editing.faults:
+        try:
+            bench = parse_bench(editing.new_text, visit.language(say("This bench")))
+            values |= _of_the_data(editing.data, bench) if editing.data else _of_a_test(visit, bench)
+        except InputError as error:
+            values["problem"] = reason_of(error)
+    return {"swap": {"reach": visit.render("reach.html", title=efficiency_title, word=word, **values)}, "quiet": True}
+
+
+def _of_the_data(data: Path, bench: Bench) -> dict[str, Any]:
+    result = heliobench.analyze(data, bench)
+    return {
+        "result": result,
+        "advice": list(zip(result.advice, action_rows(result.advice), strict=True))[:3],
+        "left_out": [left_out_text(key, result.left_out[key]) for key in _begun(bench) if key in result.left_out],
+    }
+
+
+def _begun(bench: Bench) -> list[str]:
+    """The models that the user has begun to describe."""
+    return [key for key in MODELS if (bench.collector.rating if key == "rated" else bench.collector.construction)]
+
+
+def _of_a_test(visit: Visit, bench: Bench) -> dict[str, Any]:
+    at: dict[str, Any] = {"inlet_c": visit.number("@inlet"), "flow_kg_s": visit.number("@flow")}
+    budget = heliobench.budget(bench, **at)
+    roles = {channel.role for channel in bench.channels.values()} | ({"wind"} if bench.site.wind_m_s else set())
+    lacking = {key: missing for key in _begun(bench) if (missing := MODELS[key].missing_inputs(bench, roles))}
+    difference = budget.reach.difference_pct
+    return {
+        "budget": budget,
+        "measured": significant(budget.reach.measured_pct),
+        "difference": difference and significant(difference),
+        "advice": list(zip(budget.actions, action_rows(budget.actions), strict=True))[:3],
+        "left_out": [left_out_text(key, joined("; ", missing)) for key, missing in lacking.items()],
+    }
+
+
+def save(visit: Visit) -> Reply:
+    typed = visit.typed | {"@tried": "yes"}
+    editing, folder = _Editing(visit, typed), visit.folder
+    if editing.faults:
+        first = editing.faults[0]
+        return {"swap": {"editor": editing.render()}, "focus": first.name if isinstance(first, Field) else "faults"}
+    text = editing.new_text
+    parse_bench(text, visit.language(say("This bench")))
+    then = json.loads(typed.get("@then") or "{}")
+    data = [folder.file(name) for name in then.get("file", [])]
+    if typed.get("@file"):
+        path = folder.path(typed["@file"])
+        if not folder.replace(path, text, typed.get("@version", "")):
+            typed |= {"@file": "", "@name": folder.free_name(path.stem, ".toml"), "@conflict": typed["@file"]}
+            return {"swap": {"editor": editing.render()}, "focus": "@name"}
+    else:
+        with beside("@name"):
+            path = folder.new(typed.get("@name", "").strip(), ".toml")
+    if then.get("page") == "analyse" and len(data) > 1:
+        then["file"] = [_joined(visit, data, parse_bench(text, path.name), path)]
+    if not typed.get("@file"):
+        try:
+            with path.open("x", encoding="utf-8") as file:
+                file.write(text)
+        except FileExistsError:
+            raise FieldError(
+                "@name", say("{name} exists already, and is never replaced. Choose another name.", name=path.name)
+            ) from None
+    page = then.pop("page", "record" if editing.form.table.get("instruments") else "")
+    kept = {key: then[key] for key in ("file", "curve", "weather", "start", "end") if key in then}
+    return {"go": visit.url(page, bench=folder.name_of(path), **kept) if page in _FOLLOWING_PAGES else visit.url("")}
+
+
+def _joined(visit: Visit, data: list[Path], bench: Bench, bench_path: Path) -> str:
+    with visit.folder.scratch() as work:
+        heliobench.import_files(data, work / "joined.sqlite", bench)
+        return visit.folder.keep(work / "joined.sqlite", bench_path.stem, ".sqlite")
+
+
+PAGES = {"bench": bench_page}
+ACTIONS = {"reshape": reshape, "verify": verify, "forecast": forecast, "save": save}

@@ -1,0 +1,225 @@
+"""Connects to a bench, pairs its probes, and records; then follows a run, and resumes or salvages it."""
+
+import json
+import time
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+import heliobench
+from analysis.results.quantity import significant
+from daq.bench import Bench
+from daq.common.errors import InputError
+from daq.common.progress import report_fraction, stage
+from daq.common.sentences import FormattedNumbers, say
+from daq.parsing.text import parse_duration_s
+from heliobench.api.files import read
+from heliobench.app import live_views
+from heliobench.app.folder import BENCHES
+from heliobench.app.forms.choices import choice_word
+from heliobench.app.jobs import Reply
+from heliobench.app.visit import FieldError, Visit, beside
+from heliobench.live.page_text import reason_of
+from heliobench.live.status_text import reading_text
+
+EMULATOR = "emulator"  # the port of an instrument that has none yet
+_PAIRED = "-paired"
+_NOTICEABLE_K = 0.5
+
+
+def record_page(visit: Visit) -> str:
+    folder = visit.folder
+    benches = folder.names(BENCHES)
+    name, bench, problem = visit.text("bench") or next(iter(benches), ""), None, ""
+    try:
+        bench = heliobench.load_bench(folder.file(name)) if name else None
+    except InputError as error:
+        problem = reason_of(error)
+    return visit.render(
+        "record.html",
+        benches=benches,
+        name=name,
+        bench=bench,
+        problem=problem,
+        then=json.dumps({"page": "record"}),
+        driver_word=lambda driver: choice_word("driver", driver),
+        emulated=visit.text("source") == EMULATOR or (bench and _has_no_ports(bench)),
+        paired=bench and any(channel.correction for channel in bench.with_role("outlet").values()),
+        ports=heliobench.serial_ports(),
+        run_name=folder.free_name(f"{visit.language(say('test'))}-{date.today()}", ".sqlite"),
+    )
+
+
+def _has_no_ports(bench: Bench) -> bool:
+    return any(each.resource == EMULATOR for each in bench.instruments.values())
+
+
+def _connection(visit: Visit, bench: Bench | None, simulate: bool) -> dict[str, Any]:
+    """A port that is a path must be a device, since the app opens no file outside its folder."""
+    for name, instrument in bench.instruments.items() if bench and not simulate else ():
+        port = instrument.serial_port or ""
+        is_a_file = "/" in port and Path(port).exists() and not Path(port).is_char_device()
+        if instrument.resource == EMULATOR or is_a_file:
+            raise InputError(say("{name} has no port yet. Give it one in the bench, or use the emulator.", name=name))
+    return {"simulate": simulate, "reset": bool(visit.text("reset"))}
+
+
+def _chosen_connection(visit: Visit) -> dict[str, Any]:
+    return _connection(visit, heliobench.load_bench(visit.file("bench")), visit.text("source") == EMULATOR)
+
+
+def read_channels(visit: Visit) -> Reply:
+    """The page repeats this, and sends back the first readings, so that a probe that is warmed stands out."""
+    with stage(say("reading the channels")):
+        result = heliobench.check(visit.file("bench"), **_chosen_connection(visit))
+    first = json.loads(visit.text("first") or "{}")
+    rows = []
+    for channel in result.channels:
+        if channel.value is not None:
+            first.setdefault(channel.name, channel.value)
+        change_k = channel.value - first[channel.name] if channel.unit == "C" and channel.value is not None else None
+        rows.append(
+            {
+                "channel": channel,
+                "role": choice_word("role", channel.role),
+                "reading": channel.problem or reading_text(channel.value, channel.unit),
+                "change": "" if change_k is None else FormattedNumbers(f"{change_k:+z.2f} K"),
+                "warming": change_k is not None and change_k > _NOTICEABLE_K,
+            }
+        )
+    page = visit.render("readings.html", result=result, rows=rows, first=json.dumps(first))
+    return {"swap": {"readings": page}}
+
+
+def pair(visit: Visit) -> Reply:
+    run = visit.folder.path(visit.folder.free_name(f"{visit.language(say('pairing'))}-{date.today()}", ".sqlite"))
+    connection = _chosen_connection(visit)
+    scene = {"scene": "paired"} if connection["simulate"] else {}
+    return _start(visit, run, True, duration=_seconds(visit, "pairing_minutes", 60), **scene, **connection)
+
+
+def record(visit: Visit) -> Reply:
+    with beside("run"):
+        run = visit.folder.new(visit.text("run").strip(), ".sqlite")
+    plan = visit.text("kind") == "plan"
+    timing = {"duration": None if plan else _seconds(visit, "minutes", 60), "interval": _seconds(visit, "interval", 1)}
+    return _start(visit, run, False, plan=plan, **timing, **_chosen_connection(visit))
+
+
+def _seconds(visit: Visit, name: str, unit_s: float) -> float:
+    if (number := visit.number(name)) is None:
+        raise FieldError(name, say("Fill this in."))
+    with beside(name):
+        return parse_duration_s(number * unit_s)
+
+
+def _start(visit: Visit, run: Path, pairing: bool, **options: Any) -> Reply:
+    name = visit.text("bench")
+    remember: dict[str, Any] = {"bench": name, "pairing": pairing}
+    if options["simulate"]:
+        remember |= {"speed": visit.number("speed"), "hardware": _unpaired(visit, name)}
+    live_views.start_recorder(visit, run, remember, bench=visit.file("bench"), **_emulation(visit, remember), **options)
+    return {"go": visit.url("run", file=visit.folder.name_of(run))}
+
+
+def _unpaired(visit: Visit, name: str) -> str | None:
+    """The emulated probes must keep the errors that they were paired with, which come from the first bench file."""
+    original = f"{name.partition(_PAIRED)[0]}.toml"
+    if _PAIRED not in name or not visit.folder.has(original):
+        return None
+
+    def wiring(file: str) -> object:
+        channels = heliobench.load_bench(visit.folder.file(file)).channels
+        return {key: (each.instrument, each.address, each.sensor) for key, each in channels.items()}
+
+    return original if wiring(original) == wiring(name) else None
+
+
+def _emulation(visit: Visit, remembered: dict[str, Any]) -> dict[str, Any]:
+    hardware = remembered.get("hardware")
+    return {"speed": remembered.get("speed"), "hardware": visit.folder.file(hardware) if hardware else None}
+
+
+def run_page(visit: Visit) -> str:
+    run = visit.file("file")
+    status, view = heliobench.run_status(run), live_views.view_of(visit.folder, run)
+    state = live_views.state_of(visit.folder, view)
+    return visit.render(
+        "run.html",
+        name=visit.text("file"),
+        status=status,
+        view=view if "port" in state else "",
+        pairing=state.get("pairing") or status.scene == "paired",
+        failure=live_views.failure_of(visit, run),
+        benches=visit.folder.names(BENCHES),
+        bench=state["bench"] if visit.folder.has(str(state.get("bench", ""))) else "",
+    )
+
+
+def watch(visit: Visit) -> Reply:
+    """The page of a run that is being recorded repeats this."""
+    over = heliobench.run_status(visit.file("file")).state != "recording"
+    return {"go": visit.url("run", file=visit.text("file")), "replace": True} if over else {}
+
+
+def stop(visit: Visit) -> Reply:
+    live_views.stop_recorder(visit.folder, visit.file("file"))
+    with stage(say("storing the last scans")):
+        while not (reply := watch(visit)):
+            time.sleep(0.2)
+            report_fraction(None)
+    return reply
+
+
+def resume(visit: Visit) -> Reply:
+    run, bench = visit.file("file"), visit.optional_file("bench")
+    status, state = heliobench.run_status(run), live_views.state_of(visit.folder, live_views.view_of(visit.folder, run))
+    remember: dict[str, Any] = {key: state[key] for key in ("bench", "pairing", "speed", "hardware") if key in state}
+    options = _connection(visit, read(run, bench)[1], status.simulate)
+    live_views.start_recorder(visit, run, remember, bench=bench, resume=True, **_emulation(visit, remember), **options)
+    return {"go": visit.url("run", file=visit.text("file")), "replace": True}
+
+
+def salvage(visit: Visit) -> Reply:
+    run = visit.file("file")
+    with visit.folder.scratch() as work:
+        heliobench.import_files(run, work / "saved.sqlite", visit.optional_file("bench"), salvage=True)
+        return {
+            "go": visit.url("run", file=visit.folder.keep(work / "saved.sqlite", f"{run.stem}-salvaged", ".sqlite"))
+        }
+
+
+def correct(visit: Visit) -> Reply:
+    """The correction goes into a new bench file, and the old one stays as it was."""
+    run, bench = visit.file("file"), visit.optional_file("bench")
+    with visit.folder.scratch() as out:
+        result = heliobench.calibrate(run, out, bench)
+        name = visit.folder.keep(out, (bench or run).stem.partition(_PAIRED)[0] + _PAIRED, ".toml")
+    rows = [
+        (
+            channel,
+            *(reading_text(value, "C") for value in (p.reading, p.reference)),
+            FormattedNumbers(f"{p.reference - p.reading:+z.3f} K"),
+        )
+        for channel, each in result.channels.items()
+        for p in each.points
+    ]
+    source = EMULATOR if heliobench.run_status(run).simulate else None
+    values = {"name": name, "rows": rows, "u": significant(result.difference_u_k or 0), "source": source}
+    return {
+        "swap": {"correction": visit.render("correction.html", warnings=result.warnings, **values)},
+        "focus": "use-correction",
+    }
+
+
+PAGES = {"record": record_page, "run": run_page}
+ACTIONS = {
+    "read-channels": read_channels,
+    "pair": pair,
+    "record": record,
+    "watch": watch,
+    "stop": stop,
+    "resume": resume,
+    "salvage": salvage,
+    "correct": correct,
+}

@@ -1,0 +1,90 @@
+"""Chooses a page's language, and translates its templates, its scripts' sentences and its JSON."""
+
+import json
+import re
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from markupsafe import Markup
+from starlette.requests import Request
+
+from daq.common.sentences import Excerpt, Sentence, first_sentence, joined, say
+from daq.translation.catalogue import LOCALES
+from daq.translation.language import Language
+
+LIVE_PAGE = Path(__file__).with_name("page")
+LANGUAGE_NAMES = {"en": "English", "pt": "Português"}  # each in its own words
+_COOKIE = "heliobench-language"  # the switch on a page sets it
+_SAY = re.compile(r'\bsay\(\s*("(?:[^"\\]|\\.)*")?')
+
+language_named = cache(Language)
+
+
+def language_of(request: Request) -> Language:
+    """The one chosen with the switch; else the first of the browser's that we have; else English."""
+    wishes = [request.cookies.get(_COOKIE, ""), *request.headers.get("accept-language", "").split(",")]
+    codes = (re.split("[-;]", wish.strip().lower())[0] for wish in wishes)
+    return language_named(next((code for code in codes if code in LOCALES), "en"))
+
+
+def sentences_of_page(path: Path) -> list[str]:
+    """Each template that an HTML or JavaScript file gives to `say`."""
+    found = _SAY.findall(path.read_text(encoding="utf-8"))
+    if not all(found):
+        raise ValueError(f"{path}: give `say` its template as a plain string in double quotes.")
+    return [json.loads(literal) for literal in found]
+
+
+@cache
+def templates(language: Language, *folders: Path) -> Environment:
+    """They translate whatever they print, and escape it. `script_text` is what shared.js needs for its own `say`."""
+
+    def translate(value: Any) -> Any:
+        return language(value) if isinstance(value, str) and not isinstance(value, Markup) else value
+
+    environment = Environment(
+        loader=FileSystemLoader(folders),
+        autoescape=True,
+        undefined=StrictUndefined,
+        finalize=translate,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    in_scripts = {text for folder in folders for path in folder.glob("*.js") for text in sentences_of_page(path)}
+    # Each field is filled with its own name, and so is left for the script to fill.
+    sentences = {
+        text: language(Sentence(text, {name: f"{{{name}}}" for name in re.findall(r"\{(\w+)\}", text)}))
+        for text in in_scripts
+    }
+    script_text = {"sentences": sentences, "decimal": language.decimal_mark, "cookie": _COOKIE}
+    environment.globals |= {"say": say, "joined": joined, "first_sentence": first_sentence, "script_text": script_text}
+    environment.globals |= {"language": language, "languages": LANGUAGE_NAMES}
+    return environment
+
+
+def translated(item: Any, language: Language) -> Any:
+    """A JSON document with each of its texts translated."""
+    if isinstance(item, dict):
+        return {key: translated(value, language) for key, value in item.items()}
+    if isinstance(item, list | tuple):
+        return [translated(value, language) for value in item]
+    return language(item) if isinstance(item, str) else item
+
+
+def without_flags(text: str) -> str:
+    """A message without the sentences, after its first, that tell what to type on the command line."""
+    return Excerpt(text, _without_flags)
+
+
+def _without_flags(text: str) -> str:
+    first, *others = re.split(r"(?<=\.) (?=[A-ZÀ-Ú])", text)
+    return " ".join(
+        [first, *(each for each in others if not re.search(r"(?<!\w)--[a-z]|heliobench [a-z]+ [-A-Z\"]", each))]
+    )
+
+
+def reason_of(error: BaseException) -> str:
+    """An error's message, still translatable."""
+    return error.args[0] if len(error.args) == 1 and isinstance(error.args[0], str) else str(error)
