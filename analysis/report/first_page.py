@@ -35,14 +35,14 @@ def add_title(document: Document, title: str, when: str, emulated: bool, *more: 
     document.facts([*(_bench_facts(bench) if bench else []), *more, *people], columns=2)
 
 
-def add_estimate_title(document: Document, title: str, emulated: bool) -> None:
+def add_estimate_title(document: Document, title: str, site: str, emulated: bool) -> None:
     """Of a report on no test. Its conditions may differ from the bench file's, so it names only what and for whom."""
     assert document.bench
     lab, collector = document.bench.lab, document.bench.collector
-    names = filter(None, (lab.report_number, collector.name, document.bench.site.name))
+    names = filter(None, (lab.report_number, collector.name, site))
     document.begin(title, joined(" · ", names), EMULATED if emulated else "")
     people = [(say("Client"), lab.client), (say("Prepared by"), lab.operator)]
-    document.facts([*_collector_facts(collector), (say("Site"), document.bench.site.name), *people], columns=2)
+    document.facts([*_collector_facts(collector), (say("Site"), site), *people], columns=2)
 
 
 def identity(manufacturer: str, serial_number: str) -> str:

@@ -68,7 +68,7 @@ def size_system(
     columns = zip(line.irradiation_wh_m2 / 1e3, line.ambient_c, mains_c, demand_kwh, strict=True)
     return SystemSizing(
         collector=bench.collector.name,
-        site=bench.site.name,
+        site=setup.site.name,
         model=setup.collector.name,
         model_title=setup.collector.title,
         weather=setup.weather_method,

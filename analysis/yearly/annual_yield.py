@@ -52,7 +52,7 @@ def annual_yield(
     replaced = curve.parameters.keys() | {"area_m2"} if curve else set()
     return AnnualYield(
         collector=bench.collector.name,
-        site=bench.site.name,
+        site=site.name,
         model=collector.name,
         model_title=collector.title,
         weather=setup.weather_method,

@@ -31,6 +31,7 @@ _CORRELATIONS = {
 
 @dataclass(frozen=True)
 class YearlySite:
+    name: str
     latitude_deg: float
     description: str
     hours: Weather | None = None  # without them: the monthly means among the inputs
@@ -85,9 +86,14 @@ def from_file(bench: Bench, inputs: InputSet, file: WeatherFile) -> YearlySite:
     name = file.paths[0].name
     names = say("{first} and {count} more", first=name, count=len(file.paths) - 1) if file.paths[1:] else name
     description = say("{files} ({kind})", files=names, kind=file.kind)
-    site = YearlySite(
-        file.latitude_deg, description, file.weather, None, [*file.warnings, *_far_away(bench, file)], notes
-    )
+    place, far_away = bench.site.name, _far_away(bench, file)
+    if far_away:
+        place = say(
+            "latitude {latitude:g}°, longitude {longitude:g}°",
+            latitude=round(file.latitude_deg, 2),
+            longitude=round(file.longitude_deg, 2),
+        )
+    site = YearlySite(place, file.latitude_deg, description, file.weather, None, [*file.warnings, *far_away], notes)
     if missing := [month for month in range(1, 13) if month not in site.months]:
         site.warnings.append(
             say(
@@ -161,7 +167,7 @@ def from_monthly_means(bench: Bench, inputs: InputSet) -> YearlySite:
     description = say("the bench file's monthly means, spread over bright and dull days (Bendt)")
     if correlation:
         description = say("the bench file's monthly means, with equal days ({name})", name=_CORRELATIONS[correlation])
-    return YearlySite(latitude_deg, description, None, correlation, warnings, notes)
+    return YearlySite(bench.site.name, latitude_deg, description, None, correlation, warnings, notes)
 
 
 def _method(correlation: str | None) -> str:

@@ -15,7 +15,7 @@ from heliobench.cli.options import (
     sky_option,
     weather_option,
 )
-from heliobench.cli.output_folder import point_to
+from heliobench.cli.output_folder import default_folder, point_to
 
 _tilt_option = click.option("--tilt", "tilt_deg", type=NUMBER, metavar="DEG", help="In place of the bench file's.")
 
@@ -86,8 +86,7 @@ def annual(bench: str, out: Path | None, no_report: bool, as_json: bool, **optio
     from heliobench.cli import terminal
     from heliobench.cli.views.yearly import print_yield
 
-    if not (out or no_report or (as_json and not options["pdf"])):
-        out = Path("annual-yield")
+    out = out or default_folder("annual-yield", not no_report, as_json, options)
     terminal.present(heliobench.annual(bench, out=out, report=not no_report, **options), print_yield, as_json)
     point_to(out, not no_report, as_json)
 

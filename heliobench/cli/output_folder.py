@@ -1,11 +1,19 @@
-"""Prints where a result's files are, and warns of files that an earlier result left there."""
+"""Chooses a result's folder, prints where its files are, and warns of files that an earlier result left there."""
 
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 from daq.common.sentences import say
 from heliobench.cli import progress_line
 
 _REPORT_FILES = ("report.html", "report.pdf", "report.docx", "figures/*", "tables/*")
+
+
+def default_folder(name: str, report: bool, as_json: bool, options: Mapping[str, Any]) -> Path | None:
+    """For a command that writes nothing with --json, unless a flag asks for a report."""
+    asked = any(options.get(flag) for flag in ("pdf", "docx", "full"))
+    return Path(name) if report and (asked or not as_json) else None
 
 
 def point_to(folder: Path | None, report: bool, as_json: bool) -> None:

@@ -11,7 +11,7 @@ import heliobench
 from daq.common.errors import InputError
 from daq.common.sentences import say
 from heliobench.cli.options import NUMBER, PATH, json_option, report_options, sky_option, together, weather_option
-from heliobench.cli.output_folder import point_to
+from heliobench.cli.output_folder import default_folder, point_to
 
 
 def _number(flag: str, name: str, metavar: str, meaning: str, default: str = "") -> Callable[[Any], Any]:
@@ -94,8 +94,7 @@ def _by_f_chart(given: dict[str, Any], as_json: bool, lang: str) -> None:
                 flags=flags,
             )
         )
-    if not out and report and (not as_json or given.keys() & {"pdf", "docx", "full"}):
-        out = Path("sizing")
+    out = out or default_folder("sizing", report, as_json, given)
     terminal.present(heliobench.size_system(out=out, report=report, lang=lang, **given), print_system, as_json)
     point_to(out, report, as_json)
 

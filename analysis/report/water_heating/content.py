@@ -23,7 +23,7 @@ _FRACTION = say("Solar fraction (%)")
 
 def compose(document: Document, result: SystemSizing) -> None:
     t, note = document.language, text.range_note(result)
-    first_page.add_estimate_title(document, say("Sizing a solar water heater"), result.emulated)
+    first_page.add_estimate_title(document, say("Sizing a solar water heater"), result.site, result.emulated)
     document.heading(say("Results"))
     document.paragraph(text.headline(result), "headline")
     shown = say("{figure} shows what each further panel adds.", figure=figure_ref("panels"))

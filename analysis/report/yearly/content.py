@@ -29,7 +29,7 @@ def compose(document: Document, result: AnnualYield) -> None:
 
 def _first_page(document: Document, result: AnnualYield, _: dict[str, text.TextTable]) -> None:
     title = say("A year's yield") if result.whole_year else say("The yield of a part of a year")
-    first_page.add_estimate_title(document, title, result.emulated)
+    first_page.add_estimate_title(document, title, result.site, result.emulated)
     document.heading(say("Results"))
     document.paragraph(text.headline(result), "headline")
     shown = say("{figure} shows each month.", figure=figure_ref("months"))

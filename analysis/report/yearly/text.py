@@ -134,9 +134,10 @@ def _months(result: AnnualYield) -> TextTable:
         irradiation, heat_gj = result.irradiation_kwh_m2.value, result.useful_heat_gj.value
         rows.append(_period(PERIODS["year"], irradiation, absorbed_gj, heat_gj, efficiency, result.pump_hours or 0))
     first = say("At {tilt:g}°", tilt=result.conditions["tilt_deg"])
-    return TextTable(
-        (first, say("Sun, kWh/m²"), say("Absorbed, GJ"), say("Heat, GJ"), say("Efficiency, %"), say("Pump, h")), rows
-    )
+    titles = (first, say("Sun, kWh/m²"), say("Absorbed, GJ"), say("Heat, GJ"), say("Efficiency, %"), say("Pump, h"))
+    if all(month.absorbed_gj is None for month in result.monthly):  # a curve does not tell what the plate absorbs
+        return TextTable(titles[:2] + titles[3:], [row[:2] + row[3:] for row in rows])
+    return TextTable(titles, rows)
 
 
 def _period(

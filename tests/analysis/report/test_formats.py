@@ -158,5 +158,14 @@ def test_a_year_takes_the_same_options(run):
     assert Path("out/tables/table-months.tex").exists()
 
 
+@pytest.mark.parametrize(("words", "folder"), [("annual", "annual-yield"), ("size --people 4", "sizing")])
+def test_json_writes_a_report_only_when_a_flag_asks_for_one(run, words, folder):
+    command = (*words.split(), "belo-horizonte", "--json")
+    assert run(*command).exit_code == 0
+    assert not Path(folder).exists()
+    assert run(*command, "--docx").exit_code == 0
+    assert docx.Document(f"{folder}/report.docx").tables
+
+
 def test_a_format_needs_a_report(refused, calibrated_run):
     assert "--docx needs a report" in refused("analyze", calibrated_run, "--docx", "--no-report")

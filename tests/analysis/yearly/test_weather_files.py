@@ -180,3 +180,15 @@ def test_bad_weather(refused):
     assert "each hour once" in message(files.inmet(table), files.inmet(table.assign(temp_air=1), "other.csv"))
     tracker = Path(files.pvgis_series(35, False)).read_text(encoding="utf-8").replace("35 deg", "- deg")
     assert "plane that moves" in message(files.written("tracker.csv", tracker))
+
+
+@pytest.mark.parametrize("words", ["annual", "size --people 4"])
+def test_a_report_names_the_place_of_its_weather(run, words):
+    """pvlib's TMY3 file is for Greensboro, at 36.1° N and 79.95° W."""
+    town = load_bench("belo-horizonte").site.name
+    for folder, weather in (("home", ()), ("away", ("--weather", TMY3))):
+        assert run(*words.split(), "belo-horizonte", *weather, "--out", folder).exit_code == 0
+    home, away = (Path(name, "report.html").read_text(encoding="utf-8") for name in ("home", "away"))
+    assert town in home
+    assert town not in away
+    assert "latitude 36.1°, longitude -79.95°" in away.replace("−", "-")

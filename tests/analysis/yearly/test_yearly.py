@@ -127,6 +127,15 @@ def test_the_report(run):
     assert 2 * 3.6e-6 * hourly.useful_w_m2.sum() == pytest.approx(saved["useful_heat_gj"]["value"])
 
 
+def test_only_a_construction_has_a_column_of_absorbed_sunlight(run):
+    run("annual", "belo-horizonte", "--out", "built")
+    run("annual", rated(), "--out", "rated")
+    built, from_rating = (Path(name, "report.html").read_text(encoding="utf-8") for name in ("built", "rated"))
+    assert "Absorbed, GJ" in built
+    assert "Heat, GJ" in from_rating
+    assert "Absorbed, GJ" not in from_rating
+
+
 def test_bad_benches_and_settings(refused):
     assert "clearness[1]" in refused("annual", shipped_bench("s-class", ("[0.49", "[1.2")))
     assert "twelve" in refused("annual", shipped_bench("s-class", ("[0.49, ", "[")))
