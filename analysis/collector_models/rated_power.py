@@ -58,7 +58,7 @@ def rated_modifier(bench: Bench, x: Inputs, angle_deg: Values) -> Values:
     sheet = bench.collector.rating
     if not (sheet and sheet.incidence_deg):
         return rating.b0_modifier(angle_deg, x["b0"] if "b0" in x else x["rating_b0"])
-    table = sheet.incidence_deg, sheet.incidence_modifier, sheet.longitudinal_modifier
+    table = sheet.modifier_table
     if sheet.longitudinal_modifier and "sun_zenith_deg" in x:
         angles = ("tilt_deg", "azimuth_deg", "sun_zenith_deg", "sun_azimuth_deg")
         return rating.biaxial_modifier(angle_deg, sky.bearing_in_plane_deg(*(x[name] for name in angles)), *table)

@@ -2,7 +2,17 @@
 
 from dataclasses import dataclass
 
-from analysis.design.variables import AZIMUTH, GROUND, VARIABLES, Variable, facing_warnings, off_equator_deg
+from analysis.design.variables import (
+    AZIMUTH,
+    GROUND,
+    PANEL_AREA,
+    VARIABLES,
+    VOLUME,
+    Variable,
+    facing_warnings,
+    losses_warnings,
+    off_equator_deg,
+)
 from daq.common.errors import InputError
 from daq.common.sentences import say
 from model import climate, sizing
@@ -13,7 +23,7 @@ _DISAGREEMENT = 0.10
 # What may be set, and its default. Those with none are required, or follow from others.
 _SETTINGS: tuple[tuple[Variable, float | None], ...] = (
     (Variable("", "latitude_deg", say("The latitude, negative in the south,"), "°", -89, 89), None),
-    (Variable("", "volume_l", say("The day's volume"), say("litres"), 1, 1e7), None),
+    (VOLUME, None),
     (Variable("", "clearness", say("The clearness index"), "", 0.01, 1), None),
     (Variable("", "sunshine_h", say("The sunshine"), say("hours a day"), 0, 24), None),
     (Variable("", "angstrom_a", say("Ångström's a"), "", 0, 1), None),
@@ -23,7 +33,7 @@ _SETTINGS: tuple[tuple[Variable, float | None], ...] = (
     (Variable("", "rise_k", say("The temperature rise"), "K", 1, 100), 35),
     (Variable("", "losses_pct", say("The losses"), say("percent"), 0, 200), 15),
     (Variable("", "efficiency", say("The efficiency, a fraction,"), "", 0.01, 1), 0.60),
-    (Variable("", "panel_area_m2", say("A panel's area"), "m²", 0.1, 50), 1.22),
+    (PANEL_AREA, 1.22),
     (Variable("", "round_down_below", say("The part of a panel that is dropped"), "", 0, 1), 0.30),
     (GROUND, GROUND_REFLECTANCE),
 )
@@ -152,10 +162,4 @@ def _warnings(at: dict[str, float], short: Size, full: Size) -> list[str]:
                 high=high,
             )
         )
-    if 0 < at["losses_pct"] < 1:
-        warnings.append(
-            say(
-                "The losses are {losses_pct:g} %. They are given in percent: 15, not 0.15.", losses_pct=at["losses_pct"]
-            )
-        )
-    return warnings + facing_warnings(latitude_deg, at["azimuth_deg"])
+    return warnings + losses_warnings(at["losses_pct"]) + facing_warnings(latitude_deg, at["azimuth_deg"])

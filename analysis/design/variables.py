@@ -61,6 +61,8 @@ VARIABLES = {
 }
 AZIMUTH = Variable("azimuth_deg", "azimuth_deg", say("The azimuth, a compass bearing,"), "°", 0, 360)
 GROUND = Variable("ground_reflectance", "ground_reflectance", say("The ground's reflectance"), "", 0, 1)
+VOLUME = Variable("", "volume_l", say("The day's volume"), say("litres"), 1, 1e7)
+PANEL_AREA = Variable("", "panel_area_m2", say("A panel's area"), "m²", 0.1, 50)
 _WHOLE = ("covers", "tubes")
 
 
@@ -115,6 +117,11 @@ def parse_sweep(text: str) -> tuple[str, Array]:
     first, last = (SWEEPABLE[name].checked(parse_number(part)) for part in (parts[2], parts[3]))
     steps = np.linspace(first, last, int(parts[4]))
     return name, np.unique(steps.round()) if name in _WHOLE else steps
+
+
+def losses_warnings(losses_pct: float) -> list[str]:
+    text = say("The losses are {losses_pct:g} %. They are given in percent: 15, not 0.15.", losses_pct=losses_pct)
+    return [text] if 0 < losses_pct < 1 else []
 
 
 def facing_warnings(latitude_deg: float, azimuth_deg: float) -> list[str]:

@@ -179,8 +179,7 @@ def _incidence_b0(curve: MeasuredCurve, bench: Bench | None, given: float | None
     if sheet and sheet.b0:
         return sheet.b0.value, say("The incidence modifier is the rating's.")
     if sheet and sheet.incidence_deg:
-        table = sheet.incidence_deg, sheet.incidence_modifier, sheet.longitudinal_modifier
-        modifier = float(rating.mean_modifier(_B0_ANGLE_DEG, *table))
+        modifier = float(rating.mean_modifier(_B0_ANGLE_DEG, *sheet.modifier_table))
     elif bench and (built := optics_of(bench, InputSet(bench).values)):
         modifier = float(built.tau_alpha(_B0_ANGLE_DEG) / built.tau_alpha(0.0))
     else:

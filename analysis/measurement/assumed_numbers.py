@@ -78,7 +78,7 @@ def rating_modifiers(bench: Bench) -> list[AssumedNumber]:
     # 1/(1 + b0) is the mean of K_b over the whole sky.
     kd = 1 / (1 + b0)
     if sheet.incidence_deg:
-        kd = rating.diffuse_modifier(sheet.incidence_deg, sheet.incidence_modifier, sheet.longitudinal_modifier)
+        kd = rating.diffuse_modifier(*sheet.modifier_table)
     return numbers + ([] if sheet.kd else [_estimated_kd("rating_kd", kd, say("eta0_b with kd"))])
 
 

@@ -140,8 +140,8 @@ class Document:
             entries.append(self._figure(name, caption, "", drawing.width_in, drawing.height_in))
         self._add("figures", entries=entries)
 
-    def photos(self) -> list[str]:
-        """The lab's photographs, two in a row. Returns their names."""
+    def photos(self) -> None:
+        """The lab's photographs, two in a row."""
         photos, entries = self.lab_pictures.photos[: self.room.photos], []
         for number, photo in enumerate(photos, start=1):
             size_in = photo.size_within(3.2, _PHOTO_HEIGHT_IN * self.room.figure_scale)
@@ -149,7 +149,6 @@ class Document:
             entries.append(self._figure(f"photo-{number}", caption, photo.file_name, *size_in))
         for first in range(0, len(entries), 2):
             self._add("figures", entries=entries[first : first + 2])
-        return [entry["name"] for entry in entries]
 
     def equation(self, name: str, formula: str) -> None:
         """See `typesetting.equations` for the notation."""

@@ -11,6 +11,7 @@ from analysis.report.typesetting.runs import section_ref
 from analysis.uncertainty.gum import Budget
 from daq.bench import Bench
 from daq.bench.collector import CollectorSection
+from daq.bench.site import position_text
 from daq.common.sentences import Sentence, joined, say
 
 # How the warnings begin that bear on nothing on the first page. Any other is taken to bear on it.
@@ -68,11 +69,6 @@ def _bench_facts(bench: Bench) -> list[tuple[str, str]]:
         "one-axis": say("tracking the sun on one axis"),
         "two-axis": say("tracking the sun on two axes"),
     }
-    coordinates = say(
-        "latitude {latitude:g}°, longitude {longitude:g}°",
-        latitude=round(site.latitude_deg.value, 2),
-        longitude=round(site.longitude_deg.value, 2),
-    )
     fraction = bench.fluid.mass_fraction
     fluid = word(bench.fluid.name)
     return [
@@ -81,7 +77,7 @@ def _bench_facts(bench: Bench) -> list[tuple[str, str]]:
         (say("Mount"), mounts[collector.tracking]),
         (say("Fluid"), say("{fluid}, {share:g} % by mass", fluid=fluid, share=100 * fraction) if fraction else fluid),
         (say("Site"), site.name),
-        (say("Position"), coordinates),
+        (say("Position"), position_text(site.latitude_deg.value, site.longitude_deg.value)),
     ]
 
 

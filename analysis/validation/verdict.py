@@ -27,6 +27,11 @@ class Verdict:
     smallest_tolerance_pct: float = math.nan  # at which the test would agree, as a share of the model's value
     withheld: list[str] = field(default_factory=list)  # the contradictions that make it inconclusive
 
+    @property
+    def outcome(self) -> str:
+        """`result`, or "withheld", as a report prints it."""
+        return "withheld" if self.withheld else self.result
+
 
 def judge(
     name: str, difference: Budget, model_value: float, tolerance_pct: float, contradictions: Sequence[str] = ()

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.design.variables import Variable
+from analysis.design.variables import VOLUME, Variable
 from daq.common.errors import InputError
 from daq.common.sentences import say
 from model import f_chart
@@ -12,7 +12,6 @@ from model.base import Array, Values
 from model.fluids import water
 
 _COLDEST_MAINS_C, _LEAST_RISE_K = 5.0, 5.0
-_VOLUME = Variable("", "volume_l", say("The day's volume"), say("litres"), 1, 1e7)
 _PEOPLE = Variable("", "people", say("The number of people"), "", 1, 1e5)
 _PER_PERSON = Variable("", "per_person_l", say("One person's hot water"), say("litres"), 1, 1000)
 _HOT = Variable("", "hot_c", say("The hot water's temperature"), "°C", 25, 95)
@@ -60,7 +59,7 @@ class Demand:
 def daily_volume_l(volume_l: float | None, people: float | None, per_person_l: float | None) -> tuple[float, list[str]]:
     """And a sentence on how it was found, if it was not given."""
     if volume_l is not None and people is None and per_person_l is None:
-        return _VOLUME.checked(volume_l), []
+        return VOLUME.checked(volume_l), []
     if people is None or volume_l is not None:
         raise InputError(say("Give the day's hot water in one way: --volume in litres, or --people."))
     each_l = _PER_PERSON.checked(_DEFAULTS["per_person_l"] if per_person_l is None else per_person_l)

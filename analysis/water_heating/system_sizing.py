@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from analysis.collector_models.valid_range import RANGE_LIMITS
-from analysis.design.variables import Variable
+from analysis.design.variables import PANEL_AREA, losses_warnings
 from analysis.uncertainty.gum import quantities_of
 from analysis.uncertainty.measurement_function import Inputs
 from analysis.water_heating.collector_line import CollectorLine, collector_line
@@ -25,7 +25,6 @@ from model import f_chart
 from model.base import Array, Mask, Values
 from model.climate import DAYS_IN_MONTH
 
-_PANEL = Variable("", "panel_area_m2", say("A panel's area"), "m²", 0.1, 50)
 _LARGEST_PANEL_M2 = 15.0
 _FEWEST_ROWS, _MOST_PANELS = 6, 20_000
 _NOTABLE_SHARE = 0.05
@@ -39,7 +38,7 @@ def size_system(
     demand: Demand,
     panel_area_m2: float | None,
 ) -> SystemSizing:
-    panel_m2 = None if panel_area_m2 is None else _PANEL.checked(panel_area_m2)
+    panel_m2 = None if panel_area_m2 is None else PANEL_AREA.checked(panel_area_m2)
     notes: list[str] = []
     if bench is None:
         if curve is None:
@@ -115,7 +114,7 @@ def size_system(
 
 
 def _require_a_year(file: WeatherFile) -> None:
-    if missing := sorted(set(range(1, 13)) - set(file.weather.month)):
+    if missing := file.missing_months:
         raise InputError(
             say(
                 "A system is sized for a whole year, and the weather lacks {months}. Add the other months' files with "
@@ -216,11 +215,4 @@ def _system_warnings(row: PanelCount, demand: Demand) -> list[str]:
                 most=most,
             )
         )
-    if 0 < demand.losses_pct < 1:
-        warnings.append(
-            say(
-                "The losses are {losses_pct:g} %. They are given in percent: 15, not 0.15.",
-                losses_pct=demand.losses_pct,
-            )
-        )
-    return warnings
+    return warnings + losses_warnings(demand.losses_pct)

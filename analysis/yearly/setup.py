@@ -60,12 +60,13 @@ def set_up(bench: Bench, settings: YearSettings, file: WeatherFile | None, curve
     inputs = InputSet(bench)
     defaults = _set_conditions(inputs, settings)
     site = site_weather.from_file(bench, inputs, file) if file else site_weather.from_monthly_means(bench, inputs)
+    weather = site.weather(inputs.values)
     if curve:
         collector = collectors.from_curve(bench, inputs, curve)
     else:
-        has_wind = bool(np.isfinite(site.weather(inputs.values).wind_m_s).all())
+        has_wind = bool(np.isfinite(weather.wind_m_s).all())
         collector = collectors.from_bench(bench, inputs, settings.model, has_wind)
-    collectors.require_weather_for(collector, inputs.values, site.weather(inputs.values))
+    collectors.require_weather_for(collector, inputs.values, weather)
     return YearSetup(bench, inputs, site, collector, sky_model, defaults)
 
 

@@ -10,6 +10,7 @@ from analysis.results.quantity import Quantity
 from analysis.uncertainty.measurement_function import Inputs
 from analysis.yearly import monthly_means
 from daq.bench import Bench
+from daq.bench.site import position_text
 from daq.common.errors import InputError
 from daq.common.sentences import say
 from daq.importers.weather_file import WeatherFile
@@ -86,15 +87,10 @@ def from_file(bench: Bench, inputs: InputSet, file: WeatherFile) -> YearlySite:
     name = file.paths[0].name
     names = say("{first} and {count} more", first=name, count=len(file.paths) - 1) if file.paths[1:] else name
     description = say("{files} ({kind})", files=names, kind=file.kind)
-    place, far_away = bench.site.name, _far_away(bench, file)
-    if far_away:
-        place = say(
-            "latitude {latitude:g}°, longitude {longitude:g}°",
-            latitude=round(file.latitude_deg, 2),
-            longitude=round(file.longitude_deg, 2),
-        )
+    far_away = _far_away(bench, file)
+    place = position_text(file.latitude_deg, file.longitude_deg) if far_away else bench.site.name
     site = YearlySite(place, file.latitude_deg, description, file.weather, None, [*file.warnings, *far_away], notes)
-    if missing := [month for month in range(1, 13) if month not in site.months]:
+    if missing := file.missing_months:
         site.warnings.append(
             say(
                 "The weather is not a whole year: it lacks {months}. The results are for its own months, and no "

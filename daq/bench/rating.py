@@ -186,6 +186,11 @@ class RatingSection(Section):
     def form(self) -> Form:
         return next(form for form in _KEYS_OF_FORMS if getattr(self, form))
 
+    @property
+    def modifier_table(self) -> tuple[list[float], list[float], list[float]]:
+        """The angles and the two rows of modifiers, in the order that `model.rating` takes them."""
+        return self.incidence_deg, self.incidence_modifier, self.longitudinal_modifier
+
     def has_any(self, keys: tuple[str, ...]) -> bool:
         """Whether one of these terms is given, and is not zero."""
         return any((number := getattr(self, key)) and number.value for key in keys)

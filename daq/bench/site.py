@@ -142,3 +142,8 @@ class SiteSection(Section):
         say("Twelve monthly means, for a year's yield. A weather file can take their place."),
         default=None,
     )
+
+
+def position_text(latitude_deg: float, longitude_deg: float) -> str:
+    latitude, longitude = round(latitude_deg, 2), round(longitude_deg, 2)
+    return say("latitude {latitude:g}°, longitude {longitude:g}°", latitude=latitude, longitude=longitude)

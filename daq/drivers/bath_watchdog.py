@@ -12,6 +12,7 @@ from contextlib import closing, contextmanager, suppress
 from daq.bench.instrument_types import parse_instrument
 from daq.bench.instruments import BathSection, InstrumentSection
 from daq.common.clock import SystemClock
+from daq.common.processes import detached
 from daq.common.sentences import say
 from daq.drivers.interface import DriverContext, open_driver
 from daq.drivers.link_errors import BadReply, LinkError, NoAnswer
@@ -40,15 +41,12 @@ def _set_and_confirm(settings: BathSection, context: DriverContext) -> None:
 
 @contextmanager
 def watchdog_for(settings: InstrumentSection) -> Iterator[None]:
-    # It is set apart from the terminal, whose closing it must outlive. On Windows it gets a console with no window:
-    # detached from all consoles, a virtual environment's launcher would open a new one, for anyone to close.
     watchdog = subprocess.Popen(
         [sys.executable, "-P", "-m", __name__, settings.model_dump_json(exclude_unset=True)],
         stdin=subprocess.PIPE,
         stdout=subprocess.DEVNULL,
         stderr=subprocess.DEVNULL,
-        start_new_session=True,
-        creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0) | getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+        **detached(),
     )
     try:
         yield

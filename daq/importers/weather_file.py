@@ -33,6 +33,10 @@ class WeatherFile:
     warnings: list[str]
     assumptions: list[str]
 
+    @property
+    def missing_months(self) -> list[int]:
+        return sorted(set(range(1, 13)) - set(self.weather.month))
+
 
 def read_weather(paths: Sequence[Path], site: SiteSection | None) -> WeatherFile:
     """A folder stands for the files in it. The `site` places a file that does not give its own position."""

@@ -13,7 +13,7 @@ from daq.common.sentences import say
 from daq.data.converted import ConvertedData, convert_readings
 from daq.data.recording import Column, Event, Recording
 from daq.data.steadiness import BLOCK_S, Period, assess
-from daq.recorder.plan_days import next_window_s
+from daq.recorder.plan_days import local_time, next_window_s
 from daq.recorder.write_buffer import WriteBuffer
 
 _ASSESS_EVERY_S = 120.0
@@ -79,7 +79,7 @@ class Plan:
         self.outcome: str | None = None
         self._index = 0
         self._go_to_the_next_level()
-        if window and not self.outcome and self._local(window[0]).date() > self._local(now_s).date():
+        if window and not self.outcome and local_time(bench, window[0]).date() > local_time(bench, now_s).date():
             self._rest_until(window, say("the sun has passed the largest angle of incidence"))
 
     @property
@@ -139,7 +139,7 @@ class Plan:
 
     def _rest_until(self, window: tuple[float, float], reason: str) -> None:
         """The scans go on through the night. The bath waits at its safe temperature."""
-        self._sun_s, self._bright_s, opens = window, window[0], self._local(window[0])
+        self._sun_s, self._bright_s, opens = window, window[0], local_time(self._bench, window[0])
         self._wake_s = window[0] - 60 * self._limits["preconditioning_min"] - _WARM_UP_S
         self._steady, self._waiting_for = False, [say("the sun of {time:%Y-%m-%d %H:%M}", time=opens)]
         text = say(
@@ -151,9 +151,6 @@ class Plan:
         self._buffer.note("plan rests", text)
         if bath := self._bench.plan_bath:
             self._set_inlet(self._bench.baths[bath].safe_c)
-
-    def _local(self, time_s: float) -> pd.Timestamp:
-        return pd.Timestamp(time_s, unit="s", tz="UTC").tz_convert(self._bench.zone)
 
     def _judge(self, converted: ConvertedData) -> None:
         assessment = assess(converted)

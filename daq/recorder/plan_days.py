@@ -26,7 +26,7 @@ def plan_duration_s(bench: Bench) -> float:
 
 def sun_window_s(bench: Bench, now_s: float, widest_deg: float = math.inf) -> tuple[float, float] | None:
     """The first and last moment, from now to midnight, with the sun within the profile's angle of incidence."""
-    now = _local(bench, now_s)
+    now = local_time(bench, now_s)
     times = pd.date_range(now, periods=24 * 60 - now.hour * 60 - now.minute, freq="min")
     sun_deg = bench.sun_deg(times)
     incidence_deg = sky.incidence_deg(*bench.collector.orientation_deg(*sun_deg), *sun_deg)
@@ -92,7 +92,7 @@ def forecast(bench: Bench, now_s: float, duration_s: float) -> str:
 
 
 def better_tilt(bench: Bench, now_s: float) -> str:
-    times = pd.date_range(_local(bench, now_s), periods=24 * 6, freq="10min")
+    times = pd.date_range(local_time(bench, now_s), periods=24 * 6, freq="10min")
     zenith_deg, azimuth_deg = bench.sun_deg(times)
     noon = np.argmin(zenith_deg)
     return say(
@@ -105,11 +105,11 @@ def better_tilt(bench: Bench, now_s: float) -> str:
 def _days_s(bench: Bench, now_s: float) -> Iterator[float]:
     """Now, and then the start of each later day."""
     yield now_s
-    day = _local(bench, now_s).tz_localize(None).normalize()
+    day = local_time(bench, now_s).tz_localize(None).normalize()
     while True:
         day += pd.Timedelta(days=1)
         yield day.tz_localize(bench.zone, ambiguous=True, nonexistent="shift_forward").timestamp()
 
 
-def _local(bench: Bench, time_s: float) -> pd.Timestamp:
+def local_time(bench: Bench, time_s: float) -> pd.Timestamp:
     return pd.Timestamp(time_s, unit="s", tz="UTC").tz_convert(bench.zone)

@@ -19,6 +19,7 @@ from starlette.responses import Response
 
 import heliobench
 from daq.common.errors import HeliobenchError, InputError
+from daq.common.processes import detached
 from daq.common.progress import report_fraction, stage
 from daq.common.sentences import say
 from daq.run.lock import is_being_recorded
@@ -67,17 +68,13 @@ def start_recorder(visit: Visit, run: Path, remember: dict[str, Any], **options:
     folder.own(f"{view}.stop").unlink(missing_ok=True)
     write_state(path, remember)
     order = {"state": path, "remember": remember | {"run": folder.name_of(run)}, "options": options | {"out": run}}
-    # It must get neither the terminal's Ctrl-C nor its closing.
-    detached: dict[str, Any] = {"start_new_session": True}
-    if sys.platform == "win32":
-        detached = {"creationflags": subprocess.CREATE_NO_WINDOW | subprocess.CREATE_NEW_PROCESS_GROUP}
     process = subprocess.Popen(
         [sys.executable, "-P", "-m", "heliobench.app.recorder", json.dumps(order, default=str)],
         stdin=subprocess.DEVNULL,
         stdout=subprocess.DEVNULL,
         stderr=subprocess.DEVNULL,
         env={"OPENBLAS_NUM_THREADS": "1", **os.environ},
-        **detached,
+        **detached(),
     )
     threading.Thread(target=process.wait, name="recorder", daemon=True).start()
     try:

@@ -120,7 +120,7 @@ def _level_table(document: Document, name: str, caption: str, levels: list[Level
     def cell(level: Level, model: str) -> str:
         if (verdict := level.verdicts.get(model)) is None:
             return "–"
-        result = word("withheld" if verdict.withheld else verdict.result)
+        result = word(verdict.outcome)
         return joined(": ", (result, verdict.difference.text(scale=100)))
 
     rows = (

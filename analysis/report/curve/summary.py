@@ -156,9 +156,7 @@ def _verdicts(document: Document, result: Curve) -> None:
         verdicts = [(level.inlet_c, level.verdicts[name]) for level in result.levels if name in level.verdicts]
         levels: dict[str, list[str]] = {}
         for inlet_c, verdict in verdicts:
-            levels.setdefault("withheld" if verdict.withheld else verdict.result, []).append(
-                FormattedNumbers(f"{inlet_c:z.0f} °C")
-            )
+            levels.setdefault(verdict.outcome, []).append(FormattedNumbers(f"{inlet_c:z.0f} °C"))
         worst = next(each for each in ("withheld", "disagrees", "inconclusive", "agrees") if each in levels)
         facts = {"model": MODELS[name].title_in_text, "tolerance": tolerance_pct}
         if len(verdicts) == 1 or list(levels) == ["withheld"]:

@@ -83,7 +83,7 @@ def _verdicts(document: Document, result: Analysis) -> None:
     )
     for name, verdict in result.verdicts.items():
         sentence = verdict_sentence(name, verdict, result.provenance.settings.tolerance_pct)
-        document.verdict(verdict.result, word("withheld" if verdict.withheld else verdict.result), sentence)
+        document.verdict(verdict.result, word(verdict.outcome), sentence)
     caption = say(
         "Left: the measured and the predicted efficiency. Right: their difference, in which an error that they share "
         "counts once, against the tolerance (shaded). Bars are 95 % intervals."
