@@ -80,3 +80,13 @@ def test_the_words_of_each_shipped_bench_are_translated(path):
 def test_a_table_opens_in_a_brazilian_spreadsheet(report):
     table = pd.read_csv(report / "tables/table-budget.csv", sep=";", decimal=",")
     assert table["Parcela (%)"].sum() == pytest.approx(100, abs=0.5)
+
+
+def test_our_description_of_an_instrument_is_translated(run):
+    """A board sends no name, so the run stores a sentence of ours."""
+    heliobench.record("arduino", "board.sqlite", duration="10min", simulate=True)
+    heliobench.analyze("board.sqlite", out="out", lang="pt")
+    page = html.unescape(Path("out/report.html").read_text(encoding="utf-8"))
+    for text in (page, run("show", "board.sqlite", "--lang", "pt").stdout):
+        assert "t_in=" in text
+        assert "a board that prints" not in text
