@@ -11,18 +11,31 @@ from daq.translation.catalogue import LOCALES, SOURCE_LOCALE, catalogue_path, re
 from heliobench.live.page_text import sentences_of_page
 
 ROOT = Path(__file__).resolve().parents[1]
+# The functions that build a message. Each takes its code, its cause and its cures.
+_MESSAGE_BUILDERS = ("of", "warn", "error_message")
+
+
+def calls_in(root: Path) -> Iterator[tuple[str, ast.Call, str]]:
+    """Each call that builds a sentence or a message: the function's name, the call, and its file."""
+    for package in ("analysis", "daq", "heliobench"):
+        for path in sorted((root / package).rglob("*.py"), key=Path.as_posix):
+            calls = [n for n in ast.walk(ast.parse(path.read_text(encoding="utf-8"))) if isinstance(n, ast.Call)]
+            for call in sorted(calls, key=lambda call: (call.lineno, call.col_offset)):
+                owner, _, name = ast.unparse(call.func).rpartition(".")
+                # Other classes have a method `of` too, but only an error's begins with a code and a cause.
+                is_message = name in _MESSAGE_BUILDERS and len(call.args) > 1 and isinstance(call.args[0], ast.Constant)
+                if name == "say" or (is_message and (name == "of") == bool(owner)):
+                    yield name, call, path.relative_to(root).as_posix()
 
 
 def sentences_in(root: Path) -> Iterator[tuple[str, str]]:
-    """Each template that is given to `say`, and its file. Unlike Babel's extractor, this refuses a computed one."""
-    for package in ("analysis", "daq", "heliobench"):
-        for path in sorted((root / package).rglob("*.py"), key=Path.as_posix):
-            nodes = ast.walk(ast.parse(path.read_text(encoding="utf-8")))
-            calls = [n for n in nodes if isinstance(n, ast.Call) and ast.unparse(n.func).split(".")[-1] == "say"]
-            for call in sorted(calls, key=lambda call: (call.lineno, call.col_offset)):
-                if not isinstance(call.args[0], ast.Constant):
-                    raise ValueError(f"{path}, line {call.lineno}: give `say` its template as a plain string.")
-                yield str(call.args[0].value), path.relative_to(root).as_posix()
+    """Each template in the source, and its file. Unlike Babel's extractor, this refuses a computed one."""
+    for name, call, file in calls_in(root):
+        for template in call.args[:1] if name == "say" else call.args[1:]:
+            if isinstance(template, ast.Constant):
+                yield str(template.value), file
+            elif name == "say" or isinstance(template, ast.JoinedStr):
+                raise ValueError(f"{file}, line {call.lineno}: give `{name}` its template as a plain string.")
     for path in sorted((root / "heliobench").rglob("*"), key=Path.as_posix):
         if path.suffix in (".html", ".js"):
             yield from ((sentence, path.relative_to(root).as_posix()) for sentence in sentences_of_page(path))

@@ -9,6 +9,10 @@ from typing import Any
 
 import numpy as np
 
+from daq.common.messages import HasMessages, Message
+from daq.common.stored_sentences import sentence_to_json
+
+_JSON_VALUES = str | int | float | np.generic | date | None
 NOT_IN_JSON = {"json": "never"}
 IF_PRESENT = {"json": "if present"}
 
@@ -16,11 +20,14 @@ IF_PRESENT = {"json": "if present"}
 def to_plain(item: Any) -> Any:
     """Dicts, lists, text and numbers. What is not finite, such as infinite degrees of freedom, is None."""
     if dataclasses.is_dataclass(item):
-        return {
+        fields = {
             field.name: to_plain(getattr(item, field.name))
             for field in dataclasses.fields(item)
             if field.metadata != NOT_IN_JSON and (field.metadata != IF_PRESENT or getattr(item, field.name))
         }
+        if isinstance(item, HasMessages):
+            fields["messages"] = [_message_to_plain(message) for message in item.messages]
+        return fields
     if isinstance(item, np.ndarray | np.generic):
         return to_plain(item.tolist())
     if isinstance(item, dict):
@@ -32,6 +39,13 @@ def to_plain(item: Any) -> Any:
     if isinstance(item, date):
         return item.isoformat()
     return str(item) if isinstance(item, Path) else item
+
+
+def _message_to_plain(message: Message) -> dict[str, Any]:
+    """`wording` lets heliobench read the message back, and translate it."""
+    values = {name: v if isinstance(v, _JSON_VALUES) else str(v) for name, v in message.given.items()}
+    keys = {key: getattr(message, key) for key in ("code", "weight", "text", "cause", "about", "cures")}
+    return to_plain(keys | {"values": values, "wording": sentence_to_json(message)})
 
 
 def to_json(result: object) -> str:

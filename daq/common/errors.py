@@ -2,12 +2,27 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
+from typing import Any, ClassVar, Self
 
+from daq.common.messages import Message, Weight, message_of
 from daq.common.sentences import say
 
 
 class HeliobenchError(Exception):
     """Something failed that is not the input's fault. The command exits with status 1."""
+
+    weight: ClassVar[Weight] = "error"
+
+    @classmethod
+    def of(cls, code: str, cause: str, /, *cures: str, **values: Any) -> Self:
+        """Build the error from its code, its cause and its cures, as `warn` builds a warning."""
+        return cls(message_of(code, cls.weight, cause, cures, values))
+
+    @property
+    def message(self) -> Message:
+        """The error as data: its code, its values and its cures."""
+        text = str(self)
+        return text if isinstance(text, Message) else Message("other_error", self.weight, text)
 
     def __str__(self) -> str:
         """The message itself and not a copy, so that it can still be translated."""
@@ -16,6 +31,12 @@ class HeliobenchError(Exception):
 
 class InputError(HeliobenchError, ValueError):
     """A file, a value or an instrument is not what it must be. The command exits with status 2."""
+
+
+class QuestionError(InputError):
+    """A file can be read in several ways. The cures name the import options that would settle it."""
+
+    weight = "question"
 
 
 class NoUsableSamples(InputError):
@@ -31,8 +52,8 @@ def no_bench_for(data: object) -> InputError:
     )
 
 
-def suggest(word: str, choices: Iterable[str]) -> str:
-    """A sentence that offers the nearest choice, or else all of them."""
+def suggest(word: str, choices: Iterable[str], otherwise: str = "") -> str:
+    """A sentence that offers the nearest choice. With none near, it is `otherwise`, or else it lists them all."""
     by_folded = {choice.casefold(): choice for choice in choices}
     folded = word.casefold()
     nearest = get_close_matches(folded, by_folded, n=1, cutoff=0.7)
@@ -40,4 +61,4 @@ def suggest(word: str, choices: Iterable[str]) -> str:
     nearest = [key for key in by_folded if key.startswith(folded + "_")] or nearest
     if nearest:
         return say("Did you mean '{choice}'?", choice=by_folded[nearest[0]])
-    return say("Choose from: {choices}.", choices=", ".join(by_folded.values()))
+    return otherwise or say("Choose from: {choices}.", choices=", ".join(by_folded.values()))

@@ -1,12 +1,40 @@
-"""Builds sentences that keep their template and values, so that they can be translated later."""
+"""Builds sentences that keep their template and values, so that they can be translated and reworded later.
 
-import re
-from collections.abc import Callable, Iterable
+A template names what a user can set with a term, such as {OPTION:from}. The terminal prints a term as it is typed, and
+the app and the reports print a title. `TERMS` lists the kinds. A term's text can hold values: {OPTION:start {time}}.
+"""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
 from functools import reduce
 from pathlib import PurePath
+from string import Formatter
 from typing import Any, Self
 
-_PLAIN_TEMPLATE = re.compile(r"(?:[^{}]|\{\w+(?::[+]?(?:\.\d)?[fgd])?\})*")
+
+@dataclass(frozen=True)
+class Term:
+    """A kind of term. `typed` is its form in the terminal."""
+
+    kind: str
+    typed: str
+
+    def __format__(self, text: str) -> str:
+        return self.typed.format(text)
+
+
+TERMS = {
+    term.kind: term
+    for term in (
+        Term("OPTION", "--{}"),  # a flag, and perhaps its value
+        Term("SET_BY", " (--{})"),  # the flag that changes what was just said; only the terminal shows it
+        Term("COMMAND", "'heliobench {}'"),
+        Term("COMMAND_LINE", "heliobench {}"),  # one to copy, at the end of a sentence
+        Term("KEY", "{}"),  # one or more keys of the bench file
+        Term("SECTION", "[{}]"),
+        Term("ROLE", 'role = "{}"'),
+    )
+}
 
 
 class Sentence(str):
@@ -18,12 +46,22 @@ class Sentence(str):
     def __new__(cls, template: str, values: dict[str, Any]) -> Self:
         # As text, an error keeps its own sentence, and a path keeps its points in any language.
         values = {key: str(v) if isinstance(v, Exception | PurePath) else v for key, v in values.items()}
-        sentence = super().__new__(cls, template.format(**values))
+        sentence = super().__new__(cls, template.format(**values, **TERMS))
         sentence.template, sentence.values = template, values
         return sentence
 
     def __getnewargs__(self) -> tuple[str, dict[str, Any]]:  # type: ignore[override]
         return self.template, self.values
+
+
+def terms_in(text: str, *kinds: str) -> Iterator[str]:
+    """The text of each term of these kinds in a sentence, and in the sentences that it holds."""
+    if isinstance(text, Sentence):
+        for _, name, spec, _ in Formatter().parse(text.template):
+            if name in kinds:
+                yield (spec or "").format(**text.values)
+            elif name in text.values:
+                yield from terms_in(text.values[name], *kinds)
 
 
 def say(template: str, /, **values: Any) -> str:
@@ -76,17 +114,5 @@ class FormattedNumbers(str):
     """Numbers and units already set as text. Another language changes only their decimal mark."""
 
 
-def sentence_to_json(value: Any) -> Any:
-    """A sentence as JSON can hold it, still translatable."""
-    if not isinstance(value, Sentence):
-        return value
-    return {"template": value.template, "values": {key: sentence_to_json(part) for key, part in value.values.items()}}
-
-
-def sentence_from_json(stored: Any) -> Any:
-    if not isinstance(stored, dict):
-        return stored
-    # The file may be anyone's, and a format field can reach into objects.
-    if not _PLAIN_TEMPLATE.fullmatch(stored["template"]):
-        raise ValueError
-    return Sentence(stored["template"], {key: sentence_from_json(part) for key, part in stored["values"].items()})
+class TerminalOnly(Sentence):
+    """An aside about flags, which the app and the reports leave out."""

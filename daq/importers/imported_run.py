@@ -11,7 +11,8 @@ import numpy as np
 
 from daq.common.errors import InputError
 from daq.common.progress import counted, stage
-from daq.common.sentences import say, sentence_from_json, sentence_to_json
+from daq.common.sentences import say
+from daq.common.stored_sentences import sentence_to_json, warning_from_json
 from daq.data.alignment import STAMPS
 from daq.data.recording import Recording, Scan
 from daq.run.file import require_new_run
@@ -110,7 +111,7 @@ def _restore(run: Recording) -> Recording:
     """Give an imported run what `store` kept for it in the table `meta`."""
     if "import_warnings" not in run.meta:
         return run
-    warnings = [*map(sentence_from_json, json.loads(run.meta["import_warnings"])), *run.warnings]
+    warnings = [*map(warning_from_json, json.loads(run.meta["import_warnings"])), *run.warnings]
     run = replace(run, corrected=bool(run.meta["corrected"]), warnings=warnings)
     if run.meta["zoned"]:
         return run

@@ -7,7 +7,8 @@ from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 from typing import TypeAlias
 
-from daq.common.sentences import Sentence, say, sentence_from_json, sentence_to_json
+from daq.common.sentences import Sentence, say
+from daq.common.stored_sentences import sentence_from_json, sentence_to_json
 from daq.data.recording import Event
 
 EventRow: TypeAlias = tuple[int, str, str, str, str | None]  # time_us, kind, text, data, wording

@@ -6,6 +6,7 @@ from string import Formatter
 from typing import TYPE_CHECKING
 
 from daq.common.errors import HeliobenchError
+from daq.common.sentences import TERMS
 
 if TYPE_CHECKING:
     from babel.messages import Catalog
@@ -48,6 +49,8 @@ def translations(path: Path) -> dict[str, str]:
 def _field_names(template: str) -> set[str] | None:
     """None if its braces do not match."""
     try:
-        return {name for _, name, _, _ in Formatter().parse(template) if name is not None}
+        fields = [(name, spec) for _, name, spec, _ in Formatter().parse(template) if name is not None]
     except ValueError:
         return None
+    # A term's first word is a flag or a key, and is the same in every language.
+    return {f"{name}:{(spec or '').partition(' ')[0]}" if name in TERMS else name for name, spec in fields}

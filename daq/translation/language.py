@@ -5,7 +5,7 @@ from string import Formatter
 from typing import Any
 
 from daq.common.errors import InputError, suggest
-from daq.common.sentences import Excerpt, FormattedNumbers, Sentence, say
+from daq.common.sentences import TERMS, Excerpt, FormattedNumbers, Sentence, Term, say
 from daq.common.visible_text import visible
 from daq.translation.catalogue import LOCALES, SOURCE_LOCALE, catalogue_path, translations
 
@@ -31,7 +31,7 @@ class Language(Formatter):
         if isinstance(text, Excerpt):
             return text.cut(self(text.whole))
         if isinstance(text, Sentence):
-            return self.vformat(self.template(text), (), text.values)
+            return self.vformat(self.template(text), (), text.values | TERMS)
         return self.digits(text) if isinstance(text, FormattedNumbers) else visible(text)
 
     @property
@@ -49,4 +49,10 @@ class Language(Formatter):
     def format_field(self, value: Any, format_spec: str) -> str:
         if isinstance(value, str):
             return format(self(value), format_spec)
+        if isinstance(value, Term):
+            return self.term(value, format_spec)
         return self.digits(format(value, format_spec))
+
+    def term(self, term: Term, text: str) -> str:
+        """An option, a command or a key, as it is typed."""
+        return format(term, text)

@@ -14,7 +14,8 @@ from analysis.report.typesetting.equations import letter_kind
 from analysis.report.typesetting.shipped_words import NAMES, source_words
 from analysis.report.typesetting.symbols import SYMBOLS
 from daq.bench.key_titles import key_titles, key_unit
-from daq.common.sentences import Excerpt, FormattedNumbers, Sentence, say
+from daq.common.messages import Message
+from daq.common.sentences import TERMS, Excerpt, FormattedNumbers, Sentence, say
 from daq.common.visible_text import visible
 from daq.translation.language import Language
 
@@ -147,10 +148,15 @@ class Typesetter:
             yield from runs
         elif isinstance(text, Excerpt):
             yield Run(self.language(text))
+        elif isinstance(text, Message):
+            # Cures are advice to the operator, and no part of what the report's author signs.
+            yield from self._runs(text.cause)
         elif isinstance(text, Sentence):
             for literal, name, spec, _ in self.language.parse(self.language.template(text)):
                 yield from self._own(literal)
-                if name is not None:
+                if name in TERMS:
+                    yield from self._term(name, self.language.vformat(spec or "", (), text.values))
+                elif name is not None:
                     yield from self._value(name, text.values[name], spec or "")
         elif isinstance(text, FormattedNumbers):
             yield from self._number(text)
@@ -159,6 +165,17 @@ class Typesetter:
         else:
             too_long = self.longest is not None and len(text) > self.longest
             yield Run(visible(text[: self.longest].rstrip() + "…" if too_long else text))
+
+    def _term(self, kind: str, text: str) -> Iterator[Run]:
+        """Keys and sections by their titles. A report names an option or a command without its flags."""
+        if kind == "KEY":
+            yield from self._keys(text, quoted=True)
+        elif kind == "SECTION" and (section := text.rpartition(".")[2]) in key_titles():
+            yield from self._key(section)
+        elif kind in ("OPTION", "COMMAND", "COMMAND_LINE"):
+            yield Run(f"“{'' if kind == 'OPTION' else 'heliobench '}{text.partition(' ')[0]}”")
+        elif kind != "SET_BY":
+            yield Run(visible(format(TERMS[kind], text)))
 
     def _value(self, name: str, value: object, spec: str) -> Iterator[Run]:
         if not isinstance(value, str):
