@@ -4,9 +4,9 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
+from analysis.differences.verdict import decide, probability_text
 from analysis.report.plotting import render
 from analysis.results.line_styles import BLUE, GREEN, ORANGE
-from analysis.uncertainty.conformity import decide, probability_text
 from analysis.uncertainty.gum import Budget, probability_within
 
 TOLERANCE = 3.2

@@ -5,8 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.optimize import least_squares
 
-from analysis.curve.levels import Level, judge_levels, only
+from analysis.collector_models.declarations import EMPIRICAL, MODELS
+from analysis.curve.levels import Level, judge_levels
 from analysis.curve.points import Points
+from analysis.curve.predictions import Predictions
 from analysis.fitting.regression import UndeterminedError, regress
 from analysis.results.quantity import Quantity, significant
 from analysis.uncertainty.linearisation import Linearised, Source, linearise
@@ -37,7 +39,23 @@ def fitted_text(quantity: Quantity) -> str:
     return say("{value} (not determined)", value=significant(quantity.value))
 
 
-def keys_to_fit(points: Points, names: list[str]) -> list[str]:
+def fit_models(
+    points: Points, levels: list[np.ndarray], predictions: Predictions, names: list[str], tolerance_pct: float
+) -> tuple[dict[str, FittedModel], list[str]]:
+    """Fit the inputs of these names in each model that reads them. It returns the warnings too."""
+    keys = _keys_to_fit(points, names)
+    fitted, warnings = {}, list[str]()
+    for name, function in predictions.functions.items():
+        if MODELS[name].plate_solver or set(keys) <= set(MODELS[name].required_inputs):
+            fitted[name], own = _fit_model(points, levels, name, function, keys, tolerance_pct)
+            warnings += own
+    if not fitted:
+        needs = predictions.left_out[EMPIRICAL.key]
+        raise InputError(say("--fit needs a model that can run. They lack {needs}.", needs=needs))
+    return fitted, warnings
+
+
+def _keys_to_fit(points: Points, names: list[str]) -> list[str]:
     section = points.inputs.bench.collector.construction if points.inputs else None
     known = [key for key, number in section or () if isinstance(number, Number)]
     if not known:
@@ -55,7 +73,7 @@ def keys_to_fit(points: Points, names: list[str]) -> list[str]:
     return list(dict.fromkeys(keys))
 
 
-def fit_construction(
+def _fit_model(
     points: Points, levels: list[np.ndarray], name: str, function: Function, keys: list[str], tolerance_pct: float
 ) -> tuple[FittedModel, list[str]]:
     """Fit on every other level and judge on the rest; with too few levels, on every other point of each."""
@@ -92,7 +110,7 @@ def fit_construction(
     sources = [source for source in points.sources if not set(source.shifts) & set(keys)]
     probes = [Source(key, "", {key: np.array([[0.05 * x[key]]])}, 1.0) for key in keys]
     model = linearise(function, x, [*sources, *probes])["useful_w_m2"]
-    residual = only((basics["useful_w_m2"] - model) / basics["irradiance_w_m2"], seen)
+    residual = ((basics["useful_w_m2"] - model) / basics["irradiance_w_m2"]).only(points.mask_of(seen))
     slopes = {key: Linearised(model.slopes.get(key, 0.0) / irradiance_w_m2, {}) for key in keys}
     try:
         moves = regress(residual, slopes, sources, points.noise, weighted=False).parameters

@@ -6,15 +6,18 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from analysis.collector_models.declarations import MODELS
 from analysis.curve import derived
+from analysis.curve.construction_fit import fit_models
 from analysis.curve.equations import days_of
 from analysis.curve.fit import CurveFit, fit_lines, fit_points
 from analysis.curve.input_files import CurveData
+from analysis.curve.levels import judge_levels
 from analysis.curve.method_notes import NO_STANDARD, few_days, fit_assumptions, method_notes
 from analysis.curve.missing_points import missing_points
-from analysis.curve.model_comparison import compare_models
 from analysis.curve.other_methods import with_a_method_that_works
 from analysis.curve.points import Points, TooLittleDataError, levels_of
+from analysis.curve.predictions import model_band, predict
 from analysis.curve.results import Curve, CurveProvenance, CurveSettings
 from analysis.selection.profile_check import check_profile, flow_findings
 from analysis.uncertainty.gum import expanded_by_sample
@@ -55,13 +58,17 @@ def _curve_of(curve_data: CurveData, version: str) -> Curve:
     low_k, high_k = ranges["excess_k"]
     irradiance_w_m2 = float(np.round(np.mean(points.x["irradiance"]), -1)) if steady else 1000.0
     grid_k = np.linspace(min(low_k, 0), high_k, 40)
-    comparison = compare_models(points, levels, settings, irradiance_w_m2, grid_k)
+    predictions, tolerance_pct = predict(points), settings.tolerance_pct
+    judged = judge_levels(points, levels, predictions.useful_w_m2, points.sources, tolerance_pct)
+    fitted, fitting_warnings = (
+        fit_models(points, levels, predictions, settings.fit, tolerance_pct) if settings.fit else ({}, [])
+    )
     profile, flows = curve_data.profile, []
     if inputs and curve_data.area_m2:
         flows = flow_findings(profile.limits, np.asarray(points.x["flow"]) / curve_data.area_m2)
     widened = derived.beyond_the_test(fit.parameters, (low_k, high_k))
     stagnation_c, stagnation_note = derived.stagnation_or_why_not(widened, fit.undetermined, points.glazed)
-    assumptions = [*curve_data.assumptions, *(inputs.assumptions if inputs else []), *comparison.assumptions]
+    assumptions = [*curve_data.assumptions, *(inputs.assumptions if inputs else []), *predictions.assumptions]
     assumptions += [*fit_assumptions(curve_data, points, days), *filter(None, [stagnation_note])]
     return Curve(
         method=settings.method,
@@ -85,10 +92,10 @@ def _curve_of(curve_data: CurveData, version: str) -> Curve:
         power_table=derived.power_table(widened, (low_k, high_k), curve_data.area_m2),
         stagnation_c=stagnation_c,
         steps=curve_data.steps,
-        levels=comparison.levels,
-        model_bands=comparison.bands,
-        fitted_models=comparison.fitted,
-        left_out=comparison.left_out,
+        levels=judged,
+        model_bands={key: model_band(points, MODELS[key], irradiance_w_m2, grid_k) for key in predictions.functions},
+        fitted_models=fitted,
+        left_out=predictions.left_out,
         profile=check_profile(profile, curve_data.unchecked, flows, points.glazed) if curve_data.assessments else None,
         lacks=missing_points(inlet_c, excess_k, levels, profile.limits) if steady else [],
         rejected=curve_data.rejected,
@@ -99,7 +106,9 @@ def _curve_of(curve_data: CurveData, version: str) -> Curve:
                 [
                     *curve_data.warnings,
                     *_warnings(points, settings.method, days),
-                    *comparison.warnings,
+                    *(each.text for each in points.contradictions),
+                    *predictions.warnings,
+                    *fitting_warnings,
                     *fit.warnings,
                     *flows,
                 ]
@@ -118,7 +127,7 @@ def _curve_of(curve_data: CurveData, version: str) -> Curve:
         ),
         bench=bench,
         table=_table(
-            points, fit, comparison.useful_w_m2, partial(derived.efficiency, fit.parameters.values, irradiance_w_m2)
+            points, fit, predictions.useful_w_m2, partial(derived.efficiency, fit.parameters.values, irradiance_w_m2)
         ),
         timelines=curve_data.timelines,
         glazed=points.glazed,

@@ -1,24 +1,21 @@
-"""Gives each model a verdict at each inlet level, and computes the model's own curve."""
+"""Gives each model a verdict at each inlet level, and on the whole curve."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from analysis.collector_models.collector_model import CollectorModel
-from analysis.curve.derived import Band
+from analysis.collector_models.declarations import MODELS
 from analysis.curve.points import Points
+from analysis.differences.difference import Efficiency
+from analysis.differences.verdict import RESULTS, Verdict, conclusion, judge, reasons
+from analysis.results.json_output import NOT_IN_JSON
 from analysis.results.quantity import Quantity
-from analysis.uncertainty.gum import SCATTER, budget_of_mean, expanded_by_sample
-from analysis.uncertainty.linearisation import Linearised, Source, linearise
-from analysis.uncertainty.measurement_function import Inputs
-from analysis.validation.contradictions import bearing_on, impossible_heat
-from analysis.validation.verdict import Verdict, judge
-from daq.bench import Bench
-from daq.common.sentences import say
-from model.base import Array, Values
-from model.longwave import black_body_w_m2
-from model.rating import REFERENCE_NET_LONGWAVE_W_M2, REFERENCE_WIND_M_S
+from analysis.uncertainty.gum import SCATTER
+from analysis.uncertainty.linearisation import Linearised, Source
+from daq.common.sentences import FormattedNumbers, joined, say
+
+_WORST_FIRST = ("withheld", "disagrees", "inconclusive", "agrees")
 
 
 @dataclass(frozen=True)
@@ -30,60 +27,100 @@ class Level:
     verdicts: dict[str, Verdict]
 
 
+@dataclass(frozen=True, kw_only=True)
+class CurveVerdict(Verdict):
+    """The verdict on a whole curve. Its figures are those of the worst level, but for the smallest tolerance."""
+
+    inlet_c: float  # of the worst level
+    summary: str = field(metadata=NOT_IN_JSON)  # the levels' results, in a sentence; empty if one level says it all
+
+
 def judge_levels(
     points: Points, levels: list[np.ndarray], models: dict[str, Linearised], sources: list[Source], tolerance_pct: float
 ) -> list[Level]:
-    basics = points.basics
-    irradiance, results = basics["irradiance_w_m2"], []
+    """`models` has each one's useful power at each point, and NaN where it lacks an input."""
+    basics, results = points.basics, []
+    irradiance = basics["irradiance_w_m2"]
     # A lone point has no scatter to show, so it brings its own period's.
     noise_w_m2 = points.noise * irradiance.values
     useful = replace(basics["useful_w_m2"], slopes={**basics["useful_w_m2"].slopes, SCATTER: noise_w_m2})
     for level in levels:
-        size = float(points.noise[level].mean())
+        size, chosen = float(points.noise[level].mean()), points.mask_of(level)
         own = Source(SCATTER, say("within the period"), {SCATTER: np.ones((1, 1))}, size, kind="A", origin="data")
-        errors = [*sources, own] if level.size == 1 else sources
-        measured, verdicts = only(useful, level), {}
-        for name, model in models.items():
-            if np.isfinite(model.values[level]).any():
-                predicted = float(np.nanmean(only(model, level).summed_over(irradiance).values))
-                difference = budget_of_mean((measured - model).summed_over(irradiance), errors)
-                doubts = bearing_on(name, points.contradictions) + impossible_heat(difference, predicted)
-                verdicts[name] = judge(name, difference, predicted, tolerance_pct, doubts)
+        measured = Efficiency(useful.only(chosen), irradiance, [*sources, own] if level.size == 1 else sources)
+        verdicts = {
+            key: judge(key, measured, predicted, tolerance_pct, points.contradictions)
+            for key, power in models.items()
+            if (predicted := measured.with_power(power.only(chosen))).defined.any()
+        }
         inlet_c, excess_k = np.mean([np.asarray(points.x["inlet"])[level], basics["excess_k"].values[level]], axis=1)
-        efficiency = budget_of_mean(measured.summed_over(irradiance), errors).quantity
+        efficiency = measured.budget(drifting=False).quantity
         results.append(Level(float(inlet_c), float(excess_k), level.size, efficiency, verdicts))
     return results
 
 
-def only(result: Linearised, chosen: np.ndarray) -> Linearised:
-    return replace(result, values=np.where(np.isin(np.arange(result.values.size), chosen), result.values, np.nan))
+def judge_curve(levels: Sequence[Level], tolerance_pct: float) -> dict[str, CurveVerdict]:
+    """Each model's verdict on the whole curve: it disagrees if it does at any level, and agrees if it does at all.
+
+    A mean over the levels would let an error at the cold end cancel the opposite one at the hot end.
+    """
+    keys = [key for key in MODELS if any(key in level.verdicts for level in levels)]
+    return {key: _curve_verdict(key, levels, tolerance_pct) for key in keys}
 
 
-def model_band(points: Points, model: CollectorModel, irradiance_w_m2: float, excess_k: Array) -> Band:
-    """A model at the points' mean conditions. Its band is from the bench file's own numbers."""
-    assert points.inputs is not None
-    bench = points.inputs.bench
-    function = model.for_bench(bench)
-    unset = ("beam", "diffuse", "meter_density")
-    x: dict[str, Values] = {key: float(np.nanmean(value)) for key, value in points.x.items() if key not in unset}
-    x |= {"sun_zenith_deg": x["tilt_deg"], "sun_azimuth_deg": x["azimuth_deg"]}
-    if not points.glazed:  # the weather that the curve is drawn for
-        x["wind"], x["longwave"] = REFERENCE_WIND_M_S, black_body_w_m2(x["ambient"]) + REFERENCE_NET_LONGWAVE_W_M2
-    fluid_c = x["ambient"] + excess_k
-    x |= {"irradiance": irradiance_w_m2, "inlet": fluid_c, "outlet": fluid_c}
-    for _ in range(4 if model.predicts_outlet else 0):
-        x["inlet"] = fluid_c - (_outlet_c(bench, function(x), x) - x["inlet"]) / 2
-    sources = [s for s in points.sources if all(np.ndim(points.x[key]) == 0 for key in s.shifts)]
-    useful = linearise(function, x, sources)["useful_w_m2"]
-    expanded = expanded_by_sample(useful, sources)
-    return Band(
-        irradiance_w_m2, excess_k / irradiance_w_m2, useful.values / irradiance_w_m2, expanded / irradiance_w_m2
+def _curve_verdict(key: str, levels: Sequence[Level], tolerance_pct: float) -> CurveVerdict:
+    judged = {level.inlet_c: level.verdicts[key] for level in levels if key in level.verdicts}
+    inlet_c, worst = min(judged.items(), key=lambda item: _rank(item[1]))
+    verdict = replace(
+        worst,
+        # Nothing is known of a level at which the model lacks an input.
+        result="inconclusive" if worst.result == "agrees" and len(judged) < len(levels) else worst.result,
+        smallest_tolerance_pct=max(
+            level.verdicts[key].smallest_tolerance_pct if key in level.verdicts else np.inf for level in levels
+        ),
+        withheld=list(dict.fromkeys(cause for each in judged.values() for cause in each.withheld)),
+    )
+    if len(levels) == 1 or verdict.withheld:
+        summary, words = "", [conclusion(key, verdict)]
+    else:
+        summary = _summary(key, levels, tolerance_pct)
+        words = [summary, say("The worst level has the inlet at {inlet}.", inlet=_degrees(inlet_c))]
+    verdict = replace(verdict, explanation=joined(" ", [*words, *reasons(verdict)]))
+    return CurveVerdict(**vars(verdict), inlet_c=inlet_c, summary=summary)
+
+
+def _rank(verdict: Verdict) -> tuple[int, float, float]:
+    """Sorts the worst level first. Far outside the tolerance, the probabilities are all zero."""
+    return _WORST_FIRST.index(verdict.outcome), verdict.probability, -abs(verdict.difference.value)
+
+
+def _summary(key: str, levels: Sequence[Level], tolerance_pct: float) -> str:
+    inlets: dict[str, list[str]] = {}
+    for level in levels:
+        inlets.setdefault(level.verdicts[key].result if key in level.verdicts else "", []).append(
+            _degrees(level.inlet_c)
+        )
+    facts = {"model": MODELS[key].title_in_text, "tolerance": tolerance_pct}
+    if list(inlets) == ["agrees"]:
+        return say(
+            "The measurement agrees with {model} at every inlet level, within the tolerance of {tolerance:g} %.",
+            **facts,
+        )
+    if list(inlets) == ["inconclusive"]:
+        return say(
+            "This test can neither confirm nor reject {model} at any inlet level, with a tolerance of {tolerance:g} %.",
+            **facts,
+        )
+    parts = (
+        say("“{result}” with the inlet at {levels}", result=RESULTS[result], levels=joined(", ", each))
+        if result
+        else say("unknown with the inlet at {levels}, where the model lacks an input", levels=joined(", ", each))
+        for result, each in inlets.items()
+    )
+    return say(
+        "For a tolerance of {tolerance:g} %, the verdict on {model} is {results}.", results=joined("; ", parts), **facts
     )
 
 
-def _outlet_c(bench: Bench, results: Mapping[str, Values], x: Inputs) -> Values:
-    """The model's own outlet temperature, or else the one that its useful power implies."""
-    if "outlet_c" in results:
-        return results["outlet_c"]
-    capacity_rate_w_k = x["flow"] * bench.liquid.heat_capacity_j_kgk(x["outlet"])
-    return x["inlet"] + results["useful_w_m2"] * x["area_m2"] / capacity_rate_w_k
+def _degrees(inlet_c: float) -> str:
+    return FormattedNumbers(f"{inlet_c:z.0f} °C")

@@ -7,18 +7,18 @@ import numpy as np
 import pandas as pd
 
 from analysis.curve.angle_correction import TYPICAL_B0, TYPICAL_B0_SOURCE
+from analysis.differences.contradictions import find_contradictions
 from analysis.measurement.assumed_numbers import typical_b0
 from analysis.measurement.heat_balance import excess_k, heat_balance
 from analysis.measurement.inputs import InputSet
 from analysis.uncertainty.linearisation import Linearised, Source, linearise
 from analysis.uncertainty.measurement_function import Function, Inputs
-from analysis.validation.contradictions import find_contradictions
 from daq.bench import Bench
 from daq.bench.contradictions import Contradiction
 from daq.bench.roles import measured_roles
 from daq.common.errors import InputError
 from daq.data.converted import AS_MEASURED, BETWEEN_READINGS, CLOCK, SLOPE, TRANSPOSITION
-from model.base import Array, Values
+from model.base import Array, Mask, Values
 from model.rating import BLUE_SKY_DIFFUSE_SHARE
 
 CHANNEL = "channel "  # before a channel's name, in a table of means
@@ -59,6 +59,9 @@ class Points:
 
     def column(self, name: str) -> Array:
         return self.rows[name].to_numpy(dtype=float) if name in self.rows else np.zeros(len(self.rows))
+
+    def mask_of(self, indices: np.ndarray) -> Mask:
+        return np.isin(np.arange(len(self.rows)), indices)
 
     def useful_w_m2(self, x: Inputs) -> Values:
         if self.inputs and "useful_w_m2" not in x:

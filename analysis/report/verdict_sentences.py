@@ -1,8 +1,8 @@
 """Says a verdict in one plain sentence, for a report's first page."""
 
 from analysis.collector_models.declarations import MODELS
+from analysis.differences.verdict import Verdict
 from analysis.report.budget_table import input_title
-from analysis.validation.verdict import Verdict
 from daq.common.sentences import joined, say
 
 _MOST_CAUSES = 3
@@ -24,7 +24,7 @@ def verdict_sentence(name: str, verdict: Verdict, tolerance_pct: float) -> str:
             **facts,
         )
     causes = joined("; ", map(input_title, list(verdict.improve)[:_MOST_CAUSES]))
-    if verdict.tolerance < verdict.difference.U:
+    if verdict.too_uncertain:
         return say(
             "This test can neither confirm nor reject {model}, as its uncertainty is wider than the tolerance of "
             "{tolerance:g} %, mostly from: {causes}.",

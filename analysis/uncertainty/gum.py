@@ -17,7 +17,7 @@ from analysis.uncertainty.linearisation import Linearised, Source, linearise
 from analysis.uncertainty.measurement_function import Function, Inputs
 from analysis.uncertainty.type_a import uncertainty_of_drifting_mean, uncertainty_of_mean
 from daq.common.sentences import say
-from model.base import Array, Mask, Values
+from model.base import Array, Values
 
 SCATTER = say("scatter")
 
@@ -69,19 +69,28 @@ def budget_of_mean(
 
     Say `drifting` of a quantity that follows the weather: its slow changes are real, and no error of its mean.
     """
+    parts = [(source, size_of(effect)) for source, effect in zip(sources, mean_effects(result, sources), strict=True)]
+    mean = float(result.values[np.isfinite(result.values)].mean())
+    return combine(mean, parts + scatter_of_mean(result.values, drifting), coverage)
+
+
+def scatter_of_mean(values: Array, drifting: bool = False) -> list[tuple[Source, float]]:
+    """The type A part of a mean's budget, as `combine` takes it. Values that are all equal have none."""
+    values = values[np.isfinite(values)]
+    if values.size < 2 or not np.ptp(values):
+        return []
+    scatter, dof = (uncertainty_of_drifting_mean if drifting else uncertainty_of_mean)(values)
+    name = say("{count} samples, with their autocorrelation", count=values.size)
+    name = say("{count} samples, from one to the next", count=values.size) if drifting else name
+    return [(Source(SCATTER, name, {}, scatter, kind="A", dof=dof, origin="data"), scatter)]
+
+
+def mean_effects(result: Linearised, sources: Sequence[Source]) -> list[Values]:
+    """How far each component of each source moves the mean.
+
+    Each slope is worked out once, for all the sources that shift its input.
+    """
     used = np.isfinite(result.values)
-    values = result.values[used]
-    parts = list(zip(sources, _mean_effects(result, sources, used), strict=True))
-    if values.size > 1 and np.ptp(values) > 0:
-        scatter, dof = (uncertainty_of_drifting_mean if drifting else uncertainty_of_mean)(values)
-        name = say("{count} samples, with their autocorrelation", count=values.size)
-        name = say("{count} samples, from one to the next", count=values.size) if drifting else name
-        parts.append((Source(SCATTER, name, {}, scatter, kind="A", dof=dof, origin="data"), scatter))
-    return combine(float(values.mean()), parts, coverage)
-
-
-def _mean_effects(result: Linearised, sources: Sequence[Source], used: Mask) -> list[float]:
-    """How far each source moves the mean. Each slope is worked out once, for all the sources that shift its input."""
     totals: list[Values] = [0.0] * len(sources)
     samples = slice(None) if used.all() else used
     for name in result.slopes:
@@ -92,7 +101,12 @@ def _mean_effects(result: Linearised, sources: Sequence[Source], used: Mask) -> 
                     shift[:, 0] * slope.sum() if shift.shape[1] == 1 else np.einsum("ij,j", shift[:, samples], slope)
                 )
                 totals[index] = totals[index] + effect / slope.size
-    return [float(np.sum(total) if np.size(total) == 1 else np.linalg.norm(total)) for total in totals]
+    return totals
+
+
+def size_of(effect: Values) -> float:
+    """An effect with its sign, or the root sum of squares of one that has several components."""
+    return float(np.sum(effect) if np.size(effect) == 1 else np.linalg.norm(effect))
 
 
 def combine(value: float, parts: Sequence[tuple[Source, float]], coverage: float = 0.95) -> Budget:

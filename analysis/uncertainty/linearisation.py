@@ -13,7 +13,7 @@ from analysis.uncertainty.measurement_function import Function, Inputs
 from analysis.uncertainty.strata import representatives
 from daq.bench.uncertain_numbers import Distribution, Origin
 from daq.common.progress import counted
-from model.base import Array, Values
+from model.base import Array, Mask, Values
 
 _STEP = 2e-3  # of an input's uncertainty
 _MANY = 2000  # samples
@@ -27,6 +27,9 @@ class Source:
     `shifts` says how far one standard deviation of it moves each input: a row for each independent
     component (a fit has several), and a column for each sample or one for all. An error that several
     inputs share shifts them all.
+
+    `key` finds the same error in another test. It is a `shared` label, or else a channel or a key of the bench file
+    with the error's name. An error that belongs to one test alone has none.
     """
 
     subject: str
@@ -38,6 +41,7 @@ class Source:
     distribution: Distribution = "normal"
     dof: float = math.inf
     origin: Origin = "bench file"
+    key: tuple[str, ...] = ()
 
 
 class _Slopes(Mapping[str, Array]):
@@ -93,6 +97,10 @@ class Linearised:
         mean = other.values[both].mean()
         ratio = self.values[both].mean() / mean
         return self._combine(other, ratio + (self.values - ratio * other.values) / mean, 1 / mean, -ratio / mean)
+
+    def only(self, chosen: Mask) -> "Linearised":
+        """With no result for the other samples."""
+        return self if chosen.all() else Linearised(np.where(chosen, self.values, np.nan), self.slopes)
 
     def effect_of(self, source: Source) -> Array:
         """How far the source moves each sample: a row for each of its components."""

@@ -1,1 +1,1 @@
-"""The `analyze` command: the measured efficiency in one window, and the verdict on each model."""
+"""The `analyze` command: the measured efficiency in one window, and each model's prediction and verdict."""

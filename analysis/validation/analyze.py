@@ -1,35 +1,41 @@
 """Runs the steps of `analyze` on a recording, and builds the `Analysis`."""
 
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from analysis.collector_models.declarations import MODELS
+from analysis.collector_models.declarations import MODELS, assumptions_of
+from analysis.differences.verdict import RESULTS
+from analysis.fitting.polynomial import Fit
+from analysis.measurement.assumed_numbers import heat_capacity
 from analysis.measurement.manual_flow import readings_for
 from analysis.planning.advice import Action, ExpectedUncertainty, rank_actions
 from analysis.planning.forecast import Forecast, OperatingPoint
 from analysis.results.provenance import InputFile
 from analysis.selection.profile_check import ProfileCheck, check_profile, flow_findings, window_findings
 from analysis.selection.samples import HEAT_BALANCE_ROLES, part_of
-from analysis.selection.wild_readings import ALL_WILD, WildReading, describe_wild
+from analysis.selection.wild_readings import ALL_WILD, describe_wild
 from analysis.selection.window import marked_window
-from analysis.validation.model_comparison import ModelComparison
+from analysis.validation.measurement import Measurement
+from analysis.validation.monte_carlo import check_by_monte_carlo
+from analysis.validation.predictions import Predictions, predict
 from analysis.validation.results import Analysis, Provenance, Settings, WithoutWildReadings
-from analysis.validation.verdict import RESULTS
 from analysis.validation.window_data import WindowData, select_window_data
 from daq.bench import Bench
 from daq.common.errors import InputError, NoUsableSamples
 from daq.common.progress import stage
 from daq.common.sentences import joined, say
-from daq.data.converted import convert_readings
+from daq.data.converted import ConvertedData, convert_readings
 from daq.data.flow_unit import measured_flow_unit
 from daq.data.recording import Recording
 from daq.data.steadiness import assess
+from daq.importers.flow_readings import FlowReadings
 
 _MOST_REPEATED = 20_000  # samples on which the models are run again, without the wild readings
+_FITS = {"irradiance": say("irradiance"), "flow": say("flow")}
 
 
 def analyze_recording(
@@ -53,46 +59,57 @@ def analyze_recording(
             raise
         lead = say("The cause may be in these warnings:")
         raise NoUsableSamples(joined("\n", (str(error), lead, *recording.warnings))) from None
-    comparison = _compare(window_data, settings)
-    without = None
-    if window_data.wild:
-        window = window_data.window
-        tamed = replace(settings, start=window.start, end=window.end, leave_out=(*settings.leave_out, ALL_WILD))
-        # Too few samples may be left.
-        with suppress(InputError), stage(say("leaving out the wild readings")):
-            without = _compare(
-                select_window_data(converted, readings, tamed), tamed, len(window_data.times) <= _MOST_REPEATED
-            )
-    with stage("Monte Carlo"):
-        monte_carlo = comparison.monte_carlo() if settings.monte_carlo else None
+    measurement = Measurement(window_data)
+    predictions = predict(measurement, MODELS.values(), settings)
+    without = _without_wild_readings(converted, readings, window_data, settings) if window_data.wild else None
+    monte_carlo = None
+    if settings.monte_carlo:
+        with stage("Monte Carlo"):
+            monte_carlo = check_by_monte_carlo(measurement, predictions, settings.draws, settings.seed)
     doubts = [monte_carlo.conclusion] if monte_carlo and not monte_carlo.efficiency["measured"].linear_valid else []
+    budgets = {"measured": measurement.budget, "fitted": measurement.fitted_budget, **predictions.budgets}
+    fits, inputs, judged = window_data.fits | predictions.fits, window_data.inputs, list(predictions.verdicts)
+    about_results = [
+        *(each.text for each in measurement.contradictions),
+        *predictions.warnings,
+        *measurement.warnings,
+        *_lowered_degrees(fits, settings),
+    ]
+    assumptions = [*converted.assumptions, *inputs.assumptions]
+    exact = [*inputs.exact(measurement.read), say("the site's position"), say("the clock")]
+    if judged:
+        assumptions += [
+            *assumptions_of([MODELS[key] for key in judged], bench, inputs.values),
+            heat_capacity(bench).note,
+        ]
+        exact.append(say("the models' own correlations"))
     return Analysis(
         emulated=recording.emulated,
         samples=len(window_data.times),
         interval_s=recording.interval_s,
         window=window_data.window,
         dropped=window_data.dropped,
-        mean=comparison.mean,
-        efficiency=comparison.efficiency,
-        from_plate=comparison.from_plate,
-        models=comparison.models,
-        verdicts=comparison.verdicts,
-        left_out=comparison.left_out,
-        fits=comparison.fits,
-        budget=comparison.budgets,
+        mean=measurement.mean,
+        efficiency={key: budgets[key].quantity for key in ("measured", "fitted", *judged)},
+        from_plate=predictions.from_plate,
+        models=predictions.means,
+        verdicts=predictions.verdicts,
+        left_out=predictions.left_out,
+        fits=fits,
+        budget=budgets,
         monte_carlo=monte_carlo,
-        advice=_advice(bench, comparison, without, settings) if advise else [],
-        profile=_profile(window_data, comparison),
+        advice=_advice(measurement, predictions, without, settings.tolerance_pct) if advise else [],
+        profile=_profile(measurement),
         warnings=[
             *doubts,
-            *([_wild_warning(window_data.wild, comparison, without)] if window_data.wild else []),
+            *([_wild_warning(measurement, predictions, without)] if window_data.wild else []),
             *recording.warnings,
             *window_data.warnings,
-            *window_data.inputs.warnings,
-            *(warning for warning in comparison.all_warnings() if warning not in recording.warnings),
+            *inputs.warnings,
+            *(warning for warning in dict.fromkeys(about_results) if warning not in recording.warnings),
         ],
-        assumptions=[*converted.assumptions, *window_data.inputs.assumptions, *comparison.assumptions],
-        exact=comparison.exact(),
+        assumptions=assumptions,
+        exact=exact,
         events=[event.in_zone(bench.zone) for event in recording.events],
         provenance=Provenance(
             version=version,
@@ -103,39 +120,64 @@ def analyze_recording(
             instruments=recording.instruments,
         ),
         bench=bench,
-        table=comparison.table,
+        table=pd.DataFrame(measurement.columns | predictions.columns, window_data.times, copy=False),
         overview=window_data.overview,
         flow_unit=measured_flow_unit(bench, recording),
         wild_readings=window_data.wild,
-        without_wild_readings=WithoutWildReadings(without.efficiency["measured"], _results(without))
-        if without
-        else None,
+        without_wild_readings=without.summary if without else None,
     )
 
 
-def _compare(window_data: WindowData, settings: Settings, with_models: bool = True) -> ModelComparison:
-    comparison = ModelComparison(window_data.converted.bench, window_data, settings)
-    for model in MODELS.values() if with_models else ():
-        with stage(say("solving the {key} model", key=model.key)):
-            comparison.add_model(model)
-    return comparison
+def _lowered_degrees(fits: dict[str, Fit], settings: Settings) -> list[str]:
+    degrees = {"irradiance": settings.irradiance_degree, "flow": settings.flow_degree}
+    return [
+        say(
+            "The fit of {what} has degree {degree}, not {asked}: it has too few points.",
+            what=_FITS.get(key, say("efficiency from plate")),
+            degree=fit.degree,
+            asked=asked,
+        )
+        for key, fit in fits.items()
+        if fit.degree < (asked := degrees.get(key, settings.plate_degree))
+    ]
 
 
-def _results(comparison: ModelComparison) -> dict[str, str]:
-    return {key: verdict.result for key, verdict in comparison.verdicts.items()}
+@dataclass(frozen=True)
+class _Repeat:
+    """The same window, analysed again without its wild readings."""
+
+    measurement: Measurement
+    predictions: Predictions
+
+    @property
+    def summary(self) -> WithoutWildReadings:
+        results: dict[str, str] = {key: verdict.result for key, verdict in self.predictions.verdicts.items()}
+        return WithoutWildReadings(self.measurement.budget.quantity, results)
 
 
-def _wild_warning(wild: list[WildReading], comparison: ModelComparison, without: ModelComparison | None) -> str:
-    words = [describe_wild(wild)]
+@stage(say("leaving out the wild readings"))
+def _without_wild_readings(
+    converted: ConvertedData, readings: FlowReadings | None, data: WindowData, settings: Settings
+) -> _Repeat | None:
+    """Analyse the window again. It gives None if too few samples are left."""
+    settings = replace(
+        settings, start=data.window.start, end=data.window.end, leave_out=(*settings.leave_out, ALL_WILD)
+    )
+    with suppress(InputError):
+        measurement = Measurement(select_window_data(converted, readings, settings))
+        models = MODELS.values() if len(data.times) <= _MOST_REPEATED else ()
+        return _Repeat(measurement, predict(measurement, models, settings))
+    return None
+
+
+def _wild_warning(measurement: Measurement, predictions: Predictions, without: _Repeat | None) -> str:
+    words = [describe_wild(measurement.data.wild)]
     if without:
-        both = {
-            "kept": comparison.efficiency["measured"].percent(),
-            "without": without.efficiency["measured"].percent(),
-        }
         words.append(
             say(
                 "It counts in these results: the measured efficiency is {kept} with it, and {without} without it.",
-                **both,
+                kept=measurement.budget.quantity.percent(),
+                without=without.summary.efficiency.percent(),
             )
         )
         words += [
@@ -144,55 +186,52 @@ def _wild_warning(wild: list[WildReading], comparison: ModelComparison, without:
                 model=MODELS[key].title_in_text,
                 result=RESULTS[result],
             )
-            for key, result in _results(without).items()
-            if key in comparison.verdicts and result != comparison.verdicts[key].result
+            for key, result in without.summary.verdicts.items()
+            if key in predictions.verdicts and result != predictions.verdicts[key].result
         ]
     return joined(" ", [*words, say("To leave such readings out, add --leave-out wild.")])
 
 
 @stage(say("looking for improvements"))
 def _advice(
-    bench: Bench, comparison: ModelComparison, without: ModelComparison | None, settings: Settings
+    measurement: Measurement, predictions: Predictions, without: _Repeat | None, tolerance_pct: float
 ) -> list[Action]:
     """What would narrow this test's own budget. A verdict that is withheld needs a correction, and no better sensor."""
-    undecided = [
-        key for key, each in comparison.verdicts.items() if each.result == "inconclusive" and not each.withheld
-    ]
-    if not (undecided and comparison.efficiency["measured"].value):
+    undecided = [key for key, verdict in predictions.verdicts.items() if verdict.outcome == "inconclusive"]
+    if not (undecided and measurement.budget.value):
         return []
-    if without and set(undecided) <= set(without.verdicts):
-        with_them, reach = (
-            ExpectedUncertainty.of(_budgets(each, undecided), settings.tolerance_pct) for each in (comparison, without)
-        )
-        if reach.score < with_them.score / 2:
+    budgets = _budgets(measurement, predictions, undecided)
+    if without and set(undecided) <= set(without.predictions.verdicts):
+        reach = ExpectedUncertainty.of(_budgets(without.measurement, without.predictions, undecided), tolerance_pct)
+        if reach.score < ExpectedUncertainty.of(budgets, tolerance_pct).score / 2:
             return [Action("leave_out", say("Leave out the lone readings, with --leave-out wild."), reach, reach)]
-    mean = {key: quantity.value for key, quantity in comparison.mean.items()}
+    mean = {key: quantity.value for key, quantity in measurement.mean.items()}
     irradiance, inlet, ambient, wind = (
         mean.get(key, 0.0) for key in ("irradiance_w_m2", "inlet_c", "ambient_c", "wind_m_s")
     )
     point = OperatingPoint(irradiance, inlet, ambient, wind, mean["mass_flow_kg_s"])
     # A collector that gains no heat at those conditions has no efficiency to sharpen.
     with suppress(InputError):
-        return rank_actions(bench, point, settings.tolerance_pct, _budgets(comparison, undecided))
+        return rank_actions(measurement.bench, point, tolerance_pct, budgets)
     return []
 
 
-def _budgets(comparison: ModelComparison, keys: list[str]) -> Forecast:
+def _budgets(measurement: Measurement, predictions: Predictions, keys: list[str]) -> Forecast:
     return Forecast(
-        comparison.mean["temperature_rise_k"].value,
-        comparison.budgets["measured"],
-        {key: comparison.verdicts[key].budget for key in keys},
-        {key: comparison.efficiency[key].value for key in keys},
+        measurement.mean["temperature_rise_k"].value,
+        measurement.budget,
+        {key: predictions.verdicts[key].budget for key in keys},
+        {key: predictions.budgets[key].value for key in keys},
     )
 
 
-def _profile(window_data: WindowData, comparison: ModelComparison) -> ProfileCheck | None:
-    """None for a window of more than a day, which is no steady-state test."""
-    converted, window, bench = window_data.converted, window_data.window, window_data.converted.bench
+def _profile(measurement: Measurement) -> ProfileCheck | None:
+    """Compare the window with the profile's criteria. A window of more than a day is no steady-state test."""
+    converted, window, bench = measurement.data.converted, measurement.data.window, measurement.bench
     if window.end - window.start > pd.Timedelta(days=1):
         return None
     near = (converted.times >= window.start - pd.Timedelta(hours=5)) & (converted.times <= window.end)
     assessment = assess(part_of(converted, near))
-    flow_kg_s_m2 = np.array([comparison.mean["mass_flow_kg_s"].value / bench.collector.area_m2.value])
+    flow_kg_s_m2 = np.array([measurement.mean["mass_flow_kg_s"].value / bench.collector.area_m2.value])
     findings = window_findings(assessment, window) + flow_findings(assessment.limits, flow_kg_s_m2)
     return check_profile(bench.profile, assessment.unchecked, findings, bench.collector.glazed)

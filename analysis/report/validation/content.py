@@ -1,6 +1,7 @@
 """The validation report: one window's measured efficiency against the models."""
 
 from analysis.collector_models.declarations import MODELS
+from analysis.differences.verdict import Verdict, probability_text, smallest_tolerance_text
 from analysis.report import last_pages, sections
 from analysis.report.bench_section import add_bench
 from analysis.report.budget_table import add_main_budget
@@ -12,9 +13,7 @@ from analysis.report.validation import appendices, figures
 from analysis.report.validation.summary import add_first_page
 from analysis.results.quantity import significant
 from analysis.selection.samples import describe_dropped
-from analysis.uncertainty.conformity import probability_text
 from analysis.validation.results import Analysis
-from analysis.validation.verdict import Verdict, smallest_tolerance_text
 from daq.common.sentences import FormattedNumbers, joined, say
 from daq.parsing.text import format_duration
 

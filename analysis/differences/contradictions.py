@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from analysis.collector_models.declarations import MODELS
 from analysis.measurement.sunlight import sun_incidence_deg
 from analysis.uncertainty.gum import Budget
 from analysis.uncertainty.measurement_function import Inputs
@@ -21,10 +20,6 @@ _PLAINLY_GAINING = 0.3  # an efficiency
 def find_contradictions(bench: Bench, x: Inputs) -> list[Contradiction]:
     """Those of the bench file, and those of the samples or points in `x`."""
     return [*bench_contradictions(bench), *map(Contradiction, (*_sunlight_against_the_sun(x), *_parts_of_sunlight(x)))]
-
-
-def bearing_on(model_key: str, contradictions: list[Contradiction]) -> list[str]:
-    return [each.text for each in contradictions if MODELS[model_key].plate_solver or not each.of_the_construction]
 
 
 def impossible_heat(difference: Budget, steady_efficiency: float) -> list[str]:

@@ -1,0 +1,1 @@
+"""The difference between a measurement and a prediction or another measurement, and the verdict on it."""

@@ -1,0 +1,129 @@
+"""Computes what a window measured: its efficiency and its means, with their budgets. No model enters it."""
+
+import math
+from functools import partial
+
+import numpy as np
+
+from analysis.differences.contradictions import find_contradictions
+from analysis.differences.difference import Efficiency
+from analysis.measurement.heat_balance import heat_balance
+from analysis.measurement.sunlight import DIM_W_M2
+from analysis.results.quantity import Quantity
+from analysis.selection.window import SUN_W_M2
+from analysis.uncertainty.gum import Budget, budget_of_mean, expanded_by_sample
+from analysis.uncertainty.linearisation import Linearised, linearise
+from analysis.uncertainty.measurement_function import Inputs
+from analysis.validation.window_data import WindowData
+from daq.bench import Bench
+from daq.bench.roles import ROLES
+from daq.common.sentences import say
+from model.base import Array
+
+_FIT_SLACK = 0.005
+
+
+class Measurement:
+    """The heat balance of a window's samples.
+
+    `x` has their inputs, `read` the names of those that a result has used, and `columns` the table of samples.
+    """
+
+    def __init__(self, data: WindowData) -> None:
+        self.data, self.bench, self.x = data, data.converted.bench, data.inputs.values
+        sources, conditions = data.inputs.sources, {role.mean_key: role.key for role in ROLES.values() if role.mean_key}
+        self.read = set[str](conditions.values())
+        results = linearise(partial(heat_balance, self.bench), self.x, sources, self.read)
+        results |= {key: Linearised.of_input(self.x, role) for key, role in conditions.items() if role in self.x}
+        self.efficiency = Efficiency(results["useful_w_m2"], results["irradiance_w_m2"], sources)
+        self.budget, self.fitted_budget = self.efficiency.budget(), _from_the_polynomials(data).budget()
+        self.mean = self.means_of(results)
+        self.columns = {
+            "minutes": data.minutes,
+            **{key: result.values for key, result in results.items() if result.values.size > 1},
+            "useful_power_w_U": expanded_by_sample(results["useful_power_w"], sources),
+            **sample_columns("measured", self.efficiency),
+        }
+        self.contradictions = find_contradictions(self.bench, self.x)
+        rise = budget_of_mean(results["temperature_rise_k"], sources, drifting=True)
+        self.warnings = _measurement_warnings(self.bench, self.x, rise, self.budget)
+        self.warnings += _polynomial_warnings(self.budget, self.fitted_budget)
+
+    def means_of(self, results: dict[str, Linearised]) -> dict[str, Quantity]:
+        sources = self.efficiency.sources
+        return {key: budget_of_mean(result, sources, drifting=True).quantity for key, result in results.items()}
+
+
+def sample_columns(key: str, efficiency: Efficiency) -> dict[str, Array]:
+    """The efficiency of each sample and its expanded uncertainty, where there is light enough for one."""
+    by_sample = efficiency.useful_w_m2 / efficiency.irradiance_w_m2
+    bright = efficiency.irradiance_w_m2.values >= DIM_W_M2
+    return {
+        f"efficiency_{key}": np.where(bright, by_sample.values, np.nan),
+        f"efficiency_{key}_U": np.where(bright, expanded_by_sample(by_sample, efficiency.sources), np.nan),
+    }
+
+
+def _from_the_polynomials(data: WindowData) -> Efficiency:
+    """The efficiency with the polynomials of the irradiance and the flow in place of their readings."""
+    curves = {
+        "irradiance": data.fits["irradiance"](data.minutes),
+        "flow": data.fits["flow"](data.minutes) * data.density_kg_m3,
+    }
+    smooth = linearise(
+        lambda x: {"useful": heat_balance(data.converted.bench, x)["useful_w_m2"], "sun": x["irradiance"]},
+        data.inputs.values | curves,
+        data.inputs.sources,
+    )
+    return Efficiency(smooth["useful"], smooth["sun"], data.inputs.sources)
+
+
+def _measurement_warnings(bench: Bench, x: Inputs, rise: Budget, efficiency: Budget) -> list[str]:
+    """Why numbers that can be computed should not be taken at face value."""
+    warnings: list[str] = []
+    # Only the thermometers' own errors count: calibrating them does nothing about scatter.
+    if abs(rise.value) < 10 * math.hypot(*(line.contribution for line in rise.lines if line.type == "B")):
+        warnings.append(
+            say(
+                "The fluid warms by {rise}, too little for these thermometers. Calibrate the inlet and "
+                "outlet probes as a pair, and lower the flow so that the rise is larger.",
+                rise=rise.quantity.text("K"),
+            )
+        )
+    if not 0 <= efficiency.value <= 1:
+        warnings.append(
+            say(
+                "The measured efficiency is not between 0 and 100 %. Unless the collector was losing heat, check the "
+                "thermometers' offsets, that inlet and outlet are not swapped, the flow's unit, and the area."
+            )
+        )
+    idle = (np.asarray(x["irradiance"]) < SUN_W_M2) | (np.asarray(x["flowing"]) == 0)
+    if idle.any():
+        warnings.append(
+            say(
+                "{count} of the {total} samples have little sun or no flow. They count like the rest.",
+                count=idle.sum(),
+                total=idle.size,
+            )
+        )
+    liquid = bench.liquid
+    fluid_c = (x["inlet"] + x["outlet"]) / 2
+    continued = ~liquid.heat_capacity_j_kgk.tabulates(fluid_c) | ~liquid.density_kg_m3.tabulates(x[bench.meter_at])
+    if continued.any():
+        warnings.append(
+            say("The fluid's table is continued in a straight line for {count} samples.", count=continued.sum())
+        )
+    return warnings
+
+
+def _polynomial_warnings(measured: Budget, fitted: Budget) -> list[str]:
+    """A warning if the polynomials miss the readings. The two efficiencies share their errors, so any gap is misfit."""
+    if abs(fitted.value - measured.value) <= max(measured.u, _FIT_SLACK):
+        return []
+    return [
+        say(
+            "The polynomials do not follow the readings over this window: the efficiency from the fitted curves is "
+            "{points:.1f} points from the measured one. Do not quote it, or choose a steadier window.",
+            points=100 * abs(fitted.value - measured.value),
+        )
+    ]
