@@ -1,7 +1,7 @@
 """The `calibrate` command: chooses the calibration method, and returns the new bench file's text."""
 
-from dataclasses import dataclass, replace
-from datetime import datetime
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -10,6 +10,7 @@ from analysis.calibration.bench_rewrite import rewrite_bench
 from analysis.calibration.fit import Calibration, ChannelCalibration
 from analysis.calibration.paired import calibrate_pair
 from analysis.calibration.reference import against_channel, against_table
+from analysis.options.testing import CalibrationSettings
 from analysis.selection.window import requested_window
 from daq.bench import Bench
 from daq.common.errors import InputError, suggest
@@ -19,61 +20,35 @@ from daq.data.converted import ConvertedData, convert_readings
 from daq.data.recording import Recording
 
 
-@dataclass(frozen=True)
-class CalibrationRequest:
-    channels: list[str]
-    reference: str | None
-    reference_u: str | None
-    degree: int | None
-    drift: float | None
-    start: str | datetime | None
-    end: str | datetime | None
-
-    def __post_init__(self) -> None:
-        if (self.reference or self.reference_u) and not self.channels:
-            raise InputError(say("A reference needs a sensor to calibrate. Name it with --channel."))
-        if self.channels and bool(self.reference) == bool(self.reference_u):
-            raise InputError(
-                say(
-                    "With --channel, give either --reference CHANNEL for a recording, or --reference-uncertainty for "
-                    "a table of points."
-                )
-            )
-        if self.reference_u and len(self.channels) > 1:
-            raise InputError(say("A table of points calibrates one sensor. Give --channel once."))
-        if not 0 <= (self.degree or 0) <= 4 or (self.drift or 0) < 0:
-            raise InputError(say("--degree must be from 0 to 4, and --drift must not be negative."))
-
-
-def from_recording(recording: Recording, bench: Bench, request: CalibrationRequest) -> Calibration:
+def from_recording(recording: Recording, bench: Bench, settings: CalibrationSettings) -> Calibration:
     if recording.corrected and any(channel.correction for channel in bench.channels.values()):
         raise InputError(
             say("{path} holds corrected values. Calibrate from the run, or from a --raw export.", path=recording.path)
         )
-    if request.reference:
-        converted = _uncorrected(recording, bench, request, request.channels, request.reference)
+    if settings.reference:
+        converted = _uncorrected(recording, bench, settings, settings.channels, settings.reference)
         channels = {
-            name: against_channel(converted, bench, name, request.reference, request.degree, request.drift)
-            for name in request.channels
+            name: against_channel(converted, bench, name, settings.reference, settings.degree, settings.drift)
+            for name in settings.channels
         }
-        return _result("reference", bench, channels, recording.emulated, None, _unpaired(bench, request.channels))
+        return _result("reference", bench, channels, recording.emulated, None, _unpaired(bench, settings.channels))
     bench.require_roles("inlet", "outlet")
     reference, *others = [*bench.with_role("inlet"), *bench.with_role("outlet")]
-    converted = _uncorrected(recording, bench, request, others, reference)
-    channels, difference_u_k, warnings = calibrate_pair(converted, bench, request.degree, request.drift)
+    converted = _uncorrected(recording, bench, settings, others, reference)
+    channels, difference_u_k, warnings = calibrate_pair(converted, bench, settings.degree, settings.drift)
     return _result("paired", bench, channels, recording.emulated, difference_u_k, warnings)
 
 
-def from_table(table: pd.DataFrame, path: Path, bench: Bench, request: CalibrationRequest) -> Calibration:
-    (name,) = _known(bench, request.channels)
-    calibration = against_table(table, path, bench, name, request.reference_u or "", request.degree, request.drift)
+def from_table(table: pd.DataFrame, path: Path, bench: Bench, settings: CalibrationSettings) -> Calibration:
+    (name,) = _known(bench, settings.channels)
+    calibration = against_table(table, path, bench, name, settings.reference_u, settings.degree, settings.drift)
     return _result(
         "points", bench, {name: calibration}, False, None, table.attrs["warnings"] + _unpaired(bench, [name])
     )
 
 
 def _uncorrected(
-    recording: Recording, bench: Bench, request: CalibrationRequest, names: list[str], reference: str
+    recording: Recording, bench: Bench, settings: CalibrationSettings, names: Sequence[str], reference: str
 ) -> ConvertedData:
     """The channels that the recording has, with `names` stripped of their old corrections."""
     needed = _known(bench, [*names, reference])
@@ -84,7 +59,9 @@ def _uncorrected(
         for name, channel in bench.channels.items()
         if name in needed or find_column(recording.columns, name, channel) is not None
     }
-    inside = requested_window(recording.times.tz_convert(bench.zone), request.start, request.end).holds(recording.times)
+    inside = requested_window(recording.times.tz_convert(bench.zone), settings.start, settings.end).holds(
+        recording.times
+    )
     part = replace(recording, times=recording.times[inside], readings=recording.readings[inside])
     converted = convert_readings(part, bench.with_channels(channels), as_measured=True)
     if absent := [name for name in needed if name not in converted.values]:
@@ -92,7 +69,7 @@ def _uncorrected(
     return converted
 
 
-def _known(bench: Bench, names: list[str]) -> list[str]:
+def _known(bench: Bench, names: Sequence[str]) -> Sequence[str]:
     for name in names:
         if name not in bench.channels:
             raise InputError(
@@ -106,7 +83,7 @@ def _known(bench: Bench, names: list[str]) -> list[str]:
     return names
 
 
-def _unpaired(bench: Bench, names: list[str]) -> list[str]:
+def _unpaired(bench: Bench, names: Sequence[str]) -> list[str]:
     probes = {*bench.with_role("inlet"), *bench.with_role("outlet")}
     if probes.isdisjoint(names) or probes.issubset(names):
         return []

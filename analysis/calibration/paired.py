@@ -6,7 +6,8 @@ import numpy as np
 
 from analysis.calibration.fit import LEVELS_APART_K, ChannelCalibration, count_levels, fit_correction
 from analysis.calibration.plateaus import find_plateaus, points_on
-from analysis.calibration.uncertainty_entries import PAIR_DRIFT_K, pairing_entries, rounded
+from analysis.calibration.uncertainty_entries import pairing_entries, rounded
+from analysis.options.testing import DRIFT_K
 from daq.bench import Bench
 from daq.bench.correction import Correction
 from daq.bench.schema import LEAST_FLOW_KG_S_M2
@@ -27,7 +28,7 @@ def calibrate_pair(
     converted: ConvertedData, bench: Bench, degree: int | None, drift_k: float | None
 ) -> tuple[dict[str, ChannelCalibration], float, list[str]]:
     """Each other probe is corrected to the first inlet one. Also returns u of the difference, and warnings."""
-    drift_k = PAIR_DRIFT_K if drift_k is None else drift_k
+    drift_k = DRIFT_K if drift_k is None else drift_k
     reference, *others = [*bench.with_role("inlet"), *bench.with_role("outlet")]
     warnings = _require_no_sun(converted)
     common = pairing_entries(bench, reference, drift_k)

@@ -15,6 +15,7 @@ from analysis.calibration.uncertainty_entries import (
     shared_entries,
     surviving_entries,
 )
+from analysis.options.testing import DRIFT_K, DRIFT_PCT
 from daq.bench import Bench
 from daq.common.errors import InputError
 from daq.common.sentences import say
@@ -24,7 +25,6 @@ from daq.parsing.text import parse_number
 from daq.sensors.default_uncertainty import channel_errors
 
 # Standard uncertainties allowed for drift until the next calibration.
-_DRIFT_K, _DRIFT_PCT = 0.05, 0.3
 
 
 def against_channel(
@@ -83,7 +83,7 @@ def _calibrated(
     terms = channel_errors(bench, name).terms
     slope_u = max((abs(term.relative) for term in terms), default=0) if unit == "C" else 0
     correction, scatter = fit_correction(points, unit == "C", degree, day, source, slope_u)
-    key, default = ("standard", _DRIFT_K) if unit == "C" else ("standard_pct", _DRIFT_PCT)
+    key, default = ("standard", DRIFT_K) if unit == "C" else ("standard_pct", DRIFT_PCT)
     own = [
         {"source": "scatter in calibration", "standard": rounded(scatter)},
         {"source": "drift since calibration", key: default if drift is None else drift},

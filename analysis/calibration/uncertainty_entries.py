@@ -5,6 +5,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from analysis.options.testing import DRIFT_K
 from daq.bench import Bench, ErrorTerm
 from daq.bench.roles import is_irradiance
 from daq.bench.uncertain_numbers import DIVISORS
@@ -12,11 +13,10 @@ from daq.sensors.default_uncertainty import channel_errors
 
 TomlTable: TypeAlias = dict[str, Any]
 
-PAIR_DRIFT_K = 0.05  # standard, on the difference
 _PAIR_DRIFT = "drift since pairing"
 
 
-def pairing_entries(bench: Bench, reference: str, drift_k: float = PAIR_DRIFT_K) -> list[TomlTable]:
+def pairing_entries(bench: Bench, reference: str, drift_k: float = DRIFT_K) -> list[TomlTable]:
     """For each probe of a pair that is matched to `reference`: its errors, now common to both, and drift.
 
     A common offset cancels in the rise. A common slope, such as a wire's tolerance in percent, does not.

@@ -14,9 +14,9 @@ from analysis.curve import periods, points_table, unsteady_samples
 from analysis.curve.left_out_samples import LeaveOut
 from analysis.curve.periods import RejectedPeriod
 from analysis.curve.points import Points, TooLittleDataError, from_means
-from analysis.curve.results import CurveSettings
 from analysis.curve.time_constant import ShadingStep, find_steps
 from analysis.measurement.manual_flow import readings_for, with_rough_flow
+from analysis.options.testing import CurveSettings
 from analysis.results.provenance import InputFile
 from analysis.selection.samples import HEAT_BALANCE_ROLES, SampleScreening, part_of, screen
 from analysis.selection.wild_readings import describe_wild, find_wild_readings, samples_at

@@ -6,7 +6,7 @@ from dataclasses import replace
 from analysis.curve.fit import fit_points
 from analysis.curve.input_files import CurveData
 from analysis.curve.points import TooLittleDataError, levels_of
-from analysis.curve.results import CurveSettings
+from analysis.options.testing import CurveSettings
 from daq.common.errors import InputError
 from daq.common.sentences import joined, say
 
@@ -14,8 +14,8 @@ _MOST_WARNINGS = 5
 # By their flags, in the order in which they are tried.
 _CHOICES: dict[str, Callable[[CurveSettings], CurveSettings]] = {
     "--method transient": lambda settings: replace(settings, method="transient"),
-    "--method dynamic --average 10min": lambda settings: replace(settings, method="dynamic", average_s=600.0),
-    "--method dynamic --average 60min": lambda settings: replace(settings, method="dynamic", average_s=3600.0),
+    "--method dynamic --average 10min": lambda settings: replace(settings, method="dynamic", average="10min"),
+    "--method dynamic --average 60min": lambda settings: replace(settings, method="dynamic", average="60min"),
     "--method steady": lambda settings: replace(settings, method="steady"),
 }
 

@@ -1,9 +1,6 @@
 """The result of fitting a curve. The terminal, the JSON and the reports are views of it."""
 
 from dataclasses import dataclass, field
-from datetime import datetime
-from pathlib import Path
-from typing import Literal
 
 import pandas as pd
 
@@ -13,42 +10,15 @@ from analysis.curve.levels import Level
 from analysis.curve.periods import RejectedPeriod
 from analysis.curve.time_constant import ShadingStep
 from analysis.fitting.regression import GoodnessOfFit
+from analysis.options.testing import CurveSettings as CurveSettings
 from analysis.results.json_output import NOT_IN_JSON
 from analysis.results.provenance import InputFile
 from analysis.results.quantity import Quantity
 from analysis.selection.profile_check import ProfileCheck
 from analysis.uncertainty.gum import Budget
-from analysis.validation.verdict import require_tolerance
 from daq.bench import Bench
-from daq.common.errors import InputError
-from daq.common.sentences import say
 from daq.data.recording import Event
 from model.base import Array
-
-
-@dataclass(frozen=True)
-class CurveSettings:
-    method: Literal["steady", "dynamic", "transient"] = "steady"
-    average_s: float = 1800.0
-    profile: str | None = None
-    limits: dict[str, float] = field(default_factory=dict)
-    weighted: bool = True
-    area_m2: float | None = None
-    other_areas_m2: dict[str, float] = field(default_factory=dict)  # by basis
-    fit: list[str] = field(default_factory=list)
-    flow_readings: Path | None = field(default=None, metadata=NOT_IN_JSON)
-    tolerance_pct: float = 5.0
-    import_options: dict[str, object] = field(default_factory=dict)  # those given besides the bench file's
-    leave_out: tuple[str | datetime, ...] = ()
-
-    def __post_init__(self) -> None:
-        require_tolerance(self.tolerance_pct)
-        if self.method not in ("steady", "dynamic", "transient"):
-            raise InputError(
-                say("There is no method '{method}'. Choose steady, dynamic or transient.", method=self.method)
-            )
-        if any(area is not None and area <= 0 for area in (self.area_m2, *self.other_areas_m2.values())):
-            raise InputError(say("An area must be above zero. Give it in m²."))
 
 
 @dataclass(frozen=True)

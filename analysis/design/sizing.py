@@ -2,41 +2,14 @@
 
 from dataclasses import dataclass
 
-from analysis.design.variables import (
-    AZIMUTH,
-    GROUND,
-    PANEL_AREA,
-    VARIABLES,
-    VOLUME,
-    Variable,
-    facing_warnings,
-    losses_warnings,
-    off_equator_deg,
-)
+from analysis.design.variables import facing_warnings, losses_warnings, off_equator_deg
+from analysis.options.designing import ShortFormulaSettings
 from daq.common.errors import InputError
 from daq.common.sentences import say
 from model import climate, sizing
-from model.sky import GROUND_REFLECTANCE
 
 _BRAZIL_DEG = (-34, 6)
 _DISAGREEMENT = 0.10
-# What may be set, and its default. Those with none are required, or follow from others.
-_SETTINGS: tuple[tuple[Variable, float | None], ...] = (
-    (Variable("", "latitude_deg", say("The latitude, negative in the south,"), "°", -89, 89), None),
-    (VOLUME, None),
-    (Variable("", "clearness", say("The clearness index"), "", 0.01, 1), None),
-    (Variable("", "sunshine_h", say("The sunshine"), say("hours a day"), 0, 24), None),
-    (Variable("", "angstrom_a", say("Ångström's a"), "", 0, 1), None),
-    (Variable("", "angstrom_b", say("Ångström's b"), "", 0, 1), None),
-    (AZIMUTH, None),
-    (VARIABLES["tilt"], sizing.SHORT_FORMULA_TILT_DEG),
-    (Variable("", "rise_k", say("The temperature rise"), "K", 1, 100), 35),
-    (Variable("", "losses_pct", say("The losses"), say("percent"), 0, 200), 15),
-    (Variable("", "efficiency", say("The efficiency, a fraction,"), "", 0.01, 1), 0.60),
-    (PANEL_AREA, 1.22),
-    (Variable("", "round_down_below", say("The part of a panel that is dropped"), "", 0, 1), 0.30),
-    (GROUND, GROUND_REFLECTANCE),
-)
 
 
 @dataclass(frozen=True)
@@ -57,11 +30,10 @@ class Sizing(Size):
     assumptions: list[str]
 
 
-def size(given: dict[str, float | None]) -> Sizing:
-    at: dict[str, float] = {}
-    for variable, default in _SETTINGS:
-        if (value := default if given[variable.key] is None else given[variable.key]) is not None:
-            at[variable.key] = variable.checked(value)
+def size(settings: ShortFormulaSettings) -> Sizing:
+    at: dict[str, float] = {
+        name: value for name in ShortFormulaSettings.options if (value := settings.taken(name)) is not None
+    }
     latitude_deg = at["latitude_deg"]
     at.setdefault("azimuth_deg", 180.0 if latitude_deg > 0 else 0.0)
     notes = _set_clearness(at)

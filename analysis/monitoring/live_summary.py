@@ -11,9 +11,9 @@ from analysis.collector_models.declarations import MODELS
 from analysis.collector_models.stored_heat import run_in_start
 from analysis.measurement.sunlight import DIM_W_M2
 from analysis.monitoring.live_run import LiveRun
+from analysis.options.testing import AnalysisSettings
 from analysis.results.quantity import Quantity
 from analysis.validation.analyze import analyze_recording
-from analysis.validation.results import Settings
 from daq.bench import Role
 from daq.bench.profile import TITLES
 from daq.bench.roles import ROLES
@@ -141,7 +141,12 @@ def efficiency_between(live_run: LiveRun, start: datetime, end: datetime) -> Eff
     part = replace(whole, times=whole.times[near], readings=whole.readings[near])
     try:
         result = analyze_recording(
-            part, live_run.converted.bench, live_run.flow_readings, Settings(start, end), "", advise=False
+            part,
+            live_run.converted.bench,
+            live_run.flow_readings,
+            AnalysisSettings(start=start, end=end),
+            "",
+            advise=False,
         )
     except InputError as error:
         # The cure that follows the cause is for the command line.

@@ -2,22 +2,19 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import asdict, replace
-from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
 import pandas as pd
 
+from analysis.options.reports import ReportOptions as ReportOptions
 from analysis.report.csv_tables import csv_blocks
 from analysis.report.lab_pictures import LabPictures, read_lab_pictures
 from analysis.results.json_output import to_json
 from analysis.uncertainty.gum import Budget
 from daq.bench import Bench
-from daq.common.errors import InputError
 from daq.common.files import require_usable_as_folder
-from daq.common.sentences import say
 from daq.exporters.readings_table import as_text, require_replaceable
-from daq.translation.language import Language
 
 if TYPE_CHECKING:
     from analysis.report.document import Document
@@ -25,31 +22,6 @@ if TYPE_CHECKING:
 # A table is written a block at a time, as a year's samples would fill the memory.
 Content: TypeAlias = bytes | pd.DataFrame
 Result = TypeVar("Result", bound=Any)
-
-
-class ReportOptions:
-    """What to write besides results.json."""
-
-    def __init__(
-        self,
-        folder: object,
-        report: bool,
-        pdf: bool,
-        lang: str,
-        full: bool = False,
-        docx: bool = False,
-        picture_folder: str | PathLike[str] | None = None,
-    ) -> None:
-        for flag, given in (("--pdf", pdf), ("--docx", docx), ("--full", full)):
-            if given and not (report and folder):
-                raise InputError(
-                    say(
-                        "{flag} needs a report in a folder. Leave out --no-report, or {flag}; from Python, give `out`.",
-                        flag=flag,
-                    )
-                )
-        self.report, self.pdf, self.docx, self.full, self.language = report, pdf, docx, full, Language(lang)
-        self.picture_folder = None if picture_folder is None else Path(picture_folder)
 
 
 def write_report(

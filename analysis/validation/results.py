@@ -1,11 +1,11 @@
 """The result of analysing a test. The terminal, the JSON and the report are views of it."""
 
 from dataclasses import dataclass, field
-from datetime import datetime
 
 import pandas as pd
 
 from analysis.fitting.polynomial import Fit
+from analysis.options.testing import AnalysisSettings
 from analysis.planning.advice import Action
 from analysis.results.json_output import IF_PRESENT, NOT_IN_JSON
 from analysis.results.provenance import InputFile
@@ -15,44 +15,11 @@ from analysis.selection.wild_readings import WildReading
 from analysis.selection.window import Window
 from analysis.uncertainty.gum import Budget
 from analysis.uncertainty.montecarlo import MonteCarloResult
-from analysis.validation.verdict import Verdict, require_tolerance
+from analysis.validation.verdict import Verdict
 from daq.bench import Bench
-from daq.common.errors import InputError
-from daq.common.sentences import say
 from daq.data.recording import Event
 
-_HIGHEST_DEGREE = 12
-
-
-@dataclass(frozen=True)
-class Settings:
-    start: str | datetime | None = None
-    end: str | datetime | None = None
-    irradiance_degree: int = 6
-    flow_degree: int = 3
-    plate_degree: int = 6
-    tolerance_pct: float = 5.0
-    monte_carlo: bool = False
-    draws: int = 50_000
-    seed: int = 1
-    import_options: dict[str, object] = field(default_factory=dict)  # those given besides the bench file's
-    leave_out: tuple[str | datetime, ...] = ()
-
-    def __post_init__(self) -> None:
-        for degree in (self.irradiance_degree, self.flow_degree, self.plate_degree):
-            if not 0 <= degree <= _HIGHEST_DEGREE:
-                raise InputError(
-                    say(
-                        "A polynomial cannot have degree {degree}. Give one from 0 to {highest_degree}.",
-                        degree=degree,
-                        highest_degree=_HIGHEST_DEGREE,
-                    )
-                )
-        require_tolerance(self.tolerance_pct)
-        if not 10_000 <= self.draws <= 10_000_000 or self.seed < 0:
-            raise InputError(
-                say("A 95 % interval takes 10000 to 10000000 draws, and a seed of 0 or more. Correct them.")
-            )
+Settings = AnalysisSettings
 
 
 @dataclass(frozen=True)
@@ -73,7 +40,7 @@ class Provenance:
     data: InputFile
     flow_readings: InputFile | None
     bench_file: str
-    settings: Settings
+    settings: AnalysisSettings
     instruments: dict[str, str]
 
 

@@ -9,12 +9,12 @@ from analysis.collector_models.stored_heat import run_in_start
 from analysis.fitting.polynomial import Fit, fit_polynomial
 from analysis.measurement import manual_flow
 from analysis.measurement.inputs import InputSet, inputs_of_samples
+from analysis.options.testing import AnalysisSettings
 from analysis.selection.samples import CAUSES, HEAT_BALANCE_ROLES, SampleScreening, describe_dropped, screen
 from analysis.selection.wild_readings import WildReading, find_wild_readings, samples_at, samples_to_leave_out
 from analysis.selection.window import Window, choose_window, requested_window
 from analysis.uncertainty.linearisation import Source
 from analysis.uncertainty.measurement_function import Inputs
-from analysis.validation.results import Settings
 from daq.common.errors import InputError, NoUsableSamples
 from daq.common.sentences import joined, say
 from daq.data.converted import ConvertedData
@@ -43,7 +43,7 @@ class WindowData:
 
 
 def select_window_data(
-    converted: ConvertedData, readings: FlowReadings | None, settings: Settings, marked: Window | None = None
+    converted: ConvertedData, readings: FlowReadings | None, settings: AnalysisSettings, marked: Window | None = None
 ) -> WindowData:
     if readings:
         converted = manual_flow.with_rough_flow(converted, readings)

@@ -4,24 +4,11 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
+from analysis.options.designing import YearSettings as YearSettings
 from analysis.results.json_output import IF_PRESENT, NOT_IN_JSON
 from analysis.results.quantity import Quantity
 from daq.importers.weather.hours import GapCounts
 from model.base import Array
-
-
-@dataclass(frozen=True)
-class YearSettings:
-    """What is None comes from the bench file, or is a default that the result states."""
-
-    inlet_c: float | None = None
-    flow_kg_s: float | None = None
-    tilt_deg: float | None = None
-    azimuth_deg: float | None = None
-    ground_reflectance: float | None = None
-    model: str | None = None
-    best_by: str | None = None
-    sky: str | None = None
 
 
 @dataclass(frozen=True)

@@ -1,14 +1,16 @@
 """The functions `init`, `show`, `import_files` and `export`."""
 
-from __future__ import annotations
-
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Sequence
+from dataclasses import KW_ONLY, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING
 
 from daq.common.sentences import say
-from heliobench.api import BenchSource, FilePath, as_paths, optional_bench
+from daq.options.importing import IMPORT_OPTIONS, ImportOptions, ImportTable
+from daq.options.kinds import FILE, SWITCH, TEXT, FilePath, OnePath, OptionalPath, Paths
+from daq.options.option import like, option, required
+from daq.options.option_set import OptionSet
+from heliobench.api import BENCH, DATA, BenchSource, callback, new_file, optional_bench, public
 from heliobench.version import __version__
 
 if TYPE_CHECKING:
@@ -16,28 +18,41 @@ if TYPE_CHECKING:
     from daq.data.recording import Recording
     from daq.data.summary import Summary
 
-ImportOptions: TypeAlias = Mapping[str, object] | None  # keys of the bench file's [import], which they override
+
+class DataOptions(OptionSet):
+    """What a command that reads one run or export begins with."""
+
+    data: OnePath = required(DATA)
+    bench: "BenchSource | None" = BENCH
+    _: KW_ONLY
+    import_options: ImportTable = IMPORT_OPTIONS
+
+    def read(self) -> "tuple[Recording, Bench | None]":
+        return read(self.data, self.bench, self.import_options)
 
 
-def init(
-    name: str = "starter",
-    out: FilePath = "bench.toml",
-    *,
-    data: FilePath | None = None,
-    import_options: ImportOptions = None,
-) -> Path:
+class InitOptions(OptionSet, command="init"):
+    name: str = option(
+        "NAME",
+        TEXT,
+        say("Name"),
+        say("The shipped bench file to copy. The default claims no calibration."),
+        default="starter",
+    )
+    out: OnePath = new_file(say("The new bench file. It must not exist."), default="bench.toml")
+    _: KW_ONLY
+    data: OptionalPath = option(
+        "--from",
+        FILE,
+        say("Data"),
+        say("A logger's export. The bench file is then a draft for its columns, and no copy."),
+    )
+    import_options: ImportTable = IMPORT_OPTIONS
+
+
+@public(InitOptions)
+def init(options: InitOptions) -> Path:
     """Write a bench file to edit: a copy of a shipped one, or a draft for a file of data.
-
-    Parameters
-    ----------
-    name : str, default "starter"
-        The shipped bench file to copy. The default claims no calibration.
-    out : str or path, default "bench.toml"
-        The file to write. It must not exist.
-    data : str or path, default None
-        A logger's export. If it is given, the bench file is a draft for its columns, and `name` is not used.
-    import_options : mapping, default None
-        How to read an export, such as ``{"timezone": "UTC-3"}``. These override the keys of the bench file's [import].
 
     Returns
     -------
@@ -53,7 +68,7 @@ def init(
     from daq.common.errors import InputError, suggest
     from daq.common.files import require_new, write_new
 
-    shipped, path = shipped_benches(), Path(out)
+    shipped, name, data = shipped_benches(), options.name, options.data
     if name not in shipped:
         raise InputError(
             say(
@@ -62,24 +77,20 @@ def init(
                 suggestion=suggest(name, shipped),
             )
         )
-    require_new(path)
-    if data is None and import_options:
+    require_new(options.out)
+    if data is None and options.import_options:
         raise InputError(say("The options for reading a file need a file. Add --from FILE."))
-    write_new(path, shipped[name].read_text("utf-8") if data is None else _draft(Path(data), import_options))
-    return path
+    write_new(options.out, shipped[name].read_text("utf-8") if data is None else _draft(data, options.import_options))
+    return options.out
 
 
-def show(data: FilePath, bench: BenchSource | None = None, *, import_options: ImportOptions = None) -> Summary:
+class ShowOptions(DataOptions, command="show"):
+    pass
+
+
+@public(ShowOptions)
+def show(options: ShowOptions) -> "Summary":
     """Summarise a run or a logger's export: its span, channels, gaps and events.
-
-    Parameters
-    ----------
-    data : str or path
-        A run file, a logger's export, or a USB stick's folder of them.
-    bench : str, path or Bench, default None
-        A bench file: its path, the name of a shipped one, or a loaded `Bench`. None takes the one stored in the run.
-    import_options : mapping, default None
-        How to read an export, such as ``{"timezone": "UTC-3"}``. These override the keys of the bench file's [import].
 
     Returns
     -------
@@ -96,36 +107,31 @@ def show(data: FilePath, bench: BenchSource | None = None, *, import_options: Im
     from daq.importers.timeline import NoStart
 
     try:
-        return summarise(*read(data, bench, import_options))
+        return summarise(*options.read())
     except NoStart:
-        if bench is not None or "start" in stated(import_options):
+        if options.bench is not None or "start" in stated(options.import_options):
             raise
-        return summarise(preview(Path(data), import_options), None)
+        return summarise(preview(options.data, options.import_options), None)
 
 
-def import_files(
-    files: FilePath | Sequence[FilePath],
-    out: FilePath,
-    bench: BenchSource | None = None,
-    *,
-    import_options: ImportOptions = None,
-    salvage: bool = False,
-) -> Summary:
+class ImportFilesOptions(OptionSet, command="import"):
+    files: Paths = required(DATA, flag="FILE", help=say("The exports or runs to join, in order of time."), many=True)
+    out: OnePath = required(new_file(say("The new run file. It must not exist."), metavar="RUN"))
+    bench: "BenchSource | None" = like(BENCH, help=say("The bench file to read them with. The run keeps it."))
+    _: KW_ONLY
+    import_options: ImportTable = IMPORT_OPTIONS
+    salvage: bool = option(
+        "--salvage",
+        SWITCH,
+        say("Salvage"),
+        say("The file is a damaged run: save its whole scans, and leave it unchanged."),
+        default=False,
+    )
+
+
+@public(ImportFilesOptions)
+def import_files(options: ImportFilesOptions) -> "Summary":
     """Join loggers' exports into a new run, which keeps their names and hashes. Or salvage a damaged run.
-
-    Parameters
-    ----------
-    files : str, path, or a sequence of them
-        The exports or runs to join, in order of time.
-    out : str or path
-        The new run file. It must not exist.
-    bench : str, path or Bench, default None
-        A bench file: its path, the name of a shipped one, or a loaded `Bench`. The run keeps it. None keeps that of a
-        run among `files`, if there is one.
-    import_options : mapping, default None
-        How to read an export, such as ``{"timezone": "UTC-3"}``. These override the keys of the bench file's [import].
-    salvage : bool, default False
-        Whether `files` is one damaged run, whose whole scans are to be saved. The damaged file is not changed.
 
     Returns
     -------
@@ -144,48 +150,49 @@ def import_files(
     from daq.importers.open_data import open_files
     from daq.run.file import require_new_run
 
-    require_new_run(Path(out))
-    paths = as_paths(files)
-    if salvage:
-        return _salvage(paths, Path(out), bench, import_options)
-    recording, loaded = open_files(paths, optional_bench(bench), import_options)
+    require_new_run(options.out)
+    if options.salvage:
+        return _salvage(options.files, options.out, options.bench, options.import_options)
+    recording, bench = open_files(list(options.files), optional_bench(options.bench), options.import_options)
     # This comes first, so that a bench file that does not fit leaves no run behind.
-    summary = summarise(_checked(recording, loaded), loaded)
-    store(recording, Path(out), loaded.text if loaded else "", __version__)
+    summary = summarise(_checked(recording, bench), bench)
+    store(recording, options.out, bench.text if bench else "", __version__)
     return summary
 
 
-def export(
-    data: FilePath,
-    out: FilePath,
-    bench: BenchSource | None = None,
-    *,
-    raw: bool = False,
-    overwrite: bool = False,
-    decimal_comma: bool = False,
-    import_options: ImportOptions = None,
-    on_warning: Callable[[str], None] | None = None,
-) -> Path:
-    """Write the readings as a CSV or xlsx table, in °C, W/m², kg/s and m/s.
+class ExportOptions(OptionSet, command="export"):
+    data: OnePath = required(DATA)
+    out: OnePath = required(new_file(say("The file to write. Its name ends in .csv or .xlsx.")))
+    bench: "BenchSource | None" = BENCH
+    _: KW_ONLY
+    raw: bool = option(
+        "--raw",
+        SWITCH,
+        say("Raw readings"),
+        say("Write the readings as they came, such as volts and hertz. That needs no bench file."),
+        default=False,
+    )
+    overwrite: bool = option(
+        "--overwrite",
+        SWITCH,
+        say("Overwrite"),
+        say("Replace the file if it exists. A run is never replaced."),
+        default=False,
+    )
+    decimal_comma: bool = option(
+        "--decimal-comma",
+        SWITCH,
+        say("Decimal comma"),
+        say("Write a CSV with decimal commas and semicolons."),
+        default=False,
+    )
+    import_options: ImportTable = IMPORT_OPTIONS
+    on_warning: Callable[[str], None] | None = callback("Called with the text of each warning about `data`.")
 
-    Parameters
-    ----------
-    data : str or path
-        A run file, a logger's export, or a USB stick's folder of them.
-    out : str or path
-        The file to write. Its name ends in .csv or .xlsx.
-    bench : str, path or Bench, default None
-        A bench file: its path, the name of a shipped one, or a loaded `Bench`. None takes the one stored in the run.
-    raw : bool, default False
-        Whether to write the readings as they came, such as volts and hertz. That needs no bench file.
-    overwrite : bool, default False
-        Whether `out` may be replaced. A run is never replaced.
-    decimal_comma : bool, default False
-        Whether a CSV gets decimal commas and semicolons, for a spreadsheet in such a locale.
-    import_options : mapping, default None
-        How to read an export, such as ``{"timezone": "UTC-3"}``. These override the keys of the bench file's [import].
-    on_warning : callable, default None
-        Called with the text of each warning about `data`.
+
+@public(ExportOptions)
+def export(options: ExportOptions) -> Path:
+    """Write the readings as a CSV or xlsx table, in °C, W/m², kg/s and m/s.
 
     Returns
     -------
@@ -200,16 +207,18 @@ def export(
     """
     from daq.exporters.readings_table import export_table
 
-    recording, loaded = read(data, bench, import_options)
-    export_table(recording, loaded, Path(out), raw, overwrite, decimal_comma)
-    if on_warning:
+    recording, bench = read(options.data, options.bench, options.import_options)
+    export_table(recording, bench, options.out, options.raw, options.overwrite, options.decimal_comma)
+    if options.on_warning:
         for warning in recording.warnings:
-            on_warning(warning)
-    return Path(out)
+            options.on_warning(warning)
+    return options.out
 
 
-def read(data: FilePath, bench: BenchSource | None, options: ImportOptions = None) -> tuple[Recording, Bench | None]:
-    """What every command that takes DATA begins with. The warnings include those about sensors and clocks."""
+def read(
+    data: FilePath, bench: "BenchSource | None", options: ImportOptions = None
+) -> "tuple[Recording, Bench | None]":
+    """Read a run or an export with its bench file. The warnings include those about sensors and clocks."""
     from daq.importers.open_data import open_data
 
     recording, loaded = open_data(Path(data), optional_bench(bench), options)
@@ -217,13 +226,13 @@ def read(data: FilePath, bench: BenchSource | None, options: ImportOptions = Non
 
 
 def stated(options: ImportOptions) -> dict[str, object]:
-    """Those that are given, checked and in plain types."""
+    """The import options that are given, checked and in plain types."""
     from daq.bench.loading import import_settings
 
     return import_settings(None, options).model_dump(exclude_none=True)
 
 
-def _salvage(paths: Sequence[Path], out: Path, bench: BenchSource | None, options: ImportOptions) -> Summary:
+def _salvage(paths: Sequence[Path], out: Path, bench: "BenchSource | None", options: ImportOptions) -> "Summary":
     from daq.common.errors import InputError
     from daq.run.salvage import salvage
 
@@ -239,7 +248,7 @@ def _salvage(paths: Sequence[Path], out: Path, bench: BenchSource | None, option
         raise
 
 
-def _checked(recording: Recording, bench: Bench | None) -> Recording:
+def _checked(recording: "Recording", bench: "Bench | None") -> "Recording":
     from daq.data.sensor_warnings import sensor_warnings
 
     return replace(recording, warnings=[*recording.warnings, *sensor_warnings(recording, bench)])

@@ -1,28 +1,32 @@
 """The functions `preview`, `run_status` and `serial_ports`, which look at things and change nothing."""
 
-from __future__ import annotations
-
-from collections.abc import Sequence
+from dataclasses import KW_ONLY
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from heliobench.api import FilePath, as_paths
-from heliobench.api.files import ImportOptions
+from daq.common.sentences import say
+from daq.options.importing import IMPORT_OPTIONS, ImportTable
+from daq.options.kinds import FilePath, Paths
+from daq.options.option import required
+from daq.options.option_set import OptionSet
+from heliobench.api import DATA, public
 
 if TYPE_CHECKING:
     from daq.exporters.preview import Preview
     from daq.run.status import RunStatus
 
 
-def preview(files: FilePath | Sequence[FilePath], *, import_options: ImportOptions = None) -> Preview:
-    """Say what kind of files these are, how they are read, and which role and unit each column seems to have.
+class PreviewOptions(OptionSet):
+    files: Paths = required(
+        DATA, help=say("A table of test points; or runs and loggers' exports, which are joined."), many=True
+    )
+    _: KW_ONLY
+    import_options: ImportTable = IMPORT_OPTIONS
 
-    Parameters
-    ----------
-    files : str, path, or a sequence of them
-        A table of test points; or runs and loggers' exports, which are joined as `import_files` joins them.
-    import_options : mapping, default None
-        How to read an export, such as ``{"timezone": "UTC-3"}``.
+
+@public(PreviewOptions)
+def preview(options: PreviewOptions) -> "Preview":
+    """Say what kind of files these are, how they are read, and which role and unit each column seems to have.
 
     Returns
     -------
@@ -42,7 +46,8 @@ def preview(files: FilePath | Sequence[FilePath], *, import_options: ImportOptio
     from daq.exporters.preview import Preview, preview_of, question_in
     from daq.importers.open_data import open_data, open_files
 
-    paths, settings = as_paths(files), import_settings(None, import_options)
+    paths, import_options = list(options.files), options.import_options
+    settings = import_settings(None, import_options)
     try:
         for path in filter(lambda path: not path.is_dir(), paths):
             read_bytes(path, 1)  # which words the error for a file that cannot be opened
@@ -57,7 +62,7 @@ def preview(files: FilePath | Sequence[FilePath], *, import_options: ImportOptio
     return preview_of(recording, bench is not None, sensor_warnings(recording, bench))
 
 
-def run_status(run: FilePath) -> RunStatus:
+def run_status(run: FilePath) -> "RunStatus":
     """Say whether a run is being recorded, has ended, was cut off or is damaged.
 
     Parameters
@@ -90,4 +95,5 @@ def serial_ports() -> dict[str, str]:
     """
     from serial.tools import list_ports
 
-    return {port.device: port.description * (port.description != "n/a") for port in sorted(list_ports.comports())}
+    ports = sorted(list_ports.comports())
+    return {port.device: "" if port.description == "n/a" else port.description for port in ports}

@@ -1,15 +1,21 @@
 """The functions `check`, `record` and `emulate`."""
 
-from __future__ import annotations
-
+import sys
 from collections.abc import Callable
 from contextlib import AbstractContextManager
-from pathlib import Path
+from dataclasses import KW_ONLY
 from typing import TYPE_CHECKING
 
+from daq.common.errors import InputError
 from daq.common.sentences import say
-from heliobench.api import BenchSource, FilePath, optional_bench, optional_path
+from daq.options import kinds
+from daq.options.kinds import DURATION, NUMBER, SWITCH, TEXT, WHOLE, Converted, OnePath, OptionalPath, Seconds
+from daq.options.option import option, required
+from daq.options.option_set import OptionSet
+from daq.recorder import DEFAULT_DURATION_S, DEFAULT_INTERVAL_S
+from heliobench.api import BENCH_ARGUMENT, BenchSource, callback, new_file, optional_bench, public
 from heliobench.api.files import show
+from heliobench.live import DEFAULT_PORT
 from heliobench.version import __version__
 
 if TYPE_CHECKING:
@@ -21,29 +27,85 @@ if TYPE_CHECKING:
     from heliobench.live.server import Page
     from heliobench.live.stream import Snapshot
 
+ON_PROGRESS = callback("Called with a `Progress` whenever scans have reached the disk, or the run's state has changed.")
+_SCENE = option(
+    "--scene",
+    TEXT,
+    say("Scene"),
+    say("What the emulated bench does: sun, paired or shaded."),
+    if_unset=say("the bench file's"),
+)
 
-def check(
-    bench: BenchSource,
-    *,
-    simulate: bool = False,
-    reset: bool = False,
-    interval: str | float = "5s",
-    trace: FilePath | None = None,
-) -> CheckResult:
+
+class ConnectionOptions(OptionSet):
+    """How a bench's instruments are reached."""
+
+    _: KW_ONLY
+    simulate: bool = option(
+        "--simulate",
+        SWITCH,
+        say("The emulator"),
+        say("Use an emulated bench in place of the instruments."),
+        default=False,
+    )
+    reset: bool = option(
+        "--reset",
+        SWITCH,
+        say("Take over a busy logger"),
+        say("Take over a busy logger, and erase the readings that it holds."),
+        default=False,
+    )
+    trace: OptionalPath = option(
+        "--trace",
+        kinds.FILE,
+        say("Trace"),
+        say("A file for a transcript of every byte to and from the instruments. An earlier trace is added to."),
+    )
+
+
+class LiveOptions(OptionSet):
+    """Whether the live page is served, and where."""
+
+    _: KW_ONLY
+    live: bool = option(
+        "--live", SWITCH, say("Live page"), say("Serve a page with readings, plots and alarms."), default=False
+    )
+    host: str | None = option(
+        "--host",
+        TEXT,
+        say("Address"),
+        say("The address to serve the page on, behind a token, such as 0.0.0.0 for a phone."),
+        if_unset=say("this computer alone"),
+    )
+    port: int | None = option(
+        "--port", WHOLE, say("Port"), say("The page's port. With 0, any that is free is used."), fallback=DEFAULT_PORT
+    )
+    on_page: "Callable[[Page], None] | None" = callback("Called once with the `Page`, which has its links.")
+    on_snapshot: "Callable[[Snapshot], None] | None" = callback(
+        "Called from another thread with each `Snapshot` of the live view: readings, steadiness, efficiency and alarms."
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not self.live and (self.host is not None or self.port is not None):
+            raise InputError(say("--host and --port say where the page is served. Add --live."))
+
+
+class CheckOptions(ConnectionOptions, command="check"):
+    bench: BenchSource = required(BENCH_ARGUMENT)
+    _: KW_ONLY
+    interval: Seconds = option(
+        "--interval",
+        DURATION,
+        say("Time between scans"),
+        say("The time between scans that a logger's scan must fit."),
+        default=f"{DEFAULT_INTERVAL_S:g}s",
+    )
+
+
+@public(CheckOptions)
+def check(options: CheckOptions) -> "CheckResult":
     """Validate a bench file, connect to each instrument, and read each channel once.
-
-    Parameters
-    ----------
-    bench : str, path or Bench
-        A bench file: its path, the name of a shipped one, or a loaded `Bench`.
-    simulate : bool, default False
-        Whether to use an emulated bench in place of the instruments.
-    reset : bool, default False
-        Whether to take over a logger that is scanning or holds readings. That erases them.
-    interval : str or float, default "5s"
-        The time between scans that a logger's scan must fit: text such as "5s", or a number. [s]
-    trace : str or path, default None
-        A file for a transcript of every byte to and from the instruments. An earlier trace is added to.
 
     Returns
     -------
@@ -61,83 +123,77 @@ def check(
     from daq.bench.contradictions import bench_contradictions
     from daq.bench.rating import rating_queries
     from daq.drivers.trace import tracing
-    from daq.parsing.text import parse_duration_s
     from daq.recorder.check import check_bench
 
-    loaded, interval_s = load_bench(bench), parse_duration_s(interval)
-    with tracing(optional_path(trace), __version__) as transcript:
-        result = check_bench(loaded, simulate, reset, interval_s, transcript)
-    result.warnings[:0] = [each.text for each in bench_contradictions(loaded)]
-    if sheet := loaded.collector.rating:
-        result.warnings.extend(rating_queries(sheet, loaded.collector.glazed))
+    bench = load_bench(options.bench)
+    with tracing(options.trace, __version__) as transcript:
+        result = check_bench(bench, options.simulate, options.reset, options.interval, transcript)
+    result.warnings[:0] = [each.text for each in bench_contradictions(bench)]
+    if sheet := bench.collector.rating:
+        result.warnings.extend(rating_queries(sheet, bench.collector.glazed))
     return result
 
 
-def record(
-    bench: BenchSource,
-    out: FilePath,
-    *,
-    duration: str | float | None = None,
-    interval: str | float | None = None,
-    simulate: bool = False,
-    speed: float | None = None,
-    scene: str | None = None,
-    hardware: BenchSource | None = None,
-    reset: bool = False,
-    resume: bool = False,
-    plan: bool = False,
-    inbox: Inbox | None = None,
-    live: bool = False,
-    host: str | None = None,
-    port: int | None = None,
-    on_progress: Callable[[Progress], None] | None = None,
-    on_page: Callable[[Page], None] | None = None,
-    on_snapshot: Callable[[Snapshot], None] | None = None,
-    trace: FilePath | None = None,
-) -> Summary:
-    """Record a timed run. Ctrl-C ends it early, and keeps every scan.
+class RecordOptions(ConnectionOptions, LiveOptions, command="record"):
+    bench: BenchSource = required(BENCH_ARGUMENT)
+    out: OnePath = required(
+        new_file(say("The run file, such as run.sqlite. It must not exist, unless it is resumed."), metavar="RUN")
+    )
+    _: KW_ONLY
+    duration: Converted[str | float | None, float | None] = option(
+        "--duration",
+        DURATION,
+        say("Duration"),
+        say("The whole run's length. A resumed run keeps its own."),
+        fallback=DEFAULT_DURATION_S,
+        if_unset=say("{minutes:g} min, or as long as the plan allows", minutes=DEFAULT_DURATION_S / 60),
+    )
+    interval: Converted[str | float | None, float | None] = option(
+        "--interval",
+        DURATION,
+        say("Time between scans"),
+        say("The time from one scan to the next. A resumed run keeps its own."),
+        fallback=DEFAULT_INTERVAL_S,
+        if_unset=f"{DEFAULT_INTERVAL_S:g} s",
+    )
+    speed: float | None = option(
+        "--speed",
+        NUMBER,
+        say("Speed of the emulator"),
+        say("How fast an emulated run goes."),
+        say("times real time"),
+        if_unset=say("the highest speed, or real time with the live page"),
+    )
+    scene: str | None = _SCENE
+    hardware: "BenchSource | None" = option(
+        "--hardware",
+        kinds.BENCH_FILE,
+        say("Emulated sensors"),
+        say("Another bench file, whose sensors the emulated bench has."),
+    )
+    resume: bool = option(
+        "--resume",
+        SWITCH,
+        say("Resume"),
+        say("Go on with the run after a crash, and fetch what the logger kept meanwhile."),
+        default=False,
+    )
+    plan: bool = option(
+        "--plan",
+        SWITCH,
+        say("The test plan"),
+        say("Follow the bench file's plan through its inlet levels."),
+        default=False,
+    )
+    inbox: "Inbox | None" = option(
+        "", kinds.Kind("Inbox"), "", "What is posted to it during the run is stored as events."
+    )
+    on_progress: "Callable[[Progress], None] | None" = ON_PROGRESS
 
-    Parameters
-    ----------
-    bench : str, path or Bench
-        A bench file: its path, the name of a shipped one, or a loaded `Bench`.
-    out : str or path
-        The run file. It must not exist, unless `resume` is set.
-    duration : str or float, default None
-        The whole run's length: text such as "90min", or a number. None takes 90 min, or with `plan` at most 12 h or
-        the plan's `max_days`; a resumed run keeps its own. [s]
-    interval : str or float, default None
-        The time from one scan to the next. None takes 5 s; a resumed run keeps its own. [s]
-    simulate : bool, default False
-        Whether to use an emulated bench in place of the instruments.
-    speed : float, default None
-        How fast an emulated run goes. None is as fast as possible, or real time with `live`. [times real time]
-    scene : str, default None
-        What the emulated bench does: "sun", "paired" or "shaded". None takes the bench file's.
-    hardware : str, path or Bench, default None
-        Another bench file, whose sensors the emulated bench has. None takes those of `bench`.
-    reset : bool, default False
-        Whether to take over a logger that is scanning or holds readings. That erases them.
-    resume : bool, default False
-        Whether to go on with the run in `out`, and fetch what the logger kept meanwhile.
-    plan : bool, default False
-        Whether to follow the bench file's [plan] through its inlet levels.
-    inbox : Inbox, default None
-        What is posted to it during the run is stored as events.
-    live : bool, default False
-        Whether to serve the live page.
-    host : str, default None
-        The address to serve the page on, behind a token, such as "0.0.0.0". None serves this computer only.
-    port : int, default None
-        The page's port. None takes 8765, and 0 any that is free.
-    on_progress : callable, default None
-        Called with a `Progress` whenever scans have reached the disk, or the run's state has changed.
-    on_page : callable, default None
-        Called once with the `Page`, which has its links.
-    on_snapshot : callable, default None
-        Called from another thread with each `Snapshot` of the live view: readings, steadiness, efficiency and alarms.
-    trace : str or path, default None
-        A file for a transcript of every byte to and from the instruments. An earlier trace is added to.
+
+@public(RecordOptions)
+def record(options: RecordOptions) -> "Summary":
+    """Record a timed run. Ctrl-C ends it early, and keeps every scan.
 
     Returns
     -------
@@ -155,53 +211,53 @@ def record(
         scans are, and how to resume.
     """
     from daq.bench import load_bench
-    from daq.parsing.text import parse_duration_s
     from daq.recorder.launch import RecordRequest, record_run
 
-    require_live_for_address(live, host, port)
     request = RecordRequest(
-        load_bench(bench),
-        Path(out),
-        duration_s=None if duration is None else parse_duration_s(duration),
-        interval_s=None if interval is None else parse_duration_s(interval),
-        simulate=simulate,
-        speed=1.0 if live and simulate and speed is None else speed,
-        scene=scene,
-        hardware=optional_bench(hardware),
-        reset=reset,
-        resume=resume,
-        plan=plan,
+        load_bench(options.bench),
+        options.out,
+        duration_s=options.duration,
+        interval_s=options.interval,
+        simulate=options.simulate,
+        speed=1.0 if options.live and options.simulate and options.speed is None else options.speed,
+        scene=options.scene,
+        hardware=optional_bench(options.hardware),
+        reset=options.reset,
+        resume=options.resume,
+        plan=options.plan,
         version=__version__,
-        on_progress=on_progress,
-        inbox=inbox,
-        trace=optional_path(trace),
+        on_progress=options.on_progress,
+        inbox=options.inbox,
+        trace=options.trace,
     )
-    if live or on_snapshot:
+    if options.live or options.on_snapshot:
         from heliobench.live.recording_feed import RecordingFeed
 
         feed = RecordingFeed(request)
-        with feed.watched(live, host, port, on_page, on_snapshot):
+        with feed.watched(options.live, options.host, options.port, options.on_page, options.on_snapshot):
             record_run(feed.request)
     else:
         record_run(request)
-    return show(out)
+    return show(options.out)
 
 
-def emulate(
-    bench: BenchSource, *, serial: bool = False, scene: str | None = None, out: FilePath | None = None
-) -> AbstractContextManager[Emulation]:
+class EmulateOptions(OptionSet, command="emulate"):
+    bench: BenchSource = required(BENCH_ARGUMENT)
+    _: KW_ONLY
+    serial: bool = option(
+        "--serial",
+        SWITCH,
+        say("Serial lines"),
+        say("Put the instruments on serial lines on pseudo-terminals, and not on sockets. Windows has none."),
+        default=False,
+    )
+    scene: str | None = _SCENE
+    out: OptionalPath = new_file(say("A new file for a copy of the bench file that points at the emulators."))
+
+
+@public(EmulateOptions)
+def emulate(options: EmulateOptions) -> "AbstractContextManager[Emulation]":
     """Serve a bench's emulated instruments on loopback, in real time, for the length of a `with` block.
-
-    Parameters
-    ----------
-    bench : str, path or Bench
-        A bench file: its path, the name of a shipped one, or a loaded `Bench`.
-    serial : bool, default False
-        Whether the instruments on serial lines get pseudo-terminals in place of sockets. Windows has none.
-    scene : str, default None
-        What the emulated bench does: "sun", "paired" or "shaded". None takes the bench file's.
-    out : str or path, default None
-        A new file for a copy of the bench file that points at the emulators. None writes nothing.
 
     Returns
     -------
@@ -214,20 +270,10 @@ def emulate(
         If the bench file is wrong or has no instruments, the scene is unknown, `out` exists, or `serial` is set on
         Windows.
     """
-    import sys
-
     from daq.bench import load_bench
-    from daq.common.errors import InputError
     from daq.emulation import bench_to_emulate
     from daq.emulation.serve_bench import serve_bench
 
-    if serial and sys.platform == "win32":
+    if options.serial and sys.platform == "win32":
         raise InputError(say("Windows has no pseudo-terminals. Leave --serial out, and use the sockets."))
-    return serve_bench(bench_to_emulate(load_bench(bench), scene), serial, optional_path(out))
-
-
-def require_live_for_address(live: bool, host: str | None, port: int | None) -> None:
-    from daq.common.errors import InputError
-
-    if not live and (host is not None or port is not None):
-        raise InputError(say("--host and --port say where the page is served. Add --live."))
+    return serve_bench(bench_to_emulate(load_bench(options.bench), options.scene), options.serial, options.out)

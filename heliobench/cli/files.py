@@ -7,7 +7,7 @@ import click
 
 import heliobench
 from daq.common.sentences import say
-from heliobench.api.files import ImportOptions
+from daq.options.importing import ImportOptions
 from heliobench.cli import progress_line
 from heliobench.cli.importing import import_options
 from heliobench.cli.options import PATH, bench_option, json_option

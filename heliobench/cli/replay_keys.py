@@ -7,7 +7,8 @@ from contextlib import ExitStack, contextmanager
 
 from daq.common.sentences import say
 from heliobench.cli.key_input import key_reader
-from heliobench.live.player import FASTEST, Player
+from heliobench.live import FASTEST_REPLAY
+from heliobench.live.player import Player
 
 HELP = say("Keys: space pauses, + and - change the speed, the arrows seek, 0 to 9 jump, q ends.")
 _ARROWS = {"\x1b[D": -1, "\x1bOD": -1, "\xe0K": -1, "\x1b[C": 1, "\x1bOC": 1, "\xe0M": 1}
@@ -40,7 +41,7 @@ def _press(key: str, player: Player) -> bool:
     if key == " ":
         player.pause(not (player.paused or player.ended))
     elif key in ("+", "=", "-"):
-        player.set_speed(max(player.speed / 2, 0.01) if key == "-" else min(player.speed * 2, FASTEST))
+        player.set_speed(max(player.speed / 2, 0.01) if key == "-" else min(player.speed * 2, FASTEST_REPLAY))
     elif key in _ARROWS:
         player.seek(player.scans + _ARROWS[key] * max(total // 20, 1))
     elif key.isdecimal():

@@ -13,16 +13,17 @@ import numpy as np
 from analysis.measurement.manual_flow import readings_for
 from analysis.monitoring.alarms import links_after
 from analysis.monitoring.live_run import first_scans, live_run_of
+from analysis.options.testing import AnalysisSettings
 from analysis.validation.analyze import analyze_recording
-from analysis.validation.results import Analysis, Settings
+from analysis.validation.results import Analysis
 from daq.bench import Bench
 from daq.common.errors import InputError
 from daq.common.sentences import say
 from daq.data.recording import Recording, elapsed_s
 from daq.parsing.user_times import parse_user_time
+from heliobench.live import FASTEST_REPLAY
 from heliobench.live.stream import Frame
 
-FASTEST = 1e6
 _LONGEST_PAUSE = 10  # in scans: a night between two days of data is not sat through
 
 
@@ -103,8 +104,10 @@ class Player:
         InputError
             If the speed is outside that range.
         """
-        if not 0 < speed <= FASTEST:
-            raise InputError(say("The speed is in times real time. Give one above 0, up to {most:.0f}.", most=FASTEST))
+        if not 0 < speed <= FASTEST_REPLAY:
+            raise InputError(
+                say("The speed is in times real time. Give one above 0, up to {most:.0f}.", most=FASTEST_REPLAY)
+            )
         with self._lock:
             self._advance()
             self.speed = speed
@@ -154,7 +157,7 @@ class Player:
         ends = {}
         if self.bench and not self.ended:
             window = analyze_recording(
-                self.frame().recording, self.bench, self.flow_readings, Settings(), "", advise=False
+                self.frame().recording, self.bench, self.flow_readings, AnalysisSettings(), "", advise=False
             ).window
             ends = {"start": window.start, "end": window.end}
         with tempfile.TemporaryDirectory() as folder:

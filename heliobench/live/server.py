@@ -16,12 +16,12 @@ import uvicorn
 
 from daq.common.errors import InputError
 from daq.common.sentences import say
+from heliobench.live import DEFAULT_PORT
 from heliobench.live.access_control import AccessControl
 from heliobench.live.operator_entries import Entry
 from heliobench.live.routes import Routes
 from heliobench.live.stream import Monitor
 
-DEFAULT_PORT = 8765
 _FAREWELL_S = 1.5  # long enough for an open page to ask once more, and learn that the run has ended
 _MOST_CONNECTIONS = 64
 _EVERY_ADDRESS = "0.0.0.0"
