@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
+from analysis.differences.verdict import Verdict
 from analysis.fitting.polynomial import Fit
 from analysis.options.testing import AnalysisSettings
 from analysis.planning.advice import Action
@@ -15,7 +16,6 @@ from analysis.selection.wild_readings import WildReading
 from analysis.selection.window import Window
 from analysis.uncertainty.gum import Budget
 from analysis.uncertainty.montecarlo import MonteCarloResult
-from analysis.validation.verdict import Verdict
 from daq.bench import Bench
 from daq.data.recording import Event
 
