@@ -12,7 +12,7 @@ import numpy as np
 from daq.common.messages import HasMessages, Message
 from daq.common.stored_sentences import sentence_to_json
 
-_JSON_VALUES = str | int | float | np.generic | date | None
+_JSON_VALUES = (str, int, float, list, np.generic, date, type(None))
 NOT_IN_JSON = {"json": "never"}
 IF_PRESENT = {"json": "if present"}
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from daq.bench.collector import CollectorSection
 from daq.bench.uncertain_numbers import Number
+from daq.common.messages import warn
 from daq.common.sentences import say
 from model.base import Values
 
@@ -48,19 +49,22 @@ def absorber_of(collector: CollectorSection) -> Absorber:
     panels = built.panels or 1
     keys = ("absorber_area_m2",) if built.absorber_area_m2 else ("length_m", "width_m")
     if not all(getattr(built, key) for key in keys):
-        note = say(
-            "The absorber's size is not given, so it is taken as (90 ± 10) % of the gross area. Give "
-            "absorber_area_m2, or length_m and width_m."
+        note: str = warn(
+            "absorber_size_assumed",
+            "The absorber's size is not given, so it is taken as (90 ± 10) % of the gross area.",
+            "Give {KEY:absorber_area_m2}, or {KEY:length_m} and {KEY:width_m}.",
         )
         return Absorber(panels, typical=True, note=note) if basis == "gross" else Absorber(panels)
     share = float(Absorber(panels, keys).share({"area_m2": area_m2} | {k: getattr(built, k).value for k in keys}))
     areas = {"absorber": share * area_m2, "area": area_m2}
     least, most = _POSSIBLE_SHARES[basis]
     if not least <= share <= most:
-        contradiction = say(
+        contradiction = warn(
+            "areas_contradict",
             "The areas contradict each other: {basis} is {area:.4g} m², and the construction's absorber has "
-            "{absorber:.4g} m² ({keys}). Correct one of them or area_basis; for several panels side by side, give "
-            "their number as 'panels'. Until then the models take {area:.4g} m² as the absorber.",
+            "{absorber:.4g} m² ({keys}). Until then the models take {area:.4g} m² as the absorber.",
+            "Correct one of them or {KEY:area_basis}; for several panels side by side, give their number as 'panels'.",
+            weight="contradiction",
             basis=_BASES[basis],
             keys=" × ".join(["panels"] * (panels > 1) + list(keys)),
             **areas,

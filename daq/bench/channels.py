@@ -12,7 +12,8 @@ from daq.bench.identity import Identified, Identifier
 from daq.bench.roles import ROLES, Role, is_irradiance, is_measured, is_temperature
 from daq.bench.section import described, key_of
 from daq.bench.uncertain_numbers import Number, Pair, Positive, UncertaintyEntry, between
-from daq.common.errors import suggest
+from daq.common.errors import InputError, suggest
+from daq.common.messages import error_message
 from daq.common.sentences import all_of, joined, say
 from daq.common.units import UNITS, find_unit
 
@@ -49,12 +50,11 @@ CLASSES = {
 def _known_unit(spelling: str) -> str:
     unit = find_unit(spelling)
     if unit is None:
-        raise ValueError(
-            say(
-                "unknown unit '{spelling}'. {suggestion}",
-                spelling=spelling,
-                suggestion=suggest(spelling, [unit.name for unit in UNITS.values()]),
-            )
+        raise InputError.of(
+            "unknown_unit",
+            "unknown unit '{spelling}'.",
+            suggest(spelling, [unit.name for unit in UNITS.values()]),
+            spelling=spelling,
         )
     return unit.name
 
@@ -63,8 +63,8 @@ def _read_date(given: object) -> date:
     try:
         return date.fromisoformat(str(given))
     except ValueError:
-        raise ValueError(
-            say("is '{given}'. Write a date as year-month-day, such as 2025-01-31.", given=given)
+        raise InputError.of(
+            "bad_date", "is '{given}'.", "Write a date as year-month-day, such as 2025-01-31.", given=given
         ) from None
 
 
@@ -175,35 +175,39 @@ class Channel(Identified):
         can_fill, keys = SENSORS.get(self.sensor or "", (lambda _: True, ()))
         only_recorded = self.role == "other" and self.sensor not in ("manual", "fixed")
         if not (only_recorded or can_fill(self.role)):
-            raise ValueError(
-                say(
-                    "a {sensor} sensor cannot have the role '{role}'. Correct one of the two.",
-                    sensor=self.sensor,
-                    role=self.role,
-                )
+            raise InputError.of(
+                "sensor_unfit_for_role",
+                "a {sensor} sensor cannot have the role '{role}'.",
+                "Correct one of the two.",
+                sensor=self.sensor,
+                role=self.role,
             )
         given = {"class" if key == "grade" else key for key in self.model_fields_set}
         for sensor, (_, own_keys) in SENSORS.items():
             for key in sorted(given.intersection(own_keys).difference(keys)):
-                raise ValueError(
-                    say(
-                        '{key} belongs to sensor = "{sensor}". Set that sensor, or remove the key.',
-                        key=key,
-                        sensor=sensor,
-                    )
+                raise InputError.of(
+                    "key_of_another_sensor",
+                    '{KEY:{key}} belongs to sensor = "{sensor}".',
+                    "Set that sensor, or remove the key.",
+                    key=key,
+                    sensor=sensor,
                 )
         if self.grade is not None and self.grade not in (classes := CLASSES[self.sensor or ""]):
-            raise ValueError(
-                say("unknown class '{grade}'. {suggestion}", grade=self.grade, suggestion=suggest(self.grade, classes))
+            raise InputError.of(
+                "unknown_sensor_class", "unknown class '{grade}'.", suggest(self.grade, classes), grade=self.grade
             )
         if (self.role, True) in (("wind", "pulses_per_litre" in given), ("flow", "m_s_per_hz" in given)):
-            raise ValueError(
-                say("a flowmeter takes pulses_per_litre, and an anemometer m_s_per_hz. Keep the one that fits.")
+            raise InputError.of(
+                "two_pulse_constants",
+                "a flowmeter takes {KEY:pulses_per_litre}, and an anemometer {KEY:m_s_per_hz}.",
+                "Keep the one that fits.",
             )
         if self.horizontal and self.role not in ("irradiance", "diffuse", "other"):
-            raise ValueError(say("horizontal belongs to an irradiance or a diffuse channel. Remove it."))
+            raise InputError.of(
+                "horizontal_misplaced", "horizontal belongs to an irradiance or a diffuse channel.", "Remove it."
+            )
         if self.meter_at and self.role != "flow":
-            raise ValueError(say("meter_at belongs to a flow channel. Remove it."))
+            raise InputError.of("meter_at_misplaced", "{KEY:meter_at} belongs to a flow channel.", "Remove it.")
         return self
 
     @model_validator(mode="after")
@@ -222,21 +226,32 @@ class Channel(Identified):
             required += ["address", "data_type", *(["word_order"] if self.registers > 1 else [])]
         self.require(*required)
         if self.sensor in ("manual", "fixed") and self.instrument:
-            raise ValueError(
-                say("a {sensor} value is on no instrument. Remove 'instrument' and 'address'.", sensor=self.sensor)
+            raise InputError.of(
+                "value_on_an_instrument",
+                "a {sensor} value is on no instrument.",
+                "Remove 'instrument' and 'address'.",
+                sensor=self.sensor,
             )
         if self.sensor == "register" and not 0 <= (self.address or 0) <= 65536 - self.registers:
-            raise ValueError(
-                say("a register's address is from 0 to 65535. Count from zero: 40001 or 'register 1' is 0.")
+            raise InputError.of(
+                "register_out_of_range",
+                "a register's address is from 0 to 65535.",
+                "Count from zero: 40001 or 'register 1' is 0.",
             )
         if any(ends and ends[0] == ends[1] for ends in (self.signal_v, self.signal_ma, self.span)):
-            raise ValueError(say("a signal and its span each need two different ends, such as [0, 5]."))
+            raise InputError.of(
+                "signal_without_span", "a signal and its span each need two different ends, such as [0, 5]."
+            )
         return self
 
-    def require(self, *keys: str, subject: str = "") -> None:
+    def require(self, *keys: str, name: str = "") -> None:
+        """`name` is the channel's, for a check that is made from outside it."""
         if missing := [key for key in keys if getattr(self, key) is None]:
-            text = say("lacks {keys}. Add what is missing.", keys=all_of(missing))
-            raise ValueError(joined(" ", (subject, text)) if subject else text)
+            text = error_message(
+                "keys_missing", "lacks {KEY:{keys}}.", "Add what is missing.", keys=all_of(missing), missing=missing
+            )
+            named = joined(" ", (say("channel {name}", name=name), text.cause))
+            raise InputError(text.reworded(named, channel=name) if name else text)
 
     @property
     def registers(self) -> int:

@@ -8,7 +8,7 @@ from daq.bench.identity import Identified
 from daq.bench.rating import RatingSection
 from daq.bench.section import Section, described
 from daq.bench.uncertain_numbers import Fraction, Number, Positive, between
-from daq.common.errors import suggest
+from daq.common.errors import InputError, suggest
 from daq.common.sentences import say
 from model.base import Values
 from model.materials import MATERIALS
@@ -205,13 +205,12 @@ class ConstructionSection(Section):
                 folded = name.strip().casefold()
                 properties = known.get(_SPELLINGS.get(folded, folded))
                 if properties is None:
-                    raise ValueError(
-                        say(
-                            "{naming_key} cannot be '{name}'. {suggestion}",
-                            naming_key=naming_key,
-                            name=name,
-                            suggestion=suggest(name, known),
-                        )
+                    raise InputError.of(
+                        "unknown_material",
+                        "{KEY:{naming_key}} cannot be '{name}'.",
+                        suggest(name, known),
+                        naming_key=naming_key,
+                        name=name,
                     )
                 for key, value in properties.items():
                     if key not in OPTICAL_KEYS or "tau_alpha" not in table:
@@ -223,27 +222,28 @@ class ConstructionSection(Section):
     def _have_possible_optics(self) -> Self:
         if self.tau_alpha and self.has_optics:
             given = ", ".join(key for key in OPTICAL_KEYS if getattr(self, key))
-            raise ValueError(
-                say(
-                    "has both tau_alpha and {given}, from which (τα) is computed. Remove one or the other.", given=given
-                )
+            raise InputError.of(
+                "optics_given_twice",
+                "has both {KEY:tau_alpha} and {KEY:{given}}, from which (τα) is computed.",
+                "Remove one or the other.",
+                given=given,
             )
         if self.has_optics and (self.cover_b0 or self.cover_kd):
-            raise ValueError(
-                say(
-                    "cover_b0 and cover_kd go with a plain tau_alpha. The optical keys already give (τα) at each "
-                    "angle: remove one or the other."
-                )
+            raise InputError.of(
+                "modifiers_beside_optics",
+                "{KEY:cover_b0} and {KEY:cover_kd} go with a plain {KEY:tau_alpha}. The optical keys already give "
+                "(τα) at each angle.",
+                "Remove one or the other.",
             )
         emitted, passed = self.cover_emittance, self.cover_infrared_transmittance
         if emitted and passed and emitted.value + passed.value > 1 + 1e-9:
-            raise ValueError(
-                say(
-                    "cover_emittance ({value:g}) and cover_infrared_transmittance ({other:g}) add up to more than 1. "
-                    "A cover that passes infrared emits less: lower one.",
-                    value=emitted.value,
-                    other=passed.value,
-                )
+            raise InputError.of(
+                "cover_infrared_above_one",
+                "{KEY:cover_emittance} ({value:g}) and {KEY:cover_infrared_transmittance} ({other:g}) add up to more "
+                "than 1.",
+                "A cover that passes infrared emits less: lower one.",
+                value=emitted.value,
+                other=passed.value,
             )
         return self
 
@@ -255,27 +255,27 @@ class ConstructionSection(Section):
         ):
             one, other = getattr(self, smaller), getattr(self, larger)
             if one and other and one.value > other.value:
-                raise ValueError(
-                    say(
-                        "{smaller} ({value:g}) exceeds {larger} ({other:g}). Correct one.",
-                        smaller=smaller,
-                        value=one.value,
-                        larger=larger,
-                        other=other.value,
-                    )
+                raise InputError.of(
+                    "sizes_in_wrong_order",
+                    "{KEY:{smaller}} ({value:g}) exceeds {KEY:{larger}} ({other:g}).",
+                    "Correct one.",
+                    smaller=smaller,
+                    value=one.value,
+                    larger=larger,
+                    other=other.value,
                 )
         outer = self.tube_outer_diameter_mm
         if self.tubes and self.width_m and outer and not self.tube_spacing_mm:
             spacing_mm = 1e3 * self.width_m.value / self.tubes
             if outer.value > spacing_mm + 1e-9:
-                raise ValueError(
-                    say(
-                        "tube_outer_diameter_mm ({value:g}) exceeds the spacing of {tubes} tubes across width_m "
-                        "({spacing_mm:.3g} mm). Use fewer or thinner tubes.",
-                        value=outer.value,
-                        tubes=self.tubes,
-                        spacing_mm=spacing_mm,
-                    )
+                raise InputError.of(
+                    "tubes_do_not_fit",
+                    "{KEY:tube_outer_diameter_mm} ({value:g}) exceeds the spacing of {tubes} tubes across "
+                    "{KEY:width_m} ({spacing_mm:.3g} mm).",
+                    "Use fewer or thinner tubes.",
+                    value=outer.value,
+                    tubes=self.tubes,
+                    spacing_mm=spacing_mm,
                 )
         return self
 
@@ -330,7 +330,11 @@ class CollectorSection(Identified):
     @model_validator(mode="after")
     def _limit_only_one_axis(self) -> Self:
         if self.max_rotation_deg and self.tracking != "one-axis":
-            raise ValueError(say('max_rotation_deg goes with tracking = "one-axis". Add that, or remove the key.'))
+            raise InputError.of(
+                "rotation_without_axis",
+                '{KEY:max_rotation_deg} goes with tracking = "one-axis".',
+                "Add that, or remove the key.",
+            )
         return self
 
     def orientation_deg(

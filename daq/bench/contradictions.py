@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 from daq.bench.absorber import absorber_of
 from daq.bench.implausible_numbers import implausible_numbers
 from daq.bench.schema import Bench
-from daq.common.sentences import say
+from daq.common.messages import warn
 
 # Hours between a zone's winter clock and the sun. Western China has three.
 _FURTHEST_H = 3.5
@@ -38,9 +38,12 @@ def _longitude_against_zone(bench: Bench) -> list[str]:
     if universal or not (off_h > _FURTHEST_H or (off_h > _FAR_H and mirrored_h < _NEAR_H)):
         return []
     return [
-        say(
+        warn(
+            "longitude_against_zone",
             "The longitude, {longitude:g}°, is {hours:.1f} hours from the time zone {zone}. West of Greenwich, as in "
-            "Brazil, a longitude is negative. Correct longitude_deg or timezone under [site].",
+            "Brazil, a longitude is negative.",
+            "Correct {KEY:longitude_deg} or timezone under {SECTION:site}.",
+            weight="contradiction",
             longitude=longitude_deg,
             hours=off_h,
             zone=bench.site.timezone,

@@ -10,7 +10,7 @@ from pydantic import Field, model_validator
 from daq.bench.section import Section
 from daq.bench.uncertain_numbers import Pair
 from daq.common.arrays import covariance_root, is_covariance
-from daq.common.sentences import say
+from daq.common.errors import InputError
 from model.base import Array, Mask
 
 
@@ -29,14 +29,20 @@ class Correction(Section):
     def _be_consistent(self) -> Self:
         size = len(self.coefficients)
         if self.range[0] > self.range[1]:
-            raise ValueError(say("range must be [lowest, highest]. Swap its ends."))
+            raise InputError.of("range_reversed", "range must be [lowest, highest].", "Swap its ends.")
         if self.covariance is not None:
             if [len(row) for row in self.covariance] != [size] * size:
-                raise ValueError(
-                    say("covariance must have {size} rows of {size} numbers, one for each coefficient.", size=size)
+                raise InputError.of(
+                    "covariance_wrong_size",
+                    "covariance must have {size} rows of {size} numbers, one for each coefficient.",
+                    size=size,
                 )
             if not is_covariance(self.covariance, asymmetry=1e-8, negativity=1e-6):
-                raise ValueError(say("covariance must be symmetric and positive. Copy it again, with all its digits."))
+                raise InputError.of(
+                    "covariance_not_positive",
+                    "covariance must be symmetric and positive.",
+                    "Copy it again, with all its digits.",
+                )
         return self
 
     def apply(self, readings: Array) -> Array:

@@ -6,6 +6,7 @@ from pydantic import Field, model_validator
 
 from daq.bench.section import Section, described
 from daq.bench.uncertain_numbers import Pair
+from daq.common.errors import InputError
 from daq.common.sentences import say
 
 Scene: TypeAlias = Literal["sun", "paired", "shaded"]
@@ -72,5 +73,7 @@ class EmulationSection(Section):
     @model_validator(mode="after")
     def _shade_forwards(self) -> Self:
         if self.shade_min and self.shade_min[0] >= self.shade_min[1]:
-            raise ValueError(say("shade_min must be [from, to], in minutes into the run. Swap its ends."))
+            raise InputError.of(
+                "shade_reversed", "{KEY:shade_min} must be [from, to], in minutes into the run.", "Swap its ends."
+            )
         return self

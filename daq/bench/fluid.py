@@ -6,15 +6,18 @@ from pydantic import AfterValidator, Field, model_validator
 
 from daq.bench.section import Section, described
 from daq.bench.uncertain_numbers import Pair, UncertaintyEntry
+from daq.common.errors import InputError
 from daq.common.sentences import say
 from model import fluids
 
 
 def _check_table(rows: list[list[float]]) -> list[list[float]]:
     if len({celsius for celsius, _ in rows}) != len(rows) or len(rows) < 2:
-        raise ValueError(say("needs two or more rows of [°C, value], each at its own temperature."))
+        raise InputError.of(
+            "fluid_table_too_short", "needs two or more rows of [°C, value], each at its own temperature."
+        )
     if min(value for _, value in rows) <= 0:
-        raise ValueError(say("its rows are [°C, value], and each value must be above zero."))
+        raise InputError.of("fluid_table_not_positive", "its rows are [°C, value], and each value must be above zero.")
     return rows
 
 
@@ -81,18 +84,24 @@ class FluidSection(Section):
         name = self.name.casefold()
         if any(self._tables) or name not in ("water", *_GLYCOLS):
             if not (self.density_kg_m3 and self.heat_capacity_j_kgk):
-                raise ValueError(
-                    say(
-                        "a fluid of your own needs the tables density_kg_m3 and heat_capacity_j_kgk. Built in, with "
-                        "no tables, are: water, propylene glycol, ethylene glycol."
-                    )
+                raise InputError.of(
+                    "fluid_tables_missing",
+                    "a fluid of your own needs the tables {KEY:density_kg_m3} and {KEY:heat_capacity_j_kgk}. Built "
+                    "in, with no tables, are: water, propylene glycol, ethylene glycol.",
                 )
             if max(value for _, value in self.heat_capacity_j_kgk) < 100:
-                raise ValueError(say("heat_capacity_j_kgk looks like kJ/(kg K). Multiply it by 1000."))
+                raise InputError.of(
+                    "heat_capacity_in_kj", "{KEY:heat_capacity_j_kgk} looks like kJ/(kg K).", "Multiply it by 1000."
+                )
         elif (name in _GLYCOLS) != (self.mass_fraction is not None):
-            raise ValueError(say("a glycol needs its mass_fraction, such as 0.4, and water takes none."))
+            raise InputError.of(
+                "mass_fraction_misplaced", "a glycol needs its {KEY:mass_fraction}, such as 0.4, and water takes none."
+            )
         if any(term.fixed for term in map(UncertaintyEntry.error_term, self.uncertainties) if term):
-            raise ValueError(say("give a property's uncertainty as a percentage, such as half_width_pct."))
+            raise InputError.of(
+                "fluid_uncertainty_not_percent",
+                "give a property's uncertainty as a percentage, such as {KEY:half_width_pct}.",
+            )
         return self
 
     @property

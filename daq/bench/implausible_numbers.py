@@ -14,6 +14,7 @@ from daq.bench.roles import ROLES, is_measured, is_temperature
 from daq.bench.schema import Bench
 from daq.bench.section import Section
 from daq.bench.uncertain_numbers import Number
+from daq.common.messages import warn
 from daq.common.sentences import say
 from daq.common.units import find_unit, pretty
 
@@ -61,7 +62,7 @@ _USUAL = {
 _CORRECTION_K, _SLOPE_OF_TEMPERATURE = 10.0, 0.2
 _CORRECTION_SHARE = 0.5
 _LEAST_SCALE = {"W/m2": 300.0, "m/s": 4.0}  # what that share is of, if the range is smaller
-_COMMA = say(" A comma separates two numbers: write {right}, and not {wrong}.", right="[0.5]", wrong="[0,5]")
+_COMMA = say("A comma separates two numbers: write {right}, and not {wrong}.", right="[0.5]", wrong="[0,5]")
 
 
 def implausible_numbers(bench: Bench) -> list[str]:
@@ -92,9 +93,11 @@ def _about_a_number(label: str, key: str, given: object) -> Iterator[str]:
         return
     low, high = _USUAL[key]
     if not low <= value <= high:
-        yield say(
-            "In the bench file, {key} is {value:g}, which is far from plausible: it is seldom {side} {limit:g}. "
+        yield warn(
+            "number_implausible",
+            "In the bench file, {KEY:{key}} is {value:g}, which is far from plausible: it is seldom {side} {limit:g}.",
             "Check its unit and its decimal point.",
+            weight="contradiction",
             key=label,
             value=value,
             side=say("below") if value < low else say("above"),
@@ -117,16 +120,18 @@ def _about_a_correction(name: str, channel: Channel) -> Iterator[str]:
     if np.abs(added).max() > most or np.abs(slopes).max() > steepest:
         worst = np.abs(added).argmax()
         whole = len(correction.coefficients) > 1 and all(each.is_integer() for each in correction.coefficients[:2])
-        yield say(
-            "The correction of {name} is far from plausible: it turns {reading:.4g} into {corrected:.4g} {unit}, and "
-            "multiplies a change of the reading by {factor:.3g}. Its first coefficient is added to the reading, and "
-            "its second multiplies the distance from the origin.{hint}",
-            name=name,
+        yield warn(
+            "correction_implausible",
+            "The correction of {channel} is far from plausible: it turns {reading:.4g} into {corrected:.4g} {unit}, "
+            "and multiplies a change of the reading by {factor:.3g}. Its first coefficient is added to the reading, "
+            "and its second multiplies the distance from the origin.",
+            _COMMA if whole else "",
+            weight="contradiction",
+            channel=name,
             reading=float(readings[worst]),
             corrected=float(readings[worst] + added[worst]),
             unit=pretty(unit),
             factor=float(1 + slopes[np.abs(slopes).argmax()]),
-            hint=_COMMA if whole else "",
         )
 
 
@@ -140,10 +145,13 @@ def _about_a_constant(name: str, channel: Channel, area_m2: float) -> Iterator[s
         channel.value.value * unit.factor * (1000 if unit.base == "m3/s" else 1) / (area_m2 if bounds.per_area else 1)
     )
     if not (bounds.low or 0) <= size <= bounds.high:
-        yield say(
-            "In the bench file, {name} is fixed at {value:g} {unit}, which is far from plausible for this collector. "
+        yield warn(
+            "constant_implausible",
+            "In the bench file, {channel} is fixed at {value:g} {unit}, which is far from plausible for this "
+            "collector.",
             "Check its unit and its decimal point.",
-            name=name,
+            weight="contradiction",
+            channel=name,
             value=channel.value.value,
             unit=pretty(unit.name),
         )

@@ -7,7 +7,8 @@ from pydantic import AfterValidator, BeforeValidator
 
 from daq.bench.section import Section, described
 from daq.bench.site import ZoneName
-from daq.common.sentences import say
+from daq.common.errors import InputError
+from daq.common.sentences import joined, say, terminal_only
 from daq.parsing.text import parse_duration_s, parse_offset_s
 from daq.parsing.timestamp_parsing import parse_timestamp
 
@@ -15,8 +16,11 @@ from daq.parsing.timestamp_parsing import parse_timestamp
 def _one_moment(text: str) -> str:
     stamp = parse_timestamp(text)
     if stamp is None or len(stamp.datetimes()) != 1:
-        raise ValueError(
-            say("'{text}' is not a date that can be read in one way. Write it as 2025-03-20T12:30:00.", text=text)
+        raise InputError.of(
+            "start_ambiguous",
+            "'{text}' is not a date that can be read in one way.",
+            "Write it as 2025-03-20T12:30:00.",
+            text=text,
         )
     return text
 
@@ -28,16 +32,22 @@ def _as_text(given: Any) -> Any:
 
 def _a_duration(text: str) -> str:
     if not 1e-6 <= parse_duration_s(text) <= 86400:
-        raise ValueError(
-            say("is {text}, and must be a day at most. Give the time from one row to the next, such as 10s.", text=text)
+        raise InputError.of(
+            "interval_over_a_day",
+            "is {text}, and must be a day at most.",
+            "Give the time from one row to the next, such as 10s.",
+            text=text,
         )
     return text
 
 
 def _an_offset(text: str) -> str:
     if abs(parse_offset_s(text)) > 366 * 86400:
-        raise ValueError(
-            say("is {text}, which is over a year. Give the true time of the first row as 'start' instead.", text=text)
+        raise InputError.of(
+            "offset_over_a_year",
+            "is {text}, which is over a year.",
+            "Give the true time of the first row as 'start' instead.",
+            text=text,
         )
     return text
 
@@ -48,8 +58,11 @@ def _known_code_page(name: str) -> str:
     except (LookupError, ValueError):
         plain = False
     if not plain:
-        raise ValueError(
-            say("'{name}' is not a code page. Name one such as cp1250; UTF-8 and UTF-16 need no option.", name=name)
+        raise InputError.of(
+            "unknown_code_page",
+            "'{name}' is not a code page.",
+            "Name one such as cp1250; UTF-8 and UTF-16 need no option.",
+            name=name,
         )
     return name
 
@@ -135,5 +148,6 @@ class ImportSection(FileSection):
 
 def option(key: str, value: str) -> str:
     """How a message names an option: as a flag, and as a key of the bench file."""
-    flag = key.replace("_", "-")
-    return say('--{flag} {value} (or {key} = "{value}" under [import])', flag=flag, value=value, key=key)
+    in_the_file = say('(or {key} = "{value}" under {SECTION:import})', key=key, value=value)
+    flag = say("{OPTION:{flag} {value}}", flag=key.replace("_", "-"), value=value)
+    return joined("", (flag, terminal_only(joined("", (" ", in_the_file)))))

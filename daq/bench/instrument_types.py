@@ -12,6 +12,7 @@ from daq.bench import instruments
 from daq.bench.board_sensors import BOARD_SENSORS
 from daq.bench.instruments import InstrumentSection
 from daq.bench.section import key_of
+from daq.common.errors import InputError
 from daq.common.sentences import say
 
 # A class or a function, or its name as "module:name". A name is imported only when it is needed, so that reading a
@@ -89,8 +90,12 @@ def parse_instrument(table: Any) -> InstrumentSection:
     of_others = {key for each in INSTRUMENT_TYPES.values() for key in each.keys.model_fields} - {*section.model_fields}
     own = {key: value for key, value in table.items() if key not in of_others}
     if declared and (misplaced := sorted(table.keys() - own.keys())):
-        raise ValueError(
-            say('{misplaced} means nothing to driver = "{key}". Remove it.', misplaced=misplaced[0], key=declared.key)
+        raise InputError.of(
+            "key_of_another_driver",
+            '{KEY:{misplaced}} means nothing to driver = "{driver}".',
+            "Remove it.",
+            misplaced=misplaced[0],
+            driver=declared.key,
         )
     return section.model_validate({**declared.factory_settings, **own} if declared else own)
 

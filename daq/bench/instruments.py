@@ -9,6 +9,7 @@ from daq.bench.channels import Channel
 from daq.bench.identity import Identified
 from daq.bench.section import described
 from daq.bench.uncertain_numbers import Pair
+from daq.common.errors import InputError
 from daq.common.sentences import say
 
 Celsius: TypeAlias = Annotated[float, Field(ge=-40, le=200)]
@@ -50,12 +51,12 @@ class InstrumentSection(Identified):
     def check_channel(self, name: str, channel: Channel) -> None:
         """Raise ValueError if the channel's keys do not suit this instrument."""
         if channel.address is not None or channel.sensitivity_uv_per_w_m2:
-            raise ValueError(
-                say(
-                    "channel {name}: '{instrument}' sends one finished value. Remove its address and sensitivity.",
-                    name=name,
-                    instrument=channel.instrument,
-                )
+            raise InputError.of(
+                "address_on_a_meter",
+                "channel {channel}: '{instrument}' sends one finished value.",
+                "Remove its address and sensitivity.",
+                channel=name,
+                instrument=channel.instrument,
             )
 
     def own_causes(self) -> list[str]:
@@ -104,7 +105,7 @@ class LoggerSection(InstrumentSection):
 
     def check_channel(self, name: str, channel: Channel) -> None:
         constant = ["sensitivity_uv_per_w_m2"] if channel.sensor == "pyranometer" else []
-        channel.require("address", *constant, subject=say("channel {name}", name=name))
+        channel.require("address", *constant, name=name)
 
     @property
     def bits(self) -> int:
@@ -135,7 +136,9 @@ class ModbusSection(InstrumentSection):
             super().check_channel(name, channel)
 
     def own_causes(self) -> list[str]:
-        return [say("Its unit_id is not {unit_id}, or the RS-485 wires A and B are swapped.", unit_id=self.unit_id)]
+        return [
+            say("Its {KEY:unit_id} is not {unit_id}, or the RS-485 wires A and B are swapped.", unit_id=self.unit_id)
+        ]
 
     @property
     def speaks_rtu(self) -> bool:
@@ -156,11 +159,13 @@ class SerialMeterSection(InstrumentSection):
     @model_validator(mode="after")
     def _have_a_request(self) -> Self:
         if not (self.request and (self.request + self.reply_prefix).isascii()):
-            raise ValueError(say('needs the plain ASCII text that makes the meter answer, such as request = "FLOW?".'))
+            raise InputError.of(
+                "request_missing", 'needs the plain ASCII text that makes the meter answer, such as request = "FLOW?".'
+            )
         return self
 
     def own_causes(self) -> list[str]:
-        return [say("It wants another 'request' or 'line_end', or its answer needs a 'reply_prefix'.")]
+        return [say("It wants another 'request' or '{KEY:line_end}', or its answer needs a '{KEY:reply_prefix}'.")]
 
 
 class BoardSection(InstrumentSection):
@@ -177,19 +182,18 @@ class BoardSection(InstrumentSection):
         if bool(channel.field) == (channel.address is not None) or (
             channel.address is not None and channel.address < 1
         ):
-            raise ValueError(
-                say(
-                    'channel {name} needs either its name in the board\'s lines, as in field = "{name}", or its '
-                    "place in a line with no names, counted from 1, as in address = 1.",
-                    name=name,
-                )
+            raise InputError.of(
+                "board_field_missing",
+                'channel {channel} needs either its name in the board\'s lines, as in field = "{channel}", or its '
+                "place in a line with no names, counted from 1, as in address = 1.",
+                channel=name,
             )
 
     def own_causes(self) -> list[str]:
         return [
             say("The channels' 'field' or 'address' do not match its lines. Compare them with what came back."),
             say(
-                "It takes more than timeout_s ({timeout_s:g} s) to start, or from one line to the next.",
+                "It takes more than {KEY:timeout_s} ({timeout_s:g} s) to start, or from one line to the next.",
                 timeout_s=self.timeout_s,
             ),
         ]
@@ -209,7 +213,10 @@ class BathSection(InstrumentSection):
     @model_validator(mode="after")
     def _be_safe_within_the_limits(self) -> Self:
         if not self.min_c <= self.safe_c <= self.max_c:
-            raise ValueError(
-                say("safe_c is {safe_c:g}, and must lie from min_c to max_c. Correct one of them.", safe_c=self.safe_c)
+            raise InputError.of(
+                "safe_temperature_outside_limits",
+                "{KEY:safe_c} is {safe_c:g}, and must lie from {KEY:min_c} to {KEY:max_c}.",
+                "Correct one of them.",
+                safe_c=self.safe_c,
             )
         return self

@@ -12,8 +12,9 @@ from pydantic_core import ErrorDetails
 
 from daq.bench.importing import ImportSection
 from daq.bench.schema import FORMAT, Bench
-from daq.common.errors import InputError, suggest
+from daq.common.errors import InputError, message_in, suggest
 from daq.common.files import decode, read_bytes
+from daq.common.messages import Message, error_message
 from daq.common.sentences import joined, say
 
 BLANK = "?"  # what a drafted bench file has where only its user knows the value
@@ -41,13 +42,13 @@ def find_bench(name: str | PathLike[str]) -> Path:
         return path
     if str(name) in shipped:
         return shipped[str(name)]
-    raise InputError(
-        say(
-            "There is no bench file '{name}'. Give a file's path or a shipped name ({shipped}), or write one with: "
-            "heliobench init",
-            name=name,
-            shipped=", ".join(shipped),
-        )
+    raise InputError.of(
+        "bench_not_found",
+        "There is no bench file '{name}'.",
+        "Give a file's path or a shipped name ({shipped}).",
+        "To write one, use: {COMMAND_LINE:init}",
+        name=name,
+        shipped=", ".join(shipped),
     )
 
 
@@ -74,8 +75,11 @@ def load_bench(bench: str | PathLike[str] | Bench) -> Bench:
     content = read_bytes(find_bench(bench), _MAX_BYTES + 1)
     text = decode(content)
     if len(content) > _MAX_BYTES or "\0" in text:
-        raise InputError(
-            say("{bench} is not a bench file. A bench file is short TOML text; see: heliobench init", bench=bench)
+        raise InputError.of(
+            "not_a_bench_file",
+            "{bench} is not a bench file. A bench file is short TOML text.",
+            "See: {COMMAND_LINE:init}",
+            bench=bench,
         )
     return parse_bench(text, str(bench))
 
@@ -89,34 +93,41 @@ def parse_bench(text: str, label: str) -> Bench:
     except tomllib.TOMLDecodeError as error:
         raise InputError(_syntax_message(label, text, error)) from error
     except ValueError:  # Python refuses to read thousands of digits.
-        raise InputError(say("{label} has a whole number with thousands of digits. Correct it.", label=label)) from None
+        raise InputError.of(
+            "number_too_long", "{label} has a whole number with thousands of digits.", "Correct it.", label=label
+        ) from None
     except RecursionError:
-        raise InputError(
-            say("{label} nests its brackets too deeply to be a bench file. See: heliobench init", label=label)
+        raise InputError.of(
+            "bench_nested_too_deeply",
+            "{label} nests its brackets too deeply to be a bench file.",
+            "See: {COMMAND_LINE:init}",
+            label=label,
         ) from None
     version = table.get("format")
     if isinstance(version, int) and version > FORMAT:
-        raise InputError(
-            say(
-                "{label} has format {version}, which is newer than this program. Upgrade heliobench.",
-                label=label,
-                version=version,
-            )
+        raise InputError.of(
+            "bench_format_too_new",
+            "{label} has format {version}, which is newer than this program.",
+            "Upgrade heliobench.",
+            label=label,
+            version=version,
         )
     if version is None:
-        raise InputError(
-            say(
-                "{label} does not give its format. Make this its first line: format = {format}",
-                label=label,
-                format=FORMAT,
-            )
+        raise InputError.of(
+            "bench_format_missing",
+            "{label} does not give its format.",
+            "Make this its first line: format = {format}",
+            label=label,
+            format=FORMAT,
         )
     try:
         bench = Bench.model_validate(table)
     except ValidationError as error:
         raise _refusal(label, error) from error
     except OverflowError:
-        raise InputError(say("{label} has a whole number with hundreds of digits. Correct it.", label=label)) from None
+        raise InputError.of(
+            "number_too_long", "{label} has a whole number with hundreds of digits.", "Correct it.", label=label
+        ) from None
     bench._text, bench._label = text, label
     return bench
 
@@ -132,11 +143,13 @@ def import_settings(bench: Bench | None, options: Mapping[str, object] | None) -
 
 def _refusal(label: str, error: ValidationError) -> InputError:
     problems = [_describe(problem) for problem in error.errors()]
-    joint = "\n  " if len(problems) > 1 else " "
-    return InputError(joined(":" + joint, (label, joined(joint, problems))))
+    if len(problems) == 1:
+        return InputError(problems[0].under(label, label=label))
+    listed = joined("\n  ", (joined("", (label, ":")), *problems))
+    return InputError.of("several_keys_wrong", listed, label=label, keys=[each.about.get("key") for each in problems])
 
 
-def _syntax_message(label: str, text: str, error: tomllib.TOMLDecodeError) -> str:
+def _syntax_message(label: str, text: str, error: tomllib.TOMLDecodeError) -> Message:
     found = re.search(r"at line (\d+)", str(error))
     line = text.split("\n")[int(found[1]) - 1].strip() if found else text.strip().split("\n")[-1]
     if re.search(r"=\s*-?\d+,\d", line):
@@ -147,41 +160,55 @@ def _syntax_message(label: str, text: str, error: tomllib.TOMLDecodeError) -> st
         cure = say("Put text with a backslash in single quotes.")
     else:
         cure = say('Write key = value, with text in "quotes" and numbers without a unit.')
-    return say(
-        "{label} is not valid TOML: {error}.\n  {line}\n{cure}", label=label, error=error, line=line[:200], cure=cure
+    return error_message(
+        "bench_not_toml",
+        "{label} is not valid TOML: {error}.\n  {text}\n",
+        cure,
+        label=label,
+        error=error,
+        text=line[:200],
     )
 
 
-def _describe(problem: ErrorDetails) -> str:
+def _describe(problem: ErrorDetails) -> Message:
     key_path = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in problem["loc"])
     kind, given = problem["type"], problem["input"]
     if kind == "missing":
-        return say("{key_path} is missing. Add it.", key_path=key_path[1:])
+        return error_message("key_missing", "{key} is missing.", "Add it.", key=key_path[1:])
     key_path = key_path[1:].removesuffix(".value")
     if given == BLANK and kind != "float_type":
-        text = say("is still to be filled in. Replace the question mark.")
+        text = error_message("key_left_blank", "is still to be filled in.", "Replace the question mark.")
     elif kind == "value_error":
-        text = problem["ctx"]["error"].args[0]
+        text = message_in(problem["ctx"]["error"])
     elif kind == "literal_error":
         choices = re.split(r", | or ", problem["ctx"]["expected"].replace("'", ""))
         hint = say("Write it with no quotes.") if given in choices else suggest(str(given), choices)
-        text = say("cannot be {given}. {hint}", given=repr(given), hint=hint)
+        text = error_message("unknown_choice", "cannot be {given}.", hint, given=repr(given))
     elif kind == "float_type" and given == BLANK:
-        text = say("is still to be filled in. Replace the question mark and its quotes with a number.")
+        text = error_message(
+            "key_left_blank", "is still to be filled in.", "Replace the question mark and its quotes with a number."
+        )
     elif kind == "float_type" and isinstance(given, str) and re.fullmatch(r"\s*-?\d+,\d+\s*", given):
-        text = say(
-            "has a decimal comma. Write {number}, with a point and no quotes.", number=given.strip().replace(",", ".")
+        text = error_message(
+            "decimal_comma",
+            "has a decimal comma.",
+            "Write {number}, with a point and no quotes.",
+            number=given.strip().replace(",", "."),
         )
     elif kind == "too_long" and problem["ctx"]["max_length"] == 2:
-        text = say(
-            "is {given}, and must be two numbers. A decimal comma splits a number in two: write 0.5, not 0,5.",
+        text = error_message(
+            "two_numbers_expected",
+            "is {given}, and must be two numbers.",
+            "A decimal comma splits a number in two: write 0.5, not 0,5.",
             given=repr(given),
         )
     elif kind in _EXPECTED:
-        text = say("must be {expected}, not {given}.", expected=_EXPECTED[kind], given=repr(given))
+        text = error_message(
+            "wrong_kind_of_value", "must be {expected}, not {given}.", expected=_EXPECTED[kind], given=repr(given)
+        )
     else:
-        text = say("is {given}. {rule}.", given=repr(given), rule=broken_rule(problem))
-    return joined(": ", (key_path, text)) if key_path else text
+        text = error_message("value_outside_rule", "is {given}. {rule}.", given=repr(given), rule=broken_rule(problem))
+    return text.under(key_path, key=key_path) if key_path else text
 
 
 def broken_rule(problem: ErrorDetails) -> str:

@@ -90,16 +90,17 @@ class Bench(Section):
         taken: dict[object, str] = {}
         for name, channel in self.channels.items():
             if name.casefold() in RESERVED_NAMES or not name.strip():
-                raise ValueError(say("a channel cannot be named '{name}'. Rename it.", name=name))
+                raise InputError.of(
+                    "channel_name_reserved", "a channel cannot be named '{channel}'.", "Rename it.", channel=name
+                )
             if channel.instrument and channel.instrument not in self.instruments:
                 hint = suggest(channel.instrument, self.instruments) if self.instruments else say("Add that section.")
-                raise ValueError(
-                    say(
-                        "channel {name} names [instruments.{instrument}], which is absent. {hint}",
-                        name=name,
-                        instrument=channel.instrument,
-                        hint=hint,
-                    )
+                raise InputError.of(
+                    "unknown_instrument",
+                    "channel {channel} names [instruments.{instrument}], which is absent.",
+                    hint,
+                    channel=name,
+                    instrument=channel.instrument,
                 )
             identifiers: dict[str, object] = {"name": name.casefold(), "column": channel.column}
             if channel.address is not None:
@@ -112,18 +113,20 @@ class Bench(Section):
                     identifiers["instrument"] = channel.instrument
             for key, identifier in identifiers.items():
                 if identifier and taken.setdefault((key, identifier), name) != name:
-                    raise ValueError(
-                        say(
-                            "channels {taken} and {name} have the same {key}. Change one.",
-                            taken=taken[key, identifier],
-                            name=name,
-                            key=key,
-                        )
+                    raise InputError.of(
+                        "channels_share_an_input",
+                        "channels {taken} and {channel} have the same {KEY:{key}}.",
+                        "Change one.",
+                        taken=taken[key, identifier],
+                        channel=name,
+                        key=key,
                     )
         flows = list(self.with_role("flow").values())
         if len(flows) > 1 and any(flow.sensor == "manual" or flow.meter_at != flows[0].meter_at for flow in flows):
-            raise ValueError(
-                say("flow channels are averaged, so they must share meter_at and none may be manual. Keep one of them.")
+            raise InputError.of(
+                "flow_channels_differ",
+                "flow channels are averaged, so they must share {KEY:meter_at} and none may be manual.",
+                "Keep one of them.",
             )
         return self
 
@@ -131,22 +134,22 @@ class Bench(Section):
     def _suit_the_instrument(name: str, channel: Channel, instrument: InstrumentSection) -> None:
         sensors = INSTRUMENT_TYPES[instrument.driver].sensors
         if channel.sensor not in sensors:
-            raise ValueError(
-                say(
-                    'channel {name}: driver = "{driver}" cannot read sensor = "{sensor}". Choose from: {sensors}.',
-                    name=name,
-                    driver=instrument.driver,
-                    sensor=channel.sensor,
-                    sensors=", ".join(sensors),
-                )
+            raise InputError.of(
+                "sensor_unfit_for_driver",
+                'channel {channel}: driver = "{driver}" cannot read sensor = "{sensor}".',
+                "Choose from: {sensors}.",
+                channel=name,
+                driver=instrument.driver,
+                sensor=channel.sensor,
+                sensors=", ".join(sensors),
             )
         if channel.field is not None and not isinstance(instrument, BoardSection):
-            raise ValueError(
-                say(
-                    'channel {name}: field means nothing to driver = "{driver}". Remove it.',
-                    name=name,
-                    driver=instrument.driver,
-                )
+            raise InputError.of(
+                "field_of_another_driver",
+                'channel {channel}: field means nothing to driver = "{driver}".',
+                "Remove it.",
+                channel=name,
+                driver=instrument.driver,
             )
         instrument.check_channel(name, channel)
 
@@ -159,21 +162,20 @@ class Bench(Section):
             cure = (
                 say("Choose from: {baths}.", baths=", ".join(baths))
                 if baths
-                else say("Add one under [instruments], or remove the key.")
+                else say("Add one under {SECTION:instruments}, or remove the key.")
             )
-            raise ValueError(say("plan.bath must name the bath that feeds the collector. {cure}", cure=cure))
+            raise InputError.of("plan_bath_unknown", "plan.bath must name the bath that feeds the collector.", cure)
         bath = baths[self.plan_bath] if self.plan_bath else None
         for level_c in self.plan.inlet_c:
             if bath and not bath.min_c <= level_c <= bath.max_c:
-                raise ValueError(
-                    say(
-                        "plan.inlet_c has {level_c:g} °C, outside the limits of '{plan_bath}', {min_c:g} to {max_c:g} "
-                        "°C. Change the level; or min_c and max_c, if the bath and its fluid allow.",
-                        level_c=level_c,
-                        plan_bath=self.plan_bath,
-                        min_c=bath.min_c,
-                        max_c=bath.max_c,
-                    )
+                raise InputError.of(
+                    "plan_outside_bath_limits",
+                    "plan.inlet_c has {level_c:g} °C, outside the limits of '{plan_bath}', {min_c:g} to {max_c:g} °C.",
+                    "Change the level; or {KEY:min_c} and {KEY:max_c}, if the bath and its fluid allow.",
+                    level_c=level_c,
+                    plan_bath=self.plan_bath,
+                    min_c=bath.min_c,
+                    max_c=bath.max_c,
                 )
         return self
 
@@ -239,10 +241,10 @@ class Bench(Section):
 
     def require_roles(self, *roles: Role) -> None:
         if missing := [f'role = "{role}"' for role in roles if not self.with_role(role)]:
-            raise InputError(
-                say(
-                    "{label} has no channel with {missing}. Add it under [channels].",
-                    label=self.label,
-                    missing=either(missing),
-                )
+            raise InputError.of(
+                "role_missing",
+                "{label} has no channel with {missing}.",
+                "Add it under {SECTION:channels}.",
+                label=self.label,
+                missing=either(missing),
             )

@@ -9,7 +9,7 @@ from pydantic import AfterValidator, model_validator
 
 from daq.bench.section import Section, described
 from daq.bench.uncertain_numbers import Number, between
-from daq.common.errors import suggest
+from daq.common.errors import InputError, suggest
 from daq.common.sentences import say
 from daq.parsing.text import plain_digits
 from model.sky_models import SkyModel
@@ -28,13 +28,9 @@ def _known_zone(name: str) -> str:
     try:
         zone_named(name)
     except (ZoneInfoNotFoundError, ValueError, OSError):
-        hint = suggest(name, available_timezones())
-        hint = (
-            hint
-            if hint.startswith("Did") and not re.search(r"\d", name)
-            else say("Use a name such as America/Sao_Paulo, or an offset such as UTC-3.")
-        )
-        raise ValueError(say("unknown time zone '{name}'. {hint}", name=name, hint=hint)) from None
+        example = say("Use a name such as America/Sao_Paulo, or an offset such as UTC-3.")
+        hint = example if re.search(r"\d", name) else suggest(name, available_timezones(), otherwise=example)
+        raise InputError.of("unknown_time_zone", "unknown time zone '{name}'.", hint, name=name) from None
     return name
 
 
@@ -48,18 +44,18 @@ def _twelve(values: list[Number]) -> list[Number]:
             cure = say("Give twelve, from January to December. Leave out the year's mean and the delta.")
         elif len(values) > 20:
             cure = say("Give twelve. A decimal comma splits a number in two: write a point in its place.")
-        raise ValueError(say("has {count} values. {cure}", count=len(values), cure=cure))
+        raise InputError.of("twelve_months_expected", "has {count} values.", cure, count=len(values))
     return values
 
 
 def _a_clearness(number: Number) -> Number:
     if not 0 <= number.value <= 1:
-        raise ValueError(
-            say(
-                "is {value:g}. A clearness index is the share of the sunlight above the atmosphere that reaches the "
-                "ground: from 0 to 1, such as 0.55. Figures in kWh/m² a day go under irradiation_kwh_m2_day.",
-                value=number.value,
-            )
+        raise InputError.of(
+            "clearness_out_of_range",
+            "is {value:g}. A clearness index is the share of the sunlight above the atmosphere that reaches the "
+            "ground: from 0 to 1, such as 0.55.",
+            "Figures in kWh/m² a day go under {KEY:irradiation_kwh_m2_day}.",
+            value=number.value,
         )
     return number
 
@@ -99,7 +95,9 @@ class ClimateSection(Section):
     @model_validator(mode="after")
     def _give_the_sunlight_once(self) -> Self:
         if (self.irradiation_kwh_m2_day is None) == (self.clearness is None):
-            raise ValueError(say("give either irradiation_kwh_m2_day or clearness, with twelve values."))
+            raise InputError.of(
+                "sunlight_given_twice", "give either {KEY:irradiation_kwh_m2_day} or clearness, with twelve values."
+            )
         return self
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from pydantic import AfterValidator, Field, model_validator
 
 from daq.bench.section import Section
+from daq.common.errors import InputError
 from daq.common.sentences import say
 from model.base import Values
 
@@ -69,20 +70,30 @@ class UncertaintyKeys(Section):
     def _give_one_size(self) -> Self:
         given = [key for key in _SIZES if getattr(self, key) is not None]
         if len(given) > 1:
-            raise ValueError(
-                say(
-                    "has both {given} and {other}. Keep one; two errors are two entries.",
-                    given=given[0],
-                    other=given[1],
-                )
+            raise InputError.of(
+                "uncertainty_given_twice",
+                "has both {KEY:{given}} and {KEY:{other}}.",
+                "Keep one; two errors are two entries.",
+                given=given[0],
+                other=given[1],
             )
         key = self.size_key or ""
         if key.startswith("expanded") != (self.k is not None):
-            raise ValueError(say("'expanded' and 'k' go together. Give both, as the certificate does, or neither."))
+            raise InputError.of(
+                "coverage_factor_missing",
+                "'expanded' and 'k' go together.",
+                "Give both, as the certificate does, or neither.",
+            )
         if key.startswith("half_width") and self.distribution == "normal":
-            raise ValueError(say("a normal distribution has no half-width. Use 'standard', or 'expanded' with 'k'."))
+            raise InputError.of(
+                "normal_with_half_width",
+                "a normal distribution has no half-width.",
+                "Use 'standard', or 'expanded' with 'k'.",
+            )
         if not key and (self.distribution or self.dof or self.shared):
-            raise ValueError(say("gives no size. Add one of standard, half_width or expanded."))
+            raise InputError.of(
+                "uncertainty_without_size", "gives no size.", "Add one of standard, {KEY:half_width} or expanded."
+            )
         return self
 
     def error_term(self) -> ErrorTerm | None:
@@ -112,7 +123,9 @@ class UncertaintyEntry(UncertaintyKeys):
     @model_validator(mode="after")
     def _have_a_size(self) -> Self:
         if self.size_key is None:
-            raise ValueError(say("gives no size. Add one of standard, half_width or expanded."))
+            raise InputError.of(
+                "uncertainty_without_size", "gives no size.", "Add one of standard, {KEY:half_width} or expanded."
+            )
         return self
 
 
@@ -134,13 +147,13 @@ def error_terms(spreads: list[UncertaintyEntry]) -> list[ErrorTerm]:
 def between(low: float, high: float) -> AfterValidator:
     def check(number: Number) -> Number:
         if not low <= number.value <= high:
-            raise ValueError(
-                say(
-                    "is {value:g}, and must be from {low:g} to {high:g}. Check its unit.",
-                    value=number.value,
-                    low=low,
-                    high=high,
-                )
+            raise InputError.of(
+                "number_out_of_range",
+                "is {value:g}, and must be from {low:g} to {high:g}.",
+                "Check its unit.",
+                value=number.value,
+                low=low,
+                high=high,
             )
         return number
 
@@ -149,7 +162,7 @@ def between(low: float, high: float) -> AfterValidator:
 
 def _positive(number: Number) -> Number:
     if number.value <= 0:
-        raise ValueError(say("is {value:g}, and must be above zero.", value=number.value))
+        raise InputError.of("number_not_positive", "is {value:g}, and must be above zero.", value=number.value)
     return number
 
 

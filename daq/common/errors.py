@@ -21,8 +21,7 @@ class HeliobenchError(Exception):
     @property
     def message(self) -> Message:
         """The error as data: its code, its values and its cures."""
-        text = str(self)
-        return text if isinstance(text, Message) else Message("other_error", self.weight, text)
+        return message_in(self)
 
     def __str__(self) -> str:
         """The message itself and not a copy, so that it can still be translated."""
@@ -43,12 +42,19 @@ class NoUsableSamples(InputError):
     """The window lacks samples with sun and flow. A warning about the data often has the cause."""
 
 
+def message_in(error: BaseException) -> Message:
+    """The message of any error. One that was not built with a code gets `other_error`."""
+    text = error.args[0] if len(error.args) == 1 and isinstance(error.args[0], str) else str(error)
+    return text if isinstance(text, Message) else Message("other_error", "error", text)
+
+
 def no_bench_for(data: object) -> InputError:
-    return InputError(
-        say(
-            "{data} does not say what its columns are. Add --bench FILE; 'heliobench init --from {data}' drafts one.",
-            data=data,
-        )
+    return InputError.of(
+        "bench_needed",
+        "{data} does not say what its columns are.",
+        "Add {OPTION:bench FILE}.",
+        "{COMMAND:init --from {data}} drafts one.",
+        data=data,
     )
 
 

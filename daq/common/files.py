@@ -4,24 +4,25 @@ import codecs
 from pathlib import Path
 
 from daq.common.errors import InputError
-from daq.common.sentences import say
 
 
 def read_bytes(path: Path, limit: int = -1) -> bytes:
     if path.is_dir():
-        raise InputError(say("{path} is a folder. Name a file inside it.", path=path))
+        raise InputError.of("path_is_a_folder", "{path} is a folder.", "Name a file inside it.", path=path)
     try:
         with path.open("rb") as file:
             return file.read(limit)
     except FileNotFoundError:
-        raise InputError(say("{path} does not exist. Check the name and the folder.", path=path)) from None
+        raise InputError.of(
+            "file_not_found", "{path} does not exist.", "Check the name and the folder.", path=path
+        ) from None
     except OSError as error:
-        raise InputError(
-            say(
-                "Cannot read {path}: {reason}. Close other programs that use it, and check its permissions.",
-                path=path,
-                reason=error.strerror,
-            )
+        raise InputError.of(
+            "file_unreadable",
+            "Cannot read {path}: {reason}.",
+            "Close other programs that use it, and check its permissions.",
+            path=path,
+            reason=error.strerror,
         ) from error
 
 
@@ -53,12 +54,19 @@ def decode_narrow(content: bytes, code_page: str | None = None) -> str:
 
 def require_new(path: Path) -> None:
     if path.exists():
-        raise InputError(say("{path} exists already. Choose another name with --out.", path=path))
+        raise InputError.of(
+            "file_exists", "{path} exists already.", "Choose another name with {OPTION:out}.", path=path
+        )
 
 
 def require_usable_as_folder(folder: Path) -> None:
     if folder.exists() and not folder.is_dir():
-        raise InputError(say("{folder} is a file, and --out takes a folder. Choose another name.", folder=folder))
+        raise InputError.of(
+            "out_is_a_file",
+            "{folder} is a file, and {OPTION:out} takes a folder.",
+            "Choose another name.",
+            folder=folder,
+        )
 
 
 def write_new(path: Path, content: str) -> None:

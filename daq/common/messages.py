@@ -67,9 +67,10 @@ class Message(Sentence):
 
     def __new__(cls, code: str, weight: Weight, cause: str, cures: Iterable[str] = ()) -> Self:
         texts = [cure for cure in cures if cure]
-        whole = joined(" ", [cause, *texts])
-        assert isinstance(whole, Sentence)
-        message = super().__new__(cls, whole.template, whole.values)
+        parts = {f"part{index}": part for index, part in enumerate([cause, *texts])}
+        template = " ".join(f"{{{name}}}" for name in parts)
+        # After a cause of several lines, the cures begin a line of their own.
+        message = super().__new__(cls, template.replace(" ", "", 1) if cause.endswith("\n") else template, parts)
         message.code, message.weight, message.cause = code, weight, cause
         message.cures = [Cure.from_sentence(text) for text in texts]
         return message
@@ -103,6 +104,9 @@ class Message(Sentence):
     def reworded(self, cause: str, *cures: str, **values: Any) -> "Message":
         """The same message with another cause, which holds its own, and with more cures or values."""
         return message_of(self.code, self.weight, cause, [*(c.text for c in self.cures), *cures], self.given | values)
+
+    def with_weight(self, weight: Weight) -> "Message":
+        return Message(self.code, weight, self.cause, (cure.text for cure in self.cures))
 
     def under(self, heading: str, **values: Any) -> "Message":
         """The same message, with the name of a file or the like before it."""
@@ -141,6 +145,10 @@ def error_message(code: str, cause: str, /, *cures: str, **values: Any) -> Messa
     return message_of(code, "error", cause, cures, values)
 
 
+def coded(texts: Iterable[str]) -> list[Message]:
+    return [each if isinstance(each, Message) else Message("other", "warning", each) for each in texts]
+
+
 class HasMessages:
     """A result with warnings. Its JSON has them twice: as text in `warnings`, and as data in `messages`."""
 
@@ -148,4 +156,4 @@ class HasMessages:
 
     @property
     def messages(self) -> list[Message]:
-        return [each if isinstance(each, Message) else Message("other", "warning", each) for each in self.warnings]
+        return coded(self.warnings)

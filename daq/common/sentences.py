@@ -115,4 +115,8 @@ class FormattedNumbers(str):
 
 
 class TerminalOnly(Sentence):
-    """An aside about flags, which the app and the reports leave out."""
+    """An aside that the app and the reports leave out."""
+
+
+def terminal_only(text: str) -> str:
+    return TerminalOnly("{text}", {"text": text})

@@ -6,7 +6,6 @@ other keys add to it: `terms` is the template with its terms, and a message has 
 
 import json
 import re
-from contextlib import suppress
 from datetime import datetime
 from functools import cache
 from pathlib import Path
@@ -50,6 +49,7 @@ def sentence_from_json(stored: Any) -> Any:
             raise ValueError
         return Message(str(stored["code"]), stored["weight"], cause, cures)
     if "terms" not in stored and (known := _without_codes().get(template)):
+        values = {known.get("renamed", {}).get(name, name): value for name, value in values.items()}
         return message_of(known["code"], "warning", known["cause"], known["cures"], values)
     return Sentence(with_terms, values)
 
@@ -61,9 +61,8 @@ def warning_from_json(stored: Any) -> Message:
         raise TypeError
     if isinstance(text, Message):
         return text
-    with suppress(AttributeError, KeyError):
-        # The warnings of joined files were stored under each file's name.
-        return text.values["text"].under(text.values["file"])  # type: ignore[attr-defined]
+    if isinstance(text, Sentence) and isinstance(inner := text.values.get("text"), Message):
+        return inner.under(text.values["file"])  # that of one of several joined files
     return Message("stored_warning", "warning", text)
 
 

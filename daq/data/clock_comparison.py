@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from daq.bench import Role
-from daq.common.sentences import say
+from daq.common.messages import warn
 from daq.data.alignment import middles_s
 from daq.data.recording import Recording, is_overload
 from daq.parsing.text import format_duration
@@ -28,11 +28,13 @@ def compare_clocks(base: Recording, other: Recording, roles: dict[str, Role]) ->
     step_s = max(base.interval_s, other.interval_s, 10)
     lag_s = _lag_s(middles_s(base, base), signal, middles_s(other, base), theirs["irradiance"], step_s)
     if lag_s is not None:
-        yield say(
-            "The two loggers' clocks seem to differ: the sunlight in {names} fits the other readings best if its times "
-            "are moved by about {sign}{lag}, less the collector's own delay. Check each file's time zone. "
-            "To move that sunlight, import again with --clock-offset FILE={sign}{seconds}s, where FILE is the file "
-            "that has it. If the other file's clock is the wrong one, move that file, with the opposite sign.",
+        yield warn(
+            "clocks_differ",
+            "The two loggers' clocks seem to differ: the sunlight in {names} fits the other readings best if its "
+            "times are moved by about {sign}{lag}, less the collector's own delay.",
+            "Check each file's time zone.",
+            "To move that sunlight, import again with {OPTION:clock-offset FILE={sign}{seconds}s}, for the file that "
+            "has it. If the other file's clock is the wrong one, move that file, with the opposite sign.",
             names=", ".join(column.name for column in other.columns if roles.get(column.name) == "irradiance"),
             sign="+" if lag_s > 0 else "-",
             lag=format_duration(abs(lag_s)),

@@ -26,16 +26,15 @@ def match_columns(recording: Recording, bench: Bench) -> dict[str, int]:
                 if index is None
                 else say("would read the same column as {other} in", other=owners[index])
             )
-            raise InputError(
-                say(
-                    "Channel {name} of {label} {problem} {file}, whose columns are: {columns}. Set the channel's "
-                    "'column' to one of these, or remove the channel.",
-                    name=name,
-                    label=bench.label,
-                    problem=problem,
-                    file=recording.path.name,
-                    columns=", ".join(map(title_of, recording.columns)),
-                )
+            raise InputError.of(
+                "column_not_found",
+                "Channel {channel} of {label} {problem} {file}, whose columns are: {columns}.",
+                "Set the channel's 'column' to one of these, or remove the channel.",
+                channel=name,
+                label=bench.label,
+                problem=problem,
+                file=recording.path.name,
+                columns=", ".join(map(title_of, recording.columns)),
             )
         owners[index] = name
     return {name: index for index, name in owners.items()}
@@ -54,14 +53,13 @@ def find_column(columns: list[Column], name: str, channel: Channel, name_first: 
     by_name = _titled(columns, name)
     found = (by_name if name_first else []) or by_column or by_address or by_name
     if len(found) > 1:
-        raise InputError(
-            say(
-                "Channel {name} fits {count} columns: {found}. Give them different titles in the file, and set the "
-                "channel's 'column' to one.",
-                name=name,
-                count=len(found),
-                found=", ".join(title_of(columns[index]) for index in found),
-            )
+        raise InputError.of(
+            "column_ambiguous",
+            "Channel {channel} fits {count} columns: {found}.",
+            "Give them different titles in the file, and set the channel's 'column' to one.",
+            channel=name,
+            count=len(found),
+            found=", ".join(title_of(columns[index]) for index in found),
         )
     return found[0] if found else None
 
@@ -81,13 +79,12 @@ def _titled(columns: list[Column], title: str) -> list[int]:
 
 def assume_unit(name: str, channel: Channel, assumptions: list[str]) -> str:
     if channel.role == "flow" or transfer_of(channel):
-        raise InputError(
-            say(
-                "Neither the file nor the bench file says what unit the column of {name} is in. Give the channel its "
-                'unit, such as unit = "L/min", "mV" or "W/m2". If the file came from \'heliobench export\', add '
-                "--converted instead.",
-                name=name,
-            )
+        raise InputError.of(
+            "column_unit_unknown",
+            "Neither the file nor the bench file says what unit the column of {channel} is in.",
+            'Give the channel its unit, such as unit = "L/min", "mV" or "W/m2".',
+            "If the file is one that heliobench exported, add {OPTION:converted} instead.",
+            channel=name,
         )
     unit = ROLES[channel.role].unit
     if unit:

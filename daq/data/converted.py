@@ -187,15 +187,14 @@ def _convert(name: str, channel: Channel, raw: Array, unit_name: str, recording:
         values, base = np.where(at_rest, 0, transfer.to_base(values)), transfer.base
     wanted = ROLES[channel.role].unit
     if wanted and base != wanted and (channel.role, base) != ("flow", "m3/s"):
-        raise InputError(
-            say(
-                "Channel {name} has the role {role}, and its readings in {unit_name} cannot become {wanted}. Correct "
-                "its 'column', 'address' or 'unit', or give its sensor's constant.",
-                name=name,
-                role=channel.role,
-                unit_name=unit_name,
-                wanted=pretty(wanted),
-            )
+        raise InputError.of(
+            "unit_unfit_for_role",
+            "Channel {channel} has the role {role}, and its readings in {unit_name} cannot become {wanted}.",
+            "Correct its 'column', 'address' or 'unit', or give its sensor's constant.",
+            channel=name,
+            role=channel.role,
+            unit_name=unit_name,
+            wanted=pretty(wanted),
         )
     return values, base, faults
 
@@ -206,12 +205,11 @@ def _mean_irradiance_w_m2(name: str, totals_j_m2: Array, interval_s: float) -> A
     rising = valid.size > 2 and np.mean(np.diff(valid) >= 0) > 0.95
     if not interval_s or (rising and valid.max() > _BRIGHTEST_W_M2 * interval_s):
         cause = say("they seem to be a running total") if interval_s else say("one row does not show the interval")
-        raise InputError(
-            say(
-                "Channel {name} holds totals of energy, and {cause}. Give the energy of each interval, or the "
-                "irradiance.",
-                name=name,
-                cause=cause,
-            )
+        raise InputError.of(
+            "energy_totals_unusable",
+            "Channel {channel} holds totals of energy, and {cause}.",
+            "Give the energy of each interval, or the irradiance.",
+            channel=name,
+            cause=cause,
         )
     return totals_j_m2 / interval_s

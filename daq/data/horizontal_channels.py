@@ -27,13 +27,11 @@ def transposed_channels(bench: Bench, times: pd.DatetimeIndex, values: dict[str,
     """By name, for each channel in `values` that is horizontal. `times` are the moments that the samples stand for."""
     totals, diffuses = (_horizontal(bench, role, values) for role in ("irradiance", "diffuse"))
     if diffuses and not totals:
-        raise InputError(
-            say(
-                "Channel {name} is horizontal, and can be transposed only with the whole irradiance on the "
-                'horizontal. Add that channel, with role = "irradiance" and horizontal = true; or give it role = '
-                '"other".',
-                name=diffuses[0],
-            )
+        raise InputError.of(
+            "horizontal_global_missing",
+            "Channel {channel} is horizontal, and can be transposed only with the whole irradiance on the horizontal.",
+            "Add that channel, with {ROLE:irradiance} and horizontal = true; or give it {ROLE:other}.",
+            channel=diffuses[0],
         )
     if not (totals and len(times)):
         return {}

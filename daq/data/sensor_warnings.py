@@ -12,7 +12,7 @@ from daq.bench.implausible_numbers import implausible_numbers
 from daq.bench.roles import ROLES, is_irradiance, is_temperature, measured_roles
 from daq.common.arrays import stretches
 from daq.common.errors import InputError
-from daq.common.sentences import say
+from daq.common.messages import warn
 from daq.common.units import find_unit, pretty
 from daq.data.converted import ConvertedData, convert_readings
 from daq.data.recording import Recording, is_overload
@@ -59,13 +59,19 @@ def sensor_warnings(recording: Recording, bench: Bench | None) -> list[str]:
 def _about_the_year(recording: Recording) -> Iterator[str]:
     first, last = recording.times[0], recording.times[-1]
     if first.year <= _FACTORY_YEAR:
-        yield say(
-            "The times begin on {date}, so the logger's clock was probably never set. "
-            "Give the true time of the first row with --start.",
+        yield warn(
+            "clock_never_set",
+            "The times begin on {date}, so the logger's clock was probably never set.",
+            "Give the true time of the first row with {OPTION:start}.",
             date=f"{first:%Y-%m-%d}",
         )
     elif last.year > datetime.now(UTC).year + 1 and not recording.emulated:
-        yield say("The times end on {date}, in the future. Check the logger's clock.", date=f"{last:%Y-%m-%d}")
+        yield warn(
+            "clock_in_the_future",
+            "The times end on {date}, in the future.",
+            "Check the logger's clock.",
+            date=f"{last:%Y-%m-%d}",
+        )
 
 
 def _about_columns(recording: Recording) -> Iterator[str]:
@@ -97,19 +103,22 @@ def _about_channels(
     thermometers = [values for _, role, values in channels if is_temperature(role)]
     for name, role, values in channels:
         if is_temperature(role) and _wanders(values):
-            yield say(
-                "Channel {name} wanders between {low:.0f} and {high:.0f} °C, as an open thermocouple does. "
+            yield warn(
+                "channel_wanders",
+                "Channel {channel} wanders between {low:.0f} and {high:.0f} °C, as an open thermocouple does.",
                 "Check its wires, and do not use its readings.",
-                name=name,
+                channel=name,
                 low=float(np.nanmin(values)),
                 high=float(np.nanmax(values)),
             )
         elif (is_temperature(role) or is_irradiance(role)) and (
             stuck := _stuck(values, role, interval_s, thermometers)
         ):
-            yield say(
-                "Channel {name} is stuck at {value:g} {unit} for {duration} from {time}. Check the sensor.",
-                name=name,
+            yield warn(
+                "channel_stuck",
+                "Channel {channel} is stuck at {value:g} {unit} for {duration} from {time}.",
+                "Check the sensor.",
+                channel=name,
                 value=float(values[stuck.start]),
                 unit=pretty(ROLES[role].unit),
                 duration=format_duration((stuck.stop - stuck.start) * interval_s),
@@ -119,10 +128,11 @@ def _about_channels(
 
 def _about_overloads(name: str, values_c: Array, overloads: Mask) -> Iterator[str]:
     if overloads.size >= _ENOUGH and overloads.mean() > 0.5 and np.isfinite(values_c).any():
-        yield say(
-            "Channel {name} is overloaded in {count} of {total} samples, as an open thermocouple is. "
-            "Its other readings may be false too.",
-            name=name,
+        yield warn(
+            "channel_overloaded",
+            "Channel {channel} is overloaded in {count} of {total} samples, as an open thermocouple is. Its other "
+            "readings may be false too.",
+            channel=name,
             count=int(overloads.sum()),
             total=overloads.size,
         )
@@ -190,9 +200,11 @@ def _about_the_rise(
     flowing: Mask = flow > max(0.0, 0.3 * typical_size("flow", _some(flow)))
     working = rise_k[bright & flowing & np.isfinite(rise_k)]
     if working.size >= _ENOUGH and np.mean(working < -0.5) > 0.8:
-        yield say(
-            "In full sun the outlet is {drop:.1f} K colder than the inlet. Unless the collector was losing heat, "
-            "inlet and outlet are swapped: exchange their roles in the bench file.",
+        yield warn(
+            "outlet_colder_than_inlet",
+            "In full sun the outlet is {drop:.1f} K colder than the inlet.",
+            "Unless the collector was losing heat, inlet and outlet are swapped: exchange their roles in the bench "
+            "file.",
             drop=-float(np.median(working)),
         )
     # Too small a number proves a wrong unit only while the collector is plainly at work.
@@ -218,17 +230,20 @@ def _about_the_sun(converted: ConvertedData, irradiance_w_m2: Array) -> Iterator
     zenith_deg, _ = converted.bench.sun_deg(times)
     night = zenith_deg > _NIGHT_ZENITH_DEG
     if night.sum() >= max(3, 0.01 * night.size):
-        yield say(
-            "There is sunlight at {time}, when the sun is down at the site. Check the logger's clock, its time zone "
-            "(--timezone), AM and PM, and the sign of the longitude.",
+        yield warn(
+            "sunlight_at_night",
+            "There is sunlight at {time}, when the sun is down at the site.",
+            "Check the logger's clock, its time zone{SET_BY:timezone}, AM and PM, and the sign of the longitude.",
             time=f"{times[night][0]:%Y-%m-%d %H:%M}",
         )
 
 
 def _wrong_unit(name: str, role: Role, size: float) -> str:
-    return say(
-        "Channel {name} reads about {size:.4g} {unit}, which cannot be right. Check its unit and constants.",
-        name=name,
+    return warn(
+        "reading_implausible",
+        "Channel {channel} reads about {size:.4g} {unit}, which cannot be right.",
+        "Check its unit and constants.",
+        channel=name,
         size=size,
         unit=pretty(ROLES[role].unit),
     )

@@ -7,6 +7,7 @@ from datetime import datetime
 import numpy as np
 
 from daq.bench import Bench
+from daq.common.messages import HasMessages
 from daq.data.alignment import rules_of
 from daq.data.converted import convert_readings, physical_unit
 from daq.data.recording import Event, Gap, Recording, find_gaps, is_overload
@@ -27,7 +28,7 @@ class ChannelSummary:
 
 
 @dataclass(frozen=True)
-class Summary:
+class Summary(HasMessages):
     samples: int
     start: datetime | None
     end: datetime | None

@@ -12,7 +12,6 @@ from datetime import UTC, datetime
 from daq.bench.instruments import LoggerSection
 from daq.common.clock import Clock
 from daq.common.errors import InputError
-from daq.common.sentences import say
 from daq.drivers.interface import DriverContext
 from daq.drivers.link_errors import LinkError
 from daq.drivers.logger_cards import check_wiring
@@ -75,7 +74,12 @@ class Agilent34970A:
     def scan_list(self) -> list[int]:
         reply = self._link.query("ROUT:SCAN?")
         if not (found := re.search(r"\(@(\d{3}(?:,\d{3})*)?\)$", reply)):
-            raise LinkError(say("the answer to ROUT:SCAN? was {reply}, not a list of channels", reply=repr(reply[:80])))
+            raise LinkError.of(
+                "scan_list_garbled",
+                "the answer to ROUT:SCAN?",
+                "was {reply}, not a list of channels",
+                reply=repr(reply[:80]),
+            )
         return [int(address) for address in re.findall(r"\d+", found[1] or "")]
 
     def scan_start_s(self) -> float | None:
@@ -85,7 +89,9 @@ class Agilent34970A:
         with suppress(ValueError):
             if found := re.fullmatch(_STAMP, reply):
                 return time_us(*found.groups()) / 1e6
-        raise LinkError(say("the answer to SYST:TIME:SCAN? was {reply}, not a time", reply=repr(reply[:80])))
+        raise LinkError.of(
+            "scan_time_garbled", "the answer to SYST:TIME:SCAN?", "was {reply}, not a time", reply=repr(reply[:80])
+        )
 
     def keeps_format(self) -> bool:
         """Whether readings would still come with their time and channel."""
@@ -112,14 +118,14 @@ class Agilent34970A:
             if sweep_s <= min(0.8 * interval_s, interval_s - waiting_s):
                 break
         if sweep_s > interval_s:
-            raise SweepTooLong(
-                say(
-                    "A scan of these {count} channels takes about {sweep_s:.2f} s, more than the interval of "
-                    "{interval_s:g} s. Give a longer --interval, or scan fewer channels.",
-                    count=len(signals),
-                    sweep_s=sweep_s,
-                    interval_s=interval_s,
-                )
+            raise SweepTooLong.of(
+                "scan_longer_than_interval",
+                "A scan of these {count} channels takes about {sweep_s:.2f} s, more than the interval of "
+                "{interval_s:g} s.",
+                "Give a longer {OPTION:interval}, or scan fewer channels.",
+                count=len(signals),
+                sweep_s=sweep_s,
+                interval_s=interval_s,
             )
         return Timing(nplc, sweep_s + waiting_s)
 
@@ -131,8 +137,10 @@ class Agilent34970A:
         if len(cards) == len(slots):
             check_wiring(cards, signals)
         if not self._integer_or("INST:DMM?", 1):
-            raise InputError(
-                say("The logger's internal meter is off or absent. Enable it in the panel's Advanced menu.")
+            raise InputError.of(
+                "logger_meter_off",
+                "The logger's internal meter is off or absent.",
+                "Enable it in the panel's Advanced menu.",
             )
 
     def configure(self, signals: Mapping[int, Signal], nplc: int, interval_s: float) -> None:
@@ -153,7 +161,9 @@ class Agilent34970A:
         # Each CONF replaced the scan list and reset the format and the trigger, so these come last.
         self._set(f"ROUT:SCAN {_channel_list(signals)}")
         if (listed := self.scan_list()) != sorted(signals):
-            raise LinkError(say("the logger would scan {listed}, not the channels that it was given", listed=listed))
+            raise LinkError.of(
+                "scan_list_differs", "the logger would scan {listed}, not the channels that it was given", listed=listed
+            )
         self.set_format()
         self._set("TRIG:SOUR TIM")
         self._set(f"TRIG:TIM {interval_s:.3f}")
@@ -246,13 +256,12 @@ class Agilent34970A:
         self._set(f"{header} {value},{channels}")
         reply = self._scpi.ask_if_known(f"{header}? {channels}")
         if reply and {field.strip(' "+') for field in reply.split(",")} != {answer}:
-            raise LinkError(
-                say(
-                    "the logger did not keep '{header} {value}'; it reports {reply}",
-                    header=header,
-                    value=value,
-                    reply=repr(reply),
-                )
+            raise LinkError.of(
+                "setting_not_kept",
+                "the logger did not keep '{header} {value}'; it reports {reply}",
+                header=header,
+                value=value,
+                reply=repr(reply),
             )
 
     def _integer_or(self, query: str, default: int) -> int:
@@ -267,7 +276,12 @@ def connect(settings: LoggerSection, context: DriverContext) -> Agilent34970A:
 
 def _card_name(reply: str) -> str:
     if not (found := re.fullmatch(r"[^,]+, ?(0|349\d\d[A-Z]|DAQM\d{3}[A-Z]) ?,.*", reply)):
-        raise LinkError(say("the answer to SYST:CTYP? was {reply}, not the name of a card", reply=repr(reply[:80])))
+        raise LinkError.of(
+            "card_name_garbled",
+            "the answer to SYST:CTYP?",
+            "was {reply}, not the name of a card",
+            reply=repr(reply[:80]),
+        )
     return found[1]
 
 

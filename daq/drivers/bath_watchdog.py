@@ -13,7 +13,6 @@ from daq.bench.instrument_types import parse_instrument
 from daq.bench.instruments import BathSection, InstrumentSection
 from daq.common.clock import SystemClock
 from daq.common.processes import detached
-from daq.common.sentences import say
 from daq.drivers.interface import DriverContext, open_driver
 from daq.drivers.link_errors import BadReply, LinkError, NoAnswer
 
@@ -36,7 +35,7 @@ def _set_and_confirm(settings: BathSection, context: DriverContext) -> None:
             bath.read()
         bath.set(settings.safe_c)
         if (alarm := bath.alarm()) and "WARNING" not in alarm:
-            raise BadReply(say("it took the setpoint, but reports {alarm}", alarm=alarm))
+            raise BadReply.of("bath_alarm", "it took the setpoint, but reports {alarm}", alarm=alarm)
 
 
 @contextmanager

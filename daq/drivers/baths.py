@@ -50,23 +50,20 @@ class Bath(ABC):
         """Every setpoint passes the limits here, and is read back."""
         low_c, high_c = self._settings.min_c, self._settings.max_c
         if not low_c <= setpoint_c <= high_c:
-            raise InputError(
-                say(
-                    "{setpoint_c:g} °C is outside the bath's limits, {low_c:g} to {high_c:g} °C.",
-                    setpoint_c=setpoint_c,
-                    low_c=low_c,
-                    high_c=high_c,
-                )
+            raise InputError.of(
+                "setpoint_outside_limits",
+                "{setpoint_c:g} °C is outside the bath's limits, {low_c:g} to {high_c:g} °C.",
+                setpoint_c=setpoint_c,
+                low_c=low_c,
+                high_c=high_c,
             )
         self._send_setpoint(setpoint_c)
         if abs((kept_c := self.setpoint_c()) - setpoint_c) > SETPOINT_STEP_K:
-            raise BadReply(
-                say(
-                    "the bath stays at {kept_c:g} °C instead of {setpoint_c:g} °C; check its remote mode and its "
-                    "limits",
-                    kept_c=kept_c,
-                    setpoint_c=setpoint_c,
-                )
+            raise BadReply.of(
+                "setpoint_not_kept",
+                "the bath stays at {kept_c:g} °C instead of {setpoint_c:g} °C; check its remote mode and its limits",
+                kept_c=kept_c,
+                setpoint_c=setpoint_c,
             )
 
     def close(self) -> None:
@@ -160,5 +157,5 @@ class Huber(Bath):
         request = f"{{M{address}{'****' if value is None else f'{value & 0xFFFF:04X}'}"
         word = self._port.query(request, rf"\{{S{address}[0-9A-Fa-f]{{4}}")[-4:]
         if word.upper() == "7FFF":
-            raise BadReply(say("the bath does not have its variable {address}", address=address))
+            raise BadReply.of("bath_variable_missing", "the bath does not have its variable {address}", address=address)
         return int.from_bytes(bytes.fromhex(word), signed=True)

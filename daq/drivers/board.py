@@ -49,12 +49,11 @@ class Board:
             seen = (
                 say("; its last line was {latest_line}", latest_line=repr(self.latest_line)) if self.latest_line else ""
             )
-            raise NoAnswer(
-                say(
-                    "it printed no line with the channels' values in {timeout_s:g} s{seen}",
-                    timeout_s=self._timeout_s,
-                    seen=seen,
-                )
+            raise NoAnswer.of(
+                "board_silent",
+                "it printed no line with the channels' values in {timeout_s:g} s{seen}",
+                timeout_s=self._timeout_s,
+                seen=seen,
             )
 
     def read(self, patience_s: float = 0.0) -> list[float]:

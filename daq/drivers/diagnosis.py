@@ -31,7 +31,7 @@ def likely_causes(settings: InstrumentSection) -> list[str]:
         causes.append(say("Its Interface menu does not say GPIB, or gives another GPIB address."))
     if resource.startswith("GPIB"):
         causes.append(
-            say("The adapter's driver and VISA library are missing. For a Prologix-type one, see gpib_address.")
+            say("The adapter's driver and VISA library are missing. For a Prologix-type one, see {KEY:gpib_address}.")
         )
     elif resource.startswith("USB"):
         causes.append(

@@ -1,6 +1,7 @@
 """The errors that every driver raises when its instrument is silent or garbled."""
 
 from daq.common.errors import HeliobenchError
+from daq.common.messages import Message, warn
 
 
 class LinkError(HeliobenchError):
@@ -17,6 +18,11 @@ class BadReply(LinkError):
 
 class PortBusy(LinkError):
     """Another program has the port open."""
+
+
+def instrument_fault(name: str, reason: str) -> Message:
+    """The warning for an instrument that answers badly, or not at all. `reason` is the text of a `LinkError`."""
+    return warn("instrument_fault", "{instrument}: {reason}.", instrument=name, reason=reason)
 
 
 def error_text(error: Exception) -> str:

@@ -39,8 +39,11 @@ def check_wiring(cards: Mapping[int, str], signals: Mapping[int, Signal]) -> Non
     for address, signal in signals.items():
         slot, number = divmod(address, 100)
         if slot not in cards:
-            raise InputError(
-                say("There is no address {address}. Write the slot and the channel, as in 101 or 215.", address=address)
+            raise InputError.of(
+                "address_invalid",
+                "There is no address {address}.",
+                "Write the slot and the channel, as in 101 or 215.",
+                address=address,
             )
         card = CARDS.get(cards[slot].replace("DAQM9", "349"), Card(0))
         able = card.able_to(signal.function, signal.four_wire)
@@ -50,21 +53,20 @@ def check_wiring(cards: Mapping[int, str], signals: Mapping[int, Signal]) -> Non
             if able:
                 where = say("only on channels {first:02d} to {last:02d}", first=able[0], last=able[-1])
             holds = say("holds a {card}; that takes {what} {where}", card=cards[slot], what=what, where=where)
-            raise InputError(
-                say(
-                    "Address {address} is in slot {slot}00, which {holds}. Correct the address in the bench file, or "
-                    "fit the right card with the power off.",
-                    address=address,
-                    slot=slot,
-                    holds=say("is empty: the card is missing") if cards[slot] == "0" else holds,
-                )
+            raise InputError.of(
+                "address_unfit_for_card",
+                "Address {address} is in slot {slot}00, which {holds}.",
+                "Correct the address in the bench file, or fit the right card with the power off.",
+                address=address,
+                slot=slot,
+                holds=say("is empty: the card is missing") if cards[slot] == "0" else holds,
             )
         if signal.four_wire and address + card.pairs in signals:
-            raise InputError(
-                say(
-                    "The 4-wire RTD at {address} has its sense wires on {partner}, which the bench file gives to "
-                    "another channel. Move that one.",
-                    address=address,
-                    partner=address + card.pairs,
-                )
+            raise InputError.of(
+                "sense_wires_taken",
+                "The 4-wire RTD at {address} has its sense wires on {partner}, which the bench file gives to another "
+                "channel.",
+                "Move that one.",
+                address=address,
+                partner=address + card.pairs,
             )

@@ -67,10 +67,12 @@ class LoggerLink:
         began_s = time.monotonic()
         while b"\n" not in self._received.lstrip():
             if len(self._received) > 2 * _LONGEST_REPLY_BYTES:
-                raise LinkError(say("the answer {doing} had no end", doing=doing))
+                raise LinkError.of("answer_without_end", "the answer {doing} had no end", doing=doing)
             due_s = min(time.monotonic(), began_s + len(self._received) / _SLOWEST_BYTES_S)
             if not (more := self._wire.receive(due_s + self._timeout_s)):
-                raise NoAnswer(say("no answer {doing} in {timeout_s:g} s", doing=doing, timeout_s=self._timeout_s))
+                raise NoAnswer.of(
+                    "logger_silent", "no answer {doing} in {timeout_s:g} s", doing=doing, timeout_s=self._timeout_s
+                )
             self._received += more
         line, _, self._received = self._received.lstrip().partition(b"\n")
         return line.decode("latin-1").strip(" \r\x11\x13")

@@ -72,7 +72,9 @@ class _Unit(ModbusTcpClient):
         read = self.read_input_registers if function == 4 else self.read_holding_registers
         reply = self.ask(read, address, count=count)
         if (reply.function_code, len(reply.registers)) != (function, count):
-            raise LinkError(say("unit {unit_id} answered another question", unit_id=self._settings.unit_id))
+            raise LinkError.of(
+                "modbus_answer_mismatched", "unit {unit_id} answered another question", unit_id=self._settings.unit_id
+            )
         return list(reply.registers)
 
     def decode(self, registers: list[int], data_type: str, low_first: bool = False) -> float:
@@ -104,33 +106,30 @@ class _Unit(ModbusTcpClient):
                 self._wire.close()
                 raise
             except Exception as error:  # pymodbus lets struct's errors through
-                raise BadReply(
-                    say(
-                        "unit {unit_id} sent a garbled frame: {reason}",
-                        unit_id=unit_id,
-                        reason=error_text(error),
-                    )
+                raise BadReply.of(
+                    "modbus_frame_garbled",
+                    "unit {unit_id} sent a garbled frame: {reason}",
+                    unit_id=unit_id,
+                    reason=error_text(error),
                 ) from error
         self._has_answered = True
         # A TCP frame has no checksum, and pymodbus would ignore what lies beyond its stated length.
         stated = _TCP_LENGTH_END + int.from_bytes(self._received[_TCP_LENGTH_END - 2 : _TCP_LENGTH_END])
         if not self._settings.speaks_rtu and len(self._received) != stated:
-            raise BadReply(
-                say(
-                    "unit {unit_id} sent {count} bytes in a frame of {stated}",
-                    unit_id=unit_id,
-                    count=len(self._received),
-                    stated=stated,
-                )
+            raise BadReply.of(
+                "modbus_frame_length",
+                "unit {unit_id} sent {count} bytes in a frame of {stated}",
+                unit_id=unit_id,
+                count=len(self._received),
+                stated=stated,
             )
         if reply.isError():
-            raise BadReply(
-                say(
-                    "unit {unit_id} refused register {address} with Modbus exception {exception_code}",
-                    unit_id=unit_id,
-                    address=address,
-                    exception_code=reply.exception_code,
-                )
+            raise BadReply.of(
+                "modbus_exception",
+                "unit {unit_id} refused register {address} with Modbus exception {exception_code}",
+                unit_id=unit_id,
+                address=address,
+                exception_code=reply.exception_code,
             )
         return reply
 
@@ -150,7 +149,9 @@ class ModbusMeter:
             words = self._unit.registers(channel.function, channel.address or 0, channel.registers)
             values.append(self._unit.decode(words, channel.data_type or "", channel.word_order == "low first"))
             if not math.isfinite(values[-1]):
-                raise BadReply(say("register {address} holds no number", address=channel.address))
+                raise BadReply.of(
+                    "register_not_a_number", "register {address} holds no number", address=channel.address
+                )
         return values
 
     def close(self) -> None:
@@ -178,10 +179,15 @@ class SmpPyranometer(ModbusMeter):
                 mode, flags, *words = self._unit.registers(4, 2, 4)
         scale, irradiance = (self._unit.decode([word], "int16") for word in words)
         if raised := [name for bit, name in enumerate(_SMP_FLAGS) if flags >> bit & 1]:
-            raise BadReply(say("the pyranometer flags its reading: {raised}", raised=joined(", ", raised)))
+            raise BadReply.of(
+                "pyranometer_flagged", "the pyranometer flags its reading: {raised}", raised=joined(", ", raised)
+            )
         if mode != 1 or not -1 <= scale <= 2:
-            raise BadReply(
-                say("the pyranometer is not measuring normally (mode {mode}, scale {scale:g})", mode=mode, scale=scale)
+            raise BadReply.of(
+                "pyranometer_not_measuring",
+                "the pyranometer is not measuring normally (mode {mode}, scale {scale:g})",
+                mode=mode,
+                scale=scale,
             )
         return [irradiance / 10**scale]
 

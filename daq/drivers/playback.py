@@ -13,7 +13,6 @@ from daq.bench.instrument_types import parse_instrument
 from daq.common.clock import EmulatedClock, RunClock
 from daq.common.errors import HeliobenchError, InputError
 from daq.common.files import decode, read_bytes
-from daq.common.sentences import say
 from daq.drivers import link_errors
 from daq.drivers.interface import DriverContext, open_driver
 from daq.drivers.trace import Tap, plain
@@ -38,10 +37,12 @@ def play_back(path: Path) -> int:
         except (ValueError, TypeError):
             if number == len(lines) > 1 and not line.endswith("\n"):
                 break  # its writer was cut off
-            raise InputError(
-                say(
-                    "Line {number} of {path} is not a line of a trace. Undo any change to it.", number=number, path=path
-                )
+            raise InputError.of(
+                "trace_damaged",
+                "Line {line} of {path} is not a line of a trace.",
+                "Undo any change to it.",
+                line=number,
+                path=path,
             ) from None
         if "settings" in entry:
             players[entry["instrument"]] = _Player(entry)

@@ -9,7 +9,7 @@ from typing import Any, Protocol
 import serial
 
 from daq.bench.instruments import InstrumentSection
-from daq.common.sentences import say
+from daq.common.messages import warn
 from daq.drivers.link_errors import LinkError, PortBusy
 
 _SLICE_S = 0.02
@@ -32,7 +32,9 @@ def open_port(settings: InstrumentSection) -> Port:
         return _SerialPort(settings)
     if settings.takes_visa:
         return _VisaPort(settings)
-    raise LinkError(say("that is no address; write one such as COM3, /dev/ttyUSB0 or TCPIP::host::502::SOCKET"))
+    raise LinkError.of(
+        "port_address_invalid", "that is no address; write one such as COM3, /dev/ttyUSB0 or TCPIP::host::502::SOCKET"
+    )
 
 
 class _SerialPort:
@@ -56,7 +58,7 @@ class _SerialPort:
         except serial.SerialException as error:
             # On Windows a port in use gives "access denied", which pyserial passes on only as text.
             if error.errno in (errno.EAGAIN, errno.EBUSY) or "PermissionError(" in str(error):
-                raise PortBusy(say("another program has this port open")) from error
+                raise PortBusy(warn("port_busy", "another program has this port open")) from error
             raise
 
     def write(self, data: bytes) -> None:
@@ -93,7 +95,7 @@ class _SocketPort:
         with suppress(TimeoutError, BlockingIOError):
             if received := self._socket.recv(_CHUNK_BYTES):
                 return received
-            raise LinkError(say("the other end closed the connection"))
+            raise LinkError.of("connection_closed", "the other end closed the connection")
         return b""
 
     def close(self) -> None:
@@ -109,11 +111,10 @@ class _VisaPort:
         try:
             pyvisa.rname.parse_resource_name(settings.resource)
         except ValueError as error:
-            raise LinkError(
-                say(
-                    "that is no VISA address; write one such as ASRL3::INSTR (for COM3), ASRL/dev/ttyUSB0::INSTR, "
-                    "USB0::0x0957::0x2007::serial::INSTR, GPIB0::9::INSTR or TCPIP::host::5025::SOCKET"
-                )
+            raise LinkError.of(
+                "visa_address_invalid",
+                "that is no VISA address; write one such as ASRL3::INSTR (for COM3), ASRL/dev/ttyUSB0::INSTR, "
+                "USB0::0x0957::0x2007::serial::INSTR, GPIB0::9::INSTR or TCPIP::host::5025::SOCKET",
             ) from error
         timeout_ms = round(1000 * settings.timeout_s)
         # pyvisa prefers a maker's library, where one is installed.

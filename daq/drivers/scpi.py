@@ -6,7 +6,6 @@ from contextlib import suppress
 
 from daq.common.clock import Clock
 from daq.common.errors import InputError
-from daq.common.sentences import say
 from daq.drivers.link_errors import LinkError, NoAnswer
 from daq.drivers.logger_link import Link
 
@@ -38,8 +37,10 @@ class Scpi:
             return self._catch_up(others.append)
         except LinkError:
             if others:
-                raise LinkError(
-                    say("it answers {others}, not as a 34970A, 34972A or DAQ970A does", others=repr(others[-1][:80]))
+                raise LinkError.of(
+                    "identity_unexpected",
+                    "it answers {others}, not as a 34970A, 34972A or DAQ970A does",
+                    others=repr(others[-1][:80]),
                 ) from None
             raise
 
@@ -63,26 +64,24 @@ class Scpi:
             if (code := _error_code(error)) == 0:
                 return
             if code is not None and code not in _LINE_ERRORS:
-                raise InputError(
-                    say(
-                        "The logger refused '{command}' with {error}. Check those channels' addresses and sensors in "
-                        "the bench file against the cards.",
-                        command=command,
-                        error=error,
-                    )
+                raise InputError.of(
+                    "logger_refused_command",
+                    "The logger refused '{command}' with {error}.",
+                    "Check those channels' addresses and sensors in the bench file against the cards.",
+                    command=command,
+                    error=error,
                 )
             if left:
                 self._clock.sleep(_TO_RECOVER_S)
                 self.resynchronise(lambda _: None)
         if code is None:
-            raise LinkError(say("the answer to SYST:ERR? was {error}", error=repr(error[:80])))
-        raise LinkError(
-            say(
-                "the logger lost a part of '{command}' on the line ({error}); lower the baud rate at both ends, or "
-                "match their flow control",
-                command=command,
-                error=error,
-            )
+            raise LinkError.of("error_queue_garbled", "the answer to SYST:ERR?", "was {error}", error=repr(error[:80]))
+        raise LinkError.of(
+            "command_lost_on_line",
+            "the logger lost a part of '{command}' on the line ({error}); lower the baud rate at both ends, or match "
+            "their flow control",
+            command=command,
+            error=error,
         )
 
     def ask_if_known(self, query: str) -> str | None:
@@ -92,12 +91,12 @@ class Scpi:
             with suppress(NoAnswer):
                 return self._link.query(query)
             if (code := _error_code(error := self._link.query("SYST:ERR?"))) is None:
-                raise LinkError(
-                    say(
-                        "the answer to {query} came late, or that to SYST:ERR? was {error}",
-                        query=query,
-                        error=repr(error[:80]),
-                    )
+                raise LinkError.of(
+                    "answer_late",
+                    "the answer to {query} came late, or that to SYST:ERR?",
+                    "was {error}",
+                    query=query,
+                    error=repr(error[:80]),
                 )
             if code < 0:
                 break
@@ -116,7 +115,7 @@ class Scpi:
             on_late(line)
             line = self._link.read()
         else:
-            raise LinkError(say("the instrument does not say that it is a logger"))
+            raise LinkError.of("logger_not_identified", "the instrument does not say that it is a logger")
         # Earlier tries may have left more identities on their way, and errors in the queue.
         line = self._link.query("SYST:ERR?")
         for _ in range(_MOST_STALE_LINES):
@@ -128,19 +127,22 @@ class Scpi:
 
 def as_integer(query: str, reply: str) -> int:
     if not re.fullmatch(r"[+-]?(\d+|\d\.\d+E\+\d\d)", reply, re.ASCII):
-        raise LinkError(
-            say("the answer to {query} was {reply}, not a whole number", query=query, reply=repr(reply[:80]))
+        raise LinkError.of(
+            "integer_garbled",
+            "the answer to {query} was {reply}, not a whole number",
+            query=query,
+            reply=repr(reply[:80]),
         )
     return int(float(reply))
 
 
 def _not_a_logger(identity: str) -> InputError:
-    return InputError(
-        say(
-            "The instrument is not a 34970A, 34972A or DAQ970A: to *IDN? it answers {identity}. Correct 'resource' in "
-            "the bench file.",
-            identity=repr(identity[:80]),
-        )
+    return InputError.of(
+        "not_a_logger",
+        "The instrument is not a 34970A, 34972A or DAQ970A: to *IDN?",
+        "it answers {identity}.",
+        "Correct 'resource' in the bench file.",
+        identity=repr(identity[:80]),
     )
 
 

@@ -21,8 +21,13 @@ def parse_reading(reply: str, prefix: str = "") -> float:
     if not found or not math.isfinite(value := float(found[1].replace(",", "."))):
         shown = repr(reply[:80])
         if prefix:
-            raise BadReply(say("the answer was {reply}, not a number after {prefix}", reply=shown, prefix=repr(prefix)))
-        raise BadReply(say("the answer was {reply}, not a number", reply=shown))
+            raise BadReply.of(
+                "reading_garbled",
+                "the answer was {reply}, not a number after {prefix}",
+                reply=shown,
+                prefix=repr(prefix),
+            )
+        raise BadReply.of("reading_garbled", "the answer was {reply}, not a number", reply=shown)
     return value
 
 
@@ -43,8 +48,10 @@ class NumberQuery:
                 return value
             earlier.append((form, value))
             self._port.settle()
-        raise BadReply(
-            say("no two answers had the same number of digits; the last was {reply}", reply=repr(reply[:80]))
+        raise BadReply.of(
+            "reading_unconfirmed",
+            "no two answers had the same number of digits; the last was {reply}",
+            reply=repr(reply[:80]),
         )
 
 

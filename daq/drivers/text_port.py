@@ -6,7 +6,6 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from daq.bench.instruments import InstrumentSection
-from daq.common.sentences import say
 from daq.drivers.link_errors import BadReply, NoAnswer
 from daq.drivers.wire import Wire
 
@@ -51,13 +50,17 @@ class TextPort:
         received, deadline_s = b"", time.monotonic() + self._timeout_s
         while not (found := re.match(rb"[\r\n]*([^\r\n]+)[\r\n]", received)):
             if len(received) > _LONGEST_REPLY:
-                raise BadReply(say("the answer to {line} had no end", line=line))
+                raise BadReply.of("reply_without_end", "the answer to {request} had no end", request=line)
             if not (more := self._wire.receive(deadline_s)):
-                raise NoAnswer(say("no answer to {line} in {timeout_s:g} s", line=line, timeout_s=self._timeout_s))
+                raise NoAnswer.of(
+                    "no_reply", "no answer to {request} in {timeout_s:g} s", request=line, timeout_s=self._timeout_s
+                )
             received += more
         self._pause()
         reply = found[1].decode("latin-1").strip(" \t\x11\x13")
         if not re.fullmatch(form, reply):
-            raise BadReply(say("the answer to {line} was {reply}", line=line, reply=repr(reply[:80])))
+            raise BadReply.of(
+                "reply_garbled", "the answer to {request} was {reply}", request=line, reply=repr(reply[:80])
+            )
         self._has_answered = True
         return reply

@@ -17,7 +17,7 @@ from daq.bench.instruments import InstrumentSection
 from daq.common.clock import Clock
 from daq.common.errors import HeliobenchError, InputError
 from daq.common.files import read_bytes
-from daq.common.sentences import say
+from daq.common.messages import warn
 from daq.drivers.link_errors import LinkError
 
 FORMAT = 1
@@ -32,17 +32,22 @@ class Trace:
 
     def __init__(self, path: Path, version: str) -> None:
         if path.exists() and read_bytes(path, len(_FIRST_BYTES)) not in (_FIRST_BYTES, b""):
-            raise InputError(
-                say("{path} exists already, and is not a trace to add to. Choose another name for --trace.", path=path)
+            raise InputError.of(
+                "trace_exists",
+                "{path} exists already, and is not a trace to add to.",
+                "Choose another name for {OPTION:trace}.",
+                path=path,
             )
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
             self._file = path.open("ab", buffering=0)
         except OSError as error:
-            raise InputError(
-                say(
-                    "Cannot create {path}: {reason}. Choose another name for --trace.", path=path, reason=error.strerror
-                )
+            raise InputError.of(
+                "trace_not_created",
+                "Cannot create {path}: {reason}.",
+                "Choose another name for {OPTION:trace}.",
+                path=path,
+                reason=error.strerror,
             ) from error
         self.failure: str | None = None
         self._path, self._writing = path, threading.Lock()
@@ -54,7 +59,8 @@ class Trace:
                 try:
                     self._file.write(json.dumps(entry).encode() + b"\n")
                 except OSError as error:
-                    self.failure = say(
+                    self.failure = warn(
+                        "trace_ends_early",
                         "The trace {path} ends early, as it cannot be written: {reason}.",
                         path=self._path,
                         reason=error.strerror,

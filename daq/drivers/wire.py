@@ -53,6 +53,6 @@ class Wire:
             except LinkError:
                 raise
             except Exception as error:  # pyserial lets termios errors through, and pyvisa-py raises bare Exceptions
-                raise LinkError(error_text(error)) from error
+                raise LinkError.of("port_failed", "{reason}", reason=error_text(error)) from error
 
         return current_tap().carry(kind, on_the_port, sent)

@@ -13,7 +13,6 @@ from daq.bench.instrument_types import INSTRUMENT_TYPES, load
 from daq.bench.instruments import InstrumentSection, LoggerSection
 from daq.common.clock import Clock, EmulatedClock, SystemClock
 from daq.common.errors import InputError, suggest
-from daq.common.sentences import say
 from daq.drivers.connections import InstrumentConnections
 from daq.emulation.interface import Emulator, EmulatorContext
 from daq.emulation.rig import Rig, WiredSensor, start_for
@@ -135,10 +134,8 @@ def bench_to_emulate(bench: Bench, scene: str | None = None, hardware: Bench | N
     settings, channels = bench.emulation, bench.channels
     if scene is not None:
         if scene not in get_args(Scene):
-            raise InputError(
-                say(
-                    "There is no scene '{scene}'. {suggestion}", scene=scene, suggestion=suggest(scene, get_args(Scene))
-                )
+            raise InputError.of(
+                "unknown_scene", "There is no scene '{scene}'.", suggest(scene, get_args(Scene)), scene=scene
             )
         settings = settings.model_copy(update={"scene": scene})
     if hardware:
@@ -146,14 +143,13 @@ def bench_to_emulate(bench: Bench, scene: str | None = None, hardware: Bench | N
             twin = hardware.channels.get(name)
             wiring = twin and (twin.instrument, twin.address, twin.sensor)
             if wiring != (channel.instrument, channel.address, channel.sensor):
-                raise InputError(
-                    say(
-                        "{label} has no channel {name} with the same instrument, address and sensor as in {other}. "
-                        "Give --hardware the file that this one was made from.",
-                        label=hardware.label,
-                        name=name,
-                        other=bench.label,
-                    )
+                raise InputError.of(
+                    "hardware_differs",
+                    "{label} has no channel {channel} with the same instrument, address and sensor as in {other}.",
+                    "Give {OPTION:hardware} the file that this one was made from.",
+                    label=hardware.label,
+                    channel=name,
+                    other=bench.label,
                 )
         settings = settings.model_copy(update={"seed": hardware.emulation.seed})
         channels = {name: hardware.channels[name] for name in channels}
@@ -170,7 +166,11 @@ def bench_or_emulation(
 ) -> Iterator[InstrumentConnections]:
     """`resumed_s` is when an emulated run began, and when it goes on."""
     if speed is not None and not (simulate and speed > 0):
-        raise InputError(say("--speed paces an emulated run. Give it a number above zero, together with --simulate."))
+        raise InputError.of(
+            "speed_invalid",
+            "{OPTION:speed} paces an emulated run.",
+            "Give it a number above zero, together with {OPTION:simulate}.",
+        )
     if not simulate:
         yield InstrumentConnections(SystemClock(), bench.instruments)
         return

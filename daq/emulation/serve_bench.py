@@ -11,7 +11,6 @@ from daq.bench import Bench
 from daq.common.clock import SystemClock
 from daq.common.errors import InputError
 from daq.common.files import require_new, write_new
-from daq.common.sentences import say
 from daq.drivers.connections import InstrumentConnections
 from daq.emulation.bench import EmulatedBench
 from daq.emulation.rig import start_for
@@ -28,7 +27,12 @@ class Emulation:
 @contextmanager
 def serve_bench(bench: Bench, serial: bool, out: Path | None) -> Iterator[Emulation]:
     if not bench.instruments:
-        raise InputError(say("{label} has no instruments to emulate. Add one under [instruments].", label=bench.label))
+        raise InputError.of(
+            "nothing_to_emulate",
+            "{label} has no instruments to emulate.",
+            "Add one under {SECTION:instruments}.",
+            label=bench.label,
+        )
     if out:
         require_new(out)
     clock, start_s = SystemClock(), start_for(bench, _TEST_S)

@@ -1,6 +1,5 @@
 """Shows how files were understood before there is a bench file, and turns an ambiguity in them into a question."""
 
-import re
 import tomllib
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -12,6 +11,7 @@ import numpy as np
 
 from daq.bench.importing import FileSection
 from daq.common.errors import InputError
+from daq.common.messages import HasMessages, Message
 from daq.data.column_titles import title_of
 from daq.data.recording import Recording, is_overload
 from daq.exporters.bench_draft import draft_bench
@@ -24,7 +24,7 @@ class Question:
     """`options` has the import options that would settle it, each with the values that the file allows, if known."""
 
     file: str
-    reason: str
+    reason: Message
     options: dict[str, list[str]]
 
 
@@ -38,7 +38,7 @@ class ProposedColumn:
 
 
 @dataclass(frozen=True)
-class Preview:
+class Preview(HasMessages):
     """A "run" has a bench file of its own; "readings" need one; "points" are for `curve`, and are not shown."""
 
     kind: Literal["run", "readings", "points"]
@@ -72,14 +72,16 @@ def preview_of(recording: Recording, has_bench: bool, doubts: list[str]) -> Prev
 
 
 def question_in(error: InputError, paths: Sequence[Path]) -> Question | None:
-    """A refusal names, as flags, the options that would settle it. The file is the first that it names."""
-    text, options = str(error), dict[str, list[str]]()
-    named = min(paths, key=lambda path: (path.name not in text, text.find(path.name)), default=None)
-    for flag, value in re.findall(r"--([a-z-]+) ?([\w-]*)", text):
+    """Turn a refusal into a question, if an import option would settle it."""
+    message, options = error.message, dict[str, list[str]]()
+    for flag, _, value in (option.partition(" ") for cure in message.cures for option in cure.options):
         if (key := flag.replace("-", "_")) in FileSection.model_fields:
             options.setdefault(key, []).append(value)
-    if named is None or not options:
+    if message.weight != "question" or not options:
         return None
+    # The message may be about all the files together, and the first is then asked.
+    name = Path(message.about.get("file", "")).name
+    named = next((path for path in paths if path.name == name), paths[0])
     # One value alone is only an example.
     options = {key: list(dict.fromkeys(values)) if len(set(values)) > 1 else [] for key, values in options.items()}
     if "sheet" in options:
@@ -87,4 +89,4 @@ def question_in(error: InputError, paths: Sequence[Path]) -> Question | None:
 
         with named.open("rb") as file:
             options["sheet"] = list(CalamineWorkbook.from_filelike(file).sheet_names)
-    return Question(named.name, error.args[0], options)
+    return Question(named.name, message, options)

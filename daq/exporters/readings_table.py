@@ -46,18 +46,25 @@ def export_table(
 ) -> None:
     suffix = out.suffix.lower()
     if suffix not in (".csv", ".xlsx"):
-        raise InputError(
-            say("Cannot tell what kind of file {name} should be. End its name in .csv or .xlsx.", name=out.name)
+        raise InputError.of(
+            "export_kind_unknown",
+            "Cannot tell what kind of file {file} should be.",
+            "End its name in .csv or .xlsx.",
+            file=out.name,
         )
     if out.is_dir():
-        raise InputError(say("{out} is a folder. Choose another --out.", out=out))
+        raise InputError.of("out_is_a_folder", "{path} is a folder.", "Choose another {OPTION:out}.", path=out)
     if out.exists():
         require_replaceable(out, [recording.path])
         if not overwrite:
-            raise InputError(say("{out} exists already. Choose another name, or add --overwrite.", out=out))
+            raise InputError.of(
+                "export_exists", "{path} exists already.", "Choose another name, or add {OPTION:overwrite}.", path=out
+            )
     recording = (recording.as_imported if raw else None) or recording
     if suffix == ".xlsx" and len(recording.times) >= SHEET_ROWS:
-        raise InputError(say("A sheet cannot hold {count} rows. End the name in .csv.", count=len(recording.times)))
+        raise InputError.of(
+            "sheet_too_long", "A sheet cannot hold {count} rows.", "End the name in .csv.", count=len(recording.times)
+        )
     table = _table(recording, bench, raw)
     form = recording.meta.get("form")
     # The plain CSV's columns are fixed, so it alone is known by the form of its times and not by a mark.
@@ -84,7 +91,12 @@ def require_replaceable(out: Path, inputs: list[Path]) -> None:
     """Refuse to write over a run, or over a file that is being read."""
     read = [file for path in inputs for file in (usb_stick.parts_in(path) if path.is_dir() else [path])]
     if out.exists() and (is_database(out) or any(out.samefile(path) for path in read)):
-        raise InputError(say("{out} holds recorded data, which is never overwritten. Choose another --out.", out=out))
+        raise InputError.of(
+            "out_holds_data",
+            "{path} holds recorded data, which is never overwritten.",
+            "Choose another {OPTION:out}.",
+            path=out,
+        )
 
 
 def iso_times(times: pd.DatetimeIndex, unit: Literal["ms", "us"] = "ms") -> list[str]:
@@ -111,8 +123,10 @@ def _table(recording: Recording, bench: Bench | None, raw: bool) -> _Table:
     if raw:
         return _Table(times, _raw_titles(recording, bench), list(recording.readings.T))
     if bench is None:
-        raise InputError(
-            say("Converting the readings takes a bench file. Add --bench, or --raw to keep them as they are.")
+        raise InputError.of(
+            "conversion_needs_bench",
+            "Converting the readings takes a bench file.",
+            "Add {OPTION:bench}, or {OPTION:raw} to keep them as they are.",
         )
     values = convert_readings(recording, bench, as_measured=True).values
     return _Table(times, list(values), list(values.values()))

@@ -9,7 +9,7 @@ import pandas as pd
 
 from daq.bench.importing import ImportSection
 from daq.common.errors import InputError
-from daq.common.sentences import say
+from daq.common.messages import warn
 from daq.data.column_titles import column_titled
 from daq.data.recording import Column, Event
 from daq.importers.cell_kinds import TIMES
@@ -115,9 +115,10 @@ class ColumnReader:
             begun = np.maximum.accumulate(kept & ~empty)
             if begun.any() and (leading := int((kept & ~begun).sum())):
                 self.table_cells.warnings.append(
-                    say(
-                        "Empty rows before the first reading are not counted: {count}. --start is the time of line "
-                        "{line}.",
+                    warn(
+                        "empty_rows_at_start",
+                        "Empty rows before the first reading are not counted: {count}.",
+                        "{OPTION:start} is the time of line {line}.",
                         count=leading,
                         line=int(frame.index[begun.argmax()]),
                     )
@@ -146,20 +147,20 @@ class ColumnReader:
     def kept_lines(self) -> np.ndarray:
         lines = np.concatenate([np.empty(0, dtype=int), *self.lines])
         if len(self.untimed) > max(3, _MOST_UNTIMED * len(lines)):
-            raise InputError(
-                say(
-                    "{path}, line {line}: cannot read the time, nor that of {count} more rows with readings. Write "
-                    "every time in one way, best as 2025-03-20 12:30:00.",
-                    path=self.path,
-                    line=self.untimed[0],
-                    count=len(self.untimed) - 1,
-                )
+            raise InputError.of(
+                "time_unreadable",
+                "{path}, line {line}: cannot read the time, nor that of {count} more rows with readings.",
+                "Write every time in one way, best as 2025-03-20 12:30:00.",
+                path=self.path,
+                line=self.untimed[0],
+                count=len(self.untimed) - 1,
             )
         if not lines.size:
             raise no_table(self.path)
         if self.untimed:
             self.table_cells.warnings.append(
-                say(
+                warn(
+                    "rows_without_time",
                     "Rows left out because their time cannot be read: {count}, the first on line {line}.",
                     count=len(self.untimed),
                     line=self.untimed[0],
@@ -167,7 +168,8 @@ class ColumnReader:
             )
         if inner := [line for line in self.blank if lines[0] < line < lines[-1]]:
             self.table_cells.warnings.append(
-                say(
+                warn(
+                    "blank_rows",
                     "Blank lines among the rows do not count as samples: {count}, the first on line {line}.",
                     count=len(inner),
                     line=inner[0],
@@ -177,7 +179,8 @@ class ColumnReader:
             self.strays = [line for line in self.strays if line < lines[-1]]
         if self.strays:
             self.table_cells.warnings.append(
-                say(
+                warn(
+                    "text_rows_skipped",
                     "Lines of text that were skipped among the rows: {count}, the first on line {line}.",
                     count=len(self.strays),
                     line=self.strays[0],
@@ -218,11 +221,19 @@ class ColumnReader:
         if not positions:
             raise no_table(self.path)
         if left_out := [layout.title(position) for position in texts]:
-            warnings.append(say("Columns left out because they hold no numbers: {titles}.", titles=", ".join(left_out)))
+            warnings.append(
+                warn(
+                    "columns_without_numbers",
+                    "Columns left out because they hold no numbers: {titles}.",
+                    titles=", ".join(left_out),
+                )
+            )
         if self.other_times:
             warnings.append(
-                say(
-                    "Other columns of times are left out: {titles}. To use one, name it with --time-column.",
+                warn(
+                    "other_time_columns",
+                    "Other columns of times are left out: {titles}.",
+                    "To use one, name it with {OPTION:time-column}.",
                     titles=", ".join(map(layout.title, self.other_times)),
                 )
             )
@@ -233,14 +244,22 @@ class ColumnReader:
         columns = [self._column(position, readings[:, index]) for index, position in enumerate(positions)]
         if assumed := next((reader.assumed for reader in self.readers.values() if reader.assumed), None):
             warnings.append(
-                say(
-                    "Numbers such as {cell} are read as decimals. If that is a thousands mark, use --decimal.",
+                warn(
+                    "decimal_mark_assumed",
+                    "Numbers such as {cell} are read as decimals.",
+                    "If that is a thousands mark, use {OPTION:decimal}.",
                     cell=assumed,
                 )
             )
         before, last = np.isfinite(readings[-4:-1]).all(axis=0), np.isfinite(readings[-1])
         if len(readings) > 1 and not last[-1] and (lacking := int((before & ~last).sum())):
-            warnings.append(say("The last row is incomplete: it lacks {count} of its readings.", count=lacking))
+            warnings.append(
+                warn(
+                    "last_row_incomplete",
+                    "The last row is incomplete: it lacks {count} of its readings.",
+                    count=lacking,
+                )
+            )
         return columns, readings
 
     def _column(self, position: int, values: Array) -> Column:
@@ -248,9 +267,10 @@ class ColumnReader:
         column = column_titled(self.layout.title(position), self.layout.units[position])
         if reader.unread:
             warnings.append(
-                say(
-                    "Column '{title}' has {count} cells that are not numbers, such as '{cell}'. "
-                    "They count as missing readings.",
+                warn(
+                    "cells_not_numbers",
+                    "Column '{title}' has {count} cells that are not numbers, such as '{cell}'. They count as missing "
+                    "readings.",
                     title=reader.title,
                     count=reader.unread,
                     cell=reader.example,
@@ -258,7 +278,8 @@ class ColumnReader:
             )
         if marks := blank_marks(values, self.settings.missing, self.layout.dialect.missing):
             warnings.append(
-                say(
+                warn(
+                    "missing_marks",
                     "Column '{title}' has {count} marks such as {mark:g}. They count as missing readings.",
                     title=reader.title,
                     count=len(marks),

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import numpy as np
 
-from daq.common.errors import InputError
-from daq.common.sentences import say
+from daq.common.errors import QuestionError
+from daq.common.messages import warn
 from daq.data.recording import resolution_s
 from daq.importers.time_columns import CLOCK, DAYS, OFFSET
 from daq.parsing.text import format_duration
@@ -29,13 +29,12 @@ def count_rows(
     day_steps = np.nan_to_num(np.fmin.reduce(np.abs(np.diff(own[:, DAYS], axis=0)), axis=1))
     if np.isnan(own[:, CLOCK]).all():
         if (wrong := np.diff((start_s + counts * interval_s) // DAY_S) != day_steps).any():
-            raise InputError(
-                say(
-                    "{path}, line {line}: counting the rows from the start leads to another day than this row's "
-                    "date. Check --start and --interval, or save each day as a file of its own.",
-                    path=path,
-                    line=lines[wrong.argmax() + 1],
-                )
+            raise QuestionError.of(
+                "counted_rows_miss_date",
+                "{path}, line {line}: counting the rows from the start leads to another day than this row's date.",
+                "Check {OPTION:start} and {OPTION:interval}, or save each day as a file of its own.",
+                path=path,
+                line=lines[wrong.argmax() + 1],
             )
         return counts
     if np.isinf(own[:, CLOCK]).any():
@@ -57,13 +56,19 @@ def _with_gaps(lines: np.ndarray, steps_s: Array, interval_s: float, warnings: l
     usual_s = float(regular_s.mean()) if regular_s.any() else 0.0
     if usual_s and abs(usual_s - interval_s) > 0.1 * interval_s + tick_s / regular_s.size:
         warnings.append(
-            say("By the file's own times, its rows are {step} apart. Check --interval.", step=format_duration(usual_s))
+            warn(
+                "interval_differs_from_times",
+                "By the file's own times, its rows are {step} apart.",
+                "Check {OPTION:interval}.",
+                step=format_duration(usual_s),
+            )
         )
         interval_s = usual_s
     missing = np.round((steps_s - longest_s) / interval_s) * gaps if usual_s else np.zeros(len(steps_s))
     if missing.any():
         warnings.append(
-            say(
+            warn(
+                "gaps_kept",
                 "The file's own times show gaps, which are kept: {count}, the first before line {line}.",
                 count=int(np.count_nonzero(missing)),
                 line=int(lines[np.flatnonzero(missing)[0] + 1]),

@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from daq.bench.importing import option
-from daq.common.errors import InputError
+from daq.common.errors import InputError, QuestionError
+from daq.common.messages import warn
 from daq.common.sentences import either, joined, say
 from daq.parsing.timestamp_parsing import DATE_ORDERS, DAY_S
 from daq.translation.month_names import MONTH_NAMES
@@ -37,24 +38,23 @@ def settle_order(
     possible = {order: days[:, DATE_ORDERS.index(order)] for order, fails in failures.items() if not fails.any()}
     if chosen and chosen not in possible:
         line = lines[failures[chosen].argmax()]
-        raise InputError(
-            say(
-                "{path}, line {line}: the date cannot be {chosen}. Correct or remove date_order.",
-                path=path,
-                line=line,
-                chosen=chosen,
-            )
+        raise InputError.of(
+            "date_order_impossible",
+            "{path}, line {line}: the date cannot be {chosen}.",
+            "Correct or remove {KEY:date_order}.",
+            path=path,
+            line=line,
+            chosen=chosen,
         )
     if not possible:
         one, other = (lines[failures[order].argmax()] for order in DATE_ORDERS[:2])
-        raise InputError(
-            say(
-                "{path} mixes dates with the month first (line {one}) and the day first (line {other}). Write them "
-                "all in one way, best as 2025-03-20.",
-                path=path,
-                one=one,
-                other=other,
-            )
+        raise InputError.of(
+            "date_orders_mixed",
+            "{path} mixes dates with the month first (line {one}) and the day first (line {other}).",
+            "Write them all in one way, best as 2025-03-20.",
+            path=path,
+            one=one,
+            other=other,
         )
     for order in (chosen, *hints):
         if order in possible:
@@ -70,31 +70,37 @@ def settle_order(
             later = all(np.nanmax(year_first) > np.nanmax(days) for days in even.values())
             if later and not future and re.search(r"\d\.\d+\.\d", example):
                 warnings.append(
-                    say(
-                        "In '{example}' the last number of the date is read as the year. If the year comes first, "
-                        "add --date-order year-first.",
+                    warn(
+                        "year_position_assumed",
+                        "In '{example}' the last number of the date is read as the year.",
+                        "If the year comes first, add {OPTION:date-order year-first}.",
                         example=example,
                     )
                 )
     if len(even) == 1:
         ((order, read),) = even.items()
         if order == "year-first" or len(possible.keys() - {"year-first"}) > 1:
-            warnings.append(say("The dates are read as {order}: only so does the clock run evenly.", order=order))
+            warnings.append(
+                warn(
+                    "date_order_inferred",
+                    "The dates are read as {order}: only so does the clock run evenly.",
+                    order=order,
+                )
+            )
         return read
     first, *others = even.values()
     row = next(int(differs.argmax()) for other in others if (differs := dated & (first != other)).any())
     meanings = either(_in_words(pd.Timestamp(int(read[row]), unit="D")) for read in even.values())
-    flags = joined("", (say(" or --date-order {order}", order=order) for order in list(even)[1:]))
-    raise InputError(
-        say(
-            "{path}, line {line}: the date can be {meanings}, and nothing in the file settles which. Add "
-            "{option}{flags}.",
-            path=path,
-            line=lines[row],
-            meanings=meanings,
-            option=option("date_order", next(iter(even))),
-            flags=flags,
-        )
+    flags = joined("", (say(" or {OPTION:date-order {order}}", order=order) for order in list(even)[1:]))
+    raise QuestionError.of(
+        "date_order_ambiguous",
+        "{path}, line {line}: the date can be {meanings}, and nothing in the file settles which.",
+        "Add {option}{flags}.",
+        path=path,
+        line=lines[row],
+        meanings=meanings,
+        option=option("date_order", next(iter(even))),
+        flags=flags,
     )
 
 

@@ -8,7 +8,6 @@ from daq.bench import Bench
 from daq.bench.importing import FileSection
 from daq.bench.loading import import_settings
 from daq.common.errors import InputError, suggest
-from daq.common.sentences import say
 
 
 def own_options(path: Path, bench: Bench | None, options: Mapping[str, object] | None) -> dict[str, object]:
@@ -23,8 +22,11 @@ def require_named_files(paths: Sequence[Path], options: Mapping[str, object] | N
     for name in import_settings(None, options).files or {}:
         if not any(_fits(path, name) for path in paths):
             hint = suggest(name, [path.name for path in paths])
-            raise InputError(
-                say("An option is given for '{name}', which is none of the files. {hint}", name=name, hint=hint)
+            raise InputError.of(
+                "option_for_unknown_file",
+                "An option is given for '{file}', which is none of the files.",
+                hint,
+                file=name,
             )
 
 

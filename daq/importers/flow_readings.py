@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from daq.common.errors import InputError
+from daq.common.messages import warn
 from daq.common.sentences import say
 from daq.common.units import METER_UNITS, VOLUMES_M3, find_unit
 from daq.data.column_titles import names_a_date, names_a_time
@@ -36,13 +37,12 @@ def read_flow_readings(path: Path, run_times: pd.DatetimeIndex) -> FlowReadings:
     time_titles = sorted(filter(names_a_time, table), key=lambda title: not names_a_date(title))
     units = {title: unit for title in table if (unit := _unit(path, title, table.attrs["units"].get(title)))}
     if len(time_titles) not in (1, 2) or len(units) != 1:
-        raise InputError(
-            say(
-                "{path} needs a column 'time' and one of: {meter_units}. It has: {titles}.",
-                path=path,
-                meter_units=", ".join(METER_UNITS),
-                titles=", ".join(table),
-            )
+        raise InputError.of(
+            "meter_columns_missing",
+            "{path} needs a column 'time' and one of: {meter_units}. It has: {titles}.",
+            path=path,
+            meter_units=", ".join(METER_UNITS),
+            titles=", ".join(table),
         )
     ((title, unit),) = units.items()
     if len(time_titles) == 2:
@@ -51,30 +51,43 @@ def read_flow_readings(path: Path, run_times: pd.DatetimeIndex) -> FlowReadings:
     for line, cells, value in zip(table.attrs["lines"], table[time_titles].to_numpy(), table[title], strict=True):
         try:
             if isinstance(value, str) or not abs(value) < 1e15:
-                raise InputError(
-                    say("column '{title}' has no number here. Write the reading, or remove the row.", title=title)
+                raise InputError.of(
+                    "meter_reading_missing",
+                    "column '{title}' has no number here.",
+                    "Write the reading, or remove the row.",
+                    title=title,
                 )
             rows.append((parse_user_time(_time_text(list(cells)), run_times), value))
         except InputError as error:
-            raise InputError(say("{path}, line {line}: {error}", path=path, line=line, error=error)) from error
+            place = say("{path}, line {line}", path=path, line=line)
+            raise InputError(error.message.under(place, path=path, line=line)) from error
     distinct, warnings = sorted(set(rows)), list(table.attrs["warnings"])
     if len(distinct) < len(rows):
-        warnings.append(say("Doubled flow readings, which count once: {count}.", count=len(rows) - len(distinct)))
+        warnings.append(
+            warn(
+                "meter_readings_doubled",
+                "Doubled flow readings, which count once: {count}.",
+                count=len(rows) - len(distinct),
+            )
+        )
     times, values = pd.DatetimeIndex([time for time, _ in distinct]), np.array([value for _, value in distinct])
     totals = unit in VOLUMES_M3
     if times.has_duplicates:
-        raise InputError(
-            say("{path} has two readings at {time}. Remove one.", path=path, time=times[times.duplicated()][0])
+        raise InputError.of(
+            "meter_readings_at_one_time",
+            "{path} has two readings at {time}.",
+            "Remove one.",
+            path=path,
+            time=times[times.duplicated()][0],
         )
     backwards = np.flatnonzero(np.diff(values, prepend=values[0]) < 0 if totals else values < 0)
     if backwards.size:
-        raise InputError(
-            say(
-                "{path}: the reading at {time:%H:%M:%S} has the water running backwards. Check it for a slip of the "
-                "pen; a volume is the dial's running total.",
-                path=path,
-                time=times[backwards[0]],
-            )
+        raise InputError.of(
+            "meter_runs_backwards",
+            "{path}: the reading at {time:%H:%M:%S} has the water running backwards.",
+            "Check it for a slip of the pen; a volume is the dial's running total.",
+            path=path,
+            time=times[backwards[0]],
         )
     return FlowReadings(times, in_si(values, unit), totals, path, table.attrs["sha256"], warnings)
 
@@ -91,13 +104,13 @@ def _unit(path: Path, title: str, stated: str | None) -> str | None:
     rate = find_unit(stated or "")
     known = stated in VOLUMES_M3 or (rate is not None and rate.base == "m3/s")
     if named and known and stated != named:
-        raise InputError(
-            say(
-                "{path}: column '{title}' is also said to be in {stated}. Correct its title or its unit.",
-                path=path,
-                title=title,
-                stated=stated,
-            )
+        raise InputError.of(
+            "meter_unit_conflict",
+            "{path}: column '{title}' is also said to be in {stated}.",
+            "Correct its title or its unit.",
+            path=path,
+            title=title,
+            stated=stated,
         )
     return named or (stated if known and _WORDS.intersection(words(title)) else None)
 

@@ -78,12 +78,11 @@ def open_run(path: Path) -> Recording:
     except (ValueError, TypeError, LookupError, AttributeError, ArithmeticError):
         sound = False
     if not sound:
-        raise InputError(
-            say(
-                "{path} holds values that heliobench never writes, so it is damaged or another program has changed "
-                "it. Use a copy of the original, or import its files again.",
-                path=path,
-            )
+        raise InputError.of(
+            "run_values_foreign",
+            "{path} holds values that heliobench never writes, so it is damaged or another program has changed it.",
+            "Use a copy of the original, or import its files again.",
+            path=path,
         )
     return run
 

@@ -10,7 +10,8 @@ from pathlib import Path
 import numpy as np
 
 from daq.bench.importing import option
-from daq.common.errors import InputError
+from daq.common.errors import InputError, QuestionError
+from daq.common.messages import coded, warn
 from daq.common.sentences import all_of, say
 from daq.data.alignment import marked, split_loggers
 from daq.data.recording import Column, Recording, usual_interval_s
@@ -25,7 +26,7 @@ def join(parts: list[Recording], path: Path, keep: str | None) -> Recording:
     if len(parts) == 1:
         return replace(parts[0], meta=parts[0].meta | {"sources": sources})
     _require_one_kind(parts)
-    warnings: list[str] = [say("{file}: {text}", file=part.path.name, text=w) for part in parts for w in part.warnings]
+    warnings: list[str] = [w.under(part.path.name, file=part.path.name) for part in parts for w in coded(part.warnings)]
     groups = by_logger([logger for part in parts for logger in split_loggers(part)])
     loggers = [_stacked(group, keep, warnings) for group in groups]
     meta = parts[0].meta | {"sources": sources}
@@ -66,7 +67,9 @@ def _stacked(parts: list[Recording], keep: str | None, warnings: list[str]) -> R
     first, *others = (part.times.tz_convert("UTC") if part.times.tz else part.times for part in parts)
     times = first.as_unit("us").append([other.as_unit("us") for other in others])
     if lacking := [part.path.name for part, own in zip(parts, positions, strict=True) if len(own) < len(columns)]:
-        warnings.append(say("Some columns are missing from: {files}.", files=", ".join(lacking)))
+        warnings.append(
+            warn("columns_missing_in_files", "Some columns are missing from: {files}.", files=", ".join(lacking))
+        )
     order = times.argsort(kind="stable")
     times, readings = in_order(say("The joined table"), times[order], readings[order], keep, warnings)
     return replace(parts[0], times=times, columns=columns, readings=readings, interval_s=usual_interval_s(times))
@@ -77,9 +80,11 @@ def _no_common_time(loggers: list[Recording]) -> str:
         f"{each.path.name} {each.times[0]:%Y-%m-%d %H:%M} – {each.times[-1]:%Y-%m-%d %H:%M %Z}".strip()
         for each in loggers
     )
-    return say(
-        "The files have different columns and no time in common: {spans}. If they are of one test, their clocks "
-        "differ. Give a file its own zone with --timezone FILE=ZONE, or move it with --clock-offset FILE=+3h.",
+    return warn(
+        "files_without_common_time",
+        "The files have different columns and no time in common: {spans}.",
+        "If they are of one test, their clocks differ. Give a file its own zone with {OPTION:timezone FILE=ZONE}, or "
+        "move it with {OPTION:clock-offset FILE=+3h}.",
         spans="; ".join(spans),
     )
 
@@ -91,20 +96,28 @@ def _require_one_kind(parts: list[Recording]) -> None:
     for part in parts[1:]:
         pair = all_of((parts[0].path.name, part.path.name))
         if (part.times.tz is None) != (parts[0].times.tz is None):
-            raise InputError(
-                say(
-                    "Of {pair}, only one gives its UTC offset. Add --bench, or give the other's zone with {option}.",
-                    pair=pair,
-                    option=option("timezone", "UTC-3"),
-                )
+            raise QuestionError.of(
+                "zone_of_one_file_unknown",
+                "Of {pair}, only one gives its UTC offset.",
+                "Give the other's zone with {option}.",
+                "A bench file gives it too: add {OPTION:bench}.",
+                pair=pair,
+                option=option("timezone", "UTC-3"),
             )
         if exported(part) != exported(parts[0]):
-            raise InputError(
-                say("Of {pair}, one is a converted export and one is not. Export with --raw, and join that.", pair=pair)
+            raise InputError.of(
+                "converted_and_raw_files",
+                "Of {pair}, one is a converted export and one is not.",
+                "Join files that are both raw.",
+                "{COMMAND:export --raw} writes one.",
+                pair=pair,
             )
         if part.bench_text != parts[0].bench_text and part.bench_text and parts[0].bench_text:
-            raise InputError(
-                say("{pair} were recorded with different bench files. Add --bench to choose one.", pair=pair)
+            raise InputError.of(
+                "runs_with_different_benches",
+                "{pair} were recorded with different bench files.",
+                "Add {OPTION:bench} to choose one.",
+                pair=pair,
             )
 
 
@@ -122,16 +135,14 @@ def _merge_columns(parts: list[Recording]) -> tuple[list[Column], list[list[int]
             seen[name] += 1
             known = merged.setdefault((name, seen[name]), column)
             if known.unit != column.unit:
-                raise InputError(
-                    say(
-                        "Column {name} is in {unit} in {file}, and in {earlier_unit} in an earlier "
-                        "file. Give it one unit, "
-                        "or import the files apart.",
-                        name=column.name,
-                        unit=column.unit or say("no stated unit"),
-                        file=part.path.name,
-                        earlier_unit=known.unit or say("no stated unit"),
-                    )
+                raise InputError.of(
+                    "column_units_differ",
+                    "Column {column} is in {unit} in {file}, and in {earlier_unit} in an earlier file.",
+                    "Give it one unit, or import the files apart.",
+                    column=column.name,
+                    unit=column.unit or say("no stated unit"),
+                    file=part.path.name,
+                    earlier_unit=known.unit or say("no stated unit"),
                 )
             positions[-1].append(list(merged).index((name, seen[name])))
     return list(merged.values()), positions

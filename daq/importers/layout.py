@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from statistics import median_low
 
 from daq.common.errors import InputError
-from daq.common.sentences import say
 from daq.data.column_titles import BRACKETED, column_titled, names_a_time
 from daq.data.unit_spellings import looks_like_a_unit, unit_named
 from daq.importers import vendors
@@ -128,28 +127,28 @@ def _no_numbers(source: TextSource, delimiter: str, rows: Rows) -> InputError:
     labelled = [found[0] for line in lines if re.match(r"\s*\d", line) and (found := _LABELLED.search(line))]
     if len(labelled) < 3 or 2 * len(labelled) < len(lines):
         return no_table(source.path)
-    return InputError(
-        say(
-            "{path} has a label beside each reading, as in '{example}'. Write the labels once, as titles on the first "
-            "line, and remove them from the rows. A text editor's Replace does that.",
-            path=source.path,
-            example=labelled[0],
-        )
+    return InputError.of(
+        "labels_in_rows",
+        "{path} has a label beside each reading, as in '{example}'.",
+        "Write the labels once, as titles on the first line, and remove them from the rows. A text editor's Replace "
+        "does that.",
+        path=source.path,
+        example=labelled[0],
     )
 
 
 def require_fit(source: TextSource, line: int, row: list[str], width: int) -> None:
     """A pasted preamble may be wider than the table. A row of values may not: its cells could have shifted."""
     if count_values(row[width:]) and not count_texts(row[:2]) and count_values(row) > count_texts(row):
-        raise InputError(
-            say(
-                "{path}, line {line}: {count} cells under {width} titles. Give each column a title, and each row a "
-                "line of its own. If the numbers have decimal commas, save the file with semicolons between cells.",
-                path=source.path,
-                line=line,
-                count=len(row),
-                width=width,
-            )
+        raise InputError.of(
+            "row_width_differs",
+            "{path}, line {line}: {count} cells under {width} titles.",
+            "Give each column a title, and each row a line of its own.",
+            "If the numbers have decimal commas, save the file with semicolons between cells.",
+            path=source.path,
+            line=line,
+            count=len(row),
+            width=width,
         )
 
 

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from daq.bench.importing import option
-from daq.common.errors import InputError
-from daq.common.sentences import all_of, say
+from daq.common.errors import InputError, QuestionError
+from daq.common.sentences import all_of
 from daq.data.recording import OVERLOAD
 from daq.data.unit_spellings import unit_named
 from daq.parsing.text import plain_digits, read_number
@@ -109,13 +109,13 @@ class NumberReader:
         """The one unit that the title and the cells state."""
         units = self.units | ({titled} if titled else set())
         if len(units) > 1:
-            raise InputError(
-                say(
-                    "{path}: column '{title}' mixes {units}. Use one unit.",
-                    path=self.path,
-                    title=self.title,
-                    units=all_of(sorted(units)),
-                )
+            raise InputError.of(
+                "column_mixes_units",
+                "{path}: column '{title}' mixes {units}.",
+                "Use one unit.",
+                path=self.path,
+                title=self.title,
+                units=all_of(sorted(units)),
             )
         return next(iter(units), None)
 
@@ -133,16 +133,15 @@ class NumberReader:
         if len(used) == 1 and self.delimiter != "," and not shown and not among_whole:
             self.assumed = doubtful[0]
             return used.pop()
-        raise InputError(
-            say(
-                "{path}, column '{title}': nothing shows whether {doubtful} has a decimal mark or a thousands mark. "
-                "Say which is the decimal mark, with {option} or --decimal point, or save the numbers without "
-                "thousands marks and with two or four decimals.",
-                path=self.path,
-                title=self.title,
-                doubtful=doubtful[0],
-                option=option("decimal", "comma"),
-            )
+        raise QuestionError.of(
+            "decimal_mark_ambiguous",
+            "{path}, column '{title}': nothing shows whether {doubtful} has a decimal mark or a thousands mark.",
+            "Say which is the decimal mark, with {option} or {OPTION:decimal point}, or save the numbers without "
+            "thousands marks and with two or four decimals.",
+            path=self.path,
+            title=self.title,
+            doubtful=doubtful[0],
+            option=option("decimal", "comma"),
         )
 
 

@@ -9,8 +9,9 @@ import pandas as pd
 from daq.bench import Bench
 from daq.bench.importing import ImportSection
 from daq.bench.loading import import_settings
-from daq.common.errors import InputError
-from daq.common.sentences import say
+from daq.common.errors import InputError, QuestionError
+from daq.common.messages import warn
+from daq.common.sentences import say, terminal_only
 from daq.data.recording import Recording
 from daq.importers.file_options import own_options, require_named_files
 from daq.importers.imported_run import open_run
@@ -41,7 +42,12 @@ def open_data(
     if recording.meta.get("format") == usb_stick.NAME and "sources" not in recording.meta:
         parts = usb_stick.parts_in(path.parent)
         if path in parts and len(parts) > 1:
-            told = say("This is one of {count} files of a log. To read them all, name their folder.", count=len(parts))
+            told = warn(
+                "one_file_of_a_log",
+                "This is one of {count} files of a log.",
+                "To read them all, name their folder.",
+                count=len(parts),
+            )
             recording = replace(recording, warnings=[*recording.warnings, told])
     return on_one_clock(recording, bench), bench
 
@@ -49,9 +55,11 @@ def open_data(
 def preview(path: Path, options: Mapping[str, object] | None) -> Recording:
     """A file that counts its time from an unknown start. It is good to look at, and for nothing else."""
     recording, _ = open_data(path, None, {**(options or {}), "start": "1970-01-01T00:00"})
-    told = say(
+    told = warn(
+        "dates_not_real",
         "The dates are not real: the file counts its time from a moment that it does not give, shown here as "
-        "1970-01-01 00:00. Give that moment with --start, as in --start 2025-01-01T00:00 for seconds of the year."
+        "1970-01-01 00:00.",
+        "Give that moment with {OPTION:start}, as in {OPTION:start 2025-01-01T00:00} for seconds of the year.",
     )
     return replace(recording, warnings=[told, *recording.warnings])
 
@@ -62,12 +70,12 @@ def open_files(
     """Several files as one recording, whose `meta` lists them with their hashes."""
     files = [file for path in paths for file in (usb_stick.parts_in(path) or [path] if path.is_dir() else [path])]
     if not files:
-        raise InputError(say("There is nothing to import. Name one or more files."))
+        raise InputError.of("nothing_to_import", "There is nothing to import.", "Name one or more files.")
     require_named_files(files, options)
     opened = _open_each(files, bench, options or {})
     parts = [replace(part, bench_text=None) if bench else part for part, _ in opened]
     if empty := [part.path for part in parts if not len(part.times)]:
-        raise InputError(say("{empty} holds no scans. Leave it out.", empty=empty[0]))
+        raise InputError.of("no_scans", "{path} holds no scans.", "Leave it out.", path=empty[0])
     bench = next((own for _, own in opened if own), None)
     return on_one_clock(join(parts, files[0], import_settings(bench, options).same_time), bench), bench
 
@@ -90,14 +98,9 @@ def _open_each(
         try:
             opened[index] = _open_file(file, bench, options, changes if settings.start else {}, several)
         except InputError as error:
-            if several and " --" in str(error):
-                raise InputError(
-                    say(
-                        "{error} To give an option for this file alone, write {name}=VALUE.",
-                        error=error,
-                        name=file.name,
-                    )
-                ) from error
+            if several and any(cure.options for cure in error.message.cures):
+                cure = say("To give an option for this file alone, write {name}=VALUE.", name=file.name)
+                raise InputError(error.message.reworded(error.message.cause, terminal_only(cure))) from error
             raise
     return list(opened.values())
 
@@ -120,13 +123,12 @@ def _continued(first: Recording, before: Recording, path: Path, settings: Import
     try:
         one, other = (read_readings(file, None, as_written).times[0] for file in (first.path, path))
     except InputError as error:
-        raise InputError(
-            say(
-                "One start cannot place both {name} and {other}. Give each its own, as in --start "
-                "{other}=2025-03-20T12:30.",
-                name=first.path.name,
-                other=path.name,
-            )
+        raise QuestionError.of(
+            "start_for_several_files",
+            "One start cannot place both {name} and {other}.",
+            "Give each its own, as in {OPTION:start {other}=2025-03-20T12:30}.",
+            name=first.path.name,
+            other=path.name,
         ) from error
     return {"start": (first.times[0] + (other - one)).isoformat()}
 
@@ -169,7 +171,13 @@ def _zoned(run: Recording, bench: Bench | None, settings: ImportSection, options
     warnings = list(run.warnings)
     usable = ("converted", "timezone", "repeated_hour") if run.times.tz is None else ("converted",)
     if unused := [key for key, value in options.items() if value is not None and key not in usable]:
-        warnings.append(say("A run is read as it is stored, without these options: {keys}.", keys=", ".join(unused)))
+        warnings.append(
+            warn(
+                "options_unused_for_run",
+                "A run is read as it is stored, without these options: {keys}.",
+                keys=", ".join(unused),
+            )
+        )
     zone = zone_of(run.meta, bench, settings)
     if run.times.tz is not None or not zone:
         return replace(run, warnings=warnings)

@@ -9,8 +9,8 @@ from dataclasses import replace
 import numpy as np
 
 from daq.bench import Bench
-from daq.common.errors import InputError
-from daq.common.sentences import say
+from daq.common.errors import InputError, QuestionError
+from daq.common.messages import warn
 from daq.data.column_matching import find_column
 from daq.data.column_titles import title_of
 from daq.data.converted import convert_readings, physical_unit
@@ -52,17 +52,20 @@ def settle_conversion(recording: Recording, bench: Bench) -> Recording:
         return recording
     converted = _judge(recording, bench, form, titles == list(map(fold, names)))
     if converted is None and stated is None:
-        raise InputError(
-            say(
-                "{name} has the titles of a 'heliobench export', but it is not clear that it is one. If its values "
-                "are in °C, W/m², kg/s and m/s, with any corrections made, add --converted. If they are readings in "
-                "the bench file's units, add --not-converted (or converted = true or false under [import]).",
-                name=recording.path.name,
-            )
+        raise QuestionError.of(
+            "conversion_ambiguous",
+            "{file} has the titles of a table that heliobench exported, but it is not clear that it is one.",
+            "If its values are in °C, W/m², kg/s and m/s, with any corrections made, add {OPTION:converted}.",
+            "If they are readings in the bench file's units, add {OPTION:not-converted}.",
+            "The bench file can say it too, with converted = true or false under {SECTION:import}.",
+            file=recording.path.name,
         )
     if not (stated if converted is None else converted):
         return recording
-    told = say("The file has the form of heliobench's own export, so it is read in °C, W/m², kg/s and m/s.")
+    told = warn(
+        "read_as_own_export",
+        "The file has the form of heliobench's own export, so it is read in °C, W/m², kg/s and m/s.",
+    )
     return replace(_as_converted(recording, bench), warnings=[*recording.warnings, told])
 
 

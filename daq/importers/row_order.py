@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from daq.bench.importing import option
-from daq.common.errors import InputError
-from daq.common.sentences import joined, say
+from daq.common.errors import QuestionError
+from daq.common.messages import warn
+from daq.common.sentences import say
 from daq.data.recording import resolution_s
 from daq.parsing.text import format_duration
 from model.base import Array
@@ -25,8 +26,8 @@ def in_order(
 ) -> tuple[pd.DatetimeIndex, Array]:
     """Rows of one time are merged if no two of their readings differ. Otherwise `keep` must say which row counts."""
     if not times.is_monotonic_increasing:
-        sentence = say("The rows were not in order of time, and were sorted.")
-        warnings.append(joined(" ", (sentence, *_stray_row(times, lines))))
+        stray = _stray_row(times, lines)
+        warnings.append(warn("rows_sorted", "The rows were not in order of time, and were sorted.", *stray))
         order = times.argsort(kind="stable")
         times, readings = times[order], readings[order]
     new = np.r_[True, np.diff(times.asi8) != 0]
@@ -40,27 +41,28 @@ def in_order(
     counts = np.diff(np.r_[starts, len(times)])
     if differs.any():
         if keep is None:
-            raise InputError(
-                say(
-                    "{label} has rows with different readings for {time} ({count} such times in all). If each row "
-                    "holds one sensor of several, give each sensor a column of its own. If the times lost their "
-                    "seconds, give --start and --interval. If the clock went back for winter, give its zone, as in "
-                    "--timezone Europe/Berlin. To keep one row of each, add {option} or --same-time last.",
-                    label=label,
-                    time=times[starts[differs][0]],
-                    count=differs.sum(),
-                    option=option("same_time", "first"),
-                )
+            raise QuestionError.of(
+                "times_repeated",
+                "{label} has rows with different readings for {time} ({count} such times in all).",
+                "If each row holds one sensor of several, give each sensor a column of its own.",
+                "If the times lost their seconds, give {OPTION:start} and {OPTION:interval}.",
+                "If the clock went back for winter, give its zone, as in {OPTION:timezone Europe/Berlin}.",
+                "To keep one row of each, add {option} or {OPTION:same-time last}.",
+                label=label,
+                time=times[starts[differs][0]],
+                count=differs.sum(),
+                option=option("same_time", "first"),
             )
         merged[differs] = readings[(starts if keep == "first" else starts + counts - 1)[differs]]
         warnings.append(
-            say(
+            warn(
+                "rows_with_same_time",
                 "Rows left out because another has the same time and other readings: {count}.",
                 count=int((counts[differs] - 1).sum()),
             )
         )
     if doubled := int((counts[~differs] - 1).sum()):
-        warnings.append(say("Doubled rows, which count once: {count}.", count=doubled))
+        warnings.append(warn("rows_doubled", "Doubled rows, which count once: {count}.", count=doubled))
     return times[starts], merged
 
 
@@ -102,7 +104,8 @@ def spread_within_stamps(times: pd.DatetimeIndex, readings: Array, warnings: lis
     slots = np.where(after_gap | np.r_[after_gap[1:], True], np.maximum(counts, usual), counts)
     places = np.arange(len(times)) - np.repeat(starts - (slots - counts) * after_gap, counts)
     warnings.append(
-        say(
+        warn(
+            "times_spread",
             "Up to {count} rows share one time, because the times are written to {tick} only. They are spaced evenly.",
             count=int(counts.max()),
             tick=format_duration(tick_us / 1e6),

@@ -39,8 +39,12 @@ def read_table(path: Path, settings: ImportSection | None = None) -> pd.DataFram
         if not layout.titles[position] and (cells[position] == "").all():
             continue
         if title in columns:
-            raise InputError(
-                say("{path} has two columns titled '{title}'. Rename or remove one.", path=path, title=title)
+            raise InputError.of(
+                "title_repeated",
+                "{path} has two columns titled '{title}'.",
+                "Rename or remove one.",
+                path=path,
+                title=title,
             )
         reader = NumberReader(path, title, layout.delimiter, settings.decimal)
         values, is_text = reader.read(cells[position], table_cells.mark)
@@ -61,13 +65,13 @@ def numbers_in(table: pd.DataFrame, title: str, path: Path, positive: bool = Fal
     """A column of `read_table` in which every cell must be a number."""
     values = pd.to_numeric(table[title], errors="coerce").to_numpy(dtype=float)
     if (bad := np.isnan(values) | is_overload(values) | ((values <= 0) & positive)).any():
-        raise InputError(
-            say(
-                "{path}, line {line}: '{title}' needs a number{positive}. Correct it, or remove the row.",
-                path=path,
-                line=table.attrs["lines"][bad.argmax()],
-                title=title,
-                positive=say(" above zero") if positive else "",
-            )
+        raise InputError.of(
+            "cell_needs_number",
+            "{path}, line {line}: '{title}' needs a number{positive}.",
+            "Correct it, or remove the row.",
+            path=path,
+            line=table.attrs["lines"][bad.argmax()],
+            title=title,
+            positive=say(" above zero") if positive else "",
         )
     return values

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from itertools import chain
 
 from daq.common.errors import InputError
-from daq.common.sentences import say
 from daq.importers.cell_kinds import TIMES, count_texts, count_values, find_delimiter, kind_of
 from daq.importers.text_source import TextSource, split_line
 from daq.importers.vendors import modelica
@@ -117,14 +116,14 @@ def _checked(source: TextSource, block: str, line: int, width: int, times: int, 
             and times < count_values(row) >= count_texts(row)
             and (len(row) < width or count_values(row[width:]))
         ):
-            raise InputError(
-                say(
-                    "{path}, line {line}: the row has {count} cells, and the others have {width}. With spaces between "
-                    "the columns, nothing shows which is which. Write NaN for each missing reading, or remove the row.",
-                    path=source.path,
-                    line=line + index,
-                    count=len(row),
-                    width=width,
-                )
+            raise InputError.of(
+                "spaced_row_ambiguous",
+                "{path}, line {line}: the row has {count} cells, and the others have {width}. With spaces between the "
+                "columns, nothing shows which is which.",
+                "Write NaN for each missing reading, or remove the row.",
+                path=source.path,
+                line=line + index,
+                count=len(row),
+                width=width,
             )
     return "\n".join(lines)

@@ -6,7 +6,7 @@ from dataclasses import replace
 from daq.bench import Bench, Channel
 from daq.bench.roles import ROLES, is_measured
 from daq.common.errors import InputError
-from daq.common.sentences import say
+from daq.common.messages import warn
 from daq.common.units import UNITS, find_unit, pretty
 from daq.data.column_matching import find_column
 from daq.data.column_titles import BRACKETED, column_titled
@@ -27,17 +27,16 @@ def with_title_units(recording: Recording, bench: Bench) -> Recording:
             columns[index] = replace(column, unit=unit)
         elif stated and is_measured(channel.role):
             usable = dict.fromkeys(unit.name for unit in UNITS.values() if takes_unit(channel.role, unit))
-            raise InputError(
-                say(
-                    "{name}: column '{column}' is in '{stated}', which cannot be converted for channel {channel}. "
-                    "Convert the column to one of these, and write that in its title: {usable}. If '{stated}' is not "
-                    "its unit, remove it from the title.",
-                    name=recording.path.name,
-                    column=column.name,
-                    stated=stated,
-                    channel=name,
-                    usable=", ".join(usable),
-                )
+            raise InputError.of(
+                "column_unit_unconvertible",
+                "{file}: column '{column}' is in '{stated}', which cannot be converted for channel {channel}.",
+                "Convert the column to one of these, and write that in its title: {usable}.",
+                "If '{stated}' is not its unit, remove it from the title.",
+                file=recording.path.name,
+                column=column.name,
+                stated=stated,
+                channel=name,
+                usable=", ".join(usable),
             )
         elif stated and channel.unit:
             columns[index] = replace(column, unit=channel.unit)
@@ -70,9 +69,10 @@ def _matches(recording: Recording, bench: Bench) -> list[tuple[str, Channel, int
 
 def _about_the_unit(name: str, channel: Channel, column: Column) -> str | None:
     if column.unit and channel.unit not in (None, column.unit):
-        return say(
-            "Channel {name} is read in {stated}, as the file says, and not in the bench file's {unit}.",
-            name=name,
+        return warn(
+            "unit_from_file",
+            "Channel {channel} is read in {stated}, as the file says, and not in the bench file's {unit}.",
+            channel=name,
             stated=column.unit,
             unit=channel.unit,
         )
@@ -80,9 +80,11 @@ def _about_the_unit(name: str, channel: Channel, column: Column) -> str | None:
     unknown = [word for word in bracketed if not _NO_UNITS.fullmatch(word) and guess_role(Column(word)).role == "other"]
     if column.unit or not unknown or not is_measured(channel.role):
         return None
-    return say(
-        "Channel {name} is read in {unit}. If '{word}' in its title is another unit, convert the column.",
-        name=name,
+    return warn(
+        "title_unit_unknown",
+        "Channel {channel} is read in {unit}.",
+        "If '{word}' in its title is another unit, convert the column.",
+        channel=name,
         unit=pretty(channel.unit or ROLES[channel.role].unit),
         word=unknown[-1],
     )

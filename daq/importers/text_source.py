@@ -23,13 +23,18 @@ HEAD_LINES = 1000  # the table must begin within these
 _BLOCK_BYTES = 1 << 22
 _MAX_LINE = 100_000
 _CONTROLS = re.compile("[\0-\x08\x0e-\x19]")
+# How a file of another kind begins, what it is, and the cure.
 _OTHER_FILES = {
-    (b"<!doctype", b"<html", b"<table", b"<?xml"): say(
-        "HTML or XML. Open it in a spreadsheet, and save it as xlsx or CSV."
+    (b"<!doctype", b"<html", b"<table", b"<?xml"): (
+        say("HTML or XML"),
+        say("Open it in a spreadsheet, and save it as xlsx or CSV."),
     ),
-    (b'{"', b"{\n", b"{\r", b"[{"): say("JSON, which is not read as a table. Download or export the data as CSV."),
-    (b"%pdf-",): say("a PDF. Copy its table into a spreadsheet, and save that as xlsx or CSV."),
-    (b"\x1f\x8b", b"rar!", b"7z\xbc"): say("a packed archive. Unpack it first."),
+    (b'{"', b"{\n", b"{\r", b"[{"): (
+        say("JSON, which is not read as a table"),
+        say("Download or export the data as CSV."),
+    ),
+    (b"%pdf-",): (say("a PDF"), say("Copy its table into a spreadsheet, and save that as xlsx or CSV.")),
+    (b"\x1f\x8b", b"rar!", b"7z\xbc"): (say("a packed archive"), say("Unpack it first.")),
 }
 
 
@@ -51,42 +56,44 @@ class TextSource:
 
 
 def no_table(path: Path) -> InputError:
-    return InputError(
-        say(
-            "{path} is neither a run nor a table of readings. Give a file that 'heliobench record' wrote, a logger's "
-            "export, or a table with at least one row of numbers, as text, xlsx, xls or ods.",
-            path=path,
-        )
+    return InputError.of(
+        "not_a_table",
+        "{path} is neither a run nor a table of readings.",
+        "Give a file that {COMMAND:record} wrote, a logger's export, or a table with at least one row of numbers, as "
+        "text, xlsx, xls or ods.",
+        path=path,
     )
 
 
 def require_size(path: Path) -> None:
     if not read_bytes(path, 1):
-        raise InputError(
-            say("{path} is empty, so it is neither a run nor a table. Export or copy it again.", path=path)
+        raise InputError.of(
+            "file_empty", "{path} is empty, so it is neither a run nor a table.", "Export or copy it again.", path=path
         )
     if not path.is_file():
-        raise InputError(say("{path} is not an ordinary file. Save the data in a file first.", path=path))
+        raise InputError.of(
+            "not_an_ordinary_file", "{path} is not an ordinary file.", "Save the data in a file first.", path=path
+        )
     if (size := path.stat().st_size) > MAX_FILE_BYTES:
-        raise InputError(
-            say(
-                "{path} has {size} MiB, and the limit is {limit} MiB. Split it by time.",
-                path=path,
-                size=size >> 20,
-                limit=MAX_FILE_BYTES >> 20,
-            )
+        raise InputError.of(
+            "file_too_large",
+            "{path} has {size} MiB, and the limit is {limit} MiB.",
+            "Split it by time.",
+            path=path,
+            size=size >> 20,
+            limit=MAX_FILE_BYTES >> 20,
         )
 
 
 def require_width(path: Path, columns: int) -> None:
     if columns > MAX_COLUMNS:
-        raise InputError(
-            say(
-                "{path} has {columns} columns, and the limit is {limit}. Remove those not needed.",
-                path=path,
-                columns=columns,
-                limit=MAX_COLUMNS,
-            )
+        raise InputError.of(
+            "too_many_columns",
+            "{path} has {columns} columns, and the limit is {limit}.",
+            "Remove those not needed.",
+            path=path,
+            columns=columns,
+            limit=MAX_COLUMNS,
         )
 
 
@@ -97,12 +104,18 @@ def file_hash(path: Path) -> str:
 
 def text_source(path: Path, code_page: str | None) -> TextSource:
     start = read_bytes(path, 200).removeprefix(codecs.BOM_UTF8).lstrip().lower()
-    if kind := next((kind for marks, kind in _OTHER_FILES.items() if start.startswith(marks)), None):
-        raise InputError(say("{path} is {kind}", path=path, kind=kind))
+    for marks, (kind, cure) in _OTHER_FILES.items():
+        if start.startswith(marks):
+            raise InputError.of("file_kind_unreadable", "{path} is {kind}.", cure, path=path, kind=kind)
     blocks = (_mend_quotes(block) for block in _decoded(path, code_page))
     source = TextSource(path, next(blocks, ""), blocks)
     if re.match(r"LOCATION,.*\nDESIGN CONDITIONS,", source.first):
-        raise InputError(say("{path} is an EPW weather file. Give it to 'heliobench annual --weather'.", path=path))
+        raise InputError.of(
+            "weather_file_as_data",
+            "{path} is an EPW weather file.",
+            "Give it to {COMMAND:annual --weather}.",
+            path=path,
+        )
     if len(_CONTROLS.findall(top := source.first[:4096])) > max(8, len(top) / 25):  # It is not text.
         raise no_table(path)
     return source

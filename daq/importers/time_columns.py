@@ -10,8 +10,7 @@ import numpy as np
 import pandas as pd
 
 from daq.bench.importing import ImportSection, option
-from daq.common.errors import InputError, suggest
-from daq.common.sentences import say
+from daq.common.errors import InputError, QuestionError, suggest
 from daq.data.column_titles import column_titled, names_a_date, names_a_time, order_in
 from daq.importers.layout import Layout
 from daq.importers.time_parts import DATE_PARTS, names_a_month, parts_named, titled_parts, untitled_parts
@@ -81,13 +80,12 @@ def _named(path: Path, layout: Layout, wanted: str) -> int:
     # An export of this program calls it "time", whatever the bench file says.
     named = [index for name in (wanted, "time") for index, title in enumerate(titles) if fold(title) == fold(name)]
     if not named:
-        raise InputError(
-            say(
-                "{path} has no time column '{wanted}'. {suggestion}",
-                path=path,
-                wanted=wanted,
-                suggestion=suggest(wanted, titles),
-            )
+        raise InputError.of(
+            "time_column_not_found",
+            "{path} has no time column '{wanted}'.",
+            suggest(wanted, titles),
+            path=path,
+            wanted=wanted,
         )
     if layout.kinds[named[0]] in ("text", "empty"):
         raise _unreadable(path, layout, named[0])
@@ -95,15 +93,14 @@ def _named(path: Path, layout: Layout, wanted: str) -> int:
 
 
 def _unreadable(path: Path, layout: Layout, position: int) -> InputError:
-    return InputError(
-        say(
-            "{path}: cannot read '{sample}' in column '{title}' as a time. Write the times as 2025-03-20 12:30:00, or "
-            "name another column with {option}.",
-            path=path,
-            sample=layout.sample[0][position][:40],
-            title=layout.title(position),
-            option=option("time_column", "TITLE"),
-        )
+    return QuestionError.of(
+        "time_column_unreadable",
+        "{path}: cannot read '{sample}' in column '{title}' as a time.",
+        "Write the times as 2025-03-20 12:30:00, or name another column with {option}.",
+        path=path,
+        sample=layout.sample[0][position][:40],
+        title=layout.title(position),
+        option=option("time_column", "TITLE"),
     )
 
 
@@ -150,24 +147,22 @@ def _untitled(path: Path, layout: Layout, settings: ImportSection) -> dict[str, 
     codes = {row[0] for row in layout.sample}
     years = layout.width > 3 and all(re.fullmatch(r"(19|20)\d\d", row[1]) for row in layout.sample)
     if years and 1 < len(codes) <= len(layout.sample) / 4 and all(re.fullmatch(r"\d{3}", code) for code in codes):
-        raise InputError(
-            say(
-                "{path} mixes the rows of several tables, whose numbers are in its first column: {codes}. Save the "
-                "rows of each as a file of its own.",
-                path=path,
-                codes=", ".join(sorted(codes)),
-            )
+        raise InputError.of(
+            "tables_mixed",
+            "{path} mixes the rows of several tables, whose numbers are in its first column: {codes}.",
+            "Save the rows of each as a file of its own.",
+            path=path,
+            codes=", ".join(sorted(codes)),
         )
     ways = untitled_parts(layout.sample)
     orders = {"day-first" if way.get("day", 0) < way.get("month", 0) else "month-first": way for way in ways}
     if len(orders) > 1 and settings.date_order not in orders:
-        raise InputError(
-            say(
-                "{path} has no titles, and nothing in it settles which column is the day and which the month. Add "
-                "{option} or --date-order month-first.",
-                path=path,
-                option=option("date_order", "day-first"),
-            )
+        raise QuestionError.of(
+            "untitled_date_ambiguous",
+            "{path} has no titles, and nothing in it settles which column is the day and which the month.",
+            "Add {option} or {OPTION:date-order month-first}.",
+            path=path,
+            option=option("date_order", "day-first"),
         )
     if ways:
         return orders.get(settings.date_order or "", ways[0])

@@ -148,14 +148,14 @@ def hhmm_s(numbers: Array) -> Array:
 def require_in_range(path: Path, lines: np.ndarray, parts: dict[str, Array]) -> None:
     for part in parts.keys() & _PARTS.keys():
         if (wrong := ~_in_range(part, parts[part]) & ~np.isnan(parts[part])).any():
-            raise InputError(
-                say(
-                    "{path}, line {line}: the {part} cannot be {value:g}. Correct it, or remove the row.",
-                    path=path,
-                    line=lines[wrong.argmax()],
-                    part=_PART_TITLES.get(part, part),
-                    value=parts[part][wrong][0],
-                )
+            raise InputError.of(
+                "time_part_out_of_range",
+                "{path}, line {line}: the {part} cannot be {value:g}.",
+                "Correct it, or remove the row.",
+                path=path,
+                line=lines[wrong.argmax()],
+                part=_PART_TITLES.get(part, part),
+                value=parts[part][wrong][0],
             )
 
 

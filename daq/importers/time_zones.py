@@ -9,7 +9,8 @@ import pandas as pd
 from daq.bench import Bench
 from daq.bench.importing import ImportSection, option
 from daq.bench.site import zone_named
-from daq.common.errors import InputError
+from daq.common.errors import QuestionError
+from daq.common.messages import warn
 from daq.common.sentences import say
 
 
@@ -32,14 +33,13 @@ def localise(
     first_pass = np.ones(len(times), dtype=bool)
     skipped = times.tz_localize(zone_named(zone), ambiguous=first_pass, nonexistent="NaT").isna()
     if skipped.any():
-        raise InputError(
-            say(
-                "{path}: {time} does not exist in {zone}, where summer time began then. {fixed}",
-                path=path,
-                time=times[skipped][0],
-                zone=zone,
-                fixed=fixed,
-            )
+        raise QuestionError.of(
+            "time_skipped_by_summer_time",
+            "{path}: {time} does not exist in {zone}, where summer time began then.",
+            fixed,
+            path=path,
+            time=times[skipped][0],
+            zone=zone,
         )
     doubtful = np.flatnonzero(local.isna())
     for year in np.unique(times[doubtful].year):
@@ -49,19 +49,24 @@ def localise(
         back = np.flatnonzero(steps < 0)
         if len(back) == 1 and -steps[back[0]] + 2 * np.median(np.abs(steps)) >= 1800e6:
             first_pass[rows[back[0] + 1 :]] = False
-            warnings.append(say("The clock goes back at {time}, as summer time ends.", time=str(times[rows[back[0]]])))
+            warnings.append(
+                warn(
+                    "clock_goes_back",
+                    "The clock goes back at {time}, as summer time ends.",
+                    time=str(times[rows[back[0]]]),
+                )
+            )
         elif repeated_hour:
             first_pass[rows] = repeated_hour == "first"
         else:
-            raise InputError(
-                say(
-                    "{path}: {time} came twice in {zone}, as summer time ended, and the file does not show which is "
-                    "meant. Say so with {option} or --repeated-hour second. {fixed}",
-                    path=path,
-                    time=times[rows[0]],
-                    zone=zone,
-                    option=option("repeated_hour", "first"),
-                    fixed=fixed,
-                )
+            raise QuestionError.of(
+                "repeated_hour_ambiguous",
+                "{path}: {time} came twice in {zone}, as summer time ended, and the file does not show which is meant.",
+                "Say so with {option} or {OPTION:repeated-hour second}.",
+                fixed,
+                path=path,
+                time=times[rows[0]],
+                zone=zone,
+                option=option("repeated_hour", "first"),
             )
     return times.tz_localize(zone_named(zone), ambiguous=first_pass).tz_convert(UTC)

@@ -10,7 +10,8 @@ import numpy as np
 import pandas as pd
 
 from daq.bench.importing import ImportSection, option
-from daq.common.errors import InputError
+from daq.common.errors import InputError, QuestionError
+from daq.common.messages import warn
 from daq.common.sentences import say
 from daq.data.column_titles import names_an_hour, order_in, seconds_in
 from daq.importers.counted_rows import count_rows
@@ -35,12 +36,12 @@ _UNIX_S = (8e8, 2.5e9)  # 1995 to 2049
 _LONGEST_S = 100 * 365 * DAY_S
 _SHORTEST_TEST_S = 300
 _GIVE_BOTH = say(
-    "Give the time of the first row and the time between rows: --start 2025-03-20T12:30:00 --interval 10s (or start "
-    "and interval under [import])."
+    "Give the time of the first row and the time between rows: {OPTION:start 2025-03-20T12:30:00} "
+    "{OPTION:interval 10s} (or start and interval under {SECTION:import})."
 )
 
 
-class NoStart(InputError):
+class NoStart(QuestionError):
     """The file counts its time in a known unit, from a moment that it does not give."""
 
 
@@ -62,44 +63,42 @@ class Timeline:
         if self.settings.interval:
             return self._counted(parts, parse_duration_s(self.settings.interval))
         if not parts:
-            raise InputError(
-                say(
-                    "{path} has no column of times that can be read, such as 2025-03-20 12:30:00. If it has one, name "
-                    "it with {option}. If it has none, and its rows are evenly spaced: {give_both} A table of test "
-                    "points needs no times, and is read by 'heliobench curve'.",
-                    path=self.path,
-                    option=option("time_column", "TITLE"),
-                    give_both=_GIVE_BOTH,
-                )
+            raise QuestionError.of(
+                "time_column_missing",
+                "{path} has no column of times that can be read, such as 2025-03-20 12:30:00.",
+                "If it has one, name it with {option}.",
+                "If it has none, and its rows are evenly spaced: {give_both}",
+                "A table of test points needs no times, and is read by {COMMAND:curve}.",
+                path=self.path,
+                option=option("time_column", "TITLE"),
+                give_both=_GIVE_BOTH,
             )
         main = self._combined(parts)
         if main.ndim == 1:
             return self._elapsed(main)
         if np.isinf(main[:, CLOCK]).any():
-            raise InputError(
-                say(
-                    "{path} has lost the date and the hour of its times: a spreadsheet kept only minutes and seconds. "
-                    "Use the logger's own file if you still have it. {give_both}",
-                    path=self.path,
-                    give_both=_GIVE_BOTH,
-                )
+            raise QuestionError.of(
+                "date_and_hour_lost",
+                "{path} has lost the date and the hour of its times: a spreadsheet kept only minutes and seconds.",
+                "Use the logger's own file if you still have it.",
+                _GIVE_BOTH,
+                path=self.path,
             )
         days = main[:, DAYS]
         if np.isnan(main[:, CLOCK]).all() and len(np.unique(days, axis=0)) < len(days):
-            raise InputError(
-                say("{path} has dates but no times of day. {give_both}", path=self.path, give_both=_GIVE_BOTH)
+            raise QuestionError.of(
+                "times_of_day_missing", "{path} has dates but no times of day.", _GIVE_BOTH, path=self.path
             )
         clock_s = np.nan_to_num(main[:, CLOCK])
         hours = clock_s // 3600
         if hours.min() >= 1 and hours.max() == 12 and (noon := (hours[:-1] == 12) & (hours[1:] == 1)).any():
-            raise InputError(
-                say(
-                    "{path}, line {line}: the clock goes from 12 to 1, and has lost its AM and PM. Save the times "
-                    "with 24 hours. {give_both}",
-                    path=self.path,
-                    line=self.lines[noon.argmax() + 1],
-                    give_both=_GIVE_BOTH,
-                )
+            raise QuestionError.of(
+                "am_pm_lost",
+                "{path}, line {line}: the clock goes from 12 to 1, and has lost its AM and PM.",
+                "Save the times with 24 hours.",
+                _GIVE_BOTH,
+                path=self.path,
+                line=self.lines[noon.argmax() + 1],
             )
         if np.isnan(days[0]).all():
             return self._undated(clock_s, bool(np.isnan(days).all()))
@@ -117,9 +116,10 @@ class Timeline:
 
     def _counted(self, parts: dict[str, Array], step_s: float) -> pd.DatetimeIndex:
         if not self.settings.start:
-            raise InputError(say("An interval needs a start. {give_both}", give_both=_GIVE_BOTH))
+            raise QuestionError.of("interval_needs_start", "An interval needs a start.", _GIVE_BOTH)
         self.warnings.append(
-            say(
+            warn(
+                "times_counted",
                 "The times are counted from {start}, one row every {step}, as the options say.",
                 start=self.settings.start,
                 step=format_duration(step_s),
@@ -166,12 +166,12 @@ class Timeline:
         filled = {part: pd.Series(values).ffill().to_numpy() for part, values in parts.items() if values.ndim == 1}
         if "year" not in parts:
             if not self.settings.start:
-                raise InputError(
-                    say(
-                        "{path} gives no year. Give the day of the first row with {option}.",
-                        path=self.path,
-                        option=option("start", "2025-03-20"),
-                    )
+                raise QuestionError.of(
+                    "year_missing",
+                    "{path} gives no year.",
+                    "Give the day of the first row with {option}.",
+                    path=self.path,
+                    option=option("start", "2025-03-20"),
                 )
             season = 31 * filled["month"] if "day" in parts else filled["yday"]
             filled["year"] = self._start().year + np.cumsum(np.diff(season, prepend=season[0]) < -180.0)
@@ -181,13 +181,13 @@ class Timeline:
 
     def _complete(self, values: Array, what: str) -> Array:
         if (wrong := np.isnan(values)).any():
-            raise InputError(
-                say(
-                    "{path}, line {line}: the row has no valid {what}. Correct it, or remove the row.",
-                    path=self.path,
-                    line=self.lines[wrong.argmax()],
-                    what=what,
-                )
+            raise InputError.of(
+                "row_time_incomplete",
+                "{path}, line {line}: the row has no valid {what}.",
+                "Correct it, or remove the row.",
+                path=self.path,
+                line=self.lines[wrong.argmax()],
+                what=what,
             )
         return values
 
@@ -210,14 +210,14 @@ class Timeline:
             if not from_midnight or self._start_has_a_clock():
                 return numbers
         if (clock_s := clock_seconds(numbers)) is None:
-            raise InputError(
-                say(
-                    "{path}: column '{title}' holds numbers that are no times of day. Write them as 12:30:00. If they "
-                    "count elapsed time, give their unit with {option}.",
-                    path=self.path,
-                    title=self.title,
-                    option=option("time_unit", "s"),
-                )
+            raise QuestionError.of(
+                "time_numbers_unknown",
+                "{path}: column '{title}' holds numbers that are no times of day.",
+                "Write them as 12:30:00.",
+                "If they count elapsed time, give their unit with {option}.",
+                path=self.path,
+                title=self.title,
+                option=option("time_unit", "s"),
             )
         return as_stamps(None, clock_s)
 
@@ -229,30 +229,31 @@ class Timeline:
         step = float(np.median(np.abs(np.diff(numbers)))) if len(numbers) > 1 else 1.0
         may_be_hours = step < 0.9 or (step <= 3 and np.ptp(numbers) < _SHORTEST_TEST_S)
         if self._unit_s is None and (may_be_hours or names_an_hour(self.title)):
-            raise InputError(
-                say(
-                    "{path}: column '{title}' states no unit, and its numbers can be hours, minutes or seconds. Say "
-                    "which, with {option}, --time-unit min or --time-unit s.",
-                    path=self.path,
-                    title=self.title,
-                    option=option("time_unit", "h"),
-                )
+            raise QuestionError.of(
+                "time_unit_ambiguous",
+                "{path}: column '{title}' states no unit, and its numbers can be hours, minutes or seconds.",
+                "Say which, with {option}, {OPTION:time-unit min} or {OPTION:time-unit s}.",
+                path=self.path,
+                title=self.title,
+                option=option("time_unit", "h"),
             )
         if not self._start_has_a_clock():
-            raise (NoStart if self.dialect.time_unit else InputError)(
-                say(
-                    "{path}: column '{title}' counts the time since a start that the file does not give. Give the "
-                    "moment at which it was zero with {option}. Its first row is {elapsed} after that moment.",
-                    path=self.path,
-                    title=self.title,
-                    option=option("start", "2025-03-20T12:30:00"),
-                    elapsed=format_duration(numbers[0] * (self._unit_s or 1)),
-                )
+            raise (NoStart if self.dialect.time_unit else QuestionError).of(
+                "start_missing",
+                "{path}: column '{title}' counts the time since a start that the file does not give. Its first "
+                "row is {elapsed} after that moment.",
+                "Give the moment at which it was zero with {option}.",
+                path=self.path,
+                title=self.title,
+                option=option("start", "2025-03-20T12:30:00"),
+                elapsed=format_duration(numbers[0] * (self._unit_s or 1)),
             )
         if self._unit_s is None:
             self.warnings.append(
-                say(
-                    "Column '{title}' states no unit, and is read in seconds. If not, use --time-unit.",
+                warn(
+                    "time_unit_assumed",
+                    "Column '{title}' states no unit, and is read in seconds.",
+                    "If not, use {OPTION:time-unit}.",
                     title=self.title,
                 )
             )
@@ -260,25 +261,23 @@ class Timeline:
 
     def _undated(self, clock_s: Array, throughout: bool) -> pd.DatetimeIndex:
         if not self.settings.start or not throughout:
-            raise InputError(
-                say(
-                    "{path}, line {line}: the time has no date. Write it there; or, if no row has one, give the day "
-                    "of the first row with {option}.",
-                    path=self.path,
-                    line=self.lines[0],
-                    option=option("start", "2025-03-20"),
-                )
+            raise QuestionError.of(
+                "date_missing",
+                "{path}, line {line}: the time has no date.",
+                "Write it there; or, if no row has one, give the day of the first row with {option}.",
+                path=self.path,
+                line=self.lines[0],
+                option=option("start", "2025-03-20"),
             )
         since_s = carry_dates(np.r_[0, np.full(len(clock_s) - 1, math.nan)], clock_s)
         steps_s = np.diff(since_s)
         if (back := steps_s < -3600).any() and back.mean() < 0.2:
-            raise InputError(
-                say(
-                    "{path}, line {line}: the clock goes back by hours, and no date shows whether another day "
-                    "begins. Add the dates, or save each day as a file of its own.",
-                    path=self.path,
-                    line=self.lines[back.argmax() + 1],
-                )
+            raise InputError.of(
+                "clock_jumps_back",
+                "{path}, line {line}: the clock goes back by hours, and no date shows whether another day begins.",
+                "Add the dates, or save each day as a file of its own.",
+                path=self.path,
+                line=self.lines[back.argmax() + 1],
             )
         # A start at midnight names only the day, as a bare date does.
         moved = self._start() != self._start().normalize()
@@ -295,8 +294,11 @@ class Timeline:
 
     def _from_start(self, since_s: Array) -> pd.DatetimeIndex:
         if np.abs(since_s).max() > _LONGEST_S:
-            raise InputError(
-                say("{path} would span over a century. Check its time column and the options.", path=self.path)
+            raise InputError.of(
+                "span_over_a_century",
+                "{path} would span over a century.",
+                "Check its time column and the options.",
+                path=self.path,
             )
         return self._start() + (_index(since_s) - pd.Timestamp(0).as_unit("us"))
 
@@ -306,11 +308,18 @@ class Timeline:
             return times
         start, first = self._start(), times.min()
         if times.tz is not None and start.tz is None:
-            self.warnings.append(say("The file's times carry their UTC offset, so a start without one is not used."))
+            self.warnings.append(
+                warn("start_unused", "The file's times carry their UTC offset, so a start without one is not used.")
+            )
             return times
         moved = start + (times - (first if self._start_has_a_clock() else first.normalize()))
         self.warnings.append(
-            say("The file's clock began at {old}, and is moved to {new}.", old=str(first), new=str(moved.min()))
+            warn(
+                "clock_moved",
+                "The file's clock began at {old}, and is moved to {new}.",
+                old=str(first),
+                new=str(moved.min()),
+            )
         )
         return moved
 
@@ -319,13 +328,12 @@ class Timeline:
         if bare.all():
             return _index(wall_s)
         if bare.any():
-            raise InputError(
-                say(
-                    "{path}, line {line}: the time has no UTC offset, and others have one. Write all with an offset "
-                    "or all without.",
-                    path=self.path,
-                    line=self.lines[bare.argmax()],
-                )
+            raise InputError.of(
+                "offsets_mixed",
+                "{path}, line {line}: the time has no UTC offset, and others have one.",
+                "Write all with an offset or all without.",
+                path=self.path,
+                line=self.lines[bare.argmax()],
             )
         zone = timezone(timedelta(seconds=round(offsets_s[0]))) if np.ptp(offsets_s) == 0 else UTC
         return _index(wall_s - offsets_s).tz_localize(UTC).tz_convert(zone)

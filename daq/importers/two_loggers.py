@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from daq.bench import Bench, Role
-from daq.common.sentences import say
+from daq.common.messages import warn
 from daq.data.alignment import align, split_loggers
 from daq.data.clock_comparison import compare_clocks
 from daq.data.column_matching import find_column
@@ -51,8 +51,10 @@ def named_apart(loggers: list[Recording], warnings: list[str]) -> list[Recording
         renamed.append(replace(logger, columns=columns, meta=logger.meta | {"quantities": json.dumps(quantities)}))
         if names:
             warnings.append(
-                say(
-                    "Two loggers have columns of one name. These are renamed: {names}.", names=", ".join(names.values())
+                warn(
+                    "columns_renamed",
+                    "Two loggers have columns of one name. These are renamed: {names}.",
+                    names=", ".join(names.values()),
                 )
             )
     return renamed
@@ -99,10 +101,12 @@ def _about_cover(aligned: Recording, roles: dict[str, Role]) -> Iterator[str]:
     for index, own in aligned.aligned.items():
         name, lacking = own.columns[0].name, int(np.isnan(aligned.readings[:, index]).sum())
         if lacking and roles.get(name, "other") != "other":
-            yield say(
-                "{name} has no reading for {count} of the {total} samples. Its logger's times run from {first} to "
-                "{last}. If it should cover them all, check each file's time zone and clock.",
-                name=name,
+            yield warn(
+                "second_logger_partial",
+                "{channel} has no reading for {count} of the {total} samples. Its logger's times run from {first} to "
+                "{last}.",
+                "If it should cover them all, check each file's time zone and clock.",
+                channel=name,
                 count=lacking,
                 total=len(aligned.times),
                 first=own.times[0].isoformat(" ", "seconds"),

@@ -10,6 +10,7 @@ import pandas as pd
 
 from daq.bench.site import SiteSection
 from daq.common.errors import InputError
+from daq.common.messages import warn
 from daq.common.sentences import say
 from daq.importers.weather import sunlight
 from daq.importers.weather.formats import PLAUSIBLE, WeatherRows, read_rows
@@ -55,9 +56,10 @@ def read_weather(paths: Sequence[Path], site: SiteSection | None) -> WeatherFile
     if minutes := sunlight.clock_error_min(hours, utc, latitude_deg, longitude_deg):
         utc += pd.Timedelta(minutes=minutes)
         warnings.append(
-            say(
-                "The weather file's sunlight fits a sun {minutes} minutes {later} than its clock and longitude "
-                "say. The sun is placed by the sunlight.",
+            warn(
+                "weather_clock_shifted",
+                "The weather file's sunlight fits a sun {minutes} minutes {later} than its clock and longitude say. "
+                "The sun is placed by the sunlight.",
                 minutes=abs(minutes),
                 later=say("later") if minutes > 0 else say("earlier"),
             )
@@ -89,12 +91,19 @@ def _files_in(path: Path) -> list[Path]:
         return [path]
     if files := sorted(file for file in path.iterdir() if file.suffix.lower() in _SUFFIXES):
         return files
-    raise InputError(say("The folder {path} holds no weather file. Name a file.", path=str(path)))
+    raise InputError.of(
+        "weather_folder_empty", "The folder {path} holds no weather file.", "Name a file.", path=str(path)
+    )
 
 
 def _position_deg(label: str, site: SiteSection | None) -> tuple[float, float]:
     if site is None:
-        raise InputError(say("{path} does not give its position. Name a bench file whose [site] does.", path=label))
+        raise InputError.of(
+            "weather_position_missing",
+            "{path} does not give its position.",
+            "Name a bench file whose {SECTION:site} does.",
+            path=label,
+        )
     return site.latitude_deg.value, site.longitude_deg.value
 
 
@@ -103,12 +112,12 @@ def _require_one_place(files: list[WeatherRows]) -> None:
     for other in files[1:]:
         apart_deg = np.abs(np.subtract(first.position_deg or (0, 0), other.position_deg or (0, 0))).max()
         if other.kind != first.kind or apart_deg > _SAME_PLACE_DEG or other.plane_deg != first.plane_deg:
-            raise InputError(
-                say(
-                    "{one} and {other} are not from one station and source. Give the years of one place only.",
-                    one=str(first.path),
-                    other=str(other.path),
-                )
+            raise InputError.of(
+                "weather_stations_differ",
+                "{one} and {other} are not from one station and source.",
+                "Give the years of one place only.",
+                one=str(first.path),
+                other=str(other.path),
             )
 
 
@@ -118,12 +127,12 @@ def _joined(files: list[WeatherRows], zone: timezone) -> pd.DataFrame:
     values = pd.concat(tables)
     repeats = values.index.duplicated()
     if (differing := repeats & ~values.reset_index().duplicated().to_numpy()).any():
-        raise InputError(
-            say(
-                "The weather has two different rows for {time}, and {count} such times in all. Give each hour once.",
-                time=str(values.index[differing][0]),
-                count=int(differing.sum()),
-            )
+        raise InputError.of(
+            "weather_hours_repeated",
+            "The weather has two different rows for {time}, and {count} such times in all.",
+            "Give each hour once.",
+            time=str(values.index[differing][0]),
+            count=int(differing.sum()),
         )
     return values[~repeats]
 
@@ -132,25 +141,25 @@ def _require_columns(label: str, files: list[WeatherRows]) -> None:
     names = {name for file in files for name in file.values}
     lit = names & {"ghi", "poa_global", "poa_direct"} or {"dni", "dhi"} <= names
     if not lit or "temp_air" not in names:
-        raise InputError(
-            say(
-                "{path} has no readings of {what}. Download it again with that column, or use another station.",
-                path=label,
-                what=say("the air temperature") if lit else say("the global radiation"),
-            )
+        raise InputError.of(
+            "weather_column_missing",
+            "{path} has no readings of {what}.",
+            "Download it again with that column, or use another station.",
+            path=label,
+            what=say("the air temperature") if lit else say("the global radiation"),
         )
 
 
 def _require_the_sites_latitude(label: str, fitted_deg: float | None, latitude_deg: float) -> None:
     if fitted_deg is not None and abs(fitted_deg - latitude_deg) > _SAME_LATITUDE_DEG:
-        raise InputError(
-            say(
-                "{path} does not give its position, and is from another place: its sunlight fits latitude "
-                "{fitted:.0f}°, and the site is at {latitude:g}°. Correct [site], or use a file for that town.",
-                path=label,
-                fitted=fitted_deg,
-                latitude=latitude_deg,
-            )
+        raise InputError.of(
+            "weather_from_elsewhere",
+            "{path} does not give its position, and is from another place: its sunlight fits latitude {fitted:.0f}°, "
+            "and the site is at {latitude:g}°.",
+            "Correct {SECTION:site}, or use a file for that town.",
+            path=label,
+            fitted=fitted_deg,
+            latitude=latitude_deg,
         )
 
 

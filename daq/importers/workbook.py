@@ -12,10 +12,9 @@ from pathlib import Path
 from typing import Any, BinaryIO, TypeAlias
 
 from daq.bench.importing import option
-from daq.common.errors import InputError, suggest
+from daq.common.errors import InputError, QuestionError, suggest
 from daq.common.files import read_bytes
 from daq.common.progress import report_fraction
-from daq.common.sentences import say
 from daq.importers.text_source import HEAD_LINES, MAX_UNPACKED_BYTES, TextSource, no_table, require_width, rows_source
 from daq.parsing.text import fold
 
@@ -41,13 +40,8 @@ def workbook_source(path: Path, wanted: str | None, has_table: Callable[[TextSou
         names = [name for name in sheets if fold(name) == fold(wanted or "")]
         names = names or [name for name in sheets if name == EXPORTED_SHEET]
         if wanted and not names:
-            raise InputError(
-                say(
-                    "{path} has no sheet '{wanted}'. {suggestion}",
-                    path=path,
-                    wanted=wanted,
-                    suggestion=suggest(wanted, sheets),
-                )
+            raise InputError.of(
+                "sheet_not_found", "{path} has no sheet '{wanted}'.", suggest(wanted, sheets), path=path, wanted=wanted
             )
         names = names or list(sheets)
         if len(names) > 1:
@@ -57,13 +51,13 @@ def workbook_source(path: Path, wanted: str | None, has_table: Callable[[TextSou
         if not names:
             raise no_table(path)
         if len(names) > 1:
-            raise InputError(
-                say(
-                    "{path} has a table on several sheets: {names}. Choose one with {option}.",
-                    path=path,
-                    names=", ".join(names),
-                    option=option("sheet", "NAME"),
-                )
+            raise QuestionError.of(
+                "sheet_ambiguous",
+                "{path} has a table on several sheets: {names}.",
+                "Choose one with {option}.",
+                path=path,
+                names=", ".join(names),
+                option=option("sheet", "NAME"),
             )
         yield rows_source(path, _watched(_rows(path, sheets[names[0]]), path, file))
 
@@ -75,12 +69,11 @@ def _unpacking(path: Path) -> Iterator[None]:
     except (InputError, MemoryError, KeyboardInterrupt, GeneratorExit):
         raise
     except BaseException as error:  # A damaged file fails in each library in its own way, and calamine's is a panic.
-        raise InputError(
-            say(
-                "{path} is a damaged workbook, has a password, or is a file of another kind. Unpack it if it is a zip "
-                "file; else open it in a spreadsheet, and save it as xlsx or CSV.",
-                path=path,
-            )
+        raise InputError.of(
+            "workbook_damaged",
+            "{path} is a damaged workbook, has a password, or is a file of another kind.",
+            "Unpack it if it is a zip file; else open it in a spreadsheet, and save it as xlsx or CSV.",
+            path=path,
         ) from error
 
 
@@ -90,13 +83,13 @@ def _is_xlsx(path: Path) -> bool:
     with zipfile.ZipFile(path) as archive:
         size, names = sum(member.file_size for member in archive.infolist()), archive.namelist()
     if size > MAX_UNPACKED_BYTES:
-        raise InputError(
-            say(
-                "{path} unpacks to {size} MiB, and the limit is {limit} MiB. Save it as CSV.",
-                path=path,
-                size=size >> 20,
-                limit=MAX_UNPACKED_BYTES >> 20,
-            )
+        raise InputError.of(
+            "workbook_too_large",
+            "{path} unpacks to {size} MiB, and the limit is {limit} MiB.",
+            "Save it as CSV.",
+            path=path,
+            size=size >> 20,
+            limit=MAX_UNPACKED_BYTES >> 20,
         )
     return "content.xml" not in names
 

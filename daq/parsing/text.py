@@ -59,17 +59,19 @@ def parse_number(text: str) -> float:
     """A typed number, with a decimal point or a decimal comma."""
     text = plain_digits(text)
     if re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", text):
-        raise InputError(
-            say(
-                "'{text}' is ambiguous. Write {whole} or {fraction}.",
-                text=text,
-                whole=text.replace(",", ""),
-                fraction=text.replace(",", "."),
-            )
+        raise InputError.of(
+            "number_ambiguous",
+            "'{text}' is ambiguous.",
+            "Write {whole} or {fraction}.",
+            text=text,
+            whole=text.replace(",", ""),
+            fraction=text.replace(",", "."),
         )
     value = next((value for mark in ".," if (value := read_number(text, mark)) is not None), math.nan)
     if not math.isfinite(value):
-        raise InputError(say("'{text}' is not a number. Write one such as 0.02, with no unit.", text=text))
+        raise InputError.of(
+            "not_a_number", "'{text}' is not a number.", "Write one such as 0.02, with no unit.", text=text
+        )
     return value
 
 
@@ -82,12 +84,15 @@ def parse_duration_s(duration: str | float) -> float:
         text = re.sub(r"(?<=\dh)([0-5]\d)$", r"\1min", plain_digits(duration).lower())
         parts = re.findall(_DURATION_PART, text)
         if not re.fullmatch(f"(?:{_DURATION_PART})+", text) or any(unit not in SECONDS for _, unit in parts):
-            raise InputError(
-                say("'{duration}' is not a duration. Write it with its unit: 5s, 90min or 2h.", duration=duration)
+            raise InputError.of(
+                "not_a_duration",
+                "'{duration}' is not a duration.",
+                "Write it with its unit: 5s, 90min or 2h.",
+                duration=duration,
             )
         duration = sum(parse_number(number) * SECONDS[unit] for number, unit in parts)
     if not 0 < duration < math.inf:
-        raise InputError(say("A duration must be longer than zero, such as 5s or 90min."))
+        raise InputError.of("duration_not_positive", "A duration must be longer than zero, such as 5s or 90min.")
     return float(duration)
 
 

@@ -7,7 +7,6 @@ from typing import Literal
 import pandas as pd
 
 from daq.common.errors import InputError
-from daq.common.sentences import say
 from daq.parsing.timestamp_parsing import DAY_S, parse_timestamp
 
 
@@ -23,7 +22,9 @@ def parse_user_time(
         return _localise(given, times)
     stamp = parse_timestamp(given) or parse_timestamp(_from_iso(given))
     if stamp is None or (not stamp.dated and stamp.clock_s >= DAY_S):
-        raise InputError(say("'{given}' is not a time. Write it as 12:30, or as 2025-03-20T12:30.", given=given))
+        raise InputError.of(
+            "not_a_time", "'{given}' is not a time.", "Write it as 12:30, or as 2025-03-20T12:30.", given=given
+        )
     if not stamp.dated:
         return _on_the_data_day(stamp._replace(days=(0,)).datetimes()[0].timetz(), times)
     datetimes = stamp.datetimes()
@@ -34,13 +35,13 @@ def parse_user_time(
         ]
         if len(near) != 1:
             first, second = (f"{moment:%Y-%m-%dT%H:%M}" for moment in datetimes)
-            raise InputError(
-                say(
-                    "'{given}' does not show which is the day and which the month. Write {first} or {second}.",
-                    given=given,
-                    first=first,
-                    second=second,
-                )
+            raise InputError.of(
+                "day_and_month_ambiguous",
+                "'{given}' does not show which is the day and which the month.",
+                "Write {first} or {second}.",
+                given=given,
+                first=first,
+                second=second,
             )
         datetimes = near
     whole_day = math.isnan(stamp.clock_s) and edge == "end"
@@ -84,13 +85,12 @@ def _on_the_data_day(clock: time, times: pd.DatetimeIndex) -> datetime:
     datetimes = [_localise(datetime.combine(day, clock), times) for day in pd.date_range(first.date(), last.date())]
     inside = [moment for moment in datetimes if first <= moment <= last]
     if len(inside) > 1:
-        raise InputError(
-            say(
-                "The data spans several days, so {clock:%H:%M} is ambiguous. Add the date, as in "
-                "{inside:%Y-%m-%dT%H:%M}.",
-                clock=clock,
-                inside=inside[0],
-            )
+        raise InputError.of(
+            "time_needs_date",
+            "The data spans several days, so {clock:%H:%M} is ambiguous.",
+            "Add the date, as in {inside:%Y-%m-%dT%H:%M}.",
+            clock=clock,
+            inside=inside[0],
         )
     return min(datetimes, key=lambda moment: max(first - moment, moment - last))
 
@@ -100,10 +100,10 @@ def _localise(moment: datetime, times: pd.DatetimeIndex) -> datetime:
         return pd.Timestamp(moment).tz_convert(times.tz)
     local = pd.Timestamp(moment).tz_localize(times.tz, ambiguous="NaT", nonexistent="NaT")
     if pd.isna(local):
-        raise InputError(
-            say(
-                "{moment} falls in a change of summer time. Add its offset, as in {moment:%Y-%m-%dT%H:%M}+01:00.",
-                moment=moment,
-            )
+        raise InputError.of(
+            "time_needs_offset",
+            "{moment} falls in a change of summer time.",
+            "Add its offset, as in {moment:%Y-%m-%dT%H:%M}+01:00.",
+            moment=moment,
         )
     return local

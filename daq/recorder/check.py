@@ -7,10 +7,10 @@ from daq.bench import Bench
 from daq.bench.roles import is_measured
 from daq.common.clock import RunClock
 from daq.common.errors import HeliobenchError
-from daq.common.sentences import joined, say
+from daq.common.messages import HasMessages, warn
 from daq.data.recording import Scan
 from daq.drivers.agilent34970a import SweepTooLong, Timing
-from daq.drivers.link_errors import BadReply, LinkError
+from daq.drivers.link_errors import BadReply, LinkError, instrument_fault
 from daq.drivers.trace import Trace
 from daq.emulation import bench_or_emulation
 from daq.recorder.instrument_setup import columns_of, connect_all, is_emulated, readers_of
@@ -29,7 +29,7 @@ _MORNING_S = 6 * 3600.0  # an emulated check is at noon, and an emulated plan st
 
 
 @dataclass(frozen=True)
-class CheckResult:
+class CheckResult(HasMessages):
     instruments: dict[str, str]
     channels: list[ChannelReading]
     emulated: bool
@@ -46,7 +46,11 @@ def check_bench(
     warnings = [warning for name in measuring if (warning := channel_errors(bench, name).warning)]
     if not any(channel.instrument for channel in bench.channels.values()):
         return CheckResult(
-            {}, [], False, [*warnings, say("No channel is on an instrument, so none was read.")], interval_s
+            {},
+            [],
+            False,
+            [*warnings, warn("no_channel_on_instrument", "No channel is on an instrument, so none was read.")],
+            interval_s,
         )
     recent: dict[str, list[Scan]] = {}
     timings: dict[str, Timing] = {}
@@ -59,22 +63,28 @@ def check_bench(
             try:
                 recent[reader.name] = [reader.widened(scan := reader.read())]
                 if isinstance(reader, BoardReader) and (lacking := reader.lacking(scan)):
-                    warnings.append(say("{name}: {reason}.", name=reader.name, reason=lacking))
+                    warnings.append(instrument_fault(reader.name, lacking))
                 if isinstance(reader, BathController) and (alarm := reader.alarm()):
-                    warnings.append(say("{name} reports {alarm}.", name=reader.name, alarm=alarm))
+                    warnings.append(
+                        warn("instrument_alarm", "{instrument} reports {alarm}.", instrument=reader.name, alarm=alarm)
+                    )
             except BadReply as error:
-                warnings.append(say("{name}: {reason}.", name=reader.name, reason=str(error)))
+                warnings.append(instrument_fault(reader.name, str(error)))
         elif isinstance(reader, LoggerReader):
             try:
                 reader.with_a_second_try(lambda: reader.inspect(interval_s, reset))
                 timings[reader.name] = reader.timing
                 warnings.extend(filter(None, [reader.timing_warning]))
             except SweepTooLong as error:
-                warnings.append(joined(": ", (reader.name, str(error))))
+                warnings.append(error.message.under(reader.name, instrument=reader.name).with_weight("warning"))
             reader.with_a_second_try(lambda: recent.update({reader.name: _trial_scans(reader, trial_s)}))
             if {"totalizer", "thermocouple"} <= {signal.function for signal in reader.signals.values()}:
                 warnings.append(
-                    say("{name}: its maker does not vouch for thermocouples beside a 34907A card.", name=reader.name)
+                    warn(
+                        "thermocouples_beside_34907a",
+                        "{instrument}: its maker does not vouch for thermocouples beside a 34907A card.",
+                        instrument=reader.name,
+                    )
                 )
 
     with (
@@ -89,7 +99,9 @@ def check_bench(
         )
     channels = latest_readings(bench, columns_of(bench), recent, math.inf)
     warnings += [
-        say("{name}: {reason}.", name=channel.name, reason=channel.problem) for channel in channels if channel.problem
+        warn("channel_fault", "{channel}: {reason}.", channel=channel.name, reason=channel.problem)
+        for channel in channels
+        if channel.problem
     ]
     warnings += [trace.failure] if trace and trace.failure else []
     identities = {reader.name: reader.identity for reader in readers}
@@ -112,10 +124,13 @@ def _trial_scans(reader: LoggerReader, wanted_s: float) -> list[Scan]:
     assembler, scans = ScanAssembler(list(signals)), []
     while waiting := min(logger.stored_readings(), logger.most_readings):
         if (reply := logger.take_readings(waiting)).lost:
-            raise LinkError(say("{lost} of its readings arrived garbled", lost=reply.lost))
+            raise LinkError.of("readings_garbled", "{lost} of its readings arrived garbled", lost=reply.lost)
         scans += assembler.add(reply.readings)
     if not scans:
-        raise HeliobenchError(
-            say("'{name}' did not deliver a whole scan. Turn it off and on, and try again.", name=reader.name)
+        raise HeliobenchError.of(
+            "scan_incomplete",
+            "'{instrument}' did not deliver a whole scan.",
+            "Turn it off and on, and try again.",
+            instrument=reader.name,
         )
     return [reader.widened(scan) for scan in scans]

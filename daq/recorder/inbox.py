@@ -92,11 +92,13 @@ class Inbox:
             If the run has ended.
         """
         if time is not None and time.tzinfo is None:
-            raise InputError(say("The time {time} has no zone. Give one with its offset.", time=time))
+            raise InputError.of(
+                "time_without_zone", "The time {time} has no zone.", "Give one with its offset.", time=time
+            )
         text, data = _checked(kind, text.strip(), dict(data or {}))
         with self._lock:
             if self._ended:
-                raise HeliobenchError(say("The run has ended, so this was not stored."))
+                raise HeliobenchError.of("run_has_ended", "The run has ended, so this was not stored.")
             time_s = time.timestamp() if time else self._clock.now_s() if self._clock else None
             self._receipts.append(Receipt(kind, text, data, time_s))
             return self._receipts[-1]
@@ -127,8 +129,11 @@ class Inbox:
         word, number, unit = reading.groups()
         key = _TYPED.get((word or ("flow" if "/" in unit else "dial"), unit))
         if key is None:
-            raise InputError(
-                say("'{line}' was not stored. Type: dial 1234.5 L, dial 1.2345 m3 or flow 2.4 L/min", line=line.strip())
+            raise InputError.of(
+                "typed_line_unreadable",
+                "'{text}' was not stored.",
+                "Type: dial 1234.5 L, dial 1.2345 m3 or flow 2.4 L/min",
+                text=line.strip(),
             )
         return self.post("flow_reading", data={key: parse_number(number)})
 
@@ -160,16 +165,20 @@ class Inbox:
 def _checked(kind: str, text: str, data: dict[str, Any]) -> tuple[str, dict[str, Any]]:
     if kind == "note":
         if not text or data:
-            raise InputError(say("A note is some text, and nothing else."))
+            raise InputError.of("note_invalid", "A note is some text, and nothing else.")
         return text.encode(errors="replace").decode(), {}
     if kind == "flow_reading":
         key, value = next(iter(data.items()), ("", None))
         if len(data) != 1 or key not in METER_UNITS:
-            raise InputError(
-                say("A flow reading has exactly one of: {meter_units}.", meter_units=", ".join(METER_UNITS))
+            raise InputError.of(
+                "flow_reading_unit_invalid",
+                "A flow reading has exactly one of: {meter_units}.",
+                meter_units=", ".join(METER_UNITS),
             )
         if isinstance(value, bool) or not isinstance(value, int | float) or not 0 <= value < math.inf:
-            raise InputError(say("A flow reading is a number, zero or more; {value} is not.", value=repr(value)))
+            raise InputError.of(
+                "flow_reading_invalid", "A flow reading is a number, zero or more; {value} is not.", value=repr(value)
+            )
         return text or say("The meter read {value} {unit}.", value=value, unit=pretty(METER_UNITS[key])), data
     if kind == "window":
         try:
@@ -178,12 +187,13 @@ def _checked(kind: str, text: str, data: dict[str, Any]) -> tuple[str, dict[str,
         except (KeyError, TypeError, ValueError):
             sound = False
         if not sound:
-            raise InputError(say("A window has a start and a later end, each in ISO 8601 with its offset."))
+            raise InputError.of(
+                "marked_window_invalid", "A window has a start and a later end, each in ISO 8601 with its offset."
+            )
         return text or say("Window marked from {start} to {end}.", start=data["start"], end=data["end"]), data
-    raise InputError(
-        say(
-            "Nothing of the kind '{kind}' can be posted. {suggestion}",
-            kind=kind,
-            suggestion=suggest(kind, ("note", "flow_reading", "window")),
-        )
+    raise InputError.of(
+        "unknown_entry_kind",
+        "Nothing of the kind '{kind}' can be posted.",
+        suggest(kind, ("note", "flow_reading", "window")),
+        kind=kind,
     )

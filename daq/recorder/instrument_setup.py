@@ -26,16 +26,21 @@ def columns_of(bench: Bench) -> list[Column]:
     columns = recorded_columns(bench)
     for name, channel in bench.channels.items():
         if not channel.instrument and channel.sensor not in ("manual", "fixed"):
-            raise InputError(
-                say(
-                    "Channel {name} of {label} is on no instrument, so it cannot be recorded. Give it 'instrument', "
-                    "'address' and 'sensor'. A file that was logged already goes to 'heliobench analyze'.",
-                    name=name,
-                    label=bench.label,
-                )
+            raise InputError.of(
+                "channel_on_no_instrument",
+                "Channel {channel} of {label} is on no instrument, so it cannot be recorded.",
+                "Give it 'instrument', 'address' and 'sensor'.",
+                "A file that was logged already goes to {COMMAND:analyze}.",
+                channel=name,
+                label=bench.label,
             )
     if not columns:
-        raise InputError(say("{label} has no channel on an instrument. Add one under [channels].", label=bench.label))
+        raise InputError.of(
+            "nothing_to_record",
+            "{label} has no channel on an instrument.",
+            "Add one under {SECTION:channels}.",
+            label=bench.label,
+        )
     return columns
 
 
@@ -72,16 +77,16 @@ def _reader_class(settings: InstrumentSection) -> type[InstrumentReader]:
 
 def connect_all(readers: list[InstrumentReader], connect: Callable[[InstrumentReader], None]) -> None:
     """Try them all, so that one message names every instrument that is silent."""
-    silent = []
+    silent = {}
     for reader in readers:
         try:
             connect(reader)
         except LinkError as error:
-            silent.append(explain_silence(reader.name, reader.settings, error, reader.tap.last_exchanges()))
+            silent[reader.name] = explain_silence(reader.name, reader.settings, error, reader.tap.last_exchanges())
     if silent:
-        raise InputError(
-            joined("\n", [*silent, local_ports(), say("To try heliobench with no instrument, add --simulate.")])
-        )
+        cure = say("To try heliobench with no instrument, add {OPTION:simulate}.")
+        causes = joined("\n", [*silent.values(), local_ports(), ""])
+        raise InputError.of("instrument_silent", causes, cure, instrument=", ".join(silent))
 
 
 def is_emulated(bench: Bench, simulate: bool, readers: list[InstrumentReader]) -> bool:

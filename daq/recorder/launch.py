@@ -10,6 +10,7 @@ from pathlib import Path
 from daq.bench import Bench
 from daq.common.clock import RunClock, Schedule
 from daq.common.errors import HeliobenchError, InputError
+from daq.common.messages import warn
 from daq.common.sentences import joined, say
 from daq.data.recording import Recording
 from daq.drivers.bath_watchdog import watchdog_for
@@ -70,10 +71,16 @@ def record_run(request: RecordRequest, connections: InstrumentConnections | None
     """`connections` replaces the bench file's instruments and the computer's clock."""
     bench, out = request.bench, request.out
     if not request.simulate and (request.scene or request.hardware):
-        raise InputError(say("--scene and --hardware describe an emulated bench. Add --simulate, or leave them out."))
+        raise InputError.of(
+            "scene_needs_simulate",
+            "{OPTION:scene} and {OPTION:hardware} describe an emulated bench.",
+            "Add {OPTION:simulate}, or leave them out.",
+        )
     if request.trace and request.trace.resolve() == out.resolve():
-        raise InputError(
-            say("--trace and --out name the same file. Give the trace a name of its own, such as trace.jsonl.")
+        raise InputError.of(
+            "trace_is_the_run",
+            "{OPTION:trace} and {OPTION:out} name the same file.",
+            "Give the trace a name of its own, such as trace.jsonl.",
         )
     latest_readings(bench, columns_of(bench), {}, _INTERVAL_S)  # which refuses channels that cannot be converted
     with ExitStack() as stack:
@@ -86,7 +93,7 @@ def record_run(request: RecordRequest, connections: InstrumentConnections | None
         if earlier and mark and mark.kind == "stop" and not _is_longer(request, earlier):
             return  # it had ended in the safe place, and is whole now
         if earlier is None:
-            require_new_run(out, say(" To go on with it, add --resume."))
+            require_new_run(out, say("To go on with it, add {OPTION:resume}."))
         before = earlier.meta if earlier else {}
         request = replace(
             request, plan=request.plan or bool(before.get("plan")), scene=request.scene or before.get("scene")
@@ -99,8 +106,10 @@ def record_run(request: RecordRequest, connections: InstrumentConnections | None
         # The logger's timer counts milliseconds.
         interval_s = round(request.interval_s or before.get("interval_s", _INTERVAL_S), 3)
         if not 0 < interval_s <= min(duration_s, _LONGEST_INTERVAL_S):
-            raise InputError(
-                say("The interval must be from 1 ms up to the duration. Correct --interval or --duration.")
+            raise InputError.of(
+                "interval_out_of_range",
+                "The interval must be from 1 ms up to the duration.",
+                "Correct {OPTION:interval} or {OPTION:duration}.",
             )
         if connections is None:
             stage = bench_to_emulate(bench, request.scene or None, request.hardware)
@@ -148,7 +157,13 @@ class _RunLauncher:
         buffer, schedule, setup = self._resume(self.earlier) if self.earlier else self._start()
         stack.enter_context(closing(buffer))
         if not awake:
-            setup = joined(" ", [setup, say("This computer cannot be kept awake from here: turn its sleep off.")])
+            setup = joined(
+                " ",
+                [
+                    setup,
+                    warn("computer_may_sleep", "This computer cannot be kept awake from here: turn its sleep off."),
+                ],
+            )
         if request.plan and bath and not request.simulate:
             stack.enter_context(watchdog_for(self.connections.instruments[bath]))
         recorder = Recorder(
@@ -177,36 +192,31 @@ class _RunLauncher:
         with suppress(HeliobenchError, OSError):
             if buffer.path in set_aside_from(out, (run := read_run(out)).meta) and restore_unstored(run):
                 return
-        raise HeliobenchError(
-            joined(
-                " ",
-                [
-                    say(
-                        "{out} disappeared or failed during the recording, so the run went on in {path}. That file is "
-                        "a run like any other, and has {count} scans: copy it to where you want it. If {name} was "
-                        "only moved, repeat the command with --resume and its new path as --out, which joins the two.",
-                        out=out,
-                        path=buffer.path,
-                        count=buffer.count(0),
-                        name=out.name,
-                    ),
-                    *read_run(buffer.path).warnings,
-                ],
-            )
+        raise HeliobenchError.of(
+            "run_moved",
+            "{file} disappeared or failed during the recording, so the run went on in {path}. That file is a run like "
+            "any other, and has {count} scans: copy it to where you want it.{faults}",
+            "If {name} was only moved, repeat the command with {OPTION:resume} and its new path as {OPTION:out}, "
+            "which joins the two.",
+            file=out,
+            path=buffer.path,
+            count=buffer.count(0),
+            name=out.name,
+            faults=joined(" ", ["", *read_run(buffer.path).warnings]),
         )
 
     def _start(self) -> tuple[WriteBuffer, Schedule, str]:
         request, bench = self.request, self.request.bench
         now_s = self.clock.now_s()
         if request.plan and next_window_s(bench, now_s, now_s + self.duration_s, today=True) is None:
-            raise InputError(
-                say(
-                    "For the whole of this run the sun is more than {max_incidence_deg:g}° from the collector's "
-                    "normal, so no point could count. Check the site and the collector's orientation, or raise "
-                    "max_incidence_deg under [profile]. {cure}",
-                    cure=better_tilt(bench, now_s),
-                    max_incidence_deg=bench.profile.limits["max_incidence_deg"],
-                )
+            raise InputError.of(
+                "sun_never_near_normal",
+                "For the whole of this run the sun is more than {max_incidence_deg:g}° from the collector's normal, "
+                "so no point could count.",
+                "Check the site and the collector's orientation, or raise {KEY:max_incidence_deg} under "
+                "{SECTION:profile}.",
+                better_tilt(bench, now_s),
+                max_incidence_deg=bench.profile.limits["max_incidence_deg"],
             )
         connect_all(self.readers, self._inspect)
         if not self.locked:
@@ -259,16 +269,24 @@ class _RunLauncher:
         request, schedule = self.request, Schedule(earlier.meta["start_s"], self.interval_s, self.planned)
         last_s = _last_moment_s(earlier)
         if request.duration_s and last_s > schedule.end_s:
-            raise InputError(
-                say("{out} is longer than that already: --duration is the whole run's. Give more.", out=request.out)
+            raise InputError.of(
+                "duration_already_reached",
+                "{path} is longer than that already: {OPTION:duration} is the whole run's.",
+                "Give more.",
+                path=request.out,
             )
         mark = last_mark(earlier.events)
         stopped, ending = mark and mark.kind == "stop", mark.data if mark else {}
         if stopped and ending.get("plan") == "done":
-            raise InputError(say("The plan of {out} is finished. Record a new run.", out=request.out))
+            raise InputError.of(
+                "plan_finished", "The plan of {path} is finished.", "Record a new run.", path=request.out
+            )
         if stopped and max(last_s + 1.5 * self.interval_s, self.clock.now_s()) > schedule.end_s:
-            raise InputError(
-                say("{out} is finished. To add to it, give a longer --duration for the whole run.", out=request.out)
+            raise InputError.of(
+                "run_finished",
+                "{path} is finished.",
+                "To add to it, give a longer {OPTION:duration} for the whole run.",
+                path=request.out,
             )
         self.stack.enter_context(stopping_on_signal(self.inbox.stop_requested, self.inbox.leave_requested))
         if ending.get("stopped") and not _is_longer(request, earlier):

@@ -9,9 +9,11 @@ from pathlib import Path
 from daq.bench import Bench
 from daq.common.clock import EmulatedClock, RunClock, Schedule
 from daq.common.errors import HeliobenchError
+from daq.common.messages import warn
 from daq.common.sentences import joined, say
 from daq.data.recording import Event
 from daq.drivers.connections import InstrumentConnections
+from daq.drivers.link_errors import instrument_fault
 from daq.drivers.trace import Trace
 from daq.recorder.inbox import Inbox
 from daq.recorder.instrument_setup import columns_of
@@ -162,35 +164,34 @@ class Recorder:
         if not stored:
             rescued = buffer.save_waiting()
             waiting = say("What was waiting for the disk could not be saved elsewhere either.")
-            raise HeliobenchError(
-                say(
-                    "Cannot write to {path}: {failure}. {safe} {waiting} Make room, and repeat the command with "
-                    "--resume: that stores it, and what the logger holds.",
-                    path=buffer.path,
-                    failure=buffer.failure,
-                    safe=safe if buffer.path.exists() else "",
-                    waiting=say("What was waiting for the disk is in {path}.", path=rescued) if rescued else waiting,
-                )
+            raise HeliobenchError.of(
+                "disk_full_at_end",
+                "Cannot write to {path}: {failure}. {safe} {waiting}",
+                "Make room, and repeat the command with {OPTION:resume}: that stores it, and what the logger holds.",
+                path=buffer.path,
+                failure=buffer.failure,
+                safe=safe if buffer.path.exists() else "",
+                waiting=say("What was waiting for the disk is in {path}.", path=rescued) if rescued else waiting,
             )
         self._show()
         if left_early:
-            raise HeliobenchError(
-                say(
-                    "'{name}' still holds readings of this run. {safe} To fetch the rest, leave the logger on, and "
-                    "repeat the command with --resume. That records nothing more. Until then, do not use --reset.",
-                    name=unread[0].name,
-                    safe=safe,
-                )
+            raise HeliobenchError.of(
+                "logger_holds_readings",
+                "'{instrument}' still holds readings of this run. {safe}",
+                "To fetch the rest, leave the logger on, and repeat the command with {OPTION:resume}. That records "
+                "nothing more.",
+                "Until then, do not use {OPTION:reset}.",
+                instrument=unread[0].name,
+                safe=safe,
             )
         if unread:
-            raise HeliobenchError(
-                say(
-                    "'{name}' could not be read at the end: {problem}. {safe} Check the cable and the power, and "
-                    "repeat the command with --resume to fetch what it holds.",
-                    name=unread[0].name,
-                    problem=unread[0].problem or say("the disk was full"),
-                    safe=safe,
-                )
+            raise HeliobenchError.of(
+                "logger_unread_at_end",
+                "'{instrument}' could not be read at the end: {problem}. {safe}",
+                "Check the cable and the power, and repeat the command with {OPTION:resume} to fetch what it holds.",
+                instrument=unread[0].name,
+                problem=unread[0].problem or say("the disk was full"),
+                safe=safe,
             )
 
     def _ending(self, interrupted: bool, with_faults: bool) -> str:
@@ -208,19 +209,22 @@ class Recorder:
         alerts = [self._unsafe] if self._unsafe else []
         for reader in self.readers:
             if text := reader.problem or reader.warning:
-                alerts.append(say("{name}: {reason}.", name=reader.name, reason=text))
+                alerts.append(instrument_fault(reader.name, text))
             alerts += nothing_so_far(reader, now_s)
         if buffer.failure:
             alerts.append(
-                say(
-                    "Cannot write to {path}: {failure}. Make room; the readings are waiting.",
+                warn(
+                    "disk_full",
+                    "Cannot write to {path}: {failure}.",
+                    "Make room; the readings are waiting.",
                     path=buffer.path,
                     failure=buffer.failure,
                 )
             )
         if buffer.path != self.path:
             alerts.append(
-                say(
+                warn(
+                    "run_disappeared",
                     "{path} has disappeared, or its disk has failed. The run goes on in {rescued}.",
                     path=self.path,
                     rescued=buffer.path,

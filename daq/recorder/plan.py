@@ -36,11 +36,11 @@ class PlanState:
 
 def require_plan(bench: Bench) -> PlanSection:
     if bench.plan is None:
-        raise InputError(
-            say(
-                "{label} has no test plan. Add a section [plan], with a line such as inlet_c = [25, 45].",
-                label=bench.label,
-            )
+        raise InputError.of(
+            "plan_missing",
+            "{label} has no test plan.",
+            "Add a section {SECTION:plan}, with a line such as {KEY:inlet_c} = [25, 45].",
+            label=bench.label,
         )
     bench.require_roles("inlet", "outlet", "irradiance")
     return bench.plan

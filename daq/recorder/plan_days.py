@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from daq.bench import Bench
+from daq.common.messages import warn
 from daq.common.sentences import joined, say
 from model import sky
 
@@ -69,12 +70,13 @@ def forecast(bench: Bench, now_s: float, duration_s: float) -> str:
     """How many days the plan needs, and what to do if the run is shorter."""
     limit_deg = bench.profile.limits["max_incidence_deg"]
     if (days := days_needed(bench, now_s)) is None:
-        return say(
+        return warn(
+            "plan_cannot_finish",
             "The plan cannot be finished in the next {days} days: the sun is too seldom within {limit:g}° of the "
-            "collector's normal. {cure}",
+            "collector's normal.",
+            better_tilt(bench, now_s),
             days=_FURTHEST_DAYS,
             limit=limit_deg,
-            cure=better_tilt(bench, now_s),
         )
     if days == 1:
         return say("Under a clear sky, the plan fits into one day.")
@@ -87,7 +89,12 @@ def forecast(bench: Bench, now_s: float, duration_s: float) -> str:
     last_noon_s = next(islice(_days_s(bench, now_s), days - 1, None)) + DAY_S / 2
     if now_s + duration_s > last_noon_s:
         return joined(" ", (needs, say("The run goes on through the nights.")))
-    cure = say("This run is shorter. To go on through the nights, set max_days = {days} under [plan].", days=2 * days)
+    cure = warn(
+        "run_shorter_than_plan",
+        "This run is shorter.",
+        "To go on through the nights, set {KEY:max_days} = {days} under {SECTION:plan}.",
+        days=2 * days,
+    )
     return joined(" ", (needs, cure))
 
 

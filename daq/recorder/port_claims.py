@@ -14,7 +14,6 @@ from pathlib import Path
 
 from daq.bench.instruments import InstrumentSection
 from daq.common.errors import InputError
-from daq.common.sentences import say
 from daq.run.lock import is_busy, locking
 
 _LOGGER_SOCKET = 5025
@@ -30,14 +29,13 @@ def claiming_ports(instruments: Mapping[str, InstrumentSection]) -> Iterator[Non
                 stack.enter_context(locking(Path(tempfile.gettempdir(), f"heliobench-port-{mark}"), wait_s=0))
             except (OSError, sqlite3.Error) as error:
                 if is_busy(error):
-                    raise InputError(
-                        say(
-                            "'{name}' at {resource} is in use by another heliobench command, most likely a recording. "
-                            "A port belongs to one program at a time, so nothing was sent to it. To see that "
-                            "recording's readings, run 'heliobench show' on its run file.",
-                            name=name,
-                            resource=instruments[name].resource,
-                        )
+                    raise InputError.of(
+                        "port_in_use",
+                        "'{instrument}' at {resource} is in use by another heliobench command, most likely a "
+                        "recording. A port belongs to one program at a time, so nothing was sent to it.",
+                        "To see that recording's readings, run {COMMAND:show} on its run file.",
+                        instrument=name,
+                        resource=instruments[name].resource,
                     ) from error
         yield
 

@@ -24,16 +24,18 @@ def earlier_run(path: Path, bench: Bench, interval_s: float | None, simulate: bo
     """
     if not path.is_file():
         if rescued := rescued_under_the_name_of(path):
-            raise InputError(
-                say(
-                    "There is no run {path} to resume. A run of that name went on in {rescued}. Give that file as "
-                    "--out, or copy it back first.",
-                    path=path,
-                    rescued=", ".join(map(str, rescued)),
-                )
+            raise InputError.of(
+                "resumed_run_moved",
+                "There is no run {path} to resume. A run of that name went on in {rescued}.",
+                "Give that file as {OPTION:out}, or copy it back first.",
+                path=path,
+                rescued=", ".join(map(str, rescued)),
             )
-        raise InputError(
-            say("There is no run {path} to resume. Check the name, or leave --resume out to start one.", path=path)
+        raise InputError.of(
+            "resumed_run_not_found",
+            "There is no run {path} to resume.",
+            "Check the name, or leave {OPTION:resume} out to start one.",
+            path=path,
         )
     with suppress(sqlite3.Error), closing(sqlite3.connect(path)) as db:
         db.execute("PRAGMA user_version")  # which rolls back a first commit that was cut off
@@ -43,38 +45,37 @@ def earlier_run(path: Path, bench: Bench, interval_s: float | None, simulate: bo
         return None, False
     run = read_run(path) if is_database(path) else None
     if run is None or "start_s" not in run.meta or "simulate" not in run.meta:
-        raise InputError(
-            say(
-                "{path} was not recorded by 'heliobench record', so it cannot be resumed. Choose another --out.",
-                path=path,
-            )
+        raise InputError.of(
+            "run_not_resumable",
+            "{path} was not recorded by {COMMAND:record}, so it cannot be resumed.",
+            "Choose another {OPTION:out}.",
+            path=path,
         )
     if bool(run.meta["simulate"]) != simulate:
-        cure = say("Leave --simulate out") if simulate else say("Add --simulate")
-        raise InputError(
-            say(
-                "Emulated and real readings cannot share the run {path}. {cure}, as when it was started.",
-                path=path,
-                cure=cure,
-            )
+        cure = say("Leave {OPTION:simulate} out") if simulate else say("Add {OPTION:simulate}")
+        raise InputError.of(
+            "emulated_and_real_readings",
+            "Emulated and real readings cannot share the run {path}.",
+            "{cure}, as when it was started.",
+            path=path,
+            cure=cure,
         )
     if interval_s is not None and round(interval_s, 3) != run.interval_s:
-        raise InputError(
-            say(
-                "{path} has a scan every {interval}. Leave --interval out.",
-                path=path,
-                interval=format_duration(run.interval_s),
-            )
+        raise InputError.of(
+            "interval_differs_from_run",
+            "{path} has a scan every {interval}.",
+            "Leave {OPTION:interval} out.",
+            path=path,
+            interval=format_duration(run.interval_s),
         )
     stored = stored_bench(run) or bench
     if columns_of(bench) != run.columns or _set_up(bench) != _set_up(stored):
-        raise InputError(
-            say(
-                "The channels or the plan of {label} are not those that {path} was started with. Undo that change, or "
-                "record a new run. An instrument's address may change.",
-                label=bench.label,
-                path=path,
-            )
+        raise InputError.of(
+            "bench_differs_from_run",
+            "The channels or the plan of {label} are not those that {path} was started with.",
+            "Undo that change, or record a new run. An instrument's address may change.",
+            label=bench.label,
+            path=path,
         )
     return (read_run(path), True) if restore_unstored(run) else (run, False)
 

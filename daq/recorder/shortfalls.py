@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from datetime import datetime, tzinfo
 
+from daq.common.messages import warn
 from daq.common.sentences import say
 from daq.recorder.readers.base import InstrumentReader
 
@@ -16,9 +17,9 @@ def nothing_so_far(reader: InstrumentReader, now_s: float) -> list[str]:
     if reader.problem or not dead:
         return []
     if reader.buffer.count(reader.source):
-        return [say("{name}: no valid reading so far.", name=name) for name in dead]
+        return [warn("no_valid_reading_yet", "{channel}: no valid reading so far.", channel=name) for name in dead]
     waited_s = now_s - schedule.start_s - reader.clock.look_s(schedule.interval_s) - reader.settings.timeout_s
-    return [say("{name}: it has given no reading so far.", name=reader.name)] * (
+    return [warn("no_reading_yet", "{instrument}: it has given no reading so far.", instrument=reader.name)] * (
         waited_s > _SCANS_TO_BEGIN * schedule.interval_s
     )
 

@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from contextlib import closing, suppress
 
 from daq.common.errors import HeliobenchError, InputError
-from daq.common.sentences import say
 from daq.data.recording import Recording, Scan
 from daq.run.events import EventRow
 from daq.run.file import journal_of
@@ -40,12 +39,12 @@ def restore_unstored(run: Recording) -> bool:
     paths, width = set_aside_from(run.path, run.meta), len(run.columns)
     for path in paths:
         if is_being_recorded(path):
-            raise InputError(
-                say(
-                    "The recorder of {path} is still at work, in {rescued}. Let it finish, or end it.",
-                    path=run.path,
-                    rescued=path,
-                )
+            raise InputError.of(
+                "recorder_still_working",
+                "The recorder of {path} is still at work, in {rescued}.",
+                "Let it finish, or end it.",
+                path=run.path,
+                rescued=path,
             )
         # An empty one found no room either, or its first commit was cut off.
         with closing(sqlite3.connect(path)) as db:

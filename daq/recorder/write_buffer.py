@@ -11,6 +11,7 @@ import pandas as pd
 
 from daq.common.clock import Clock
 from daq.common.errors import InputError
+from daq.common.messages import warn
 from daq.common.sentences import say
 from daq.data.recording import Scan
 from daq.recorder.live_copy import LiveCopy
@@ -142,9 +143,10 @@ class WriteBuffer:
         text = say("{old} could no longer be written. The run went on in {new}.", old=str(old.path), new=str(new.path))
         self.note("moved", text)
         if len(read_scans) < self._counts.total():
-            text = say(
-                "Only {kept} of the {total} scans in {name} could be copied when it disappeared. If that file turns "
-                "up again, record with --resume on it joins the two.",
+            text = warn(
+                "scans_left_behind",
+                "Only {kept} of the {total} scans in {name} could be copied when it disappeared.",
+                "If that file turns up again, record with {OPTION:resume} on it joins the two.",
                 kept=len(read_scans),
                 total=self._counts.total(),
                 name=old.path.name,

@@ -7,6 +7,7 @@ from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 from typing import TypeAlias
 
+from daq.common.messages import Message, warn
 from daq.common.sentences import Sentence, say
 from daq.common.stored_sentences import sentence_from_json, sentence_to_json
 from daq.data.recording import Event
@@ -33,6 +34,7 @@ _FAULTS = {
     "bath unsafe": say("the bath could not be set to its safe temperature"),
     "plan unfinished": say("the test plan was not finished"),
 }
+_CODES = {"salvaged": "run_salvaged", "scans left behind": "scans_left_behind", "shortfall": "run_incomplete"}
 
 
 def event_row(time_s: float, kind: str, text: str, data: Mapping[str, object] | None = None) -> EventRow:
@@ -68,10 +70,12 @@ def summarise_faults(events: list[Event]) -> list[str]:
         if event.kind in _FAULTS
     )
     resumed = max((index for index, event in enumerate(events) if event.kind == "resume"), default=0)
-    in_full = [event.text for event in events if event.kind in ("salvaged", "scans left behind")]
-    in_full += [event.text for event in events[resumed:] if event.kind == "shortfall"]
+    told = [event for event in events if event.kind in ("salvaged", "scans left behind")]
+    told += [event for event in events[resumed:] if event.kind == "shortfall"]
+    in_full: list[str] = [Message(_CODES[event.kind], "warning", event.text) for event in told]
     return in_full + [
-        say(
+        warn(
+            "recording_fault",
             "While recording, {fault} ({count}). See the run's events.",
             fault=say("{fault}: {name}", fault=_FAULTS[kind], name=name) if name else _FAULTS[kind],
             count=say("once") if count == 1 else say("{count} times", count=count),

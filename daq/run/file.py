@@ -10,7 +10,6 @@ from pathlib import Path
 
 from daq.common.errors import InputError
 from daq.common.files import read_bytes
-from daq.common.sentences import say
 from daq.run.pages import MAGIC, USUAL_PAGE_BYTES
 
 FORMAT = 1
@@ -31,12 +30,12 @@ def is_database(path: Path) -> bool:
 def require_new_run(path: Path, or_else: str = "") -> None:
     if path.exists() or journal_of(path).exists():
         taken = path if path.exists() else journal_of(path)
-        raise InputError(
-            say(
-                "{taken} exists already, and a run is never overwritten. Choose another name.{or_else}",
-                taken=taken,
-                or_else=or_else,
-            )
+        raise InputError.of(
+            "run_exists",
+            "{path} exists already, and a run is never overwritten.",
+            "Choose another name.",
+            or_else,
+            path=taken,
         )
 
 
@@ -51,21 +50,20 @@ def connect(path: Path) -> sqlite3.Connection:
 
 def check_format(db: sqlite3.Connection, path: Path) -> None:
     if db.execute("PRAGMA application_id").fetchone()[0] != APPLICATION_ID:
-        raise InputError(
-            say(
-                "{path} is another program's database, not a run. Give a file that 'heliobench record' wrote, or "
-                "export that program's table as CSV.",
-                path=path,
-            )
+        raise InputError.of(
+            "foreign_database",
+            "{path} is another program's database, not a run.",
+            "Give a file that {COMMAND:record} wrote, or export that program's table as CSV.",
+            path=path,
         )
     version = db.execute("PRAGMA user_version").fetchone()[0]
     if version > FORMAT:
-        raise InputError(
-            say(
-                "{path} has run format {version}, which is newer than this program. Upgrade heliobench.",
-                path=path,
-                version=version,
-            )
+        raise InputError.of(
+            "run_format_too_new",
+            "{path} has run format {version}, which is newer than this program.",
+            "Upgrade heliobench.",
+            path=path,
+            version=version,
         )
 
 

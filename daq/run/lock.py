@@ -7,7 +7,6 @@ from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 
 from daq.common.errors import InputError
-from daq.common.sentences import say
 
 _READER_WAIT_S = 0.5  # a reader holds the lock for a moment, to learn whether anyone else does
 
@@ -19,15 +18,19 @@ def recording_lock(run: Path) -> Iterator[None]:
             stack.enter_context(locking(_lock_path(run), _READER_WAIT_S))
         except (OSError, sqlite3.Error) as error:
             if is_busy(error):
-                raise InputError(
-                    say(
-                        "Another recorder is writing {run}. Let it finish, or end it with Ctrl-C and then use "
-                        "--resume.",
-                        run=run,
-                    )
+                raise InputError.of(
+                    "run_locked",
+                    "Another recorder is writing {path}.",
+                    "Let it finish.",
+                    "You can also end it with Ctrl-C, and then use {OPTION:resume}.",
+                    path=run,
                 ) from error
-            raise InputError(
-                say("Cannot create files beside {run}: {error}. Choose another folder.", run=run, error=error)
+            raise InputError.of(
+                "lock_not_created",
+                "Cannot create files beside {path}: {error}.",
+                "Choose another folder.",
+                path=run,
+                error=error,
             ) from error
         yield
 

@@ -10,6 +10,7 @@ import pandas as pd
 
 from daq.bench import Bench, parse_bench
 from daq.common.errors import HeliobenchError, InputError
+from daq.common.messages import warn
 from daq.common.progress import stage
 from daq.common.sentences import say
 from daq.data.recording import Column, Recording, onto_one_time_base
@@ -43,16 +44,17 @@ def read_run(path: Path) -> Recording:
     except sqlite3.DatabaseError as error:
         name = getattr(error, "sqlite_errorname", "")  # text that cannot be decoded gives none
         if name.startswith(("SQLITE_READONLY", "SQLITE_CANTOPEN")):
-            raise InputError(
-                say(
-                    "{path} was cut off while recording, and must be mended where it can be written. Copy it and "
-                    "{name} to such a folder, and open it there.",
-                    path=path,
-                    name=journal_of(path).name,
-                )
+            raise InputError.of(
+                "run_needs_mending",
+                "{path} was cut off while recording, and must be mended where it can be written.",
+                "Copy it and {name} to such a folder, and open it there.",
+                path=path,
+                name=journal_of(path).name,
             ) from error
         if name.startswith("SQLITE_BUSY"):
-            raise HeliobenchError(say("Another program holds {path}. Close it and try again.", path=path)) from error
+            raise HeliobenchError.of(
+                "run_held_by_another_program", "Another program holds {path}.", "Close it and try again.", path=path
+            ) from error
         raise _damaged(path) from error
     except InputError:
         raise
@@ -110,13 +112,17 @@ def _read(db: sqlite3.Connection, path: Path, sha256: str) -> Recording:
         raise _damaged(path)
     warnings = summarise_faults(events)
     if is_being_recorded(path):
-        warnings.append(say("The run is still being recorded."))
+        warnings.append(warn("run_in_progress", "The run is still being recorded."))
     elif not has_ended(events):
-        warnings.append(say("The run has no end mark: it was cut off, or copied while being recorded."))
+        warnings.append(
+            warn("run_without_end", "The run has no end mark: it was cut off, or copied while being recorded.")
+        )
     if "start_s" in meta and not has_ended(events):
         warnings += [
-            say(
-                "More of this run's scans are in {other}. To take them back, repeat its record command with --resume.",
+            warn(
+                "scans_in_another_file",
+                "More of this run's scans are in {other}.",
+                "To take them back, repeat its record command with {OPTION:resume}.",
                 other=str(other),
             )
             for other in set_aside_from(path, meta)
@@ -150,14 +156,13 @@ def _remove_spent_journal(db: sqlite3.Connection, path: Path) -> None:
 
 
 def _damaged(path: Path) -> InputError:
-    return DamagedRunError(
-        say(
-            "{path} is damaged or incomplete. It may have been copied while being written, or without its companion "
-            "{name}. If so, run 'heliobench show' on the original, in the folder where it was recorded, and then copy "
-            'it again. If this is the only copy, save its whole scans with: heliobench import "{path}" --salvage '
-            '--out "{new}"',
-            path=path,
-            name=journal_of(path).name,
-            new=path.with_stem(path.stem + "-salvaged"),
-        )
+    return DamagedRunError.of(
+        "run_damaged",
+        "{path} is damaged or incomplete. It may have been copied while being written, or without its companion "
+        "{name}.",
+        "If so, open the original with heliobench, in the folder where it was recorded, and then copy it again.",
+        'If this is the only copy, save its whole scans with: {COMMAND_LINE:import "{path}" --salvage --out "{new}"}',
+        path=path,
+        name=journal_of(path).name,
+        new=path.with_stem(path.stem + "-salvaged"),
     )

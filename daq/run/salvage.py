@@ -13,6 +13,7 @@ import numpy as np
 from daq.bench import Bench, parse_bench
 from daq.common.errors import InputError
 from daq.common.files import read_bytes
+from daq.common.messages import warn
 from daq.common.progress import stage
 from daq.common.sentences import joined, say
 from daq.data.recording import Column
@@ -28,24 +29,26 @@ def salvage(path: Path, out: Path, bench: Bench | None = None) -> None:
     """The new run keeps `bench`, or else the damaged run's own. It gets its name only when it is whole."""
     require_new_run(out)
     if is_being_recorded(path):
-        raise InputError(say("{path} is still being recorded. End that with Ctrl-C first.", path=path))
+        raise InputError.of(
+            "salvage_while_recording", "{path} is still being recorded.", "End that with Ctrl-C first.", path=path
+        )
     content = read_bytes(path)
     with stage(say("salvaging {name}", name=path.name)):
         remains = find_remains(_rolled_back(path, content))
     if not remains.scans:
-        raise InputError(
-            say(
-                "No whole scan was found in {path}. --salvage takes a run file that heliobench wrote; for a logger's "
-                "export, leave it out. Look for another copy of the run.",
-                path=path,
-            )
+        raise InputError.of(
+            "nothing_to_salvage",
+            "No whole scan was found in {path}.",
+            "{OPTION:salvage} takes a run file that heliobench wrote; for a logger's export, leave it out.",
+            "Look for another copy of the run.",
+            path=path,
         )
     scans, told = list(remains.scans.values()), remains.losses()
     bench = bench or _own_bench(remains)
     if "interval_s" not in remains.meta:
         told.append(say("The run's settings were lost. Its interval was worked out from its scans."))
     if bench is None and remains.meta.get("bench") != "":
-        told.append(say("The run's bench file was lost. Give one with --bench."))
+        told.append(warn("salvage_lost_bench", "The run's bench file was lost.", "Give one with {OPTION:bench}."))
     numbers = range(1, len(scans[0][1].readings) + 1)
     if sorted(remains.columns) == list(numbers):
         columns = [remains.columns[number] for number in numbers]

@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import Literal
 
 from daq.common.errors import InputError
-from daq.common.sentences import say
 from daq.run.events import last_mark
 from daq.run.file import is_database
 from daq.run.lock import is_being_recorded
@@ -29,7 +28,9 @@ def status_of(path: Path) -> RunStatus:
     if is_being_recorded(path):
         return RunStatus("recording")
     if not is_database(path):
-        raise InputError(say("{path} is not a run. Choose a file that heliobench recorded.", path=str(path)))
+        raise InputError.of(
+            "not_a_run", "{path} is not a run.", "Choose a file that heliobench recorded.", path=str(path)
+        )
     try:
         run = read_run(path)
     except DamagedRunError:

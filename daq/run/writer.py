@@ -10,7 +10,6 @@ from typing import Any, Self
 import pandas as pd
 
 from daq.common.errors import HeliobenchError, InputError
-from daq.common.sentences import say
 from daq.data.recording import Column, Scan
 from daq.run.events import EventRow, event_row
 from daq.run.file import APPLICATION_ID, COMMITTING, FORMAT, connect, require_new_run
@@ -49,8 +48,12 @@ class RunWriter:
             path.parent.mkdir(parents=True, exist_ok=True)
             path.touch(exist_ok=False)
         except OSError as error:
-            raise InputError(
-                say("Cannot create {path}: {reason}. Choose another folder.", path=path, reason=error.strerror)
+            raise InputError.of(
+                "run_not_created",
+                "Cannot create {path}: {reason}.",
+                "Choose another folder.",
+                path=path,
+                reason=error.strerror,
             ) from error
         self._open(path, len(columns))
         readings = "".join(f", r{number} REAL" for number in range(1, len(columns) + 1))
@@ -185,11 +188,10 @@ class RunWriter:
                 with COMMITTING, self._db:
                     yield self._db
         except sqlite3.DatabaseError as error:
-            raise WriteError(
-                say(
-                    "Cannot write to {path}: {error}. Check that its disk is there and has room, and that no other "
-                    "program holds the file.",
-                    path=self.path,
-                    error=error,
-                )
+            raise WriteError.of(
+                "run_not_written",
+                "Cannot write to {path}: {error}.",
+                "Check that its disk is there and has room, and that no other program holds the file.",
+                path=self.path,
+                error=error,
             ) from error

@@ -12,6 +12,7 @@ from daq.bench.instrument_types import INSTRUMENT_TYPES, DataSheet, load
 from daq.bench.instruments import LoggerSection
 from daq.bench.roles import ROLES, ErrorLimit, is_irradiance, is_temperature
 from daq.bench.uncertain_numbers import Origin, error_limit, error_terms
+from daq.common.messages import warn
 from daq.common.sentences import joined, say
 from daq.common.units import pretty
 from daq.sensors.logger_uncertainty import at_temperature
@@ -84,21 +85,26 @@ def channel_errors(bench: Bench, name: str, outdoor_c: Sequence[float] = ()) -> 
     warning = None
     if not sensor and not scale:
         sensor, sheet = _uncalibrated(channel)
-        warning = say(
-            "{name} has no known uncertainty, so it counts as an uncalibrated sensor. Give the channel an "
-            "'uncertainty' list, or its sensor's class.",
-            name=name,
+        warning = warn(
+            "sensor_uncalibrated",
+            "{channel} has no known uncertainty, so it counts as an uncalibrated sensor.",
+            "Give the channel an 'uncertainty' list, or its sensor's class.",
+            channel=name,
         )
         if not sensor:
-            warning = say(
-                "The sensor of {name} has no known uncertainty and is taken as exact, so the intervals are too "
-                "narrow. Give the channel an 'uncertainty' list.",
-                name=name,
+            warning = warn(
+                "sensor_taken_as_exact",
+                "The sensor of {channel} has no known uncertainty and is taken as exact, so the intervals are too "
+                "narrow.",
+                "Give the channel an 'uncertainty' list.",
+                channel=name,
             )
     elif channel.sensor == "rtd" and channel.wires == 2:
-        warning = say(
-            "{name} has two wires, so it reads high by {error_k:.2g} K for each ohm of lead. Use four, or calibrate.",
-            name=name,
+        warning = warn(
+            "two_wire_probe",
+            "{channel} has two wires, so it reads high by {error_k:.2g} K for each ohm of lead.",
+            "Use four, or calibrate.",
+            channel=name,
             error_k=1 / (channel.r0_ohm * _RTD_ALPHA_K),
         )
     sheets = ([sheet] if sensor else []) + ([data_sheet.title] if data_sheet and instrument else [])

@@ -5,7 +5,7 @@ from string import Formatter
 from typing import Any
 
 from daq.common.errors import InputError, suggest
-from daq.common.sentences import TERMS, Excerpt, FormattedNumbers, Sentence, Term, say
+from daq.common.sentences import TERMS, Excerpt, FormattedNumbers, Sentence, Term
 from daq.common.visible_text import visible
 from daq.translation.catalogue import LOCALES, SOURCE_LOCALE, catalogue_path, translations
 
@@ -15,8 +15,8 @@ class Language(Formatter):
 
     def __init__(self, code: str) -> None:
         if code not in LOCALES:
-            raise InputError(
-                say("Reports cannot be written in '{code}'. {suggestion}", code=code, suggestion=suggest(code, LOCALES))
+            raise InputError.of(
+                "unknown_language", "Reports cannot be written in '{language}'.", suggest(code, LOCALES), language=code
             )
         locale = LOCALES[code]
         self.code, self.tag = code, locale.replace("_", "-")

@@ -6,7 +6,6 @@ from datetime import datetime, timedelta
 from pathlib import Path
 
 from daq.common.errors import InputError
-from daq.common.sentences import say
 from daq.importers.text_source import TextSource, rows_source, split_line
 from daq.importers.vendors.dialect import Dialect, Rows
 from daq.parsing.text import read_number
@@ -46,12 +45,12 @@ def _rows(path: Path, lines: Iterator[list[str]]) -> Iterator[list[str]]:
                     yield ["time", *titles, "Comment"]
                     yield ["", *settings.get("Y_Unit_Label", [])[:: segment.step][: len(titles)]]
                 elif segment.titles != titles:
-                    raise InputError(
-                        say(
-                            "{path}, line {number}: the channels change here. Split the file at this line.",
-                            path=path,
-                            number=number,
-                        )
+                    raise InputError.of(
+                        "labview_channels_change",
+                        "{path}, line {line}: the channels change here.",
+                        "Split the file at this line.",
+                        path=path,
+                        line=number,
                     )
             elif re.match(r"[^\W\d]|\*", row[0]):
                 settings[row[0]] = row[1:]
@@ -64,13 +63,12 @@ def _rows(path: Path, lines: Iterator[list[str]]) -> Iterator[list[str]]:
         except InputError:
             raise
         except (ValueError, LookupError, OverflowError) as error:
-            raise InputError(
-                say(
-                    "{path}, line {number}: LabVIEW's Date, Time, X0, Delta_X or X value is missing or damaged. Use "
-                    "the file as LabVIEW wrote it.",
-                    path=path,
-                    number=number,
-                )
+            raise InputError.of(
+                "labview_header_damaged",
+                "{path}, line {line}: LabVIEW's Date, Time, X0, Delta_X or X value is missing or damaged.",
+                "Use the file as LabVIEW wrote it.",
+                path=path,
+                line=number,
             ) from error
 
 

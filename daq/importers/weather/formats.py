@@ -10,6 +10,7 @@ import pandas as pd
 from daq.bench.importing import ImportSection
 from daq.common.errors import InputError
 from daq.common.files import decode, read_bytes
+from daq.common.messages import coded
 from daq.common.sentences import say
 from daq.common.units import ENERGY_PER_AREA, find_unit
 from daq.data.recording import Recording
@@ -54,14 +55,13 @@ def read_rows(path: Path) -> WeatherRows:
         rows = _through_the_importers(path, head)
     if rows.position_deg and not (abs(rows.position_deg[0]) <= 90 and abs(rows.position_deg[1]) <= 180):
         latitude, longitude = rows.position_deg
-        raise InputError(
-            say(
-                "{path} gives latitude {latitude:g} and longitude {longitude:g}, which is no place on Earth. {cure}",
-                path=str(path),
-                latitude=latitude,
-                longitude=longitude,
-                cure=_CURE,
-            )
+        raise InputError.of(
+            "weather_position_impossible",
+            "{path} gives latitude {latitude:g} and longitude {longitude:g}, which is no place on Earth.",
+            _CURE,
+            path=str(path),
+            latitude=latitude,
+            longitude=longitude,
         )
     return rows
 
@@ -88,13 +88,12 @@ def _through_pvlib(path: Path, kind: str) -> WeatherRows:
         values = table[[name for name in PLAUSIBLE if name in table]].apply(pd.to_numeric, errors="coerce")
         values.index += pd.Timedelta(hours=to_middle_h)
     except (ValueError, KeyError, IndexError, TypeError, AttributeError, OverflowError) as error:
-        raise InputError(
-            say(
-                "{path} starts as {kind} does, but is cut short or changed. {cure}",
-                path=str(path),
-                kind=kind,
-                cure=_CURE,
-            )
+        raise InputError.of(
+            "weather_file_damaged",
+            "{path} starts as {kind} does, but is cut short or changed.",
+            _CURE,
+            path=str(path),
+            kind=kind,
         ) from error
     return WeatherRows(path, kind, values, position_deg, plane_deg)
 
@@ -112,7 +111,11 @@ def _through_the_importers(path: Path, head: str) -> WeatherRows:
     if slope_deg == 0 or (slope_deg and from_south_deg is not None):
         plane_deg = _pvgis_plane(slope_deg, from_south_deg or 0)
     # A typical year's rows are out of order by design. Gaps are counted later, and only in the columns that are used.
-    warnings = [each for each in recording.warnings if not re.search("not in order of time|missing reading", each)]
+    warnings: list[str] = [
+        each
+        for each in coded(recording.warnings)
+        if each.code not in ("rows_sorted", "cells_not_numbers", "missing_marks")
+    ]
     return WeatherRows(path, kind, values, _position_deg(layout, preamble), plane_deg, warnings)
 
 
@@ -124,7 +127,9 @@ def _layout(path: Path, head: str) -> Layout:
     except InputError:
         pass
     cure = say("It is a zip archive: unpack it first.") if head.startswith("PK") and path.suffix == ".zip" else _CURE
-    raise InputError(say("{path} is not a weather file that heliobench reads. {cure}", path=str(path), cure=cure))
+    raise InputError.of(
+        "not_a_weather_file", "{path} is not a weather file that heliobench reads.", cure, path=str(path)
+    )
 
 
 def _columns(recording: Recording, titles: dict[str, str]) -> dict[str, object]:

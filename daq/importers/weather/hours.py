@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from daq.common.errors import InputError
+from daq.common.messages import warn
 from daq.common.sentences import joined, say
 from daq.importers.weather.formats import PLAUSIBLE
 from daq.parsing.text import format_duration
@@ -30,13 +31,13 @@ def on_whole_months(label: str, values: pd.DataFrame) -> pd.DataFrame:
     """An hour a row, for every month that has a day of rows. What is missing or impossible is NaN."""
     times = values.index
     if len(times) > 1 and (step := pd.Series(times.sort_values()).diff().median()) > pd.Timedelta(hours=1):
-        raise InputError(
-            say(
-                "{path} has a row every {step}. Download the hourly data; or type its monthly means under "
-                "[site.climate], and leave out --weather.",
-                path=label,
-                step=format_duration(step.total_seconds()),
-            )
+        raise InputError.of(
+            "weather_not_hourly",
+            "{path} has a row every {step}.",
+            "Download the hourly data; or type its monthly means under {SECTION:site.climate}, and leave out "
+            "{OPTION:weather}.",
+            path=label,
+            step=format_duration(step.total_seconds()),
         )
     plausible = values.apply(lambda column: column.where(column.between(*PLAUSIBLE[column.name])))
     starts = times.floor("h")
@@ -45,7 +46,9 @@ def on_whole_months(label: str, values: pd.DataFrame) -> pd.DataFrame:
     # A clock in UTC, or stamps that end their hours, leave a few rows in the month before or after.
     months = rows_in.index[rows_in >= 24]
     if months.empty:
-        raise InputError(say("{path} holds less than a day. Give a file of one month or more.", path=label))
+        raise InputError.of(
+            "weather_too_short", "{path} holds less than a day.", "Give a file of one month or more.", path=label
+        )
     grid = pd.DatetimeIndex(np.concatenate([pd.date_range(m.start_time, m.end_time, freq="h") for m in months]))
     # Typical years, and the NSRDB, leave out the leap day.
     leap_day = (grid.month == 2) & (grid.day == 29)
@@ -69,13 +72,12 @@ def without_gaps(
     share = usable.groupby(month).mean()
     refused, thin = share[share < 0.5], share[share.between(0.5, 1 - _NOTABLE_SHARE)]
     if len(refused) == len(share):
-        raise InputError(
-            say(
-                "{path} cannot be used: most days lack the radiation or the air temperature in {months}. Use another "
-                "station or year, NASA POWER, or twelve monthly means.",
-                path=label,
-                months=_named(refused),
-            )
+        raise InputError.of(
+            "weather_mostly_missing",
+            "{path} cannot be used: most days lack the radiation or the air temperature in {months}.",
+            "Use another station or year, NASA POWER, or twelve monthly means.",
+            path=label,
+            months=_named(refused),
         )
     clearness = (ghi / cos_zenith).where(daylight).clip(upper=1100)
     filled = hours.assign(ghi=ghi.fillna(clearness.interpolate(limit_direction="both") * cos_zenith))
@@ -100,11 +102,23 @@ def without_gaps(
                 days=counts.days_left_out,
             )
         )
-    warnings = []
+    warnings: list[str] = []
     if len(refused):
-        warnings.append(say("These months are mostly empty, and are not used: {months}.", months=_named(refused)))
+        warnings.append(
+            warn(
+                "weather_months_unused",
+                "These months are mostly empty, and are not used: {months}.",
+                months=_named(refused),
+            )
+        )
     if len(thin):
-        warnings.append(say("These months rest on only a part of their days: {months}.", months=_named(thin)))
+        warnings.append(
+            warn(
+                "weather_months_partial",
+                "These months rest on only a part of their days: {months}.",
+                months=_named(thin),
+            )
+        )
     return filled[kept].copy(), counts, warnings, notes
 
 

@@ -6,6 +6,7 @@ from functools import cached_property
 
 from daq.common.clock import Schedule
 from daq.common.errors import InputError
+from daq.common.messages import warn
 from daq.common.sentences import say
 from daq.data.recording import Scan
 from daq.drivers.agilent34970a import NO_PULSES_S, Agilent34970A, Timing
@@ -64,23 +65,25 @@ class LoggerReader(InstrumentReader):
         """After `inspect`."""
         if self.timing.sweep_s <= self._interval_s:
             return None
-        return say(
-            "While a frequency channel of {name} has no pulses, a scan takes {seconds:.1f} s, so scans will come late. "
+        return warn(
+            "frequency_slows_scans",
+            "While a frequency channel of {instrument} has no pulses, a scan takes {seconds:.1f} s, so scans will "
+            "come late.",
             "A longer interval avoids that.",
-            name=self.name,
+            instrument=self.name,
             seconds=self.timing.sweep_s,
         )
 
     def inspect(self, interval_s: float, reset: bool) -> None:
         """Refuse what cannot be set up, before anything is changed."""
         if not reset and (holding := self._holding()):
-            raise InputError(
-                say(
-                    "'{name}' {holding}, which a new set-up would erase. If they belong to a run that was cut off, "
-                    "record that with --resume. If nobody needs them, add --reset.",
-                    name=self.name,
-                    holding=holding,
-                )
+            raise InputError.of(
+                "logger_holds_old_readings",
+                "'{instrument}' {holding}, which a new set-up would erase.",
+                "If they belong to a run that was cut off, record that with {OPTION:resume}.",
+                "If nobody needs them, add {OPTION:reset}.",
+                instrument=self.name,
+                holding=holding,
             )
         self.driver.check_cards(self.signals)
         self.timing, self._interval_s = self.driver.choose_timing(self.signals, interval_s), interval_s
@@ -104,12 +107,12 @@ class LoggerReader(InstrumentReader):
             if ours and not self._power_cut and (began_s := self.driver.scan_start_s()) is not None:
                 ours = any(abs(began_s - start_s) < _START_SLACK_S + self.settings.timeout_s for start_s in starts_s)
             if not ours and not reset:
-                raise InputError(
-                    say(
-                        "'{name}' {holding}, from a scan that is not this run's. If nobody needs them, add --reset.",
-                        name=self.name,
-                        holding=holding,
-                    )
+                raise InputError.of(
+                    "logger_holds_foreign_scan",
+                    "'{instrument}' {holding}, from a scan that is not this run's.",
+                    "If nobody needs them, add {OPTION:reset}.",
+                    instrument=self.name,
+                    holding=holding,
                 )
             if not ours:
                 self._restart()
