@@ -10,7 +10,6 @@ from typing import Any, Literal, TypeAlias
 from analysis.report.lab_pictures import LabPictures
 from analysis.report.plotting import Drawing
 from analysis.report.room import Room
-from analysis.report.sources import SOURCES
 from analysis.report.typesetting.equations import parse
 from analysis.report.typesetting.runs import Run, Typesetter, plain_text, verbatim
 from daq.bench import Bench
@@ -22,6 +21,23 @@ Block: TypeAlias = dict[str, Any]
 
 _PHOTO_HEIGHT_IN = 2.3
 _LABELS = {"table": say("Table"), "figure": say("Figure"), "equation": say("Equation")}
+# The literature that reports cite. A title stays in its own language, unless it has a Brazilian edition.
+_SOURCES = {
+    "gum": say("JCGM 100:2008. Evaluation of measurement data: Guide to the expression of uncertainty in measurement."),
+    "monte carlo": "JCGM 101:2008. Propagation of distributions using a Monte Carlo method.",
+    "verdict": "JCGM 106:2012. The role of measurement uncertainty in conformity assessment.",
+    "duffie": "Duffie, J. A.; Beckman, W. A. (2013). Solar Engineering of Thermal Processes. Wiley.",
+    "carvalho": "Carvalho, F. R.; Sionek, M. C. (2015). Análise da eficiência de um coletor solar plano. UTFPR.",
+    "zieba": "Zięba, A. (2010). Effective number of observations and unbiased estimators of variance for "
+    "autocorrelated data: an overview. Metrology and Measurement Systems 17(1), 3–16.",
+    "water": "Wagner, W.; Pruß, A. (2002). The IAPWS formulation 1995 for the thermodynamic properties of "
+    "ordinary water substance for general and scientific use. Journal of Physical and Chemical Reference Data 31(2), "
+    "387–535.",
+    "glycol": "Melinder, Å. (2010). Properties of Secondary Working Fluids for Indirect Systems. IIR.",
+    "iso 9806": say("ISO 9806:2017. Solar thermal collectors: Test methods. Known here from secondary sources only."),
+    "weighted fit": "Mathioulakis, E.; Voropoulos, K.; Belessiotis, V. (1999). Assessment of uncertainty in solar "
+    "collector modeling and testing. Solar Energy 66(5), 337–347.",
+}
 
 
 @dataclass
@@ -164,14 +180,14 @@ class Document:
         self._add("signatures", entries=[[self.text(role), self.text(name)] for role, name in lines])
 
     def cite(self, *keys: str) -> str:
-        """Such as "[1, 2]", for keys of `SOURCES`."""
+        """Such as "[1, 2]", for keys of `_SOURCES`."""
         self._cited += [key for key in keys if key not in self._cited]
         return f"[{', '.join(str(number) for number in sorted(self._cited.index(key) + 1 for key in keys))}]"
 
     def sources(self) -> None:
         """Those cited so far."""
         self.heading(say("Sources"), 2)
-        self._add("sources", entries=[self.text(verbatim(SOURCES[key])) for key in self._cited])
+        self._add("sources", entries=[self.text(verbatim(_SOURCES[key])) for key in self._cited])
 
     @contextmanager
     def extra(self, rank: int) -> Iterator[None]:

@@ -1,38 +1,25 @@
 """The parts that end a report: its limits, remarks, records and signatures, and the common appendices."""
 
 import re
-from collections.abc import Iterable
 from datetime import datetime
+from typing import TYPE_CHECKING
 
-from analysis.collector_models.declarations import MODELS
 from analysis.report.budget_table import input_title
 from analysis.report.document import Document
 from analysis.report.first_page import add_later_warnings, add_notes, merged
-from analysis.report.labels import efficiency_title
 from analysis.report.sections import date_and_time
-from analysis.report.typesetting.runs import capitalised, equation_ref, table_ref, verbatim
+from analysis.report.typesetting.runs import equation_ref, table_ref, verbatim
 from analysis.results.provenance import InputFile
 from daq.bench import Bench
-from daq.common.sentences import all_of, joined, say
+from daq.common.sentences import joined, say
 from daq.data.recording import Event
 from daq.run.events import is_fault
 
+if TYPE_CHECKING:
+    from analysis.curve.results import CurveProvenance
+    from analysis.validation.results import Provenance
+
 _MOST_EVENTS, _MOST_NOTABLE_EVENTS = 200, 8
-_STAND_INS = {word: word for word in (say("DATA"), say("FLOW"))}
-
-
-def add_left_out(document: Document, left_out: dict[str, str]) -> None:
-    """Models that lack the same thing share a sentence."""
-    models: dict[str, list[str]] = {}
-    for name, missing in left_out.items():
-        title = MODELS[name].title_in_text if name in MODELS else capitalised(efficiency_title(name), str.lower)
-        models.setdefault(missing, []).append(title)
-    sentences = [
-        say("The report leaves out {models}, which would need {needs}.", models=all_of(titles), needs=missing)
-        for missing, titles in models.items()
-    ]
-    if sentences:
-        document.paragraph(joined(" ", sentences), "soft")
 
 
 def fluid_source(document: Document, bench: Bench) -> str:
@@ -41,19 +28,6 @@ def fluid_source(document: Document, bench: Bench) -> str:
     if bench.fluid.mass_fraction:
         return say("The glycol's properties follow Melinder {source}.", source=document.cite("glycol"))
     return say("The fluid's properties come from the laboratory's own table.")
-
-
-def add_verdict_method(document: Document, tolerance_pct: float) -> None:
-    document.paragraph(
-        say(
-            "A verdict compares the difference Δ, measured minus predicted, with a tolerance $t$ of {tolerance:g} % of "
-            "the predicted value {source}. A model agrees if the true Δ lies within ±$t$ with a probability of 95 % or "
-            "more. It disagrees if all of Δ ± $U$ lies outside ±$t$. Otherwise, or where the inputs contradict each "
-            "other, the test is inconclusive.",
-            tolerance=tolerance_pct,
-            source=document.cite("verdict"),
-        )
-    )
 
 
 def add_propagation(document: Document) -> None:
@@ -92,32 +66,39 @@ def add_notable_events(document: Document, events: list[Event]) -> None:
         _add_events(document, "notes", say("Notes and faults of the run."), notable, most)
 
 
-def add_ending(
-    document: Document, version: str, files: Iterable[tuple[str, InputFile]], command: str, options: dict[str, object]
-) -> None:
-    """`files` are named by the words that stand for them in `command`, and `options` are those they were read with."""
+def add_ending(document: Document, made: "Provenance | CurveProvenance", command: str, flags: list[str]) -> None:
+    """End the report of a test with its sources, a command that gives the same numbers, and the signatures.
+
+    The command is meant to be pasted, so a word in capitals stands for each of the user's file names.
+    """
     document.sources()
     document.heading(say("To reproduce this report"), 2)
-
-    def translated(text: str) -> str:
-        return re.sub("|".join(_STAND_INS), lambda found: document.language(_STAND_INS[found[0]]), text)
-
-    every, (flags, stand_ins) = [(translated(title), file) for title, file in files], _import_flags(options)
+    data, flow = document.language(say("DATA")), document.language(say("FLOW"))
+    every = (
+        [(data, made.data)]
+        if isinstance(made.data, InputFile)
+        else [(f"{data}{number}", file) for number, file in enumerate(made.data, start=1)]
+    )
+    words = ["heliobench", command, *(name for name, _ in every), *(["--bench bench.toml"] if made.bench_file else [])]
+    if made.flow_readings:
+        every.append((flow, made.flow_readings))
+        words.append(f"--flow-readings {flow}")
+    words += [*flags, *(f"--leave-out {_plain_request(each)}" for each in made.settings.leave_out)]
+    import_flags, stand_ins = _import_flags(made.settings.import_options)
     shown = every[: document.room.rows // 2]
     hashes = [(title, joined("; ", (file.name, verbatim(f"SHA-256 {file.sha256}")))) for title, file in shown]
-    lead = say("This command of heliobench {version} gives the same numbers.", version=version)
-    stored = [say("The bench file is in results.json.")] * bool(document.bench)
-    more = [say("results.json lists {count} more data files.", count=len(every) - len(shown))] * (
-        len(shown) < len(every)
-    )
+    lead = say("This command of heliobench {version} gives the same numbers.", version=made.version)
+    stored = [say("The bench file is in results.json.")] if document.bench else []
+    unlisted = len(every) - len(shown)
+    more = [say("results.json lists {count} more data files.", count=unlisted)] if unlisted else []
     document.paragraph(joined(" ", [lead, *stored, *more]), "soft")
-    document.code(" ".join([translated(command), *flags]))
+    document.code(" ".join([*words, f"--tolerance {made.settings.tolerance_pct:g}", *import_flags]))
     document.facts([*hashes, *stand_ins.items()], small=True)
     add_signatures(document, say("Tested by"))
 
 
 def add_signatures(document: Document, author: str) -> None:
-    """After the lab's remarks. `author` is the role of the first to sign."""
+    """Add the lab's remarks, and the lines to sign on. `author` is the role of the first to sign."""
     lab = document.bench.lab if document.bench else None
     if lab and (remarks := lab.remarks.strip()):
         document.heading(say("Remarks"), 2)
@@ -153,14 +134,14 @@ def _add_events(document: Document, name: str, caption: str, events: list[Event]
     document.table(name, caption, (say("Time"), say("Event")), rows, text_columns=2, most_rows=most)
 
 
-def plain_request(request: str | datetime) -> str:
-    """A request was read as times or as a word, so only its spaces need quotes."""
+def _plain_request(request: str | datetime) -> str:
+    """A request as it is typed. It was read as times or as a word, so only its spaces need quotes."""
     text = request.strip() if isinstance(request, str) else request.isoformat()
     return f'"{text}"' if len(text.split()) > 1 else text
 
 
 def _import_flags(options: dict[str, object]) -> tuple[list[str], dict[str, str]]:
-    """No quoting suits every shell, so a word in capitals stands in for any text that would need some."""
+    """The options as flags. No quoting suits every shell, so a word in capitals stands for a text that needs it."""
     flags, stand_ins = [], {}
     for key, given in options.items():
         flag = key.replace("_", "-")

@@ -10,13 +10,13 @@ import numpy as np
 
 from analysis.uncertainty.finite_differences import central_differences
 from analysis.uncertainty.measurement_function import Function, Inputs
-from analysis.uncertainty.strata import representatives
 from daq.bench.uncertain_numbers import Distribution, Origin
 from daq.common.progress import counted
 from model.base import Array, Mask, Values
 
 _STEP = 2e-3  # of an input's uncertainty
 _MANY = 2000  # samples
+_STRATA = 200  # at least; the tree makes up to about three times as many
 _BLOCK = 12_000  # samples, so that the arrays stay in the cache
 
 
@@ -165,7 +165,7 @@ def linearise(
 def linearise_by_strata(
     function: Function, inputs: Inputs, sources: Sequence[Source], read: set[str] | None = None
 ) -> dict[str, Linearised]:
-    """The same, for a slow function. Of many samples, each has its own values but takes the slopes of one like it."""
+    """Linearise a slow function. Of many samples, each has its own values but takes the slopes of one like it."""
     count = max(np.size(values) for values in inputs.values())
     if count <= _MANY:
         return linearise(function, inputs, sources, read)
@@ -176,7 +176,7 @@ def linearise_by_strata(
     columns = [np.asarray(inputs[name]) for name in sorted(names) if np.ndim(inputs[name])]
     if not (defined.any() and columns):
         return {key: Linearised(values, {}) for key, values in centre.items()}
-    chosen, strata = representatives(columns, defined)
+    chosen, strata = _representatives(columns, defined)
 
     def spread(slopes: Mapping[str, Array], name: str) -> Array:
         return np.broadcast_to(slopes[name], chosen.shape)[strata]
@@ -185,6 +185,34 @@ def linearise_by_strata(
     return {
         key: Linearised(centre[key], _Slopes(each.slopes, partial(spread, each.slopes))) for key, each in few.items()
     }
+
+
+def _representatives(columns: Sequence[Array], defined: Mask) -> tuple[np.ndarray, np.ndarray]:
+    """The sample at the centre of each stratum, and each sample's stratum. One that is not `defined` gets the first.
+
+    The strata are the leaves of a k-d tree that halves the widest input each time. That keeps a few odd samples, such
+    as those with the pump off, apart from the rest.
+    """
+    from scipy.spatial import cKDTree
+
+    rows = np.flatnonzero(defined)
+    points = np.empty((rows.size, len(columns)))
+    for index, column in enumerate(columns):
+        values = np.nan_to_num(column[rows])
+        # A slope follows an input's relative change, so noise on a steady input must not count as variety.
+        points[:, index] = values / (np.sqrt(np.mean(values**2)) or 1)
+    tree = cKDTree(points, leafsize=max(rows.size // _STRATA, 1), balanced_tree=False)
+    centres, strata, nodes = list[int](), np.zeros(defined.size, dtype=np.intp), [tree.tree]
+    while nodes:
+        node = nodes.pop()
+        if node.lesser is not None:
+            nodes += [node.lesser, node.greater]
+            continue
+        members = tree.indices[node.start_idx : node.end_idx]
+        offsets = points[members] - points[members].mean(axis=0)
+        strata[rows[members]] = len(centres)
+        centres.append(rows[members[np.argmin(np.einsum("ij,ij->i", offsets, offsets))]])
+    return np.array(centres), strata
 
 
 def evaluate(function: Function, inputs: Inputs) -> dict[str, Array]:

@@ -7,8 +7,7 @@ from analysis.report.curve.summary import flow_unit
 from analysis.report.document import Document
 from analysis.report.labels import PARAMETERS
 from analysis.report.sections import date_and_time, number
-from analysis.report.typesetting.runs import symbol, table_ref
-from analysis.report.typesetting.symbols import SYMBOLS
+from analysis.report.typesetting.runs import SYMBOLS, symbol, table_ref
 from daq.bench.key_titles import key_titles, key_unit
 from daq.common.sentences import joined, say
 

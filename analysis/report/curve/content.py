@@ -1,7 +1,5 @@
 """The report of an efficiency curve."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from analysis.collector_models.declarations import MODELS
@@ -18,10 +16,9 @@ from analysis.report.curve.points import add_points, efficiency_text
 from analysis.report.curve.summary import add_first_page, flow_unit, parameter_text
 from analysis.report.document import Document
 from analysis.report.labels import PARAMETERS, SKY_NAMES, efficiency_title, word
-from analysis.report.model_methods import add_model_methods
+from analysis.report.models import add_left_out, add_model_methods, add_verdict_method
 from analysis.report.sections import number
-from analysis.report.typesetting.runs import equation_ref, figure_ref, symbol, table_ref
-from analysis.report.typesetting.symbols import SYMBOLS
+from analysis.report.typesetting.runs import SYMBOLS, equation_ref, figure_ref, symbol, table_ref
 from analysis.results.quantity import Quantity, significant
 from daq.bench.key_titles import key_unit
 from daq.common.sentences import FormattedNumbers, joined, say
@@ -38,16 +35,17 @@ def compose(document: Document, result: Curve) -> None:
         add(document, result)
     assumptions = [each for each in result.assumptions if each != result.stagnation_note]
     last_pages.add_limits(document, result.warnings, assumptions, result.exact)
-    files = [(f"DATA{index}", file) for index, file in enumerate(made.data, start=1)]
-    files += [("FLOW", made.flow_readings)] if made.flow_readings else []
-    last_pages.add_ending(document, made.version, files, _command(result), made.settings.import_options)
+    last_pages.add_ending(document, made, "curve", _flags(result))
     appendices.add_appendices(document, result)
     last_pages.add_common_appendices(document, result.events)
 
 
-def _parameter_rows(result: Curve, *columns: dict[str, Quantity]) -> list[tuple[str, ...]]:
+def _parameter_rows(undetermined: list[str], *columns: dict[str, Quantity]) -> list[tuple[str, ...]]:
     return [
-        (symbol(SYMBOLS[key]), *(parameter_text(result, key, column[key], PARAMETERS[key][1]) for column in columns))
+        (
+            symbol(SYMBOLS[key]),
+            *(parameter_text(undetermined, key, column[key], PARAMETERS[key][1]) for column in columns),
+        )
         for key in columns[0]
     ]
 
@@ -57,7 +55,7 @@ def _power(document: Document, result: Curve) -> None:
     whole = [say("{table} gives it for the whole collector.", table=table_ref("collector-power"))]
     has_area, extras = bool(result.area_m2), document.room.extras >= 2
     lead = say("{table} gives the useful power that the curve predicts under three skies.", table=table_ref("power"))
-    document.paragraph(joined(" ", [lead, *whole * (has_area and extras)]))
+    document.paragraph(joined(" ", [lead, *(whole if has_area and extras else [])]))
     _power_table(document, result, "power", say("Useful power per area, in W/m²."), "w_m2", 1.0)
     if has_area:
         large = max(abs(each.value) for row in result.power_table for each in row.w.values()) >= 1e4
@@ -79,25 +77,14 @@ def _power(document: Document, result: Curve) -> None:
     )
     facts.append((say("Time constant"), joined("; ", steps)))
     for title, line in ((say("Straight line on T_m"), result.line), (say("Straight line on T_in"), result.inlet_line)):
-        facts += (
-            [
-                (
-                    title,
-                    joined(
-                        "; ", (joined(" = ", row) for row in _parameter_rows(replace(result, undetermined=[]), line))
-                    ),
-                )
-            ]
-            if line
-            else []
-        )
+        facts.append((title, joined("; ", (joined(" = ", row) for row in _parameter_rows([], line)))))
     document.facts(facts)
     if result.stagnation_note:
         document.paragraph(result.stagnation_note)
     if result.areas:
         document.paragraph(say("{table} refers the parameters to another area.", table=table_ref("areas")))
         titles = [say("{basis}, {area:g} m²", basis=word(key), area=each.area_m2) for key, each in result.areas.items()]
-        rows = _parameter_rows(result, *(each.parameters for each in result.areas.values()))
+        rows = _parameter_rows(result.undetermined, *(each.parameters for each in result.areas.values()))
         document.table("areas", say("The parameters on another area."), (say("Parameter"), *titles), rows)
 
 
@@ -148,7 +135,7 @@ def _comparison(document: Document, result: Curve) -> None:
         )
     )
     _level_table(document, "levels", say("The efficiency at each inlet level."), result.levels)
-    last_pages.add_left_out(document, result.left_out)
+    add_left_out(document, result.left_out)
     caption = say("Measured minus predicted efficiency of each point, against its conditions.")
     document.figure("residuals", caption, figures.residuals(result, document.language))
     for key, fitted in result.fitted_models.items():
@@ -257,24 +244,18 @@ def _method(document: Document, result: Curve) -> None:
     last_pages.add_propagation(document)
     add_model_methods(document, result.model_bands)
     if result.model_bands:
-        last_pages.add_verdict_method(document, settings.tolerance_pct)
+        add_verdict_method(document, settings.tolerance_pct)
 
 
-def _command(result: Curve) -> str:
-    """A command that gives the same numbers. Its file names are ours, since it is meant to be pasted."""
-    made, s = result.provenance, result.provenance.settings
-    words = ["heliobench curve", *(f"DATA{index + 1}" for index in range(len(made.data))), f"--method {s.method}"]
+def _flags(result: Curve) -> list[str]:
+    s = result.provenance.settings
     optional = {
-        "--bench bench.toml": made.bench_file,
-        "--flow-readings FLOW": made.flow_readings,
         f"--average {s.average_s:g}s": s.method == "dynamic",
         f"--profile {s.profile}": s.profile,
         "--unweighted": not s.weighted,
         f"--area {s.area_m2}": s.area_m2,
         f"--fit {','.join(next(iter(result.fitted_models.values())).inputs) if s.fit else ''}": s.fit,
     }
-    words += [flag for flag, given in optional.items() if given]
-    words += [f"--leave-out {last_pages.plain_request(each)}" for each in s.leave_out]
+    words = [f"--method {s.method}", *(flag for flag, given in optional.items() if given)]
     words += [f"--limit {key}={limit:g}" for key, limit in s.limits.items()]
-    words += [f"--{basis}-area {area_m2:g}" for basis, area_m2 in s.other_areas_m2.items()]
-    return " ".join([*words, f"--tolerance {s.tolerance_pct:g}"])
+    return words + [f"--{basis}-area {area_m2:g}" for basis, area_m2 in s.other_areas_m2.items()]

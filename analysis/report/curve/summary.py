@@ -7,10 +7,9 @@ from analysis.report.curve import figures
 from analysis.report.document import Document
 from analysis.report.first_page import Condition
 from analysis.report.labels import PARAMETERS, QUANTITIES, word
+from analysis.report.models import verdict_sentence
 from analysis.report.sections import day, number
-from analysis.report.typesetting.runs import equation_ref, figure_ref, symbol, table_ref
-from analysis.report.typesetting.symbols import SYMBOLS
-from analysis.report.verdict_sentences import verdict_sentence
+from analysis.report.typesetting.runs import SYMBOLS, equation_ref, figure_ref, symbol, table_ref
 from analysis.results.quantity import Quantity, significant
 from daq.common.sentences import FormattedNumbers, joined, say
 from daq.data.flow_unit import FlowUnit, measured_flow_unit
@@ -34,8 +33,8 @@ _METHODS = {
 }
 
 
-def parameter_text(result: Curve, key: str, quantity: Quantity, unit: str = "") -> str:
-    return say("not determined") if key in result.undetermined else quantity.text(unit)
+def parameter_text(undetermined: list[str], key: str, quantity: Quantity, unit: str = "") -> str:
+    return say("not determined") if key in undetermined else quantity.text(unit)
 
 
 def flow_unit(result: Curve) -> FlowUnit:
@@ -90,7 +89,7 @@ def _parameters(document: Document, result: Curve) -> None:
             _MEANINGS[key],
             symbol(SYMBOLS[key]),
             PARAMETERS[key][1] or "–",
-            parameter_text(result, key, quantity),
+            parameter_text(result.undetermined, key, quantity),
             significant(result.t_ratios[key], 3) if key in result.t_ratios and key not in result.undetermined else "–",
         )
         for key, quantity in sorted(result.parameters.items(), key=lambda item: list(_MEANINGS).index(item[0]))
@@ -101,9 +100,9 @@ def _parameters(document: Document, result: Curve) -> None:
 
 def _equation(document: Document, result: Curve) -> None:
     words = [say("Δ$T$ is the mean fluid temperature T_m less the air's, T_a, and $G$ the irradiance in the plane.")]
-    losses = r" − a_1 Δ T − a_2 Δ T^2" + r" − a_3 w Δ T + a_4 L − a_6 w G" * (not result.glazed)
+    losses = r" − a_1 Δ T − a_2 Δ T^2" + ("" if result.glazed else r" − a_3 w Δ T + a_4 L − a_6 w G")
     if result.method != "steady":
-        stored = r" − a_5 \frac{d T_m}{d t}" * (result.method == "dynamic")
+        stored = r" − a_5 \frac{d T_m}{d t}" if result.method == "dynamic" else ""
         formula = r"η G = η_{0,b} (K_b G_b + K_d G_d)" + losses + stored
         words.append(
             say(
@@ -142,7 +141,7 @@ def _conditions(document: Document, result: Curve) -> None:
                 conditions.append(Condition(*QUANTITIES[key], *(number(value, spec) for value in values)))
     absent = {"flow_kg_s": say("the flow"), "wind_m_s": say("the wind")}
     lacking = joined(", ", (words for key, words in absent.items() if key not in table))
-    notes = [say("Not in the data: {what}.", what=lacking)] * bool(lacking)
+    notes = [say("Not in the data: {what}.", what=lacking)] if lacking else []
     notes += [each for each in result.assumptions if each.startswith("The table gives no irradiance")]
     if "row" in table and "flow_kg_s" in table:
         notes.append(say("The flow is worked out from each point's heat and temperature rise."))

@@ -4,6 +4,7 @@ import io
 from collections.abc import Sequence
 from itertools import count
 from typing import Any
+from xml.sax.saxutils import escape
 
 from docx.enum.table import WD_CELL_VERTICAL_ALIGNMENT as Vertical
 from docx.enum.text import WD_ALIGN_PARAGRAPH as Align
@@ -12,10 +13,10 @@ from docx.text.run import Run as WordRun
 
 from analysis.report.document import Block, Document
 from analysis.report.formats.columns import widths
-from analysis.report.formats.word_math import office_math
 from analysis.report.formats.word_styles import SOFT, TEXT_WIDTH_MM, element, empty_file, half_points, set_numbering
 from analysis.report.lab_pictures import LOGO_IN
 from analysis.report.plotting import Picture
+from analysis.report.typesetting.equations import Node
 from analysis.report.typesetting.runs import Run, plain_text, unbroken
 from daq.common.sentences import say
 
@@ -25,6 +26,21 @@ _VERDICT_COLOURS = {  # of the word, and of the ground
     "inconclusive": ("866100", "FAF6EA"),
 }
 _UNBROKEN_ROWS = 24
+_MATH_FONT = '<w:rPr><w:rFonts w:ascii="Cambria Math" w:hAnsi="Cambria Math"/></w:rPr>'
+_MATH_SYMBOL = f"<m:r>{_MATH_FONT}<m:t>{{text}}</m:t></m:r>"
+_MATH_NODES = {
+    "variable": _MATH_SYMBOL,
+    "number": _MATH_SYMBOL,
+    "operator": _MATH_SYMBOL,
+    "word": f"<m:r><m:rPr><m:nor/></m:rPr>{_MATH_FONT}<m:t>{{text}}</m:t></m:r>",
+    "brackets": '<m:d><m:dPr><m:begChr m:val="{text[0]}"/><m:endChr m:val="{text[1]}"/></m:dPr><m:e>{0}</m:e></m:d>',
+    "subscript": "<m:sSub><m:e>{0}</m:e><m:sub>{1}</m:sub></m:sSub>",
+    "superscript": "<m:sSup><m:e>{0}</m:e><m:sup>{1}</m:sup></m:sSup>",
+    "frac": "<m:f><m:num>{0}</m:num><m:den>{1}</m:den></m:f>",
+    "dot": '<m:acc><m:accPr><m:chr m:val="\u0307"/></m:accPr><m:e>{0}</m:e></m:acc>',
+    "sum": '<m:nary><m:naryPr><m:chr m:val="∑"/><m:subHide m:val="1"/><m:supHide m:val="1"/></m:naryPr>'
+    "<m:sub/><m:sup/><m:e>{0}</m:e></m:nary>",
+}
 
 
 def to_docx(document: Document, figures: dict[str, Picture]) -> bytes:
@@ -171,7 +187,7 @@ class _Writer:
 
     def _equation(self, block: Block) -> None:
         ((formula, number),) = self._grid([0.93, 0.07], 1)
-        formula.paragraphs[0]._p.append(element("m:oMathPara", f"<m:oMath>{office_math(block['nodes'])}</m:oMath>"))
+        formula.paragraphs[0]._p.append(element("m:oMathPara", f"<m:oMath>{_office_math(block['nodes'])}</m:oMath>"))
         formula.paragraphs[0].alignment = Align.CENTER
         number.vertical_alignment, number.paragraphs[0].alignment = Vertical.CENTER, Align.RIGHT
         self._number(number.paragraphs[0], block, "(", ")")
@@ -274,3 +290,10 @@ def _field(paragraph: Any, instruction: str, result: str) -> None:
     paragraph.add_run()._r.append(element("w:fldChar", fldCharType="separate"))
     paragraph.add_run(result)
     paragraph.add_run()._r.append(element("w:fldChar", fldCharType="end"))
+
+
+def _office_math(nodes: list[Node]) -> str:
+    """A formula as Office Math (ECMA-376, part 1, section 22.1), which Word and LibreOffice can edit."""
+    return "".join(
+        _MATH_NODES[node.kind].format(*map(_office_math, node.parts), text=escape(node.text)) for node in nodes
+    )

@@ -12,7 +12,6 @@ from typing import Literal, TypeAlias
 
 from analysis.report.typesetting.equations import letter_kind
 from analysis.report.typesetting.shipped_words import NAMES, source_words
-from analysis.report.typesetting.symbols import SYMBOLS
 from daq.bench.key_titles import key_titles, key_unit
 from daq.common.messages import Message
 from daq.common.sentences import TERMS, Excerpt, FormattedNumbers, Sentence, say
@@ -21,6 +20,16 @@ from daq.translation.language import Language
 
 Style: TypeAlias = Literal["plain", "italic", "subscript", "superscript", "number", "reference"]
 
+# Of the parameters of a curve.
+SYMBOLS = {
+    "eta0": "η_0",
+    "eta0_b": "η_0,b",
+    "b0": "b_0",
+    "kd": "K_d",
+    **{f"a{number}": f"a_{number}" for number in range(1, 9)},
+    "f_r_tau_alpha": "F_R(τα)",
+    "f_r_u_loss": "F_R U_L",
+}
 _BARE_SYMBOLS = SYMBOLS | {"η0": "η_0", "η0,b": "η_0,b", "Kd": "K_d", "Kb": "K_b", "cp": "c_p"}
 _IN_A_TEMPLATE = re.compile(
     r"\$(?P<marked>[^$]+)\$"

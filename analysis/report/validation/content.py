@@ -7,7 +7,7 @@ from analysis.report.bench_section import add_bench
 from analysis.report.budget_table import add_main_budget
 from analysis.report.document import Document
 from analysis.report.labels import QUANTITIES, efficiency_title, efficiency_titles, quantity_text, word
-from analysis.report.model_methods import add_model_methods
+from analysis.report.models import add_left_out, add_model_methods, add_verdict_method
 from analysis.report.typesetting.runs import equation_ref, figure_ref, table_ref
 from analysis.report.validation import appendices, figures
 from analysis.report.validation.summary import add_first_page
@@ -25,8 +25,7 @@ def compose(document: Document, result: Analysis) -> None:
     for add in (_readings, _comparison, _uncertainty, _method):
         add(document, result)
     last_pages.add_limits(document, result.warnings, result.assumptions, result.exact)
-    files = [(title, file) for title, file in (("DATA", made.data), ("FLOW", made.flow_readings)) if file]
-    last_pages.add_ending(document, made.version, files, _command(result), made.settings.import_options)
+    last_pages.add_ending(document, made, "analyze", _flags(result))
     appendices.add_appendices(document, result)
     last_pages.add_common_appendices(document, result.events)
 
@@ -99,7 +98,7 @@ def _comparison(document: Document, result: Analysis) -> None:
         _verdict_table(document, result)
         caption = say("Efficiency sample by sample, with 95 % bands from the systematic errors.")
         document.figure("efficiency", caption, figures.efficiency(result, document.language))
-    last_pages.add_left_out(document, result.left_out)
+    add_left_out(document, result.left_out)
     if result.from_plate:
         values = (
             say("{value} by {model}", value=quantity.percent(), model=MODELS[key].title_in_text)
@@ -212,16 +211,11 @@ def _method(document: Document, result: Analysis) -> None:
         checked = [say("The Monte Carlo method checks the result {source}.", source=document.cite("monte carlo"))]
     document.paragraph(joined(" ", [scatter, *checked]))
     if result.verdicts:
-        last_pages.add_verdict_method(document, result.provenance.settings.tolerance_pct)
+        add_verdict_method(document, result.provenance.settings.tolerance_pct)
 
 
-def _command(result: Analysis) -> str:
-    """A command that gives the same numbers. Its file names are ours, since it is meant to be pasted."""
-    made, window, settings = result.provenance, result.window, result.provenance.settings
-    words = ["heliobench analyze DATA --bench bench.toml"]
-    words += ["--flow-readings FLOW"] if made.flow_readings else []
-    words += [f"--from {window.start.isoformat()} --to {window.end.isoformat()}"]
-    words += [f"--leave-out {last_pages.plain_request(each)}" for each in settings.leave_out]
+def _flags(result: Analysis) -> list[str]:
+    window, settings = result.window, result.provenance.settings
+    words = [f"--from {window.start.isoformat()} --to {window.end.isoformat()}"]
     words += [f"--{name}-degree {getattr(settings, f'{name}_degree')}" for name in ("irradiance", "flow", "plate")]
-    words += [f"--monte-carlo --draws {settings.draws} --seed {settings.seed}"] if settings.monte_carlo else []
-    return " ".join([*words, f"--tolerance {settings.tolerance_pct:g}"])
+    return words + ([f"--monte-carlo --draws {settings.draws} --seed {settings.seed}"] if settings.monte_carlo else [])

@@ -6,10 +6,10 @@ from analysis.report import first_page
 from analysis.report.document import Document
 from analysis.report.first_page import Condition
 from analysis.report.labels import QUANTITIES, quantity_text, word
+from analysis.report.models import verdict_sentence
 from analysis.report.sections import date_and_time, day, utc_offset
 from analysis.report.typesetting.runs import figure_ref, table_ref
 from analysis.report.validation import figures
-from analysis.report.verdict_sentences import verdict_sentence
 from analysis.validation.results import Analysis
 from daq.common.sentences import joined, say
 

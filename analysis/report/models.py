@@ -1,0 +1,88 @@
+"""What the report of a test says about the models: their verdicts, those left out, and the method."""
+
+from collections.abc import Iterable
+
+from analysis.collector_models.declarations import MODELS
+from analysis.differences.verdict import Verdict
+from analysis.report.budget_table import input_title
+from analysis.report.document import Document
+from analysis.report.labels import efficiency_title
+from analysis.report.typesetting.runs import capitalised, equation_ref
+from daq.common.sentences import all_of, joined, say
+
+_MOST_CAUSES = 3
+
+
+def verdict_sentence(name: str, verdict: Verdict, tolerance_pct: float) -> str:
+    """A verdict in one plain sentence, for the first page."""
+    facts = {"model": MODELS[name].title_in_text, "tolerance": tolerance_pct}
+    if verdict.withheld:
+        return say(
+            "The verdict on {model} is withheld, because the inputs contradict each other: see the warnings.", **facts
+        )
+    if verdict.result == "agrees":
+        return say("The measurement agrees with {model}, within the tolerance of {tolerance:g} %.", **facts)
+    if verdict.result == "disagrees":
+        more = say("more") if verdict.difference.value > 0 else say("less")
+        return say(
+            "The collector delivers {more} heat than {model} predicts, beyond the tolerance of {tolerance:g} %.",
+            more=more,
+            **facts,
+        )
+    causes = joined("; ", map(input_title, list(verdict.improve)[:_MOST_CAUSES]))
+    if verdict.too_uncertain:
+        return say(
+            "This test can neither confirm nor reject {model}, as its uncertainty is wider than the tolerance of "
+            "{tolerance:g} %, mostly from: {causes}.",
+            causes=causes,
+            **facts,
+        )
+    return say(
+        "This test can neither confirm nor reject {model}, as the difference is too near the tolerance of "
+        "{tolerance:g} % for its uncertainty, which comes mostly from: {causes}.",
+        causes=causes,
+        **facts,
+    )
+
+
+def add_left_out(document: Document, left_out: dict[str, str]) -> None:
+    """Name the models that could not run. Those that lack the same thing share a sentence."""
+    models: dict[str, list[str]] = {}
+    for name, missing in left_out.items():
+        title = MODELS[name].title_in_text if name in MODELS else capitalised(efficiency_title(name), str.lower)
+        models.setdefault(missing, []).append(title)
+    sentences = [
+        say("The report leaves out {models}, which would need {needs}.", models=all_of(titles), needs=missing)
+        for missing, titles in models.items()
+    ]
+    if sentences:
+        document.paragraph(joined(" ", sentences), "soft")
+
+
+def add_model_methods(document: Document, keys: Iterable[str]) -> None:
+    models = [MODELS[key] for key in keys]
+    methods = list(filter(None, dict.fromkeys(model.method for model in models)))
+    if any(model.plate_solver for model in models):
+        lead = say(
+            "A model of the construction predicts by {equation} {sources}, with the heat removal factor F_R, the "
+            "absorbed sunlight $S$, the overall loss coefficient U_L and the air temperature T_a.",
+            equation=equation_ref("model"),
+            sources=document.cite("duffie", "carvalho"),
+        )
+        document.paragraph(joined(" ", [lead, *methods]))
+        document.equation("model", r"η = \frac{F_R [S − U_L (T_in − T_a)]}{G_T}")
+    elif methods:
+        document.paragraph(joined(" ", methods))
+
+
+def add_verdict_method(document: Document, tolerance_pct: float) -> None:
+    document.paragraph(
+        say(
+            "A verdict compares the difference Δ, measured minus predicted, with a tolerance $t$ of {tolerance:g} % of "
+            "the predicted value {source}. A model agrees if the true Δ lies within ±$t$ with a probability of 95 % or "
+            "more. It disagrees if all of Δ ± $U$ lies outside ±$t$. Otherwise, or where the inputs contradict each "
+            "other, the test is inconclusive.",
+            tolerance=tolerance_pct,
+            source=document.cite("verdict"),
+        )
+    )
