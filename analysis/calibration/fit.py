@@ -10,7 +10,6 @@ from analysis.fitting.regression import regress
 from analysis.results.json_output import NOT_IN_JSON
 from analysis.uncertainty.linearisation import Linearised
 from daq.common.errors import InputError
-from daq.common.sentences import say
 from model.base import Array
 
 LEVELS_APART_K = 3.0
@@ -70,13 +69,12 @@ def fit_correction(
     powers = list(range(min(levels, 2))) if is_temperature else [1]
     powers = powers if degree is None else list(range(degree + 1))
     if len(powers) > levels or (len(powers) >= len(points) and not noise.all()):
-        raise InputError(
-            say(
-                "Too few points ({count}) or levels ({levels}) for that correction and its scatter. Add points at "
-                "other levels, or lower --degree.",
-                count=len(points),
-                levels=levels,
-            )
+        raise InputError.of(
+            "calibration_too_few_points",
+            "Too few points ({count}) or levels ({levels}) for that correction and its scatter.",
+            "Add points at other levels, or lower {OPTION:degree}.",
+            count=len(points),
+            levels=levels,
         )
     origin = round(float(readings.mean()), 1) if is_temperature else 0.0
     design = np.transpose([(readings - origin) ** power for power in powers])

@@ -14,7 +14,7 @@ from analysis.options.testing import CalibrationSettings
 from analysis.selection.window import requested_window
 from daq.bench import Bench
 from daq.common.errors import InputError, suggest
-from daq.common.sentences import say
+from daq.common.messages import warn
 from daq.data.column_matching import find_column
 from daq.data.converted import ConvertedData, convert_readings
 from daq.data.recording import Recording
@@ -22,8 +22,11 @@ from daq.data.recording import Recording
 
 def from_recording(recording: Recording, bench: Bench, settings: CalibrationSettings) -> Calibration:
     if recording.corrected and any(channel.correction for channel in bench.channels.values()):
-        raise InputError(
-            say("{path} holds corrected values. Calibrate from the run, or from a --raw export.", path=recording.path)
+        raise InputError.of(
+            "calibration_on_corrected_values",
+            "{path} holds corrected values.",
+            "Calibrate from the run, or from a {OPTION:raw} export.",
+            path=recording.path,
         )
     if settings.reference:
         converted = _uncorrected(recording, bench, settings, settings.channels, settings.reference)
@@ -53,7 +56,7 @@ def _uncorrected(
     """The channels that the recording has, with `names` stripped of their old corrections."""
     needed = _known(bench, [*names, reference])
     if len(recording.times) == 0:
-        raise InputError(say("{path} holds no scans. Record it again.", path=recording.path))
+        raise InputError.of("no_scans", "{path} holds no scans.", "Record it again.", path=recording.path)
     channels = {
         name: channel.model_copy(update={"correction": None}) if name in names else channel
         for name, channel in bench.channels.items()
@@ -65,20 +68,24 @@ def _uncorrected(
     part = replace(recording, times=recording.times[inside], readings=recording.readings[inside])
     converted = convert_readings(part, bench.with_channels(channels), as_measured=True)
     if absent := [name for name in needed if name not in converted.values]:
-        raise InputError(say("{absent} is not recorded. Calibrate it from a table of points.", absent=absent[0]))
+        raise InputError.of(
+            "channel_not_recorded",
+            "{channel} is not recorded.",
+            "Calibrate it from a table of points.",
+            channel=absent[0],
+        )
     return converted
 
 
 def _known(bench: Bench, names: Sequence[str]) -> Sequence[str]:
     for name in names:
         if name not in bench.channels:
-            raise InputError(
-                say(
-                    "{label} has no channel '{name}'. {suggestion}",
-                    label=bench.label,
-                    name=name,
-                    suggestion=suggest(name, bench.channels),
-                )
+            raise InputError.of(
+                "unknown_channel",
+                "{label} has no channel '{channel}'.",
+                suggest(name, bench.channels),
+                label=bench.label,
+                channel=name,
             )
     return names
 
@@ -87,7 +94,13 @@ def _unpaired(bench: Bench, names: Sequence[str]) -> list[str]:
     probes = {*bench.with_role("inlet"), *bench.with_role("outlet")}
     if probes.isdisjoint(names) or probes.issubset(names):
         return []
-    return [say("Only one end of the collector was calibrated. Pair the inlet and outlet probes afterwards.")]
+    return [
+        warn(
+            "one_end_calibrated",
+            "Only one end of the collector was calibrated.",
+            "Pair the inlet and outlet probes afterwards.",
+        )
+    ]
 
 
 def _result(

@@ -12,6 +12,7 @@ from daq.bench import Bench
 from daq.bench.correction import Correction
 from daq.bench.schema import LEAST_FLOW_KG_S_M2
 from daq.common.errors import InputError
+from daq.common.messages import warn
 from daq.common.sentences import say
 from daq.data.converted import ConvertedData
 from daq.sensors.default_uncertainty import channel_errors
@@ -50,8 +51,10 @@ def calibrate_pair(
     fit_k = np.linalg.norm(Correction.model_validate(correction).components(readings_c), axis=0).max()
     if count_levels(readings_c, LEVELS_APART_K) == 1:
         warnings.append(
-            say(
-                "The probes were compared only near {level_c:.0f} °C. Add a level at each end of your tests.",
+            warn(
+                "pairing_at_one_level",
+                "The probes were compared only near {level_c:.0f} °C.",
+                "Add a level at each end of your tests.",
                 level_c=readings_c.mean(),
             )
         )
@@ -62,17 +65,22 @@ def calibrate_pair(
 def _require_no_sun(converted: ConvertedData) -> list[str]:
     names = converted.working("irradiance")
     if not names:
-        return [say("No irradiance was recorded, so nothing shows that the probes were out of the sun.")]
+        return [
+            warn(
+                "pairing_without_irradiance",
+                "No irradiance was recorded, so nothing shows that the probes were out of the sun.",
+            )
+        ]
     sunny = converted.mean_of(names) > _SUN_W_M2
     if sunny.mean() > 0.02:
-        raise InputError(
-            say(
-                "There is sun on the collector in {count} of {total} samples, so the difference between the probes may "
-                "be real heat. Record again with both probes in one stirred bath and the pyranometer covered, or cut "
-                "the sunny part out with --from and --to.",
-                count=sunny.sum(),
-                total=sunny.size,
-            )
+        raise InputError.of(
+            "pairing_in_the_sun",
+            "There is sun on the collector in {count} of {total} samples, so the difference between the probes may be "
+            "real heat.",
+            "Record again with both probes in one stirred bath and the pyranometer covered, or cut the sunny part out "
+            "with {OPTION:from} and {OPTION:to}.",
+            count=sunny.sum(),
+            total=sunny.size,
         )
     return []
 
@@ -84,7 +92,8 @@ def _heat_loss_warning(
     flows, airs = converted.working("flow"), converted.working("ambient")
     if not flows:
         return [
-            say(
+            warn(
+                "pairing_without_flow",
                 "No flow was recorded, so nothing shows that the water stood still. {not_paired}",
                 not_paired=_NOT_PAIRED,
             )
@@ -95,7 +104,8 @@ def _heat_loss_warning(
         return []
     if count_levels(level_c, LEVELS_APART_K) == 1:
         return [
-            say(
+            warn(
+                "pairing_with_flow",
                 "Fluid was flowing, and at one level a mismatch cannot be told from heat loss. {not_paired}",
                 not_paired=_NOT_PAIRED,
             )
@@ -106,7 +116,8 @@ def _heat_loss_warning(
     if loss_w_m2k < _LOSS_W_M2K:
         return []
     return [
-        say(
+        warn(
+            "pairing_shows_heat_loss",
             "The mismatch grows with the excess over ambient while fluid flows, as a heat loss of {loss_w_m2k:.1f} "
             "W/(m² K) would make it. {not_paired}",
             loss_w_m2k=loss_w_m2k,

@@ -6,7 +6,6 @@ import pandas as pd
 from analysis.calibration.fit import CalibrationPoint
 from analysis.uncertainty.type_a import uncertainty_of_mean
 from daq.common.errors import InputError
-from daq.common.sentences import say
 from daq.data.recording import elapsed_s
 from model.base import Array
 
@@ -35,13 +34,12 @@ def find_plateaus(times: pd.DatetimeIndex, level: Array, other: Array, is_temper
     plateaus = [s for s in stretches if s.size >= 3 and seconds[s[-1]] - seconds[s[0]] >= _SHORTEST_S]
     if not plateaus:
         within = f"{_STILL_K:g} K" if is_temperature else f"{100 * _STILL_SHARE:g} %"
-        raise InputError(
-            say(
-                "The readings never hold within {within} for {minutes} minutes with both sensors working. Record "
-                "again, and stay at each level for ten minutes.",
-                within=within,
-                minutes=_SHORTEST_S // 60,
-            )
+        raise InputError.of(
+            "no_plateaus",
+            "The readings never hold within {within} for {minutes} minutes with both sensors working.",
+            "Record again, and stay at each level for ten minutes.",
+            within=within,
+            minutes=_SHORTEST_S // 60,
         )
     return plateaus
 

@@ -7,7 +7,6 @@ import pandas as pd
 
 from daq.bench import Bench
 from daq.common.errors import InputError
-from daq.common.sentences import say
 from daq.common.units import pretty
 from daq.data.column_titles import column_titled
 from daq.data.converted import physical_unit
@@ -35,16 +34,16 @@ def readings_and_references(table: pd.DataFrame, path: Path, bench: Bench, name:
 
     def column(key: str) -> Array:
         if key not in titles:
-            raise InputError(
-                say(
-                    "{path} has no column '{key}' in {unit}; it has: {titles}. A table of points has 'reading' and "
-                    "'reference'; a flowmeter's can have 'seconds' with 'mass_kg' or 'volume_l' in place of "
-                    "'reference'. For a recording, add --reference.",
-                    path=path,
-                    key=key,
-                    unit=pretty(_COLUMNS[key][1] or unit),
-                    titles=", ".join(table),
-                )
+            raise InputError.of(
+                "calibration_column_missing",
+                "{path} has no column '{wanted}' in {unit}; it has: {titles}.",
+                "A table of points has 'reading' and 'reference'; a flowmeter's can have 'seconds' with 'mass_kg' or "
+                "'volume_l' in place of 'reference'.",
+                "For a recording, add {OPTION:reference}.",
+                path=path,
+                wanted=key,
+                unit=pretty(_COLUMNS[key][1] or unit),
+                titles=", ".join(table),
             )
         return numbers_in(table, titles[key], path, positive=key in _ABOVE_ZERO)
 
@@ -62,13 +61,12 @@ def readings_and_references(table: pd.DataFrame, path: Path, bench: Bench, name:
     far = np.any(np.abs(readings - references) > (20 if unit == "C" else 0.3 * np.abs(references).max()))
     most = {"C": 250, "kg/s": 0.3 * bench.collector.area_m2.value}.get(unit, np.inf)
     if far or references.max() > most:
-        raise InputError(
-            say(
-                "The readings in {path} are too far from their references, or too large. Check that both are in "
-                "{unit}, and the sensor's constant in the bench file.",
-                path=path,
-                unit=pretty(unit),
-            )
+        raise InputError.of(
+            "calibration_readings_implausible",
+            "The readings in {path} are too far from their references, or too large.",
+            "Check that both are in {unit}, and the sensor's constant in the bench file.",
+            path=path,
+            unit=pretty(unit),
         )
     return readings, references
 
@@ -85,13 +83,13 @@ def _titles(table: pd.DataFrame, path: Path, channel_unit: str) -> dict[str, str
                 stated or own_unit is None or fold(title) == "segundos"
             )
             if stated in (None, unit) and (with_unit or bare) and titles.setdefault(key, title) != title:
-                raise InputError(
-                    say(
-                        "{path}: both '{first}' and '{second}' look like '{key}'. Rename one.",
-                        path=path,
-                        first=titles[key],
-                        second=title,
-                        key=key,
-                    )
+                raise InputError.of(
+                    "calibration_columns_alike",
+                    "{path}: both '{first}' and '{second}' look like '{wanted}'.",
+                    "Rename one.",
+                    path=path,
+                    first=titles[key],
+                    second=title,
+                    wanted=key,
                 )
     return titles

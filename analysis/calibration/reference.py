@@ -18,7 +18,6 @@ from analysis.calibration.uncertainty_entries import (
 from analysis.options.testing import DRIFT_K, DRIFT_PCT
 from daq.bench import Bench
 from daq.common.errors import InputError
-from daq.common.sentences import say
 from daq.common.units import pretty
 from daq.data.converted import ConvertedData, physical_unit
 from daq.parsing.text import parse_number
@@ -35,21 +34,20 @@ def against_channel(
     if (unit, reference_unit) == ("kg/s", "m3/s"):
         references = references * converted.meter_density_kg_m3()
     elif unit != reference_unit or name == reference:
-        raise InputError(
-            say(
-                "{reference} cannot be the reference of {name}. Name another channel in {unit}.",
-                reference=reference,
-                name=name,
-                unit=pretty(unit),
-            )
+        raise InputError.of(
+            "reference_unfit",
+            "{reference} cannot be the reference of {channel}.",
+            "Name another channel in {unit}.",
+            reference=reference,
+            channel=name,
+            unit=pretty(unit),
         )
     if channel_errors(bench, reference).warning:
-        raise InputError(
-            say(
-                "The reference {reference} has no known uncertainty. Give it an 'uncertainty' list from its "
-                "certificate.",
-                reference=reference,
-            )
+        raise InputError.of(
+            "reference_uncertainty_unknown",
+            "The reference {channel} has no known uncertainty.",
+            "Give it an 'uncertainty' list from its certificate.",
+            channel=reference,
         )
     plateaus = find_plateaus(converted.times, references, converted.values[name], unit == "C")
     points = points_on(plateaus, converted.values[name], references)

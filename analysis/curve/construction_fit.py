@@ -15,6 +15,7 @@ from analysis.uncertainty.linearisation import Linearised, Source, linearise
 from analysis.uncertainty.measurement_function import Function
 from daq.bench import Number
 from daq.common.errors import InputError, suggest
+from daq.common.messages import warn
 from daq.common.sentences import say
 from model.base import Array, Values
 
@@ -51,7 +52,9 @@ def fit_models(
             warnings += own
     if not fitted:
         needs = predictions.left_out[EMPIRICAL.key]
-        raise InputError(say("--fit needs a model that can run. They lack {needs}.", needs=needs))
+        raise InputError.of(
+            "no_model_to_fit", "{OPTION:fit} needs a model that can run. They lack {needs}.", needs=needs
+        )
     return fitted, warnings
 
 
@@ -59,16 +62,19 @@ def _keys_to_fit(points: Points, names: list[str]) -> list[str]:
     section = points.inputs.bench.collector.construction if points.inputs else None
     known = [key for key, number in section or () if isinstance(number, Number)]
     if not known:
-        raise InputError(say("--fit needs a bench file with [collector.construction]. Add --bench."))
+        raise InputError.of(
+            "fit_needs_construction",
+            "{OPTION:fit} needs a bench file with {SECTION:collector.construction}.",
+            "Add {OPTION:bench}.",
+        )
     keys = [ALIASES.get(name.strip(), name.strip()) for name in names]
     for key in keys:
         if key not in known:
-            raise InputError(
-                say(
-                    "Cannot fit '{key}': the construction gives no such number. {cure}",
-                    key=key,
-                    cure=suggest(key, known),
-                )
+            raise InputError.of(
+                "unknown_key_to_fit",
+                "Cannot fit '{key}': the construction gives no such number.",
+                suggest(key, known),
+                key=key,
             )
     return list(dict.fromkeys(keys))
 
@@ -85,12 +91,11 @@ def _fit_model(
     irradiance_w_m2 = basics["irradiance_w_m2"].values
     stated = {key: float(points.x[key]) for key in keys}
     seen = seen[np.isfinite(np.asarray(function(points.x)["useful_w_m2"])[seen])]
-    too_few = InputError(
-        say(
-            "These points cannot fit {keys} and leave others to judge the result. Fit fewer inputs, or add "
-            "points at other levels.",
-            keys=", ".join(keys),
-        )
+    too_few = InputError.of(
+        "too_few_points_to_fit",
+        "These points cannot fit {KEY:{keys}} and leave others to judge the result.",
+        "Fit fewer inputs, or add points at other levels.",
+        keys=", ".join(keys),
     )
     if seen.size <= len(keys) or not unseen:
         raise too_few
@@ -121,8 +126,9 @@ def _fit_model(
     inputs = replace(moves, values={key: float(x[key]) for key in keys}).quantities()
     judged = judge_levels(points, unseen, {name: model}, [*sources, scatter], tolerance_pct)
     warnings = [
-        say(
-            "The fit leaves {key} at {value}: the points do not determine it.",
+        warn(
+            "fitted_key_undetermined",
+            "The fit leaves {KEY:{key}} at {value}: the points do not determine it.",
             key=key,
             value=significant(quantity.value),
         )

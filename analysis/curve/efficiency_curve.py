@@ -23,7 +23,7 @@ from analysis.selection.profile_check import check_profile, flow_findings
 from analysis.uncertainty.gum import expanded_by_sample
 from analysis.uncertainty.linearisation import Linearised
 from daq.common.errors import InputError
-from daq.common.sentences import say
+from daq.common.messages import warn
 from model.base import Array, Values
 
 
@@ -41,8 +41,10 @@ def fit_curve(read: Callable[[CurveSettings], CurveData], settings: CurveSetting
 def _curve_of(curve_data: CurveData, version: str) -> Curve:
     settings, bench, points = curve_data.settings, curve_data.bench, curve_data.points()
     if settings.other_areas_m2 and not curve_data.area_m2:
-        raise InputError(
-            say("Converting to another area takes the area that the points refer to. Add --area or --bench.")
+        raise InputError.of(
+            "area_needed_to_convert",
+            "Converting to another area takes the area that the points refer to.",
+            "Add {OPTION:area} or {OPTION:bench}.",
         )
     steady, basics, inputs = settings.method == "steady", points.basics, points.inputs
     inlet_c, excess_k = np.asarray(points.x["inlet"]), basics["excess_k"].values
@@ -145,17 +147,19 @@ def _warnings(points: Points, method: str, days: int) -> list[str]:
     warnings, steady = list(points.inputs.warnings) if points.inputs else [], method == "steady"
     if not points.has_instrument_errors:
         warnings.append(
-            say(
-                "The instruments' errors are not known, so the intervals show only the scatter and are too narrow. "
-                "Give a bench file with the channels' uncertainties."
+            warn(
+                "instrument_errors_unknown",
+                "The instruments' errors are not known, so the intervals show only the scatter and are too narrow.",
+                "Give a bench file with the channels' uncertainties.",
             )
         )
     warnings += [NO_STANDARD] * (method == "transient") + ([] if steady else few_days(days))
     if not steady and "beam" not in points.x and "diffuse" not in points.x:
         warnings.append(
-            say(
+            warn(
+                "diffuse_estimated",
                 "There is no diffuse sensor, so the split into beam and diffuse is estimated (Erbs). The intervals "
-                "allow for only a part of its error: take kd and b0 as rough."
+                "allow for only a part of its error: take kd and b0 as rough.",
             )
         )
     return warnings

@@ -14,7 +14,7 @@ from analysis.fitting.regression import GoodnessOfFit, Parameters, UndeterminedE
 from analysis.measurement.heat_balance import excess_k
 from analysis.uncertainty.measurement_function import Inputs
 from daq.common.errors import InputError
-from daq.common.sentences import say
+from daq.common.messages import warn
 from model.base import Array, Values
 
 _LEAST_SPAN_K = 5.0
@@ -103,48 +103,43 @@ def fit_lines(points: Points, weighted: bool) -> dict[str, Parameters]:
 
 def _require_a_test(method: str, points: Points, levels: int) -> None:
     if not points.glazed and "wind" not in points.x:
-        raise InputError(
-            say(
-                "An unglazed collector's heat depends on the wind, which is not known here. Add a wind channel or "
-                "column, or wind_m_s under [site]."
-            )
+        raise InputError.of(
+            "wind_needed_for_curve",
+            "An unglazed collector's heat depends on the wind, which is not known here.",
+            "Add a wind channel or column, or {KEY:wind_m_s} under {SECTION:site}.",
         )
     if not np.any(points.basics["useful_w_m2"].values):
-        raise InputError(
-            say(
-                "The outlet reads the same as the inlet throughout, so there is no heat to fit. Check that the two "
-                "channels name different columns, and that both probes are in the pipes."
-            )
+        raise InputError.of(
+            "no_temperature_rise",
+            "The outlet reads the same as the inlet throughout, so there is no heat to fit.",
+            "Check that the two channels name different columns, and that both probes are in the pipes.",
         )
     if method == "steady" and (levels < 2 or len(points.rows) < 3):
-        raise TooLittleDataError(
-            say(
-                "A curve takes three or more points at two or more inlet levels. Points found: {points}; levels: "
-                "{levels}. Add a run at another inlet temperature; for one level, use 'heliobench analyze'.",
-                points=len(points.rows),
-                levels=levels,
-            )
+        raise TooLittleDataError.of(
+            "too_few_points",
+            "A curve takes three or more points at two or more inlet levels. Points found: {points}; levels: {levels}.",
+            "Add a run at another inlet temperature; for one level, use {COMMAND:analyze}.",
+            points=len(points.rows),
+            levels=levels,
         )
     if method != "steady" and (span_k := np.ptp(excess_k(points.x))) < _LEAST_SPAN_K:
-        raise TooLittleDataError(
-            say(
-                "The fluid's excess over the air changes by only {span:.1f} K between the {points} points, which "
-                "cannot show the losses. Add a run at another inlet temperature; for one level, use "
-                "'heliobench analyze'.",
-                span=span_k,
-                points=len(points.rows),
-            )
+        raise TooLittleDataError.of(
+            "temperature_span_too_small",
+            "The fluid's excess over the air changes by only {span:.1f} K between the {points} points, which cannot "
+            "show the losses.",
+            "Add a run at another inlet temperature; for one level, use {COMMAND:analyze}.",
+            span=span_k,
+            points=len(points.rows),
         )
 
 
 def _require_a_collector(values: dict[str, float]) -> None:
     if (peak := values.get("eta0", values.get("eta0_b", 0.0))) < _LEAST_PEAK:
-        raise InputError(
-            say(
-                "The fit gives a peak efficiency of {peak:.2g}: the fluid does not warm in the sun. Check that inlet "
-                "and outlet are two probes and are not swapped, and check the flow's unit and the area.",
-                peak=peak,
-            )
+        raise InputError.of(
+            "fluid_does_not_warm",
+            "The fit gives a peak efficiency of {peak:.2g}: the fluid does not warm in the sun.",
+            "Check that inlet and outlet are two probes and are not swapped, and check the flow's unit and the area.",
+            peak=peak,
         )
 
 
@@ -158,16 +153,17 @@ def _solve(problem: Problem, points: Points, levels: int) -> tuple[Solution, lis
     try:
         solution = solve(problem, held)
         if (a2 := solution.regression.parameters.quantities()["a2"]).value < 0:
-            warnings.append(say("a2 came out negative ({a2:.2g}), so the fit is repeated without it.", a2=a2.value))
+            warnings.append(
+                warn("a2_negative", "a2 came out negative ({a2:.2g}), so the fit is repeated without it.", a2=a2.value)
+            )
             doubt = Guess(0.0, float(np.hypot(a2.U / 2, a2.value)))
             solution = solve(replace(problem, guesses={**problem.guesses, "a2": doubt}), [*solution.held, "a2"])
     except UndeterminedError:
-        raise TooLittleDataError(
-            say(
-                "{points} points cannot tell the collector's gain from its losses. Add data at other temperatures, "
-                "skies and hours.",
-                points=len(points.rows),
-            )
+        raise TooLittleDataError.of(
+            "gain_and_losses_confounded",
+            "{points} points cannot tell the collector's gain from its losses.",
+            "Add data at other temperatures, skies and hours.",
+            points=len(points.rows),
         ) from None
     return solution, warnings + fit_warnings.about_undetermined(solution)
 

@@ -10,6 +10,7 @@ from analysis.fitting.regression import GoodnessOfFit
 from analysis.measurement.heat_balance import excess_k
 from analysis.results.quantity import significant
 from analysis.uncertainty.type_a import effective_samples
+from daq.common.messages import warn
 from daq.common.sentences import joined, say
 from model.base import Array
 
@@ -34,7 +35,8 @@ _NEEDS = {
 def about_undetermined(solution: Solution) -> list[str]:
     quantities = solution.regression.parameters.quantities()
     return [
-        say(
+        warn(
+            "parameter_undetermined",
             "{name} is not determined: that takes {what}. It is held at {value}, and every result allows for that "
             "uncertainty.",
             name=name,
@@ -49,14 +51,23 @@ def about_undetermined(solution: Solution) -> list[str]:
 def about_parameters(values: dict[str, float], t_ratios: dict[str, float]) -> list[str]:
     warnings = []
     if weak := [name for name, ratio in t_ratios.items() if abs(ratio) < _LEAST_T_RATIO]:
-        warnings.append(say("The data hardly determines {names}: the t-ratio is below 3.", names=", ".join(weak)))
+        warnings.append(
+            warn("parameter_weak", "The data hardly determines {names}: the t-ratio is below 3.", names=", ".join(weak))
+        )
     if values["a1"] < 0:
-        warnings.append(say("a1 came out negative, which no collector has. Test over a wider range of temperature."))
+        warnings.append(
+            warn(
+                "a1_negative",
+                "a1 came out negative, which no collector has.",
+                "Test over a wider range of temperature.",
+            )
+        )
     if wrong := [name for name, ratio in t_ratios.items() if name != "a1" and ratio < -_LEAST_T_RATIO]:
         warnings.append(
-            say(
-                "These came out clearly negative, which no flat plate has: {names}. Check the clock, the orientation "
-                "and the sensors.",
+            warn(
+                "parameters_negative",
+                "These came out clearly negative, which no flat plate has: {names}.",
+                "Check the clock, the orientation and the sensors.",
                 names=", ".join(wrong),
             )
         )
@@ -74,14 +85,23 @@ def about_variety(points: Points, solution: Solution) -> list[str]:
     wanted = {name: _NEEDS[name] for name, lacks in lacking.items() if lacks and name in free}
     if points.glazed and np.ptp(excess_k(points.x)) < 30:
         wanted["a1, a2"] = say("fluid temperatures 30 K apart")
-    warnings = [say("To determine {names}, the data should have {what}.", names=n, what=w) for n, w in wanted.items()]
+    warnings = [
+        warn("data_lacks_variety", "To determine {names}, the data should have {what}.", names=n, what=w)
+        for n, w in wanted.items()
+    ]
     # Variance inflation (Belsley, Kuh and Welsch, 1980). a1 and a2 always go together, so a2 is left out.
     names = [name for name in free if name != "a2"]
     design = solution.design[:, [free.index(name) for name in names]]
     design = design / np.linalg.norm(design, axis=0)
     inflation = np.diag(np.linalg.pinv(design.T @ design))
     if tangled := [name for name, factor in zip(names, inflation, strict=True) if factor > _MOST_INFLATION]:
-        warnings.append(say("The data varies too little to tell these apart well: {names}.", names=", ".join(tangled)))
+        warnings.append(
+            warn(
+                "parameters_confounded",
+                "The data varies too little to tell these apart well: {names}.",
+                names=", ".join(tangled),
+            )
+        )
     return warnings
 
 
@@ -91,9 +111,20 @@ def about_residuals(points: Points, residuals: Array, goodness: GoodnessOfFit, s
     outliers = np.flatnonzero(sizes > _OUTLIER * max(1.4826 * np.median(sizes), 0.5 * deviation))
     if outliers.size and np.abs(residuals[outliers]).max() > _MATTERS:
         numbers = ", ".join(map(str, outliers[:_MOST_NAMED] + 1)) + "…" * (outliers.size > _MOST_NAMED)
-        warnings.append(say("These points lie far from the fit, and are kept in it: {numbers}.", numbers=numbers))
+        warnings.append(
+            warn(
+                "points_far_from_fit",
+                "These points lie far from the fit, and are kept in it: {numbers}.",
+                numbers=numbers,
+            )
+        )
     if goodness.probability is not None and goodness.probability < _SUSPECT:
-        warnings.append(say("The points scatter more than their uncertainties explain. The intervals allow for that."))
+        warnings.append(
+            warn(
+                "points_scatter",
+                "The points scatter more than their uncertainties explain. The intervals allow for that.",
+            )
+        )
     return warnings
 
 
@@ -103,9 +134,12 @@ def about_influence(points: Points, solution: Solution, influence: Influence) ->
         name = solution.free[influence.most_moved]
         value = solution.regression.parameters.values[name]
         warnings.append(
-            say(
+            warn(
+                "influential_points_disagree",
                 "Points of great influence: {points}. They disagree with the others, and without them {name} would be "
-                "about {without} in place of {value}. Check them; adding {flags} leaves them out.",
+                "about {without} in place of {value}.",
+                "Check them.",
+                "Adding {flags} leaves them out.",
                 flags=" ".join(f"--leave-out {_request_for(points.rows.iloc[index])}" for index in influence.ruling),
                 points=_named(points, influence.ruling),
                 name=name,
@@ -115,9 +149,11 @@ def about_influence(points: Points, solution: Solution, influence: Influence) ->
         )
     if influence.lone:
         warnings.append(
-            say(
+            warn(
+                "influential_points_alone",
                 "Points of great influence: {points}. No others were taken in like conditions, so an error in them "
-                "would go unseen. Add more such points.",
+                "would go unseen.",
+                "Add more such points.",
                 points=_named(points, influence.lone),
             )
         )
@@ -147,10 +183,12 @@ def about_wind(points: Points, solution: Solution, labels: np.ndarray, steady: b
     if share < _WIND_SHARE or effect < _MATTERS or share * independent / len(blown) < _WIND_F * (1 - share):
         return []
     return [
-        say(
-            "The residuals follow the wind, which explains {share:.0f} % of their variance. If the collector has no "
-            "cover, set glazed = false under [collector]: these parameters are then wrong. If it has one, they hold "
-            "for the test's mean wind of {wind:.1f} m/s.",
+        warn(
+            "residuals_follow_wind",
+            "The residuals follow the wind, which explains {share:.0f} % of their variance.",
+            "If the collector has no cover, set glazed = false under {SECTION:collector}: these parameters are then "
+            "wrong.",
+            "If it has one, they hold for the test's mean wind of {wind:.1f} m/s.",
             share=100 * share,
             wind=float(np.nanmean(wind_m_s)),
         )

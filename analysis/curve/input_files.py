@@ -26,6 +26,7 @@ from daq.bench.loading import broken_rule
 from daq.bench.profile import TITLES, ProfileSection
 from daq.bench.roles import ROLES
 from daq.common.errors import InputError, no_bench_for, suggest
+from daq.common.messages import warn
 from daq.common.sentences import joined, say
 from daq.data.converted import ConvertedData, convert_readings
 from daq.data.recording import Event, Recording
@@ -69,22 +70,21 @@ class CurveData:
         """The bench file's, with the command's choices on top."""
         name, limits = self.settings.profile, self.settings.limits
         if name and name not in TITLES:
-            raise InputError(say("There is no profile '{name}'. {cure}", name=name, cure=suggest(name, TITLES)))
+            raise InputError.of("unknown_profile", "There is no profile '{name}'.", suggest(name, TITLES), name=name)
         known = [key for key in ProfileSection.model_fields if key != "name"]
         for key in limits.keys() - set(known):
-            raise InputError(say("There is no limit '{key}'. {cure}", key=key, cure=suggest(key, known)))
+            raise InputError.of("unknown_limit", "There is no limit '{key}'.", suggest(key, known), key=key)
         own = self.bench.profile.model_dump(exclude_none=True) if self.bench else {}
         try:
             return ProfileSection.model_validate(own | ({"name": name} if name else {}) | limits, strict=False)
         except ValidationError as error:
             problem = error.errors()[0]
-            raise InputError(
-                say(
-                    "The limit {key} cannot be {value}. {rule}.",
-                    key=problem["loc"][0],
-                    value=problem["input"],
-                    rule=broken_rule(problem),
-                )
+            raise InputError.of(
+                "limit_invalid",
+                "The limit {KEY:{key}} cannot be {value}. {rule}.",
+                key=problem["loc"][0],
+                value=problem["input"],
+                rule=broken_rule(problem),
             ) from None
 
     def points(self) -> Points:
@@ -94,9 +94,14 @@ class CurveData:
         if not rows:
             causes = joined("; ", (joined(": ", (cause, count)) for cause, count in self.dropped.items() if count))
             if self.settings.method == "transient":
-                raise TooLittleDataError(say("No sample can be used ({causes}). Give more data.", causes=causes))
-            raise TooLittleDataError(
-                say("No interval can be used ({causes}). Give more data, or a shorter --average.", causes=causes)
+                raise TooLittleDataError.of(
+                    "no_usable_samples_for_curve", "No sample can be used ({causes}).", "Give more data.", causes=causes
+                )
+            raise TooLittleDataError.of(
+                "no_usable_intervals",
+                "No interval can be used ({causes}).",
+                "Give more data, or a shorter {OPTION:average}.",
+                causes=causes,
             )
         merged = pd.concat(rows, ignore_index=True)
         if self.timelines and self.bench:
@@ -112,12 +117,11 @@ class CurveData:
     def _with_every_reading(self, points: Points) -> Points:
         roles = self.roles - ({"beam", "diffuse"} if self.settings.method == "steady" else set())
         if lacking := sorted(role for role in roles if not np.isfinite(points.x.get(role, 0.0)).all()):
-            raise InputError(
-                say(
-                    "The {role} channel works in some of the files and not in others. Leave those files out, or "
-                    "remove the channel from the bench file.",
-                    role=ROLES[lacking[0]].title,
-                )
+            raise InputError.of(
+                "channel_in_some_files_only",
+                "The {role} channel works in some of the files and not in others.",
+                "Leave those files out, or remove the channel from the bench file.",
+                role=ROLES[lacking[0]].title,
             )
         return points
 
@@ -126,15 +130,24 @@ def read_curve_data(
     paths: list[Path], read: Reader, bench: Bench | None, importing: ImportSection, settings: CurveSettings
 ) -> CurveData:
     if not paths:
-        raise InputError(say("A curve needs data. Name one or more runs, exports, or a table of points."))
+        raise InputError.of(
+            "curve_without_data", "A curve needs data.", "Name one or more runs, exports, or a table of points."
+        )
     if settings.area_m2 and bench:
-        raise InputError(
-            say("The bench file gives the area already. Leave out --area; --gross-area converts to another.")
+        raise InputError.of(
+            "area_given_twice",
+            "The bench file gives the area already.",
+            "Leave out {OPTION:area}.",
+            "{OPTION:gross-area} converts to another.",
         )
     curve_data, leave_out = CurveData(settings, bench), LeaveOut(settings.leave_out)
     tables = [points_table.points_table(path, importing, bool(settings.area_m2)) for path in paths]
     if any(each is not None for each in tables) and (settings.method != "steady" or any(t is None for t in tables)):
-        raise InputError(say("A table of points goes with the steady method, and not with recordings. Give one kind."))
+        raise InputError.of(
+            "points_and_recordings_mixed",
+            "A table of points goes with the steady method, and not with recordings.",
+            "Give one kind.",
+        )
     for path, points in zip(paths, tables, strict=True):
         if points is None:
             _add_recording(curve_data, *read(path), leave_out, several=len(paths) > 1)
@@ -143,14 +156,18 @@ def read_curve_data(
             unwanted = leave_out.rows(rows, several=len(paths) > 1)
             if unwanted.any():
                 numbers = ", ".join(map(str, rows["row"][unwanted]))
-                warnings.append(say("Rows left out on request: {numbers}.", numbers=numbers))
+                warnings.append(warn("rows_left_out", "Rows left out on request: {numbers}.", numbers=numbers))
             curve_data.rows.append(rows[~unwanted])
             curve_data.warnings += warnings
             curve_data.assumptions += assumptions
             curve_data.files.append(InputFile(path.name, points.attrs["sha256"]))
     leave_out.require_all_met()
     if len({file.sha256 for file in curve_data.files}) < len(paths):
-        raise InputError(say("The same data is given twice, which would count its points twice. Name each file once."))
+        raise InputError.of(
+            "data_given_twice",
+            "The same data is given twice, which would count its points twice.",
+            "Name each file once.",
+        )
     return curve_data
 
 
@@ -162,14 +179,16 @@ def _add_recording(
         raise no_bench_for(recording.path)
     first = curve_data.bench = curve_data.bench or bench
     if any(getattr(first, part) != getattr(bench, part) for part in ("site", "collector", "fluid", "channels")):
-        raise InputError(
-            say(
-                "{name} was recorded with another bench file than the run before it. Choose one with --bench.",
-                name=name,
-            )
+        raise InputError.of(
+            "curve_runs_with_different_benches",
+            "{file} was recorded with another bench file than the run before it.",
+            "Choose one with {OPTION:bench}.",
+            file=name,
         )
     if len(recording.times) < 2:
-        raise InputError(say("{path} holds too few scans for a point. Leave it out.", path=recording.path))
+        raise InputError.of(
+            "too_few_scans", "{path} holds too few scans for a point.", "Leave it out.", path=recording.path
+        )
     bench.require_roles(*HEAT_BALANCE_ROLES, "ambient")
     converted = convert_readings(recording, bench)
     if readings := readings_for(recording, converted, settings.flow_readings):
@@ -179,13 +198,19 @@ def _add_recording(
     wild = find_wild_readings(converted)
     unwanted = leave_out.samples(converted, wild)
     if (~unwanted).sum() < 2:
-        raise InputError(
-            say("--leave-out takes nearly all of {name}. Remove that file from the command instead.", name=name)
+        raise InputError.of(
+            "too_much_left_out",
+            "{OPTION:leave-out} takes nearly all of {file}.",
+            "Remove that file from the command instead.",
+            file=name,
         )
     screening = screen(converted, np.ones(len(converted.times), dtype=bool), unwanted)
     if "ambient" not in screening.channels:
-        raise InputError(
-            say("The air temperature in {name} has too few valid readings for a curve. Leave that file out.", name=name)
+        raise InputError.of(
+            "air_temperature_too_sparse",
+            "The air temperature in {file} has too few valid readings for a curve.",
+            "Leave that file out.",
+            file=name,
         )
     curve_data.roles |= set(unsteady_samples.equation_roles(converted, screening))
     if settings.method == "steady":
@@ -203,10 +228,12 @@ def _add_recording(
     curve_data.emulated |= recording.emulated
     warnings = [*recording.warnings, *screening.warnings]
     if unwanted.any():
-        warnings.append(say("Samples left out on request: {count}.", count=int(unwanted.sum())))
+        warnings.append(
+            warn("samples_left_out_on_request", "Samples left out on request: {count}.", count=int(unwanted.sum()))
+        )
     in_points = set(converted.times[(groups >= 0) & screening.usable & samples_at(converted.times, wild)])
     if kept := [reading for reading in wild if reading.time in in_points]:
-        cure = say("It counts in the points of the curve; --leave-out wild removes it.")
+        cure = say("It counts in the points of the curve; {OPTION:leave-out wild} removes it.")
         warnings.append(joined(" ", (describe_wild(kept), cure)))
     curve_data.warnings += [joined(": ", (name, warning)) for warning in warnings] if several else warnings
     curve_data.assumptions += [each for each in converted.assumptions if each not in curve_data.assumptions]

@@ -9,7 +9,6 @@ import pandas as pd
 
 from analysis.selection.wild_readings import WildReading, asks_for_wild, samples_to_leave_out
 from daq.common.errors import InputError
-from daq.common.sentences import say
 from daq.data.converted import ConvertedData
 from daq.parsing.user_times import parse_user_span
 from model.base import Mask
@@ -40,27 +39,30 @@ class LeaveOut:
             return
         start = parse_user_span(request, times)[0]
         if self._starts.setdefault(index, start) != start:
-            raise InputError(
-                say(
-                    "The data spans several days, so {clock:%H:%M} is ambiguous. Add the date, as in "
-                    "{inside:%Y-%m-%dT%H:%M}.",
-                    clock=start,
-                    inside=self._starts[index],
-                )
+            raise InputError.of(
+                "time_needs_date",
+                "The data spans several days, so {clock:%H:%M} is ambiguous.",
+                "Add the date, as in {inside:%Y-%m-%dT%H:%M}.",
+                clock=start,
+                inside=self._starts[index],
             )
 
     def rows(self, rows: pd.DataFrame, several: bool) -> Mask:
         """In a table of points, a request is a row's number."""
         numbers = [str(request).strip() for request in self.requests]
         if numbers and several:
-            raise InputError(say("--leave-out names a row, so it takes one table of points. Join the tables into one."))
+            raise InputError.of(
+                "row_in_several_tables",
+                "{OPTION:leave-out} names a row, so it takes one table of points.",
+                "Join the tables into one.",
+            )
         for number in set(numbers) - set(rows["row"].astype(str)):
-            raise InputError(
-                say(
-                    "The table has no row '{number}'. Give --leave-out a row's number, from 1 to {rows}.",
-                    number=number,
-                    rows=len(rows),
-                )
+            raise InputError.of(
+                "unknown_row",
+                "The table has no row '{number}'.",
+                "Give {OPTION:leave-out} a row's number, from 1 to {rows}.",
+                number=number,
+                rows=len(rows),
             )
         return rows["row"].astype(str).isin(numbers).to_numpy()
 

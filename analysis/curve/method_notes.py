@@ -6,6 +6,7 @@ from analysis.curve.input_files import CurveData
 from analysis.curve.points import Points
 from analysis.curve.unsteady_samples import AFTER_PUMP_START, PUMP_START_S, TRANSIENT_POINT_S
 from analysis.measurement.longwave import longwave_assumptions
+from daq.common.messages import warn
 from daq.common.sentences import say
 from model.flow_through import CELLS
 
@@ -84,9 +85,10 @@ def few_days(days: int) -> list[str]:
     if not 0 < days < FEWEST_DAYS:
         return []
     return [
-        say(
-            "The data has fewer than {fewest} days. Errors that change from day to day, such as dirt or dew, cannot be "
-            "seen in it, and are not in the intervals.",
+        warn(
+            "few_days",
+            "The data has fewer than {fewest} days. Errors that change from day to day, such as dirt or dew, cannot "
+            "be seen in it, and are not in the intervals.",
             fewest=FEWEST_DAYS,
         )
     ]

@@ -74,26 +74,26 @@ def no_steady_period(assessments: list[SteadinessAssessment]) -> TooLittleDataEr
             misses.append((float(np.asarray(excess)[end]), end, assessment))
     if not misses:
         minutes = (assessments[0].length + assessments[0].lead) * assessments[0].block_s / 60
-        return TooLittleDataError(
-            say(
-                "No steady period: the data has no unbroken {minutes:g} min with the pump running. Record for longer, "
-                "or shorten the period, as in --limit preconditioning_min=5 --limit measuring_min=5.",
-                minutes=minutes,
-            )
+        return TooLittleDataError.of(
+            "no_unbroken_period",
+            "No steady period: the data has no unbroken {minutes:g} min with the pump running.",
+            "Record for longer, or shorten the period under {SECTION:profile}.",
+            "For one curve, use {OPTION:limit preconditioning_min=5} {OPTION:limit measuring_min=5}.",
+            minutes=minutes,
         )
     _, end, best = min(misses, key=lambda miss: miss[0])
     keys = [key for key, broken in best.broken.items() if broken[end]]
     reasons = joined("; ", (best.describe(key, best.observed[key][end]) for key in keys))
     margins = {key: best.observed[key][end] * (0.95 if key.startswith("min_") else 1.05) for key in keys}
     flags = " ".join(f"--limit {key}={max(value, 0):.3g}" for key, value in margins.items() if key in LIMIT_NAMES)
-    return TooLittleDataError(
-        say(
-            "No steady period. The nearest, ending at {end:%Y-%m-%d %H:%M}, breaks these limits: {reasons}. To relax "
-            "that, add {flags} or set it under [profile]; the report will say so.",
-            end=best.starts[end],
-            reasons=reasons,
-            flags=flags,
-        )
+    return TooLittleDataError.of(
+        "no_steady_period",
+        "No steady period. The nearest, ending at {end:%Y-%m-%d %H:%M}, breaks these limits: {reasons}.",
+        "You can relax them under {SECTION:profile}; the report will say so.",
+        "For one curve, add {flags}",
+        end=best.starts[end],
+        reasons=reasons,
+        flags=flags,
     )
 
 

@@ -99,14 +99,14 @@ def values_of(table: pd.DataFrame, path: Path, title: str, meaning: str) -> tupl
         return values, ""
     cause = say("is in '{unit}', which cannot be converted", unit=stated) if stated else say("states no unit")
     example = {"flow": "kg/s", "irradiance": "W/m2", "power": "W", "wind": "m/s"}.get(meaning, "°C")
-    raise InputError(
-        say(
-            "{path}: '{title}' {cause}. Give it in a unit such as {example}, and write that in its title.",
-            path=path,
-            title=title,
-            cause=cause,
-            example=example,
-        )
+    raise InputError.of(
+        "points_unit_unusable",
+        "{path}: '{title}' {cause}.",
+        "Give it in a unit such as {example}, and write that in its title.",
+        path=path,
+        title=title,
+        cause=cause,
+        example=example,
     )
 
 

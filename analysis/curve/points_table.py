@@ -17,6 +17,7 @@ from daq.bench.importing import ImportSection
 from daq.bench.roles import ROLES, measured_roles
 from daq.common.errors import InputError
 from daq.common.files import decode, read_bytes
+from daq.common.messages import warn
 from daq.common.sentences import say
 from daq.data.column_titles import names_a_time
 from daq.importers.small_tables import read_table
@@ -92,12 +93,11 @@ def read_rows(
         typical_w_m2 = np.median(c["irradiance"])
         notes.append(say("The table gives no irradiance. Its reduced temperatures imply {g:.0f} W/m².", g=typical_w_m2))
     if not ((c["irradiance"] > 100) & (c["irradiance"] < 2000)).all() or (np.abs(c["ambient"]) > 70).any():
-        raise InputError(
-            say(
-                "{path} has an irradiance or an air temperature that cannot be right. Use W/m² and °C, or write the "
-                "unit in the column's title.",
-                path=path,
-            )
+        raise InputError.of(
+            "points_weather_implausible",
+            "{path} has an irradiance or an air temperature that cannot be right.",
+            "Use W/m² and °C, or write the unit in the column's title.",
+            path=path,
         )
     if "reduced" in c:
         expected_k = c["reduced"] * c["irradiance"]
@@ -115,17 +115,24 @@ def read_rows(
             )
     elif "efficiency" in c:
         efficiency = c["efficiency"]
-        notes += [say("The printed efficiency is used. With --area, the power would be.")] * ("power" in c)
-    else:
-        raise InputError(
-            say(
-                "{path} gives a power or a flow, and the collector's area is not known. Add --area or --bench.",
-                path=path,
+        notes += [
+            warn(
+                "printed_efficiency_used", "The printed efficiency is used.", "With {OPTION:area}, the power would be."
             )
+        ] * ("power" in c)
+    else:
+        raise InputError.of(
+            "points_need_area",
+            "{path} gives a power or a flow, and the collector's area is not known.",
+            "Add {OPTION:area} or {OPTION:bench}.",
+            path=path,
         )
     if (np.abs(efficiency) > 1.2).any():
-        raise InputError(
-            say("{path} gives an efficiency above 1. Check the area, and the unit of the power or the flow.", path=path)
+        raise InputError.of(
+            "efficiency_above_one",
+            "{path} gives an efficiency above 1.",
+            "Check the area, and the unit of the power or the flow.",
+            path=path,
         )
     half_k = c.get("rise", 0.0) / 2
     rows = pd.DataFrame(
@@ -134,13 +141,16 @@ def read_rows(
     rows = rows.assign(**{key: c[key] for key in ("ambient", "irradiance", "wind", "longwave") if key in c})
     if "incidence" in c:
         if (np.abs(c["incidence"]) >= 90).any():
-            raise InputError(
-                say("{path} has an angle of incidence of 90° or more. Give it in degrees from the normal.", path=path)
+            raise InputError.of(
+                "incidence_too_large",
+                "{path} has an angle of incidence of 90° or more.",
+                "Give it in degrees from the normal.",
+                path=path,
             )
         rows["incidence_deg"] = np.abs(c["incidence"])
     rows["useful_w_m2"] = efficiency * c["irradiance"]
     warnings = [
-        say("Row {row} of {file} looks mistyped: {why}.", row=row + 1, file=path.name, why=why)
+        warn("row_looks_mistyped", "Row {row} of {file} looks mistyped: {why}.", row=row + 1, file=path.name, why=why)
         for row, reasons in enumerate(flags)
         for why in reasons
     ]
@@ -181,14 +191,14 @@ def _columns(table: pd.DataFrame, path: Path, bench: Bench | None) -> tuple[dict
     c, units = {}, {}
     for meaning, (title, *others) in meanings.items():
         if others:
-            raise InputError(
-                say(
-                    "{path}: both '{title}' and '{other}' look like the {meaning}. Rename one.",
-                    path=path,
-                    title=title,
-                    other=others[0],
-                    meaning=_name_of(meaning),
-                )
+            raise InputError.of(
+                "points_columns_alike",
+                "{path}: both '{title}' and '{other}' look like the {meaning}.",
+                "Rename one.",
+                path=path,
+                title=title,
+                other=others[0],
+                meaning=_name_of(meaning),
             )
         c[meaning], units[meaning] = values_of(table, path, title, meaning)
     if {"inlet", "outlet"} <= c.keys():
@@ -200,25 +210,39 @@ def _columns(table: pd.DataFrame, path: Path, bench: Bench | None) -> tuple[dict
     if "power" in c and "rise" in c and not meanings_of(table).keys() & {"efficiency", "flow"}:
         _require_a_power(table, path, meanings["power"][0], c["power"], c["rise"])
     if lacking := [need for need, ways in _NEEDS.items() if not any(way <= c.keys() for way in ways)]:
-        raise InputError(
-            say(
-                "{path} is a table of test points, and has no column for {lacking}. Add it, or give its column that "
-                "title. The table has: {titles}.",
-                path=path,
-                lacking=reduce(
-                    lambda first, second: say("{first}; nor for {second}", first=first, second=second), lacking
-                ),
-                titles=", ".join(table.columns),
-            )
+        raise InputError.of(
+            "points_column_missing",
+            "{path} is a table of test points, and has no column for {lacking}. The table has: {titles}.",
+            "Add it, or give its column that title.",
+            path=path,
+            lacking=reduce(lambda first, second: say("{first}; nor for {second}", first=first, second=second), lacking),
+            titles=", ".join(table.columns),
         )
     unused = [title for title in table.columns if [title] not in meanings.values()]
-    notes = [say("These columns of {file} are not used: {titles}.", file=path.name, titles=", ".join(unused))]
+    notes = [
+        warn(
+            "points_columns_unused",
+            "These columns of {file} are not used: {titles}.",
+            file=path.name,
+            titles=", ".join(unused),
+        )
+    ]
     notes = notes if unused else []
     if units.get("power") == "W/m2":
         c["useful_w_m2"] = c.pop("power")
     if "flow" in c:
         c["power"] = _power_w(c, units["flow"] == "m3/s", bench)
-        notes += [] if bench else [say("The power is computed from the flow, for water. --bench gives another fluid.")]
+        notes += (
+            []
+            if bench
+            else [
+                warn(
+                    "water_assumed",
+                    "The power is computed from the flow, for water.",
+                    "{OPTION:bench} gives another fluid.",
+                )
+            ]
+        )
     return c, notes
 
 
@@ -226,12 +250,12 @@ def _require_a_power(table: pd.DataFrame, path: Path, title: str, values: Array,
     """A bare Q is a flow as often as a power. A power follows the rise, where a flow stays about the same."""
     follows = np.std(values * rise_k.mean() - rise_k * values.mean()) <= 0.5 * abs(values.mean()) * np.std(rise_k)
     if unit_of(table, title) is None and fold(title) == "q" and not follows:
-        raise InputError(
-            say(
-                "{path}: '{title}' can be a power or a flow. Write its unit in its title, as in Q (W) or Q (L/min).",
-                path=path,
-                title=title,
-            )
+        raise InputError.of(
+            "power_or_flow_ambiguous",
+            "{path}: '{title}' can be a power or a flow.",
+            "Write its unit in its title, as in Q (W) or Q (L/min).",
+            path=path,
+            title=title,
         )
 
 
@@ -245,8 +269,10 @@ def _power_w(c: dict[str, Array], by_volume: bool, bench: Bench | None) -> Array
     mean_c = c["mean"] if "mean" in c else c["inlet"] + c["rise"] / 2
     meter_c = mean_c + c["rise"] / (2 if bench and bench.meter_at == "outlet" else -2)
     if not liquid.heat_capacity_j_kgk.covers(mean_c).all():
-        raise InputError(
-            say("A point's temperature is beyond the fluid's known properties. Check its unit and the fluid.")
+        raise InputError.of(
+            "point_outside_fluid_range",
+            "A point's temperature is beyond the fluid's known properties.",
+            "Check its unit and the fluid.",
         )
     return (
         c["flow"] * (liquid.density_kg_m3(meter_c) if by_volume else 1) * liquid.heat_capacity_j_kgk(mean_c) * c["rise"]

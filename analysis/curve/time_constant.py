@@ -11,7 +11,6 @@ from analysis.results.quantity import Quantity
 from analysis.uncertainty.gum import coverage_factor
 from daq.bench import Bench, Role
 from daq.common.errors import InputError, no_bench_for
-from daq.common.sentences import say
 from daq.data.converted import ConvertedData, convert_readings
 from daq.data.recording import Recording, elapsed_s
 from model.base import Array
@@ -112,15 +111,14 @@ def measure_time_constant(recording: Recording, bench: Bench | None) -> TimeCons
     bench.require_roles("inlet", "outlet", "irradiance")
     steps = find_steps(convert_readings(recording, bench)) if len(recording.times) else []
     if not steps:
-        raise InputError(
-            say(
-                "{path} has no clean step between shade (under {shade} W/m²) and sun (over {sun}). Scan at least every "
-                "{seconds} s, hold the inlet and the flow steady, and cover the collector and the pyranometer for ten "
-                "minutes.",
-                path=recording.path,
-                shade=_SHADE_W_M2,
-                sun=_SUN_W_M2,
-                seconds=_QUICKEST_S,
-            )
+        raise InputError.of(
+            "no_shading_step",
+            "{path} has no clean step between shade (under {shade} W/m²) and sun (over {sun}).",
+            "Scan at least every {seconds} s, hold the inlet and the flow steady, and cover the collector and the "
+            "pyranometer for ten minutes.",
+            path=recording.path,
+            shade=_SHADE_W_M2,
+            sun=_SUN_W_M2,
+            seconds=_QUICKEST_S,
         )
     return TimeConstant(recording.emulated, steps, recording.warnings)

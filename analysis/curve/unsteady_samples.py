@@ -37,7 +37,9 @@ def dynamic_selection(converted: ConvertedData, screening: SampleScreening, aver
     """Whole, clock-aligned intervals. `dropped` counts intervals."""
     expected = average_s / converted.interval_s
     if expected < 2:
-        raise TooLittleDataError(say("--average must be at least twice the time between two samples. Lengthen it."))
+        raise TooLittleDataError.of(
+            "average_too_short", "{OPTION:average} must be at least twice the time between two samples.", "Lengthen it."
+        )
     numbers, flowing = _clock_intervals(converted, average_s), _flowing(converted, screening)
     bright = screening.means["irradiance"] > SUN_W_M2
     tests = {

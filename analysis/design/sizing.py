@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from analysis.design.variables import facing_warnings, losses_warnings, off_equator_deg
 from analysis.options.designing import ShortFormulaSettings
 from daq.common.errors import InputError
+from daq.common.messages import warn
 from daq.common.sentences import say
 from model import climate, sizing
 
@@ -61,35 +62,37 @@ def size(settings: ShortFormulaSettings) -> Sizing:
 
 def _set_clearness(at: dict[str, float]) -> list[str]:
     if ("clearness" in at) == ("sunshine_h" in at):
-        raise InputError(
-            say(
-                "Give either --clearness or --sunshine-hours. With no local figure, Ríspoli suggests --clearness 0.5 "
-                "for Brazil."
-            )
+        raise InputError.of(
+            "clearness_or_sunshine",
+            "Give either {OPTION:clearness} or {OPTION:sunshine-hours}.",
+            "With no local figure, Ríspoli suggests {OPTION:clearness 0.5} for Brazil.",
         )
     local = at.keys() & {"angstrom_a", "angstrom_b"}
     if local and (len(local) == 1 or "clearness" in at):
-        raise InputError(say("--angstrom-a and --angstrom-b go together, and with --sunshine-hours. Give all three."))
+        raise InputError.of(
+            "angstrom_incomplete",
+            "{OPTION:angstrom-a} and {OPTION:angstrom-b} go together, and with {OPTION:sunshine-hours}.",
+            "Give all three.",
+        )
     if "clearness" in at:
         return []
     day_h = sizing.mean_day_length_h(at["latitude_deg"])
     if at["sunshine_h"] > day_h:
-        raise InputError(
-            say(
-                "The mean day lasts {day_h:.1f} h, so it cannot have {sunshine_h:g} h of sunshine. Give the year's "
-                "mean, in hours a day.",
-                day_h=day_h,
-                sunshine_h=at["sunshine_h"],
-            )
+        raise InputError.of(
+            "sunshine_longer_than_day",
+            "The mean day lasts {day_h:.1f} h, so it cannot have {sunshine_h:g} h of sunshine.",
+            "Give the year's mean, in hours a day.",
+            day_h=day_h,
+            sunshine_h=at["sunshine_h"],
         )
     a, b = (at["angstrom_a"], at["angstrom_b"]) if local else sizing.glover_mcculloch(at["latitude_deg"])
     clearness = sizing.angstrom_clearness(at["sunshine_h"], day_h, a, b)
     if not 0 < clearness <= 1:
-        raise InputError(
-            say(
-                "These give a clearness of {clearness:.2f}, outside 0 to 1. Check Ångström's a and b.",
-                clearness=clearness,
-            )
+        raise InputError.of(
+            "clearness_impossible",
+            "These give a clearness of {clearness:.2f}, outside 0 to 1.",
+            "Check Ångström's a and b.",
+            clearness=clearness,
         )
     at |= {"clearness": clearness, "angstrom_a": a, "angstrom_b": b}
     origin = "" if local else say(" (Glover and McCulloch; local ones are better)")
@@ -123,11 +126,14 @@ def _warnings(at: dict[str, float], short: Size, full: Size) -> list[str]:
         differs = say("gives {percent:.0f} % less irradiation than the full model", percent=-100 * excess)
     outside[differs] = abs(excess) > _DISAGREEMENT
     warnings = [
-        say("The short formula {why}. Use the full model's area.", why=why) for why, holds in outside.items() if holds
+        warn("short_formula_unfit", "The short formula {why}.", "Use the full model's area.", why=why)
+        for why, holds in outside.items()
+        if holds
     ]
     if not low <= at["clearness"] <= high:
         warnings.append(
-            say(
+            warn(
+                "clearness_unusual",
                 "A year's clearness of {clearness:.2f} is unusual: nearly all lie from {low} to {high}.",
                 clearness=at["clearness"],
                 low=low,

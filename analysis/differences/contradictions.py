@@ -9,7 +9,7 @@ from analysis.uncertainty.gum import Budget
 from analysis.uncertainty.measurement_function import Inputs
 from daq.bench import Bench
 from daq.bench.contradictions import Contradiction, bench_contradictions
-from daq.common.sentences import say
+from daq.common.messages import warn
 from model import sky
 
 _IMPOSSIBLE_SHARE = 0.3  # of the sunlight; the edge of a cloud can pass the limit for a moment
@@ -27,13 +27,22 @@ def impossible_heat(difference: Budget, steady_efficiency: float) -> list[str]:
     efficiency = steady_efficiency + difference.value
     if efficiency - difference.U > 1:
         return [
-            say(
-                "The measured heat is more than the sunlight brings. Check the area, the flow's unit and the "
-                "pyranometer's sensitivity."
+            warn(
+                "heat_above_sunlight",
+                "The measured heat is more than the sunlight brings.",
+                "Check the area, the flow's unit and the pyranometer's sensitivity.",
+                weight="contradiction",
             )
         ]
     if efficiency + difference.U < -steady_efficiency / 2 and steady_efficiency > _PLAINLY_GAINING:
-        return [say("The fluid cools where the sun must warm it. Check that inlet and outlet are not swapped.")]
+        return [
+            warn(
+                "fluid_cools_in_sun",
+                "The fluid cools where the sun must warm it.",
+                "Check that inlet and outlet are not swapped.",
+                weight="contradiction",
+            )
+        ]
     return []
 
 
@@ -44,10 +53,13 @@ def _sunlight_against_the_sun(x: Inputs) -> Iterator[str]:
         angle, zenith = (
             np.broadcast_to(a, too_bright.shape)[too_bright].mean() for a in (incidence_deg, x["sun_zenith_deg"])
         )
-        yield say(
+        yield warn(
+            "sunlight_impossible",
             "The pyranometer reads {irradiance:.0f} W/m² with the sun {angle:.0f}° off the collector's normal and at "
-            "a height of {height:.0f}°, which no sky can give. Check the signs of the latitude and the longitude, the "
-            "collector's tilt and azimuth, the logger's clock and time zone, and the pyranometer's sensitivity.",
+            "a height of {height:.0f}°, which no sky can give.",
+            "Check the signs of the latitude and the longitude, the collector's tilt and azimuth, the logger's clock "
+            "and time zone, and the pyranometer's sensitivity.",
+            weight="contradiction",
             irradiance=light_w_m2[too_bright].mean(),
             angle=angle,
             height=90 - zenith,
@@ -61,9 +73,11 @@ def _parts_of_sunlight(x: Inputs) -> Iterator[str]:
     parts_w_m2, total_w_m2 = np.sum(parts, axis=0)[read].mean(), np.asarray(x["irradiance"])[read].mean()
     excess_w_m2 = abs(parts_w_m2 - total_w_m2) if len(parts) == 2 else parts_w_m2 - total_w_m2
     if excess_w_m2 > _PARTS_SHARE * total_w_m2 + _PARTS_W_M2:
-        yield say(
-            "The beam and diffuse channels come to {parts:.0f} W/m², and the whole irradiance to {total:.0f} W/m². "
+        yield warn(
+            "sunlight_parts_disagree",
+            "The beam and diffuse channels come to {parts:.0f} W/m², and the whole irradiance to {total:.0f} W/m².",
             "Check their roles and sensitivities, and that each is measured in the collector's plane.",
+            weight="contradiction",
             parts=parts_w_m2,
             total=total_w_m2,
         )

@@ -10,7 +10,7 @@ import pandas as pd
 from analysis.fitting.polynomial import Fit, Residuals, fit_polynomial
 from analysis.selection.window import Window
 from daq.common.errors import InputError
-from daq.common.sentences import say
+from daq.common.messages import warn
 from daq.common.units import METER_UNITS
 from daq.data.converted import ConvertedData
 from daq.data.recording import Recording, elapsed_s
@@ -22,11 +22,11 @@ def readings_for(recording: Recording, converted: ConvertedData, file: Path | No
     """Those of the file, else those typed in while recording; None for a meter that is not read by eye."""
     name = converted.bench.manual_flow
     if file and not name:
-        raise InputError(
-            say(
-                'Flow readings are for a meter that is read by eye. Give the flow channel sensor = "manual" in a '
-                "bench file, and pass that with --bench; or leave --flow-readings out."
-            )
+        raise InputError.of(
+            "flow_readings_unexpected",
+            "Flow readings are for a meter that is read by eye.",
+            'Give the flow channel sensor = "manual" in a bench file, and pass that with {OPTION:bench}; or leave '
+            "{OPTION:flow-readings} out.",
         )
     if file or not name:
         return read_flow_readings(file, converted.times) if file else None
@@ -38,20 +38,20 @@ def readings_for(recording: Recording, converted: ConvertedData, file: Path | No
         if key in METER_UNITS
     ]
     if not typed:
-        raise InputError(
-            say(
-                "The meter {name} is read by eye, and the data holds none of its readings. Give them with "
-                "--flow-readings FILE.",
-                name=name,
-            )
+        raise InputError.of(
+            "flow_readings_missing",
+            "The meter {channel} is read by eye, and the data holds none of its readings.",
+            "Give them with {OPTION:flow-readings FILE}.",
+            channel=name,
         )
     # A run cannot be edited, so one slip at the keyboard must not cost the whole test.
     totals = 2 * sum(is_total for _, is_total, _ in typed) >= len(typed)
     kept = list({time: value for time, is_total, value in typed if is_total == totals}.items())
     kept = _longest_rising(kept) if totals else kept
-    warning = say(
-        "{count} of the typed meter readings do not fit the rest, and are left out. To correct them, give all the "
-        "readings with --flow-readings.",
+    warning = warn(
+        "meter_readings_left_out",
+        "{count} of the typed meter readings do not fit the rest, and are left out.",
+        "To correct them, give all the readings with {OPTION:flow-readings}.",
         count=len(typed) - len(kept),
     )
     times, values = pd.DatetimeIndex([time for time, _ in kept]), np.array([value for _, value in kept])
@@ -80,16 +80,16 @@ def with_rough_flow(converted: ConvertedData, readings: FlowReadings) -> Convert
         flow_m3_s = np.interp(scan_s, read_s, readings.values)
     covered = (scan_s >= read_s[0]) & (scan_s <= read_s[-1])
     if not covered.any():
-        raise InputError(
-            say(
-                "The flow readings run from {first:%Y-%m-%d %H:%M} to {last:%Y-%m-%d %H:%M}, and the data from "
-                "{start:%Y-%m-%d %H:%M} to {end:%Y-%m-%d %H:%M}. Write the readings' times in {zone} time.",
-                first=readings.times[0],
-                last=readings.times[-1],
-                start=converted.times[0],
-                end=converted.times[-1],
-                zone=converted.times.tz,
-            )
+        raise InputError.of(
+            "flow_readings_at_other_times",
+            "The flow readings run from {first:%Y-%m-%d %H:%M} to {last:%Y-%m-%d %H:%M}, and the data from "
+            "{start:%Y-%m-%d %H:%M} to {end:%Y-%m-%d %H:%M}.",
+            "Write the readings' times in {zone} time.",
+            first=readings.times[0],
+            last=readings.times[-1],
+            start=converted.times[0],
+            end=converted.times[-1],
+            zone=converted.times.tz,
         )
     return with_flow(converted, np.where(covered, flow_m3_s, np.nan))
 
@@ -130,12 +130,11 @@ def fit_readings(readings: FlowReadings, window: Window, degree: int) -> Fit:
 def _require_enough(readings: FlowReadings, count: int) -> None:
     least = 3 if readings.totals else 2
     if count < least:
-        raise InputError(
-            say(
-                "{path} has {count} readings for the window, and it takes {least} to give a flow with its scatter. "
-                "Add readings, or widen the window with --from and --to.",
-                path=readings.path,
-                count=count,
-                least=least,
-            )
+        raise InputError.of(
+            "too_few_flow_readings",
+            "{path} has {count} readings for the window, and it takes {least} to give a flow with its scatter.",
+            "Add readings, or widen the window with {OPTION:from} and {OPTION:to}.",
+            path=readings.path,
+            count=count,
+            least=least,
         )

@@ -14,7 +14,7 @@ from analysis.monitoring.live_run import LiveRun
 from daq.bench.alarms import AlarmSection
 from daq.bench.roles import ROLES, is_measured
 from daq.common.arrays import stretches
-from daq.common.sentences import say
+from daq.common.messages import warn
 from daq.data.recording import Event, elapsed_s
 from model.base import Array, Mask
 
@@ -68,15 +68,19 @@ def recorder_faults(
 ) -> dict[tuple[Kind, str], str]:
     """What is wrong now that no reading shows. `alerts` are the recorder's own, by their subject."""
     faults: dict[tuple[Kind, str], str] = {
-        ("link", name): say("The link to {name} is lost. Check its cable and its power.", name=name)
+        ("link", name): warn(
+            "link_lost", "The link to {instrument} is lost.", "Check its cable and its power.", instrument=name
+        )
         for name, up in links.items()
         if not up
     }
     faults |= {("recorder", subject): text for subject, text in alerts.items() if links.get(subject, True)}
     if silent and not faults:
-        faults["silent", ""] = say("No scan is arriving. Check the logger and its cable.")
+        faults["silent", ""] = warn("no_scans_arriving", "No scan is arriving.", "Check the logger and its cable.")
     if free_disk_mb is not None and free_disk_mb < limits.min_free_disk_mb:
-        faults["disk", ""] = say("The disk is filling up: {free:.0f} MB are left. Make room on it.", free=free_disk_mb)
+        faults["disk", ""] = warn(
+            "disk_filling", "The disk is filling up: {free:.0f} MB are left.", "Make room on it.", free=free_disk_mb
+        )
     return faults
 
 
@@ -85,22 +89,29 @@ def _causes(live_run: LiveRun, limits: AlarmSection, seconds: Array) -> Iterator
     if live_run.converted and irradiance_w_m2 is not None and flow_kg_s is not None:
         stopped = flow_kg_s < live_run.converted.bench.least_flow_kg_s
         dry = _throughout((irradiance_w_m2 >= limits.sun_w_m2) & stopped, seconds)
-        yield "no_flow", "", say("No flow under the sun. Start the pump, or cover the collector."), dry
+        yield (
+            "no_flow",
+            "",
+            warn("no_flow_under_sun", "No flow under the sun.", "Start the pump, or cover the collector."),
+            dry,
+        )
     hottest_c = {"plate": limits.max_plate_c, "outlet": limits.max_outlet_c}
     for channel in live_run.channels:
         name = channel.name
         if (limit_c := hottest_c.get(channel.role or "")) is not None:
-            text = say(
-                "The {role} ({name}) is above {limit_c:g} °C. Check the flow, or cover the collector.",
+            text = warn(
+                "too_hot",
+                "The {role} ({channel}) is above {limit_c:g} °C.",
+                "Check the flow, or cover the collector.",
                 role=ROLES[channel.role or ""].title,
-                name=name,
+                channel=name,
                 limit_c=limit_c,
             )
             yield "hot", name, text, channel.values > limit_c
         yield (
             "open",
             name,
-            say("The sensor {name} is open or overloaded. Check its wires.", name=name),
+            warn("sensor_open", "The sensor {channel} is open or overloaded.", "Check its wires.", channel=name),
             channel.overloads,
         )
         if (
@@ -115,7 +126,12 @@ def _causes(live_run: LiveRun, limits: AlarmSection, seconds: Array) -> Iterator
             yield (
                 "missing",
                 name,
-                say("The sensor {name} gives no reading. Check its wires and its instrument.", name=name),
+                warn(
+                    "sensor_silent",
+                    "The sensor {channel} gives no reading.",
+                    "Check its wires and its instrument.",
+                    channel=name,
+                ),
                 absent,
             )
 

@@ -57,11 +57,11 @@ class ReportOptions(OptionSet):
         super().__post_init__()
         for name in ("pdf", "docx", "full"):
             if getattr(self, name) and not (self.report and self.out):
-                raise InputError(
-                    say(
-                        "{flag} needs a report in a folder. Leave out --no-report, or {flag}; from Python, give `out`.",
-                        flag=self.options[name].flag,
-                    )
+                raise InputError.of(
+                    "report_option_without_report",
+                    "{flag} needs a report in a folder.",
+                    "Leave out {OPTION:no-report}, or {flag}; from Python, give `out`.",
+                    flag=self.options[name].flag,
                 )
 
     @cached_property

@@ -162,7 +162,7 @@ class CurveSettings(OptionSet):
         "--fit",
         kinds.NAMES,
         say("Inputs to fit"),
-        say("Inputs of the construction to fit to the points, such as tau_alpha,back_loss."),
+        say("Inputs of the construction to fit to the points, such as {KEY:tau_alpha},back_loss."),
         default=(),
     )
     flow_readings: OptionalPath = FLOW_READINGS
@@ -233,13 +233,20 @@ class CalibrationSettings(Window):
     def __post_init__(self) -> None:
         super().__post_init__()
         if (self.reference or self.reference_u) and not self.channels:
-            raise InputError(say("A reference needs a sensor to calibrate. Name it with --channel."))
+            raise InputError.of(
+                "calibration_channel_missing",
+                "A reference needs a sensor to calibrate.",
+                "Name it with {OPTION:channel}.",
+            )
         if self.channels and bool(self.reference) == bool(self.reference_u):
-            raise InputError(
-                say(
-                    "With --channel, give either --reference CHANNEL for a recording, or --reference-uncertainty for "
-                    "a table of points."
-                )
+            raise InputError.of(
+                "calibration_reference_missing",
+                "With {OPTION:channel}, give either {OPTION:reference CHANNEL} for a recording, or "
+                "{OPTION:reference-uncertainty} for a table of points.",
             )
         if self.reference_u and len(self.channels) > 1:
-            raise InputError(say("A table of points calibrates one sensor. Give --channel once."))
+            raise InputError.of(
+                "calibration_channel_repeated",
+                "A table of points calibrates one sensor.",
+                "Give {OPTION:channel} once.",
+            )

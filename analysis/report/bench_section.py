@@ -78,7 +78,7 @@ def add_photos(document: Document) -> None:
     shown = min(count, document.room.photos)
     if shown:
         references = joined(", ", (figure_ref(f"photo-{number}") for number in range(1, shown + 1)))
-        more = [say("The full report (--full) has {count} more.", count=count - shown)] * (shown < count)
+        more = [say("The full report{SET_BY:full} has {count} more.", count=count - shown)] * (shown < count)
         document.paragraph(joined(" ", [say("Photographs of the test: {figures}.", figures=references), *more]))
         document.photos()
 

@@ -142,7 +142,7 @@ def add_notes(document: Document, notes: list[str]) -> None:
     """As many as there is room for."""
     document.bullets(notes[: document.room.warnings], small=True)
     if (more := len(notes) - document.room.warnings) > 0:
-        document.paragraph(say("The full report (--full) and results.json list {count} more.", count=more), "soft")
+        document.paragraph(say("The full report{SET_BY:full} and results.json list {count} more.", count=more), "soft")
 
 
 def _is_about_later_pages(warning: str) -> bool:

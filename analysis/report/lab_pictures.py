@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from daq.bench import Bench
+from daq.common.messages import warn
 from daq.common.sentences import say
 
 LOGO_IN = (2.0, 0.62)  # the most that it takes of the letterhead
@@ -60,7 +61,15 @@ def read_lab_pictures(bench: Bench | None, data: Sequence[Path], only_within: Pa
         try:
             return _read(_find(path, _folders(bench, data), only_within), name, pixels, caption)
         except _UnusableError as error:
-            pictures.warnings.append(say("The picture {file} is left out: {why}.", file=path, why=error.args[0]))
+            pictures.warnings.append(
+                warn(
+                    "picture_left_out",
+                    "The picture {file} is left out: {why}.",
+                    weight="note",
+                    file=path,
+                    why=error.args[0],
+                )
+            )
             return None
 
     pictures.logo = read(bench.lab.logo, "logo", _LOGO_PIXELS) if bench.lab.logo else None

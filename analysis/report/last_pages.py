@@ -105,7 +105,7 @@ def add_signatures(document: Document, author: str) -> None:
         # Each line break costs a line of the page.
         document.paragraph(remarks if remarks.count("\n") < document.room.rows else " ".join(remarks.split()))
         if len(remarks) > document.room.characters:
-            document.paragraph(say("The full report (--full) has the remarks whole."), "soft")
+            document.paragraph(say("The full report{SET_BY:full} has the remarks whole."), "soft")
     names = (lab.operator, lab.approved_by, "") if lab else ("", "", "")
     document.signatures(zip((author, say("Approved by"), say("Date")), names, strict=True))
 

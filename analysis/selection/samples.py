@@ -7,6 +7,7 @@ import numpy as np
 
 from daq.bench import Role
 from daq.bench.roles import measured_roles
+from daq.common.messages import warn
 from daq.common.sentences import joined, say
 from daq.data.converted import ConvertedData
 from model.base import Array, Mask
@@ -47,9 +48,10 @@ def screen(converted: ConvertedData, where: Mask, unwanted: Mask | None = None) 
         names = converted.names(role)
         working = converted.working(role, where) or (names if role in HEAT_BALANCE_ROLES else [])
         warnings += [
-            say(
-                "{name} has a valid reading in only {valid} of {count} samples, and is left out.",
-                name=name,
+            warn(
+                "channel_mostly_invalid",
+                "{channel} has a valid reading in only {valid} of {count} samples, and is left out.",
+                channel=name,
                 valid=converted.valid(name)[where].sum(),
                 count=where.sum(),
             )

@@ -108,12 +108,11 @@ def samples_to_leave_out(
             away_s = np.abs((times - first).total_seconds())
             own = (away_s == away_s.min()) & (away_s <= max(converted.interval_s / 2, 1))
         if not own.any():
-            raise InputError(
-                say(
-                    "No sample lies at '{request}', so it cannot be left out. Give a sample's time, as in 12:24:10, "
-                    "or the first and the last of several, as in 12:20..12:25.",
-                    request=request,
-                )
+            raise InputError.of(
+                "no_sample_to_leave_out",
+                "No sample lies at '{request}', so it cannot be left out.",
+                "Give a sample's time, as in 12:24:10, or the first and the last of several, as in 12:20..12:25.",
+                request=request,
             )
         chosen |= own
     return chosen

@@ -26,6 +26,7 @@ from analysis.validation.results import Analysis, Provenance, Settings, WithoutW
 from analysis.validation.window_data import WindowData, select_window_data
 from daq.bench import Bench
 from daq.common.errors import InputError, NoUsableSamples
+from daq.common.messages import warn
 from daq.common.progress import stage
 from daq.common.sentences import joined, say
 from daq.data.converted import ConvertedData, convert_readings
@@ -48,7 +49,7 @@ def analyze_recording(
 ) -> Analysis:
     bench.require_roles(*HEAT_BALANCE_ROLES)
     if len(recording.times) == 0:
-        raise InputError(say("{path} holds no scans. Record the run again.", path=recording.path))
+        raise InputError.of("no_scans", "{path} holds no scans.", "Record the run again.", path=recording.path)
     converted = convert_readings(recording, bench)
     readings = readings_for(recording, converted, flow_readings)
     marked = marked_window(converted.times, recording.events)
@@ -131,8 +132,10 @@ def analyze_recording(
 def _lowered_degrees(fits: dict[str, Fit], settings: Settings) -> list[str]:
     degrees = {"irradiance": settings.irradiance_degree, "flow": settings.flow_degree}
     return [
-        say(
+        warn(
+            "polynomial_degree_lowered",
             "The fit of {what} has degree {degree}, not {asked}: it has too few points.",
+            weight="note",
             what=_FITS.get(key, say("efficiency from plate")),
             degree=fit.degree,
             asked=asked,
@@ -189,7 +192,7 @@ def _wild_warning(measurement: Measurement, predictions: Predictions, without: _
             for key, result in without.summary.verdicts.items()
             if key in predictions.verdicts and result != predictions.verdicts[key].result
         ]
-    return joined(" ", [*words, say("To leave such readings out, add --leave-out wild.")])
+    return joined(" ", [*words, say("To leave such readings out, add {OPTION:leave-out wild}.")])
 
 
 @stage(say("looking for improvements"))
@@ -204,7 +207,9 @@ def _advice(
     if without and set(undecided) <= set(without.predictions.verdicts):
         reach = ExpectedUncertainty.of(_budgets(without.measurement, without.predictions, undecided), tolerance_pct)
         if reach.score < ExpectedUncertainty.of(budgets, tolerance_pct).score / 2:
-            return [Action("leave_out", say("Leave out the lone readings, with --leave-out wild."), reach, reach)]
+            return [
+                Action("leave_out", say("Leave out the lone readings, with {OPTION:leave-out wild}."), reach, reach)
+            ]
     mean = {key: quantity.value for key, quantity in measurement.mean.items()}
     irradiance, inlet, ambient, wind = (
         mean.get(key, 0.0) for key in ("irradiance_w_m2", "inlet_c", "ambient_c", "wind_m_s")

@@ -17,7 +17,7 @@ from analysis.uncertainty.measurement_function import Inputs
 from analysis.validation.window_data import WindowData
 from daq.bench import Bench
 from daq.bench.roles import ROLES
-from daq.common.sentences import say
+from daq.common.messages import warn
 from model.base import Array
 
 _FIT_SLACK = 0.005
@@ -84,23 +84,27 @@ def _measurement_warnings(bench: Bench, x: Inputs, rise: Budget, efficiency: Bud
     # Only the thermometers' own errors count: calibrating them does nothing about scatter.
     if abs(rise.value) < 10 * math.hypot(*(line.contribution for line in rise.lines if line.type == "B")):
         warnings.append(
-            say(
-                "The fluid warms by {rise}, too little for these thermometers. Calibrate the inlet and "
-                "outlet probes as a pair, and lower the flow so that the rise is larger.",
+            warn(
+                "rise_too_small",
+                "The fluid warms by {rise}, too little for these thermometers.",
+                "Calibrate the inlet and outlet probes as a pair, and lower the flow so that the rise is larger.",
                 rise=rise.quantity.text("K"),
             )
         )
     if not 0 <= efficiency.value <= 1:
         warnings.append(
-            say(
-                "The measured efficiency is not between 0 and 100 %. Unless the collector was losing heat, check the "
-                "thermometers' offsets, that inlet and outlet are not swapped, the flow's unit, and the area."
+            warn(
+                "efficiency_implausible",
+                "The measured efficiency is not between 0 and 100 %.",
+                "Unless the collector was losing heat, check the thermometers' offsets, that inlet and outlet are not "
+                "swapped, the flow's unit, and the area.",
             )
         )
     idle = (np.asarray(x["irradiance"]) < SUN_W_M2) | (np.asarray(x["flowing"]) == 0)
     if idle.any():
         warnings.append(
-            say(
+            warn(
+                "samples_without_sun_or_flow",
                 "{count} of the {total} samples have little sun or no flow. They count like the rest.",
                 count=idle.sum(),
                 total=idle.size,
@@ -111,7 +115,11 @@ def _measurement_warnings(bench: Bench, x: Inputs, rise: Budget, efficiency: Bud
     continued = ~liquid.heat_capacity_j_kgk.tabulates(fluid_c) | ~liquid.density_kg_m3.tabulates(x[bench.meter_at])
     if continued.any():
         warnings.append(
-            say("The fluid's table is continued in a straight line for {count} samples.", count=continued.sum())
+            warn(
+                "fluid_table_extrapolated",
+                "The fluid's table is continued in a straight line for {count} samples.",
+                count=continued.sum(),
+            )
         )
     return warnings
 
@@ -121,9 +129,12 @@ def _polynomial_warnings(measured: Budget, fitted: Budget) -> list[str]:
     if abs(fitted.value - measured.value) <= max(measured.u, _FIT_SLACK):
         return []
     return [
-        say(
+        warn(
+            "polynomials_misfit",
             "The polynomials do not follow the readings over this window: the efficiency from the fitted curves is "
-            "{points:.1f} points from the measured one. Do not quote it, or choose a steadier window.",
+            "{points:.1f} points from the measured one.",
+            "Do not quote it, or choose a steadier window.",
+            weight="note",
             points=100 * abs(fitted.value - measured.value),
         )
     ]

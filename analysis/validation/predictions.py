@@ -19,6 +19,7 @@ from analysis.uncertainty.linearisation import Linearised, evaluate, linearise, 
 from analysis.uncertainty.measurement_function import Function, Inputs
 from analysis.validation.measurement import Measurement, sample_columns
 from analysis.validation.results import Settings
+from daq.common.messages import warn
 from daq.common.progress import stage
 from daq.common.sentences import joined, say
 from daq.data.converted import LEAST_COVERAGE
@@ -86,9 +87,10 @@ def _add_model(found: Predictions, measurement: Measurement, model: CollectorMod
     found.warnings += verdict.withheld
     if lacking := (~predicted.defined).sum():
         found.warnings.append(
-            say(
-                "An input of {model} is missing in {lacking} samples. Its efficiency and its verdict "
-                "use the other {rest}.",
+            warn(
+                "model_input_missing",
+                "An input of {model} is missing in {lacking} samples. Its efficiency and its verdict use the other "
+                "{rest}.",
                 model=model.title_in_text,
                 lacking=lacking,
                 rest=predicted.defined.sum(),

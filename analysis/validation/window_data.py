@@ -16,6 +16,7 @@ from analysis.selection.window import Window, choose_window, requested_window
 from analysis.uncertainty.linearisation import Source
 from analysis.uncertainty.measurement_function import Inputs
 from daq.common.errors import InputError, NoUsableSamples
+from daq.common.messages import warn
 from daq.common.sentences import joined, say
 from daq.data.converted import ConvertedData
 from daq.data.recording import elapsed_s, find_gaps
@@ -130,30 +131,27 @@ def _require_a_test(
     converted: ConvertedData, screening: SampleScreening, inside: Mask, dropped: dict[str, int]
 ) -> None:
     used = inside & screening.usable
-    cure = say("Look at the data with 'heliobench show', and choose a window with --from and --to.")
+    cure = say("Look at the data with {COMMAND:show}, and choose a window with {OPTION:from} and {OPTION:to}.")
     if used.sum() < _FEWEST_SAMPLES:
         causes = describe_dropped(dropped)
-        raise NoUsableSamples(
-            say(
-                "An efficiency with its scatter takes {fewest_samples} usable samples, and the window has "
-                "{count}{causes}. {cure}",
-                fewest_samples=_FEWEST_SAMPLES,
-                count=used.sum(),
-                causes=joined("", (" (", causes, ")")) if causes else "",
-                cure=cure,
-            )
+        raise NoUsableSamples.of(
+            "window_too_short",
+            "An efficiency with its scatter takes {fewest_samples} usable samples, and the window has {count}{causes}.",
+            cure,
+            fewest_samples=_FEWEST_SAMPLES,
+            count=used.sum(),
+            causes=joined("", (" (", causes, ")")) if causes else "",
         )
     irradiance_w_m2 = screening.means["irradiance"][used].mean()
     if irradiance_w_m2 < _DARK_W_M2:
-        raise InputError(
-            say(
-                "The window has no sun (a mean of {irradiance_w_m2:.3g} W/m²), so it has no efficiency. {cure}",
-                irradiance_w_m2=irradiance_w_m2,
-                cure=cure,
-            )
+        raise InputError.of(
+            "window_without_sun",
+            "The window has no sun (a mean of {irradiance_w_m2:.3g} W/m²), so it has no efficiency.",
+            cure,
+            irradiance_w_m2=irradiance_w_m2,
         )
     if not (screening.means["flow"][used] > 0).any():
-        raise InputError(say("The window has no flow, so it has no efficiency. {cure}", cure=cure))
+        raise InputError.of("window_without_flow", "The window has no flow, so it has no efficiency.", cure)
 
 
 def _fault_warnings(
@@ -161,15 +159,18 @@ def _fault_warnings(
 ) -> list[str]:
     warnings: list[str] = []
     if any(dropped.values()):
-        warnings.append(say("Samples left out of the window: {causes}.", causes=describe_dropped(dropped)))
+        warnings.append(
+            warn("samples_left_out", "Samples left out of the window: {causes}.", causes=describe_dropped(dropped))
+        )
     for role, names in screening.channels.items():
         for name in names:
             if count := converted.overloads[name][inside].sum():
                 effect = "" if role in HEAT_BALANCE_ROLES else say(" They still count in the measured efficiency.")
                 warnings.append(
-                    say(
-                        "{name} is overloaded or open in {count} samples.{effect}",
-                        name=name,
+                    warn(
+                        "channel_overloaded_in_window",
+                        "{channel} is overloaded or open in {count} samples.{effect}",
+                        channel=name,
                         count=count,
                         effect=effect,
                     )

@@ -27,14 +27,14 @@ class Demand:
     def mains_by_month_c(self, ambient_c: Array) -> Array:
         mains_c = np.maximum(ambient_c, COLDEST_MAINS_C) if self.mains_c is None else np.full(12, self.mains_c)
         if mains_c.max() > self.hot_c - _LEAST_RISE_K:
-            raise InputError(
-                say(
-                    "The hot water, at {hot:g} °C, must be at least {rise:g} K above the mains, which reach "
-                    "{mains:.0f} °C. Check --hot and --mains.",
-                    hot=self.hot_c,
-                    rise=_LEAST_RISE_K,
-                    mains=mains_c.max(),
-                )
+            raise InputError.of(
+                "hot_water_not_above_mains",
+                "The hot water, at {hot:g} °C, must be at least {rise:g} K above the mains, which reach {mains:.0f} "
+                "°C.",
+                "Check {OPTION:hot} and {OPTION:mains}.",
+                hot=self.hot_c,
+                rise=_LEAST_RISE_K,
+                mains=mains_c.max(),
             )
         return mains_c
 
@@ -53,9 +53,14 @@ def _daily_volume_l(given: DemandSettings) -> tuple[float, list[str]]:
     if given.volume_l is not None and given.people is None and given.per_person_l is None:
         return given.volume_l, []
     if given.people is None or given.volume_l is not None:
-        raise InputError(say("Give the day's hot water in one way: --volume in litres, or --people."))
+        raise InputError.of(
+            "demand_given_twice_or_not",
+            "Give the day's hot water in one way: {OPTION:volume} in litres, or {OPTION:people}.",
+        )
     people, each_l = given.people, given.taken("per_person_l")
-    note = say("Each of {people:g} people uses {litres:g} litres a day (--per-person).", people=people, litres=each_l)
+    note = say(
+        "Each of {people:g} people uses {litres:g} litres a day{SET_BY:per-person}.", people=people, litres=each_l
+    )
     return people * each_l, [note]
 
 
@@ -63,14 +68,14 @@ def demand_of(given: DemandSettings) -> Demand:
     volume_l, notes = _daily_volume_l(given)
     hot_c, target = given.taken("hot_c"), given.taken("target_fraction")
     stand_ins = {
-        "hot_c": say("The hot water is at {hot:g} °C (--hot).", hot=hot_c),
+        "hot_c": say("The hot water is at {hot:g} °C{SET_BY:hot}.", hot=hot_c),
         "mains_c": say(
-            "The mains water is at each month's mean air temperature, and not below {least:g} °C (--mains).",
+            "The mains water is at each month's mean air temperature, and not below {least:g} °C{SET_BY:mains}.",
             least=COLDEST_MAINS_C,
         ),
-        "tank_l": say("The tank holds {litres:g} litres for each m² (--tank).", litres=STANDARD_TANK_L_M2),
-        "losses_pct": say("The tank and the pipes add nothing to the demand (--losses, in percent)."),
-        "target_fraction": say("The target is a solar fraction of {target:g} (--target).", target=target),
+        "tank_l": say("The tank holds {litres:g} litres for each m²{SET_BY:tank}.", litres=STANDARD_TANK_L_M2),
+        "losses_pct": say("The tank and the pipes add nothing to the demand{SET_BY:losses}."),
+        "target_fraction": say("The target is a solar fraction of {target:g}{SET_BY:target}.", target=target),
     }
     notes += [words for name, words in stand_ins.items() if getattr(given, name) is None]
     return Demand(volume_l, hot_c, given.mains_c, given.tank_l, given.taken("losses_pct"), target, notes)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from daq.common.errors import InputError
+from daq.common.messages import warn
 from daq.common.sentences import say
 from daq.translation.month_names import MONTH_NAMES
 from model import climate
@@ -30,13 +31,13 @@ def require_possible(label: str, irradiation_kwh_m2_day: Array, latitude_deg: fl
     above = climate.monthly_extraterrestrial_kwh_m2_day(latitude_deg)
     year = irradiation_kwh_m2_day.sum() / above.sum()
     if year < _DULLEST_YEAR:
-        raise InputError(
-            say(
-                "{bench}: irradiation_kwh_m2_day is darker than any place at latitude {latitude:g}°. Give kWh/m² a "
-                "day, usually from 3 to 7. If these are clearness indices, name the key clearness.",
-                bench=label,
-                latitude=latitude_deg,
-            )
+        raise InputError.of(
+            "irradiation_too_dark",
+            "{bench}: {KEY:irradiation_kwh_m2_day} is darker than any place at latitude {latitude:g}°.",
+            "Give kWh/m² a day, usually from 3 to 7.",
+            "If these are clearness indices, name the key clearness.",
+            bench=label,
+            latitude=latitude_deg,
         )
     if _is_possible(irradiation_kwh_m2_day, latitude_deg):
         return
@@ -45,23 +46,24 @@ def require_possible(label: str, irradiation_kwh_m2_day: Array, latitude_deg: fl
     if _is_possible(irradiation_kwh_m2_day, -latitude_deg) and _fits_mirrored(irradiation_kwh_m2_day, latitude_deg):
         cure = _OTHER_HEMISPHERE
     worst = int(np.argmax(irradiation_kwh_m2_day - _CLEAREST_MONTH * above))
-    raise InputError(
-        say(
-            "{bench}: irradiation_kwh_m2_day is {value:g} in {month}. At latitude {latitude:g}°, even the clearest "
-            "sky gives under {most:.1f} kWh/m² a day then. {cure}",
-            bench=label,
-            value=irradiation_kwh_m2_day[worst],
-            month=MONTH_NAMES[worst],
-            latitude=latitude_deg,
-            most=_CLEAREST_MONTH * above[worst] + _TWILIGHT_KWH_M2_DAY,
-            cure=cure,
-        )
+    raise InputError.of(
+        "irradiation_too_bright",
+        "{bench}: {KEY:irradiation_kwh_m2_day} is {value:g} in {month}. At latitude {latitude:g}°, even the clearest "
+        "sky gives under {most:.1f} kWh/m² a day then.",
+        cure,
+        bench=label,
+        value=irradiation_kwh_m2_day[worst],
+        month=MONTH_NAMES[worst],
+        latitude=latitude_deg,
+        most=_CLEAREST_MONTH * above[worst] + _TWILIGHT_KWH_M2_DAY,
     )
 
 
-_OTHER_HEMISPHERE = say(
-    "The twelve means fit a town in the other hemisphere. South of the equator, as in most of Brazil, the latitude is "
-    "negative. Check its sign, and that the means are this town's, from January to December."
+_OTHER_HEMISPHERE = warn(
+    "climate_of_other_hemisphere",
+    "The twelve means fit a town in the other hemisphere.",
+    "South of the equator, as in most of Brazil, the latitude is negative. Check its sign, and that the means are "
+    "this town's, from January to December.",
 )
 
 

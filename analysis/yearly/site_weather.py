@@ -12,6 +12,7 @@ from analysis.yearly import monthly_means
 from daq.bench import Bench
 from daq.bench.site import position_text
 from daq.common.errors import InputError
+from daq.common.messages import warn
 from daq.common.sentences import say
 from daq.importers.weather_file import WeatherFile
 from daq.translation.month_names import named_months
@@ -61,10 +62,18 @@ class YearlySite:
             return []
         if self.correlation:
             return [
-                say("At so low an efficiency, monthly means can understate the heat by as much as half. Use --weather.")
+                warn(
+                    "monthly_means_understate",
+                    "At so low an efficiency, monthly means can understate the heat by as much as half.",
+                    "Use {OPTION:weather}.",
+                )
             ]
         return [
-            say("At so low an efficiency, monthly means can understate the heat by a tenth or more. Use --weather.")
+            warn(
+                "monthly_means_understate",
+                "At so low an efficiency, monthly means can understate the heat by a tenth or more.",
+                "Use {OPTION:weather}.",
+            )
         ]
 
 
@@ -92,9 +101,11 @@ def from_file(bench: Bench, inputs: InputSet, file: WeatherFile) -> YearlySite:
     site = YearlySite(place, file.latitude_deg, description, file.weather, None, [*file.warnings, *far_away], notes)
     if missing := file.missing_months:
         site.warnings.append(
-            say(
+            warn(
+                "weather_not_a_whole_year",
                 "The weather is not a whole year: it lacks {months}. The results are for its own months, and no "
-                "yearly figure is given. Add the other months' files with more --weather options.",
+                "yearly figure is given.",
+                "Add the other months' files with more {OPTION:weather} options.",
                 months=named_months(missing),
             )
         )
@@ -110,7 +121,8 @@ def _far_away(bench: Bench, file: WeatherFile) -> list[str]:
     if apart_km <= _FAR_KM:
         return []
     warnings = [
-        say(
+        warn(
+            "weather_far_away",
             "The weather file is for latitude {latitude:g}, longitude {longitude:g}: {apart:.0f} km from the bench "
             "file's site. The yield and the tilts are for the weather file's place.",
             latitude=file.latitude_deg,
@@ -120,10 +132,20 @@ def _far_away(bench: Bench, file: WeatherFile) -> list[str]:
     ]
     if min(mirrored_km) <= _FAR_KM:
         warnings.append(
-            say("The two places differ only in a sign. South and west are negative, here and in a download.")
+            warn(
+                "weather_sign_differs",
+                "The two places differ only in a sign.",
+                "South and west are negative, here and in a download.",
+            )
         )
     elif apart_km > _OTHER_REGION_KM:
-        warnings.append(say("That is another part of the world. Check that the weather file is for your town."))
+        warnings.append(
+            warn(
+                "weather_in_other_region",
+                "That is another part of the world.",
+                "Check that the weather file is for your town.",
+            )
+        )
     return warnings
 
 
@@ -131,12 +153,12 @@ def from_monthly_means(bench: Bench, inputs: InputSet) -> YearlySite:
     """The means are added to `inputs`, so that their uncertainties count."""
     means, latitude_deg = bench.site.climate, bench.site.latitude_deg.value
     if means is None:
-        raise InputError(
-            say(
-                "{bench} has no [site.climate], and no weather file is given. Add --weather FILE; or add that section, "
-                "with twelve values each of irradiation_kwh_m2_day (on the horizontal) and ambient_c.",
-                bench=bench.label,
-            )
+        raise InputError.of(
+            "no_weather",
+            "{bench} has no {SECTION:site.climate}, and no weather file is given.",
+            "Add {OPTION:weather FILE}; or add that section, with twelve values each of {KEY:irradiation_kwh_m2_day} "
+            "(on the horizontal) and {KEY:ambient_c}.",
+            bench=bench.label,
         )
     for key in _MONTHLY:
         for month, number in enumerate(getattr(means, key) or ()):
@@ -149,7 +171,8 @@ def from_monthly_means(bench: Bench, inputs: InputSet) -> YearlySite:
     warnings = monthly_means.season_warnings(clearness, _twelve(x, "ambient_c"), latitude_deg)
     if odd := int(np.sum((clearness < low) | (clearness > high))):
         warnings.append(
-            say(
+            warn(
+                "clearness_outside_correlation",
                 "The clearness is outside {low:g} to {high:g}, the diffuse correlations' range, in {odd} of 12 months.",
                 low=low,
                 high=high,
@@ -158,7 +181,11 @@ def from_monthly_means(bench: Bench, inputs: InputSet) -> YearlySite:
         )
     if abs(latitude_deg) > 60:
         warnings.append(
-            say("The correlations that turn months into hours were not made for polar days. Prefer --weather.")
+            warn(
+                "polar_days",
+                "The correlations that turn months into hours were not made for polar days.",
+                "Prefer {OPTION:weather}.",
+            )
         )
     description = say("the bench file's monthly means, spread over bright and dull days (Bendt)")
     if correlation:
@@ -172,10 +199,12 @@ def _method(correlation: str | None) -> str:
             "Each month is spread over bright and dull days, after Bendt, and each day's diffuse share follows Erbs. "
             "The air temperature swings through the day around the month's mean, also after Erbs."
         )
-    return say(
+    return warn(
+        "months_alike",
         "Every day has its month's clearness, air temperature and wind, and the diffuse share follows {correlation}. "
-        "Real days vary, so this understates the heat, by a tenth or more where it is cool or cloudy. Remove "
-        "diffuse_correlation from the bench file to spread each month over bright and dull days.",
+        "Real days vary, so this understates the heat, by a tenth or more where it is cool or cloudy.",
+        "Remove {KEY:diffuse_correlation} from the bench file to spread each month over bright and dull days.",
+        weight="note",
         correlation=_CORRELATIONS[correlation],
     )
 

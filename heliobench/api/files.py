@@ -70,16 +70,18 @@ def init(options: InitOptions) -> Path:
 
     shipped, name, data = shipped_benches(), options.name, options.data
     if name not in shipped:
-        raise InputError(
-            say(
-                "No bench file '{name}' is shipped. {suggestion} To name your file, use --out.",
-                name=name,
-                suggestion=suggest(name, shipped),
-            )
+        raise InputError.of(
+            "unknown_shipped_bench",
+            "No bench file '{name}' is shipped.",
+            suggest(name, shipped),
+            "To name your file, use {OPTION:out}.",
+            name=name,
         )
     require_new(options.out)
     if data is None and options.import_options:
-        raise InputError(say("The options for reading a file need a file. Add --from FILE."))
+        raise InputError.of(
+            "import_options_without_file", "The options for reading a file need a file.", "Add {OPTION:from FILE}."
+        )
     write_new(options.out, shipped[name].read_text("utf-8") if data is None else _draft(data, options.import_options))
     return options.out
 
@@ -237,8 +239,9 @@ def _salvage(paths: Sequence[Path], out: Path, bench: "BenchSource | None", opti
     from daq.run.salvage import salvage
 
     if len(paths) != 1 or stated(options):
-        raise InputError(
-            say("--salvage takes one damaged run, and the options for reading an export do not apply to it.")
+        raise InputError.of(
+            "salvage_options_invalid",
+            "{OPTION:salvage} takes one damaged run, and the options for reading an export do not apply to it.",
         )
     salvage(paths[0], out, optional_bench(bench))
     try:

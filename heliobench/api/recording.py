@@ -88,7 +88,11 @@ class LiveOptions(OptionSet):
     def __post_init__(self) -> None:
         super().__post_init__()
         if not self.live and (self.host is not None or self.port is not None):
-            raise InputError(say("--host and --port say where the page is served. Add --live."))
+            raise InputError.of(
+                "address_needs_live",
+                "{OPTION:host} and {OPTION:port} say where the page is served.",
+                "Add {OPTION:live}.",
+            )
 
 
 class CheckOptions(ConnectionOptions, command="check"):
@@ -275,5 +279,7 @@ def emulate(options: EmulateOptions) -> "AbstractContextManager[Emulation]":
     from daq.emulation.serve_bench import serve_bench
 
     if options.serial and sys.platform == "win32":
-        raise InputError(say("Windows has no pseudo-terminals. Leave --serial out, and use the sockets."))
+        raise InputError.of(
+            "no_pseudo_terminals", "Windows has no pseudo-terminals.", "Leave {OPTION:serial} out, and use the sockets."
+        )
     return serve_bench(bench_to_emulate(load_bench(options.bench), options.scene), options.serial, options.out)

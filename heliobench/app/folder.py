@@ -13,7 +13,6 @@ from itertools import count
 from pathlib import Path
 
 from daq.common.errors import InputError
-from daq.common.sentences import say
 
 RUNS = (".sqlite",)
 BENCHES = (".toml",)
@@ -33,7 +32,9 @@ class Folder:
         try:
             root.mkdir(parents=True, exist_ok=True)
         except OSError as error:
-            raise InputError(say("{path} cannot be used as a folder. Choose another.", path=str(root))) from error
+            raise InputError.of(
+                "folder_unusable", "{path} cannot be used as a folder.", "Choose another.", path=str(root)
+            ) from error
         self.root, self._naming = root.resolve(), threading.Lock()
 
     def path(self, name: str) -> Path:
@@ -45,12 +46,16 @@ class Folder:
                 beside = (path.with_name(path.name + ending) for ending in _COMPANIONS)
                 if self.root in path.parents and not any(other.is_symlink() for other in beside):
                     return path
-        raise InputError(say("'{name}' is not inside the app's folder. Copy the file into it first.", name=name))
+        raise InputError.of(
+            "outside_folder", "'{file}' is not inside the app's folder.", "Copy the file into it first.", file=name
+        )
 
     def file(self, name: str) -> Path:
         path = self.path(name)
         if not path.is_file():
-            raise InputError(say("There is no file '{name}' in the folder. It may have been moved.", name=name))
+            raise InputError.of(
+                "file_not_in_folder", "There is no file '{file}' in the folder.", "It may have been moved.", file=name
+            )
         return path
 
     def has(self, name: str) -> bool:
@@ -71,7 +76,9 @@ class Folder:
         name += ending * (not name.lower().endswith(ending))
         require_plain(name)
         if os.path.lexists(self.root / name):
-            raise InputError(say("{name} exists already, and is never replaced. Choose another name.", name=name))
+            raise InputError.of(
+                "name_taken", "{file} exists already, and is never replaced.", "Choose another name.", file=name
+            )
         return self.path(name)
 
     def free_name(self, stem: str, ending: str = "") -> str:
@@ -140,6 +147,9 @@ def version_of(content: bytes) -> str:
 def require_plain(name: str) -> None:
     """A name that every system takes for a file in the folder itself."""
     if not 0 < len(name.encode(errors="replace")) <= _LONGEST_NAME or _BAD_NAME.search(name):
-        raise InputError(
-            say("'{name}' cannot be a file's name. Use a short one of letters, digits, spaces and hyphens.", name=name)
+        raise InputError.of(
+            "file_name_invalid",
+            "'{name}' cannot be a file's name.",
+            "Use a short one of letters, digits, spaces and hyphens.",
+            name=name,
         )

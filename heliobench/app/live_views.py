@@ -63,7 +63,7 @@ def start_recorder(visit: Visit, run: Path, remember: dict[str, Any], **options:
     """Returns once it is recording. `options` are those of `record`; with no `bench`, it takes the run's own."""
     folder, view = visit.folder, view_of(visit.folder, run)
     if run.exists() and heliobench.run_status(run).state == "recording":
-        raise InputError(say("This run is being recorded already."))
+        raise InputError.of("already_recording", "This run is being recorded already.")
     path = folder.own(f"{view}.json")
     folder.own(f"{view}.stop").unlink(missing_ok=True)
     write_state(path, remember)
@@ -88,7 +88,11 @@ def start_recorder(visit: Visit, run: Path, remember: dict[str, Any], **options:
     if failure := failure_of(visit, run):
         raise HeliobenchError(failure)
     if process.returncode:
-        raise HeliobenchError(say("The recorder ended before it began, with status {code}.", code=process.returncode))
+        raise HeliobenchError.of(
+            "recorder_ended_early",
+            "The recorder ended before it began, with status {status}.",
+            status=process.returncode,
+        )
 
 
 def stop_recorder(folder: Folder, run: Path) -> None:
@@ -138,7 +142,10 @@ def relay(visit: Visit, view: str, path: str, body: bytes | None) -> Response:
     state = state_of(visit.folder, view) if view != REPLAY else {}
     if view == REPLAY and (replay := _replays.get(visit.folder.root)):
         replay.asked_s, state = time.monotonic(), vars(replay)
-    port, silent = state.get("port"), HeliobenchError(say("The recorder or the replay does not answer."))
+    port, silent = (
+        state.get("port"),
+        HeliobenchError.of("view_not_answering", "The recorder or the replay does not answer."),
+    )
     if not (_RELAYED.fullmatch(path) and isinstance(port, int) and 0 < port < 65536):
         raise silent
     if view != REPLAY:

@@ -7,7 +7,6 @@ import click
 
 import heliobench
 from daq.common.errors import InputError
-from daq.common.sentences import say
 from heliobench.cli.importing import import_options
 from heliobench.cli.options import (
     PATH,
@@ -50,12 +49,12 @@ class _OneFile(click.Command):
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         extra = super().parse_args(ctx, args)
         if extra and not ctx.resilient_parsing:
-            raise InputError(
-                say(
-                    "'analyze' takes one file, and '{extra}' is one more. Put a name that has spaces in quotes. To "
-                    "use several files, join them first: heliobench import FILE FILE --out RUN",
-                    extra=extra[0],
-                )
+            raise InputError.of(
+                "analyze_takes_one_file",
+                "'analyze' takes one file, and '{extra}' is one more.",
+                "Put a name that has spaces in quotes.",
+                "To use several files, join them first: {COMMAND_LINE:import FILE FILE --out RUN}",
+                extra=extra[0],
             )
         return extra
 

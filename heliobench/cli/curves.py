@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 import heliobench
-from daq.common.sentences import say
+from daq.common.messages import error_message
 from daq.parsing.text import parse_number
 from heliobench.cli.importing import import_options
 from heliobench.cli.options import (
@@ -24,7 +24,9 @@ from heliobench.cli.output_folder import point_to
 
 def _parse_limits(_: click.Context, __: click.Parameter, given: tuple[str, ...]) -> dict[str, float]:
     if any("=" not in each for each in given):
-        raise click.BadParameter(say("Write it as KEY=VALUE, such as inlet_deviation_k=0.2."))
+        raise click.BadParameter(
+            error_message("limit_malformed", "Write it as KEY=VALUE, such as inlet_deviation_k=0.2.")
+        )
     return {key.strip(): parse_number(value) for key, _, value in (each.partition("=") for each in given)}
 
 

@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 import heliobench
+from daq.common.messages import error_message
 from daq.common.sentences import say
 from daq.options.importing import ImportOptions
 from heliobench.cli import progress_line
@@ -24,7 +25,11 @@ def init(name: str | None, out: Path, data: Path | None, import_options: ImportO
     Example: heliobench init --from old-test.csv --out my-bench.toml
     """
     if name and data:
-        raise click.UsageError(say("Give NAME or --from, not both. To name your file, use --out."))
+        raise click.UsageError(
+            error_message(
+                "init_name_and_from", "Give NAME or {OPTION:from}, not both.", "To name your file, use {OPTION:out}."
+            )
+        )
     heliobench.init(name or "starter", out, data=data, import_options=import_options)
     if data:
         progress_line.echo(say('Wrote {out}. Replace each "?" in it, and check each GUESS. Then run:', out=out))

@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from daq.common.errors import HeliobenchError, InputError
+from daq.common.messages import error_message
 from daq.common.sentences import Sentence, joined, say
 from heliobench.cli import language, progress_line
 
@@ -60,13 +61,17 @@ def _explain(error: Exception) -> str:
     if isinstance(error, HeliobenchError):
         return str(error)
     if isinstance(error, OSError) and error.filename:
-        return say(
-            "Cannot use {path}: {reason}. Close programs that have it open, or choose another place.",
+        return error_message(
+            "file_unusable",
+            "Cannot use {path}: {reason}.",
+            "Close programs that have it open, or choose another place.",
             path=error.filename,
             reason=error.strerror,
         )
-    return say(
-        "heliobench failed unexpectedly ({kind}: {error}). Add --debug to see where.",
+    return error_message(
+        "unexpected_failure",
+        "heliobench failed unexpectedly ({kind}: {error}).",
+        "Add {OPTION:debug} to see where.",
         kind=type(error).__name__,
         error=error,
     )

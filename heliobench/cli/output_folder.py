@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from daq.common.messages import warn
 from daq.common.sentences import say
 from heliobench.cli import progress_line
 
@@ -26,7 +27,12 @@ def point_to(folder: Path | None, report: bool, as_json: bool) -> None:
         names = ", ".join(earlier[:4])
         if len(earlier) > 4:
             names = say("{first} and {count} more", first=names, count=len(earlier) - 4)
-        warning = say("{folder} still holds files of an earlier result: {names}.", folder=folder, names=names)
+        warning = warn(
+            "earlier_results_remain",
+            "{folder} still holds files of an earlier result: {names}.",
+            folder=folder,
+            names=names,
+        )
         progress_line.echo(say("Warning: {warning}", warning=warning), err=True)
     progress_line.echo("", err=as_json)
     if report:

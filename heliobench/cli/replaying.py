@@ -35,7 +35,11 @@ def replay(data: Path, as_json: bool, **options: Any) -> None:
     from heliobench.cli.views.summary import print_summary
 
     if options["paused"] and not (options["live"] or replay_keys.available()):
-        raise InputError(say("Nothing could start a paused replay here. Add --live, or run it in a terminal."))
+        raise InputError.of(
+            "paused_replay_unreachable",
+            "Nothing could start a paused replay here.",
+            "Add {OPTION:live}, or run it in a terminal.",
+        )
     with (
         replay_keys.steering() as steer,
         live.watch(replay_keys.HELP if steer else say("Ctrl-C ends the replay.")) as view,

@@ -9,7 +9,6 @@ import click
 
 import heliobench
 from daq.common.errors import InputError
-from daq.common.sentences import say
 from heliobench.cli.options import NUMBER, PATH, json_option, report_options, sky_option, together, weather_option
 from heliobench.cli.output_folder import default_folder, point_to
 
@@ -87,12 +86,12 @@ def _by_f_chart(given: dict[str, Any], as_json: bool, lang: str) -> None:
 
     out, report = given.pop("out", None), not given.pop("no_report", False)
     if flags := _flags_foreign_to(heliobench.size_system, given):
-        raise InputError(
-            say(
-                "Only the short formula takes {flags}. With a collector, the site comes from the bench file or "
-                "--weather, and the temperatures from --hot and --mains.",
-                flags=flags,
-            )
+        raise InputError.of(
+            "short_formula_options",
+            "Only the short formula takes {flags}.",
+            "With a collector, the site comes from the bench file or {OPTION:weather}, and the temperatures from "
+            "{OPTION:hot} and {OPTION:mains}.",
+            flags=flags,
         )
     out = out or default_folder("sizing", report, as_json, given)
     terminal.present(heliobench.size_system(out=out, report=report, lang=lang, **given), print_system, as_json)
@@ -104,19 +103,19 @@ def _by_the_short_formula(given: dict[str, Any], as_json: bool) -> None:
     from heliobench.cli.views.sizing import print_sizing
 
     if flags := _flags_foreign_to(heliobench.size, given):
-        raise InputError(
-            say(
-                "The short formula does not take {flags}. To size by f-chart, name a bench file, or the folder that "
-                "'curve' wrote, as in: heliobench size belo-horizonte --people 4",
-                flags=flags,
-            )
+        raise InputError.of(
+            "f_chart_options",
+            "The short formula does not take {flags}.",
+            "To size by f-chart, name a bench file, or the folder that 'curve' wrote, as in: "
+            "{COMMAND_LINE:size belo-horizonte --people 4}",
+            flags=flags,
         )
     if not given.keys() >= {"latitude_deg", "volume_l"}:
-        raise InputError(
-            say(
-                "Name a collector, as in: heliobench size belo-horizonte --people 4. Or give --latitude, --clearness "
-                "and --volume, for the short formula."
-            )
+        raise InputError.of(
+            "size_needs_collector",
+            "No collector is named.",
+            "Name one, as in {COMMAND:size belo-horizonte --people 4}.",
+            "Or give {OPTION:latitude}, {OPTION:clearness} and {OPTION:volume}, for the short formula.",
         )
     terminal.present(heliobench.size(**given), print_sizing, as_json)
 

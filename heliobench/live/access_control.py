@@ -11,6 +11,7 @@ from starlette.requests import Request
 from starlette.responses import PlainTextResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from daq.common.messages import error_message
 from daq.common.sentences import say
 from heliobench.live.page_text import language_of
 
@@ -34,7 +35,7 @@ class BodyRule(NamedTuple):
 
     content_type: str = "application/json"
     largest_bytes: int = LARGEST_BODY
-    too_large: str = say("That is too long. Shorten it.")
+    too_large: str = error_message("request_too_long", "That is too long.", "Shorten it.")
 
 
 class AccessControl:
@@ -70,18 +71,22 @@ class AccessControl:
         headers = request.headers
         host = headers.get("host", "").lower()
         if not self._is_ours(host):
-            return 403, say("This server does not go by that name. Open the link that heliobench printed.")
+            return 403, error_message(
+                "unknown_host_name", "This server does not go by that name.", "Open the link that heliobench printed."
+            )
         foreign = headers.get("sec-fetch-site") in ("cross-site", "same-site") and request.scope["path"] != "/"
         if foreign or headers.get("origin", f"http://{host}").lower() != f"http://{host}":
-            return 403, say("Requests from other sites are refused.")
+            return 403, error_message("other_site_refused", "Requests from other sites are refused.")
         given = request.query_params.get("token", "")
         if self._token and not secrets.compare_digest(given.encode(), self._token.encode()):
-            return 403, say(
-                "This page needs its token. Open the whole link that heliobench printed, or scan its QR code."
+            return 403, error_message(
+                "token_missing",
+                "This page needs its token.",
+                "Open the whole link that heliobench printed, or scan its QR code.",
             )
         # The server reads no more than the declared length, so checking that is enough.
         if "transfer-encoding" in headers:
-            return 411, say("A request must declare its length.")
+            return 411, error_message("length_missing", "A request must declare its length.")
         rule = self._body_rule(request.scope["path"])
         if int(headers.get("content-length", 0)) > rule.largest_bytes:
             return 413, rule.too_large

@@ -18,7 +18,6 @@ from analysis.validation.analyze import analyze_recording
 from analysis.validation.results import Analysis
 from daq.bench import Bench
 from daq.common.errors import InputError
-from daq.common.sentences import say
 from daq.data.recording import Recording, elapsed_s
 from daq.parsing.user_times import parse_user_time
 from heliobench.live import FASTEST_REPLAY
@@ -39,14 +38,18 @@ class Player:
         clock: Callable[[], float] = time.monotonic,
     ) -> None:
         if len(recording.times) == 0:
-            raise InputError(say("{path} holds no scans, so there is nothing to replay.", path=str(recording.path)))
+            raise InputError.of(
+                "nothing_to_replay", "{path} holds no scans, so there is nothing to replay.", path=str(recording.path)
+            )
         self.bench, self.flow_readings = bench, flow_readings
         self.result: Analysis | None = None
         live_run = live_run_of(recording, bench)
         self.times = live_run.times
         if flow_readings:
             if live_run.converted is None:
-                raise InputError(say("--flow-readings needs a bench file. Add --bench FILE."))
+                raise InputError.of(
+                    "flow_readings_need_bench", "{OPTION:flow-readings} needs a bench file.", "Add {OPTION:bench FILE}."
+                )
             readings_for(recording, live_run.converted, flow_readings)  # a bad file is refused before playing
         self._recording, self._analyze, self._clock = recording, analyze, clock
         steps_s = np.diff(elapsed_s(recording.times), prepend=0.0)
@@ -105,8 +108,11 @@ class Player:
             If the speed is outside that range.
         """
         if not 0 < speed <= FASTEST_REPLAY:
-            raise InputError(
-                say("The speed is in times real time. Give one above 0, up to {most:.0f}.", most=FASTEST_REPLAY)
+            raise InputError.of(
+                "speed_out_of_range",
+                "The speed is in times real time.",
+                "Give one above 0, up to {most:.0f}.",
+                most=FASTEST_REPLAY,
             )
         with self._lock:
             self._advance()
@@ -141,14 +147,13 @@ class Player:
         times = self.times if self.times.tz else self.times.tz_localize("UTC")
         found = parse_user_time(moment, times)
         if not times[0].floor("min") <= found <= times[-1].ceil("min"):
-            raise InputError(
-                say(
-                    "{moment} is outside the data, which runs from {start:%Y-%m-%d %H:%M:%S} to "
-                    "{end:%Y-%m-%d %H:%M:%S}. Give a time inside it.",
-                    moment=moment,
-                    start=times[0],
-                    end=times[-1],
-                )
+            raise InputError.of(
+                "seek_outside_data",
+                "{moment} is outside the data, which runs from {start:%Y-%m-%d %H:%M:%S} to {end:%Y-%m-%d %H:%M:%S}.",
+                "Give a time inside it.",
+                moment=moment,
+                start=times[0],
+                end=times[-1],
             )
         self.seek(int(times.searchsorted(found)) + 1)
 

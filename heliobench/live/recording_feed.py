@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING
 
 from daq.bench import Bench
 from daq.common.errors import HeliobenchError, InputError
-from daq.common.sentences import say
+from daq.common.messages import error_message, warn
 from daq.recorder.inbox import Inbox
 from daq.recorder.instrument_setup import columns_of
 from daq.recorder.launch import RecordRequest
@@ -74,7 +74,7 @@ class RecordingFeed:
             try:
                 yield
             except Exception:
-                self._failure = say("The recorder has failed. See its window.")
+                self._failure = warn("recorder_failed", "The recorder has failed.", "See its window.")
                 raise
             finally:
                 self._ended = True
@@ -124,8 +124,10 @@ class RecordingFeed:
         if receipt.wait(_STORING_S):
             return receipt.text
         if self._ended:
-            raise HeliobenchError(say("The run has ended, so this was not stored."))
-        raise HeliobenchError(say("This is not stored yet: it is waiting for the disk. Do not enter it again."))
+            raise HeliobenchError.of("run_has_ended", "The run has ended, so this was not stored.")
+        raise HeliobenchError.of(
+            "entry_waits_for_disk", "This is not stored yet: it is waiting for the disk.", "Do not enter it again."
+        )
 
     def report(self, lang: str = "en") -> bytes:
         """In another process, so that neither its work nor its memory is the recorder's."""
@@ -142,6 +144,6 @@ class RecordingFeed:
             if done.returncode:
                 reason = re.split("Error?: ", done.stderr.decode(errors="replace"))[-1].strip()
                 raise (InputError if done.returncode == 2 else HeliobenchError)(
-                    say("There is no report yet. {reason}", reason=reason)
+                    error_message("no_report_yet", "There is no report yet.", reason)
                 )
             return Path(folder, "report.html").read_bytes()

@@ -14,7 +14,7 @@ from starlette.responses import HTMLResponse, JSONResponse, PlainTextResponse, R
 from starlette.routing import Route
 
 from daq.common.errors import HeliobenchError, InputError
-from daq.common.sentences import say
+from daq.common.messages import error_message
 from daq.translation.language import Language
 from heliobench.live import page_data
 from heliobench.live.operator_entries import Entry, entry_of
@@ -69,7 +69,7 @@ class Routes:
     def _report(self, request: Request) -> Response:
         self._snapshot()
         if not self._reporting.acquire(blocking=False):
-            raise InputError(say("A report is being written already. Try again in a moment."))
+            raise InputError.of("report_in_progress", "A report is being written already.", "Try again in a moment.")
         try:
             report = self._monitor.feed.report(language_of(request).code)
         finally:
@@ -78,7 +78,7 @@ class Routes:
 
     async def _enter(self, request: Request) -> Response:
         if self._store is None:
-            raise InputError(say("A replay never changes its recording."))
+            raise InputError.of("replay_is_read_only", "A replay never changes its recording.")
         entry = entry_of(request.path_params["kind"], await posted_fields(request), self._snapshot().live_run)
         stored = await run_in_threadpool(self._store, entry)
         self._monitor.wake()
@@ -87,7 +87,7 @@ class Routes:
     async def _control(self, request: Request) -> Response:
         player, fields = self._monitor.feed, await posted_fields(request)
         if not isinstance(player, Player):
-            raise InputError(say("Only a replay can be paused or moved through."))
+            raise InputError.of("not_a_replay", "Only a replay can be paused or moved through.")
         if "speed" in fields:
             player.set_speed(_number(fields["speed"]))
         if "paused" in fields:
@@ -99,7 +99,7 @@ class Routes:
 
     def _snapshot(self) -> Snapshot:
         if self._monitor.latest is None:
-            raise InputError(say("There is no scan yet. Try again in a moment."))
+            raise InputError.of("no_scan_yet", "There is no scan yet.", "Try again in a moment.")
         return self._monitor.latest
 
 
@@ -115,7 +115,7 @@ async def posted_fields(request: Request) -> dict[str, Any]:
     except (ValueError, RecursionError):
         fields = None
     if not isinstance(fields, dict):
-        raise InputError(say("Send a JSON object."))
+        raise InputError.of("body_not_json", "Send a JSON object.")
     return fields
 
 
@@ -125,7 +125,7 @@ def _number(given: object) -> float:
     except ValueError:
         value = math.nan
     if math.isnan(value):
-        raise InputError(say("'{given}' is not a number.", given=ascii(given)))
+        raise InputError.of("not_a_number_on_page", "'{given}' is not a number.", given=ascii(given))
     return value
 
 
@@ -133,5 +133,7 @@ def refuse(request: Request, error: Exception) -> Response:
     language = language_of(request)
     if isinstance(error, HeliobenchError):
         return PlainTextResponse(language(reason_of(error)), 400 if isinstance(error, InputError) else 503)
-    failure = say("The page's server failed ({kind}: {error}).", kind=type(error).__name__, error=str(error))
+    failure = error_message(
+        "unexpected_failure", "The page's server failed ({kind}: {error}).", kind=type(error).__name__, error=str(error)
+    )
     return PlainTextResponse(language(failure), 500)

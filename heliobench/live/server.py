@@ -102,12 +102,18 @@ def _run(server: uvicorn.Server, listener: socket.socket) -> None:
 
 def listen(host: str | None, port: int) -> socket.socket:
     if not 0 <= port <= 65535:
-        raise InputError(
-            say("There is no port {port}. Give one from 1024 to 65535, or 0 for any that is free.", port=port)
+        raise InputError.of(
+            "port_number_invalid",
+            "There is no port {port}.",
+            "Give one from 1024 to 65535, or 0 for any that is free.",
+            port=port,
         )
     if host is not None and not host.strip():
-        raise InputError(
-            say("--host is empty. Give an address of this computer, or {every} for all of them.", every=_EVERY_ADDRESS)
+        raise InputError.of(
+            "host_empty",
+            "{OPTION:host} is empty.",
+            "Give an address of this computer, or {every} for all of them.",
+            every=_EVERY_ADDRESS,
         )
     address = host or "127.0.0.1"
     family = socket.AF_INET6 if ":" in address else socket.AF_INET
@@ -117,13 +123,17 @@ def listen(host: str | None, port: int) -> socket.socket:
         code = getattr(error, "errno", None)
         if code in (errno.EADDRINUSE, errno.EACCES):
             cause = say("is in use, perhaps by another heliobench") if code == errno.EADDRINUSE else say("is reserved")
-            raise InputError(
-                say("Port {port} {cause}. Choose another with --port N; --port 0 takes any.", port=port, cause=cause)
+            raise InputError.of(
+                "port_unavailable",
+                "Port {port} {cause}.",
+                "Choose another with {OPTION:port N}; {OPTION:port 0} takes any.",
+                port=port,
+                cause=cause,
             ) from error
-        raise InputError(
-            say(
-                "Cannot listen on '{host}', which is no address of this computer. Use --host {every} for all of them.",
-                host=host,
-                every=_EVERY_ADDRESS,
-            )
+        raise InputError.of(
+            "host_not_local",
+            "Cannot listen on '{host}', which is no address of this computer.",
+            "Use {OPTION:host {every}} for all of them.",
+            host=host,
+            every=_EVERY_ADDRESS,
         ) from error

@@ -19,7 +19,7 @@ from analysis.monitoring.live_run import LiveRun, live_run_of
 from analysis.monitoring.live_summary import Efficiency, LiveReading, Steadiness
 from daq.bench import Bench
 from daq.bench.alarms import AlarmSection
-from daq.common.sentences import say
+from daq.common.messages import warn
 from daq.data.recording import Recording
 from daq.data.steadiness import Period
 
@@ -138,8 +138,11 @@ class Monitor:
             try:
                 self.look()
             except Exception as error:
-                self.failure = say(
-                    "The view cannot be updated ({kind}: {error}).", kind=type(error).__name__, error=str(error)
+                self.failure = warn(
+                    "view_not_updated",
+                    "The view cannot be updated ({kind}: {error}).",
+                    kind=type(error).__name__,
+                    error=str(error),
                 )
             if self.latest and self._on_snapshot:
                 with suppress(Exception):

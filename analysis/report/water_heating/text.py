@@ -6,6 +6,7 @@ from analysis.report.sections import number
 from analysis.report.yearly.text import MONTHS, TextTable
 from analysis.results.quantity import significant
 from analysis.water_heating.results import THERMOSIPHON, PanelCount, SystemSizing
+from daq.common.messages import warn
 from daq.common.sentences import joined, say
 
 _MOST_COUNTS = 6  # of panels, side by side
@@ -29,9 +30,10 @@ def conditions(result: SystemSizing) -> str:
 def headline(result: SystemSizing) -> str:
     target = 100 * result.conditions["target_fraction"]
     if result.panels is None:
-        return say(
-            "No number of panels reaches the target of {target:g} % within f-chart's range. The most is {most:.0f} %. "
-            "Choose a lower --target, a larger tank, or another tilt.",
+        return warn(
+            "target_not_reached",
+            "No number of panels reaches the target of {target:g} % within f-chart's range. The most is {most:.0f} %.",
+            "Choose a lower {OPTION:target}, a larger tank, or another tilt.",
             target=target,
             most=100 * max(row.solar_fraction for row in result.by_panels),
         )

@@ -11,7 +11,6 @@ from analysis.report.yearly import text
 from analysis.yearly.results import AnnualYield
 from daq.bench import Bench
 from daq.common.errors import InputError
-from daq.common.sentences import say
 
 if TYPE_CHECKING:
     from analysis.report.document import Document
@@ -22,8 +21,11 @@ def write_yield(
 ) -> AnnualYield:
     target = folder / "results.json"
     if target.exists() and any(target.samefile(path) for path in inputs):
-        raise InputError(
-            say("{path} is being read, and the yield would replace it. Choose another --out.", path=target)
+        raise InputError.of(
+            "out_is_being_read",
+            "{path} is being read, and the yield would replace it.",
+            "Choose another {OPTION:out}.",
+            path=target,
         )
     return write_report(result, bench, _compose, _tables, folder, inputs, output, flat=True)
 

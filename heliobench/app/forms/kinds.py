@@ -107,7 +107,7 @@ def _read_number(texts: Texts, old: Any, language: Language) -> Any:
     spread = texts[".spread"].strip().lstrip("±")
     value, size = _figure(texts[""], language), _figure(spread.removesuffix("%"), language)
     if value is None and size is not None:
-        raise InputError(say("Give the value too, or empty its ±."))
+        raise InputError.of("value_missing", "Give the value too, or empty its ±.")
     if size is None:
         return value
     was = _size_key(old)
@@ -130,7 +130,7 @@ def _read_months(texts: Texts, old: Any, language: Language) -> Any:
     if values.count(None) == 12:
         return None
     if None in values:
-        raise InputError(say("Give all twelve months."))
+        raise InputError.of("months_missing", "Give all twelve months.")
     before = (old if isinstance(old, list) else []) + [None] * 12
     return [was | {"value": new} if isinstance(was, dict) else new for new, was in zip(values, before, strict=False)]
 
@@ -152,7 +152,7 @@ def _read_accuracy(texts: Texts, old: Any, language: Language) -> Any:
         return old if how == "kept" else None
     size = _figure(texts[".size"], language)
     if size is None:
-        raise InputError(say("Give the figure, or choose “I don't know”."))
+        raise InputError.of("accuracy_missing", "Give the figure, or choose “I don't know”.")
     source = language(say("calibration certificate") if how == "certificate" else say("maker's limit"))
     source = old[0].get("source", source) if _write_accuracy(old, language)[""] == how else source
     key = ("expanded" if how == "certificate" else "half_width") + "_pct" * (texts[".unit"] == "%")
@@ -164,7 +164,7 @@ def _read_date(texts: Texts, _old: Any, _language: Language) -> date | None:
     try:
         return datetime.fromisoformat(texts[""]).date() if texts[""] else None
     except ValueError:
-        raise InputError(say("Choose a date.")) from None
+        raise InputError.of("date_not_chosen", "Choose a date.") from None
 
 
 def _write_toml(value: Any, _: Language) -> Texts:
@@ -177,7 +177,7 @@ def _read_toml(texts: Texts, _old: Any, _language: Language) -> Any:
     try:
         return tomllib.loads(f"value = {texts['']}")["value"] if texts[""].strip() else None
     except (tomllib.TOMLDecodeError, RecursionError):
-        raise InputError(say("Write this as a bench file would, or empty it.")) from None
+        raise InputError.of("toml_value_invalid", "Write this as a bench file would, or empty it.") from None
 
 
 TEXT = Kind("text", _main, lambda texts, *_: texts[""].strip() or None)

@@ -18,6 +18,7 @@ from daq.bench.instruments import InstrumentSection
 from daq.bench.loading import BLANK
 from daq.bench.section import KeyCheck
 from daq.common.errors import InputError
+from daq.common.messages import error_message
 from daq.common.sentences import say
 from daq.translation.language import Language
 from heliobench.app.forms import kinds, special_keys
@@ -124,7 +125,9 @@ class Form:
                 self._field(group, section, key, declared[key], old, table, current)
         for key in [] if reshaped else [key for key in old if key not in declared]:
             stray = Field(f"{group.name}.{key}", (*group.place, key), "text", key)
-            stray.help = say("heliobench does not know this key. Empty it to remove it.")
+            stray.help = error_message(
+                "unknown_key_in_form", "heliobench does not know this key.", "Empty it to remove it."
+            )
             self._read(stray, kinds.AS_IN_THE_FILE, kinds.AS_IN_THE_FILE.write(old[key], self._language), old, table)
             group.fields.append(stray)
 
@@ -149,7 +152,7 @@ class Form:
                 label.texts, label.help = {"": title}, special_keys.NAME_HELP.get(str(group.place[-1]), "")
                 label.reshapes = section is not Channel
                 if key in tables or not key:
-                    label.error, key = say("Give it a name of its own."), name
+                    label.error, key = error_message("name_not_unique", "Give it a name of its own."), name
                     card.place = (*group.place, key)
                 elif was and key != was:
                     self.renamed[card.place] = str(was)

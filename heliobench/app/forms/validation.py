@@ -6,11 +6,12 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from daq.bench.loading import BLANK
+from daq.common.messages import warn
 from daq.common.sentences import Excerpt, joined, say
 from heliobench.app.forms.tree import Field, Form, Group
 from heliobench.live.page_text import reason_of
 
-FILL_IN = say("Fill this in.")
+FILL_IN = warn("field_empty", "Fill this in.")
 
 
 def mark_errors(form: Form, section: type[BaseModel]) -> list[Field | Group]:
