@@ -14,9 +14,10 @@ from scipy.ndimage import uniform_filter1d
 from scipy.signal import lfilter
 
 import heliobench
-from analysis.measurement.assumed_numbers import CAPACITY, assumed_numbers
+from analysis.collector.assumed_numbers import CAPACITY
+from analysis.collector.collector import collector_of
+from analysis.options.testing import AnalysisSettings
 from analysis.validation.analyze import analyze_recording
-from analysis.validation.results import Settings
 from daq.bench import Number
 from daq.data.converted import physical_unit
 from daq.data.recording import Column, Recording
@@ -39,7 +40,9 @@ class SyntheticTest:
     efficiency: float  # the true one
 
     def analyze(self, bench, **settings):
-        return analyze_recording(self.recording, bench, None, Settings(self.start, **settings), "", advise=False)
+        return analyze_recording(
+            self.recording, bench, None, AnalysisSettings(start=self.start, **settings), "", advise=False
+        )
 
 
 def prepared(source, diffuse_sensor=False):
@@ -119,7 +122,9 @@ def _conditions(bench, weather, seconds, incidence_deg, draws):
 def _true_heat(bench, truth, incidence_deg, draws):
     """The heat delivered in each second in W/m², and ṁ·cp/A."""
     built = {key: draws.true(n) if isinstance(n, Number) else n for key, n in bench.collector.construction if n}
-    built |= {each.name: each.value + draws.error(each.terms, each.value) for each in assumed_numbers(bench)}
+    built |= {
+        each.name: each.value + draws.error(each.terms, each.value) for each in collector_of(bench).assumed_numbers()
+    }
     area_m2, capacity_j_m2k = draws.true(bench.collector.area_m2), max(built[CAPACITY], 1500)
     known = {field.name: built[field.name] for field in fields(collector.Construction) if field.name in built}
     construction = collector.Construction(area_m2=area_m2, tilt_deg=bench.collector.tilt_deg.value, **known)

@@ -194,9 +194,7 @@ def _balance(
     f_r = f_prime * f_flow
     stagnation_c = at.ambient_c + (absorbed - top.sky_loss_w_m2) / u_loss
     useful_w_m2 = f_r * u_loss * (stagnation_c - at.inlet_c)
-    limits["the fluid is beyond its known properties"] = (
-        ~fluid.heat_capacity_j_kgk.covers(fluid_c) & (flow_kg_s > 0) & np.isfinite(fluid_c)
-    )
+    limits["fluid"] = ~fluid.heat_capacity_j_kgk.covers(fluid_c) & (flow_kg_s > 0) & np.isfinite(fluid_c)
     return State(
         absorbed_w_m2=absorbed,
         sky_loss_w_m2=np.asarray(top.sky_loss_w_m2),

@@ -14,7 +14,6 @@ from model.base import STEFAN_BOLTZMANN_W_M2K4, Array, Mask, Values
 # h_w = a + b·v, with v in m/s: McAdams (1954); Watmuff, Charters and Proctor (1977).
 WIND_CORRELATIONS = {"mcadams": (5.7, 3.8), "watmuff": (2.8, 3.0)}
 HOLLANDS_MAX_TILT_DEG = 75.0
-_COLD_PLATE = "the plate is colder than the air"
 
 
 def wind_coefficient(wind_m_s: Values, correlation: str) -> Values:
@@ -54,11 +53,10 @@ def klein_top_loss(
 def klein_limits(plate_k: Values, ambient_k: Values, wind_m_s: Values, plate_emittance: Values) -> dict[str, Mask]:
     """Where Klein's equation is used outside the range that it was fitted to."""
     return {
-        _COLD_PLATE: np.less(plate_k, ambient_k),
-        "the plate is above 200 °C": np.greater(plate_k, 473.15),
-        "the wind is above 10 m/s": np.greater(wind_m_s, 10),
-        "the plate's emittance is not between 0.1 and 0.95": np.less(plate_emittance, 0.1)
-        | np.greater(plate_emittance, 0.95),
+        "cold_plate": np.less(plate_k, ambient_k),
+        "hot_plate": np.greater(plate_k, 473.15),
+        "wind": np.greater(wind_m_s, 10),
+        "plate_emittance": np.less(plate_emittance, 0.1) | np.greater(plate_emittance, 0.95),
     }
 
 
@@ -176,8 +174,8 @@ def _reduce(
 def network_limits(plate_k: Values, ambient_k: Values, tilt_deg: Values) -> dict[str, Mask]:
     """Where the network's correlation for the air gap is used outside its range."""
     return {
-        _COLD_PLATE: np.less(plate_k, ambient_k),
-        "the tilt is above 75°": np.greater(tilt_deg, HOLLANDS_MAX_TILT_DEG),
+        "cold_plate": np.less(plate_k, ambient_k),
+        "tilt": np.greater(tilt_deg, HOLLANDS_MAX_TILT_DEG),
     }
 
 

@@ -14,8 +14,8 @@ def klein(
     plate_k, ambient_k = plate_c + ZERO_CELSIUS_K, at.ambient_c + ZERO_CELSIUS_K
     wind_w_m2k = losses.wind_coefficient(at.wind_m_s, c.wind_correlation)
     limits = losses.klein_limits(plate_k, ambient_k, at.wind_m_s, c.plate_emittance)
-    limits["it takes the cover as opaque to infrared"] = np.greater(c.cover_infrared_transmittance, 0.05)
-    limits["it takes the sky at air temperature"] = np.not_equal(at.sky_below_air_k, 0)
+    limits["infrared_cover"] = np.greater(c.cover_infrared_transmittance, 0.05)
+    limits["cold_sky"] = np.not_equal(at.sky_below_air_k, 0)
     u_top = losses.klein_top_loss(plate_k, ambient_k, wind_w_m2k, c.tilt_deg, c.covers, *_emittances(c))
     return losses.TopLoss(u_top, 0.0, []), limits
 

@@ -4,15 +4,22 @@ from collections.abc import Callable, Container, Mapping
 from dataclasses import dataclass
 from functools import partial
 
-from analysis.collector_models.hottel_whillier import HottelWhillierBliss
-from analysis.collector_models.model_assumptions import construction_assumptions
-from analysis.collector_models.model_requirements import is_known_input, missing_for_construction, missing_inputs
+import numpy as np
+
+from analysis.collector.collector import Collector, Heat
+from analysis.collector.from_bench import takes_a_bench_too
+from analysis.collector_models.hottel_whillier import (
+    HottelWhillierBliss,
+    construction_assumptions,
+    missing_for_construction,
+)
+from analysis.collector_models.model_requirements import is_known_input, missing_inputs
 from analysis.results.line_styles import LineStyle
 from analysis.uncertainty.measurement_function import Function, Inputs
-from daq.bench import Bench
 from daq.bench.roles import ROLES, Role
 from daq.common.sentences import say
 from model.base import Values
+from model.optics import Sunlight
 
 _KNOWN_WITHOUT_A_TEST = ("irradiance", "inlet", "flow", "ambient", "wind")
 
@@ -32,7 +39,7 @@ class CollectorModel:
         left out, and the result says which. `irradiance`, `inlet`, `flow`, `area_m2` and `tilt_deg` are always there.
         A model that requires any other role than `ambient` and `wind` can only be compared with a test.
     function
-        Given the bench and the inputs by name, it returns `useful_w_m2` and any other results. Any input may be an
+        Given the collector and the inputs by name, it returns `useful_w_m2` and any other results. Any input may be an
         array, and each sample's results must depend on that sample alone. It is the steady state: in a test, the heat
         that the collector stores is added to it.
     line
@@ -40,11 +47,13 @@ class CollectorModel:
     method
         A paragraph for the report's section on the method.
     assumptions
-        Given the bench and the names of the inputs, it returns a sentence for each default that the model uses.
+        Given the collector and the names of the inputs, it returns a sentence for each default that the model uses.
     requirements
-        Given the bench, it returns the required inputs, for a model that needs other ones on some benches.
+        Given the collector, it returns the required inputs, for a model that needs other ones for some collectors.
     warnings
-        Given the bench and the inputs, it returns a sentence for each reason to doubt the prediction.
+        Given the collector and the inputs, it returns a sentence for each reason to doubt the prediction.
+    from_inlet
+        For a function that requires the outlet: the same heat, solved from the inlet. It lets the model run in a year.
     from_plate_title
         For a `HottelWhillierBliss` function: the heading of its result at the measured plate temperature.
     preferred
@@ -55,12 +64,13 @@ class CollectorModel:
     title: str
     title_in_text: str
     required_inputs: tuple[str, ...]
-    function: Callable[[Bench, Inputs], Mapping[str, Values]]
+    function: Callable[[Collector, Inputs], Mapping[str, Values]]
     line: LineStyle
     method: str = ""
-    assumptions: Callable[[Bench, Container[str]], list[str]] | None = None
-    requirements: Callable[[Bench], tuple[str, ...]] | None = None
-    warnings: Callable[[Bench, Inputs], list[str]] = lambda bench, x: []
+    assumptions: Callable[[Collector, Container[str]], list[str]] | None = None
+    requirements: Callable[[Collector], tuple[str, ...]] | None = None
+    warnings: Callable[[Collector, Inputs], list[str]] = lambda collector, x: []
+    from_inlet: Callable[[Collector, Inputs, Sunlight | None], Heat] | None = None
     from_plate_title: str = ""
     preferred: bool = False
 
@@ -93,14 +103,28 @@ class CollectorModel:
         """The required roles that neither an operating point nor a year's weather gives."""
         return [name for name in self.required_inputs if name in ROLES and name not in _KNOWN_WITHOUT_A_TEST]
 
-    def for_bench(self, bench: Bench) -> Function:
-        return partial(self.function, bench)
+    @takes_a_bench_too
+    def for_collector(self, collector: Collector) -> Function:
+        return partial(self.function, collector)
 
-    def missing_inputs(self, bench: Bench, available: Container[str]) -> list[str]:
+    for_bench = for_collector  # temporary
+
+    def heat(self, collector: Collector, x: Inputs, light: Sunlight | None, tolerance_k: float) -> Heat:
+        """Answer `Collector.heat`."""
+        if solver := self.plate_solver:
+            state = solver.solve(collector, x, light=light, tolerance_k=tolerance_k)
+            return Heat(state.useful_w_m2, state.absorbed_w_m2, state.limits)
+        if self.from_inlet:
+            return self.from_inlet(collector, x, light)
+        return Heat(np.asarray(self.function(collector, x)["useful_w_m2"]))
+
+    @takes_a_bench_too
+    def missing_inputs(self, collector: Collector, available: Container[str]) -> list[str]:
         """What the bench file or the data must still give, in words. `available` has the roles that were measured."""
         find = missing_for_construction if self.plate_solver else missing_inputs
-        return find(bench, self.requirements(bench) if self.requirements else self.required_inputs, available)
+        return find(collector, self.requirements(collector) if self.requirements else self.required_inputs, available)
 
-    def assumptions_for(self, bench: Bench, available: Container[str]) -> list[str]:
-        notes = construction_assumptions(bench, available) if self.plate_solver else []
-        return notes + (self.assumptions(bench, available) if self.assumptions else [])
+    @takes_a_bench_too
+    def assumptions_for(self, collector: Collector, available: Container[str]) -> list[str]:
+        notes = construction_assumptions(collector, available) if self.plate_solver else []
+        return notes + (self.assumptions(collector, available) if self.assumptions else [])

@@ -4,14 +4,21 @@ docs/architecture.md says how to add one.
 """
 
 from collections.abc import Container, Iterable
+from dataclasses import replace
 
+from analysis.collector.collector import Collector
 from analysis.collector_models.collector_model import CollectorModel
 from analysis.collector_models.hottel_whillier import HottelWhillierBliss
-from analysis.collector_models.model_assumptions import rating_assumptions
-from analysis.collector_models.rated_power import rated_power, rating_requirements, rating_warnings
+from analysis.collector_models.rated_power import (
+    curve_warnings,
+    heat_from_inlet,
+    rated_power,
+    rating_assumptions,
+    rating_requirements,
+    rating_warnings,
+)
 from analysis.results import line_styles
 from analysis.results.line_styles import LineStyle
-from daq.bench import Bench
 from daq.common.sentences import say
 from model import top_loss
 
@@ -29,17 +36,17 @@ def predictive_models() -> list[CollectorModel]:
     return [model for model in MODELS.values() if not model.roles_from_a_test]
 
 
-def runnable_models(bench: Bench, available: Container[str]) -> list[CollectorModel]:
-    return [model for model in MODELS.values() if not model.missing_inputs(bench, available)]
+def runnable_models(collector: Collector, available: Container[str]) -> list[CollectorModel]:
+    return [model for model in MODELS.values() if not model.missing_inputs(collector, available)]
 
 
 def by_preference(models: Iterable[CollectorModel]) -> list[CollectorModel]:
     return sorted(models, key=lambda model: not model.preferred)
 
 
-def assumptions_of(models: Iterable[CollectorModel], bench: Bench, available: Container[str]) -> list[str]:
+def assumptions_of(models: Iterable[CollectorModel], collector: Collector, available: Container[str]) -> list[str]:
     """One that several models share is given once."""
-    return list(dict.fromkeys(note for model in models for note in model.assumptions_for(bench, available)))
+    return list(dict.fromkeys(note for model in models for note in model.assumptions_for(collector, available)))
 
 
 _CONSTRUCTION_METHOD = say(
@@ -90,5 +97,9 @@ RATING = declare(
         assumptions=rating_assumptions,
         requirements=rating_requirements,
         warnings=rating_warnings,
+        from_inlet=heat_from_inlet,
     )
 )
+
+# It is not among `MODELS`: a collector that has a curve is predicted by that alone.
+CURVE = replace(RATING, key="curve", title_in_text=say("the measured curve"), warnings=curve_warnings)

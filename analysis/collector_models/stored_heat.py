@@ -9,13 +9,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from analysis.collector.assumed_numbers import CAPACITY
+from analysis.collector.collector import Collector
+from analysis.collector.from_bench import takes_a_bench_too
 from analysis.collector_models.collector_model import CollectorModel
-from analysis.measurement.assumed_numbers import CAPACITY, heat_capacity
 from analysis.measurement.heat_balance import capacity_rate_w_m2k, heat_balance
 from analysis.uncertainty.linearisation import evaluate
 from analysis.uncertainty.measurement_function import Inputs
-from daq.bench import Bench
-from daq.bench.absorber import absorber_of
 from daq.common.arrays import rows_of
 from model.base import Array, Mask, Values
 from model.flow_through import FlowThrough, substeps_for
@@ -35,28 +35,31 @@ def released_w_m2(x: Inputs) -> Values:
     return fixed + per_capacity * x[CAPACITY] + start_effect * x["starting_state"]
 
 
-def run_in_start(bench: Bench, seconds: Array, flow_kg_s: Array, first: int) -> int:
+@takes_a_bench_too
+def run_in_start(collector: Collector, seconds: Array, flow_kg_s: Array, first: int) -> int:
     """The earliest sample that still bears on the collector's state at sample `first`."""
-    needed_kg = _RUN_IN * heat_capacity(bench).value * bench.collector.area_m2.value / _LOW_HEAT_CAPACITY_J_KGK
+    needed_kg = _RUN_IN * collector.heat_capacity.value * collector.area_m2 / _LOW_HEAT_CAPACITY_J_KGK
     # No flow counts as the least flow, which bounds the search. The state is unknown after a stop in any case.
-    passed_kg = np.fmax(flow_kg_s[:first], bench.least_flow_kg_s) * np.diff(seconds[: first + 1])
+    passed_kg = np.fmax(flow_kg_s[:first], collector.bench.least_flow_kg_s) * np.diff(seconds[: first + 1])
     # With long steps between the scans, each cell reaches one more scan back.
     return max(first - int(np.searchsorted(np.cumsum(passed_kg[::-1]), needed_kg)) - FlowThrough.cells - 1, 0)
 
 
-def predict_samples(bench: Bench, model: CollectorModel, x: Inputs) -> tuple[Array, dict[str, Array]]:
+@takes_a_bench_too
+def predict_samples(collector: Collector, model: CollectorModel, x: Inputs) -> tuple[Array, dict[str, Array]]:
     """The steady heat of each sample in W/m², and the inputs of its stored heat."""
-    steady = evaluate(model.for_bench(bench), x)
-    return steady["useful_w_m2"], storage_inputs(bench, model, x, steady)
+    steady = evaluate(model.for_collector(collector), x)
+    return steady["useful_w_m2"], storage_inputs(collector, model, x, steady)
 
 
+@takes_a_bench_too
 def storage_inputs(
-    bench: Bench, model: CollectorModel, x: Inputs, steady: Mapping[str, Array], run_in: Inputs | None = None
+    collector: Collector, model: CollectorModel, x: Inputs, steady: Mapping[str, Array], run_in: Inputs | None = None
 ) -> dict[str, Array]:
     """`x` has samples in order of time, and `steady` the model's results for them. `run_in` has those before."""
-    samples, count = _samples(bench, x, steady), np.size(x["seconds"])
-    if run_in is not None and not model.missing_inputs(bench, run_in):
-        before = _samples(bench, run_in, evaluate(model.for_bench(bench), run_in))
+    samples, count = _samples(collector, x, steady), np.size(x["seconds"])
+    if run_in is not None and not model.missing_inputs(collector, run_in):
+        before = _samples(collector, run_in, evaluate(model.for_collector(collector), run_in))
         samples = {name: np.concatenate([before[name], values]) for name, values in samples.items()}
     stopped = samples.pop("flowing") == 0
     driven = ~stopped & np.logical_and.reduce([np.isfinite(values) for values in samples.values()])
@@ -79,12 +82,12 @@ def fresh_starts(seconds: Array, interval_s: float, stopped: Mask, driven: Mask)
     return starts | (np.diff(np.cumsum(stopped)[driven], prepend=0) > 0)
 
 
-def _samples(bench: Bench, x: Inputs, steady: Mapping[str, Array]) -> dict[str, Array]:
+def _samples(collector: Collector, x: Inputs, steady: Mapping[str, Array]) -> dict[str, Array]:
     # A model that gives no loss coefficient has its losses follow the inputs at once.
-    loss_w_m2k = steady.get("f_prime", 0.0) * steady.get("u_loss", 0.0) * absorber_of(bench.collector).share(x)
+    loss_w_m2k = steady.get("f_prime", 0.0) * steady.get("u_loss", 0.0) * collector.absorber.share(x)
     columns = {name: x[name] for name in ("seconds", "inlet", "flowing")}
-    columns |= {"rate": capacity_rate_w_m2k(bench, x), "loss": loss_w_m2k}
-    columns["measured"] = heat_balance(bench, x)["useful_w_m2"]
+    columns |= {"rate": capacity_rate_w_m2k(collector, x), "loss": loss_w_m2k}
+    columns["measured"] = heat_balance(collector, x)["useful_w_m2"]
     columns["steady"] = steady["useful_w_m2"]
     return {name: np.broadcast_to(values, np.shape(x["seconds"])) for name, values in columns.items()}
 

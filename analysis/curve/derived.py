@@ -5,10 +5,10 @@ from functools import partial
 
 import numpy as np
 
-from analysis.collector_models.extrapolation import EXTRAPOLATION, EXTRAPOLATION_SOURCE, extrapolation_u_w_m2
+from analysis.collector.assumed_numbers import DIFFUSE_MODIFIER
+from analysis.collector.measured_curve import EXTRAPOLATION, EXTRAPOLATION_SOURCE, extrapolation_u_w_m2
 from analysis.curve.equations import TYPICAL_KD
 from analysis.fitting.regression import Parameters
-from analysis.measurement.assumed_numbers import DIFFUSE_MODIFIER
 from analysis.results.quantity import Quantity
 from analysis.uncertainty.gum import Budget, expanded_by_sample
 from analysis.uncertainty.linearisation import Source, linearise

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.collector_models.hottel_whillier import HottelWhillierBliss, optics_of
+from analysis.collector.collector import Collector
+from analysis.collector_models.hottel_whillier import HottelWhillierBliss
 from analysis.measurement.sunlight import DIM_W_M2
 from analysis.results.quantity import Quantity
 from analysis.uncertainty.gum import budget_of_mean, expanded_by_sample
 from analysis.uncertainty.linearisation import Source, linearise
 from analysis.uncertainty.measurement_function import Inputs
-from daq.bench import Bench
 from model import optics, rating
 from model.base import Array, Values
 
@@ -39,17 +39,17 @@ class TauAlpha:
 
 
 def efficiency_curve(
-    bench: Bench, solver: HottelWhillierBliss, x: Inputs, sources: list[Source]
+    collector: Collector, solver: HottelWhillierBliss, x: Inputs, sources: list[Source]
 ) -> EfficiencyCurve | None:
     """What a steady test would find in this weather and at this flow. There is none without sun or flow."""
-    reach_k = float(solver.solve(bench, x, stagnant=True).plate_c - x["ambient"])
+    reach_k = float(solver.solve(collector, x, stagnant=True).plate_c - x["ambient"])
     if x["irradiance"] < DIM_W_M2 or x["flow"] <= 0 or reach_k < 5:
         return None
     excess_k = np.linspace(0, min(_CURVE_SPAN_K, 0.9 * reach_k), _CURVE_POINTS)
 
     def points(x: Inputs) -> dict[str, Values]:
         x = {**x, "inlet": x["ambient"] + excess_k}
-        state = solver.solve(bench, x)
+        state = solver.solve(collector, x)
         mean_excess_k = (x["inlet"] + state.outlet_c) / 2 - x["ambient"]
         return {"excess_k": mean_excess_k, "efficiency": state.useful_w_m2 / x["irradiance"]}
 
@@ -68,8 +68,8 @@ def efficiency_curve(
     )
 
 
-def tau_alpha(bench: Bench, x: Inputs) -> TauAlpha | None:
-    built = optics_of(bench, x)
+def tau_alpha(collector: Collector, x: Inputs) -> TauAlpha | None:
+    built = collector.optics(x)
     if built is None:
         return None
     angles_deg = np.arange(0.0, 91, 2)

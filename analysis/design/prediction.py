@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from analysis.collector.collector import Collector
 from analysis.collector_models.collector_model import CollectorModel
 from analysis.collector_models.declarations import MODELS, assumptions_of, by_preference, predictive_models
 from analysis.collector_models.valid_range import outside_range, plate_beyond_stagnation
@@ -16,12 +17,12 @@ from analysis.design.characteristic_curves import EfficiencyCurve, TauAlpha
 from analysis.design.service_limits import service_warnings
 from analysis.design.variables import PARTS, SWEEPABLE, VARIABLES, parse_sweep, rebuilt
 from analysis.measurement.inputs import InputSet
+from analysis.options.designing import ModelSettings
 from analysis.results.json_output import IF_PRESENT
 from analysis.results.quantity import Quantity
 from analysis.uncertainty.gum import expanded_by_sample, quantities_of
 from analysis.uncertainty.linearisation import Source, linearise
 from analysis.uncertainty.measurement_function import Inputs
-from daq.bench import Bench
 from daq.bench.contradictions import bench_contradictions
 from daq.common.errors import InputError
 from daq.common.sentences import Excerpt, FormattedNumbers, joined, say
@@ -76,18 +77,16 @@ class Comparison:
     warnings: list[str]
 
 
-def predict(
-    bench: Bench, point: dict[str, float | None], sweep: str | None, flow_kg_s_m2: float | None = None
-) -> Prediction:
-    """`point` is keyed as `VARIABLES` is. A swept input that is not given is taken at the middle of its range."""
-    swept, steps = parse_sweep(sweep) if sweep else ("", np.empty(0))
-    given = {name: value for name, value in point.items() if value is not None}
-    if flow_kg_s_m2 is not None:
+def predict(collector: Collector, settings: ModelSettings) -> Prediction:
+    """Run each model that can run. A swept input that is not given is taken at the middle of its range."""
+    swept, steps = parse_sweep(settings.sweep) if settings.sweep else ("", np.empty(0))
+    given = {name: value for name, each in VARIABLES.items() if (value := getattr(settings, each.key)) is not None}
+    if settings.flow_kg_s_m2 is not None:
         if "flow" in given:
             raise InputError(say("The flow is given twice. Keep either --flow or --flow-per-area."))
-        given["flow"] = flow_kg_s_m2 * bench.collector.area_m2.value
-    bench, notes = _with_the_swept_input(bench, given, swept, steps)
-    inputs, read = InputSet(bench), set[str]()
+        given["flow"] = settings.flow_kg_s_m2 * collector.area_m2
+    collector, notes = _with_the_swept_input(collector, given, swept, steps)
+    inputs, read = InputSet(collector), set[str]()
     for name in ("irradiance", "inlet", "ambient", "wind", "flow"):
         if name not in given:
             raise InputError(
@@ -97,41 +96,43 @@ def predict(
         inputs.values[VARIABLES[name].input] = VARIABLES[name].checked(value)
     x, sources = inputs.values, inputs.sources
     candidates = predictive_models()
-    left_out = {model.key: joined("; ", missing) for model in candidates if (missing := model.missing_inputs(bench, x))}
+    left_out = {
+        model.key: joined("; ", missing) for model in candidates if (missing := model.missing_inputs(collector, x))
+    }
     models = [model for model in candidates if model.key not in left_out]
-    if not models and not bench.collector.glazed:
+    if not models and not collector.glazed:
         raise InputError(
             say(
                 "Both models are for glazed collectors, and {label} has glazed = false. 'heliobench annual' and "
                 "'heliobench analyze' work with its [collector.rating].",
-                label=bench.label,
+                label=collector.bench.label,
             )
         )
     if not models:
         raise InputError(
             say(
                 "The models cannot run, as {label} lacks {left_out}. 'heliobench init' writes an example.",
-                label=bench.label,
+                label=collector.bench.label,
                 left_out=left_out[by_preference(candidates)[0].key],
             )
         )
-    at_point = {model.key: quantities_of(partial(_results, bench, model), x, sources, read) for model in models}
-    along = {model.key: _along(bench, model, x, sources, swept, steps) for model in models if swept}
+    at_point = {model.key: quantities_of(partial(_results, collector, model), x, sources, read) for model in models}
+    along = {model.key: _along(collector, model, x, sources, swept, steps) for model in models if swept}
     curves = {
-        model.key: characteristic_curves.efficiency_curve(bench, solver, x, sources)
+        model.key: characteristic_curves.efficiency_curve(collector, solver, x, sources)
         for model in models
         if (solver := model.plate_solver) and "plate" not in x
     }
     return Prediction(
-        collector=bench.collector.name,
+        collector=collector.name,
         conditions={v.key: float(x[v.input]) for v in VARIABLES.values() if v.input in x},
         **_as_fields(at_point),
         curve={name: curve for name, curve in curves.items() if curve},
-        tau_alpha=characteristic_curves.tau_alpha(bench, x),
+        tau_alpha=characteristic_curves.tau_alpha(collector, x),
         sweep=Sweep(swept, steps, **_as_fields(along)) if swept else None,
         left_out=left_out,
-        warnings=_warnings(bench, models, x, swept, steps) + _sweep_warnings(bench, swept, along),
-        assumptions=inputs.assumptions + notes + assumptions_of(models, bench, {*x, _input_of(swept)}),
+        warnings=_warnings(collector, models, x, swept, steps) + _sweep_warnings(collector, swept, along),
+        assumptions=inputs.assumptions + notes + assumptions_of(models, collector, {*x, _input_of(swept)}),
         exact=[*inputs.exact(read), say("the operating point"), say("the models' own correlations")],
     )
 
@@ -146,10 +147,10 @@ def _as_fields(results: Mapping[str, object]) -> dict[str, Any]:
     return {key: results.get(key, {}) for key in _OWN_FIELDS} | {"other_models": others}
 
 
-def compare(benches: Sequence[Bench], predictions: Sequence[Prediction]) -> Comparison:
-    names = [bench.collector.name for bench in benches]
+def compare(collectors: Sequence[Collector], predictions: Sequence[Prediction]) -> Comparison:
+    names = [collector.name for collector in collectors]
     if not all(names) or len(set(names)) < len(names):
-        names = [bench.label for bench in benches]
+        names = [collector.bench.label for collector in collectors]
     if len(set(names)) < max(len(names), 2):
         raise InputError(say("A comparison takes two or more different bench files. Name each one once."))
     designs = dict(zip(names, predictions, strict=True))
@@ -166,7 +167,7 @@ def compare(benches: Sequence[Bench], predictions: Sequence[Prediction]) -> Comp
         for warning in result.warnings
         if not any(title in warning for title in unused)
     ]
-    if len(bases := {bench.collector.area_basis for bench in benches} - {None}) > 1:
+    if len(bases := {collector.section.area_basis for collector in collectors} - {None}) > 1:
         warnings.append(
             say("The efficiencies are on different areas ({bases}).", bases=", ".join(sorted(map(str, bases))))
         )
@@ -188,36 +189,38 @@ def _input_of(swept: str) -> str:
     return SWEEPABLE[swept].input if swept else ""
 
 
-def _with_the_swept_input(bench: Bench, given: dict[str, float], swept: str, steps: Array) -> tuple[Bench, list[str]]:
+def _with_the_swept_input(
+    collector: Collector, given: dict[str, float], swept: str, steps: Array
+) -> tuple[Collector, list[str]]:
     """Check a sweep of the construction at its ends. An input that nothing gives goes into `given` or the bench."""
     if swept in PARTS:
         for value in steps[[0, -1]]:
-            rebuilt(bench, swept, value)
-    if not swept or swept in given or _input_of(swept) in InputSet(bench).values:
-        return bench, []
-    if getattr(bench.collector.construction, swept, None):
-        return bench, []
+            rebuilt(collector, swept, value)
+    if not swept or swept in given or _input_of(swept) in InputSet(collector).values:
+        return collector, []
+    if getattr(collector.construction, swept, None):
+        return collector, []
     middle = float(steps.mean())
     if swept in PARTS:
-        bench = rebuilt(bench, swept, middle)
+        collector = rebuilt(collector, swept, middle)
     else:
         given[swept] = middle
-    return bench, [
+    return collector, [
         say("The single point is at the middle of the sweep: {swept} {middle:g}.", swept=swept, middle=middle)
     ]
 
 
-def _sweep_parts(bench: Bench, x: Inputs, swept: str, steps: Array) -> list[tuple[Bench, Inputs]]:
+def _sweep_parts(collector: Collector, x: Inputs, swept: str, steps: Array) -> list[tuple[Collector, Inputs]]:
     """The sweep in as few pieces as can each be solved at once: the number of covers cannot be an array."""
     if swept == "covers":
-        return [(rebuilt(bench, swept, covers), x) for covers in steps]
-    return [(bench, {**x, _input_of(swept): steps} if swept else x)]
+        return [(rebuilt(collector, swept, covers), x) for covers in steps]
+    return [(collector, {**x, _input_of(swept): steps} if swept else x)]
 
 
 def _along(
-    bench: Bench, model: CollectorModel, x: Inputs, sources: list[Source], swept: str, steps: Array
+    collector: Collector, model: CollectorModel, x: Inputs, sources: list[Source], swept: str, steps: Array
 ) -> dict[str, SweptValues]:
-    pieces = [linearise(partial(_results, b, model), at, sources) for b, at in _sweep_parts(bench, x, swept, steps)]
+    pieces = [linearise(partial(_results, b, model), at, sources) for b, at in _sweep_parts(collector, x, swept, steps)]
 
     def whole(parts: list[Array]) -> Array:
         return np.broadcast_to(np.concatenate(parts), steps.shape)
@@ -230,22 +233,22 @@ def _along(
     }
 
 
-def _results(bench: Bench, model: CollectorModel, x: Inputs) -> dict[str, Values]:
+def _results(collector: Collector, model: CollectorModel, x: Inputs) -> dict[str, Values]:
     solver = model.plate_solver
-    results = solver(bench, x, from_plate="plate" in x) if solver else dict(model.function(bench, x))
+    results = solver(collector, x, from_plate="plate" in x) if solver else dict(model.function(collector, x))
     useful_w_m2 = results.pop("useful_w_m2")
     return {
         "efficiency": useful_w_m2 / np.where(np.greater(x["irradiance"], 0), x["irradiance"], math.nan),
         "useful_power_w": useful_w_m2 * x["area_m2"],
         **results,
-        **({"stagnation_c": solver.solve(bench, x, stagnant=True).plate_c} if solver else {}),
+        **({"stagnation_c": solver.solve(collector, x, stagnant=True).plate_c} if solver else {}),
     }
 
 
-def _warnings(bench: Bench, models: list[CollectorModel], x: Inputs, swept: str, steps: Array) -> list[str]:
+def _warnings(collector: Collector, models: list[CollectorModel], x: Inputs, swept: str, steps: Array) -> list[str]:
     warnings = [] if x["irradiance"] else [say("With no sun there is no efficiency; see the useful power.")]
-    warnings += [each.text for each in bench_contradictions(bench)]
-    sweep_parts = _sweep_parts(bench, x, swept, steps)
+    warnings += [each.text for each in bench_contradictions(collector.bench)]
+    sweep_parts = _sweep_parts(collector, x, swept, steps)
     shape = (max(steps.size // len(sweep_parts), 1),)
     best = next((model.plate_solver for model in by_preference(models) if model.plate_solver), None)
     for variant, at in sweep_parts:
@@ -263,8 +266,8 @@ def _warnings(bench: Bench, models: list[CollectorModel], x: Inputs, swept: str,
     return list(dict.fromkeys(warnings))
 
 
-def _sweep_warnings(bench: Bench, swept: str, along: dict[str, dict[str, SweptValues]]) -> list[str]:
-    section = bench.collector.construction
+def _sweep_warnings(collector: Collector, swept: str, along: dict[str, dict[str, SweptValues]]) -> list[str]:
+    section = collector.construction
     if swept not in PARTS or not along or not section:
         return []
     if swept == "tubes" and section.tube_spacing_mm:

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from analysis.collector.collector import Collector
 from analysis.collector_models.hottel_whillier import HottelWhillierBliss
 from analysis.uncertainty.measurement_function import Inputs
-from daq.bench import Bench
 from daq.common.sentences import say
 
 # The usual reference for stagnation, in still air.
@@ -18,18 +18,18 @@ _PARTS = {
 
 
 def service_warnings(
-    bench: Bench, solver: HottelWhillierBliss, x: Inputs, on_a_hot_day_only: bool = False
+    collector: Collector, solver: HottelWhillierBliss, x: Inputs, on_a_hot_day_only: bool = False
 ) -> list[str]:
     """Where stagnation passes a material's limit: in the weather of `x`, or else on a hot and still day.
 
     The tubes and the insulation's inner face are taken at the plate's temperature.
     """
-    section = bench.collector.construction
+    section = collector.construction
     limits_c = {part: limit for part in _PARTS if (limit := getattr(section, f"{part}_service_limit_c")) is not None}
     warnings: dict[str, str] = {}
     cases = [(say("in these conditions"), {}), (say("at 1000 W/m², in still air at 30 °C,"), _HOT_DAY)]
     for where, weather in cases[on_a_hot_day_only:]:
-        state = solver.solve(bench, {**x, **weather}, stagnant=True)
+        state = solver.solve(collector, {**x, **weather}, stagnant=True)
         for part, limit_c in limits_c.items():
             if part == "cover" and not state.covers_c:
                 warnings[part] = say("The cover's service limit is not checked: only the resistance model has a cover.")

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from pydantic import ValidationError
 
-from daq.bench import Bench
+from analysis.collector.collector import Collector
 from daq.bench.collector import ConstructionSection
 from daq.bench.loading import broken_rule
 from daq.common.errors import InputError, suggest
@@ -59,10 +59,6 @@ VARIABLES = {
     "incidence": Variable("incidence_deg", "incidence_deg", say("Incidence"), "°", 0, 90),
     "sky_below_air": Variable("sky_below_air_k", "sky_below_air_k", say("Sky below the air"), "K", 0, 60),
 }
-AZIMUTH = Variable("azimuth_deg", "azimuth_deg", say("The azimuth, a compass bearing,"), "°", 0, 360)
-GROUND = Variable("ground_reflectance", "ground_reflectance", say("The ground's reflectance"), "", 0, 1)
-VOLUME = Variable("", "volume_l", say("The day's volume"), say("litres"), 1, 1e7)
-PANEL_AREA = Variable("", "panel_area_m2", say("A panel's area"), "m²", 0.1, 50)
 _WHOLE = ("covers", "tubes")
 
 
@@ -80,9 +76,9 @@ PARTS = {
 SWEEPABLE = VARIABLES | PARTS
 
 
-def rebuilt(bench: Bench, key: str, value: float) -> Bench:
-    """The bench with one number of its construction changed, checked as a bench file is."""
-    section = bench.collector.construction
+def rebuilt(collector: Collector, key: str, value: float) -> Collector:
+    """The collector with one number of its construction changed, checked as a bench file is."""
+    section = collector.construction
     table = section.model_dump(exclude_none=True) if section else {}
     table[key] = round(value) if key in _WHOLE else float(value)
     try:
@@ -93,9 +89,15 @@ def rebuilt(bench: Bench, key: str, value: float) -> Bench:
         why = own.args[0] if own else joined("", (broken_rule(problem), "."))
         why = say("it {predicate}", predicate=why) if why.startswith(("is ", "has ")) else why
         raise InputError(
-            say("{label} cannot be swept to {key} = {value:g}: {why}", label=bench.label, key=key, value=value, why=why)
+            say(
+                "{label} cannot be swept to {key} = {value:g}: {why}",
+                label=collector.bench.label,
+                key=key,
+                value=value,
+                why=why,
+            )
         ) from error
-    return bench.with_collector(construction=changed)
+    return collector.changed(construction=changed)
 
 
 def parse_sweep(text: str) -> tuple[str, Array]:

@@ -6,14 +6,13 @@ from pathlib import Path
 import numpy as np
 from pydantic import ValidationError
 
-from analysis.collector_models.hottel_whillier import optics_of
+from analysis.collector.collector import Collector
+from analysis.collector.measured_curve import MeasuredCurve
 from analysis.design.variables import Variable
 from analysis.handover import file_texts
 from analysis.handover.inlet_form import IRRADIANCE_RANGE_W_M2, InletForm, inlet_form
 from analysis.measurement.inputs import InputSet
-from analysis.yearly.curve_file import MeasuredCurve
-from analysis.yearly.setup import DEFAULT_FLOW_KG_S_M2
-from daq.bench import Bench
+from analysis.options.designing import DEFAULT_FLOW_KG_S_M2, HandoverSettings
 from daq.bench.rating import TEST_WATER_J_KGK, RatingSection
 from daq.common.errors import InputError
 from daq.common.files import require_new, require_usable_as_folder
@@ -21,9 +20,7 @@ from daq.common.sentences import joined, say
 from daq.translation.language import Language
 from model import optics, rating
 
-_AREA = Variable("", "gross_area_m2", say("The gross area"), "m²", 0.05, 1e5)
 _FLOW = Variable("", "flow_kg_s_m2", say("The flow for each m²"), "kg/(s m²)", 0.002, 0.5)
-_B0 = Variable("", "b0", "b0", "", 0, 0.5)
 _B0_ANGLE_DEG, _DIFFUSE_AS_BEAM_DEG = 50.0, 57.0
 _SMALLEST_APERTURE = 0.5  # of the gross area
 _NOTABLE_ERROR = 0.02
@@ -53,32 +50,27 @@ class CollectorExport:
     warnings: list[str]
 
 
-def export_curve(
-    curve: MeasuredCurve,
-    name: str | None,
-    gross_area_m2: float | None,
-    flow_kg_s: float | None,
-    b0: float | None,
-    language: Language,
-) -> CollectorExport:
-    bench, p = curve.bench, curve.values
-    tested_m2, gross_m2, area_warnings = _areas_m2(curve, gross_area_m2)
-    flow_kg_s, flow_note = _flow_kg_s(curve, flow_kg_s, gross_m2)
-    b0, b0_note = _incidence_b0(curve, bench, b0)
+def export_curve(collector: Collector, settings: HandoverSettings, language: Language) -> CollectorExport:
+    curve = collector.curve
+    assert curve is not None, "only a measured curve is exported"
+    p, name = curve.values, settings.name
+    tested_m2, gross_m2, area_warnings = _areas_m2(collector, curve, settings.gross_area_m2)
+    flow_kg_s, flow_note = _flow_kg_s(curve, settings.flow_kg_s, gross_m2)
+    b0, b0_note = _incidence_b0(collector, settings.b0)
     values = p | ({"b0": b0} if b0 or "b0" in p else {})
     _require_a_rating(values)
     # Both programs apply their modifier to diffuse light too, so their intercept is that of a beam.
     diffuse = float(rating.b0_modifier(_DIFFUSE_AS_BEAM_DEG, b0))
     eta0_b = p["eta0_b"] if "eta0_b" in p else float(rating.beam_efficiency(p["eta0"], diffuse))
     on_gross = [tested_m2 / gross_m2 * value for value in (eta0_b, p["a1"], p["a2"])]
-    low_k, high_k = curve.range.get("excess_k") or (0, 50)
+    low_k, high_k = curve.tested_k or (0, 50)
     quadratic, line = (
         inlet_form(
             on_gross[0], on_gross[1], on_gross[2], flow_kg_s * TEST_WATER_J_KGK / gross_m2, (low_k, high_k), terms
         )
         for terms in (3, 2)
     )
-    title = file_texts.plain_name("EMULATED " * curve.emulated + (name or (bench.collector.name if bench else "")))
+    title = file_texts.plain_name(("EMULATED " if curve.emulated else "") + (name or collector.name))
     title = title or "Tested collector"
     common = [
         say(
@@ -93,7 +85,7 @@ def export_curve(
         _lost(curve, diffuse),
     ]
     notes = {
-        "rating": _rating_notes(curve, tested_m2, (low_k, high_k)) + [b0_note] * ("b0" in values and "b0" not in p),
+        "rating": _rating_notes(curve, tested_m2, (low_k, high_k)) + ([b0_note] if b0 and "b0" not in p else []),
         "energyplus": [*common, _range_note(quadratic), *_ENERGYPLUS_NOTES],
         "sam": [*common, _range_note(line), _SAM_NOTE],
     }
@@ -128,15 +120,13 @@ def write_export(result: CollectorExport, folder: Path, language: Language) -> N
         (folder / name).write_text(text, encoding="utf-8")
 
 
-def _areas_m2(curve: MeasuredCurve, given_m2: float | None) -> tuple[float, float, list[str]]:
+def _areas_m2(collector: Collector, curve: MeasuredCurve, gross_m2: float | None) -> tuple[float, float, list[str]]:
     """The area that the curve refers to, the gross one, and a warning if one stands in for the other."""
-    gross_m2 = None if given_m2 is None else _AREA.checked(given_m2)
     if not curve.area_m2:
         if gross_m2 is None:
             raise InputError(say("The curve does not give the collector's area. Add --gross-area."))
         return gross_m2, gross_m2, [say("The curve does not give its area, so it is taken to refer to the gross area.")]
-    known_m2 = curve.area_m2 if curve.area_basis == "gross" else None
-    gross_m2 = gross_m2 or known_m2 or (curve.areas["gross"].area_m2 if "gross" in curve.areas else None)
+    gross_m2 = gross_m2 or collector.gross_area_m2
     if gross_m2 is None:
         warning = say(
             "The gross area is not known, so the tested {area:.4g} m² stands for it. One panel's heat is right, but "
@@ -144,7 +134,7 @@ def _areas_m2(curve: MeasuredCurve, given_m2: float | None) -> tuple[float, floa
             area=curve.area_m2,
         )
         return curve.area_m2, curve.area_m2, [warning]
-    if not (0.99 if known_m2 else _SMALLEST_APERTURE) <= curve.area_m2 / gross_m2 <= 1.01:
+    if not (0.99 if curve.area_basis == "gross" else _SMALLEST_APERTURE) <= curve.area_m2 / gross_m2 <= 1.01:
         raise InputError(
             say(
                 "A collector that was tested on {tested:.4g} m² cannot have a gross area of {gross:.4g} m². Give the "
@@ -165,27 +155,22 @@ def _flow_kg_s(curve: MeasuredCurve, given_kg_s: float | None, gross_m2: float) 
     return DEFAULT_FLOW_KG_S_M2 * gross_m2, note
 
 
-def _incidence_b0(curve: MeasuredCurve, bench: Bench | None, given: float | None) -> tuple[float, str]:
-    """In the order in which `annual` looks for a modifier."""
-    if "b0" in curve.values:
-        if given is not None:
-            raise InputError(say("The curve has its own b0. Leave out --b0."))
-        if (fitted := curve.values["b0"]) < 0:
-            return 0.0, say("The curve's b0 is {b0:.2g}, which no flat plate has. It is written as 0.", b0=fitted)
-        return fitted, say("The incidence modifier b0 is the curve's.")
+def _incidence_b0(collector: Collector, given: float | None) -> tuple[float, str]:
+    """Express the collector's incidence modifier as b0, and say where it comes from."""
+    modifier = collector.modifier
     if given is not None:
-        return _B0.checked(given), say("The incidence modifier b0 is the one given (--b0).")
-    sheet = bench.collector.rating if bench else None
-    if sheet and sheet.b0:
-        return sheet.b0.value, say("The incidence modifier is the rating's.")
-    if sheet and sheet.incidence_deg:
-        modifier = float(rating.mean_modifier(_B0_ANGLE_DEG, *sheet.modifier_table))
-    elif bench and (built := optics_of(bench, InputSet(bench).values)):
-        modifier = float(built.tau_alpha(_B0_ANGLE_DEG) / built.tau_alpha(0.0))
-    else:
+        if modifier and modifier.origin == "curve":
+            raise InputError(say("The curve has its own b0. Leave out --b0."))
+        return given, say("The incidence modifier b0 is the one given (--b0).")
+    if modifier is None:
         return 0.0, say("A steady test does not measure the incidence modifier, so b0 is 0.")
-    note = say("The incidence modifier b0 is not measured. It matches the bench file's modifier at 50°.")
-    return max(optics.b0_through(_B0_ANGLE_DEG, modifier), 0.0), note
+    if modifier.b0 is None:
+        kb = float(modifier.at(InputSet(collector).values, _B0_ANGLE_DEG))
+        note = say("The incidence modifier b0 is not measured. It matches the bench file's modifier at 50°.")
+        return max(optics.b0_through(_B0_ANGLE_DEG, kb), 0.0), note
+    if modifier.b0 < 0:
+        return 0.0, say("The curve's b0 is {b0:.2g}, which no flat plate has. It is written as 0.", b0=modifier.b0)
+    return modifier.b0, modifier.note
 
 
 def _require_a_rating(values: dict[str, float]) -> None:
@@ -204,8 +189,9 @@ def _require_a_rating(values: dict[str, float]) -> None:
 
 
 def _rating_notes(curve: MeasuredCurve, area_m2: float, tested_k: tuple[float, float]) -> list[str]:
-    keys = [f"area_m2 = {area_m2:.5g}", *[f'area_basis = "{curve.area_basis}"'] * bool(curve.area_basis)]
-    keys += ["glazed = false"] * (not curve.glazed)
+    keys = [f"area_m2 = {area_m2:.5g}"]
+    keys += [f'area_basis = "{curve.area_basis}"'] if curve.area_basis else []
+    keys += [] if curve.glazed else ["glazed = false"]
     notes = [
         say("The rating goes with these keys under [collector]: {keys}.", keys=", ".join(keys)),
         say(
@@ -216,17 +202,17 @@ def _rating_notes(curve: MeasuredCurve, area_m2: float, tested_k: tuple[float, f
             high=tested_k[1],
         ),
     ]
-    return notes + [say("Its a5 is the transient method's, and is not that of a standard's test.")] * (
-        curve.method == "transient"
-    )
+    if curve.method == "transient":
+        notes.append(say("Its a5 is the transient method's, and is not that of a standard's test."))
+    return notes
 
 
 def _lost(curve: MeasuredCurve, diffuse_modifier: float) -> str:
     p, parts = curve.values, [say("the uncertainties")]
     if "kd" in p:
         parts.append(say("Kd = {kd:.2f}, for which b0 gives about {instead:.2f}", kd=p["kd"], instead=diffuse_modifier))
-    parts += [say("the heat capacity a5")] * ("a5" in p)
-    parts += [say("the terms for the wind and the sky")] * (not curve.glazed)
+    parts += [say("the heat capacity a5")] if "a5" in p else []
+    parts += [] if curve.glazed else [say("the terms for the wind and the sky")]
     return say("The conversion loses: {parts}.", parts=joined("; ", parts))
 
 

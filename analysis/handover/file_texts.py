@@ -5,10 +5,8 @@ import textwrap
 import unicodedata
 from collections.abc import Iterable
 
-import numpy as np
-
+from analysis.collector.measured_curve import MeasuredCurve
 from analysis.handover.inlet_form import InletForm
-from analysis.yearly.curve_file import MeasuredCurve
 
 _LONGEST_NAME = 100  # in EnergyPlus
 _WATER_KG_M3 = 1000.0  # EnergyPlus turns the test's volume into mass at 5 °C
@@ -28,7 +26,7 @@ def plain_name(name: str) -> str:
 
 def rating_text(curve: MeasuredCurve, values: dict[str, float], notes: Iterable[str]) -> str:
     """A value that the curve fitted has its standard uncertainty."""
-    deviations = dict(zip(curve.parameters, np.sqrt(np.abs(np.diag(curve.covariance))), strict=True))
+    deviations = curve.deviations
     lines = [
         f"{key} = {{ value = {value:.5g}, standard = {deviations[key]:.3g} }}"
         if deviations.get(key)

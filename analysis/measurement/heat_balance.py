@@ -3,25 +3,28 @@
 Linear propagation and Monte Carlo both evaluate this same function.
 """
 
+from analysis.collector.collector import Collector
+from analysis.collector.from_bench import takes_a_bench_too
 from analysis.uncertainty.measurement_function import Inputs
-from daq.bench import Bench
 from model.base import Values
 
 
-def mass_flow_kg_s(bench: Bench, x: Inputs) -> Values:
+def mass_flow_kg_s(collector: Collector, x: Inputs) -> Values:
     """Where a meter measures volume, the flow follows the density at its temperature.
 
     `meter_density` is the density that the input `flow` was converted with.
     """
     if "meter_density" not in x:
         return x["flow"]
-    return x["flow"] * x["density_factor"] * bench.liquid.density_kg_m3(x[bench.meter_at]) / x["meter_density"]
+    density_kg_m3 = collector.liquid.density_kg_m3(x[collector.bench.meter_at])
+    return x["flow"] * x["density_factor"] * density_kg_m3 / x["meter_density"]
 
 
-def heat_balance(bench: Bench, x: Inputs) -> dict[str, Values]:
+@takes_a_bench_too
+def heat_balance(collector: Collector, x: Inputs) -> dict[str, Values]:
     """The heat balance ṁ·cp·(T_out − T_in), with cp at the mean fluid temperature. No model enters it."""
-    flow_kg_s, rise_k = mass_flow_kg_s(bench, x), x["outlet"] - x["inlet"]
-    heat_capacity_j_kgk = x["heat_capacity_factor"] * bench.liquid.heat_capacity_j_kgk(x["inlet"] + rise_k / 2)
+    flow_kg_s, rise_k = mass_flow_kg_s(collector, x), x["outlet"] - x["inlet"]
+    heat_capacity_j_kgk = x["heat_capacity_factor"] * collector.liquid.heat_capacity_j_kgk(x["inlet"] + rise_k / 2)
     useful_w = flow_kg_s * heat_capacity_j_kgk * rise_k
     return {
         "irradiance_w_m2": x["irradiance"],
@@ -32,10 +35,13 @@ def heat_balance(bench: Bench, x: Inputs) -> dict[str, Values]:
     }
 
 
-def capacity_rate_w_m2k(bench: Bench, x: Inputs) -> Values:
+@takes_a_bench_too
+def capacity_rate_w_m2k(collector: Collector, x: Inputs) -> Values:
     """ṁ·cp/A, with cp at the mean fluid temperature."""
-    heat_capacity_j_kgk = x["heat_capacity_factor"] * bench.liquid.heat_capacity_j_kgk((x["inlet"] + x["outlet"]) / 2)
-    return mass_flow_kg_s(bench, x) * heat_capacity_j_kgk / x["area_m2"]
+    heat_capacity_j_kgk = x["heat_capacity_factor"] * collector.liquid.heat_capacity_j_kgk(
+        (x["inlet"] + x["outlet"]) / 2
+    )
+    return mass_flow_kg_s(collector, x) * heat_capacity_j_kgk / x["area_m2"]
 
 
 def excess_k(x: Inputs) -> Values:

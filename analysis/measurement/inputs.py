@@ -6,12 +6,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from analysis.measurement.assumed_numbers import CAPACITY, assumed_numbers
+from analysis.collector.collector import Collector, collector_of
+from analysis.collector.from_bench import takes_a_bench_too
+from analysis.collector.measured_curve import EXTRAPOLATION, EXTRAPOLATION_SOURCE
 from analysis.measurement.processing_errors import processing_of, processing_sources, typical_transposition
 from analysis.measurement.sunlight import sun_incidence_deg
 from analysis.selection.samples import SampleScreening
 from analysis.uncertainty.linearisation import Source
-from daq.bench import Bench, ErrorTerm, Number, Role
+from daq.bench import ErrorTerm, Number, Role
 from daq.bench.correction import Correction
 from daq.bench.roles import ROLES, is_temperature
 from daq.bench.uncertain_numbers import DIVISORS, error_terms
@@ -31,11 +33,12 @@ PULSES = say("whole pulses")
 
 
 class InputSet:
-    """Values by name: a channel's role, or a key of the bench file. It starts with the bench's numbers."""
+    """Values by name: a channel's role, or a key of the bench file. It starts with the collector's numbers."""
 
-    def __init__(self, bench: Bench, outdoor_c: Values = math.nan) -> None:
+    @takes_a_bench_too
+    def __init__(self, collector: Collector, outdoor_c: Values = math.nan) -> None:
         """`outdoor_c` is the air during the test, on which a logger's accuracy depends."""
-        self.bench = bench
+        self.collector, self.bench = collector, collector.bench
         air_c = np.extract(np.isfinite(outdoor_c), outdoor_c)
         # Percentiles, so that one wild reading does not decide.
         self._outdoor_c = np.percentile(air_c, [1, 99]).tolist() if air_c.size else []
@@ -45,21 +48,22 @@ class InputSet:
         self.warnings: list[str] = []
         self._sources: dict[object, Source] = {}
         self._keys: dict[str, str] = {}  # the bench file's word for each of its numbers
-        collector = bench.collector
-        for section in (collector, collector.construction or (), collector.rating or ()):
-            for key, number in section:
-                if isinstance(number, Number) and key != CAPACITY:
-                    self.add_number(key, key, number)
-        for assumed in assumed_numbers(bench):
+        for key, number in collector.stated_numbers():
+            self.add_number(key, key, number)
+        if curve := collector.curve:
+            self.values |= curve.values | {"area_m2": collector.area_m2, EXTRAPOLATION: 0.0}
+            self.add_source(EXTRAPOLATION_SOURCE)
+            self.add_source(curve.source())
+        for assumed in collector.assumed_numbers():
             self.values[assumed.name] = assumed.value
             for term in assumed.terms:
                 self._add_term(assumed.name, assumed.subject, term, assumed.value, split_key(assumed.name)[1])
         for key in ("elevation_m", "sky_below_air_k", "ground_reflectance"):
-            if number := getattr(bench.site, key):
+            if number := getattr(self.bench.site, key):
                 self.add_number(key, key, number)
         for name, words, entries in (
-            ("density", say("the fluid's density"), bench.fluid.density_uncertainty),
-            ("heat_capacity", say("the fluid's heat capacity"), bench.fluid.heat_capacity_uncertainty),
+            ("density", say("the fluid's density"), self.bench.fluid.density_uncertainty),
+            ("heat_capacity", say("the fluid's heat capacity"), self.bench.fluid.heat_capacity_uncertainty),
         ):
             self.values[f"{name}_factor"], self._keys[f"{name}_factor"] = 1.0, words
             for term in error_terms(entries):
@@ -126,14 +130,14 @@ class InputSet:
 
     def face_the_sun(self) -> None:
         """Set a steady state at normal incidence, for inputs that were not recorded against time."""
-        collector = self.bench.collector
-        self.values |= {"sun_zenith_deg": collector.tilt_deg.value, "sun_azimuth_deg": collector.azimuth_deg.value}
+        mount = self.collector.section
+        self.values |= {"sun_zenith_deg": mount.tilt_deg.value, "sun_azimuth_deg": mount.azimuth_deg.value}
         self.values["flowing"] = 1.0
 
     def place_the_sun(self, zenith_deg: Array, azimuth_deg: Array) -> None:
         """Set the sun's position at each sample. A mount that tracks turns with it."""
         self.values |= {"sun_zenith_deg": zenith_deg, "sun_azimuth_deg": azimuth_deg}
-        self.values["tilt_deg"], self.values["azimuth_deg"] = self.bench.collector.orientation_deg(
+        self.values["tilt_deg"], self.values["azimuth_deg"] = self.collector.section.orientation_deg(
             zenith_deg, azimuth_deg
         )
 
@@ -209,9 +213,12 @@ class InputSet:
             )
 
 
-def inputs_of_samples(converted: ConvertedData, screening: SampleScreening, used: Mask) -> InputSet:
+def inputs_of_samples(
+    converted: ConvertedData, screening: SampleScreening, used: Mask, collector: Collector | None = None
+) -> InputSet:
+    collector = collector or collector_of(converted.bench)  # temporary
     bench, rows = converted.bench, rows_of(used)
-    inputs = InputSet(bench, screening.means["ambient"][rows] if "ambient" in screening.means else math.nan)
+    inputs = InputSet(collector, screening.means["ambient"][rows] if "ambient" in screening.means else math.nan)
     for role, names in screening.channels.items():
         readings = {name: converted.values[name][rows] for name in names}
         if np.isfinite(screening.means[role][used]).any():

@@ -2,7 +2,7 @@
 
 from collections.abc import Container
 
-from analysis.measurement.assumed_numbers import LONGWAVE_ERROR
+from analysis.collector.assumed_numbers import LONGWAVE_ERROR
 from analysis.measurement.sunlight import diffuse_share
 from analysis.uncertainty.measurement_function import Inputs
 from daq.common.sentences import say
@@ -19,7 +19,8 @@ def net_longwave_w_m2(x: Inputs) -> Values:
     air_w_m2 = longwave.black_body_w_m2(x["ambient"])
     if "longwave" in x:
         return x["longwave"] - air_w_m2
-    error = _CLEAR_ERROR + _OVERCAST_ERROR * diffuse_share(x) ** 2
+    cloudiness = x["cloudiness"] if "cloudiness" in x else diffuse_share(x)
+    error = _CLEAR_ERROR + _OVERCAST_ERROR * cloudiness**2
     if "humidity" not in x and "sky_below_air_k" in x:
         emittance = longwave.black_body_w_m2(x["ambient"] - x["sky_below_air_k"]) / air_w_m2
     else:

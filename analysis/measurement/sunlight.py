@@ -1,8 +1,11 @@
 """The sun's angle on the collector, and the beam and diffuse parts of the measured irradiance."""
 
+from collections.abc import Container
+
 import numpy as np
 
 from analysis.uncertainty.measurement_function import Inputs
+from daq.common.sentences import say
 from model import rating, sky
 from model.base import Values
 
@@ -34,3 +37,17 @@ def beam_and_diffuse_w_m2(x: Inputs) -> tuple[Values, Values]:
 def diffuse_share(x: Inputs) -> Values:
     beam_w_m2, diffuse_w_m2 = beam_and_diffuse_w_m2(x)
     return 1 - beam_w_m2 / np.maximum(beam_w_m2 + diffuse_w_m2, 1.0)
+
+
+def split_assumptions(available: Container[str]) -> list[str]:
+    """Say how the irradiance is split into beam and diffuse, where no channel does it."""
+    if "sun_zenith_deg" not in available or "beam" in available or "diffuse" in available:
+        return []
+    if "starting_state" not in available:  # the points of a table, which have no times
+        return [say("The points are taken as measured with the sun square on, under 15 % diffuse light.")]
+    return [
+        say(
+            "With no beam or diffuse channel, the diffuse share of the sunlight is estimated from its brightness "
+            "(Erbs). The uncertainty of that is in the budget."
+        )
+    ]

@@ -3,13 +3,15 @@
 from dataclasses import dataclass
 from functools import cache
 
+from analysis.collector.collector import Collector
+from analysis.collector.from_bench import takes_a_bench_too
+from analysis.differences.verdict import chance_of_agreeing, decide
+from analysis.options.designing import BudgetSettings
 from analysis.planning.changed_budget import changed
 from analysis.planning.forecast import Forecast, Forecaster, OperatingPoint
 from analysis.planning.improvements import WAYS_OF_TESTING, changes_of_the_bench
 from analysis.results.quantity import Quantity
-from analysis.uncertainty.conformity import chance_of_conforming, decide
 from analysis.uncertainty.gum import Budget, probability_within
-from daq.bench import Bench
 from daq.bench.contradictions import bench_contradictions
 from daq.common.errors import InputError
 from daq.common.sentences import say
@@ -68,32 +70,31 @@ class BenchBudget:
     chance_of_agreeing: float | None = None  # how often a model that is right would get `agrees`
 
 
-def plan_test(bench: Bench, given: dict[str, float | None], tolerance_pct: float) -> BenchBudget:
-    usual = bench.emulation
+def plan_test(collector: Collector, settings: BudgetSettings) -> BenchBudget:
+    usual, wind, tolerance_pct = collector.bench.emulation, collector.bench.site.wind_m_s, settings.tolerance_pct
     defaults = {
-        "irradiance_w_m2": 1000.0,
+        "irradiance_w_m2": settings.taken("irradiance_w_m2"),
         "inlet_c": usual.inlet_c,
         "ambient_c": usual.ambient_c,
-        "wind_m_s": bench.site.wind_m_s.value if bench.site.wind_m_s else 3.0,
-        "flow_kg_s": usual.flow_kg_s_m2 * bench.collector.area_m2.value,
+        "wind_m_s": wind.value if wind else settings.taken("wind_m_s"),
+        "flow_kg_s": usual.flow_kg_s_m2 * collector.area_m2,
     }
-    point = OperatingPoint(**defaults | {key: value for key, value in given.items() if value is not None})
-    if min(point.irradiance_w_m2, point.flow_kg_s, tolerance_pct) <= 0 or point.wind_m_s < 0:
-        raise InputError(say("--irradiance, --flow and --tolerance must be above zero, and --wind not below it."))
-    if not (bench.liquid.heat_capacity_j_kgk.covers(point.inlet_c) and -60 <= point.ambient_c <= 60):
+    given = {key: value for key in defaults if (value := getattr(settings, key)) is not None}
+    point = OperatingPoint(**defaults | given)
+    if not (collector.liquid.heat_capacity_j_kgk.covers(point.inlet_c) and -60 <= point.ambient_c <= 60):
         raise InputError(
             say("--inlet is outside the fluid's range, or --ambient outside the weather's. Give both in °C.")
         )
-    if point.flow_kg_s > _MOST_FLOW_KG_S_M2 * bench.collector.area_m2.value:
+    if point.flow_kg_s > _MOST_FLOW_KG_S_M2 * collector.area_m2:
         raise InputError(
             say(
                 "A flow of {flow_kg_s:g} kg/s is too much for this collector. If it is L/min, divide by 60.",
                 flow_kg_s=point.flow_kg_s,
             )
         )
-    result = Forecaster(bench)(bench, point)
+    result = Forecaster(collector)(collector, point)
     reach = ExpectedUncertainty.of(result, tolerance_pct)
-    taken = [f"{key} = {value:g}" for key, value in defaults.items() if given.get(key) is None]
+    taken = [f"{key} = {value:g}" for key, value in defaults.items() if key not in given]
     return BenchBudget(
         conditions=point,
         temperature_rise_k=result.rise_k,
@@ -101,33 +102,34 @@ def plan_test(bench: Bench, given: dict[str, float | None], tolerance_pct: float
         reach=reach,
         verdict_possible=reach.verdict_possible,
         tolerance_pct=tolerance_pct,
-        actions=rank_actions(bench, point, tolerance_pct),
+        actions=rank_actions(collector, point, tolerance_pct),
         budget={"measured": result.measured} | {f"measured_minus_{k}": b for k, b in result.differences.items()},
-        assumptions=[say("Not given, so taken as: {taken}.", taken=", ".join(taken))] * bool(taken)
+        assumptions=([say("Not given, so taken as: {taken}.", taken=", ".join(taken))] if taken else [])
         + result.assumptions,
-        warnings=[each.text for each in bench_contradictions(bench)] + result.warnings,
+        warnings=[each.text for each in bench_contradictions(collector.bench)] + result.warnings,
         probability=min((probability_within(*each) for each in result.against(tolerance_pct)), default=None),
-        chance_of_agreeing=min((chance_of_conforming(*each) for each in result.against(tolerance_pct)), default=None),
+        chance_of_agreeing=min((chance_of_agreeing(*each) for each in result.against(tolerance_pct)), default=None),
     )
 
 
+@takes_a_bench_too
 def rank_actions(
-    bench: Bench, point: OperatingPoint, tolerance_pct: float, test: Forecast | None = None
+    collector: Collector, point: OperatingPoint, tolerance_pct: float, test: Forecast | None = None
 ) -> list[Action]:
     """Each is the best next step. Those that help only in place of an earlier one come last.
 
     After a `test` they follow its own budget. The list then ends once a verdict is possible.
     """
-    changes, forecast = changes_of_the_bench(bench, point), Forecaster(bench)
+    changes, forecast = changes_of_the_bench(collector, point), Forecaster(collector)
     words = {key: option[0] for key, option in (changes | WAYS_OF_TESTING).items()}
-    before, worthwhile = forecast(bench, point), _WORTHWHILE_AFTER_A_TEST if test else _WORTHWHILE
+    before, worthwhile = forecast(collector, point), _WORTHWHILE_AFTER_A_TEST if test else _WORTHWHILE
 
     # Where the uncertainty was narrow enough already, it is the size of the difference that left the test undecided.
     as_measured = bool(test and ExpectedUncertainty.of(test, tolerance_pct).verdict_possible)
 
     @cache
     def after(keys: frozenset[str]) -> Forecast:
-        setup = (bench, point)
+        setup = (collector, point)
         for key, (_, change) in changes.items():  # in this order, so that new probes are paired too
             setup = change(*setup) if key in keys else setup
         return forecast(*setup)

@@ -5,13 +5,14 @@ from functools import partial
 
 import numpy as np
 
+from analysis.collector.collector import Collector
 from analysis.collector_models.declarations import runnable_models
 from analysis.measurement.heat_balance import heat_balance
 from analysis.measurement.inputs import InputSet
 from analysis.selection.samples import HEAT_BALANCE_ROLES
 from analysis.uncertainty.gum import Budget, budget_of_mean
 from analysis.uncertainty.linearisation import Linearised, Source, linearise
-from daq.bench import Bench, Role
+from daq.bench import Role
 from daq.bench.roles import measured_roles
 from daq.common.errors import InputError
 from daq.common.sentences import say
@@ -60,30 +61,30 @@ class Forecast:
 
 
 class Forecaster:
-    """Forecasts for a bench, and for variants of it with other sensors.
+    """Forecasts for a collector on its bench, and for variants with other sensors.
 
     Sensors change the errors and not the slopes, so the slow part is done once for each operating point.
     """
 
-    def __init__(self, bench: Bench) -> None:
-        bench.require_roles(*HEAT_BALANCE_ROLES)
-        self._bench = bench
+    def __init__(self, collector: Collector) -> None:
+        collector.bench.require_roles(*HEAT_BALANCE_ROLES)
+        self._collector = collector
         self._solved: dict[OperatingPoint, tuple[float, Linearised, dict[str, Linearised]]] = {}
 
-    def __call__(self, bench: Bench, point: OperatingPoint) -> Forecast:
+    def __call__(self, collector: Collector, point: OperatingPoint) -> Forecast:
         if point not in self._solved:
-            self._solved[point] = _solve(self._bench, point)
+            self._solved[point] = _solve(self._collector, point)
         outlet_c, efficiency, differences = self._solved[point]
-        inputs = _inputs_at(bench, point, outlet_c)
+        inputs = _inputs_at(collector, point, outlet_c)
         typical = [] if differences else [say("No model can run, so the efficiency is taken as 60 %.")]
-        in_the_test = {*inputs.values, *(channel.role for channel in bench.channels.values())}
+        in_the_test = {*inputs.values, *(channel.role for channel in collector.bench.channels.values())}
         left_out = [
             say(
                 "The forecast leaves out {title_in_text}, which needs readings that only the test will give.",
                 title_in_text=model.title_in_text,
             )
-            for model in runnable_models(self._bench, in_the_test)
-            if model.missing_inputs(self._bench, inputs.values)
+            for model in runnable_models(self._collector, in_the_test)
+            if model.missing_inputs(self._collector, inputs.values)
         ]
         measured = budget_of_mean(efficiency, inputs.sources)
         return Forecast(
@@ -96,35 +97,35 @@ class Forecaster:
         )
 
 
-def _solve(bench: Bench, point: OperatingPoint) -> tuple[float, Linearised, dict[str, Linearised]]:
+def _solve(collector: Collector, point: OperatingPoint) -> tuple[float, Linearised, dict[str, Linearised]]:
     """The outlet, by the first model that can run; the measured efficiency; and its difference from each model."""
     outlet_c = point.inlet_c
-    available = _inputs_at(bench, point, outlet_c).values
-    functions = {model.key: model.for_bench(bench) for model in runnable_models(bench, available)}
+    available = _inputs_at(collector, point, outlet_c).values
+    functions = {model.key: model.for_collector(collector) for model in runnable_models(collector, available)}
     for _ in range(4):
-        x = _inputs_at(bench, point, outlet_c).values
+        x = _inputs_at(collector, point, outlet_c).values
         expected = [function(x)["useful_w_m2"] for function in list(functions.values())[:1]]
         useful_w_m2 = float(np.squeeze(expected[0])) if expected else _TYPICAL_EFFICIENCY * point.irradiance_w_m2
-        heat_capacity_j_kgk = float(bench.liquid.heat_capacity_j_kgk((point.inlet_c + outlet_c) / 2))
-        outlet_c = point.inlet_c + useful_w_m2 * bench.collector.area_m2.value / (point.flow_kg_s * heat_capacity_j_kgk)
+        heat_capacity_j_kgk = float(collector.liquid.heat_capacity_j_kgk((point.inlet_c + outlet_c) / 2))
+        outlet_c = point.inlet_c + useful_w_m2 * collector.area_m2 / (point.flow_kg_s * heat_capacity_j_kgk)
     if useful_w_m2 <= 0:
         raise InputError(
             say("The collector gains no heat at that operating point. Lower --inlet, or raise --irradiance.")
         )
-    inputs = _inputs_at(bench, point, outlet_c)
+    inputs = _inputs_at(collector, point, outlet_c)
     # A reading that is exact on this bench may not be on a variant, so each gets its slope.
     x = inputs.values
     sources = [
         *inputs.sources,
         *(Source(r, "", {r: np.atleast_2d(1e-3 * x[r])}, 1.0) for r in measured_roles() if r in x),
     ]
-    balance = linearise(partial(heat_balance, bench), x, sources)
+    balance = linearise(partial(heat_balance, collector), x, sources)
     useful, irradiance = balance["useful_w_m2"], balance["irradiance_w_m2"]
     predicted = {name: linearise(function, x, sources)["useful_w_m2"] for name, function in functions.items()}
     return outlet_c, useful / irradiance, {name: (useful - each) / irradiance for name, each in predicted.items()}
 
 
-def _inputs_at(bench: Bench, point: OperatingPoint, outlet_c: float) -> InputSet:
+def _inputs_at(collector: Collector, point: OperatingPoint, outlet_c: float) -> InputSet:
     readings: dict[Role, float] = {
         "inlet": point.inlet_c,
         "outlet": outlet_c,
@@ -135,14 +136,16 @@ def _inputs_at(bench: Bench, point: OperatingPoint, outlet_c: float) -> InputSet
         "flow": point.flow_kg_s,
         "wind": point.wind_m_s,
     }
-    inputs = InputSet(bench, point.ambient_c)
+    inputs = InputSet(collector, point.ambient_c)
     for role, value in readings.items():
-        if names := bench.with_role(role):
+        if names := collector.bench.with_role(role):
             inputs.add_channels(role, {name: np.array([value]) for name in names})
-    if "wind" not in inputs.values and bench.site.wind_m_s:
-        inputs.add_number("wind", "wind_m_s", bench.site.wind_m_s.model_copy(update={"value": point.wind_m_s}))
-    if any(map(measures_volume, bench.with_role("flow").values())):
-        inputs.values["meter_density"] = bench.liquid.density_kg_m3(readings[bench.meter_at])
+    if "wind" not in inputs.values and collector.bench.site.wind_m_s:
+        inputs.add_number(
+            "wind", "wind_m_s", collector.bench.site.wind_m_s.model_copy(update={"value": point.wind_m_s})
+        )
+    if any(map(measures_volume, collector.bench.with_role("flow").values())):
+        inputs.values["meter_density"] = collector.liquid.density_kg_m3(readings[collector.bench.meter_at])
     inputs.face_the_sun()
     inputs.settle_diffuse_share()
     return inputs

@@ -6,19 +6,20 @@ from functools import partial
 from typing import Any, TypeAlias
 
 from analysis.calibration.uncertainty_entries import pairing_entries
-from analysis.measurement.assumed_numbers import DIFFUSE_MODIFIER, HEAT_CAPACITY, INCIDENCE_MODIFIER
+from analysis.collector.assumed_numbers import DIFFUSE_MODIFIER, HEAT_CAPACITY, INCIDENCE_MODIFIER
+from analysis.collector.collector import Collector
 from analysis.measurement.inputs import DIFFUSE_SHARE, STARTING_STATE
 from analysis.measurement.processing_errors import ALIGNMENT
 from analysis.planning.changed_budget import FROM_THE_DATA
 from analysis.planning.forecast import OperatingPoint
 from analysis.results.quantity import significant
-from daq.bench import Bench, Channel, Number, Role
+from daq.bench import Channel, Number, Role
 from daq.bench.key_titles import key_unit
 from daq.bench.uncertain_numbers import UncertaintyEntry
 from daq.common.sentences import FormattedNumbers, say
 from daq.data.flow_unit import FlowUnit, measured_flow_unit
 
-_Setup: TypeAlias = tuple[Bench, OperatingPoint]
+_Setup: TypeAlias = tuple[Collector, OperatingPoint]
 _STANDARD_FLOW_KG_S_M2 = 0.02
 _LOWEST_PULSE_HZ = 4.0  # the logger reads nothing below 3 Hz
 # What a lab can measure a construction value to. Any other is taken to half its present uncertainty.
@@ -49,8 +50,8 @@ WAYS_OF_TESTING: dict[str, tuple[str, dict[str, float]]] = {
 }
 
 
-def changes_of_the_bench(bench: Bench, point: OperatingPoint) -> dict[str, tuple[str, Callable[..., _Setup]]]:
-    """By key: the words, and a function that makes the change in a bench and an operating point."""
+def changes_of_the_bench(collector: Collector, point: OperatingPoint) -> dict[str, tuple[str, Callable[..., _Setup]]]:
+    """List the changes by key: the words, and a function that makes one in a collector and an operating point."""
 
     def new(roles: tuple[Role, ...], **keys: Any) -> Callable[..., _Setup]:
         return partial(_with_channels, roles, {"uncertainty": None, "correction": None} | keys)
@@ -76,21 +77,23 @@ def changes_of_the_bench(bench: Bench, point: OperatingPoint) -> dict[str, tuple
             new(("irradiance",), sensor="pyranometer", grade="A", model=None, sensitivity_uv_per_w_m2=sensitivity),
         ),
     }
-    area_m2 = bench.collector.area_m2.value
+    area_m2 = collector.area_m2
     flow_kg_s = _STANDARD_FLOW_KG_S_M2 * area_m2
     flow_kg_s /= 1 if point.flow_kg_s > 1.2 * flow_kg_s else 2
-    pulses = [flow.pulses_per_litre.value for flow in bench.with_role("flow").values() if flow.pulses_per_litre]
+    pulses = [
+        flow.pulses_per_litre.value for flow in collector.bench.with_role("flow").values() if flow.pulses_per_litre
+    ]
     if point.flow_kg_s > 1.2 * flow_kg_s and all(flow_kg_s * count >= _LOWEST_PULSE_HZ for count in pulses):
-        unit = FlowUnit.of(measured_flow_unit(bench), bench, point.inlet_c)
+        unit = FlowUnit.of(measured_flow_unit(collector.bench), collector.bench, point.inlet_c)
         lower = FormattedNumbers(f"{significant(unit.per_kg_s * flow_kg_s)} {unit.name}")
         words = say("Lower the flow to {flow}, so that the fluid warms more.", flow=lower)
-        options["flow"] = (words, lambda bench, point: (bench, replace(point, flow_kg_s=flow_kg_s)))
-    if any(channel.horizontal for channel in bench.with_role("irradiance").values()):
+        options["flow"] = (words, lambda collector, point: (collector, replace(point, flow_kg_s=flow_kg_s)))
+    if any(channel.horizontal for channel in collector.bench.with_role("irradiance").values()):
         words = say("Mount a pyranometer in the collector's plane.")
         options["in_plane"] = (words, partial(_with_channels, ("irradiance", "diffuse"), {"horizontal": False}))
-    if bench.site.wind_m_s and not bench.with_role("wind"):
+    if collector.bench.site.wind_m_s and not collector.bench.with_role("wind"):
         options["anemometer"] = (say("Add an anemometer, good to 0.3 m/s."), _with_anemometer)
-    for key, number in bench.collector.construction or ():
+    for key, number in collector.construction or ():
         if isinstance(number, Number) and (size := number.size_key):
             better = Number.model_validate({"value": number.value} | _MEASURABLE.get(key, {}))
             better = better if better.size_key else number.model_copy(update={size: getattr(number, size) / 2})
@@ -102,24 +105,30 @@ def changes_of_the_bench(bench: Bench, point: OperatingPoint) -> dict[str, tuple
     return options
 
 
-def _with_channels(roles: tuple[Role, ...], keys: dict[str, Any], bench: Bench, point: OperatingPoint) -> _Setup:
-    channels = {name: c.model_copy(update=keys) if c.role in roles else c for name, c in bench.channels.items()}
-    return bench.with_channels(channels), point
+def _with_channels(
+    roles: tuple[Role, ...], keys: dict[str, Any], collector: Collector, point: OperatingPoint
+) -> _Setup:
+    channels = {
+        name: c.model_copy(update=keys) if c.role in roles else c for name, c in collector.bench.channels.items()
+    }
+    return replace(collector, bench=collector.bench.with_channels(channels)), point
 
 
-def _paired(bench: Bench, point: OperatingPoint) -> _Setup:
+def _paired(collector: Collector, point: OperatingPoint) -> _Setup:
     entries = [
-        UncertaintyEntry.model_validate(entry) for entry in pairing_entries(bench, next(iter(bench.with_role("inlet"))))
+        UncertaintyEntry.model_validate(entry)
+        for entry in pairing_entries(collector.bench, next(iter(collector.bench.with_role("inlet"))))
     ]
-    return _with_channels(("inlet", "outlet"), {"uncertainty": entries, "correction": None}, bench, point)
+    return _with_channels(("inlet", "outlet"), {"uncertainty": entries, "correction": None}, collector, point)
 
 
-def _with_anemometer(bench: Bench, point: OperatingPoint) -> _Setup:
+def _with_anemometer(collector: Collector, point: OperatingPoint) -> _Setup:
     anemometer = Channel.model_validate({"role": "wind", "uncertainty": [{"source": "calibration", "half_width": 0.3}]})
-    return bench.with_channels(bench.channels | {"new anemometer": anemometer}), point
+    bench = collector.bench.with_channels(collector.bench.channels | {"new anemometer": anemometer})
+    return replace(collector, bench=bench), point
 
 
-def _with_construction(key: str, number: Number, bench: Bench, point: OperatingPoint) -> _Setup:
-    assert bench.collector.construction is not None
-    construction = bench.collector.construction.model_copy(update={key: number})
-    return bench.with_collector(construction=construction), point
+def _with_construction(key: str, number: Number, collector: Collector, point: OperatingPoint) -> _Setup:
+    assert collector.construction is not None
+    construction = collector.construction.model_copy(update={key: number})
+    return collector.changed(construction=construction), point

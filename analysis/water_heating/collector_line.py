@@ -1,15 +1,13 @@
 """Reduces any collector to what f-chart takes: each month's F_R·(τα)·H, and one F_R·U_L."""
 
-from collections import ChainMap
 from dataclasses import dataclass, replace
-from typing import cast
 
 import numpy as np
 
+from analysis.collector.collector import Heat
 from analysis.uncertainty.measurement_function import Inputs
-from analysis.yearly.collectors import HourlyHeat
 from analysis.yearly.setup import YearSetup
-from analysis.yearly.simulation import YearSimulation
+from analysis.yearly.simulation import YearSimulation, overlaid
 from daq.common.errors import InputError
 from daq.common.sentences import say
 from model.base import Array, Values
@@ -28,7 +26,7 @@ class CollectorLine:
     absorbed_wh_m2: Array
     f_r_u_loss_w_m2k: float
     span_k: float
-    hot_hours: HourlyHeat  # with the inlet at the top of that span
+    hot_hours: Heat  # with the inlet at the top of that span
 
 
 def collector_line(setup: YearSetup, x: Inputs, hot_c: float) -> CollectorLine:
@@ -44,8 +42,7 @@ def collector_line(setup: YearSetup, x: Inputs, hot_c: float) -> CollectorLine:
     span_k = max(hot_c - air_c, _LEAST_SPAN_K)
     even = replace(daylight, ambient_c=np.full(daylight.day.shape, air_c))
     (light, cold), (_, hot) = (
-        YearSimulation(setup, even).run(ChainMap({"inlet": inlet_c}, cast("dict[str, Values]", x)), even)
-        for inlet_c in (air_c, air_c + span_k)
+        YearSimulation(setup, even).run(overlaid(x, {"inlet": inlet_c}), even) for inlet_c in (air_c, air_c + span_k)
     )
     if not (running := hot.useful_w_m2 > 0).any():
         raise InputError(

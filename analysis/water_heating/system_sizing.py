@@ -5,18 +5,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from analysis.collector_models.valid_range import RANGE_LIMITS
-from analysis.design.variables import PANEL_AREA, losses_warnings
+from analysis.collector.collector import Collector
+from analysis.design.variables import losses_warnings
+from analysis.options.designing import YearSettings
 from analysis.uncertainty.gum import quantities_of
 from analysis.uncertainty.measurement_function import Inputs
 from analysis.water_heating.collector_line import CollectorLine, collector_line
-from analysis.water_heating.curve_bench import bench_for
 from analysis.water_heating.demand import Demand
 from analysis.water_heating.results import THERMOSIPHON, PanelCount, SizingMonth, SystemSizing
-from analysis.yearly.curve_file import MeasuredCurve
-from analysis.yearly.results import YearSettings
 from analysis.yearly.setup import YearSetup, set_up
-from daq.bench import Bench
+from analysis.yearly.simulation import shares_outside_range
+from daq.bench import Number
+from daq.bench.site import SiteSection
 from daq.common.errors import InputError
 from daq.common.sentences import say
 from daq.importers.weather_file import WeatherFile
@@ -27,28 +27,19 @@ from model.climate import DAYS_IN_MONTH
 
 _LARGEST_PANEL_M2 = 15.0
 _FEWEST_ROWS, _MOST_PANELS = 6, 20_000
-_NOTABLE_SHARE = 0.05
+_LEAST_TILT_DEG = 10  # so that rain washes the cover
 
 
 def size_system(
-    bench: Bench | None,
-    curve: MeasuredCurve | None,
-    file: WeatherFile | None,
-    settings: YearSettings,
-    demand: Demand,
-    panel_area_m2: float | None,
+    collector: Collector, file: WeatherFile | None, settings: YearSettings, demand: Demand, panel_m2: float | None
 ) -> SystemSizing:
-    panel_m2 = None if panel_area_m2 is None else PANEL_AREA.checked(panel_area_m2)
     notes: list[str] = []
-    if bench is None:
-        if curve is None:
-            raise InputError(say("There is no collector. Name a bench file, or the folder that 'curve' wrote."))
-        bench, notes = bench_for(curve, file, settings, panel_m2)
+    if collector.on_its_test_bench:
+        collector, notes = _installed(collector, file, settings, panel_m2)
     if file:
         _require_a_year(file)
-    setup = set_up(bench, replace(settings, inlet_c=demand.hot_c), file, curve)
-    x, built = setup.inputs.values, bench.collector.construction
-    panel_m2 = panel_m2 or bench.collector.area_m2.value / ((built.panels if built else None) or 1)
+    setup = set_up(collector, replace(settings, inlet_c=demand.hot_c), file)
+    x, panel_m2 = setup.inputs.values, panel_m2 or collector.panel_area_m2
     line = collector_line(setup, x, demand.hot_c)
     mains_c = demand.mains_by_month_c(line.ambient_c)
     demand_kwh = demand.load_wh_day(mains_c) * DAYS_IN_MONTH / 1e3
@@ -66,12 +57,12 @@ def size_system(
     conditions |= {key: getattr(demand, key) for key in ("volume_l", "hot_c", "losses_pct", "target_fraction")}
     columns = zip(line.irradiation_wh_m2 / 1e3, line.ambient_c, mains_c, demand_kwh, strict=True)
     return SystemSizing(
-        collector=bench.collector.name,
+        collector=collector.name,
         site=setup.site.name,
-        model=setup.collector.name,
-        model_title=setup.collector.title,
+        model=setup.model.key,
+        model_title=setup.model.title_in_text,
         weather=setup.weather_method,
-        emulated=bool(curve and curve.emulated),
+        emulated=collector.emulated,
         conditions=conditions,
         panels=chosen.panels if chosen else None,
         area_m2=chosen.area_m2 if chosen else None,
@@ -102,15 +93,37 @@ def size_system(
             ),
             say("The panels are in parallel, with no heat exchanger, and nothing shades or soils them."),
             *setup.site.assumptions,
-            *setup.collector.assumptions,
+            *setup.model_assumptions,
         ],
-        exact=[
-            *dict.fromkeys(setup.inputs.exact(read - (curve.parameters.keys() | {"area_m2"} if curve else set()))),
-            *([say("the weather file")] if file else []),
-            say("the models' own correlations"),
-        ],
-        bench=bench,
+        exact=[*setup.exact(read), say("the models' own correlations")],
+        bench=collector.bench,
     )
+
+
+def _installed(
+    collector: Collector, file: WeatherFile | None, settings: YearSettings, panel_area_m2: float | None
+) -> tuple[Collector, list[str]]:
+    """Leave a curve's collector where it was tested, or move it to the weather file's place, facing the equator."""
+    if not (area_m2 := (collector.curve and collector.curve.area_m2) or panel_area_m2):
+        raise InputError(say("The curve does not give the collector's area. Add --panel-area, or name a bench file."))
+    collector = collector.changed(area_m2=Number(value=area_m2))
+    if file is None:
+        if collector.bench.site.climate is None:
+            raise InputError(say("There is no weather. Add --weather FILE, or name a bench file with [site.climate]."))
+        return collector, [say("The site, the climate and the orientation are those of the curve's test.")]
+    site = SiteSection(
+        latitude_deg=Number(value=file.latitude_deg), longitude_deg=Number(value=file.longitude_deg), timezone="UTC"
+    )
+    tilt_deg, azimuth_deg = max(round(abs(file.latitude_deg)), _LEAST_TILT_DEG), 180 if file.latitude_deg > 0 else 0
+    moved = replace(collector, bench=collector.bench.model_copy(update={"site": site})).changed(
+        tilt_deg=Number(value=tilt_deg), azimuth_deg=Number(value=azimuth_deg), tracking="fixed", max_rotation_deg=None
+    )
+    notes = (
+        [say("The tilt is {tilt}°, from the latitude (--tilt).", tilt=tilt_deg)] if settings.tilt_deg is None else []
+    )
+    if settings.azimuth_deg is None:
+        notes.append(say("The collector faces the equator (--azimuth)."))
+    return moved, notes
 
 
 def _require_a_year(file: WeatherFile) -> None:
@@ -161,8 +174,8 @@ def _by_panels(line: CollectorLine, demand: Demand, panel_m2: float, demand_kwh:
 
 
 def _collector_warnings(setup: YearSetup, line: CollectorLine, panel_m2: float) -> list[str]:
-    warnings, heat_w_m2 = [], line.hot_hours.useful_w_m2
-    if not setup.bench.collector.glazed:
+    warnings = []
+    if not setup.collector.glazed:
         warnings.append(
             say(
                 "f-chart was made for glazed collectors. An unglazed one depends on the wind and the sky, so these "
@@ -180,11 +193,10 @@ def _collector_warnings(setup: YearSetup, line: CollectorLine, panel_m2: float) 
     warnings += [
         say(
             "At the hot water's temperature, {model} is outside its range: {why}.",
-            model=setup.collector.title,
-            why=RANGE_LIMITS.get(why, why),
+            model=setup.model.title_in_text,
+            why=why,
         )
-        for why, outside in line.hot_hours.limits.items()
-        if (heat_w_m2 * outside).sum() > _NOTABLE_SHARE * heat_w_m2.sum()
+        for why in shares_outside_range(setup.collector, line.hot_hours)
     ]
     if panel_m2 > _LARGEST_PANEL_M2:
         warnings.append(

@@ -1,34 +1,27 @@
-"""Runs the steps of `annual` on a bench file and its weather, and builds the `AnnualYield`."""
+"""Runs the steps of `annual` on a collector and its weather, and builds the `AnnualYield`."""
 
 import numpy as np
 import pandas as pd
 
-from analysis.collector_models.valid_range import RANGE_LIMITS
+from analysis.collector.collector import Collector, Heat
+from analysis.options.designing import YearSettings
 from analysis.uncertainty.gum import quantities_of
-from analysis.yearly.collectors import HourlyHeat, ModelledCollector, YearlyCollector
-from analysis.yearly.curve_file import MeasuredCurve
-from analysis.yearly.results import AnnualYield, PartOfYear, YearSettings
-from analysis.yearly.setup import set_up
-from analysis.yearly.simulation import YearSimulation
+from analysis.yearly.results import AnnualYield, PartOfYear
+from analysis.yearly.setup import YearSetup, set_up
+from analysis.yearly.simulation import NOTABLE_SHARE, YearSimulation, shares_outside_range
 from analysis.yearly.year_to_year import spread_of, whole_years
-from daq.bench import Bench
-from daq.common.errors import InputError, suggest
 from daq.common.sentences import say
 from daq.importers.weather_file import WeatherFile
-from model.annual import CRITERIA, Criterion
+from model.annual import CRITERIA
 from model.base import Array, Mask
 from model.climate import MONTH_OF_DAY, Weather
 from model.optics import Sunlight
 
-_NOTABLE_SHARE = 0.05
 
-
-def annual_yield(
-    bench: Bench, settings: YearSettings, file: WeatherFile | None, curve: MeasuredCurve | None
-) -> AnnualYield:
-    criterion = _criterion(settings.best_by)
-    setup = set_up(bench, settings, file, curve)
-    inputs, site, collector, read = setup.inputs, setup.site, setup.collector, set[str]()
+def annual_yield(collector: Collector, settings: YearSettings, file: WeatherFile | None) -> AnnualYield:
+    criterion = settings.taken("best_by")
+    setup = set_up(collector, settings, file)
+    inputs, site, read = setup.inputs, setup.site, set[str]()
     x = inputs.values
     weather, whole = site.weather(x), len(site.months) == 12
     year = YearSimulation(setup, weather.during(weather.sunlit))
@@ -48,17 +41,15 @@ def annual_yield(
     best = {name: year.best_tilts(scan, name) for name in CRITERIA}
     conditions = {"area_m2": "area_m2", "tilt_deg": "tilt_deg", "azimuth_deg": "azimuth_deg", "inlet_c": "inlet"}
     conditions |= {"flow_kg_s": "flow", "ground_reflectance": "ground_reflectance"}
-    has_plate = isinstance(collector, ModelledCollector) and collector.model.plate_solver
-    replaced = curve.parameters.keys() | {"area_m2"} if curve else set()
     return AnnualYield(
-        collector=bench.collector.name,
+        collector=collector.name,
         site=site.name,
-        model=collector.name,
-        model_title=collector.title,
+        model=setup.model.key,
+        model_title=setup.model.title_in_text,
         weather=setup.weather_method,
         sky_model=setup.sky_model,
         gaps=file.gaps if file else None,
-        emulated=bool(curve and curve.emulated),
+        emulated=collector.emulated,
         conditions={"latitude_deg": site.latitude_deg} | {key: float(x[name]) for key, name in conditions.items()},
         whole_year=whole,
         useful_heat_gj=of_the_year.get("heat_gj"),
@@ -75,27 +66,26 @@ def annual_yield(
         best_tilt_deg=best[criterion],
         best_tilt_deg_by={str(name): tilts for name, tilts in best.items()},
         adjusting=year.adjusting(scan, criterion) if whole else {},
-        surfaces=year.surfaces(x, scan, criterion) if has_plate and whole else {},
+        surfaces=year.surfaces(x, scan, criterion) if setup.model.plate_solver and whole else {},
         by_tilt=year.by_tilt(scan),
         warnings=[
             *setup.warnings,
             *site.warnings_at(totals["efficiency"]),
-            *_range_warnings(collector, hours, weather.weight, x["inlet"] < weather.ambient_c),
+            *_range_warnings(setup, hours, weather.weight, x["inlet"] < weather.ambient_c),
         ],
         assumptions=[
             *setup.defaults,
-            *[say("The best tilt is chosen by useful heat (--best-by).")] * (not settings.best_by),
+            *([] if settings.best_by else [say("The best tilt is chosen by useful heat (--best-by).")]),
             say(
                 "The inlet is the same all year, all the heat is used, and the pump runs only in daylight, while the "
                 "collector gains heat. Nothing shades or soils the collector."
             ),
             *site.assumptions,
-            *[say("Each month is the mean of that month in all the years that have it.")] * _repeats_a_month(hourly),
-            *collector.assumptions,
+            *_repeated_months(hourly),
+            *setup.model_assumptions,
         ],
         exact=[
-            *dict.fromkeys(inputs.exact(read - replaced)),
-            *([say("the weather file")] if file else []),
+            *setup.exact(read),
             say("the inlet and the flow"),
             say("the models' own correlations"),
         ],
@@ -104,19 +94,13 @@ def annual_yield(
     )
 
 
-def _repeats_a_month(hourly: pd.DataFrame) -> bool:
-    return "year" in hourly and bool(hourly.groupby("month")["year"].nunique().max() > 1)
+def _repeated_months(hourly: pd.DataFrame) -> list[str]:
+    if "year" in hourly and hourly.groupby("month")["year"].nunique().max() > 1:
+        return [say("Each month is the mean of that month in all the years that have it.")]
+    return []
 
 
-def _criterion(name: str | None) -> Criterion:
-    for criterion in CRITERIA:
-        if criterion == (name or "heat"):
-            return criterion
-    hint = suggest(str(name), CRITERIA)
-    raise InputError(say("The best tilt cannot be chosen by '{name}'. {hint}", name=name, hint=hint))
-
-
-def _hourly_table(weather: Weather, light: Sunlight, hours: HourlyHeat) -> pd.DataFrame:
+def _hourly_table(weather: Weather, light: Sunlight, hours: Heat) -> pd.DataFrame:
     irradiance_w_m2 = light.total_w_m2
     columns = {
         "month": weather.month,
@@ -138,25 +122,23 @@ def _hourly_table(weather: Weather, light: Sunlight, hours: HourlyHeat) -> pd.Da
     return pd.DataFrame({key: column for key, column in columns.items() if column is not None})
 
 
-def _range_warnings(collector: YearlyCollector, hours: HourlyHeat, weight: Array, below_air: Mask) -> list[str]:
+def _range_warnings(setup: YearSetup, hours: Heat, weight: Array, below_air: Mask) -> list[str]:
     """An hour outside the model's range matters as far as it gives heat."""
     heat_wh_m2 = weight * hours.useful_w_m2
     if not (total := heat_wh_m2.sum()):
         return [
             say("At this tilt the collector never gains heat, so the pump never runs. Check --inlet, and the weather.")
         ]
-    shares = {why: (heat_wh_m2 * outside).sum() / total for why, outside in hours.limits.items()}
     warnings = [
         say(
             "For {share:.0f} % of the heat, {model} is outside its range: {why}.",
             share=100 * share,
-            model=collector.title,
-            why=RANGE_LIMITS.get(why, why),
+            model=setup.model.title_in_text,
+            why=why,
         )
-        for why, share in shares.items()
-        if share > _NOTABLE_SHARE
+        for why, share in shares_outside_range(setup.collector, hours, weight).items()
     ]
-    if (share := heat_wh_m2[below_air].sum() / total) > _NOTABLE_SHARE:
+    if (share := heat_wh_m2[below_air].sum() / total) > NOTABLE_SHARE:
         warnings.append(
             say(
                 "The inlet is colder than the air for {share:.0f} % of the heat. The air's warmth then counts as "

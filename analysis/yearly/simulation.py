@@ -1,13 +1,16 @@
 """Simulates a collector hour by hour through a year, at its own tilt and at every other."""
 
 from collections import ChainMap
+from dataclasses import replace
 from typing import cast
 
 import numpy as np
 import pandas as pd
 
+from analysis.collector.collector import Collector, Heat
+from analysis.collector_models.valid_range import limit_text
+from analysis.measurement.longwave import TYPICAL_HUMIDITY_PCT
 from analysis.uncertainty.measurement_function import Inputs
-from analysis.yearly.collectors import HourlyHeat
 from analysis.yearly.results import AbsorberSurface, BestTilts, ByTilt, Month, YieldAlternative
 from analysis.yearly.setup import YearSetup
 from model import annual
@@ -17,10 +20,23 @@ from model.climate import MONTH_OF_DAY, Weather
 from model.optics import Sunlight
 
 SURFACE_EMITTANCES = {"normal": 0.95, "selective": 0.10}  # those of Neumann and others
+NOTABLE_SHARE = 0.05  # of the heat
 _TILTS_AT_ONCE = 4  # so that the arrays stay in the processor's cache
 _MANY_HOURS = 10_000  # of daylight: over two years
 _COARSE_STEP = 5  # tilts; a spline through these moves a year's heat by under 0.1 %
 _SCAN_TOLERANCE_K = 0.05  # on the plate; it moves the heat by under 0.01 %
+
+
+def overlaid(x: Inputs, changes: dict[str, Values]) -> Inputs:
+    """`x` with these changes. A merged copy would read every input, and each would then be differentiated."""
+    return ChainMap(changes, cast("dict[str, Values]", x))
+
+
+def shares_outside_range(collector: Collector, hours: Heat, weight: Values = 1.0) -> dict[str, float]:
+    """The share of the heat that comes from outside the valid range, by the reason in words, where it is notable."""
+    heat_wh_m2 = weight * hours.useful_w_m2
+    shares = {key: float((heat_wh_m2 * outside).sum() / heat_wh_m2.sum()) for key, outside in hours.limits.items()}
+    return {limit_text(collector, key): share for key, share in shares.items() if share > NOTABLE_SHARE}
 
 
 class YearSimulation:
@@ -28,19 +44,29 @@ class YearSimulation:
 
     def __init__(self, setup: YearSetup, daylight: Weather) -> None:
         self._site, self._collector, self._sky_model = setup.site, setup.collector, setup.sky_model
-        self._daylight, self._mount = daylight, setup.bench.collector
+        self._daylight = daylight
         self._gj_per_wh_m2 = GJ_PER_WH * float(setup.inputs.values["area_m2"])
 
-    def run(self, x: Inputs, weather: Weather) -> tuple[Sunlight, HourlyHeat]:
-        """On the bench's own mount, which may track the sun."""
-        mount, sun_deg = self._mount, (weather.zenith_deg, weather.sun_azimuth_deg)
+    def run(self, x: Inputs, weather: Weather) -> tuple[Sunlight, Heat]:
+        """Find each hour's light and heat on the collector's own mount, which may track the sun."""
+        mount, sun_deg = self._collector.section, (weather.zenith_deg, weather.sun_azimuth_deg)
         tilt_deg, azimuth_deg = mount.orientation_deg(*sun_deg, rest_deg=(x["tilt_deg"], x["azimuth_deg"]))
-        turned = ChainMap({"tilt_deg": tilt_deg, "azimuth_deg": azimuth_deg}, cast("dict[str, Values]", x))
+        turned = overlaid(x, {"tilt_deg": tilt_deg, "azimuth_deg": azimuth_deg})
         return self._run_facing(turned, weather, 1e-7)
 
-    def _run_facing(self, x: Inputs, weather: Weather, tolerance_k: float) -> tuple[Sunlight, HourlyHeat]:
+    def _run_facing(self, x: Inputs, weather: Weather, tolerance_k: float) -> tuple[Sunlight, Heat]:
         light = weather.on_plane(x["tilt_deg"], x["azimuth_deg"], x["ground_reflectance"], self._sky_model)
-        return light, self._collector.run(x, weather, light, tolerance_k)
+        hourly = {
+            "irradiance": light.total_w_m2,
+            "incidence_deg": light.incidence_deg,
+            "ambient": weather.ambient_c,
+            "wind": weather.wind_m_s,
+            "cloudiness": np.clip(weather.diffuse_w_m2 / np.maximum(weather.horizontal_w_m2, 1.0), 0, 1),
+        }
+        if np.isfinite(weather.humidity_pct).any():
+            hourly["humidity"] = np.nan_to_num(weather.humidity_pct, nan=TYPICAL_HUMIDITY_PCT)
+        heat = self._collector.heat(overlaid(x, hourly), light, tolerance_k)
+        return light, replace(heat, useful_w_m2=annual.pumped_w_m2(heat.useful_w_m2, hourly["irradiance"]))
 
     def totals(self, x: Inputs) -> dict[str, Values]:
         weather = self._site.weather(x)

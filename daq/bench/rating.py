@@ -22,6 +22,7 @@ _KEYS_OF_FORMS: dict[Form, tuple[str, ...]] = {
     "b1": ("eta0", "b2", "bu", "eps_over_alpha"),
     "f_r_u_loss": ("f_r_tau_alpha",),
 }
+_ANGLE_KEYS = {"b0", "kd", "incidence_deg", "incidence_modifier", "longitudinal_modifier"}
 _HIGHEST_B0 = 0.5  # K_b would be under 0.72 at 50°
 
 
@@ -187,6 +188,12 @@ class RatingSection(Section):
         return next(form for form in _KEYS_OF_FORMS if getattr(self, form))
 
     @property
+    def gives_only_angles(self) -> bool:
+        """Whether it has an incidence modifier and no efficiency, as a steady curve needs."""
+        given = {key for key, value in self if value}
+        return bool(given) and given <= _ANGLE_KEYS
+
+    @property
     def modifier_table(self) -> tuple[list[float], list[float], list[float]]:
         """The angles and the two rows of modifiers, in the order that `model.rating` takes them."""
         return self.incidence_deg, self.incidence_modifier, self.longitudinal_modifier
@@ -197,6 +204,8 @@ class RatingSection(Section):
 
     @model_validator(mode="after")
     def _be_one_form(self) -> Self:
+        if self.gives_only_angles:
+            return self
         forms = [form for form in _KEYS_OF_FORMS if getattr(self, form)]
         if len(forms) != 1:
             raise ValueError(
@@ -276,7 +285,7 @@ def rating_queries(sheet: RatingSection, glazed: bool) -> Iterator[str]:
             "refer to the mean fluid temperature, and are a few percent higher. If the sheet says F_R(τα) and F_R·U_L, "
             "type them as f_r_tau_alpha and f_r_u_loss, with test_flow_kg_s_m2. If eta0 is right, add a2 = 0."
         )
-    if not glazed and not sheet.has_any(WIND_KEYS):
+    if not (glazed or sheet.has_any(WIND_KEYS) or sheet.gives_only_angles):
         yield say(
             "The collector is unglazed, and its rating has no wind terms (a3 and a6). It holds only in the wind of its "
             "own test."

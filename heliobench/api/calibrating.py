@@ -88,8 +88,8 @@ def budget(options: BudgetOptions) -> "BenchBudget":
         If the bench file is wrong or lacks a channel of the heat balance, a condition is impossible, or the collector
         gains no heat.
     """
+    from analysis.collector.collector import collector_of
     from analysis.planning.advice import plan_test
     from daq.bench import load_bench
 
-    given = options.part(BudgetSettings).chosen()
-    return plan_test(load_bench(options.bench), given, given.pop("tolerance_pct"))
+    return plan_test(collector_of(load_bench(options.bench)), options)

@@ -41,12 +41,11 @@ def model(options: ModelOptions) -> "Prediction":
     InputError
         If a condition is missing or out of range, the sweep is wrong, or the bench file lets no model run.
     """
+    from analysis.collector.collector import collector_of
     from analysis.design.prediction import predict
-    from analysis.design.variables import VARIABLES
     from daq.bench import load_bench
 
-    point = {name: getattr(options, variable.key) for name, variable in VARIABLES.items()}
-    result = predict(load_bench(options.bench), point, options.sweep, options.flow_kg_s_m2)
+    result = predict(collector_of(load_bench(options.bench)), options)
     if options.out is not None:
         from analysis.report.prediction import write_prediction
 
@@ -76,11 +75,14 @@ def compare(benches: Sequence[BenchSource], *, out: FilePath | None = None, **co
     InputError
         If there are fewer than two different designs, or as `model` does.
     """
+    from analysis.collector.collector import collector_of
     from analysis.design import prediction
     from daq.bench import load_bench
 
     loaded = [load_bench(bench) for bench in ([benches] if isinstance(benches, str | PathLike) else benches)]
-    result = prediction.compare(loaded, [model(bench, **conditions) for bench in loaded])
+    result = prediction.compare(
+        [collector_of(bench) for bench in loaded], [model(bench, **conditions) for bench in loaded]
+    )
     if out is not None:
         from analysis.report.prediction import write_comparison
 
@@ -125,16 +127,17 @@ def annual(options: AnnualOptions) -> "AnnualYield":
     InputError
         If a file or a setting is wrong, there is no weather, or the bench file does not describe the collector.
     """
+    from analysis.collector.collector import collector_of
+    from analysis.collector.measured_curve import open_curve
     from analysis.report.yearly.files import write_yield
     from analysis.yearly.annual_yield import annual_yield
-    from analysis.yearly.curve_file import open_curve
     from daq.bench import load_bench
     from daq.importers.weather_file import read_weather
 
     bench = load_bench(options.bench)
     file = read_weather(list(options.weather), bench.site) if options.weather else None
     measured, curve_paths = open_curve(options.curve) if options.curve is not None else (None, [])
-    result = annual_yield(bench, options, file, measured)
+    result = annual_yield(collector_of(bench, measured), options, file)
     if options.out is not None:
         result = write_yield(result, bench, options.out, [*(file.paths if file else ()), *curve_paths], options)
     return result

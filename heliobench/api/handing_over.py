@@ -35,13 +35,14 @@ def export_collector(options: ExportCollectorOptions) -> "CollectorExport":
     InputError
         If the file is no curve, a parameter or an area is impossible, or one of the files exists already.
     """
+    from analysis.collector.collector import collector_of
+    from analysis.collector.measured_curve import open_curve
     from analysis.handover.collector_export import export_curve, write_export
-    from analysis.yearly.curve_file import open_curve
     from daq.translation.language import Language
 
     language = Language(options.lang)
     measured, _ = open_curve(options.curve)
-    result = export_curve(measured, options.name, options.gross_area_m2, options.flow_kg_s, options.b0, language)
+    result = export_curve(collector_of(None, measured), options, language)
     if options.out is not None:
         write_export(result, options.out, language)
     return result

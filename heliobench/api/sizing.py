@@ -62,16 +62,18 @@ def size_system(options: SizeSystemOptions) -> "SystemSizing":
     InputError
         If a file or a setting is wrong, the weather is not a whole year, or nothing describes the collector.
     """
+    from analysis.collector.collector import collector_of
+    from analysis.collector.measured_curve import open_curve
     from analysis.report.water_heating.files import write_sizing
     from analysis.water_heating import system_sizing
     from analysis.water_heating.demand import demand_of
-    from analysis.yearly.curve_file import open_curve
     from daq.importers.weather_file import read_weather
 
     demand, bench = demand_of(options), optional_bench(options.bench)
     measured, curve_paths = open_curve(options.curve) if options.curve is not None else (None, [])
     file = read_weather(list(options.weather), bench.site if bench else None) if options.weather else None
-    result = system_sizing.size_system(bench, measured, file, options.part(YearSettings), demand, options.panel_area_m2)
+    collector, settings = collector_of(bench, measured), options.part(YearSettings)
+    result = system_sizing.size_system(collector, file, settings, demand, options.panel_area_m2)
     if options.out is not None:
         result = write_sizing(result, options.out, [*(file.paths if file else ()), *curve_paths], options)
     return result

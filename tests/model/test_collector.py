@@ -99,7 +99,7 @@ def test_a_plate_that_passes_through_air_temperature(name):
     at = replace(NOON, irradiance_w_m2=np.linspace(0, 1000, 20001), inlet_c=20, wind_m_s=0)
     state = collector.solve(MODELS[name], THESIS, fluids.water(), at)
     assert np.isfinite(state.useful_w_m2).all()
-    cold = state.limits["the plate is colder than the air"]
+    cold = state.limits["cold_plate"]
     assert cold[0]
     assert not cold[-1]
 

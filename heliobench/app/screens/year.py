@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Any
 
 import heliobench
+from analysis.collector.measured_curve import open_curve
 from analysis.report.labels import EMULATED
 from analysis.report.water_heating import text as sizing_text
 from analysis.report.yearly import text as yield_text
-from analysis.yearly.curve_file import open_curve
 from daq.common.errors import InputError
 from daq.common.progress import stage
 from daq.common.sentences import say

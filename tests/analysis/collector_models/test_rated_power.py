@@ -6,7 +6,8 @@ import pytest
 from builders import analyze_table, plain_bench, steady_table
 
 import heliobench
-from analysis.collector_models.rated_power import rated_parameters
+from analysis.collector.collector import collector_of
+from analysis.collector_models.rated_power import equation_parameters
 from analysis.measurement.inputs import InputSet
 
 UNGLAZED = ("azimuth_deg = 0", "azimuth_deg = 0\nglazed = false")
@@ -23,8 +24,9 @@ def rated(*changes, channels="", **keys):
 
 
 def converted(**keys):
-    bench = heliobench.load_bench(rated(**keys))
-    return rated_parameters(bench, InputSet(bench).values)
+    collector = collector_of(heliobench.load_bench(rated(**keys)))
+    x = InputSet(collector).values
+    return equation_parameters(collector, x, x[collector.kd_input or "rating_kd"])
 
 
 def test_the_published_conversions_from_2013(shared):

@@ -1,0 +1,159 @@
+"""A measured efficiency curve: from a `Curve` or its results.json, with its covariance and its tested range."""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import partial
+from os import PathLike
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from analysis.uncertainty.gum import coverage_factor
+from analysis.uncertainty.linearisation import Source
+from daq.bench import Bench, Number, parse_bench
+from daq.bench.uncertain_numbers import Pair
+from daq.common.arrays import covariance_root, is_covariance
+from daq.common.errors import InputError
+from daq.common.files import decode, read_bytes
+from daq.common.sentences import say
+from daq.translation.recognition import recognised
+from model.base import Values
+from model.rating import heat_loss_w_m2
+
+_NEEDED = {"steady": {"eta0", "a1", "a2"}, "dynamic": {"eta0_b", "b0", "kd", "a1", "a2"}}
+_NEEDED["transient"] = _NEEDED["dynamic"]
+_CURE = say("Give the results.json that 'heliobench curve' wrote.")
+_BARE_BENCH = """format = 1
+site = { latitude_deg = 0, longitude_deg = 0, timezone = "UTC" }
+collector = { area_m2 = 1, tilt_deg = 0, azimuth_deg = 0 }
+"""
+
+EXTRAPOLATION = "extrapolation"  # among the inputs: the error in standard deviations, so 0
+# The losses are no true parabola, as radiation goes with the fourth power. This share is our own allowance.
+_EXTRAPOLATION_SHARE = 0.1
+
+EXTRAPOLATION_SOURCE = Source(
+    say("the losses beyond the tested temperatures"),
+    say("a tenth of their change from the nearest one tested"),
+    {EXTRAPOLATION: np.ones((1, 1))},
+    1.0,
+    origin="assumed",
+)
+
+
+class _Part(BaseModel):
+    model_config = ConfigDict(allow_inf_nan=False, defer_build=True)
+
+
+class _Parameter(_Part):
+    value: float
+    k: float | None = None
+
+
+class _OtherArea(_Part):
+    area_m2: Annotated[float, Field(gt=0)]
+
+
+class _Provenance(_Part):
+    bench_file: str = ""
+
+
+class MeasuredCurve(_Part):
+    """The fields of a `Curve` that describe the collector."""
+
+    method: Literal["steady", "dynamic", "transient"]
+    parameters: dict[str, _Parameter]
+    covariance: list[list[float]]
+    area_m2: Annotated[float, Field(gt=0)] | None = None
+    area_basis: str | None = None
+    emulated: bool = False
+    range: dict[str, Pair] = Field(default_factory=dict)
+    warnings: list[str] = Field(default_factory=list)
+    glazed: bool = True
+    undetermined: list[str] = Field(default_factory=list)
+    areas: dict[str, _OtherArea] = Field(default_factory=dict)  # by basis
+    provenance: _Provenance | None = None
+    _bench: Bench | None = None  # of a `Curve`; a file has only its text
+
+    def test_bench(self) -> Bench:
+        """The bench of its test, with the tested area. A table of points with none gets one that says nothing else."""
+        text = self.provenance.bench_file if self.provenance else ""
+        label = say("the bench file of the curve's test") if text else say("the curve")
+        bench = self._bench or parse_bench(text or _BARE_BENCH, label)
+        area = {"area_m2": Number(value=self.area_m2)} if self.area_m2 else {}
+        return bench.with_collector(**area, area_basis=self.area_basis)
+
+    @property
+    def warnings_of_the_test(self) -> list[str]:
+        return [say("The curve's test: {warning}", warning=warning) for warning in self.warnings]
+
+    @property
+    def values(self) -> dict[str, float]:
+        return {name: parameter.value for name, parameter in self.parameters.items()}
+
+    @property
+    def deviations(self) -> dict[str, float]:
+        """Each parameter's standard uncertainty."""
+        return dict(zip(self.parameters, np.sqrt(np.abs(np.diag(self.covariance))).tolist(), strict=True))
+
+    @property
+    def tested_k(self) -> list[float] | None:
+        """The lowest and the highest mean fluid temperature of its points, less the air's."""
+        return self.range.get("excess_k")
+
+    def source(self) -> Source:
+        """The covariance as independent components, with the degrees of freedom of its widest coverage factor."""
+        components = covariance_root(self.covariance)
+        shifts = {name: row[:, None] for name, row in zip(self.parameters, components, strict=True)}
+        k = max((p.k or 0 for p, row in zip(self.parameters.values(), components, strict=True) if row.any()), default=0)
+        dof = next((dof for dof in range(1, 300) if coverage_factor(dof) <= k + 1e-3), math.inf)
+        return Source("measured curve", "its covariance", shifts, 1.0, dof=dof, origin="data")
+
+
+def extrapolation_u_w_m2(a1: Values, a2: Values, excess_k: Values, tested_k: Sequence[float]) -> Values:
+    """The standard uncertainty that the curve's form adds to its power. It is zero within `tested_k`."""
+    nearest_k = np.clip(excess_k, tested_k[0], tested_k[1])
+    return _EXTRAPOLATION_SHARE * np.abs(heat_loss_w_m2(a1, a2, 0.0, excess_k) - heat_loss_w_m2(a1, a2, 0.0, nearest_k))
+
+
+def open_curve(source: Any) -> tuple[MeasuredCurve, list[Path]]:
+    """Take a `Curve`, its results.json, or that file's folder. The list has the file that was read, if any."""
+    if not isinstance(source, str | PathLike):
+        curve = _checked(partial(MeasuredCurve.model_validate, source, from_attributes=True), "curve")
+        # Validation makes plain text of a sentence, which could then not be translated.
+        curve.warnings, curve._bench = list(source.warnings), source.bench
+        return curve, []
+    path = Path(source, "results.json") if Path(source).is_dir() else Path(source)
+    curve = _checked(partial(MeasuredCurve.model_validate_json, decode(read_bytes(path, 200 << 20))), str(path))
+    curve.warnings = [recognised(warning) for warning in curve.warnings]
+    return curve, [path]
+
+
+def _checked(read: Callable[[], MeasuredCurve], label: str) -> MeasuredCurve:
+    def refusal(why: str) -> InputError:
+        return InputError(say("{path} is not a curve: {why}. {cure}", path=label, why=why, cure=_CURE))
+
+    try:
+        curve = read()
+    except ValidationError as error:
+        key_path = ".".join(map(str, error.errors()[0]["loc"]))
+        raise refusal(say("it has no valid {key}", key=key_path) if key_path else say("it is not JSON")) from error
+    if lacking := sorted(_NEEDED[curve.method] - curve.parameters.keys()):
+        raise refusal(say("it has no valid {key}", key=", ".join(lacking)))
+    size = len(curve.parameters)
+    square = [len(row) for row in curve.covariance] == [size] * size
+    if not (square and is_covariance(curve.covariance, asymmetry=1e-3, negativity=1e-2)):
+        raise refusal(say("it has no valid {key}", key="covariance"))
+    peak = "eta0" if curve.method == "steady" else "eta0_b"
+    if not 0 < curve.values[peak] < 1.1:
+        raise InputError(
+            say(
+                "{path} gives {key} = {value:g}, which no collector has. Check that test.",
+                path=label,
+                key=peak,
+                value=curve.values[peak],
+            )
+        )
+    return curve
