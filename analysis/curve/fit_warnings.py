@@ -11,7 +11,7 @@ from analysis.measurement.heat_balance import excess_k
 from analysis.results.quantity import significant
 from analysis.uncertainty.type_a import effective_samples
 from daq.common.messages import warn
-from daq.common.sentences import joined, say
+from daq.common.sentences import flag, joined, say
 from model.base import Array
 
 _LEAST_T_RATIO = 3.0
@@ -140,7 +140,7 @@ def about_influence(points: Points, solution: Solution, influence: Influence) ->
                 "about {without} in place of {value}.",
                 "Check them.",
                 "Adding {flags} leaves them out.",
-                flags=" ".join(f"--leave-out {_request_for(points.rows.iloc[index])}" for index in influence.ruling),
+                flags=joined(" ", (flag("leave-out", _request_for(points.rows.iloc[row])) for row in influence.ruling)),
                 points=_named(points, influence.ruling),
                 name=name,
                 without=significant(value + influence.shifts[influence.most_moved], 3),

@@ -19,14 +19,14 @@ from analysis.measurement.manual_flow import readings_for, with_rough_flow
 from analysis.options.testing import CurveSettings
 from analysis.results.provenance import InputFile
 from analysis.selection.samples import HEAT_BALANCE_ROLES, SampleScreening, part_of, screen
-from analysis.selection.wild_readings import describe_wild, find_wild_readings, samples_at
+from analysis.selection.wild_readings import find_wild_readings, samples_at, wild_warning
 from daq.bench import Bench
 from daq.bench.importing import ImportSection
 from daq.bench.loading import broken_rule
 from daq.bench.profile import TITLES, ProfileSection
 from daq.bench.roles import ROLES
 from daq.common.errors import InputError, no_bench_for, suggest
-from daq.common.messages import warn
+from daq.common.messages import coded, warn
 from daq.common.sentences import joined, say
 from daq.data.converted import ConvertedData, convert_readings
 from daq.data.recording import Event, Recording
@@ -233,9 +233,8 @@ def _add_recording(
         )
     in_points = set(converted.times[(groups >= 0) & screening.usable & samples_at(converted.times, wild)])
     if kept := [reading for reading in wild if reading.time in in_points]:
-        cure = say("It counts in the points of the curve; {OPTION:leave-out wild} removes it.")
-        warnings.append(joined(" ", (describe_wild(kept), cure)))
-    curve_data.warnings += [joined(": ", (name, warning)) for warning in warnings] if several else warnings
+        warnings.append(wild_warning(kept, say("It counts in the points of the curve.")))
+    curve_data.warnings += [each.under(name, file=name) for each in coded(warnings)] if several else warnings
     curve_data.assumptions += [each for each in converted.assumptions if each not in curve_data.assumptions]
 
 

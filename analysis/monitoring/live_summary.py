@@ -18,7 +18,7 @@ from daq.bench import Role
 from daq.bench.profile import TITLES
 from daq.bench.roles import ROLES
 from daq.common.errors import InputError
-from daq.common.sentences import first_sentence, say
+from daq.common.sentences import say
 from daq.data.recording import elapsed_s
 from daq.data.steadiness import LIMIT_NAMES, Period, Status, assess
 from daq.sensors.slow_pulses import LONGEST_AVERAGE_S
@@ -149,8 +149,7 @@ def efficiency_between(live_run: LiveRun, start: datetime, end: datetime) -> Eff
             advise=False,
         )
     except InputError as error:
-        # The cure that follows the cause is for the command line.
-        return Efficiency(start, end, why_not=first_sentence(error.args[0]))
+        return Efficiency(start, end, why_not=error.message.cause)
     except Exception as error:
         # The wildest readings come when the alarms are needed most, so they must not stop the view.
         return Efficiency(start, end, why_not=say("It cannot be worked out ({error}).", error=str(error)))

@@ -14,7 +14,6 @@ from daq.bench import Bench, Channel, Number
 from daq.bench.board_sensors import BOARD_SENSORS
 from daq.bench.key_titles import key_unit
 from daq.common.sentences import FormattedNumbers, joined, say
-from daq.translation.recognition import recognised
 
 _MOST_NAMES = 12  # in one row
 
@@ -97,7 +96,7 @@ def _instrument_rows(bench: Bench, identities: dict[str, str]) -> list[list[str]
             name,
             each.driver.upper() if each.driver[0].isdigit() else each.driver,
             identity(each.manufacturer, each.serial_number),
-            recognised(identities.get(name, "")),  # for a device that sends no name, the words are ours
+            identities.get(name, ""),
         ]
         for name, each in bench.instruments.items()
     ]

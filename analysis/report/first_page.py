@@ -12,10 +12,9 @@ from analysis.uncertainty.gum import Budget
 from daq.bench import Bench
 from daq.bench.collector import CollectorSection
 from daq.bench.site import position_text
+from daq.common.messages import Message, cause_of
 from daq.common.sentences import Sentence, joined, say
 
-# How the warnings begin that bear on nothing on the first page. Any other is taken to bear on it.
-_ABOUT_LATER_PAGES = ("The polynomials do not follow", "The fit of {what}", "A plate at", "The picture {file}")
 _NOTABLE_SHARE = 0.1  # of the variance
 
 
@@ -146,14 +145,14 @@ def add_notes(document: Document, notes: list[str]) -> None:
 
 
 def _is_about_later_pages(warning: str) -> bool:
-    return isinstance(warning, Sentence) and warning.template.startswith(_ABOUT_LATER_PAGES)
+    return isinstance(warning, Message) and warning.weight == "note"
 
 
 def _each_kind_first(warnings: list[str]) -> list[str]:
     """So that many warnings of one kind cannot push another kind off the page."""
     seen, ranks = Counter[str](), {}
     for each in warnings:
-        kind = each.template if isinstance(each, Sentence) else each
+        kind = each.code if isinstance(each, Message) else each
         ranks[each] = seen[kind]
         seen[kind] += 1
     return sorted(warnings, key=ranks.__getitem__)
@@ -161,14 +160,26 @@ def _each_kind_first(warnings: list[str]) -> list[str]:
 
 def merged(warnings: list[str]) -> list[str]:
     """Each warning or assumption once. Those that differ only in a channel's name become one."""
-    groups: dict[object, list[str]] = {}
-    for each in dict.fromkeys(warnings):
-        is_named = isinstance(each, Sentence) and "name" in each.values
-        key = (each.template, repr(each.values | {"name": ""})) if isinstance(each, Sentence) and is_named else each
-        groups.setdefault(key, []).append(each)
+    groups: dict[object, dict[str, str]] = {}
+    for each in warnings:
+        kind, name = _kind_and_name(each)
+        groups.setdefault(kind, {}).setdefault(name, each)
 
-    def one(first: str, *others: str) -> str:
-        names = joined(", ", (each.values["name"] for each in others if isinstance(each, Sentence)))
-        return say("{warning} The same holds for {names}.", warning=first, names=names) if others else first
+    def one(group: dict[str, str]) -> str:
+        (_, first), *others = group.items()
+        if not others:
+            return first
+        names = joined(", ", (name for name, _ in others))
+        text = say("{warning} The same holds for {names}.", warning=cause_of(first), names=names)
+        return first.reworded(text) if isinstance(first, Message) else text
 
-    return [one(*group) for group in groups.values()]
+    return [one(group) for group in groups.values()]
+
+
+def _kind_and_name(text: str) -> tuple[object, str]:
+    """What a sentence says apart from the name in it, and that name."""
+    if not isinstance(text, Sentence):
+        return text, ""
+    kind, values = (text.code, text.given) if isinstance(text, Message) else (text.template, text.values)
+    name = "channel" if "channel" in values else "name"
+    return ((kind, repr(values | {name: ""})), values[name]) if name in values else (text, "")

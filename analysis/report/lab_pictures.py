@@ -45,7 +45,7 @@ class LabPictures:
 
 
 class _UnusableError(Exception):
-    """Its argument says why."""
+    """Its arguments are the cause and the cure."""
 
 
 def read_lab_pictures(bench: Bench | None, data: Sequence[Path], only_within: Path | None) -> LabPictures:
@@ -65,6 +65,7 @@ def read_lab_pictures(bench: Bench | None, data: Sequence[Path], only_within: Pa
                 warn(
                     "picture_left_out",
                     "The picture {file} is left out: {why}.",
+                    error.args[1],
                     weight="note",
                     file=path,
                     why=error.args[0],
@@ -92,12 +93,12 @@ def _find(written: str, folders: list[Path], only_within: Path | None) -> Path:
         path = Path(os.path.normpath(root / relative))
         # The first test touches no disk, and so no other computer's either. The second follows links.
         if "\0" in relative or not (path.is_relative_to(root) and Path(os.path.realpath(path)).is_relative_to(root)):
-            raise _UnusableError(say("it is outside the working folder. Copy it into that folder"))
+            raise _UnusableError(say("it is outside the working folder"), say("Copy it into that folder."))
         folders, relative = [root], str(path)
     for folder in folders:
         if os.path.isfile(folder / relative):  # noqa: PTH113
             return folder / relative
-    raise _UnusableError(say("there is no such file. Give its path from the bench file's folder"))
+    raise _UnusableError(say("there is no such file"), say("Give its path from the bench file's folder."))
 
 
 def _read(path: Path, name: str, pixels: int, caption: str) -> LabPicture:
@@ -110,7 +111,7 @@ def _read(path: Path, name: str, pixels: int, caption: str) -> LabPicture:
             stored.draft("RGB", (pixels, pixels))
             image = (ImageOps.exif_transpose(stored) or stored).convert("RGBA")
     except (OSError, ValueError, SyntaxError, EOFError, Image.DecompressionBombError):
-        raise _UnusableError(say("it cannot be read. Save it as PNG or JPEG")) from None
+        raise _UnusableError(say("it cannot be read"), say("Save it as PNG or JPEG.")) from None
     image.thumbnail((pixels, pixels))
     on_paper, content = Image.new("RGB", image.size, "white"), io.BytesIO()
     on_paper.paste(image, mask=image)

@@ -10,6 +10,7 @@ import pandas as pd
 from analysis.results.quantity import significant
 from daq.bench.roles import ROLES, ErrorLimit, is_irradiance
 from daq.common.errors import InputError
+from daq.common.messages import Message, warn
 from daq.common.sentences import FormattedNumbers, joined, say
 from daq.common.units import pretty
 from daq.data.converted import ConvertedData
@@ -71,7 +72,9 @@ def samples_at(times: pd.DatetimeIndex, readings: Sequence[WildReading]) -> Mask
     return np.asarray(times.isin([reading.time for reading in readings]))
 
 
-def describe_wild(readings: Sequence[WildReading]) -> str:
+def wild_warning(readings: Sequence[WildReading], *effects: str) -> Message:
+    """`effects` are sentences that say what the readings do to the result."""
+
     def one(reading: WildReading) -> str:
         return say(
             "{channel} reads {value} at {time:%Y-%m-%d %H:%M:%S}, among readings of about {usual}",
@@ -82,8 +85,13 @@ def describe_wild(readings: Sequence[WildReading]) -> str:
         )
 
     more = [say("and {count} more", count=len(readings) - _MOST_NAMED)] * (len(readings) > _MOST_NAMED)
-    return say(
-        "A lone reading may be a fault: {readings}.", readings=joined("; ", [*map(one, readings[:_MOST_NAMED]), *more])
+    named = joined("; ", [*map(one, readings[:_MOST_NAMED]), *more])
+    return warn(
+        "wild_reading",
+        joined(" ", [say("A lone reading may be a fault: {readings}.", readings=named), *effects]),
+        "To leave such readings out, add {OPTION:leave-out wild}.",
+        channel=readings[0].channel,
+        time=readings[0].time,
     )
 
 

@@ -17,7 +17,7 @@ from analysis.planning.forecast import Forecast, OperatingPoint
 from analysis.results.provenance import InputFile
 from analysis.selection.profile_check import ProfileCheck, check_profile, flow_findings, window_findings
 from analysis.selection.samples import HEAT_BALANCE_ROLES, part_of
-from analysis.selection.wild_readings import ALL_WILD, describe_wild
+from analysis.selection.wild_readings import ALL_WILD, wild_warning
 from analysis.selection.window import marked_window
 from analysis.validation.measurement import Measurement
 from analysis.validation.monte_carlo import check_by_monte_carlo
@@ -59,7 +59,7 @@ def analyze_recording(
         if not recording.warnings:
             raise
         lead = say("The cause may be in these warnings:")
-        raise NoUsableSamples(joined("\n", (str(error), lead, *recording.warnings))) from None
+        raise NoUsableSamples(error.message.with_cures(joined("\n", ("", lead, *recording.warnings)))) from None
     measurement = Measurement(window_data)
     predictions = predict(measurement, MODELS.values(), settings)
     without = _without_wild_readings(converted, readings, window_data, settings) if window_data.wild else None
@@ -174,7 +174,7 @@ def _without_wild_readings(
 
 
 def _wild_warning(measurement: Measurement, predictions: Predictions, without: _Repeat | None) -> str:
-    words = [describe_wild(measurement.data.wild)]
+    words = []
     if without:
         words.append(
             say(
@@ -192,7 +192,7 @@ def _wild_warning(measurement: Measurement, predictions: Predictions, without: _
             for key, result in without.summary.verdicts.items()
             if key in predictions.verdicts and result != predictions.verdicts[key].result
         ]
-    return joined(" ", [*words, say("To leave such readings out, add {OPTION:leave-out wild}.")])
+    return wild_warning(measurement.data.wild, *words)
 
 
 @stage(say("looking for improvements"))

@@ -8,7 +8,7 @@ from pydantic import AfterValidator, BeforeValidator
 from daq.bench.section import Section, described
 from daq.bench.site import ZoneName
 from daq.common.errors import InputError
-from daq.common.sentences import joined, say, terminal_only
+from daq.common.sentences import flag, joined, say, terminal_only
 from daq.parsing.text import parse_duration_s, parse_offset_s
 from daq.parsing.timestamp_parsing import parse_timestamp
 
@@ -149,5 +149,4 @@ class ImportSection(FileSection):
 def option(key: str, value: str) -> str:
     """How a message names an option: as a flag, and as a key of the bench file."""
     in_the_file = say('(or {key} = "{value}" under {SECTION:import})', key=key, value=value)
-    flag = say("{OPTION:{flag} {value}}", flag=key.replace("_", "-"), value=value)
-    return joined("", (flag, terminal_only(joined("", (" ", in_the_file)))))
+    return joined("", (flag(key.replace("_", "-"), value), terminal_only(joined("", (" ", in_the_file)))))

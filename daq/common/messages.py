@@ -10,11 +10,12 @@ report none. So the cause must stand alone, and each way to mend it is a cure of
 A code is the same in every language and release. Code that must tell messages apart reads it, and never their words.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any, Literal, Self, TypeAlias
 
-from daq.common.sentences import Sentence, joined, terms_in
+from daq.common.sentences import Sentence, joined
 
 # A note bears on no headline number. A contradiction withholds a verdict. A question or an error ends the command.
 Weight: TypeAlias = Literal["note", "warning", "contradiction", "question", "error"]
@@ -27,6 +28,7 @@ _PLACES = {
     "channel": ("channel",),
     "instrument": ("instrument",),
     "key": ("key", "keys"),
+    "option": ("option",),
 }
 
 
@@ -42,7 +44,8 @@ class Cure:
     @classmethod
     def from_sentence(cls, text: str) -> Self:
         kinds = (("OPTION",), ("KEY", "SECTION"), ("COMMAND", "COMMAND_LINE"))
-        return cls(text, *(list(dict.fromkeys(terms_in(text, *each))) for each in kinds))
+        terms = (text.terms(*each) if isinstance(text, Sentence) else () for each in kinds)
+        return cls(text, *(list(dict.fromkeys(each)) for each in terms))
 
 
 class Message(Sentence):
@@ -67,16 +70,21 @@ class Message(Sentence):
 
     def __new__(cls, code: str, weight: Weight, cause: str, cures: Iterable[str] = ()) -> Self:
         texts = [cure for cure in cures if cure]
-        parts = {f"part{index}": part for index, part in enumerate([cause, *texts])}
-        template = " ".join(f"{{{name}}}" for name in parts)
-        # After a cause of several lines, the cures begin a line of their own.
-        message = super().__new__(cls, template.replace(" ", "", 1) if cause.endswith("\n") else template, parts)
+        parts, template = {"part0": cause}, "{part0}"
+        for index, (before, text) in enumerate(pairwise([cause, *texts]), start=1):
+            parts[f"part{index}"] = text
+            template += ("" if before.endswith("\n") or text.startswith("\n") else " ") + f"{{part{index}}}"
+        message = super().__new__(cls, template, parts)
         message.code, message.weight, message.cause = code, weight, cause
         message.cures = [Cure.from_sentence(text) for text in texts]
         return message
 
     def __getnewargs__(self) -> tuple[str, Weight, str, list[str]]:  # type: ignore[override]
         return self.code, self.weight, self.cause, [cure.text for cure in self.cures]
+
+    def terms(self, *kinds: str) -> Iterator[str]:
+        """Those of the cause. Each cure lists its own."""
+        return self.cause.terms(*kinds) if isinstance(self.cause, Sentence) else iter(())
 
     @property
     def text(self) -> str:
@@ -94,16 +102,21 @@ class Message(Sentence):
     @property
     def about(self) -> dict[str, Any]:
         """Where the fault is: those of its file, line, column, channel, instrument, key and option that are known."""
-        values = self.given
+        # A value that names options is part of a cure, and no place.
+        values = {name: v for name, v in self.given.items() if not (isinstance(v, Sentence) and any(v.terms("OPTION")))}
         places = {place: values[name] for place, names in _PLACES.items() for name in names[::-1] if name in values}
         for place, kind in (("key", "KEY"), ("option", "OPTION")):
-            if term := next(terms_in(self.cause, kind), ""):
+            if term := next(self.terms(kind), ""):
                 places.setdefault(place, term.partition(" ")[0])
         return places
 
-    def reworded(self, cause: str, *cures: str, **values: Any) -> "Message":
-        """The same message with another cause, which holds its own, and with more cures or values."""
-        return message_of(self.code, self.weight, cause, [*(c.text for c in self.cures), *cures], self.given | values)
+    def reworded(self, cause: str, **values: Any) -> "Message":
+        """The same message with a longer cause, which holds its own. It keeps its values, and can get more."""
+        return message_of(self.code, self.weight, cause, [cure.text for cure in self.cures], self.given | values)
+
+    def with_cures(self, *cures: str) -> "Message":
+        """The same message, with more cures after its own."""
+        return Message(self.code, self.weight, self.cause, [*(cure.text for cure in self.cures), *cures])
 
     def with_weight(self, weight: Weight) -> "Message":
         return Message(self.code, weight, self.cause, (cure.text for cure in self.cures))
@@ -143,6 +156,11 @@ def warn(code: str, cause: str, /, *cures: str, weight: Weight = "warning", **va
 def error_message(code: str, cause: str, /, *cures: str, **values: Any) -> Message:
     """Build the message of an error that is shown, or raised later. `HeliobenchError.of` builds one to raise."""
     return message_of(code, "error", cause, cures, values)
+
+
+def cause_of(text: str) -> str:
+    """A message without its cures. Any other text stays as it is."""
+    return text.cause if isinstance(text, Message) else text
 
 
 def coded(texts: Iterable[str]) -> list[Message]:

@@ -53,15 +53,13 @@ class Sentence(str):
     def __getnewargs__(self) -> tuple[str, dict[str, Any]]:  # type: ignore[override]
         return self.template, self.values
 
-
-def terms_in(text: str, *kinds: str) -> Iterator[str]:
-    """The text of each term of these kinds in a sentence, and in the sentences that it holds."""
-    if isinstance(text, Sentence):
-        for _, name, spec, _ in Formatter().parse(text.template):
+    def terms(self, *kinds: str) -> Iterator[str]:
+        """The text of each term of these kinds, here and in the sentences that this one holds."""
+        for _, name, spec, _ in Formatter().parse(self.template):
             if name in kinds:
-                yield (spec or "").format(**text.values)
-            elif name in text.values:
-                yield from terms_in(text.values[name], *kinds)
+                yield (spec or "").format(**self.values)
+            elif name and isinstance(part := self.values.get(name), Sentence):
+                yield from part.terms(*kinds)
 
 
 def say(template: str, /, **values: Any) -> str:
@@ -70,6 +68,11 @@ def say(template: str, /, **values: Any) -> str:
     A value that is itself a sentence is translated too. Any other text is a user's, and stays as it is.
     """
     return Sentence(template, values)
+
+
+def flag(name: str, value: object = "") -> str:
+    """An option that is not known in advance, as a term."""
+    return Sentence("{OPTION:{text}}", {"text": f"{name} {value}".strip()})
 
 
 def joined(separator: str, parts: Iterable[Any]) -> str:

@@ -16,7 +16,7 @@ from daq.common.messages import Message, Weight, message_of
 from daq.common.sentences import TERMS, FormattedNumbers, Sentence
 
 # The file may be anyone's, and a format field can reach into objects, or ask for a very wide number.
-_PLAIN_TEMPLATE = re.compile(r"(?:[^{}]|\{\w+(?::(?:[+]?z?(?:\.\d)?[fgd]|(?:%[A-Za-z][-: T]?)+))?\})*")
+_PLAIN_TEMPLATE = re.compile(r"(?:[^{}]|\{\w+(?::(?:[+]?z?(?:0\d|\.\d\d?)?[fgd]|(?:%[A-Za-z][-: T]?)+))?\})*")
 
 
 def sentence_to_json(value: Any) -> Any:

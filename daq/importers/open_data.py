@@ -100,7 +100,7 @@ def _open_each(
         except InputError as error:
             if several and any(cure.options for cure in error.message.cures):
                 cure = say("To give an option for this file alone, write {name}=VALUE.", name=file.name)
-                raise InputError(error.message.reworded(error.message.cause, terminal_only(cure))) from error
+                raise InputError(error.message.with_cures(terminal_only(cure))) from error
             raise
     return list(opened.values())
 

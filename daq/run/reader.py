@@ -1,6 +1,7 @@
 """Reads a run whole, or refuses it as damaged."""
 
 import hashlib
+import re
 import sqlite3
 from contextlib import closing, suppress
 from pathlib import Path
@@ -135,12 +136,31 @@ def _read(db: sqlite3.Connection, path: Path, sha256: str) -> Recording:
         path=path,
         sha256=sha256,
         bench_text=meta["bench"] or None,
-        instruments=dict(db.execute("SELECT name, identity FROM instruments")),
+        instruments={name: _identity(text) for name, text in db.execute("SELECT name, identity FROM instruments")},
         events=events,
         meta=meta,
         emulated=bool(meta["emulated"]),
         warnings=warnings,
     )
+
+
+def _identity(text: str) -> str:
+    """Make an instrument's stored identity translatable again, if it is our description of one that sends no name.
+
+    The run's format keeps only the English text of these four, so their wording is a part of that format.
+    """
+    for pattern, sentence in (
+        (r"a board that prints (.*)", lambda line: say("a board that prints {good_line}", good_line=line)),
+        (r"a meter that answers (.*)", lambda request: say("a meter that answers {request}", request=request)),
+        (r"Modbus unit (\d+)", lambda unit: say("Modbus unit {unit_id}", unit_id=unit)),
+        (
+            r"SMP pyranometer of device type (\d+), unit (\d+)",
+            lambda kind, unit: say("SMP pyranometer of device type {kind}, unit {unit_id}", kind=kind, unit_id=unit),
+        ),
+    ):
+        if isinstance(text, str) and (found := re.fullmatch(pattern, text)):
+            return sentence(*found.groups())
+    return text
 
 
 def _remove_spent_journal(db: sqlite3.Connection, path: Path) -> None:

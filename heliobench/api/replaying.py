@@ -114,4 +114,5 @@ def replay(options: ReplayOptions) -> "Analysis | Summary":
         return player.result or analyze_data()
     except InputError as error:
         summary = summarise(recording, bench)
-        return replace(summary, warnings=[*summary.warnings, say("The data cannot be analysed. {error}", error=error)])
+        cause = say("The data cannot be analysed. {error}", error=error.message.cause)
+        return replace(summary, warnings=[*summary.warnings, error.message.reworded(cause).with_weight("warning")])

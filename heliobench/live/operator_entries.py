@@ -7,7 +7,6 @@ from analysis.selection.window import requested_window
 from daq.common.errors import InputError
 from daq.data.recording import Event
 from daq.parsing.text import parse_number
-from heliobench.live.page_text import reason_of, without_flags
 
 LONGEST_NOTE = 2000
 
@@ -62,10 +61,7 @@ def _flow_reading(typed: str, key: str, events: list[Event]) -> Entry:
 def _window(start: str, end: str, live_run: LiveRun) -> Entry:
     if not (start and end):
         raise InputError.of("window_ends_missing", "Give the window's start and its end, such as 12:30.")
-    try:
-        window = requested_window(live_run.times, start, end)
-    except InputError as error:
-        raise InputError(without_flags(reason_of(error))) from error
+    window = requested_window(live_run.times, start, end)
     if window.holds(live_run.times).sum() < 3:
         raise InputError.of("marked_window_too_short", "The window holds fewer than 3 scans.", "Widen it.")
     ends = {"start": window.start.isoformat(), "end": window.end.isoformat()}

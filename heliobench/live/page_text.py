@@ -10,7 +10,9 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 from starlette.requests import Request
 
-from daq.common.sentences import Excerpt, Sentence, first_sentence, joined, say
+from daq.common.messages import Cure, Message
+from daq.common.sentences import Excerpt, Sentence, Term, TerminalOnly, first_sentence, joined, say
+from daq.options.importing import option_for
 from daq.translation.catalogue import LOCALES
 from daq.translation.language import Language
 
@@ -19,7 +21,41 @@ LANGUAGE_NAMES = {"en": "English", "pt": "Português"}  # each in its own words
 _COOKIE = "heliobench-language"  # the switch on a page sets it
 _SAY = re.compile(r'\bsay\(\s*("(?:[^"\\]|\\.)*")?')
 
-language_named = cache(Language)
+
+class PageLanguage(Language):
+    """Words a message for a page, where no flag can be typed. A cure that the page cannot carry out is left out."""
+
+    def __call__(self, text: str) -> str:
+        if isinstance(text, TerminalOnly):
+            return ""
+        if isinstance(text, Message):
+            cures = [cure.text for cure in text.cures if self._can_carry_out(cure)]
+            if text.cures and not cures:
+                cures = [say("This page has no control for that. The command line has one.")]
+            return super().__call__(Message(text.code, text.weight, text.cause, cures)).rstrip()
+        return super().__call__(text)
+
+    def control(self, kind: str, text: str) -> str | None:
+        """The words for the control that stands for an option or a command, or None if the page has none."""
+        return None
+
+    def term(self, term: Term, text: str) -> str:
+        if term.kind == "SET_BY":
+            return ""
+        name = text.partition(" ")[0]
+        if term.kind == "OPTION":
+            declared = option_for(name)
+            return self.control("OPTION", text) or f"“{self(declared.title) if declared else name}”"
+        if term.kind in ("COMMAND", "COMMAND_LINE"):
+            return self.control("COMMAND", text) or f"“heliobench {name}”"
+        return super().term(term, text)
+
+    def _can_carry_out(self, cure: Cure) -> bool:
+        needs = [*(("OPTION", each) for each in cure.options), *(("COMMAND", each) for each in cure.commands)]
+        return all(self.control(kind, text) for kind, text in needs)
+
+
+language_named = cache(PageLanguage)
 
 
 def language_of(request: Request) -> Language:

@@ -1,7 +1,6 @@
 """Feeds the live view from a run that is being recorded."""
 
-import os
-import re
+import json
 import shutil
 import subprocess
 import sys
@@ -15,7 +14,8 @@ from typing import TYPE_CHECKING
 
 from daq.bench import Bench
 from daq.common.errors import HeliobenchError, InputError
-from daq.common.messages import error_message, warn
+from daq.common.messages import warn
+from daq.common.stored_sentences import sentence_from_json
 from daq.recorder.inbox import Inbox
 from daq.recorder.instrument_setup import columns_of
 from daq.recorder.launch import RecordRequest
@@ -132,18 +132,16 @@ class RecordingFeed:
     def report(self, lang: str = "en") -> bytes:
         """In another process, so that neither its work nor its memory is the recorder's."""
         with tempfile.TemporaryDirectory() as folder:
-            command = ["analyze", str(self._live_copy.path), "--out", folder, "--lang", lang]
             done = subprocess.run(
-                [sys.executable, "-P", "-m", "heliobench", *command],
+                [sys.executable, "-P", "-m", "heliobench.cli.live_report", str(self._live_copy.path), folder, lang],
                 stdin=subprocess.DEVNULL,
                 capture_output=True,
-                env=os.environ | {"PYTHONIOENCODING": "utf-8"},
                 timeout=_REPORTING_S,
                 check=False,
             )
+            if done.returncode == 2:
+                raise InputError(sentence_from_json(json.loads(done.stdout)))
             if done.returncode:
-                reason = re.split("Error?: ", done.stderr.decode(errors="replace"))[-1].strip()
-                raise (InputError if done.returncode == 2 else HeliobenchError)(
-                    error_message("no_report_yet", "There is no report yet.", reason)
-                )
+                reason = done.stderr.decode(errors="replace").strip().rpartition("\n")[2]
+                raise HeliobenchError.of("report_failed", "There is no report yet. {reason}", reason=reason)
             return Path(folder, "report.html").read_bytes()

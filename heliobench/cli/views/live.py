@@ -14,7 +14,8 @@ from rich.progress_bar import ProgressBar
 from rich.text import Text
 
 from analysis.report.labels import efficiency_title
-from daq.common.sentences import first_sentence, joined, say
+from daq.common.messages import cause_of
+from daq.common.sentences import joined, say
 from heliobench.cli import progress_line
 from heliobench.cli.language import translated
 from heliobench.cli.terminal import console, table, text_line
@@ -87,7 +88,7 @@ class AlarmPrinter:
                 )
             if alarm.until and not self._told.get(alarm.key):
                 when = status_text.clock(alarm.until, snapshot)
-                self._out.print(say("{time} Alarm over: {alarm}", time=when, alarm=first_sentence(alarm.text)))
+                self._out.print(say("{time} Alarm over: {alarm}", time=when, alarm=cause_of(alarm.text)))
             self._told[alarm.key] = self._told.get(alarm.key, False) or alarm.until is not None
         lasting = snapshot.active_alarms and snapshot.frame.state == "recording"
         if news or (lasting and time.monotonic() - self._rung_s >= _RING_EVERY_S):

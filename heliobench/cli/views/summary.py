@@ -8,8 +8,6 @@ from rich.console import Console
 
 from daq.common.sentences import joined, say
 from daq.parsing.text import format_duration
-from daq.translation.recognition import recognised
-from heliobench.cli import language
 from heliobench.cli.terminal import table
 from heliobench.live.status_text import reading_text
 
@@ -39,8 +37,7 @@ def print_summary(out: Console, summary: Summary) -> None:
     for source in summary.sources:
         out.print(say("From {name}, SHA-256 {sha256}…", name=source["name"], sha256=source["sha256"][:12]))
     for name, identity in summary.instruments.items():
-        # Recognising our own words loads the catalogue, which English does not need.
-        out.print(joined(": ", (name, identity if language.chosen() == "en" else recognised(identity))))
+        out.print(joined(": ", (name, identity)))
     rows = (
         (
             _label(c.name, c.address, c.role),
