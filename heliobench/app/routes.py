@@ -2,7 +2,9 @@
 
 from collections.abc import Callable
 from functools import partial
+from importlib import import_module
 from pathlib import Path
+from pkgutil import iter_modules
 from typing import Any
 
 from starlette.applications import Starlette
@@ -13,18 +15,23 @@ from starlette.routing import Route
 
 from daq.common.errors import HeliobenchError, InputError
 from daq.common.sentences import Sentence, say
-from heliobench.app import live_views
+from heliobench.app import live_views, screens
 from heliobench.app.folder import Folder, require_plain
 from heliobench.app.jobs import Jobs, Reply
-from heliobench.app.screens import analysis, bench, curve, opening, recording, start, year
+from heliobench.app.screens import Screen
 from heliobench.app.visit import APP_PAGE, LARGEST_UPLOAD_MB, FieldError, Visit
 from heliobench.live.access_control import POLICY, BodyRule
 from heliobench.live.page_text import LIVE_PAGE, language_of, reason_of
 from heliobench.live.routes import FILE_TYPES, live_page, posted_fields, refuse
 
-_SCREENS = (start, opening, bench, recording, analysis, curve, year)
-PAGES: dict[str, Callable[[Visit], str]] = {name: page for each in _SCREENS for name, page in each.PAGES.items()}
-ACTIONS: dict[str, Callable[[Visit], Reply]] = {name: act for each in _SCREENS for name, act in each.ACTIONS.items()}
+SCREENS: list[Screen] = [
+    screen
+    for found in iter_modules(screens.__path__)
+    for screen in import_module(f"{screens.__name__}.{found.name}").SCREENS
+]
+PAGES = {screen.name: screen for screen in SCREENS}
+ACTIONS = {name: screen for screen in SCREENS for name in screen.actions}
+_MENU = {screen.name: screen.link for screen in sorted(SCREENS, key=lambda screen: screen.place) if screen.link}
 
 _PATIENCE_S = 0.3  # an action that takes longer is answered with its progress
 # A report in the folder can be anyone's file, so it may run no script, and is no part of the app's origin.
@@ -45,8 +52,8 @@ class Routes:
 
     def app(self) -> Starlette:
         routes = [
-            *(Route(f"/{name}", partial(self._page, page)) for name, page in PAGES.items()),
-            *(Route(f"/do/{name}", partial(self._act, act), methods=["POST"]) for name, act in ACTIONS.items()),
+            *(Route(f"/{name}", partial(self._page, screen)) for name, screen in PAGES.items()),
+            *(Route(f"/do/{name}", partial(self._act, name), methods=["POST"]) for name in ACTIONS),
             *_files("/page", APP_PAGE),
             *_files("/live/{view}", LIVE_PAGE),
             Route("/jobs/{job}", self._job, methods=["GET", "POST"]),
@@ -60,23 +67,24 @@ class Routes:
     def close(self) -> None:
         live_views.end_replay(self._folder)
 
-    def _visit(self, request: Request, posted: dict[str, Any] | None = None) -> Visit:
+    def _visit(self, request: Request, screen: Screen | None = None, posted: dict[str, Any] | None = None) -> Visit:
         query = request.query_params
         fields = {name: query.getlist(name) for name in query if name != "token"} if posted is None else posted
         if not all(isinstance(texts, list) and all(isinstance(t, str) for t in texts) for texts in fields.values()):
             raise InputError(say("Send each field as a list of texts."))
-        return Visit(self._folder, self._token, language_of(request), fields)
+        return Visit(self._folder, self._token, language_of(request), fields, screen.controls if screen else (), _MENU)
 
-    def _page(self, page: Callable[[Visit], str], request: Request) -> Response:
-        visit = self._visit(request)
+    def _page(self, screen: Screen, request: Request) -> Response:
+        visit = self._visit(request, screen)
         try:
-            return HTMLResponse(page(visit))
+            return HTMLResponse(screen.page(visit))
         except Exception as error:
             status = 400 if isinstance(error, InputError) else 500
             return HTMLResponse(visit.render("problem.html", problem=_explained(visit, error)), status)
 
-    async def _act(self, action: Callable[[Visit], Reply], request: Request) -> Response:
-        visit = self._visit(request, await posted_fields(request))
+    async def _act(self, name: str, request: Request) -> Response:
+        screen = ACTIONS[name]
+        action, visit = screen.actions[name], self._visit(request, screen, await posted_fields(request))
         return await run_in_threadpool(self._outcome, self._jobs.start(partial(_attempt, action, visit)), visit)
 
     def _job(self, request: Request) -> Response:

@@ -2,7 +2,7 @@
 
 import re
 import shlex
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -11,14 +11,20 @@ from urllib.parse import urlencode
 
 from daq.common.errors import InputError
 from daq.common.sentences import say
+from daq.options import kinds
+from daq.options.command_line import flags_of
+from daq.options.option import Option
+from daq.options.option_set import OptionSet
 from daq.parsing.text import parse_number, plain_digits
 from daq.translation.language import Language
+from heliobench.app.controls import FILE_KINDS, NUMBER_KINDS, CommandForm, Control
 from heliobench.app.folder import Folder
 from heliobench.app.wording import plain
 from heliobench.live.page_text import LIVE_PAGE, reason_of, templates
 
 APP_PAGE = Path(__file__).with_name("page")
 LARGEST_UPLOAD_MB = 200
+CURVE_RESULTS = "/results.json"  # a page names a curve by its folder, without this
 
 
 class FieldError(InputError):
@@ -31,12 +37,25 @@ class FieldError(InputError):
 
 @dataclass(frozen=True)
 class Visit:
-    """`fields` has a page's query, or what a form posted. A name can come several times."""
+    """`fields` has a page's query, or what a form posted. A name can come several times.
+
+    `form` has the controls of the page, also for an action that it posts. `menu` has the pages' titles by name.
+    """
 
     folder: Folder
     token: str
     language: Language
     fields: Mapping[str, list[str]] = field(default_factory=dict)
+    form: Sequence[Control] = ()
+    menu: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def controls(self) -> dict[str, Option]:
+        """The options that the user can set on this page, by their flags without the dashes."""
+        return {each.option.key: each.option for each in reversed(self.form)}
+
+    def control(self, field: str) -> Control:
+        return next(each for each in self.form if each.field == field)
 
     def text(self, name: str, default: str = "") -> str:
         return (self.fields.get(name) or [default])[-1]
@@ -58,24 +77,59 @@ class Visit:
     def optional_file(self, name: str) -> Path | None:
         return self.file(name) if self.text(name) else None
 
+    def value(self, control: Control) -> Any:
+        """What a control gives its option, checked. It is None if the field is empty or hidden."""
+        option, name = control.option, control.field
+        if control.when and self.text(control.when[0]) != control.when[1]:
+            return None
+        texts = self.every(name) if option.many else [self.text(name)] if self.text(name).strip() else []
+        if not texts:
+            if control.needed or option.is_required:
+                asks = {"files": say("Choose at least one file."), "file": say("Choose a file.")}
+                raise FieldError(name, asks.get(control.widget, say("Fill this in.")))
+            return None
+        if option.kind in FILE_KINDS:
+            files = [
+                self.folder.file(text + CURVE_RESULTS if option.kind is kinds.CURVE_FILE else text) for text in texts
+            ]
+            return files if option.many else files[0]
+        with beside(name):
+            values = [self._parsed(control, text.strip()) for text in texts]
+            return option.held(values if option.many else values[0])
+
+    def _parsed(self, control: Control, text: str) -> object:
+        option = control.option
+        if option.kind not in NUMBER_KINDS:
+            return not option.default if option.kind is kinds.SWITCH else text
+        number = control.from_number(typed_number(text, self.language))
+        if option.kind is kinds.WHOLE and number % 1:
+            raise InputError.of("not_whole", "'{text}' is not a whole number.", text=text)
+        return int(number) if option.kind is kinds.WHOLE else number
+
+    def chosen(self, form: CommandForm[Any]) -> OptionSet:
+        """The options of the form's command, as its fields set them."""
+        values = {each.option.name: self.value(each) for each in form.controls}
+        return form.options(**{name: value for name, value in values.items() if value is not None})
+
+    def address(self, page: str, *more: str) -> str:
+        """That of the page with its controls as they are, and with `more` fields."""
+        return self.url(page, **{name: self.every(name) for name in (*(each.field for each in self.form), *more)})
+
     def url(self, page: str, **query: str | list[str] | None) -> str:
         given = {name: value for name, value in query.items() if value}
         return f"/{page.lstrip('/')}?{urlencode(given | {'token': self.token}, doseq=True)}"
 
     def plain(self, text: str) -> str:
-        return plain(text, self.language, self.folder.root)
+        return plain(text, self.language, self.folder.root, self.controls)
 
     def render(self, template: str, **values: Any) -> str:
         page = templates(self.language, APP_PAGE, LIVE_PAGE).get_template(template)
         return page.render(visit=self, url=self.url, plain=self.plain, largest_mb=LARGEST_UPLOAD_MB, **values)
 
-    def command(self, name: str, files: list[Path], **options: object) -> str:
-        """What gives the same result in a terminal, inside the folder."""
-        words: list[object] = [name, *files]
-        for flag, value in options.items():
-            for each in value if isinstance(value, list) else [] if value is None else [value]:
-                words += [f"--{flag.strip('_').replace('_', '-')}", each]
-        texts = [self.folder.name_of(w) if isinstance(w, Path) else str(w).removesuffix(".0") for w in words]
+    def command(self, chosen: OptionSet) -> str:
+        """The command line that gives the same result in a terminal, inside the folder."""
+        words = [chosen.command, *(word for pair in flags_of(chosen) for word in pair if word)]
+        texts = [self.folder.name_of(word) if isinstance(word, Path) else word for word in words]
         # Double quotes suit every system's terminal, unless the name has signs that act inside them.
         quoted = (
             f'"{text}"' if re.fullmatch(r"[\w .,/()-]* [\w .,/()-]*", text) else shlex.quote(text) for text in texts

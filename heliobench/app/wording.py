@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
 from typing import get_args
@@ -9,40 +10,13 @@ from typing import get_args
 from pydantic import BaseModel
 
 from daq.bench import Bench
-from daq.bench.importing import FileSection
 from daq.bench.instrument_types import INSTRUMENT_TYPES
 from daq.bench.roles import ROLES
 from daq.common.sentences import Excerpt, say
+from daq.options.option import Option
 from daq.translation.language import Language
 from heliobench.live.page_text import without_flags
 
-# The field that stands for each flag. A sentence that names any other flag is left out.
-_FLAGS = {
-    "from": say("From"),
-    "to": say("To"),
-    "tolerance": say("Tolerance"),
-    "leave-out": say("Leave out lone wild readings"),
-    "bench": say("Bench"),
-    "flow-readings": say("Readings of the meter"),
-    "method": say("Method"),
-    "average": say("Length of one point"),
-    "area": say("Area"),
-    "inlet": say("Inlet temperature"),
-    "flow": say("Flow"),
-    "tilt": say("Tilt"),
-    "weather": say("Weather files"),
-    "curve": say("Measured curve"),
-    "hot": say("Hot water at"),
-    "mains": say("Cold water at"),
-    "tank": say("Tank"),
-    "losses": say("Tank and pipe losses"),
-    "target": say("Share from the sun"),
-    "per-person": say("Each person's day"),
-    "panel-area": say("Area of one panel"),
-    "duration": say("Duration"),
-    "interval": say("Time between scans"),
-    "reset": say("Take over a busy logger"),
-}
 _COMMANDS = {
     "show": say("Check the columns"),
     "record": say("Record"),
@@ -53,9 +27,9 @@ _COMMANDS = {
 }
 
 
-def plain(text: str, language: Language, root: Path) -> str:
+def plain(text: str, language: Language, root: Path, controls: Mapping[str, Option]) -> str:
     """Translated, with the titles of fields in place of keys and flags, and with short names for the folder's files."""
-    titles, flags = _titles(language), _flags(language)
+    titles, flags = _titles(language), {key: f"“{language(each.title)}”" for key, each in controls.items()}
     roles = {role: f"“{language(role_title(role))}”" for role in ROLES}
     text = language(text).replace(f"{root}{os.sep}", "")
     text = re.sub(r" \([^()]*\[import\]\)", "", text)
@@ -102,9 +76,3 @@ def _titles(language: Language) -> dict[str, str]:
     return {key: f"“{min(each)}”" for key, each in titles.items() if len(each) == 1} | {
         "wind_m_s": f"“{language(say('Usual wind speed'))}”"
     }
-
-
-@cache
-def _flags(language: Language) -> dict[str, str]:
-    of_files = {key.replace("_", "-"): declared.title or key for key, declared in FileSection.model_fields.items()}
-    return {flag: f"“{language(title)}”" for flag, title in (of_files | _FLAGS).items()}

@@ -3,36 +3,43 @@
 import json
 from contextlib import suppress
 from datetime import datetime, timedelta
-from functools import partial
 from typing import Any
 
 import heliobench
 from analysis.monitoring.live_run import live_run_of
-from analysis.report.labels import EMULATED, QUANTITIES, efficiency_title, left_out_text, quantity_text, word
+from analysis.report.labels import QUANTITIES, efficiency_title, left_out_text, quantity_text, word
 from analysis.report.sections import action_rows
 from daq.common.errors import InputError, no_bench_for
 from daq.common.sentences import say
+from daq.options.option import like
 from daq.parsing.user_times import parse_user_time
+from heliobench.api import options_of
 from heliobench.api.files import read
 from heliobench.app import live_views
-from heliobench.app.folder import BENCHES, RUNS, TABLES
+from heliobench.app.controls import CommandForm, Control
+from heliobench.app.folder import RUNS
 from heliobench.app.jobs import Reply
 from heliobench.app.reports import deliver
+from heliobench.app.screens import Screen, result_page
 from heliobench.app.visit import Visit
 from heliobench.live.page_data import plots_of_run
 
 _CONDITIONS = ("irradiance_w_m2", "inlet_c", "temperature_rise_k", "mass_flow_kg_s", "useful_power_w", "ambient_c")
+_OPTIONS = options_of(heliobench.analyze).options
+_FORM = CommandForm(
+    heliobench.analyze,
+    Control(_OPTIONS["data"], "file"),
+    Control(like(_OPTIONS["bench"], help="")),
+    Control(like(_OPTIONS["start"], help=""), "start", blank=say("automatic")),
+    Control(like(_OPTIONS["end"], help=""), "end", blank=say("automatic")),
+    Control(_OPTIONS["flow_readings"], blank="–"),
+    "tolerance_pct",
+    Control(like(_OPTIONS["leave_out"], title=say("Leave out lone wild readings")), ticks="wild"),
+)
 
 
 def analysis_page(visit: Visit) -> str:
-    data = visit.file("file")
-    return visit.render(
-        "analyse.html",
-        name=visit.text("file"),
-        is_run=data.suffix.lower() in RUNS,
-        benches=visit.folder.names(BENCHES),
-        tables=visit.folder.names(TABLES),
-    )
+    return visit.render("analyse.html", name=visit.text("file"), is_run=visit.file("file").suffix.lower() in RUNS)
 
 
 def plots(visit: Visit) -> Reply:
@@ -58,39 +65,22 @@ def _on_axis(moment: datetime, first: datetime) -> float:
     return 1000 * (moment.timestamp() + (first.utcoffset() or timedelta()).total_seconds())
 
 
-def _analyze(visit: Visit) -> "partial[heliobench.Analysis]":
-    tolerance_pct = visit.number("tolerance")
-    return partial(
-        heliobench.analyze,
-        visit.file("file"),
-        visit.optional_file("bench"),
-        start=visit.text("start").strip() or None,
-        end=visit.text("end").strip() or None,
-        flow_readings=visit.optional_file("flow_readings"),
-        tolerance_pct=5.0 if tolerance_pct is None else tolerance_pct,
-        leave_out=visit.every("leave_out"),
-    )
-
-
 def analyse(visit: Visit) -> Reply:
-    call = _analyze(visit)
-    kept = {key: visit.text(key) for key in ("bench", "start", "end", "tolerance", "leave_out", "flow_readings")}
-    reply: Reply = {"address": visit.url("analyse", file=visit.text("file"), **kept)}
-    then = json.dumps({"page": "analyse", "file": [visit.text("file")], "start": kept["start"], "end": kept["end"]})
-    source = {"file": kept["bench"]} if kept["bench"] else {"run": visit.text("file")}
+    chosen, reply = visit.chosen(_FORM), {"address": visit.address("analyse")}
+    kept = {key: visit.text(key) for key in ("start", "end")}
+    then = json.dumps({"page": "analyse", "file": [visit.text("file")], **kept})
+    source = {"file": visit.text("bench")} if visit.text("bench") else {"run": visit.text("file")}
     edit = visit.url("bench", then=then, **source)
     try:
-        result = call()
+        result = _FORM.call(chosen)
     except InputError as error:
-        undescribed = str(error) == str(no_bench_for(call.args[0]))
+        undescribed = str(error) == str(no_bench_for(visit.file("file")))
         problem = say("This file does not say what its columns are.") if undescribed else error.args[0]
         page = visit.render("no_verdict.html", problem=problem, edit=edit, undescribed=undescribed)
         return reply | {"swap": {"verdict": page, "details": ""}, "window": []}
-    options, first = call.keywords, result.overview.index[0]
+    first = result.overview.index[0]
     values: dict[str, Any] = {
-        "result": result,
         "edit": edit,
-        "banner": EMULATED if result.emulated else "",
         "title": efficiency_title,
         "word": word,
         "conditions": [
@@ -98,23 +88,9 @@ def analyse(visit: Visit) -> Reply:
         ],
         "advice": list(zip(result.advice, action_rows(result.advice), strict=True)),
         "left_out": [left_out_text(key, missing) for key, missing in result.left_out.items()],
-        "command": visit.command(
-            "analyze",
-            [call.args[0]],
-            bench=call.args[1],
-            from_=options["start"],
-            to=options["end"],
-            flow_readings=options["flow_readings"],
-            tolerance=None if options["tolerance_pct"] == 5 else options["tolerance_pct"],
-            leave_out=options["leave_out"],
-        ),
     }
-    parts = {name: visit.render(f"{name}.html", **values) for name in ("verdict", "details")}
+    parts = {name: result_page(visit, f"{name}.html", chosen, result, **values) for name in ("verdict", "details")}
     return reply | {"swap": parts, "window": [_on_axis(end, first) for end in (result.window.start, result.window.end)]}
-
-
-def report(visit: Visit) -> Reply:
-    return deliver(visit, visit.file("file"), "report", _analyze(visit))
 
 
 def replay(visit: Visit) -> Reply:
@@ -126,5 +102,10 @@ def replay_page(visit: Visit) -> str:
     return visit.render("replay.html", name=visit.text("file"), view=live_views.REPLAY)
 
 
-PAGES = {"analyse": analysis_page, "replay": replay_page}
-ACTIONS = {"plots": plots, "analyse": analyse, "report": report, "replay": replay}
+_ACTIONS = {
+    "plots": plots,
+    "analyse": analyse,
+    "report": lambda visit: deliver(visit, _FORM, "report"),
+    "replay": replay,
+}
+SCREENS = [Screen("analyse", analysis_page, _ACTIONS, _FORM.controls), Screen("replay", replay_page)]

@@ -21,18 +21,27 @@ from daq.bench.instruments import BoardSection, LoggerSection
 from daq.common.errors import InputError
 from daq.common.files import decode, read_bytes
 from daq.common.sentences import joined, say
+from daq.options.option import like
+from heliobench.api import options_of
 from heliobench.api.files import read
+from heliobench.app.controls import Control
 from heliobench.app.folder import PICTURES, version_of
 from heliobench.app.forms.bench_text import rewritten
 from heliobench.app.forms.tree import Field, Form, Group
 from heliobench.app.forms.validation import FILL_IN, mark_errors
 from heliobench.app.jobs import Reply
+from heliobench.app.screens import Screen
 from heliobench.app.visit import FieldError, Visit, beside
 from heliobench.live.page_text import reason_of
 
 _LARGEST_BYTES = 1 << 20
 _USUAL_CHANNELS = {"t_in": "inlet", "t_out": "outlet", "t_amb": "ambient", "g_t": "irradiance", "flow": "flow"}
 _FOLLOWING_PAGES = ("analyse", "record", "curve", "year")
+_OF_A_BUDGET = options_of(heliobench.budget).options
+_FORECAST = (
+    Control(like(_OF_A_BUDGET["inlet_c"], title=say("Inlet of that test"), help=""), "@inlet"),
+    Control(like(_OF_A_BUDGET["flow_kg_s"], title=say("Flow of that test"), help=""), "@flow"),
+)
 
 
 @dataclass
@@ -181,7 +190,7 @@ def _begun(bench: Bench) -> list[str]:
 
 
 def _of_a_test(visit: Visit, bench: Bench) -> dict[str, Any]:
-    at: dict[str, Any] = {"inlet_c": visit.number("@inlet"), "flow_kg_s": visit.number("@flow")}
+    at = {each.option.name: visit.value(each) for each in _FORECAST}
     budget = heliobench.budget(bench, **at)
     roles = {channel.role for channel in bench.channels.values()} | ({"wind"} if bench.site.wind_m_s else set())
     lacking = {key: missing for key in _begun(bench) if (missing := MODELS[key].missing_inputs(bench, roles))}
@@ -234,5 +243,5 @@ def _joined(visit: Visit, data: list[Path], bench: Bench, bench_path: Path) -> s
         return visit.folder.keep(work / "joined.sqlite", bench_path.stem, ".sqlite")
 
 
-PAGES = {"bench": bench_page}
-ACTIONS = {"reshape": reshape, "verify": verify, "forecast": forecast, "save": save}
+_ACTIONS = {"reshape": reshape, "verify": verify, "forecast": forecast, "save": save}
+SCREENS = [Screen("bench", bench_page, _ACTIONS, _FORECAST)]

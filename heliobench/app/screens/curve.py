@@ -1,70 +1,50 @@
 """Fits the efficiency curve over chosen runs, or to a table of points."""
 
-from functools import partial
+from dataclasses import replace
 from typing import Any
 
 import heliobench
-from analysis.report.labels import EMULATED, PARAMETERS, efficiency_title, left_out_text, word
+from analysis.report.labels import PARAMETERS, efficiency_title, left_out_text, word
 from daq.common.sentences import say
+from daq.options.option import like
+from heliobench.api import options_of
 from heliobench.app.charts import Axis, path_through
-from heliobench.app.folder import BENCHES, RUNS, TABLES
+from heliobench.app.controls import CommandForm, Control
+from heliobench.app.folder import RUNS, TABLES
 from heliobench.app.jobs import Reply
-from heliobench.app.reports import deliver, write_report
-from heliobench.app.visit import FieldError, Visit
+from heliobench.app.reports import write_report
+from heliobench.app.screens import command_screen
+from heliobench.app.visit import Visit
 
-_METHODS = {"steady": say("Steady periods"), "dynamic": say("Quasi-dynamic"), "transient": say("Transient")}
 _MOST_DRAWN = 1500
+_OPTIONS = options_of(heliobench.curve).options
+_FORM = CommandForm(
+    heliobench.curve,
+    Control(
+        like(_OPTIONS["data"], title=say("Runs, or a table of points"), help=""),
+        "file",
+        blank=say("The tests that you open or record will be here."),
+        endings=RUNS + TABLES,
+    ),
+    Control(like(_OPTIONS["bench"], help=""), blank=say("The runs' own, or none")),
+    Control(_OPTIONS["area_m2"], when=("bench", "")),
+    "method",
+    Control(_OPTIONS["average"], unit="min"),
+)
 
 
-def curve_page(visit: Visit) -> str:
-    folder = visit.folder
-    return visit.render(
-        "curve.html", files=folder.names(RUNS + TABLES), benches=folder.names(BENCHES), methods=_METHODS
-    )
-
-
-def _fit(visit: Visit) -> "partial[heliobench.Curve]":
-    if not visit.every("file"):
-        raise FieldError("file", say("Choose at least one file."))
-    method: Any = visit.text("method", "steady")
-    minutes, bench = visit.number("average"), visit.optional_file("bench")
-    return partial(
-        heliobench.curve,
-        [visit.folder.file(name) for name in visit.every("file")],
-        bench,
-        method=method,
-        area_m2=None if bench else visit.number("area"),
-        **({"average": f"{minutes:g}min"} if minutes is not None and method == "dynamic" else {}),  # type: ignore[arg-type]
-    )
-
-
-def fit(visit: Visit) -> Reply:
-    call = _fit(visit)
-    result, options = call(), call.keywords
-    page = visit.render(
-        "curve_result.html",
-        result=result,
-        banner=EMULATED if result.emulated else "",
-        parameters=[
+def _describe(result: heliobench.Curve) -> dict[str, Any]:
+    return {
+        "parameters": [
             (*PARAMETERS[key], None if key in result.undetermined else quantity.rounded())
             for key, quantity in result.parameters.items()
         ],
-        models=list(dict.fromkeys(name for level in result.levels for name in level.verdicts)),
-        title=efficiency_title,
-        word=word,
-        left_out=[left_out_text(key, missing) for key, missing in result.left_out.items()],
-        chart=_chart(result),
-        command=visit.command(
-            "curve",
-            call.args[0],
-            bench=call.args[1],
-            method=None if options["method"] == "steady" else options["method"],
-            area=options["area_m2"],
-            average=options.get("average"),
-        ),
-    )
-    kept = {key: visit.text(key) for key in ("bench", "method", "area", "average")}
-    return {"swap": {"curve": page}, "address": visit.url("curve", file=visit.every("file"), **kept)}
+        "models": list(dict.fromkeys(name for level in result.levels for name in level.verdicts)),
+        "title": efficiency_title,
+        "word": word,
+        "left_out": [left_out_text(key, missing) for key, missing in result.left_out.items()],
+        "chart": _chart(result),
+    }
 
 
 def _chart(result: heliobench.Curve) -> dict[str, Any]:
@@ -83,17 +63,19 @@ def _chart(result: heliobench.Curve) -> dict[str, Any]:
     }
 
 
-def report(visit: Visit) -> Reply:
-    call = _fit(visit)
-    return deliver(visit, call.args[0][0], "curve", call)
-
-
 def use_for_a_year(visit: Visit) -> Reply:
-    """The yield reads the curve from its report's folder, as the command does."""
-    call = _fit(visit)
-    name = write_report(visit, f"{call.args[0][0].stem}-curve", call)
-    return {"go": visit.url("year", curve=name, bench=visit.text("bench"))}
+    """Go on to the yield, which reads the curve from its report's folder, as the command does."""
+    return {"go": visit.url("year", curve=write_report(visit, _FORM, "curve"), bench=visit.text("bench"))}
 
 
-PAGES = {"curve": curve_page}
-ACTIONS = {"fit": fit, "curve-report": report, "use-curve": use_for_a_year}
+_SCREEN = command_screen(
+    "curve",
+    say("Efficiency curve"),
+    _FORM,
+    _describe,
+    button=say("Fit the curve"),
+    waiting=say("Choose runs at several inlet temperatures, or a table of test points. The curve appears here."),
+    template="curve_result.html",
+    action="fit",
+)
+SCREENS = [replace(_SCREEN, actions={**_SCREEN.actions, "use-curve": use_for_a_year}, link=say("Curve"), place=2)]

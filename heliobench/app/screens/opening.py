@@ -12,12 +12,15 @@ from daq.bench.loading import BLANK
 from daq.bench.roles import ROLES
 from daq.common.errors import InputError
 from daq.common.sentences import FormattedNumbers, say
+from daq.options.importing import FILE_OPTIONS
+from heliobench.app.controls import Control
 from heliobench.app.folder import BENCHES
 from heliobench.app.forms.bench_text import rewritten
 from heliobench.app.forms.choices import choice_word, units_for
 from heliobench.app.forms.tree import Form, Table
 from heliobench.app.forms.validation import mark_errors
 from heliobench.app.jobs import Reply
+from heliobench.app.screens import Screen
 from heliobench.app.visit import FieldError, Visit
 from heliobench.live.page_data import plots_of_run
 from heliobench.live.page_text import reason_of
@@ -149,5 +152,5 @@ def _channel(visit: Visit, index: int, column: Any, like: Table) -> Table:
     return keys
 
 
-PAGES = {"open": open_page}
-ACTIONS = {"look": look, "confirm": confirm}
+# Each file has a form of its own for these options, which is built from the bench file's section.
+SCREENS = [Screen("open", open_page, {"look": look, "confirm": confirm}, [*map(Control, FILE_OPTIONS.values())])]

@@ -2,6 +2,7 @@
 
 import json
 import time
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -12,19 +13,36 @@ from daq.bench import Bench
 from daq.common.errors import InputError
 from daq.common.progress import report_fraction, stage
 from daq.common.sentences import FormattedNumbers, say
-from daq.parsing.text import parse_duration_s
+from daq.options.option import like
+from heliobench.api import options_of
 from heliobench.api.files import read
 from heliobench.app import live_views
+from heliobench.app.controls import Control
 from heliobench.app.folder import BENCHES
 from heliobench.app.forms.choices import choice_word
 from heliobench.app.jobs import Reply
-from heliobench.app.visit import FieldError, Visit, beside
+from heliobench.app.screens import Screen
+from heliobench.app.visit import Visit, beside
 from heliobench.live.page_text import reason_of
 from heliobench.live.status_text import reading_text
 
 EMULATOR = "emulator"  # the port of an instrument that has none yet
 _PAIRED = "-paired"
 _NOTICEABLE_K = 0.5
+_OPTIONS = {name: like(each, help="") for name, each in options_of(heliobench.record).options.items()}
+_BENCH = Control(_OPTIONS["bench"], blank=say("The one stored in the run"))
+_RESET = Control(like(_OPTIONS["reset"], title=say("Take over a busy logger, and erase the readings that it holds")))
+_SPEED = Control(like(_OPTIONS["speed"], unit=""), initial="60")
+_DURATION = Control(_OPTIONS["duration"], "minutes", unit="min", needed=True, when=("kind", "timed"))
+_PAIRING = Control(
+    like(_OPTIONS["duration"], title=say("Duration of the pairing")),
+    "pairing_minutes",
+    unit="min",
+    needed=True,
+    initial="45",
+)
+_INTERVAL = Control(_OPTIONS["interval"], needed=True)
+_RUN = Control(like(_OPTIONS["out"], title=say("Name of the run")), "run")
 
 
 def record_page(visit: Visit) -> str:
@@ -61,7 +79,7 @@ def _connection(visit: Visit, bench: Bench | None, simulate: bool) -> dict[str, 
         is_a_file = "/" in port and Path(port).exists() and not Path(port).is_char_device()
         if instrument.resource == EMULATOR or is_a_file:
             raise InputError(say("{name} has no port yet. Give it one in the bench, or use the emulator.", name=name))
-    return {"simulate": simulate, "reset": bool(visit.text("reset"))}
+    return {"simulate": simulate, "reset": bool(visit.value(_RESET))}
 
 
 def _chosen_connection(visit: Visit) -> dict[str, Any]:
@@ -95,29 +113,25 @@ def pair(visit: Visit) -> Reply:
     run = visit.folder.path(visit.folder.free_name(f"{visit.language(say('pairing'))}-{date.today()}", ".sqlite"))
     connection = _chosen_connection(visit)
     scene = {"scene": "paired"} if connection["simulate"] else {}
-    return _start(visit, run, True, duration=_seconds(visit, "pairing_minutes", 60), **scene, **connection)
+    return _start(visit, run, True, duration=visit.value(_PAIRING), **scene, **connection)
 
 
 def record(visit: Visit) -> Reply:
     with beside("run"):
         run = visit.folder.new(visit.text("run").strip(), ".sqlite")
     plan = visit.text("kind") == "plan"
-    timing = {"duration": None if plan else _seconds(visit, "minutes", 60), "interval": _seconds(visit, "interval", 1)}
+    timing = {
+        "duration": None if plan else visit.value(replace(_DURATION, when=None)),
+        "interval": visit.value(_INTERVAL),
+    }
     return _start(visit, run, False, plan=plan, **timing, **_chosen_connection(visit))
-
-
-def _seconds(visit: Visit, name: str, unit_s: float) -> float:
-    if (number := visit.number(name)) is None:
-        raise FieldError(name, say("Fill this in."))
-    with beside(name):
-        return parse_duration_s(number * unit_s)
 
 
 def _start(visit: Visit, run: Path, pairing: bool, **options: Any) -> Reply:
     name = visit.text("bench")
     remember: dict[str, Any] = {"bench": name, "pairing": pairing}
     if options["simulate"]:
-        remember |= {"speed": visit.number("speed"), "hardware": _unpaired(visit, name)}
+        remember |= {"speed": visit.value(_SPEED), "hardware": _unpaired(visit, name)}
     live_views.start_recorder(visit, run, remember, bench=visit.file("bench"), **_emulation(visit, remember), **options)
     return {"go": visit.url("run", file=visit.folder.name_of(run))}
 
@@ -151,7 +165,6 @@ def run_page(visit: Visit) -> str:
         view=view if "port" in state else "",
         pairing=state.get("pairing") or status.scene == "paired",
         failure=live_views.failure_of(visit, run),
-        benches=visit.folder.names(BENCHES),
         bench=state["bench"] if visit.folder.has(str(state.get("bench", ""))) else "",
     )
 
@@ -212,14 +225,19 @@ def correct(visit: Visit) -> Reply:
     }
 
 
-PAGES = {"record": record_page, "run": run_page}
-ACTIONS = {
-    "read-channels": read_channels,
-    "pair": pair,
-    "record": record,
-    "watch": watch,
-    "stop": stop,
-    "resume": resume,
-    "salvage": salvage,
-    "correct": correct,
-}
+SCREENS = [
+    Screen(
+        "record",
+        record_page,
+        {"read-channels": read_channels, "pair": pair, "record": record},
+        (_BENCH, _RESET, _SPEED, _DURATION, _PAIRING, _INTERVAL, _RUN),
+        link=say("Record"),
+        place=1,
+    ),
+    Screen(
+        "run",
+        run_page,
+        {"watch": watch, "stop": stop, "resume": resume, "salvage": salvage, "correct": correct},
+        (_BENCH, _RESET),
+    ),
+]

@@ -11,6 +11,7 @@ from daq.common.sentences import say
 from heliobench.app.folder import BENCHES, RUNS, TABLES
 from heliobench.app.jobs import Cancelled, Reply
 from heliobench.app.reports import FORMATS
+from heliobench.app.screens import Screen
 from heliobench.app.visit import Visit
 
 _MOST_LISTED = 200  # of each kind
@@ -84,5 +85,4 @@ def uploaded(visit: Visit) -> Reply:
     return {"go": visit.url("open", file=data, bench=benches[:1])}
 
 
-PAGES = {"": start_page}
-ACTIONS = {"demo": demo, "uploaded": uploaded}
+SCREENS = [Screen("", start_page, {"demo": demo, "uploaded": uploaded}, link=say("Home"), place=0)]

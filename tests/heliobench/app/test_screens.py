@@ -128,7 +128,7 @@ def test_the_yield_takes_a_weather_file(app, run):
     shutil.copy(Path(pvlib.__file__).with_name("data") / "723170TYA.CSV", "city.csv")
     fields = {"bench": shipped_bench("calibrated"), "weather": "city.csv", "tilt": "36,5", "inlet": "30"}
     page = app.do("annual", **fields)["swap"]["annual"]
-    assert "heliobench annual bench.toml --weather city.csv --tilt 36.5 --inlet 30<" in page
+    assert "heliobench annual bench.toml --weather city.csv --inlet 30 --tilt 36.5<" in page
 
 
 @pytest.mark.parametrize(("typed", "field"), [({}, "people"), ({"people": "4", "target": "0,7"}, "target")])
@@ -139,4 +139,4 @@ def test_the_sizing_asks_for_what_it_lacks(app, typed, field):
 def test_a_message_names_a_role_as_the_forms_do(tmp_path):
     with pytest.raises(heliobench.InputError) as raised:
         heliobench.load_bench("s-class").require_roles("inlet", "flow")
-    assert "“Entrada” ou “Vazão”" in plain(reason_of(raised.value), Language("pt"), tmp_path)
+    assert "“Entrada” ou “Vazão”" in plain(reason_of(raised.value), Language("pt"), tmp_path, {})
