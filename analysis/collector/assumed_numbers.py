@@ -88,7 +88,7 @@ def equation_modifiers(section: CollectorSection, beam: IncidenceModifier | None
         angles_deg = np.arange(0.5, 90)
         modifiers = np.asarray(beam.at(_construction_values(section), angles_deg))
         kd = rating.diffuse_modifier(angles_deg.tolist(), modifiers.tolist())
-    return [*numbers, _estimated_kd("rating_kd", kd, say("eta0_b with kd"))]
+    return [*numbers, _estimated_kd("rating_kd", kd, say("{KEY:eta0_b} with kd"))]
 
 
 def heat_capacity(section: CollectorSection, liquid: Fluid, curve: MeasuredCurve | None) -> AssumedNumber:

@@ -16,7 +16,6 @@ from daq.bench.absorber import Absorber, absorber_of
 from daq.bench.collector import CollectorSection, ConstructionSection
 from daq.bench.rating import LONGWAVE_KEYS, RatingSection
 from daq.common.errors import InputError
-from daq.common.sentences import say
 from model.base import Array, Mask
 from model.fluids import Fluid
 from model.optics import Optics, Sunlight
@@ -201,27 +200,29 @@ def collector_of(bench: Bench | None, curve: MeasuredCurve | None = None) -> Col
     """Pick the bench's collector. A curve describes it anew; with no bench, it stands on the bench of its own test."""
     if bench is None:
         if curve is None:
-            raise InputError(say("There is no collector. Name a bench file, or the folder that 'curve' wrote."))
+            raise InputError.of(
+                "sizing_needs_collector",
+                "There is no collector.",
+                "Name a bench file, or the folder that 'curve' wrote.",
+            )
         return replace(collector_of(curve.test_bench(), curve), on_its_test_bench=True)
     collector = Collector(bench.collector, bench, curve)
     if curve is None:
         return collector
     ours, has_sky_terms = collector.section.area_basis, "a4" in curve.parameters
     if ours and curve.area_basis and ours != curve.area_basis:
-        raise InputError(
-            say(
-                "The curve is for the {theirs} area, and {bench} gives the {ours} area. Give the {theirs} area as "
-                "area_m2 and area_basis.",
-                theirs=curve.area_basis,
-                bench=bench.label,
-                ours=ours,
-            )
+        raise InputError.of(
+            "curve_on_other_area",
+            "The curve is for the {theirs} area, and {bench} gives the {ours} area.",
+            "Give the {theirs} area as {KEY:area_m2} and {KEY:area_basis}.",
+            theirs=curve.area_basis,
+            bench=bench.label,
+            ours=ours,
         )
     if not (collector.glazed or has_sky_terms):
-        raise InputError(
-            say(
-                "The collector is unglazed, and the curve was fitted without its wind and sky terms. Fit it again with "
-                "a bench file that has glazed = false."
-            )
+        raise InputError.of(
+            "curve_lacks_unglazed_terms",
+            "The collector is unglazed, and the curve was fitted without its wind and sky terms.",
+            "Fit it again with a bench file that has glazed = false.",
         )
     return collector.changed(glazed=not has_sky_terms)

@@ -24,7 +24,7 @@ from model.rating import heat_loss_w_m2
 
 _NEEDED = {"steady": {"eta0", "a1", "a2"}, "dynamic": {"eta0_b", "b0", "kd", "a1", "a2"}}
 _NEEDED["transient"] = _NEEDED["dynamic"]
-_CURE = say("Give the results.json that 'heliobench curve' wrote.")
+_CURE = say("Give the results.json that {COMMAND:curve} wrote.")
 _BARE_BENCH = """format = 1
 site = { latitude_deg = 0, longitude_deg = 0, timezone = "UTC" }
 collector = { area_m2 = 1, tilt_deg = 0, azimuth_deg = 0 }
@@ -133,7 +133,7 @@ def open_curve(source: Any) -> tuple[MeasuredCurve, list[Path]]:
 
 def _checked(read: Callable[[], MeasuredCurve], label: str) -> MeasuredCurve:
     def refusal(why: str) -> InputError:
-        return InputError(say("{path} is not a curve: {why}. {cure}", path=label, why=why, cure=_CURE))
+        return InputError.of("not_a_curve", "{path} is not a curve: {why}.", _CURE, path=label, why=why)
 
     try:
         curve = read()
@@ -148,12 +148,12 @@ def _checked(read: Callable[[], MeasuredCurve], label: str) -> MeasuredCurve:
         raise refusal(say("it has no valid {key}", key="covariance"))
     peak = "eta0" if curve.method == "steady" else "eta0_b"
     if not 0 < curve.values[peak] < 1.1:
-        raise InputError(
-            say(
-                "{path} gives {key} = {value:g}, which no collector has. Check that test.",
-                path=label,
-                key=peak,
-                value=curve.values[peak],
-            )
+        raise InputError.of(
+            "curve_parameter_impossible",
+            "{path} gives {KEY:{key}} = {value:g}, which no collector has.",
+            "Check that test.",
+            path=label,
+            key=peak,
+            value=curve.values[peak],
         )
     return curve

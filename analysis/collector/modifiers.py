@@ -28,7 +28,7 @@ def from_b0(origin: Origin, b0: float) -> IncidenceModifier:
     name, note = {
         "curve": ("b0", say("The incidence modifier b0 is the curve's.")),
         "rating": ("b0", _FROM_THE_RATING),
-        "construction": ("cover_b0", say("The incidence modifier is the construction's cover_b0.")),
+        "construction": ("cover_b0", say("The incidence modifier is the construction's {KEY:cover_b0}.")),
     }[origin]
     return IncidenceModifier(origin, note, lambda x, angle_deg: rating.b0_modifier(angle_deg, x[name]), b0)
 

@@ -142,7 +142,9 @@ def missing_for_construction(collector: Collector, required: Sequence[str], avai
         if section.tube_coefficient_w_m2k is None:
             keys += ["tubes", "length_m"]
             if collector.liquid.viscosity_pa_s is None or collector.liquid.conductivity_w_mk is None:
-                fluid.append(say("tube_coefficient_w_m2k, or the fluid's viscosity_pa_s and conductivity_w_mk"))
+                fluid.append(
+                    say("{KEY:tube_coefficient_w_m2k}, or the fluid's {KEY:viscosity_pa_s} and {KEY:conductivity_w_mk}")
+                )
     return missing_inputs(collector, keys, available) + fluid
 
 

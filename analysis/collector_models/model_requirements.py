@@ -8,7 +8,7 @@ from daq.bench.rating import RatingSection
 from daq.bench.roles import ROLES
 from daq.common.sentences import say
 
-_WEATHER = {"ambient": say("an ambient channel"), "wind": say("a wind channel, or wind_m_s under [site]")}
+_WEATHER = {"ambient": say("an ambient channel"), "wind": say("a wind channel, or {KEY:wind_m_s} under {SECTION:site}")}
 
 
 def missing_inputs(collector: Collector, required: Sequence[str], available: Container[str]) -> list[str]:
@@ -20,11 +20,11 @@ def missing_inputs(collector: Collector, required: Sequence[str], available: Con
     )
     missing = []
     if construction_keys:
-        keys = say("{keys} under [collector.construction]", keys=", ".join(construction_keys))
-        missing.append(keys if construction else say("the section [collector.construction] of the bench file"))
+        keys = say("{KEY:{keys}} under {SECTION:collector.construction}", keys=", ".join(construction_keys))
+        missing.append(keys if construction else say("the section {SECTION:collector.construction} of the bench file"))
     if rating_keys:
-        keys = say("{keys} under [collector.rating]", keys=", ".join(rating_keys))
-        missing.append(keys if rating else say("the section [collector.rating] of the bench file"))
+        keys = say("{KEY:{keys}} under {SECTION:collector.rating}", keys=", ".join(rating_keys))
+        missing.append(keys if rating else say("the section {SECTION:collector.rating} of the bench file"))
     roles = [role for role in required if role in ROLES and role not in available]
     return missing + [_WEATHER.get(role) or say("a channel with the role {role}", role=role) for role in roles]
 

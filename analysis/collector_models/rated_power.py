@@ -12,6 +12,7 @@ from analysis.measurement.longwave import longwave_assumptions, net_longwave_w_m
 from analysis.measurement.sunlight import beam_and_diffuse_w_m2, split_assumptions, sun_incidence_deg
 from analysis.uncertainty.measurement_function import Inputs
 from daq.bench.rating import LONGWAVE_KEYS, TEST_WATER_J_KGK, WIND_KEYS, RatingSection, rating_queries
+from daq.common.messages import warn
 from daq.common.sentences import say
 from model import optics, rating, rating_forms
 from model.base import Values
@@ -119,14 +120,19 @@ def _far_flow(collector: Collector, sheet: RatingSection, x: Inputs) -> list[str
     if max(flow / tested, tested / flow) <= (_FAR_FROM_STATED if stated else _FAR_FROM_USUAL):
         return []
     return [
-        say(
+        warn(
+            "flow_far_from_rating",
             "The flow is {flow:.2g} kg/(s m²), far from the {tested:g} {origin}. {effect}",
             flow=flow,
             tested=tested,
-            origin=say("of the rating's test") if stated else say("of a usual test (test_flow_kg_s_m2 is not given)"),
-            effect=say("F_R is converted for it, but the heat transfer inside the tubes changes too.")
-            if sheet.form == "f_r_u_loss"
-            else say("The rating may be a few percent off at this flow."),
+            origin=say("of the rating's test")
+            if stated
+            else say("of a usual test ({KEY:test_flow_kg_s_m2} is not given)"),
+            effect=(
+                say("F_R is converted for it, but the heat transfer inside the tubes changes too.")
+                if sheet.form == "f_r_u_loss"
+                else say("The rating may be a few percent off at this flow.")
+            ),
         )
     ]
 
@@ -137,14 +143,20 @@ def curve_warnings(collector: Collector, x: Inputs) -> list[str]:
     warnings = curve.warnings_of_the_test
     if curve.area_m2 and abs(collector.area_m2 / curve.area_m2 - 1) > 0.01:
         warnings.append(
-            say(
+            warn(
+                "curve_area_differs",
                 "The curve was measured on {tested:g} m². The yield is for {area:g} m² of it.",
                 tested=curve.area_m2,
                 area=collector.area_m2,
             )
         )
     if min(curve.values["a1"], curve.values["a2"]) < 0:
-        warnings.append(say("The curve has a negative loss coefficient, and means little outside its tested range."))
+        warnings.append(
+            warn(
+                "curve_loss_negative",
+                "The curve has a negative loss coefficient, and means little outside its tested range.",
+            )
+        )
     return warnings
 
 

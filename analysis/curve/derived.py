@@ -13,6 +13,7 @@ from analysis.results.quantity import Quantity
 from analysis.uncertainty.gum import Budget, expanded_by_sample
 from analysis.uncertainty.linearisation import Source, linearise
 from analysis.uncertainty.measurement_function import Inputs
+from daq.common.messages import warn
 from daq.common.sentences import say
 from model import rating
 from model.base import Array, Values
@@ -131,7 +132,7 @@ def stagnation_or_why_not(parameters: Parameters, undetermined: list[str], glaze
         return estimate, ""
     else:
         why = say("it lies too far beyond the temperatures tested")
-    return None, say("No stagnation temperature is given: {why}.", why=why)
+    return None, warn("no_stagnation_temperature", "No stagnation temperature is given: {why}.", why=why)
 
 
 def on_area(parameters: Parameters, area_m2: float, other_m2: float) -> ParametersOnArea:

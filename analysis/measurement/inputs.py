@@ -18,6 +18,7 @@ from daq.bench.correction import Correction
 from daq.bench.roles import ROLES, is_temperature
 from daq.bench.uncertain_numbers import DIVISORS, error_terms
 from daq.common.arrays import rows_of
+from daq.common.messages import warn
 from daq.common.sentences import joined, say
 from daq.common.units import pretty, split_key
 from daq.data.converted import AS_MEASURED, SLOPE, ConvertedData
@@ -171,10 +172,12 @@ class InputSet:
         role = self.bench.channels[name].role
         if correction.outside(values).any():
             self.warnings.append(
-                say(
-                    "{name} reads from {low:.4g} to {high:.4g} {unit}, beyond its correction of {date}, which holds "
-                    "from {first:g} to {last:g}. Calibrate it over the range that it is used in.",
-                    name=name,
+                warn(
+                    "correction_extrapolated",
+                    "{channel} reads from {low:.4g} to {high:.4g} {unit}, beyond its correction of {date}, which "
+                    "holds from {first:g} to {last:g}.",
+                    "Calibrate it over the range that it is used in.",
+                    channel=name,
                     low=np.nanmin(values),
                     high=np.nanmax(values),
                     unit=pretty(ROLES[role].unit),

@@ -36,7 +36,7 @@ def longwave_assumptions(available: Container[str]) -> list[str]:
     if "humidity" in available:
         basis = say("the air's temperature and humidity, for a clear sky (Berdahl and Martin)")
     elif "sky_below_air_k" in available:
-        basis = say("the bench file's sky_below_air_k")
+        basis = say("the bench file's {KEY:sky_below_air_k}")
     else:
         basis = say(
             "the air's temperature and an assumed humidity of {humidity:g} %, for a clear sky (Berdahl and Martin)",

@@ -82,15 +82,17 @@ def plan_test(collector: Collector, settings: BudgetSettings) -> BenchBudget:
     given = {key: value for key in defaults if (value := getattr(settings, key)) is not None}
     point = OperatingPoint(**defaults | given)
     if not (collector.liquid.heat_capacity_j_kgk.covers(point.inlet_c) and -60 <= point.ambient_c <= 60):
-        raise InputError(
-            say("--inlet is outside the fluid's range, or --ambient outside the weather's. Give both in °C.")
+        raise InputError.of(
+            "budget_temperatures_out_of_range",
+            "{OPTION:inlet} is outside the fluid's range, or {OPTION:ambient} outside the weather's.",
+            "Give both in °C.",
         )
     if point.flow_kg_s > _MOST_FLOW_KG_S_M2 * collector.area_m2:
-        raise InputError(
-            say(
-                "A flow of {flow_kg_s:g} kg/s is too much for this collector. If it is L/min, divide by 60.",
-                flow_kg_s=point.flow_kg_s,
-            )
+        raise InputError.of(
+            "budget_flow_too_large",
+            "A flow of {flow_kg_s:g} kg/s is too much for this collector.",
+            "If it is L/min, divide by 60.",
+            flow_kg_s=point.flow_kg_s,
         )
     result = Forecaster(collector)(collector, point)
     reach = ExpectedUncertainty.of(result, tolerance_pct)

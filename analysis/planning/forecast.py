@@ -15,7 +15,7 @@ from analysis.uncertainty.linearisation import Linearised, Source, linearise
 from daq.bench import Role
 from daq.bench.roles import measured_roles
 from daq.common.errors import InputError
-from daq.common.sentences import say
+from daq.common.messages import warn
 from daq.sensors.signals import measures_volume
 from model.rating import BLUE_SKY_DIFFUSE_SHARE
 
@@ -76,10 +76,15 @@ class Forecaster:
             self._solved[point] = _solve(self._collector, point)
         outlet_c, efficiency, differences = self._solved[point]
         inputs = _inputs_at(collector, point, outlet_c)
-        typical = [] if differences else [say("No model can run, so the efficiency is taken as 60 %.")]
+        typical = (
+            []
+            if differences
+            else [warn("forecast_without_model", "No model can run, so the efficiency is taken as 60 %.")]
+        )
         in_the_test = {*inputs.values, *(channel.role for channel in collector.bench.channels.values())}
         left_out = [
-            say(
+            warn(
+                "forecast_leaves_out_model",
                 "The forecast leaves out {title_in_text}, which needs readings that only the test will give.",
                 title_in_text=model.title_in_text,
             )
@@ -109,8 +114,10 @@ def _solve(collector: Collector, point: OperatingPoint) -> tuple[float, Linearis
         heat_capacity_j_kgk = float(collector.liquid.heat_capacity_j_kgk((point.inlet_c + outlet_c) / 2))
         outlet_c = point.inlet_c + useful_w_m2 * collector.area_m2 / (point.flow_kg_s * heat_capacity_j_kgk)
     if useful_w_m2 <= 0:
-        raise InputError(
-            say("The collector gains no heat at that operating point. Lower --inlet, or raise --irradiance.")
+        raise InputError.of(
+            "no_heat_at_point",
+            "The collector gains no heat at that operating point.",
+            "Lower {OPTION:inlet}, or raise {OPTION:irradiance}.",
         )
     inputs = _inputs_at(collector, point, outlet_c)
     # A reading that is exact on this bench may not be on a variant, so each gets its slope.

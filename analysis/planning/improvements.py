@@ -67,7 +67,7 @@ def changes_of_the_bench(collector: Collector, point: OperatingPoint) -> dict[st
             say("Change the air probe to a Pt100 of class A."),
             new(("ambient",), sensor="rtd", grade="A", type=None),
         ),
-        "pair": (say("Calibrate the inlet and outlet probes as a pair, with 'heliobench calibrate'."), _paired),
+        "pair": (say("Calibrate the inlet and outlet probes as a pair, with {COMMAND:calibrate}."), _paired),
         "flowmeter": (
             say("Calibrate the flowmeter to 0.5 % (standard), by bucket, scale and stopwatch."),
             new(("flow",), uncertainty=meter),

@@ -9,7 +9,6 @@ from analysis.uncertainty.measurement_function import Inputs
 from analysis.yearly.setup import YearSetup
 from analysis.yearly.simulation import YearSimulation, overlaid
 from daq.common.errors import InputError
-from daq.common.sentences import say
 from model.base import Array, Values
 from model.climate import DAYS_IN_MONTH, Weather
 
@@ -45,12 +44,12 @@ def collector_line(setup: YearSetup, x: Inputs, hot_c: float) -> CollectorLine:
         YearSimulation(setup, even).run(overlaid(x, {"inlet": inlet_c}), even) for inlet_c in (air_c, air_c + span_k)
     )
     if not (running := hot.useful_w_m2 > 0).any():
-        raise InputError(
-            say(
-                "This collector never warms water to {hot:g} °C in this weather, so f-chart cannot size it. Check "
-                "--hot and the tilt. For a pool, use 'heliobench annual' with --inlet.",
-                hot=air_c + span_k,
-            )
+        raise InputError.of(
+            "collector_never_reaches_hot",
+            "This collector never warms water to {hot:g} °C in this weather, so f-chart cannot size it.",
+            "Check {OPTION:hot} and the tilt.",
+            "For a pool, use {COMMAND:annual} with {OPTION:inlet}.",
+            hot=air_c + span_k,
         )
     return CollectorLine(
         ambient_c,

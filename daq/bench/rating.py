@@ -7,6 +7,8 @@ from pydantic import Field, model_validator
 
 from daq.bench.section import Section, described
 from daq.bench.uncertain_numbers import Fraction, Number, between
+from daq.common.errors import InputError
+from daq.common.messages import warn
 from daq.common.sentences import say
 from model.optics import b0_through
 
@@ -208,56 +210,69 @@ class RatingSection(Section):
             return self
         forms = [form for form in _KEYS_OF_FORMS if getattr(self, form)]
         if len(forms) != 1:
-            raise ValueError(
-                say(
-                    "give one loss coefficient, as the data sheet does: a1; or c1 or b1, from ISO 9806:2013; or "
-                    "f_r_u_loss."
-                )
+            raise InputError.of(
+                "rating_loss_coefficient",
+                "give one loss coefficient, as the data sheet does: a1; or c1 or b1, from ISO 9806:2013; or "
+                "{KEY:f_r_u_loss}.",
             )
         own = _KEYS_OF_FORMS[self.form]
         if strays := [k for keys in _KEYS_OF_FORMS.values() for k in keys if k not in own and getattr(self, k)]:
-            raise ValueError(
-                say(
-                    "{strays} and {form} belong to different forms of a rating. With {form} go: {own}.",
-                    strays=strays[0],
-                    form=self.form,
-                    own=", ".join(own),
-                )
+            raise InputError.of(
+                "rating_forms_mixed",
+                "{KEY:{strays}} and {KEY:{form}} belong to different forms of a rating.",
+                "With {KEY:{form}} go: {KEY:{own}}.",
+                strays=strays[0],
+                form=self.form,
+                own=", ".join(own),
             )
         if self.f_r_u_loss:
             self._check_the_inlet_line(self.f_r_u_loss.value)
         elif (self.eta0 is None) == (self.eta0_b is None) or (self.eta0_b and not self.kd):
-            raise ValueError(say("give either eta0, or eta0_b with kd, as the data sheet does."))
+            raise InputError.of(
+                "rating_peak_efficiency", "give either eta0, or {KEY:eta0_b} with kd, as the data sheet does."
+            )
         if self.a5 and self.c5:
-            raise ValueError(say("a5 and c5 are the same heat capacity. Keep one."))
+            raise InputError.of("rating_capacity_twice", "a5 and c5 are the same heat capacity.", "Keep one.")
         if self.a8 and self.a8.value:
-            raise ValueError(
-                say("a8 is for concentrating collectors, which heliobench does not model. It can only be 0.")
+            raise InputError.of(
+                "rating_concentrating",
+                "a8 is for concentrating collectors, which heliobench does not model.",
+                "It can only be 0.",
             )
         return self
 
     def _check_the_inlet_line(self, slope_w_m2k: float) -> None:
         if not (self.f_r_tau_alpha and self.test_flow_kg_s_m2):
-            raise ValueError(
-                say(
-                    "f_r_u_loss goes with f_r_tau_alpha and test_flow_kg_s_m2, since F_R depends on the flow. Give "
-                    "all three; most tests use 0.02 kg/(s m²)."
-                )
+            raise InputError.of(
+                "rating_line_incomplete",
+                "{KEY:f_r_u_loss} goes with {KEY:f_r_tau_alpha} and {KEY:test_flow_kg_s_m2}, since F_R depends on the "
+                "flow.",
+                "Give all three; most tests use 0.02 kg/(s m²).",
             )
         if slope_w_m2k < 0:
-            raise ValueError(
-                say("f_r_u_loss is the slope without its minus sign. Write {slope_w_m2k:g}.", slope_w_m2k=-slope_w_m2k)
+            raise InputError.of(
+                "rating_slope_negative",
+                "{KEY:f_r_u_loss} is the slope without its minus sign.",
+                "Write {slope_w_m2k:g}.",
+                slope_w_m2k=-slope_w_m2k,
             )
         if slope_w_m2k >= TEST_WATER_J_KGK * self.test_flow_kg_s_m2.value:
-            raise ValueError(say("f_r_u_loss is more than test_flow_kg_s_m2 can carry away. Check the units of both."))
+            raise InputError.of(
+                "rating_slope_too_steep",
+                "{KEY:f_r_u_loss} is more than {KEY:test_flow_kg_s_m2} can carry away.",
+                "Check the units of both.",
+            )
 
     @model_validator(mode="after")
     def _have_one_modifier(self) -> Self:
         angles = len(set(self.incidence_deg))
         if angles != len(self.incidence_modifier) or len(self.longitudinal_modifier) not in (0, angles):
-            raise ValueError(say("give one incidence_modifier for each angle of incidence_deg, and no angle twice."))
+            raise InputError.of(
+                "modifier_table_mismatch",
+                "give one {KEY:incidence_modifier} for each angle of {KEY:incidence_deg}, and no angle twice.",
+            )
         if self.b0 and self.incidence_deg:
-            raise ValueError(say("give either b0 or the table incidence_deg, not both."))
+            raise InputError.of("modifier_given_twice", "give either b0 or the table {KEY:incidence_deg}, not both.")
         return self
 
 
@@ -268,25 +283,32 @@ def is_modifier(b0: Number | None) -> bool:
 
 def modifier_typed_as_b0(key: str, b0: Number | None) -> Iterator[str]:
     if b0 and is_modifier(b0):
-        yield say(
-            "In the bench file, {key} is {value:g}, which looks like an incidence modifier: b0 is seldom above 0.3. If "
-            "it is the modifier at 50°, write {key} = {b0}.",
+        yield warn(
+            "b0_looks_like_modifier",
+            "In the bench file, {KEY:{key}} is {value:g}, which looks like an incidence modifier: b0 is seldom above "
+            "0.3.",
+            "If it is the modifier at 50°, write {KEY:{key}} = {b0}.",
+            weight="contradiction",
             key=key,
             value=b0.value,
-            b0=f"{b0_through(50.0, b0.value):.3f}",  # as text, so that it keeps its decimal point in every language
+            b0=f"{b0_through(50.0, b0.value):.3f}",
         )
 
 
 def rating_queries(sheet: RatingSection, glazed: bool) -> Iterator[str]:
     """A sentence for each doubt about a rating that may well be right."""
     if glazed and sheet.eta0 and sheet.a1 and not (sheet.a2 or sheet.a5 or sheet.kd):
-        yield say(
-            "The rating is a straight line, as INMETRO's and SRCC's tables print on the inlet temperature. eta0 and a1 "
-            "refer to the mean fluid temperature, and are a few percent higher. If the sheet says F_R(τα) and F_R·U_L, "
-            "type them as f_r_tau_alpha and f_r_u_loss, with test_flow_kg_s_m2. If eta0 is right, add a2 = 0."
+        yield warn(
+            "rating_may_be_on_inlet",
+            "The rating is a straight line, as INMETRO's and SRCC's tables print on the inlet temperature. eta0 and "
+            "a1 refer to the mean fluid temperature, and are a few percent higher.",
+            "If the sheet says F_R(τα) and F_R·U_L, type them as {KEY:f_r_tau_alpha} and {KEY:f_r_u_loss}, with "
+            "{KEY:test_flow_kg_s_m2}.",
+            "If eta0 is right, add a2 = 0.",
         )
     if not (glazed or sheet.has_any(WIND_KEYS) or sheet.gives_only_angles):
-        yield say(
-            "The collector is unglazed, and its rating has no wind terms (a3 and a6). It holds only in the wind of its "
-            "own test."
+        yield warn(
+            "rating_without_wind_terms",
+            "The collector is unglazed, and its rating has no wind terms (a3 and a6). It holds only in the wind of "
+            "its own test.",
         )

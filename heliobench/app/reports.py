@@ -51,7 +51,7 @@ def write_report(visit: Visit, form: CommandForm[Any], kind: str) -> str:
 def deliver(visit: Visit, form: CommandForm[Any], kind: str) -> Reply:
     ending = visit.text("format")
     if ending not in FORMATS:
-        raise InputError(say("Choose HTML, PDF or Word."))
+        raise InputError.of("unknown_report_format", "Choose HTML, PDF or Word.")
     name = write_report(visit, form, kind)
     saved = visit.render("saved_report.html", name=name)
     return {"download": visit.url("download", file=f"{name}/report.{ending}"), "swap": {f"saved-{kind}": saved}}

@@ -14,7 +14,8 @@ from starlette.responses import FileResponse, HTMLResponse, JSONResponse, Respon
 from starlette.routing import Route
 
 from daq.common.errors import HeliobenchError, InputError
-from daq.common.sentences import Sentence, say
+from daq.common.messages import error_message
+from daq.common.sentences import Sentence
 from heliobench.app import live_views, screens
 from heliobench.app.folder import Folder, require_plain
 from heliobench.app.jobs import Jobs, Reply
@@ -41,7 +42,9 @@ _FRAMED = {"Content-Security-Policy": POLICY.replace("frame-ancestors 'none'", "
 
 def body_rule(path: str) -> BodyRule:
     if path == "/upload":
-        too_large = say("That file is larger than {most} MB. Split it by time.", most=LARGEST_UPLOAD_MB)
+        too_large = error_message(
+            "upload_too_large", "That file is larger than {most} MB.", "Split it by time.", most=LARGEST_UPLOAD_MB
+        )
         return BodyRule("application/octet-stream", LARGEST_UPLOAD_MB * 10**6, too_large)
     return BodyRule(largest_bytes=2 * 10**6) if path.startswith("/do/") else BodyRule()
 
@@ -71,7 +74,7 @@ class Routes:
         query = request.query_params
         fields = {name: query.getlist(name) for name in query if name != "token"} if posted is None else posted
         if not all(isinstance(texts, list) and all(isinstance(t, str) for t in texts) for texts in fields.values()):
-            raise InputError(say("Send each field as a list of texts."))
+            raise InputError.of("fields_malformed", "Send each field as a list of texts.")
         return Visit(self._folder, self._token, language_of(request), fields, screen.controls if screen else (), _MENU)
 
     def _page(self, screen: Screen, request: Request) -> Response:
@@ -97,7 +100,7 @@ class Routes:
     def _outcome(self, key: str, visit: Visit) -> Response:
         job = self._jobs.get(key)
         if job is None:
-            raise InputError(say("That work is no longer known. Start it again."))
+            raise InputError.of("job_unknown", "That work is no longer known.", "Start it again.")
         if job.done.wait(_PATIENCE_S):
             return JSONResponse(job.reply)
         stage = job.stage if isinstance(job.stage, Sentence) or visit.language.code == "en" else ""
@@ -149,9 +152,17 @@ def _explained(visit: Visit, error: Exception) -> str:
     if isinstance(error, HeliobenchError):
         return visit.plain(reason_of(error))
     if isinstance(error, OSError):
-        text = say(
-            "A file cannot be used ({error}). Close programs that have it open, and check the disk.", error=str(error)
+        text = error_message(
+            "file_unusable",
+            "A file cannot be used ({error}).",
+            "Close programs that have it open, and check the disk.",
+            error=str(error),
         )
     else:
-        text = say("heliobench failed unexpectedly ({kind}: {error}).", kind=type(error).__name__, error=str(error))
+        text = error_message(
+            "unexpected_failure",
+            "heliobench failed unexpectedly ({kind}: {error}).",
+            kind=type(error).__name__,
+            error=str(error),
+        )
     return visit.plain(text)

@@ -10,6 +10,7 @@ from typing import Any
 from urllib.parse import urlencode
 
 from daq.common.errors import InputError
+from daq.common.messages import warn
 from daq.common.sentences import say
 from daq.options import kinds
 from daq.options.command_line import flags_of
@@ -85,8 +86,8 @@ class Visit:
         texts = self.every(name) if option.many else [self.text(name)] if self.text(name).strip() else []
         if not texts:
             if control.needed or option.is_required:
-                asks = {"files": say("Choose at least one file."), "file": say("Choose a file.")}
-                raise FieldError(name, asks.get(control.widget, say("Fill this in.")))
+                asks = {"files": warn("no_file_chosen", "Choose at least one file."), "file": say("Choose a file.")}
+                raise FieldError(name, asks.get(control.widget, warn("field_empty", "Fill this in.")))
             return None
         if option.kind in FILE_KINDS:
             files = [
@@ -152,7 +153,13 @@ def typed_number(text: str, language: Language) -> float:
     if language.decimal_mark == ",":
         if re.fullmatch(r"[+-]?[1-9]\d{0,2}\.\d{3}", text):
             ways = {"whole": text.replace(".", ""), "fraction": text.replace(".", ",")}
-            raise InputError(say("'{text}' can mean two things. Write {whole} or {fraction}.", text=text, **ways))
+            raise InputError.of(
+                "typed_number_ambiguous",
+                "'{text}' can mean two things.",
+                "Write {whole} or {fraction}.",
+                text=text,
+                **ways,
+            )
         if "." not in text and text.count(",") == 1:
             text = text.replace(",", ".")
     return parse_number(text)

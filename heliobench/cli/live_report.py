@@ -8,13 +8,13 @@ import json
 import sys
 
 import heliobench
-from daq.common.sentences import say
+from daq.common.messages import error_message
 from daq.common.stored_sentences import sentence_to_json
 
 if __name__ == "__main__":
     try:
         heliobench.analyze(sys.argv[1], out=sys.argv[2], lang=sys.argv[3])
     except heliobench.InputError as error:
-        cause = say("There is no report yet. {reason}", reason=error.message.cause)
+        cause = error_message("no_report_yet", "There is no report yet.", error.message.cause)
         print(json.dumps(sentence_to_json(error.message.reworded(cause))))
         sys.exit(2)

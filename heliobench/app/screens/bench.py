@@ -20,6 +20,7 @@ from daq.bench.instrument_types import INSTRUMENT_TYPES
 from daq.bench.instruments import BoardSection, LoggerSection
 from daq.common.errors import InputError
 from daq.common.files import decode, read_bytes
+from daq.common.messages import error_message
 from daq.common.sentences import joined, say
 from daq.options.option import like
 from heliobench.api import options_of
@@ -230,7 +231,13 @@ def save(visit: Visit) -> Reply:
                 file.write(text)
         except FileExistsError:
             raise FieldError(
-                "@name", say("{name} exists already, and is never replaced. Choose another name.", name=path.name)
+                "@name",
+                error_message(
+                    "name_taken",
+                    "{file} exists already, and is never replaced.",
+                    "Choose another name.",
+                    file=path.name,
+                ),
             ) from None
     page = then.pop("page", "record" if editing.form.table.get("instruments") else "")
     kept = {key: then[key] for key in ("file", "curve", "weather", "start", "end") if key in then}

@@ -11,7 +11,8 @@ from daq.bench.importing import FileSection
 from daq.bench.loading import BLANK
 from daq.bench.roles import ROLES
 from daq.common.errors import InputError
-from daq.common.sentences import FormattedNumbers, say
+from daq.common.messages import error_message
+from daq.common.sentences import FormattedNumbers
 from daq.options.importing import FILE_OPTIONS
 from heliobench.app.controls import Control
 from heliobench.app.folder import BENCHES
@@ -68,7 +69,11 @@ def confirm(visit: Visit) -> Reply:
             channels[column.name] = keys
     roles = {keys["role"] for keys in channels.values()}
     if lacking := [role for role in _NEEDED if role not in roles]:
-        text = say("No column has the role “{role}”, which the efficiency needs.", role=choice_word("role", lacking[0]))
+        text = error_message(
+            "column_role_missing",
+            "No column has the role “{role}”, which the efficiency needs.",
+            role=choice_word("role", lacking[0]),
+        )
         raise FieldError("roles", text)
     if "flow" not in roles:
         name = next(name for name in ("flow", "flow_meter", "flow_by_hand") if name not in channels)
@@ -83,7 +88,7 @@ def confirm(visit: Visit) -> Reply:
 
 def _paths(visit: Visit) -> list[Path]:
     if not visit.every("file"):
-        raise InputError(say("Choose at least one file."))
+        raise InputError.of("no_file_chosen", "Choose at least one file.")
     return [visit.folder.file(name) for name in visit.every("file")]
 
 
@@ -133,7 +138,7 @@ def _channel(visit: Visit, index: int, column: Any, like: Table) -> Table:
     if role == "other":
         return {}
     if units_for(role) and not (unit or column.unit):
-        raise FieldError(f"unit.{index}", say("Choose the unit of this column."))
+        raise FieldError(f"unit.{index}", error_message("column_unit_not_chosen", "Choose the unit of this column."))
     found_by = {key: column.channel[key] for key in ("column", "address") if key in column.channel}
     keys = dict(column.channel) if role == column.channel["role"] else {"role": role, **found_by}
     for name, other in like.get("channels", {}).items():

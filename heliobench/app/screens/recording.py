@@ -78,7 +78,12 @@ def _connection(visit: Visit, bench: Bench | None, simulate: bool) -> dict[str, 
         port = instrument.serial_port or ""
         is_a_file = "/" in port and Path(port).exists() and not Path(port).is_char_device()
         if instrument.resource == EMULATOR or is_a_file:
-            raise InputError(say("{name} has no port yet. Give it one in the bench, or use the emulator.", name=name))
+            raise InputError.of(
+                "port_missing",
+                "{instrument} has no port yet.",
+                "Give it one in the bench, or use the emulator.",
+                instrument=name,
+            )
     return {"simulate": simulate, "reset": bool(visit.value(_RESET))}
 
 
