@@ -23,7 +23,7 @@ from daq.data.converted import physical_unit
 from daq.data.recording import Column, Recording
 from daq.emulation.rig import draw_error
 from daq.sensors.default_uncertainty import channel_errors
-from model import collector, top_loss
+from model import collector
 from model.optics import Sunlight
 
 # The local time at which each kind of test starts, at the equinox.
@@ -131,7 +131,7 @@ def _true_heat(bench, truth, incidence_deg, draws):
     light = Sunlight(truth["irradiance"] - truth["diffuse"], truth["diffuse"], 0.0, incidence_deg)
     names = {"irradiance_w_m2": "irradiance", "inlet_c": "inlet", "ambient_c": "ambient", "wind_m_s": "wind"}
     at = collector.Conditions(**{key: truth[role] for key, role in names.items()}, flow_kg_s=truth["flow"], light=light)
-    state = collector.solve(top_loss.klein, construction, bench.liquid, at, tolerance_k=1e-2)
+    state = collector.solve(collector.klein, construction, bench.liquid, at, tolerance_k=1e-2)
     rate_w_m2k = float(np.mean(truth["flow"] * bench.liquid.heat_capacity_j_kgk(state.fluid_c) / area_m2))
     # A cell gains F′·[S − U_L·(T − T_a)] at the mean of its own temperature and the one upstream. Backward Euler.
     cells = draws.rng.choice(CELLS)

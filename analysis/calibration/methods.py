@@ -3,24 +3,29 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
+import tomlkit
 
-from analysis.calibration.bench_rewrite import rewrite_bench
 from analysis.calibration.fit import Calibration, ChannelCalibration
 from analysis.calibration.paired import calibrate_pair
 from analysis.calibration.reference import against_channel, against_table
+from analysis.calibration.uncertainty_entries import TomlTable
+from analysis.collector.collector import Collector
 from analysis.options.testing import CalibrationSettings
 from analysis.selection.window import requested_window
-from daq.bench import Bench
+from daq.bench import Bench, parse_bench
 from daq.common.errors import InputError, suggest
 from daq.common.messages import warn
+from daq.common.sentences import say
 from daq.data.column_matching import find_column
 from daq.data.converted import ConvertedData, convert_readings
 from daq.data.recording import Recording
 
 
-def from_recording(recording: Recording, bench: Bench, settings: CalibrationSettings) -> Calibration:
+def from_recording(recording: Recording, collector: Collector, settings: CalibrationSettings) -> Calibration:
+    bench = collector.bench
     if recording.corrected and any(channel.correction for channel in bench.channels.values()):
         raise InputError.of(
             "calibration_on_corrected_values",
@@ -38,13 +43,14 @@ def from_recording(recording: Recording, bench: Bench, settings: CalibrationSett
     bench.require_roles("inlet", "outlet")
     reference, *others = [*bench.with_role("inlet"), *bench.with_role("outlet")]
     converted = _uncorrected(recording, bench, settings, others, reference)
-    channels, difference_u_k, warnings = calibrate_pair(converted, bench, settings.degree, settings.drift)
+    channels, difference_u_k, warnings = calibrate_pair(converted, collector, settings.degree, settings.drift)
     return _result("paired", bench, channels, recording.emulated, difference_u_k, warnings)
 
 
-def from_table(table: pd.DataFrame, path: Path, bench: Bench, settings: CalibrationSettings) -> Calibration:
+def from_table(table: pd.DataFrame, path: Path, collector: Collector, settings: CalibrationSettings) -> Calibration:
+    bench = collector.bench
     (name,) = _known(bench, settings.channels)
-    calibration = against_table(table, path, bench, name, settings.reference_u, settings.degree, settings.drift)
+    calibration = against_table(table, path, collector, name, settings.reference_u, settings.degree, settings.drift)
     return _result(
         "points", bench, {name: calibration}, False, None, table.attrs["warnings"] + _unpaired(bench, [name])
     )
@@ -111,4 +117,32 @@ def _result(
     difference_u_k: float | None,
     warnings: list[str],
 ) -> Calibration:
-    return Calibration(method, emulated, channels, difference_u_k, warnings, rewrite_bench(bench, channels, emulated))
+    return Calibration(method, emulated, channels, difference_u_k, warnings, _rewritten(bench, channels, emulated))
+
+
+def _rewritten(bench: Bench, channels: dict[str, ChannelCalibration], emulated: bool) -> str:
+    """Write the corrections into the bench file's text, and keep its comments."""
+    document: Any = tomlkit.parse(bench.text)
+    for name, calibration in channels.items():
+        channel = document["channels"][name]
+        for constant in ("sensitivity_uv_per_w_m2", "pulses_per_litre"):
+            # The calibration replaces the uncertainty that was written on the sensor's constant.
+            if isinstance(channel.get(constant), dict):
+                channel[constant] = channel[constant]["value"]
+        entries = tomlkit.array()
+        entries.extend(map(_inline, calibration.uncertainty))
+        channel["uncertainty"] = entries.multiline(True)
+        if calibration.correction:
+            mark = " (emulated)" if emulated and calibration.points else ""
+            channel["correction"] = _inline(
+                calibration.correction | {"source": calibration.correction["source"] + mark}
+            )
+    text = tomlkit.dumps(document)
+    parse_bench(text, say("the new bench file"))
+    return text
+
+
+def _inline(values: TomlTable) -> Any:
+    table = tomlkit.inline_table()
+    table.update(values)
+    return table

@@ -7,8 +7,8 @@ import numpy as np
 from analysis.calibration.fit import LEVELS_APART_K, ChannelCalibration, count_levels, fit_correction
 from analysis.calibration.plateaus import find_plateaus, points_on
 from analysis.calibration.uncertainty_entries import pairing_entries, rounded
+from analysis.collector.collector import Collector
 from analysis.options.testing import DRIFT_K
-from daq.bench import Bench
 from daq.bench.correction import Correction
 from daq.bench.schema import LEAST_FLOW_KG_S_M2
 from daq.common.errors import InputError
@@ -26,10 +26,10 @@ _NOT_PAIRED = say(
 
 
 def calibrate_pair(
-    converted: ConvertedData, bench: Bench, degree: int | None, drift_k: float | None
+    converted: ConvertedData, collector: Collector, degree: int | None, drift_k: float | None
 ) -> tuple[dict[str, ChannelCalibration], float, list[str]]:
     """Each other probe is corrected to the first inlet one. Also returns u of the difference, and warnings."""
-    drift_k = DRIFT_K if drift_k is None else drift_k
+    bench, drift_k = collector.bench, DRIFT_K if drift_k is None else drift_k
     reference, *others = [*bench.with_role("inlet"), *bench.with_role("outlet")]
     warnings = _require_no_sun(converted)
     common = pairing_entries(bench, reference, drift_k)
@@ -58,7 +58,9 @@ def calibrate_pair(
                 level_c=readings_c.mean(),
             )
         )
-    warnings += _heat_loss_warning(converted, plateaus, np.array([p.reading - p.reference for p in points]), readings_c)
+    warnings += _heat_loss_warning(
+        converted, collector, plateaus, np.array([p.reading - p.reference for p in points]), readings_c
+    )
     return channels, math.hypot(fit_k, scatter_k, drift_k), warnings
 
 
@@ -86,9 +88,13 @@ def _require_no_sun(converted: ConvertedData) -> list[str]:
 
 
 def _heat_loss_warning(
-    converted: ConvertedData, plateaus: list[np.ndarray], mismatch_k: np.ndarray, level_c: np.ndarray
+    converted: ConvertedData,
+    collector: Collector,
+    plateaus: list[np.ndarray],
+    mismatch_k: np.ndarray,
+    level_c: np.ndarray,
 ) -> list[str]:
-    """Whether the mismatch looks like a collector's heat loss."""
+    """Warn if the mismatch looks like a collector's heat loss."""
     flows, airs = converted.working("flow"), converted.working("ambient")
     if not flows:
         return [
@@ -98,8 +104,7 @@ def _heat_loss_warning(
                 not_paired=_NOT_PAIRED,
             )
         ]
-    area_m2 = converted.bench.collector.area_m2.value
-    flow_kg_s_m2 = np.nanmean(converted.mean_of(flows)[np.concatenate(plateaus)]) / area_m2
+    flow_kg_s_m2 = np.nanmean(converted.mean_of(flows)[np.concatenate(plateaus)]) / collector.area_m2
     if not flow_kg_s_m2 >= LEAST_FLOW_KG_S_M2:
         return []
     if count_levels(level_c, LEVELS_APART_K) == 1:
@@ -112,7 +117,7 @@ def _heat_loss_warning(
         ]
     excess_k = level_c - ([np.nanmean(converted.mean_of(airs)[plateau]) for plateau in plateaus] if airs else 0)
     slope = np.polyfit(excess_k, mismatch_k, 1)[0]
-    loss_w_m2k = -slope * flow_kg_s_m2 * float(converted.bench.liquid.heat_capacity_j_kgk(level_c.mean()))
+    loss_w_m2k = -slope * flow_kg_s_m2 * float(collector.liquid.heat_capacity_j_kgk(level_c.mean()))
     if loss_w_m2k < _LOSS_W_M2K:
         return []
     return [

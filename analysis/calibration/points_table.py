@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from daq.bench import Bench
+from analysis.collector.collector import Collector
 from daq.common.errors import InputError
 from daq.common.units import pretty
 from daq.data.column_titles import column_titled
@@ -27,9 +27,9 @@ _COLUMNS = {
 _ABOVE_ZERO = ("seconds", "mass_kg", "volume_l")
 
 
-def readings_and_references(table: pd.DataFrame, path: Path, bench: Bench, name: str) -> tuple[Array, Array]:
-    """Both in the channel's own unit."""
-    unit = physical_unit(bench.channels[name])
+def readings_and_references(table: pd.DataFrame, path: Path, collector: Collector, name: str) -> tuple[Array, Array]:
+    """Read both columns, in the channel's own unit."""
+    unit = physical_unit(collector.bench.channels[name])
     titles = _titles(table, path, unit)
 
     def column(key: str) -> Array:
@@ -48,9 +48,9 @@ def readings_and_references(table: pd.DataFrame, path: Path, bench: Bench, name:
         return numbers_in(table, titles[key], path, positive=key in _ABOVE_ZERO)
 
     def litres_to_kg(litres: Array) -> Array:
-        return litres / 1e3 * bench.liquid.density_kg_m3(column("temperature_c"))
+        return litres / 1e3 * collector.liquid.density_kg_m3(column("temperature_c"))
 
-    is_flow = bench.channels[name].role == "flow"
+    is_flow = collector.bench.channels[name].role == "flow"
     by_volume = is_flow and "reading_l_min" in titles
     readings = litres_to_kg(column("reading_l_min")) / 60 if by_volume else column("reading")
     if is_flow and "seconds" in titles:
@@ -59,7 +59,7 @@ def readings_and_references(table: pd.DataFrame, path: Path, bench: Bench, name:
     else:
         references = column("reference")
     far = np.any(np.abs(readings - references) > (20 if unit == "C" else 0.3 * np.abs(references).max()))
-    most = {"C": 250, "kg/s": 0.3 * bench.collector.area_m2.value}.get(unit, np.inf)
+    most = {"C": 250, "kg/s": 0.3 * collector.area_m2}.get(unit, np.inf)
     if far or references.max() > most:
         raise InputError.of(
             "calibration_readings_implausible",

@@ -15,6 +15,7 @@ from analysis.calibration.uncertainty_entries import (
     shared_entries,
     surviving_entries,
 )
+from analysis.collector.collector import Collector
 from analysis.options.testing import DRIFT_K, DRIFT_PCT
 from daq.bench import Bench
 from daq.common.errors import InputError
@@ -22,8 +23,6 @@ from daq.common.units import pretty
 from daq.data.converted import ConvertedData, physical_unit
 from daq.parsing.text import parse_number
 from daq.sensors.default_uncertainty import channel_errors
-
-# Standard uncertainties allowed for drift until the next calibration.
 
 
 def against_channel(
@@ -57,14 +56,20 @@ def against_channel(
 
 
 def against_table(
-    table: pd.DataFrame, path: Path, bench: Bench, name: str, reference_u: str, degree: int | None, drift: float | None
+    table: pd.DataFrame,
+    path: Path,
+    collector: Collector,
+    name: str,
+    reference_u: str,
+    degree: int | None,
+    drift: float | None,
 ) -> ChannelCalibration:
     """`reference_u` is the reference's standard uncertainty: "0.05" in the role's unit, or "0.3%"."""
-    readings, references = readings_and_references(table, path, bench, name)
+    readings, references = readings_and_references(table, path, collector, name)
     size = parse_number(reference_u.strip().removesuffix("%"))
     entry = {"source": "reference", "standard_pct" if "%" in reference_u else "standard": abs(size)}
     points = [CalibrationPoint(float(r), float(true), 0.0) for r, true in zip(readings, references, strict=True)]
-    return _calibrated(bench, name, points, [entry], degree, drift, date.today(), f"against {path.name}")
+    return _calibrated(collector.bench, name, points, [entry], degree, drift, date.today(), f"against {path.name}")
 
 
 def _calibrated(

@@ -20,7 +20,7 @@ from analysis.collector_models.rated_power import (
 from analysis.results import line_styles
 from analysis.results.line_styles import LineStyle
 from daq.common.sentences import say
-from model import top_loss
+from model.collector import klein, resistance_network
 
 MODELS: dict[str, CollectorModel] = {}
 
@@ -61,7 +61,7 @@ EMPIRICAL = declare(
         title=say("Empirical (Klein) model"),
         title_in_text=say("the empirical (Klein) model"),
         required_inputs=("ambient", "wind"),
-        function=HottelWhillierBliss(top_loss.klein, unused_inputs=("gap_mm", "elevation_m")),
+        function=HottelWhillierBliss(klein, unused_inputs=("gap_mm", "elevation_m")),
         line=LineStyle(line_styles.ORANGE, "--", "s"),
         method=_CONSTRUCTION_METHOD,
         from_plate_title=say("Empirical model, from plate"),
@@ -74,7 +74,7 @@ declare(
         title=say("Thermal-resistance model"),
         title_in_text=say("the thermal-resistance model"),
         required_inputs=("ambient", "wind", "gap_mm"),
-        function=HottelWhillierBliss(top_loss.resistance_network),
+        function=HottelWhillierBliss(resistance_network),
         line=LineStyle(line_styles.BLUE, "-.", "^"),
         method=_CONSTRUCTION_METHOD,
         from_plate_title=say("Resistance model, from plate"),

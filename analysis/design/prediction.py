@@ -11,11 +11,10 @@ import numpy as np
 from analysis.collector.collector import Collector
 from analysis.collector_models.collector_model import CollectorModel
 from analysis.collector_models.declarations import MODELS, assumptions_of, by_preference, predictive_models
-from analysis.collector_models.valid_range import outside_range, plate_beyond_stagnation
+from analysis.collector_models.valid_range import outside_range, plate_beyond_stagnation, service_warnings
 from analysis.design import characteristic_curves
 from analysis.design.characteristic_curves import EfficiencyCurve, TauAlpha
-from analysis.design.service_limits import service_warnings
-from analysis.design.variables import PARTS, SWEEPABLE, VARIABLES, parse_sweep, rebuilt
+from analysis.design.sweeps import CONDITIONS, PARTS, input_of, parse_sweep, sweep_parts, with_the_swept_input
 from analysis.measurement.inputs import InputSet
 from analysis.options.designing import ModelSettings
 from analysis.results.json_output import IF_PRESENT
@@ -25,6 +24,7 @@ from analysis.uncertainty.linearisation import Source, linearise
 from analysis.uncertainty.measurement_function import Inputs
 from daq.bench.contradictions import bench_contradictions
 from daq.common.errors import InputError
+from daq.common.messages import HasMessages
 from daq.common.sentences import Excerpt, FormattedNumbers, joined, say
 from model.base import Array, Values
 
@@ -48,7 +48,7 @@ class Sweep:
 
 
 @dataclass(frozen=True)
-class Prediction:
+class Prediction(HasMessages):
     """The uncertainties are those of the bench file's numbers; the operating point is exact.
 
     With no sun there is no efficiency, and it is None. A model that could not run is empty.
@@ -80,20 +80,20 @@ class Comparison:
 def predict(collector: Collector, settings: ModelSettings) -> Prediction:
     """Run each model that can run. A swept input that is not given is taken at the middle of its range."""
     swept, steps = parse_sweep(settings.sweep) if settings.sweep else ("", np.empty(0))
-    given = {name: value for name, each in VARIABLES.items() if (value := getattr(settings, each.key)) is not None}
+    given = {name: value for name, each in CONDITIONS.items() if (value := getattr(settings, each.name)) is not None}
     if settings.flow_kg_s_m2 is not None:
         if "flow" in given:
             raise InputError(say("The flow is given twice. Keep either --flow or --flow-per-area."))
         given["flow"] = settings.flow_kg_s_m2 * collector.area_m2
-    collector, notes = _with_the_swept_input(collector, given, swept, steps)
+    collector, notes = with_the_swept_input(collector, given, swept, steps)
     inputs, read = InputSet(collector), set[str]()
     for name in ("irradiance", "inlet", "ambient", "wind", "flow"):
         if name not in given:
             raise InputError(
-                say("The operating point lacks --{name}. Give it in {unit}.", name=name, unit=VARIABLES[name].unit)
+                say("The operating point lacks --{name}. Give it in {unit}.", name=name, unit=CONDITIONS[name].unit)
             )
     for name, value in given.items():
-        inputs.values[VARIABLES[name].input] = VARIABLES[name].checked(value)
+        inputs.values[input_of(name)] = CONDITIONS[name].checked(value)
     x, sources = inputs.values, inputs.sources
     candidates = predictive_models()
     left_out = {
@@ -125,14 +125,14 @@ def predict(collector: Collector, settings: ModelSettings) -> Prediction:
     }
     return Prediction(
         collector=collector.name,
-        conditions={v.key: float(x[v.input]) for v in VARIABLES.values() if v.input in x},
+        conditions={each.name: float(x[input_of(name)]) for name, each in CONDITIONS.items() if input_of(name) in x},
         **_as_fields(at_point),
         curve={name: curve for name, curve in curves.items() if curve},
         tau_alpha=characteristic_curves.tau_alpha(collector, x),
         sweep=Sweep(swept, steps, **_as_fields(along)) if swept else None,
         left_out=left_out,
         warnings=_warnings(collector, models, x, swept, steps) + _sweep_warnings(collector, swept, along),
-        assumptions=inputs.assumptions + notes + assumptions_of(models, collector, {*x, _input_of(swept)}),
+        assumptions=inputs.assumptions + notes + assumptions_of(models, collector, {*x, input_of(swept)}),
         exact=[*inputs.exact(read), say("the operating point"), say("the models' own correlations")],
     )
 
@@ -160,12 +160,11 @@ def compare(collectors: Sequence[Collector], predictions: Sequence[Prediction]) 
             say("No model can run on all of these bench files. Run 'heliobench model' on each to see why.")
         )
     shared = common[0].key
-    unused = [model.title_in_text for model in MODELS.values() if model.key != shared]
-    warnings = [
-        joined(": ", (name, warning))
+    warnings: list[str] = [
+        warning.under(name)
         for name, result in designs.items()
-        for warning in result.warnings
-        if not any(title in warning for title in unused)
+        for warning in result.messages
+        if warning.given.get("model_key", shared) == shared
     ]
     if len(bases := {collector.section.area_basis for collector in collectors} - {None}) > 1:
         warnings.append(
@@ -178,49 +177,17 @@ def describe_conditions(*results: Prediction, but: str = "") -> str:
     """Those that all the results share."""
     first = results[0].conditions
     same = {key for key, value in first.items() if all(r.conditions.get(key) == value for r in results)}
-    held = [v for name, v in VARIABLES.items() if name != but and v.key in same]
-    values = (FormattedNumbers(f"{first[v.key]:g}{' ' * (v.unit != '°')}{v.unit}") for v in held)
+    held = [v for name, v in CONDITIONS.items() if name != but and v.name in same]
+    values = (FormattedNumbers(f"{first[v.name]:g}{'' if v.unit == '°' else ' '}{v.unit}") for v in held)
     return joined(
-        ", ", (joined(" ", (Excerpt(v.label, str.lower), value)) for v, value in zip(held, values, strict=True))
+        ", ", (joined(" ", (Excerpt(v.title, str.lower), value)) for v, value in zip(held, values, strict=True))
     )
-
-
-def _input_of(swept: str) -> str:
-    return SWEEPABLE[swept].input if swept else ""
-
-
-def _with_the_swept_input(
-    collector: Collector, given: dict[str, float], swept: str, steps: Array
-) -> tuple[Collector, list[str]]:
-    """Check a sweep of the construction at its ends. An input that nothing gives goes into `given` or the bench."""
-    if swept in PARTS:
-        for value in steps[[0, -1]]:
-            rebuilt(collector, swept, value)
-    if not swept or swept in given or _input_of(swept) in InputSet(collector).values:
-        return collector, []
-    if getattr(collector.construction, swept, None):
-        return collector, []
-    middle = float(steps.mean())
-    if swept in PARTS:
-        collector = rebuilt(collector, swept, middle)
-    else:
-        given[swept] = middle
-    return collector, [
-        say("The single point is at the middle of the sweep: {swept} {middle:g}.", swept=swept, middle=middle)
-    ]
-
-
-def _sweep_parts(collector: Collector, x: Inputs, swept: str, steps: Array) -> list[tuple[Collector, Inputs]]:
-    """The sweep in as few pieces as can each be solved at once: the number of covers cannot be an array."""
-    if swept == "covers":
-        return [(rebuilt(collector, swept, covers), x) for covers in steps]
-    return [(collector, {**x, _input_of(swept): steps} if swept else x)]
 
 
 def _along(
     collector: Collector, model: CollectorModel, x: Inputs, sources: list[Source], swept: str, steps: Array
 ) -> dict[str, SweptValues]:
-    pieces = [linearise(partial(_results, b, model), at, sources) for b, at in _sweep_parts(collector, x, swept, steps)]
+    pieces = [linearise(partial(_results, b, model), at, sources) for b, at in sweep_parts(collector, x, swept, steps)]
 
     def whole(parts: list[Array]) -> Array:
         return np.broadcast_to(np.concatenate(parts), steps.shape)
@@ -248,21 +215,19 @@ def _results(collector: Collector, model: CollectorModel, x: Inputs) -> dict[str
 def _warnings(collector: Collector, models: list[CollectorModel], x: Inputs, swept: str, steps: Array) -> list[str]:
     warnings = [] if x["irradiance"] else [say("With no sun there is no efficiency; see the useful power.")]
     warnings += [each.text for each in bench_contradictions(collector.bench)]
-    sweep_parts = _sweep_parts(collector, x, swept, steps)
-    shape = (max(steps.size // len(sweep_parts), 1),)
-    best = next((model.plate_solver for model in by_preference(models) if model.plate_solver), None)
-    for variant, at in sweep_parts:
-        for model in models:
-            if solver := model.plate_solver:
-                warnings += outside_range(model.title_in_text, solver.solve(variant, at, "plate" in at).limits, shape)
-        where = say("Somewhere along the sweep: ") if swept else ""
-        if best:
-            warnings += (
-                [joined("", (where, warning)) for warning in plate_beyond_stagnation(variant, best, at)]
-                if "plate" in at
-                else []
+    parts = sweep_parts(collector, x, swept, steps)
+    shape = (max(steps.size // len(parts), 1),)
+    solvers = {model.key: model.plate_solver for model in models if model.plate_solver}
+    best = next((solvers[model.key] for model in by_preference(models) if model.key in solvers), None)
+    for variant, at in parts:
+        for key, solver in solvers.items():
+            warnings += outside_range(
+                MODELS[key].title_in_text, solver.solve(variant, at, "plate" in at).limits, shape, key
             )
-            warnings += [joined("", (where, warning)) for warning in service_warnings(variant, best, at)]
+        if best:
+            too_hot = plate_beyond_stagnation(variant, best, at) if "plate" in at else []
+            too_hot += service_warnings(variant, best, at)
+            warnings += [each.under(say("Somewhere along the sweep")) if swept else each for each in too_hot]
     return list(dict.fromkeys(warnings))
 
 

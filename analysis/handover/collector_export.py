@@ -8,7 +8,6 @@ from pydantic import ValidationError
 
 from analysis.collector.collector import Collector
 from analysis.collector.measured_curve import MeasuredCurve
-from analysis.design.variables import Variable
 from analysis.handover import file_texts
 from analysis.handover.inlet_form import IRRADIANCE_RANGE_W_M2, InletForm, inlet_form
 from analysis.measurement.inputs import InputSet
@@ -17,10 +16,12 @@ from daq.bench.rating import TEST_WATER_J_KGK, RatingSection
 from daq.common.errors import InputError
 from daq.common.files import require_new, require_usable_as_folder
 from daq.common.sentences import joined, say
+from daq.options.kinds import NUMBER
+from daq.options.option import Limits, Option
 from daq.translation.language import Language
 from model import optics, rating
 
-_FLOW = Variable("", "flow_kg_s_m2", say("The flow for each m²"), "kg/(s m²)", 0.002, 0.5)
+_FLOW = Option("--flow", NUMBER, say("The flow for each m²"), "", "kg/(s m²)", Limits(0.002, 0.5))
 _B0_ANGLE_DEG, _DIFFUSE_AS_BEAM_DEG = 50.0, 57.0
 _SMALLEST_APERTURE = 0.5  # of the gross area
 _NOTABLE_ERROR = 0.02

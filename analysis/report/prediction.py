@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 
 from analysis.design.characteristic_curves import TauAlpha
 from analysis.design.prediction import Comparison, Prediction, Sweep, by_model, describe_conditions
-from analysis.design.variables import SWEEPABLE
+from analysis.design.sweeps import SWEEPABLE
 from analysis.report.labels import QUANTITIES, efficiency_title
 from analysis.report.output_folder import write_folder
 from analysis.report.plotting import line_style, render, trace
@@ -56,7 +56,7 @@ def write_comparison(result: Comparison, folder: Path) -> None:
 
 
 def sweep_table(sweep: Sweep) -> pd.DataFrame:
-    columns = {SWEEPABLE[sweep.key].key: sweep.values}
+    columns = {SWEEPABLE[sweep.key].name: sweep.values}
     for name, curves in by_model(sweep).items():
         for key, curve in curves.items():
             columns |= {f"{name}_{key}": curve.value, f"{name}_{key}_U": curve.U}
@@ -91,8 +91,9 @@ def _draw_sweep(lines: list[_Line], key: str, note: str, figure: Figure) -> None
     for line in lines:
         if line.result.sweep and (curve := by_model(line.result.sweep)[line.model].get(key)):
             trace(axes, sweep.values, scale * curve.value, np.inf, scale * curve.U, label=line.label, **line.style)
-    label += " temperature" * (unit == "°C")
-    axes.set(xlabel=SWEEPABLE[sweep.key].title, ylabel=f"{label} ({unit})")
+    label += " temperature" if unit == "°C" else ""
+    swept = SWEEPABLE[sweep.key]
+    axes.set(xlabel=f"{swept.title} ({swept.unit})" if swept.unit else swept.title, ylabel=f"{label} ({unit})")
     _finish(figure, lines, sweep.key, note)
 
 

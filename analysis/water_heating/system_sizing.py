@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from analysis.collector.collector import Collector
-from analysis.design.variables import losses_warnings
+from analysis.design.sizing import losses_warnings
 from analysis.options.designing import YearSettings
 from analysis.uncertainty.gum import quantities_of
 from analysis.uncertainty.measurement_function import Inputs

@@ -6,13 +6,12 @@ import pandas as pd
 from analysis.collector.collector import Collector, Heat
 from analysis.options.designing import YearSettings
 from analysis.uncertainty.gum import quantities_of
-from analysis.yearly.results import AnnualYield, PartOfYear
+from analysis.yearly.results import AnnualYield, OneYear, PartOfYear, Spread
 from analysis.yearly.setup import YearSetup, set_up
 from analysis.yearly.simulation import NOTABLE_SHARE, YearSimulation, shares_outside_range
-from analysis.yearly.year_to_year import spread_of, whole_years
 from daq.common.sentences import say
 from daq.importers.weather_file import WeatherFile
-from model.annual import CRITERIA
+from model.annual import CRITERIA, GJ_PER_WH
 from model.base import Array, Mask
 from model.climate import MONTH_OF_DAY, Weather
 from model.optics import Sunlight
@@ -30,7 +29,7 @@ def annual_yield(collector: Collector, settings: YearSettings, file: WeatherFile
     assert heat and heat_kwh and irradiation, "only an efficiency can be undefined"
     light, hours = year.run(x, weather)
     hourly = _hourly_table(weather, light, hours)
-    monthly, years = year.months(hourly), whole_years(hourly, float(x["area_m2"]))
+    monthly, years = year.months(hourly), _whole_years(hourly, float(x["area_m2"]))
     scan = year.at_every_tilt(x)
     part = None
     if not whole:
@@ -60,7 +59,7 @@ def annual_yield(collector: Collector, settings: YearSettings, file: WeatherFile
         pump_hours=sum(month.pump_hours for month in monthly) if whole else None,
         part_of_year=part,
         years=years,
-        spread=spread_of(years),
+        spread=_spread_of(years),
         monthly=monthly,
         best_by=criterion,
         best_tilt_deg=best[criterion],
@@ -147,3 +146,32 @@ def _range_warnings(setup: YearSetup, hours: Heat, weight: Array, below_air: Mas
             )
         )
     return warnings
+
+
+def _whole_years(hourly: pd.DataFrame, area_m2: float) -> list[OneYear]:
+    """Sum each calendar year, or each twelve months from another month if that gives more. One alone gives none."""
+    if "year" not in hourly:
+        return []
+    weighted = hourly[["useful_w_m2", "irradiance_w_m2"]].mul(hourly["weight"], axis=0)
+    months = weighted.groupby(12 * hourly["year"] + hourly["month"] - 1).sum()
+    # The weights share each month of the mean year among the years that have it.
+    months = months.mul(months.groupby(months.index % 12).transform("size"), axis=0)
+
+    def starting_in(month: int) -> list[OneYear]:
+        return [
+            OneYear(
+                f"{year}/{(year + 1) % 100:02}" if month else str(year),
+                float(run["useful_w_m2"].sum() * area_m2 * GJ_PER_WH),
+                float(run["irradiance_w_m2"].sum() / 1e3),
+            )
+            for year, run in months.groupby((months.index - month) // 12)
+            if len(run) == 12
+        ]
+
+    years = max(map(starting_in, range(12)), key=len)
+    return years if len(years) > 1 else []
+
+
+def _spread_of(years: list[OneYear]) -> Spread | None:
+    heat_gj = [year.useful_heat_gj for year in years]
+    return Spread(float(np.std(heat_gj, ddof=1)), min(heat_gj), max(heat_gj)) if years else None

@@ -6,11 +6,12 @@ from analysis.collector.collector import Collector
 from analysis.collector_models.collector_model import CollectorModel
 from analysis.collector_models.declarations import CURVE, EMPIRICAL, MODELS, by_preference
 from analysis.collector_models.rated_power import borrowed_modifiers, conversion_assumptions
-from analysis.design.service_limits import service_warnings
+from analysis.collector_models.valid_range import service_warnings
 from analysis.measurement.longwave import longwave_assumptions
 from analysis.uncertainty.measurement_function import Inputs
 from daq.bench.rating import LONGWAVE_KEYS, WIND_KEYS
 from daq.common.errors import InputError, suggest
+from daq.common.messages import warn
 from daq.common.sentences import joined, say
 from model.climate import Weather
 
@@ -83,10 +84,11 @@ def model_warnings(collector: Collector, model: CollectorModel, x: Inputs) -> li
         warnings += service_warnings(collector, solver, x, on_a_hot_day_only=True)
     if model.from_inlet and collector.modifier is None:
         warnings.append(
-            say(
+            warn(
+                "no_incidence_modifier",
                 "The collector's optics are taken as the same at every angle, which overstates a year's heat by "
-                "several percent or more. Give {cure} in the bench file.",
-                cure=say("b0 or an incidence table under [collector.rating]"),
+                "several percent or more.",
+                "Give {KEY:b0} or an incidence table under {SECTION:collector.rating} in the bench file.",
             )
         )
     return warnings

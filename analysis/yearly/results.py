@@ -4,7 +4,6 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from analysis.options.designing import YearSettings as YearSettings
 from analysis.results.json_output import IF_PRESENT, NOT_IN_JSON
 from analysis.results.quantity import Quantity
 from daq.importers.weather.hours import GapCounts

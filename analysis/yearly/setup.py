@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from analysis.collector.collector import Collector
 from analysis.collector_models.collector_model import CollectorModel
-from analysis.design.variables import facing_warnings
+from analysis.design.sizing import facing_warnings
 from analysis.measurement.inputs import InputSet
 from analysis.options.designing import DEFAULT_FLOW_KG_S_M2, YearSettings
 from analysis.yearly import model_choice, site_weather

@@ -44,6 +44,7 @@ def calibrate(options: CalibrateOptions) -> "Calibration":
         are being paired.
     """
     from analysis.calibration.methods import from_recording, from_table
+    from analysis.collector.collector import collector_of
     from daq.bench import load_bench
     from daq.bench.loading import import_settings
     from daq.common.errors import InputError
@@ -57,12 +58,14 @@ def calibrate(options: CalibrateOptions) -> "Calibration":
         if options.bench is None:
             raise no_bench
         own = load_bench(options.bench)
-        result = from_table(read_table(data, import_settings(own, options.import_options)), data, own, options)
+        result = from_table(
+            read_table(data, import_settings(own, options.import_options)), data, collector_of(own), options
+        )
     else:
         recording, bench = read(data, options.bench, options.import_options)
         if bench is None:
             raise no_bench
-        result = from_recording(recording, bench, options)
+        result = from_recording(recording, collector_of(bench), options)
     write_new(options.out, result.bench_text)
     return result
 

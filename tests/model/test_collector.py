@@ -6,10 +6,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.integrate import quad
 
-from model import collector, fluids, rating, sky, top_loss, tubes
+from model import collector, fluids, rating, sky, tubes
 from model.collector import Conditions, Construction
 
-MODELS = {"empirical": top_loss.klein, "resistance": top_loss.resistance_network}
+MODELS = {"empirical": collector.klein, "resistance": collector.resistance_network}
 # Table 1 of Carvalho and Sionek. They give neither the insulation's conductivity nor the tube
 # coefficient; both were fitted to their Table 2, which therefore shows consistency and no more.
 THESIS = Construction(
@@ -106,7 +106,7 @@ def test_a_plate_that_passes_through_air_temperature(name):
 
 def test_a_missing_input_spoils_only_its_own_sample():
     at = replace(NOON, ambient_c=np.array([20, np.nan]))
-    state = collector.solve(top_loss.resistance_network, THESIS, fluids.water(), at)
+    state = collector.solve(collector.resistance_network, THESIS, fluids.water(), at)
     assert np.isfinite(state.useful_w_m2).tolist() == [True, False]
 
 
@@ -151,9 +151,9 @@ def test_a_tubes_wall_is_thin_shells_in_series():
 
 def test_two_collectors_side_by_side_share_the_flow_between_their_tubes():
     one = replace(THESIS, tube_coefficient_w_m2k=None, edge_insulation_mm=None)
-    alone = collector.solve(top_loss.klein, one, fluids.water(), NOON)
+    alone = collector.solve(collector.klein, one, fluids.water(), NOON)
     two, doubled = replace(one, area_m2=2, tubes=20), replace(NOON, flow_kg_s=2 * NOON.flow_kg_s)
-    assert collector.solve(top_loss.klein, two, fluids.water(), doubled).f_prime == pytest.approx(alone.f_prime)
+    assert collector.solve(collector.klein, two, fluids.water(), doubled).f_prime == pytest.approx(alone.f_prime)
 
 
 def test_b0_of_zero_is_no_modifier_at_any_angle():
