@@ -18,6 +18,21 @@ from daq.common.messages import Message, error_message
 from daq.common.sentences import joined, say
 
 BLANK = "?"  # what a drafted bench file has where only its user knows the value
+# The errors whose cause is a predicate, such as "is 0, and must be above zero". It needs a subject before it.
+PREDICATES = {
+    "bad_date",
+    "clearness_out_of_range",
+    "fluid_table_too_short",
+    "interval_over_a_day",
+    "number_not_positive",
+    "number_out_of_range",
+    "offset_over_a_year",
+    "optics_given_twice",
+    "request_missing",
+    "twelve_months_expected",
+    "uncertainty_given_twice",
+    "uncertainty_without_size",
+}
 _MAX_BYTES = 1 << 20
 _EXPECTED = {
     "float_type": say("a number, with a decimal point and no quotes or unit"),

@@ -104,15 +104,6 @@ class Excerpt(str):
         return self.whole, self.cut
 
 
-def first_sentence(text: str) -> str:
-    """Of an error, this is the cause without the cure."""
-    return Excerpt(text, _first_sentence)
-
-
-def _first_sentence(text: str) -> str:
-    return text.partition(". ")[0].removesuffix(".") + "."
-
-
 class FormattedNumbers(str):
     """Numbers and units already set as text. Another language changes only their decimal mark."""
 

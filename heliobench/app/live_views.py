@@ -22,6 +22,7 @@ from daq.common.errors import HeliobenchError, InputError
 from daq.common.processes import detached
 from daq.common.progress import report_fraction, stage
 from daq.common.sentences import say
+from daq.common.stored_sentences import sentence_from_json
 from daq.run.lock import is_being_recorded
 from heliobench.app.folder import Folder
 from heliobench.app.jobs import Cancelled
@@ -101,7 +102,15 @@ def stop_recorder(folder: Folder, run: Path) -> None:
 
 def failure_of(visit: Visit, run: Path) -> str:
     failure = state_of(visit.folder, view_of(visit.folder, run)).get("failure")
-    return str(failure.get(visit.language.code, "")) if isinstance(failure, dict) else ""
+    try:
+        return sentence_from_json(failure) or ""
+    except (
+        ValueError,
+        LookupError,
+        TypeError,
+        AttributeError,
+    ):  # a state file can also hold one text for each language
+        return str(failure.get(visit.language.code, "")) if isinstance(failure, dict) else ""
 
 
 def start_replay(folder: Folder, data: Path, bench: Path | None, flow_readings: Path | None) -> None:

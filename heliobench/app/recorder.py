@@ -33,10 +33,9 @@ def write_state(path: Path, state: dict[str, Any]) -> None:
 
 def main(order: dict[str, Any]) -> None:
     import heliobench
-    from daq.translation.catalogue import LOCALES
-    from daq.translation.language import Language
+    from daq.common.errors import message_in
+    from daq.common.stored_sentences import sentence_to_json
     from heliobench.api.files import read
-    from heliobench.live.page_text import reason_of
 
     path, state, inbox = Path(order["state"]), order["remember"], heliobench.Inbox()
 
@@ -55,7 +54,7 @@ def main(order: dict[str, Any]) -> None:
         live: dict[str, Any] = {"live": True, "host": "127.0.0.1", "port": 0, "on_page": announce}
         heliobench.record(bench, inbox=inbox, **live, **options)
     except Exception as error:
-        state["failure"] = {code: Language(code)(reason_of(error) or type(error).__name__) for code in LOCALES}
+        state["failure"] = sentence_to_json(message_in(error) or type(error).__name__)
     finally:
         write_state(path, state)
 

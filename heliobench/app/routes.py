@@ -22,7 +22,7 @@ from heliobench.app.jobs import Jobs, Reply
 from heliobench.app.screens import Screen
 from heliobench.app.visit import APP_PAGE, LARGEST_UPLOAD_MB, FieldError, Visit
 from heliobench.live.access_control import POLICY, BodyRule
-from heliobench.live.page_text import LIVE_PAGE, language_of, reason_of
+from heliobench.live.page_text import LIVE_PAGE, language_of
 from heliobench.live.routes import FILE_TYPES, live_page, posted_fields, refuse
 
 SCREENS: list[Screen] = [
@@ -150,7 +150,7 @@ def _attempt(action: Callable[[Visit], Reply], visit: Visit) -> Reply:
 
 def _explained(visit: Visit, error: Exception) -> str:
     if isinstance(error, HeliobenchError):
-        return visit.plain(reason_of(error))
+        return visit.plain(error.message)
     if isinstance(error, OSError):
         text = error_message(
             "file_unusable",

@@ -1,5 +1,6 @@
 """One request to the app: its language, its fields, and how to answer it."""
 
+import os
 import re
 import shlex
 from collections.abc import Iterator, Mapping, Sequence
@@ -10,18 +11,17 @@ from typing import Any
 from urllib.parse import urlencode
 
 from daq.common.errors import InputError
-from daq.common.messages import warn
+from daq.common.messages import error_message
 from daq.common.sentences import say
 from daq.options import kinds
 from daq.options.command_line import flags_of
-from daq.options.option import Option
 from daq.options.option_set import OptionSet
 from daq.parsing.text import parse_number, plain_digits
 from daq.translation.language import Language
 from heliobench.app.controls import FILE_KINDS, NUMBER_KINDS, CommandForm, Control
 from heliobench.app.folder import Folder
-from heliobench.app.wording import plain
-from heliobench.live.page_text import LIVE_PAGE, reason_of, templates
+from heliobench.app.wording import AppLanguage
+from heliobench.live.page_text import LIVE_PAGE, templates
 
 APP_PAGE = Path(__file__).with_name("page")
 LARGEST_UPLOAD_MB = 200
@@ -49,11 +49,6 @@ class Visit:
     fields: Mapping[str, list[str]] = field(default_factory=dict)
     form: Sequence[Control] = ()
     menu: Mapping[str, str] = field(default_factory=dict)
-
-    @property
-    def controls(self) -> dict[str, Option]:
-        """The options that the user can set on this page, by their flags without the dashes."""
-        return {each.option.key: each.option for each in reversed(self.form)}
 
     def control(self, field: str) -> Control:
         return next(each for each in self.form if each.field == field)
@@ -86,8 +81,8 @@ class Visit:
         texts = self.every(name) if option.many else [self.text(name)] if self.text(name).strip() else []
         if not texts:
             if control.needed or option.is_required:
-                asks = {"files": warn("no_file_chosen", "Choose at least one file."), "file": say("Choose a file.")}
-                raise FieldError(name, asks.get(control.widget, warn("field_empty", "Fill this in.")))
+                asks = {"files": say("Choose at least one file."), "file": say("Choose a file.")}
+                raise FieldError(name, error_message("field_empty", asks.get(control.widget, say("Fill this in."))))
             return None
         if option.kind in FILE_KINDS:
             files = [
@@ -121,7 +116,8 @@ class Visit:
         return f"/{page.lstrip('/')}?{urlencode(given | {'token': self.token}, doseq=True)}"
 
     def plain(self, text: str) -> str:
-        return plain(text, self.language, self.folder.root, self.controls)
+        """Translated and worded for this page, with short names for the folder's files."""
+        return AppLanguage(self.language.code, self.form)(text).replace(f"{self.folder.root}{os.sep}", "")
 
     def render(self, template: str, **values: Any) -> str:
         page = templates(self.language, APP_PAGE, LIVE_PAGE).get_template(template)
@@ -144,7 +140,7 @@ def beside(name: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise FieldError(name, reason_of(error)) from error
+        raise FieldError(name, error.message) from error
 
 
 def typed_number(text: str, language: Language) -> float:

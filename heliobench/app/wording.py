@@ -1,56 +1,83 @@
-"""Rewords the program's messages for someone who sees forms, and not a command line or a bench file."""
+"""Words messages for the app: an option becomes a control of the page, and a key its field in the bench's form."""
 
-import os
 import re
-from collections.abc import Mapping
+from collections.abc import Sequence
 from functools import cache
-from pathlib import Path
 from typing import get_args
 
 from pydantic import BaseModel
 
 from daq.bench import Bench
 from daq.bench.instrument_types import INSTRUMENT_TYPES
+from daq.bench.key_titles import key_titles
 from daq.bench.roles import ROLES
-from daq.common.sentences import Excerpt, say
-from daq.options.option import Option
-from daq.translation.language import Language
-from heliobench.live.page_text import without_flags
+from daq.common.sentences import Term, say
+from daq.options.importing import FILE_OPTIONS
+from heliobench.app.choices import choice_word, role_title
+from heliobench.app.controls import Control
+from heliobench.live.page_text import PageLanguage
 
+# The button or the link that does each command's work.
 _COMMANDS = {
     "show": say("Check the columns"),
     "record": say("Record"),
     "calibrate": say("Record the pairing"),
-    "curve": say("Fit a curve"),
+    "curve": say("Curve"),
     "analyze": say("Analyse it"),
-    "annual": say("A year's yield"),
+    "annual": say("Yield and sizing"),
 }
+_SWITCHES = {"converted": "converted true", "not-converted": "converted false"}
 
 
-def plain(text: str, language: Language, root: Path, controls: Mapping[str, Option]) -> str:
-    """Translated, with the titles of fields in place of keys and flags, and with short names for the folder's files."""
-    titles, flags = _titles(language), {key: f"“{language(each.title)}”" for key, each in controls.items()}
-    roles = {role: f"“{language(role_title(role))}”" for role in ROLES}
-    text = language(text).replace(f"{root}{os.sep}", "")
-    text = re.sub(r" \([^()]*\[import\]\)", "", text)
-    for command, button in _COMMANDS.items():
-        text = text.replace(f"'heliobench {command}'", f"“{language(button)}”")
-    text = re.sub(r'role = "([a-z]+)"', lambda found: roles.get(found[1], found[0]), text)
-    text = re.sub(r"--([a-z-]+)( [A-Z]{2,}\b| wild)?", lambda found: flags.get(found[1], found[0]), text)
-    text = re.sub(r"\[([a-z.]+)\]", lambda found: titles.get(found[1].rpartition(".")[2], found[0]), text)
-    text = re.sub(
-        r"(?<![\w./-])[a-z][a-z0-9]*(_[a-z0-9]+)+(?![\w-]|\.\w)", lambda key: titles.get(key[0], key[0]), text
-    )
-    return str(without_flags(text))
+class AppLanguage(PageLanguage):
+    """`form` has the controls of the page that shows the message."""
 
+    def __init__(self, code: str, form: Sequence[Control]) -> None:
+        super().__init__(code)
+        self._controls = {each.option.key: each for each in reversed(form)}
 
-def role_title(role: str) -> str:
-    own = {"exclude": say("Flag: leave the sample out"), "other": say("Not used")}
-    return own.get(role) or capitalised(ROLES[role].title)
+    def control(self, kind: str, text: str) -> str | None:
+        key, _, value = _SWITCHES.get(text, text).partition(" ")
+        if kind == "COMMAND":
+            return self._quoted(_COMMANDS[key]) if key in _COMMANDS else None
+        # A word in capitals, such as FILE, only shows where the value goes.
+        value = "" if value[:1].isupper() and value.partition("=")[0].isupper() else value
+        name, own = key.replace("-", "_"), self._controls.get(key)
+        if own and own.ticks:
+            return self._quoted(own.option.title) if value in ("", own.ticks) else None
+        if not (own or name in FILE_OPTIONS):
+            return None
+        option = own.option if own else FILE_OPTIONS[name]
+        words = self._quoted(option.title)
+        if value:
+            words += (
+                f" = {self(choice_word(name, value) if name in FILE_OPTIONS else option.choices.get(value, value))}"
+            )
+        return (
+            words
+            if own
+            else self(say("{control} (on the page {page})", control=words, page=self.control("COMMAND", "show")))
+        )
 
+    def term(self, term: Term, text: str) -> str:
+        if term.kind == "KEY":
+            # The text can list several keys, or give one with its section.
+            return re.sub(r"[\w.-]+", lambda path: self._field(*path[0].split(".")) or path[0], text)
+        if term.kind == "SECTION":
+            return self._title(text.rpartition(".")[2]) or super().term(term, text)
+        if term.kind == "ROLE" and text in ROLES:
+            return self._quoted(role_title(text))
+        return super().term(term, text)
 
-def capitalised(text: str) -> str:
-    return Excerpt(text, lambda words: words[:1].upper() + words[1:])
+    def _field(self, *path: str) -> str:
+        title = self._title(path[-1])
+        return f"{title} ({path[1]})" if title and path[0] == "channels" and len(path) > 2 else title
+
+    def _title(self, key: str) -> str:
+        return self._quoted(_titles()[key]) if key in _titles() else ""
+
+    def _quoted(self, title: str) -> str:
+        return f"“{self(title)}”"
 
 
 def sections() -> list[type[BaseModel]]:
@@ -66,13 +93,7 @@ def sections() -> list[type[BaseModel]]:
 
 
 @cache
-def _titles(language: Language) -> dict[str, str]:
-    """A key that has different titles in different sections is left as it is."""
-    titles: dict[str, set[str]] = {}
-    for section in sections():
-        for key, declared in section.model_fields.items():
-            if declared.title:
-                titles.setdefault(declared.alias or key, set()).add(language(declared.title))
-    return {key: f"“{min(each)}”" for key, each in titles.items() if len(each) == 1} | {
-        "wind_m_s": f"“{language(say('Usual wind speed'))}”"
-    }
+def _titles() -> dict[str, str]:
+    """Each key's title. Where several sections have the key, that of the collector or the site comes first."""
+    fields = (pair for section in reversed(sections()) for pair in section.model_fields.items())
+    return {declared.alias or key: declared.title for key, declared in fields if declared.title} | key_titles()

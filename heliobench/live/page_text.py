@@ -11,7 +11,7 @@ from markupsafe import Markup
 from starlette.requests import Request
 
 from daq.common.messages import Cure, Message
-from daq.common.sentences import Excerpt, Sentence, Term, TerminalOnly, first_sentence, joined, say
+from daq.common.sentences import Sentence, Term, TerminalOnly, joined, say
 from daq.options.importing import option_for
 from daq.translation.catalogue import LOCALES
 from daq.translation.language import Language
@@ -95,7 +95,7 @@ def templates(language: Language, *folders: Path) -> Environment:
         for text in in_scripts
     }
     script_text = {"sentences": sentences, "decimal": language.decimal_mark, "cookie": _COOKIE}
-    environment.globals |= {"say": say, "joined": joined, "first_sentence": first_sentence, "script_text": script_text}
+    environment.globals |= {"say": say, "joined": joined, "script_text": script_text}
     environment.globals |= {"language": language, "languages": LANGUAGE_NAMES}
     return environment
 
@@ -107,20 +107,3 @@ def translated(item: Any, language: Language) -> Any:
     if isinstance(item, list | tuple):
         return [translated(value, language) for value in item]
     return language(item) if isinstance(item, str) else item
-
-
-def without_flags(text: str) -> str:
-    """A message without the sentences, after its first, that tell what to type on the command line."""
-    return Excerpt(text, _without_flags)
-
-
-def _without_flags(text: str) -> str:
-    first, *others = re.split(r"(?<=\.) (?=[A-ZÀ-Ú])", text)
-    return " ".join(
-        [first, *(each for each in others if not re.search(r"(?<!\w)--[a-z]|heliobench [a-z]+ [-A-Z\"]", each))]
-    )
-
-
-def reason_of(error: BaseException) -> str:
-    """An error's message, still translatable."""
-    return error.args[0] if len(error.args) == 1 and isinstance(error.args[0], str) else str(error)

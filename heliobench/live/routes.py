@@ -13,12 +13,12 @@ from starlette.requests import Request
 from starlette.responses import HTMLResponse, JSONResponse, PlainTextResponse, Response
 from starlette.routing import Route
 
-from daq.common.errors import HeliobenchError, InputError
+from daq.common.errors import HeliobenchError, InputError, message_in
 from daq.common.messages import error_message
 from daq.translation.language import Language
 from heliobench.live import page_data
 from heliobench.live.operator_entries import Entry, entry_of
-from heliobench.live.page_text import LIVE_PAGE, language_of, reason_of, templates
+from heliobench.live.page_text import LIVE_PAGE, language_of, templates
 from heliobench.live.player import Player
 from heliobench.live.stream import Monitor, Snapshot
 
@@ -132,7 +132,7 @@ def _number(given: object) -> float:
 def refuse(request: Request, error: Exception) -> Response:
     language = language_of(request)
     if isinstance(error, HeliobenchError):
-        return PlainTextResponse(language(reason_of(error)), 400 if isinstance(error, InputError) else 503)
+        return PlainTextResponse(language(message_in(error)), 400 if isinstance(error, InputError) else 503)
     failure = error_message(
         "unexpected_failure", "The page's server failed ({kind}: {error}).", kind=type(error).__name__, error=str(error)
     )

@@ -13,7 +13,7 @@ from daq.bench.instruments import BoardSection, InstrumentSection, LoggerSection
 from daq.bench.roles import ROLES
 from daq.common.sentences import say
 from daq.common.units import pretty
-from heliobench.app.forms.choices import units_for
+from heliobench.app.choices import units_for
 from model.materials import MATERIALS
 
 Current: TypeAlias = Callable[[str], str]  # the text that another field of the same section has now

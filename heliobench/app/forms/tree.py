@@ -21,9 +21,8 @@ from daq.common.errors import InputError
 from daq.common.messages import error_message
 from daq.common.sentences import say
 from daq.translation.language import Language
+from heliobench.app.choices import choice_word
 from heliobench.app.forms import kinds, special_keys
-from heliobench.app.forms.choices import choice_word
-from heliobench.live.page_text import reason_of
 
 Table: TypeAlias = dict[str, Any]
 Place: TypeAlias = tuple[str | int, ...]  # the keys that lead to a value in the file
@@ -200,7 +199,7 @@ class Form:
             try:
                 value = kind.read(made.texts, value, self._language)
             except InputError as error:
-                made.error, value = reason_of(error), None
+                made.error, value = error.message, None
             if made.key == "resource" and (address := re.fullmatch(r"([\w.-]+):(\d+)", value or "")):
                 value = f"TCPIP::{address[1]}::{address[2]}::SOCKET"
         if value == BLANK:

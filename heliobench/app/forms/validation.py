@@ -1,17 +1,16 @@
 """Validates a form's table as the bench file is validated, and puts each error beside its field."""
 
-import re
-
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from daq.bench.loading import BLANK
-from daq.common.messages import warn
-from daq.common.sentences import Excerpt, joined, say
+from daq.bench.loading import BLANK, PREDICATES
+from daq.common.errors import message_in
+from daq.common.messages import error_message
+from daq.common.sentences import joined
+from heliobench.app.choices import capitalised
 from heliobench.app.forms.tree import Field, Form, Group
-from heliobench.live.page_text import reason_of
 
-FILL_IN = warn("field_empty", "Fill this in.")
+FILL_IN = error_message("field_empty", "Fill this in.")
 
 
 def mark_errors(form: Form, section: type[BaseModel]) -> list[Field | Group]:
@@ -36,15 +35,15 @@ def mark_errors(form: Form, section: type[BaseModel]) -> list[Field | Group]:
 
 def _mark_named(group: Group, problem: ErrorDetails, parts: dict[tuple[str | int, ...], Field | Group]) -> bool:
     """A section's own check may name the keys that it lacks, or a key that it does not know."""
-    text = str(problem.get("ctx", {}).get("error", ""))
-    if unknown := re.match("unknown key '(.*?)'", text):
-        parts.get((*group.place, unknown[1]), group).error = _message(problem, "")
-        return True
-    lacking = re.search(r"(?:^channel (.+) )?lacks (\w+(?: and \w+)*)\.", text)
-    if not lacking:
+    if problem["type"] != "value_error":
         return False
-    place = ("channels", lacking[1]) if lacking[1] else group.place
-    found = [part for key in lacking[2].split(" and ") if (part := parts.get((*place, key)))]
+    message = message_in(problem["ctx"]["error"])
+    if message.code == "unknown_key":
+        parts.get((*group.place, message.about["key"]), group).error = _message(problem, "")
+        return True
+    place = ("channels", message.about["channel"]) if "channel" in message.about else group.place
+    lacking = message.given["missing"] if message.code == "keys_missing" else []
+    found = [part for key in lacking if (part := parts.get((*place, key)))]
     for part in found:
         part.error = part.error or FILL_IN
     return bool(found)
@@ -55,21 +54,17 @@ def _message(problem: ErrorDetails, title: str) -> str:
     if kind == "missing" or problem["input"] == BLANK:
         return FILL_IN
     if kind == "value_error":
-        text = reason_of(limits["error"])
-        # Many are written to follow the key's name.
-        follows = title and re.match("(is|has|needs|gives) ", text)
-        return joined(" ", [title, text]) if follows else Excerpt(text, _as_a_sentence)
+        message = message_in(limits["error"])
+        is_a_predicate = title and message.code in PREDICATES
+        return message.reworded(joined(" ", [title, message.cause])) if is_a_predicate else capitalised(message)
     if kind in ("greater_than_equal", "less_than_equal", "greater_than"):
         return {
-            "greater_than_equal": say("Give {limit:g} or more.", limit=limits.get("ge", 0)),
-            "less_than_equal": say("Give {limit:g} or less.", limit=limits.get("le", 0)),
-            "greater_than": say("Give more than {limit:g}.", limit=limits.get("gt", 0)),
+            "greater_than_equal": error_message("number_too_low", "Give {limit:g} or more.", limit=limits.get("ge", 0)),
+            "less_than_equal": error_message("number_too_high", "Give {limit:g} or less.", limit=limits.get("le", 0)),
+            "greater_than": error_message("number_too_low", "Give more than {limit:g}.", limit=limits.get("gt", 0)),
         }[kind]
     if kind in ("too_short", "too_long") and 2 in (limits.get("min_length"), limits.get("max_length")):
-        return say("Give two numbers, with a semicolon between them.")
-    return say("Give a whole number.") if kind == "int_type" else say("This value cannot be used here. Change it.")
-
-
-def _as_a_sentence(text: str) -> str:
-    """It may begin with a key, which keeps its spelling."""
-    return text if re.match(r"\w+_", text) else text[:1].upper() + text[1:]
+        return error_message("two_numbers_not_given", "Give two numbers, with a semicolon between them.")
+    if kind == "int_type":
+        return error_message("whole_number_expected", "Give a whole number.")
+    return error_message("value_unusable", "This value cannot be used here.", "Change it.")

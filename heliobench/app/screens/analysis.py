@@ -9,7 +9,7 @@ import heliobench
 from analysis.monitoring.live_run import live_run_of
 from analysis.report.labels import QUANTITIES, efficiency_title, left_out_text, quantity_text, word
 from analysis.report.sections import action_rows
-from daq.common.errors import InputError, no_bench_for
+from daq.common.errors import InputError
 from daq.common.sentences import say
 from daq.options.option import like
 from daq.parsing.user_times import parse_user_time
@@ -74,8 +74,8 @@ def analyse(visit: Visit) -> Reply:
     try:
         result = _FORM.call(chosen)
     except InputError as error:
-        undescribed = str(error) == str(no_bench_for(visit.file("file")))
-        problem = say("This file does not say what its columns are.") if undescribed else error.args[0]
+        undescribed = error.message.code == "bench_needed"
+        problem = say("This file does not say what its columns are.") if undescribed else error.message
         page = visit.render("no_verdict.html", problem=problem, edit=edit, undescribed=undescribed)
         return reply | {"swap": {"verdict": page, "details": ""}, "window": []}
     first = result.overview.index[0]

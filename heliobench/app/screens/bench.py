@@ -33,7 +33,6 @@ from heliobench.app.forms.validation import FILL_IN, mark_errors
 from heliobench.app.jobs import Reply
 from heliobench.app.screens import Screen
 from heliobench.app.visit import FieldError, Visit, beside
-from heliobench.live.page_text import reason_of
 
 _LARGEST_BYTES = 1 << 20
 _USUAL_CHANNELS = {"t_in": "inlet", "t_out": "outlet", "t_amb": "ambient", "g_t": "irradiance", "flow": "flow"}
@@ -58,7 +57,7 @@ class _Editing:
         self.faults = mark_errors(self.form, Bench)
         if not self.typed.get("@tried"):  # a field is not scolded for being empty before the user has finished
             for part in self.faults:
-                unfinished = part.error == FILL_IN or isinstance(part, Group)
+                unfinished = part.error is FILL_IN or isinstance(part, Group)
                 part.error = "" if unfinished else part.error
 
     @property
@@ -172,7 +171,7 @@ def forecast(visit: Visit) -> Reply:
             bench = parse_bench(editing.new_text, visit.language(say("This bench")))
             values |= _of_the_data(editing.data, bench) if editing.data else _of_a_test(visit, bench)
         except InputError as error:
-            values["problem"] = reason_of(error)
+            values["problem"] = error.message
     return {"swap": {"reach": visit.render("reach.html", title=efficiency_title, word=word, **values)}, "quiet": True}
 
 

@@ -14,17 +14,16 @@ from daq.common.errors import InputError
 from daq.common.messages import error_message
 from daq.common.sentences import FormattedNumbers
 from daq.options.importing import FILE_OPTIONS
+from heliobench.app.choices import choice_word, units_for
 from heliobench.app.controls import Control
 from heliobench.app.folder import BENCHES
 from heliobench.app.forms.bench_text import rewritten
-from heliobench.app.forms.choices import choice_word, units_for
 from heliobench.app.forms.tree import Form, Table
 from heliobench.app.forms.validation import mark_errors
 from heliobench.app.jobs import Reply
 from heliobench.app.screens import Screen
 from heliobench.app.visit import FieldError, Visit
 from heliobench.live.page_data import plots_of_run
-from heliobench.live.page_text import reason_of
 
 _NEEDED = ("inlet", "outlet", "irradiance")  # a flow can also be fixed, or read by eye
 _SHARED_SECTIONS = ("lab", "site", "collector", "fluid", "profile")
@@ -43,7 +42,7 @@ def look(visit: Visit) -> Reply:
     try:
         seen = values["seen"] = _preview(visit)
     except InputError as error:
-        return {"swap": {"understood": visit.render("understood.html", **values | {"problem": reason_of(error)})}}
+        return {"swap": {"understood": visit.render("understood.html", **values | {"problem": error.message})}}
     names = visit.every("file")
     if seen.kind == "points" or (seen.kind == "run" and len(paths) > 1):
         return {"go": visit.url("curve", file=names, bench=visit.text("bench")), "replace": True}

@@ -17,13 +17,12 @@ from daq.options.option import like
 from heliobench.api import options_of
 from heliobench.api.files import read
 from heliobench.app import live_views
+from heliobench.app.choices import choice_word
 from heliobench.app.controls import Control
 from heliobench.app.folder import BENCHES
-from heliobench.app.forms.choices import choice_word
 from heliobench.app.jobs import Reply
 from heliobench.app.screens import Screen
 from heliobench.app.visit import Visit, beside
-from heliobench.live.page_text import reason_of
 from heliobench.live.status_text import reading_text
 
 EMULATOR = "emulator"  # the port of an instrument that has none yet
@@ -32,6 +31,8 @@ _NOTICEABLE_K = 0.5
 _OPTIONS = {name: like(each, help="") for name, each in options_of(heliobench.record).options.items()}
 _BENCH = Control(_OPTIONS["bench"], blank=say("The one stored in the run"))
 _RESET = Control(like(_OPTIONS["reset"], title=say("Take over a busy logger, and erase the readings that it holds")))
+_EMULATED = Control(like(_OPTIONS["simulate"], title=say("The emulator")), "source")
+_RESUME = Control(like(_OPTIONS["resume"], title=say("Resume it")))
 _SPEED = Control(like(_OPTIONS["speed"], unit=""), initial="60")
 _DURATION = Control(_OPTIONS["duration"], "minutes", unit="min", needed=True, when=("kind", "timed"))
 _PAIRING = Control(
@@ -52,7 +53,7 @@ def record_page(visit: Visit) -> str:
     try:
         bench = heliobench.load_bench(folder.file(name)) if name else None
     except InputError as error:
-        problem = reason_of(error)
+        problem = error.message
     return visit.render(
         "record.html",
         benches=benches,
@@ -235,7 +236,7 @@ SCREENS = [
         "record",
         record_page,
         {"read-channels": read_channels, "pair": pair, "record": record},
-        (_BENCH, _RESET, _SPEED, _DURATION, _PAIRING, _INTERVAL, _RUN),
+        (_BENCH, _EMULATED, _RESET, _SPEED, _DURATION, _PAIRING, _INTERVAL, _RUN),
         link=say("Record"),
         place=1,
     ),
@@ -243,6 +244,6 @@ SCREENS = [
         "run",
         run_page,
         {"watch": watch, "stop": stop, "resume": resume, "salvage": salvage, "correct": correct},
-        (_BENCH, _RESET),
+        (_BENCH, _RESET, _RESUME),
     ),
 ]

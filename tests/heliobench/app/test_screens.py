@@ -9,17 +9,15 @@ from pathlib import Path
 
 import pvlib
 import pytest
-from builders import plain_bench, saved, shipped_bench, steady_table
+from builders import saved, shipped_bench, steady_table
 
 import heliobench
 from daq.common.progress import report_fraction, stage
 from daq.common.sentences import say
-from daq.translation.language import Language
 from heliobench.app.folder import Folder
 from heliobench.app.jobs import Job
 from heliobench.app.live_views import view_of
-from heliobench.app.wording import plain
-from heliobench.live.page_text import reason_of
+from heliobench.app.wording import AppLanguage
 
 
 def until(condition):
@@ -136,7 +134,7 @@ def test_the_sizing_asks_for_what_it_lacks(app, typed, field):
     assert list(app.do("size", bench=shipped_bench("belo-horizonte"), **typed)["errors"]) == [field]
 
 
-def test_a_message_names_a_role_as_the_forms_do(tmp_path):
+def test_a_message_names_a_role_as_the_forms_do():
     with pytest.raises(heliobench.InputError) as raised:
         heliobench.load_bench("s-class").require_roles("inlet", "flow")
-    assert "“Entrada” ou “Vazão”" in plain(reason_of(raised.value), Language("pt"), tmp_path, {})
+    assert "“Entrada” ou “Vazão”" in AppLanguage("pt", ())(raised.value.message)

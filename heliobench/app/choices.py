@@ -3,10 +3,9 @@
 from daq.bench.board_sensors import BOARD_SENSORS
 from daq.bench.profile import TITLES
 from daq.bench.roles import ROLES
-from daq.common.sentences import say
+from daq.common.sentences import Excerpt, say
 from daq.common.units import UNITS, pretty
 from daq.data.role_guessing import takes_unit
-from heliobench.app.wording import capitalised, role_title
 
 _CONDUCTORS = {
     "copper": say("Copper"),
@@ -117,6 +116,15 @@ _WORDS: dict[str, dict[str, str]] = {
     "clouds": {"none": say("Clear sky"), "rare": say("Rare"), "few": say("Few"), "many": say("Many")},
     "scene": {"sun": say("In the sun"), "paired": say("Probes in one bath"), "shaded": say("Shaded")},
 }
+
+
+def role_title(role: str) -> str:
+    own = {"exclude": say("Flag: leave the sample out"), "other": say("Not used")}
+    return own.get(role) or capitalised(ROLES[role].title)
+
+
+def capitalised(text: str) -> str:
+    return Excerpt(text, lambda words: words[:1].upper() + words[1:])
 
 
 def choice_word(key: str, value: str) -> str:
