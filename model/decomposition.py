@@ -6,21 +6,13 @@ from model import sky, sun
 from model.base import Array, Values
 from model.sky_models import on_plane
 
-_LOWEST_COSINE = 0.065  # pvlib's limit for a clearness index: the sun 3.7° high
 _GRAZING_COSINE = 0.1
-
-
-def erbs_diffuse_w_m2(global_w_m2: Array, zenith_deg: Array, day: Values) -> Array:
-    """Erbs, Klein and Duffie (1982), through pvlib. They fitted it to hourly values on the horizontal."""
-    from pvlib.irradiance import erbs
-
-    return np.asarray(erbs(global_w_m2, zenith_deg, day)["dhi"])
 
 
 def beam_normal_w_m2(global_w_m2: Array, diffuse_w_m2: Array, zenith_deg: Array, day: Values) -> Array:
     """(G − G_d) ÷ cos θz. The division fails for a sun on the horizon, whose light is taken as diffuse."""
     cosine = np.cos(np.radians(zenith_deg))
-    beam_w_m2 = (global_w_m2 - diffuse_w_m2) / np.maximum(cosine, _LOWEST_COSINE) * (cosine > _LOWEST_COSINE)
+    beam_w_m2 = (global_w_m2 - diffuse_w_m2) / np.maximum(cosine, sky.LOWEST_COSINE) * (cosine > sky.LOWEST_COSINE)
     return np.clip(beam_w_m2, 0, 0.85 * sun.extraterrestrial_normal_w_m2(day))
 
 
@@ -49,7 +41,7 @@ def from_a_plane(
     low, high = np.zeros(total_w_m2.shape), 0.85 * above_w_m2 * cos_zenith + 30
     for _ in range(20):
         middle = (low + high) / 2
-        estimate = beam_normal_w_m2(middle, erbs_diffuse_w_m2(middle, zenith_deg, day), zenith_deg, day)
+        estimate = beam_normal_w_m2(middle, sky.erbs_diffuse_w_m2(middle, zenith_deg, day), zenith_deg, day)
         normal_w_m2 = np.where(np.isnan(known_w_m2), estimate, known_w_m2)
         parts = (middle, np.maximum(middle - normal_w_m2 * cos_zenith, 0), normal_w_m2)
         light = on_plane(*parts, zenith_deg, incidence_deg, day, tilt_deg, sky.GROUND_REFLECTANCE, "hay-davies")

@@ -81,14 +81,24 @@ class Fluid:
     conductivity_w_mk: Property | None = None
 
 
+def _cubic_spline(x: Array, y: Array, at: Array) -> Array:
+    """Interpolate each column of y as scipy's `CubicSpline` does, which takes a quarter of a second to import.
+
+    The spline is one cubic, plus a cubic that starts at each x but the first two and the last two ("not-a-knot").
+    """
+
+    def terms(points: Array) -> Array:
+        return np.column_stack([np.vander(points, 4), np.maximum(points[:, None] - x[2:-2], 0) ** 3])
+
+    return terms(at) @ np.linalg.solve(terms(x), y)
+
+
 @cache
 def water() -> Fluid:
     """Liquid water from 0 to 200 °C; density and heat capacity within 0.002 % of IAPWS-95."""
-    from scipy.interpolate import CubicSpline
-
     table = np.array(_WATER)
     grid_c = np.linspace(0, 200, 801)
-    columns = CubicSpline(table[:, 0], table[:, 1:] * [1, 1, 1e-6, 1])(grid_c).T
+    columns = _cubic_spline(table[:, 0], table[:, 1:] * [1, 1, 1e-6, 1], grid_c).T
     # An uncalibrated probe in cold water can read a little below zero.
     return Fluid("water", *(Property(grid_c, column, continuation_k=3.0) for column in columns))
 

@@ -91,11 +91,12 @@ def diffuse_modifier(angles_deg: Sequence[float], values: Sequence[float], longi
 
 
 def b0_modifier(incidence_deg: Values, b0: Values) -> Array:
-    """K_b = 1 − b0·(1/cos θ − 1), Souka and Safwat (1966), through pvlib. Good to about 60°; it stops at zero."""
-    from pvlib.iam import ashrae
+    """K_b = 1 − b0·(1/cos θ − 1), Souka and Safwat (1966). Good to about 60°; it stops at zero.
 
-    # pvlib gives 0 from 90° on, even for b0 = 0, which stands for no modifier at all.
-    return ashrae(np.minimum(incidence_deg, 90 - 1e-7), b0)
+    pvlib's `iam.ashrae` is slow to import, and gives 0 from 90° on even for b0 = 0, which stands for no modifier.
+    """
+    cosine = np.cos(np.radians(np.minimum(np.abs(incidence_deg), 90 - 1e-7)))
+    return np.maximum(1 - b0 * (1 / cosine - 1), 0)
 
 
 def beam_efficiency(eta0_hem: Values, kd: Values) -> Values:

@@ -1,5 +1,14 @@
-"""Where the sun is, and how it meets the collector. Azimuths are compass bearings."""
+"""Where the sun is, and how it meets the collector. Azimuths are compass bearings.
 
+Every analysis needs these, and `import pvlib` takes half a second, as it loads most of scipy, h5py and requests. So
+its two short formulas are written here, and the tests compare each function with pvlib's.
+"""
+
+from functools import cache
+from importlib import import_module
+from importlib.machinery import PathFinder
+from importlib.util import find_spec, module_from_spec
+from types import ModuleType
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -11,6 +20,22 @@ if TYPE_CHECKING:
 
 GROUND_REFLECTANCE = 0.2  # the usual value for ground without snow
 _SUN_STEP_MS, _MANY_TIMES = 600_000, 2000
+# The defaults of pvlib's `get_solarposition`: metres, hPa, °C, seconds, and the refraction at sunset in degrees.
+_SPA_DEFAULTS = {"elev": 0.0, "pressure": 1013.25, "temp": 12.0, "delta_t": 67.0, "atmos_refract": 0.5667}
+LOWEST_COSINE = 0.065  # pvlib's limit for a clearness index: the sun 3.7° high
+LOWEST_SUN_DEG = 87.0  # Beyond this zenith angle, all the light counts as diffuse.
+
+
+@cache
+def _spa() -> ModuleType:
+    """Load `pvlib.spa`, which needs only numpy, without the rest of its package."""
+    package = find_spec("pvlib")
+    spec = package and PathFinder.find_spec("pvlib.spa", package.submodule_search_locations)
+    if not (spec and spec.loader):
+        return import_module("pvlib.spa")
+    module = module_from_spec(spec)
+    spec.loader.exec_module(module)
+    return module
 
 
 def sun_position_deg(times: "pd.DatetimeIndex", latitude_deg: float, longitude_deg: float) -> tuple[Array, Array]:
@@ -19,17 +44,17 @@ def sun_position_deg(times: "pd.DatetimeIndex", latitude_deg: float, longitude_d
     For many close times, the sun's direction is interpolated between every ten minutes. That is within 0.01° once the
     sun is 5° high.
     """
-    import pandas as pd
-    from pvlib.solarposition import get_solarposition
+
+    def exactly(seconds: Array) -> tuple[Array, Array]:
+        apparent_zenith, *_, azimuth, _ = _spa().solar_position(seconds, latitude_deg, longitude_deg, **_SPA_DEFAULTS)
+        return apparent_zenith, azimuth
 
     steps = times.as_unit("ms").asi8 / _SUN_STEP_MS
     knots = np.unique(np.floor(steps))
     knots = np.union1d(knots, knots + 1)
     if times.size < max(_MANY_TIMES, 2 * knots.size):
-        sun = get_solarposition(times, latitude_deg, longitude_deg)
-        return sun["apparent_zenith"].to_numpy(), sun["azimuth"].to_numpy()
-    knot_times = pd.to_datetime(knots * _SUN_STEP_MS, unit="ms", utc=True)
-    zenith, azimuth = np.radians(sun_position_deg(knot_times, latitude_deg, longitude_deg))
+        return exactly(times.as_unit("us").asi8 / 1e6)
+    zenith, azimuth = np.radians(exactly(knots * _SUN_STEP_MS / 1000))
     directions = (np.sin(zenith) * np.sin(azimuth), np.sin(zenith) * np.cos(azimuth), np.cos(zenith))
     east, north, up = (np.interp(steps, knots, part) for part in directions)
     return np.degrees(np.arctan2(np.hypot(east, north), up)), np.degrees(np.arctan2(east, north)) % 360
@@ -37,9 +62,9 @@ def sun_position_deg(times: "pd.DatetimeIndex", latitude_deg: float, longitude_d
 
 def incidence_deg(tilt_deg: Values, azimuth_deg: Values, zenith_deg: Values, sun_azimuth_deg: Values) -> Array:
     """Angle between the sun's rays and the collector's normal; above 90° the sun is behind it."""
-    from pvlib.irradiance import aoi
-
-    return np.asarray(aoi(tilt_deg, azimuth_deg, zenith_deg, sun_azimuth_deg))
+    tilt, zenith, aside = np.radians(tilt_deg), np.radians(zenith_deg), np.radians(sun_azimuth_deg - azimuth_deg)
+    cosine = np.cos(tilt) * np.cos(zenith) + np.sin(tilt) * np.sin(zenith) * np.cos(aside)
+    return np.asarray(np.degrees(np.arccos(np.clip(cosine, -1, 1))))
 
 
 def bearing_in_plane_deg(tilt_deg: Values, azimuth_deg: Values, zenith_deg: Values, sun_azimuth_deg: Values) -> Array:
@@ -54,25 +79,39 @@ def sky_view(tilt_deg: Values) -> Array:
     return (1 + np.cos(np.radians(tilt_deg))) / 2
 
 
+def clearness_index(global_w_m2: Values, zenith_deg: Values, day: Values) -> Array:
+    """The horizontal irradiance over that above the atmosphere, up to 1. The sun's distance is Spencer's (1971)."""
+    b = 2 * np.pi / 365 * (day - 1)
+    nearness = 1.00011 + 0.034221 * np.cos(b) + 0.00128 * np.sin(b) + 0.000719 * np.cos(2 * b) + 7.7e-5 * np.sin(2 * b)
+    above_w_m2 = 1366.1 * nearness * np.maximum(np.cos(np.radians(zenith_deg)), LOWEST_COSINE)
+    return np.clip(global_w_m2 / above_w_m2, 0, 1)
+
+
+def erbs_diffuse_w_m2(global_w_m2: Values, zenith_deg: Values, day: Values) -> Array:
+    """The diffuse part of the horizontal irradiance. Erbs, Klein and Duffie (1982) fitted it to hourly values."""
+    kt = clearness_index(global_w_m2, zenith_deg, day)
+    middling = 0.9511 - 0.1604 * kt + 4.388 * kt**2 - 16.638 * kt**3 + 12.336 * kt**4
+    share = np.select([zenith_deg > LOWEST_SUN_DEG, kt > 0.8, kt > 0.22], [1, 0.165, middling], 1 - 0.09 * kt)
+    return share * global_w_m2
+
+
 def estimated_diffuse_share(irradiance_w_m2: Values, incidence_deg: Values, seconds: Values) -> Array:
     """The diffuse share of the irradiance in the collector's plane, for samples at these times.
 
-    Erbs, Klein and Duffie (1982), through pvlib, with the clearness taken in that plane. They fitted hourly values on
-    the horizontal, so this is rough. Their hours mix sun and cloud, and a sky that stays closed lets less beam through.
-    So the beam is cut by up to 35 % if the sun does not come out within 15 minutes.
-    That rule is ours, from 2017 at Graz.
+    Erbs, Klein and Duffie (1982), with the clearness taken in that plane. They fitted hourly values on the horizontal,
+    so this is rough. Their hours mix sun and cloud, and a sky that stays closed lets less beam through. So the beam is
+    cut by up to 35 % if the sun does not come out within 15 minutes. That rule is ours, from 2017 at Graz.
     """
     import pandas as pd
-    from pvlib.irradiance import erbs
 
     lit_w_m2, angle_deg, seconds = np.broadcast_arrays(np.maximum(irradiance_w_m2, 1.0), incidence_deg, seconds)
     facing = angle_deg < 85
-    split = erbs(lit_w_m2, np.minimum(angle_deg, 85), 93)  # on day 93 the sun is at its mean distance
+    light = (lit_w_m2, np.minimum(angle_deg, 85), 93)  # on day 93 the sun is at its mean distance
     order = np.argsort(seconds, kind="stable")
-    clearness = pd.Series((split["kt"] * facing)[order], pd.to_timedelta(seconds[order], unit="s"))
+    clearness = pd.Series((clearness_index(*light) * facing)[order], pd.to_timedelta(seconds[order], unit="s"))
     clearest = np.empty(order.size)
     clearest[order] = clearness.rolling("30min", center=True, closed="both").max()
-    beam_share = (1 - split["dhi"] / lit_w_m2) * np.interp(clearest, [0.55, 0.65], [0.65, 1])
+    beam_share = (1 - erbs_diffuse_w_m2(*light) / lit_w_m2) * np.interp(clearest, [0.55, 0.65], [0.65, 1])
     return np.where(facing, 1 - beam_share, 1)
 
 

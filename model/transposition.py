@@ -7,7 +7,6 @@ import numpy as np
 from model import sky
 from model.base import Array, Values
 
-_LOWEST_SUN_DEG = 87.0  # Beyond this zenith angle, all the light counts as diffuse.
 _MEASURED_SHARE_UNCERTAINTY = 0.03
 _REST = 0.04  # of the irradiance in a vertical plane: the horizon, the sensor's level and its directional response
 
@@ -28,10 +27,8 @@ class PlaneIrradiance(NamedTuple):
 
 def diffuse_share(global_w_m2: Array, geometry: Geometry, diffuse_w_m2: Array | None = None) -> Array:
     """On the horizontal: the measured share where there is one, else that of Erbs, Klein and Duffie (1982)."""
-    from pvlib.irradiance import erbs
-
     lit_w_m2 = np.maximum(global_w_m2, 1.0)
-    estimate_w_m2 = erbs(lit_w_m2, geometry.sun_zenith_deg, geometry.day_of_year)["dhi"]
+    estimate_w_m2 = sky.erbs_diffuse_w_m2(lit_w_m2, geometry.sun_zenith_deg, geometry.day_of_year)
     known_w_m2 = (
         estimate_w_m2 if diffuse_w_m2 is None else np.where(np.isnan(diffuse_w_m2), estimate_w_m2, diffuse_w_m2)
     )
@@ -45,8 +42,8 @@ def transpose(global_w_m2: Array, share: Array, geometry: Geometry, model: str =
     """
     from pvlib.irradiance import get_extra_radiation, get_total_irradiance
 
-    zenith_deg, lit_w_m2 = np.minimum(geometry.sun_zenith_deg, _LOWEST_SUN_DEG), np.maximum(global_w_m2, 1.0)
-    low = geometry.sun_zenith_deg >= _LOWEST_SUN_DEG
+    zenith_deg, lit_w_m2 = np.minimum(geometry.sun_zenith_deg, sky.LOWEST_SUN_DEG), np.maximum(global_w_m2, 1.0)
+    low = geometry.sun_zenith_deg >= sky.LOWEST_SUN_DEG
     above_air_w_m2 = get_extra_radiation(geometry.day_of_year)
     cosine = np.cos(np.radians(zenith_deg))
     normal_w_m2 = np.minimum(lit_w_m2 * (1 - share) / cosine, above_air_w_m2)

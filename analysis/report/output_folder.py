@@ -76,10 +76,10 @@ def _report_files(document: "Document", output: ReportOptions, figures_prefix: s
     from analysis.report.formats.html import to_html
     from analysis.report.formats.pdf import to_pdf
     from analysis.report.formats.table_files import table_csv, table_latex
-    from analysis.report.plotting import picture
+    from analysis.report.plotting import pictures
 
     emulated = bool(document.banner)
-    figures = {name: picture(drawing, emulated, output.language) for name, drawing in document.drawings.items()}
+    figures = pictures(document.drawings, emulated, output.language)
     files: dict[str, Content] = {"report.html": to_html(document, figures)}
     if output.pdf:
         files["report.pdf"] = to_pdf(document, figures)

@@ -1,13 +1,18 @@
 """Draws figures with matplotlib in one style, and thins long series without losing their spikes."""
 
 import io
-from collections.abc import Callable
+import re
+import struct
+import zlib
+from collections.abc import Callable, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from typing import Any
 
 import matplotlib
 import numpy as np
 import pandas as pd
+import typst
 from matplotlib import dates
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -53,6 +58,9 @@ SHADE = "#cfdde8"  # it still shows on a grey print
 PAGE_WIDTH_IN, HALF_WIDTH_IN = 6.65, 3.22
 _LEAST_HEIGHT_IN = 1.45
 _MOST_POINTS, _DPI = 4000, 200
+_NOT_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+_SVG_AS_A_PAGE = b"#page(width: auto, height: auto, margin: 0pt, image(bytes(sys.inputs.svg)))"
+_PNG_HEADER_BYTES = 33
 
 
 @dataclass(frozen=True)
@@ -84,13 +92,19 @@ def line_style(key: str) -> LineStyle:
 
 def render(draw: Callable[[Figure], None], height_in: float) -> bytes:
     """A PNG of what `draw` draws, in English."""
-    return picture(Drawing(draw, height_in, 8), False, Language("en")).png
+    return _picture(_svg(Drawing(draw, height_in, 8), False, Language("en"))).png
 
 
 @stage(say("drawing the figures"))
-def picture(drawing: Drawing, emulated: bool, language: Language) -> Picture:
-    """A figure of emulated data says so, as figures travel without their report."""
-    png, svg, emulated = io.BytesIO(), io.BytesIO(), emulated and drawing.shows_data
+def pictures(drawings: Mapping[str, Drawing], emulated: bool, language: Language) -> dict[str, Picture]:
+    """Draw each figure as SVG and PNG. One of emulated data says so, as figures travel without their report."""
+    with ThreadPoolExecutor(1) as pool:  # A PNG is made while the next figure is drawn.
+        begun = {name: pool.submit(_picture, _svg(drawing, emulated, language)) for name, drawing in drawings.items()}
+    return {name: picture.result() for name, picture in begun.items()}
+
+
+def _svg(drawing: Drawing, emulated: bool, language: Language) -> str:
+    svg, emulated = io.StringIO(), emulated and drawing.shows_data
     with matplotlib.rc_context(_STYLE):
         figure = Figure(figsize=(drawing.width_in, drawing.height_in), dpi=_DPI, layout="constrained")
         drawing.draw(figure)
@@ -99,14 +113,23 @@ def picture(drawing: Drawing, emulated: bool, language: Language) -> Picture:
         for axis in (axis for axes in figure.axes for axis in (axes.xaxis, axes.yaxis)):
             if type(axis.get_major_formatter()) is ScalarFormatter:
                 axis.set_major_formatter(_LocalNumbers(language))
-        # With a layout engine, each file would be drawn twice.
+        # With a layout engine, the figure would be drawn twice.
         foot = 0.07 / drawing.height_in * emulated
         if drawing.shows_data:
             ConstrainedLayoutEngine(rect=(0, foot, 1, 1 - foot)).execute(figure)
         figure.set_layout_engine(None)
-        figure.savefig(png, format="png", metadata={"Software": "heliobench"}, pil_kwargs={"compress_level": 3})
         figure.savefig(svg, format="svg", metadata={"Creator": "heliobench", "Date": None})
-    return Picture(png.getvalue(), svg.getvalue())
+    return _NOT_IN_XML.sub("", svg.getvalue())  # Its comments repeat the user's names.
+
+
+def _picture(svg: str) -> Picture:
+    """Add the PNG. Typst makes it from the SVG in a third of the time that matplotlib needs to draw it again."""
+    png = typst.compile(_SVG_AS_A_PAGE, format="png", ppi=_DPI, ignore_system_fonts=True, sys_inputs={"svg": svg})
+    assert isinstance(png, bytes)
+    # Typst leaves out the resolution, from which Word and LaTeX take a picture's size. It is in pixels a metre.
+    resolution = b"pHYs" + struct.pack(">IIB", round(_DPI / 0.0254), round(_DPI / 0.0254), 1)
+    chunk = struct.pack(">I", len(resolution) - 4) + resolution + struct.pack(">I", zlib.crc32(resolution))
+    return Picture(png[:_PNG_HEADER_BYTES] + chunk + png[_PNG_HEADER_BYTES:], svg.encode())
 
 
 class _LocalNumbers(ScalarFormatter):

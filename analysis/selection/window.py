@@ -126,7 +126,8 @@ def _disturbed(readings: pd.Series, role: Role) -> Mask:
     # A median keeps a dip of a few seconds, such as a bird's shadow, from splitting a good stretch.
     values = readings.rolling(pd.Timedelta(seconds=_BLINK_S), center=True).median()
     recent = values.rolling(pd.Timedelta(seconds=_SETTLING_S), closed="both")
-    changed = recent.max() - recent.min() > share * recent.max().abs() + fixed
+    highest = recent.max()
+    changed = highest - recent.min() > share * highest.abs() + fixed
     soon = changed[::-1].rolling(pd.Timedelta(seconds=_ONSET_S), closed="both").max()[::-1]
     return soon.to_numpy() > 0
 

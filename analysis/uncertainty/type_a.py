@@ -6,7 +6,6 @@ stationary series; a trend counts as very few independent readings.
 """
 
 import numpy as np
-from scipy.fft import next_fast_len
 
 from model.base import Array
 
@@ -14,7 +13,7 @@ from model.base import Array
 def effective_samples(values: Array) -> tuple[float, float]:
     """How many independent readings the series is worth, and the degrees of freedom of its variance."""
     n = values.size
-    length = next_fast_len(2 * n, real=True)
+    length = 1 << (2 * n - 1).bit_length()  # a power of two, long enough that the lags do not wrap around
     covariance = np.fft.irfft(np.abs(np.fft.rfft(values - values.mean(), length)) ** 2, length)[:n]
     if covariance[0] <= 0:
         return n, n - 1

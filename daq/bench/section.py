@@ -14,7 +14,8 @@ from daq.common.sentences import say
 class Section(BaseModel):
     """A table of the bench file. It takes no unknown key, and no text in place of a number."""
 
-    model_config = ConfigDict(strict=True, frozen=True, allow_inf_nan=False)
+    # Most sections are only checked as parts of a whole file, so a validator of their own is built on first use.
+    model_config = ConfigDict(strict=True, frozen=True, allow_inf_nan=False, defer_build=True)
 
     @model_validator(mode="before")
     @classmethod

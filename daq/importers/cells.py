@@ -2,7 +2,9 @@
 
 import io
 import re
+from collections import deque
 from collections.abc import Collection, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass, field
 
@@ -19,6 +21,7 @@ from daq.parsing.text import fold
 
 REPEATED_HEADER = "(header)"  # stands in each cell of such a row
 _BLOCK_CELLS = 2_000_000
+_PARSERS = 2  # Each more would hold another block in memory, for little gain.
 _LINE_OF_WORDS = re.compile(r'^[ \t",;|]*[^\W\d]', re.MULTILINE)
 # A number such as 1.234 can be read in two ways. One with other than three decimals, or a leading zero, cannot.
 _TELLING_LINE = re.compile(r"^.*(?:[.,](?:\d\d?(?!\d)|\d{4}|\d+[eE])|(?:\b0|\d{4})[.,]\d).*", re.MULTILINE)
@@ -35,6 +38,18 @@ class TableCells:
 
     def frames(self, as_text: Collection[int], find_bare: bool = False) -> Iterator[pd.DataFrame]:
         """Columns by position, and rows by line number. A column of plain numbers is parsed; the others are text."""
+        # pandas' parser lets other threads run, so the next blocks are parsed while the caller works on this one.
+        with ThreadPoolExecutor(_PARSERS) as pool:
+            begun = deque[tuple[str, int, Future[pd.DataFrame]]]()
+            for part, line in self._parts(find_bare):
+                begun.append((part, line, pool.submit(self._read_csv, part, as_text, self.mark)))
+                if len(begun) > _PARSERS:
+                    yield self._checked(*begun.popleft(), as_text)
+            while begun:
+                yield self._checked(*begun.popleft(), as_text)
+
+    def _parts(self, find_bare: bool) -> Iterator[tuple[str, int]]:
+        """The text in parts of whole lines, each with the number of its first line."""
         line = self.layout.first_line + 1
         for block in self.source.blocks(self.layout.first_line):
             if block and not block.endswith("\n"):
@@ -48,14 +63,13 @@ class TableCells:
                         limit=MAX_CELLS,
                     )
                 )
-            for part in _in_parts(block, count, _BLOCK_CELLS // self.layout.width):
+            for part, lines in _in_parts(block, count, _BLOCK_CELLS // self.layout.width):
                 self.mark = self.mark or self._find_mark(part)
                 if find_bare:
                     texts = enumerate(part.split("\n")[:-1], line)
                     self.bare_lines += [number for number, text in texts if self.layout.delimiter not in text]
-                frame = self._parse(part, line, as_text)
-                yield frame.set_axis(range(line, line + len(frame)))
-                line += len(frame)
+                yield part, line
+                line += lines
 
     def _find_mark(self, block: str) -> str | None:
         cells: list[str] = []
@@ -65,22 +79,23 @@ class TableCells:
                 break
         return mark_shown(cells)
 
-    def _parse(self, block: str, line: int, as_text: Collection[int]) -> pd.DataFrame:
+    def _checked(self, block: str, line: int, parsed: Future[pd.DataFrame], as_text: Collection[int]) -> pd.DataFrame:
+        """The block as it was `parsed`; or, if its rows are uneven or hold another header, parsed line by line."""
         if self._order is None:
             with suppress(pd.errors.ParserError):
-                frame = self._read_csv(block, as_text)
+                frame = parsed.result()
                 row_a_line = '"' not in block or len(frame) == block.count("\n")
                 if row_a_line and not self._may_hold_a_header(frame, block):
-                    return frame
+                    return _numbered(frame, line)
         rows = [self._fitted(text, number) for number, text in enumerate(block.split("\n")[:-1], line)]
         tidy = pd.DataFrame(rows, dtype=object).to_csv(
             sep=self.layout.delimiter, header=False, index=False, lineterminator="\n"
         )
-        return self._read_csv(tidy, as_text)
+        return _numbered(self._read_csv(tidy, as_text, self.mark), line)
 
-    def _read_csv(self, block: str, as_text: Collection[int]) -> pd.DataFrame:
+    def _read_csv(self, block: str, as_text: Collection[int], mark: str | None) -> pd.DataFrame:
         delimiter, width = self.layout.delimiter, self.layout.width
-        trusted = self.mark or ("." if delimiter == "," else None)
+        trusted = mark or ("." if delimiter == "," else None)
         frame = pd.read_csv(
             # A first row of full width makes pandas refuse a longer one, not shift or trim it.
             io.BytesIO(('""' + delimiter * (width - 1) + "\n" + block).encode(errors="replace")),
@@ -168,9 +183,15 @@ def _is_cut(cell: str, column: list[str]) -> bool:
     return lost_exponent or lost_digits
 
 
-def _in_parts(block: str, lines: int, most: int) -> Iterator[str]:
+def _numbered(frame: pd.DataFrame, line: int) -> pd.DataFrame:
+    return frame.set_axis(range(line, line + len(frame)))
+
+
+def _in_parts(block: str, lines: int, most: int) -> Iterator[tuple[str, int]]:
+    """Parts of at `most` so many lines, each with its number of lines."""
     if lines > most:
         split = block.split("\n")[:-1]
-        yield from ("\n".join(split[start : start + most]) + "\n" for start in range(0, lines, most))
+        for start in range(0, lines, most):
+            yield "\n".join(split[start : start + most]) + "\n", min(most, lines - start)
     elif lines:
-        yield block
+        yield block, lines

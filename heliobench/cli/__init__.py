@@ -6,6 +6,7 @@ import gc
 import io
 import os
 import sys
+import threading
 
 import click
 
@@ -26,6 +27,7 @@ from heliobench.cli.groups import Heliobench
 from heliobench.cli.options import debug_option
 from heliobench.version import __version__
 
+_SHORT_COMMAND_S = 5
 _SPELT = {"τ": "tau ", "α": "alpha", "η": "eta", "Δ": "delta ", "−": "-", "–": "-", "…": "...", "×": "x", "²": "2"}
 
 
@@ -64,10 +66,26 @@ def _spell_out(error: UnicodeError) -> tuple[str, int]:
     return "".join(_SPELT.get(letter, "?") for letter in error.object[error.start : error.end]), error.end
 
 
-def main() -> None:
-    # Searching the libraries' objects for garbage, as they load and at the exit, costs half a second of each command.
-    gc.set_threshold(10_000)
+def _postpone_garbage_collection() -> None:
+    """Search for garbage only in a command that lasts, such as `record`, and never among the libraries' objects.
+
+    That search finds next to nothing while they load, and would take a tenth of a short command's time.
+    """
+
+    def resume() -> None:
+        gc.freeze()
+        gc.set_threshold(10_000)
+        gc.enable()
+
+    gc.disable()
     atexit.register(gc.freeze)
+    timer = threading.Timer(_SHORT_COMMAND_S, resume)
+    timer.daemon = True
+    timer.start()
+
+
+def main() -> None:
+    _postpone_garbage_collection()
     # Our matrices are small, so more threads would only wait, and keep a laptop's other cores busy doing so.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     codecs.register_error("heliobench", _spell_out)

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from CoolProp.CoolProp import PropsSI
+from scipy.interpolate import CubicSpline
 
 from model import fluids
 
@@ -52,3 +53,11 @@ def test_a_table_is_continued_for_30_k():
     assert table(np.array([-10, 30, 90])) == pytest.approx([1015, 995, 940])
     assert table.covers(np.array([-10.1, -10, 90, 90.1])).tolist() == [False, True, True, False]
     assert table.tabulates(np.array([19, 20, 60, 61])).tolist() == [False, True, True, False]
+
+
+def test_waters_table_is_interpolated_as_scipy_would():
+    table, grid_c = np.array(fluids._WATER), np.linspace(0, 200, 801)
+    liquid = fluids.water()
+    ours = [liquid.density_kg_m3, liquid.heat_capacity_j_kgk, liquid.viscosity_pa_s, liquid.conductivity_w_mk]
+    theirs = CubicSpline(table[:, 0], table[:, 1:] * [1, 1, 1e-6, 1])(grid_c).T
+    np.testing.assert_allclose([each(grid_c) for each in ours], theirs, rtol=1e-11)

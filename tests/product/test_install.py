@@ -9,9 +9,10 @@ from pathlib import Path
 
 import pytest
 from app_driver import User, running_app
-from builders import plain_bench, saved, steady_table
+from builders import PLAIN_BENCH, RATING, plain_bench, saved, steady_table
 
 import heliobench
+from daq.bench import find_bench
 
 ROOT = Path(__file__).resolve().parents[2]
 
@@ -80,23 +81,34 @@ def test_the_python_page_lists_every_public_name_and_its_examples_run():
     exec("\n".join(re.findall(r"```python\n(.*?)```", page, flags=re.DOTALL)), {})
 
 
-HARDWARE_AND_REPORTS = {"pyvisa", "pymodbus", "serial", "usb", "matplotlib", "jinja2", "typst", "openpyxl"}
+HARDWARE_AND_SERVERS = {"pyvisa", "pymodbus", "serial", "usb", "starlette", "uvicorn"}
+OTHER_FORMATS_AND_LANGUAGES = {"openpyxl", "python_calamine", "docx", "tomlkit", "babel"}
+SLOW = {
+    "pvlib",
+    "matplotlib.pyplot",
+    *(f"scipy.{part}" for part in ("fft", "interpolate", "optimize", "signal", "stats")),
+}
+REPORTS = {"matplotlib", "jinja2", "typst"}
 
 
 @pytest.mark.parametrize(
     ("command", "needed", "spared"),
     [
-        ("init --out new.toml", "pydantic", {"pandas", "scipy", "pvlib"}),
-        ("show data.csv", "pandas", {"scipy", "pvlib"}),
-        ("analyze data.csv --bench bench.toml --no-report", "pvlib", set()),
-        ("budget bench.toml", "scipy", {"pvlib"}),
+        ("init --out new.toml", "pydantic", {"pandas", "scipy", *REPORTS}),
+        ("show data.csv", "pandas", {"scipy", *REPORTS}),
+        ("analyze data.csv --bench bench.toml --no-report", "scipy.special", REPORTS),
+        ("analyze data.csv --bench built.toml --pdf", "typst", {"scipy.spatial"}),
+        ("budget bench.toml", "scipy.special", REPORTS),
     ],
 )
 def test_a_command_loads_only_the_libraries_that_it_uses(command, needed, spared):
     saved(steady_table())
-    plain_bench()
+    plain_bench(extra=RATING.format(0.68))
+    construction = "".join(find_bench("solares").read_text(encoding="utf-8").partition("[collector.construction]")[1:])
+    water = (re.search(r'(?s)"ideal".*(?=\[channels)', PLAIN_BENCH)[0], '"water"\n')
+    plain_bench(water, ("[site]", "[site]\nwind_m_s = 3"), extra=construction, name="built.toml")
     words = [sys.executable, "-X", "importtime", "-m", "heliobench", *command.split()]
     log = subprocess.run(words, capture_output=True, check=True).stderr.decode(errors="replace")
-    loaded = set(re.findall(r"^import time:.*\| +(\w+)", log, re.MULTILINE))
+    loaded = set(re.findall(r"^import time:.*\| +([\w.]+)", log, re.MULTILINE))
     assert needed in loaded
-    assert not loaded & (HARDWARE_AND_REPORTS | spared)
+    assert not loaded & (HARDWARE_AND_SERVERS | OTHER_FORMATS_AND_LANGUAGES | SLOW | spared)

@@ -22,6 +22,7 @@ from analysis.report.typesetting.equations import Node
 from analysis.report.typesetting.runs import Run, unbroken
 from daq.common.sentences import say
 
+_BLANK_SVG = b'<svg xmlns="http://www.w3.org/2000/svg" width="1" height="1"/>'
 _NODES = {
     "variable": "{text}",
     "word": 'upright("{text}")',
@@ -37,21 +38,20 @@ _NODES = {
 
 
 def to_pdf(document: Document, figures: dict[str, Picture]) -> bytes:
-    files = {f"{name}.svg": picture.svg for name, picture in figures.items()}
-    files |= {name: picture.content for name, picture in document.lab_pictures.by_file_name.items()}
-    with _project(document, files) as arguments:
+    with _project(document, {name: picture.svg for name, picture in figures.items()}) as arguments:
         return typst.compile(**arguments, format="pdf")
 
 
 def measure(document: Document) -> tuple[float, float]:
     """Where the first page's content ends, and where all but the appendices ends, in pages. It draws no figure."""
-    with _project(document, None) as arguments:
+    # Only the figures differ from the PDF's files, so typst reuses most of this layout for it.
+    with _project(document, dict.fromkeys(document.drawings, _BLANK_SVG)) as arguments:
         first, last = json.loads(typst.query(**arguments, selector="<end>", field="value"))
     return first, last
 
 
 @contextmanager
-def _project(document: Document, files: dict[str, bytes] | None) -> Iterator[dict[str, Any]]:
+def _project(document: Document, svgs: dict[str, bytes]) -> Iterator[dict[str, Any]]:
     logo = document.lab_pictures.logo
     content = {key: getattr(document, key) for key in ("title", "subtitle", "banner")} | {
         "blocks": [_prepared(block) for block in document.blocks],
@@ -60,11 +60,12 @@ def _project(document: Document, files: dict[str, bytes] | None) -> Iterator[dic
         "first_page_pt": document.first_page_room.type_pt,
         "body_pt": document.body_room.type_pt,
         "logo_in": logo.size_within(*LOGO_IN) if logo else None,
-        "has_images": files is not None,
     }
+    files = {f"{name}.svg": svg for name, svg in svgs.items()}
+    files |= {name: picture.content for name, picture in document.lab_pictures.by_file_name.items()}
     with tempfile.TemporaryDirectory() as name:
         Path(name, "content.json").write_text(json.dumps(_plain(content)), encoding="utf-8")
-        for file, data in (files or {}).items():
+        for file, data in files.items():
             Path(name, file).write_bytes(data)
         source = str(shutil.copy(Path(__file__).with_name("templates") / "report.typ", name))
         # Typst's own fonts and matplotlib's make the PDF the same on every computer.

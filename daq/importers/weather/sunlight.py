@@ -114,7 +114,7 @@ def split(hours: pd.DataFrame) -> tuple[list[str], list[str]]:
     ghi, zenith_deg, day = hours["ghi"], hours["zenith_deg"].to_numpy(), hours.index.day_of_year.to_numpy()
     cos_zenith, month = np.maximum(np.cos(np.radians(zenith_deg)), 0), hours.index.to_period("M")
     dhi, dni = hours["dhi"].clip(lower=0), hours["dni"].clip(lower=0)
-    estimate = pd.Series(decomposition.erbs_diffuse_w_m2(ghi.to_numpy(), zenith_deg, day), hours.index)
+    estimate = pd.Series(sky.erbs_diffuse_w_m2(ghi.to_numpy(), zenith_deg, day), hours.index)
     parts = dhi + dni * cos_zenith
     whole = pd.DataFrame({"ghi": ghi, "parts": parts, "misfit": (parts - ghi).abs(), "dhi": dhi, "erbs": estimate})
     sums = whole.dropna().groupby(month[parts.notna()]).sum()

@@ -25,8 +25,10 @@
 #show heading.where(level: 2): it => block(above: 1.05em, below: 0.55em, sticky: true, text(size: 0.87em, it.body))
 #show raw: set text(font: "DejaVu Sans Mono", size: 7pt)
 
+// `regex` compiles its pattern at each call, which would take most of the time.
+#let (long-word, hash, unit) = (regex("[^\s]{26,}"), regex("^[0-9a-f]{64}$"), regex("\\(\\S+\\)"))
 // A very long word, such as a path, may break anywhere. A hash stays whole, so that it can be copied.
-#let breakable(string) = string.replace(regex("[^\s]{26,}"), found => if found.text.match(regex("^[0-9a-f]{64}$")) != none { found.text } else { found.text.clusters().join("\u{200b}") })
+#let breakable(string) = string.replace(long-word, found => if found.text.match(hash) != none { found.text } else { found.text.clusters().join("\u{200b}") })
 #let runs(items) = for run in items {
   if run.style == "italic" { emph(run.text) }
   else if run.style == "subscript" { sub(typographic: false, size: 0.72em, baseline: 0.24em, run.text) }
@@ -37,10 +39,7 @@
 }
 #let anchor(item) = [#metadata(none)#label(item.anchor)]
 #let end-mark = context [#metadata(here().page() - 1 + (here().position().y - top-margin) / text-height)<end>]
-#let picture(file, width-in, height-in) = {
-  let size = (width: width-in * 1in, height: height-in * 1in)
-  if content.has_images { box(image(file, ..size)) } else { box(..size) }
-}
+#let picture(file, width-in, height-in) = box(image(file, width: width-in * 1in, height: height-in * 1in))
 #let caption(item) = text(size: 0.9em, {
   anchor(item)
   strong(item.word + " " + str(item.number) + ".")
@@ -74,7 +73,7 @@
     stroke: (x, y) => if y > 1 { (top: 0.25pt + rule) },
     inset: (x, y) => (left: if x == 0 { 0pt } else { 3pt }, right: if x == last { 0pt } else { 3pt }, y: 0.37em),
     align: (x, y) => (if x < item.text_columns { left } else { right }) + (if y == 0 { bottom } else { top }),
-    table.header(table.hline(stroke: 0.8pt), ..item.titles.map(title => { show regex("\\(\\S+\\)"): box; strong(runs(title)) }), table.hline(stroke: 0.5pt)),
+    table.header(table.hline(stroke: 0.8pt), ..item.titles.map(title => { show unit: box; strong(runs(title)) }), table.hline(stroke: 0.5pt)),
     ..item.rows.enumerate().map(((y, row)) => row.map(cell => table.cell(
       breakable: false, if y in item.bold { strong(runs(cell)) } else { runs(cell) },
     ))).flatten(),

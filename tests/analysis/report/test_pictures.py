@@ -1,0 +1,35 @@
+"""A figure's PNG is made from its SVG. It must be what matplotlib itself would draw."""
+
+import io
+
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+from PIL import Image
+
+from analysis.report.plotting import Drawing, pictures
+from daq.translation.language import Language
+
+
+def picture_of(draw):
+    return pictures({"one": Drawing(draw, 1.5, 3, shows_data=False)}, False, Language("en"))["one"]
+
+
+@pytest.mark.parametrize("rasterized", [False, True])
+def test_the_png_has_matplotlibs_pixels_and_resolution(rasterized):
+    def draw(figure):
+        axes = figure.add_axes((0, 0, 1, 1), frameon=False, xticks=[], yticks=[])
+        axes.plot([0, 1, 2], [0, 3, 1], "o-", color="teal", lw=6, ms=20, alpha=0.7, rasterized=rasterized)
+
+    figure, theirs = Figure((3, 1.5), 200), io.BytesIO()
+    draw(figure)
+    figure.savefig(theirs, format="png")
+    ours, theirs = Image.open(io.BytesIO(picture_of(draw).png)), Image.open(theirs)
+    assert (ours.size, ours.info["dpi"]) == (theirs.size, theirs.info["dpi"])
+    assert np.abs(np.array(ours.convert("RGB"), float) - np.array(theirs.convert("RGB"))).mean() < 1
+
+
+@pytest.mark.filterwarnings("ignore:Glyph")
+def test_a_name_that_xml_cannot_hold_is_still_drawn():
+    picture = picture_of(lambda figure: figure.text(0.1, 0.5, "t\x01in --> <b> & \uffff"))
+    assert Image.open(io.BytesIO(picture.png)).convert("L").getextrema() == (0, 255)
