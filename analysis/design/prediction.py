@@ -24,7 +24,7 @@ from analysis.uncertainty.linearisation import Source, linearise
 from analysis.uncertainty.measurement_function import Inputs
 from daq.bench.contradictions import bench_contradictions
 from daq.common.errors import InputError
-from daq.common.messages import HasMessages
+from daq.common.messages import HasMessages, warn
 from daq.common.sentences import Excerpt, FormattedNumbers, joined, say
 from model.base import Array, Values
 
@@ -83,14 +83,20 @@ def predict(collector: Collector, settings: ModelSettings) -> Prediction:
     given = {name: value for name, each in CONDITIONS.items() if (value := getattr(settings, each.name)) is not None}
     if settings.flow_kg_s_m2 is not None:
         if "flow" in given:
-            raise InputError(say("The flow is given twice. Keep either --flow or --flow-per-area."))
+            raise InputError.of(
+                "flow_given_twice", "The flow is given twice.", "Keep either {OPTION:flow} or {OPTION:flow-per-area}."
+            )
         given["flow"] = settings.flow_kg_s_m2 * collector.area_m2
     collector, notes = with_the_swept_input(collector, given, swept, steps)
     inputs, read = InputSet(collector), set[str]()
     for name in ("irradiance", "inlet", "ambient", "wind", "flow"):
         if name not in given:
-            raise InputError(
-                say("The operating point lacks --{name}. Give it in {unit}.", name=name, unit=CONDITIONS[name].unit)
+            raise InputError.of(
+                "operating_point_incomplete",
+                "The operating point lacks {OPTION:{name}}.",
+                "Give it in {unit}.",
+                name=name,
+                unit=CONDITIONS[name].unit,
             )
     for name, value in given.items():
         inputs.values[input_of(name)] = CONDITIONS[name].checked(value)
@@ -101,20 +107,19 @@ def predict(collector: Collector, settings: ModelSettings) -> Prediction:
     }
     models = [model for model in candidates if model.key not in left_out]
     if not models and not collector.glazed:
-        raise InputError(
-            say(
-                "Both models are for glazed collectors, and {label} has glazed = false. 'heliobench annual' and "
-                "'heliobench analyze' work with its [collector.rating].",
-                label=collector.bench.label,
-            )
+        raise InputError.of(
+            "models_need_a_cover",
+            "Both models are for glazed collectors, and {label} has glazed = false.",
+            "{COMMAND:annual} and {COMMAND:analyze} work with its {SECTION:collector.rating}.",
+            label=collector.bench.label,
         )
     if not models:
-        raise InputError(
-            say(
-                "The models cannot run, as {label} lacks {left_out}. 'heliobench init' writes an example.",
-                label=collector.bench.label,
-                left_out=left_out[by_preference(candidates)[0].key],
-            )
+        raise InputError.of(
+            "models_lack_inputs",
+            "The models cannot run, as {label} lacks {left_out}.",
+            "{COMMAND:init} writes an example.",
+            label=collector.bench.label,
+            left_out=left_out[by_preference(candidates)[0].key],
         )
     at_point = {model.key: quantities_of(partial(_results, collector, model), x, sources, read) for model in models}
     along = {model.key: _along(collector, model, x, sources, swept, steps) for model in models if swept}
@@ -152,12 +157,16 @@ def compare(collectors: Sequence[Collector], predictions: Sequence[Prediction]) 
     if not all(names) or len(set(names)) < len(names):
         names = [collector.bench.label for collector in collectors]
     if len(set(names)) < max(len(names), 2):
-        raise InputError(say("A comparison takes two or more different bench files. Name each one once."))
+        raise InputError.of(
+            "too_few_designs", "A comparison takes two or more different bench files.", "Name each one once."
+        )
     designs = dict(zip(names, predictions, strict=True))
     common = [model for model in by_preference(MODELS.values()) if all(model.key in by_model(p) for p in predictions)]
     if not common:
-        raise InputError(
-            say("No model can run on all of these bench files. Run 'heliobench model' on each to see why.")
+        raise InputError.of(
+            "no_common_model",
+            "No model can run on all of these bench files.",
+            "Run {COMMAND:model} on each to see why.",
         )
     shared = common[0].key
     warnings: list[str] = [
@@ -168,7 +177,11 @@ def compare(collectors: Sequence[Collector], predictions: Sequence[Prediction]) 
     ]
     if len(bases := {collector.section.area_basis for collector in collectors} - {None}) > 1:
         warnings.append(
-            say("The efficiencies are on different areas ({bases}).", bases=", ".join(sorted(map(str, bases))))
+            warn(
+                "area_bases_differ",
+                "The efficiencies are on different areas ({bases}).",
+                bases=", ".join(sorted(map(str, bases))),
+            )
         )
     return Comparison(shared, designs, warnings)
 
@@ -213,7 +226,11 @@ def _results(collector: Collector, model: CollectorModel, x: Inputs) -> dict[str
 
 
 def _warnings(collector: Collector, models: list[CollectorModel], x: Inputs, swept: str, steps: Array) -> list[str]:
-    warnings = [] if x["irradiance"] else [say("With no sun there is no efficiency; see the useful power.")]
+    warnings = (
+        []
+        if x["irradiance"]
+        else [warn("no_sun_at_point", "With no sun there is no efficiency; see the useful power.")]
+    )
     warnings += [each.text for each in bench_contradictions(collector.bench)]
     parts = sweep_parts(collector, x, swept, steps)
     shape = (max(steps.size // len(parts), 1),)
@@ -237,11 +254,23 @@ def _sweep_warnings(collector: Collector, swept: str, along: dict[str, dict[str,
         return []
     if swept == "tubes" and section.tube_spacing_mm:
         return [
-            say("tube_spacing_mm stays as it is while the tubes vary. Remove it, and they are spread over width_m.")
+            warn(
+                "spacing_not_swept",
+                "{KEY:tube_spacing_mm} stays as it is while the tubes vary.",
+                "Remove it, and they are spread over {KEY:width_m}.",
+            )
         ]
     powers_w = [results["useful_power_w"].value for results in along.values()]
     if all(power_w.size > 1 and np.ptp(power_w) == 0 for power_w in powers_w):
-        return [say("{swept} changes nothing here: with this bench file the models do not use it.", swept=swept)]
+        return [
+            warn(
+                "sweep_changes_nothing",
+                "{swept} changes nothing here: with this bench file the models do not use it.",
+                swept=swept,
+            )
+        ]
     return (
-        [say("area_m2 stays as it is while {swept} varies.", swept=swept)] if swept in ("length_m", "width_m") else []
+        [warn("area_not_swept", "{KEY:area_m2} stays as it is while {swept} varies.", swept=swept)]
+        if swept in ("length_m", "width_m")
+        else []
     )

@@ -143,7 +143,12 @@ def _warnings(at: dict[str, float], short: Size, full: Size) -> list[str]:
 
 
 def losses_warnings(losses_pct: float) -> list[str]:
-    text = say("The losses are {losses_pct:g} %. They are given in percent: 15, not 0.15.", losses_pct=losses_pct)
+    text = warn(
+        "losses_look_like_fraction",
+        "The losses are {losses_pct:g} %.",
+        "They are given in percent: 15, not 0.15.",
+        losses_pct=losses_pct,
+    )
     return [text] if 0 < losses_pct < 1 else []
 
 
@@ -152,8 +157,9 @@ def facing_warnings(latitude_deg: float, azimuth_deg: float) -> list[str]:
     if abs(latitude_deg) < 10 or _off_equator_deg(latitude_deg, azimuth_deg) <= 135:
         return []
     return [
-        say(
-            "At azimuth {azimuth:g}° and latitude {latitude:g}° the collector faces away from the equator. "
+        warn(
+            "faces_away_from_equator",
+            "At azimuth {azimuth:g}° and latitude {latitude:g}° the collector faces away from the equator.",
             "The azimuth is a compass bearing: 0 north, 180 south.",
             azimuth=azimuth_deg,
             latitude=latitude_deg,

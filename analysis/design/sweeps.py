@@ -58,14 +58,13 @@ def _rebuilt(collector: Collector, key: str, value: float) -> Collector:
         problem = error.errors()[0]
         own = problem.get("ctx", {}).get("error")
         why = message_in(own).under("collector.construction") if own else joined("", (broken_rule(problem), "."))
-        raise InputError(
-            say(
-                "{label} cannot be swept to {key} = {value:g}: {why}",
-                label=collector.bench.label,
-                key=key,
-                value=value,
-                why=why,
-            )
+        raise InputError.of(
+            "sweep_impossible",
+            "{label} cannot be swept to {KEY:{key}} = {value:g}: {why}",
+            label=collector.bench.label,
+            key=key,
+            value=value,
+            why=why,
         ) from error
     return collector.changed(construction=changed)
 
@@ -74,18 +73,17 @@ def parse_sweep(text: str) -> tuple[str, Array]:
     """The name in `SWEEPABLE`, and its steps. Tubes and covers come in whole numbers."""
     parts = re.fullmatch(r"\s*([\w-]+)\s*=([^:]+):([^:]+):\s*(\d+)\s*", text)
     if not parts or not 2 <= int(parts[4]) <= _MOST_STEPS:
-        raise InputError(
-            say(
-                "'{text}' is not a sweep. Write KEY=FIRST:LAST:STEPS, with 2 to {most_steps} steps, as in "
-                "plate=30:120:19.",
-                text=text,
-                most_steps=_MOST_STEPS,
-            )
+        raise InputError.of(
+            "sweep_invalid",
+            "'{text}' is not a sweep.",
+            "Write KEY=FIRST:LAST:STEPS, with 2 to {most_steps} steps, as in plate=30:120:19.",
+            text=text,
+            most_steps=_MOST_STEPS,
         )
     key = parts[1].lower().replace("-", "_")
     name = next((name for name, option in SWEEPABLE.items() if key in (name, option.name)), None)
     if name is None:
-        raise InputError(say("Cannot sweep '{key}'. {suggestion}", key=parts[1], suggestion=suggest(key, SWEEPABLE)))
+        raise InputError.of("unknown_key_to_sweep", "Cannot sweep '{key}'.", suggest(key, SWEEPABLE), key=parts[1])
     first, last = (SWEEPABLE[name].checked(parse_number(part)) for part in (parts[2], parts[3]))
     steps = np.linspace(first, last, int(parts[4]))
     return name, np.unique(steps.round()) if name in _WHOLE else steps

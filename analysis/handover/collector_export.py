@@ -15,6 +15,7 @@ from analysis.options.designing import DEFAULT_FLOW_KG_S_M2, HandoverSettings
 from daq.bench.rating import TEST_WATER_J_KGK, RatingSection
 from daq.common.errors import InputError
 from daq.common.files import require_new, require_usable_as_folder
+from daq.common.messages import warn
 from daq.common.sentences import joined, say
 from daq.options.kinds import NUMBER
 from daq.options.option import Limits, Option
@@ -125,34 +126,37 @@ def _areas_m2(collector: Collector, curve: MeasuredCurve, gross_m2: float | None
     """The area that the curve refers to, the gross one, and a warning if one stands in for the other."""
     if not curve.area_m2:
         if gross_m2 is None:
-            raise InputError(say("The curve does not give the collector's area. Add --gross-area."))
+            raise InputError.of(
+                "export_needs_area", "The curve does not give the collector's area.", "Add {OPTION:gross-area}."
+            )
         return gross_m2, gross_m2, [say("The curve does not give its area, so it is taken to refer to the gross area.")]
     gross_m2 = gross_m2 or collector.gross_area_m2
     if gross_m2 is None:
-        warning = say(
+        warning = warn(
+            "gross_area_unknown",
             "The gross area is not known, so the tested {area:.4g} m² stands for it. One panel's heat is right, but "
-            "its efficiency cannot be compared with others in those programs. Add --gross-area.",
+            "its efficiency cannot be compared with others in those programs.",
+            "Add {OPTION:gross-area}.",
             area=curve.area_m2,
         )
         return curve.area_m2, curve.area_m2, [warning]
     if not (0.99 if curve.area_basis == "gross" else _SMALLEST_APERTURE) <= curve.area_m2 / gross_m2 <= 1.01:
-        raise InputError(
-            say(
-                "A collector that was tested on {tested:.4g} m² cannot have a gross area of {gross:.4g} m². Give the "
-                "outer area of all that was tested, in m².",
-                tested=curve.area_m2,
-                gross=gross_m2,
-            )
+        raise InputError.of(
+            "gross_area_impossible",
+            "A collector that was tested on {tested:.4g} m² cannot have a gross area of {gross:.4g} m².",
+            "Give the outer area of all that was tested, in m².",
+            tested=curve.area_m2,
+            gross=gross_m2,
         )
     return curve.area_m2, gross_m2, []
 
 
 def _flow_kg_s(curve: MeasuredCurve, given_kg_s: float | None, gross_m2: float) -> tuple[float, str]:
     if given_kg_s is not None:
-        return _FLOW.checked(given_kg_s / gross_m2) * gross_m2, say("That flow is the one given (--flow).")
+        return _FLOW.checked(given_kg_s / gross_m2) * gross_m2, say("That flow is the one given{SET_BY:flow}.")
     if (tested := curve.range.get("flow_kg_s")) and min(tested) > 0:
-        return float(np.mean(tested)), say("That flow is the middle of the test's flows (--flow).")
-    note = say("The curve does not give its flow, so it is {flow:g} kg/(s m²) (--flow).", flow=DEFAULT_FLOW_KG_S_M2)
+        return float(np.mean(tested)), say("That flow is the middle of the test's flows{SET_BY:flow}.")
+    note = say("The curve does not give its flow, so it is {flow:g} kg/(s m²){SET_BY:flow}.", flow=DEFAULT_FLOW_KG_S_M2)
     return DEFAULT_FLOW_KG_S_M2 * gross_m2, note
 
 
@@ -161,8 +165,8 @@ def _incidence_b0(collector: Collector, given: float | None) -> tuple[float, str
     modifier = collector.modifier
     if given is not None:
         if modifier and modifier.origin == "curve":
-            raise InputError(say("The curve has its own b0. Leave out --b0."))
-        return given, say("The incidence modifier b0 is the one given (--b0).")
+            raise InputError.of("b0_given_twice", "The curve has its own b0.", "Leave out {OPTION:b0}.")
+        return given, say("The incidence modifier b0 is the one given{SET_BY:b0}.")
     if modifier is None:
         return 0.0, say("A steady test does not measure the incidence modifier, so b0 is 0.")
     if modifier.b0 is None:
@@ -170,7 +174,9 @@ def _incidence_b0(collector: Collector, given: float | None) -> tuple[float, str
         note = say("The incidence modifier b0 is not measured. It matches the bench file's modifier at 50°.")
         return max(optics.b0_through(_B0_ANGLE_DEG, kb), 0.0), note
     if modifier.b0 < 0:
-        return 0.0, say("The curve's b0 is {b0:.2g}, which no flat plate has. It is written as 0.", b0=modifier.b0)
+        return 0.0, warn(
+            "b0_implausible", "The curve's b0 is {b0:.2g}, which no flat plate has. It is written as 0.", b0=modifier.b0
+        )
     return modifier.b0, modifier.note
 
 
@@ -179,13 +185,12 @@ def _require_a_rating(values: dict[str, float]) -> None:
         RatingSection.model_validate(values)
     except ValidationError as error:
         key = str(next(iter(error.errors()[0]["loc"]), "a1"))
-        raise InputError(
-            say(
-                "The curve has {key} = {value:.3g}, which no collector has, so it is not handed on. Test over a wider "
-                "range, and fit it again.",
-                key=key,
-                value=values[key],
-            )
+        raise InputError.of(
+            "curve_not_exportable",
+            "The curve has {KEY:{key}} = {value:.3g}, which no collector has, so it is not handed on.",
+            "Test over a wider range, and fit it again.",
+            key=key,
+            value=values[key],
         ) from error
 
 
@@ -194,11 +199,11 @@ def _rating_notes(curve: MeasuredCurve, area_m2: float, tested_k: tuple[float, f
     keys += [f'area_basis = "{curve.area_basis}"'] if curve.area_basis else []
     keys += [] if curve.glazed else ["glazed = false"]
     notes = [
-        say("The rating goes with these keys under [collector]: {keys}.", keys=", ".join(keys)),
+        say("The rating goes with these keys under {SECTION:collector}: {KEY:{keys}}.", keys=", ".join(keys)),
         say(
             "It refers to the mean fluid temperature, and was tested from {low:.0f} to {high:.0f} K above the air. It "
             "keeps each parameter's uncertainty, but not their correlation, so a yield's interval is wider than with "
-            "--curve.",
+            "{OPTION:curve}.",
             low=tested_k[0],
             high=tested_k[1],
         ),
@@ -240,7 +245,8 @@ def _warnings(curve: MeasuredCurve, b0: float, diffuse_modifier: float, line: In
     warnings = curve.warnings_of_the_test
     if curve.undetermined:
         warnings.append(
-            say(
+            warn(
+                "typical_values_exported",
                 "The test did not determine {names}. Typical values stand in, and EnergyPlus and SAM take them as "
                 "exact.",
                 names=", ".join(curve.undetermined),
@@ -248,14 +254,17 @@ def _warnings(curve: MeasuredCurve, b0: float, diffuse_modifier: float, line: In
         )
     if not b0:
         warnings.append(
-            say(
-                "With b0 = 0 the optics are the same at every angle, which overstates a year's heat by several percent "
-                "or more. For a steady curve give --b0: one glass cover has about 0.1."
+            warn(
+                "export_without_modifier",
+                "With b0 = 0 the optics are the same at every angle, which overstates a year's heat by several "
+                "percent or more.",
+                "For a steady curve give {OPTION:b0}: one glass cover has about 0.1.",
             )
         )
     if (kd := curve.values.get("kd")) and abs(kd - diffuse_modifier) > _NOTABLE_KD_GAP:
         warnings.append(
-            say(
+            warn(
+                "export_loses_kd",
                 "EnergyPlus and SAM have no Kd. They change the gain from diffuse light by {change:+.0f} %, and a "
                 "year's heat by about half of that.",
                 change=100 * (diffuse_modifier / kd - 1),
@@ -263,7 +272,8 @@ def _warnings(curve: MeasuredCurve, b0: float, diffuse_modifier: float, line: In
         )
     if not curve.glazed:
         warnings.append(
-            say(
+            warn(
+                "export_loses_unglazed_terms",
                 "EnergyPlus and SAM have no terms for an unglazed collector. Their files hold only in a wind of "
                 "{wind:g} m/s, under a sky at the air's temperature. A clear sky is colder, and gives less heat.",
                 wind=rating.REFERENCE_WIND_M_S,
@@ -271,6 +281,10 @@ def _warnings(curve: MeasuredCurve, b0: float, diffuse_modifier: float, line: In
         )
     if line.largest_error > _NOTABLE_ERROR:
         warnings.append(
-            say("SAM's straight line misses this curve by up to {error:.3f} in efficiency.", error=line.largest_error)
+            warn(
+                "sam_line_misfits",
+                "SAM's straight line misses this curve by up to {error:.3f} in efficiency.",
+                error=line.largest_error,
+            )
         )
     return warnings

@@ -46,27 +46,25 @@ def requested_window(times: pd.DatetimeIndex, start: str | datetime | None, end:
     first = times[0] if start is None else parse_user_time(start, times, "start")
     last = times[-1] if end is None else parse_user_time(end, times, "end")
     if start is not None and end is not None and first > last:
-        raise InputError(
-            say(
-                "The window ends ({last:%Y-%m-%d %H:%M:%S}) before it starts ({first:%Y-%m-%d %H:%M:%S}). Swap the "
-                "two, or add the dates if it runs through midnight.",
-                last=last,
-                first=first,
-            )
+        raise InputError.of(
+            "window_reversed",
+            "The window ends ({last:%Y-%m-%d %H:%M:%S}) before it starts ({first:%Y-%m-%d %H:%M:%S}).",
+            "Swap the two, or add the dates if it runs through midnight.",
+            last=last,
+            first=first,
         )
     window = Window(first, last, False, say("It was set by the user."))
     if not window.holds(times).any():
-        raise InputError(
-            say(
-                "No sample lies from {first:%Y-%m-%d %H:%M:%S} to {last:%Y-%m-%d %H:%M:%S}. The data runs from "
-                "{start:%Y-%m-%d %H:%M:%S} to {end:%Y-%m-%d %H:%M:%S}, {zone} time. Choose --from and --to inside "
-                "that, or leave both out.",
-                first=first,
-                last=last,
-                start=times[0],
-                end=times[-1],
-                zone=times.tz,
-            )
+        raise InputError.of(
+            "window_empty",
+            "No sample lies from {first:%Y-%m-%d %H:%M:%S} to {last:%Y-%m-%d %H:%M:%S}. The data runs from "
+            "{start:%Y-%m-%d %H:%M:%S} to {end:%Y-%m-%d %H:%M:%S}, {zone} time.",
+            "Choose {OPTION:from} and {OPTION:to} inside that, or leave both out.",
+            first=first,
+            last=last,
+            start=times[0],
+            end=times[-1],
+            zone=times.tz,
         )
     return window
 
@@ -88,19 +86,18 @@ def choose_window(converted: ConvertedData, screening: SampleScreening, wild: Ma
     usable = screening.usable
     if not (usable & sunny & flowing).any():
         dropped = describe_dropped({cause: int(mask.sum()) for cause, mask in screening.faults.items()})
-        raise NoUsableSamples(
-            say(
-                "No usable sample has both sun ({sun_w_m2:g} W/m²) and flow ({least_flow_kg_s_m2:g} kg/(s m²)). Of "
-                "{total} samples, {sunny} have sun and {flowing} have flow{causes}. Check the "
-                "channels and their units with "
-                "'heliobench show', or set a window with --from and --to.",
-                sun_w_m2=SUN_W_M2,
-                least_flow_kg_s_m2=LEAST_FLOW_KG_S_M2,
-                total=usable.size,
-                sunny=sunny.sum(),
-                flowing=flowing.sum(),
-                causes=joined("", (" (", dropped, ")")) if dropped else "",
-            )
+        raise NoUsableSamples.of(
+            "no_sun_and_flow",
+            "No usable sample has both sun ({sun_w_m2:g} W/m²) and flow ({least_flow_kg_s_m2:g} kg/(s m²)). Of "
+            "{total} samples, {sunny} have sun and {flowing} have flow{causes}.",
+            "Check the channels and their units with {COMMAND:show}, or set a window with {OPTION:from} and "
+            "{OPTION:to}.",
+            sun_w_m2=SUN_W_M2,
+            least_flow_kg_s_m2=LEAST_FLOW_KG_S_M2,
+            total=usable.size,
+            sunny=sunny.sum(),
+            flowing=flowing.sum(),
+            causes=joined("", (" (", dropped, ")")) if dropped else "",
         )
     sound = usable & ~wild
     idle: dict[str, Mask] = {say("too little sun"): sound & ~sunny, say("too little flow"): sound & ~flowing}

@@ -18,6 +18,7 @@ from analysis.yearly.simulation import shares_outside_range
 from daq.bench import Number
 from daq.bench.site import SiteSection
 from daq.common.errors import InputError
+from daq.common.messages import warn
 from daq.common.sentences import say
 from daq.importers.weather_file import WeatherFile
 from daq.translation.month_names import named_months
@@ -105,11 +106,19 @@ def _installed(
 ) -> tuple[Collector, list[str]]:
     """Leave a curve's collector where it was tested, or move it to the weather file's place, facing the equator."""
     if not (area_m2 := (collector.curve and collector.curve.area_m2) or panel_area_m2):
-        raise InputError(say("The curve does not give the collector's area. Add --panel-area, or name a bench file."))
+        raise InputError.of(
+            "sizing_needs_area",
+            "The curve does not give the collector's area.",
+            "Add {OPTION:panel-area}, or name a bench file.",
+        )
     collector = collector.changed(area_m2=Number(value=area_m2))
     if file is None:
         if collector.bench.site.climate is None:
-            raise InputError(say("There is no weather. Add --weather FILE, or name a bench file with [site.climate]."))
+            raise InputError.of(
+                "sizing_needs_weather",
+                "There is no weather.",
+                "Add {OPTION:weather FILE}, or name a bench file with {SECTION:site.climate}.",
+            )
         return collector, [say("The site, the climate and the orientation are those of the curve's test.")]
     site = SiteSection(
         latitude_deg=Number(value=file.latitude_deg), longitude_deg=Number(value=file.longitude_deg), timezone="UTC"
@@ -119,21 +128,22 @@ def _installed(
         tilt_deg=Number(value=tilt_deg), azimuth_deg=Number(value=azimuth_deg), tracking="fixed", max_rotation_deg=None
     )
     notes = (
-        [say("The tilt is {tilt}°, from the latitude (--tilt).", tilt=tilt_deg)] if settings.tilt_deg is None else []
+        [say("The tilt is {tilt}°, from the latitude{SET_BY:tilt}.", tilt=tilt_deg)]
+        if settings.tilt_deg is None
+        else []
     )
     if settings.azimuth_deg is None:
-        notes.append(say("The collector faces the equator (--azimuth)."))
+        notes.append(say("The collector faces the equator{SET_BY:azimuth}."))
     return moved, notes
 
 
 def _require_a_year(file: WeatherFile) -> None:
     if missing := file.missing_months:
-        raise InputError(
-            say(
-                "A system is sized for a whole year, and the weather lacks {months}. Add the other months' files with "
-                "more --weather options, or use twelve monthly means.",
-                months=named_months(missing),
-            )
+        raise InputError.of(
+            "sizing_needs_whole_year",
+            "A system is sized for a whole year, and the weather lacks {months}.",
+            "Add the other months' files with more {OPTION:weather} options, or use twelve monthly means.",
+            months=named_months(missing),
         )
 
 
@@ -156,7 +166,12 @@ def _by_panels(line: CollectorLine, demand: Demand, panel_m2: float, demand_kwh:
     if (reached := yearly >= demand.target_fraction).any():
         count = math.ceil(1.5 * (reached.argmax() + 1))
     elif not outside[-1].any():
-        raise InputError(say("This takes more than {most} panels. Check the volume and the area.", most=_MOST_PANELS))
+        raise InputError.of(
+            "too_many_panels",
+            "This takes more than {most} panels.",
+            "Check the volume and the area.",
+            most=_MOST_PANELS,
+        )
     else:
         count = int(np.argmax(yearly >= yearly.max() - 1e-3)) + 1
     return [
@@ -177,21 +192,25 @@ def _collector_warnings(setup: YearSetup, line: CollectorLine, panel_m2: float) 
     warnings = []
     if not setup.collector.glazed:
         warnings.append(
-            say(
+            warn(
+                "f_chart_unglazed",
                 "f-chart was made for glazed collectors. An unglazed one depends on the wind and the sky, so these "
-                "fractions are rough. For a pool, use 'heliobench annual' with --inlet."
+                "fractions are rough.",
+                "For a pool, use {COMMAND:annual} with {OPTION:inlet}.",
             )
         )
     if line.f_r_u_loss_w_m2k > f_chart.LARGEST_U_LOSS_W_M2K:
         warnings.append(
-            say(
+            warn(
+                "f_chart_slope_too_steep",
                 "The collector's slope is {slope:.1f} W/(m² K), and f-chart was made for up to {most:g}.",
                 slope=line.f_r_u_loss_w_m2k,
                 most=f_chart.LARGEST_U_LOSS_W_M2K,
             )
         )
     warnings += [
-        say(
+        warn(
+            "model_outside_range_when_hot",
             "At the hot water's temperature, {model} is outside its range: {why}.",
             model=setup.model.title_in_text,
             why=why,
@@ -200,7 +219,12 @@ def _collector_warnings(setup: YearSetup, line: CollectorLine, panel_m2: float) 
     ]
     if panel_m2 > _LARGEST_PANEL_M2:
         warnings.append(
-            say("One panel is taken as {area:g} m². If that is an array, give --panel-area.", area=panel_m2)
+            warn(
+                "panel_may_be_array",
+                "One panel is taken as {area:g} m².",
+                "If that is an array, give {OPTION:panel-area}.",
+                area=panel_m2,
+            )
         )
     return warnings
 
@@ -209,7 +233,8 @@ def _system_warnings(row: PanelCount, demand: Demand) -> list[str]:
     warnings, (least, most) = [], f_chart.TANK_RANGE_L_M2
     if row.months_outside_range:
         warnings.append(
-            say(
+            warn(
+                "f_chart_array_too_large",
                 "With {area:.3g} m², the array is too large for f-chart's range in {months}. Those months take the "
                 "fraction at the edge of the range, and the true one is likely higher.",
                 area=row.area_m2,
@@ -218,9 +243,11 @@ def _system_warnings(row: PanelCount, demand: Demand) -> list[str]:
         )
     if not least <= row.tank_l / row.area_m2 <= most:
         warnings.append(
-            say(
-                "With {area:.3g} m², the tank holds {ratio:.0f} litres for each m², and f-chart was made for {least:g} "
-                "to {most:g}. Check --tank.",
+            warn(
+                "f_chart_tank_outside_range",
+                "With {area:.3g} m², the tank holds {ratio:.0f} litres for each m², and f-chart was made for "
+                "{least:g} to {most:g}.",
+                "Check {OPTION:tank}.",
                 area=row.area_m2,
                 ratio=row.tank_l / row.area_m2,
                 least=least,

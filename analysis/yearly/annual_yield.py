@@ -9,6 +9,7 @@ from analysis.uncertainty.gum import quantities_of
 from analysis.yearly.results import AnnualYield, OneYear, PartOfYear, Spread
 from analysis.yearly.setup import YearSetup, set_up
 from analysis.yearly.simulation import NOTABLE_SHARE, YearSimulation, shares_outside_range
+from daq.common.messages import warn
 from daq.common.sentences import say
 from daq.importers.weather_file import WeatherFile
 from model.annual import CRITERIA, GJ_PER_WH
@@ -74,7 +75,7 @@ def annual_yield(collector: Collector, settings: YearSettings, file: WeatherFile
         ],
         assumptions=[
             *setup.defaults,
-            *([] if settings.best_by else [say("The best tilt is chosen by useful heat (--best-by).")]),
+            *([] if settings.best_by else [say("The best tilt is chosen by useful heat{SET_BY:best-by}.")]),
             say(
                 "The inlet is the same all year, all the heat is used, and the pump runs only in daylight, while the "
                 "collector gains heat. Nothing shades or soils the collector."
@@ -126,10 +127,15 @@ def _range_warnings(setup: YearSetup, hours: Heat, weight: Array, below_air: Mas
     heat_wh_m2 = weight * hours.useful_w_m2
     if not (total := heat_wh_m2.sum()):
         return [
-            say("At this tilt the collector never gains heat, so the pump never runs. Check --inlet, and the weather.")
+            warn(
+                "never_gains_heat",
+                "At this tilt the collector never gains heat, so the pump never runs.",
+                "Check {OPTION:inlet}, and the weather.",
+            )
         ]
     warnings = [
-        say(
+        warn(
+            "heat_outside_model_range",
             "For {share:.0f} % of the heat, {model} is outside its range: {why}.",
             share=100 * share,
             model=setup.model.title_in_text,
@@ -139,7 +145,8 @@ def _range_warnings(setup: YearSetup, hours: Heat, weight: Array, below_air: Mas
     ]
     if (share := heat_wh_m2[below_air].sum() / total) > NOTABLE_SHARE:
         warnings.append(
-            say(
+            warn(
+                "inlet_colder_than_air",
                 "The inlet is colder than the air for {share:.0f} % of the heat. The air's warmth then counts as "
                 "gain, so the best tilt by efficiency may be one that catches little sun.",
                 share=100 * share,

@@ -19,11 +19,15 @@ from model.climate import Weather
 def choose_model(collector: Collector, wanted: str | None, weather: Weather) -> CollectorModel:
     """Take the collector's curve, else the model `wanted`, else the first that can run."""
     if collector.curve and wanted:
-        raise InputError(say("The collector is given twice. Keep either --curve or --model."))
+        raise InputError.of(
+            "collector_given_twice", "The collector is given twice.", "Keep either {OPTION:curve} or {OPTION:model}."
+        )
     model = CURVE if collector.curve else _declared_model(collector, wanted, weather)
     if model.from_inlet and collector.has_terms(WIND_KEYS) and not _has_wind(weather):
-        raise InputError(
-            say("This collector's heat depends on the wind, which the weather lacks. Add wind_m_s under [site].")
+        raise InputError.of(
+            "weather_lacks_wind",
+            "This collector's heat depends on the wind, which the weather lacks.",
+            "Add {KEY:wind_m_s} under {SECTION:site}.",
         )
     return model
 
@@ -31,37 +35,39 @@ def choose_model(collector: Collector, wanted: str | None, weather: Weather) -> 
 def _declared_model(collector: Collector, wanted: str | None, weather: Weather) -> CollectorModel:
     choices = [model.key for model in by_preference(MODELS.values()) if model.from_inlet or not model.roles_from_a_test]
     if wanted is not None and wanted not in MODELS:
-        raise InputError(say("There is no model '{name}'. {hint}", name=wanted, hint=suggest(wanted, choices)))
+        raise InputError.of("unknown_model", "There is no model '{name}'.", suggest(wanted, choices), name=wanted)
     if wanted is not None and wanted not in choices:
-        raise InputError(
-            say(
-                "The model '{name}' needs readings of {roles}, which a year lacks. Choose another --model.",
-                name=wanted,
-                roles=", ".join(MODELS[wanted].roles_from_a_test),
-            )
+        raise InputError.of(
+            "model_needs_a_test",
+            "The model '{name}' needs readings of {roles}, which a year lacks.",
+            "Choose another {OPTION:model}.",
+            name=wanted,
+            roles=", ".join(MODELS[wanted].roles_from_a_test),
         )
     missing = {key: _missing_inputs(collector, MODELS[key], weather) for key in choices}
     key = wanted or next((key for key in choices if not missing[key]), None)
     if key is None and not collector.glazed:
-        raise InputError(say("An unglazed collector needs [collector.rating], or a measured curve with --curve FILE."))
+        raise InputError.of(
+            "unglazed_needs_rating",
+            "An unglazed collector needs {SECTION:collector.rating}, or a measured curve with {OPTION:curve FILE}.",
+        )
     if key is None:
-        raise InputError(
-            say(
-                "{bench} does not describe the collector. Add {needs}; or add [collector.rating]; or give a measured "
-                "curve with --curve FILE.",
-                bench=collector.bench.label,
-                needs=joined("; ", missing[EMPIRICAL.key]),
-            )
+        raise InputError.of(
+            "collector_not_described",
+            "{bench} does not describe the collector.",
+            "Add {needs}; or add {SECTION:collector.rating}; or give a measured curve with {OPTION:curve FILE}.",
+            bench=collector.bench.label,
+            needs=joined("; ", missing[EMPIRICAL.key]),
         )
     model = MODELS[key]
     if missing[key]:
-        raise InputError(
-            say(
-                "Cannot run {model}. Add {needs} to {bench}.",
-                model=model.title_in_text,
-                needs=joined("; ", missing[key]),
-                bench=collector.bench.label,
-            )
+        raise InputError.of(
+            "model_lacks_inputs",
+            "Cannot run {model}.",
+            "Add {needs} to {bench}.",
+            model=model.title_in_text,
+            needs=joined("; ", missing[key]),
+            bench=collector.bench.label,
         )
     return model
 
@@ -70,7 +76,7 @@ def _missing_inputs(collector: Collector, model: CollectorModel, weather: Weathe
     # A model that requires the outlet solves for it here, by its `from_inlet`.
     missing = model.missing_inputs(collector, {"ambient", "wind", "outlet"})
     if "wind" in model.required_inputs and not _has_wind(weather):
-        missing.append(say("wind_m_s under [site]"))
+        missing.append(say("{KEY:wind_m_s} under {SECTION:site}"))
     return missing
 
 
@@ -98,7 +104,18 @@ def model_assumptions(
     collector: Collector, model: CollectorModel, x: Inputs, weather: Weather, was_asked_for: bool
 ) -> list[str]:
     if model.from_inlet is None:
-        unused = [say("The bench file's rating is not used; --model rated uses it.")] if collector.rating else []
+        unused = (
+            [
+                warn(
+                    "rating_unused",
+                    "The bench file's rating is not used.",
+                    "{OPTION:model rated} uses it.",
+                    weight="note",
+                )
+            ]
+            if collector.rating
+            else []
+        )
         return model.assumptions_for(collector, x) + unused
     notes = [say("The area's uncertainty is counted once, in the curve's covariance.")] if collector.curve else []
     notes.append(say("Each hour is steady: the heat that warms the collector itself (a5) is left out."))

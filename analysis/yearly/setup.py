@@ -74,11 +74,11 @@ def _set_conditions(inputs: InputSet, settings: YearSettings) -> list[str]:
     x |= {name: float(value) for name, value in given.items() if value is not None}
     if "inlet" not in x:
         x["inlet"] = settings.taken("inlet_c")
-        notes.append(say("The inlet is at {inlet_c:g} °C (--inlet).", inlet_c=x["inlet"]))
+        notes.append(say("The inlet is at {inlet_c:g} °C{SET_BY:inlet}.", inlet_c=x["inlet"]))
     if "flow" not in x:
         x["flow"] = DEFAULT_FLOW_KG_S_M2 * x["area_m2"]
-        notes.append(say("The flow is {flow:g} kg/(s m²) (--flow).", flow=DEFAULT_FLOW_KG_S_M2))
+        notes.append(say("The flow is {flow:g} kg/(s m²){SET_BY:flow}.", flow=DEFAULT_FLOW_KG_S_M2))
     if "ground_reflectance" not in x:
         x["ground_reflectance"] = settings.taken("ground_reflectance")
-        notes.append(say("The ground reflects {share:g} (--ground-reflectance).", share=x["ground_reflectance"]))
+        notes.append(say("The ground reflects {share:g}{SET_BY:ground-reflectance}.", share=x["ground_reflectance"]))
     return notes

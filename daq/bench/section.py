@@ -7,8 +7,7 @@ from typing import Any
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 from pydantic_core import PydanticKnownError
 
-from daq.common.errors import suggest
-from daq.common.sentences import say
+from daq.common.errors import InputError, suggest
 
 
 class Section(BaseModel):
@@ -23,7 +22,7 @@ class Section(BaseModel):
         known = [declared.alias or name for name, declared in cls.model_fields.items()]
         for key in table if isinstance(table, dict) else ():
             if key not in known:
-                raise ValueError(say("unknown key '{key}'. {suggestion}", key=key, suggestion=suggest(key, known)))
+                raise InputError.of("unknown_key", "unknown key '{key}'.", suggest(key, known), key=key)
         return table
 
 

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from daq.common.errors import InputError
-from daq.common.sentences import say
+from daq.common.messages import warn
 from daq.data.column_titles import names_a_time
 from daq.importers.cell_kinds import kind_of
 from daq.importers.layout import Layout, only_titles, require_fit
@@ -56,12 +56,12 @@ class TableCells:
                 block = self._without_cut_cell(block) + "\n"
             count = block.count("\n")
             if (line + count) * self.layout.width > MAX_CELLS:
-                raise InputError(
-                    say(
-                        "{path} has over {limit} cells, the limit. Split it by time.",
-                        path=self.source.path,
-                        limit=MAX_CELLS,
-                    )
+                raise InputError.of(
+                    "table_too_large",
+                    "{path} has over {limit} cells, the limit.",
+                    "Split it by time.",
+                    path=self.source.path,
+                    limit=MAX_CELLS,
                 )
             for part, lines in _in_parts(block, count, _BLOCK_CELLS // self.layout.width):
                 self.mark = self.mark or self._find_mark(part)
@@ -143,13 +143,13 @@ class TableCells:
         elif sorted(theirs) == sorted(ours) and len(set(filter(None, ours))) == len(list(filter(None, ours))):
             self._order = [theirs.index(title) for title in ours]
         else:
-            raise InputError(
-                say(
-                    "{path}, line {line}: another table begins here, with other columns. Save each table as a file of "
-                    "its own, and join them with: heliobench import FILE FILE --out RUN",
-                    path=self.source.path,
-                    line=line,
-                )
+            raise InputError.of(
+                "second_table",
+                "{path}, line {line}: another table begins here, with other columns.",
+                "Save each table as a file of its own.",
+                "Then join them with: {COMMAND_LINE:import FILE FILE --out RUN}",
+                path=self.source.path,
+                line=line,
             )
         return True
 
@@ -167,7 +167,9 @@ class TableCells:
         elif kind_of(last[-1]) == "text" and len(last) == 1:
             return block
         self.warnings.append(
-            say("The file stops in mid-row. Its last cell, '{cell}', is left out.", cell=last[-1][:30])
+            warn(
+                "last_cell_cut", "The file stops in mid-row. Its last cell, '{cell}', is left out.", cell=last[-1][:30]
+            )
         )
         start = block.rfind("\n") + 1
         return block[:start] + block[start:].rpartition(delimiter)[0]

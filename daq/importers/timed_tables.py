@@ -10,6 +10,7 @@ import pandas as pd
 from daq.bench import Bench
 from daq.bench.importing import ImportSection
 from daq.bench.site import zone_named
+from daq.common.messages import warn
 from daq.common.progress import stage
 from daq.common.sentences import say
 from daq.common.units import ENERGY_PER_AREA, find_unit
@@ -56,20 +57,26 @@ def read_readings(path: Path, bench: Bench | None, settings: ImportSection, one_
         above = [line for line, row in enumerate(layout.above, 1) if len(words(" ".join(row))) >= layout.width]
         if above and layout.dialect.name == "table":
             warnings.append(
-                say(
-                    "Line {line} is not used as titles, because it does not have one for each column. The columns "
-                    "are numbered. A title in a table with spaces between its columns needs quotes, or no spaces.",
+                warn(
+                    "titles_unused",
+                    "Line {line} is not used as titles, because it does not have one for each column. The columns are "
+                    "numbered.",
+                    "A title in a table with spaces between its columns needs quotes, or no spaces.",
                     line=above[-1],
                 )
             )
         if set(table.time_positions) - set(table.text_positions):
-            warnings.append(say("The file has no titles. Its time is read from: {titles}.", titles=_titles(table)))
+            warnings.append(
+                warn("no_titles", "The file has no titles. Its time is read from: {titles}.", titles=_titles(table))
+            )
     if (stated := layout.dialect.zone or zone_in(time_title)) and not settings.start:
         meta["clock"] = stated
     if "solar" in words(time_title) or "sonnenzeit" in words(time_title):
         warnings.append(
-            say(
-                "Column '{title}' seems to be solar time, and is read as clock time. --clock-offset corrects that.",
+            warn(
+                "solar_time_column",
+                "Column '{title}' seems to be solar time, and is read as clock time.",
+                "{OPTION:clock-offset} corrects that.",
                 title=time_title,
             )
         )
@@ -81,7 +88,11 @@ def read_readings(path: Path, bench: Bench | None, settings: ImportSection, one_
     if settings.clock_offset:
         times += pd.Timedelta(microseconds=round(1e6 * parse_offset_s(settings.clock_offset))).as_unit("us")
         warnings.append(
-            say("The file's times are moved by {offset}, as the options say.", offset=settings.clock_offset)
+            warn(
+                "times_moved",
+                "The file's times are moved by {offset}, as the options say.",
+                offset=settings.clock_offset,
+            )
         )
     events = table.notes(times)
     times, readings = in_order(path, times, readings, settings.same_time, warnings, lines)
@@ -121,7 +132,12 @@ def _zoned(
     zone = zone_of(meta, bench, settings)
     if stated and zone and len({zone_named(name).utcoffset(times[0]) for name in (stated, zone)}) > 1:
         warnings.append(
-            say("The file says that its clock is in {stated}, and is read in {zone}.", stated=stated, zone=zone)
+            warn(
+                "zone_overridden",
+                "The file says that its clock is in {stated}, and is read in {zone}.",
+                stated=stated,
+                zone=zone,
+            )
         )
     return localise(path, times, zone, settings.repeated_hour, warnings) if zone else times
 
@@ -144,6 +160,10 @@ def _with_stamps(recording: Recording, stamps: str | None) -> Recording:
     if stamps is None and any(unit and unit.base == ENERGY_PER_AREA for unit in units):
         stamps = "end"
         recording.warnings.append(
-            say("The file has totals of energy, so each time is taken to end its interval. If not, use --stamps.")
+            warn(
+                "stamps_assumed",
+                "The file has totals of energy, so each time is taken to end its interval.",
+                "If not, use {OPTION:stamps}.",
+            )
         )
     return replace(recording, meta=recording.meta | {"stamps": stamps}) if stamps else recording

@@ -53,7 +53,12 @@ def calibrate(options: CalibrateOptions) -> "Calibration":
 
     data = options.data
     require_new(options.out)
-    no_bench = InputError(say("{data} does not hold the bench file to correct. Add --bench FILE.", data=data))
+    no_bench = InputError.of(
+        "calibration_needs_bench",
+        "{data} does not hold the bench file to correct.",
+        "Add {OPTION:bench FILE}.",
+        data=data,
+    )
     if options.reference_u:
         if options.bench is None:
             raise no_bench

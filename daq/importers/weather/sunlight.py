@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from daq.common.errors import InputError
+from daq.common.messages import warn
 from daq.common.sentences import say
 from daq.translation.month_names import named_months
 from model import decomposition, sky, sun
@@ -66,13 +67,13 @@ def fitted_latitude_deg(hours: pd.DataFrame, utc: pd.DatetimeIndex, longitude_de
 def require_possible(label: str, hours: pd.DataFrame, latitude_deg: float) -> None:
     above_w_m2 = sun.SOLAR_CONSTANT_W_M2 * np.maximum(np.cos(np.radians(hours["zenith_deg"])), 0)
     if (hours["ghi"] - above_w_m2 - 50).clip(lower=0).sum() > _IMPOSSIBLE_SHARE * max(hours["ghi"].sum(), 1):
-        raise InputError(
-            say(
-                "{path} has more sunlight than reaches the top of the atmosphere at latitude {latitude:g}°. It is "
-                "from another place, or its unit is wrong. Check the latitude's sign, or download it again.",
-                path=label,
-                latitude=latitude_deg,
-            )
+        raise InputError.of(
+            "weather_above_atmosphere",
+            "{path} has more sunlight than reaches the top of the atmosphere at latitude {latitude:g}°. It is from "
+            "another place, or its unit is wrong.",
+            "Check the latitude's sign, or download it again.",
+            path=label,
+            latitude=latitude_deg,
         )
 
 
@@ -83,12 +84,11 @@ def to_the_horizontal(label: str, hours: pd.DataFrame, plane_deg: tuple[float, f
     if hours["ghi"].notna().any() or hours["poa_global"].isna().all():
         return []
     if plane_deg is None:
-        raise InputError(
-            say(
-                "{path} gives the sunlight on a plane that moves, or that it does not name. Download it for a fixed "
-                "slope of 0°, with the radiation components.",
-                path=label,
-            )
+        raise InputError.of(
+            "weather_plane_unknown",
+            "{path} gives the sunlight on a plane that moves, or that it does not name.",
+            "Download it for a fixed slope of 0°, with the radiation components.",
+            path=label,
         )
     sun_at = (hours["zenith_deg"].to_numpy(), hours["sun_azimuth_deg"].to_numpy(), hours.index.day_of_year.to_numpy())
     hours["ghi"], hours["dni"] = decomposition.from_a_plane(
@@ -97,9 +97,11 @@ def to_the_horizontal(label: str, hours: pd.DataFrame, plane_deg: tuple[float, f
     if not plane_deg[0]:
         return []
     return [
-        say(
+        warn(
+            "weather_on_a_slope",
             "The weather file gives the sunlight on a slope of {tilt:g}° with azimuth {azimuth:g}°. That on the "
-            "horizontal is worked back from it. A file for a slope of 0° is better for other tilts.",
+            "horizontal is worked back from it.",
+            "A file for a slope of 0° is better for other tilts.",
             tilt=plane_deg[0],
             azimuth=plane_deg[1],
         )
@@ -132,7 +134,8 @@ def split(hours: pd.DataFrame) -> tuple[list[str], list[str]]:
     if len(broken):
         months = sorted(set(broken.index.month))
         warnings.append(
-            say(
+            warn(
+                "weather_parts_disagree",
                 "The weather file's beam and diffuse parts do not add up to its global radiation {when}: they are "
                 "{share:.0f} % of it, and miss it hour by hour by {misfit:.0f} %. The beam is rebuilt from the global.",
                 when=say("in any month") if len(months) == 12 else say("in {months}", months=named_months(months)),
