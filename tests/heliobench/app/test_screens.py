@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pvlib
 import pytest
-from builders import saved, shipped_bench, steady_table
+from builders import plain_bench, saved, shipped_bench, steady_table
 
 import heliobench
 from daq.common.progress import report_fraction, stage
