@@ -9,12 +9,11 @@ from importlib import import_module
 from pathlib import Path
 
 from daq.common.errors import InputError
+from heliobench.app import DEFAULT_PORT
 from heliobench.app.folder import Folder
 from heliobench.app.routes import Routes, body_rule
 from heliobench.live.access_control import AccessControl
 from heliobench.live.server import listen, serving
-
-DEFAULT_PORT = 8766
 
 
 @contextmanager

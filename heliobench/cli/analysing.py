@@ -1,5 +1,6 @@
-"""The commands demo and analyze."""
+"""The commands analyze, curve and time-constant."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -7,42 +8,21 @@ import click
 
 import heliobench
 from daq.common.errors import InputError
-from heliobench.cli.importing import import_options
-from heliobench.cli.options import (
-    PATH,
-    bench_option,
-    flow_readings_option,
-    folder_option,
-    json_option,
-    language_option,
-    report_options,
-    tolerance_option,
-    window_options,
-)
-from heliobench.cli.output_folder import point_to
+from daq.common.sentences import say
+from daq.options.option import Option, like, required
+from daq.options.option_set import OptionSet
+from heliobench.cli import progress_line
+from heliobench.cli.options import Task
+from heliobench.cli.results import in_folder, point_to, present, present_with_report
+from heliobench.api.analysing import AnalyzeOptions
+from heliobench.api.curves import CurveOptions, TimeConstantOptions
 
-
-@click.command(short_help="Record an emulated test and write its report.")
-@click.option("--out", type=PATH, default="heliobench-demo", show_default=True, metavar="DIR", help="The folder.")
-@language_option
-@json_option
-def demo(out: Path, lang: str, as_json: bool) -> None:
-    """Record an emulated test, analyse it, and write the report. It needs no instrument.
-
-    Example: heliobench demo --out my-demo
-    """
-    from heliobench.cli import terminal
-    from heliobench.cli.views import recording
-    from heliobench.cli.views.analysis import print_analysis
-
-    with recording.watch(emulated=True) as on_progress:
-        result = heliobench.demo(out, on_progress=on_progress, lang=lang)
-    terminal.present(result, print_analysis, as_json)
-    point_to(out, True, as_json)
+TASK = Task("Write a report", "heliobench analyze run.sqlite --pdf --lang pt")
+_NAMED_AFTER_THE_DATA = in_folder("named after DATA")
 
 
 class _OneFile(click.Command):
-    """Someone with two loggers tries both files here first."""
+    """Refuses extra files, and suggests `import`."""
 
     allow_extra_args = True
 
@@ -59,37 +39,36 @@ class _OneFile(click.Command):
         return extra
 
 
-@click.command(cls=_OneFile, short_help="Compare measured efficiency with the models.")
-@click.argument("data", type=PATH)
-@bench_option
-@window_options
-@click.option("--leave-out", multiple=True, metavar="T", help="A sample's time, 12:20..12:25, or 'wild'. Repeatable.")
-@flow_readings_option
-@click.option("--irradiance-degree", default=6, show_default=True, help="Of the fit of irradiance against time.")
-@click.option("--flow-degree", default=3, show_default=True, help="Of the fit of flow against time.")
-@click.option("--plate-degree", default=6, show_default=True, help="Of the fit of efficiency against plate.")
-@tolerance_option
-@click.option("--monte-carlo", is_flag=True, help="Propagate the distributions too, and test the linear result.")
-@click.option("--draws", default=50_000, show_default=True, help="Of the Monte Carlo.")
-@click.option("--seed", default=1, show_default=True, help="Of the Monte Carlo.")
-@folder_option
-@report_options
-@json_option
-@import_options
-def analyze(data: Path, out: Path | None, no_report: bool, as_json: bool, **options: Any) -> None:
+@TASK.command(AnalyzeOptions, "Compare measured efficiency with the models.", changed=_NAMED_AFTER_THE_DATA, cls=_OneFile)
+def analyze(as_json: bool, **given: Any) -> None:
     """Find the efficiency in DATA, a run or a table, and judge each model against it.
 
     With neither --from nor --to, the longest calm stretch of sun and flow is used.
 
     Example: heliobench analyze run.sqlite --from 12:00 --to 13:30
     """
-    from heliobench.cli import terminal
     from heliobench.cli.views.analysis import print_analysis
 
-    folder = out or (None if no_report else Path(f"{data.stem}-report"))
-    result = heliobench.analyze(data, out=folder, report=not no_report, **options)
-    terminal.present(result, print_analysis, as_json)
-    point_to(folder, not no_report, as_json)
+    present_with_report(heliobench.analyze, given, f"{given['data'].stem}-report", print_analysis, as_json)
 
 
-COMMANDS = [demo, analyze]
+@TASK.command(CurveOptions, "Fit the efficiency curve; write its report.", changed=_NAMED_AFTER_THE_DATA)
+def curve(as_json: bool, **given: Any) -> None:
+    """Fit the efficiency curve to DATA: runs, logger exports, or a table of steady points.
+
+    Example: heliobench curve monday.sqlite tuesday.sqlite --pdf --lang pt
+    """
+    from heliobench.cli.views.curve import print_curve
+
+    present_with_report(heliobench.curve, given, f"{given['data'][0].stem}-curve", print_curve, as_json)
+
+
+@TASK.command(TimeConstantOptions, "Find the time constant from a shading step.")
+def time_constant(as_json: bool, **given: Any) -> None:
+    """Find the collector's time constant where DATA steps between shade and sun.
+
+    Example: heliobench time-constant shading.sqlite
+    """
+    from heliobench.cli.views.curve import print_steps
+
+    present(heliobench.time_constant(**given), print_steps, as_json)

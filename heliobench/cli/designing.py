@@ -1,94 +1,147 @@
-"""The commands model and annual."""
+"""The commands model, annual, size and export-collector."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import click
 
 import heliobench
-from heliobench.cli.options import (
-    NUMBER,
-    PATH,
-    json_option,
-    operating_point_options,
-    report_options,
-    sky_option,
-    weather_option,
-)
-from heliobench.cli.output_folder import default_folder, point_to
+from daq.common.errors import InputError
+from daq.common.sentences import say
+from daq.options.option import Option, like, required
+from daq.options.option_set import OptionSet
+from heliobench.cli import progress_line
+from heliobench.cli.options import Task
+from heliobench.cli.results import in_folder, point_to, present, present_with_report
+from heliobench.api import BENCH_ARGUMENT
+from heliobench.api.designing import AnnualOptions, ModelOptions
+from heliobench.api.handing_over import ExportCollectorOptions
+from heliobench.api.sizing import SizeOptions, SizeSystemOptions
 
-_tilt_option = click.option("--tilt", "tilt_deg", type=NUMBER, metavar="DEG", help="In place of the bench file's.")
+TASK = Task("Design and predict", "heliobench size belo-horizonte --people 4")
+_YIELD_FOLDER, _SIZING_FOLDER, _EXPORT_FOLDER = "annual-yield", "sizing", "collector-export"
+_NO_BENCH = {"bench": like(BENCH_ARGUMENT, flag="")}  # for a command whose argument is more than one bench file
+_OF_MODEL = _NO_BENCH | {
+    "benches": required(BENCH_ARGUMENT, many=True),
+    "out": like(ModelOptions.options["out"], if_unset="KEY-sweep; for several benches, designs"),
+}
 
 
-@click.command(short_help="Run both models at an operating point, or along a range.")
-@click.argument("benches", metavar="BENCH...", nargs=-1, required=True)
-@operating_point_options
-@click.option("--flow-per-area", "flow_kg_s_m2", type=NUMBER, metavar="KG_S_M2", help="In place of --flow.")
-@click.option("--plate", "plate_c", type=NUMBER, metavar="C", help="Take the losses at this plate temperature.")
-@_tilt_option
-@click.option("--incidence", "incidence_deg", type=NUMBER, metavar="DEG", help="The beam's angle.  [default: 0]")
-@click.option("--sky-below-air", "sky_below_air_k", type=NUMBER, metavar="K", help="How much colder the sky is.")
-@click.option("--sweep", metavar="KEY=A:B:N", help="Vary an option above, or a number of the construction, in N steps.")
-@click.option(
-    "--out",
-    type=PATH,
-    metavar="DIR",
-    help="The folder for figures.  [default: KEY-sweep; for several benches, designs]",
-)
-@json_option
-def model(benches: tuple[str, ...], out: Path | None, as_json: bool, **options: Any) -> None:
+@TASK.command(ModelOptions, "Run both models at an operating point, or along a range.", changed=_OF_MODEL)
+def model(benches: tuple[str, ...], as_json: bool, out: Path | None = None, **given: Any) -> None:
     """Run both theoretical models on the collector of BENCH, or compare several designs.
 
     Example: heliobench model utfpr --irradiance 1000 --inlet 42 --ambient 24.6 --wind 1.3 --flow 0.0468
     --sweep plate=30:120:19
     """
-    from heliobench.cli import terminal
     from heliobench.cli.views.prediction import print_comparison, print_prediction
 
-    if options["sweep"] and not out:
-        out = Path(f"{options['sweep'].partition('=')[0].strip()}-sweep")
+    if given.get("sweep") and not out:
+        out = Path(f"{given['sweep'].partition('=')[0].strip()}-sweep")
     if len(benches) > 1:
         out = out or Path("designs")
-        terminal.present(heliobench.compare(benches, out=out, **options), print_comparison, as_json)
+        present(heliobench.compare(benches, out=out, **given), print_comparison, as_json)
     else:
-        terminal.present(heliobench.model(benches[0], out=out, **options), print_prediction, as_json)
+        present(heliobench.model(benches[0], out=out, **given), print_prediction, as_json)
     point_to(out, False, as_json)
 
 
-@click.command(short_help="A year's yield, and the best tilt.")
-@click.argument("bench")
-@weather_option
-@click.option("--curve", type=PATH, metavar="FILE", help="A measured curve: the results.json of 'curve'.")
-@click.option(
-    "--model",
-    metavar="NAME",
-    help="Such as resistance, empirical or rated.  [default: the first of these that can run]",
-)
-@click.option("--inlet", "inlet_c", type=NUMBER, metavar="C", help="The inlet temperature, all year.  [default: 40]")
-@click.option("--flow", "flow_kg_s", type=NUMBER, metavar="KG_S", help="The mass flow.  [default: 0.02 for each m²]")
-@_tilt_option
-@click.option("--azimuth", "azimuth_deg", type=NUMBER, metavar="DEG", help="Likewise: 0 north, 180 south.")
-@click.option("--ground-reflectance", type=NUMBER, metavar="0..1", help="[default: the bench file's, or 0.2]")
-@click.option(
-    "--best-by",
-    type=click.Choice(["heat", "efficiency", "irradiation"]),
-    help="What the best tilt makes largest.  [default: heat]",
-)
-@sky_option
-@click.option("--out", type=PATH, metavar="DIR", help="The report's folder.  [default: annual-yield; none with --json]")
-@report_options
-@json_option
-def annual(bench: str, out: Path | None, no_report: bool, as_json: bool, **options: Any) -> None:
+@TASK.command(AnnualOptions, "A year's yield, and the best tilt.", changed=in_folder(f"{_YIELD_FOLDER}; none with --json"))
+def annual(as_json: bool, **given: Any) -> None:
     """Compute a year's heat from the collector of BENCH, and the best tilt for the year, season and month.
 
     Example: heliobench annual belo-horizonte --inlet 22 --flow 0.04
     """
-    from heliobench.cli import terminal
     from heliobench.cli.views.yearly import print_yield
 
-    out = out or default_folder("annual-yield", not no_report, as_json, options)
-    terminal.present(heliobench.annual(bench, out=out, report=not no_report, **options), print_yield, as_json)
-    point_to(out, not no_report, as_json)
+    present_with_report(heliobench.annual, given, _YIELD_FOLDER, print_yield, as_json, unless_json=True)
 
 
-COMMANDS = [model, annual]
+def _of_size() -> dict[str, Option]:
+    """The command `size` has the options of two functions. Its help says where the short formula differs."""
+    options = _NO_BENCH | {"collector": like(BENCH_ARGUMENT, flag="COLLECTOR")}
+    for name, short in SizeOptions.options.items():
+        if (full := SizeSystemOptions.options.get(name)) is None:
+            options[name] = like(short, default=None, help=f"{short.help} For the short formula.")
+        elif short.fallback_text != full.fallback_text:
+            options[name] = like(full, if_unset=f"{full.fallback_text}; short formula, {short.fallback_text}")
+    return options | in_folder(f"{_SIZING_FOLDER}; none with --json")
+
+
+@TASK.command(SizeSystemOptions, "How many panels a day's hot water needs.", changed=_of_size())
+def size(as_json: bool, lang: str, collector: str | None = None, **given: Any) -> None:
+    """Size a solar water heater. COLLECTOR is a bench file, or the folder or results.json that 'curve' wrote. With it,
+    f-chart gives each month's solar fraction against the number of panels. Without it, Ríspoli's short formula gives an
+    area, from --latitude, --clearness and --volume.
+
+    Example: heliobench size belo-horizonte --people 4 --tank 300
+    """
+    if collector is not None:
+        is_curve = "curve" not in given and (
+            Path(collector).suffix.lower() == ".json" or Path(collector, "results.json").is_file()
+        )
+        given["curve" if is_curve else "bench"] = collector
+    if given.keys() & {"bench", "curve"}:
+        _by_f_chart(given | {"lang": lang}, as_json)
+    else:
+        _by_the_short_formula(given, as_json)
+
+
+def _by_f_chart(given: dict[str, Any], as_json: bool) -> None:
+    from heliobench.cli.views.water_heating import print_system
+
+    if flags := _flags_foreign_to(SizeSystemOptions, given):
+        raise InputError.of(
+            "short_formula_options",
+            "Only the short formula takes {flags}.",
+            "With a collector, the site comes from the bench file or {OPTION:weather}, and the temperatures from "
+            "{OPTION:hot} and {OPTION:mains}.",
+            flags=flags,
+        )
+    present_with_report(heliobench.size_system, given, _SIZING_FOLDER, print_system, as_json, unless_json=True)
+
+
+def _by_the_short_formula(given: dict[str, Any], as_json: bool) -> None:
+    from heliobench.cli.views.sizing import print_sizing
+
+    if flags := _flags_foreign_to(SizeOptions, given):
+        raise InputError.of(
+            "f_chart_options",
+            "The short formula does not take {flags}.",
+            "To size by f-chart, name a bench file, or the folder that 'curve' wrote, as in: "
+            "{COMMAND_LINE:size belo-horizonte --people 4}",
+            flags=flags,
+        )
+    if not given.keys() >= {"latitude_deg", "volume_l"}:
+        raise InputError.of(
+            "size_needs_collector",
+            "No collector is named.",
+            "Name one, as in {COMMAND:size belo-horizonte --people 4}.",
+            "Or give {OPTION:latitude}, {OPTION:clearness} and {OPTION:volume}, for the short formula.",
+        )
+    present(heliobench.size(**given), print_sizing, as_json)
+
+
+def _flags_foreign_to(method: type[OptionSet], given: Mapping[str, Any]) -> str:
+    foreign = given.keys() - method.options.keys()
+    return ", ".join(option.opts[0] for option in size.params if option.name in foreign)
+
+
+_OF_EXPORT = {"out": like(ExportCollectorOptions.options["out"], if_unset=f"{_EXPORT_FOLDER}; none with --json")}
+
+
+@TASK.command(ExportCollectorOptions, "Hand a curve on to a bench file, EnergyPlus and SAM.", changed=_OF_EXPORT)
+def export_collector(as_json: bool, out: Path | None = None, **given: Any) -> None:
+    """Write the curve in CURVE, the folder or the results.json that 'curve' wrote, as a bench file's rating, as an
+    EnergyPlus object and as a row of SAM's collector library.
+
+    Example: heliobench export-collector day-curve --gross-area 2.2
+    """
+    from heliobench.cli.views.handover import print_export
+
+    if not (out or as_json):
+        out = Path(_EXPORT_FOLDER)
+    present(heliobench.export_collector(out=out, **given), print_export, as_json)
+    if out:
+        progress_line.echo(say("The files are in {folder}", folder=out.resolve()), err=as_json)

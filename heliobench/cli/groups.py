@@ -1,6 +1,7 @@
 """The click group of all commands: it sorts `--help` by task, shows progress, and prints errors."""
 
 import re
+from collections.abc import Sequence
 from typing import Any
 
 import click
@@ -9,29 +10,23 @@ from daq.common.errors import HeliobenchError, InputError
 from daq.common.messages import error_message
 from daq.common.sentences import Sentence, joined, say
 from heliobench.cli import language, progress_line
-
-# Each group's commands, and an example.
-GROUPS = {
-    "Start": (("app", "demo", "init"), "heliobench init --out bench.toml"),
-    "Sharpen the bench": (("budget", "calibrate"), "heliobench budget bench.toml"),
-    "Record a test": (("check", "record", "emulate"), "heliobench record bench.toml --out run.sqlite --live"),
-    "Look at data": (("show", "replay", "import", "export"), "heliobench show old-export.csv"),
-    "Write a report": (("analyze", "curve", "time-constant"), "heliobench analyze run.sqlite --pdf --lang pt"),
-    "Design and predict": (
-        ("model", "annual", "size", "export-collector"),
-        "heliobench size belo-horizonte --people 4",
-    ),
-}
+from heliobench.cli.options import Task, debug_option
 
 
 class Heliobench(click.Group):
+    def __init__(self, *arguments: Any, tasks: Sequence[Task], **keywords: Any) -> None:
+        super().__init__(*arguments, **keywords)
+        self.tasks = tasks
+        for task in tasks:
+            for command in task.commands:
+                self.add_command(debug_option(command))
+
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         width = max(map(len, self.commands))
-        for title, (names, example) in GROUPS.items():
-            with formatter.section(title):
-                commands = [self.commands[name] for name in names]
-                formatter.write_dl([(f"{c.name:{width}}", c.get_short_help_str(80)) for c in commands])
-                formatter.write_text(f"> {example}")
+        for task in self.tasks:
+            with formatter.section(task.title):
+                formatter.write_dl([(f"{each.name:{width}}", each.get_short_help_str(80)) for each in task.commands])
+                formatter.write_text(f"> {task.example}")
 
     def add_command(self, cmd: click.Command, name: str | None = None) -> None:
         if cmd.name and cmd.callback:

@@ -1,14 +1,24 @@
-"""The options that several commands share."""
+"""Makes a click command from a class of options."""
 
-from collections.abc import Callable
-from functools import reduce
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import click
 
 from daq.common.errors import InputError
+from daq.common.messages import error_message
+from daq.options import kinds
+from daq.options.importing import FILE_OPTIONS
+from daq.options.option import FRACTION, Option
+from daq.options.option_set import OptionSet
 from daq.parsing.text import parse_number
+
+_IMPORT_PREFIX = "import_"  # it keeps --start apart from a command's own `start`
+# What stands for a number of each unit in --help.
+_METAVARS = {"°": "DEG", "°C": "C", "K": "K", "%": "PCT", "W/m²": "W_M2", "m²": "M2", "m/s": "M_S", "kg/s": "KG_S"}
+_METAVARS |= {"kg/(s m²)": "KG_S_M2", "L": "LITRES", "h": "H", FRACTION: "0..1"}
 
 
 class _Number(click.ParamType):  # type: ignore[type-arg]
@@ -21,64 +31,133 @@ class _Number(click.ParamType):  # type: ignore[type-arg]
             self.fail(str(error), param, ctx)
 
 
+_PATH = click.Path(path_type=Path, readable=False)
+_TYPES: dict[kinds.Kind, Any] = {kinds.NUMBER: _Number(), kinds.WHOLE: int}
+_TYPES |= dict.fromkeys((kinds.FILE, kinds.FOLDER, kinds.CURVE_FILE), _PATH)
+
+
+@dataclass
+class Task:
+    """A heading of `heliobench --help`, with its example and its commands."""
+
+    title: str
+    example: str
+    commands: list[click.Command] = field(default_factory=list)
+
+    def command(
+        self,
+        declared: type[OptionSet],
+        summary: str,
+        *,
+        changed: Mapping[str, Option] | None = None,
+        json: bool = True,
+        cls: type[click.Command] = click.Command,
+    ) -> Callable[[Callable[..., None]], click.Command]:
+        """Make the decorated function into the command of these options. Its docstring is the command's help.
+
+        It is called with the options that were given, by their names in Python, and with `as_json`. `changed` has the
+        options that are different on the command line, or only there.
+        """
+        options = [*(declared.options | dict(changed or {})).items()]
+        options.sort(key=lambda item: not item[1].is_required)
+        parameters = [_parameter(name, each) for name, each in options if each.flag]
+        if json:
+            parameters.append(click.Option(["--json", "as_json"], is_flag=True, help="Print one JSON document."))
+        if "import_options" in declared.options:
+            parameters += map(_import_parameter, FILE_OPTIONS.values())
+
+        def decorate(function: Callable[..., None]) -> click.Command:
+            def callback(**values: Any) -> None:
+                function(**_given(dict(options), values))
+
+            made = cls(declared.command, None, callback, parameters, function.__doc__, short_help=summary)
+            self.commands.append(made)
+            return made
+
+        return decorate
+
+
+def _parameter(name: str, option: Option) -> click.Parameter:
+    """It has no default, so that only the options that were typed reach the function."""
+    kind = click.Choice(list(option.choices)) if option.choices else _TYPES.get(option.kind)
+    if option.is_argument:
+        word = f"{option.flag}..." if option.many else option.flag
+        metavar, count = word if option.is_required else f"[{word}]", -1 if option.many else 1
+        return click.Argument([name], option.is_required, type=kind, nargs=count, metavar=metavar)
+    if option.kind is kinds.SWITCH:
+        return click.Option([option.flag, name], is_flag=True, help=option.flag_help or option.help)
+    return click.Option(
+        [option.flag, name],
+        type=kind,
+        required=option.is_required,
+        multiple=option.many or option.kind is kinds.NUMBERS_BY_KEY,
+        callback=_numbers_by_key if option.kind is kinds.NUMBERS_BY_KEY else None,
+        metavar=None if option.choices else option.metavar or _METAVARS.get(option.unit, option.kind.metavar),
+        help=_help(option),
+    )
+
+
+def _help(option: Option) -> str:
+    default = "" if option.is_required or option.default == () else option.default
+    usual = option.fallback_text if default is None else f"{default:g}" if isinstance(default, float) else default
+    text = f"{option.help} Repeatable." if option.many else option.help
+    return f"{text}  [default: {usual}]" if usual != "" else text
+
+
+def _numbers_by_key(_: click.Context, __: click.Parameter, given: tuple[str, ...]) -> dict[str, float]:
+    if any("=" not in each for each in given):
+        raise click.BadParameter(
+            error_message("limit_malformed", "Write it as KEY=VALUE, such as inlet_deviation_k=0.2.")
+        )
+    return {key.strip(): parse_number(value) for key, _, value in (each.partition("=") for each in given)}
+
+
+def _import_parameter(option: Option) -> click.Option:
+    """One that takes text has a value for all the files, or FILE=VALUE for one of them. The bench file checks it."""
+    name = _IMPORT_PREFIX + option.name
+    if option.kind is kinds.SWITCH:
+        return click.Option([f"{option.flag}/--not-{option.key}", name], default=None, help=option.help)
+    metavar = f"[{'|'.join(option.choices)}]" if option.choices else option.metavar or option.kind.metavar
+    return click.Option([option.flag, name], type=_TYPES.get(option.kind), multiple=True, metavar=metavar, help=_help(option))
+
+
+def _given(options: Mapping[str, Option], values: dict[str, Any]) -> dict[str, Any]:
+    """The values that were typed. A flag that is left out is None, False or empty, but a 0 is given."""
+    given = {"import_options": _import_table(values)} if "import_options" in options else {}
+    for name, value in values.items():
+        if name not in options:
+            given[name] = value
+        elif value is not None and value is not False and value != ():
+            given[name] = not options[name].default if options[name].kind is kinds.SWITCH else value
+    return given
+
+
+def _import_table(values: dict[str, Any]) -> Any:
+    """Take the import options out of `values`, as the keys of [import]."""
+    table: dict[str, Any] = {}
+    for name, option in FILE_OPTIONS.items():
+        typed = values.pop(_IMPORT_PREFIX + name)
+        if option.kind is kinds.TEXT:
+            _add_texts(table, option, typed)
+        elif typed not in (None, ()):
+            table[name] = list(typed) if option.many else typed
+    return table
+
+
+def _add_texts(table: dict[str, Any], option: Option, texts: Sequence[str]) -> None:
+    for text in texts:
+        file, _, value = text.rpartition("=")
+        is_a_name = not (option.choices or option.metavar)
+        if is_a_name and not Path(file).is_file():  # a title can have an equals sign of its own
+            file, value = "", text
+        chosen = table.setdefault("files", {}).setdefault(file, {}) if file else table
+        chosen[option.name] = value.lower() if option.choices else value
+
+
 def _remember_debug(ctx: click.Context, _: click.Parameter, value: bool) -> None:
     ctx.meta["debug"] = ctx.meta.get("debug") or value
 
 
-NUMBER = _Number()
-PATH = click.Path(path_type=Path, readable=False)
 debug_option = click.option(
     "--debug", is_flag=True, expose_value=False, callback=_remember_debug, help="Show a traceback on failure."
-)
-json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON document.")
-bench_option = click.option("--bench", metavar="BENCH", help="The bench file. A run has its own; this replaces it.")
-tolerance_option = click.option(
-    "--tolerance", "tolerance_pct", type=NUMBER, default=5, show_default=True, help="In % of the model's value."
-)
-
-
-def together(*options: Callable[[Any], Any]) -> Callable[[Any], Any]:
-    return lambda command: reduce(lambda decorated, option: option(decorated), reversed(options), command)
-
-
-window_options = together(
-    click.option("--from", "start", metavar="T", help="The window's start: 12:30 or 2025-03-20T12:30, site time."),
-    click.option("--to", "end", metavar="T", help="The window's end, included."),
-)
-language_option = click.option("--lang", type=click.Choice(["en", "pt"]), default="en", help="The report's language.")
-report_options = together(
-    click.option("--pdf", is_flag=True, help="Write report.pdf too."),
-    click.option("--docx", is_flag=True, help="Write report.docx too, for Word."),
-    click.option("--full", is_flag=True, help="Add the appendices, and set no limit of pages."),
-    language_option,
-    click.option("--no-report", is_flag=True, help="Write nothing; with --out, only results.json."),
-)
-folder_option = click.option(
-    "--out", type=PATH, metavar="DIR", help="The report's folder.  [default: named after DATA]"
-)
-live_options = together(
-    click.option("--live", is_flag=True, help="Serve a page with readings, plots and alarms."),
-    click.option("--port", type=int, metavar="N", help="The page's port; 0 takes any.  [default: 8765]"),
-    click.option("--host", metavar="H", help="Serve other devices too, behind a token: 0.0.0.0 for a phone."),
-)
-flow_readings_option = click.option(
-    "--flow-readings", type=PATH, metavar="FILE", help="The readings of a meter read by eye."
-)
-operating_point_options = together(
-    click.option("--irradiance", "irradiance_w_m2", type=NUMBER, metavar="W_M2", help="In the collector's plane."),
-    click.option("--inlet", "inlet_c", type=NUMBER, metavar="C", help="The fluid's inlet temperature."),
-    click.option("--ambient", "ambient_c", type=NUMBER, metavar="C", help="The air's temperature."),
-    click.option("--wind", "wind_m_s", type=NUMBER, metavar="M_S", help="The wind speed."),
-    click.option("--flow", "flow_kg_s", type=NUMBER, metavar="KG_S", help="The whole collector's mass flow."),
-)
-weather_option = click.option(
-    "--weather",
-    type=PATH,
-    multiple=True,
-    metavar="FILE",
-    help="Hourly EPW, TMY3, INMET, NASA POWER, NSRDB or PVGIS. Repeat it, or name a folder, for more years.  "
-    "[default: the bench's climate]",
-)
-sky_option = click.option(
-    "--sky", type=click.Choice(["hay-davies", "isotropic"]), help="[default: the bench file's, or hay-davies]"
 )

@@ -12,7 +12,6 @@ from builders import POINTS
 
 import heliobench
 from heliobench.cli import cli
-from heliobench.cli.groups import GROUPS
 
 ROOT = Path(__file__).resolve().parents[2]
 PAGES = {path.name: path for path in (*ROOT.glob("*.md"), *sorted(ROOT.glob("docs/*.md")))}
@@ -73,14 +72,14 @@ def test_examples_for_ones_own_bench_and_files_run(run, page, calibrated_run):
 
 
 def test_the_examples_of_help_parse():
-    examples = commands_in("\n".join(example for _, example in GROUPS.values()))
-    assert len(examples) == len(GROUPS)
+    examples = commands_in("\n".join(task.example for task in cli.tasks))
+    assert len(examples) == len(cli.tasks)
     for words in examples:
         parse(words)
 
 
 def test_every_command_is_grouped_documented_and_has_an_example(run):
-    assert sorted(name for names, _ in GROUPS.values() for name in names) == sorted(cli.commands)
+    assert sorted(command.name for task in cli.tasks for command in task.commands) == sorted(cli.commands)
     for name in cli.commands:
         assert f"| `{name}" in text_of("commands.md")
         assert f"heliobench {name}" in " ".join(run(name, "--help").stdout.split()).partition("Example")[2]

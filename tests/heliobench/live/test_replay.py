@@ -95,7 +95,7 @@ def test_keys_steer_a_replay_in_a_terminal():
     words = [
         sys.executable,
         "-c",
-        "from heliobench.cli.replaying import replay; replay()",
+        "from heliobench.cli.files import replay; replay()",
         saved(steady_table(t_amb=9.9e37)),
         "--paused",
     ]
