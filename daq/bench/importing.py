@@ -1,7 +1,7 @@
 """The bench file's [import] section: how a logger's export is read."""
 
 from datetime import date
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator
 
@@ -9,6 +9,7 @@ from daq.bench.section import Section, described
 from daq.bench.site import ZoneName
 from daq.common.errors import InputError
 from daq.common.sentences import flag, joined, say, terminal_only
+from daq.options.importing import FILE_OPTIONS, DateOrder, DecimalMark, RepeatedHour, SameTime, Stamps, TimeUnit
 from daq.parsing.text import parse_duration_s, parse_offset_s
 from daq.parsing.timestamp_parsing import parse_timestamp
 
@@ -67,75 +68,29 @@ def _known_code_page(name: str) -> str:
     return name
 
 
+def _key(name: str) -> Any:
+    """A key with the title and the help of the option of that name."""
+    return described(FILE_OPTIONS[name].title, FILE_OPTIONS[name].help, default=None, seldom=True)
+
+
 class FileSection(Section):
     """How one file is read."""
 
-    time_column: str | None = described(
-        say("Column of times"), say("The title of the column that holds the times."), default=None, seldom=True
-    )
-    timezone: ZoneName | None = described(
-        say("Time zone of the file"),
-        say("That of the logger's clock, such as UTC-3, if it was not the site's."),
-        default=None,
-        seldom=True,
-    )
-    clock_offset: Annotated[str, AfterValidator(_an_offset)] | None = described(
-        say("Clock correction"), say("What to add to the file's times, such as -90s."), default=None, seldom=True
-    )
-    stamps: Literal["instant", "start", "middle", "end"] | None = described(
-        say("Meaning of a row's time"),
-        say("Where it lies in the interval that the row stands for."),
-        default=None,
-        seldom=True,
-    )
-    time_unit: Literal["ms", "s", "min", "h", "d"] | None = described(
-        say("Unit of elapsed time"), say("For a column that counts the time from the start."), default=None, seldom=True
-    )
-    date_order: Literal["day-first", "month-first", "year-first"] | None = described(
-        say("Order of day and month"), say("Which number of a date comes first."), default=None, seldom=True
-    )
-    start: Annotated[str, BeforeValidator(_as_text), AfterValidator(_one_moment)] | None = described(
-        say("Start of the file"),
-        say("The date and time of its beginning, such as 2025-03-20 12:30."),
-        default=None,
-        seldom=True,
-    )
-    interval: Annotated[str, AfterValidator(_a_duration)] | None = described(
-        say("Time between rows"), say("Such as 10s, for a file that has no times."), default=None, seldom=True
-    )
-    repeated_hour: Literal["first", "second"] | None = described(
-        say("Hour that comes twice"),
-        say("Which of the two is meant, when summer time ends."),
-        default=None,
-        seldom=True,
-    )
-    same_time: Literal["first", "last"] | None = described(
-        say("Rows with the same time"), say("Which of them to keep."), default=None, seldom=True
-    )
-    decimal: Literal["point", "comma"] | None = described(
-        say("Decimal mark"),
-        say("The mark between the whole part of a number and its fraction."),
-        default=None,
-        seldom=True,
-    )
-    missing: list[float] | None = described(
-        say("Marks for no reading"),
-        say("The numbers that stand for a missing reading, such as -99; 9999."),
-        default=None,
-        seldom=True,
-    )
-    encoding: Annotated[str, AfterValidator(_known_code_page)] | None = described(
-        say("Code page"), say("Such as cp1250, for a file that is not Unicode."), default=None, seldom=True
-    )
-    sheet: str | None = described(
-        say("Sheet"), say("The name of the workbook's sheet that has the readings."), default=None, seldom=True
-    )
-    converted: bool | None = described(
-        say("Already converted"),
-        say("Whether the values are in °C, W/m² and kg/s already, with their corrections."),
-        default=None,
-        seldom=True,
-    )
+    time_column: str | None = _key("time_column")
+    timezone: ZoneName | None = _key("timezone")
+    clock_offset: Annotated[str, AfterValidator(_an_offset)] | None = _key("clock_offset")
+    stamps: Stamps | None = _key("stamps")
+    time_unit: TimeUnit | None = _key("time_unit")
+    date_order: DateOrder | None = _key("date_order")
+    start: Annotated[str, BeforeValidator(_as_text), AfterValidator(_one_moment)] | None = _key("start")
+    interval: Annotated[str, AfterValidator(_a_duration)] | None = _key("interval")
+    repeated_hour: RepeatedHour | None = _key("repeated_hour")
+    same_time: SameTime | None = _key("same_time")
+    decimal: DecimalMark | None = _key("decimal")
+    missing: list[float] | None = _key("missing")
+    encoding: Annotated[str, AfterValidator(_known_code_page)] | None = _key("encoding")
+    sheet: str | None = _key("sheet")
+    converted: bool | None = _key("converted")
 
 
 class ImportSection(FileSection):

@@ -19,6 +19,7 @@ from daq.drivers.link_errors import LinkError
 from daq.drivers.trace import tracing
 from daq.emulation import bench_or_emulation, bench_to_emulate
 from daq.parsing.text import format_duration
+from daq.recorder import DEFAULT_DURATION_S, DEFAULT_INTERVAL_S
 from daq.recorder.inbox import Inbox
 from daq.recorder.instrument_setup import columns_of, connect_all, is_emulated, readers_of
 from daq.recorder.latest_readings import latest_readings
@@ -40,7 +41,6 @@ from daq.run.safe_place import set_aside_from
 from daq.run.writer import RunWriter
 
 _LONGEST_INTERVAL_S = 359_999
-_DURATION_S, _INTERVAL_S = 5400.0, 5.0
 _TO_CREATE_THE_FILE_S = 0.25
 _LONGEST_FIRST_LOOK_S = 15.0
 
@@ -82,7 +82,7 @@ def record_run(request: RecordRequest, connections: InstrumentConnections | None
             "{OPTION:trace} and {OPTION:out} name the same file.",
             "Give the trace a name of its own, such as trace.jsonl.",
         )
-    latest_readings(bench, columns_of(bench), {}, _INTERVAL_S)  # which refuses channels that cannot be converted
+    latest_readings(bench, columns_of(bench), {}, DEFAULT_INTERVAL_S)  # which refuses channels that cannot be converted
     with ExitStack() as stack:
         if locked := out.parent.is_dir():  # a refusal must not leave a new folder behind
             stack.enter_context(recording_lock(out))
@@ -101,10 +101,12 @@ def record_run(request: RecordRequest, connections: InstrumentConnections | None
         if request.plan:
             require_plan(bench)
         duration_s = (
-            request.duration_s or before.get("duration_s") or (plan_duration_s(bench) if request.plan else _DURATION_S)
+            request.duration_s
+            or before.get("duration_s")
+            or (plan_duration_s(bench) if request.plan else DEFAULT_DURATION_S)
         )
         # The logger's timer counts milliseconds.
-        interval_s = round(request.interval_s or before.get("interval_s", _INTERVAL_S), 3)
+        interval_s = round(request.interval_s or before.get("interval_s", DEFAULT_INTERVAL_S), 3)
         if not 0 < interval_s <= min(duration_s, _LONGEST_INTERVAL_S):
             raise InputError.of(
                 "interval_out_of_range",
