@@ -12,7 +12,6 @@ from model.defaults import GROUND_REFLECTANCE, SHORT_FORMULA_TILT_DEG, STANDARD_
 
 DEFAULT_FLOW_KG_S_M2 = 0.02
 COLDEST_MAINS_C = 5.0
-_DEFAULT_WIND_M_S = 3.0
 _OF_THE_BENCH = say("the bench file's")
 _GLOVER = say("Glover and McCulloch's")
 _OF_THE_EMULATION = say("that of the bench file's emulation")
@@ -109,7 +108,7 @@ class BudgetSettings(OptionSet):
     irradiance_w_m2: float | None = like(_IRRADIANCE, limits=Limits(0, 2000, above=True), fallback=1000.0)
     inlet_c: float | None = like(_INLET, limits=None, if_unset=_OF_THE_EMULATION)  # the fluid's range limits it
     ambient_c: float | None = like(_AMBIENT, if_unset=_OF_THE_EMULATION)
-    wind_m_s: float | None = like(_WIND, **_of_the_bench_or(_DEFAULT_WIND_M_S))
+    wind_m_s: float | None = like(_WIND, **_of_the_bench_or(3.0))
     flow_kg_s: float | None = like(_FLOW, limits=Limits(0, 1000, above=True), if_unset=_OF_THE_EMULATION)
     tolerance_pct: float = TOLERANCE
 
@@ -126,7 +125,10 @@ class InstallationSettings(OptionSet):
         if_unset=say("the first of these that can run"),
     )
     flow_kg_s: float | None = like(
-        _FLOW, limits=Limits(1e-6, 1000), if_unset=say("{value:g} for each m²", value=DEFAULT_FLOW_KG_S_M2)
+        _FLOW,
+        help=say("The mass flow through the bench file's area of collector."),
+        limits=Limits(1e-6, 1000),
+        if_unset=say("{value:g} for each m²", value=DEFAULT_FLOW_KG_S_M2),
     )
     tilt_deg: float | None = _TILT
     azimuth_deg: float | None = _AZIMUTH

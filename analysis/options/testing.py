@@ -31,6 +31,13 @@ FLOW_READINGS = option(
     if_unset=say("those typed during the run"),
     in_json=False,
 )
+_START = option(
+    "--from",
+    kinds.MOMENT,
+    say("From"),
+    say("The first moment to use, such as 12:30 or 2025-03-20T12:30, in the site's time unless it has an offset."),
+)
+_END = option("--to", kinds.MOMENT, say("To"), say("The last moment to use, which is included."))
 _LEAVE_OUT = option(
     "--leave-out",
     kinds.MOMENT,
@@ -45,19 +52,10 @@ def _degree(flag: str, title: str, help: str, default: int) -> int:
     return option(flag, WHOLE, title, help, limits=Limits(0, 12), default=default)
 
 
-class Window(OptionSet):
+class AnalysisSettings(OptionSet):
     _: KW_ONLY
-    start: Moment | None = option(
-        "--from",
-        kinds.MOMENT,
-        say("From"),
-        say("The first moment to use, such as 12:30 or 2025-03-20T12:30, in the site's time unless it has an offset."),
-    )
-    end: Moment | None = option("--to", kinds.MOMENT, say("To"), say("The last moment to use, which is included."))
-
-
-class AnalysisSettings(Window):
-    _: KW_ONLY
+    start: Moment | None = _START
+    end: Moment | None = _END
     irradiance_degree: int = _degree(
         "--irradiance-degree",
         say("Degree for the irradiance"),
@@ -183,7 +181,7 @@ class CurveSettings(OptionSet):
         object.__setattr__(self, "average_s", self.average)
 
 
-class CalibrationSettings(Window):
+class CalibrationSettings(OptionSet):
     _: KW_ONLY
     channels: Converted[str | Sequence[str], tuple[str, ...]] = option(
         "--channel",
@@ -225,6 +223,8 @@ class CalibrationSettings(Window):
         ),
         metavar="U",
     )
+    start: Moment | None = _START
+    end: Moment | None = _END
 
     @property
     def reference_u(self) -> str:

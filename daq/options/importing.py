@@ -81,6 +81,7 @@ _OPTIONS = (
         say("The numbers that stand for a missing reading, such as -99; 9999."),
         NUMBER,
         many=True,
+        flag_help="Give each number that stands for a missing reading, such as -99.",
     ),
     _option("--encoding", say("Code page"), say("Such as cp1250, for a file that is not Unicode.")),
     _option("--sheet", say("Sheet"), say("The name of the workbook's sheet that has the readings.")),

@@ -68,7 +68,7 @@ class Option:
     only_with : tuple or None
         The name and the value of another option, without which this one has no effect.
     flag_help : str
-        What the flag does, for a switch that is on by default, and that the flag turns off.
+        Its help in the terminal, if that must differ, as for a flag that turns a switch off.
     metavar : str
         What stands for its value in `--help`, if neither its unit nor its kind says it.
     in_json : bool

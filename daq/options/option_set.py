@@ -29,7 +29,7 @@ class OptionSet:
     Attributes
     ----------
     options : dict of Option
-        By their names in Python: the class's own, and then those of each base class.
+        By their names in Python: the positional ones, the class's own, and then those of each base class.
     """
 
     options: ClassVar[dict[str, Option]] = {}
@@ -42,8 +42,9 @@ class OptionSet:
             setattr(cls, name, field(default=each.default, metadata={} if each.in_json else {"json": "never"}))
         for base in cls.__bases__:
             options |= {name: each for name, each in getattr(base, "options", {}).items() if name not in options}
-        cls.options, cls.command = options, command
         dataclass(frozen=True)(cls)
+        positional = {each.name: options[each.name] for each in fields(cls) if each.init and not each.kw_only}
+        cls.options, cls.command = positional | options, command
         if command:
             _OF_COMMANDS.append(cls)
 
@@ -90,11 +91,9 @@ class OptionSet:
     def signature(cls) -> inspect.Signature:
         """That of a function that takes these options."""
         declared = {each.name: each for each in fields(cls)}
-        names = [name for name, each in declared.items() if not each.kw_only]
-        names += [name for name in cls.options if name not in names]
         parameters = []
-        for name in names:
-            each, annotation = cls.options[name], declared[name].type
+        for name, each in cls.options.items():
+            annotation = declared[name].type
             parameters.append(
                 inspect.Parameter(
                     name,
@@ -111,8 +110,8 @@ class OptionSet:
     def documentation(cls) -> str:
         """The section Parameters of that function's docstring."""
         lines = ["Parameters", "----------"]
-        for name in cls.signature().parameters:
-            head, text = cls.options[name].documentation()
+        for each in cls.options.values():
+            head, text = each.documentation()
             lines += [head, *_wrapped(text)]
         return "\n".join(lines)
 

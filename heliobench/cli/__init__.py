@@ -10,19 +10,7 @@ import threading
 
 import click
 
-from heliobench.cli import (
-    analysing,
-    browser_app,
-    calibrating,
-    curves,
-    designing,
-    files,
-    handing_over,
-    language,
-    recording,
-    replaying,
-    sizing,
-)
+from heliobench.cli import analysing, calibrating, designing, files, language, recording, starting
 from heliobench.cli.groups import Heliobench
 from heliobench.cli.options import debug_option
 from heliobench.version import __version__
@@ -33,6 +21,7 @@ _SPELT = {"τ": "tau ", "α": "alpha", "η": "eta", "Δ": "delta ", "−": "-", 
 
 @click.group(
     cls=Heliobench,
+    tasks=(starting.TASK, calibrating.TASK, recording.TASK, files.TASK, analysing.TASK, designing.TASK),
     params=[language.program_option()],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
@@ -43,21 +32,6 @@ def cli() -> None:
 
     New here? Run: heliobench demo, or heliobench app to work in a browser.
     """
-
-
-for command in (
-    *browser_app.COMMANDS,
-    *files.COMMANDS,
-    *recording.COMMANDS,
-    *replaying.COMMANDS,
-    *calibrating.COMMANDS,
-    *analysing.COMMANDS,
-    *curves.COMMANDS,
-    *designing.COMMANDS,
-    *sizing.COMMANDS,
-    *handing_over.COMMANDS,
-):
-    cli.add_command(debug_option(command))
 
 
 def _spell_out(error: UnicodeError) -> tuple[str, int]:

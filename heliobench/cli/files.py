@@ -56,7 +56,10 @@ def replay(as_json: bool, **given: Any) -> None:
         live.watch(replay_keys.HELP if steer else say("Ctrl-C ends the replay.")) as view,
     ):
         result = heliobench.replay(on_page=view.announce, on_snapshot=view.show, steer=steer, **given)
-    present(result, print_summary if isinstance(result, Summary) else print_analysis, as_json)
+    if isinstance(result, Summary):
+        present(result, print_summary, as_json)
+    else:
+        present(result, print_analysis, as_json)
 
 
 @TASK.command(ImportFilesOptions, "Join logger exports into a run.")

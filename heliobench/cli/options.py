@@ -58,9 +58,8 @@ class Task:
         It is called with the options that were given, by their names in Python, and with `as_json`. `changed` has the
         options that are different on the command line, or only there.
         """
-        options = [*(declared.options | dict(changed or {})).items()]
-        options.sort(key=lambda item: not item[1].is_required)
-        parameters = [_parameter(name, each) for name, each in options if each.flag]
+        options = declared.options | dict(changed or {})
+        parameters = [_parameter(name, each) for name, each in options.items() if each.flag]
         if json:
             parameters.append(click.Option(["--json", "as_json"], is_flag=True, help="Print one JSON document."))
         if "import_options" in declared.options:
@@ -68,7 +67,7 @@ class Task:
 
         def decorate(function: Callable[..., None]) -> click.Command:
             def callback(**values: Any) -> None:
-                function(**_given(dict(options), values))
+                function(**_given(options, values))
 
             made = cls(declared.command, None, callback, parameters, function.__doc__, short_help=summary)
             self.commands.append(made)
@@ -100,7 +99,7 @@ def _parameter(name: str, option: Option) -> click.Parameter:
 def _help(option: Option) -> str:
     default = "" if option.is_required or option.default == () else option.default
     usual = option.fallback_text if default is None else f"{default:g}" if isinstance(default, float) else default
-    text = f"{option.help} Repeatable." if option.many else option.help
+    text = (option.flag_help or option.help) + (" Repeatable." if option.many else "")
     return f"{text}  [default: {usual}]" if usual != "" else text
 
 
@@ -114,11 +113,11 @@ def _numbers_by_key(_: click.Context, __: click.Parameter, given: tuple[str, ...
 
 def _import_parameter(option: Option) -> click.Option:
     """One that takes text has a value for all the files, or FILE=VALUE for one of them. The bench file checks it."""
-    name = _IMPORT_PREFIX + option.name
+    name, text = _IMPORT_PREFIX + option.name, f"{option.title}. {_help(option)}"
     if option.kind is kinds.SWITCH:
-        return click.Option([f"{option.flag}/--not-{option.key}", name], default=None, help=option.help)
+        return click.Option([f"{option.flag}/--not-{option.key}", name], default=None, help=text)
     metavar = f"[{'|'.join(option.choices)}]" if option.choices else option.metavar or option.kind.metavar
-    return click.Option([option.flag, name], type=_TYPES.get(option.kind), multiple=True, metavar=metavar, help=_help(option))
+    return click.Option([option.flag, name], type=_TYPES.get(option.kind), multiple=True, metavar=metavar, help=text)
 
 
 def _given(options: Mapping[str, Option], values: dict[str, Any]) -> dict[str, Any]:

@@ -110,7 +110,7 @@ def test_every_flag_has_a_title_and_a_help_that_can_be_translated():
 def example_of(option):
     """A value that the option can take, and that is not its default."""
     if option.choices:
-        return list(option.choices)[-1]
+        return list(option.choices)[1]
     if option.kind in (kinds.NUMBER, kinds.WHOLE):
         return min(option.limits.high, 10**8) if option.limits else 2
     by_kind = {kinds.DURATION: "90s", kinds.NUMBERS_BY_KEY: {"inlet_deviation_k": 0.2}, kinds.NAMES: "bond,back_loss"}
