@@ -1,21 +1,15 @@
 """The commands analyze, curve and time-constant."""
 
-from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
 
 import click
 
 import heliobench
 from daq.common.errors import InputError
-from daq.common.sentences import say
-from daq.options.option import Option, like, required
-from daq.options.option_set import OptionSet
-from heliobench.cli import progress_line
-from heliobench.cli.options import Task
-from heliobench.cli.results import in_folder, point_to, present, present_with_report
 from heliobench.api.analysing import AnalyzeOptions
 from heliobench.api.curves import CurveOptions, TimeConstantOptions
+from heliobench.cli.options import Task
+from heliobench.cli.results import in_folder, present, present_with_report
 
 TASK = Task("Write a report", "heliobench analyze run.sqlite --pdf --lang pt")
 _NAMED_AFTER_THE_DATA = in_folder("named after DATA")
@@ -39,7 +33,9 @@ class _OneFile(click.Command):
         return extra
 
 
-@TASK.command(AnalyzeOptions, "Compare measured efficiency with the models.", changed=_NAMED_AFTER_THE_DATA, cls=_OneFile)
+@TASK.command(
+    AnalyzeOptions, "Compare measured efficiency with the models.", changed=_NAMED_AFTER_THE_DATA, cls=_OneFile
+)
 def analyze(as_json: bool, **given: Any) -> None:
     """Find the efficiency in DATA, a run or a table, and judge each model against it.
 

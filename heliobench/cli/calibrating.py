@@ -1,20 +1,14 @@
 """The commands budget and calibrate."""
 
-from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-import click
-
 import heliobench
-from daq.common.errors import InputError
 from daq.common.sentences import say
-from daq.options.option import Option, like, required
-from daq.options.option_set import OptionSet
+from heliobench.api.calibrating import BudgetOptions, CalibrateOptions
 from heliobench.cli import progress_line
 from heliobench.cli.options import Task
-from heliobench.cli.results import in_folder, point_to, present, present_with_report
-from heliobench.api.calibrating import BudgetOptions, CalibrateOptions
+from heliobench.cli.results import present
 
 TASK = Task("Sharpen the bench", "heliobench budget bench.toml")
 

@@ -4,20 +4,18 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-import click
-
 import heliobench
 from daq.common.errors import InputError
 from daq.common.sentences import say
 from daq.options.option import Option, like, required
 from daq.options.option_set import OptionSet
-from heliobench.cli import progress_line
-from heliobench.cli.options import Task
-from heliobench.cli.results import in_folder, point_to, present, present_with_report
 from heliobench.api import BENCH_ARGUMENT
 from heliobench.api.designing import AnnualOptions, ModelOptions
 from heliobench.api.handing_over import ExportCollectorOptions
 from heliobench.api.sizing import SizeOptions, SizeSystemOptions
+from heliobench.cli import progress_line
+from heliobench.cli.options import Task
+from heliobench.cli.results import in_folder, point_to, present, present_with_report
 
 TASK = Task("Design and predict", "heliobench size belo-horizonte --people 4")
 _YIELD_FOLDER, _SIZING_FOLDER, _EXPORT_FOLDER = "annual-yield", "sizing", "collector-export"
@@ -47,7 +45,9 @@ def model(benches: tuple[str, ...], as_json: bool, out: Path | None = None, **gi
     point_to(out, False, as_json)
 
 
-@TASK.command(AnnualOptions, "A year's yield, and the best tilt.", changed=in_folder(f"{_YIELD_FOLDER}; none with --json"))
+@TASK.command(
+    AnnualOptions, "A year's yield, and the best tilt.", changed=in_folder(f"{_YIELD_FOLDER}; none with --json")
+)
 def annual(as_json: bool, **given: Any) -> None:
     """Compute a year's heat from the collector of BENCH, and the best tilt for the year, season and month.
 

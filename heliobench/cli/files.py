@@ -1,21 +1,15 @@
 """The commands show, replay, import and export."""
 
-from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
-
-import click
 
 import heliobench
 from daq.common.errors import InputError
 from daq.common.sentences import say
-from daq.options.option import Option, like, required
-from daq.options.option_set import OptionSet
-from heliobench.cli import progress_line
-from heliobench.cli.options import Task
-from heliobench.cli.results import in_folder, point_to, present, present_with_report
 from heliobench.api.files import ExportOptions, ImportFilesOptions, ShowOptions
 from heliobench.api.replaying import ReplayOptions
+from heliobench.cli import progress_line
+from heliobench.cli.options import Task
+from heliobench.cli.results import present
 
 TASK = Task("Look at data", "heliobench show old-export.csv")
 
@@ -80,6 +74,7 @@ def export(**given: Any) -> None:
 
     Example: heliobench export run.sqlite --out run.csv
     """
+
     def print_warning(text: str) -> None:
         progress_line.echo(say("Warning: {warning}", warning=text), err=True)
 

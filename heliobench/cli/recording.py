@@ -1,20 +1,14 @@
 """The commands check, record and emulate."""
 
-from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-import click
-
 import heliobench
-from daq.common.errors import InputError
 from daq.common.sentences import say
-from daq.options.option import Option, like, required
-from daq.options.option_set import OptionSet
+from heliobench.api.recording import CheckOptions, EmulateOptions, RecordOptions
 from heliobench.cli import progress_line
 from heliobench.cli.options import Task
-from heliobench.cli.results import in_folder, point_to, present, present_with_report
-from heliobench.api.recording import CheckOptions, EmulateOptions, RecordOptions
+from heliobench.cli.results import present
 
 TASK = Task("Record a test", "heliobench record bench.toml --out run.sqlite --live")
 
@@ -45,12 +39,7 @@ def record(out: Path, as_json: bool, **given: Any) -> None:
     inbox = Inbox()
     with recording.watch("simulate" in given, inbox) as watcher:
         summary = heliobench.record(
-out=out,
-            inbox=inbox,
-            on_progress=watcher,
-            on_snapshot=watcher.on_snapshot,
-            on_page=watcher.on_page,
-            **given
+            out=out, inbox=inbox, on_progress=watcher, on_snapshot=watcher.on_snapshot, on_page=watcher.on_page, **given
         )
     present(summary, print_summary, as_json)
     next_command = f"curve {out}" if "plan" in given else f"analyze {out}"

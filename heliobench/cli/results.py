@@ -5,9 +5,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from analysis.options.reports import OUT
-from daq.options.option import Option, like
 from daq.common.messages import warn
 from daq.common.sentences import say
+from daq.options.option import Option, like
 from heliobench.cli import progress_line
 
 if TYPE_CHECKING:

@@ -47,7 +47,9 @@ def app(**given: Any) -> None:
     options = AppOptions(**given)
     with serve_app(options.folder, options.port) as link, wait_for_signal():
         progress_line.echo(link)
-        told = say("The app is open on {folder}. Keep this window open; Ctrl-C ends it.", folder=options.folder.resolve())
+        told = say(
+            "The app is open on {folder}. Keep this window open; Ctrl-C ends it.", folder=options.folder.resolve()
+        )
         progress_line.echo(told, err=True)
         if not options.no_browser:
             threading.Thread(target=webbrowser.open, args=(link,), daemon=True).start()  # some browsers do not return
