@@ -10,6 +10,7 @@ from analysis.fitting.regression import regress
 from analysis.results.json_output import NOT_IN_JSON
 from analysis.uncertainty.linearisation import Linearised
 from daq.common.errors import InputError
+from daq.common.messages import HasMessages
 from model.base import Array
 
 LEVELS_APART_K = 3.0
@@ -34,7 +35,7 @@ class ChannelCalibration:
 
 
 @dataclass(frozen=True)
-class Calibration:
+class Calibration(HasMessages):
     method: str
     emulated: bool
     channels: dict[str, ChannelCalibration]

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import partial
 from os import PathLike
 from pathlib import Path
@@ -17,8 +18,9 @@ from daq.bench.uncertain_numbers import Pair
 from daq.common.arrays import covariance_root, is_covariance
 from daq.common.errors import InputError
 from daq.common.files import decode, read_bytes
+from daq.common.messages import Message
 from daq.common.sentences import say
-from daq.translation.recognition import recognised
+from daq.common.stored_sentences import warning_from_json
 from model.base import Values
 from model.rating import heat_loss_w_m2
 
@@ -71,6 +73,7 @@ class MeasuredCurve(_Part):
     emulated: bool = False
     range: dict[str, Pair] = Field(default_factory=dict)
     warnings: list[str] = Field(default_factory=list)
+    messages: list[Any] = Field(default_factory=list)  # a `Curve`'s own, or what its JSON has of them
     glazed: bool = True
     undetermined: list[str] = Field(default_factory=list)
     areas: dict[str, _OtherArea] = Field(default_factory=dict)  # by basis
@@ -87,7 +90,17 @@ class MeasuredCurve(_Part):
 
     @property
     def warnings_of_the_test(self) -> list[str]:
-        return [say("The curve's test: {warning}", warning=warning) for warning in self.warnings]
+        return [each.reworded(say("The curve's test: {warning}", warning=each.cause)) for each in self._messages()]
+
+    def _messages(self) -> list[Message]:
+        """Where a file has no sound `messages`, its `warnings` serve, as plain text that cannot be translated."""
+        with suppress(ValueError, LookupError, TypeError, AttributeError):
+            found = [
+                each if isinstance(each, Message) else warning_from_json(each["wording"]) for each in self.messages
+            ]
+            if len(found) == len(self.warnings):
+                return found
+        return [warning_from_json(each) for each in self.warnings]
 
     @property
     def values(self) -> dict[str, float]:
@@ -122,12 +135,10 @@ def open_curve(source: Any) -> tuple[MeasuredCurve, list[Path]]:
     """Take a `Curve`, its results.json, or that file's folder. The list has the file that was read, if any."""
     if not isinstance(source, str | PathLike):
         curve = _checked(partial(MeasuredCurve.model_validate, source, from_attributes=True), "curve")
-        # Validation makes plain text of a sentence, which could then not be translated.
-        curve.warnings, curve._bench = list(source.warnings), source.bench
+        curve._bench = source.bench
         return curve, []
     path = Path(source, "results.json") if Path(source).is_dir() else Path(source)
     curve = _checked(partial(MeasuredCurve.model_validate_json, decode(read_bytes(path, 200 << 20))), str(path))
-    curve.warnings = [recognised(warning) for warning in curve.warnings]
     return curve, [path]
 
 

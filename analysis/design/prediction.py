@@ -69,7 +69,7 @@ class Prediction(HasMessages):
 
 
 @dataclass(frozen=True)
-class Comparison:
+class Comparison(HasMessages):
     """Several designs in the same conditions, by name. `model` is the one that all of them can run."""
 
     model: str

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from analysis.options.designing import ShortFormulaSettings
 from daq.common.errors import InputError
-from daq.common.messages import warn
+from daq.common.messages import HasMessages, warn
 from daq.common.sentences import say
 from model import climate, sizing
 
@@ -20,7 +20,7 @@ class Size:
 
 
 @dataclass(frozen=True)
-class Sizing(Size):
+class Sizing(Size, HasMessages):
     """By the short formula, which knows no tilt and no azimuth. `full_model` is for those in `conditions`."""
 
     full_model: Size

@@ -15,7 +15,7 @@ from analysis.options.designing import DEFAULT_FLOW_KG_S_M2, HandoverSettings
 from daq.bench.rating import TEST_WATER_J_KGK, RatingSection
 from daq.common.errors import InputError
 from daq.common.files import require_new, require_usable_as_folder
-from daq.common.messages import warn
+from daq.common.messages import HasMessages, warn
 from daq.common.sentences import joined, say
 from daq.options.kinds import NUMBER
 from daq.options.option import Limits, Option
@@ -31,7 +31,7 @@ _FILES = {"rating": "rating.toml", "energyplus": "energyplus.idf", "sam": "sam.c
 
 
 @dataclass(frozen=True)
-class CollectorExport:
+class CollectorExport(HasMessages):
     """`energyplus` and `sam` refer to `gross_area_m2` and to the inlet temperature at `flow_kg_s`.
 
     `notes` has the range and the losses of each conversion, under "rating", "energyplus" and "sam".

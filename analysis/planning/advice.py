@@ -14,6 +14,7 @@ from analysis.results.quantity import Quantity
 from analysis.uncertainty.gum import Budget, probability_within
 from daq.bench.contradictions import bench_contradictions
 from daq.common.errors import InputError
+from daq.common.messages import HasMessages
 from daq.common.sentences import say
 
 _WORTHWHILE = 0.995  # an action must leave less than this share of the uncertainty
@@ -52,7 +53,7 @@ class Action:
 
 
 @dataclass(frozen=True)
-class BenchBudget:
+class BenchBudget(HasMessages):
     """Systematic errors only: a test's scatter comes on top."""
 
     conditions: OperatingPoint

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from analysis.results.json_output import NOT_IN_JSON
 from daq.bench import Bench
+from daq.common.messages import HasMessages
 from daq.common.sentences import say
 
 THERMOSIPHON = say(
@@ -35,7 +36,7 @@ class SizingMonth:
 
 
 @dataclass(frozen=True)
-class SystemSizing:
+class SystemSizing(HasMessages):
     """`panels` is the fewest that reach the target fraction. If none does, it and what follows from it are None.
 
     `solar_fraction_U` (95 %) comes from the collector's stated uncertainties, without f-chart's own error.

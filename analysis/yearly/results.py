@@ -6,6 +6,7 @@ import pandas as pd
 
 from analysis.results.json_output import IF_PRESENT, NOT_IN_JSON
 from analysis.results.quantity import Quantity
+from daq.common.messages import HasMessages
 from daq.importers.weather.hours import GapCounts
 from model.base import Array
 
@@ -84,7 +85,7 @@ class ByTilt:
 
 
 @dataclass(frozen=True)
-class AnnualYield:
+class AnnualYield(HasMessages):
     """At the tilt in `conditions`. The uncertainties are those of the bench file's numbers, or of the curve.
 
     They hold neither the model's own error nor the weather's change from year to year. With several years of weather,

@@ -223,7 +223,8 @@ def _describe(problem: ErrorDetails) -> Message:
         )
     else:
         text = error_message("value_outside_rule", "is {given}. {rule}.", given=repr(given), rule=broken_rule(problem))
-    return text.under(key_path, key=key_path) if key_path else text
+    key = ".".join(filter(None, (key_path, text.about["key"] if text.code == "unknown_key" else "")))
+    return text.under(key_path, key=key) if key_path else text
 
 
 def broken_rule(problem: ErrorDetails) -> str:
