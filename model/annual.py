@@ -1,16 +1,16 @@
 """From hourly heat to months, seasons and the best tilt: Moreira, Porto and Maia; Neumann and others (2021)."""
 
 from dataclasses import dataclass
-from typing import Literal, Self, TypeAlias
+from typing import Self, get_args
 
 import numpy as np
 from numpy.typing import NDArray
 
 from model.base import Array, Mask, Values
 from model.climate import Weather
+from model.defaults import Criterion
 
-Criterion: TypeAlias = Literal["heat", "efficiency", "irradiation"]
-CRITERIA: tuple[Criterion, ...] = ("heat", "efficiency", "irradiation")
+CRITERIA: tuple[Criterion, ...] = get_args(Criterion)
 SEASONS = ("summer", "autumn", "winter", "spring")
 GJ_PER_WH = 3.6e-6
 TILTS_DEG = np.arange(91.0)

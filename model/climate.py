@@ -10,8 +10,9 @@ from numpy.typing import NDArray
 
 from model import sky, sun
 from model.base import Array, Mask, Values
+from model.defaults import SkyModel
 from model.optics import Sunlight
-from model.sky_models import SkyModel, on_plane
+from model.sky_models import on_plane
 
 DAYS_IN_MONTH = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 MONTH_OF_DAY = np.repeat(np.arange(1, 13), DAYS_IN_MONTH)

@@ -4,6 +4,7 @@ import numpy as np
 
 from model import sky, sun
 from model.base import Array, Values
+from model.defaults import GROUND_REFLECTANCE
 from model.sky_models import on_plane
 
 _GRAZING_COSINE = 0.1
@@ -44,7 +45,7 @@ def from_a_plane(
         estimate = beam_normal_w_m2(middle, sky.erbs_diffuse_w_m2(middle, zenith_deg, day), zenith_deg, day)
         normal_w_m2 = np.where(np.isnan(known_w_m2), estimate, known_w_m2)
         parts = (middle, np.maximum(middle - normal_w_m2 * cos_zenith, 0), normal_w_m2)
-        light = on_plane(*parts, zenith_deg, incidence_deg, day, tilt_deg, sky.GROUND_REFLECTANCE, "hay-davies")
+        light = on_plane(*parts, zenith_deg, incidence_deg, day, tilt_deg, GROUND_REFLECTANCE, "hay-davies")
         too_bright = light.total_w_m2 >= total_w_m2
         low, high = np.where(too_bright, low, middle), np.where(too_bright, middle, high)
     return np.where(np.isnan(total_w_m2), np.nan, low), known_w_m2

@@ -7,9 +7,10 @@ systems with glazed collectors and a fully mixed tank, whose water is drawn most
 import numpy as np
 
 from model.base import Array, Values
+from model.defaults import STANDARD_TANK_L_M2
 
 LARGEST_X, LARGEST_Y = 18.0, 3.0
-STANDARD_TANK_L_M2, TANK_RANGE_L_M2 = 75.0, (37.5, 300.0)
+TANK_RANGE_L_M2 = (37.5, 300.0)
 LARGEST_U_LOSS_W_M2K = 8.3  # of the collectors simulated
 _HOURS_A_DAY = 24
 

@@ -6,7 +6,6 @@ import numpy as np
 
 from model import climate, sun
 
-SHORT_FORMULA_TILT_DEG = 17.0
 _KCAL_PER_KWH = 860.0
 
 

@@ -18,7 +18,6 @@ from model.base import Array, Values
 if TYPE_CHECKING:
     import pandas as pd
 
-GROUND_REFLECTANCE = 0.2  # the usual value for ground without snow
 _SUN_STEP_MS, _MANY_TIMES = 600_000, 2000
 # The defaults of pvlib's `get_solarposition`: metres, hPa, °C, seconds, and the refraction at sunset in degrees.
 _SPA_DEFAULTS = {"elev": 0.0, "pressure": 1013.25, "temp": 12.0, "delta_t": 67.0, "atmos_refract": 0.5667}

@@ -1,15 +1,12 @@
 """A year's sunlight on a tilted plane, in the parts that a cover passes differently."""
 
-from typing import Literal, TypeAlias
-
 import numpy as np
 
 from model import sky, sun
 from model.base import Array, Values
+from model.defaults import SkyModel
 from model.optics import Sunlight
 
-SkyModel: TypeAlias = Literal["hay-davies", "isotropic"]
-SKY_MODELS: tuple[SkyModel, ...] = ("hay-davies", "isotropic")
 _LOWEST_COSINE = 0.01745  # as in pvlib: the sun 1° high
 
 

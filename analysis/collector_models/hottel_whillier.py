@@ -18,8 +18,8 @@ from daq.common.sentences import say
 from model import air, sky
 from model.base import Values
 from model.collector import Conditions, Construction, State, TopLossModel, solve
+from model.defaults import GROUND_REFLECTANCE
 from model.optics import Sunlight
-from model.sky import GROUND_REFLECTANCE
 
 _RESULTS = ("useful_w_m2", "u_top", "u_loss", "fin_efficiency", "f_prime", "f_r", "plate_c", "outlet_c")
 _MANY_SAMPLES = 2000

@@ -7,6 +7,7 @@ from daq.common.errors import InputError
 from daq.common.messages import HasMessages, warn
 from daq.common.sentences import say
 from model import climate, sizing
+from model.defaults import SHORT_FORMULA_TILT_DEG
 
 _BRAZIL_DEG = (-34, 6)
 _DISAGREEMENT = 0.10
@@ -109,7 +110,7 @@ def _warnings(at: dict[str, float], short: Size, full: Size) -> list[str]:
     latitude_deg, (low, high) = at["latitude_deg"], climate.CLEARNESS_RANGE
     outside = {
         say("is for a tilt of 17°, not {tilt_deg:g}°", tilt_deg=at["tilt_deg"]): (
-            abs(at["tilt_deg"] - sizing.SHORT_FORMULA_TILT_DEG) > 5
+            abs(at["tilt_deg"] - SHORT_FORMULA_TILT_DEG) > 5
         ),
         say("is for a collector that faces within 45° of the equator's direction"): (
             _off_equator_deg(latitude_deg, at["azimuth_deg"]) > 45

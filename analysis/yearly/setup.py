@@ -12,7 +12,7 @@ from analysis.yearly.site_weather import YearlySite
 from daq.bench.contradictions import bench_contradictions
 from daq.common.sentences import say
 from daq.importers.weather_file import WeatherFile
-from model.sky_models import SkyModel
+from model.defaults import SkyModel
 
 SKY_TITLES = {"hay-davies": say("the anisotropic sky of Hay and Davies"), "isotropic": say("an isotropic sky")}
 _TRACKS = say(

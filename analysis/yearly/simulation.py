@@ -14,9 +14,10 @@ from analysis.uncertainty.measurement_function import Inputs
 from analysis.yearly.results import AbsorberSurface, BestTilts, ByTilt, Month, YieldAlternative
 from analysis.yearly.setup import YearSetup
 from model import annual
-from model.annual import GJ_PER_WH, SEASONS, TILTS_DEG, Criterion, Totals
+from model.annual import GJ_PER_WH, SEASONS, TILTS_DEG, Totals
 from model.base import Array, Values
 from model.climate import MONTH_OF_DAY, Weather
+from model.defaults import Criterion
 from model.optics import Sunlight
 
 SURFACE_EMITTANCES = {"normal": 0.95, "selective": 0.10}  # those of Neumann and others

@@ -12,7 +12,7 @@ from daq.bench.uncertain_numbers import Number, between
 from daq.common.errors import InputError, suggest
 from daq.common.sentences import say
 from daq.parsing.text import plain_digits
-from model.sky_models import SkyModel
+from model.defaults import SkyModel
 
 _FIXED_ZONE = re.compile(r"(?:UTC|GMT)? ?([+-]) ?(0?\d|1[0-4])(?::?([0-5]\d))?", re.IGNORECASE)
 

@@ -8,8 +8,8 @@ import pandas as pd
 from daq.bench import Bench, Number
 from daq.common.errors import InputError
 from daq.common.sentences import say
-from model import sky
 from model.base import Array
+from model.defaults import GROUND_REFLECTANCE
 from model.transposition import Geometry, diffuse_share, transpose, transposition_uncertainty_w_m2
 
 _REFLECTANCE_UNCERTAINTY = 0.06  # Grass, soil and old concrete are within about 0.1 of the usual value.
@@ -86,7 +86,7 @@ def _geometry(bench: Bench, times: pd.DatetimeIndex) -> Geometry:
 
 
 def _reflectance(bench: Bench) -> float:
-    return bench.site.ground_reflectance.value if bench.site.ground_reflectance else sky.GROUND_REFLECTANCE
+    return bench.site.ground_reflectance.value if bench.site.ground_reflectance else GROUND_REFLECTANCE
 
 
 def _uncertainty(number: Number) -> float:
