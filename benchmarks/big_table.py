@@ -12,11 +12,12 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from targets import Targets
 
 from heliobench.api.files import read
 
 TARGET = 3
-REPEATS = 3
+ROWS, REPEATS = 525_600, 3
 SPELLINGS = {
     "ISO times, decimal points": ({"sep": ","}, "%Y-%m-%d %H:%M:%S"),
     "day first, decimal commas": ({"sep": ";", "decimal": ","}, "%d/%m/%Y %H:%M:%S"),
@@ -29,7 +30,8 @@ def cpu_s(work):
     return time.process_time() - started
 
 
-def compare(label, path, bench, dialect):
+def costs(path, bench, dialect):
+    """Our CPU seconds, those of pandas, and our peak of memory in MiB."""
     pairs = [
         (cpu_s(lambda: read(path, bench)), cpu_s(lambda: pd.read_csv(path, **dialect))) for _ in range(REPEATS + 1)
     ]
@@ -38,27 +40,35 @@ def compare(label, path, bench, dialect):
     read(path, bench)
     peak_mib = tracemalloc.get_traced_memory()[1] / 2**20
     tracemalloc.stop()
-    print(
-        f"{label}, {path.stat().st_size / 1e6:.0f} MB: {ours_s:.2f} s of CPU against {bare_s:.2f} s, "
-        f"{ours_s / bare_s:.2f} times (target: under {TARGET}); {peak_mib:.0f} MiB allocated at the peak"
-    )
+    return ours_s, bare_s, peak_mib
 
 
-def on_a_made_table():
-    times = pd.date_range("2025-01-01", periods=525_600, freq="1min", name="time")
+def compare(targets, label, path, bench, dialect):
+    ours_s, bare_s, peak_mib = costs(path, bench, dialect)
+    print(f"{label}, {path.stat().st_size / 1e6:.0f} MB: {peak_mib:.0f} MiB allocated at the peak")
+    targets.check(f"{label}, {ours_s:.2f} s of CPU against {bare_s:.2f} s", ours_s / bare_s, "times", under=TARGET)
+
+
+def on_a_made_table(targets):
+    times = pd.date_range("2025-01-01", periods=ROWS, freq="1min", name="time")
     values = np.random.default_rng(1).normal(40, 1, (len(times), 16)).round(8)
     table = pd.DataFrame(values, times, [f"t{number} (C)" for number in range(16)])
     with tempfile.TemporaryDirectory() as folder:
         for label, (dialect, date_format) in SPELLINGS.items():
             path = Path(folder, "year.csv")
             table.to_csv(path, date_format=date_format, **dialect)
-            compare(label, path, None, dialect)
+            compare(targets, label, path, None, dialect)
+
+
+def main(table=None, bench=None):
+    with Targets() as targets:
+        if table:
+            with Path(table).open(encoding="utf-8") as file:
+                dialect = {"sep": max(",;\t", key=file.readline().count)}
+            compare(targets, Path(table).name, Path(table), bench, dialect)
+        else:
+            on_a_made_table(targets)
 
 
 if __name__ == "__main__":
-    if len(sys.argv) == 3:
-        given = Path(sys.argv[1])
-        with given.open(encoding="utf-8") as file:
-            compare(given.name, given, sys.argv[2], {"sep": max(",;\t", key=file.readline().count)})
-    else:
-        on_a_made_table()
+    main(*sys.argv[1:])

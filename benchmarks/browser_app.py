@@ -11,13 +11,14 @@ import time
 from pathlib import Path
 
 from live_page import write_long_run
+from targets import Targets
 
 import heliobench
 
 sys.path.append(str(Path(__file__).resolve().parents[1] / "scripts"))
 from app_driver import User, chromium, running_app
 
-REPEATS = 5
+REPEATS, OPENING_S, NEW_WINDOW_S = 5, 2, 1
 PAINTED = """async () => {
   while (!(typeof controls === "object" && controls.isIdle())) await new Promise(requestAnimationFrame);
   await new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
@@ -41,11 +42,8 @@ def new_window_s(user, number):
     return user.page.evaluate(PAINTED)
 
 
-def tell(what, times_s, target_s):
-    print(f"{what}: {statistics.median(times_s):.2f} s, at worst {max(times_s):.2f} s (target: under {target_s} s)")
-
-
-if __name__ == "__main__":
+def timings():
+    """Each action, its times, and its target."""
     with tempfile.TemporaryDirectory() as name, chromium() as browser:
         folder = Path(name)
         for hours in (3, 12):
@@ -58,7 +56,17 @@ if __name__ == "__main__":
             time.sleep(5)
             for interval in ("5s", "1s"):
                 times_s = [opening_s(user, link, f"12h-{interval}.sqlite") for _ in range(REPEATS)]
-                tell(f"Opening 12 hours, with a scan every {interval}", times_s, 2)
+                yield f"Opening 12 hours, with a scan every {interval}", times_s, OPENING_S
                 opening_s(user, link, f"3h-{interval}.sqlite")
                 times_s = [new_window_s(user, number) for number in range(REPEATS)]
-                tell(f"A new window over nearly all of 3 hours, with a scan every {interval}", times_s, 1)
+                yield f"A new window over nearly all of 3 hours, with a scan every {interval}", times_s, NEW_WINDOW_S
+
+
+def main():
+    with Targets() as targets:
+        for what, times_s, target_s in timings():
+            targets.check(f"{what} (at worst {max(times_s):.2f} s)", statistics.median(times_s), "s", under=target_s)
+
+
+if __name__ == "__main__":
+    main()

@@ -9,7 +9,6 @@ under 15 s of CPU. `coverage` counts how often each parameter's 95 % interval ho
 """
 
 import argparse
-import sys
 import tempfile
 import time
 from pathlib import Path
@@ -17,6 +16,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from synthetic_campaigns import BENCH, TRUE, campaign
+from targets import Targets
 from year import fetch_graz, graz_bench
 
 import heliobench
@@ -34,10 +34,9 @@ def with_its_own_fluid(bench, data):
     return bench
 
 
-def graz(folder, options):
+def graz(targets, folder, options):
     year = next(options.data.glob("FHW*2017-01-01__2017-12-31*.csv")) if options.data else fetch_graz(folder)
     bench, (titles, *lines) = with_its_own_fluid(graz_bench(folder), year.parent), year.read_bytes().splitlines(True)
-    passed = True
     for month in MONTHS:
         path = folder / f"{month}.csv"
         path.write_bytes(b"".join([titles, *(line for line in lines if line.startswith(b"2017-%02d" % month))]))
@@ -45,17 +44,16 @@ def graz(folder, options):
             start_s = time.process_time()
             result = heliobench.curve(path, bench, method=method, average="10min")
             cpu_s, found = time.process_time() - start_s, result.parameters
-            good = cpu_s < LONGEST_S and all(low <= found[key].value <= high for key, (low, high) in LIMITS.items())
-            passed &= good
             values = "; ".join(f"{key} {quantity}" for key, quantity in found.items())
-            print(
-                f"{month:02d} {method:9} {values}; rms {result.rms_w_m2:.0f} W/m²; {cpu_s:.1f} s{' FAILS' * (not good)}"
-            )
-    return passed
+            label = f"Month {month}, {method}"
+            print(f"{label}: {values}; rms {result.rms_w_m2:.0f} W/m²")
+            targets.check(f"{label}, CPU time", cpu_s, "s", under=LONGEST_S)
+            for key, (low, high) in LIMITS.items():
+                targets.check(f"{label}, {key}", found[key].value, at_least=low, at_most=high)
 
 
-def coverage(folder, options):
-    bench, path, passed = folder / "bench.toml", folder / "campaign.csv", True
+def coverage(targets, folder, options):
+    bench, path = folder / "bench.toml", folder / "campaign.csv"
     bench.write_text(BENCH, encoding="utf-8")
     for days in options.days:
         for method in options.methods:
@@ -64,19 +62,21 @@ def coverage(folder, options):
                 campaign(method, days, seed).to_csv(path, float_format="%.4f")
                 found = heliobench.curve(path, bench, method=method, average="10min").parameters
                 held.append([abs(quantity.value - TRUE[key]) <= quantity.U for key, quantity in found.items()])
-            shares = dict(zip(found, 100 * np.mean(held, axis=0), strict=True))
-            passed &= all(92 <= share <= 98 for share in shares.values())
-            print(f"{days} days, {method}:", "; ".join(f"{k} {share:.1f} %" for k, share in shares.items()), flush=True)
-    return passed
+            for key, share in zip(found, 100 * np.mean(held, axis=0), strict=True):
+                targets.check(f"{days} days, {method}, {key}", share, "%", at_least=92, at_most=98)
 
 
-if __name__ == "__main__":
+def main(arguments=None):
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("job", choices=["graz", "coverage"])
     parser.add_argument("--data", type=Path)
     parser.add_argument("--campaigns", type=int, default=400)
     parser.add_argument("--days", type=int, nargs="+", default=[8])
     parser.add_argument("--methods", nargs="+", default=["steady", "dynamic", "transient"])
-    given = parser.parse_args()
-    with tempfile.TemporaryDirectory() as temporary:
-        sys.exit(not {"graz": graz, "coverage": coverage}[given.job](Path(temporary), given))
+    given = parser.parse_args(arguments)
+    with Targets() as targets, tempfile.TemporaryDirectory() as temporary:
+        {"graz": graz, "coverage": coverage}[given.job](targets, Path(temporary), given)
+
+
+if __name__ == "__main__":
+    main()

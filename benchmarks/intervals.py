@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 from synthetic_tests import prepared, synthetic_tests
+from targets import Targets
 
 import heliobench
 
@@ -33,10 +34,15 @@ def rates(bench, count):
     return np.mean(outcomes, axis=0)
 
 
+def main(count=1000):
+    with Targets() as targets:
+        for title, bench in (("raw utfpr", prepared("utfpr")), ("paired utfpr", paired("utfpr"))):
+            drawn, linear, wrong = 100 * rates(bench, int(count))
+            targets.check(f"{title}, the Monte Carlo interval holds", drawn, "%", at_least=93, at_most=97)
+            targets.check(f"{title}, the linear interval holds", linear, "%", at_least=93)
+            # Where U dwarfs the tolerance, a right model is rejected whenever its interval misses.
+            targets.check(f"{title}, the true model is rejected", wrong, "%", at_most=5)
+
+
 if __name__ == "__main__":
-    count = int(sys.argv[1]) if len(sys.argv) > 1 else 1000
-    for title, bench in (("raw utfpr", prepared("utfpr")), ("paired utfpr", paired("utfpr"))):
-        drawn, linear, wrong = 100 * rates(bench, count)
-        print(f"{title}: Monte Carlo holds {drawn:.1f} %, linear {linear:.1f} %; true model rejected {wrong:.1f} %")
-    # Where U dwarfs the tolerance, a right model is rejected whenever its interval misses.
-    print("Targets: Monte Carlo 93 to 97 %, linear at least 93 %, rejected at most 5 %.")
+    main(*sys.argv[1:])

@@ -15,6 +15,7 @@ from pathlib import Path
 
 import numpy as np
 from playwright.sync_api import sync_playwright
+from targets import Targets
 
 import heliobench
 from daq.data.recording import Scan
@@ -56,7 +57,8 @@ def open_page(browser, link):
         return seconds, len(outlet)
 
 
-if __name__ == "__main__":
+def timings():
+    """The seconds until the command prints its link, those of each opening of the page, and a line's points."""
     program = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))))
     with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
         path = write_long_run(Path(folder))
@@ -82,8 +84,17 @@ if __name__ == "__main__":
                 times_s, points = zip(*(open_page(browser, link) for _ in range(REPEATS)), strict=True)
             finally:
                 server.terminate()
-    print(f"The command reads the run and prints its link in {ready_s:.2f} s.")
-    print(
-        f"The page opens in {statistics.median(times_s):.2f} s, median of {REPEATS}, at worst {max(times_s):.2f} s "
-        f"(target: under {TARGET_S} s). All {len(SPIKES_C)} one-scan spikes are among a line's {points[0]} points."
-    )
+    return ready_s, times_s, points[0]
+
+
+def main():
+    with Targets() as targets:
+        ready_s, times_s, points = timings()
+        print(f"The command reads the run and prints its link in {ready_s:.2f} s.")
+        print(f"All {len(SPIKES_C)} one-scan spikes are among a line's {points} points.")
+        what = f"The page opens, median of {REPEATS} (at worst {max(times_s):.2f} s)"
+        targets.check(what, statistics.median(times_s), "s", under=TARGET_S)
+
+
+if __name__ == "__main__":
+    main()

@@ -17,6 +17,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from targets import Targets
 
 import heliobench
 from model import optics, rating
@@ -113,7 +114,7 @@ def our_heat_w(curve, b0, steps, cut_off_deg, own_kd):
     return curve.area_m2 * rating.power_from_inlet_w_m2(gain, p["a1"], p["a2"], steps.inlet_c - steps.air_c, rate)
 
 
-def compare(python, title, curve, **options):
+def compare(targets, python, title, curve, **options):
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         export = heliobench.export_collector(curve, out=folder, **options)
@@ -124,21 +125,26 @@ def compare(python, title, curve, **options):
                 100 * (theirs / our_heat_w(curve, export.b0, steps, *rule).clip(lower=0).sum() - 1)
                 for rule in ((CUT_OFF_DEG, False), (CUT_OFF_DEG, True), (90, True))
             )
-            print(
-                f"{title}, inlet {steps.inlet_c.median():.0f} °C: EnergyPlus gives {theirs / 4e3:.0f} kWh, "
-                f"{same:+.2f} % from ours (target: within 1 %); {with_kd:+.2f} % with our own Kd; "
-                f"{uncut:+.1f} % with no cut-off"
+            label = f"{title}, inlet {steps.inlet_c.median():.0f} °C"
+            targets.check(
+                f"{label}, EnergyPlus's {theirs / 4e3:.0f} kWh against ours", same, "%", at_least=-1, at_most=1
             )
+            print(f"{label}: {with_kd:+.2f} % with our own Kd; {uncut:+.1f} % with no cut-off")
         if export.gross_area_m2 < 50:
             done = engine(python, SAM, folder)
             sam = json.loads(done.stdout) if done.returncode == 0 else sys.exit(done.stderr)
             print(f"{title}: PySAM takes the row, and saves {sam['kwh']:.0f} kWh, a fraction of {sam['fraction']:.2f}")
 
 
+def main(python):
+    python = str(Path(python).absolute())
+    with Targets() as targets:
+        steady = heliobench.curve(SHARED / "data/points/s-class.csv", area_m2=2.028)
+        compare(targets, python, "S-Class, steady", steady, gross_area_m2=2.3, b0=0.12)
+        compare(targets, python, "S-Class, at a low flow", steady, gross_area_m2=2.3, b0=0.12, flow_kg_s=0.012)
+        graz = heliobench.curve(SHARED / "data/graz/2017-05.csv", SHARED / "benches/graz.toml", method="dynamic")
+        compare(targets, python, "Graz, dynamic", graz)
+
+
 if __name__ == "__main__":
-    python = str(Path(sys.argv[1]).absolute())
-    steady = heliobench.curve(SHARED / "data/points/s-class.csv", area_m2=2.028)
-    compare(python, "S-Class, steady", steady, gross_area_m2=2.3, b0=0.12)
-    compare(python, "S-Class, at a low flow", steady, gross_area_m2=2.3, b0=0.12, flow_kg_s=0.012)
-    graz = heliobench.curve(SHARED / "data/graz/2017-05.csv", SHARED / "benches/graz.toml", method="dynamic")
-    compare(python, "Graz, dynamic", graz)
+    main(*sys.argv[1:])

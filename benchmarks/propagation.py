@@ -4,6 +4,7 @@ import time
 
 import GTC
 import numpy as np
+from targets import Targets
 
 from analysis.uncertainty.gum import expanded_by_sample
 from analysis.uncertainty.linearisation import Source, linearise
@@ -37,9 +38,15 @@ def timed(function, inputs, repeats):
     return float(np.median(seconds)), np.array(result)
 
 
-if __name__ == "__main__":
+def main():
     rng = np.random.default_rng(1)
     inputs = {name: value * rng.normal(1, 0.01, SAMPLES) for name, value in TYPICAL.items()}
     (ours_s, here), (theirs_s, there) = timed(ours, inputs, 21), timed(theirs, inputs, 1)
-    print(f"heliobench {1000 * ours_s:.1f} ms, GTC {theirs_s:.1f} s: {theirs_s / ours_s:.0f} times (target: 300)")
     print(f"largest relative difference: {np.abs(here / there - 1).max():.1e}")
+    with Targets() as targets:
+        what = f"heliobench's {1000 * ours_s:.1f} ms against GTC's {theirs_s:.1f} s"
+        targets.check(what, theirs_s / ours_s, "times faster", at_least=300)
+
+
+if __name__ == "__main__":
+    main()

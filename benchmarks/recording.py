@@ -11,6 +11,8 @@ import tracemalloc
 from contextlib import closing
 from pathlib import Path
 
+from targets import Targets
+
 import heliobench
 from daq.bench import parse_bench
 from daq.data.recording import Column, Scan
@@ -19,7 +21,7 @@ from daq.run.writer import RunWriter
 
 CHANNELS = 20
 LEAST_SCANS_A_SECOND = 250
-MOST_GROWTH = 0.02
+MOST_GROWTH_PCT = 2
 BENCH = """\
 format = 1
 site = { latitude_deg = -25, longitude_deg = -49, timezone = "America/Sao_Paulo" }
@@ -32,7 +34,8 @@ instruments.logger = { driver = "34970a", resource = "COM3" }
 )
 
 
-def record_a_day(folder: Path) -> bool:
+def record_a_day(folder: Path) -> tuple[float, float]:
+    """The scans a second, and the growth of Python's live memory blocks from the first hours to the last."""
     marks: dict[int, tuple[float, int, int]] = {}  # by the hour: the time, the scans, and Python's live blocks
     resident_mb = {}
 
@@ -46,11 +49,9 @@ def record_a_day(folder: Path) -> bool:
     heliobench.record(parse_bench(BENCH, "bench"), folder / "day", duration="24h", simulate=True, on_progress=mark)
     rate = (marks[24][1] - marks[0][1]) / (marks[24][0] - marks[0][0])
     growth = max(marks[hour][2] for hour in range(20, 25)) / max(marks[hour][2] for hour in range(1, 6)) - 1
-    print(f"24 emulated hours of {CHANNELS} channels, through the driver, ten scans a commit: {rate:.0f} scans/s")
-    print(f"Python's live memory blocks, last hours against first: {growth:+.1%}")
     if resident_mb:
         print("Resident memory:", ", ".join(f"{resident_mb[h]:.1f} MB at {h} h" for h in (1, 6, 12, 18, 24)))
-    return rate >= LEAST_SCANS_A_SECOND and growth <= MOST_GROWTH
+    return rate, growth
 
 
 def writer(path: Path, width: int) -> closing[RunWriter]:
@@ -81,9 +82,15 @@ def read_a_year(folder: Path, width: int = 17) -> None:
     )
 
 
-if __name__ == "__main__":
-    with tempfile.TemporaryDirectory(dir=sys.argv[1] if len(sys.argv) > 1 else None) as name:
-        met = record_a_day(Path(name))
+def main(folder: str | None = None) -> None:
+    with Targets() as targets, tempfile.TemporaryDirectory(dir=folder) as name:
+        rate, growth = record_a_day(Path(name))
+        what = f"24 emulated hours of {CHANNELS} channels, through the driver, ten scans a commit"
+        targets.check(what, rate, "scans/s", at_least=LEAST_SCANS_A_SECOND)
+        targets.check("Growth of Python's live memory blocks", 100 * growth, "%", at_most=MOST_GROWTH_PCT)
         commit_one_by_one(Path(name))
         read_a_year(Path(name))
-    sys.exit(0 if met else "A target was missed.")
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

@@ -14,6 +14,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from targets import Targets
 from year import fetch_graz
 
 from analysis.measurement.processing_errors import processing_of
@@ -36,7 +37,7 @@ def recording(series, name="g", interval_s=60, stamps="instant"):
     )
 
 
-def compare(label, converted, truth, windows):
+def compare(targets, label, converted, truth, windows):
     errors, sizes = [], []
     for rows in windows:
         shifts = processing_of(converted, "g", rows)
@@ -46,18 +47,19 @@ def compare(label, converted, truth, windows):
     errors, sizes = (np.array(each)[np.isfinite(errors)] for each in (errors, sizes))
     print(
         f"{label}: {errors.size} half hours; bias {errors.mean():+.1%}, rms error {np.sqrt(np.mean(errors**2)):.1%}, "
-        f"rms u {np.sqrt(np.mean(sizes**2)):.1%}; within 1.96 u: {np.mean(np.abs(errors) < 1.96 * sizes):.1%}"
+        f"rms u {np.sqrt(np.mean(sizes**2)):.1%}"
     )
+    targets.check(f"{label}, within 1.96 u", 100 * np.mean(np.abs(errors) < 1.96 * sizes), "%", at_least=93)
 
 
-def main(path):
+def compare_all(targets, path):
     year = pd.read_csv(path, sep=";", index_col=0, parse_dates=True).tz_localize("UTC")
     level, tilted = (parse_bench(BENCH % word, "bench") for word in ("true", "false"))
     truth, incidence_deg = year["rd_gti"].to_numpy(), tilted.incidence_deg(year.index)
     clear = (year["is shadowed"].to_numpy() == 0) & (incidence_deg < 70)
     every = np.arange(len(year) // SAMPLES * SAMPLES).reshape(-1, SAMPLES)
     windows = [rows for rows in every if clear[rows].all() and truth[rows].mean() > 300]
-    compare("transposition", convert_readings(recording(year["rd_ghi"]), level), truth, windows)
+    compare(targets, "transposition", convert_readings(recording(year["rd_ghi"]), level), truth, windows)
     minutes = np.arange(len(year))
     offsets = np.random.default_rng(1).uniform(-1, 1, 366)[minutes // 1440]
     sun, rig = pd.Series(np.interp(minutes + offsets, minutes, truth), year.index), recording(year["rd_gti"], "rig")
@@ -68,9 +70,14 @@ def main(path):
         "hourly means": recording(sun.resample("1h").mean(), interval_s=3600, stamps="start"),
     }
     for label, station in stations.items():
-        compare(f"alignment, {label}", convert_readings(align(rig, [rig, station], rig), tilted), truth, windows)
+        converted = convert_readings(align(rig, [rig, station], rig), tilted)
+        compare(targets, f"alignment, {label}", converted, truth, windows)
+
+
+def main(file=None):
+    with Targets() as targets, tempfile.TemporaryDirectory() as folder:
+        compare_all(targets, file or fetch_graz(Path(folder)))
 
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as folder:
-        main(sys.argv[1] if len(sys.argv) > 1 else fetch_graz(Path(folder)))
+    main(*sys.argv[1:])

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import pandas as pd
 import pvlib
+from targets import Targets
 
 from daq.bench import find_bench
 from daq.bench.loading import parse_bench
@@ -38,20 +39,32 @@ def climate_of(weather):
     )
 
 
-def compare(path):
+def errors(real, bench):
+    """How far the year from the bench's means is from the `real` one: its heat in %, and its best tilt in degrees."""
+    made = annual(bench, tilt_deg=30)
+    heat_pct = 100 * (made.useful_heat_gj.value / real.useful_heat_gj.value - 1)
+    return heat_pct, made.best_tilt_deg.year - real.best_tilt_deg.year
+
+
+def compare(targets, path):
     file = read_weather([path], bench_at("s-class", *NSRDB_PLACE).site)
     place, climate = (file.latitude_deg, file.longitude_deg), climate_of(file.weather)
     for surface, shipped in COLLECTORS.items():
         real = annual(bench_at(shipped, *place), weather=path, tilt_deg=30)
-        cells = [f"{path.name[:24]:24} {surface:12} {real.useful_heat_gj.value:5.2f} GJ {real.best_tilt_deg.year:2}°"]
-        for method, line in (("default", ""), ("erbs-daily", 'diffuse_correlation = "erbs-daily"')):
-            made = annual(bench_at(shipped, *place, climate + line), tilt_deg=30)
-            error = 100 * (made.useful_heat_gj.value / real.useful_heat_gj.value - 1)
-            cells.append(f"{method} {error:+5.1f} % {made.best_tilt_deg.year - real.best_tilt_deg.year:+3}°")
-        print(" | ".join(cells), flush=True)
+        label = f"{path.name[:24]}, {surface}"
+        print(f"{label}: {real.useful_heat_gj.value:.2f} GJ, best at {real.best_tilt_deg.year}°")
+        heat_pct, tilt_deg = errors(real, bench_at(shipped, *place, climate))
+        targets.check(f"{label}, heat", heat_pct, "%", at_least=-5, at_most=5)
+        targets.check(f"{label}, best tilt", tilt_deg, "degrees", at_least=-4, at_most=4)
+        heat_pct, tilt_deg = errors(real, bench_at(shipped, *place, climate + 'diffuse_correlation = "erbs-daily"'))
+        print(f"{label}, with erbs-daily: {heat_pct:+.1f} %, {tilt_deg:+}°")
+
+
+def main(*files):
+    with Targets() as targets:
+        for path in [*FILES, *map(Path, files)]:
+            compare(targets, path)
 
 
 if __name__ == "__main__":
-    print("Target for the default: within 5 % and 4°.")
-    for path in [*FILES, *map(Path, sys.argv[1:])]:
-        compare(path)
+    main(*sys.argv[1:])

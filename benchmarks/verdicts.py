@@ -7,11 +7,7 @@ import sys
 
 import pandas as pd
 from synthetic_tests import WEATHERS, prepared, synthetic_tests
-
-TARGETS = (
-    "Targets: the true model disagrees in at most 3 %; the intervals cover in 93 to 97 %, or more with no diffuse "
-    "sensor; a model 15 % off is caught in at least 90 %; broken cloud widens U by at most 30 %."
-)
+from targets import Targets
 
 
 def rates(bench, weather, count, model_errors=(1.0,)):
@@ -32,14 +28,31 @@ def rates(bench, weather, count, model_errors=(1.0,)):
     return 100 * pd.DataFrame(outcomes).mean()
 
 
+def judge(targets, diffuse_sensor, count):
+    bench, sensor = (
+        prepared("calibrated", diffuse_sensor),
+        "a diffuse sensor" if diffuse_sensor else "no diffuse sensor",
+    )
+    table = pd.DataFrame({weather: rates(bench, weather, count) for weather in WEATHERS}).T
+    print(f"\nThe true model, with {sensor}\n{table.round(2).to_string()}")
+    # With no sensor, the diffuse share is given a generous uncertainty, so an interval may be too wide.
+    coverage = {"at_least": 93, "at_most": 97} if diffuse_sensor else {"at_least": 93}
+    for weather, row in table.iterrows():
+        targets.check(f"{weather}, {sensor}, disagrees", row["disagrees"], "%", at_most=3)
+        for key in ("efficiency covers", "difference covers"):
+            targets.check(f"{weather}, {sensor}, {key}", row[key], "%", **coverage)
+    wider_pct = 100 * (table["U"]["broken cloud"] / table["U"]["clear noon"] - 1)
+    targets.check(f"broken cloud, {sensor}, widens U by", wider_pct, "%", at_most=30)
+    for weather in ("clear noon", "broken cloud") if diffuse_sensor else ():
+        caught = rates(bench, weather, count, (1.15, 0.85))["disagrees"]
+        targets.check(f"{weather}, a model 15 % off is caught", caught, "%", at_least=90)
+
+
+def main(count=1000):
+    with Targets() as targets:
+        for diffuse_sensor in (True, False):
+            judge(targets, diffuse_sensor, int(count))
+
+
 if __name__ == "__main__":
-    count = int(sys.argv[1]) if len(sys.argv) > 1 else 1000
-    for diffuse_sensor in (True, False):
-        bench = prepared("calibrated", diffuse_sensor)
-        table = pd.DataFrame({weather: rates(bench, weather, count) for weather in WEATHERS}).T
-        print(f"\nThe true model, with{'' if diffuse_sensor else 'out'} a diffuse sensor\n{table.round(2).to_string()}")
-        print(f"Broken cloud widens U by {100 * (table['U']['broken cloud'] / table['U']['clear noon'] - 1):.0f} %.")
-        for weather in ("clear noon", "broken cloud") if diffuse_sensor else ():
-            caught = rates(bench, weather, count, (1.15, 0.85))["disagrees"]
-            print(f"{weather}: a model 15 % off is caught in {caught:.1f} %.", flush=True)
-    print(TARGETS)
+    main(*sys.argv[1:])

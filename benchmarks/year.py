@@ -5,7 +5,7 @@ graz:   2017 at Fernheizwerk Graz, beside a bare pandas.read_csv, and beside Sun
         puts into a temporary folder unless --file names the year's CSV.
 growth: a made table for the shipped bench `calibrated`, so that both models run, from a day to a year.
 
-Times are CPU seconds, user and system, which other work on the computer disturbs least.
+Times are the medians of CPU seconds, user and system, which other work on the computer disturbs least.
 """
 
 import argparse
@@ -18,8 +18,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+from targets import Targets
 
-TARGET_RATIO, GOAL_RATIO, TARGET_MIB, TARGET_REPORT_S, TARGET_HTML_MB = 5, 3, 500, 20, 5
+TARGET_RATIO, TARGET_MIB, TARGET_REPORT_S, TARGET_HTML_MB = 5, 500, 20, 5  # at Graz
+TEN_DAYS_RATIO, YEAR_S, YEAR_MIB = 10, 30, 600  # of the made tables
+WHOLE_YEAR = ("--from", "2017-01-01T00:00", "--to", "2018-01-01T00:00")
 GROWTH = {"a day": (8_640, 10), "ten days": (86_400, 10), "a year": (525_600, 60)}  # rows, and seconds between them
 HELIOBENCH = "from heliobench.cli import main; main()"
 # Each process reports on itself as it ends. Windows has no `resource`, so there it gives no memory.
@@ -92,13 +95,18 @@ def cost(folder, code, *words, python=sys.executable):
 
 
 def compare(folder, cases, repeats):
-    """Print each case's cost beside the first's, and return the first's seconds."""
+    """Print each case's cost beside the first's, and return the costs."""
     # In turns, so that a busy minute falls on all alike.
     rounds = [[cost(folder, *words) for words in cases.values()] for _ in range(repeats)]
     medians = [sorted(costs)[len(costs) // 2] for costs in zip(*rounds, strict=True)]
     for label, median in zip(cases, medians, strict=True):
         print(f"{label}: {median}, {median.cpu_s / medians[0].cpu_s:.1f} times", flush=True)
-    return medians[0].cpu_s
+    return dict(zip(cases, medians, strict=True))
+
+
+def check_memory(targets, label, mib, limit_mib):
+    if sys.platform != "win32":
+        targets.check(f"{label}, memory", mib, "MiB", under=limit_mib)
 
 
 def html_mb(folder):
@@ -122,22 +130,22 @@ def graz_bench(folder):
     return path
 
 
-def graz(folder, options):
+def graz(targets, folder, options):
     file = options.file.resolve() if options.file else fetch_graz(folder)
     analyze = (HELIOBENCH, "analyze", file, "--bench", options.bench.resolve() if options.bench else graz_bench(folder))
-    year = ("--from", "2017-01-01T00:00", "--to", "2018-01-01T00:00")
     cases = {
         "pandas.read_csv": ("import pandas; pandas.read_csv(sys.argv[1], sep=';')", file),
-        "the whole year, no report": (*analyze, *year, "--no-report"),
+        "the whole year, no report": (*analyze, *WHOLE_YEAR, "--no-report"),
         "the automatic window, no report": (*analyze, "--no-report"),
     }
-    print(f"Median of {options.repeats}. Target: {TARGET_RATIO} times (goal: {GOAL_RATIO}) and {TARGET_MIB} MiB.")
-    bare_s = compare(folder, cases, options.repeats)
-    print(
-        f"the whole year, with the report: {cost(folder, *analyze, *year, '--out', 'report')}, HTML of "
-        f"{html_mb(folder):.2f} MB (target: {TARGET_REPORT_S} s and {TARGET_HTML_MB} MB)",
-        flush=True,
-    )
+    costs = compare(folder, cases, options.repeats)
+    bare_s = costs.pop("pandas.read_csv").cpu_s
+    for label, each in costs.items():
+        targets.check(label, each.cpu_s / bare_s, "times", under=TARGET_RATIO)
+        check_memory(targets, label, each.mib, TARGET_MIB)
+    reported = cost(folder, *analyze, *WHOLE_YEAR, "--out", "report")
+    targets.check("the whole year, with the report", reported.cpu_s, "s", under=TARGET_REPORT_S)
+    targets.check("its HTML", html_mb(folder), "MB", under=TARGET_HTML_MB)
     if options.sunpeek:
         other = cost(folder, SUNPEEK, file, python=options.sunpeek.absolute())
         print(f"SunPeek's power check: {other}, {other.cpu_s / bare_s:.1f} times")
@@ -166,8 +174,7 @@ def write_days(path, rows, step_s):
     return str(start), str(start + step_s * (rows - 1))
 
 
-def growth(folder, options):
-    print(f"Median of {options.repeats}. Targets: ten days under 10 times (goal: 5); a year under 30 s and 600 MiB.")
+def growth(targets, folder, options):
     for label, (rows, step_s) in GROWTH.items():
         start, end = write_days(folder / "days.csv", rows, step_s)
         analyze = (HELIOBENCH, "analyze", "days.csv", "--bench", "calibrated", "--from", start, "--to", end)
@@ -177,17 +184,28 @@ def growth(folder, options):
             "every row, no report": (*analyze, "--no-report"),
             "every row, with the report": (*analyze, "--out", "report"),
         }
-        compare(folder, cases, options.repeats)
+        costs = compare(folder, cases, options.repeats)
         print(f"HTML of {html_mb(folder):.2f} MB", flush=True)
+        bare_s = costs.pop("pandas.read_csv").cpu_s
+        for case, each in costs.items():
+            if label == "ten days":
+                targets.check(f"{label}, {case}", each.cpu_s / bare_s, "times", under=TEN_DAYS_RATIO)
+            if label == "a year":
+                targets.check(f"{label}, {case}", each.cpu_s, "s", under=YEAR_S)
+                check_memory(targets, f"{label}, {case}", each.mib, YEAR_MIB)
 
 
-if __name__ == "__main__":
+def main(arguments=None):
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("part", choices=["graz", "growth"])
     parser.add_argument("--file", type=Path, help="the year's CSV, if it is at hand")
     parser.add_argument("--bench", type=Path, help="a bench file for it, in place of the one written here")
     parser.add_argument("--sunpeek", type=Path, metavar="PYTHON")
     parser.add_argument("--repeats", type=int, default=3)
-    arguments = parser.parse_args()
-    with tempfile.TemporaryDirectory() as name:
-        {"graz": graz, "growth": growth}[arguments.part](Path(name), arguments)
+    options = parser.parse_args(arguments)
+    with Targets() as targets, tempfile.TemporaryDirectory() as name:
+        {"graz": graz, "growth": growth}[options.part](targets, Path(name), options)
+
+
+if __name__ == "__main__":
+    main()

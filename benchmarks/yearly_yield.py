@@ -8,8 +8,9 @@ import time
 from pathlib import Path
 
 import pvlib
+from targets import Targets
 
-from heliobench.api.designing import annual
+from heliobench import annual
 
 TARGET_S, REPEATS = 3, 5
 TMY3 = Path(pvlib.__file__).parent / "data" / "723170TYA.CSV"
@@ -26,8 +27,13 @@ def seconds(options):
     return time.process_time() - started
 
 
-if __name__ == "__main__":
+def main():
     seconds({})  # the imports
-    for name, options in CASES.items():
-        median_s = statistics.median(seconds(options) for _ in range(REPEATS))
-        print(f"{name}: {median_s:.2f} s, median of {REPEATS} (target: under {TARGET_S} s)")
+    with Targets() as targets:
+        for name, options in CASES.items():
+            median_s = statistics.median(seconds(options) for _ in range(REPEATS))
+            targets.check(f"{name}, median of {REPEATS}", median_s, "s", under=TARGET_S)
+
+
+if __name__ == "__main__":
+    main()
