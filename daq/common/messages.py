@@ -129,10 +129,11 @@ class Message(Sentence):
 def _values_of(text: str) -> dict[str, Any]:
     """Those of a sentence, without the parts that it was only joined from."""
     values = text.values if isinstance(text, Sentence) else {}
+    own = {name: value for name, value in values.items() if not name.removeprefix("part").isdigit()}
     found: dict[str, Any] = {}
-    for name, value in values.items():
-        found |= _values_of(value) if name.removeprefix("part").isdigit() else {name: value}
-    return found
+    for name in (name for name in values if name not in own):
+        found |= _values_of(values[name])
+    return found | own
 
 
 def message_of(code: str, weight: Weight, cause: str, cures: Sequence[str], values: dict[str, Any]) -> Message:

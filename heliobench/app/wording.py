@@ -43,7 +43,7 @@ class AppLanguage(PageLanguage):
         # A word in capitals, such as FILE, only shows where the value goes.
         value = "" if value[:1].isupper() and value.partition("=")[0].isupper() else value
         name, own = key.replace("-", "_"), self._controls.get(key)
-        if own and own.ticks:
+        if own and own.ticks and name not in FILE_OPTIONS:
             return self._quoted(own.option.title) if value in ("", own.ticks) else None
         if not (own or name in FILE_OPTIONS):
             return None

@@ -68,11 +68,14 @@ def test_only_the_terminal_prints_flags(messages, sentences, lang):
     terminal, typesetter = Language(lang), Typesetter(Language(lang))
     views = {f"app /{name}": AppLanguage(lang, screen.controls) for name, screen in PAGES.items()}
     views |= {"live page": PageLanguage(lang), "report": lambda text: plain_text(typesetter(text))}
-    as_cures = [Message("any", "warning", "Cause.", [each]) for each in sentences if any(each.terms(*TERMS))]
+    # A sentence with no term is the same in every view.
+    assert [each for each in sentences if not any(each.terms(*TERMS)) and FLAG.search(terminal(each))] == []
+    with_terms = [each for each in sentences if any(each.terms(*TERMS))]
+    as_cures = [Message("any", "warning", "Cause.", [each]) for each in with_terms]
     assert len(messages) > 500
     assert sum(bool(FLAG.search(terminal(each))) for each in messages) > 100
     for name, view in views.items():
-        assert [view(each) for each in (*messages, *sentences, *as_cures) if FLAG.search(view(each))] == [], name
+        assert list(filter(FLAG.search, map(view, (*messages, *with_terms, *as_cures)))) == [], name
     for each in messages:
         assert terminal(each).split() == " ".join(map(terminal, (each.cause, *(c.text for c in each.cures)))).split()
         assert views["report"](each) == views["report"](each.cause)
@@ -83,9 +86,10 @@ def test_a_page_keeps_the_cause_and_every_cure_that_it_can_carry_out(messages, l
     for screen in PAGES.values():
         page, on_it = AppLanguage(lang, screen.controls), {each.option.key for each in screen.controls}
         for each in messages:
+            whole = page(each)
             kept = [cure.text for cure in each.cures if not cure.commands and set(cure.options) <= on_it]
-            assert [part for part in (each.cause, *kept) if page(part).strip() not in page(each)] == []
-            assert not each.cures or len(page(each)) > len(page(each.cause).rstrip())
+            assert [part for part in (each.cause, *kept) if page(part).strip() not in whole] == []
+            assert not each.cures or len(whole) > len(page(each.cause).rstrip())
 
 
 def test_every_term_names_something_that_exists(messages, sentences):

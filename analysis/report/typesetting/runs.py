@@ -34,8 +34,6 @@ _BARE_SYMBOLS = SYMBOLS | {"η0": "η_0", "η0,b": "η_0,b", "Kd": "K_d", "Kb": 
 _IN_A_TEMPLATE = re.compile(
     r"\$(?P<marked>[^$]+)\$"
     rf"|(?<![\w.-])(?P<bare>{'|'.join(sorted(_BARE_SYMBOLS, key=len, reverse=True))}|[A-Z]_[A-Za-z]{{1,3}})(?!\w)"
-    r"|(?<![\w.-])(?P<key>[a-z][a-z0-9]*(?:_[a-z0-9]+)+)(?![\w.]\w|\w)"
-    r"|\[(?:collector\.|site\.)?(?P<section>construction|rating|collector|climate|site|fluid|profile)\]"
 )
 _IN_A_SYMBOL = re.compile(r"_(?P<subscript>0,b|[A-Za-z0-9]+)|(?P<letters>[A-Za-z]+|[^\W\d_²³])|[^_]")
 _OPENING_QUOTE = re.compile(r"(?<=\s)'")
@@ -205,10 +203,7 @@ class Typesetter:
         for found in _IN_A_TEMPLATE.finditer(literal):
             yield Run(visible(literal[position : found.start()]))
             position = found.end()
-            if key := found["key"] or found["section"]:
-                yield from self._key(key)
-            else:
-                yield from self._symbol(found["marked"] or _BARE_SYMBOLS.get(found["bare"], found["bare"]))
+            yield from self._symbol(found["marked"] or _BARE_SYMBOLS.get(found["bare"], found["bare"]))
         yield Run(visible(literal[position:]))
 
     def _keys(self, text: str, quoted: bool) -> Iterator[Run]:
