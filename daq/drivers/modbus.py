@@ -95,12 +95,11 @@ class _Unit(ModbusTcpClient):
             try:
                 reply = request(address, device_id=unit_id, **arguments)
             except ModbusIOException as error:
-                raise NoAnswer(
-                    say(
-                        "no valid answer from unit {unit_id} in {timeout_s:g} s",
-                        unit_id=unit_id,
-                        timeout_s=self._settings.timeout_s,
-                    )
+                raise NoAnswer.of(
+                    "modbus_silent",
+                    "no valid answer from unit {unit_id} in {timeout_s:g} s",
+                    unit_id=unit_id,
+                    timeout_s=self._settings.timeout_s,
                 ) from error
             except LinkError:
                 self._wire.close()
