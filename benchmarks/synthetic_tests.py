@@ -41,7 +41,7 @@ class SyntheticTest:
 
     def analyze(self, bench, **settings):
         return analyze_recording(
-            self.recording, bench, None, AnalysisSettings(start=self.start, **settings), "", advise=False
+            self.recording, collector_of(bench), None, AnalysisSettings(start=self.start, **settings), "", advise=False
         )
 
 

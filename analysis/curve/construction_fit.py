@@ -59,7 +59,7 @@ def fit_models(
 
 
 def _keys_to_fit(points: Points, names: list[str]) -> list[str]:
-    section = points.inputs.bench.collector.construction if points.inputs else None
+    section = points.inputs.collector.construction if points.inputs else None
     known = [key for key, number in section or () if isinstance(number, Number)]
     if not known:
         raise InputError.of(

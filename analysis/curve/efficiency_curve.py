@@ -12,11 +12,11 @@ from analysis.curve.construction_fit import fit_models
 from analysis.curve.equations import days_of
 from analysis.curve.fit import CurveFit, fit_lines, fit_points
 from analysis.curve.input_files import CurveData
-from analysis.curve.levels import judge_levels
-from analysis.curve.method_notes import NO_STANDARD, few_days, fit_assumptions, method_notes
-from analysis.curve.missing_points import missing_points
+from analysis.curve.levels import judge_curve, judge_levels, levels_of, missing_points
+from analysis.curve.method_notes import NO_STANDARD, equation_notes, few_days, fit_assumptions, interval_notes
 from analysis.curve.other_methods import with_a_method_that_works
-from analysis.curve.points import Points, TooLittleDataError, levels_of
+from analysis.curve.points import Points, TooLittleDataError
+from analysis.curve.points_table import irradiance_notes
 from analysis.curve.predictions import model_band, predict
 from analysis.curve.results import Curve, CurveProvenance, CurveSettings
 from analysis.selection.profile_check import check_profile, flow_findings
@@ -39,7 +39,8 @@ def fit_curve(read: Callable[[CurveSettings], CurveData], settings: CurveSetting
 
 
 def _curve_of(curve_data: CurveData, version: str) -> Curve:
-    settings, bench, points = curve_data.settings, curve_data.bench, curve_data.points()
+    settings, collector, points = curve_data.settings, curve_data.collector, curve_data.points()
+    bench = collector.bench if collector else None
     if settings.other_areas_m2 and not curve_data.area_m2:
         raise InputError.of(
             "area_needed_to_convert",
@@ -77,7 +78,7 @@ def _curve_of(curve_data: CurveData, version: str) -> Curve:
         emulated=curve_data.emulated,
         points=len(points.rows),
         area_m2=curve_data.area_m2,
-        area_basis=bench.collector.area_basis if bench else None,
+        area_basis=collector.section.area_basis if collector else None,
         parameters=fit.parameters.quantities(),
         covariance=fit.parameters.covariance(),
         t_ratios=fit.t_ratios,
@@ -139,7 +140,11 @@ def _curve_of(curve_data: CurveData, version: str) -> Curve:
         samples=int((samples.column("point") >= 0).sum()) if samples else 0,
         rms_w_m2=fit.rms_w_m2,
         stagnation_note=stagnation_note,
-        method_notes=method_notes(settings.method, points, settings.average_s, days),
+        method_notes=equation_notes(settings.method, points, settings.average_s) + interval_notes(days),
+        verdicts=judge_curve(judged, tolerance_pct),
+        dropped_samples=dict(curve_data.dropped_samples),
+        collector=collector,
+        condition_notes=irradiance_notes(points.rows),
     )
 
 
@@ -153,7 +158,7 @@ def _warnings(points: Points, method: str, days: int) -> list[str]:
                 "Give a bench file with the channels' uncertainties.",
             )
         )
-    warnings += [NO_STANDARD] * (method == "transient") + ([] if steady else few_days(days))
+    warnings += ([NO_STANDARD] if method == "transient" else []) + ([] if steady else few_days(days))
     if not steady and "beam" not in points.x and "diffuse" not in points.x:
         warnings.append(
             warn(

@@ -6,15 +6,14 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from analysis.collector.collector import Collector
 from analysis.curve.angle_correction import steady_modifier
 from analysis.curve.points import Points
 from analysis.fitting.nonlinear import Guess, Misfit, Problem
-from analysis.measurement.assumed_numbers import heat_capacity, typical_b0
 from analysis.measurement.heat_balance import capacity_rate_w_m2k, excess_k
 from analysis.measurement.longwave import net_longwave_w_m2
 from analysis.measurement.sunlight import beam_and_diffuse_w_m2, sun_incidence_deg
 from analysis.uncertainty.measurement_function import Inputs
-from daq.bench import Bench
 from model import rating
 from model.base import Array, Values
 from model.flow_through import FlowThrough, substeps_for
@@ -33,7 +32,7 @@ def steady_problem(points: Points, weighted: bool) -> Problem:
     """A row for each point, in efficiency. η0 is hemispherical, for the sun square on."""
 
     def misfit_at(x: Inputs) -> Misfit:
-        measured, modifier = points.useful_w_m2(x), steady_modifier(points.bench, x)
+        measured, modifier = points.useful_w_m2(x), steady_modifier(points.collector, x)
         at = _conditions(points, x, x["irradiance"], 0.0)
         return lambda p: np.asarray(
             (measured - rating.power_w_m2({**p, "eta0_b": p["eta0"], "kd": 1.0}, modifier, at)) / x["irradiance"]
@@ -67,14 +66,14 @@ def transient_problem(points: Points, samples: Points) -> Problem:
     """A row for each sample of a point, in W/m². The prediction is the one that `analyze` makes from a rating."""
     labels, seconds = samples.rows["point"].to_numpy(), samples.column("seconds")
     fitted, starts = labels >= 0, samples.rows["starts"].to_numpy()
-    bench = samples.bench
-    assert bench is not None, "a recording comes with its bench file"
-    interval_s, rates_w_m2k = float(np.median(np.diff(seconds))), np.asarray(capacity_rate_w_m2k(bench, samples.x))
-    substeps = substeps_for(interval_s, rates_w_m2k, heat_capacity(bench).value)
+    collector = samples.collector
+    assert collector is not None, "a recording comes with its bench file"
+    interval_s, rates_w_m2k = float(np.median(np.diff(seconds))), np.asarray(capacity_rate_w_m2k(collector, samples.x))
+    substeps = substeps_for(interval_s, rates_w_m2k, collector.heat_capacity.value)
 
     def misfit_at(x: Inputs) -> Misfit:
         measured, steady = samples.useful_w_m2(x), _steady_power(samples, x)
-        rate_w_m2k, inlet_c = np.asarray(capacity_rate_w_m2k(bench, x)), x["inlet"]
+        rate_w_m2k, inlet_c = np.asarray(capacity_rate_w_m2k(collector, x)), x["inlet"]
 
         def misfit(p: Inputs) -> Array:
             cells = FlowThrough(seconds, starts, rate_w_m2k, 0.0, float(p["a5"]), substeps=substeps)
@@ -103,18 +102,18 @@ def sharing_errors(points: Points, in_pieces: bool = True) -> np.ndarray | None:
 def _problem(
     misfit_at: Callable[[Inputs], Misfit], points: Points, samples: Points, lightest: float, groups: np.ndarray | None
 ) -> Problem:
-    guesses = _dynamic_guesses(samples.bench, lightest)
+    guesses = _dynamic_guesses(samples.collector, lightest)
     return Problem(
         misfit_at, samples.x, samples.sources, guesses, 1000 * _BEST_FIT, groups, read=points.read, unit="W/m²"
     )
 
 
-def _dynamic_guesses(bench: Bench | None, lightest_j_m2k: float) -> dict[str, Guess]:
-    assert bench is not None, "a recording comes with its bench file"
-    capacity_j_m2k = max(heat_capacity(bench).value, 10 * _LIGHTEST_J_M2K)
-    guesses = {"eta0_b": _PEAK, "b0": Guess(typical_b0(bench), 0.07), "kd": TYPICAL_KD, "a1": _A1, "a2": _A2}
+def _dynamic_guesses(collector: Collector | None, lightest_j_m2k: float) -> dict[str, Guess]:
+    assert collector is not None, "a recording comes with its bench file"
+    capacity_j_m2k = max(collector.heat_capacity.value, 10 * _LIGHTEST_J_M2K)
+    guesses = {"eta0_b": _PEAK, "b0": Guess(collector.typical_b0, 0.07), "kd": TYPICAL_KD, "a1": _A1, "a2": _A2}
     guesses["a5"] = Guess(capacity_j_m2k, capacity_j_m2k / 2, lowest=lightest_j_m2k)
-    return guesses | ({} if bench.collector.glazed else WIND_AND_SKY)
+    return guesses | ({} if collector.glazed else WIND_AND_SKY)
 
 
 def _steady_power(samples: Points, x: Inputs) -> Callable[[Inputs], Values]:

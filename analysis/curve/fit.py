@@ -86,7 +86,7 @@ def fit_lines(points: Points, weighted: bool) -> dict[str, Parameters]:
         irradiance_w_m2 = x["irradiance"]
         return {
             "y": points.useful_w_m2(x) / irradiance_w_m2,
-            "gain": steady_modifier(points.bench, x) * np.ones_like(irradiance_w_m2),
+            "gain": steady_modifier(points.collector, x) * np.ones_like(irradiance_w_m2),
             "mean": -excess_k(x) / irradiance_w_m2,
             "inlet": (x["ambient"] - x["inlet"]) / irradiance_w_m2,
         }

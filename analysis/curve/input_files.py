@@ -10,7 +10,9 @@ import numpy as np
 import pandas as pd
 from pydantic import ValidationError
 
+from analysis.collector.collector import Collector, collector_of
 from analysis.curve import periods, points_table, unsteady_samples
+from analysis.curve.averaging import FileSamples, average, sample_rows
 from analysis.curve.left_out_samples import LeaveOut
 from analysis.curve.periods import RejectedPeriod
 from analysis.curve.points import Points, TooLittleDataError, from_means
@@ -18,7 +20,14 @@ from analysis.curve.time_constant import ShadingStep, find_steps
 from analysis.measurement.manual_flow import readings_for, with_rough_flow
 from analysis.options.testing import CurveSettings
 from analysis.results.provenance import InputFile
-from analysis.selection.samples import HEAT_BALANCE_ROLES, SampleScreening, part_of, screen
+from analysis.selection.samples import (
+    HEAT_BALANCE_ROLES,
+    count_by_cause,
+    describe_dropped,
+    dropped_notes,
+    part_of,
+    screen,
+)
 from analysis.selection.wild_readings import find_wild_readings, samples_at, wild_warning
 from daq.bench import Bench
 from daq.bench.importing import ImportSection
@@ -27,8 +36,8 @@ from daq.bench.profile import TITLES, ProfileSection
 from daq.bench.roles import ROLES
 from daq.common.errors import InputError, no_bench_for, suggest
 from daq.common.messages import coded, warn
-from daq.common.sentences import joined, say
-from daq.data.converted import ConvertedData, convert_readings
+from daq.common.sentences import say
+from daq.data.converted import convert_readings
 from daq.data.recording import Event, Recording
 from daq.data.steadiness import SteadinessAssessment, assess
 from model.base import Mask
@@ -39,7 +48,7 @@ Reader: TypeAlias = Callable[[Path], tuple[Recording, Bench | None]]
 @dataclass
 class CurveData:
     settings: CurveSettings
-    bench: Bench | None
+    collector: Collector | None
     rows: list[pd.DataFrame] = field(default_factory=list)
     sample_rows: list[pd.DataFrame] = field(default_factory=list)  # for the dynamic and the transient method
     files: list[InputFile] = field(default_factory=list)
@@ -47,6 +56,7 @@ class CurveData:
     assessments: list[SteadinessAssessment] = field(default_factory=list)
     rejected: list[RejectedPeriod] = field(default_factory=list)
     dropped: Counter[str] = field(default_factory=Counter)
+    dropped_samples: Counter[str] = field(default_factory=Counter)
     steps: list[ShadingStep] = field(default_factory=list)
     timelines: dict[str, pd.DataFrame] = field(default_factory=dict)
     instruments: dict[str, str] = field(default_factory=dict)
@@ -58,7 +68,7 @@ class CurveData:
 
     @property
     def area_m2(self) -> float | None:
-        return self.bench.collector.area_m2.value if self.bench else self.settings.area_m2
+        return self.collector.area_m2 if self.collector else self.settings.area_m2
 
     @property
     def unchecked(self) -> list[str]:
@@ -74,7 +84,7 @@ class CurveData:
         known = [key for key in ProfileSection.model_fields if key != "name"]
         for key in limits.keys() - set(known):
             raise InputError.of("unknown_limit", "There is no limit '{key}'.", suggest(key, known), key=key)
-        own = self.bench.profile.model_dump(exclude_none=True) if self.bench else {}
+        own = self.collector.bench.profile.model_dump(exclude_none=True) if self.collector else {}
         try:
             return ProfileSection.model_validate(own | ({"name": name} if name else {}) | limits, strict=False)
         except ValidationError as error:
@@ -92,27 +102,29 @@ class CurveData:
         if not rows and self.assessments:
             raise periods.no_steady_period(self.assessments)
         if not rows:
-            causes = joined("; ", (joined(": ", (cause, count)) for cause, count in self.dropped.items() if count))
             if self.settings.method == "transient":
                 raise TooLittleDataError.of(
-                    "no_usable_samples_for_curve", "No sample can be used ({causes}).", "Give more data.", causes=causes
+                    "no_usable_samples_for_curve",
+                    "No sample can be used ({causes}).",
+                    "Give more data.",
+                    causes=describe_dropped(self.dropped_samples),
                 )
             raise TooLittleDataError.of(
                 "no_usable_intervals",
                 "No interval can be used ({causes}).",
                 "Give more data, or a shorter {OPTION:average}.",
-                causes=causes,
+                causes=describe_dropped(self.dropped),
             )
         merged = pd.concat(rows, ignore_index=True)
-        if self.timelines and self.bench:
-            return self._with_every_reading(from_means(self.bench, merged))
-        return points_table.table_points(merged, self.bench)
+        if self.timelines and self.collector:
+            return self._with_every_reading(from_means(self.collector, merged))
+        return points_table.table_points(merged, self.collector)
 
     def samples(self) -> Points | None:
-        """Each has the number of its point under "point", or −1 if it only leads up to one."""
-        if not (self.sample_rows and self.bench):
+        """The samples of the fit. Each has the number of its point under "point", or −1 if it only leads up to one."""
+        if not (self.sample_rows and self.collector):
             return None
-        return self._with_every_reading(from_means(self.bench, pd.concat(self.sample_rows, ignore_index=True)))
+        return self._with_every_reading(from_means(self.collector, pd.concat(self.sample_rows, ignore_index=True)))
 
     def _with_every_reading(self, points: Points) -> Points:
         roles = self.roles - ({"beam", "diffuse"} if self.settings.method == "steady" else set())
@@ -127,20 +139,21 @@ class CurveData:
 
 
 def read_curve_data(
-    paths: list[Path], read: Reader, bench: Bench | None, importing: ImportSection, settings: CurveSettings
+    paths: list[Path], read: Reader, collector: Collector | None, importing: ImportSection, settings: CurveSettings
 ) -> CurveData:
+    """Collect the points of these files. With no `collector`, it is that of the bench file which the runs hold."""
     if not paths:
         raise InputError.of(
             "curve_without_data", "A curve needs data.", "Name one or more runs, exports, or a table of points."
         )
-    if settings.area_m2 and bench:
+    if settings.area_m2 and collector:
         raise InputError.of(
             "area_given_twice",
             "The bench file gives the area already.",
             "Leave out {OPTION:area}.",
             "{OPTION:gross-area} converts to another.",
         )
-    curve_data, leave_out = CurveData(settings, bench), LeaveOut(settings.leave_out)
+    curve_data, leave_out = CurveData(settings, collector), LeaveOut(settings.leave_out)
     tables = [points_table.points_table(path, importing, bool(settings.area_m2)) for path in paths]
     if any(each is not None for each in tables) and (settings.method != "steady" or any(t is None for t in tables)):
         raise InputError.of(
@@ -152,7 +165,7 @@ def read_curve_data(
         if points is None:
             _add_recording(curve_data, *read(path), leave_out, several=len(paths) > 1)
         else:
-            rows, warnings, assumptions = points_table.read_rows(points, path, curve_data.area_m2, bench)
+            rows, warnings, assumptions = points_table.read_rows(points, path, curve_data.area_m2, collector)
             unwanted = leave_out.rows(rows, several=len(paths) > 1)
             if unwanted.any():
                 numbers = ", ".join(map(str, rows["row"][unwanted]))
@@ -177,8 +190,10 @@ def _add_recording(
     settings, name = curve_data.settings, recording.path.name
     if bench is None:
         raise no_bench_for(recording.path)
-    first = curve_data.bench = curve_data.bench or bench
-    if any(getattr(first, part) != getattr(bench, part) for part in ("site", "collector", "fluid", "channels")):
+    collector = curve_data.collector = curve_data.collector or collector_of(bench)
+    if any(
+        getattr(collector.bench, part) != getattr(bench, part) for part in ("site", "collector", "fluid", "channels")
+    ):
         raise InputError.of(
             "curve_runs_with_different_benches",
             "{file} was recorded with another bench file than the run before it.",
@@ -212,12 +227,11 @@ def _add_recording(
             "Leave that file out.",
             file=name,
         )
-    curve_data.roles |= set(unsteady_samples.equation_roles(converted, screening))
-    if settings.method == "steady":
-        groups = _steady_groups(curve_data, converted, screening, unwanted, name)
-    else:
-        groups = _unsteady_groups(curve_data, converted, screening)
-    curve_data.rows.append(periods.average(converted, screening, groups, name, settings.method == "steady"))
+    samples = FileSamples(collector, converted, screening)
+    curve_data.roles |= set(samples.equation_roles)
+    steady = settings.method == "steady"
+    groups = _steady_groups(curve_data, samples, unwanted, name) if steady else _unsteady_groups(curve_data, samples)
+    curve_data.rows.append(average(samples, groups, name, steady))
     columns = {role: screening.means[role] for role in ("irradiance", "inlet")}
     title = name if name not in curve_data.timelines else f"{name} ({len(curve_data.timelines) + 1})"
     curve_data.timelines[title] = pd.DataFrame({**columns, "used": groups >= 0}, converted.times)
@@ -226,11 +240,7 @@ def _add_recording(
     curve_data.instruments |= recording.instruments
     curve_data.events += [event.in_zone(bench.zone) for event in recording.events]
     curve_data.emulated |= recording.emulated
-    warnings = [*recording.warnings, *screening.warnings]
-    if unwanted.any():
-        warnings.append(
-            warn("samples_left_out_on_request", "Samples left out on request: {count}.", count=int(unwanted.sum()))
-        )
+    warnings = [*recording.warnings, *screening.warnings, *dropped_notes({"by_request": int(unwanted.sum())})]
     in_points = set(converted.times[(groups >= 0) & screening.usable & samples_at(converted.times, wild)])
     if kept := [reading for reading in wild if reading.time in in_points]:
         warnings.append(wild_warning(kept, say("It counts in the points of the curve.")))
@@ -238,29 +248,30 @@ def _add_recording(
     curve_data.assumptions += [each for each in converted.assumptions if each not in curve_data.assumptions]
 
 
-def _steady_groups(
-    curve_data: CurveData, converted: ConvertedData, screening: SampleScreening, unwanted: Mask, name: str
-) -> np.ndarray:
+def _steady_groups(curve_data: CurveData, samples: FileSamples, unwanted: Mask, name: str) -> np.ndarray:
+    converted, screening = samples.converted, samples.screening
+    curve_data.dropped_samples.update(count_by_cause(screening.faults))
     assessment = assess(part_of(converted, ~unwanted) if unwanted.any() else converted, curve_data.profile)
     curve_data.assessments.append(assessment)
     curve_data.rejected += periods.rejected_stretches(assessment, name)
     groups = periods.steady_groups(converted, assessment)
     # A period needs the weather that the equation takes, though the rule for steadiness can do without.
-    for role in set(unsteady_samples.equation_roles(converted, screening)) - {"beam", "diffuse"}:
+    for role in set(samples.equation_roles) - {"beam", "diffuse"}:
         groups = np.where(np.isin(groups, groups[np.isfinite(screening.means[role]) & screening.usable]), groups, -1)
     return groups
 
 
-def _unsteady_groups(curve_data: CurveData, converted: ConvertedData, screening: SampleScreening) -> np.ndarray:
+def _unsteady_groups(curve_data: CurveData, samples: FileSamples) -> np.ndarray:
     settings = curve_data.settings
     if settings.method == "dynamic":
-        chosen = unsteady_samples.dynamic_selection(converted, screening, settings.average_s)
+        chosen = unsteady_samples.dynamic_selection(samples, settings.average_s)
     else:
-        chosen = unsteady_samples.transient_selection(converted, screening)
+        chosen = unsteady_samples.transient_selection(samples)
     curve_data.dropped.update(chosen.dropped)
+    curve_data.dropped_samples.update(chosen.dropped_samples)
     groups = chosen.groups[chosen.driven]
     if (in_points := groups >= 0).any():
         groups[in_points] = np.unique(groups[in_points], return_inverse=True)[1] + sum(map(len, curve_data.rows))
-        rows = periods.sample_rows(converted, screening, chosen.driven)
+        rows = sample_rows(samples, chosen.driven)
         curve_data.sample_rows.append(rows.assign(point=groups, starts=chosen.starts))
     return chosen.groups

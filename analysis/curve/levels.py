@@ -1,4 +1,4 @@
-"""Gives each model a verdict at each inlet level, and on the whole curve."""
+"""Groups a curve's points into inlet levels, and gives each model a verdict at each level and on the whole curve."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -14,7 +14,11 @@ from analysis.results.quantity import Quantity
 from analysis.uncertainty.gum import SCATTER
 from analysis.uncertainty.linearisation import Linearised, Source
 from daq.common.sentences import FormattedNumbers, joined, say
+from model.base import Array
 
+_LEVEL_WIDTH_K = {"steady": 5.0, "dynamic": 10.0, "transient": 10.0}
+_NEAR_AMBIENT_K = 3.0
+_TOP_LEVEL_C = 70.0
 _WORST_FIRST = ("withheld", "disagrees", "inconclusive", "agrees")
 
 
@@ -33,6 +37,39 @@ class CurveVerdict(Verdict):
 
     inlet_c: float  # of the worst level
     summary: str = field(metadata=NOT_IN_JSON)  # the levels' results, in a sentence; empty if one level says it all
+
+
+def levels_of(points: Points, method: str) -> list[np.ndarray]:
+    """The points of each inlet level, coldest first."""
+    inlet_c, width_k = np.asarray(points.x["inlet"]), _LEVEL_WIDTH_K[method]
+    levels: list[list[int]] = []
+    for index in np.argsort(inlet_c):
+        if not levels or inlet_c[index] > inlet_c[levels[-1][0]] + width_k:
+            levels.append([])
+        levels[-1].append(int(index))
+    return [np.sort(level) for level in levels]
+
+
+def missing_points(inlet_c: Array, excess_k: Array, levels: list[np.ndarray], limits: dict[str, float]) -> list[str]:
+    """The points that a steady test still needs to meet its profile."""
+    wanted, centres_c = int(limits["points_per_level"]), [float(inlet_c[level].mean()) for level in levels]
+    missing = [(centre_c, wanted - level.size) for centre_c, level in zip(centres_c, levels, strict=True)]
+    if np.abs(excess_k).min() > _NEAR_AMBIENT_K and excess_k.min() > 0:
+        centres_c.append(float(np.mean(inlet_c - excess_k)))
+        missing.append((centres_c[-1], wanted))
+    while len(centres_c) < limits["levels"]:
+        ordered = sorted(centres_c)
+        widest = int(np.argmax(np.diff(ordered)))
+        between_c = (ordered[widest] + ordered[widest + 1]) / 2
+        centres_c.append(_TOP_LEVEL_C if ordered[-1] < _TOP_LEVEL_C - 15 else between_c)
+        missing.append((centres_c[-1], wanted))
+    return [
+        say("one more point near {inlet:.0f} °C", inlet=centre_c)
+        if count == 1
+        else say("{count} more points near {inlet:.0f} °C", count=count, inlet=centre_c)
+        for centre_c, count in sorted(missing)
+        if count > 0
+    ]
 
 
 def judge_levels(

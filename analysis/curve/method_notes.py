@@ -4,8 +4,9 @@ from analysis.curve.angle_correction import correction_notes
 from analysis.curve.equations import FEWEST_DAYS
 from analysis.curve.input_files import CurveData
 from analysis.curve.points import Points
-from analysis.curve.unsteady_samples import AFTER_PUMP_START, PUMP_START_S, TRANSIENT_POINT_S
+from analysis.curve.unsteady_samples import PUMP_START_S, TRANSIENT_POINT_S
 from analysis.measurement.longwave import longwave_assumptions
+from analysis.selection.samples import AFTER_PUMP_START
 from daq.common.messages import warn
 from daq.common.sentences import say
 from model.flow_through import CELLS
@@ -16,8 +17,8 @@ NO_STANDARD = say(
 )
 
 
-def method_notes(method: str, points: Points, average_s: float, days: int) -> list[str]:
-    """The equation first."""
+def equation_notes(method: str, points: Points, average_s: float) -> list[str]:
+    """The fitted equation, in words."""
     notes = [
         {
             "steady": say(
@@ -47,6 +48,12 @@ def method_notes(method: str, points: Points, average_s: float, days: int) -> li
                 "curve and the power table are for a wind of 3 m/s and L = −100 W/m²."
             )
         )
+    return notes
+
+
+def interval_notes(days: int) -> list[str]:
+    """What the intervals rest on."""
+    notes = []
     if days >= FEWEST_DAYS:
         notes.append(
             say(
@@ -66,7 +73,7 @@ def method_notes(method: str, points: Points, average_s: float, days: int) -> li
 
 def fit_assumptions(curve_data: CurveData, points: Points, days: int) -> list[str]:
     method = curve_data.settings.method
-    notes = correction_notes(points.bench, points.x) if method == "steady" else []
+    notes = correction_notes(points.collector, points.x) if method == "steady" else []
     notes += [] if points.glazed else longwave_assumptions(points.x)
     if count := curve_data.dropped[AFTER_PUMP_START]:
         notes.append(

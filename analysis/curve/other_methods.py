@@ -5,7 +5,8 @@ from dataclasses import replace
 
 from analysis.curve.fit import fit_points
 from analysis.curve.input_files import CurveData
-from analysis.curve.points import TooLittleDataError, levels_of
+from analysis.curve.levels import levels_of
+from analysis.curve.points import TooLittleDataError
 from analysis.options.testing import CurveSettings
 from daq.common.errors import InputError
 from daq.common.sentences import joined, say

@@ -1,31 +1,16 @@
-"""Finds a recording's steady periods, and averages groups of samples into test points."""
+"""Finds a recording's steady periods, and says why the other stretches gave none."""
 
 from dataclasses import dataclass
 from datetime import datetime
-from itertools import chain
 
 import numpy as np
-import pandas as pd
 
-from analysis.collector_models.declarations import runnable_models
-from analysis.collector_models.stored_heat import predict_samples
-from analysis.curve.points import CHANNEL, STEADY, TooLittleDataError, prediction_column, processing_column
-from analysis.measurement.heat_balance import excess_k, heat_balance
-from analysis.measurement.inputs import counting_uncertainty, inputs_of_samples
-from analysis.measurement.processing_errors import processing_of
-from analysis.measurement.sunlight import diffuse_share, sun_incidence_deg
+from analysis.curve.points import TooLittleDataError
 from analysis.selection.profile_check import broken_limits
-from analysis.selection.samples import SampleScreening
-from analysis.uncertainty.linearisation import samples_of
-from analysis.uncertainty.measurement_function import Inputs
-from analysis.uncertainty.type_a import uncertainty_of_mean
-from daq.bench import Bench
 from daq.common.arrays import stretches
 from daq.common.sentences import joined, say
 from daq.data.converted import ConvertedData
-from daq.data.recording import elapsed_s
 from daq.data.steadiness import LIMIT_NAMES, SteadinessAssessment
-from model.base import Array, Mask, Values
 
 
 @dataclass(frozen=True)
@@ -95,71 +80,3 @@ def no_steady_period(assessments: list[SteadinessAssessment]) -> TooLittleDataEr
         reasons=reasons,
         flags=flags,
     )
-
-
-def sample_rows(converted: ConvertedData, screening: SampleScreening, used: Mask) -> pd.DataFrame:
-    """A row for each of these samples, as `points.from_means` takes them."""
-    usable = screening.usable
-    x = inputs_of_samples(converted, screening, used).values
-    columns = {CHANNEL + name: converted.values[name][used] for names in screening.channels.values() for name in names}
-    for name in chain(*screening.channels.values()):
-        columns |= {processing_column(name, key): each for key, each in processing_of(converted, name, used).items()}
-    others = ("meter_density", "sun_zenith_deg", "sun_azimuth_deg", "seconds")
-    columns |= {name: np.asarray(x[name]) for name in others if name in x}
-    fluid_c = (screening.means["inlet"] + screening.means["outlet"])[usable] / 2
-    warming_k_s = np.gradient(fluid_c, elapsed_s(converted.times[usable])) if fluid_c.size > 1 else np.zeros(1)
-    share = x.get("diffuse_share", diffuse_share(x))
-    return pd.DataFrame(columns).assign(warming_k_s=warming_k_s[used[usable]], diffuse_share=share)
-
-
-def average(
-    converted: ConvertedData, screening: SampleScreening, groups: np.ndarray, file: str, steady: bool
-) -> pd.DataFrame:
-    """A row of means for each group, as `points.from_means` takes them."""
-    usable = screening.usable
-    used = (groups >= 0) & usable
-    if not used.any():
-        return pd.DataFrame()
-    whole = inputs_of_samples(converted, screening, usable).values
-    x, labels, times = samples_of(whole, used[usable]), groups[used], converted.times[used]
-    irradiance_w_m2, excess = np.asarray(x["irradiance"]), excess_k(x)
-    predicted = {name: values[used[usable]] for name, values in _predictions(converted.bench, whole).items()}
-    samples = sample_rows(converted, screening, used).assign(**predicted, incidence_deg=sun_incidence_deg(x))
-    grouped = samples.groupby(labels)
-    rows = grouped.mean()
-
-    def mean(values: Values) -> Array:
-        return pd.Series(values).groupby(labels).mean().to_numpy()
-
-    rows["diffuse_share"] = mean(samples["diffuse_share"].to_numpy() * irradiance_w_m2) / mean(irradiance_w_m2)
-    members = list(grouped.indices.values())
-    middles = [member[member.size // 2] for member in members]
-    rows = rows.assign(**{name: np.asarray(x[name])[middles] for name in ("sun_zenith_deg", "sun_azimuth_deg")})
-    rows = rows.assign(file=file, start=times[[m[0] for m in members]], end=times[[m[-1] for m in members]])
-    if steady:
-        useful_w_m2 = heat_balance(converted.bench, x)["useful_w_m2"]
-        for name, values in (("noise", useful_w_m2), ("reduced_noise", excess)):
-            rows[name] = [_noise_of_ratio(np.asarray(values)[m], irradiance_w_m2[m]) for m in members]
-        for meter in screening.channels["flow"]:
-            shares = np.array([counting_uncertainty(converted, meter, np.flatnonzero(used)[m]) for m in members])
-            rows["noise"] = np.hypot(rows["noise"], shares * mean(useful_w_m2) / mean(irradiance_w_m2))
-    return rows
-
-
-def _predictions(bench: Bench, x: Inputs) -> dict[str, Array]:
-    """Each model's steady heat and its stored heat, sample by sample as `analyze` has them."""
-    columns = {}
-    for model in runnable_models(bench, x):
-        steady_w_m2, storage = predict_samples(bench, model, x)
-        for name, values in {STEADY: steady_w_m2, **storage}.items():
-            columns[prediction_column(model.key, name)] = np.where(np.isfinite(steady_w_m2), values, np.nan)
-    return columns
-
-
-def _noise_of_ratio(values: Array, irradiance_w_m2: Array) -> float:
-    valid = np.isfinite(values)
-    if valid.sum() < 2:
-        return 0.0
-    values, irradiance_w_m2 = values[valid], irradiance_w_m2[valid]
-    residuals = values - values.sum() / irradiance_w_m2.sum() * irradiance_w_m2
-    return uncertainty_of_mean(residuals / irradiance_w_m2.mean())[0]

@@ -6,14 +6,13 @@ from functools import cached_property, partial
 import numpy as np
 import pandas as pd
 
+from analysis.collector.collector import Collector
 from analysis.curve.angle_correction import TYPICAL_B0, TYPICAL_B0_SOURCE
 from analysis.differences.contradictions import find_contradictions
-from analysis.measurement.assumed_numbers import typical_b0
 from analysis.measurement.heat_balance import excess_k, heat_balance
 from analysis.measurement.inputs import InputSet
 from analysis.uncertainty.linearisation import Linearised, Source, linearise
 from analysis.uncertainty.measurement_function import Function, Inputs
-from daq.bench import Bench
 from daq.bench.contradictions import Contradiction
 from daq.bench.roles import measured_roles
 from daq.common.errors import InputError
@@ -23,7 +22,6 @@ from model.rating import BLUE_SKY_DIFFUSE_SHARE
 
 CHANNEL = "channel "  # before a channel's name, in a table of means
 STEADY = "steady_w_m2"
-_LEVEL_WIDTH_K = {"steady": 5.0, "dynamic": 10.0, "transient": 10.0}
 
 
 class TooLittleDataError(InputError):
@@ -32,12 +30,15 @@ class TooLittleDataError(InputError):
 
 @dataclass(frozen=True)
 class Points:
-    """`rows` says where each came from. Without a bench file there are no `inputs`, and no sensors' errors."""
+    """Test points, or single samples. `rows` says where each came from.
+
+    Without a bench file there are no `inputs`, and no sensors' errors.
+    """
 
     rows: pd.DataFrame
     x: dict[str, Values]
     inputs: InputSet | None
-    bench: Bench | None = None
+    collector: Collector | None = None
     read: set[str] = field(default_factory=set)
 
     @property
@@ -50,7 +51,7 @@ class Points:
 
     @property
     def glazed(self) -> bool:
-        return self.bench is None or self.bench.collector.glazed
+        return self.collector is None or self.collector.glazed
 
     @property
     def noise(self) -> Array:
@@ -65,7 +66,7 @@ class Points:
 
     def useful_w_m2(self, x: Inputs) -> Values:
         if self.inputs and "useful_w_m2" not in x:
-            return heat_balance(self.inputs.bench, x)["useful_w_m2"]
+            return heat_balance(self.inputs.collector, x)["useful_w_m2"]
         return x["useful_w_m2"]
 
     def linearise(self, function: Function) -> dict[str, Linearised]:
@@ -100,9 +101,10 @@ def processing_column(name: str, key: str) -> str:
     return f"{key} of {name}"
 
 
-def from_means(bench: Bench, rows: pd.DataFrame) -> Points:
-    """`rows` has each channel's mean under CHANNEL and its name, and the other inputs under their own."""
-    inputs = InputSet(bench, rows.filter([CHANNEL + name for name in bench.with_role("ambient")]).to_numpy(float))
+def from_means(collector: Collector, rows: pd.DataFrame) -> Points:
+    """Build points from a table with each channel's mean under CHANNEL and its name, and the other inputs by name."""
+    bench = collector.bench
+    inputs = InputSet(collector, rows.filter([CHANNEL + name for name in bench.with_role("ambient")]).to_numpy(float))
     for role in measured_roles():
         readings = {n: rows[CHANNEL + n].to_numpy() for n in bench.with_role(role) if CHANNEL + n in rows}
         # A channel that failed in one run is left out of all, where another can stand for it.
@@ -117,10 +119,10 @@ def from_means(bench: Bench, rows: pd.DataFrame) -> Points:
         inputs.place_the_sun(rows["sun_zenith_deg"].to_numpy(), rows["sun_azimuth_deg"].to_numpy())
         inputs.allow_for_the_start()
     elif "incidence_deg" in rows:  # a table's; the sun is placed that far up from the normal
-        inputs.values["sun_zenith_deg"] = bench.collector.tilt_deg.value - rows["incidence_deg"].to_numpy()
+        inputs.values["sun_zenith_deg"] = collector.section.tilt_deg.value - rows["incidence_deg"].to_numpy()
     inputs.values |= {"meter_density": rows["meter_density"].to_numpy()} if "meter_density" in rows else {}
     inputs.settle_diffuse_share(rows["diffuse_share"].to_numpy() if "diffuse_share" in rows else BLUE_SKY_DIFFUSE_SHARE)
-    return Points(rows, inputs.values | {TYPICAL_B0: typical_b0(bench)}, inputs, bench)
+    return Points(rows, inputs.values | {TYPICAL_B0: collector.typical_b0}, inputs, collector)
 
 
 def _processing(rows: pd.DataFrame, name: str) -> dict[str, Array]:
@@ -128,14 +130,3 @@ def _processing(rows: pd.DataFrame, name: str) -> dict[str, Array]:
         key: processing_column(name, key) for key in (CLOCK, BETWEEN_READINGS, TRANSPOSITION, AS_MEASURED, SLOPE)
     }
     return {key: rows[column].to_numpy() for key, column in columns.items() if column in rows}
-
-
-def levels_of(points: Points, method: str) -> list[np.ndarray]:
-    """The points of each inlet level, coldest first."""
-    inlet_c, width_k = np.asarray(points.x["inlet"]), _LEVEL_WIDTH_K[method]
-    levels: list[list[int]] = []
-    for index in np.argsort(inlet_c):
-        if not levels or inlet_c[index] > inlet_c[levels[-1][0]] + width_k:
-            levels.append([])
-        levels[-1].append(int(index))
-    return [np.sort(level) for level in levels]

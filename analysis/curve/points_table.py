@@ -6,12 +6,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from analysis.collector.assumed_numbers import typical_b0
+from analysis.collector.collector import Collector
 from analysis.curve.angle_correction import TYPICAL_B0
 from analysis.curve.point_columns import meanings_of, names_an_efficiency, unit_of, values_of
 from analysis.curve.points import CHANNEL, Points, from_means
-from analysis.measurement.assumed_numbers import typical_b0
 from analysis.measurement.inputs import InputSet
-from daq.bench import Bench
 from daq.bench.fluid import FluidSection
 from daq.bench.importing import ImportSection
 from daq.bench.roles import ROLES, measured_roles
@@ -28,6 +28,7 @@ from model.base import Array, Mask
 
 _LARGEST_BYTES = 200_000
 _MOST_POINTS = 100  # A longer table is of readings, unless it has results and no times.
+_IMPLIED = "implied_irradiance_w_m2"  # the column with the median irradiance of a table that gives none
 _AGREE_K, _AGREE_EFFICIENCY = 0.3, 0.015
 # What a table must have: for each need, the sets of columns that meet it.
 _NEEDS = {
@@ -71,10 +72,10 @@ def points_table(path: Path, settings: ImportSection, area_given: bool = False) 
 
 
 def read_rows(
-    table: pd.DataFrame, path: Path, area_m2: float | None, bench: Bench | None = None
+    table: pd.DataFrame, path: Path, area_m2: float | None, collector: Collector | None = None
 ) -> tuple[pd.DataFrame, list[str], list[str]]:
     """A row for each point with what is inconsistent in it flagged; the warnings; and the assumptions."""
-    c, notes = _columns(table, path, bench)
+    c, notes = _columns(table, path, collector)
     has_irradiance = "irradiance" in c
     flags: list[list[str]] = [[] for _ in range(len(table))]
 
@@ -90,8 +91,6 @@ def read_rows(
     mean_c = c["mean"] if "mean" in c else c["inlet"] + c["rise"] / 2
     if "irradiance" not in c:
         c["irradiance"] = _implied_irradiance_w_m2(mean_c - c["ambient"], c["reduced"])
-        typical_w_m2 = np.median(c["irradiance"])
-        notes.append(say("The table gives no irradiance. Its reduced temperatures imply {g:.0f} W/m².", g=typical_w_m2))
     if not ((c["irradiance"] > 100) & (c["irradiance"] < 2000)).all() or (np.abs(c["ambient"]) > 70).any():
         raise InputError.of(
             "points_weather_implausible",
@@ -115,11 +114,14 @@ def read_rows(
             )
     elif "efficiency" in c:
         efficiency = c["efficiency"]
-        notes += [
-            warn(
-                "printed_efficiency_used", "The printed efficiency is used.", "With {OPTION:area}, the power would be."
+        if "power" in c:
+            notes.append(
+                warn(
+                    "printed_efficiency_used",
+                    "The printed efficiency is used.",
+                    "With {OPTION:area}, the power would be.",
+                )
             )
-        ] * ("power" in c)
     else:
         raise InputError.of(
             "points_need_area",
@@ -148,6 +150,9 @@ def read_rows(
                 path=path,
             )
         rows["incidence_deg"] = np.abs(c["incidence"])
+    if not has_irradiance:
+        rows[_IMPLIED] = np.median(c["irradiance"])
+    notes += irradiance_notes(rows)
     rows["useful_w_m2"] = efficiency * c["irradiance"]
     warnings = [
         warn("row_looks_mistyped", "Row {row} of {file} looks mistyped: {why}.", row=row + 1, file=path.name, why=why)
@@ -157,20 +162,31 @@ def read_rows(
     return rows.assign(flagged=[bool(reasons) for reasons in flags]), table.attrs["warnings"] + warnings, notes
 
 
-def table_points(rows: pd.DataFrame, bench: Bench | None) -> Points:
+def irradiance_notes(rows: pd.DataFrame) -> list[str]:
+    """A sentence for each table whose irradiance was worked out from its reduced temperatures."""
+    return [
+        say("The table gives no irradiance. Its reduced temperatures imply {g:.0f} W/m².", g=typical_w_m2)
+        for typical_w_m2 in (rows[_IMPLIED].dropna().unique() if _IMPLIED in rows else ())
+    ]
+
+
+def table_points(rows: pd.DataFrame, collector: Collector | None) -> Points:
     """With a bench file, its channels' errors apply, and the flow follows from each point's heat balance."""
     rise_k = (rows["outlet"] - rows["inlet"]).to_numpy()
-    if bench is None or not (rise_k * rows["useful_w_m2"] > 0).all():
+    if collector is None or not (rise_k * rows["useful_w_m2"] > 0).all():
         keys = ("inlet", "outlet", "ambient", "irradiance", "wind", "longwave", "incidence_deg", "useful_w_m2")
-        x = InputSet(bench).values if bench else {}
+        x = InputSet(collector).values if collector else {}
         x |= {key: rows[key].to_numpy() for key in keys if key in rows}
-        return Points(rows, x | {TYPICAL_B0: typical_b0(bench)}, None, bench)
-    heat_capacity_j_kgk = bench.liquid.heat_capacity_j_kgk((rows["inlet"] + rise_k / 2).to_numpy())
-    rows = rows.assign(flow=rows["useful_w_m2"] * bench.collector.area_m2.value / (heat_capacity_j_kgk * rise_k))
+        return Points(rows, x | {TYPICAL_B0: typical_b0(collector.section if collector else None)}, None, collector)
+    heat_capacity_j_kgk = collector.liquid.heat_capacity_j_kgk((rows["inlet"] + rise_k / 2).to_numpy())
+    rows = rows.assign(flow=rows["useful_w_m2"] * collector.area_m2 / (heat_capacity_j_kgk * rise_k))
     channels = {
-        CHANNEL + name: rows[role] for role in measured_roles() if role in rows for name in bench.with_role(role)
+        CHANNEL + name: rows[role]
+        for role in measured_roles()
+        if role in rows
+        for name in collector.bench.with_role(role)
     }
-    return from_means(bench, rows.assign(**channels))
+    return from_means(collector, rows.assign(**channels))
 
 
 def _implied_irradiance_w_m2(excess_k: Array, reduced: Array) -> Array:
@@ -181,7 +197,7 @@ def _implied_irradiance_w_m2(excess_k: Array, reduced: Array) -> Array:
     return np.where(np.abs(own_w_m2 / typical_w_m2 - 1) < 0.25, own_w_m2, typical_w_m2)
 
 
-def _columns(table: pd.DataFrame, path: Path, bench: Bench | None) -> tuple[dict[str, Array], list[str]]:
+def _columns(table: pd.DataFrame, path: Path, collector: Collector | None) -> tuple[dict[str, Array], list[str]]:
     """By meaning, with the rise and the power where they follow from the others; and the assumptions."""
     meanings = meanings_of(table)
     if meanings.keys() & {"efficiency", "power"}:
@@ -219,30 +235,29 @@ def _columns(table: pd.DataFrame, path: Path, bench: Bench | None) -> tuple[dict
             titles=", ".join(table.columns),
         )
     unused = [title for title in table.columns if [title] not in meanings.values()]
-    notes = [
-        warn(
-            "points_columns_unused",
-            "These columns of {file} are not used: {titles}.",
-            file=path.name,
-            titles=", ".join(unused),
+    notes: list[str] = []
+    if unused:
+        titles = ", ".join(unused)
+        notes.append(
+            warn(
+                "points_columns_unused",
+                "These columns of {file} are not used: {titles}.",
+                file=path.name,
+                titles=titles,
+            )
         )
-    ]
-    notes = notes if unused else []
     if units.get("power") == "W/m2":
         c["useful_w_m2"] = c.pop("power")
     if "flow" in c:
-        c["power"] = _power_w(c, units["flow"] == "m3/s", bench)
-        notes += (
-            []
-            if bench
-            else [
+        c["power"] = _power_w(c, units["flow"] == "m3/s", collector)
+        if collector is None:
+            notes.append(
                 warn(
                     "water_assumed",
                     "The power is computed from the flow, for water.",
                     "{OPTION:bench} gives another fluid.",
                 )
-            ]
-        )
+            )
     return c, notes
 
 
@@ -263,11 +278,11 @@ def _name_of(meaning: str) -> str:
     return _NAMES.get(meaning) or ROLES[meaning].title
 
 
-def _power_w(c: dict[str, Array], by_volume: bool, bench: Bench | None) -> Array:
+def _power_w(c: dict[str, Array], by_volume: bool, collector: Collector | None) -> Array:
     """ṁ·cp·ΔT, with the density at the flowmeter and cp at the mean temperature, as in the heat balance."""
-    liquid = bench.liquid if bench else FluidSection().properties()
+    liquid = collector.liquid if collector else FluidSection().properties()
     mean_c = c["mean"] if "mean" in c else c["inlet"] + c["rise"] / 2
-    meter_c = mean_c + c["rise"] / (2 if bench and bench.meter_at == "outlet" else -2)
+    meter_c = mean_c + c["rise"] / (2 if collector and collector.bench.meter_at == "outlet" else -2)
     if not liquid.heat_capacity_j_kgk.covers(mean_c).all():
         raise InputError.of(
             "point_outside_fluid_range",

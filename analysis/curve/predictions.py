@@ -6,17 +6,17 @@ from operator import add
 
 import numpy as np
 
+from analysis.collector.assumed_numbers import CAPACITY
+from analysis.collector.collector import Collector
 from analysis.collector_models.collector_model import CollectorModel
 from analysis.collector_models.declarations import MODELS, assumptions_of, runnable_models
 from analysis.collector_models.stored_heat import STORAGE, released_w_m2
 from analysis.collector_models.valid_range import outside_range
 from analysis.curve.derived import Band
 from analysis.curve.points import STEADY, Points, prediction_column
-from analysis.measurement.assumed_numbers import CAPACITY, heat_capacity
 from analysis.uncertainty.gum import expanded_by_sample
 from analysis.uncertainty.linearisation import Linearised, linearise
 from analysis.uncertainty.measurement_function import Function, Inputs
-from daq.bench import Bench
 from daq.common.sentences import joined, say
 from model.base import Array, Values
 from model.longwave import black_body_w_m2
@@ -38,25 +38,27 @@ def predict(points: Points) -> Predictions:
     if points.inputs is None:
         missing = say("a bench file, and each point's inlet and outlet temperatures")
         return Predictions({}, {}, {key: missing for key, model in MODELS.items() if model.predicts_outlet}, [], [])
-    bench, x = points.inputs.bench, points.x
-    models = runnable_models(bench, x)
-    parts = {model.key: _parts(points, model.key, model.for_bench(bench)) for model in models}
+    collector, x = points.inputs.collector, points.x
+    models = runnable_models(collector, x)
+    parts = {model.key: _parts(points, model.key, model.for_collector(collector)) for model in models}
     warnings = [
         warning
         for model in models
         if (solver := model.plate_solver)
-        for warning in outside_range(model.title_in_text, solver.solve(bench, x).limits, (len(points.rows),))
+        for warning in outside_range(model.title_in_text, solver.solve(collector, x).limits, (len(points.rows),))
     ]
-    stored_heat = [heat_capacity(bench).note] if models and "starting_state" in x else []
+    stored_heat = [collector.heat_capacity.note] if models and "starting_state" in x else []
     return Predictions(
         functions={key: _sum_of(*both) for key, both in parts.items()},
         # Apart, since a steady model can take all the steps of its differentiation at once.
         useful_w_m2={
             key: add(*(points.linearise(part)["useful_w_m2"] for part in both)) for key, both in parts.items()
         },
-        left_out={key: joined("; ", each) for key, model in MODELS.items() if (each := model.missing_inputs(bench, x))},
-        warnings=warnings + [warning for model in models for warning in model.warnings(bench, x)],
-        assumptions=assumptions_of(models, bench, x) + stored_heat,
+        left_out={
+            key: joined("; ", each) for key, model in MODELS.items() if (each := model.missing_inputs(collector, x))
+        },
+        warnings=warnings + [warning for model in models for warning in model.warnings(collector, x)],
+        assumptions=assumptions_of(models, collector, x) + stored_heat,
     )
 
 
@@ -81,8 +83,8 @@ def _sum_of(first: Function, second: Function) -> Function:
 def model_band(points: Points, model: CollectorModel, irradiance_w_m2: float, excess_k: Array) -> Band:
     """A model at the points' mean conditions. Its band is from the bench file's own numbers."""
     assert points.inputs is not None
-    bench = points.inputs.bench
-    function = model.for_bench(bench)
+    collector = points.inputs.collector
+    function = model.for_collector(collector)
     unset = ("beam", "diffuse", "meter_density")
     x: dict[str, Values] = {key: float(np.nanmean(value)) for key, value in points.x.items() if key not in unset}
     x |= {"sun_zenith_deg": x["tilt_deg"], "sun_azimuth_deg": x["azimuth_deg"]}
@@ -91,7 +93,7 @@ def model_band(points: Points, model: CollectorModel, irradiance_w_m2: float, ex
     fluid_c = x["ambient"] + excess_k
     x |= {"irradiance": irradiance_w_m2, "inlet": fluid_c, "outlet": fluid_c}
     for _ in range(4 if model.predicts_outlet else 0):
-        x["inlet"] = fluid_c - (_outlet_c(bench, function(x), x) - x["inlet"]) / 2
+        x["inlet"] = fluid_c - (_outlet_c(collector, function(x), x) - x["inlet"]) / 2
     sources = [s for s in points.sources if all(np.ndim(points.x[key]) == 0 for key in s.shifts)]
     useful = linearise(function, x, sources)["useful_w_m2"]
     expanded = expanded_by_sample(useful, sources)
@@ -100,9 +102,9 @@ def model_band(points: Points, model: CollectorModel, irradiance_w_m2: float, ex
     )
 
 
-def _outlet_c(bench: Bench, results: Mapping[str, Values], x: Inputs) -> Values:
+def _outlet_c(collector: Collector, results: Mapping[str, Values], x: Inputs) -> Values:
     """The model's own outlet temperature, or else the one that its useful power implies."""
     if "outlet_c" in results:
         return results["outlet_c"]
-    capacity_rate_w_k = x["flow"] * bench.liquid.heat_capacity_j_kgk(x["outlet"])
+    capacity_rate_w_k = x["flow"] * collector.liquid.heat_capacity_j_kgk(x["outlet"])
     return x["inlet"] + results["useful_w_m2"] * x["area_m2"] / capacity_rate_w_k

@@ -4,9 +4,10 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
+from analysis.collector.collector import Collector
 from analysis.curve.construction_fit import FittedModel
 from analysis.curve.derived import Band, ParametersOnArea, PowerRow
-from analysis.curve.levels import Level
+from analysis.curve.levels import CurveVerdict, Level
 from analysis.curve.periods import RejectedPeriod
 from analysis.curve.time_constant import ShadingStep
 from analysis.fitting.regression import GoodnessOfFit
@@ -15,6 +16,7 @@ from analysis.results.json_output import NOT_IN_JSON
 from analysis.results.provenance import InputFile
 from analysis.results.quantity import Quantity
 from analysis.selection.profile_check import ProfileCheck
+from analysis.selection.samples import dropped_notes
 from analysis.uncertainty.gum import Budget
 from daq.bench import Bench
 from daq.data.recording import Event
@@ -81,3 +83,12 @@ class Curve:
     rms_w_m2: float = 0.0  # of the points' residuals; for the transient method, of the samples'
     stagnation_note: str = ""  # why there is no stagnation temperature
     method_notes: list[str] = field(default_factory=list)
+    verdicts: dict[str, CurveVerdict] = field(default_factory=dict)  # on the whole curve, by model
+    dropped_samples: dict[str, int] = field(default_factory=dict)  # by cause, with the keys of an `Analysis`
+    collector: Collector | None = field(default=None, metadata=NOT_IN_JSON, repr=False)
+    condition_notes: list[str] = field(default_factory=list, metadata=NOT_IN_JSON)  # the assumptions about the weather
+
+    @property
+    def dropped_notes(self) -> list[str]:
+        """The samples and the intervals that were left out, in words."""
+        return dropped_notes(self.dropped_samples, self.dropped if self.method == "dynamic" else None)

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from analysis.collector.collector import Collector, collector_of
 from analysis.measurement.manual_flow import readings_for, with_rough_flow
 from daq.bench import Bench, Role
 from daq.common.errors import InputError
@@ -36,6 +37,7 @@ class LiveRun:
     metered: ConvertedData | None = None  # the same, with the flow between the readings of a meter that is read by eye
     read_at: tuple[datetime, ...] = ()  # when that meter was read
     flow_readings: Path | None = None
+    collector: Collector | None = None  # there is one if there is a bench file
 
     def mean(self, role: Role) -> Array | None:
         converted = self.metered or self.converted
@@ -65,7 +67,9 @@ def live_run_of(recording: Recording, bench: Bench | None, flow_readings: Path |
         for name, channel in bench.channels.items()
         if name in shown.values
     ]
-    return LiveRun(recording, converted.times, channels, converted, metered, read_at, flow_readings)
+    return LiveRun(
+        recording, converted.times, channels, converted, metered, read_at, flow_readings, collector_of(bench)
+    )
 
 
 def role_mean(converted: ConvertedData, role: Role) -> Array | None:

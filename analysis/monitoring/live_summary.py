@@ -125,13 +125,14 @@ def point_of(live_run: LiveRun, period: Period) -> Efficiency:
 
 
 def efficiency_between(live_run: LiveRun, start: datetime, end: datetime) -> Efficiency:
-    assert live_run.converted is not None, "there is no efficiency without a bench file"
+    collector = live_run.collector
+    assert collector is not None, "there is no efficiency without a bench file"
     first, flow_kg_s = min(live_run.times.searchsorted(start), len(live_run.times) - 1), live_run.mean("flow")
     if flow_kg_s is not None:
-        first = run_in_start(live_run.converted.bench, elapsed_s(live_run.times), flow_kg_s, first)
+        first = run_in_start(collector, elapsed_s(live_run.times), flow_kg_s, first)
     # A slow meter's flow is an average over the minutes on both sides.
     margin = pd.Timedelta(
-        seconds=LONGEST_AVERAGE_S * any(c.sensor == "totalizer" for c in live_run.converted.bench.channels.values())
+        seconds=LONGEST_AVERAGE_S * any(c.sensor == "totalizer" for c in collector.bench.channels.values())
     )
     near = slice(
         live_run.times.searchsorted(live_run.times[first] - margin),
@@ -142,7 +143,7 @@ def efficiency_between(live_run: LiveRun, start: datetime, end: datetime) -> Eff
     try:
         result = analyze_recording(
             part,
-            live_run.converted.bench,
+            collector,
             live_run.flow_readings,
             AnalysisSettings(start=start, end=end),
             "",

@@ -89,19 +89,20 @@ def thin(seconds: Array, values: Array, interval_s: float, buckets: int = BUCKET
 def _efficiency_lines(live_run: LiveRun, span: slice) -> list[Line]:
     """The measured and the predicted efficiency of every scan, as `analyze` has them."""
     converted, flow_kg_s = live_run.metered or live_run.converted, live_run.mean("flow")
-    if converted is None or flow_kg_s is None or not all(converted.names(role) for role in HEAT_BALANCE_ROLES):
+    collector = live_run.collector
+    if not (converted and collector) or flow_kg_s is None or not all(map(converted.names, HEAT_BALANCE_ROLES)):
         return []
-    bench, seconds = converted.bench, elapsed_s(converted.times)
+    seconds = elapsed_s(converted.times)
     shown, solved = np.zeros((2, seconds.size), dtype=bool)
-    shown[span] = solved[run_in_start(bench, seconds, flow_kg_s, span.start) : span.stop] = True
+    shown[span] = solved[run_in_start(collector, seconds, flow_kg_s, span.start) : span.stop] = True
     screening = screen(converted, shown)
     solved &= screening.usable
     if not solved.any():
         return [Line("measured", np.empty(0), np.empty(0))]
-    x = inputs_of_samples(converted, screening, solved).values
-    useful_w_m2 = {"measured": heat_balance(bench, x)["useful_w_m2"]}
-    for model in runnable_models(bench, x):
-        steady_w_m2, storage = predict_samples(bench, model, x)
+    x = inputs_of_samples(converted, screening, solved, collector).values
+    useful_w_m2 = {"measured": heat_balance(collector, x)["useful_w_m2"]}
+    for model in runnable_models(collector, x):
+        steady_w_m2, storage = predict_samples(collector, model, x)
         useful_w_m2[model.key] = steady_w_m2 + released_w_m2(x | storage)
     sunlight_w_m2, kept = np.where(np.less(x["irradiance"], DIM_W_M2), np.nan, x["irradiance"]), shown[solved]
     return [

@@ -75,14 +75,14 @@ def add_model_methods(document: Document, keys: Iterable[str]) -> None:
         document.paragraph(joined(" ", methods))
 
 
-def add_verdict_method(document: Document, tolerance_pct: float) -> None:
-    document.paragraph(
-        say(
-            "A verdict compares the difference Δ, measured minus predicted, with a tolerance $t$ of {tolerance:g} % of "
-            "the predicted value {source}. A model agrees if the true Δ lies within ±$t$ with a probability of 95 % or "
-            "more. It disagrees if all of Δ ± $U$ lies outside ±$t$. Otherwise, or where the inputs contradict each "
-            "other, the test is inconclusive.",
-            tolerance=tolerance_pct,
-            source=document.cite("verdict"),
-        )
+def add_verdict_method(document: Document, tolerance_pct: float, by_level: bool = False) -> None:
+    rule = say(
+        "A verdict compares the difference Δ, measured minus predicted, with a tolerance $t$ of {tolerance:g} % of "
+        "the predicted value {source}. A model agrees if the true Δ lies within ±$t$ with a probability of 95 % or "
+        "more. It disagrees if all of Δ ± $U$ lies outside ±$t$. Otherwise, or where the inputs contradict each "
+        "other, the test is inconclusive.",
+        tolerance=tolerance_pct,
+        source=document.cite("verdict"),
     )
+    whole = say("The verdict on the whole curve is that of its worst inlet level.")
+    document.paragraph(joined(" ", (rule, whole)) if by_level else rule)

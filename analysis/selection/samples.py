@@ -1,5 +1,6 @@
 """Decides which samples can be used, and counts the others by cause."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -13,14 +14,28 @@ from daq.data.converted import ConvertedData
 from model.base import Array, Mask
 
 HEAT_BALANCE_ROLES: tuple[Role, ...] = ("inlet", "outlet", "irradiance", "flow")
+# Why a sample is left out, by its key in the JSON. The words follow a count.
 CAUSES = {
     "gap": say("never recorded"),
     "excluded": say("marked by an exclude channel"),
-    "by_request": say("left out on request"),
-    "overload": say("overload or open sensor"),
-    "missing": say("no reading"),
+    "by_request": say("on request"),
+    "overload": say("with an overloaded or open sensor"),
+    "missing": say("with no reading"),
     "fluid_range": say("beyond the fluid's known properties"),
     "flow_readings": say("outside the span of the flow readings"),
+}
+# The further causes of the dynamic and the transient method of a curve.
+INCOMPLETE, PUMP_OFF, OBLIQUE = "incomplete or excluded", "pump off", "incidence over 70°"
+UNDER_300_W_M2, UNDER_100_W_M2 = "irradiance under 300 W/m²", "irradiance under 100 W/m²"
+AFTER_PUMP_START, AFTER_A_GAP = "soon after the pump started", "soon after the start of the data or a gap"
+_WORDS = CAUSES | {
+    INCOMPLETE: say("incomplete or excluded"),
+    PUMP_OFF: say("with the pump off"),
+    OBLIQUE: say("with an incidence over 70°"),
+    UNDER_300_W_M2: say("with an irradiance under 300 W/m²"),
+    UNDER_100_W_M2: say("with an irradiance under 100 W/m²"),
+    AFTER_PUMP_START: say("soon after the pump started"),
+    AFTER_A_GAP: say("soon after the start of the data or a gap"),
 }
 
 
@@ -74,11 +89,21 @@ def screen(converted: ConvertedData, where: Mask, unwanted: Mask | None = None) 
         "flow_readings": [np.isnan(by_eye)],
         "fluid_range": [~bench.liquid.heat_capacity_j_kgk.covers(fluid_c), np.isnan(means["flow"])],
     }
-    faults, counted = {}, np.zeros(where.size, dtype=bool)
-    for cause, masks in found.items():
-        faults[cause] = np.any([counted, *masks], axis=0) & ~counted
-        counted = counted | faults[cause]
-    return SampleScreening(channels, means, faults, warnings)
+    faults = {cause: np.any([np.zeros_like(where), *masks], axis=0) for cause, masks in found.items()}
+    return SampleScreening(channels, means, by_first_cause(faults), warnings)
+
+
+def by_first_cause(faults: Mapping[str, Mask]) -> dict[str, Mask]:
+    """Keep each sample only under the first cause that it has, so that it is counted once."""
+    first: dict[str, Mask] = {}
+    counted: Mask | np.bool_ = np.False_
+    for cause, mask in faults.items():
+        first[cause], counted = mask & ~counted, mask | counted
+    return first
+
+
+def count_by_cause(faults: Mapping[str, Mask], where: Mask | slice = np.s_[:]) -> dict[str, int]:
+    return {cause: int(mask[where].sum()) for cause, mask in by_first_cause(faults).items()}
 
 
 def part_of(converted: ConvertedData, where: Mask) -> ConvertedData:
@@ -95,5 +120,16 @@ def part_of(converted: ConvertedData, where: Mask) -> ConvertedData:
     )
 
 
-def describe_dropped(dropped: dict[str, int]) -> str:
-    return joined("; ", (joined(" ", (count, CAUSES[cause])) for cause, count in dropped.items() if count))
+def describe_dropped(dropped: Mapping[str, int]) -> str:
+    """The counts with their causes, such as "5 on request; 3 with no reading"."""
+    return joined("; ", (joined(" ", (count, _WORDS[cause])) for cause, count in dropped.items() if count))
+
+
+def dropped_notes(samples: Mapping[str, int], intervals: Mapping[str, int] | None = None) -> list[str]:
+    """A sentence on the samples that were left out, and one on the intervals, if there are any."""
+    notes: list[str] = []
+    if causes := describe_dropped(samples):
+        notes.append(warn("samples_left_out", "Samples left out: {causes}.", causes=causes))
+    if causes := describe_dropped(intervals or {}):
+        notes.append(warn("intervals_left_out", "Intervals left out: {causes}.", causes=causes))
+    return notes

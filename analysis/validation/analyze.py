@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from analysis.collector.collector import Collector
 from analysis.collector_models.declarations import MODELS, assumptions_of
 from analysis.differences.verdict import RESULTS
 from analysis.fitting.polynomial import Fit
-from analysis.measurement.assumed_numbers import heat_capacity
 from analysis.measurement.manual_flow import readings_for
 from analysis.planning.advice import Action, ExpectedUncertainty, rank_actions
 from analysis.planning.forecast import Forecast, OperatingPoint
@@ -24,7 +24,6 @@ from analysis.validation.monte_carlo import check_by_monte_carlo
 from analysis.validation.predictions import Predictions, predict
 from analysis.validation.results import Analysis, Provenance, Settings, WithoutWildReadings
 from analysis.validation.window_data import WindowData, select_window_data
-from daq.bench import Bench
 from daq.common.errors import InputError, NoUsableSamples
 from daq.common.messages import warn
 from daq.common.progress import stage
@@ -41,12 +40,13 @@ _FITS = {"irradiance": say("irradiance"), "flow": say("flow")}
 
 def analyze_recording(
     recording: Recording,
-    bench: Bench,
+    collector: Collector,
     flow_readings: Path | None,
     settings: Settings,
     version: str,
     advise: bool = True,
 ) -> Analysis:
+    bench = collector.bench
     bench.require_roles(*HEAT_BALANCE_ROLES)
     if len(recording.times) == 0:
         raise InputError.of("no_scans", "{path} holds no scans.", "Record the run again.", path=recording.path)
@@ -54,7 +54,7 @@ def analyze_recording(
     readings = readings_for(recording, converted, flow_readings)
     marked = marked_window(converted.times, recording.events)
     try:
-        window_data = select_window_data(converted, readings, settings, marked)
+        window_data = select_window_data(collector, converted, readings, settings, marked)
     except NoUsableSamples as error:
         if not recording.warnings:
             raise
@@ -80,8 +80,8 @@ def analyze_recording(
     exact = [*inputs.exact(measurement.read), say("the site's position"), say("the clock")]
     if judged:
         assumptions += [
-            *assumptions_of([MODELS[key] for key in judged], bench, inputs.values),
-            heat_capacity(bench).note,
+            *assumptions_of([MODELS[key] for key in judged], collector, inputs.values),
+            collector.heat_capacity.note,
         ]
         exact.append(say("the models' own correlations"))
     return Analysis(
@@ -121,6 +121,7 @@ def analyze_recording(
             instruments=recording.instruments,
         ),
         bench=bench,
+        collector=collector,
         table=pd.DataFrame(measurement.columns | predictions.columns, window_data.times, copy=False),
         overview=window_data.overview,
         flow_unit=measured_flow_unit(bench, recording),
@@ -163,11 +164,12 @@ def _without_wild_readings(
     converted: ConvertedData, readings: FlowReadings | None, data: WindowData, settings: Settings
 ) -> _Repeat | None:
     """Analyse the window again. It gives None if too few samples are left."""
+    collector = data.inputs.collector
     settings = replace(
         settings, start=data.window.start, end=data.window.end, leave_out=(*settings.leave_out, ALL_WILD)
     )
     with suppress(InputError):
-        measurement = Measurement(select_window_data(converted, readings, settings))
+        measurement = Measurement(select_window_data(collector, converted, readings, settings))
         models = MODELS.values() if len(data.times) <= _MOST_REPEATED else ()
         return _Repeat(measurement, predict(measurement, models, settings))
     return None
@@ -217,7 +219,7 @@ def _advice(
     point = OperatingPoint(irradiance, inlet, ambient, wind, mean["mass_flow_kg_s"])
     # A collector that gains no heat at those conditions has no efficiency to sharpen.
     with suppress(InputError):
-        return rank_actions(measurement.bench, point, tolerance_pct, budgets)
+        return rank_actions(measurement.collector, point, tolerance_pct, budgets)
     return []
 
 
@@ -232,11 +234,11 @@ def _budgets(measurement: Measurement, predictions: Predictions, keys: list[str]
 
 def _profile(measurement: Measurement) -> ProfileCheck | None:
     """Compare the window with the profile's criteria. A window of more than a day is no steady-state test."""
-    converted, window, bench = measurement.data.converted, measurement.data.window, measurement.bench
+    converted, window, collector = measurement.data.converted, measurement.data.window, measurement.collector
     if window.end - window.start > pd.Timedelta(days=1):
         return None
     near = (converted.times >= window.start - pd.Timedelta(hours=5)) & (converted.times <= window.end)
     assessment = assess(part_of(converted, near))
-    flow_kg_s_m2 = np.array([measurement.mean["mass_flow_kg_s"].value / bench.collector.area_m2.value])
+    flow_kg_s_m2 = np.array([measurement.mean["mass_flow_kg_s"].value / collector.area_m2])
     findings = window_findings(assessment, window) + flow_findings(assessment.limits, flow_kg_s_m2)
-    return check_profile(bench.profile, assessment.unchecked, findings, bench.collector.glazed)
+    return check_profile(collector.bench.profile, assessment.unchecked, findings, collector.glazed)

@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from analysis.collector.collector import Collector
 from analysis.differences.contradictions import find_contradictions
 from analysis.differences.difference import Efficiency
 from analysis.measurement.heat_balance import heat_balance
@@ -15,7 +16,6 @@ from analysis.uncertainty.gum import Budget, budget_of_mean, expanded_by_sample
 from analysis.uncertainty.linearisation import Linearised, linearise
 from analysis.uncertainty.measurement_function import Inputs
 from analysis.validation.window_data import WindowData
-from daq.bench import Bench
 from daq.bench.roles import ROLES
 from daq.common.messages import warn
 from model.base import Array
@@ -30,10 +30,10 @@ class Measurement:
     """
 
     def __init__(self, data: WindowData) -> None:
-        self.data, self.bench, self.x = data, data.converted.bench, data.inputs.values
+        self.data, self.collector, self.x = data, data.inputs.collector, data.inputs.values
         sources, conditions = data.inputs.sources, {role.mean_key: role.key for role in ROLES.values() if role.mean_key}
         self.read = set[str](conditions.values())
-        results = linearise(partial(heat_balance, self.bench), self.x, sources, self.read)
+        results = linearise(partial(heat_balance, self.collector), self.x, sources, self.read)
         results |= {key: Linearised.of_input(self.x, role) for key, role in conditions.items() if role in self.x}
         self.efficiency = Efficiency(results["useful_w_m2"], results["irradiance_w_m2"], sources)
         self.budget, self.fitted_budget = self.efficiency.budget(), _from_the_polynomials(data).budget()
@@ -44,9 +44,9 @@ class Measurement:
             "useful_power_w_U": expanded_by_sample(results["useful_power_w"], sources),
             **sample_columns("measured", self.efficiency),
         }
-        self.contradictions = find_contradictions(self.bench, self.x)
+        self.contradictions = find_contradictions(self.collector.bench, self.x)
         rise = budget_of_mean(results["temperature_rise_k"], sources, drifting=True)
-        self.warnings = _measurement_warnings(self.bench, self.x, rise, self.budget)
+        self.warnings = _measurement_warnings(self.collector, self.x, rise, self.budget)
         self.warnings += _polynomial_warnings(self.budget, self.fitted_budget)
 
     def means_of(self, results: dict[str, Linearised]) -> dict[str, Quantity]:
@@ -71,14 +71,14 @@ def _from_the_polynomials(data: WindowData) -> Efficiency:
         "flow": data.fits["flow"](data.minutes) * data.density_kg_m3,
     }
     smooth = linearise(
-        lambda x: {"useful": heat_balance(data.converted.bench, x)["useful_w_m2"], "sun": x["irradiance"]},
+        lambda x: {"useful": heat_balance(data.inputs.collector, x)["useful_w_m2"], "sun": x["irradiance"]},
         data.inputs.values | curves,
         data.inputs.sources,
     )
     return Efficiency(smooth["useful"], smooth["sun"], data.inputs.sources)
 
 
-def _measurement_warnings(bench: Bench, x: Inputs, rise: Budget, efficiency: Budget) -> list[str]:
+def _measurement_warnings(collector: Collector, x: Inputs, rise: Budget, efficiency: Budget) -> list[str]:
     """Why numbers that can be computed should not be taken at face value."""
     warnings: list[str] = []
     # Only the thermometers' own errors count: calibrating them does nothing about scatter.
@@ -110,9 +110,11 @@ def _measurement_warnings(bench: Bench, x: Inputs, rise: Budget, efficiency: Bud
                 total=idle.size,
             )
         )
-    liquid = bench.liquid
+    liquid = collector.liquid
     fluid_c = (x["inlet"] + x["outlet"]) / 2
-    continued = ~liquid.heat_capacity_j_kgk.tabulates(fluid_c) | ~liquid.density_kg_m3.tabulates(x[bench.meter_at])
+    continued = ~liquid.heat_capacity_j_kgk.tabulates(fluid_c) | ~liquid.density_kg_m3.tabulates(
+        x[collector.bench.meter_at]
+    )
     if continued.any():
         warnings.append(
             warn(

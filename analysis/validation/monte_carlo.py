@@ -16,7 +16,7 @@ from model.base import Mask, Values
 
 def check_by_monte_carlo(measurement: Measurement, predictions: Predictions, draws: int, seed: int) -> MonteCarlo:
     def powers(model: Function | None, x: Inputs) -> dict[str, Values]:
-        measured = heat_balance(measurement.bench, x)["useful_w_m2"]
+        measured = heat_balance(measurement.collector, x)["useful_w_m2"]
         predicted = model(x)["useful_w_m2"] + released_w_m2(x) if model else 0.0
         return {"measured": measured, "model": predicted, "difference": measured - predicted}
 

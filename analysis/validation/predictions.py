@@ -54,7 +54,7 @@ def predict(measurement: Measurement, models: Iterable[CollectorModel], settings
     found = Predictions()
     for model in models:
         with stage(say("solving the {key} model", key=model.key)):
-            if missing := model.missing_inputs(measurement.bench, measurement.x):
+            if missing := model.missing_inputs(measurement.collector, measurement.x):
                 found.left_out[model.key] = joined("; ", missing)
                 continue
             _add_model(found, measurement, model, settings)
@@ -65,15 +65,15 @@ def predict(measurement: Measurement, models: Iterable[CollectorModel], settings
 
 def _add_model(found: Predictions, measurement: Measurement, model: CollectorModel, settings: Settings) -> None:
     """Judge a model on the samples that it has inputs for."""
-    key, bench, x, measured = model.key, measurement.bench, measurement.x, measurement.efficiency
-    function = model.for_bench(bench)
+    key, collector, x, measured = model.key, measurement.collector, measurement.x, measurement.efficiency
+    function = model.for_collector(collector)
     results = linearise_by_strata(function, x, measured.sources, measurement.read)
     steady = measured.with_power(results["useful_w_m2"])
     if lack := _too_few_readings(measurement, steady.useful_w_m2):
         found.left_out[key] = lack
         return
     values = {name: result.values for name, result in results.items()}
-    storage = storage_inputs(bench, model, x, values, measurement.data.run_in)
+    storage = storage_inputs(collector, model, x, values, measurement.data.run_in)
     stored = linearise(partial(_stored_heat, measurement), {**x, **storage}, measured.sources)
     results |= {name: results[name] + part for name, part in stored.items() if name in results}
     predicted = measured.with_power(results["useful_w_m2"])
@@ -96,7 +96,7 @@ def _add_model(found: Predictions, measurement: Measurement, model: CollectorMod
                 rest=predicted.defined.sum(),
             )
         )
-    found.warnings += model.warnings(bench, x)
+    found.warnings += model.warnings(collector, x)
     if solver := model.plate_solver:
         found.warnings += _range_warnings(measurement, model.title_in_text, solver, results["plate_c"].values)
 
@@ -105,12 +105,19 @@ def _add_from_plate(
     found: Predictions, measurement: Measurement, model: CollectorModel, solver: HottelWhillierBliss, degree: int
 ) -> None:
     """Add a model's efficiency with its losses at the measured plate temperature, and a polynomial of it."""
-    key, bench, x, measured = f"from_plate_{model.key}", measurement.bench, measurement.x, measurement.efficiency
+    key, collector, x, measured = (
+        f"from_plate_{model.key}",
+        measurement.collector,
+        measurement.x,
+        measurement.efficiency,
+    )
     if "plate" not in x:
         found.left_out["from_plate"] = say("a plate channel")
         return
     with stage(say("solving the {key} model from the plate", key=model.key)):
-        results = linearise_by_strata(partial(solver, bench, from_plate=True), x, measured.sources, measurement.read)
+        results = linearise_by_strata(
+            partial(solver, collector, from_plate=True), x, measured.sources, measurement.read
+        )
     if lack := _too_few_readings(measurement, results["useful_w_m2"]):
         found.left_out["from_plate"] = lack
     if "from_plate" in found.left_out:
@@ -124,7 +131,7 @@ def _add_from_plate(
     if len(found.from_plate) == 1:
         # In the brightest sample, since a plate stays hot for a while under a cloud.
         brightest = samples_of(x, np.array([np.nanargmax(x["irradiance"])]))
-        found.warnings += plate_beyond_stagnation(bench, solver, brightest)
+        found.warnings += plate_beyond_stagnation(collector, solver, brightest)
     plate_c, by_sample = np.asarray(x["plate"]), found.columns[f"efficiency_{key}"]
     if (known := np.isfinite(plate_c + by_sample)).sum() > 1:
         fit = fit_polynomial(plate_c[known], by_sample[known], degree, in_time_order=True)
@@ -134,7 +141,7 @@ def _add_from_plate(
 
 def _stored_heat(measurement: Measurement, x: Inputs) -> dict[str, Values]:
     """What the stored heat adds to a model's results."""
-    released, rate_w_m2k = released_w_m2(x), capacity_rate_w_m2k(measurement.bench, measurement.x)
+    released, rate_w_m2k = released_w_m2(x), capacity_rate_w_m2k(measurement.collector, measurement.x)
     return {"useful_w_m2": released, "outlet_c": released / np.maximum(rate_w_m2k, 1e-9)}
 
 
@@ -148,7 +155,7 @@ def _too_few_readings(measurement: Measurement, useful_w_m2: Linearised) -> str:
 
 def _range_warnings(measurement: Measurement, title: str, solver: HottelWhillierBliss, plate_c: Values) -> list[str]:
     def outside(x: Inputs) -> dict[str, Values]:
-        one_pass = solver.solve(measurement.bench, x, from_plate=True, tolerance_k=np.inf)
+        one_pass = solver.solve(measurement.collector, x, from_plate=True, tolerance_k=np.inf)
         return {why: mask.astype(float) for why, mask in one_pass.limits.items()}
 
     limits = {why: values > 0 for why, values in evaluate(outside, {**measurement.x, "plate": plate_c}).items()}

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
+from analysis.collector.collector import Collector
 from analysis.differences.verdict import Verdict
 from analysis.fitting.polynomial import Fit
 from analysis.options.testing import AnalysisSettings
@@ -80,6 +81,7 @@ class Analysis:
     bench: Bench = field(metadata=NOT_IN_JSON, repr=False)
     table: pd.DataFrame = field(metadata=NOT_IN_JSON, repr=False)  # a row for each sample used
     overview: pd.DataFrame = field(metadata=NOT_IN_JSON, repr=False)  # irradiance and flow of all the data
+    collector: Collector = field(metadata=NOT_IN_JSON, repr=False, kw_only=True)
     flow_unit: str = field(default="kg/s", metadata=NOT_IN_JSON, kw_only=True)  # that the user measures in
     wild_readings: list[WildReading] = field(default_factory=list)  # they count in the results
     without_wild_readings: WithoutWildReadings | None = field(default=None, metadata=IF_PRESENT)

@@ -5,12 +5,21 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from analysis.collector.collector import Collector
 from analysis.collector_models.stored_heat import run_in_start
 from analysis.fitting.polynomial import Fit, fit_polynomial
 from analysis.measurement import manual_flow
 from analysis.measurement.inputs import InputSet, inputs_of_samples
 from analysis.options.testing import AnalysisSettings
-from analysis.selection.samples import CAUSES, HEAT_BALANCE_ROLES, SampleScreening, describe_dropped, screen
+from analysis.selection.samples import (
+    CAUSES,
+    HEAT_BALANCE_ROLES,
+    SampleScreening,
+    count_by_cause,
+    describe_dropped,
+    dropped_notes,
+    screen,
+)
 from analysis.selection.wild_readings import WildReading, find_wild_readings, samples_at, samples_to_leave_out
 from analysis.selection.window import Window, choose_window, requested_window
 from analysis.uncertainty.linearisation import Source
@@ -44,7 +53,11 @@ class WindowData:
 
 
 def select_window_data(
-    converted: ConvertedData, readings: FlowReadings | None, settings: AnalysisSettings, marked: Window | None = None
+    collector: Collector,
+    converted: ConvertedData,
+    readings: FlowReadings | None,
+    settings: AnalysisSettings,
+    marked: Window | None = None,
 ) -> WindowData:
     if readings:
         converted = manual_flow.with_rough_flow(converted, readings)
@@ -61,7 +74,7 @@ def select_window_data(
     screening = screen(converted, inside, unwanted)
     overview = pd.DataFrame({role: screening.means[role] for role in ("irradiance", "flow")}, converted.times)
     used = inside & screening.usable
-    dropped = dict.fromkeys(CAUSES, 0) | {cause: int(mask[inside].sum()) for cause, mask in screening.faults.items()}
+    dropped = dict.fromkeys(CAUSES, 0) | count_by_cause(screening.faults, inside)
     if not settings.leave_out:
         del dropped["by_request"]
     dropped["gap"] = _count_unrecorded(converted, window)
@@ -76,7 +89,7 @@ def select_window_data(
     else:
         flow_m3_s = screening.means["flow"][used] / density_kg_m3
         flow_fit = fit_polynomial(minutes, flow_m3_s, settings.flow_degree, in_time_order=True)
-    inputs = inputs_of_samples(converted, screening, used)
+    inputs = inputs_of_samples(converted, screening, used, collector)
     if readings:
         shifts = flow_fit.components(minutes) * density_kg_m3
         size = float(np.linalg.norm(shifts, axis=0).mean())
@@ -100,7 +113,7 @@ def select_window_data(
         minutes=minutes,
         dropped=dropped,
         inputs=inputs,
-        run_in=_run_in(converted, screening, int(np.argmax(used))),
+        run_in=_run_in(collector, converted, screening, int(np.argmax(used))),
         wild=[reading for reading in wild if reading.time in kept],
         density_kg_m3=density_kg_m3,
         fits=fits,
@@ -109,11 +122,11 @@ def select_window_data(
     )
 
 
-def _run_in(converted: ConvertedData, screening: SampleScreening, first: int) -> Inputs | None:
+def _run_in(collector: Collector, converted: ConvertedData, screening: SampleScreening, first: int) -> Inputs | None:
     before = np.zeros(len(converted.times), dtype=bool)
-    before[run_in_start(converted.bench, elapsed_s(converted.times), screening.means["flow"], first) : first] = True
+    before[run_in_start(collector, elapsed_s(converted.times), screening.means["flow"], first) : first] = True
     before &= screening.usable
-    return inputs_of_samples(converted, screening, before).values if before.any() else None
+    return inputs_of_samples(converted, screening, before, collector).values if before.any() else None
 
 
 def _count_unrecorded(converted: ConvertedData, window: Window) -> int:
@@ -157,11 +170,7 @@ def _require_a_test(
 def _fault_warnings(
     converted: ConvertedData, screening: SampleScreening, inside: Mask, dropped: dict[str, int]
 ) -> list[str]:
-    warnings: list[str] = []
-    if any(dropped.values()):
-        warnings.append(
-            warn("samples_left_out", "Samples left out of the window: {causes}.", causes=describe_dropped(dropped))
-        )
+    warnings = dropped_notes(dropped)
     for role, names in screening.channels.items():
         for name in names:
             if count := converted.overloads[name][inside].sum():

@@ -43,6 +43,7 @@ def analyze(options: AnalyzeOptions) -> "Analysis":
     InputError
         If a file or a setting is wrong, there is no bench file, or the window has too few samples with sun and flow.
     """
+    from analysis.collector.collector import collector_of
     from analysis.report.validation.files import write_analysis
     from analysis.validation.analyze import analyze_recording
     from daq.common.errors import no_bench_for
@@ -51,7 +52,7 @@ def analyze(options: AnalyzeOptions) -> "Analysis":
     recording, bench = options.read()
     if bench is None:
         raise no_bench_for(options.data)
-    result = analyze_recording(recording, bench, options.flow_readings, settings, __version__)
+    result = analyze_recording(recording, collector_of(bench), options.flow_readings, settings, __version__)
     if options.out is not None:
         inputs = [path for path in (recording.path, options.flow_readings) if path]
         result = write_analysis(result, options.out, inputs, options)

@@ -28,7 +28,7 @@ class CurveOptions(CurveSettings, ReportOptions, command="curve"):
 
 @public(CurveOptions)
 def curve(options: CurveOptions) -> "Curve":
-    """Fit the efficiency curve, and give a verdict on each model at each inlet level.
+    """Fit the efficiency curve, and give a verdict on each model, at each inlet level and on the whole curve.
 
     Returns
     -------
@@ -40,6 +40,7 @@ def curve(options: CurveOptions) -> "Curve":
     InputError
         If a file or a setting is wrong, the data has no steady period, or the points cannot determine the parameters.
     """
+    from analysis.collector.collector import collector_of
     from analysis.curve.efficiency_curve import fit_curve
     from analysis.curve.input_files import read_curve_data
     from analysis.report.curve.files import write_curve
@@ -49,7 +50,8 @@ def curve(options: CurveOptions) -> "Curve":
     paths, bench = list(options.data), optional_bench(options.bench)
     importing = import_settings(bench, options.import_options)
     recordings = cache(lambda path: read(path, bench, options.import_options))  # another method may be tried on them
-    result = fit_curve(partial(read_curve_data, paths, recordings, bench, importing), settings, __version__)
+    collector = collector_of(bench) if bench else None
+    result = fit_curve(partial(read_curve_data, paths, recordings, collector, importing), settings, __version__)
     if options.out is not None:
         result = write_curve(result, options.out, [*paths, *filter(None, [options.flow_readings])], options)
     return result

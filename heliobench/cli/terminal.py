@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
-from typing import Any
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
 
 import click
 from rich import box
@@ -12,12 +12,17 @@ from rich.segment import Segment
 from rich.table import Table
 from rich.text import Text
 
-from analysis.report.labels import EMULATED, left_out_text
+from analysis.report.labels import EMULATED, efficiency_title, left_out_text, word
 from analysis.results.json_output import to_json
-from daq.common.sentences import say
+from daq.common.sentences import joined, say
 from daq.common.visible_text import UNPRINTABLE, visible
 from heliobench.cli import progress_line
 from heliobench.cli.language import translated
+
+if TYPE_CHECKING:
+    from analysis.differences.verdict import Verdict
+
+_VERDICT_STYLES = {"agrees": "bold green", "disagrees": "bold red", "inconclusive": "bold yellow"}
 
 
 class _TextConsole(Console):
@@ -65,6 +70,12 @@ def table(titles: Sequence[str], rows: Iterable[Sequence[str]], text_columns: in
     for row in rows:
         made.add_row(*row)
     return made
+
+
+def print_verdicts(out: Console, verdicts: Mapping[str, Verdict]) -> None:
+    for name, verdict in verdicts.items():
+        out.print(joined(": ", (efficiency_title(name), word(verdict.result))), style=_VERDICT_STYLES[verdict.result])
+        out.print(verdict.explanation)
 
 
 def print_left_out(out: Console, left_out: dict[str, str]) -> None:

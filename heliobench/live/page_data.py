@@ -55,7 +55,7 @@ def _state(monitor: Monitor) -> dict[str, Any]:
     if frame.state == "ended" and frame.speed is None:
         alarms = [{"key": "failure", "text": frame.alerts["failure"], "since": ""}] if "failure" in frame.alerts else []
     return {
-        "title": (bench and bench.collector.name) or live_run.recording.path.name,
+        "title": (live_run.collector and live_run.collector.name) or live_run.recording.path.name,
         "emulated": EMULATED if live_run.recording.emulated else "",
         "state": frame.state,
         "speed": frame.speed,

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
+from analysis.collector.collector import collector_of
 from analysis.measurement.manual_flow import readings_for
 from analysis.monitoring.alarms import links_after
 from analysis.monitoring.live_run import first_scans, live_run_of
@@ -162,7 +163,12 @@ class Player:
         ends = {}
         if self.bench and not self.ended:
             window = analyze_recording(
-                self.frame().recording, self.bench, self.flow_readings, AnalysisSettings(), "", advise=False
+                self.frame().recording,
+                collector_of(self.bench),
+                self.flow_readings,
+                AnalysisSettings(),
+                "",
+                advise=False,
             ).window
             ends = {"start": window.start, "end": window.end}
         with tempfile.TemporaryDirectory() as folder:

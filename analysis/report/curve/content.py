@@ -6,6 +6,7 @@ from analysis.collector_models.declarations import MODELS
 from analysis.curve.construction_fit import fitted_text
 from analysis.curve.derived import SKIES
 from analysis.curve.levels import Level
+from analysis.curve.method_notes import interval_notes
 from analysis.curve.results import Curve
 from analysis.curve.unsteady_samples import TRANSIENT_POINT_S
 from analysis.report import last_pages
@@ -239,12 +240,11 @@ def _method(document: Document, result: Curve) -> None:
             weights=weights,
         )
     )
-    # The first page has set the notes that spell out the equation as mathematics.
-    document.paragraph(joined(" ", (note for note in result.method_notes if "ΔT" not in note)))
+    document.paragraph(joined(" ", interval_notes(result.days)))
     last_pages.add_propagation(document)
     add_model_methods(document, result.model_bands)
     if result.model_bands:
-        add_verdict_method(document, settings.tolerance_pct)
+        add_verdict_method(document, settings.tolerance_pct, by_level=True)
 
 
 def _flags(result: Curve) -> list[str]:

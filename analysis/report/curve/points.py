@@ -25,15 +25,7 @@ _COLUMNS = {
 
 def add_points(document: Document, result: Curve) -> None:
     document.heading(say("The test points"))
-    words = []
-    if any(result.dropped.values()):
-        causes = joined("; ", (joined(" ", (cause, f"({count})")) for cause, count in result.dropped.items() if count))
-        by_sample = result.method == "transient"
-        words.append(
-            say("Samples left out: {causes}.", causes=causes)
-            if by_sample
-            else say("Intervals left out: {causes}.", causes=causes)
-        )
+    words = result.dropped_notes
     if result.rejected:
         words.append(say("Stretches that were not steady enough for a point: {count}.", count=len(result.rejected)))
     # The first few of hundreds of points would tell a reader nothing.
@@ -69,7 +61,7 @@ def _point_table(document: Document, result: Curve) -> None:
     timed, has_flow = "start" in table, "flow_kg_s" in table
     rows = (
         (
-            f"{index}{' †' * bool(row['influential'])}",
+            f"{index}{' †' if row['influential'] else ''}",
             *([date_and_time(row["start"])] if timed else []),
             *(number(row[key], spec) for key, (_, _, spec) in columns.items()),
             *([significant(flow.per_kg_s * row["flow_kg_s"], 3)] if has_flow else []),
@@ -78,8 +70,8 @@ def _point_table(document: Document, result: Curve) -> None:
         for index, row in enumerate(table[:MOST_ROWS].to_dict("records"), start=1)
     )
     units = [(symbol(notation), unit) for notation, unit, _ in columns.values()]
-    units += [*[(say("Flow"), flow.name)] * has_flow, (symbol("η"), "%")]
-    titles = [say("Point"), *[say("Start")] * timed]
+    units += [*([(say("Flow"), flow.name)] if has_flow else []), (symbol("η"), "%")]
+    titles = [say("Point"), *([say("Start")] if timed else [])]
     titles += [say("{title} ({unit})", title=title, unit=unit) for title, unit in units]
     shown = min(len(table), MOST_ROWS, document.room.rows)
     note = ""

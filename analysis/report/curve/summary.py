@@ -1,6 +1,5 @@
 """The first page of an efficiency curve's report."""
 
-from analysis.collector_models.declarations import MODELS
 from analysis.curve.results import Curve
 from analysis.report import first_page
 from analysis.report.curve import figures
@@ -11,7 +10,7 @@ from analysis.report.models import verdict_sentence
 from analysis.report.sections import day, number
 from analysis.report.typesetting.runs import SYMBOLS, equation_ref, figure_ref, symbol, table_ref
 from analysis.results.quantity import Quantity, significant
-from daq.common.sentences import FormattedNumbers, joined, say
+from daq.common.sentences import joined, say
 from daq.data.flow_unit import FlowUnit, measured_flow_unit
 
 _MEANINGS = {
@@ -55,11 +54,13 @@ def add_first_page(document: Document, result: Curve) -> None:
     _conditions(document, result)
     caption = say("The curve at normal incidence, with its 95 % band. Each point is moved to the curve's irradiance.")
     document.figure("curve", caption, figures.curve(result, document.language))
-    _verdicts(document, result)
+    for key, verdict in result.verdicts.items():
+        sentence = verdict.summary or verdict_sentence(key, verdict, result.provenance.settings.tolerance_pct)
+        document.verdict(verdict.result, word(verdict.outcome), sentence)
     every = [verdict for level in result.levels for verdict in level.verdicts.values()]
     lacks = [say("The test still needs {what}.", what=joined("; ", result.lacks))] if result.lacks else []
     first_page.add_assumed_uncertainty(document, result.budget, (each.budget for each in every if not each.withheld))
-    withheld = [cause for verdict in every for cause in verdict.withheld]
+    withheld = [cause for verdict in result.verdicts.values() for cause in verdict.withheld]
     first_page.end_with_warnings(document, [*lacks, *result.warnings], withheld)
 
 
@@ -142,43 +143,7 @@ def _conditions(document: Document, result: Curve) -> None:
     absent = {"flow_kg_s": say("the flow"), "wind_m_s": say("the wind")}
     lacking = joined(", ", (words for key, words in absent.items() if key not in table))
     notes = [say("Not in the data: {what}.", what=lacking)] if lacking else []
-    notes += [each for each in result.assumptions if each.startswith("The table gives no irradiance")]
+    notes += result.condition_notes
     if "row" in table and "flow_kg_s" in table:
         notes.append(say("The flow is worked out from each point's heat and temperature rise."))
     first_page.add_conditions(document, say("Conditions of the points."), conditions, joined(" ", notes))
-
-
-def _verdicts(document: Document, result: Curve) -> None:
-    """A model disagrees if it does so at any level, and agrees only if it does so at all of them."""
-    tolerance_pct = result.provenance.settings.tolerance_pct
-    for name in dict.fromkeys(name for level in result.levels for name in level.verdicts):
-        verdicts = [(level.inlet_c, level.verdicts[name]) for level in result.levels if name in level.verdicts]
-        levels: dict[str, list[str]] = {}
-        for inlet_c, verdict in verdicts:
-            levels.setdefault(verdict.outcome, []).append(FormattedNumbers(f"{inlet_c:z.0f} °C"))
-        worst = next(each for each in ("withheld", "disagrees", "inconclusive", "agrees") if each in levels)
-        facts = {"model": MODELS[name].title_in_text, "tolerance": tolerance_pct}
-        if len(verdicts) == 1 or list(levels) == ["withheld"]:
-            sentence = verdict_sentence(name, verdicts[0][1], tolerance_pct)
-        elif list(levels) == ["agrees"]:
-            sentence = say(
-                "The measurement agrees with {model} at every inlet level, within the tolerance of {tolerance:g} %.",
-                **facts,
-            )
-        elif list(levels) == ["inconclusive"]:
-            sentence = say(
-                "This test can neither confirm nor reject {model} at any inlet level, with a tolerance of "
-                "{tolerance:g} %.",
-                **facts,
-            )
-        else:
-            parts = (
-                say("“{result}” with the inlet at {levels}", result=word(key), levels=joined(", ", each))
-                for key, each in levels.items()
-            )
-            sentence = say(
-                "For a tolerance of {tolerance:g} %, the verdict on {model} is {results}.",
-                results=joined("; ", parts),
-                **facts,
-            )
-        document.verdict("inconclusive" if worst == "withheld" else worst, word(worst), sentence)

@@ -12,7 +12,7 @@ from analysis.report.typesetting.runs import equation_ref, figure_ref, table_ref
 from analysis.report.validation import appendices, figures
 from analysis.report.validation.summary import add_first_page
 from analysis.results.quantity import significant
-from analysis.selection.samples import describe_dropped
+from analysis.selection.samples import dropped_notes
 from analysis.validation.results import Analysis
 from daq.common.sentences import FormattedNumbers, joined, say
 from daq.parsing.text import format_duration
@@ -41,14 +41,13 @@ def _readings(document: Document, result: Analysis) -> None:
         count=result.samples,
         interval=format_duration(result.interval_s),
     )
-    dropped = describe_dropped(result.dropped)
-    left_out = say("Left out: {dropped}.", dropped=dropped) if dropped else say("None was left out.")
+    left_out = dropped_notes(result.dropped) or [say("None was left out.")]
     shown = say(
         "{window} shows the window among all the data, and {temperatures} the temperatures within it.",
         window=figure_ref("window"),
         temperatures=figure_ref("temperatures"),
     )
-    document.paragraph(joined(" ", (span, left_out, shown)))
+    document.paragraph(joined(" ", (span, *left_out, shown)))
     document.figures(
         ("window", say("All the data. The window is shaded."), figures.window(result, t)),
         ("temperatures", say("Temperatures in the window."), figures.temperatures(result, t)),

@@ -39,7 +39,6 @@ def _describe(result: heliobench.Curve) -> dict[str, Any]:
             (*PARAMETERS[key], None if key in result.undetermined else quantity.rounded())
             for key, quantity in result.parameters.items()
         ],
-        "models": list(dict.fromkeys(name for level in result.levels for name in level.verdicts)),
         "title": efficiency_title,
         "word": word,
         "left_out": [left_out_text(key, missing) for key, missing in result.left_out.items()],

@@ -6,15 +6,13 @@ from typing import TYPE_CHECKING
 
 from rich.console import Console
 
-from analysis.report.labels import QUANTITIES, efficiency_title, efficiency_titles, quantity_text, word
-from daq.common.sentences import joined, say
-from heliobench.cli.terminal import print_left_out, table
+from analysis.report.labels import QUANTITIES, efficiency_titles, quantity_text
+from daq.common.sentences import say
+from heliobench.cli.terminal import print_left_out, print_verdicts, table
 from heliobench.cli.views.calibration import print_actions
 
 if TYPE_CHECKING:
     from heliobench import Analysis
-
-_VERDICT_STYLES = {"agrees": "bold green", "disagrees": "bold red", "inconclusive": "bold yellow"}
 
 
 def print_analysis(out: Console, result: Analysis) -> None:
@@ -36,9 +34,7 @@ def print_analysis(out: Console, result: Analysis) -> None:
         if key in result.budget
     )
     out.print(table((say("Efficiency"), "± 95 %"), rows))
-    for name, verdict in result.verdicts.items():
-        out.print(joined(": ", (efficiency_title(name), word(verdict.result))), style=_VERDICT_STYLES[verdict.result])
-        out.print(verdict.explanation)
+    print_verdicts(out, result.verdicts)
     if result.monte_carlo:
         out.print(result.monte_carlo.conclusion)
     if result.advice:

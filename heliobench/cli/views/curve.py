@@ -9,7 +9,7 @@ from rich.console import Console
 from analysis.curve.construction_fit import fitted_text
 from analysis.report.labels import PARAMETERS, efficiency_title, word
 from daq.common.sentences import FormattedNumbers, joined, say
-from heliobench.cli.terminal import print_left_out, table
+from heliobench.cli.terminal import print_left_out, print_verdicts, table
 
 if TYPE_CHECKING:
     from analysis.curve.levels import Level
@@ -25,6 +25,7 @@ def print_curve(out: Console, result: Curve) -> None:
     texts |= dict.fromkeys(result.undetermined, say("not determined"))
     out.print(table((say("Parameter"), "± 95 %"), texts.items()))
     _print_levels(out, result.levels)
+    print_verdicts(out, result.verdicts)
     for name, fitted in result.fitted_models.items():
         inputs = joined("; ", (joined(" = ", (key, fitted_text(quantity))) for key, quantity in fitted.inputs.items()))
         out.print(
@@ -36,12 +37,8 @@ def print_curve(out: Console, result: Curve) -> None:
         )
         _print_levels(out, fitted.levels)
     print_steps(out, result)
-    if causes := [joined(" ", (count, cause)) for cause, count in result.dropped.items() if count]:
-        out.print(
-            say("Samples left out: {causes}.", causes=joined("; ", causes))
-            if result.method == "transient"
-            else say("Intervals left out: {causes}.", causes=joined("; ", causes))
-        )
+    for note in result.dropped_notes:
+        out.print(note)
     if result.rejected:
         out.print(say("Stretches that were rejected: {count}. The full report says why.", count=len(result.rejected)))
     if result.lacks:

@@ -48,7 +48,7 @@ def test_points_that_rule_the_fit_are_named_and_can_be_left_out():
     assert any("great influence" in warning and "2025-03-11 09:" in warning for warning in result.warnings)
     result = fitted(table, leave_out="2025-03-11 09:00..2025-03-11 09:19")
     assert (found(result), result.influential) == (truth(), [])
-    assert "Samples left out on request: 20." in result.warnings
+    assert "Samples left out: 20 on request." in result.warnings
 
 
 def test_the_warning_gives_the_flags_that_leave_its_points_out():
@@ -68,7 +68,7 @@ def test_a_request_with_one_date_takes_samples_of_that_day_alone(words, count):
     files = [saved(table[:720], "a.csv"), saved(table[720:1080], "b.csv"), saved(table[1080:], "c.csv")]
     Path("bench.toml").write_text(BENCH, encoding="utf-8")
     result = heliobench.curve(files, "bench.toml", method="dynamic", leave_out=words)
-    assert [each for each in result.warnings if "request" in each] == [f"a.csv: Samples left out on request: {count}."]
+    assert [each for each in result.warnings if "request" in each] == [f"a.csv: Samples left out: {count} on request."]
     with pytest.raises(heliobench.InputError, match="12:00 is ambiguous"):
         heliobench.curve(files[1:], "bench.toml", method="dynamic", leave_out="12:00..12:09")
 
@@ -78,7 +78,7 @@ def test_a_wild_sample_is_left_out_of_a_steady_point():
     table.loc["2025-03-11 12:03", "outlet"] += 30
     result = fitted(table, "steady", leave_out="wild")
     assert found(result, names) == truth(names, rel=3e-3)
-    assert "Samples left out on request: 1." in result.warnings
+    assert "Samples left out: 1 on request." in result.warnings
 
 
 def test_the_terminal_speaks_portuguese_of_a_curve(run, refused):

@@ -11,6 +11,7 @@ import pytest
 from builders import RATING, analyze_table, plain_bench, saved, steady_table
 
 import heliobench
+from analysis.collector.collector import collector_of
 from analysis.options.testing import AnalysisSettings
 from analysis.validation.analyze import analyze_recording
 from daq.data.recording import Event
@@ -82,7 +83,7 @@ def test_typed_readings_and_a_marked_window_are_used_and_a_slip_is_left_out():
         for minute, litres in ((0, 100), (10, 124), (20, 1480), (30, 172), (40, 196), (50, 220))
     ]
     events.append(Event(start, "window", "", {"start": "2025-03-20T11:35-03:00", "end": "2025-03-20T12:14-03:00"}))
-    result = analyze_recording(replace(recording, events=events), bench, None, AnalysisSettings(), "")
+    result = analyze_recording(replace(recording, events=events), collector_of(bench), None, AnalysisSettings(), "")
     assert (result.samples, result.efficiency["measured"].value) == (40, pytest.approx(0.64))
     assert any(warning.startswith("1 of the typed") for warning in result.warnings)
 
@@ -114,7 +115,7 @@ def test_type_a_alone_covers_noise_and_what_happens_between_scans(clouds, most):
         readings[:, 1] = 30 + heat[15::30] / 80 + rng.normal(0, 0.05, 120)
         readings[:, 3] = sun[315::30] + rng.normal(0, 3, 120)
         result = analyze_recording(
-            replace(recording, readings=readings), bench, None, AnalysisSettings(start="11:30"), ""
+            replace(recording, readings=readings), collector_of(bench), None, AnalysisSettings(start="11:30"), ""
         )
         measured = result.efficiency["measured"]
         covered.append(abs(measured.value - heat.sum() / sun[300:].sum()) <= measured.U)
