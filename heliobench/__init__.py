@@ -14,9 +14,8 @@ require_own_packages()
 from heliobench.api.analysing import analyze, demo  # noqa: E402
 from heliobench.api.calibrating import budget, calibrate  # noqa: E402
 from heliobench.api.curves import curve, time_constant  # noqa: E402
-from heliobench.api.designing import annual, compare, model  # noqa: E402
+from heliobench.api.designing import annual, compare, export_collector, model  # noqa: E402
 from heliobench.api.files import export, import_files, init, show  # noqa: E402
-from heliobench.api.handing_over import export_collector  # noqa: E402
 from heliobench.api.previewing import preview, run_status, serial_ports  # noqa: E402
 from heliobench.api.recording import check, emulate, record  # noqa: E402
 from heliobench.api.replaying import replay  # noqa: E402

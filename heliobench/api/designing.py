@@ -1,4 +1,4 @@
-"""The functions `model`, `compare` and `annual`, which need no test."""
+"""The functions `model`, `compare`, `annual` and `export_collector`, which need no test."""
 
 from collections.abc import Sequence
 from dataclasses import KW_ONLY
@@ -6,8 +6,8 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from analysis.options.designing import ModelSettings, YearSettings
-from analysis.options.reports import OUT, ReportOptions
+from analysis.options.designing import HandoverSettings, ModelSettings, YearSettings
+from analysis.options.reports import LANG, OUT, ReportOptions
 from daq.common.sentences import say
 from daq.options.kinds import FILE, Converted, FilePath, OptionalPath
 from daq.options.option import like, option, required
@@ -16,6 +16,7 @@ from heliobench.api import BENCH_ARGUMENT, CURVE, BenchSource, CurveSource, publ
 
 if TYPE_CHECKING:
     from analysis.design.prediction import Comparison, Prediction
+    from analysis.handover.collector_export import CollectorExport
     from analysis.yearly.results import AnnualYield
 
 
@@ -140,4 +141,38 @@ def annual(options: AnnualOptions) -> "AnnualYield":
     result = annual_yield(collector_of(bench, measured), options, file)
     if options.out is not None:
         result = write_yield(result, bench, options.out, [*(file.paths if file else ()), *curve_paths], options)
+    return result
+
+
+class ExportCollectorOptions(HandoverSettings, command="export-collector"):
+    curve: CurveSource = required(CURVE, flag="CURVE")
+    _: KW_ONLY
+    out: OptionalPath = like(OUT, help=say("The folder for rating.toml, energyplus.idf, sam.csv and sam-notes.txt."))
+    lang: str = like(LANG, help=say("The language of the notes in those files."))
+
+
+@public(ExportCollectorOptions)
+def export_collector(options: ExportCollectorOptions) -> "CollectorExport":
+    """Write a measured curve as a bench file's rating, as an EnergyPlus object, and as a row of SAM's library.
+
+    Returns
+    -------
+    CollectorExport
+        The three texts, their coefficients, and notes on the range and the losses of each conversion.
+
+    Raises
+    ------
+    InputError
+        If the file is no curve, a parameter or an area is impossible, or one of the files exists already.
+    """
+    from analysis.collector.collector import collector_of
+    from analysis.collector.measured_curve import open_curve
+    from analysis.handover.collector_export import export_curve, write_export
+    from daq.translation.language import Language
+
+    language = Language(options.lang)
+    measured, _ = open_curve(options.curve)
+    result = export_curve(collector_of(None, measured), options, language)
+    if options.out is not None:
+        write_export(result, options.out, language)
     return result

@@ -38,7 +38,7 @@ class Folder:
         self.root, self._naming = root.resolve(), threading.Lock()
 
     def path(self, name: str) -> Path:
-        """Where a name leads, after every link. It must be inside the folder."""
+        """Resolve a name, through every link. It must be inside the folder."""
         with suppress(OSError, ValueError, RuntimeError):
             # Windows would call another computer to resolve a network path, so such a name never gets that far.
             if name and not Path(name).anchor and ".." not in Path(name).parts:
@@ -72,8 +72,8 @@ class Folder:
         return self.path(f"{_OWN}/{name}")
 
     def new(self, name: str, ending: str) -> Path:
-        """For a name that the user typed."""
-        name += ending * (not name.lower().endswith(ending))
+        """The path of a new file, from a name that the user typed."""
+        name += "" if name.lower().endswith(ending) else ending
         require_plain(name)
         if os.path.lexists(self.root / name):
             raise InputError.of(
@@ -105,7 +105,7 @@ class Folder:
 
     @contextmanager
     def scratch(self) -> Iterator[Path]:
-        """A name to work under, so that work that fails or is cancelled leaves nothing half made."""
+        """Yield a path to work under, so that work that fails or is cancelled leaves nothing half made."""
         path = self.own(uuid.uuid4().hex)
         try:
             yield path
@@ -145,7 +145,7 @@ def version_of(content: bytes) -> str:
 
 
 def require_plain(name: str) -> None:
-    """A name that every system takes for a file in the folder itself."""
+    """Refuse a name unless every system takes it for a file in the folder itself."""
     if not 0 < len(name.encode(errors="replace")) <= _LONGEST_NAME or _BAD_NAME.search(name):
         raise InputError.of(
             "file_name_invalid",

@@ -13,11 +13,11 @@ _MOST_KEPT = 50
 
 
 class Cancelled(BaseException):
-    """Not an Exception, so that no handler of failures on its way takes it for one."""
+    """Stops a job. It is no Exception, so that no handler of failures catches it."""
 
 
 class Job:
-    """Work stops, once it is cancelled, the next time that it reports its progress."""
+    """Work in a thread of its own. Once it is cancelled, it stops the next time that it reports its progress."""
 
     def __init__(self, work: Callable[[], Reply]) -> None:
         self.stage = ""

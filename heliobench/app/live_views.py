@@ -61,7 +61,7 @@ def state_of(folder: Folder, view: str) -> dict[str, Any]:
 
 
 def start_recorder(visit: Visit, run: Path, remember: dict[str, Any], **options: Any) -> None:
-    """Returns once it is recording. `options` are those of `record`; with no `bench`, it takes the run's own."""
+    """Start a recorder with these options of `record`, and wait until it records. With no bench, it takes the run's."""
     folder, view = visit.folder, view_of(visit.folder, run)
     if run.exists() and heliobench.run_status(run).state == "recording":
         raise InputError.of("already_recording", "This run is being recorded already.")
@@ -114,7 +114,7 @@ def failure_of(visit: Visit, run: Path) -> str:
 
 
 def start_replay(folder: Folder, data: Path, bench: Path | None, flow_readings: Path | None) -> None:
-    """It takes the place of any earlier one."""
+    """Start a replay, in place of any earlier one."""
     replay = _replays[folder.root] = _Replay()
 
     def announce(page: Any) -> None:
@@ -147,7 +147,7 @@ def end_replay(folder: Folder) -> None:
 
 
 def relay(visit: Visit, view: str, path: str, body: bytes | None) -> Response:
-    """The answer of the view's own server, which is always on this computer."""
+    """Pass a request on to the view's own server, which is always on this computer."""
     state = state_of(visit.folder, view) if view != REPLAY else {}
     if view == REPLAY and (replay := _replays.get(visit.folder.root)):
         replay.asked_s, state = time.monotonic(), vars(replay)
@@ -175,7 +175,7 @@ def relay(visit: Visit, view: str, path: str, body: bytes | None) -> Response:
 
 
 def _report_so_far(visit: Visit, run: Path) -> Response:
-    """Written here and not by the recorder, so that its pictures come only from the folder."""
+    """Write the run's report. The recorder does not, so that the pictures come only from the folder."""
     with DRAWING, visit.folder.scratch() as out:
         heliobench.analyze(run, out=out, lang=visit.language.code, picture_folder=visit.folder.root)
         return Response((out / "report.html").read_bytes(), media_type="application/octet-stream")

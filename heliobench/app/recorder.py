@@ -16,7 +16,7 @@ _LOOK_S = 0.2
 
 
 def write_state(path: Path, state: dict[str, Any]) -> None:
-    """Only its owner can read it, as it holds the live page's token."""
+    """Write the state file. Only its owner can read it, as it holds the live page's token."""
     draft = path.with_suffix(f".{os.getpid()}")
     draft.unlink(missing_ok=True)
     with os.fdopen(os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600), "w", encoding="utf-8") as file:

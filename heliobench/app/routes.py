@@ -91,7 +91,7 @@ class Routes:
         return await run_in_threadpool(self._outcome, self._jobs.start(partial(_attempt, action, visit)), visit)
 
     def _job(self, request: Request) -> Response:
-        """A POST cancels it."""
+        """Answer with a job's progress or its reply. A POST cancels the job."""
         key = request.path_params["job"]
         if request.method == "POST" and (job := self._jobs.get(key)):
             job.cancelled.set()

@@ -18,7 +18,7 @@ from heliobench.live.server import listen, serving
 
 @contextmanager
 def serve_app(folder: Path, port: int | None = None) -> Iterator[str]:
-    """Yields the link. With no `port`, it takes the usual one if that is free, and else any."""
+    """Serve the app, and yield its link. With no `port`, it takes the usual one if that is free, and else any."""
     token = secrets.token_urlsafe(16)
     with _listener(port) as listener:
         routes = Routes(Folder(folder), token)
@@ -38,6 +38,6 @@ def _listener(port: int | None) -> socket.socket:
 
 
 def _load_libraries() -> None:
-    """While the user reads the first page, so that the first result does not wait for them."""
+    """Import the slow libraries while the user reads the first page, so that the first result does not wait."""
     for name in ("pvlib", "daq.importers.open_data", "analysis.report.validation.files"):
         import_module(name)

@@ -29,7 +29,7 @@ CURVE_RESULTS = "/results.json"  # a page names a curve by its folder, without t
 
 
 class FieldError(InputError):
-    """It is shown beside the field."""
+    """Bad input in one field, which the page shows beside it."""
 
     def __init__(self, name: str, text: str) -> None:
         super().__init__(text)
@@ -38,7 +38,7 @@ class FieldError(InputError):
 
 @dataclass(frozen=True)
 class Visit:
-    """`fields` has a page's query, or what a form posted. A name can come several times.
+    """One request. `fields` has a page's query, or what a form posted. A name can come several times.
 
     `form` has the controls of the page, also for an action that it posts. `menu` has the pages' titles by name.
     """
@@ -136,7 +136,7 @@ class Visit:
 
 @contextmanager
 def beside(name: str) -> Iterator[None]:
-    """Bad input inside this block is the fault of that field."""
+    """Show any bad input inside this block beside that field."""
     try:
         yield
     except InputError as error:
@@ -144,7 +144,7 @@ def beside(name: str) -> Iterator[None]:
 
 
 def typed_number(text: str, language: Language) -> float:
-    """A decimal comma or point. Where the language writes commas, it is 1.000 that can mean two things."""
+    """Parse a number with a decimal comma or point. Where the language writes commas, 1.000 can mean two things."""
     text = plain_digits(text)
     if language.decimal_mark == ",":
         if re.fullmatch(r"[+-]?[1-9]\d{0,2}\.\d{3}", text):

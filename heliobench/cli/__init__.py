@@ -35,7 +35,7 @@ def cli() -> None:
 
 
 def _spell_out(error: UnicodeError) -> tuple[str, int]:
-    """A Windows code page lacks this field's notation, and some letters of users' names. That must not end a run."""
+    """Replace the letters that a Windows code page lacks, such as η, so that printing them does not end a run."""
     assert isinstance(error, UnicodeEncodeError)
     return "".join(_SPELT.get(letter, "?") for letter in error.object[error.start : error.end]), error.end
 

@@ -10,8 +10,7 @@ from daq.common.sentences import say
 from daq.options.option import Option, like, required
 from daq.options.option_set import OptionSet
 from heliobench.api import BENCH_ARGUMENT
-from heliobench.api.designing import AnnualOptions, ModelOptions
-from heliobench.api.handing_over import ExportCollectorOptions
+from heliobench.api.designing import AnnualOptions, ExportCollectorOptions, ModelOptions
 from heliobench.api.sizing import SizeOptions, SizeSystemOptions
 from heliobench.cli import progress_line
 from heliobench.cli.options import Task
@@ -53,13 +52,13 @@ def annual(as_json: bool, **given: Any) -> None:
 
     Example: heliobench annual belo-horizonte --inlet 22 --flow 0.04
     """
-    from heliobench.cli.views.yearly import print_yield
+    from heliobench.cli.views.designing import print_yield
 
     present_with_report(heliobench.annual, given, _YIELD_FOLDER, print_yield, as_json, unless_json=True)
 
 
 def _of_size() -> dict[str, Option]:
-    """The command `size` has the options of two functions. Its help says where the short formula differs."""
+    """Add the short formula's options to those of f-chart. The help says where their defaults differ."""
     options = _NO_BENCH | {"collector": like(BENCH_ARGUMENT, flag="COLLECTOR")}
     for name, short in SizeOptions.options.items():
         if (full := SizeSystemOptions.options.get(name)) is None:
@@ -89,7 +88,7 @@ def size(as_json: bool, lang: str, collector: str | None = None, **given: Any) -
 
 
 def _by_f_chart(given: dict[str, Any], as_json: bool) -> None:
-    from heliobench.cli.views.water_heating import print_system
+    from heliobench.cli.views.designing import print_system
 
     if flags := _flags_foreign_to(SizeSystemOptions, given):
         raise InputError.of(
@@ -103,7 +102,7 @@ def _by_f_chart(given: dict[str, Any], as_json: bool) -> None:
 
 
 def _by_the_short_formula(given: dict[str, Any], as_json: bool) -> None:
-    from heliobench.cli.views.sizing import print_sizing
+    from heliobench.cli.views.designing import print_sizing
 
     if flags := _flags_foreign_to(SizeOptions, given):
         raise InputError.of(
@@ -138,7 +137,7 @@ def export_collector(as_json: bool, out: Path | None = None, **given: Any) -> No
 
     Example: heliobench export-collector day-curve --gross-area 2.2
     """
-    from heliobench.cli.views.handover import print_export
+    from heliobench.cli.views.designing import print_export
 
     if not (out or as_json):
         out = Path(_EXPORT_FOLDER)

@@ -73,7 +73,7 @@ def _explain(error: Exception) -> str:
 
 
 def _explain_usage(error: click.UsageError) -> str:
-    """click has its own errors in English alone, so the usual ones are said again here."""
+    """Word click's usual errors again, since it has them in English alone."""
     name = (
         error.param.get_error_hint(error.ctx)
         if isinstance(error, click.BadParameter) and error.param and error.ctx

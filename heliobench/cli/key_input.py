@@ -37,7 +37,7 @@ def key_reader(stack: ExitStack, descriptor: int, echoing: bool) -> Callable[[],
     import tty
 
     def in_front() -> bool:
-        """A job in the background is stopped if it touches its terminal."""
+        """Whether this job is in the foreground. One in the background is stopped if it touches its terminal."""
         try:
             return os.tcgetpgrp(descriptor) == os.getpgrp()
         except OSError:

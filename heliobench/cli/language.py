@@ -17,7 +17,7 @@ def chosen() -> str:
 
 
 def translated(text: str) -> str:
-    """Control characters in users' text are shown as text."""
+    """The text in the chosen language. Control characters in users' text are shown as text."""
     return _language(chosen())(text)
 
 
@@ -32,7 +32,7 @@ def _remember(_: click.Context, __: click.Parameter, code: str) -> str:
 
 
 def _option(help_text: str, **settings: Any) -> click.Option:
-    """Eager, so that an error in another option is already in this language."""
+    """The option --lang. It is eager, so that an error in another option is already in this language."""
     return click.Option(
         ["--lang"], type=click.Choice(list(LOCALES)), is_eager=True, callback=_remember, help=help_text, **settings
     )
@@ -44,6 +44,6 @@ def program_option() -> click.Option:
 
 
 def command_option(passed_on: bool) -> click.Option:
-    """`passed_on` is for a command that takes the language itself, for its report."""
+    """A command's --lang. `passed_on` is for a command that takes the language itself, for its report."""
     text = "The language of the report and the terminal." if passed_on else "The language of results and errors."
     return _option(text, default=chosen, expose_value=passed_on)

@@ -77,7 +77,7 @@ class Task:
 
 
 def _parameter(name: str, option: Option) -> click.Parameter:
-    """It has no default, so that only the options that were typed reach the function."""
+    """Make an option's click parameter. It has no default, so that only what was typed reaches the function."""
     kind = click.Choice(list(option.choices)) if option.choices else _TYPES.get(option.kind)
     if option.is_argument:
         word = f"{option.flag}..." if option.many else option.flag
@@ -112,7 +112,7 @@ def _numbers_by_key(_: click.Context, __: click.Parameter, given: tuple[str, ...
 
 
 def _import_parameter(option: Option) -> click.Option:
-    """One that takes text has a value for all the files, or FILE=VALUE for one of them. The bench file checks it."""
+    """Make an import option's flag. One that takes text has a value for all files, or FILE=VALUE for one."""
     name, text = _IMPORT_PREFIX + option.name, f"{option.title}. {_help(option)}"
     if option.kind is kinds.SWITCH:
         return click.Option([f"{option.flag}/--not-{option.key}", name], default=None, help=text)

@@ -36,7 +36,7 @@ class Keyboard:
 
     @contextmanager
     def listening(self, echoing: bool) -> Iterator[None]:
-        """`echoing` says that the display shows the line, so that the terminal need not."""
+        """Post typed lines to the inbox. `echoing` says that the display shows the line, so the terminal need not."""
         stop = threading.Event()
         with ExitStack() as stack:
             with suppress(OSError, ValueError, AttributeError):  # there may be no standard input

@@ -39,7 +39,7 @@ class BodyRule(NamedTuple):
 
 
 class AccessControl:
-    """`names` are the host names that the server may be called by. With none, only this computer is served.
+    """Refuses unknown callers. `names` are the server's host names. With none, only this computer is served.
 
     `body_rule` is given a request's path.
     """
@@ -95,7 +95,7 @@ class AccessControl:
         return None
 
     def _is_ours(self, host: str) -> bool:
-        """Another site can point its own name at this computer, but it cannot pass for a bare address."""
+        """Whether a host is this server. Another site can point its name here, but cannot pass for a bare address."""
         parts = _HOST.fullmatch(host)
         if parts is None:
             return False

@@ -44,7 +44,7 @@ def _note(text: str) -> Entry:
 
 
 def _flow_reading(typed: str, key: str, events: list[Event]) -> Entry:
-    """One that does not follow from `events` is queried, as nothing can be taken out of a run again."""
+    """Read a meter's entry. One that does not follow from `events` is queried, as a run keeps it for good."""
     # A dial has no thousands separator, and 123,456 m³ is a usual reading.
     value = parse_number(typed.replace(",", "."))
     last = next((event for event in reversed(events) if event.kind == "flow_reading"), None)

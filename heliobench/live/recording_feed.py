@@ -33,7 +33,7 @@ _REPORTING_S = 600.0
 
 
 class RecordingFeed:
-    """Record its `request`. It follows a copy of the run in memory, so it holds no lock that the recorder needs."""
+    """Follows the run of its `request`, by a copy in memory, so that it holds no lock that the recorder needs."""
 
     flow_readings: Path | None = None
 
@@ -60,7 +60,7 @@ class RecordingFeed:
         on_page: "Callable[[Page], None] | None",
         on_snapshot: Callable[[Snapshot], None] | None,
     ) -> Iterator[None]:
-        """For the span of the run. The port is taken first, and its link told only once the run has begun."""
+        """Show the run while it lasts. The port is taken first, and its link told only once the run has begun."""
         flat_out = self.request.simulate and self.request.speed is None
         monitor = Monitor(self, on_snapshot, figures=not flat_out)
         with ExitStack() as stack:
@@ -119,7 +119,7 @@ class RecordingFeed:
         )
 
     def store(self, entry: Entry) -> str:
-        """Returns its text, once it is on disk."""
+        """Store an operator's entry, and return its text once it is on disk."""
         receipt = self._inbox.post(*entry)
         if receipt.wait(_STORING_S):
             return receipt.text
@@ -130,7 +130,7 @@ class RecordingFeed:
         )
 
     def report(self, lang: str = "en") -> bytes:
-        """In another process, so that neither its work nor its memory is the recorder's."""
+        """Write the report in another process, so that neither its work nor its memory is the recorder's."""
         with tempfile.TemporaryDirectory() as folder:
             done = subprocess.run(
                 [sys.executable, "-P", "-m", "heliobench.cli.live_report", str(self._live_copy.path), folder, lang],

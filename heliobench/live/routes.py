@@ -27,7 +27,7 @@ FILE_TYPES = {".js": "text/javascript", ".css": "text/css"}
 
 
 class Routes:
-    """`store` returns an entry's text once it is on disk. A replay has none."""
+    """The live page's routes. `store` returns an entry's text once it is on disk. A replay has none."""
 
     def __init__(self, monitor: Monitor, store: Callable[[Entry], str] | None, token: str | None) -> None:
         self._monitor, self._store, self._token = monitor, store, token
@@ -104,7 +104,7 @@ class Routes:
 
 
 def live_page(language: Language, token: str | None, framed: bool = False) -> str:
-    """A page that is `framed` by the app leaves the choice of language to it."""
+    """Render the live page. One that is `framed` by the app leaves the choice of language to it."""
     page = templates(language, LIVE_PAGE).get_template("index.html")
     return page.render(query=f"?token={token}" if token else "", framed=framed)
 

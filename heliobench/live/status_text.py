@@ -36,7 +36,7 @@ def reading(shown: LiveReading) -> str:
 
 
 def clock(moment: datetime, snapshot: Snapshot) -> str:
-    """With its date, once the run has passed midnight."""
+    """A time of day, with its date once the run has passed midnight."""
     times = snapshot.live_run.times
     return f"{moment:%H:%M:%S}" if times[0].date() == times[-1].date() else date_and_time(moment)
 

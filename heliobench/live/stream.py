@@ -49,7 +49,7 @@ class Frame:
 
     @cached_property
     def revision(self) -> str:
-        """It changes with the data, also where a logger comes back and fills in scans that are there already."""
+        """A value that changes with the data, also if a logger comes back and fills in scans that exist."""
         run = self.recording
         return f"{len(run.times)} {len(run.events)} {np.isnan(run.readings).sum()}"
 
@@ -59,7 +59,7 @@ class Feed(Protocol):
     flow_readings: Path | None
 
     def frame(self) -> Frame | None:
-        """None until there is a scan."""
+        """The run so far, or None until there is a scan."""
 
     def report(self, lang: str = "en") -> bytes:
         """The report of the run so far, as HTML."""
@@ -107,7 +107,7 @@ class Monitor:
 
     @property
     def age_s(self) -> float:
-        """Since `latest` was last known to be current."""
+        """The time since `latest` was last known to be current."""
         return time.monotonic() - self._looked_s
 
     def wake(self) -> None:
@@ -115,7 +115,7 @@ class Monitor:
 
     @contextmanager
     def running(self) -> Iterator[Monitor]:
-        """On leaving, the views are shown the feed's last frame."""
+        """Run the monitor's thread. On leaving, the views are shown the feed's last frame."""
         thread = threading.Thread(target=self._run, name="monitor", daemon=True)
         thread.start()
         try:
@@ -173,7 +173,7 @@ class Monitor:
         return replace(snapshot, frame=frame, alarms=alarms, points=self._points_of(snapshot))
 
     def _points_of(self, snapshot: Snapshot) -> dict[Period, Efficiency | None]:
-        """One more is worked out at each look, so that a long run's many do not hold up the view."""
+        """The plan's points. One more is worked out at each look, so that many do not hold up the view."""
         live_run = snapshot.live_run
         meter_readings = len(live_run.read_at)  # a point may lack a flow until the next one
         keys = [(period, meter_readings) for period in (snapshot.steadiness.periods if snapshot.steadiness else [])]

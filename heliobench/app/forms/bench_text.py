@@ -58,11 +58,11 @@ def _item(value: Any, inline: bool) -> Any:
 
 
 def _is_table(value: Any) -> bool:
-    """Not a number with its uncertainty. A channel can have a key `value` too."""
+    """Whether it is a table, and not a number with its uncertainty. A channel can have a key `value` too."""
     return isinstance(value, dict) and ("value" not in value or "role" in value)
 
 
 def _comments(text: str) -> list[str]:
-    """A # inside quotes begins none."""
+    """The comments in the text. A # inside quotes begins none."""
     tokens = _TEXT_OR_COMMENT.findall(text)
     return [token.rstrip() for token in tokens if token.startswith("#")]

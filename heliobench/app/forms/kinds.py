@@ -30,7 +30,10 @@ _SIZE_KEY = re.compile(r"(standard|half_width|expanded)(_pct)?")
 
 @dataclass(frozen=True)
 class Kind:
-    """`read` is also given the value that the file has, whose other details it keeps. None leaves the key out."""
+    """How a key's value is shown in its fields, and read back from them.
+
+    `read` is also given the value that the file has, whose other details it keeps. None leaves the key out.
+    """
 
     name: str
     write: Callable[[Any, Language], Texts]
@@ -50,7 +53,7 @@ def bare(annotation: Any) -> tuple[Any, list[Any]]:
 
 
 def kind_of(annotation: Any, monthly: bool = False) -> Kind:
-    """A type that has no kind of its own is typed as the bench file writes it."""
+    """The kind of field for a key. A type with no kind of its own is typed as the bench file writes it."""
     declared = bare(annotation)[0]
     if get_origin(declared) is list:
         item = bare(get_args(declared)[0])[0]
@@ -103,7 +106,7 @@ def _write_number(value: Any, language: Language) -> Texts:
 
 
 def _read_number(texts: Texts, old: Any, language: Language) -> Any:
-    """A new ± is a limit. One that the file has keeps its kind."""
+    """Read a number and its ±. A new ± is a limit. One that the file has keeps its kind."""
     spread = texts[".spread"].strip().lstrip("±")
     value, size = _figure(texts[""], language), _figure(spread.removesuffix("%"), language)
     if value is None and size is not None:
@@ -136,7 +139,7 @@ def _read_months(texts: Texts, old: Any, language: Language) -> Any:
 
 
 def _write_accuracy(entries: Any, language: Language) -> Texts:
-    """One entry of a simple form can be edited. Any other list is kept as it is, or replaced."""
+    """Show an uncertainty list. One simple entry can be edited. Any other list is kept, or replaced."""
     entry = entries[0] if isinstance(entries, list) and len(entries) == 1 else None
     key = _size_key(entry)
     how = {"expanded": "certificate", "half_width": "limit"}.get(key.removesuffix("_pct"))
@@ -155,7 +158,7 @@ def _read_accuracy(texts: Texts, old: Any, language: Language) -> Any:
         raise InputError.of("accuracy_missing", "Give the figure, or choose “I don't know”.")
     source = language(say("calibration certificate") if how == "certificate" else say("maker's limit"))
     source = old[0].get("source", source) if _write_accuracy(old, language)[""] == how else source
-    key = ("expanded" if how == "certificate" else "half_width") + "_pct" * (texts[".unit"] == "%")
+    key = ("expanded" if how == "certificate" else "half_width") + ("_pct" if texts[".unit"] == "%" else "")
     factor = {"k": _figure(texts[".k"], language) or 0} if how == "certificate" else {}
     return [{"source": source, key: size, **factor}]
 

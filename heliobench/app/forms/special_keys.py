@@ -45,7 +45,7 @@ def in_order(keys: Iterable[str]) -> list[str]:
 
 
 def applies(section: type[BaseModel], key: str, current: Current, bench: Mapping[str, Any]) -> bool:
-    """`bench` is the table so far, which has the instruments before the channels."""
+    """Whether the form shows this key. `bench` is the table so far, which has the instruments before the channels."""
     if (section, key) == (FluidSection, "mass_fraction"):
         return "glycol" in current("name")
     if section is not Channel:
@@ -69,7 +69,7 @@ def applies(section: type[BaseModel], key: str, current: Current, bench: Mapping
 
 
 def values_of(section: type[BaseModel], key: str, current: Current, bench: Mapping[str, Any]) -> list[str] | None:
-    """None where the declaration says."""
+    """The values that a key can have, or None where its declaration gives them."""
     if key in MATERIALS:
         return list(MATERIALS[key])
     if key == "driver":

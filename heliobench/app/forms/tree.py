@@ -87,7 +87,7 @@ class Group:
 
 
 class Form:
-    """A card's id is "o" and its place in the file, or "n" and a number if it is new."""
+    """The fields of a section. A card's id is "o" and its place in the file, or "n" and a number if it is new."""
 
     def __init__(
         self, section: type[BaseModel], old: Table, typed: Mapping[str, str], language: Language, name: str = "bench"
@@ -179,7 +179,7 @@ class Form:
         values = _declared_values(declared) if values is None else values
         if kind is kinds.ACCURACY:
             made.choices, made.unit = special_keys.accuracy_choices(current, shown[""]), special_keys.own_unit(current)
-            shown[""] = shown[""] or "class" * bool(old.get("class"))
+            shown[""] = shown[""] or ("class" if old.get("class") else "")
             shown[".unit"] = shown[".unit"] or ("own" if made.unit == "K" else "%")
         self._read(made, kind, shown, old, table)
         if values:
@@ -210,7 +210,7 @@ class Form:
 
 
 def _is_section(kind: Any) -> bool:
-    """A `Number`, a correction and an uncertainty entry are each one field."""
+    """Whether a type is a section. A `Number`, a correction and an uncertainty entry are each one field."""
     is_model = isinstance(kind, type) and not get_args(kind) and issubclass(kind, BaseModel)
     return is_model and kinds.kind_of(kind) is kinds.AS_IN_THE_FILE and kinds.kind_of(list[kind]) is not kinds.ACCURACY
 

@@ -46,7 +46,7 @@ _FORECAST = (
 
 @dataclass
 class _Editing:
-    """All of its state is in the browser's form. `text` is the bench file as it was when the form was opened."""
+    """A bench file being edited. Its state is in the browser's form. `text` is the file as it was first opened."""
 
     visit: Visit
     typed: dict[str, str]
@@ -88,7 +88,7 @@ class _Editing:
 
 
 def bench_page(visit: Visit) -> str:
-    """It opens a `file`; or else a copy of a `run`'s own bench, of an `example` or of a `draft`."""
+    """Show the form of a `file`; or else of a copy of a `run`'s own bench, of an `example` or of a `draft`."""
     typed = {f"@{key}": visit.text(key) for key in ("file", "need", "then")}
     text = visit.text("draft", "format = 1\n")
     if path := visit.optional_file("file"):
@@ -117,7 +117,7 @@ def bench_page(visit: Visit) -> str:
 
 
 def reshape(visit: Visit) -> Reply:
-    """After a card was added or removed, or a field was changed that others depend on."""
+    """Draw the form again, after a card was added or removed, or a field that others depend on was changed."""
     typed = visit.typed
     verb, _, name = typed.get("@do", "").partition(" ")
     form, focus = _Editing(visit, typed).form, None
@@ -127,7 +127,7 @@ def reshape(visit: Visit) -> Reply:
     elif verb == "add" and name in groups:
         stem = {"channels": "channel", "instruments": "logger"}.get(str(groups[name].place[-1]), "")
         taken = [card.title for card in groups[name].groups]
-        title = stem and next(each for n in count(1) if (each := stem + f"_{n}" * (n > 1)) not in taken)
+        title = stem and next(each for n in count(1) if (each := f"{stem}_{n}" if n > 1 else stem) not in taken)
         focus = f"{_add_card(typed, groups[name], {'@name': title})}.@name"
     elif verb == "usual":
         _add_usual_channels(typed, form)
@@ -145,7 +145,7 @@ def _add_card(typed: dict[str, str], cards: Group, fields: dict[str, str]) -> st
 
 
 def _add_usual_channels(typed: dict[str, str], form: Form) -> None:
-    """On the first instrument. No sensor is chosen for the user, since a wrong one would give wrong readings."""
+    """Add the usual channels to the first instrument. The user chooses the sensors, as a wrong one reads wrongly."""
     instruments: dict[str, Any] = form.table.get("instruments") or {"": {}}
     name, table = next(iter(instruments.items()))
     keys = INSTRUMENT_TYPES[table["driver"]].keys if table.get("driver") in INSTRUMENT_TYPES else object

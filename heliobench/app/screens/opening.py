@@ -34,7 +34,7 @@ def open_page(visit: Visit) -> str:
 
 
 def look(visit: Visit) -> Reply:
-    """The form keeps each file's answers, under the file's number."""
+    """Show how the files are read. The form keeps each file's answers, under the file's number."""
     paths, forms = _paths(visit), _option_forms(visit)
     if errors := {part.name: visit.plain(part.error) for form in forms for part in mark_errors(form, FileSection)}:
         return {"errors": errors}
@@ -60,7 +60,7 @@ def look(visit: Visit) -> Reply:
 
 
 def confirm(visit: Visit) -> Reply:
-    """The page that follows gets the whole draft in its address, so that reloading it loses nothing."""
+    """Draft a bench file for the columns. The next page has it in its address, so that a reload loses nothing."""
     like = tomllib.loads(heliobench.load_bench(visit.file("bench")).text) if visit.text("bench") else {}
     channels = {}
     for index, column in enumerate(_preview(visit).columns):
@@ -96,7 +96,7 @@ def _option_forms(visit: Visit) -> list[Form]:
 
 
 def _options(visit: Visit) -> Table:
-    """Each answer is for its own file, so that the bench file can be used for others too."""
+    """The import options. Each is for its own file, so that the bench file can be used for others too."""
     files = {
         path.name: form.table for path, form in zip(_paths(visit), _option_forms(visit), strict=True) if form.table
     }
@@ -132,7 +132,7 @@ def _column(visit: Visit, index: int, column: Any) -> dict[str, Any]:
 
 
 def _channel(visit: Visit, index: int, column: Any, like: Table) -> Table:
-    """A column that is not used gets no channel. One that the other bench reads too keeps its sensor and accuracy."""
+    """The keys of a column's channel, if it is used. One that the other bench reads keeps its sensor and accuracy."""
     role, unit = _chosen(visit, column, index)
     if role == "other":
         return {}

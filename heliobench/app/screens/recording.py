@@ -74,7 +74,7 @@ def _has_no_ports(bench: Bench) -> bool:
 
 
 def _connection(visit: Visit, bench: Bench | None, simulate: bool) -> dict[str, Any]:
-    """A port that is a path must be a device, since the app opens no file outside its folder."""
+    """The options for connecting. A port that is a path must be a device: the app opens no file outside its folder."""
     for name, instrument in bench.instruments.items() if bench and not simulate else ():
         port = instrument.serial_port or ""
         is_a_file = "/" in port and Path(port).exists() and not Path(port).is_char_device()
@@ -93,7 +93,7 @@ def _chosen_connection(visit: Visit) -> dict[str, Any]:
 
 
 def read_channels(visit: Visit) -> Reply:
-    """The page repeats this, and sends back the first readings, so that a probe that is warmed stands out."""
+    """Read each channel once. The page sends back the first readings, so that a probe that is warmed stands out."""
     with stage(say("reading the channels")):
         result = heliobench.check(visit.file("bench"), **_chosen_connection(visit))
     first = json.loads(visit.text("first") or "{}")
@@ -143,7 +143,7 @@ def _start(visit: Visit, run: Path, pairing: bool, **options: Any) -> Reply:
 
 
 def _unpaired(visit: Visit, name: str) -> str | None:
-    """The emulated probes must keep the errors that they were paired with, which come from the first bench file."""
+    """The bench file from before the pairing. The emulated probes must keep the errors that come from it."""
     original = f"{name.partition(_PAIRED)[0]}.toml"
     if _PAIRED not in name or not visit.folder.has(original):
         return None
@@ -176,7 +176,7 @@ def run_page(visit: Visit) -> str:
 
 
 def watch(visit: Visit) -> Reply:
-    """The page of a run that is being recorded repeats this."""
+    """Reload a run's page once the recording has ended. The page repeats this."""
     over = heliobench.run_status(visit.file("file")).state != "recording"
     return {"go": visit.url("run", file=visit.text("file")), "replace": True} if over else {}
 
@@ -209,7 +209,7 @@ def salvage(visit: Visit) -> Reply:
 
 
 def correct(visit: Visit) -> Reply:
-    """The correction goes into a new bench file, and the old one stays as it was."""
+    """Write the pairing's correction into a new bench file. The old one stays as it was."""
     run, bench = visit.file("file"), visit.optional_file("bench")
     with visit.folder.scratch() as out:
         result = heliobench.calibrate(run, out, bench)

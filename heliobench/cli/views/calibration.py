@@ -70,7 +70,7 @@ def print_budget(out: Console, result: BenchBudget) -> None:
 
 
 def print_actions(out: Console, actions: list[Action]) -> None:
-    """A list, since a table of sentences does not fit 80 columns."""
+    """Print the improvements as a list, since a table of sentences does not fit 80 columns."""
     out.print(say("What to improve, best first. Each figure is with the actions above it too."))
     for number, (action, alone, measured, against, verdict) in enumerate(action_rows(actions), start=1):
         out.print(joined(". ", (number, action)))

@@ -35,7 +35,7 @@ _ALARM = "bold white on red"
 
 @contextmanager
 def watch(hint: str) -> Iterator[View]:
-    """A table that updates in place on a terminal; a line now and then in a log."""
+    """Show the live view: a table that updates in place on a terminal, or a line now and then in a log."""
     out = console(stderr=True)
     with in_place(out, auto_refresh=False) as draw:
         yield View(out, draw, hint)
@@ -131,12 +131,12 @@ class View(AlarmPrinter):
 
 
 def progress_bar(scans: int, planned: int) -> RenderableType:
-    """Alone, a bar does not end its line."""
+    """A progress bar that ends its line. Alone, rich's does not end its line."""
     return Padding(ProgressBar(planned, scans, width=60), 0)
 
 
 def alarm_lines(snapshot: Snapshot) -> list[Text]:
-    """The recorder's own alerts have their lines already."""
+    """A line for each alarm. The recorder's own alerts have their lines already."""
     return [text_line(_alarm_text(alarm.text), _ALARM) for alarm in snapshot.active_alarms if alarm.kind != "recorder"]
 
 
@@ -163,7 +163,7 @@ def _alarm_text(text: str) -> str:
 
 
 def qr_code(link: str, blocks: bool) -> Text:
-    """Black on white whatever the terminal's colours. Without `blocks` it takes only ASCII, and twice the height."""
+    """Draw a QR code, black on white in any terminal. Without `blocks` it takes only ASCII, and twice the height."""
     import segno
 
     rows = [list(row) for row in segno.make_qr(link, error="L").matrix_iter(border=2)]

@@ -34,7 +34,7 @@ _HINT = say("Type a note, or: dial 1234.5 L, flow 2.4 L/min. Then Enter. Ctrl-C 
 
 @dataclass(frozen=True)
 class Watcher:
-    """Call it with the recorder's progress."""
+    """Shows a recording in the terminal. Call it with the recorder's progress."""
 
     on_progress: Callable[[Progress], None]
     on_snapshot: Callable[[Snapshot], None]
@@ -46,7 +46,7 @@ class Watcher:
 
 @contextmanager
 def watch(emulated: bool, inbox: Inbox | None = None) -> Iterator[Watcher]:
-    """A table that updates in place on a terminal; a line now and then in a log. Typed lines go to `inbox`."""
+    """Show a recording: a table on a terminal, or a line now and then in a log. Typed lines go to `inbox`."""
     out = console(stderr=True)
     logged_s = -_LOG_EVERY_S
     latest: Progress | None = None
