@@ -26,7 +26,7 @@ class CalibrationPoint:
 
 @dataclass(frozen=True)
 class ChannelCalibration:
-    """`correction` and `uncertainty` are as the new bench file has them; `correction` is None for a reference."""
+    """One channel's points, with its keys as the new bench file has them. A reference's `correction` is None."""
 
     unit: str
     points: list[CalibrationPoint]

@@ -28,7 +28,7 @@ _NOT_PAIRED = say(
 def calibrate_pair(
     converted: ConvertedData, collector: Collector, degree: int | None, drift_k: float | None
 ) -> tuple[dict[str, ChannelCalibration], float, list[str]]:
-    """Each other probe is corrected to the first inlet one. Also returns u of the difference, and warnings."""
+    """Correct each other probe to the first inlet one. Also return u of the difference, and the warnings."""
     bench, drift_k = collector.bench, DRIFT_K if drift_k is None else drift_k
     reference, *others = [*bench.with_role("inlet"), *bench.with_role("outlet")]
     warnings = _require_no_sun(converted)

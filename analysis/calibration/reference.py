@@ -64,7 +64,7 @@ def against_table(
     degree: int | None,
     drift: float | None,
 ) -> ChannelCalibration:
-    """`reference_u` is the reference's standard uncertainty: "0.05" in the role's unit, or "0.3%"."""
+    """Calibrate from a table. `reference_u` is a standard uncertainty: "0.05" in the role's unit, or "0.3%"."""
     readings, references = readings_and_references(table, path, collector, name)
     size = parse_number(reference_u.strip().removesuffix("%"))
     entry = {"source": "reference", "standard_pct" if "%" in reference_u else "standard": abs(size)}

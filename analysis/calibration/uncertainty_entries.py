@@ -17,7 +17,7 @@ _PAIR_DRIFT = "drift since pairing"
 
 
 def pairing_entries(bench: Bench, reference: str, drift_k: float = DRIFT_K) -> list[TomlTable]:
-    """For each probe of a pair that is matched to `reference`: its errors, now common to both, and drift.
+    """List the errors of each probe that is paired with `reference`: that one's, now common to both, and drift.
 
     A common offset cancels in the rise. A common slope, such as a wire's tolerance in percent, does not.
     """

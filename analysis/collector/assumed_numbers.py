@@ -92,7 +92,7 @@ def equation_modifiers(section: CollectorSection, beam: IncidenceModifier | None
 
 
 def heat_capacity(section: CollectorSection, liquid: Fluid, curve: MeasuredCurve | None) -> AssumedNumber:
-    """For each m² of `area_m2`: the curve's a5, else the bench file's, the rating's, the parts' or a typical one."""
+    """Find the heat capacity for each m²: the curve's, else the file's, the rating's, the parts' or a typical one."""
     if curve and curve.values.get("a5", 0) > 0 and "a5" not in curve.undetermined:
         terms = [ErrorTerm(say("the measured curve"), "normal", "data", curve.deviations["a5"])]
         value, origin = curve.values["a5"], say("which is the curve's a5")

@@ -122,7 +122,7 @@ class Collector:
 
     @property
     def gross_area_m2(self) -> float | None:
-        """None where neither the bench file nor the curve gives it."""
+        """The outer area, if the bench file or the curve gives it."""
         curve = self.curve
         if "gross" in (self.section.area_basis, curve and curve.area_basis):
             return self.area_m2
@@ -167,7 +167,7 @@ class Collector:
 
     @cached_property
     def heat_capacity(self) -> AssumedNumber:
-        """In J/(m² K), with its uncertainty and its origin."""
+        """Its heat capacity in J/(m² K), with the uncertainty and the origin of that."""
         return assumed.heat_capacity(self.section, self.liquid, self.curve)
 
     def stated_numbers(self) -> Iterator[tuple[str, Number]]:
@@ -186,13 +186,13 @@ class Collector:
         return numbers
 
     def assumed_modifiers(self) -> list[AssumedNumber]:
-        """Those that the collector equation lacks in a test."""
+        """The incidence modifiers that the collector equation lacks in a test."""
         if not (self.curve or self.rating):
             return []
         return assumed.equation_modifiers(self.section, self.modifier, has_kd=self.kd_input is not None)
 
     def changed(self, **keys: object) -> Self:
-        """With other values for these keys of its section."""
+        """Copy the collector with other values for these keys of its section."""
         return replace(self, section=self.section.model_copy(update=keys), bench=self.bench.with_collector(**keys))
 
 

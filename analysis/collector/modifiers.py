@@ -37,7 +37,7 @@ _FROM_THE_RATING = say("The incidence modifier is the rating's.")
 
 
 def stated_modifier(section: CollectorSection) -> IncidenceModifier | None:
-    """The best that the bench file states: the data sheet's, else the construction's.
+    """Find the best K_b that the bench file states: the data sheet's, else the construction's.
 
     A b0 that looks like a value of K_b is passed over. The bench file's contradictions name it.
     """

@@ -32,7 +32,7 @@ def declare(model: CollectorModel) -> CollectorModel:
 
 
 def predictive_models() -> list[CollectorModel]:
-    """Those that can run without a test."""
+    """List the models that can run without a test."""
     return [model for model in MODELS.values() if not model.roles_from_a_test]
 
 
@@ -45,7 +45,7 @@ def by_preference(models: Iterable[CollectorModel]) -> list[CollectorModel]:
 
 
 def assumptions_of(models: Iterable[CollectorModel], collector: Collector, available: Container[str]) -> list[str]:
-    """One that several models share is given once."""
+    """List what the models assume. An assumption that several share is given once."""
     return list(dict.fromkeys(note for model in models for note in model.assumptions_for(collector, available)))
 
 

@@ -70,7 +70,7 @@ class HottelWhillierBliss(Broadcasting):
         light: Sunlight | None = None,
         tolerance_k: float = 1e-7,
     ) -> State:
-        """`light` gives the parts of the irradiance where the caller knows them.
+        """Solve the plate's heat balance. `light` gives the parts of the irradiance where the caller knows them.
 
         The useful and the absorbed heat are for each m² of `area_m2`, and the loss coefficients for the absorber's.
         """

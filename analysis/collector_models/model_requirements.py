@@ -12,7 +12,7 @@ _WEATHER = {"ambient": say("an ambient channel"), "wind": say("a wind channel, o
 
 
 def missing_inputs(collector: Collector, required: Sequence[str], available: Container[str]) -> list[str]:
-    """In words. `required` has channel roles, and keys of [collector.construction] and [collector.rating]."""
+    """Name what is `required` and not given: channel roles, and keys of the construction and the rating."""
     construction, rating = collector.construction, collector.section.rating
     construction_keys, rating_keys = (
         [key for key in dict.fromkeys(required) if key in kind.model_fields and getattr(section, key, None) is None]

@@ -14,7 +14,7 @@ from analysis.uncertainty.measurement_function import Inputs
 from daq.bench.rating import LONGWAVE_KEYS, TEST_WATER_J_KGK, WIND_KEYS, RatingSection, rating_queries
 from daq.common.messages import warn
 from daq.common.sentences import say
-from model import optics, rating, rating_forms
+from model import optics, rating
 from model.base import Values
 from model.optics import Sunlight
 
@@ -74,7 +74,7 @@ def equation_parameters(collector: Collector, x: Inputs, kd: Values) -> dict[str
 
 
 def _converted_rating(collector: Collector, x: Inputs) -> dict[str, Values]:
-    """eta0 or eta0_b, a1 to a4, a6 and a7. F_R is converted for the flow in `x`, if it has one."""
+    """Convert the data sheet to the 2017 form. F_R is converted for the flow in `x`, if it has one."""
     sheet = collector.rating
     assert sheet is not None, "`missing_inputs` is checked first"
     peak = "eta0_b" if sheet.eta0_b else "eta0"
@@ -85,14 +85,14 @@ def _converted_rating(collector: Collector, x: Inputs) -> dict[str, Values]:
     p = {f"a{n}": typed(f"a{n}") for n in (1, 2, 3, 4, 6, 7)} | {"eta0": typed(peak)}
     if sheet.form == "c1":
         p |= {f"a{n}": typed(f"c{n}") for n in (2, 3, 4, 6)}
-        p |= rating_forms.from_2013_dynamic(*map(typed, (peak, "c1", "c3", "c6")))
+        p |= rating.from_2013_dynamic(*map(typed, (peak, "c1", "c3", "c6")))
     elif sheet.form == "b1":
-        p |= rating_forms.from_2013_unglazed(*map(typed, ("eta0", "bu", "b1", "b2", "eps_over_alpha")))
+        p |= rating.from_2013_unglazed(*map(typed, ("eta0", "bu", "b1", "b2", "eps_over_alpha")))
     elif sheet.form == "f_r_u_loss":
         rate_w_m2k = test_rate_w_m2k = TEST_WATER_J_KGK * x["test_flow_kg_s_m2"]
         if "flow" in x:
             rate_w_m2k = mass_flow_kg_s(collector, x) * collector.liquid.heat_capacity_j_kgk(x["inlet"]) / x["area_m2"]
-        p |= rating_forms.from_inlet_line(x["f_r_tau_alpha"], x["f_r_u_loss"], test_rate_w_m2k, rate_w_m2k)
+        p |= rating.from_inlet_line(x["f_r_tau_alpha"], x["f_r_u_loss"], test_rate_w_m2k, rate_w_m2k)
     p[peak] = p.pop("eta0")
     return p
 
@@ -110,7 +110,7 @@ def rating_warnings(collector: Collector, x: Inputs) -> list[str]:
 
 
 def _far_flow(collector: Collector, sheet: RatingSection, x: Inputs) -> list[str]:
-    """Whether the flow in use is far from that of the rating's test."""
+    """Warn if the flow in use is far from that of the rating's test."""
     flows_kg_s = np.atleast_1d(x["flow"])
     running_kg_s = flows_kg_s[flows_kg_s >= collector.bench.least_flow_kg_s]
     if not running_kg_s.size:

@@ -56,7 +56,7 @@ def predict_samples(collector: Collector, model: CollectorModel, x: Inputs) -> t
 def storage_inputs(
     collector: Collector, model: CollectorModel, x: Inputs, steady: Mapping[str, Array], run_in: Inputs | None = None
 ) -> dict[str, Array]:
-    """`x` has samples in order of time, and `steady` the model's results for them. `run_in` has those before."""
+    """Work out the stored heat for the samples `x` and their `steady` results. `run_in` has the samples before."""
     samples, count = _samples(collector, x, steady), np.size(x["seconds"])
     if run_in is not None and not model.missing_inputs(collector, run_in):
         before = _samples(collector, run_in, evaluate(model.for_collector(collector), run_in))
@@ -77,7 +77,7 @@ def storage_inputs(
 
 
 def fresh_starts(seconds: Array, interval_s: float, stopped: Mask, driven: Mask) -> Mask:
-    """Of the `driven` samples, whose times these are: the first, and each one after a gap or a stop of the pump."""
+    """Mark the `driven` samples with no known past: the first, and each one after a gap or a stop of the pump."""
     starts = np.diff(seconds, prepend=-np.inf) > max(_BRIDGED_SCANS * interval_s, _BRIDGED_S)
     return starts | (np.diff(np.cumsum(stopped)[driven], prepend=0) > 0)
 

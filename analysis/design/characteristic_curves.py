@@ -20,7 +20,7 @@ _CURVE_SPAN_K = 70.0
 
 @dataclass(frozen=True)
 class EfficiencyCurve:
-    """Against (T_m − T_a)/G, with T_m the mean of inlet and outlet; and η0, a1 and a2 fitted to those points."""
+    """A predicted efficiency against (T_m − T_a)/G, with η0, a1 and a2 fitted to it. T_m is the fluid's mean."""
 
     parameters: dict[str, Quantity]
     reduced_temperature_m2k_w: Array

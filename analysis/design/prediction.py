@@ -49,7 +49,7 @@ class Sweep:
 
 @dataclass(frozen=True)
 class Prediction(HasMessages):
-    """The uncertainties are those of the bench file's numbers; the operating point is exact.
+    """The models' results at an exact operating point, with the uncertainty of the bench file's numbers.
 
     With no sun there is no efficiency, and it is None. A model that could not run is empty.
     """
@@ -187,7 +187,7 @@ def compare(collectors: Sequence[Collector], predictions: Sequence[Prediction]) 
 
 
 def describe_conditions(*results: Prediction, but: str = "") -> str:
-    """Those that all the results share."""
+    """Put into words the conditions that all the results share."""
     first = results[0].conditions
     same = {key for key, value in first.items() if all(r.conditions.get(key) == value for r in results)}
     held = [v for name, v in CONDITIONS.items() if name != but and v.name in same]

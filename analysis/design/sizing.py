@@ -22,7 +22,7 @@ class Size:
 
 @dataclass(frozen=True)
 class Sizing(Size, HasMessages):
-    """By the short formula, which knows no tilt and no azimuth. `full_model` is for those in `conditions`."""
+    """An array's size by the short formula, which knows no tilt or azimuth. `full_model` is for `conditions`."""
 
     full_model: Size
     demand_kwh_day: float

@@ -70,7 +70,7 @@ def _rebuilt(collector: Collector, key: str, value: float) -> Collector:
 
 
 def parse_sweep(text: str) -> tuple[str, Array]:
-    """The name in `SWEEPABLE`, and its steps. Tubes and covers come in whole numbers."""
+    """Read a sweep as its name in `SWEEPABLE` and its steps. Tubes and covers come in whole numbers."""
     parts = re.fullmatch(r"\s*([\w-]+)\s*=([^:]+):([^:]+):\s*(\d+)\s*", text)
     if not parts or not 2 <= int(parts[4]) <= _MOST_STEPS:
         raise InputError.of(

@@ -32,7 +32,7 @@ _FILES = {"rating": "rating.toml", "energyplus": "energyplus.idf", "sam": "sam.c
 
 @dataclass(frozen=True)
 class CollectorExport(HasMessages):
-    """`energyplus` and `sam` refer to `gross_area_m2` and to the inlet temperature at `flow_kg_s`.
+    """A curve in three forms. `energyplus` and `sam` refer to `gross_area_m2`, and to the inlet at `flow_kg_s`.
 
     `notes` has the range and the losses of each conversion, under "rating", "energyplus" and "sam".
     """
@@ -111,7 +111,7 @@ def export_curve(collector: Collector, settings: HandoverSettings, language: Lan
 
 
 def write_export(result: CollectorExport, folder: Path, language: Language) -> None:
-    """SAM's table has no room for comments, so its notes are beside it. Users edit these files: none is replaced."""
+    """Write the files, with SAM's notes beside its table. Users edit them, so none is replaced."""
     texts = dict(zip(_FILES.values(), (result.rating_toml, result.energyplus_idf, result.sam_csv), strict=True))
     texts["sam-notes.txt"] = "\n\n".join(map(language, [*result.notes["sam"], *result.warnings])) + "\n"
     require_usable_as_folder(folder)

@@ -19,13 +19,13 @@ _SAM_WATER = 0
 
 
 def plain_name(name: str) -> str:
-    """ASCII, without the marks that end a field or start a comment or a formula."""
+    """Reduce a name to ASCII, without the marks that end a field or start a comment or a formula."""
     letters = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
     return " ".join(re.sub(r"[^\w.()/+-]", " ", letters).split()).lstrip("+- ")[:_LONGEST_NAME]
 
 
 def rating_text(curve: MeasuredCurve, values: dict[str, float], notes: Iterable[str]) -> str:
-    """A value that the curve fitted has its standard uncertainty."""
+    """Write [collector.rating]. A value that the curve fitted has its standard uncertainty."""
     deviations = curve.deviations
     lines = [
         f"{key} = {{ value = {value:.5g}, standard = {deviations[key]:.3g} }}"
@@ -57,7 +57,7 @@ def energyplus_text(
 
 
 def sam_text(name: str, glazed: bool, area_m2: float, flow_kg_s: float, form: InletForm, b0: float) -> str:
-    """With the library's three lines of titles. A collector that the SRCC did not test has no number."""
+    """Write a row under the titles of SAM's library. A collector that the SRCC did not test has no number."""
     kind = "Glazed Flat-Plate" if glazed else "Unglazed Flat-Plate"
     numbers = ",".join(f"{number:.5g}" for number in (flow_kg_s, area_m2, form.c0, -form.c1, b0))
     return f"{_SAM_HEADER}{name},none,{kind},{_SAM_WATER},{numbers}\n"

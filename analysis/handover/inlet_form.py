@@ -25,7 +25,7 @@ class InletForm:
 def inlet_form(
     eta0: float, a1: float, a2: float, capacity_rate_w_m2k: float, mean_excess_k: tuple[float, float], terms: int
 ) -> InletForm:
-    """Least squares on the exact power, over the tested temperatures at which the collector gains heat.
+    """Fit the inlet form to the exact power, over the tested temperatures at which the collector gains heat.
 
     A straight curve converts exactly, to F_R(τα) = η0/(1 + a1/(2·ṁ·cp/A)), and likewise F_R·U_L. With a2, the mean
     temperature depends on the sunlight, which no curve on the inlet can follow exactly. `terms` is 2 or 3.

@@ -10,7 +10,7 @@ from model.base import Values
 
 
 def mass_flow_kg_s(collector: Collector, x: Inputs) -> Values:
-    """Where a meter measures volume, the flow follows the density at its temperature.
+    """Give the mass flow. Where a meter measures volume, it follows the density at the meter's temperature.
 
     `meter_density` is the density that the input `flow` was converted with.
     """

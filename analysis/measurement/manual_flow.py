@@ -19,7 +19,7 @@ from model.base import Array
 
 
 def readings_for(recording: Recording, converted: ConvertedData, file: Path | None) -> FlowReadings | None:
-    """Those of the file, else those typed in while recording; None for a meter that is not read by eye."""
+    """Get the meter's readings from the file, else from the run. None for a meter that is not read by eye."""
     name = converted.bench.manual_flow
     if file and not name:
         raise InputError.of(
@@ -106,7 +106,7 @@ def with_flow(converted: ConvertedData, flow_m3_s: Array) -> ConvertedData:
 
 
 def fit_readings(readings: FlowReadings, window: Window, degree: int) -> Fit:
-    """m³/s against minutes since the window's start, from the readings in it and the next on either side.
+    """Fit m³/s against minutes since the window's start, to the readings in it and the next on either side.
 
     A dial's totals are fitted as they are, and the curve differentiated. Their errors are independent,
     which those of their differences are not.

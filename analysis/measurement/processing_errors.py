@@ -33,7 +33,7 @@ def processing_of(converted: ConvertedData, name: str, used: Mask) -> dict[str, 
 def processing_sources(
     name: str, role: str, processing: Mapping[str, Array], unit: str, weight: float
 ) -> Iterator[Source]:
-    """`weight` is the channel's share in its role's mean."""
+    """Make the sources of error of a channel's processing. `weight` is its share in its role's mean."""
     for key, (subject, cause, distribution, origin) in _SOURCES.items():
         shifts = np.atleast_2d(np.nan_to_num(processing.get(key, 0.0)))
         if shifts.any():
@@ -42,5 +42,5 @@ def processing_sources(
 
 
 def typical_transposition(values_w_m2: Array) -> dict[str, Array]:
-    """For a forecast or a table of points, which have no times to place the sun by."""
+    """Assume a typical error of transposition, for a forecast or a table of points, which have no times."""
     return {TRANSPOSITION: _TYPICAL_TRANSPOSITION * values_w_m2}

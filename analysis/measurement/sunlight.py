@@ -13,14 +13,14 @@ DIM_W_M2 = 100.0  # below this, an efficiency is mostly noise
 
 
 def sun_incidence_deg(x: Inputs) -> Values:
-    """From the sun's position; without one, the input of that name, or else square on."""
+    """Find the angle of incidence from the sun's position, else from the input of that name, else take 0."""
     if "sun_zenith_deg" not in x:
         return x.get("incidence_deg", 0.0)
     return sky.incidence_deg(x["tilt_deg"], x["azimuth_deg"], x["sun_zenith_deg"], x["sun_azimuth_deg"])
 
 
 def beam_and_diffuse_w_m2(x: Inputs) -> tuple[Values, Values]:
-    """From their channels, else by the estimated share, else under a blue sky.
+    """Split the irradiance by its channels, else by the estimated share, else as under a blue sky.
 
     Under clouds, two pyranometers often differ by a few W/m² the wrong way. Neither part is then less than nothing.
     """

@@ -32,7 +32,7 @@ class ExpectedUncertainty:
 
     @classmethod
     def of(cls, result: Forecast, tolerance_pct: float, as_measured: bool = False) -> "ExpectedUncertainty":
-        """A verdict is possible if a model that the measurement matched exactly would agree.
+        """Sum up a forecast. A verdict is possible if a model that the measurement matched exactly would agree.
 
         With `as_measured`, it is possible only if the differences that `result` has would get one.
         """
@@ -54,7 +54,7 @@ class Action:
 
 @dataclass(frozen=True)
 class BenchBudget(HasMessages):
-    """Systematic errors only: a test's scatter comes on top."""
+    """The forecast for a test. It has systematic errors only: a test's scatter comes on top."""
 
     conditions: OperatingPoint
     temperature_rise_k: float
@@ -119,7 +119,7 @@ def plan_test(collector: Collector, settings: BudgetSettings) -> BenchBudget:
 def rank_actions(
     collector: Collector, point: OperatingPoint, tolerance_pct: float, test: Forecast | None = None
 ) -> list[Action]:
-    """Each is the best next step. Those that help only in place of an earlier one come last.
+    """Rank the improvements, each as the best next step. Those that only replace an earlier one come last.
 
     After a `test` they follow its own budget. The list then ends once a verdict is possible.
     """

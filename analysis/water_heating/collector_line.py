@@ -18,7 +18,7 @@ _LEAST_SPAN_K = 15.0
 
 @dataclass(frozen=True)
 class CollectorLine:
-    """By month, for a mean day; but one slope for the year."""
+    """A collector as f-chart takes it: the sums of each month's mean day, and one slope for the year."""
 
     ambient_c: Array
     irradiation_wh_m2: Array
@@ -29,7 +29,7 @@ class CollectorLine:
 
 
 def collector_line(setup: YearSetup, x: Inputs, hot_c: float) -> CollectorLine:
-    """The collector runs through the year twice: with its inlet at the air's temperature, and at the hot water's.
+    """Draw the line through two years: with the inlet at the air's temperature, and at the hot water's.
 
     The first run loses nothing, so it is F_R·(τα)·H with every angle of incidence in it. The slope is the chord
     between the two. So a second loss term, a construction and the wind all count, as they do in `annual`.

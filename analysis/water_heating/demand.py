@@ -39,7 +39,7 @@ class Demand:
         return mains_c
 
     def load_wh_day(self, mains_c: Array) -> Array:
-        """The litres are measured hot, as they leave the tank."""
+        """Find the heat that a day's hot water takes. The litres are measured hot, as they leave the tank."""
         mass_kg = self.volume_l / 1e3 * water().density_kg_m3(self.hot_c)
         heat_j = mass_kg * water().heat_capacity_j_kgk((self.hot_c + mains_c) / 2) * (self.hot_c - mains_c)
         return heat_j / 3600 * (1 + self.losses_pct / 100)

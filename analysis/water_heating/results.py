@@ -37,7 +37,7 @@ class SizingMonth:
 
 @dataclass(frozen=True)
 class SystemSizing(HasMessages):
-    """`panels` is the fewest that reach the target fraction. If none does, it and what follows from it are None.
+    """A system with the fewest `panels` that reach the target. If none do, that and what follows from it are None.
 
     `solar_fraction_U` (95 %) comes from the collector's stated uncertainties, without f-chart's own error.
     """

@@ -148,7 +148,7 @@ def _require_a_year(file: WeatherFile) -> None:
 
 
 def _fractions(line: CollectorLine, demand: Demand, area_m2: Values) -> tuple[Array, Mask]:
-    """Of each month, and whether it is outside the correlation's range."""
+    """Find each month's solar fraction, and whether it is outside the correlation's range."""
     mains_c = demand.mains_by_month_c(line.ambient_c)
     load_wh, tank_l_m2 = demand.load_wh_day(mains_c), demand.tank_for_l(area_m2) / area_m2
     x = f_chart.loss_ratio(area_m2, line.f_r_u_loss_w_m2k, load_wh, tank_l_m2, demand.hot_c, mains_c, line.ambient_c)
@@ -157,7 +157,7 @@ def _fractions(line: CollectorLine, demand: Demand, area_m2: Values) -> tuple[Ar
 
 
 def _by_panels(line: CollectorLine, demand: Demand, panel_m2: float, demand_kwh: Array) -> list[PanelCount]:
-    """To half as many again as reach the target; or, if none do, until more panels add nothing."""
+    """List the systems up to 1.5 times the panels that reach the target, or else until more panels add nothing."""
     area_m2 = panel_m2 * np.arange(1.0, _MOST_PANELS + 1)
     monthly, outside = _fractions(line, demand, area_m2[:, None])
     # Outside its range the correlation can fall as panels are added, which no system does.

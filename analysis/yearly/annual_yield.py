@@ -123,7 +123,7 @@ def _hourly_table(weather: Weather, light: Sunlight, hours: Heat) -> pd.DataFram
 
 
 def _range_warnings(setup: YearSetup, hours: Heat, weight: Array, below_air: Mask) -> list[str]:
-    """An hour outside the model's range matters as far as it gives heat."""
+    """Warn where a notable share of the heat comes from hours outside the model's range."""
     heat_wh_m2 = weight * hours.useful_w_m2
     if not (total := heat_wh_m2.sum()):
         return [

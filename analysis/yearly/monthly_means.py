@@ -68,7 +68,7 @@ _OTHER_HEMISPHERE = warn(
 
 
 def season_warnings(clearness: Array, ambient_c: Array, latitude_deg: float) -> list[str]:
-    """Means that are possible at this latitude can still have their seasons the wrong way round."""
+    """Warn if the means are possible at this latitude, but have their seasons the wrong way round."""
     above = climate.monthly_extraterrestrial_kwh_m2_day(latitude_deg)
     summer = (above - above.mean()) / max(np.ptp(above), 1e-9)
     warmer_in_summer_k = float(np.polyfit(summer, ambient_c, 1)[0]) if abs(latitude_deg) > 15 else 0.0

@@ -13,7 +13,7 @@ from model.base import Array
 
 @dataclass(frozen=True)
 class BestTilts:
-    """In whole degrees. None where no tilt gives anything, as in the polar night."""
+    """The best tilt of each period, in whole degrees. None where no tilt gives anything, as in the polar night."""
 
     year: int | None
     seasonal: dict[str, int | None]
@@ -51,7 +51,7 @@ class OneYear:
 
 @dataclass(frozen=True)
 class Spread:
-    """Of the useful heat, between whole years."""
+    """How the useful heat differs between whole years."""
 
     standard_deviation_gj: float
     lowest_gj: float
@@ -86,7 +86,7 @@ class ByTilt:
 
 @dataclass(frozen=True)
 class AnnualYield(HasMessages):
-    """At the tilt in `conditions`. The uncertainties are those of the bench file's numbers, or of the curve.
+    """A year's yield at the tilt in `conditions`, with the uncertainties of the bench file's numbers or the curve.
 
     They hold neither the model's own error nor the weather's change from year to year. With several years of weather,
     each figure is the mean year's, and `spread` has that change. With less than a year, whatever is a year's is None or

@@ -41,7 +41,7 @@ def shares_outside_range(collector: Collector, hours: Heat, weight: Values = 1.0
 
 
 class YearSimulation:
-    """`daylight` is the weather of the hours with any light."""
+    """Runs a collector through a year. `daylight` is the weather of the hours with any light."""
 
     def __init__(self, setup: YearSetup, daylight: Weather) -> None:
         self._site, self._collector, self._sky_model = setup.site, setup.collector, setup.sky_model
@@ -103,7 +103,7 @@ class YearSimulation:
         return {name: totals.between(tilts_deg) for name, totals in scan.items()} if many else scan
 
     def without_incomplete_periods(self, scan: dict[str, Totals]) -> dict[str, Totals]:
-        """Of a part of a year. The year, and each season that reaches into a missing month, become NaN."""
+        """Set the totals to NaN for the year, and for each season or month that the weather does not cover."""
         lacking = ~np.isin(MONTH_OF_DAY, self._site.months)
         incomplete = {
             "fixed": np.array([True]),

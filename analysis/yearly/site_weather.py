@@ -56,7 +56,7 @@ class YearlySite:
         return climate.from_monthly_means(self.latitude_deg, clearness, ambient_c, wind_m_s, self.correlation)
 
     def warnings_at(self, efficiency: Quantity | None) -> list[str]:
-        """A collector that loses most of the sunlight lives on the best hours, which monthly means average away."""
+        """Warn that monthly means understate a low efficiency, whose heat comes from the best hours."""
         low = _LOW_EFFICIENCY["equal days" if self.correlation else "bright and dull days"]
         if self.hours or efficiency is None or efficiency.value >= low:
             return []
@@ -150,7 +150,7 @@ def _far_away(bench: Bench, file: WeatherFile) -> list[str]:
 
 
 def from_monthly_means(bench: Bench, inputs: InputSet) -> YearlySite:
-    """The means are added to `inputs`, so that their uncertainties count."""
+    """Make the site from the bench file's monthly means. They join `inputs`, so that their uncertainties count."""
     means, latitude_deg = bench.site.climate, bench.site.latitude_deg.value
     if means is None:
         raise InputError.of(

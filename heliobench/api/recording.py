@@ -123,6 +123,7 @@ def check(options: CheckOptions) -> "CheckResult":
     HeliobenchError
         If a logger answers but delivers no whole scan.
     """
+    from analysis.collector.collector import collector_of
     from daq.bench import load_bench
     from daq.bench.contradictions import bench_contradictions
     from daq.bench.rating import rating_queries
@@ -133,8 +134,9 @@ def check(options: CheckOptions) -> "CheckResult":
     with tracing(options.trace, __version__) as transcript:
         result = check_bench(bench, options.simulate, options.reset, options.interval, transcript)
     result.warnings[:0] = [each.text for each in bench_contradictions(bench)]
-    if sheet := bench.collector.rating:
-        result.warnings.extend(rating_queries(sheet, bench.collector.glazed))
+    collector = collector_of(bench)
+    if collector.rating:
+        result.warnings.extend(rating_queries(collector.rating, collector.glazed))
     return result
 
 

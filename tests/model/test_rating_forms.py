@@ -2,13 +2,13 @@ import numpy as np
 import pvlib
 import pytest
 
-from model import longwave, rating, rating_forms, sky, tracking
+from model import longwave, rating, sky, tracking
 
 ANGLES = list(range(10, 100, 10))
 
 
 def test_the_2013_unglazed_equation_and_its_conversion_give_the_same_power():
-    p = rating_forms.from_2013_unglazed(0.535, 0.067, 10.74, 1.0997, 0.85)
+    p = rating.from_2013_unglazed(0.535, 0.067, 10.74, 1.0997, 0.85)
     wind, net, excess = np.array([0.5, 2, 5]), np.array([-30, -120, -80]), np.array([0, 20, 8])
     old = 0.535 * (1 - 0.067 * wind) * (900 + 0.85 * net) - (10.74 + 1.0997 * wind) * excess
     at = rating.Conditions(765, 135, excess, wind, net)
@@ -20,7 +20,7 @@ def test_an_inlet_line_follows_duffie_and_beckmans_flow_correction(flow):
     tested, used = 0.02 * 4180, flow * 4180
     f_prime_u = -tested * np.log(1 - 6.0 / tested)
     ratio = used * (1 - np.exp(-f_prime_u / used)) / 6.0
-    p = rating_forms.from_inlet_line(0.75, 6.0, tested, used)
+    p = rating.from_inlet_line(0.75, 6.0, tested, used)
     power = rating.power_from_inlet_w_m2(900 * p["eta0"], p["a1"], 0, 30, used)
     assert power == pytest.approx(ratio * (0.75 * 900 - 6.0 * 30))
 

@@ -63,8 +63,8 @@ def uncertainty(result: SystemSizing) -> str:
 
 
 def other_assumptions(result: SystemSizing) -> list[str]:
-    """Those that `uncertainty` does not give."""
-    return [each for each in result.assumptions if each != THERMOSIPHON]
+    """List the assumptions that `uncertainty` does not give."""
+    return [each for each in result.assumptions if each is not THERMOSIPHON]
 
 
 def panels(count: int) -> str:
@@ -72,7 +72,7 @@ def panels(count: int) -> str:
 
 
 def shown_counts(result: SystemSizing) -> list[PanelCount]:
-    """A few that span the range, with the recommended one among them."""
+    """Choose a few panel counts that span the range, with the recommended one among them."""
     rows = result.by_panels
     if len(rows) <= _MOST_COUNTS:
         return rows
@@ -119,4 +119,4 @@ def range_note(result: SystemSizing) -> str:
 
 
 def _percent(share: float, outside: bool) -> str:
-    return f"{'*' * outside}{100 * share:.0f}"
+    return f"{'*' if outside else ''}{100 * share:.0f}"

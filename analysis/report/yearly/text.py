@@ -168,7 +168,7 @@ def _degrees(tilt_deg: int | None) -> str:
 
 
 def _text(quantity: Quantity, unit: str, scale: float = 1.0, digits: int = 3) -> str:
-    """An estimate bears few digits, so an uncertainty too small to show in them is left to results.json."""
+    """Write a quantity with few digits. An uncertainty too small to show in them is left to results.json."""
     if 0.005 * quantity.value < quantity.U:
         return quantity.text(unit, scale)
     return FormattedNumbers(f"{significant(scale * quantity.value, digits)} {unit}")

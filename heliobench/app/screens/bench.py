@@ -10,6 +10,7 @@ from typing import Any
 from zoneinfo import available_timezones
 
 import heliobench
+from analysis.collector.collector import collector_of
 from analysis.collector_models.declarations import MODELS
 from analysis.report.labels import efficiency_title, left_out_text, word
 from analysis.report.sections import action_rows
@@ -186,14 +187,16 @@ def _of_the_data(data: Path, bench: Bench) -> dict[str, Any]:
 
 def _begun(bench: Bench) -> list[str]:
     """The models that the user has begun to describe."""
-    return [key for key in MODELS if (bench.collector.rating if key == "rated" else bench.collector.construction)]
+    collector = collector_of(bench)
+    return [key for key in MODELS if (collector.rating if key == "rated" else collector.construction)]
 
 
 def _of_a_test(visit: Visit, bench: Bench) -> dict[str, Any]:
     at = {each.option.name: visit.value(each) for each in _FORECAST}
     budget = heliobench.budget(bench, **at)
     roles = {channel.role for channel in bench.channels.values()} | ({"wind"} if bench.site.wind_m_s else set())
-    lacking = {key: missing for key in _begun(bench) if (missing := MODELS[key].missing_inputs(bench, roles))}
+    collector = collector_of(bench)
+    lacking = {key: missing for key in _begun(bench) if (missing := MODELS[key].missing_inputs(collector, roles))}
     difference = budget.reach.difference_pct
     return {
         "budget": budget,
