@@ -12,7 +12,7 @@ from analysis.collector.measured_curve import EXTRAPOLATION, EXTRAPOLATION_SOURC
 from analysis.measurement.processing_errors import processing_of, processing_sources, typical_transposition
 from analysis.measurement.sunlight import sun_incidence_deg
 from analysis.selection.samples import SampleScreening
-from analysis.uncertainty.linearisation import Source
+from analysis.uncertainty.linearisation import Source, Subject
 from daq.bench import ErrorTerm, Number, Role
 from daq.bench.correction import Correction
 from daq.bench.roles import ROLES, is_temperature
@@ -114,7 +114,7 @@ class InputSet:
             # A horizontal sensor's errors are those of its own reading, and are transposed with it.
             measured, weight = own.get(AS_MEASURED, values), own.get(SLOPE, 1.0) / len(readings)
             for term in errors.terms:
-                self._add_term(role, self.subject(name), term, measured, unit, weight)
+                self._add_term(role, self.subject(name), term, measured, unit, weight, channel=name)
             if channel.correction:
                 self._add_correction(name, channel.correction, measured, unit, weight)
             for source in processing_sources(name, role, own, unit, 1 / len(readings)):
@@ -166,7 +166,9 @@ class InputSet:
         if is_temperature(channel.role):
             kind = say("thermocouple") if channel.sensor == "thermocouple" else say("thermometer")
             sensor = say("{place} {sensor}", place=sensor, sensor=kind)
-        return joined(" ", (sensor, f"({name})"))
+        subject = joined(" ", (sensor, f"({name})"))
+        # A channel that is named after its role, as in "flowmeter (flow)", needs no name in a report.
+        return Subject.of(subject, in_report=sensor) if name in ROLES else subject
 
     def _add_correction(self, name: str, correction: Correction, values: Array, unit: str, weight: Values) -> None:
         role = self.bench.channels[name].role
@@ -189,10 +191,18 @@ class InputSet:
         shifts = correction.components(values)
         if size := float(np.nanmean(np.linalg.norm(shifts, axis=0))):
             dof = correction.dof or math.inf
-            self.add_source(Source(self.subject(name), correction.source, {role: weight * shifts}, size, unit, dof=dof))
+            source = Source(self.subject(name), correction.source, {role: weight * shifts}, size, unit, dof=dof)
+            self.add_source(replace(source, key=(name, correction.source, str(correction.date))))
 
     def _add_term(
-        self, name: str, subject: str, term: ErrorTerm, reading: Values, unit: str, weight: Values = 1.0
+        self,
+        name: str,
+        subject: str,
+        term: ErrorTerm,
+        reading: Values,
+        unit: str,
+        weight: Values = 1.0,
+        channel: str = "",
     ) -> None:
         size = np.atleast_2d(term.standard(reading))
         if not np.ptp(size):
@@ -200,7 +210,9 @@ class InputSet:
         known = self._sources.get(term.shared) if term.shared else None
         if known:
             shifts = {**known.shifts, name: known.shifts.get(name, 0.0) + weight * size}
-            label = say("shared: {label}", label=term.shared)
+            label = Subject.of(
+                say("shared: {label}", label=term.shared), say("shared error ({label})", label=term.shared)
+            )
             self._sources[term.shared] = replace(known, subject=label, shifts=shifts, dof=min(known.dof, term.dof))
         elif standard := float(np.nanmean(np.abs(size))):
             self._sources[term.shared or len(self._sources)] = Source(
@@ -213,6 +225,7 @@ class InputSet:
                 term.distribution,
                 term.dof,
                 term.origin,
+                key=(term.shared,) if term.shared else (channel or name, term.source),
             )
 
 

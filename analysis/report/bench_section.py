@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from itertools import zip_longest
 
+from analysis.collector.collector import Collector
 from analysis.report.document import Document
 from analysis.report.first_page import identity
 from analysis.report.labels import word
@@ -19,10 +20,11 @@ _MOST_NAMES = 12  # in one row
 
 
 def add_bench(document: Document, identities: dict[str, str]) -> None:
-    """`identities` has what each instrument said that it is."""
-    bench = document.bench
-    if bench is None or not (bench.channels or document.lab_pictures.photos):
+    """Add the section. `identities` has what each instrument said that it is."""
+    collector = document.collector
+    if collector is None or not (collector.bench.channels or document.lab_pictures.photos):
         return
+    bench = collector.bench
     document.heading(say("Bench and instruments"))
     if sensors_by_place(bench):
         lead = say(
@@ -32,12 +34,10 @@ def add_bench(document: Document, identities: dict[str, str]) -> None:
             table=table_ref("sensors"),
         )
         instruments = _instrument_rows(bench, identities)
-        more = [say("They were read by the instruments of {table}.", table=table_ref("instruments"))] * bool(
-            instruments
-        )
-        document.paragraph(joined(" ", [lead, *more]))
+        more = say("They were read by the instruments of {table}.", table=table_ref("instruments"))
+        document.paragraph(joined(" ", (lead, more)) if instruments else lead)
         caption = say("The loop, with each sensor's place and its channels. It is not to scale.")
-        document.figure("loop", caption, loop_diagram(bench, document.language))
+        document.figure("loop", caption, loop_diagram(collector, document.language))
         titles: tuple[str, ...] = (
             say("Quantity"),
             say("Channel"),
@@ -52,12 +52,12 @@ def add_bench(document: Document, identities: dict[str, str]) -> None:
             _add_table(document, "instruments", say("Instruments."), titles, instruments)
     add_photos(document)
     with document.extra(2):
-        add_collector(document, bench)
+        add_collector(document, collector)
 
 
-def add_collector(document: Document, bench: Bench) -> None:
+def add_collector(document: Document, collector: Collector) -> None:
     """What the models were given, in two columns."""
-    sections = (bench.collector.construction or (), bench.collector.rating or ())
+    sections = (collector.section.construction or (), collector.section.rating or ())
     pairs = [
         (capitalised(key_words(key)), FormattedNumbers(f"{getattr(given, 'value', given):g} {key_unit(key)}".strip()))
         for section in sections
@@ -77,7 +77,7 @@ def add_photos(document: Document) -> None:
     shown = min(count, document.room.photos)
     if shown:
         references = joined(", ", (figure_ref(f"photo-{number}") for number in range(1, shown + 1)))
-        more = [say("The full report{SET_BY:full} has {count} more.", count=count - shown)] * (shown < count)
+        more = [say("The full report{SET_BY:full} has {count} more.", count=count - shown)] if shown < count else []
         document.paragraph(joined(" ", [say("Photographs of the test: {figures}.", figures=references), *more]))
         document.photos()
 

@@ -1,6 +1,9 @@
 """Prints an uncertainty budget as a table."""
 
 import math
+from dataclasses import asdict
+
+import pandas as pd
 
 from analysis.report.document import Document
 from analysis.report.labels import word
@@ -8,33 +11,30 @@ from analysis.report.typesetting.runs import capitalised, key_words, symbol
 from analysis.report.typesetting.shipped_words import source_words
 from analysis.results.quantity import significant
 from analysis.uncertainty.gum import Budget, BudgetLine
-from daq.bench.roles import ROLES
+from analysis.uncertainty.linearisation import Subject
 from daq.common.sentences import FormattedNumbers, Sentence, joined, say
 from daq.data.flow_unit import FlowUnit
+from daq.exporters.readings_table import as_text
 
 _MAIN_LINES = 12
 
 
 def input_title(name: str) -> str:
-    """An input is named by a sentence, or by its key in the bench file."""
-    if not isinstance(name, Sentence):
-        return key_words(name)
-    if name.template == "shared: {label}":
-        return say("shared error ({label})", label=name.values["label"])
-    parts = list(name.values.values())
-    # A channel that is named after its role, as in "flowmeter (flow)", needs no name.
-    return parts[0] if len(parts) == 2 and parts[1] in (f"({role})" for role in ROLES) else name
+    """How a report names an input, which is a sentence or a key of the bench file."""
+    if isinstance(name, Subject):
+        return name.in_report
+    return name if isinstance(name, Sentence) else key_words(name)
 
 
 def add_main_budget(document: Document, caption: str, budget: Budget, flow: FlowUnit) -> None:
-    """Its largest lines, and the rest as one."""
+    """Add a budget with its largest lines, and the rest as one."""
     add_budget(document, "budget", caption, budget, flow, min(_MAIN_LINES, document.room.rows))
 
 
 def add_budget(
     document: Document, name: str, caption: str, budget: Budget, flow: FlowUnit, most_lines: int | None = None
 ) -> None:
-    """An efficiency is a fraction, and is printed here in percentage points."""
+    """Add the budget of an efficiency, in percentage points."""
     shown = budget.lines if most_lines is None or len(budget.lines) <= most_lines + 1 else budget.lines[:most_lines]
     rows = [_row(line, flow) for line in shown]
     if others := budget.lines[len(shown) :]:
@@ -70,6 +70,15 @@ def _row(line: BudgetLine, flow: FlowUnit) -> tuple[str, ...]:
         significant(100 * line.contribution),
         _dof(line.dof),
         _share(line.share),
+    )
+
+
+def budget_frame(budgets: dict[str, Budget]) -> pd.DataFrame:
+    """Every line of these budgets, unrounded, for a CSV file."""
+    return pd.DataFrame(
+        {"result": key, **asdict(line), "input": as_text(line.input), "source": as_text(line.source)}
+        for key, budget in budgets.items()
+        for line in budget.lines
     )
 
 

@@ -7,12 +7,12 @@ from dataclasses import dataclass, field
 from string import ascii_uppercase
 from typing import Any, Literal, TypeAlias
 
+from analysis.collector.collector import Collector
 from analysis.report.lab_pictures import LabPictures
 from analysis.report.plotting import Drawing
 from analysis.report.room import Room
 from analysis.report.typesetting.equations import parse
 from analysis.report.typesetting.runs import Run, Typesetter, plain_text, verbatim
-from daq.bench import Bench
 from daq.common.sentences import say
 from daq.common.visible_text import visible
 from daq.translation.language import Language
@@ -49,7 +49,7 @@ class Document:
     """
 
     language: Language
-    bench: Bench | None
+    collector: Collector | None
     lab_pictures: LabPictures
     full: bool
     first_page_room: Room
@@ -62,6 +62,7 @@ class Document:
     banner: str = ""
 
     def __post_init__(self) -> None:
+        self.bench = self.collector.bench if self.collector else None
         self.room = self.first_page_room
         self._target, self._counts = self.blocks, Counter[str]()
         self._labels: dict[str, str] = {}

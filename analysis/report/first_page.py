@@ -4,12 +4,12 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from analysis.collector.collector import Collector
 from analysis.report.budget_table import input_title
 from analysis.report.document import Document
 from analysis.report.labels import EMULATED, word
 from analysis.report.typesetting.runs import section_ref
 from analysis.uncertainty.gum import Budget
-from daq.bench import Bench
 from daq.bench.collector import CollectorSection
 from daq.bench.site import position_text
 from daq.common.messages import Message, cause_of
@@ -27,18 +27,18 @@ class Condition(NamedTuple):
 
 
 def add_title(document: Document, title: str, when: str, emulated: bool, *more: tuple[str, str]) -> None:
-    """`when` is short, for the foot of each page. `more` are facts that follow the site."""
-    bench = document.bench
-    names = [bench.lab.report_number, bench.collector.name, bench.site.name] if bench else []
+    """Begin the report of a test. `when` is short, for the foot of each page. `more` are facts after the site."""
+    bench, collector = document.bench, document.collector
+    names = [bench.lab.report_number, collector.name, bench.site.name] if bench and collector else []
     document.begin(title, joined(" · ", filter(None, [*names, when])), EMULATED if emulated else "")
     people = [(say("Client"), bench.lab.client), (say("Tested by"), bench.lab.operator)] if bench else []
-    document.facts([*(_bench_facts(bench) if bench else []), *more, *people], columns=2)
+    document.facts([*(_bench_facts(collector) if collector else []), *more, *people], columns=2)
 
 
 def add_estimate_title(document: Document, title: str, site: str, emulated: bool) -> None:
-    """Of a report on no test. Its conditions may differ from the bench file's, so it names only what and for whom."""
-    assert document.bench
-    lab, collector = document.bench.lab, document.bench.collector
+    """Begin a report on no test. Its conditions may differ from the bench file's, so those are not printed."""
+    assert document.collector
+    lab, collector = document.collector.bench.lab, document.collector.section
     names = filter(None, (lab.report_number, collector.name, site))
     document.begin(title, joined(" · ", names), EMULATED if emulated else "")
     people = [(say("Client"), lab.client), (say("Prepared by"), lab.operator)]
@@ -58,8 +58,8 @@ def _collector_facts(collector: CollectorSection) -> list[tuple[str, str]]:
     ]
 
 
-def _bench_facts(bench: Bench) -> list[tuple[str, str]]:
-    collector, site = bench.collector, bench.site
+def _bench_facts(tested: Collector) -> list[tuple[str, str]]:
+    collector, bench, site = tested.section, tested.bench, tested.bench.site
     basis = say(" ({basis})", basis=word(collector.area_basis)) if collector.area_basis else ""
     angles = {"tilt": collector.tilt_deg.value, "azimuth": collector.azimuth_deg.value}
     mounts = {

@@ -5,6 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle, FancyBboxPatch, Polygon
 
+from analysis.collector.collector import Collector
 from analysis.report.plotting import PAGE_WIDTH_IN, Drawing
 from analysis.results.line_styles import BLACK, BLUE, GREY, ORANGE
 from daq.bench import Bench
@@ -22,13 +23,13 @@ _OWN_PLACES = ("inlet", "outlet", "flow", "plate", "cover")
 _LETTERS = {"flow": "F", "wind": "v", "longwave": "L", "humidity": "φ"}
 
 
-def loop_diagram(bench: Bench, t: Language) -> Drawing:
+def loop_diagram(collector: Collector, t: Language) -> Drawing:
     def draw(figure: Figure) -> None:
         axes = figure.add_axes((0, 0, 1, 1), xlim=(0, PAGE_WIDTH_IN), ylim=(-0.1, _HEIGHT_IN - 0.1))
         axes.set_axis_off()
         axes.set_in_layout(False)
-        _draw_loop(axes, bench, t)
-        _draw_sensors(axes, bench, t)
+        _draw_loop(axes, collector, t)
+        _draw_sensors(axes, collector.bench, t)
 
     return Drawing(draw, _HEIGHT_IN, shows_data=False)
 
@@ -42,11 +43,11 @@ def sensors_by_place(bench: Bench) -> dict[tuple[str, bool], list[str]]:
     return places
 
 
-def _draw_loop(axes: Axes, bench: Bench, t: Language) -> None:
+def _draw_loop(axes: Axes, collector: Collector, t: Language) -> None:
     box = [_FOOT - 0.09 * _UP, _HEAD - 0.09 * _UP, _HEAD + 0.02 * _UP, _FOOT + 0.02 * _UP]
     axes.add_patch(Polygon(box, facecolor="#d9dde2", edgecolor=GREY, linewidth=0.6))
     axes.plot(*np.transpose([_FOOT, _HEAD]), color=BLACK, linewidth=3, solid_capstyle="butt")
-    if bench.collector.glazed:
+    if collector.glazed:
         glass = [_FOOT, _FOOT + 0.11 * _UP, _HEAD + 0.11 * _UP, _HEAD]
         axes.plot(*np.transpose(glass), color=GREY, linewidth=1)
     axes.plot([0.95, _FOOT[0]], [_SUPPLY_Y] * 2, color=BLUE, linewidth=1.6)
@@ -55,7 +56,7 @@ def _draw_loop(axes: Axes, bench: Bench, t: Language) -> None:
     axes.plot(1.15, _SUPPLY_Y, ">", color=BLUE, ms=6)
     axes.plot(_RISER_X, 0.6, "v", 1.15, _RETURN_Y, "<", color=ORANGE, ms=6)
     axes.add_patch(FancyBboxPatch((0.1, 0.02), 0.82, 0.61, "round,pad=0.03", facecolor="white", linewidth=0.8))
-    axes.text(0.51, 0.325, t(say("Bath") if bench.baths else say("Fluid\nsupply")), ha="center", va="center")
+    axes.text(0.51, 0.325, t(say("Bath") if collector.bench.baths else say("Fluid\nsupply")), ha="center", va="center")
     x, y = _FOOT + 0.35 * _ALONG - 0.22 * _UP
     axes.text(x, y, t(say("Collector")), ha="left", va="top")
     for along in (0.95, 1.25, 1.55):

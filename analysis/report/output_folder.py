@@ -1,20 +1,21 @@
 """Writes a result's folder. The report and its figures are made first, so a failure in them leaves nothing behind."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import asdict, replace
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
 import pandas as pd
 
-from analysis.options.reports import ReportOptions as ReportOptions
+from analysis.collector.collector import Collector
+from analysis.options.reports import ReportOptions
 from analysis.report.csv_tables import csv_blocks
 from analysis.report.lab_pictures import LabPictures, read_lab_pictures
 from analysis.results.json_output import to_json
-from analysis.uncertainty.gum import Budget
-from daq.bench import Bench
+from daq.common.errors import InputError
 from daq.common.files import require_usable_as_folder
-from daq.exporters.readings_table import as_text, require_replaceable
+from daq.exporters.readings_table import require_replaceable
 
 if TYPE_CHECKING:
     from analysis.report.document import Document
@@ -25,36 +26,52 @@ Result = TypeVar("Result", bound=Any)
 
 
 def write_report(
-    result: Result,
-    bench: Bench | None,
-    compose: Callable[["Document", Result], None],
-    tables: Callable[[Result], dict[str, pd.DataFrame]],
-    folder: Path,
-    inputs: list[Path],
-    output: ReportOptions,
-    flat: bool = False,
+    module_name: str, result: Result, collector: Collector | None, inputs: Iterable[Path | None], output: ReportOptions
 ) -> Result:
-    """Returns the result, with a warning for each picture that was left out.
+    """Write results.json, the report, its figures and its tables into `output.out`, if that is given.
 
-    A `flat` folder has its figures and the data's `tables` beside the report.
+    Parameters
+    ----------
+    module_name
+        The report's module. It is imported only if a report is wanted, since matplotlib is slow to import. It has
+        `compose(document, result)`. It can have `data_tables(result)`, which gives a DataFrame for each CSV file by
+        name, and `FLAT = True`, which puts those files and the figures beside the report.
+    inputs
+        The files that were read, which are never overwritten.
+
+    Returns
+    -------
+    The result, with a warning for each picture that was left out.
     """
+    if output.out is None:
+        return result
+    read, target = [path for path in inputs if path], output.out / "results.json"
+    if target.exists() and any(target.samefile(path) for path in read):
+        raise InputError.of(
+            "out_is_being_read",
+            "{path} is being read, and the result would replace it.",
+            "Choose another {OPTION:out}.",
+            path=target,
+        )
     files: dict[str, Content] = {}
     if output.report:
-        pictures = read_lab_pictures(bench, inputs, output.picture_folder)
+        module = import_module(module_name)
+        pictures = read_lab_pictures(collector.bench if collector else None, read, output.picture_folder)
         if pictures.warnings:
             result = replace(result, warnings=[*result.warnings, *pictures.warnings])
-        document = _composed(result, bench, compose, pictures, output)
-        files = _report_files(document, output, "" if flat else "figures/")
-        for name, table in tables(result).items():
-            files[f"{'' if flat else 'tables/'}{name}.csv"] = table.assign(emulated=1) if document.banner else table
-        inputs = [*inputs, *pictures.paths]
-    write_folder(folder, result, files, inputs)
+        document = _composed(result, collector, module.compose, pictures, output)
+        figures_prefix, tables_prefix = ("", "") if getattr(module, "FLAT", False) else ("figures/", "tables/")
+        files = _report_files(document, output, figures_prefix)
+        for name, table in module.data_tables(result).items() if hasattr(module, "data_tables") else ():
+            files[f"{tables_prefix}{name}.csv"] = table.assign(emulated=1) if document.banner else table
+        read += pictures.paths
+    write_folder(output.out, result, files, read)
     return result
 
 
 def _composed(
     result: Result,
-    bench: Bench | None,
+    collector: Collector | None,
     compose: Callable[["Document", Result], None],
     pictures: LabPictures,
     output: ReportOptions,
@@ -64,7 +81,7 @@ def _composed(
     from analysis.report.room import Room
 
     def attempt(first_page: Room, body: Room) -> Document:
-        document = Document(output.language, bench, pictures, output.full, first_page, body)
+        document = Document(output.language, collector, pictures, output.full, first_page, body)
         compose(document, result)
         document.finish()
         return document
@@ -97,7 +114,7 @@ def _report_files(document: "Document", output: ReportOptions, figures_prefix: s
 
 
 def write_folder(folder: Path, result: object, files: Mapping[str, Content], inputs: list[Path]) -> None:
-    """results.json is written first, so any older file in the folder is of an earlier result."""
+    """Write the files. results.json comes first, so any older file in the folder is of an earlier result."""
     files = {"results.json": to_json(result).encode(), **files}
     require_usable_as_folder(folder)
     for name in files:
@@ -106,11 +123,3 @@ def write_folder(folder: Path, result: object, files: Mapping[str, Content], inp
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         with (folder / name).open("wb") as file:
             file.writelines([content] if isinstance(content, bytes) else csv_blocks(content))
-
-
-def budget_table(budgets: dict[str, Budget]) -> pd.DataFrame:
-    return pd.DataFrame(
-        {"result": key, **asdict(line), "input": as_text(line.input), "source": as_text(line.source)}
-        for key, budget in budgets.items()
-        for line in budget.lines
-    )

@@ -7,7 +7,7 @@ import zlib
 from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Concatenate, ParamSpec
 
 import matplotlib
 import numpy as np
@@ -57,6 +57,7 @@ _STYLE: dict[Any, Any] = {
 SHADE = "#cfdde8"  # it still shows on a grey print
 PAGE_WIDTH_IN, HALF_WIDTH_IN = 6.65, 3.22
 _LEAST_HEIGHT_IN = 1.45
+_Given = ParamSpec("_Given")
 _MOST_POINTS, _DPI = 4000, 200
 _NOT_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _SVG_AS_A_PAGE = b"#page(width: auto, height: auto, margin: 0pt, image(bytes(sys.inputs.svg)))"
@@ -83,6 +84,20 @@ class Drawing:
         if not self.shows_data:
             return self
         return replace(self, height_in=max(scale * self.height_in, min(self.height_in, self.least_height_in)))
+
+
+def drawing(
+    height_in: float, width_in: float = PAGE_WIDTH_IN, least_height_in: float = _LEAST_HEIGHT_IN
+) -> Callable[[Callable[Concatenate[Figure, _Given], None]], Callable[_Given, Drawing]]:
+    """Turn a function that draws on a figure into one that takes its other arguments and returns a `Drawing`."""
+
+    def decorate(draw: Callable[Concatenate[Figure, _Given], None]) -> Callable[_Given, Drawing]:
+        def later(*given: _Given.args, **named: _Given.kwargs) -> Drawing:
+            return Drawing(lambda figure: draw(figure, *given, **named), height_in, width_in, least_height_in)
+
+        return later
+
+    return decorate
 
 
 def line_style(key: str) -> LineStyle:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Literal
+from typing import Literal, Self
 
 import numpy as np
 
@@ -12,12 +12,25 @@ from analysis.uncertainty.finite_differences import central_differences
 from analysis.uncertainty.measurement_function import Function, Inputs
 from daq.bench.uncertain_numbers import Distribution, Origin
 from daq.common.progress import counted
+from daq.common.sentences import Sentence
 from model.base import Array, Mask, Values
 
 _STEP = 2e-3  # of an input's uncertainty
 _MANY = 2000  # samples
 _STRATA = 200  # at least; the tree makes up to about three times as many
 _BLOCK = 12_000  # samples, so that the arrays stay in the cache
+
+
+class Subject(Sentence):
+    """An input's name in a budget, where a report prints another one."""
+
+    in_report: str
+
+    @classmethod
+    def of(cls, name: str, in_report: str) -> Self:
+        subject = cls("{name}", {"name": name})
+        subject.in_report = in_report
+        return subject
 
 
 @dataclass(frozen=True)

@@ -44,7 +44,7 @@ def analyze(options: AnalyzeOptions) -> "Analysis":
         If a file or a setting is wrong, there is no bench file, or the window has too few samples with sun and flow.
     """
     from analysis.collector.collector import collector_of
-    from analysis.report.validation.files import write_analysis
+    from analysis.report.output_folder import write_report
     from analysis.validation.analyze import analyze_recording
     from daq.common.errors import no_bench_for
 
@@ -53,10 +53,8 @@ def analyze(options: AnalyzeOptions) -> "Analysis":
     if bench is None:
         raise no_bench_for(options.data)
     result = analyze_recording(recording, collector_of(bench), options.flow_readings, settings, __version__)
-    if options.out is not None:
-        inputs = [path for path in (recording.path, options.flow_readings) if path]
-        result = write_analysis(result, options.out, inputs, options)
-    return result
+    inputs = [recording.path, options.flow_readings]
+    return write_report("analysis.report.validation.content", result, result.collector, inputs, options)
 
 
 class DemoOptions(OptionSet, command="demo"):

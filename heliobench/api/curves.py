@@ -43,7 +43,7 @@ def curve(options: CurveOptions) -> "Curve":
     from analysis.collector.collector import collector_of
     from analysis.curve.efficiency_curve import fit_curve
     from analysis.curve.input_files import read_curve_data
-    from analysis.report.curve.files import write_curve
+    from analysis.report.output_folder import write_report
     from daq.bench.loading import import_settings
 
     settings = options.part(CurveSettings, import_options=stated(options.import_options))
@@ -52,9 +52,8 @@ def curve(options: CurveOptions) -> "Curve":
     recordings = cache(lambda path: read(path, bench, options.import_options))  # another method may be tried on them
     collector = collector_of(bench) if bench else None
     result = fit_curve(partial(read_curve_data, paths, recordings, collector, importing), settings, __version__)
-    if options.out is not None:
-        result = write_curve(result, options.out, [*paths, *filter(None, [options.flow_readings])], options)
-    return result
+    inputs = [*paths, options.flow_readings]
+    return write_report("analysis.report.curve.content", result, result.collector, inputs, options)
 
 
 class TimeConstantOptions(DataOptions, command="time-constant"):

@@ -130,7 +130,7 @@ def annual(options: AnnualOptions) -> "AnnualYield":
     """
     from analysis.collector.collector import collector_of
     from analysis.collector.measured_curve import open_curve
-    from analysis.report.yearly.files import write_yield
+    from analysis.report.output_folder import write_report
     from analysis.yearly.annual_yield import annual_yield
     from daq.bench import load_bench
     from daq.importers.weather_file import read_weather
@@ -138,10 +138,10 @@ def annual(options: AnnualOptions) -> "AnnualYield":
     bench = load_bench(options.bench)
     file = read_weather(list(options.weather), bench.site) if options.weather else None
     measured, curve_paths = open_curve(options.curve) if options.curve is not None else (None, [])
-    result = annual_yield(collector_of(bench, measured), options, file)
-    if options.out is not None:
-        result = write_yield(result, bench, options.out, [*(file.paths if file else ()), *curve_paths], options)
-    return result
+    collector = collector_of(bench, measured)
+    result = annual_yield(collector, options, file)
+    inputs = [*(file.paths if file else ()), *curve_paths]
+    return write_report("analysis.report.yearly.content", result, collector, inputs, options)
 
 
 class ExportCollectorOptions(HandoverSettings, command="export-collector"):

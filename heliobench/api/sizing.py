@@ -64,7 +64,7 @@ def size_system(options: SizeSystemOptions) -> "SystemSizing":
     """
     from analysis.collector.collector import collector_of
     from analysis.collector.measured_curve import open_curve
-    from analysis.report.water_heating.files import write_sizing
+    from analysis.report.output_folder import write_report
     from analysis.water_heating import system_sizing
     from analysis.water_heating.demand import demand_of
     from daq.importers.weather_file import read_weather
@@ -74,6 +74,5 @@ def size_system(options: SizeSystemOptions) -> "SystemSizing":
     file = read_weather(list(options.weather), bench.site if bench else None) if options.weather else None
     collector, settings = collector_of(bench, measured), options.part(YearSettings)
     result = system_sizing.size_system(collector, file, settings, demand, options.panel_area_m2)
-    if options.out is not None:
-        result = write_sizing(result, options.out, [*(file.paths if file else ()), *curve_paths], options)
-    return result
+    inputs = [*(file.paths if file else ()), *curve_paths]
+    return write_report("analysis.report.water_heating.content", result, collector, inputs, options)

@@ -1,6 +1,7 @@
 """The report of an efficiency curve."""
 
 import numpy as np
+import pandas as pd
 
 from analysis.collector_models.declarations import MODELS
 from analysis.curve.construction_fit import fitted_text
@@ -11,7 +12,7 @@ from analysis.curve.results import Curve
 from analysis.curve.unsteady_samples import TRANSIENT_POINT_S
 from analysis.report import last_pages
 from analysis.report.bench_section import add_bench
-from analysis.report.budget_table import add_main_budget
+from analysis.report.budget_table import add_main_budget, budget_frame
 from analysis.report.curve import appendices, figures
 from analysis.report.curve.points import add_points, efficiency_text
 from analysis.report.curve.summary import add_first_page, flow_unit, parameter_text
@@ -23,6 +24,7 @@ from analysis.report.typesetting.runs import SYMBOLS, equation_ref, figure_ref, 
 from analysis.results.quantity import Quantity, significant
 from daq.bench.key_titles import key_unit
 from daq.common.sentences import FormattedNumbers, joined, say
+from daq.exporters.readings_table import as_text
 from model.flow_through import CELLS
 
 _MOST_STEPS = 6
@@ -39,6 +41,15 @@ def compose(document: Document, result: Curve) -> None:
     last_pages.add_ending(document, made, "curve", _flags(result))
     appendices.add_appendices(document, result)
     last_pages.add_common_appendices(document, result.events)
+
+
+def data_tables(result: Curve) -> dict[str, pd.DataFrame]:
+    power = {"excess_k": [row.excess_k for row in result.power_table]}
+    for sky in SKIES:
+        power[f"{sky}_w_m2"] = [row.w_m2[sky].value for row in result.power_table]
+        power[f"{sky}_w_m2_U"] = [row.w_m2[sky].U for row in result.power_table]
+    points = result.table.assign(file=result.table["file"].map(as_text))
+    return {"points": points, "power": pd.DataFrame(power), "budget": budget_frame({"curve": result.budget})}
 
 
 def _parameter_rows(undetermined: list[str], *columns: dict[str, Quantity]) -> list[tuple[str, ...]]:

@@ -1,7 +1,5 @@
 """The figures of a curve's report."""
 
-from functools import partial
-
 import numpy as np
 from matplotlib.figure import Figure
 
@@ -9,8 +7,8 @@ from analysis.curve.results import Curve
 from analysis.report.labels import IRRADIANCE_LABEL, efficiency_title
 from analysis.report.plotting import (
     SHADE,
-    Drawing,
     date_numbers,
+    drawing,
     label_dates,
     legend_above,
     line_style,
@@ -31,19 +29,8 @@ _RESIDUAL_AXES = {
 }
 
 
-def curve(result: Curve, t: Language) -> Drawing:
-    return Drawing(partial(_curve, result, t), 3.3, least_height_in=1.9)
-
-
-def residuals(result: Curve, t: Language) -> Drawing:
-    return Drawing(partial(_residuals, result, t), 2.3, least_height_in=1.8)
-
-
-def timeline(result: Curve, t: Language, name: str) -> Drawing:
-    return Drawing(partial(_timeline, result, t, name), 2.2, least_height_in=1.8)
-
-
-def _curve(result: Curve, t: Language, figure: Figure) -> None:
+@drawing(3.3, least_height_in=1.9)
+def curve(figure: Figure, result: Curve, t: Language) -> None:
     axes, table, band = figure.subplots(), result.table, result.band
     bands = {"measured": band} | result.model_bands
     for name, each in bands.items():
@@ -78,7 +65,8 @@ def _curve(result: Curve, t: Language, figure: Figure) -> None:
     legend_above(figure, axes)
 
 
-def _residuals(result: Curve, t: Language, figure: Figure) -> None:
+@drawing(2.3, least_height_in=1.8)
+def residuals(figure: Figure, result: Curve, t: Language) -> None:
     table, keys = result.table, [key for key in _RESIDUAL_AXES if key in result.table]
     panels = figure.subplots(1, len(keys), sharey=True, squeeze=False)
     for axes, key in zip(panels.flat, keys, strict=True):
@@ -94,7 +82,8 @@ def _residuals(result: Curve, t: Language, figure: Figure) -> None:
         legend_above(figure, panels[0, 0])
 
 
-def _timeline(result: Curve, t: Language, name: str, figure: Figure) -> None:
+@drawing(2.2, least_height_in=1.8)
+def timeline(figure: Figure, result: Curve, t: Language, name: str) -> None:
     panels, timeline = figure.subplots(2, sharex=True), result.timelines[name]
     days = date_numbers(timeline.index)
     edges = stretches(timeline["used"].to_numpy())

@@ -1,10 +1,12 @@
 """The validation report: one window's measured efficiency against the models."""
 
+import pandas as pd
+
 from analysis.collector_models.declarations import MODELS
 from analysis.differences.verdict import Verdict, probability_text, smallest_tolerance_text
 from analysis.report import last_pages, sections
 from analysis.report.bench_section import add_bench
-from analysis.report.budget_table import add_main_budget
+from analysis.report.budget_table import add_main_budget, budget_frame
 from analysis.report.document import Document
 from analysis.report.labels import QUANTITIES, efficiency_title, efficiency_titles, quantity_text, word
 from analysis.report.models import add_left_out, add_model_methods, add_verdict_method
@@ -28,6 +30,17 @@ def compose(document: Document, result: Analysis) -> None:
     last_pages.add_ending(document, made, "analyze", _flags(result))
     appendices.add_appendices(document, result)
     last_pages.add_common_appendices(document, result.events)
+
+
+def data_tables(result: Analysis) -> dict[str, pd.DataFrame]:
+    budgets = result.budget | {f"measured_minus_{name}": verdict.budget for name, verdict in result.verdicts.items()}
+    tables = {"samples": result.table, "budget": budget_frame(budgets)}
+    for key, fit in result.fits.items():
+        points = fit.residuals
+        x, y = {"irradiance": ("minutes", "w_m2"), "flow": ("minutes", "m3_s")}.get(key, ("plate_c", "efficiency"))
+        columns = {x: points.x, f"observed_{y}": points.observed, f"residual_{y}": points.values}
+        tables[f"fit-{key.replace('_', '-')}"] = pd.DataFrame(columns, copy=False)
+    return tables
 
 
 def _readings(document: Document, result: Analysis) -> None:

@@ -18,6 +18,7 @@ from analysis.report.plotting import (
     SHADE,
     Drawing,
     date_numbers,
+    drawing,
     label_dates,
     legend_above,
     line_style,
@@ -59,32 +60,8 @@ def comparison(result: Analysis, t: Language) -> Drawing:
     return Drawing(partial(_comparison, result, t), 0.9 + 0.5 * rows, least_height_in=0.55 + 0.3 * rows)
 
 
-def window(result: Analysis, t: Language) -> Drawing:
-    return Drawing(partial(_window, result, t), **_PAIR)
-
-
-def temperatures(result: Analysis, t: Language) -> Drawing:
-    return Drawing(partial(_temperatures, result, t), **_PAIR)
-
-
-def time_fit(result: Analysis, t: Language, key: str) -> Drawing:
-    return Drawing(partial(_time_fit, result, t, key), **_PAIR)
-
-
-def efficiency(result: Analysis, t: Language) -> Drawing:
-    return Drawing(partial(_efficiency, result, t), 2.3)
-
-
-def from_plate(result: Analysis, t: Language) -> Drawing:
-    return Drawing(partial(_from_plate, result, t), 3.4)
-
-
 def budget(result: Analysis, t: Language) -> Drawing:
     return Drawing(partial(_budget, result, t), 0.7 + 0.24 * min(len(result.budget["measured"].shares()), _MOST_BARS))
-
-
-def monte_carlo(result: MonteCarlo, t: Language) -> Drawing:
-    return Drawing(partial(_monte_carlo, result, t), 2.5)
 
 
 def _printed(t: Language, text: str) -> str:
@@ -127,7 +104,8 @@ def _flow_label(result: Analysis) -> str:
     return say("{title} ({unit})", title=say("Flow"), unit=flow_unit(result).name)
 
 
-def _window(result: Analysis, t: Language, figure: Figure) -> None:
+@drawing(**_PAIR)
+def window(figure: Figure, result: Analysis, t: Language) -> None:
     panels = figure.subplots(2, sharex=True)
     days = date_numbers(result.overview.index)
     start, end = max(dates.date2num(result.window.start), days[0]), min(dates.date2num(result.window.end), days[-1])
@@ -143,7 +121,8 @@ def _window(result: Analysis, t: Language, figure: Figure) -> None:
     figure.align_ylabels()
 
 
-def _temperatures(result: Analysis, t: Language, figure: Figure) -> None:
+@drawing(**_PAIR)
+def temperatures(figure: Figure, result: Analysis, t: Language) -> None:
     axes = figure.subplots()
     x, step = _time_axis(result)
     for key, (color, dash) in _TEMPERATURES.items():
@@ -154,7 +133,8 @@ def _temperatures(result: Analysis, t: Language, figure: Figure) -> None:
     legend_above(figure, axes)
 
 
-def _time_fit(result: Analysis, t: Language, key: str, figure: Figure) -> None:
+@drawing(**_PAIR)
+def time_fit(figure: Figure, result: Analysis, t: Language, key: str) -> None:
     curve, residuals = figure.subplots(2, sharex=True, height_ratios=(2.3, 1))
     label, scale = (_flow_label(result), flow_unit(result).per_m3_s) if key == "flow" else (IRRADIANCE_LABEL, 1.0)
     _draw_fit((curve, residuals), result.fits[key], partial(_on_time_axis, result), scale, "#999999", color=BLUE)
@@ -168,7 +148,8 @@ def _time_fit(result: Analysis, t: Language, key: str, figure: Figure) -> None:
     figure.align_ylabels()
 
 
-def _from_plate(result: Analysis, t: Language, figure: Figure) -> None:
+@drawing(3.4)
+def from_plate(figure: Figure, result: Analysis, t: Language) -> None:
     curve, residuals = figure.subplots(2, sharex=True, height_ratios=(2.3, 1))
     for name in result.from_plate:
         if fit := result.fits.get(f"from_plate_{name}"):
@@ -204,7 +185,8 @@ def _draw_fit(
     residuals.axhline(0, color=BLACK, linewidth=0.8)
 
 
-def _efficiency(result: Analysis, t: Language, figure: Figure) -> None:
+@drawing(2.3)
+def efficiency(figure: Figure, result: Analysis, t: Language) -> None:
     axes = figure.subplots()
     table, (x, step) = result.table, _time_axis(result)
     for key in ("measured", *result.verdicts):
@@ -231,7 +213,8 @@ def _budget(result: Analysis, t: Language, figure: Figure) -> None:
     axes.set_xlabel(t(say("Share of the variance of the measured efficiency (%)")))
 
 
-def _monte_carlo(result: MonteCarlo, t: Language, figure: Figure) -> None:
+@drawing(2.5)
+def monte_carlo(figure: Figure, result: MonteCarlo, t: Language) -> None:
     axes, measured = figure.subplots(), result.efficiency["measured"]
     axes.stairs(measured.density / 100, 100 * measured.bin_edges, fill=True, color=SKY, alpha=0.5)
     for label, ends, color, dash in (

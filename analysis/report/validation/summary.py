@@ -24,7 +24,7 @@ def add_first_page(document: Document, result: Analysis) -> None:
     )
     first_page.add_title(document, say("Collector test report"), day(start), result.emulated, (say("Test"), when))
     document.heading(say("Results"))
-    basis, value = result.bench.collector.area_basis, result.efficiency["measured"].percent()
+    basis, value = result.collector.section.area_basis, result.efficiency["measured"].percent()
     area = say(", on the {basis} area", basis=word(basis)) if basis else ""
     document.paragraph(say("The measured efficiency is {value}{area}.", value=value, area=area), "headline")
     document.paragraph(

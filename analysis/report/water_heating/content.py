@@ -1,15 +1,16 @@
 """The report of a system's sizing, with its two figures."""
 
-from functools import partial
+from dataclasses import asdict
 from itertools import cycle
 
 import numpy as np
+import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from analysis.report import first_page, last_pages
 from analysis.report.document import Document
-from analysis.report.plotting import Drawing, legend_above
+from analysis.report.plotting import drawing, legend_above
 from analysis.report.typesetting.runs import equation_ref, figure_ref, table_ref
 from analysis.report.water_heating import text
 from analysis.report.yearly.text import MONTHS
@@ -19,6 +20,7 @@ from daq.common.sentences import joined, say
 from daq.translation.language import Language
 
 _FRACTION = say("Solar fraction (%)")
+FLAT = True
 
 
 def compose(document: Document, result: SystemSizing) -> None:
@@ -29,7 +31,7 @@ def compose(document: Document, result: SystemSizing) -> None:
     shown = say("{figure} shows what each further panel adds.", figure=figure_ref("panels"))
     document.paragraph(joined(" ", (text.conditions(result), shown)))
     caption = say("The year's solar fraction and saving, against the number of panels.")
-    document.figure("panels", caption, Drawing(partial(_against_panels, result, t), 2.8, least_height_in=2.0))
+    document.figure("panels", caption, _against_panels(result, t))
     document.paragraph(text.uncertainty(result), "soft")
     first_page.end_with_warnings(document, result.warnings)
 
@@ -46,7 +48,7 @@ def compose(document: Document, result: SystemSizing) -> None:
     document.table("panels", say("The year, by the number of panels."), *text.by_panels(result), bold=chosen, note=note)
     caption = say("Each month's solar fraction, in percent.")
     document.table("months", caption, *text.by_month(result), note=note)
-    document.figure("months", caption, Drawing(partial(_through_the_year, result, t), 2.5))
+    document.figure("months", caption, _through_the_year(result, t))
 
     document.heading(say("Method and limits"))
     document.paragraph(
@@ -66,7 +68,15 @@ def compose(document: Document, result: SystemSizing) -> None:
     last_pages.add_common_appendices(document, [])
 
 
-def _against_panels(result: SystemSizing, t: Language, figure: Figure) -> None:
+def data_tables(result: SystemSizing) -> dict[str, pd.DataFrame]:
+    table = pd.DataFrame(map(asdict, result.by_panels))
+    table[[f"{month.lower()}_fraction" for month in MONTHS]] = table.pop("monthly_fraction").tolist()
+    table["months_outside_range"] = table["months_outside_range"].map(len)
+    return {"panels": table}
+
+
+@drawing(2.8, least_height_in=2.0)
+def _against_panels(figure: Figure, result: SystemSizing, t: Language) -> None:
     axes, rows = figure.subplots(), result.by_panels
     counts, percent = np.array([(row.panels, 100 * row.solar_fraction) for row in rows]).T
     axes.plot(counts, percent, color=ORANGE, marker="o" * (len(rows) < 40), markersize=4, label=t(say("Year")))
@@ -86,7 +96,8 @@ def _against_panels(result: SystemSizing, t: Language, figure: Figure) -> None:
     legend_above(figure, axes)
 
 
-def _through_the_year(result: SystemSizing, t: Language, figure: Figure) -> None:
+@drawing(2.5)
+def _through_the_year(figure: Figure, result: SystemSizing, t: Language) -> None:
     axes, styles = figure.subplots(), zip(cycle((BLUE, GREEN, PINK, GREY, BLACK)), "s^vDx+", strict=False)
     for row, (color, marker) in zip(text.shown_counts(result), styles, strict=False):
         chosen = row.panels == result.panels

@@ -1,5 +1,9 @@
 """The report of a year's yield."""
 
+from dataclasses import asdict
+
+import pandas as pd
+
 from analysis.report import first_page, last_pages
 from analysis.report.bench_section import add_collector, add_photos
 from analysis.report.document import Document
@@ -7,6 +11,8 @@ from analysis.report.typesetting.runs import equation_ref, figure_ref, table_ref
 from analysis.report.yearly import figures, text
 from analysis.yearly.results import AnnualYield
 from daq.common.sentences import joined, say
+
+FLAT = True
 
 
 def compose(document: Document, result: AnnualYield) -> None:
@@ -25,6 +31,18 @@ def compose(document: Document, result: AnnualYield) -> None:
         caption = say("The best tilt of the year, of each season and of each month.")
         document.table("tilts", caption, *tables["tilts"], bold=[0] * result.whole_year)
     last_pages.add_common_appendices(document, [])
+
+
+def data_tables(result: AnnualYield) -> dict[str, pd.DataFrame]:
+    by_tilt = {"tilt_deg": result.by_tilt.tilt_deg}
+    for key in ("useful_heat_gj", "efficiency", "irradiation_kwh_m2"):
+        by_tilt |= {f"{period}_{key}": column for period, column in getattr(result.by_tilt, key).items()}
+    for month, column in zip(text.MONTHS, result.efficiency_by_tilt_and_month.T, strict=True):
+        by_tilt[f"{month.lower()}_efficiency"] = column
+    monthly = pd.DataFrame(map(asdict, result.monthly))
+    for name, best in result.best_tilt_deg_by.items():
+        monthly[f"best_tilt_deg_by_{name}"] = [best.monthly[month.month - 1] for month in result.monthly]
+    return {"hourly": result.hourly, "monthly": monthly, "tilts": pd.DataFrame(by_tilt)}
 
 
 def _first_page(document: Document, result: AnnualYield, _: dict[str, text.TextTable]) -> None:
@@ -107,6 +125,6 @@ def _method(document: Document, result: AnnualYield) -> None:
         )
     )
     document.equation("yield", r"Q = A \sum{q Δ t}")
-    if document.bench and result.model != "curve":
-        add_collector(document, document.bench)
+    if document.collector and result.model != "curve":
+        add_collector(document, document.collector)
     add_photos(document)

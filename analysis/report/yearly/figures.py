@@ -1,12 +1,11 @@
 """The figures of a year's yield."""
 
-from functools import partial
 from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
 
-from analysis.report.plotting import Drawing, legend_above
+from analysis.report.plotting import drawing, legend_above
 from analysis.report.yearly.text import CRITERIA, MONTHS, PERIODS, SURFACES
 from analysis.results.line_styles import BLACK, BLUE, GREEN, GREY, ORANGE, PINK
 from analysis.yearly.results import AnnualYield
@@ -19,27 +18,8 @@ _STYLES: list[dict[str, Any]] = [
 ]
 
 
-def months(result: AnnualYield, t: Language) -> Drawing:
-    return Drawing(partial(_months, result, t), 3.4, least_height_in=2.2)
-
-
-def hours(result: AnnualYield, t: Language) -> Drawing:
-    return Drawing(partial(_hours, result, t), 2.3)
-
-
-def tilt(result: AnnualYield, t: Language) -> Drawing:
-    return Drawing(partial(_tilt, result, t), 2.4)
-
-
-def best_tilt(result: AnnualYield, t: Language) -> Drawing:
-    return Drawing(partial(_best_tilt, result, t), 2.1)
-
-
-def surfaces(result: AnnualYield, t: Language) -> Drawing:
-    return Drawing(partial(_surfaces, result, t), 2.1)
-
-
-def _months(result: AnnualYield, t: Language, figure: Figure) -> None:
+@drawing(3.4, least_height_in=2.2)
+def months(figure: Figure, result: AnnualYield, t: Language) -> None:
     energy, efficiency = figure.subplots(2, sharex=True, height_ratios=(2, 1))
     names = [t(MONTHS[month.month - 1]) for month in result.monthly]
     if result.absorbed_gj:
@@ -54,7 +34,8 @@ def _months(result: AnnualYield, t: Language, figure: Figure) -> None:
     legend_above(figure, energy)
 
 
-def _hours(result: AnnualYield, t: Language, figure: Figure) -> None:
+@drawing(2.3)
+def hours(figure: Figure, result: AnnualYield, t: Language) -> None:
     axes = figure.subplots()
     hourly = result.hourly.assign(hour=np.floor(result.hourly["solar_hour"]))
     means = hourly.pivot_table("useful_w_m2", "hour", "month").reindex(index=range(24), columns=range(1, 13))
@@ -65,7 +46,8 @@ def _hours(result: AnnualYield, t: Language, figure: Figure) -> None:
     axes.grid(False)
 
 
-def _tilt(result: AnnualYield, t: Language, figure: Figure) -> None:
+@drawing(2.4)
+def tilt(figure: Figure, result: AnnualYield, t: Language) -> None:
     year, seasons, efficiency = figure.subplots(1, 3, sharex=True)
     by_tilt, best = result.by_tilt, result.best_tilt_deg_by
     for axes, columns, criterion, scale in (
@@ -84,7 +66,8 @@ def _tilt(result: AnnualYield, t: Language, figure: Figure) -> None:
     legend_above(figure, efficiency)
 
 
-def _best_tilt(result: AnnualYield, t: Language, figure: Figure) -> None:
+@drawing(2.1)
+def best_tilt(figure: Figure, result: AnnualYield, t: Language) -> None:
     axes = figure.subplots()
     for (name, best), style, marker in zip(result.best_tilt_deg_by.items(), _STYLES, "os^", strict=False):
         tilts_deg = np.array(best.monthly, dtype=float)
@@ -94,7 +77,8 @@ def _best_tilt(result: AnnualYield, t: Language, figure: Figure) -> None:
     legend_above(figure, axes)
 
 
-def _surfaces(result: AnnualYield, t: Language, figure: Figure) -> None:
+@drawing(2.1)
+def surfaces(figure: Figure, result: AnnualYield, t: Language) -> None:
     axes = figure.subplots()
     for (name, surface), color, shift in zip(result.surfaces.items(), ("#b9c0c8", BLUE), (-0.2, 0.2), strict=True):
         label = t(
