@@ -154,6 +154,6 @@ def points_to_panels(user: User, points: Path, seen: Seen) -> None:
     user.settle()
     seen("installation")
     user.press("Save and continue")
-    user.fill({"People": "6"})
+    user.fill({"Number of people": "6"})
     user.press("Find the number of panels")
     seen("year")
