@@ -8,9 +8,8 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from daq.bench.board_sensors import BOARD_SENSORS
 from daq.bench.correction import Correction
-from daq.bench.identity import Identified, Identifier
 from daq.bench.roles import ROLES, Role, is_irradiance, is_measured, is_temperature
-from daq.bench.section import described, key_of
+from daq.bench.section import Identified, Identifier, described, key_of
 from daq.bench.uncertain_numbers import Number, Pair, Positive, UncertaintyEntry, between
 from daq.common.errors import InputError, suggest
 from daq.common.messages import error_message

@@ -4,9 +4,8 @@ from typing import Annotated, Any, Literal, Self, TypeAlias
 
 from pydantic import Field, model_validator
 
-from daq.bench.identity import Identified
 from daq.bench.rating import RatingSection
-from daq.bench.section import Section, described
+from daq.bench.section import Identified, Section, described
 from daq.bench.uncertain_numbers import Fraction, Number, Positive, between
 from daq.common.errors import InputError, suggest
 from daq.common.sentences import say

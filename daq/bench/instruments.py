@@ -6,8 +6,7 @@ from typing import Annotated, ClassVar, Literal, Self, TypeAlias
 from pydantic import Field, model_validator
 
 from daq.bench.channels import Channel
-from daq.bench.identity import Identified
-from daq.bench.section import described
+from daq.bench.section import Identified, described
 from daq.bench.uncertain_numbers import Pair
 from daq.common.errors import InputError
 from daq.common.sentences import say

@@ -2,12 +2,16 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Annotated, Any, TypeAlias
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 from pydantic_core import PydanticKnownError
 
 from daq.common.errors import InputError, suggest
+from daq.common.sentences import say
+
+# People type a serial number or a certificate's number with quotes or without.
+Identifier: TypeAlias = Annotated[str, BeforeValidator(lambda given: str(given) if type(given) is int else given)]
 
 
 class Section(BaseModel):
@@ -47,3 +51,10 @@ class KeyCheck:
 def key_of(table: Mapping[str, object]) -> BeforeValidator:
     """As a Literal of the table's keys, but it looks at the table each time, so that declarations can add to it."""
     return BeforeValidator(KeyCheck(table))
+
+
+class Identified(Section):
+    """The keys that say which collector, instrument or sensor was used. Only the reports read them."""
+
+    manufacturer: str = described(say("Manufacturer"), say("As on its label."), default="", seldom=True)
+    serial_number: Identifier = described(say("Serial number"), say("As on its label."), default="", seldom=True)

@@ -10,8 +10,7 @@ from daq.bench.roles import ROLES, is_irradiance, is_measured
 from daq.common.errors import InputError
 from daq.common.sentences import say
 from daq.common.units import ENERGY_PER_AREA, find_unit, pretty
-from daq.data.alignment import rules_of
-from daq.data.alignment_errors import clock_limit_s, clock_shift, unseen_change
+from daq.data.alignment import clock_limit_s, clock_shift, rules_of, unseen_change
 from daq.data.column_matching import assume_unit, match_columns
 from daq.data.horizontal_channels import describe_transposition, transposed_channels
 from daq.data.recording import Recording, elapsed_s, is_overload

@@ -1,6 +1,6 @@
 """The interface between the recorder and an instrument's driver."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Protocol
 
@@ -33,3 +33,15 @@ class PolledDevice(Protocol):
 def open_driver(settings: InstrumentSection, context: DriverContext) -> Any:
     """The declared driver, connected: a `PolledDevice`; a `Bath`; or, for a logger, one like `Agilent34970A`."""
     return TappedDriver(context.tap, lambda: load(INSTRUMENT_TYPES[settings.driver].driver)(settings, context))
+
+
+@dataclass(frozen=True)
+class InstrumentConnections:
+    """The addresses and the clock through which the recorder reaches a bench, real or emulated."""
+
+    clock: Clock
+    instruments: Mapping[str, InstrumentSection]
+    # An emulated bench also has a description, and an operator who sets the inlet and reads a dial.
+    description: str = ""
+    set_inlet_c: Callable[[float], None] | None = None
+    read_dial_l: Callable[[str], float] | None = None

@@ -13,12 +13,11 @@ from typing import NamedTuple
 from daq.bench.instruments import LoggerSection
 from daq.common.clock import Clock, EmulatedClock
 from daq.drivers.logger_cards import CARDS
-from daq.emulation.gpib_adapter import behind_gpib_adapter
 from daq.emulation.interface import Emulator, EmulatorContext
-from daq.emulation.logger_channel import MAINS_HZ, THERMOMETERS, MeterChannel
-from daq.emulation.logger_settings import CHANNEL_SETTINGS, SCAN_SETTINGS, one_of
+from daq.emulation.logger_channel import CHANNEL_SETTINGS, MAINS_HZ, SCAN_SETTINGS, THERMOMETERS, MeterChannel, one_of
 from daq.emulation.rig import WiredSensor
 from daq.emulation.scpi import Handler, Interpreter, ScpiError, argument, block, keyword, number
+from daq.emulation.server import Execute
 from daq.sensors.signals import VOLTAGE_RANGES_V
 
 _MODELS = {
@@ -362,3 +361,19 @@ def _spell(value: object) -> str:
     if isinstance(value, int | float):
         return "9.90000200E+37" if value == math.inf else f"{value:+.8E}"
     return str(value)
+
+
+def behind_gpib_adapter(execute: Execute, gpib_address: int) -> Execute:
+    """A Prologix-type adapter: lines that begin with ++ are its own, and a reply waits for ++read."""
+    state: dict[str, str | None] = {}
+
+    def adapter(line: str) -> str | None:
+        if line.startswith("++read "):
+            return state.pop("reply", None)
+        if line.startswith("++"):
+            setting, _, state[setting] = line.partition(" ")
+        elif state.get("++addr") == str(gpib_address):
+            state["reply"] = execute(line)
+        return None
+
+    return adapter

@@ -13,7 +13,7 @@ from daq.bench.instrument_types import INSTRUMENT_TYPES, load
 from daq.bench.instruments import InstrumentSection, LoggerSection
 from daq.common.clock import Clock, EmulatedClock, SystemClock
 from daq.common.errors import InputError, suggest
-from daq.drivers.connections import InstrumentConnections
+from daq.drivers.interface import InstrumentConnections
 from daq.emulation.interface import Emulator, EmulatorContext
 from daq.emulation.rig import Rig, WiredSensor, start_for
 from daq.emulation.server import Execute, serve_socket, serve_terminal

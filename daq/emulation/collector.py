@@ -1,8 +1,4 @@
-"""The emulated collector: a transient network of covers, plate and fluid, stepped once a second.
-
-But for (τα) from materials, it shares no formula with the models under test. It has heat capacity, an
-incidence modifier, glass that absorbs sunlight, a sky colder than the air, and other convection correlations.
-"""
+"""The emulated collectors, glazed and unglazed. Each is in segments along the flow, and is stepped once a second."""
 
 import math
 from typing import NamedTuple
@@ -37,9 +33,17 @@ _ORDINARY = {
     "back_insulation_mm": 30,
     "insulation_conductivity_w_mk": 0.035,
 }
+# A plastic pool collector, for whatever a rating with eta0_b and a1 does not give.
+POOL_COLLECTOR = {"eta0_b": 0.85, "b0": 0.05, "kd": 0.96, "a1": 18.0, "a3": 2.5, "a4": 0.7, "a5": 15_000.0, "a6": 0.03}
 
 
 class EmulatedCollector:
+    """A glazed collector: a transient network of covers, plate and fluid.
+
+    But for (τα) from materials, it shares no formula with the models under test. It has heat capacity, an incidence
+    modifier, glass that absorbs sunlight, a sky colder than the air, and other convection correlations.
+    """
+
     def __init__(self, bench: Bench) -> None:
         given = {
             key: value.value if isinstance(value, Number) else value
@@ -159,3 +163,35 @@ def steady_state(
 
 def _radiation_w_m2k(one_c: float, other_c: float) -> float:
     return 4 * STEFAN_BOLTZMANN_W_M2K4 * ((one_c + other_c) / 2 + ZERO_CELSIUS_K) ** 3
+
+
+class UnglazedCollector:
+    """A bare absorber. Each segment keeps the heat balance of ISO 9806, so a fit has known terms to find."""
+
+    def __init__(self, bench: Bench) -> None:
+        sheet, capacity = bench.collector.rating, bench.collector.heat_capacity_j_m2k
+        rated = {key: n.value for key, n in sheet or () if isinstance(n, Number)}
+        self._terms = POOL_COLLECTOR | (rated if {"eta0_b", "a1"} <= rated.keys() else {})
+        self._capacity_j_m2k = capacity.value if capacity else self._terms["a5"] or POOL_COLLECTOR["a5"]
+        self._area_m2, self._heat_capacity = bench.collector.area_m2.value, bench.liquid.heat_capacity_j_kgk
+        # The fluid wets the whole absorber, and there is no cover to read.
+        self.fluid_c = self.plate_c = self.covers_c = [bench.emulation.inlet_c] * _SEGMENTS
+        self._steps = 0
+
+    def step(self, outdoors: WeatherSample, inlet_c: float, flow_kg_s: float) -> None:
+        """Each segment takes a backward Euler step, and loses heat at the mean of its two ends."""
+        if self._steps % 30 == 0:
+            self._cp_j_kgk = float(self._heat_capacity((inlet_c + self.fluid_c[-1]) / 2))
+        self._steps += 1
+        p, wind_m_s = self._terms, outdoors.wind_m_s - 3
+        beam_modifier = max(1 - p["b0"] * (1 / max(outdoors.cos_incidence, 1e-6) - 1), 0)
+        sky_w_m2 = outdoors.longwave_w_m2 - STEFAN_BOLTZMANN_W_M2K4 * (outdoors.ambient_c + ZERO_CELSIUS_K) ** 4
+        gain = p["eta0_b"] * (beam_modifier * outdoors.beam_w_m2 + p["kd"] * outdoors.diffuse_w_m2)
+        gain += p["a4"] * sky_w_m2 - p["a6"] * wind_m_s * (outdoors.beam_w_m2 + outdoors.diffuse_w_m2)
+        loss = max(p["a1"] + p["a3"] * wind_m_s, 0)
+        carried = flow_kg_s * self._cp_j_kgk / self._area_m2 * _SEGMENTS
+        upstream_c = inlet_c
+        for i, before_c in enumerate(self.fluid_c):
+            gains = gain + carried * upstream_c + loss * (outdoors.ambient_c - upstream_c / 2)
+            upstream_c = (self._capacity_j_m2k * before_c + gains) / (self._capacity_j_m2k + carried + loss / 2)
+            self.fluid_c[i] = upstream_c

@@ -14,8 +14,7 @@ from daq.bench.roles import ROLES, Role, is_temperature
 from daq.bench.uncertain_numbers import DIVISORS
 from daq.common.sentences import joined, say
 from daq.common.units import find_unit
-from daq.emulation.collector import EmulatedCollector
-from daq.emulation.unglazed import UnglazedCollector
+from daq.emulation.collector import EmulatedCollector, UnglazedCollector
 from daq.emulation.weather import CorrelatedNoise, Weather
 from daq.sensors.default_uncertainty import channel_errors
 from daq.sensors.signals import Signal, raw_unit, signal_of, transfer_of

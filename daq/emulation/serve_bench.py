@@ -11,7 +11,7 @@ from daq.bench import Bench
 from daq.common.clock import SystemClock
 from daq.common.errors import InputError
 from daq.common.files import require_new, write_new
-from daq.drivers.connections import InstrumentConnections
+from daq.drivers.interface import InstrumentConnections
 from daq.emulation.bench import EmulatedBench
 from daq.emulation.rig import start_for
 

@@ -1,7 +1,13 @@
-"""Lists the columns of a run, makes a reader for each instrument, and connects them all."""
+"""Prepares a run's instruments: it claims their ports, makes a reader for each, and connects them all."""
 
-from collections.abc import Callable, Iterator
+import hashlib
+import os
+import re
+import sqlite3
+import tempfile
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
+from pathlib import Path
 from typing import Any
 
 from daq.bench import Bench
@@ -10,16 +16,18 @@ from daq.common.clock import RunClock
 from daq.common.errors import InputError
 from daq.common.sentences import joined, say
 from daq.data.recording import Column
-from daq.drivers.connections import InstrumentConnections
 from daq.drivers.diagnosis import explain_silence, local_ports
+from daq.drivers.interface import InstrumentConnections
 from daq.drivers.link_errors import LinkError
 from daq.drivers.trace import Tap, Trace
-from daq.recorder.port_claims import claiming_ports
 from daq.recorder.readers.base import InstrumentReader
 from daq.recorder.readers.board import BoardReader
 from daq.recorder.readers.logger import LoggerReader
 from daq.recorder.readers.polled import BathController, PolledReader
-from daq.run.columns import recorded_columns
+from daq.run.lock import is_busy, locking
+from daq.run.writer import recorded_columns
+
+_LOGGER_SOCKET = 5025
 
 
 def columns_of(bench: Bench) -> list[Column]:
@@ -92,3 +100,38 @@ def connect_all(readers: list[InstrumentReader], connect: Callable[[InstrumentRe
 def is_emulated(bench: Bench, simulate: bool, readers: list[InstrumentReader]) -> bool:
     """Also where the bench file points at the instruments of `heliobench emulate`."""
     return simulate or bench.emulation.served or any("EMULATED" in reader.identity for reader in readers)
+
+
+@contextmanager
+def claiming_ports(instruments: Mapping[str, InstrumentSection]) -> Iterator[None]:
+    """Give each instrument's port to one command at a time, from its start to its end.
+
+    The system locks only a serial port, and only while it is open. Our locks are empty files in the temporary folder.
+    Where none can be made, the command goes on without.
+    """
+    with ExitStack() as stack:
+        for port, name in {_port_of(settings): name for name, settings in instruments.items()}.items():
+            mark = hashlib.sha256(port.encode(errors="replace")).hexdigest()[:16]
+            try:
+                stack.enter_context(locking(Path(tempfile.gettempdir(), f"heliobench-port-{mark}"), wait_s=0))
+            except (OSError, sqlite3.Error) as error:
+                if is_busy(error):
+                    raise InputError.of(
+                        "port_in_use",
+                        "'{instrument}' at {resource} is in use by another heliobench command, most likely a "
+                        "recording. A port belongs to one program at a time, so nothing was sent to it.",
+                        "To see that recording's readings, run {COMMAND:show} on its run file.",
+                        instrument=name,
+                        resource=instruments[name].resource,
+                    ) from error
+        yield
+
+
+def _port_of(settings: InstrumentSection) -> str:
+    """The same for the usual spellings of one address."""
+    if port := settings.serial_port:
+        return os.path.realpath(port) if port.startswith("/") else port.upper()
+    on_the_network = re.match(r"TCPIP\d*::([^:]+)(?:::(?:inst|hislip)\d+)?(?:::INSTR)?$", settings.resource, re.I)
+    if address := settings.socket_address or (on_the_network and (on_the_network[1], _LOGGER_SOCKET)):
+        return f"{address[0].lower().replace('localhost', '127.0.0.1')} {address[1]}"
+    return settings.resource.upper().removesuffix("::INSTR")

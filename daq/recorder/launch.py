@@ -14,7 +14,7 @@ from daq.common.messages import warn
 from daq.common.sentences import joined, say
 from daq.data.recording import Recording
 from daq.drivers.bath_watchdog import watchdog_for
-from daq.drivers.connections import InstrumentConnections
+from daq.drivers.interface import InstrumentConnections
 from daq.drivers.link_errors import LinkError
 from daq.drivers.trace import tracing
 from daq.emulation import bench_or_emulation, bench_to_emulate

@@ -12,18 +12,17 @@ from daq.common.errors import HeliobenchError
 from daq.common.messages import warn
 from daq.common.sentences import joined, say
 from daq.data.recording import Event
-from daq.drivers.connections import InstrumentConnections
+from daq.drivers.interface import InstrumentConnections
 from daq.drivers.link_errors import instrument_fault
 from daq.drivers.trace import Trace
 from daq.recorder.inbox import Inbox
 from daq.recorder.instrument_setup import columns_of
 from daq.recorder.latest_readings import ChannelReading, latest_readings
 from daq.recorder.plan import Plan, PlanState
-from daq.recorder.readers.base import InstrumentReader
+from daq.recorder.readers.base import InstrumentReader, nothing_so_far, shortfalls
 from daq.recorder.readers.logger import LoggerReader
 from daq.recorder.readers.polled import BathController
 from daq.recorder.scheduling import Scheduler, SequentialScheduler, ThreadedScheduler
-from daq.recorder.shortfalls import nothing_so_far, shortfalls
 from daq.recorder.write_buffer import WriteBuffer
 
 _CLOCK_STEP_S = 2.0

@@ -17,12 +17,11 @@ from daq.common.messages import warn
 from daq.common.progress import stage
 from daq.common.sentences import joined, say
 from daq.data.recording import Column
-from daq.run.columns import recorded_columns
 from daq.run.events import event_row
 from daq.run.file import check_format, journal_of, require_new_run
 from daq.run.lock import is_being_recorded
 from daq.run.remains import Remains, find_remains
-from daq.run.writer import RunWriter
+from daq.run.writer import RunWriter, recorded_columns
 
 
 def salvage(path: Path, out: Path, bench: Bench | None = None) -> None:

@@ -9,12 +9,14 @@ from typing import Any, Self
 
 import pandas as pd
 
+from daq.bench import Bench
 from daq.common.errors import HeliobenchError, InputError
 from daq.data.recording import Column, Scan
 from daq.run.events import EventRow, event_row
 from daq.run.file import APPLICATION_ID, COMMITTING, FORMAT, connect, require_new_run
 from daq.run.pages import USUAL_PAGE_BYTES
 from daq.run.reader import read_scans
+from daq.sensors.signals import raw_unit
 from model.base import Array
 
 _MOST_BAD_PAGES = 1000  # in a row
@@ -195,3 +197,11 @@ class RunWriter:
                 path=self.path,
                 error=error,
             ) from error
+
+
+def recorded_columns(bench: Bench) -> list[Column]:
+    return [
+        Column(name, raw_unit(channel) or None, channel.instrument, channel.address)
+        for name, channel in bench.channels.items()
+        if channel.instrument
+    ]
