@@ -36,6 +36,7 @@ if TYPE_CHECKING:
     from analysis.yearly.results import AnnualYield
     from daq.bench import Bench, load_bench
     from daq.common.errors import HeliobenchError, InputError
+    from daq.common.messages import Cure, Message
     from daq.data.summary import Summary
     from daq.emulation.serve_bench import Emulation
     from daq.exporters.preview import Preview
@@ -54,11 +55,13 @@ __all__ = [
     "CheckResult",
     "CollectorExport",
     "Comparison",
+    "Cure",
     "Curve",
     "Emulation",
     "HeliobenchError",
     "Inbox",
     "InputError",
+    "Message",
     "PlanState",
     "Prediction",
     "Preview",
@@ -106,11 +109,13 @@ _HOMES = {
     "CheckResult": "daq.recorder.check",
     "CollectorExport": "analysis.handover.collector_export",
     "Comparison": "analysis.design.prediction",
+    "Cure": "daq.common.messages",
     "Curve": "analysis.curve.results",
     "Emulation": "daq.emulation.serve_bench",
     "HeliobenchError": "daq.common.errors",
     "Inbox": "daq.recorder.inbox",
     "InputError": "daq.common.errors",
+    "Message": "daq.common.messages",
     "PlanState": "daq.recorder.plan",
     "Prediction": "analysis.design.prediction",
     "Preview": "daq.exporters.preview",

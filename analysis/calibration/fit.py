@@ -10,7 +10,7 @@ from analysis.fitting.regression import regress
 from analysis.results.json_output import NOT_IN_JSON
 from analysis.uncertainty.linearisation import Linearised
 from daq.common.errors import InputError
-from daq.common.messages import HasMessages
+from daq.common.messages import HasMessages, Message
 from model.base import Array
 
 LEVELS_APART_K = 3.0
@@ -40,7 +40,7 @@ class Calibration(HasMessages):
     emulated: bool
     channels: dict[str, ChannelCalibration]
     difference_u_k: float | None  # of a pair: the standard uncertainty of outlet minus inlet
-    warnings: list[str]
+    warnings: list[Message]
     bench_text: str = field(metadata=NOT_IN_JSON, repr=False)
 
 

@@ -17,7 +17,7 @@ from analysis.options.testing import CalibrationSettings
 from analysis.selection.window import requested_window
 from daq.bench import Bench, parse_bench
 from daq.common.errors import InputError, suggest
-from daq.common.messages import warn
+from daq.common.messages import Message, warn
 from daq.common.sentences import say
 from daq.data.column_matching import find_column
 from daq.data.converted import ConvertedData, convert_readings
@@ -96,7 +96,7 @@ def _known(bench: Bench, names: Sequence[str]) -> Sequence[str]:
     return names
 
 
-def _unpaired(bench: Bench, names: Sequence[str]) -> list[str]:
+def _unpaired(bench: Bench, names: Sequence[str]) -> list[Message]:
     probes = {*bench.with_role("inlet"), *bench.with_role("outlet")}
     if probes.isdisjoint(names) or probes.issubset(names):
         return []
@@ -115,7 +115,7 @@ def _result(
     channels: dict[str, ChannelCalibration],
     emulated: bool,
     difference_u_k: float | None,
-    warnings: list[str],
+    warnings: list[Message],
 ) -> Calibration:
     return Calibration(method, emulated, channels, difference_u_k, warnings, _rewritten(bench, channels, emulated))
 

@@ -12,7 +12,7 @@ from analysis.options.testing import DRIFT_K
 from daq.bench.correction import Correction
 from daq.bench.schema import LEAST_FLOW_KG_S_M2
 from daq.common.errors import InputError
-from daq.common.messages import warn
+from daq.common.messages import Message, warn
 from daq.common.sentences import say
 from daq.data.converted import ConvertedData
 from daq.sensors.default_uncertainty import channel_errors
@@ -27,7 +27,7 @@ _NOT_PAIRED = say(
 
 def calibrate_pair(
     converted: ConvertedData, collector: Collector, degree: int | None, drift_k: float | None
-) -> tuple[dict[str, ChannelCalibration], float, list[str]]:
+) -> tuple[dict[str, ChannelCalibration], float, list[Message]]:
     """Correct each other probe to the first inlet one. Also return u of the difference, and the warnings."""
     bench, drift_k = collector.bench, DRIFT_K if drift_k is None else drift_k
     reference, *others = [*bench.with_role("inlet"), *bench.with_role("outlet")]
@@ -64,7 +64,7 @@ def calibrate_pair(
     return channels, math.hypot(fit_k, scatter_k, drift_k), warnings
 
 
-def _require_no_sun(converted: ConvertedData) -> list[str]:
+def _require_no_sun(converted: ConvertedData) -> list[Message]:
     names = converted.working("irradiance")
     if not names:
         return [
@@ -93,7 +93,7 @@ def _heat_loss_warning(
     plateaus: list[np.ndarray],
     mismatch_k: np.ndarray,
     level_c: np.ndarray,
-) -> list[str]:
+) -> list[Message]:
     """Warn if the mismatch looks like a collector's heat loss."""
     flows, airs = converted.working("flow"), converted.working("ambient")
     if not flows:

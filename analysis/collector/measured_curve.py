@@ -72,7 +72,7 @@ class MeasuredCurve(_Part):
     area_basis: str | None = None
     emulated: bool = False
     range: dict[str, Pair] = Field(default_factory=dict)
-    warnings: list[str] = Field(default_factory=list)
+    warnings: list[Message] = Field(default_factory=list)
     messages: list[Any] = Field(default_factory=list)  # a `Curve`'s own, or what its JSON has of them
     glazed: bool = True
     undetermined: list[str] = Field(default_factory=list)
@@ -89,7 +89,7 @@ class MeasuredCurve(_Part):
         return bench.with_collector(**area, area_basis=self.area_basis)
 
     @property
-    def warnings_of_the_test(self) -> list[str]:
+    def warnings_of_the_test(self) -> list[Message]:
         return [each.reworded(say("The curve's test: {warning}", warning=each.cause)) for each in self._messages()]
 
     def _messages(self) -> list[Message]:

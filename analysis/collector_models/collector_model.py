@@ -17,6 +17,7 @@ from analysis.collector_models.model_requirements import is_known_input, missing
 from analysis.results.line_styles import LineStyle
 from analysis.uncertainty.measurement_function import Function, Inputs
 from daq.bench.roles import ROLES, Role
+from daq.common.messages import Message
 from daq.common.sentences import say
 from model.base import Values
 from model.optics import Sunlight
@@ -69,7 +70,7 @@ class CollectorModel:
     method: str = ""
     assumptions: Callable[[Collector, Container[str]], list[str]] | None = None
     requirements: Callable[[Collector], tuple[str, ...]] | None = None
-    warnings: Callable[[Collector, Inputs], list[str]] = lambda collector, x: []
+    warnings: Callable[[Collector, Inputs], list[Message]] = lambda collector, x: []
     from_inlet: Callable[[Collector, Inputs, Sunlight | None], Heat] | None = None
     from_plate_title: str = ""
     preferred: bool = False

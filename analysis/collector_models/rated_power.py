@@ -12,7 +12,7 @@ from analysis.measurement.longwave import longwave_assumptions, net_longwave_w_m
 from analysis.measurement.sunlight import beam_and_diffuse_w_m2, split_assumptions, sun_incidence_deg
 from analysis.uncertainty.measurement_function import Inputs
 from daq.bench.rating import LONGWAVE_KEYS, TEST_WATER_J_KGK, WIND_KEYS, RatingSection, rating_queries
-from daq.common.messages import warn
+from daq.common.messages import Message, warn
 from daq.common.sentences import say
 from model import optics, rating
 from model.base import Values
@@ -104,12 +104,12 @@ def rating_requirements(collector: Collector) -> tuple[str, ...]:
 
 
 @takes_a_bench_too
-def rating_warnings(collector: Collector, x: Inputs) -> list[str]:
+def rating_warnings(collector: Collector, x: Inputs) -> list[Message]:
     sheet = collector.rating
     return [*rating_queries(sheet, collector.glazed), *_far_flow(collector, sheet, x)] if sheet else []
 
 
-def _far_flow(collector: Collector, sheet: RatingSection, x: Inputs) -> list[str]:
+def _far_flow(collector: Collector, sheet: RatingSection, x: Inputs) -> list[Message]:
     """Warn if the flow in use is far from that of the rating's test."""
     flows_kg_s = np.atleast_1d(x["flow"])
     running_kg_s = flows_kg_s[flows_kg_s >= collector.bench.least_flow_kg_s]
@@ -137,7 +137,7 @@ def _far_flow(collector: Collector, sheet: RatingSection, x: Inputs) -> list[str
     ]
 
 
-def curve_warnings(collector: Collector, x: Inputs) -> list[str]:
+def curve_warnings(collector: Collector, x: Inputs) -> list[Message]:
     curve = collector.curve
     assert curve is not None
     warnings = curve.warnings_of_the_test

@@ -15,7 +15,7 @@ from analysis.uncertainty.linearisation import Linearised, Source, linearise
 from analysis.uncertainty.measurement_function import Function
 from daq.bench import Number
 from daq.common.errors import InputError, suggest
-from daq.common.messages import warn
+from daq.common.messages import Message, warn
 from daq.common.sentences import say
 from model.base import Array, Values
 
@@ -42,10 +42,10 @@ def fitted_text(quantity: Quantity) -> str:
 
 def fit_models(
     points: Points, levels: list[np.ndarray], predictions: Predictions, names: list[str], tolerance_pct: float
-) -> tuple[dict[str, FittedModel], list[str]]:
+) -> tuple[dict[str, FittedModel], list[Message]]:
     """Fit the inputs of these names in each model that reads them. It returns the warnings too."""
     keys = _keys_to_fit(points, names)
-    fitted, warnings = {}, list[str]()
+    fitted, warnings = {}, list[Message]()
     for name, function in predictions.functions.items():
         if MODELS[name].plate_solver or set(keys) <= set(MODELS[name].required_inputs):
             fitted[name], own = _fit_model(points, levels, name, function, keys, tolerance_pct)
@@ -81,7 +81,7 @@ def _keys_to_fit(points: Points, names: list[str]) -> list[str]:
 
 def _fit_model(
     points: Points, levels: list[np.ndarray], name: str, function: Function, keys: list[str], tolerance_pct: float
-) -> tuple[FittedModel, list[str]]:
+) -> tuple[FittedModel, list[Message]]:
     """Fit on every other level and judge on the rest; with too few levels, on every other point of each."""
     if (len(levels) + 1) // 2 >= len(keys):
         seen, unseen = np.concatenate(levels[::2]), levels[1::2]

@@ -23,13 +23,13 @@ from analysis.selection.profile_check import check_profile, flow_findings
 from analysis.uncertainty.gum import expanded_by_sample
 from analysis.uncertainty.linearisation import Linearised
 from daq.common.errors import InputError
-from daq.common.messages import warn
+from daq.common.messages import Message, warn
 from model.base import Array, Values
 
 
 def fit_curve(read: Callable[[CurveSettings], CurveData], settings: CurveSettings, version: str) -> Curve:
     """`read` collects the data's points for a method."""
-    warnings: list[str] = []
+    warnings: list[Message] = []
     try:
         curve_data = read(settings)
         warnings = curve_data.warnings
@@ -109,7 +109,7 @@ def _curve_of(curve_data: CurveData, version: str) -> Curve:
                 [
                     *curve_data.warnings,
                     *_warnings(points, settings.method, days),
-                    *(each.text for each in points.contradictions),
+                    *(each.message for each in points.contradictions),
                     *predictions.warnings,
                     *fitting_warnings,
                     *fit.warnings,
@@ -148,7 +148,7 @@ def _curve_of(curve_data: CurveData, version: str) -> Curve:
     )
 
 
-def _warnings(points: Points, method: str, days: int) -> list[str]:
+def _warnings(points: Points, method: str, days: int) -> list[Message]:
     warnings, steady = list(points.inputs.warnings) if points.inputs else [], method == "steady"
     if not points.has_instrument_errors:
         warnings.append(

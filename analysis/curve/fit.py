@@ -14,7 +14,7 @@ from analysis.fitting.regression import GoodnessOfFit, Parameters, UndeterminedE
 from analysis.measurement.heat_balance import excess_k
 from analysis.uncertainty.measurement_function import Inputs
 from daq.common.errors import InputError
-from daq.common.messages import warn
+from daq.common.messages import Message, warn
 from model.base import Array, Values
 
 _LEAST_SPAN_K = 5.0
@@ -33,7 +33,7 @@ class CurveFit:
     goodness: GoodnessOfFit
     t_ratios: dict[str, float]  # from the scatter alone
     influential: list[int]  # points, from 0
-    warnings: list[str]
+    warnings: list[Message]
 
 
 def fit_points(method: str, points: Points, samples: Points | None, levels: int, weighted: bool) -> CurveFit:
@@ -143,7 +143,7 @@ def _require_a_collector(values: dict[str, float]) -> None:
         )
 
 
-def _solve(problem: Problem, points: Points, levels: int) -> tuple[Solution, list[str]]:
+def _solve(problem: Problem, points: Points, levels: int) -> tuple[Solution, list[Message]]:
     """A negative a2 is no physics, so the fit is then made without it."""
     straight = np.ptp(excess_k(points.x)) < _CURVED_SPAN_K[points.glazed] or (levels < 3 and "eta0" in problem.guesses)
     held, warnings = ["a2"] * bool(straight), []

@@ -10,7 +10,7 @@ from analysis.fitting.regression import GoodnessOfFit
 from analysis.measurement.heat_balance import excess_k
 from analysis.results.quantity import significant
 from analysis.uncertainty.type_a import effective_samples
-from daq.common.messages import warn
+from daq.common.messages import Message, warn
 from daq.common.sentences import flag, joined, say
 from model.base import Array
 
@@ -32,7 +32,7 @@ _NEEDS = {
 }
 
 
-def about_undetermined(solution: Solution) -> list[str]:
+def about_undetermined(solution: Solution) -> list[Message]:
     quantities = solution.regression.parameters.quantities()
     return [
         warn(
@@ -48,7 +48,7 @@ def about_undetermined(solution: Solution) -> list[str]:
     ]
 
 
-def about_parameters(values: dict[str, float], t_ratios: dict[str, float]) -> list[str]:
+def about_parameters(values: dict[str, float], t_ratios: dict[str, float]) -> list[Message]:
     warnings = []
     if weak := [name for name, ratio in t_ratios.items() if abs(ratio) < _LEAST_T_RATIO]:
         warnings.append(
@@ -74,7 +74,7 @@ def about_parameters(values: dict[str, float], t_ratios: dict[str, float]) -> li
     return warnings
 
 
-def about_variety(points: Points, solution: Solution) -> list[str]:
+def about_variety(points: Points, solution: Solution) -> list[Message]:
     """Whether the data varies enough to tell the quasi-dynamic parameters apart."""
     incidence_deg, free = points.column("incidence_deg"), solution.free
     lacking = {
@@ -105,7 +105,7 @@ def about_variety(points: Points, solution: Solution) -> list[str]:
     return warnings
 
 
-def about_residuals(points: Points, residuals: Array, goodness: GoodnessOfFit, steady: bool) -> list[str]:
+def about_residuals(points: Points, residuals: Array, goodness: GoodnessOfFit, steady: bool) -> list[Message]:
     warnings, sizes = [], np.abs(residuals * (1 if steady else points.x["irradiance"]))
     deviation = np.sqrt(np.sum(sizes**2) / min(goodness.dof, sizes.size))
     outliers = np.flatnonzero(sizes > _OUTLIER * max(1.4826 * np.median(sizes), 0.5 * deviation))
@@ -128,7 +128,7 @@ def about_residuals(points: Points, residuals: Array, goodness: GoodnessOfFit, s
     return warnings
 
 
-def about_influence(points: Points, solution: Solution, influence: Influence) -> list[str]:
+def about_influence(points: Points, solution: Solution, influence: Influence) -> list[Message]:
     warnings = []
     if influence.ruling:
         name = solution.free[influence.most_moved]
@@ -160,7 +160,7 @@ def about_influence(points: Points, solution: Solution, influence: Influence) ->
     return warnings
 
 
-def about_wind(points: Points, solution: Solution, labels: np.ndarray, steady: bool) -> list[str]:
+def about_wind(points: Points, solution: Solution, labels: np.ndarray, steady: bool) -> list[Message]:
     """Whether an unglazed collector's wind terms would explain much of a glazed fit's residuals."""
     wind_m_s, irradiance_w_m2 = points.x.get("wind", 0.0), np.asarray(points.x["irradiance"])
     if not points.glazed or not np.ndim(wind_m_s) or (known := np.isfinite(wind_m_s)).sum() < len(solution.free) + 6:

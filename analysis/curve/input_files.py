@@ -35,7 +35,7 @@ from daq.bench.loading import broken_rule
 from daq.bench.profile import TITLES, ProfileSection
 from daq.bench.roles import ROLES
 from daq.common.errors import InputError, no_bench_for, suggest
-from daq.common.messages import coded, warn
+from daq.common.messages import Message, warn
 from daq.common.sentences import say
 from daq.data.converted import convert_readings
 from daq.data.recording import Event, Recording
@@ -61,7 +61,7 @@ class CurveData:
     timelines: dict[str, pd.DataFrame] = field(default_factory=dict)
     instruments: dict[str, str] = field(default_factory=dict)
     events: list[Event] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Message] = field(default_factory=list)
     assumptions: list[str] = field(default_factory=list)
     roles: set[str] = field(default_factory=set)  # those that the equation reads
     emulated: bool = False
@@ -244,7 +244,7 @@ def _add_recording(
     in_points = set(converted.times[(groups >= 0) & screening.usable & samples_at(converted.times, wild)])
     if kept := [reading for reading in wild if reading.time in in_points]:
         warnings.append(wild_warning(kept, say("It counts in the points of the curve.")))
-    curve_data.warnings += [each.under(name, file=name) for each in coded(warnings)] if several else warnings
+    curve_data.warnings += [each.under(name, file=name) for each in warnings] if several else warnings
     curve_data.assumptions += [each for each in converted.assumptions if each not in curve_data.assumptions]
 
 

@@ -7,13 +7,14 @@ from analysis.curve.points import Points
 from analysis.curve.unsteady_samples import PUMP_START_S, TRANSIENT_POINT_S
 from analysis.measurement.longwave import longwave_assumptions
 from analysis.selection.samples import AFTER_PUMP_START
-from daq.common.messages import warn
+from daq.common.messages import Message, warn
 from daq.common.sentences import say
 from model.flow_through import CELLS
 
-NO_STANDARD = say(
+NO_STANDARD = warn(
+    "method_not_standard",
     "The transient method is no standard's method. Its a5 is the heat capacity of a row of cells, and not the one-node "
-    "a5 of ISO 9806 or of a data sheet."
+    "a5 of ISO 9806 or of a data sheet.",
 )
 
 
@@ -88,7 +89,7 @@ def fit_assumptions(curve_data: CurveData, points: Points, days: int) -> list[st
     return notes + (few_days(days) if method == "steady" else [])
 
 
-def few_days(days: int) -> list[str]:
+def few_days(days: int) -> list[Message]:
     if not 0 < days < FEWEST_DAYS:
         return []
     return [

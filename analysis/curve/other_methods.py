@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import starmap
+from typing import Any
 
 from analysis.curve.fit import fit_points
 from analysis.curve.input_files import CurveData
@@ -9,29 +11,33 @@ from analysis.curve.levels import levels_of
 from analysis.curve.points import TooLittleDataError
 from analysis.options.testing import CurveSettings
 from daq.common.errors import InputError
-from daq.common.sentences import joined, say
+from daq.common.messages import Message
+from daq.common.sentences import flag, joined, say
 
 _MOST_WARNINGS = 5
-# By their flags, in the order in which they are tried.
-_CHOICES: dict[str, Callable[[CurveSettings], CurveSettings]] = {
-    "--method transient": lambda settings: replace(settings, method="transient"),
-    "--method dynamic --average 10min": lambda settings: replace(settings, method="dynamic", average="10min"),
-    "--method dynamic --average 60min": lambda settings: replace(settings, method="dynamic", average="60min"),
-    "--method steady": lambda settings: replace(settings, method="steady"),
-}
+# In the order in which they are tried.
+_CHOICES: tuple[dict[str, Any], ...] = (
+    {"method": "transient"},
+    {"method": "dynamic", "average": "10min"},
+    {"method": "dynamic", "average": "60min"},
+    {"method": "steady"},
+)
 
 
 def with_a_method_that_works(
-    error: TooLittleDataError, settings: CurveSettings, read: Callable[[CurveSettings], CurveData], warnings: list[str]
+    error: TooLittleDataError,
+    settings: CurveSettings,
+    read: Callable[[CurveSettings], CurveData],
+    warnings: list[Message],
 ) -> InputError:
     """`warnings` are those about the data, which may hold the cause."""
-    doubts = [say("Warning: {warning}", warning=warning) for warning in dict.fromkeys(warnings)][:_MOST_WARNINGS]
-    return InputError(joined("\n", [joined(" ", [str(error), *_advice(settings, read)]), *doubts]))
+    doubts = [joined("\n", ("", say("Warning: {warning}", warning=each))) for each in dict.fromkeys(warnings)]
+    return InputError(error.message.with_cures(*_advice(settings, read), *doubts[:_MOST_WARNINGS]))
 
 
 def _advice(settings: CurveSettings, read: Callable[[CurveSettings], CurveData]) -> list[str]:
-    for flags, change in _CHOICES.items():
-        if (other := change(settings)) == settings:
+    for choice in _CHOICES:
+        if (other := replace(settings, **choice)) == settings:
             continue
         try:
             curve_data = read(other)
@@ -43,5 +49,5 @@ def _advice(settings: CurveSettings, read: Callable[[CurveSettings], CurveData])
         except InputError:  # a table of points has only one method, and a fault in the data stops them all
             return []
         if (a1 := fit.parameters.quantities()["a1"]).value > a1.U:
-            return [say("The same data gives a curve with {flags}.", flags=flags)]
+            return [say("The same data gives a curve with {flags}.", flags=joined(" ", starmap(flag, choice.items())))]
     return [say("No other method finds a curve in this data either.")]

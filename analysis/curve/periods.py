@@ -8,7 +8,7 @@ import numpy as np
 from analysis.curve.points import TooLittleDataError
 from analysis.selection.profile_check import broken_limits
 from daq.common.arrays import stretches
-from daq.common.sentences import joined, say
+from daq.common.sentences import flag, joined, say
 from daq.data.converted import ConvertedData
 from daq.data.steadiness import LIMIT_NAMES, SteadinessAssessment
 
@@ -70,7 +70,7 @@ def no_steady_period(assessments: list[SteadinessAssessment]) -> TooLittleDataEr
     keys = [key for key, broken in best.broken.items() if broken[end]]
     reasons = joined("; ", (best.describe(key, best.observed[key][end]) for key in keys))
     margins = {key: best.observed[key][end] * (0.95 if key.startswith("min_") else 1.05) for key in keys}
-    flags = " ".join(f"--limit {key}={max(value, 0):.3g}" for key, value in margins.items() if key in LIMIT_NAMES)
+    limits = [f"{key}={max(value, 0):.3g}" for key, value in margins.items() if key in LIMIT_NAMES]
     return TooLittleDataError.of(
         "no_steady_period",
         "No steady period. The nearest, ending at {end:%Y-%m-%d %H:%M}, breaks these limits: {reasons}.",
@@ -78,5 +78,5 @@ def no_steady_period(assessments: list[SteadinessAssessment]) -> TooLittleDataEr
         "For one curve, add {flags}",
         end=best.starts[end],
         reasons=reasons,
-        flags=flags,
+        flags=joined(" ", (flag("limit", each) for each in limits)),
     )

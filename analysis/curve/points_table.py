@@ -17,7 +17,7 @@ from daq.bench.importing import ImportSection
 from daq.bench.roles import ROLES, measured_roles
 from daq.common.errors import InputError
 from daq.common.files import decode, read_bytes
-from daq.common.messages import warn
+from daq.common.messages import Message, warn
 from daq.common.sentences import say
 from daq.data.column_titles import names_a_time
 from daq.importers.small_tables import read_table
@@ -73,7 +73,7 @@ def points_table(path: Path, settings: ImportSection, area_given: bool = False) 
 
 def read_rows(
     table: pd.DataFrame, path: Path, area_m2: float | None, collector: Collector | None = None
-) -> tuple[pd.DataFrame, list[str], list[str]]:
+) -> tuple[pd.DataFrame, list[Message], list[str]]:
     """A row for each point with what is inconsistent in it flagged; the warnings; and the assumptions."""
     c, notes = _columns(table, path, collector)
     has_irradiance = "irradiance" in c

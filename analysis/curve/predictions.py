@@ -17,6 +17,7 @@ from analysis.curve.points import STEADY, Points, prediction_column
 from analysis.uncertainty.gum import expanded_by_sample
 from analysis.uncertainty.linearisation import Linearised, linearise
 from analysis.uncertainty.measurement_function import Function, Inputs
+from daq.common.messages import Message
 from daq.common.sentences import joined, say
 from model.base import Array, Values
 from model.longwave import black_body_w_m2
@@ -30,7 +31,7 @@ class Predictions:
     functions: dict[str, Function]
     useful_w_m2: dict[str, Linearised]  # NaN at a point that a model lacks an input for
     left_out: dict[str, str]
-    warnings: list[str]
+    warnings: list[Message]
     assumptions: list[str]
 
 

@@ -19,6 +19,7 @@ from analysis.selection.profile_check import ProfileCheck
 from analysis.selection.samples import dropped_notes
 from analysis.uncertainty.gum import Budget
 from daq.bench import Bench
+from daq.common.messages import HasMessages, Message
 from daq.data.recording import Event
 from model.base import Array
 
@@ -34,7 +35,7 @@ class CurveProvenance:
 
 
 @dataclass(frozen=True)
-class Curve:
+class Curve(HasMessages):
     """`covariance` is in the order of `parameters`, and includes the errors that all points share.
 
     A parameter that is `undetermined` was not fitted. Its value is a typical one, and its uncertainty says so.
@@ -67,7 +68,7 @@ class Curve:
     rejected: list[RejectedPeriod]
     dropped: dict[str, int]  # intervals of the dynamic method, or samples of the transient one, by cause
     flagged_rows: list[int]  # of a table, from 1
-    warnings: list[str]
+    warnings: list[Message]
     assumptions: list[str]
     exact: list[str]
     events: list[Event]
@@ -89,6 +90,6 @@ class Curve:
     condition_notes: list[str] = field(default_factory=list, metadata=NOT_IN_JSON)  # the assumptions about the weather
 
     @property
-    def dropped_notes(self) -> list[str]:
+    def dropped_notes(self) -> list[Message]:
         """The samples and the intervals that were left out, in words."""
         return dropped_notes(self.dropped_samples, self.dropped if self.method == "dynamic" else None)

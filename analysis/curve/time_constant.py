@@ -11,7 +11,7 @@ from analysis.results.quantity import Quantity
 from analysis.uncertainty.gum import coverage_factor
 from daq.bench import Bench, Role
 from daq.common.errors import InputError, no_bench_for
-from daq.common.messages import HasMessages
+from daq.common.messages import HasMessages, Message
 from daq.data.converted import ConvertedData, convert_readings
 from daq.data.recording import Recording, elapsed_s
 from model.base import Array
@@ -103,7 +103,7 @@ def _time_constant_s(seconds: Array, change_k: Array, resting_noise_k: float) ->
 class TimeConstant(HasMessages):
     emulated: bool
     steps: list[ShadingStep]
-    warnings: list[str]
+    warnings: list[Message]
 
 
 def measure_time_constant(recording: Recording, bench: Bench | None) -> TimeConstant:

@@ -24,7 +24,7 @@ from analysis.uncertainty.linearisation import Source, linearise
 from analysis.uncertainty.measurement_function import Inputs
 from daq.bench.contradictions import bench_contradictions
 from daq.common.errors import InputError
-from daq.common.messages import HasMessages, warn
+from daq.common.messages import HasMessages, Message, warn
 from daq.common.sentences import Excerpt, FormattedNumbers, joined, say
 from model.base import Array, Values
 
@@ -62,7 +62,7 @@ class Prediction(HasMessages):
     tau_alpha: TauAlpha | None = field(metadata=IF_PRESENT)
     sweep: Sweep | None = field(metadata=IF_PRESENT)
     left_out: dict[str, str]
-    warnings: list[str]
+    warnings: list[Message]
     assumptions: list[str]
     exact: list[str]
     other_models: dict[str, dict[str, Quantity | None]] = field(default_factory=dict, metadata=IF_PRESENT)
@@ -74,7 +74,7 @@ class Comparison(HasMessages):
 
     model: str
     designs: dict[str, Prediction]
-    warnings: list[str]
+    warnings: list[Message]
 
 
 def predict(collector: Collector, settings: ModelSettings) -> Prediction:
@@ -169,7 +169,7 @@ def compare(collectors: Sequence[Collector], predictions: Sequence[Prediction]) 
             "Run {COMMAND:model} on each to see why.",
         )
     shared = common[0].key
-    warnings: list[str] = [
+    warnings: list[Message] = [
         warning.under(name)
         for name, result in designs.items()
         for warning in result.messages
@@ -225,13 +225,13 @@ def _results(collector: Collector, model: CollectorModel, x: Inputs) -> dict[str
     }
 
 
-def _warnings(collector: Collector, models: list[CollectorModel], x: Inputs, swept: str, steps: Array) -> list[str]:
+def _warnings(collector: Collector, models: list[CollectorModel], x: Inputs, swept: str, steps: Array) -> list[Message]:
     warnings = (
         []
         if x["irradiance"]
         else [warn("no_sun_at_point", "With no sun there is no efficiency; see the useful power.")]
     )
-    warnings += [each.text for each in bench_contradictions(collector.bench)]
+    warnings += [each.message for each in bench_contradictions(collector.bench)]
     parts = sweep_parts(collector, x, swept, steps)
     shape = (max(steps.size // len(parts), 1),)
     solvers = {model.key: model.plate_solver for model in models if model.plate_solver}
@@ -248,7 +248,7 @@ def _warnings(collector: Collector, models: list[CollectorModel], x: Inputs, swe
     return list(dict.fromkeys(warnings))
 
 
-def _sweep_warnings(collector: Collector, swept: str, along: dict[str, dict[str, SweptValues]]) -> list[str]:
+def _sweep_warnings(collector: Collector, swept: str, along: dict[str, dict[str, SweptValues]]) -> list[Message]:
     section = collector.construction
     if swept not in PARTS or not along or not section:
         return []

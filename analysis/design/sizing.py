@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from analysis.options.designing import ShortFormulaSettings
 from daq.common.errors import InputError
-from daq.common.messages import HasMessages, warn
+from daq.common.messages import HasMessages, Message, warn
 from daq.common.sentences import say
 from model import climate, sizing
 from model.defaults import SHORT_FORMULA_TILT_DEG
@@ -27,7 +27,7 @@ class Sizing(Size, HasMessages):
     full_model: Size
     demand_kwh_day: float
     conditions: dict[str, float]
-    warnings: list[str]
+    warnings: list[Message]
     assumptions: list[str]
 
 
@@ -106,7 +106,7 @@ def _set_clearness(at: dict[str, float]) -> list[str]:
     ]
 
 
-def _warnings(at: dict[str, float], short: Size, full: Size) -> list[str]:
+def _warnings(at: dict[str, float], short: Size, full: Size) -> list[Message]:
     latitude_deg, (low, high) = at["latitude_deg"], climate.CLEARNESS_RANGE
     outside = {
         say("is for a tilt of 17°, not {tilt_deg:g}°", tilt_deg=at["tilt_deg"]): (
@@ -143,7 +143,7 @@ def _warnings(at: dict[str, float], short: Size, full: Size) -> list[str]:
     return warnings + losses_warnings(at["losses_pct"]) + facing_warnings(latitude_deg, at["azimuth_deg"])
 
 
-def losses_warnings(losses_pct: float) -> list[str]:
+def losses_warnings(losses_pct: float) -> list[Message]:
     text = warn(
         "losses_look_like_fraction",
         "The losses are {losses_pct:g} %.",
@@ -153,7 +153,7 @@ def losses_warnings(losses_pct: float) -> list[str]:
     return [text] if 0 < losses_pct < 1 else []
 
 
-def facing_warnings(latitude_deg: float, azimuth_deg: float) -> list[str]:
+def facing_warnings(latitude_deg: float, azimuth_deg: float) -> list[Message]:
     """Warn of a collector that faces the pole. It is most often a slip, as many books count from the south."""
     if abs(latitude_deg) < 10 or _off_equator_deg(latitude_deg, azimuth_deg) <= 135:
         return []

@@ -9,7 +9,7 @@ from analysis.uncertainty.gum import Budget
 from analysis.uncertainty.measurement_function import Inputs
 from daq.bench import Bench
 from daq.bench.contradictions import Contradiction, bench_contradictions
-from daq.common.messages import warn
+from daq.common.messages import Message, warn
 from model import sky
 
 _IMPOSSIBLE_SHARE = 0.3  # of the sunlight; the edge of a cloud can pass the limit for a moment
@@ -22,7 +22,7 @@ def find_contradictions(bench: Bench, x: Inputs) -> list[Contradiction]:
     return [*bench_contradictions(bench), *map(Contradiction, (*_sunlight_against_the_sun(x), *_parts_of_sunlight(x)))]
 
 
-def impossible_heat(difference: Budget, steady_efficiency: float) -> list[str]:
+def impossible_heat(difference: Budget, steady_efficiency: float) -> list[Message]:
     """Whether the measured heat, with the stored heat taken out, is one that no collector could give."""
     efficiency = steady_efficiency + difference.value
     if efficiency - difference.U > 1:
@@ -46,7 +46,7 @@ def impossible_heat(difference: Budget, steady_efficiency: float) -> list[str]:
     return []
 
 
-def _sunlight_against_the_sun(x: Inputs) -> Iterator[str]:
+def _sunlight_against_the_sun(x: Inputs) -> Iterator[Message]:
     light_w_m2, incidence_deg = np.maximum(x["irradiance"], 0), sun_incidence_deg(x)
     too_bright = light_w_m2 > sky.brightest_w_m2(x["sun_zenith_deg"], incidence_deg)
     if light_w_m2[too_bright].sum() > _IMPOSSIBLE_SHARE * light_w_m2.sum():
@@ -66,7 +66,7 @@ def _sunlight_against_the_sun(x: Inputs) -> Iterator[str]:
         )
 
 
-def _parts_of_sunlight(x: Inputs) -> Iterator[str]:
+def _parts_of_sunlight(x: Inputs) -> Iterator[Message]:
     parts = [np.asarray(x[role]) for role in ("beam", "diffuse") if role in x]
     if not parts or not (read := np.isfinite(np.sum(parts, axis=0))).any():
         return

@@ -11,6 +11,7 @@ from analysis.differences.difference import Efficiency, difference
 from analysis.results.quantity import Quantity, significant
 from analysis.uncertainty.gum import Budget, probability_within
 from daq.bench.contradictions import Contradiction
+from daq.common.messages import Message
 from daq.common.sentences import FormattedNumbers, joined, say
 
 Decision: TypeAlias = Literal["agrees", "disagrees", "inconclusive"]
@@ -31,7 +32,7 @@ class Verdict:
     budget: Budget
     probability: float = math.nan  # that the true difference lies within the tolerance
     smallest_tolerance_pct: float = math.nan  # at which the test would agree, as a share of the model's value
-    withheld: list[str] = field(default_factory=list)  # the contradictions that make it inconclusive
+    withheld: list[Message] = field(default_factory=list)  # the contradictions that make it inconclusive
 
     @property
     def outcome(self) -> str:
@@ -83,7 +84,9 @@ def judge(
     `steady_value` is the predicted efficiency without the stored heat, where that matters.
     """
     budget, model_value = difference(measured, predicted), predicted.value
-    withheld = [each.text for each in contradictions if MODELS[model_key].plate_solver or not each.of_the_construction]
+    withheld = [
+        each.message for each in contradictions if MODELS[model_key].plate_solver or not each.of_the_construction
+    ]
     withheld += impossible_heat(budget, model_value if steady_value is None else steady_value)
     tolerance = abs(model_value) * tolerance_pct / 100
     result: Decision = "inconclusive" if withheld else decide(budget, tolerance)
@@ -125,7 +128,7 @@ def conclusion(model_key: str, verdict: Verdict) -> str:
 def reasons(verdict: Verdict) -> list[str]:
     """The rest of a verdict's explanation: its figures and what makes it inconclusive, or else why it is withheld."""
     if verdict.withheld:
-        return verdict.withheld
+        return [*verdict.withheld]
     size, expanded = verdict.difference.rounded(100)
     words = [
         say(

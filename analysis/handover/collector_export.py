@@ -15,7 +15,7 @@ from analysis.options.designing import DEFAULT_FLOW_KG_S_M2, HandoverSettings
 from daq.bench.rating import TEST_WATER_J_KGK, RatingSection
 from daq.common.errors import InputError
 from daq.common.files import require_new, require_usable_as_folder
-from daq.common.messages import HasMessages, warn
+from daq.common.messages import HasMessages, Message, warn
 from daq.common.sentences import joined, say
 from daq.options.kinds import NUMBER
 from daq.options.option import Limits, Option
@@ -49,7 +49,7 @@ class CollectorExport(HasMessages):
     energyplus_idf: str
     sam_csv: str
     notes: dict[str, list[str]]
-    warnings: list[str]
+    warnings: list[Message]
 
 
 def export_curve(collector: Collector, settings: HandoverSettings, language: Language) -> CollectorExport:
@@ -122,14 +122,17 @@ def write_export(result: CollectorExport, folder: Path, language: Language) -> N
         (folder / name).write_text(text, encoding="utf-8")
 
 
-def _areas_m2(collector: Collector, curve: MeasuredCurve, gross_m2: float | None) -> tuple[float, float, list[str]]:
+def _areas_m2(collector: Collector, curve: MeasuredCurve, gross_m2: float | None) -> tuple[float, float, list[Message]]:
     """The area that the curve refers to, the gross one, and a warning if one stands in for the other."""
     if not curve.area_m2:
         if gross_m2 is None:
             raise InputError.of(
                 "export_needs_area", "The curve does not give the collector's area.", "Add {OPTION:gross-area}."
             )
-        return gross_m2, gross_m2, [say("The curve does not give its area, so it is taken to refer to the gross area.")]
+        warning = warn(
+            "curve_area_taken_as_gross", "The curve does not give its area, so it is taken to refer to the gross area."
+        )
+        return gross_m2, gross_m2, [warning]
     gross_m2 = gross_m2 or collector.gross_area_m2
     if gross_m2 is None:
         warning = warn(
@@ -241,7 +244,7 @@ _ENERGYPLUS_NOTES = (
 _SAM_NOTE = say("SAM takes only a straight line, so a2 is folded into its slope.")
 
 
-def _warnings(curve: MeasuredCurve, b0: float, diffuse_modifier: float, line: InletForm) -> list[str]:
+def _warnings(curve: MeasuredCurve, b0: float, diffuse_modifier: float, line: InletForm) -> list[Message]:
     warnings = curve.warnings_of_the_test
     if curve.undetermined:
         warnings.append(

@@ -18,7 +18,7 @@ from daq.bench.correction import Correction
 from daq.bench.roles import ROLES, is_temperature
 from daq.bench.uncertain_numbers import DIVISORS, error_terms
 from daq.common.arrays import rows_of
-from daq.common.messages import warn
+from daq.common.messages import Message, warn
 from daq.common.sentences import joined, say
 from daq.common.units import pretty, split_key
 from daq.data.converted import AS_MEASURED, SLOPE, ConvertedData
@@ -46,7 +46,7 @@ class InputSet:
         self.values: dict[str, Values] = {}
         self.notes: list[str] = []
         self._sheets: dict[str, list[str]] = {}
-        self.warnings: list[str] = []
+        self.warnings: list[Message] = []
         self._sources: dict[object, Source] = {}
         self._keys: dict[str, str] = {}  # the bench file's word for each of its numbers
         for key, number in collector.stated_numbers():

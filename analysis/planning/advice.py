@@ -14,7 +14,7 @@ from analysis.results.quantity import Quantity
 from analysis.uncertainty.gum import Budget, probability_within
 from daq.bench.contradictions import bench_contradictions
 from daq.common.errors import InputError
-from daq.common.messages import HasMessages
+from daq.common.messages import HasMessages, Message
 from daq.common.sentences import say
 
 _WORTHWHILE = 0.995  # an action must leave less than this share of the uncertainty
@@ -65,7 +65,7 @@ class BenchBudget(HasMessages):
     actions: list[Action]
     budget: dict[str, Budget]  # of "measured", and of measured minus each model
     assumptions: list[str]
-    warnings: list[str]
+    warnings: list[Message]
     # Both are for the least certain model, and None with no model.
     probability: float | None = None  # that a verdict would give if the measurement matched the model exactly
     chance_of_agreeing: float | None = None  # how often a model that is right would get `agrees`
@@ -109,7 +109,7 @@ def plan_test(collector: Collector, settings: BudgetSettings) -> BenchBudget:
         budget={"measured": result.measured} | {f"measured_minus_{k}": b for k, b in result.differences.items()},
         assumptions=([say("Not given, so taken as: {taken}.", taken=", ".join(taken))] if taken else [])
         + result.assumptions,
-        warnings=[each.text for each in bench_contradictions(collector.bench)] + result.warnings,
+        warnings=[each.message for each in bench_contradictions(collector.bench)] + result.warnings,
         probability=min((probability_within(*each) for each in result.against(tolerance_pct)), default=None),
         chance_of_agreeing=min((chance_of_agreeing(*each) for each in result.against(tolerance_pct)), default=None),
     )

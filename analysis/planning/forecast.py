@@ -15,7 +15,7 @@ from analysis.uncertainty.linearisation import Linearised, Source, linearise
 from daq.bench import Role
 from daq.bench.roles import measured_roles
 from daq.common.errors import InputError
-from daq.common.messages import warn
+from daq.common.messages import Message, warn
 from daq.sensors.signals import measures_volume
 from model.rating import BLUE_SKY_DIFFUSE_SHARE
 
@@ -40,7 +40,7 @@ class Forecast:
     differences: dict[str, Budget]  # measured minus each model that can run
     predicted: dict[str, float]  # each of those models' efficiency
     assumptions: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Message] = field(default_factory=list)
 
     @property
     def measured_pct(self) -> float:

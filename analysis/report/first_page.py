@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar, cast
 
 from analysis.collector.collector import Collector
 from analysis.report.budget_table import input_title
@@ -24,6 +24,9 @@ class Condition(NamedTuple):
     mean: str
     low: str
     high: str
+
+
+_Text = TypeVar("_Text", bound=str)
 
 
 def add_title(document: Document, title: str, when: str, emulated: bool, *more: tuple[str, str]) -> None:
@@ -111,9 +114,9 @@ def add_assumed_uncertainty(document: Document, measured: Budget, differences: I
     )
 
 
-def end_with_warnings(document: Document, warnings: list[str], first: Iterable[str] = ()) -> None:
+def end_with_warnings(document: Document, warnings: list[Message], first: Iterable[Message] = ()) -> None:
     """Ends the first page. `first` are the warnings that must lead, such as the causes of a withheld verdict."""
-    bearing = [each for each in merged([*first, *warnings]) if not _is_about_later_pages(each)]
+    bearing = [each for each in merged([*first, *warnings]) if each.weight != "note"]
     if len(bearing) > document.room.warnings:
         bearing = _each_kind_first(bearing)
     shown, rest = bearing[: document.room.warnings], bearing[document.room.warnings :]
@@ -131,47 +134,42 @@ def end_with_warnings(document: Document, warnings: list[str], first: Iterable[s
         add_notes(document, rest)
 
 
-def add_later_warnings(document: Document, warnings: list[str]) -> None:
-    if later := [each for each in merged(warnings) if _is_about_later_pages(each)]:
+def add_later_warnings(document: Document, warnings: list[Message]) -> None:
+    if later := [each for each in merged(warnings) if each.weight == "note"]:
         document.heading(say("Other warnings"), 2)
         add_notes(document, later)
 
 
-def add_notes(document: Document, notes: list[str]) -> None:
+def add_notes(document: Document, notes: Sequence[str]) -> None:
     """As many as there is room for."""
     document.bullets(notes[: document.room.warnings], small=True)
     if (more := len(notes) - document.room.warnings) > 0:
         document.paragraph(say("The full report{SET_BY:full} and results.json list {count} more.", count=more), "soft")
 
 
-def _is_about_later_pages(warning: str) -> bool:
-    return isinstance(warning, Message) and warning.weight == "note"
-
-
-def _each_kind_first(warnings: list[str]) -> list[str]:
+def _each_kind_first(warnings: list[Message]) -> list[Message]:
     """So that many warnings of one kind cannot push another kind off the page."""
     seen, ranks = Counter[str](), {}
     for each in warnings:
-        kind = each.code if isinstance(each, Message) else each
-        ranks[each] = seen[kind]
-        seen[kind] += 1
+        ranks[each] = seen[each.code]
+        seen[each.code] += 1
     return sorted(warnings, key=ranks.__getitem__)
 
 
-def merged(warnings: list[str]) -> list[str]:
+def merged(warnings: Iterable[_Text]) -> list[_Text]:
     """Each warning or assumption once. Those that differ only in a channel's name become one."""
-    groups: dict[object, dict[str, str]] = {}
+    groups: dict[object, dict[str, _Text]] = {}
     for each in warnings:
         kind, name = _kind_and_name(each)
         groups.setdefault(kind, {}).setdefault(name, each)
 
-    def one(group: dict[str, str]) -> str:
+    def one(group: dict[str, _Text]) -> _Text:
         (_, first), *others = group.items()
         if not others:
             return first
         names = joined(", ", (name for name, _ in others))
         text = say("{warning} The same holds for {names}.", warning=cause_of(first), names=names)
-        return first.reworded(text) if isinstance(first, Message) else text
+        return cast(_Text, first.reworded(text) if isinstance(first, Message) else text)
 
     return [one(group) for group in groups.values()]
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from daq.bench import Bench
-from daq.common.messages import warn
+from daq.common.messages import Message, warn
 from daq.common.sentences import say
 
 LOGO_IN = (2.0, 0.62)  # the most that it takes of the letterhead
@@ -33,7 +33,7 @@ class LabPicture:
 class LabPictures:
     logo: LabPicture | None = None
     photos: list[LabPicture] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Message] = field(default_factory=list)
 
     @property
     def paths(self) -> list[Path]:

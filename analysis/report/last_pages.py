@@ -1,7 +1,6 @@
 """The parts that end a report: its limits, remarks, records and signatures, and the common appendices."""
 
 import re
-from datetime import datetime
 from typing import TYPE_CHECKING
 
 from analysis.report.budget_table import input_title
@@ -11,8 +10,11 @@ from analysis.report.sections import date_and_time
 from analysis.report.typesetting.runs import equation_ref, table_ref, verbatim
 from analysis.results.provenance import InputFile
 from daq.bench import Bench
+from daq.common.messages import Message
 from daq.common.sentences import joined, say
 from daq.data.recording import Event
+from daq.options.command_line import flags_of
+from daq.options.option_set import OptionSet
 from daq.run.events import is_fault
 
 if TYPE_CHECKING:
@@ -44,7 +46,7 @@ def add_propagation(document: Document) -> None:
     document.equation("uncertainty", r"U = k u_c = k [\sum{(c_i u_i)^2}]^{1/2}")
 
 
-def add_limits(document: Document, warnings: list[str], assumptions: list[str], exact: list[str]) -> None:
+def add_limits(document: Document, warnings: list[Message], assumptions: list[str], exact: list[str]) -> None:
     document.heading(say("Assumptions and limits"), 2)
     names = joined("; ", map(input_title, exact))
     add_notes(document, [*merged(assumptions), *([say("Taken as exact: {inputs}.", inputs=names)] if exact else [])])
@@ -66,10 +68,11 @@ def add_notable_events(document: Document, events: list[Event]) -> None:
         _add_events(document, "notes", say("Notes and faults of the run."), notable, most)
 
 
-def add_ending(document: Document, made: "Provenance | CurveProvenance", command: str, flags: list[str]) -> None:
+def add_ending(document: Document, made: "Provenance | CurveProvenance", command: str, **settled: object) -> None:
     """End the report of a test with its sources, a command that gives the same numbers, and the signatures.
 
-    The command is meant to be pasted, so a word in capitals stands for each of the user's file names.
+    `settled` are the options whose values the analysis chose, such as the window. The command is meant to be pasted, so
+    a word in capitals stands for each of the user's file names.
     """
     document.sources()
     document.heading(say("To reproduce this report"), 2)
@@ -83,8 +86,7 @@ def add_ending(document: Document, made: "Provenance | CurveProvenance", command
     if made.flow_readings:
         every.append((flow, made.flow_readings))
         words.append(f"--flow-readings {flow}")
-    words += [*flags, *(f"--leave-out {_plain_request(each)}" for each in made.settings.leave_out)]
-    import_flags, stand_ins = _import_flags(made.settings.import_options)
+    flags, stand_ins = _flags(made.settings.part(type(made.settings), **settled))
     shown = every[: document.room.rows // 2]
     hashes = [(title, joined("; ", (file.name, verbatim(f"SHA-256 {file.sha256}")))) for title, file in shown]
     lead = say("This command of heliobench {version} gives the same numbers.", version=made.version)
@@ -92,7 +94,7 @@ def add_ending(document: Document, made: "Provenance | CurveProvenance", command
     unlisted = len(every) - len(shown)
     more = [say("results.json lists {count} more data files.", count=unlisted)] if unlisted else []
     document.paragraph(joined(" ", [lead, *stored, *more]), "soft")
-    document.code(" ".join([*words, f"--tolerance {made.settings.tolerance_pct:g}", *import_flags]))
+    document.code(" ".join([*words, *flags]))
     document.facts([*hashes, *stand_ins.items()], small=True)
     add_signatures(document, say("Tested by"))
 
@@ -134,22 +136,14 @@ def _add_events(document: Document, name: str, caption: str, events: list[Event]
     document.table(name, caption, (say("Time"), say("Event")), rows, text_columns=2, most_rows=most)
 
 
-def _plain_request(request: str | datetime) -> str:
-    """A request as it is typed. It was read as times or as a word, so only its spaces need quotes."""
-    text = request.strip() if isinstance(request, str) else request.isoformat()
-    return f'"{text}"' if len(text.split()) > 1 else text
-
-
-def _import_flags(options: dict[str, object]) -> tuple[list[str], dict[str, str]]:
+def _flags(settings: OptionSet) -> tuple[list[str], dict[str, str]]:
     """The options as flags. No quoting suits every shell, so a word in capitals stands for a text that needs it."""
     flags, stand_ins = [], {}
-    for key, given in options.items():
-        flag = key.replace("_", "-")
-        if isinstance(given, bool):
-            flags.append(f"--{flag}" if given else f"--not-{flag}")
-            continue
-        for text in map(str, given if isinstance(given, list) else [given]):
-            if not re.fullmatch(r"[\w:+./-]+", text, re.ASCII):
-                stand_ins[key.upper()], text = text, key.upper()
-            flags.append(f"--{flag}={text}")
+    for flag, text in flags_of(settings, with_defaults=True):
+        if flag == "--leave-out":  # It was read as times or as a word, so only its spaces need quotes.
+            text = f'"{text.strip()}"' if len(text.split()) > 1 else text.strip()
+        elif text is not None and not re.fullmatch(r"[\w:+./,=-]+", str(text), re.ASCII):
+            word = flag.removeprefix("--").replace("-", "_").upper()
+            stand_ins[word], text = text, word
+        flags.append(flag if text is None else f"{flag} {text}")
     return flags, stand_ins

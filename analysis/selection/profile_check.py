@@ -1,5 +1,6 @@
 """Compares a test with the limits of a profile, such as ISO 9806's. It certifies nothing."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from analysis.selection.window import Window
 from daq.bench.key_titles import key_unit
 from daq.bench.profile import TITLES, ProfileSection
+from daq.common.messages import Message, warn
 from daq.common.sentences import FormattedNumbers, joined, say
 from daq.data.steadiness import LIMIT_NAMES, SteadinessAssessment
 from model.base import Array
@@ -40,7 +42,7 @@ class ProfileCheck:
 
 
 def check_profile(
-    profile: ProfileSection, unchecked: list[str], findings: list[str], glazed: bool = True
+    profile: ProfileSection, unchecked: list[str], findings: Sequence[str], glazed: bool = True
 ) -> ProfileCheck:
     standard, limits = profile.standard, profile.limits_for(glazed)
 
@@ -126,11 +128,12 @@ def _worst_failure(assessment: SteadinessAssessment, key: str, ends: np.ndarray)
     return say("in the period up to {time:%H:%M} {what} was {found}, and the limit is {limit}", **facts)
 
 
-def flow_findings(limits: dict[str, float], flow_kg_s_m2: Array) -> list[str]:
+def flow_findings(limits: dict[str, float], flow_kg_s_m2: Array) -> list[Message]:
     mean, findings = float(flow_kg_s_m2.mean()), []
     if abs(mean / limits["flow_kg_s_m2"] - 1) > _FAR_FROM_STANDARD_FLOW:
         findings.append(
-            say(
+            warn(
+                "flow_far_from_profile",
                 "The flow was {flow:.2g} kg/(s m²), far from the profile's {standard:g}. The results hold "
                 "for this flow.",
                 flow=mean,
@@ -140,10 +143,11 @@ def flow_findings(limits: dict[str, float], flow_kg_s_m2: Array) -> list[str]:
     spread_pct = 100 * float(np.abs(flow_kg_s_m2 / mean - 1).max())
     if spread_pct > limits["flow_spread_pct"]:
         findings.append(
-            say(
+            warn(
+                "flow_differs_between_points",
                 "The flow differs between points by up to {spread:.0f} %; the profile allows {limit:g} %.",
                 spread=spread_pct,
                 limit=limits["flow_spread_pct"],
             )
         )
-    return list(findings)
+    return findings

@@ -8,7 +8,7 @@ import numpy as np
 
 from daq.bench import Role
 from daq.bench.roles import measured_roles
-from daq.common.messages import warn
+from daq.common.messages import Message, warn
 from daq.common.sentences import joined, say
 from daq.data.converted import ConvertedData
 from model.base import Array, Mask
@@ -44,7 +44,7 @@ class SampleScreening:
     channels: dict[Role, list[str]]  # those that work
     means: dict[Role, Array]
     faults: dict[str, Mask]  # by cause; a sample counts under its first
-    warnings: list[str]
+    warnings: list[Message]
 
     @property
     def usable(self) -> Mask:
@@ -58,7 +58,7 @@ def screen(converted: ConvertedData, where: Mask, unwanted: Mask | None = None) 
     """
     bench = converted.bench
     channels: dict[Role, list[str]] = {}
-    warnings: list[str] = []
+    warnings: list[Message] = []
     for role in measured_roles():
         names = converted.names(role)
         working = converted.working(role, where) or (names if role in HEAT_BALANCE_ROLES else [])
@@ -125,9 +125,9 @@ def describe_dropped(dropped: Mapping[str, int]) -> str:
     return joined("; ", (joined(" ", (count, _WORDS[cause])) for cause, count in dropped.items() if count))
 
 
-def dropped_notes(samples: Mapping[str, int], intervals: Mapping[str, int] | None = None) -> list[str]:
+def dropped_notes(samples: Mapping[str, int], intervals: Mapping[str, int] | None = None) -> list[Message]:
     """A sentence on the samples that were left out, and one on the intervals, if there are any."""
-    notes: list[str] = []
+    notes = []
     if causes := describe_dropped(samples):
         notes.append(warn("samples_left_out", "Samples left out: {causes}.", causes=causes))
     if causes := describe_dropped(intervals or {}):

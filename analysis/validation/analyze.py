@@ -25,7 +25,7 @@ from analysis.validation.predictions import Predictions, predict
 from analysis.validation.results import Analysis, Provenance, Settings, WithoutWildReadings
 from analysis.validation.window_data import WindowData, select_window_data
 from daq.common.errors import InputError, NoUsableSamples
-from daq.common.messages import warn
+from daq.common.messages import Message, warn
 from daq.common.progress import stage
 from daq.common.sentences import joined, say
 from daq.data.converted import ConvertedData, convert_readings
@@ -71,7 +71,7 @@ def analyze_recording(
     budgets = {"measured": measurement.budget, "fitted": measurement.fitted_budget, **predictions.budgets}
     fits, inputs, judged = window_data.fits | predictions.fits, window_data.inputs, list(predictions.verdicts)
     about_results = [
-        *(each.text for each in measurement.contradictions),
+        *(each.message for each in measurement.contradictions),
         *predictions.warnings,
         *measurement.warnings,
         *_lowered_degrees(fits, settings),
@@ -130,7 +130,7 @@ def analyze_recording(
     )
 
 
-def _lowered_degrees(fits: dict[str, Fit], settings: Settings) -> list[str]:
+def _lowered_degrees(fits: dict[str, Fit], settings: Settings) -> list[Message]:
     degrees = {"irradiance": settings.irradiance_degree, "flow": settings.flow_degree}
     return [
         warn(
@@ -175,7 +175,7 @@ def _without_wild_readings(
     return None
 
 
-def _wild_warning(measurement: Measurement, predictions: Predictions, without: _Repeat | None) -> str:
+def _wild_warning(measurement: Measurement, predictions: Predictions, without: _Repeat | None) -> Message:
     words = []
     if without:
         words.append(

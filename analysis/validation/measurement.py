@@ -17,7 +17,7 @@ from analysis.uncertainty.linearisation import Linearised, linearise
 from analysis.uncertainty.measurement_function import Inputs
 from analysis.validation.window_data import WindowData
 from daq.bench.roles import ROLES
-from daq.common.messages import warn
+from daq.common.messages import Message, warn
 from model.base import Array
 
 _FIT_SLACK = 0.005
@@ -78,9 +78,9 @@ def _from_the_polynomials(data: WindowData) -> Efficiency:
     return Efficiency(smooth["useful"], smooth["sun"], data.inputs.sources)
 
 
-def _measurement_warnings(collector: Collector, x: Inputs, rise: Budget, efficiency: Budget) -> list[str]:
+def _measurement_warnings(collector: Collector, x: Inputs, rise: Budget, efficiency: Budget) -> list[Message]:
     """Why numbers that can be computed should not be taken at face value."""
-    warnings: list[str] = []
+    warnings: list[Message] = []
     # Only the thermometers' own errors count: calibrating them does nothing about scatter.
     if abs(rise.value) < 10 * math.hypot(*(line.contribution for line in rise.lines if line.type == "B")):
         warnings.append(
@@ -126,7 +126,7 @@ def _measurement_warnings(collector: Collector, x: Inputs, rise: Budget, efficie
     return warnings
 
 
-def _polynomial_warnings(measured: Budget, fitted: Budget) -> list[str]:
+def _polynomial_warnings(measured: Budget, fitted: Budget) -> list[Message]:
     """A warning if the polynomials miss the readings. The two efficiencies share their errors, so any gap is misfit."""
     if abs(fitted.value - measured.value) <= max(measured.u, _FIT_SLACK):
         return []

@@ -10,6 +10,7 @@ from analysis.uncertainty.montecarlo import MonteCarloResult, simulate_efficienc
 from analysis.validation.measurement import Measurement
 from analysis.validation.predictions import Predictions
 from analysis.validation.results import MonteCarlo
+from daq.common.messages import warn
 from daq.common.sentences import say
 from model.base import Mask, Values
 
@@ -39,7 +40,8 @@ def check_by_monte_carlo(measurement: Measurement, predictions: Predictions, dra
         finding = say("Linear propagation is not valid for this run: quote the Monte Carlo intervals.")
     elif not valid:
         finding = say("Linear propagation is valid for it, but not for every difference from a model.")
-    conclusion = say(
+    conclusion = warn(
+        "monte_carlo_interval",
         "By Monte Carlo ({draws} draws), the measured efficiency lies from {interval} % with a probability of 95 %. "
         "{finding}",
         draws=draws,

@@ -19,7 +19,7 @@ from analysis.uncertainty.linearisation import Linearised, evaluate, linearise, 
 from analysis.uncertainty.measurement_function import Function, Inputs
 from analysis.validation.measurement import Measurement, sample_columns
 from analysis.validation.results import Settings
-from daq.common.messages import warn
+from daq.common.messages import Message, warn
 from daq.common.progress import stage
 from daq.common.sentences import joined, say
 from daq.data.converted import LEAST_COVERAGE
@@ -47,7 +47,7 @@ class Predictions:
     runs: dict[str, ModelRun] = field(default_factory=dict)  # only for the Monte Carlo method, since they are large
     left_out: dict[str, str] = field(default_factory=dict)
     columns: dict[str, Array] = field(default_factory=dict)  # of the table of samples
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Message] = field(default_factory=list)
 
 
 def predict(measurement: Measurement, models: Iterable[CollectorModel], settings: Settings) -> Predictions:
@@ -153,7 +153,9 @@ def _too_few_readings(measurement: Measurement, useful_w_m2: Linearised) -> str:
     return ""
 
 
-def _range_warnings(measurement: Measurement, title: str, solver: HottelWhillierBliss, plate_c: Values) -> list[str]:
+def _range_warnings(
+    measurement: Measurement, title: str, solver: HottelWhillierBliss, plate_c: Values
+) -> list[Message]:
     def outside(x: Inputs) -> dict[str, Values]:
         one_pass = solver.solve(measurement.collector, x, from_plate=True, tolerance_k=np.inf)
         return {why: mask.astype(float) for why, mask in one_pass.limits.items()}

@@ -18,6 +18,7 @@ from analysis.selection.window import Window
 from analysis.uncertainty.gum import Budget
 from analysis.uncertainty.montecarlo import MonteCarloResult
 from daq.bench import Bench
+from daq.common.messages import HasMessages, Message
 from daq.data.recording import Event
 
 Settings = AnalysisSettings
@@ -28,7 +29,7 @@ class MonteCarlo:
     draws: int
     seed: int
     linear_valid: bool  # for the measured efficiency and for every difference
-    conclusion: str
+    conclusion: Message
     efficiency: dict[str, MonteCarloResult]
     difference: dict[str, MonteCarloResult]  # measured minus each model
 
@@ -54,7 +55,7 @@ class WithoutWildReadings:
 
 
 @dataclass(frozen=True)
-class Analysis:
+class Analysis(HasMessages):
     """Efficiencies are fractions. A model that could not run is absent, and `left_out` says what it lacks."""
 
     emulated: bool
@@ -73,7 +74,7 @@ class Analysis:
     monte_carlo: MonteCarlo | None = field(metadata=IF_PRESENT)
     advice: list[Action]  # when a verdict is inconclusive
     profile: ProfileCheck | None
-    warnings: list[str]
+    warnings: list[Message]
     assumptions: list[str]
     exact: list[str]
     events: list[Event]

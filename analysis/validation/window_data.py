@@ -25,7 +25,7 @@ from analysis.selection.window import Window, choose_window, requested_window
 from analysis.uncertainty.linearisation import Source
 from analysis.uncertainty.measurement_function import Inputs
 from daq.common.errors import InputError, NoUsableSamples
-from daq.common.messages import warn
+from daq.common.messages import Message, warn
 from daq.common.sentences import joined, say
 from daq.data.converted import ConvertedData
 from daq.data.recording import elapsed_s, find_gaps
@@ -49,7 +49,7 @@ class WindowData:
     density_kg_m3: Array  # at the flowmeter
     fits: dict[str, Fit]
     overview: pd.DataFrame
-    warnings: list[str]
+    warnings: list[Message]
 
 
 def select_window_data(
@@ -169,7 +169,7 @@ def _require_a_test(
 
 def _fault_warnings(
     converted: ConvertedData, screening: SampleScreening, inside: Mask, dropped: dict[str, int]
-) -> list[str]:
+) -> list[Message]:
     warnings = dropped_notes(dropped)
     for role, names in screening.channels.items():
         for name in names:

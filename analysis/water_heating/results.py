@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from analysis.results.json_output import NOT_IN_JSON
 from daq.bench import Bench
-from daq.common.messages import HasMessages
+from daq.common.messages import HasMessages, Message
 from daq.common.sentences import say
 
 THERMOSIPHON = say(
@@ -61,7 +61,7 @@ class SystemSizing(HasMessages):
     f_r_u_loss_w_m2k: float
     monthly: list[SizingMonth]
     by_panels: list[PanelCount]  # from one panel upwards
-    warnings: list[str]
+    warnings: list[Message]
     assumptions: list[str]
     exact: list[str]
     bench: Bench = field(metadata=NOT_IN_JSON, repr=False)

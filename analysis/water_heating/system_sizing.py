@@ -18,7 +18,7 @@ from analysis.yearly.simulation import shares_outside_range
 from daq.bench import Number
 from daq.bench.site import SiteSection
 from daq.common.errors import InputError
-from daq.common.messages import warn
+from daq.common.messages import Message, warn
 from daq.common.sentences import say
 from daq.importers.weather_file import WeatherFile
 from daq.translation.month_names import named_months
@@ -188,7 +188,7 @@ def _by_panels(line: CollectorLine, demand: Demand, panel_m2: float, demand_kwh:
     ]
 
 
-def _collector_warnings(setup: YearSetup, line: CollectorLine, panel_m2: float) -> list[str]:
+def _collector_warnings(setup: YearSetup, line: CollectorLine, panel_m2: float) -> list[Message]:
     warnings = []
     if not setup.collector.glazed:
         warnings.append(
@@ -229,7 +229,7 @@ def _collector_warnings(setup: YearSetup, line: CollectorLine, panel_m2: float) 
     return warnings
 
 
-def _system_warnings(row: PanelCount, demand: Demand) -> list[str]:
+def _system_warnings(row: PanelCount, demand: Demand) -> list[Message]:
     warnings, (least, most) = [], f_chart.TANK_RANGE_L_M2
     if row.months_outside_range:
         warnings.append(

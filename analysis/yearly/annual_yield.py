@@ -9,7 +9,7 @@ from analysis.uncertainty.gum import quantities_of
 from analysis.yearly.results import AnnualYield, OneYear, PartOfYear, Spread
 from analysis.yearly.setup import YearSetup, set_up
 from analysis.yearly.simulation import NOTABLE_SHARE, YearSimulation, shares_outside_range
-from daq.common.messages import warn
+from daq.common.messages import Message, warn
 from daq.common.sentences import say
 from daq.importers.weather_file import WeatherFile
 from model.annual import CRITERIA, GJ_PER_WH
@@ -122,7 +122,7 @@ def _hourly_table(weather: Weather, light: Sunlight, hours: Heat) -> pd.DataFram
     return pd.DataFrame({key: column for key, column in columns.items() if column is not None})
 
 
-def _range_warnings(setup: YearSetup, hours: Heat, weight: Array, below_air: Mask) -> list[str]:
+def _range_warnings(setup: YearSetup, hours: Heat, weight: Array, below_air: Mask) -> list[Message]:
     """Warn where a notable share of the heat comes from hours outside the model's range."""
     heat_wh_m2 = weight * hours.useful_w_m2
     if not (total := heat_wh_m2.sum()):

@@ -11,7 +11,7 @@ from analysis.measurement.longwave import longwave_assumptions
 from analysis.uncertainty.measurement_function import Inputs
 from daq.bench.rating import LONGWAVE_KEYS, WIND_KEYS
 from daq.common.errors import InputError, suggest
-from daq.common.messages import warn
+from daq.common.messages import Message, warn
 from daq.common.sentences import joined, say
 from model.climate import Weather
 
@@ -84,7 +84,7 @@ def _has_wind(weather: Weather) -> bool:
     return bool(np.isfinite(weather.wind_m_s).all())
 
 
-def model_warnings(collector: Collector, model: CollectorModel, x: Inputs) -> list[str]:
+def model_warnings(collector: Collector, model: CollectorModel, x: Inputs) -> list[Message]:
     warnings = list(model.warnings(collector, x))
     if solver := model.plate_solver:
         warnings += service_warnings(collector, solver, x, on_a_hot_day_only=True)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from daq.common.errors import InputError
-from daq.common.messages import warn
+from daq.common.messages import Message, warn
 from daq.common.sentences import say
 from daq.translation.month_names import MONTH_NAMES
 from model import climate
@@ -67,7 +67,7 @@ _OTHER_HEMISPHERE = warn(
 )
 
 
-def season_warnings(clearness: Array, ambient_c: Array, latitude_deg: float) -> list[str]:
+def season_warnings(clearness: Array, ambient_c: Array, latitude_deg: float) -> list[Message]:
     """Warn if the means are possible at this latitude, but have their seasons the wrong way round."""
     above = climate.monthly_extraterrestrial_kwh_m2_day(latitude_deg)
     summer = (above - above.mean()) / max(np.ptp(above), 1e-9)

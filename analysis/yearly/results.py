@@ -6,7 +6,7 @@ import pandas as pd
 
 from analysis.results.json_output import IF_PRESENT, NOT_IN_JSON
 from analysis.results.quantity import Quantity
-from daq.common.messages import HasMessages
+from daq.common.messages import HasMessages, Message
 from daq.importers.weather.hours import GapCounts
 from model.base import Array
 
@@ -119,7 +119,7 @@ class AnnualYield(HasMessages):
     adjusting: dict[str, YieldAlternative]
     surfaces: dict[str, AbsorberSurface] = field(metadata=IF_PRESENT)
     by_tilt: ByTilt
-    warnings: list[str]
+    warnings: list[Message]
     assumptions: list[str]
     exact: list[str]
     hourly: pd.DataFrame = field(metadata=NOT_IN_JSON, repr=False)

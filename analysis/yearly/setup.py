@@ -10,14 +10,16 @@ from analysis.options.designing import DEFAULT_FLOW_KG_S_M2, YearSettings
 from analysis.yearly import model_choice, site_weather
 from analysis.yearly.site_weather import YearlySite
 from daq.bench.contradictions import bench_contradictions
+from daq.common.messages import Message, warn
 from daq.common.sentences import say
 from daq.importers.weather_file import WeatherFile
 from model.defaults import SkyModel
 
 SKY_TITLES = {"hay-davies": say("the anisotropic sky of Hay and Davies"), "isotropic": say("an isotropic sky")}
-_TRACKS = say(
+_TRACKS = warn(
+    "mount_tracks",
     "The mount tracks the sun, and the heat is that of the tracker. The best tilts, and every comparison of tilts, are "
-    "for the same collector on a fixed mount."
+    "for the same collector on a fixed mount.",
 )
 
 
@@ -36,10 +38,10 @@ class YearSetup:
         return say("{weather}, under {sky}", weather=self.site.description, sky=SKY_TITLES[self.sky_model])
 
     @property
-    def warnings(self) -> list[str]:
+    def warnings(self) -> list[Message]:
         return [
             *self.site.warnings,
-            *(each.text for each in bench_contradictions(self.collector.bench)),
+            *(each.message for each in bench_contradictions(self.collector.bench)),
             *facing_warnings(self.site.latitude_deg, float(self.inputs.values["azimuth_deg"])),
             *model_choice.model_warnings(self.collector, self.model, self.inputs.values),
             *([] if self.collector.section.tracking == "fixed" else [_TRACKS]),

@@ -12,7 +12,7 @@ from analysis.yearly import monthly_means
 from daq.bench import Bench
 from daq.bench.site import position_text
 from daq.common.errors import InputError
-from daq.common.messages import warn
+from daq.common.messages import Message, warn
 from daq.common.sentences import say
 from daq.importers.weather_file import WeatherFile
 from daq.translation.month_names import named_months
@@ -38,7 +38,7 @@ class YearlySite:
     description: str
     hours: Weather | None = None  # without them: the monthly means among the inputs
     correlation: str | None = None  # of monthly means whose days are all alike
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Message] = field(default_factory=list)
     assumptions: list[str] = field(default_factory=list)
 
     @property
@@ -55,7 +55,7 @@ class YearlySite:
         )
         return climate.from_monthly_means(self.latitude_deg, clearness, ambient_c, wind_m_s, self.correlation)
 
-    def warnings_at(self, efficiency: Quantity | None) -> list[str]:
+    def warnings_at(self, efficiency: Quantity | None) -> list[Message]:
         """Warn that monthly means understate a low efficiency, whose heat comes from the best hours."""
         low = _LOW_EFFICIENCY["equal days" if self.correlation else "bright and dull days"]
         if self.hours or efficiency is None or efficiency.value >= low:
@@ -112,7 +112,7 @@ def from_file(bench: Bench, inputs: InputSet, file: WeatherFile) -> YearlySite:
     return site
 
 
-def _far_away(bench: Bench, file: WeatherFile) -> list[str]:
+def _far_away(bench: Bench, file: WeatherFile) -> list[Message]:
     latitude_deg, longitude_deg = bench.site.latitude_deg.value, bench.site.longitude_deg.value
     apart_km, *mirrored_km = (
         _distance_km(north * latitude_deg, east * longitude_deg, file.latitude_deg, file.longitude_deg)

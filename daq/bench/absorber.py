@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from daq.bench.collector import CollectorSection
 from daq.bench.uncertain_numbers import Number
-from daq.common.messages import warn
+from daq.common.messages import Message, warn
 from daq.common.sentences import say
 from model.base import Values
 
@@ -30,7 +30,7 @@ class Absorber:
     keys: tuple[str, ...] = ()  # of the construction; their product is one panel's absorber, in m²
     typical: bool = False  # `TYPICAL_ABSORBER_SHARE` stands for the sizes that are not given
     note: str = ""
-    contradiction: str = ""
+    contradiction: Message | None = None
 
     def share(self, x: Mapping[str, Values]) -> Values:
         """The sunlit absorber over `area_m2`. `x` has the bench file's numbers, by key."""

@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 from daq.bench.absorber import absorber_of
 from daq.bench.implausible_numbers import implausible_numbers
 from daq.bench.schema import Bench
-from daq.common.messages import warn
+from daq.common.messages import Message, warn
 
 # Hours between a zone's winter clock and the sun. Western China has three.
 _FURTHEST_H = 3.5
@@ -16,7 +16,7 @@ _FAR_H, _NEAR_H = 1.75, 0.75
 
 @dataclass(frozen=True)
 class Contradiction:
-    text: str  # what is wrong, and how to correct it
+    message: Message
     of_the_construction: bool = False  # it then bears only on the models that predict from [collector.construction]
 
 
@@ -29,7 +29,7 @@ def bench_contradictions(bench: Bench) -> list[Contradiction]:
     return found
 
 
-def _longitude_against_zone(bench: Bench) -> list[str]:
+def _longitude_against_zone(bench: Bench) -> list[Message]:
     offsets = (datetime(2025, month, 15, tzinfo=bench.zone).utcoffset() or timedelta() for month in (1, 7))
     clock_h, longitude_deg = min(offsets) / timedelta(hours=1), bench.site.longitude_deg.value
     off_h, mirrored_h = (abs((clock_h - sign * longitude_deg / 15 + 12) % 24 - 12) for sign in (1, -1))

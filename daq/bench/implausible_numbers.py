@@ -14,7 +14,7 @@ from daq.bench.roles import ROLES, is_measured, is_temperature
 from daq.bench.schema import Bench
 from daq.bench.section import Section
 from daq.bench.uncertain_numbers import Number
-from daq.common.messages import warn
+from daq.common.messages import Message, warn
 from daq.common.sentences import say
 from daq.common.units import find_unit, pretty
 
@@ -65,7 +65,7 @@ _LEAST_SCALE = {"W/m2": 300.0, "m/s": 4.0}  # what that share is of, if the rang
 _COMMA = say("A comma separates two numbers: write {right}, and not {wrong}.", right="[0.5]", wrong="[0,5]")
 
 
-def implausible_numbers(bench: Bench) -> list[str]:
+def implausible_numbers(bench: Bench) -> list[Message]:
     """A sentence for each."""
     collector = bench.collector
     sections: dict[str, Section | None] = {
@@ -87,7 +87,7 @@ def implausible_numbers(bench: Bench) -> list[str]:
     return list(dict.fromkeys(found))
 
 
-def _about_a_number(label: str, key: str, given: object) -> Iterator[str]:
+def _about_a_number(label: str, key: str, given: object) -> Iterator[Message]:
     value = given.value if isinstance(given, Number) else given
     if key not in _USUAL or not isinstance(value, float) or (key in ("a5", "c5") and value == 0):
         return
@@ -105,7 +105,7 @@ def _about_a_number(label: str, key: str, given: object) -> Iterator[str]:
         )
 
 
-def _about_a_correction(name: str, channel: Channel) -> Iterator[str]:
+def _about_a_correction(name: str, channel: Channel) -> Iterator[Message]:
     if not (correction := channel.correction):
         return
     unit, temperature = ROLES[channel.role].unit, is_temperature(channel.role)
@@ -135,7 +135,7 @@ def _about_a_correction(name: str, channel: Channel) -> Iterator[str]:
         )
 
 
-def _about_a_constant(name: str, channel: Channel, area_m2: float) -> Iterator[str]:
+def _about_a_constant(name: str, channel: Channel, area_m2: float) -> Iterator[Message]:
     """A fixed value, against what the role's readings can be."""
     bounds, unit = ROLES[channel.role].plausible, find_unit(channel.unit or "")
     if not (channel.value and bounds and unit):

@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 from daq.bench.section import Section, described
 from daq.bench.uncertain_numbers import Fraction, Number, between
 from daq.common.errors import InputError
-from daq.common.messages import warn
+from daq.common.messages import Message, warn
 from daq.common.sentences import say
 from model.optics import b0_through
 
@@ -281,7 +281,7 @@ def is_modifier(b0: Number | None) -> bool:
     return b0 is not None and b0.value > _HIGHEST_B0
 
 
-def modifier_typed_as_b0(key: str, b0: Number | None) -> Iterator[str]:
+def modifier_typed_as_b0(key: str, b0: Number | None) -> Iterator[Message]:
     if b0 and is_modifier(b0):
         yield warn(
             "b0_looks_like_modifier",
@@ -295,7 +295,7 @@ def modifier_typed_as_b0(key: str, b0: Number | None) -> Iterator[str]:
         )
 
 
-def rating_queries(sheet: RatingSection, glazed: bool) -> Iterator[str]:
+def rating_queries(sheet: RatingSection, glazed: bool) -> Iterator[Message]:
     """A sentence for each doubt about a rating that may well be right."""
     if glazed and sheet.eta0 and sheet.a1 and not (sheet.a2 or sheet.a5 or sheet.kd):
         yield warn(

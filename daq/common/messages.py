@@ -164,15 +164,11 @@ def cause_of(text: str) -> str:
     return text.cause if isinstance(text, Message) else text
 
 
-def coded(texts: Iterable[str]) -> list[Message]:
-    return [each if isinstance(each, Message) else Message("other", "warning", each) for each in texts]
-
-
 class HasMessages:
     """A result with warnings. Its JSON has them twice: as text in `warnings`, and as data in `messages`."""
 
-    warnings: Sequence[str]
+    warnings: list[Message]
 
     @property
     def messages(self) -> list[Message]:
-        return coded(self.warnings)
+        return self.warnings

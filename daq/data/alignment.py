@@ -10,6 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from daq.common.messages import Message, warn
 from daq.common.sentences import say
 from daq.common.units import ENERGY_PER_AREA, find_unit
 from daq.data.recording import Column, Recording, elapsed_s, is_gap, is_overload, usual_interval_s
@@ -103,7 +104,7 @@ def resample(own: Recording, own_s: Array, at_s: Array, interval_s: float) -> Ar
     return np.where(enough, (sums[end] - sums[first]) / np.maximum(count, 1), np.nan)
 
 
-def describe(names: list[str], own: Recording, interval_s: float) -> str:
+def describe(names: list[str], own: Recording, interval_s: float) -> Message:
     """The rule by which these columns of another logger were aligned."""
     kinds = {
         "instant": say("is an instant"),
@@ -112,9 +113,11 @@ def describe(names: list[str], own: Recording, interval_s: float) -> str:
         "end": say("stands for the interval that ends at its time"),
     }
     averaged = is_averaged(own.interval_s, interval_s)
-    return say(
+    return warn(
+        "columns_aligned",
         "{names}: from another logger, with a reading every {step}. Each reading {kind}. A sample takes {rule}. "
         "No gap is filled.",
+        weight="note",
         names=", ".join(names),
         step=format_duration(own.interval_s),
         kind=kinds[own.meta["stamps"]],
@@ -124,7 +127,7 @@ def describe(names: list[str], own: Recording, interval_s: float) -> str:
     )
 
 
-def rules_of(recording: Recording, names: dict[int, str]) -> list[str]:
+def rules_of(recording: Recording, names: dict[int, str]) -> list[Message]:
     """One for each logger that has any of the columns that are named."""
     by_logger: dict[int, list[int]] = {}
     for index in sorted(names.keys() & recording.aligned.keys()):

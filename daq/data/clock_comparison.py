@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from daq.bench import Role
-from daq.common.messages import warn
+from daq.common.messages import Message, warn
 from daq.data.alignment import middles_s
 from daq.data.recording import Recording, is_overload
 from daq.parsing.text import format_duration
@@ -17,7 +17,7 @@ _FEWEST, _MOST = 15, 20_000  # steps
 _DAY_LONG_S = 5 * 3600  # From this span on, the day's rise and fall shows a clock, even under a clear sky.
 
 
-def compare_clocks(base: Recording, other: Recording, roles: dict[str, Role]) -> Iterator[str]:
+def compare_clocks(base: Recording, other: Recording, roles: dict[str, Role]) -> Iterator[Message]:
     """`roles` are by column name. The same quantity in both is compared, else the sun with the collector's rise."""
     ours, theirs = ({roles.get(c.name): v for c, v in zip(r.columns, r.readings.T, strict=True)} for r in (base, other))
     if "irradiance" not in theirs and "irradiance" in ours:

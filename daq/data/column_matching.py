@@ -5,6 +5,7 @@ from collections.abc import Callable
 from daq.bench import Bench, Channel
 from daq.bench.roles import ROLES
 from daq.common.errors import InputError
+from daq.common.messages import Message, warn
 from daq.common.sentences import say
 from daq.common.units import pretty
 from daq.data.column_titles import column_titled, title_of
@@ -77,7 +78,7 @@ def _titled(columns: list[Column], title: str) -> list[int]:
     return next(filter(None, ([index for index, c in enumerate(columns) if test(c)] for test in tests)), [])
 
 
-def assume_unit(name: str, channel: Channel, assumptions: list[str]) -> str:
+def assume_unit(name: str, channel: Channel, assumptions: list[Message]) -> str:
     if channel.role == "flow" or transfer_of(channel):
         raise InputError.of(
             "column_unit_unknown",
@@ -89,6 +90,12 @@ def assume_unit(name: str, channel: Channel, assumptions: list[str]) -> str:
     unit = ROLES[channel.role].unit
     if unit:
         assumptions.append(
-            say("The column of {name} states no unit, and is read in {unit}.", name=name, unit=pretty(unit))
+            warn(
+                "unit_assumed",
+                "The column of {name} states no unit, and is read in {unit}.",
+                weight="note",
+                name=name,
+                unit=pretty(unit),
+            )
         )
     return unit

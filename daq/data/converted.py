@@ -8,6 +8,7 @@ import pandas as pd
 from daq.bench import Bench, Channel, Role
 from daq.bench.roles import ROLES, is_irradiance, is_measured
 from daq.common.errors import InputError
+from daq.common.messages import Message, warn
 from daq.common.sentences import say
 from daq.common.units import ENERGY_PER_AREA, find_unit, pretty
 from daq.data.alignment import clock_limit_s, clock_shift, rules_of, unseen_change
@@ -39,7 +40,7 @@ class ConvertedData:
     values: dict[str, Array]
     overloads: dict[str, Mask]  # and the other readings by which a sensor says that it has failed
     volume_flows_m3_s: dict[str, Array]  # of the meters that measure volume
-    assumptions: list[str]
+    assumptions: list[Message]
     to_middle_s: float = 0.0  # from a sample's time to the middle of the interval that it stands for
     # By key and channel name, for each sample: what a budget needs to know of alignment and transposition.
     processing: dict[tuple[str, str], Array] = field(default_factory=dict)
@@ -96,8 +97,10 @@ def convert_readings(recording: Recording, bench: Bench, as_measured: bool = Fal
         if channel.value:
             raw, unit = np.full(len(recording.times), channel.value.value), channel.unit or ""
             converted.assumptions.append(
-                say(
+                warn(
+                    "channel_fixed",
                     "{name} was not measured: the bench file fixes it at {value:g} {unit}.",
+                    weight="note",
                     name=name,
                     value=channel.value.value,
                     unit=pretty(unit),
@@ -140,9 +143,11 @@ def _add_alignment_errors(converted: ConvertedData, base: Recording, aligned: di
         converted.processing[READINGS_EACH, name] = np.full(len(base.times), share)
         limits.setdefault(clock_limit_s(own), []).append(name)
     converted.assumptions.extend(
-        say(
+        warn(
+            "clock_limit_assumed",
             "The times of {names} are taken to be right within ±{limit} by the other logger's clock. The budget "
             "counts that, and any change between the readings.",
+            weight="note",
             names=", ".join(names),
             limit=format_duration(limit_s),
         )

@@ -7,6 +7,7 @@ import pandas as pd
 
 from daq.bench import Bench, Number
 from daq.common.errors import InputError
+from daq.common.messages import Message, warn
 from daq.common.sentences import say
 from model.base import Array
 from model.defaults import GROUND_REFLECTANCE
@@ -63,12 +64,14 @@ def transposed_channels(bench: Bench, times: pd.DatetimeIndex, values: dict[str,
     return found
 
 
-def describe_transposition(bench: Bench, names: list[str]) -> str:
+def describe_transposition(bench: Bench, names: list[str]) -> Message:
     measured = any(bench.channels[name].role == "diffuse" for name in names)
-    return say(
+    return warn(
+        "sunlight_transposed",
         "{names}: measured on the horizontal, and transposed to the collector's plane with Perez's sky model (pvlib), "
         "{split} and a ground reflectance of {reflectance:g}. The uncertainty of this step is in the budget. It "
         "assumes that nothing shades the collector or the pyranometer.",
+        weight="note",
         names=", ".join(names),
         split=say("the measured diffuse light") if measured else say("Erbs's estimate of the diffuse light"),
         reflectance=_reflectance(bench),

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from daq.common.messages import Message
 from model.base import Array
 
 OVERLOAD = 9.9e37  # what a SCPI instrument sends, with either sign
@@ -62,7 +63,7 @@ class Recording:
     meta: dict[str, Any] = field(default_factory=dict)  # a run's table of that name
     emulated: bool = False
     corrected: bool = False  # a converted export: the channels' corrections are in its values already
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Message] = field(default_factory=list)
     # Where several loggers were joined: by index, each column of another logger at its own times; and the whole table.
     aligned: dict[int, "Recording"] = field(default_factory=dict)
     as_imported: "Recording | None" = None

@@ -12,7 +12,7 @@ from daq.bench.implausible_numbers import implausible_numbers
 from daq.bench.roles import ROLES, is_irradiance, is_temperature, measured_roles
 from daq.common.arrays import stretches
 from daq.common.errors import InputError
-from daq.common.messages import warn
+from daq.common.messages import Message, warn
 from daq.common.units import find_unit, pretty
 from daq.data.converted import ConvertedData, convert_readings
 from daq.data.recording import Recording, is_overload
@@ -32,7 +32,7 @@ _NIGHT_ZENITH_DEG = 95
 _FACTORY_YEAR = 2001  # clocks that were never set begin in 1970, 1980, 1990 or 2000
 
 
-def sensor_warnings(recording: Recording, bench: Bench | None) -> list[str]:
+def sensor_warnings(recording: Recording, bench: Bench | None) -> list[Message]:
     if not len(recording.times):
         return []
     converted = None
@@ -56,7 +56,7 @@ def sensor_warnings(recording: Recording, bench: Bench | None) -> list[str]:
     return [*(implausible_numbers(bench) if bench else ()), *_about_the_year(recording), *found]
 
 
-def _about_the_year(recording: Recording) -> Iterator[str]:
+def _about_the_year(recording: Recording) -> Iterator[Message]:
     first, last = recording.times[0], recording.times[-1]
     if first.year <= _FACTORY_YEAR:
         yield warn(
@@ -74,7 +74,7 @@ def _about_the_year(recording: Recording) -> Iterator[str]:
         )
 
 
-def _about_columns(recording: Recording) -> Iterator[str]:
+def _about_columns(recording: Recording) -> Iterator[Message]:
     """With no bench file, a column is known by its unit, or else by a title that names a temperature."""
     channels: list[tuple[str, Role, Array]] = []
     for column, raw in zip(recording.columns, recording.readings.T, strict=True):
@@ -99,7 +99,7 @@ def _about_columns(recording: Recording) -> Iterator[str]:
 
 def _about_channels(
     channels: list[tuple[str, Role, Array]], times: pd.DatetimeIndex, interval_s: float
-) -> Iterator[str]:
+) -> Iterator[Message]:
     thermometers = [values for _, role, values in channels if is_temperature(role)]
     for name, role, values in channels:
         if is_temperature(role) and _wanders(values):
@@ -126,7 +126,7 @@ def _about_channels(
             )
 
 
-def _about_overloads(name: str, values_c: Array, overloads: Mask) -> Iterator[str]:
+def _about_overloads(name: str, values_c: Array, overloads: Mask) -> Iterator[Message]:
     if overloads.size >= _ENOUGH and overloads.mean() > 0.5 and np.isfinite(values_c).any():
         yield warn(
             "channel_overloaded",
@@ -172,7 +172,7 @@ def _stuck(values: Array, role: Role, interval_s: float, thermometers: list[Arra
     return slice(int(start), int(stop) + 1) if others_move and not coarse else None
 
 
-def _about_the_bench(converted: ConvertedData) -> Iterator[str]:
+def _about_the_bench(converted: ConvertedData) -> Iterator[Message]:
     bench = converted.bench
     area_m2 = bench.collector.area_m2.value
     means = {role: converted.mean_of(names) for role in measured_roles() if (names := converted.names(role))}
@@ -194,7 +194,7 @@ def _about_the_bench(converted: ConvertedData) -> Iterator[str]:
 
 def _about_the_rise(
     converted: ConvertedData, means: dict[Role, Array], plausibilities: dict[str, Plausibility]
-) -> Iterator[str]:
+) -> Iterator[Message]:
     rise_k, bright = means["outlet"] - means["inlet"], means["irradiance"] > _BRIGHT_W_M2
     flow = means.get("flow", np.ones(len(rise_k)))
     flowing: Mask = flow > max(0.0, 0.3 * typical_size("flow", _some(flow)))
@@ -222,7 +222,7 @@ def _about_the_rise(
                     yield _wrong_unit(name, role, size)
 
 
-def _about_the_sun(converted: ConvertedData, irradiance_w_m2: Array) -> Iterator[str]:
+def _about_the_sun(converted: ConvertedData, irradiance_w_m2: Array) -> Iterator[Message]:
     sunny = np.flatnonzero(irradiance_w_m2 > 100)
     if sunny.size < _ENOUGH:
         return
@@ -238,7 +238,7 @@ def _about_the_sun(converted: ConvertedData, irradiance_w_m2: Array) -> Iterator
         )
 
 
-def _wrong_unit(name: str, role: Role, size: float) -> str:
+def _wrong_unit(name: str, role: Role, size: float) -> Message:
     return warn(
         "reading_implausible",
         "Channel {channel} reads about {size:.4g} {unit}, which cannot be right.",

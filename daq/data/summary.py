@@ -7,7 +7,7 @@ from datetime import datetime
 import numpy as np
 
 from daq.bench import Bench
-from daq.common.messages import HasMessages
+from daq.common.messages import HasMessages, Message
 from daq.data.alignment import rules_of
 from daq.data.converted import convert_readings, physical_unit
 from daq.data.recording import Event, Gap, Recording, find_gaps, is_overload
@@ -38,7 +38,7 @@ class Summary(HasMessages):
     events: list[Event]
     instruments: dict[str, str]
     emulated: bool
-    warnings: list[str]
+    warnings: list[Message]
     format: str = "run"  # or the logger's layout that was recognised
     sources: list[dict[str, str]] = field(default_factory=list)  # the `name` and `sha256` of each imported file
     empty_samples: int = 0  # those that have a time and no reading

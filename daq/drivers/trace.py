@@ -17,7 +17,7 @@ from daq.bench.instruments import InstrumentSection
 from daq.common.clock import Clock
 from daq.common.errors import HeliobenchError, InputError
 from daq.common.files import read_bytes
-from daq.common.messages import warn
+from daq.common.messages import Message, warn
 from daq.drivers.link_errors import LinkError
 
 FORMAT = 1
@@ -49,7 +49,7 @@ class Trace:
                 path=path,
                 reason=error.strerror,
             ) from error
-        self.failure: str | None = None
+        self.failure: Message | None = None
         self._path, self._writing = path, threading.Lock()
         self.write({"heliobench_trace": FORMAT, "version": version})
 

@@ -47,11 +47,11 @@ class Preview(HasMessages):
     first_times: list[datetime] = field(default_factory=list)
     end: datetime | None = None
     columns: list[ProposedColumn] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Message] = field(default_factory=list)
     recording: Recording | None = field(default=None, metadata={"json": "never"}, repr=False)
 
 
-def preview_of(recording: Recording, has_bench: bool, doubts: list[str]) -> Preview:
+def preview_of(recording: Recording, has_bench: bool, doubts: list[Message]) -> Preview:
     drafted = tomllib.loads(draft_bench(recording, {}))["channels"]
     titles = [title_of(column) for column in recording.columns]
     remaining, columns = iter(drafted.items()), []

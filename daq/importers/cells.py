@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from daq.common.errors import InputError
-from daq.common.messages import warn
+from daq.common.messages import Message, warn
 from daq.data.column_titles import names_a_time
 from daq.importers.cell_kinds import kind_of
 from daq.importers.layout import Layout, only_titles, require_fit
@@ -32,7 +32,7 @@ class TableCells:
     source: TextSource
     layout: Layout
     mark: str | None = None  # the decimal mark, once some number has shown it
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Message] = field(default_factory=list)
     bare_lines: list[int] = field(default_factory=list)  # those with no delimiter, if `frames` is asked to find them
     _order: list[int] | None = None  # where each column is, below a second header that has them in another order
 

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from daq.common.errors import QuestionError
-from daq.common.messages import warn
+from daq.common.messages import Message, warn
 from daq.data.recording import resolution_s
 from daq.importers.time_columns import CLOCK, DAYS, OFFSET
 from daq.parsing.text import format_duration
@@ -14,7 +14,7 @@ from model.base import Array
 
 
 def count_rows(
-    path: Path, lines: np.ndarray, own: Array | None, start_s: float, interval_s: float, warnings: list[str]
+    path: Path, lines: np.ndarray, own: Array | None, start_s: float, interval_s: float, warnings: list[Message]
 ) -> Array:
     """How many intervals each row is after the first, which is `start_s` after midnight.
 
@@ -47,7 +47,7 @@ def count_rows(
     return _with_gaps(lines, np.nan_to_num(steps_s), interval_s, warnings)
 
 
-def _with_gaps(lines: np.ndarray, steps_s: Array, interval_s: float, warnings: list[str]) -> Array:
+def _with_gaps(lines: np.ndarray, steps_s: Array, interval_s: float, warnings: list[Message]) -> Array:
     tick_s = resolution_s(steps_s)
     longest_s = max(float(np.median(steps_s)), interval_s, tick_s)
     # A leap of more than some days is the clock being set, which is what these options are for.

@@ -10,7 +10,7 @@ import pandas as pd
 
 from daq.bench.importing import option
 from daq.common.errors import InputError, QuestionError
-from daq.common.messages import warn
+from daq.common.messages import Message, warn
 from daq.common.sentences import either, joined, say
 from daq.parsing.timestamp_parsing import DATE_ORDERS, DAY_S
 from daq.translation.month_names import MONTH_NAMES
@@ -27,7 +27,7 @@ def settle_order(
     chosen: str | None,
     hints: Sequence[str | None],
     example: str,
-    warnings: list[str],
+    warnings: list[Message],
 ) -> Array:
     """One of the columns of `days`, which has one for each of the DATE_ORDERS.
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from daq.common.errors import InputError
-from daq.common.messages import warn
+from daq.common.messages import Message, warn
 from daq.common.sentences import say
 from daq.common.units import METER_UNITS, VOLUMES_M3, find_unit
 from daq.data.column_titles import names_a_date, names_a_time
@@ -28,7 +28,7 @@ class FlowReadings:
     totals: bool
     path: Path
     sha256: str
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Message] = field(default_factory=list)
 
 
 def read_flow_readings(path: Path, run_times: pd.DatetimeIndex) -> FlowReadings:

@@ -11,7 +11,7 @@ import numpy as np
 
 from daq.bench.importing import option
 from daq.common.errors import InputError, QuestionError
-from daq.common.messages import coded, warn
+from daq.common.messages import Message, warn
 from daq.common.sentences import all_of, say
 from daq.data.alignment import marked, split_loggers
 from daq.data.recording import Column, Recording, usual_interval_s
@@ -26,7 +26,7 @@ def join(parts: list[Recording], path: Path, keep: str | None) -> Recording:
     if len(parts) == 1:
         return replace(parts[0], meta=parts[0].meta | {"sources": sources})
     _require_one_kind(parts)
-    warnings: list[str] = [w.under(part.path.name, file=part.path.name) for part in parts for w in coded(part.warnings)]
+    warnings: list[Message] = [w.under(part.path.name, file=part.path.name) for part in parts for w in part.warnings]
     groups = by_logger([logger for part in parts for logger in split_loggers(part)])
     loggers = [_stacked(group, keep, warnings) for group in groups]
     meta = parts[0].meta | {"sources": sources}
@@ -57,7 +57,7 @@ def join(parts: list[Recording], path: Path, keep: str | None) -> Recording:
     )
 
 
-def _stacked(parts: list[Recording], keep: str | None, warnings: list[str]) -> Recording:
+def _stacked(parts: list[Recording], keep: str | None, warnings: list[Message]) -> Recording:
     """The first part, with the rows and columns of them all."""
     columns, positions = _merge_columns(parts)
     ends = np.cumsum([len(part.times) for part in parts])
@@ -75,7 +75,7 @@ def _stacked(parts: list[Recording], keep: str | None, warnings: list[str]) -> R
     return replace(parts[0], times=times, columns=columns, readings=readings, interval_s=usual_interval_s(times))
 
 
-def _no_common_time(loggers: list[Recording]) -> str:
+def _no_common_time(loggers: list[Recording]) -> Message:
     spans = (
         f"{each.path.name} {each.times[0]:%Y-%m-%d %H:%M} – {each.times[-1]:%Y-%m-%d %H:%M %Z}".strip()
         for each in loggers

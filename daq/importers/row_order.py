@@ -7,7 +7,7 @@ import pandas as pd
 
 from daq.bench.importing import option
 from daq.common.errors import QuestionError
-from daq.common.messages import warn
+from daq.common.messages import Message, warn
 from daq.common.sentences import say
 from daq.data.recording import resolution_s
 from daq.parsing.text import format_duration
@@ -21,7 +21,7 @@ def in_order(
     times: pd.DatetimeIndex,
     readings: Array,
     keep: str | None,
-    warnings: list[str],
+    warnings: list[Message],
     lines: np.ndarray | None = None,
 ) -> tuple[pd.DatetimeIndex, Array]:
     """Rows of one time are merged if no two of their readings differ. Otherwise `keep` must say which row counts."""
@@ -76,7 +76,7 @@ def _stray_row(times: pd.DatetimeIndex, lines: np.ndarray | None) -> list[str]:
     return [say("Check the time on line {line}, which is the first to break the order.", line=int(lines[row]))]
 
 
-def spread_within_stamps(times: pd.DatetimeIndex, readings: Array, warnings: list[str]) -> pd.DatetimeIndex:
+def spread_within_stamps(times: pd.DatetimeIndex, readings: Array, warnings: list[Message]) -> pd.DatetimeIndex:
     """Space evenly the rows of a logger that is faster than its stamps, such as one with two rows to a minute."""
     stamps_us = times.as_unit("us").asi8
     steps_us = np.diff(stamps_us)

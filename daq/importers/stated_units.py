@@ -6,7 +6,7 @@ from dataclasses import replace
 from daq.bench import Bench, Channel
 from daq.bench.roles import ROLES, is_measured
 from daq.common.errors import InputError
-from daq.common.messages import warn
+from daq.common.messages import Message, warn
 from daq.common.units import UNITS, find_unit, pretty
 from daq.data.column_matching import find_column
 from daq.data.column_titles import BRACKETED, column_titled
@@ -52,7 +52,7 @@ def with_name_units(recording: Recording, bench: Bench) -> Recording:
     return replace(recording, columns=columns)
 
 
-def unit_warnings(recording: Recording, bench: Bench) -> list[str]:
+def unit_warnings(recording: Recording, bench: Bench) -> list[Message]:
     return [
         warning
         for name, channel, index in _matches(recording, bench)
@@ -67,7 +67,7 @@ def _matches(recording: Recording, bench: Bench) -> list[tuple[str, Channel, int
     )
 
 
-def _about_the_unit(name: str, channel: Channel, column: Column) -> str | None:
+def _about_the_unit(name: str, channel: Channel, column: Column) -> Message | None:
     if column.unit and channel.unit not in (None, column.unit):
         return warn(
             "unit_from_file",

@@ -10,7 +10,7 @@ from daq.bench import Bench
 from daq.bench.importing import ImportSection, option
 from daq.bench.site import zone_named
 from daq.common.errors import QuestionError
-from daq.common.messages import warn
+from daq.common.messages import Message, warn
 from daq.common.sentences import say
 
 
@@ -20,7 +20,7 @@ def zone_of(meta: dict[str, str], bench: Bench | None, settings: ImportSection) 
 
 
 def localise(
-    path: Path, times: pd.DatetimeIndex, zone: str, repeated_hour: str | None, warnings: list[str]
+    path: Path, times: pd.DatetimeIndex, zone: str, repeated_hour: str | None, warnings: list[Message]
 ) -> pd.DatetimeIndex:
     """Wall-clock times, in the order in which they were written, as UTC."""
     local = times.tz_localize(zone_named(zone), ambiguous="NaT", nonexistent="NaT")

@@ -10,7 +10,7 @@ import pandas as pd
 from daq.bench import Bench
 from daq.bench.importing import ImportSection
 from daq.bench.site import zone_named
-from daq.common.messages import warn
+from daq.common.messages import Message, warn
 from daq.common.progress import stage
 from daq.common.sentences import say
 from daq.common.units import ENERGY_PER_AREA, find_unit
@@ -124,7 +124,7 @@ def _zoned(
     settings: ImportSection,
     layout: Layout,
     one_of_several: bool,
-    warnings: list[str],
+    warnings: list[Message],
 ) -> pd.DatetimeIndex:
     stated = meta.get("clock")
     if stated and (one_of_several or (layout.dialect.zone and not settings.timezone)):

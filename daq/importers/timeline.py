@@ -11,7 +11,7 @@ import pandas as pd
 
 from daq.bench.importing import ImportSection, option
 from daq.common.errors import InputError, QuestionError
-from daq.common.messages import warn
+from daq.common.messages import Message, warn
 from daq.common.sentences import say
 from daq.data.column_titles import names_an_hour, order_in, seconds_in
 from daq.importers.counted_rows import count_rows
@@ -56,7 +56,7 @@ class Timeline:
     date_title: str  # of all the time columns
     example: str  # their first cells
     dialect: Dialect
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Message] = field(default_factory=list)
 
     def times(self, parts: dict[str, Array], offsets_s: Array | None) -> pd.DatetimeIndex:
         """From the columns that `find_time_columns` names. With a zone only if the file or `start` gives an offset."""

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from daq.bench import Bench, Role
-from daq.common.messages import warn
+from daq.common.messages import Message, warn
 from daq.data.alignment import align, split_loggers
 from daq.data.clock_comparison import compare_clocks
 from daq.data.column_matching import find_column
@@ -38,7 +38,7 @@ def overlap(one: Recording, other: Recording) -> bool:
     return bool(one.times[0] <= other.times[-1] and other.times[0] <= one.times[-1])
 
 
-def named_apart(loggers: list[Recording], warnings: list[str]) -> list[Recording]:
+def named_apart(loggers: list[Recording], warnings: list[Message]) -> list[Recording]:
     """Where two loggers have a column of one name, each gets its file's name in front, so that neither is mistaken."""
     counts = Counter(key for logger in loggers for key in set(map(key_of, logger.columns)))
     stems = [logger.path.stem for logger in loggers]
@@ -97,7 +97,7 @@ def _roles(recording: Recording, bench: Bench | None) -> dict[str, Role]:
     return roles
 
 
-def _about_cover(aligned: Recording, roles: dict[str, Role]) -> Iterator[str]:
+def _about_cover(aligned: Recording, roles: dict[str, Role]) -> Iterator[Message]:
     for index, own in aligned.aligned.items():
         name, lacking = own.columns[0].name, int(np.isnan(aligned.readings[:, index]).sum())
         if lacking and roles.get(name, "other") != "other":

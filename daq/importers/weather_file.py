@@ -10,7 +10,7 @@ import pandas as pd
 
 from daq.bench.site import SiteSection
 from daq.common.errors import InputError
-from daq.common.messages import warn
+from daq.common.messages import Message, warn
 from daq.common.sentences import say
 from daq.importers.weather import sunlight
 from daq.importers.weather.formats import PLAUSIBLE, WeatherRows, read_rows
@@ -31,7 +31,7 @@ class WeatherFile:
     longitude_deg: float
     weather: Weather
     gaps: GapCounts
-    warnings: list[str]
+    warnings: list[Message]
     assumptions: list[str]
 
     @property

@@ -7,7 +7,7 @@ from daq.bench import Bench
 from daq.bench.roles import is_measured
 from daq.common.clock import RunClock
 from daq.common.errors import HeliobenchError
-from daq.common.messages import HasMessages, warn
+from daq.common.messages import HasMessages, Message, warn
 from daq.data.recording import Scan
 from daq.drivers.agilent34970a import SweepTooLong, Timing
 from daq.drivers.link_errors import BadReply, LinkError, instrument_fault
@@ -33,7 +33,7 @@ class CheckResult(HasMessages):
     instruments: dict[str, str]
     channels: list[ChannelReading]
     emulated: bool
-    warnings: list[str]
+    warnings: list[Message]
     interval_s: float
     timings: dict[str, Timing] = field(default_factory=dict)  # of each logger, at that interval
     plan: str = ""  # how many days the bench file's plan needs

@@ -63,7 +63,7 @@ def has_ended(events: list[Event]) -> bool:
     return (mark := last_mark(events)) is not None and mark.kind != "resume"
 
 
-def summarise_faults(events: list[Event]) -> list[str]:
+def summarise_faults(events: list[Event]) -> list[Message]:
     counts = Counter(
         (event.kind, event.data.get("channel") or event.data.get("instrument"))
         for event in events
@@ -72,7 +72,7 @@ def summarise_faults(events: list[Event]) -> list[str]:
     resumed = max((index for index, event in enumerate(events) if event.kind == "resume"), default=0)
     told = [event for event in events if event.kind in ("salvaged", "scans left behind")]
     told += [event for event in events[resumed:] if event.kind == "shortfall"]
-    in_full: list[str] = [Message(_CODES[event.kind], "warning", event.text) for event in told]
+    in_full = [Message(_CODES[event.kind], "warning", event.text) for event in told]
     return in_full + [
         warn(
             "recording_fault",

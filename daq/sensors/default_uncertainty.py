@@ -12,7 +12,7 @@ from daq.bench.instrument_types import INSTRUMENT_TYPES, DataSheet, load
 from daq.bench.instruments import LoggerSection
 from daq.bench.roles import ROLES, ErrorLimit, is_irradiance, is_temperature
 from daq.bench.uncertain_numbers import Origin, error_limit, error_terms
-from daq.common.messages import warn
+from daq.common.messages import Message, warn
 from daq.common.sentences import joined, say
 from daq.common.units import pretty
 from daq.sensors.logger_uncertainty import at_temperature
@@ -64,7 +64,7 @@ _PYRANOMETERS = {
 class ChannelErrors:
     terms: list[ErrorTerm]  # in the role's unit
     assumption: str | None = None  # where the terms came from, if not from the bench file
-    warning: str | None = None
+    warning: Message | None = None
 
 
 def channel_errors(bench: Bench, name: str, outdoor_c: Sequence[float] = ()) -> ChannelErrors:

@@ -133,7 +133,7 @@ def check(options: CheckOptions) -> "CheckResult":
     bench = load_bench(options.bench)
     with tracing(options.trace, __version__) as transcript:
         result = check_bench(bench, options.simulate, options.reset, options.interval, transcript)
-    result.warnings[:0] = [each.text for each in bench_contradictions(bench)]
+    result.warnings[:0] = [each.message for each in bench_contradictions(bench)]
     collector = collector_of(bench)
     if collector.rating:
         result.warnings.extend(rating_queries(collector.rating, collector.glazed))

@@ -11,6 +11,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 from builders import POINTS
+from update_catalogues import ROOT, calls_in
 
 import heliobench
 from analysis.results.json_output import NOT_IN_JSON
@@ -113,7 +114,9 @@ def test_the_public_interface_is_pinned(run, calibrated_run):
     monitor = Monitor(player)
     monitor.look()
     # The routes come first, since a view that has grown stale shows an alarm.
-    now = sorted({*route_lines(monitor), *python_lines(), *member_lines(monitor), *command_lines(), *json_lines(run)})
+    codes = {f"message {call.args[0].value}" for name, call, _ in calls_in(ROOT) if name != "say"}
+    lines = (*route_lines(monitor), *python_lines(), *member_lines(monitor), *command_lines(), *json_lines(run))
+    now = sorted({*lines, *codes})
     pinned = (HERE / "interface.txt").read_text(encoding="utf-8").splitlines()
     Path("interface.txt").write_text("\n".join(now) + "\n", encoding="utf-8")
     assert not set(pinned) - set(now), "these were promised"

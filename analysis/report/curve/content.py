@@ -38,7 +38,7 @@ def compose(document: Document, result: Curve) -> None:
         add(document, result)
     assumptions = [each for each in result.assumptions if each != result.stagnation_note]
     last_pages.add_limits(document, result.warnings, assumptions, result.exact)
-    last_pages.add_ending(document, made, "curve", _flags(result))
+    last_pages.add_ending(document, made, "curve", flow_readings=None)
     appendices.add_appendices(document, result)
     last_pages.add_common_appendices(document, result.events)
 
@@ -256,17 +256,3 @@ def _method(document: Document, result: Curve) -> None:
     add_model_methods(document, result.model_bands)
     if result.model_bands:
         add_verdict_method(document, settings.tolerance_pct, by_level=True)
-
-
-def _flags(result: Curve) -> list[str]:
-    s = result.provenance.settings
-    optional = {
-        f"--average {s.average_s:g}s": s.method == "dynamic",
-        f"--profile {s.profile}": s.profile,
-        "--unweighted": not s.weighted,
-        f"--area {s.area_m2}": s.area_m2,
-        f"--fit {','.join(next(iter(result.fitted_models.values())).inputs) if s.fit else ''}": s.fit,
-    }
-    words = [f"--method {s.method}", *(flag for flag, given in optional.items() if given)]
-    words += [f"--limit {key}={limit:g}" for key, limit in s.limits.items()]
-    return words + [f"--{basis}-area {area_m2:g}" for basis, area_m2 in s.other_areas_m2.items()]

@@ -25,7 +25,7 @@ _COLUMNS = {
 
 def add_points(document: Document, result: Curve) -> None:
     document.heading(say("The test points"))
-    words = result.dropped_notes
+    words: list[str] = [*result.dropped_notes]
     if result.rejected:
         words.append(say("Stretches that were not steady enough for a point: {count}.", count=len(result.rejected)))
     # The first few of hundreds of points would tell a reader nothing.

@@ -10,6 +10,7 @@ from analysis.report.models import verdict_sentence
 from analysis.report.sections import day, number
 from analysis.report.typesetting.runs import SYMBOLS, equation_ref, figure_ref, symbol, table_ref
 from analysis.results.quantity import Quantity, significant
+from daq.common.messages import warn
 from daq.common.sentences import joined, say
 from daq.data.flow_unit import FlowUnit, measured_flow_unit
 
@@ -58,7 +59,11 @@ def add_first_page(document: Document, result: Curve) -> None:
         sentence = verdict.summary or verdict_sentence(key, verdict, result.provenance.settings.tolerance_pct)
         document.verdict(verdict.result, word(verdict.outcome), sentence)
     every = [verdict for level in result.levels for verdict in level.verdicts.values()]
-    lacks = [say("The test still needs {what}.", what=joined("; ", result.lacks))] if result.lacks else []
+    lacks = (
+        [warn("test_incomplete", "The test still needs {what}.", what=joined("; ", result.lacks))]
+        if result.lacks
+        else []
+    )
     first_page.add_assumed_uncertainty(document, result.budget, (each.budget for each in every if not each.withheld))
     withheld = [cause for verdict in result.verdicts.values() for cause in verdict.withheld]
     first_page.end_with_warnings(document, [*lacks, *result.warnings], withheld)

@@ -27,7 +27,7 @@ def compose(document: Document, result: Analysis) -> None:
     for add in (_readings, _comparison, _uncertainty, _method):
         add(document, result)
     last_pages.add_limits(document, result.warnings, result.assumptions, result.exact)
-    last_pages.add_ending(document, made, "analyze", _flags(result))
+    last_pages.add_ending(document, made, "analyze", start=result.window.start, end=result.window.end)
     appendices.add_appendices(document, result)
     last_pages.add_common_appendices(document, result.events)
 
@@ -54,7 +54,7 @@ def _readings(document: Document, result: Analysis) -> None:
         count=result.samples,
         interval=format_duration(result.interval_s),
     )
-    left_out = dropped_notes(result.dropped) or [say("None was left out.")]
+    left_out = joined(" ", dropped_notes(result.dropped)) or say("None was left out.")
     shown = say(
         "{window} shows the window among all the data, and {temperatures} the temperatures within it.",
         window=figure_ref("window"),
@@ -224,10 +224,3 @@ def _method(document: Document, result: Analysis) -> None:
     document.paragraph(joined(" ", [scatter, *checked]))
     if result.verdicts:
         add_verdict_method(document, result.provenance.settings.tolerance_pct)
-
-
-def _flags(result: Analysis) -> list[str]:
-    window, settings = result.window, result.provenance.settings
-    words = [f"--from {window.start.isoformat()} --to {window.end.isoformat()}"]
-    words += [f"--{name}-degree {getattr(settings, f'{name}_degree')}" for name in ("irradiance", "flow", "plate")]
-    return words + ([f"--monte-carlo --draws {settings.draws} --seed {settings.seed}"] if settings.monte_carlo else [])

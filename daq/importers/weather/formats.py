@@ -10,7 +10,7 @@ import pandas as pd
 from daq.bench.importing import ImportSection
 from daq.common.errors import InputError
 from daq.common.files import decode, read_bytes
-from daq.common.messages import coded
+from daq.common.messages import Message
 from daq.common.sentences import say
 from daq.common.units import ENERGY_PER_AREA, find_unit
 from daq.data.recording import Recording
@@ -41,7 +41,7 @@ class WeatherRows:
     values: pd.DataFrame
     position_deg: tuple[float, float] | None  # latitude and longitude
     plane_deg: tuple[float, float] | None = None  # tilt and compass bearing, where the sunlight is given on a slope
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Message] = field(default_factory=list)
 
 
 def read_rows(path: Path) -> WeatherRows:
@@ -111,10 +111,8 @@ def _through_the_importers(path: Path, head: str) -> WeatherRows:
     if slope_deg == 0 or (slope_deg and from_south_deg is not None):
         plane_deg = _pvgis_plane(slope_deg, from_south_deg or 0)
     # A typical year's rows are out of order by design. Gaps are counted later, and only in the columns that are used.
-    warnings: list[str] = [
-        each
-        for each in coded(recording.warnings)
-        if each.code not in ("rows_sorted", "cells_not_numbers", "missing_marks")
+    warnings: list[Message] = [
+        each for each in recording.warnings if each.code not in ("rows_sorted", "cells_not_numbers", "missing_marks")
     ]
     return WeatherRows(path, kind, values, _position_deg(layout, preamble), plane_deg, warnings)
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from daq.common.errors import InputError
-from daq.common.messages import warn
+from daq.common.messages import Message, warn
 from daq.common.sentences import joined, say
 from daq.importers.weather.formats import PLAUSIBLE
 from daq.parsing.text import format_duration
@@ -58,7 +58,7 @@ def on_whole_months(label: str, values: pd.DataFrame) -> pd.DataFrame:
 
 def without_gaps(
     label: str, hours: pd.DataFrame, cos_zenith: Array
-) -> tuple[pd.DataFrame, GapCounts, list[str], list[str]]:
+) -> tuple[pd.DataFrame, GapCounts, list[Message], list[str]]:
     """The usable days, each with a `weight`; the counts; and the warnings and notes that tell them."""
     daylight, month = cos_zenith > _DAYLIGHT_COSINE, hours.index.to_period("M")
     hours = hours.copy()
@@ -102,7 +102,7 @@ def without_gaps(
                 days=counts.days_left_out,
             )
         )
-    warnings: list[str] = []
+    warnings: list[Message] = []
     if len(refused):
         warnings.append(
             warn(

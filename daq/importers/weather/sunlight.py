@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from daq.common.errors import InputError
-from daq.common.messages import warn
+from daq.common.messages import Message, warn
 from daq.common.sentences import say
 from daq.translation.month_names import named_months
 from model import decomposition, sky, sun
@@ -108,7 +108,7 @@ def to_the_horizontal(label: str, hours: pd.DataFrame, plane_deg: tuple[float, f
     ]
 
 
-def split(hours: pd.DataFrame) -> tuple[list[str], list[str]]:
+def split(hours: pd.DataFrame) -> tuple[list[Message], list[str]]:
     """Give every hour a beam and a diffuse part that add up to its global. It returns warnings and notes.
 
     The global is the one that stations measure, so it is never changed.

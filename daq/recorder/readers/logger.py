@@ -6,7 +6,7 @@ from functools import cached_property
 
 from daq.common.clock import Schedule
 from daq.common.errors import InputError
-from daq.common.messages import warn
+from daq.common.messages import Message, warn
 from daq.common.sentences import say
 from daq.data.recording import Scan
 from daq.drivers.agilent34970a import NO_PULSES_S, Agilent34970A, Timing
@@ -61,8 +61,8 @@ class LoggerReader(InstrumentReader):
             action()
 
     @property
-    def timing_warning(self) -> str | None:
-        """After `inspect`."""
+    def timing_warning(self) -> Message | None:
+        """A warning about the scan's timing. Call `inspect` first."""
         if self.timing.sweep_s <= self._interval_s:
             return None
         return warn(
