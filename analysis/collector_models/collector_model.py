@@ -7,7 +7,6 @@ from functools import partial
 import numpy as np
 
 from analysis.collector.collector import Collector, Heat
-from analysis.collector.from_bench import takes_a_bench_too
 from analysis.collector_models.hottel_whillier import (
     HottelWhillierBliss,
     construction_assumptions,
@@ -104,11 +103,8 @@ class CollectorModel:
         """The required roles that neither an operating point nor a year's weather gives."""
         return [name for name in self.required_inputs if name in ROLES and name not in _KNOWN_WITHOUT_A_TEST]
 
-    @takes_a_bench_too
     def for_collector(self, collector: Collector) -> Function:
         return partial(self.function, collector)
-
-    for_bench = for_collector  # temporary
 
     def heat(self, collector: Collector, x: Inputs, light: Sunlight | None, tolerance_k: float) -> Heat:
         """Answer `Collector.heat`."""
@@ -119,13 +115,11 @@ class CollectorModel:
             return self.from_inlet(collector, x, light)
         return Heat(np.asarray(self.function(collector, x)["useful_w_m2"]))
 
-    @takes_a_bench_too
     def missing_inputs(self, collector: Collector, available: Container[str]) -> list[str]:
         """What the bench file or the data must still give, in words. `available` has the roles that were measured."""
         find = missing_for_construction if self.plate_solver else missing_inputs
         return find(collector, self.requirements(collector) if self.requirements else self.required_inputs, available)
 
-    @takes_a_bench_too
     def assumptions_for(self, collector: Collector, available: Container[str]) -> list[str]:
         notes = construction_assumptions(collector, available) if self.plate_solver else []
         return notes + (self.assumptions(collector, available) if self.assumptions else [])

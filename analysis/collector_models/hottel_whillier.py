@@ -8,7 +8,6 @@ import numpy as np
 
 from analysis.collector.assumed_numbers import cover_modifiers
 from analysis.collector.collector import Collector
-from analysis.collector.from_bench import takes_a_bench_too
 from analysis.collector_models.model_requirements import missing_inputs
 from analysis.measurement.heat_balance import mass_flow_kg_s
 from analysis.measurement.sunlight import beam_and_diffuse_w_m2, split_assumptions, sun_incidence_deg
@@ -47,7 +46,6 @@ class HottelWhillierBliss(Broadcasting):
     top_loss: TopLossModel
     unused_inputs: tuple[str, ...] = ()
 
-    @takes_a_bench_too
     def __call__(self, collector: Collector, x: Inputs, from_plate: bool = False) -> dict[str, Values]:
         # A thousandth of a kelvin is a millionth of the heat, and takes half the passes.
         many = np.shape(x["irradiance"])[-1:] > (_MANY_SAMPLES,)
@@ -59,7 +57,6 @@ class HottelWhillierBliss(Broadcasting):
             results["inner_cover_c"] = state.covers_c[0]
         return results
 
-    @takes_a_bench_too
     def solve(
         self,
         collector: Collector,

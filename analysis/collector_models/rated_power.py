@@ -5,7 +5,6 @@ from collections.abc import Container
 import numpy as np
 
 from analysis.collector.collector import Collector, Heat
-from analysis.collector.from_bench import takes_a_bench_too
 from analysis.collector.measured_curve import EXTRAPOLATION, extrapolation_u_w_m2
 from analysis.measurement.heat_balance import excess_k, mass_flow_kg_s
 from analysis.measurement.longwave import longwave_assumptions, net_longwave_w_m2
@@ -103,7 +102,6 @@ def rating_requirements(collector: Collector) -> tuple[str, ...]:
     return ("ambient", "outlet", "wind") if collector.has_terms(WIND_KEYS) else ("ambient", "outlet")
 
 
-@takes_a_bench_too
 def rating_warnings(collector: Collector, x: Inputs) -> list[Message]:
     sheet = collector.rating
     return [*rating_queries(sheet, collector.glazed), *_far_flow(collector, sheet, x)] if sheet else []

@@ -11,7 +11,6 @@ import numpy as np
 
 from analysis.collector.assumed_numbers import CAPACITY
 from analysis.collector.collector import Collector
-from analysis.collector.from_bench import takes_a_bench_too
 from analysis.collector_models.collector_model import CollectorModel
 from analysis.measurement.heat_balance import capacity_rate_w_m2k, heat_balance
 from analysis.uncertainty.linearisation import evaluate
@@ -35,7 +34,6 @@ def released_w_m2(x: Inputs) -> Values:
     return fixed + per_capacity * x[CAPACITY] + start_effect * x["starting_state"]
 
 
-@takes_a_bench_too
 def run_in_start(collector: Collector, seconds: Array, flow_kg_s: Array, first: int) -> int:
     """The earliest sample that still bears on the collector's state at sample `first`."""
     needed_kg = _RUN_IN * collector.heat_capacity.value * collector.area_m2 / _LOW_HEAT_CAPACITY_J_KGK
@@ -45,14 +43,12 @@ def run_in_start(collector: Collector, seconds: Array, flow_kg_s: Array, first: 
     return max(first - int(np.searchsorted(np.cumsum(passed_kg[::-1]), needed_kg)) - FlowThrough.cells - 1, 0)
 
 
-@takes_a_bench_too
 def predict_samples(collector: Collector, model: CollectorModel, x: Inputs) -> tuple[Array, dict[str, Array]]:
     """The steady heat of each sample in W/m², and the inputs of its stored heat."""
     steady = evaluate(model.for_collector(collector), x)
     return steady["useful_w_m2"], storage_inputs(collector, model, x, steady)
 
 
-@takes_a_bench_too
 def storage_inputs(
     collector: Collector, model: CollectorModel, x: Inputs, steady: Mapping[str, Array], run_in: Inputs | None = None
 ) -> dict[str, Array]:

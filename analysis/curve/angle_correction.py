@@ -4,7 +4,6 @@ import numpy as np
 
 from analysis.collector.assumed_numbers import B0_UNCERTAINTY, INCIDENCE_MODIFIER
 from analysis.collector.collector import Collector
-from analysis.collector.from_bench import takes_a_bench_too
 from analysis.measurement.sunlight import diffuse_share, sun_incidence_deg
 from analysis.uncertainty.linearisation import Source
 from analysis.uncertainty.measurement_function import Inputs
@@ -23,7 +22,6 @@ TYPICAL_B0_SOURCE = Source(
 _SQUARE_ON_DEG = 1.0
 
 
-@takes_a_bench_too
 def steady_modifier(collector: Collector | None, x: Inputs) -> Values:
     """The gain at each point's angle, over that with the same light square on. Only the beam has an angle."""
     angle_deg = sun_incidence_deg(x)
@@ -34,7 +32,6 @@ def steady_modifier(collector: Collector | None, x: Inputs) -> Values:
     return 1 - (1 - kb) * (1 - np.nan_to_num(diffuse_share(x), nan=rating.BLUE_SKY_DIFFUSE_SHARE))
 
 
-@takes_a_bench_too
 def correction_notes(collector: Collector | None, x: Inputs) -> list[str]:
     if (angle_deg := float(np.max(sun_incidence_deg(x)))) < _SQUARE_ON_DEG:
         return []

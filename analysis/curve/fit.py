@@ -146,7 +146,7 @@ def _require_a_collector(values: dict[str, float]) -> None:
 def _solve(problem: Problem, points: Points, levels: int) -> tuple[Solution, list[Message]]:
     """A negative a2 is no physics, so the fit is then made without it."""
     straight = np.ptp(excess_k(points.x)) < _CURVED_SPAN_K[points.glazed] or (levels < 3 and "eta0" in problem.guesses)
-    held, warnings = ["a2"] * bool(straight), []
+    held, warnings = ["a2"] if straight else [], []
     # An anemometer's noise in a steady wind would pass for a wind that has no effect.
     if not points.glazed and np.ptp(np.percentile(points.x["wind"], [5, 95])) < _LEAST_WIND_SPAN_M_S:
         held += ["a3", "a6"]

@@ -4,7 +4,6 @@ Linear propagation and Monte Carlo both evaluate this same function.
 """
 
 from analysis.collector.collector import Collector
-from analysis.collector.from_bench import takes_a_bench_too
 from analysis.uncertainty.measurement_function import Inputs
 from model.base import Values
 
@@ -20,7 +19,6 @@ def mass_flow_kg_s(collector: Collector, x: Inputs) -> Values:
     return x["flow"] * x["density_factor"] * density_kg_m3 / x["meter_density"]
 
 
-@takes_a_bench_too
 def heat_balance(collector: Collector, x: Inputs) -> dict[str, Values]:
     """The heat balance ṁ·cp·(T_out − T_in), with cp at the mean fluid temperature. No model enters it."""
     flow_kg_s, rise_k = mass_flow_kg_s(collector, x), x["outlet"] - x["inlet"]
@@ -35,7 +33,6 @@ def heat_balance(collector: Collector, x: Inputs) -> dict[str, Values]:
     }
 
 
-@takes_a_bench_too
 def capacity_rate_w_m2k(collector: Collector, x: Inputs) -> Values:
     """ṁ·cp/A, with cp at the mean fluid temperature."""
     heat_capacity_j_kgk = x["heat_capacity_factor"] * collector.liquid.heat_capacity_j_kgk(

@@ -6,8 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from analysis.collector.collector import Collector, collector_of
-from analysis.collector.from_bench import takes_a_bench_too
+from analysis.collector.collector import Collector
 from analysis.collector.measured_curve import EXTRAPOLATION, EXTRAPOLATION_SOURCE
 from analysis.measurement.processing_errors import processing_of, processing_sources, typical_transposition
 from analysis.measurement.sunlight import sun_incidence_deg
@@ -36,7 +35,6 @@ PULSES = say("whole pulses")
 class InputSet:
     """Values by name: a channel's role, or a key of the bench file. It starts with the collector's numbers."""
 
-    @takes_a_bench_too
     def __init__(self, collector: Collector, outdoor_c: Values = math.nan) -> None:
         """`outdoor_c` is the air during the test, on which a logger's accuracy depends."""
         self.collector, self.bench = collector, collector.bench
@@ -230,9 +228,8 @@ class InputSet:
 
 
 def inputs_of_samples(
-    converted: ConvertedData, screening: SampleScreening, used: Mask, collector: Collector | None = None
+    converted: ConvertedData, screening: SampleScreening, used: Mask, collector: Collector
 ) -> InputSet:
-    collector = collector or collector_of(converted.bench)  # temporary
     bench, rows = converted.bench, rows_of(used)
     inputs = InputSet(collector, screening.means["ambient"][rows] if "ambient" in screening.means else math.nan)
     for role, names in screening.channels.items():

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from functools import cache
 
 from analysis.collector.collector import Collector
-from analysis.collector.from_bench import takes_a_bench_too
 from analysis.differences.verdict import chance_of_agreeing, decide
 from analysis.options.designing import BudgetSettings
 from analysis.planning.changed_budget import changed
@@ -115,7 +114,6 @@ def plan_test(collector: Collector, settings: BudgetSettings) -> BenchBudget:
     )
 
 
-@takes_a_bench_too
 def rank_actions(
     collector: Collector, point: OperatingPoint, tolerance_pct: float, test: Forecast | None = None
 ) -> list[Action]:

@@ -74,7 +74,7 @@ def add_collector(document: Document, collector: Collector) -> None:
 
 def add_photos(document: Document) -> None:
     count = len(document.lab_pictures.photos)
-    shown = min(count, document.room.photos)
+    shown = min(count, document.space.photos)
     if shown:
         references = joined(", ", (figure_ref(f"photo-{number}") for number in range(1, shown + 1)))
         more = [say("The full report{SET_BY:full} has {count} more.", count=count - shown)] if shown < count else []
@@ -87,7 +87,7 @@ def _add_table(document: Document, name: str, caption: str, titles: Sequence[str
     kept = [index for index in range(len(titles)) if any(row[index] for row in rows)]
     cells = ([row[index] or "–" for index in kept] for row in rows)
     titles = [titles[index] for index in kept]
-    document.table(name, caption, titles, cells, text_columns=len(kept), most_rows=document.room.rows)
+    document.table(name, caption, titles, cells, text_columns=len(kept), most_rows=document.space.rows)
 
 
 def _instrument_rows(bench: Bench, identities: dict[str, str]) -> list[list[str]]:

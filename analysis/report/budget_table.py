@@ -28,7 +28,7 @@ def input_title(name: str) -> str:
 
 def add_main_budget(document: Document, caption: str, budget: Budget, flow: FlowUnit) -> None:
     """Add a budget with its largest lines, and the rest as one."""
-    add_budget(document, "budget", caption, budget, flow, min(_MAIN_LINES, document.room.rows))
+    add_budget(document, "budget", caption, budget, flow, min(_MAIN_LINES, document.space.rows))
 
 
 def add_budget(

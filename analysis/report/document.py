@@ -9,8 +9,8 @@ from typing import Any, Literal, TypeAlias
 
 from analysis.collector.collector import Collector
 from analysis.report.lab_pictures import LabPictures
+from analysis.report.page_space import PageSpace
 from analysis.report.plotting import Drawing
-from analysis.report.room import Room
 from analysis.report.typesetting.equations import parse
 from analysis.report.typesetting.runs import Run, Typesetter, plain_text, verbatim
 from daq.common.sentences import say
@@ -52,8 +52,8 @@ class Document:
     collector: Collector | None
     lab_pictures: LabPictures
     full: bool
-    first_page_room: Room
-    body_room: Room
+    first_page_space: PageSpace
+    body_space: PageSpace
     blocks: list[Block] = field(default_factory=list)
     hidden: list[Block] = field(default_factory=list)
     drawings: dict[str, Drawing] = field(default_factory=dict)
@@ -63,14 +63,14 @@ class Document:
 
     def __post_init__(self) -> None:
         self.bench = self.collector.bench if self.collector else None
-        self.room = self.first_page_room
+        self.space = self.first_page_space
         self._target, self._counts = self.blocks, Counter[str]()
         self._labels: dict[str, str] = {}
         self._references: list[Run] = []
         self._cited: list[str] = []
 
     def text(self, text: str) -> list[Run]:
-        runs = Typesetter(self.language, self.bench.channels if self.bench else (), self.room.characters)(text)
+        runs = Typesetter(self.language, self.bench.channels if self.bench else (), self.space.characters)(text)
         if self._is_shown:
             self._references += [run for run in runs if run.style == "reference"]
         return runs
@@ -90,7 +90,7 @@ class Document:
 
     def end_first_page(self) -> None:
         self._add("page-break")
-        self.room = self.body_room
+        self.space = self.body_space
 
     def heading(self, text: str, level: Literal[1, 2] = 1, name: str = "", numbered: bool = True) -> None:
         number = str(self._next("section")) if level == 1 and numbered else ""
@@ -153,15 +153,15 @@ class Document:
         """Side by side."""
         entries = []
         for name, caption, drawing in figures:
-            self.drawings[name] = drawing = drawing.scaled(self.room.figure_scale if self._is_shown else 1.0)
+            self.drawings[name] = drawing = drawing.scaled(self.space.figure_scale if self._is_shown else 1.0)
             entries.append(self._figure(name, caption, "", drawing.width_in, drawing.height_in))
         self._add("figures", entries=entries)
 
     def photos(self) -> None:
         """The lab's photographs, two in a row."""
-        photos, entries = self.lab_pictures.photos[: self.room.photos], []
+        photos, entries = self.lab_pictures.photos[: self.space.photos], []
         for number, photo in enumerate(photos, start=1):
-            size_in = photo.size_within(3.2, _PHOTO_HEIGHT_IN * self.room.figure_scale)
+            size_in = photo.size_within(3.2, _PHOTO_HEIGHT_IN * self.space.figure_scale)
             caption = photo.caption or say("Photograph of the bench.")
             entries.append(self._figure(f"photo-{number}", caption, photo.file_name, *size_in))
         for first in range(0, len(entries), 2):
@@ -193,17 +193,17 @@ class Document:
     @contextmanager
     def extra(self, rank: int) -> Iterator[None]:
         """What is added inside gives way when a short report lacks room: rank 2, then 1. It never has rank 3."""
-        with self._into(self._target if rank <= self.room.extras else self.hidden):
+        with self._into(self._target if rank <= self.space.extras else self.hidden):
             yield
 
     @contextmanager
     def appendix(self, title: str, name: str) -> Iterator[None]:
         """Only a full report prints it. An appendix to which nothing is added is left out."""
         inner: list[Block] = []
-        room, self.room = self.room, Room()
+        space, self.space = self.space, PageSpace()
         with self._into(inner if self.full else self.hidden):
             yield
-        self.room = room
+        self.space = space
         if inner:
             letter, word = ascii_uppercase[self._next("appendix") - 1], say("Appendix")
             self._label(f"section-{name}", word, letter)

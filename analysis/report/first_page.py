@@ -117,9 +117,9 @@ def add_assumed_uncertainty(document: Document, measured: Budget, differences: I
 def end_with_warnings(document: Document, warnings: list[Message], first: Iterable[Message] = ()) -> None:
     """Ends the first page. `first` are the warnings that must lead, such as the causes of a withheld verdict."""
     bearing = [each for each in merged([*first, *warnings]) if each.weight != "note"]
-    if len(bearing) > document.room.warnings:
+    if len(bearing) > document.space.warnings:
         bearing = _each_kind_first(bearing)
-    shown, rest = bearing[: document.room.warnings], bearing[document.room.warnings :]
+    shown, rest = bearing[: document.space.warnings], bearing[document.space.warnings :]
     if bearing:
         document.heading(say("Warnings"), 2)
         document.bullets(shown)
@@ -142,8 +142,8 @@ def add_later_warnings(document: Document, warnings: list[Message]) -> None:
 
 def add_notes(document: Document, notes: Sequence[str]) -> None:
     """As many as there is room for."""
-    document.bullets(notes[: document.room.warnings], small=True)
-    if (more := len(notes) - document.room.warnings) > 0:
+    document.bullets(notes[: document.space.warnings], small=True)
+    if (more := len(notes) - document.space.warnings) > 0:
         document.paragraph(say("The full report{SET_BY:full} and results.json list {count} more.", count=more), "soft")
 
 

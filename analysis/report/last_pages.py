@@ -64,7 +64,7 @@ def add_notable_events(document: Document, events: list[Event]) -> None:
     notable = [event for event in events if event.kind == "note" or is_fault(event)]
     if notable and not document.full:
         document.paragraph(say("{table} lists the notes and the faults of the run.", table=table_ref("notes")))
-        most = min(_MOST_NOTABLE_EVENTS, document.room.rows)
+        most = min(_MOST_NOTABLE_EVENTS, document.space.rows)
         _add_events(document, "notes", say("Notes and faults of the run."), notable, most)
 
 
@@ -87,7 +87,7 @@ def add_ending(document: Document, made: "Provenance | CurveProvenance", command
         every.append((flow, made.flow_readings))
         words.append(f"--flow-readings {flow}")
     flags, stand_ins = _flags(made.settings.part(type(made.settings), **settled))
-    shown = every[: document.room.rows // 2]
+    shown = every[: document.space.rows // 2]
     hashes = [(title, joined("; ", (file.name, verbatim(f"SHA-256 {file.sha256}")))) for title, file in shown]
     lead = say("This command of heliobench {version} gives the same numbers.", version=made.version)
     stored = [say("The bench file is in results.json.")] if document.bench else []
@@ -105,8 +105,8 @@ def add_signatures(document: Document, author: str) -> None:
     if lab and (remarks := lab.remarks.strip()):
         document.heading(say("Remarks"), 2)
         # Each line break costs a line of the page.
-        document.paragraph(remarks if remarks.count("\n") < document.room.rows else " ".join(remarks.split()))
-        if len(remarks) > document.room.characters:
+        document.paragraph(remarks if remarks.count("\n") < document.space.rows else " ".join(remarks.split()))
+        if len(remarks) > document.space.characters:
             document.paragraph(say("The full report{SET_BY:full} has the remarks whole."), "soft")
     names = (lab.operator, lab.approved_by, "") if lab else ("", "", "")
     document.signatures(zip((author, say("Approved by"), say("Date")), names, strict=True))

@@ -73,7 +73,9 @@ def _draw_sensors(axes: Axes, bench: Bench, t: Language) -> None:
         axes.text(at[0], at[1] - 0.01, letter, ha="center", va="center", size=8.5, style="italic", zorder=4)
         title = t(say("{role}, horizontal", role=ROLES[role].title) if horizontal else ROLES[role].title)
         listed = "" if names == [role] else _listed([t(name) for name in names], 11 if label_above else 18)
-        label = ("\n" if label_above else " ").join([title[:1].upper() + title[1:], *[f"({listed})"] * bool(listed)])
+        label = ("\n" if label_above else " ").join(
+            [title[:1].upper() + title[1:], *([f"({listed})"] if listed else [])]
+        )
         if label_above:
             axes.text(at[0], at[1] + _TAG + 0.02, label, ha="center", va="bottom", size=8.5)
         else:

@@ -78,9 +78,9 @@ def _composed(
 ) -> "Document":
     from analysis.report.document import Document
     from analysis.report.page_limit import fit_to_pages
-    from analysis.report.room import Room
+    from analysis.report.page_space import PageSpace
 
-    def attempt(first_page: Room, body: Room) -> Document:
+    def attempt(first_page: PageSpace, body: PageSpace) -> Document:
         document = Document(output.language, collector, pictures, output.full, first_page, body)
         compose(document, result)
         document.finish()

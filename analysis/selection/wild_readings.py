@@ -84,7 +84,7 @@ def wild_warning(readings: Sequence[WildReading], *effects: str) -> Message:
             usual=FormattedNumbers(f"{significant(reading.usual, 3)} {reading.unit}"),
         )
 
-    more = [say("and {count} more", count=len(readings) - _MOST_NAMED)] * (len(readings) > _MOST_NAMED)
+    more = [say("and {count} more", count=len(readings) - _MOST_NAMED)] if len(readings) > _MOST_NAMED else []
     named = joined("; ", [*map(one, readings[:_MOST_NAMED]), *more])
     return warn(
         "wild_reading",

@@ -66,7 +66,7 @@ def absorber_of(collector: CollectorSection) -> Absorber:
             "Correct one of them or {KEY:area_basis}; for several panels side by side, give their number as 'panels'.",
             weight="contradiction",
             basis=_BASES[basis],
-            keys=" × ".join(["panels"] * (panels > 1) + list(keys)),
+            keys=" × ".join(["panels", *keys] if panels > 1 else keys),
             **areas,
         )
         return Absorber(panels, contradiction=contradiction)

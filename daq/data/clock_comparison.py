@@ -53,7 +53,7 @@ def _lag_s(own_s: Array, own: Array, sun_s: Array, sun: Array, step_s: float) ->
     lags_s = (reach - np.arange(2 * reach + 1)) * step_s
     right = (lags_s >= -step_s) & (lags_s <= _RESPONSE_S + step_s)
     # Clouds show in the changes from step to step. The day's course shows only an error of an hour or so.
-    trials = [(np.diff(near), np.diff(wide), 0.0)] + [(near, wide, 2700.0)] * (count * step_s >= _DAY_LONG_S)
+    trials = [(np.diff(near), np.diff(wide), 0.0)] + ([(near, wide, 2700.0)] if count * step_s >= _DAY_LONG_S else [])
     for one, other, least_s in trials:
         r, pairs = _correlations(one, other)
         best = int(np.argmax(r * np.sqrt(pairs)))

@@ -44,7 +44,7 @@ class Board:
         if lines and not self._in_step:
             lines, self._in_step = lines[1:], True  # the port may have opened in the middle of this one
         for line in [line for line in lines if line.strip()][-_MOST_LINES:]:
-            self._hear(decode_narrow(line[-_LONGEST_LINE:]).strip())
+            self._take_line(decode_narrow(line[-_LONGEST_LINE:]).strip())
         if self._clock.now_s() - self._heard_s > self._timeout_s:
             seen = (
                 say("; its last line was {latest_line}", latest_line=repr(self.latest_line)) if self.latest_line else ""
@@ -71,14 +71,14 @@ class Board:
     def close(self) -> None:
         self._wire.close()
 
-    def _hear(self, line: str) -> None:
+    def _take_line(self, line: str) -> None:
         named, placed = by_name(line), by_position(line)
         heard = sum(field.heard for field in self._fields)
         for channel, field in zip(self._channels, self._fields, strict=True):
             if channel.field:
-                field.hear(named.get(channel.field.casefold(), ""), 0)
+                field.note_value(named.get(channel.field.casefold(), ""), 0)
             elif (place := channel.address or 0) <= len(placed):
-                field.hear(placed[place - 1], len(placed))
+                field.note_value(placed[place - 1], len(placed))
         if sum(field.heard for field in self._fields) > heard:
             self._heard_s, self._good_line = self._clock.now_s(), line
         self.latest_line, self.lines_heard = line[:120], self.lines_heard + 1

@@ -78,7 +78,7 @@ class Field:
         self._believed: deque[tuple[_Form, float]] = deque(maxlen=_HISTORY)
         self._decimals_seen: set[str] = set()  # each in two lines running
 
-    def hear(self, text: str, values_in_line: int) -> None:
+    def note_value(self, text: str, values_in_line: int) -> None:
         if (value := number_in(text)) is None:
             return
         self.heard += 1

@@ -283,7 +283,9 @@ class Emulated34970A:
         if self._with_time:
             relative = f"{reading.time_s - self._started_s:013.3f}"
             fields.append(self._stamp(reading.time_s) if self._time_type == "ABS" else relative)
-        return ",".join(fields + [str(reading.address)] * self._with_channel + ["0"] * self._with_alarm)
+        if self._with_channel:
+            fields.append(str(reading.address))
+        return ",".join([*fields, "0"] if self._with_alarm else fields)
 
     def _panel_time(self, time_s: float) -> datetime:
         return datetime.fromtimestamp(round(time_s + self._offset_s, 3), UTC)

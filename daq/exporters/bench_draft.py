@@ -58,7 +58,8 @@ def draft_bench(recording: Recording, options: Mapping[str, object]) -> str:
         lines += ["[import]", *(f"{key} = {_quoted(value)}" for key, value in sorted(options.items())), ""]
     if recording.times.tz is None and "clock" not in recording.meta:
         lines += ["# GUESS: the logger's clock kept the site's time. If not, set timezone under [import].", ""]
-    lines += [f"# Warning: {_printable(warning)}" for warning in recording.warnings] + [""] * bool(recording.warnings)
+    if recording.warnings:
+        lines += [*(f"# Warning: {_printable(warning)}" for warning in recording.warnings), ""]
     guesses = guess_roles(recording)
     lines += [f"# Roles: {', '.join(ROLES)}.", _CHANNELS + "[channels]"]
     if lacking := [role for role in _NEEDED if role not in (guess.role for guess in guesses)]:

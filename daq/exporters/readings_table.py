@@ -167,7 +167,8 @@ def _number_texts(values: Array, precise: bool, mark: str) -> list[str]:
 
 def _about(recording: Recording, bench: Bench | None, raw: bool) -> list[list[str]]:
     rows = [["Source", recording.path.name], ["SHA-256", recording.sha256]]
-    rows += [["Emulated", "These readings come from an emulator, not from a test."]] * recording.emulated
+    if recording.emulated:
+        rows.append(["Emulated", "These readings come from an emulator, not from a test."])
     if bench and not raw:
         rows += [[], ["Channel", "Role", "Unit"]]
         rows += [[name, channel.role, pretty(physical_unit(channel))] for name, channel in bench.channels.items()]

@@ -258,7 +258,7 @@ def _find_header(rows: Rows, first: int, kinds: list[Kind], wanted: Collection[s
         valued = [index for index in range(full[-1]) if not only_titles(rows[index])]
         headings = [index for index in headings if index > max(valued, default=-1)]
 
-    def merit(index: int) -> tuple[bool, int, int, bool, int]:
+    def header_score(index: int) -> tuple[bool, int, int, bool, int]:
         row = rows[index]
         names = {fold(column_titled(cell).name) for cell in row if cell}
         distinct = len(set(titled(index)))
@@ -272,8 +272,8 @@ def _find_header(rows: Rows, first: int, kinds: list[Kind], wanted: Collection[s
         timed = timed and (bool(clocks) or plain or not any(row[len(kinds) :]))
         return titles, len(names.intersection(wanted)), distinct, timed, index + 2 * upper
 
-    best = max(headings, key=merit, default=None)
-    return best if best is not None and (3 * merit(best)[2] >= len(used) or merit(best)[3]) else None
+    best = max(headings, key=header_score, default=None)
+    return best if best is not None and (3 * header_score(best)[2] >= len(used) or header_score(best)[3]) else None
 
 
 def only_titles(row: list[str]) -> bool:

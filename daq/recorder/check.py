@@ -57,7 +57,7 @@ def check_bench(
 
     trial_s = min(interval_s, _TRIAL_INTERVAL_S)
 
-    def look(reader: InstrumentReader) -> None:
+    def inspect(reader: InstrumentReader) -> None:
         reader.connect()
         if isinstance(reader, PolledReader):
             try:
@@ -91,7 +91,7 @@ def check_bench(
         bench_or_emulation(bench, simulate, _TRIAL_INTERVAL_S, None) as connections,
         readers_of(bench, connections, RunClock(connections.clock), with_bath=True, trace=trace) as readers,
     ):
-        connect_all(readers, look)
+        connect_all(readers, inspect)
         plan = (
             forecast(bench, connections.clock.now_s() - _MORNING_S * simulate, plan_duration_s(bench))
             if bench.plan

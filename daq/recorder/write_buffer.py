@@ -18,7 +18,7 @@ from daq.recorder.live_copy import LiveCopy
 from daq.recorder.unstored_scans import beyond, set_aside
 from daq.run.events import EventRow, event_row
 from daq.run.lock import recording_lock
-from daq.run.remains import find_remains
+from daq.run.recovered_rows import recover_rows
 from daq.run.writer import RunWriter, WriteError
 from model.base import Array
 
@@ -129,9 +129,9 @@ class WriteBuffer:
 
     def _move(self, scans: list[tuple[int, Scan]], events: list[EventRow]) -> bool:
         """Go on in a safe place, with these and with all that can still be read of the file."""
-        old, remains = self._run, find_remains(self._run.readable_bytes())
+        old, recovered = self._run, recover_rows(self._run.readable_bytes())
         # A commit can fail after it has written.
-        read_scans, read_events = beyond(list(remains.scans.values()), list(remains.events.values()), scans, events)
+        read_scans, read_events = beyond(list(recovered.scans.values()), list(recovered.events.values()), scans, events)
         if (new := set_aside(old, read_scans + scans, read_events + events)) is None:
             return False
         with suppress(InputError):

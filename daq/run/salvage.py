@@ -20,7 +20,7 @@ from daq.data.recording import Column
 from daq.run.events import event_row
 from daq.run.file import check_format, journal_of, require_new_run
 from daq.run.lock import is_being_recorded
-from daq.run.remains import Remains, find_remains
+from daq.run.recovered_rows import RecoveredRows, recover_rows
 from daq.run.writer import RunWriter, recorded_columns
 
 
@@ -33,8 +33,8 @@ def salvage(path: Path, out: Path, bench: Bench | None = None) -> None:
         )
     content = read_bytes(path)
     with stage(say("salvaging {name}", name=path.name)):
-        remains = find_remains(_rolled_back(path, content))
-    if not remains.scans:
+        recovered = recover_rows(_rolled_back(path, content))
+    if not recovered.scans:
         raise InputError.of(
             "nothing_to_salvage",
             "No whole scan was found in {path}.",
@@ -42,34 +42,34 @@ def salvage(path: Path, out: Path, bench: Bench | None = None) -> None:
             "Look for another copy of the run.",
             path=path,
         )
-    scans, told = list(remains.scans.values()), remains.losses()
-    bench = bench or _own_bench(remains)
-    if "interval_s" not in remains.meta:
+    scans, told = list(recovered.scans.values()), recovered.losses()
+    bench = bench or _own_bench(recovered)
+    if "interval_s" not in recovered.meta:
         told.append(say("The run's settings were lost. Its interval was worked out from its scans."))
-    if bench is None and remains.meta.get("bench") != "":
+    if bench is None and recovered.meta.get("bench") != "":
         told.append(warn("salvage_lost_bench", "The run's bench file was lost.", "Give one with {OPTION:bench}."))
     numbers = range(1, len(scans[0][1].readings) + 1)
-    if sorted(remains.columns) == list(numbers):
-        columns = [remains.columns[number] for number in numbers]
-    elif bench and "form" not in remains.meta and len(columns := recorded_columns(bench)) == len(numbers):
+    if sorted(recovered.columns) == list(numbers):
+        columns = [recovered.columns[number] for number in numbers]
+    elif bench and "form" not in recovered.meta and len(columns := recorded_columns(bench)) == len(numbers):
         told.append(say("The names of its channels were lost, and were taken from the bench file, in its order."))
     else:
         columns, bench = [Column(f"r{number}") for number in numbers], None
         told.append(say("The names and units of its channels were lost. They are now r1, r2 and so on."))
-    events = list(remains.events.values())
+    events = list(recovered.events.values())
     text = joined(" ", [say("This run was salvaged from the damaged file {name}.", name=path.name), *told])
     last_us = max([scan.time_us for _, scan in scans] + [event[0] for event in events])
-    emulated = any("EMULATED" in identity for identity in remains.instruments.values())
+    emulated = any("EMULATED" in identity for identity in recovered.instruments.values())
     source = {"name": path.name, "sha256": hashlib.sha256(content).hexdigest()}
     partial = out.with_name(f"{out.name}.{os.getpid()}.partial")
     writer = RunWriter(
         partial,
         columns,
         bench_text=bench.text if bench else "",
-        interval_s=remains.meta.get("interval_s") or _interval_s(remains),
-        instruments=remains.instruments,
-        emulated=bool(remains.meta.get("emulated", emulated or any(event[1] == "emulated" for event in events))),
-        details=remains.meta | {"sources": json.dumps([*json.loads(remains.meta.get("sources", "[]")), source])},
+        interval_s=recovered.meta.get("interval_s") or _interval_s(recovered),
+        instruments=recovered.instruments,
+        emulated=bool(recovered.meta.get("emulated", emulated or any(event[1] == "emulated" for event in events))),
+        details=recovered.meta | {"sources": json.dumps([*json.loads(recovered.meta.get("sources", "[]")), source])},
     )
     try:
         with closing(writer):
@@ -92,13 +92,15 @@ def _rolled_back(path: Path, content: bytes) -> bytes:
         return copy.read_bytes()
 
 
-def _own_bench(remains: Remains) -> Bench | None:
+def _own_bench(recovered: RecoveredRows) -> Bench | None:
     with suppress(InputError):
-        return parse_bench(remains.meta["bench"], say("the run's bench file")) if remains.meta.get("bench") else None
+        return (
+            parse_bench(recovered.meta["bench"], say("the run's bench file")) if recovered.meta.get("bench") else None
+        )
     return None
 
 
-def _interval_s(remains: Remains) -> float:
-    first = min(source for source, _ in remains.scans.values())
-    steps_us = np.diff(sorted(scan.time_us for source, scan in remains.scans.values() if source == first))
+def _interval_s(recovered: RecoveredRows) -> float:
+    first = min(source for source, _ in recovered.scans.values())
+    steps_us = np.diff(sorted(scan.time_us for source, scan in recovered.scans.values() if source == first))
     return round(float(np.median(steps_us)) / 1e6, 3) if steps_us.size else 0.0

@@ -91,7 +91,7 @@ def replay(options: ReplayOptions) -> "Analysis | Summary":
 
     concluding = threading.Thread(target=conclude, name="analysis", daemon=True)
     with suppress(KeyboardInterrupt), ExitStack() as stack:
-        monitor.look()
+        monitor.refresh()
         if options.live:
             from heliobench.live.server import serve
 

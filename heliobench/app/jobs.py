@@ -28,14 +28,14 @@ class Job:
 
     def _run(self, work: Callable[[], Reply]) -> None:
         try:
-            with reporting_to(self._hear):
+            with reporting_to(self._note_progress):
                 self.reply = work()
         except Cancelled:
             self.reply = {"cancelled": True}
         finally:
             self.done.set()
 
-    def _hear(self, stage: str, share: float | None) -> None:
+    def _note_progress(self, stage: str, share: float | None) -> None:
         self.stage, self.share = stage, share
         if self.cancelled.is_set():
             raise Cancelled

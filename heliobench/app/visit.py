@@ -64,7 +64,7 @@ class Visit:
         return {name: self.text(name) for name in self.fields}
 
     def number(self, name: str) -> float | None:
-        with beside(name):
+        with errors_on_field(name):
             return typed_number(self.text(name), self.language) if self.text(name).strip() else None
 
     def file(self, name: str) -> Path:
@@ -89,7 +89,7 @@ class Visit:
                 self.folder.file(text + CURVE_RESULTS if option.kind is kinds.CURVE_FILE else text) for text in texts
             ]
             return files if option.many else files[0]
-        with beside(name):
+        with errors_on_field(name):
             values = [self._parsed(control, text.strip()) for text in texts]
             return option.held(values if option.many else values[0])
 
@@ -135,7 +135,7 @@ class Visit:
 
 
 @contextmanager
-def beside(name: str) -> Iterator[None]:
+def errors_on_field(name: str) -> Iterator[None]:
     """Show any bad input inside this block beside that field."""
     try:
         yield

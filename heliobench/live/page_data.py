@@ -66,7 +66,7 @@ def _state(monitor: Monitor) -> dict[str, Any]:
         "clock": status_text.date_and_time(live_run.times[-1]),
         "moment": _typed(live_run, live_run.times[-1]),
         "stale": bool(trouble) or frame.silent,
-        "alarms": alarms + [{"key": "view", "text": trouble, "since": ""}] * bool(trouble),
+        "alarms": [*alarms, {"key": "view", "text": trouble, "since": ""}] if trouble else alarms,
         "has_bench": bench is not None,
         "manual_flow": bool(bench and bench.manual_flow),
         "headlines": [_tile(status_text.HEADLINES[r.name], r) for r in snapshot.headlines]
@@ -148,7 +148,8 @@ def _tile(label: str, shown: LiveReading) -> dict[str, str]:
 
 def _steadiness(judged: Steadiness) -> dict[str, Any]:
     rule = [say("By the bench file's {profile} profile.", profile=judged.profile)]
-    rule += [say("No sensor checks {limits}.", limits=joined(", ", judged.unchecked))] * bool(judged.unchecked)
+    if judged.unchecked:
+        rule.append(say("No sensor checks {limits}.", limits=joined(", ", judged.unchecked)))
     return {
         "steady": judged.status.steady,
         "headline": status_text.steadiness(judged),

@@ -43,7 +43,7 @@ class RecordingFeed:
             LiveCopy(request.out.resolve(), columns_of(request.bench)),
             request.inbox or Inbox(),
         )
-        self.request = replace(request, on_progress=self._hear, inbox=self._inbox, live_copy=self._live_copy)
+        self.request = replace(request, on_progress=self._note_progress, inbox=self._inbox, live_copy=self._live_copy)
         self._speed, self._on_progress = request.speed or 1.0, request.on_progress
         self._flat_out = request.simulate and not request.speed
         self._progress: Progress | None = None
@@ -79,7 +79,7 @@ class RecordingFeed:
             finally:
                 self._ended = True
 
-    def _hear(self, progress: Progress) -> None:
+    def _note_progress(self, progress: Progress) -> None:
         on_start, self._on_start = self._on_start, None
         if on_start:
             with suppress(Exception):

@@ -125,7 +125,7 @@ class Monitor:
             self.wake()
             thread.join(_LAST_LOOK_S)
 
-    def look(self) -> Snapshot | None:
+    def refresh(self) -> Snapshot | None:
         if frame := self.feed.frame():
             self.latest = self._snapshot(frame)
         self._looked_s, self.failure = time.monotonic(), ""
@@ -136,7 +136,7 @@ class Monitor:
             last, started_s = self._stop.is_set(), time.thread_time()
             self._wake.clear()
             try:
-                self.look()
+                self.refresh()
             except Exception as error:
                 self.failure = warn(
                     "view_not_updated",
@@ -173,7 +173,7 @@ class Monitor:
         return replace(snapshot, frame=frame, alarms=alarms, points=self._points_of(snapshot))
 
     def _points_of(self, snapshot: Snapshot) -> dict[Period, Efficiency | None]:
-        """The plan's points. One more is worked out at each look, so that many do not hold up the view."""
+        """The plan's points. One more is worked out at each refresh, so that many do not hold up the view."""
         live_run = snapshot.live_run
         meter_readings = len(live_run.read_at)  # a point may lack a flow until the next one
         keys = [(period, meter_readings) for period in (snapshot.steadiness.periods if snapshot.steadiness else [])]

@@ -112,7 +112,7 @@ def test_the_public_interface_is_pinned(run, calibrated_run):
     player = Player(*read(calibrated_run, None), None, partial(heliobench.analyze, calibrated_run))
     player.seek(len(player.times))
     monitor = Monitor(player)
-    monitor.look()
+    monitor.refresh()
     # The routes come first, since a view that has grown stale shows an alarm.
     codes = {f"message {call.args[0].value}" for name, call, _ in calls_in(ROOT) if name != "say"}
     lines = (*route_lines(monitor), *python_lines(), *member_lines(monitor), *command_lines(), *json_lines(run))

@@ -65,7 +65,7 @@ def _parameter_rows(undetermined: list[str], *columns: dict[str, Quantity]) -> l
 def _power(document: Document, result: Curve) -> None:
     document.heading(say("Power output and other results"))
     whole = [say("{table} gives it for the whole collector.", table=table_ref("collector-power"))]
-    has_area, extras = bool(result.area_m2), document.room.extras >= 2
+    has_area, extras = bool(result.area_m2), document.space.extras >= 2
     lead = say("{table} gives the useful power that the curve predicts under three skies.", table=table_ref("power"))
     document.paragraph(joined(" ", [lead, *(whole if has_area and extras else [])]))
     _power_table(document, result, "power", say("Useful power per area, in W/m²."), "w_m2", 1.0)
@@ -133,7 +133,7 @@ def _level_table(document: Document, name: str, caption: str, levels: list[Level
     )
     titles = (say("Inlet (°C)"), say("Points"), say("Measured (%)"), *map(efficiency_title, models))
     note = say("Each verdict is followed by measured minus predicted efficiency, in percentage points.")
-    document.table(name, caption, titles, rows, note=note if models else "", most_rows=document.room.rows)
+    document.table(name, caption, titles, rows, note=note if models else "", most_rows=document.space.rows)
 
 
 def _comparison(document: Document, result: Curve) -> None:

@@ -73,7 +73,7 @@ def _point_table(document: Document, result: Curve) -> None:
     units += [*([(say("Flow"), flow.name)] if has_flow else []), (symbol("η"), "%")]
     titles = [say("Point"), *([say("Start")] if timed else [])]
     titles += [say("{title} ({unit})", title=title, unit=unit) for title, unit in units]
-    shown = min(len(table), MOST_ROWS, document.room.rows)
+    shown = min(len(table), MOST_ROWS, document.space.rows)
     note = ""
     if shown < len(table):
         note = say("The first {shown} of {count} points. All are in tables/points.csv.", shown=shown, count=len(table))

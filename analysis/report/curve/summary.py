@@ -48,7 +48,9 @@ def add_first_page(document: Document, result: Curve) -> None:
     table, files = result.table, [file.name for file in result.provenance.data]
     days = dict.fromkeys(map(day, (table["start"].min(), table["end"].max()))) if "start" in table else {}
     when = joined(" – ", days)
-    source = (say("Test"), when) if days else (say("Data"), joined(", ", files[:3] + ["…"] * (len(files) > 3)))
+    source = (
+        (say("Test"), when) if days else (say("Data"), joined(", ", [*files[:3], "…"] if len(files) > 3 else files))
+    )
     first_page.add_title(document, say("Collector efficiency curve"), when or files[0], result.emulated, source)
     document.heading(say("Results"))
     _parameters(document, result)

@@ -57,8 +57,8 @@ def _project(document: Document, svgs: dict[str, bytes]) -> Iterator[dict[str, A
         "blocks": [_prepared(block) for block in document.blocks],
         "language": document.language.code,
         "page": document.language(say("Page")),
-        "first_page_pt": document.first_page_room.type_pt,
-        "body_pt": document.body_room.type_pt,
+        "first_page_pt": document.first_page_space.type_pt,
+        "body_pt": document.body_space.type_pt,
         "logo_in": logo.size_within(*LOGO_IN) if logo else None,
     }
     files = {f"{name}.svg": svg for name, svg in svgs.items()}

@@ -100,9 +100,8 @@ def table_latex(table: Block, banner: str) -> bytes:
     else:
         lines = [r"\begin{table}[htbp]", r"\centering", caption, r"\smallskip", size]
         lines += [rf"\begin{{tabular}}{{{columns}}}", *head, *rows, r"\end{tabular}"]
-        lines += [rf"\par\smallskip {_latex(table['note'])}"] * bool(
-            table["note"] and table["rows"] == table["all_rows"]
-        )
+        if table["note"] and table["rows"] == table["all_rows"]:
+            lines.append(rf"\par\smallskip {_latex(table['note'])}")
         lines += [r"\end{table}"]
     return "\n".join([*lines, ""]).encode()
 

@@ -59,7 +59,7 @@ class _Writer:
         self._images |= {name: picture.content for name, picture in document.lab_pictures.by_file_name.items()}
         self._bookmarks, self._starts_a_page, self._in_appendices = count(1), False, False
         self._lead: Any = None  # the block before, if it was a paragraph: it stays on the page of its table
-        self._scale = document.first_page_room.type_pt / document.body_room.type_pt
+        self._scale = document.first_page_space.type_pt / document.body_space.type_pt
         # Looking a style up by its name is slow.
         self._styles = {style.name: (style.style_id, style.font.size) for style in self.file.styles if style.type == 1}
         header, footer = self.file.sections[0].header.paragraphs[0], self.file.sections[0].footer.paragraphs[0]
@@ -79,7 +79,7 @@ class _Writer:
         if logo or block["lab"] or block["address"] or block["number"]:
             size_in = logo.size_within(*LOGO_IN) if logo else (0.0, 0.0)
             share = 25.4 * (size_in[0] + 0.2) / TEXT_WIDTH_MM if logo else 0
-            (cells,) = self._grid([share] * bool(logo) + [0.76 - share, 0.24], 1)
+            (cells,) = self._grid(([share] if logo else []) + [0.76 - share, 0.24], 1)
             for cell in cells:
                 cell.vertical_alignment = Vertical.CENTER
             if logo:

@@ -67,7 +67,7 @@ def empty_file(document: Document) -> Any:
         if setting.get(qn("w:name")) == "compatibilityMode":
             setting.set(qn("w:val"), "15")
     for name, look in _STYLES.items():
-        _set_style(file, name, document.body_room.type_pt, *look)
+        _set_style(file, name, document.body_space.type_pt, *look)
     tabs = file.styles["Footer"].paragraph_format.tab_stops
     tabs.clear_all()
     tabs.add_tab_stop(Mm(TEXT_WIDTH_MM), WD_TAB_ALIGNMENT.RIGHT)

@@ -131,7 +131,7 @@ def _comparison(document: Document, result: Analysis) -> None:
         document.paragraph(lead)
         caption = say("The 95 % uncertainty of this test after each action, as a share of the efficiency.")
         rows = sections.action_rows(result.advice)
-        document.table("advice", caption, sections.ACTION_TITLES, rows, most_rows=document.room.rows)
+        document.table("advice", caption, sections.ACTION_TITLES, rows, most_rows=document.space.rows)
 
 
 def _verdict_table(document: Document, result: Analysis) -> None:

@@ -29,7 +29,7 @@ def compose(document: Document, result: AnnualYield) -> None:
     with document.appendix(say("The best tilt of each period"), "tilts"):
         document.paragraph(say("{table} gives the best tilt by each of the three measures.", table=table_ref("tilts")))
         caption = say("The best tilt of the year, of each season and of each month.")
-        document.table("tilts", caption, *tables["tilts"], bold=[0] * result.whole_year)
+        document.table("tilts", caption, *tables["tilts"], bold=[0] if result.whole_year else [])
     last_pages.add_common_appendices(document, [])
 
 
@@ -67,14 +67,16 @@ def _months(document: Document, result: AnnualYield, tables: dict[str, text.Text
             figure=figure_ref("hours"),
         )
     )
-    document.table("months", say("The totals of each month."), *tables["months"], bold=[-1] * result.whole_year)
+    document.table(
+        "months", say("The totals of each month."), *tables["months"], bold=[-1] if result.whole_year else []
+    )
     document.figure(
         "hours", say("The mean day of each month, in solar time."), figures.hours(result, document.language)
     )
     if result.years:
         document.paragraph(say("{table} shows how the years differ.", table=table_ref("years")))
         caption = say("Each whole year of the weather file.")
-        document.table("years", caption, *tables["years"], most_rows=document.room.rows)
+        document.table("years", caption, *tables["years"], most_rows=document.space.rows)
 
 
 def _tilt(document: Document, result: AnnualYield, tables: dict[str, text.TextTable]) -> None:

@@ -157,9 +157,9 @@ def nothing_so_far(reader: InstrumentReader, now_s: float) -> list[str]:
     if reader.buffer.count(reader.source):
         return [warn("no_valid_reading_yet", "{channel}: no valid reading so far.", channel=name) for name in dead]
     waited_s = now_s - schedule.start_s - reader.clock.look_s(schedule.interval_s) - reader.settings.timeout_s
-    return [warn("no_reading_yet", "{instrument}: it has given no reading so far.", instrument=reader.name)] * (
-        waited_s > _SCANS_TO_BEGIN * schedule.interval_s
-    )
+    if waited_s <= _SCANS_TO_BEGIN * schedule.interval_s:
+        return []
+    return [warn("no_reading_yet", "{instrument}: it has given no reading so far.", instrument=reader.name)]
 
 
 def shortfalls(readers: list[InstrumentReader], end_s: float, zone: tzinfo) -> Iterator[str]:

@@ -33,7 +33,7 @@ from heliobench.app.forms.tree import Field, Form, Group
 from heliobench.app.forms.validation import FILL_IN, mark_errors
 from heliobench.app.jobs import Reply
 from heliobench.app.screens import Screen
-from heliobench.app.visit import FieldError, Visit, beside
+from heliobench.app.visit import FieldError, Visit, errors_on_field
 
 _LARGEST_BYTES = 1 << 20
 _USUAL_CHANNELS = {"t_in": "inlet", "t_out": "outlet", "t_amb": "ambient", "g_t": "irradiance", "flow": "flow"}
@@ -223,7 +223,7 @@ def save(visit: Visit) -> Reply:
             typed |= {"@file": "", "@name": folder.free_name(path.stem, ".toml"), "@conflict": typed["@file"]}
             return {"swap": {"editor": editing.render()}, "focus": "@name"}
     else:
-        with beside("@name"):
+        with errors_on_field("@name"):
             path = folder.new(typed.get("@name", "").strip(), ".toml")
     if then.get("page") == "analyse" and len(data) > 1:
         then["file"] = [_joined(visit, data, parse_bench(text, path.name), path)]

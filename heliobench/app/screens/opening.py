@@ -33,7 +33,7 @@ def open_page(visit: Visit) -> str:
     return visit.render("open.html", files=[visit.folder.name_of(path) for path in _paths(visit)])
 
 
-def look(visit: Visit) -> Reply:
+def preview_files(visit: Visit) -> Reply:
     """Show how the files are read. The form keeps each file's answers, under the file's number."""
     paths, forms = _paths(visit), _option_forms(visit)
     if errors := {part.name: visit.plain(part.error) for form in forms for part in mark_errors(form, FileSection)}:
@@ -157,4 +157,6 @@ def _channel(visit: Visit, index: int, column: Any, like: Table) -> Table:
 
 
 # Each file has a form of its own for these options, which is built from the bench file's section.
-SCREENS = [Screen("open", open_page, {"look": look, "confirm": confirm}, [*map(Control, FILE_OPTIONS.values())])]
+SCREENS = [
+    Screen("open", open_page, {"look": preview_files, "confirm": confirm}, [*map(Control, FILE_OPTIONS.values())])
+]

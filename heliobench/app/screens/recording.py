@@ -22,7 +22,7 @@ from heliobench.app.controls import Control
 from heliobench.app.folder import BENCHES
 from heliobench.app.jobs import Reply
 from heliobench.app.screens import Screen
-from heliobench.app.visit import Visit, beside
+from heliobench.app.visit import Visit, errors_on_field
 from heliobench.live.status_text import reading_text
 
 EMULATOR = "emulator"  # the port of an instrument that has none yet
@@ -123,7 +123,7 @@ def pair(visit: Visit) -> Reply:
 
 
 def record(visit: Visit) -> Reply:
-    with beside("run"):
+    with errors_on_field("run"):
         run = visit.folder.new(visit.text("run").strip(), ".sqlite")
     plan = visit.text("kind") == "plan"
     timing = {

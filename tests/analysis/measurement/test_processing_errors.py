@@ -10,6 +10,7 @@ import pytest
 from builders import plain_bench, saved, shipped_bench, steady_table
 
 import heliobench
+from analysis.collector.collector import collector_of
 from analysis.measurement.inputs import inputs_of_samples
 from analysis.measurement.processing_errors import ALIGNMENT, TO_THE_PLANE
 from analysis.selection.samples import screen
@@ -74,7 +75,7 @@ def test_a_horizontal_channel_is_transposed_with_the_sun_in_the_middle_of_its_in
     converted = convert_readings(*read(saved(table), plain_bench(LEVEL), {"stamps": stamps}))
     np.testing.assert_allclose(converted.values["g"], by_pvlib(table, bench, shift)["poa_global"], rtol=1e-6)
     everywhere = np.ones(3, bool)
-    x = inputs_of_samples(converted, screen(converted, everywhere), everywhere).values
+    x = inputs_of_samples(converted, screen(converted, everywhere), everywhere, collector_of(converted.bench)).values
     np.testing.assert_allclose(x["sun_zenith_deg"], bench.sun_deg(converted.times + pd.Timedelta(shift))[0])
 
 

@@ -41,9 +41,13 @@ def test_a_wild_reading_is_named_and_kept_until_it_is_left_out(column, value, ro
         "(64.0 ± 1.6) % without",
     ):
         assert part in warning
-    tamed = analyze_table(table, bench, leave_out="wild", start="11:30")
-    assert (tamed.samples, tamed.dropped["by_request"], tamed.wild_readings) == (60 - len(rows), len(rows), [])
-    assert tamed.verdicts["rated"].result == result.without_wild_readings.verdicts["rated"] == "agrees"
+    without_wild = analyze_table(table, bench, leave_out="wild", start="11:30")
+    assert (without_wild.samples, without_wild.dropped["by_request"], without_wild.wild_readings) == (
+        60 - len(rows),
+        len(rows),
+        [],
+    )
+    assert without_wild.verdicts["rated"].result == result.without_wild_readings.verdicts["rated"] == "agrees"
 
 
 def test_real_changes_are_not_called_wild():

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from analysis.collector.collector import collector_of
 from analysis.collector_models.declarations import MODELS
 from analysis.measurement.inputs import InputSet
 from analysis.uncertainty.linearisation import linearise
@@ -18,7 +19,7 @@ def test_steps_taken_at_once_give_the_slopes_of_steps_taken_singly(name, samples
     readings = {"t_in": (30, 70), "t_amb": (20, 28), "g_t": (900, 200), "flow": (0.04, 0.02), "wind": (1, 4)}
     for channel, ends in readings.items():
         inputs.add_channels(bench.channels[channel].role, {channel: np.linspace(*ends, samples)})
-    function = MODELS[name].for_bench(bench)
+    function = MODELS[name].for_collector(collector_of(bench))
     at_once, singly = (linearise(f, inputs.values, inputs.sources) for f in (function, lambda x: function(x)))
     assert len(singly["useful_w_m2"].slopes) > 10
     for key, expected in singly.items():

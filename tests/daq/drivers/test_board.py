@@ -99,7 +99,7 @@ def test_which_values_are_believed(texts, lost):
     field, doubted = Field(), []
     for text in texts.split():
         field.fresh = None
-        field.hear(text, 1)
+        field.note_value(text, 1)
         doubted += [text] * (field.fresh != float(text))
     assert doubted[1:] == lost, "the first has nothing to be like"
 

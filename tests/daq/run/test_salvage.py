@@ -12,7 +12,7 @@ import pytest
 
 import heliobench
 from daq.run.reader import read_run
-from daq.run.remains import find_remains
+from daq.run.recovered_rows import recover_rows
 
 PAGE = 4096
 BAD, NEW = Path("bad.sqlite"), Path("new.sqlite")
@@ -24,7 +24,7 @@ def rows_of(path):
 
 
 def found_in(content):
-    return [(scan.time_us, *scan.readings, source) for source, scan in find_remains(content).scans.values()]
+    return [(scan.time_us, *scan.readings, source) for source, scan in recover_rows(content).scans.values()]
 
 
 def overwritten(content, start, filling):

@@ -35,7 +35,7 @@ def served():
 
         def start(source, host=None, store=None):
             monitor = Monitor(source)
-            monitor.look()
+            monitor.refresh()
             return stack.enter_context(serve(monitor, host, 0, store)).links[0]
 
         yield start

@@ -80,7 +80,7 @@ def test_a_lost_link_is_one_alarm_and_its_numbers_go_stale(eventually, monkeypat
     monitor, answer = Monitor(source), rig.handlers["logger"]
 
     def state():
-        monitor.look()
+        monitor.refresh()
         return page_data.state_of(monitor)
 
     with rig.serve() as connections, ThreadPoolExecutor() as pool:
@@ -98,7 +98,7 @@ def test_a_lost_link_is_one_alarm_and_its_numbers_go_stale(eventually, monkeypat
     player = player_of("run.sqlite")
     lost = next(event.time for event in read_run(Path("run.sqlite")).events if event.kind == "link lost")
     player.seek(int(player.times.searchsorted(lost, side="right")))
-    assert [alarm.kind for alarm in Monitor(player).look().active_alarms] == ["link"]
+    assert [alarm.kind for alarm in Monitor(player).refresh().active_alarms] == ["link"]
 
 
 def test_the_plan_and_its_instruction_reach_the_page():
@@ -106,7 +106,7 @@ def test_the_plan_and_its_instruction_reach_the_page():
     bench = load_bench(shipped_bench("calibrated", extra="\n[plan]\ninlet_c = [55, 65]\n"))
 
     def look(_):
-        monitor.look()
+        monitor.refresh()
         states.append(page_data.state_of(monitor))
         inbox.stop()
 

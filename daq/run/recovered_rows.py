@@ -23,7 +23,7 @@ _YEAR_9999_US = 253_370_764_800e6
 
 
 @dataclass
-class Remains:
+class RecoveredRows:
     """Each table's rows that are whole. Those that have an id are kept by it."""
 
     meta: dict[str, Any] = field(default_factory=dict)
@@ -39,8 +39,9 @@ class Remains:
         scans, events = max([scans, *self.scans]), max([events, *self.events])
         told = [say("{kept} of {total} scans were saved.", kept=len(self.scans), total=scans)]
         if spans := self._lost_spans(scans):
-            more = [say("and in {count} more places", count=len(spans) - _MOST_SPANS)] * (len(spans) > _MOST_SPANS)
-            told.append(say("Scans were lost {spans}.", spans=joined("; ", spans[:_MOST_SPANS] + more)))
+            if len(spans) > _MOST_SPANS:
+                spans[_MOST_SPANS:] = [say("and in {count} more places", count=len(spans) - _MOST_SPANS)]
+            told.append(say("Scans were lost {spans}.", spans=joined("; ", spans)))
         if self.tally is None:
             told.append(say("The run's count of its scans was lost, so more may be missing at its end."))
         if lost := events - len(self.events):
@@ -54,19 +55,19 @@ class Remains:
         if not (ids := sorted(self.scans)):
             return []
         return [
-            *[say("before {time} UTC", time=time(ids[0]))] * (ids[0] > 1),
+            *([say("before {time} UTC", time=time(ids[0]))] if ids[0] > 1 else []),
             *(
                 say("between {start} and {end} UTC", start=time(before), end=time(after))
                 for before, after in pairwise(ids)
                 if after > before + 1
             ),
-            *[say("after {time} UTC", time=time(ids[-1]))] * (ids[-1] < total),
+            *([say("after {time} UTC", time=time(ids[-1]))] if ids[-1] < total else []),
         ]
 
 
-def find_remains(content: bytes) -> Remains:
+def recover_rows(content: bytes) -> RecoveredRows:
     """A row's form tells its table, so no page depends on another. Only scans are taken from a damaged page."""
-    pages, remains = Pages(content), Remains()
+    pages, recovered = Pages(content), RecoveredRows()
     scans: list[Row] = []
     others: list[tuple[int, Row]] = []
     for number in counted(pages.numbers):
@@ -78,27 +79,27 @@ def find_remains(content: bytes) -> Remains:
         else:
             others += [(number, row) for row in rows]
     for number, row in sorted(others, key=lambda item: item[1].id):
-        _sort_in(remains, number, row)
-    remains.scans = _believed(scans, pages, remains)
-    return remains
+        _sort_in(recovered, number, row)
+    recovered.scans = _believed(scans, pages, recovered)
+    return recovered
 
 
-def _sort_in(remains: Remains, page: int, row: Row) -> None:
+def _sort_in(recovered: RecoveredRows, page: int, row: Row) -> None:
     if any(isinstance(value, str) and "\0" in value for value in row.values):
         return  # a part of it was wiped
     match row.values:
         case (int(scans), int(events)):
-            remains.tally = (scans, events)
+            recovered.tally = (scans, events)
         case (str(name), str(identity)) if page == _INSTRUMENTS_PAGE:
-            remains.instruments[name] = identity
+            recovered.instruments[name] = identity
         case (str(key), value) if _suits_its_key(key, value):
-            remains.meta[key] = value
+            recovered.meta[key] = value
         case (None, str(name), str() | None as unit, str() | None as instrument, int() | None as address):
-            remains.columns[row.id] = Column(name, unit, instrument, address)
+            recovered.columns[row.id] = Column(name, unit, instrument, address)
         case (None, int(time_us), str(kind), str(text), str(data), str() | None as wording):
             with suppress(ValueError):
                 if isinstance(json.loads(data), dict) and abs(time_us) < _YEAR_9999_US:
-                    remains.events[row.id] = (time_us, kind, text, data, wording)
+                    recovered.events[row.id] = (time_us, kind, text, data, wording)
 
 
 def _suits_its_key(key: str, value: object) -> bool:
@@ -119,13 +120,13 @@ def _is_scan(row: Row) -> bool:
     return False
 
 
-def _believed(rows: list[Row], pages: Pages, remains: Remains) -> dict[int, tuple[int, Scan]]:
+def _believed(rows: list[Row], pages: Pages, recovered: RecoveredRows) -> dict[int, tuple[int, Scan]]:
     """Without those that belong to no such run, that the damage may have reached, or that contradict each other."""
     if not rows:
         return {}
     ((length, _),) = Counter(len(row.values) for row in rows).most_common(1)
-    start_s = remains.meta.get("start_s", -math.inf)
-    end_s = start_s + remains.meta.get("duration_s", math.inf) if "start_s" in remains.meta else math.inf
+    start_s = recovered.meta.get("start_s", -math.inf)
+    end_s = start_s + recovered.meta.get("duration_s", math.inf) if "start_s" in recovered.meta else math.inf
     rows = [
         row
         for row in rows

@@ -8,7 +8,7 @@ _ALL = 10**9
 
 
 @dataclass(frozen=True)
-class Room:
+class PageSpace:
     """How much a part of the report may print. The defaults leave nothing out."""
 
     type_pt: float = 10.5
@@ -20,7 +20,7 @@ class Room:
     extras: int = 3  # how many ranks of `Document.extra` are printed
 
 
-def _steps(first: Room, *changes: Mapping[str, float]) -> list[Room]:
+def _steps(first: PageSpace, *changes: Mapping[str, float]) -> list[PageSpace]:
     steps = [first]
     for change in changes:
         steps.append(replace(steps[-1], **change))  # type: ignore[arg-type]
@@ -29,7 +29,7 @@ def _steps(first: Room, *changes: Mapping[str, float]) -> list[Room]:
 
 # A warning is the last thing to leave the first page.
 FIRST_PAGE_STEPS = _steps(
-    Room(characters=400, figure_scale=1.15),
+    PageSpace(characters=400, figure_scale=1.15),
     {"figure_scale": 1.0},
     {"figure_scale": 0.9},
     {"type_pt": 10.0},
@@ -44,7 +44,7 @@ FIRST_PAGE_STEPS = _steps(
     *({"warnings": count} for count in (3, 2, 1, 0)),
 )
 BODY_STEPS = _steps(
-    Room(characters=4000, rows=24, photos=4, extras=2),
+    PageSpace(characters=4000, rows=24, photos=4, extras=2),
     {"type_pt": 10.0, "figure_scale": 0.9, "rows": 16},
     {"extras": 1},
     {"type_pt": 9.5, "figure_scale": 0.82},
