@@ -72,7 +72,7 @@ class MeasuredCurve(_Part):
     area_basis: str | None = None
     emulated: bool = False
     range: dict[str, Pair] = Field(default_factory=dict)
-    warnings: list[Message] = Field(default_factory=list)
+    warnings: list[str] = Field(default_factory=list)
     messages: list[Any] = Field(default_factory=list)  # a `Curve`'s own, or what its JSON has of them
     glazed: bool = True
     undetermined: list[str] = Field(default_factory=list)
