@@ -20,7 +20,7 @@ from daq.bench.roles import Role
 from daq.bench.section import Section, described
 from daq.bench.site import SiteSection, zone_named
 from daq.common.errors import InputError, suggest
-from daq.common.sentences import either, say
+from daq.common.sentences import Sentence, either, say
 from model import sky
 from model.base import Array
 from model.fluids import Fluid
@@ -260,7 +260,7 @@ class Bench(Section):
         return {name: channel for name, channel in self.channels.items() if channel.role == role}
 
     def require_roles(self, *roles: Role) -> None:
-        if missing := [f'role = "{role}"' for role in roles if not self.with_role(role)]:
+        if missing := [Sentence("{ROLE:{role}}", {"role": role}) for role in roles if not self.with_role(role)]:
             raise InputError.of(
                 "role_missing",
                 "{label} has no channel with {missing}.",

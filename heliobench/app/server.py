@@ -39,5 +39,5 @@ def _listener(port: int | None) -> socket.socket:
 
 def _load_libraries() -> None:
     """Import the slow libraries while the user reads the first page, so that the first result does not wait."""
-    for name in ("pvlib", "daq.importers.open_data", "analysis.report.validation.files"):
+    for name in ("pvlib", "daq.importers.open_data", "analysis.report.validation.content"):
         import_module(name)

@@ -11,7 +11,6 @@ from pathlib import Path
 import pandas as pd
 import pytest
 from builders import POINTS
-from update_catalogues import ROOT, calls_in
 
 import heliobench
 from analysis.results.json_output import NOT_IN_JSON
@@ -60,7 +59,8 @@ def member_lines(monitor):
     """Those that the manual lists, each found on a real object."""
     inbox = heliobench.Inbox()
     objects = (heliobench.Quantity(1, 1, 2, 2), monitor.feed.bench, inbox, inbox.post_line("a note"), Page([], None))
-    by_name = {type(item).__name__: item for item in (*objects, monitor.latest, monitor.feed)}
+    message = heliobench.Message("code", "note", "Cause.", ["Cure."])
+    by_name = {type(item).__name__: item for item in (*objects, message, *message.cures, monitor.latest, monitor.feed)}
     table = (HERE.parents[1] / "docs/python.md").read_text(encoding="utf-8").partition("## Other objects")[2]
     for name, members in re.findall(r"(?m)^\| `(\w+)` \| ([^|]*)", table):
         for member in re.findall(r"`(\w+)`", members):
@@ -87,7 +87,9 @@ def command_lines():
 
 
 def keys_of(item, path, depth=3):
-    """A quantity's four keys are pinned once, below."""
+    """A quantity's four keys are pinned once, below. What a message's values and wording hold is not promised."""
+    if path.endswith((".messages[].values", ".messages[].wording")):
+        return
     if isinstance(item, list) and item:
         yield from keys_of(item[0], f"{path}[]", depth)
     elif isinstance(item, dict) and depth and set(item) != {"value", "u", "U", "k"}:
@@ -114,9 +116,7 @@ def test_the_public_interface_is_pinned(run, calibrated_run):
     monitor = Monitor(player)
     monitor.refresh()
     # The routes come first, since a view that has grown stale shows an alarm.
-    codes = {f"message {call.args[0].value}" for name, call, _ in calls_in(ROOT) if name != "say"}
-    lines = (*route_lines(monitor), *python_lines(), *member_lines(monitor), *command_lines(), *json_lines(run))
-    now = sorted({*lines, *codes})
+    now = sorted({*route_lines(monitor), *python_lines(), *member_lines(monitor), *command_lines(), *json_lines(run)})
     pinned = (HERE / "interface.txt").read_text(encoding="utf-8").splitlines()
     Path("interface.txt").write_text("\n".join(now) + "\n", encoding="utf-8")
     assert not set(pinned) - set(now), "these were promised"

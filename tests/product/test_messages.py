@@ -18,6 +18,7 @@ from daq.bench.roles import ROLES
 from daq.common import stored_sentences
 from daq.common.messages import Message, message_of
 from daq.common.sentences import TERMS, Sentence
+from daq.run import events
 from daq.translation.catalogue import catalogue_path, translations
 from daq.translation.language import Language
 from heliobench.app.routes import PAGES
@@ -121,8 +122,18 @@ def test_every_error_is_built_with_a_code():
     assert uncoded == []
 
 
+def test_no_code_is_renamed():
+    """A line leaves message-codes.txt only when the program has no more cause to give that message."""
+    built = {call.args[0].value for name, call, _ in CALLS if name != "say"}
+    codes = {*built, *events._CODES.values(), "other_error", "stored_warning"}
+    assert sorted(codes) == Path(__file__).with_name("message-codes.txt").read_text(encoding="utf-8").split()
+
+
 def test_no_code_reads_the_words_of_a_message():
-    """Only what translates, sets or stores a sentence looks at its template. `ports.py` reads an error of pyserial."""
+    """Only what translates, sets or stores a sentence looks at its template.
+
+    `ports.py` reads an error of pyserial, and `shipped_words.py` the names of the sources of error in a bench file.
+    """
     reading = re.compile(r"\.template\b| in str\((error|warning)\)|(error|warning|message|cause)\)?\.startswith\(")
     readers = {file for file, tree in SOURCES.items() if reading.search(ast.unparse(tree))}
     assert {Path(file).stem for file in readers} == {
@@ -132,6 +143,7 @@ def test_no_code_reads_the_words_of_a_message():
         "runs",
         "first_page",
         "ports",
+        "shipped_words",
     }
 
 

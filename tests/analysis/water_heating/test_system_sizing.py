@@ -91,7 +91,7 @@ def test_a_curve_is_sized_in_the_weather_files_town_and_has_a_report(run):
 @pytest.mark.parametrize(
     ("words", "message"),
     [
-        ("", "Name a collector"),
+        ("", "No collector is named"),
         ("bench.toml", "--volume in litres, or --people"),
         ("bench.toml --people 4 --volume 200", "in one way"),
         ("bench.toml --people 0", "Number of people cannot be 0"),

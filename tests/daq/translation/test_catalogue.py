@@ -11,6 +11,7 @@ import pytest
 from update_catalogues import ROOT, sentences_in, update
 
 import heliobench
+from daq.common.sentences import TERMS
 from daq.run.events import read_event
 from daq.translation.catalogue import catalogue_path, read_catalogue, translations
 from daq.translation.language import Language
@@ -96,7 +97,9 @@ def test_an_update_adds_new_sentences_and_keeps_those_that_runs_may_hold(tmp_pat
 
 
 def placeholders(template):
-    return {(name, spec) for _, name, spec, _ in Formatter().parse(template) if name}
+    """In a term, a word in capitals such as FILE is translated, and a number takes a decimal comma."""
+    fields = ((name, spec) for _, name, spec, _ in Formatter().parse(template) if name)
+    return {(name, re.sub("[A-Z]{3,}|[.,]", "", spec) if name in TERMS else spec) for name, spec in fields}
 
 
 def test_translations_keep_their_placeholders_and_put_the_day_first():
@@ -108,7 +111,7 @@ def test_translations_keep_their_placeholders_and_put_the_day_first():
 def test_translations_keep_their_numbers_with_decimal_commas():
     def numbers(template):
         words = " ".join(literal for literal, *_ in Formatter().parse(template))
-        return sorted(re.findall(r"\d+(?:[.,]\d+)?", words))
+        return sorted(re.findall(r"\d+(?:[.,]\d+)?", words.replace("0.0.0.0", "an address")))
 
     for english, portuguese in PORTUGUESE.items():
         shows_a_bench_file = re.search(r"= [\[{-]* ?\d", english) or " ponto" in portuguese  # it takes no commas

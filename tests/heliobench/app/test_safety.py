@@ -52,7 +52,7 @@ def test_another_site_is_refused_even_with_the_token(app, folder, header):
 
 def test_no_page_or_action_reaches_outside_the_folder(app, outside, files_of):
     before = files_of(outside)
-    inside = {"file": saved(steady_table()), "bench": plain_bench()}
+    inside = {"file": saved(steady_table()), "bench": plain_bench(), "format": "html"}
     for ending, keys in ((".csv", ("file", "flow_readings", "weather")), (".toml", ("file", "bench"))):
         file = "data.csv" if ending == ".csv" else "bench.toml"
         for name in (f"../other/{file}", str(outside / file), f"linked/{file}", f"linked{ending}"):
