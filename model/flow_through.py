@@ -20,6 +20,26 @@ def substeps_for(interval_s: float, capacity_rate_w_m2k: Array, capacity_j_m2k: 
     return max(min(wanted, _MOST_SUBSTEPS, _MOST_STEPS // capacity_rate_w_m2k.size), 1)
 
 
+class _Recurrence:
+    """Solves y[n] = kept[n]·y[n−1] + push[n] for 0 ≤ kept ≤ 1, in passes that each reach twice as far back.
+
+    LAPACK's banded solver does the same, but `scipy.linalg` is slow to import.
+    """
+
+    def __init__(self, kept: Array) -> None:
+        self._passes: list[tuple[int, Array]] = []
+        reach, kept = 1, kept[1:]
+        while kept.size and not kept.max() < 1e-17:  # What is older than that is lost in the rounding.
+            self._passes.append((reach, kept))
+            reach, kept = 2 * reach, kept[reach:] * kept[:-reach]
+
+    def solve(self, push: Array) -> Array:
+        y = push.copy()
+        for reach, kept in self._passes:
+            y[reach:] += kept * y[:-reach]
+        return y
+
+
 @dataclass(frozen=True)
 class FlowThrough:
     """Each of N cells follows (C/N)·dT_i/dt = w·(T_i−1 − T_i) + (g − k·(T_i − T_in))/N, with w = ṁ·cp/A.
@@ -41,8 +61,6 @@ class FlowThrough:
 
         At each of `starts`, every cell is `start_k` warmer than its steady temperature.
         """
-        from scipy.linalg.lapack import dtbtrs
-
         if self.substeps > 1:
             return self._in_substeps(inlet_c, steady_w_m2, start_k)
         rate_w_m2k = self.capacity_rate_w_m2k
@@ -54,15 +72,14 @@ class FlowThrough:
         steps[1:] = np.diff(self.seconds) * (conductance_w_m2k[1:] + conductance_w_m2k[:-1]) / 2
         steps = np.maximum(steps * self.cells / self.capacity_j_m2k, 1e-12)
         missed = np.where(self.starts, 0, -np.expm1(-steps) / steps)  # of a change, by the end of its step
-        band = np.ones((2, steps.size), order="F")
-        band[1, :-1] = np.where(self.starts, 0, -np.exp(-steps))[1:]
+        lagging = _Recurrence(np.where(self.starts, 0, np.exp(-steps)))
         steady_k = beyond_k = np.zeros(steps.size)  # a cell's steady excess over the inlet, and how far it is from that
         for _ in range(self.cells):
             steady_k, beyond_k = passed * steady_k + step_k, passed * beyond_k
             target_c = inlet_c + steady_k + beyond_k
             # The cell lags behind its target: lag[n] = exp(−step)·lag[n−1] − missed·(the target's change).
             pushes_k = np.where(self.starts, start_k - beyond_k, -missed * np.diff(target_c, prepend=target_c[0]))
-            beyond_k = beyond_k + dtbtrs(band, pushes_k[:, None], uplo="L", diag="U")[0][:, 0]
+            beyond_k = beyond_k + lagging.solve(pushes_k)
         return rate_w_m2k * beyond_k
 
     def _in_substeps(self, inlet_c: Values, steady_w_m2: Values, start_k: Values) -> Array:

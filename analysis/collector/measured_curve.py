@@ -11,6 +11,7 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
+from analysis.uncertainty.gum import coverage_factor
 from analysis.uncertainty.linearisation import Source
 from daq.bench import Bench, Number, parse_bench
 from daq.bench.uncertain_numbers import Pair
@@ -117,8 +118,6 @@ class MeasuredCurve(_Part):
 
     def source(self) -> Source:
         """The covariance as independent components, with the degrees of freedom of its widest coverage factor."""
-        from analysis.uncertainty.gum import coverage_factor  # it loads scipy, which `show` can do without
-
         components = covariance_root(self.covariance)
         shifts = {name: row[:, None] for name, row in zip(self.parameters, components, strict=True)}
         k = max((p.k or 0 for p, row in zip(self.parameters.values(), components, strict=True) if row.any()), default=0)

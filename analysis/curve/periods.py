@@ -75,7 +75,7 @@ def no_steady_period(assessments: list[SteadinessAssessment]) -> TooLittleDataEr
         "no_steady_period",
         "No steady period. The nearest, ending at {end:%Y-%m-%d %H:%M}, breaks these limits: {reasons}.",
         "You can relax them under {SECTION:profile}; the report will say so.",
-        "For one curve, add {flags}",
+        "For one curve, add {flags} to the command.",
         end=best.starts[end],
         reasons=reasons,
         flags=joined(" ", (flag("limit", each) for each in limits)),

@@ -238,7 +238,7 @@ def inputs_of_samples(
             inputs.add_channels(role, readings, {name: processing_of(converted, name, used) for name in names})
     inputs.settle_wind()
     if converted.volume_flows_m3_s or any(map(measures_volume, bench.with_role("flow").values())):
-        inputs.values["meter_density"] = converted.meter_density_kg_m3()[used]
+        inputs.values["meter_density"] = converted.meter_density_kg_m3(rows)
     inputs.values |= {
         "seconds": elapsed_s(converted.times[used], converted.times[0]),
         "interval_s": converted.interval_s,

@@ -1,6 +1,7 @@
 """Writes a result's folder. The report and its figures are made first, so a failure in them leaves nothing behind."""
 
 from collections.abc import Callable, Iterable, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
@@ -19,6 +20,7 @@ from daq.exporters.readings_table import require_replaceable
 
 if TYPE_CHECKING:
     from analysis.report.document import Document
+    from analysis.report.plotting import Picture
 
 # A table is written a block at a time, as a year's samples would fill the memory.
 Content: TypeAlias = bytes | pd.DataFrame
@@ -59,9 +61,9 @@ def write_report(
         pictures = read_lab_pictures(collector.bench if collector else None, read, output.picture_folder)
         if pictures.warnings:
             result = replace(result, warnings=[*result.warnings, *pictures.warnings])
-        document = _composed(result, collector, module.compose, pictures, output)
+        document, figures = _composed(result, collector, module.compose, pictures, output)
         figures_prefix, tables_prefix = ("", "") if getattr(module, "FLAT", False) else ("figures/", "tables/")
-        files = _report_files(document, output, figures_prefix)
+        files = _report_files(document, figures, output, figures_prefix)
         for name, table in module.data_tables(result).items() if hasattr(module, "data_tables") else ():
             files[f"{tables_prefix}{name}.csv"] = table.assign(emulated=1) if document.banner else table
         read += pictures.paths
@@ -75,10 +77,11 @@ def _composed(
     compose: Callable[["Document", Result], None],
     pictures: LabPictures,
     output: ReportOptions,
-) -> "Document":
+) -> "tuple[Document, dict[str, Picture]]":
     from analysis.report.document import Document
     from analysis.report.page_limit import fit_to_pages
     from analysis.report.page_space import PageSpace
+    from analysis.report.plotting import PictureMaker
 
     def attempt(first_page: PageSpace, body: PageSpace) -> Document:
         document = Document(output.language, collector, pictures, output.full, first_page, body)
@@ -86,24 +89,30 @@ def _composed(
         document.finish()
         return document
 
-    return fit_to_pages(attempt, output.full)
+    with ThreadPoolExecutor(1) as pool:
+        maker = PictureMaker(output.language, pool)
+        document = fit_to_pages(attempt, output.full, maker)
+        return document, maker.pictures(document.drawings, bool(document.banner))
 
 
-def _report_files(document: "Document", output: ReportOptions, figures_prefix: str) -> dict[str, Content]:
-    from analysis.report.formats.html import to_html
+def _report_files(
+    document: "Document", figures: "dict[str, Picture]", output: ReportOptions, figures_prefix: str
+) -> dict[str, Content]:
     from analysis.report.formats.pdf import to_pdf
     from analysis.report.formats.table_files import table_csv, table_latex
-    from analysis.report.plotting import pictures
 
     emulated = bool(document.banner)
-    figures = pictures(document.drawings, emulated, output.language)
-    files: dict[str, Content] = {"report.html": to_html(document, figures)}
-    if output.pdf:
-        files["report.pdf"] = to_pdf(document, figures)
-    if output.docx:
-        from analysis.report.formats.word import to_docx
+    with ThreadPoolExecutor(1) as pool:  # Typst sets the PDF while Python writes the other formats.
+        pdf = pool.submit(to_pdf, document, figures) if output.pdf else None
+        from analysis.report.formats.html import to_html
 
-        files["report.docx"] = to_docx(document, figures)
+        files: dict[str, Content] = {"report.html": to_html(document, figures)}
+        if output.docx:
+            from analysis.report.formats.word import to_docx
+
+            files["report.docx"] = to_docx(document, figures)
+    if pdf:
+        files["report.pdf"] = pdf.result()
     for name, each in figures.items():
         files |= {f"{figures_prefix}{name}.png": each.png, f"{figures_prefix}{name}.svg": each.svg}
     for block in document.every_block():

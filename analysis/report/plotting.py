@@ -5,7 +5,7 @@ import re
 import struct
 import zlib
 from collections.abc import Callable, Mapping
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Executor, Future
 from dataclasses import dataclass, replace
 from typing import Any, Concatenate, ParamSpec
 
@@ -110,12 +110,27 @@ def render(draw: Callable[[Figure], None], height_in: float) -> bytes:
     return _picture(_svg(Drawing(draw, height_in, 8), False, Language("en"))).png
 
 
-@stage(say("drawing the figures"))
-def pictures(drawings: Mapping[str, Drawing], emulated: bool, language: Language) -> dict[str, Picture]:
-    """Draw each figure as SVG and PNG. One of emulated data says so, as figures travel without their report."""
-    with ThreadPoolExecutor(1) as pool:  # A PNG is made while the next figure is drawn.
-        begun = {name: pool.submit(_picture, _svg(drawing, emulated, language)) for name, drawing in drawings.items()}
-    return {name: picture.result() for name, picture in begun.items()}
+class PictureMaker:
+    """Draws the figures of one report as SVG and PNG. Each is drawn once in each size that is asked for."""
+
+    def __init__(self, language: Language, pool: Executor) -> None:
+        self._language, self._pool = language, pool
+        self._begun: dict[tuple[str, float, float], Future[Picture]] = {}
+
+    def begin(self, name: str, drawing: Drawing, emulated: bool) -> Future[Picture]:
+        """Draw the SVG now, and let the pool make the PNG.
+
+        A figure of emulated data says so, as figures travel without their report.
+        """
+        key = (name, drawing.width_in, drawing.height_in)
+        if key not in self._begun:
+            with stage(say("drawing the figures")):
+                self._begun[key] = self._pool.submit(_picture, _svg(drawing, emulated, self._language))
+        return self._begun[key]
+
+    def pictures(self, drawings: Mapping[str, Drawing], emulated: bool) -> dict[str, Picture]:
+        begun = {name: self.begin(name, drawing, emulated) for name, drawing in drawings.items()}
+        return {name: picture.result() for name, picture in begun.items()}
 
 
 def _svg(drawing: Drawing, emulated: bool, language: Language) -> str:

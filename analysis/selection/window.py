@@ -121,7 +121,8 @@ def _disturbed(readings: pd.Series, role: Role) -> Mask:
     """From just before a large change until it has had time to settle."""
     share, fixed, _ = _DISTURBANCES[role]
     # A median keeps a dip of a few seconds, such as a bird's shadow, from splitting a good stretch.
-    values = readings.rolling(pd.Timedelta(seconds=_BLINK_S), center=True).median()
+    is_fast = len(readings) > 1 and np.diff(elapsed_s(readings.index)).min() < _BLINK_S
+    values = readings.rolling(pd.Timedelta(seconds=_BLINK_S), center=True).median() if is_fast else readings
     recent = values.rolling(pd.Timedelta(seconds=_SETTLING_S), closed="both")
     highest = recent.max()
     changed = highest - recent.min() > share * highest.abs() + fixed

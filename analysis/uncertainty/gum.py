@@ -10,9 +10,9 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-from scipy.special import ndtr, ndtri, stdtr, stdtrit
 
 from analysis.results.quantity import Quantity
+from analysis.uncertainty import student
 from analysis.uncertainty.linearisation import Linearised, Source, linearise
 from analysis.uncertainty.measurement_function import Function, Inputs
 from analysis.uncertainty.type_a import uncertainty_of_drifting_mean, uncertainty_of_mean
@@ -158,18 +158,17 @@ def expanded_by_sample(result: Linearised, sources: Sequence[Source]) -> Array:
 
 def coverage_factor(dof: float, coverage: float = 0.95) -> float:
     """Student's t, with the degrees of freedom cut down to a whole number (G.6.4)."""
-    level = (1 + coverage) / 2
-    return float(ndtri(level) if dof > 1e9 else stdtrit(_whole(dof), level))
+    return student.quantile(_whole(dof), (1 + coverage) / 2)
 
 
 def probability_within(budget: Budget, limit: float) -> float:
     """That the true value lies within ±limit (JCGM 106, 7.4), by the distribution that gives the coverage factor."""
     if budget.u == 0:
         return float(abs(budget.value) <= limit)
-    ends = (np.array([-limit, limit]) - abs(budget.value)) / budget.u
-    low, high = ndtr(ends) if budget.dof > 1e9 else stdtr(_whole(budget.dof), ends)
-    return float(high - low)
+    ends = (float((end - abs(budget.value)) / budget.u) for end in (-limit, limit))
+    low, high = (student.cumulative_probability(_whole(budget.dof), t) for t in ends)
+    return high - low
 
 
-def _whole(dof: float) -> int:
-    return max(math.floor(dof + 1e-6), 1)
+def _whole(dof: float) -> float:
+    return math.inf if dof > 1e9 else max(math.floor(dof + 1e-6), 1)

@@ -169,7 +169,7 @@ def _without_wild_readings(
         settings, start=data.window.start, end=data.window.end, leave_out=(*settings.leave_out, ALL_WILD)
     )
     with suppress(InputError):
-        measurement = Measurement(select_window_data(collector, converted, readings, settings))
+        measurement = Measurement(select_window_data(collector, converted, readings, settings, all_wild=data.all_wild))
         models = MODELS.values() if len(data.times) <= _MOST_REPEATED else ()
         return _Repeat(measurement, predict(measurement, models, settings))
     return None

@@ -46,6 +46,7 @@ class WindowData:
     inputs: InputSet
     run_in: Inputs | None  # the samples before the window that still bear on the collector's state
     wild: list[WildReading]  # among the samples used
+    all_wild: list[WildReading]  # in the window or not
     density_kg_m3: Array  # at the flowmeter
     fits: dict[str, Fit]
     overview: pd.DataFrame
@@ -58,10 +59,12 @@ def select_window_data(
     readings: FlowReadings | None,
     settings: AnalysisSettings,
     marked: Window | None = None,
+    all_wild: list[WildReading] | None = None,
 ) -> WindowData:
+    """Choose the window and its usable samples. `all_wild` saves a second search for wild readings."""
     if readings:
         converted = manual_flow.with_rough_flow(converted, readings)
-    wild = find_wild_readings(converted)
+    wild = find_wild_readings(converted) if all_wild is None else all_wild
     unwanted = samples_to_leave_out(converted, settings.leave_out, wild)
     if settings.start is not None or settings.end is not None:
         window = requested_window(converted.times, settings.start, settings.end)
@@ -80,7 +83,7 @@ def select_window_data(
     dropped["gap"] = _count_unrecorded(converted, window)
     _require_a_test(converted, screening, inside, dropped)
     all_minutes = elapsed_s(converted.times, window.start) / 60
-    minutes, density_kg_m3 = all_minutes[used], converted.meter_density_kg_m3()[used]
+    minutes, density_kg_m3 = all_minutes[used], converted.meter_density_kg_m3(used)
     if readings:
         flow_fit = manual_flow.fit_readings(readings, window, settings.flow_degree)
         # The fit holds only near the window. The run-in before it keeps the flow between each two readings.
@@ -115,6 +118,7 @@ def select_window_data(
         inputs=inputs,
         run_in=_run_in(collector, converted, screening, int(np.argmax(used))),
         wild=[reading for reading in wild if reading.time in kept],
+        all_wild=wild,
         density_kg_m3=density_kg_m3,
         fits=fits,
         overview=overview,

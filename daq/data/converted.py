@@ -63,12 +63,13 @@ class ConvertedData:
 
     def mean_of(self, names: list[str]) -> Array:
         """NaN wherever one of the channels is: a mean of the rest would step."""
-        return np.mean([self.values[name] for name in names], axis=0)
+        columns = [self.values[name] for name in names]
+        return columns[0].copy() if len(columns) == 1 else np.mean(columns, axis=0)
 
-    def meter_density_kg_m3(self) -> Array:
+    def meter_density_kg_m3(self, where: Mask | slice = slice(None)) -> Array:
         """The fluid's density at the flowmeter, from whichever of the thermometers there have a reading."""
         self.bench.require_roles(self.bench.meter_at)
-        readings_c = np.array([self.values[name] for name in self.names(self.bench.meter_at)])
+        readings_c = np.array([self.values[name][where] for name in self.names(self.bench.meter_at)])
         valid = np.isfinite(readings_c)
         meter_c = readings_c.sum(axis=0, where=valid) / np.where(valid.any(axis=0), valid.sum(axis=0), np.nan)
         density = self.bench.liquid.density_kg_m3

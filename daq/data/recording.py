@@ -112,7 +112,8 @@ def onto_one_time_base(
 def elapsed_s(times: pd.DatetimeIndex, since: datetime | None = None) -> Array:
     if len(times) == 0:
         return np.empty(0)
-    return np.asarray((times - (times[0] if since is None else since)).total_seconds(), dtype=float)
+    origin = pd.Timestamp(times[0] if since is None else since).to_datetime64()
+    return (times.values - origin) / np.timedelta64(1, "s")  # in UTC, and several times as fast as in pandas
 
 
 def resolution_s(steps_s: Array) -> int:

@@ -118,7 +118,7 @@ def carry_dates(days: Array, clock_s: Array) -> Array:
 def _distinct(possible: dict[str, Array]) -> dict[str, Array]:
     kept: dict[str, Array] = {}
     for order, days in possible.items():
-        if not any(np.array_equal(days, other, equal_nan=True) for other in kept.values()):
+        if not any(((days == other) | (np.isnan(days) & np.isnan(other))).all() for other in kept.values()):
             kept[order] = days
     return kept
 

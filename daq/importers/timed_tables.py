@@ -2,6 +2,7 @@
 
 import json
 import re
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 
@@ -34,7 +35,9 @@ def read_readings(path: Path, bench: Bench | None, settings: ImportSection, one_
     wanted = {fold(column_titled(channel.column or name).name) for name, channel in channels.items()}
     with stage(say("reading {name}", name=path.name)), open_table(path, settings, wanted) as table_cells:
         table = ColumnReader(table_cells, settings)
-        table.read()
+        with ThreadPoolExecutor(1) as pool:  # Hashing lets other threads run.
+            sha256 = pool.submit(file_hash, path)
+            table.read()
     layout, warnings = table_cells.layout, table_cells.warnings
     lines = table.kept_lines()
     marks = {title: table.take_titled(title) for title in (EMULATED, CONVERTED, UTC_OFFSET)}
@@ -102,7 +105,7 @@ def read_readings(path: Path, bench: Bench | None, settings: ImportSection, one_
         readings=readings,
         interval_s=usual_interval_s(times),
         path=path,
-        sha256=file_hash(path),
+        sha256=sha256.result(),
         instruments=layout.dialect.instruments,
         events=events,
         meta=meta | _quantities(layout, columns),

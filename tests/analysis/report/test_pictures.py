@@ -1,18 +1,32 @@
 """A figure's PNG is made from its SVG. It must be what matplotlib itself would draw."""
 
 import io
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
 from PIL import Image
 
-from analysis.report.plotting import Drawing, pictures
+from analysis.report.plotting import Drawing, PictureMaker
 from daq.translation.language import Language
 
 
 def picture_of(draw):
-    return pictures({"one": Drawing(draw, 1.5, 3, shows_data=False)}, False, Language("en"))["one"]
+    with ThreadPoolExecutor(1) as pool:
+        return PictureMaker(Language("en"), pool).begin("one", Drawing(draw, 1.5, 3, shows_data=False), False).result()
+
+
+def test_a_figure_that_was_drawn_ahead_is_drawn_again_only_in_another_size():
+    drawn = []
+    tall = Drawing(lambda figure: drawn.append(figure.get_figheight()), 3, 2)
+    with ThreadPoolExecutor(1) as pool:
+        maker = PictureMaker(Language("en"), pool)
+        for name in ("kept", "shrunk"):
+            maker.begin(name, tall, False)
+        pictures = maker.pictures({"kept": tall, "shrunk": tall.scaled(0.5)}, False)
+    assert drawn == [3, 3, 1.5]
+    assert [Image.open(io.BytesIO(each.png)).height for each in pictures.values()] == [600, 300]
 
 
 @pytest.mark.parametrize("rasterized", [False, True])
