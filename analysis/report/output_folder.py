@@ -20,7 +20,7 @@ from daq.exporters.readings_table import require_replaceable
 
 if TYPE_CHECKING:
     from analysis.report.document import Document
-    from analysis.report.plotting import Picture
+    from analysis.report.plotting import PictureMaker
 
 # A table is written a block at a time, as a year's samples would fill the memory.
 Content: TypeAlias = bytes | pd.DataFrame
@@ -57,13 +57,17 @@ def write_report(
         )
     files: dict[str, Content] = {}
     if output.report:
+        from analysis.report.plotting import PictureMaker
+
         module = import_module(module_name)
         pictures = read_lab_pictures(collector.bench if collector else None, read, output.picture_folder)
         if pictures.warnings:
             result = replace(result, warnings=[*result.warnings, *pictures.warnings])
-        document, figures = _composed(result, collector, module.compose, pictures, output)
         figures_prefix, tables_prefix = ("", "") if getattr(module, "FLAT", False) else ("figures/", "tables/")
-        files = _report_files(document, figures, output, figures_prefix)
+        with ThreadPoolExecutor(2) as pool:  # for typst, which lets Python run
+            maker = PictureMaker(output.language, pool)
+            document = _composed(result, collector, module.compose, pictures, output, maker)
+            files = _report_files(document, maker, output, figures_prefix)
         for name, table in module.data_tables(result).items() if hasattr(module, "data_tables") else ():
             files[f"{tables_prefix}{name}.csv"] = table.assign(emulated=1) if document.banner else table
         read += pictures.paths
@@ -77,11 +81,11 @@ def _composed(
     compose: Callable[["Document", Result], None],
     pictures: LabPictures,
     output: ReportOptions,
-) -> "tuple[Document, dict[str, Picture]]":
+    maker: "PictureMaker",
+) -> "Document":
     from analysis.report.document import Document
     from analysis.report.page_limit import fit_to_pages
     from analysis.report.page_space import PageSpace
-    from analysis.report.plotting import PictureMaker
 
     def attempt(first_page: PageSpace, body: PageSpace) -> Document:
         document = Document(output.language, collector, pictures, output.full, first_page, body)
@@ -89,37 +93,32 @@ def _composed(
         document.finish()
         return document
 
-    with ThreadPoolExecutor(1) as pool:
-        maker = PictureMaker(output.language, pool)
-        document = fit_to_pages(attempt, output.full, maker)
-        return document, maker.pictures(document.drawings, bool(document.banner))
+    return fit_to_pages(attempt, output.full, maker)
 
 
 def _report_files(
-    document: "Document", figures: "dict[str, Picture]", output: ReportOptions, figures_prefix: str
+    document: "Document", maker: "PictureMaker", output: ReportOptions, figures_prefix: str
 ) -> dict[str, Content]:
     from analysis.report.formats.pdf import to_pdf
     from analysis.report.formats.table_files import table_csv, table_latex
 
     emulated = bool(document.banner)
-    with ThreadPoolExecutor(1) as pool:  # Typst sets the PDF while Python writes the other formats.
-        pdf = pool.submit(to_pdf, document, figures) if output.pdf else None
-        from analysis.report.formats.html import to_html
+    figures = {name: maker.picture(name, drawing, emulated) for name, drawing in document.drawings.items()}
+    pdf = maker.pool.submit(to_pdf, document, figures) if output.pdf else None
+    from analysis.report.formats.html import to_html  # Typst sets the PDF while jinja2 loads.
 
-        files: dict[str, Content] = {"report.html": to_html(document, figures)}
-        if output.docx:
-            from analysis.report.formats.word import to_docx
+    files: dict[str, Content] = {"report.html": to_html(document, figures)}
+    if output.docx:
+        from analysis.report.formats.word import to_docx
 
-            files["report.docx"] = to_docx(document, figures)
-    if pdf:
-        files["report.pdf"] = pdf.result()
+        files["report.docx"] = to_docx(document, figures)
     for name, each in figures.items():
         files |= {f"{figures_prefix}{name}.png": each.png, f"{figures_prefix}{name}.svg": each.svg}
     for block in document.every_block():
         if block["kind"] == "table":
             files[f"tables/{block['anchor']}.csv"] = table_csv(block, emulated, output.language)
             files[f"tables/{block['anchor']}.tex"] = table_latex(block, document.banner)
-    return files
+    return files | {"report.pdf": pdf.result()} if pdf else files
 
 
 def write_folder(folder: Path, result: object, files: Mapping[str, Content], inputs: list[Path]) -> None:

@@ -2,7 +2,6 @@
 
 from bisect import bisect_left
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 
 from analysis.report.document import Document
@@ -31,12 +30,10 @@ def fit_to_pages(compose: Callable[[PageSpace, PageSpace], Document], full: bool
 
 def _measure_while_drawing(document: Document, maker: PictureMaker) -> tuple[float, float]:
     """Typst's first layout is slow, and lets Python run. The last figures are the likeliest to keep their size."""
-    with ThreadPoolExecutor(1) as pool:
-        measured = pool.submit(measure, document)
-        for name, drawing in reversed(document.drawings.items()):
-            if measured.done():
-                break
-            maker.begin(name, drawing, bool(document.banner))
+    measured = maker.pool.submit(measure, document)
+    for name, drawing in reversed(document.drawings.items()):
+        if not measured.done():
+            maker.picture(name, drawing, bool(document.banner))
     return measured.result()
 
 

@@ -4,7 +4,7 @@ import io
 import re
 import struct
 import zlib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from concurrent.futures import Executor, Future
 from dataclasses import dataclass, replace
 from typing import Any, Concatenate, ParamSpec
@@ -66,8 +66,12 @@ _PNG_HEADER_BYTES = 33
 
 @dataclass(frozen=True)
 class Picture:
-    png: bytes
     svg: bytes
+    begun_png: Future[bytes]
+
+    @property
+    def png(self) -> bytes:
+        return self.begun_png.result()
 
 
 @dataclass(frozen=True)
@@ -107,17 +111,17 @@ def line_style(key: str) -> LineStyle:
 
 def render(draw: Callable[[Figure], None], height_in: float) -> bytes:
     """A PNG of what `draw` draws, in English."""
-    return _picture(_svg(Drawing(draw, height_in, 8), False, Language("en"))).png
+    return _png(_svg(Drawing(draw, height_in, 8), False, Language("en")))
 
 
 class PictureMaker:
     """Draws the figures of one report as SVG and PNG. Each is drawn once in each size that is asked for."""
 
     def __init__(self, language: Language, pool: Executor) -> None:
-        self._language, self._pool = language, pool
-        self._begun: dict[tuple[str, float, float], Future[Picture]] = {}
+        self._language, self.pool = language, pool
+        self._begun: dict[tuple[str, float, float], Picture] = {}
 
-    def begin(self, name: str, drawing: Drawing, emulated: bool) -> Future[Picture]:
+    def picture(self, name: str, drawing: Drawing, emulated: bool) -> Picture:
         """Draw the SVG now, and let the pool make the PNG.
 
         A figure of emulated data says so, as figures travel without their report.
@@ -125,12 +129,9 @@ class PictureMaker:
         key = (name, drawing.width_in, drawing.height_in)
         if key not in self._begun:
             with stage(say("drawing the figures")):
-                self._begun[key] = self._pool.submit(_picture, _svg(drawing, emulated, self._language))
+                svg = _svg(drawing, emulated, self._language)
+            self._begun[key] = Picture(svg.encode(), self.pool.submit(_png, svg))
         return self._begun[key]
-
-    def pictures(self, drawings: Mapping[str, Drawing], emulated: bool) -> dict[str, Picture]:
-        begun = {name: self.begin(name, drawing, emulated) for name, drawing in drawings.items()}
-        return {name: picture.result() for name, picture in begun.items()}
 
 
 def _svg(drawing: Drawing, emulated: bool, language: Language) -> str:
@@ -152,14 +153,14 @@ def _svg(drawing: Drawing, emulated: bool, language: Language) -> str:
     return _NOT_IN_XML.sub("", svg.getvalue())  # Its comments repeat the user's names.
 
 
-def _picture(svg: str) -> Picture:
-    """Add the PNG. Typst makes it from the SVG in a third of the time that matplotlib needs to draw it again."""
+def _png(svg: str) -> bytes:
+    """Typst makes it from the SVG in a third of the time that matplotlib needs to draw it again."""
     png = typst.compile(_SVG_AS_A_PAGE, format="png", ppi=_DPI, ignore_system_fonts=True, sys_inputs={"svg": svg})
     assert isinstance(png, bytes)
     # Typst leaves out the resolution, from which Word and LaTeX take a picture's size. It is in pixels a metre.
     resolution = b"pHYs" + struct.pack(">IIB", round(_DPI / 0.0254), round(_DPI / 0.0254), 1)
     chunk = struct.pack(">I", len(resolution) - 4) + resolution + struct.pack(">I", zlib.crc32(resolution))
-    return Picture(png[:_PNG_HEADER_BYTES] + chunk + png[_PNG_HEADER_BYTES:], svg.encode())
+    return png[:_PNG_HEADER_BYTES] + chunk + png[_PNG_HEADER_BYTES:]
 
 
 class _LocalNumbers(ScalarFormatter):

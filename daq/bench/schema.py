@@ -57,16 +57,19 @@ class LabSection(Section):
 class Bench(Section):
     """A validated bench file. `text` is the file as written, and `label` says where it came from."""
 
+    # `model_construct` gives a section's defaults without the time that it takes to build its validator.
     format: Literal[1]
     lab: LabSection = described(
-        say("Lab"), say("Who made the test, and for whom. The reports print what you give here."), default=LabSection()
+        say("Lab"),
+        say("Who made the test, and for whom. The reports print what you give here."),
+        default=LabSection.model_construct(),
     )
     site: SiteSection = described(
         say("Site"), say("Where the bench stands. It fixes the sun's position at each reading.")
     )
     collector: CollectorSection = described(say("Collector"), say("The collector under test, and how it is mounted."))
     fluid: FluidSection = described(
-        say("Fluid"), say("The liquid that runs through the collector."), default=FluidSection()
+        say("Fluid"), say("The liquid that runs through the collector."), default=FluidSection.model_construct()
     )
     instruments: dict[str, Annotated[InstrumentSection, BeforeValidator(parse_instrument)]] = described(
         say("Instruments"), say("The loggers, boards, meters and baths that this computer reads."), default_factory=dict
@@ -77,7 +80,7 @@ class Bench(Section):
     profile: ProfileSection = described(
         say("Steadiness"),
         say("The limits that a period must keep to be a point of the curve. An empty limit is the profile's own."),
-        default=ProfileSection(),
+        default=ProfileSection.model_construct(),
         seldom=True,
     )
     plan: PlanSection | None = described(
@@ -87,19 +90,22 @@ class Bench(Section):
         seldom=True,
     )
     alarms: AlarmSection = described(
-        say("Alarms"), say("When the live view calls the operator."), default=AlarmSection(), seldom=True
+        say("Alarms"),
+        say("When the live view calls the operator."),
+        default=AlarmSection.model_construct(),
+        seldom=True,
     )
     importing: ImportSection = described(
         say("Reading files"),
         say("How a logger's export is read, where the file itself leaves a doubt."),
-        default=ImportSection(),
+        default=ImportSection.model_construct(),
         alias="import",
         seldom=True,
     )
     emulation: EmulationSection = described(
         say("Emulated test"),
         say("The test that the emulator plays. The forecast of the uncertainty uses it too."),
-        default=EmulationSection(),
+        default=EmulationSection.model_construct(),
         seldom=True,
     )
     _text: str = PrivateAttr("")

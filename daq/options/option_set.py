@@ -42,7 +42,9 @@ class OptionSet:
             setattr(cls, name, field(default=each.default, metadata={} if each.in_json else {"json": "never"}))
         for base in cls.__bases__:
             options |= {name: each for name, each in getattr(base, "options", {}).items() if name not in options}
-        dataclass(frozen=True)(cls)
+        # Every command waits for these classes, so they share the methods below, and need no docstring made for them.
+        cls.__doc__ = cls.__doc__ or cls.__name__
+        dataclass(frozen=True, repr=False, eq=False)(cls)
         positional = {each.name: options[each.name] for each in fields(cls) if each.init and not each.kw_only}
         cls.options, cls.command = positional | options, command
         if command:
@@ -51,6 +53,12 @@ class OptionSet:
     def __post_init__(self) -> None:
         for name, each in self.options.items():
             object.__setattr__(self, name, each.held(getattr(self, name)))
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({self.chosen()})"
+
+    def __eq__(self, other: object) -> bool:
+        return type(other) is type(self) and other.chosen() == self.chosen()
 
     def taken(self, name: str) -> Any:
         """An option's value, or its fallback if it was not given."""

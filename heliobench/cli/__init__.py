@@ -58,8 +58,17 @@ def _postpone_garbage_collection() -> None:
     timer.start()
 
 
+def _reuse_large_buffers() -> None:
+    """Make Linux's allocator keep freed memory, so that each block of a long file does not wait for fresh pages.
+
+    It keeps buffers up to the largest size that was ever freed, and 32 MB at most. These bytes are never touched.
+    """
+    bytes(31 << 20)
+
+
 def main() -> None:
     _postpone_garbage_collection()
+    _reuse_large_buffers()
     # Our matrices are small, so more threads would only wait, and keep a laptop's other cores busy doing so.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     codecs.register_error("heliobench", _spell_out)

@@ -14,7 +14,7 @@ from daq.translation.language import Language
 
 def picture_of(draw):
     with ThreadPoolExecutor(1) as pool:
-        return PictureMaker(Language("en"), pool).begin("one", Drawing(draw, 1.5, 3, shows_data=False), False).result()
+        return PictureMaker(Language("en"), pool).picture("one", Drawing(draw, 1.5, 3, shows_data=False), False)
 
 
 def test_a_figure_that_was_drawn_ahead_is_drawn_again_only_in_another_size():
@@ -23,10 +23,10 @@ def test_a_figure_that_was_drawn_ahead_is_drawn_again_only_in_another_size():
     with ThreadPoolExecutor(1) as pool:
         maker = PictureMaker(Language("en"), pool)
         for name in ("kept", "shrunk"):
-            maker.begin(name, tall, False)
-        pictures = maker.pictures({"kept": tall, "shrunk": tall.scaled(0.5)}, False)
+            maker.picture(name, tall, False)
+        pictures = [maker.picture("kept", tall, False), maker.picture("shrunk", tall.scaled(0.5), False)]
     assert drawn == [3, 3, 1.5]
-    assert [Image.open(io.BytesIO(each.png)).height for each in pictures.values()] == [600, 300]
+    assert [Image.open(io.BytesIO(each.png)).height for each in pictures] == [600, 300]
 
 
 @pytest.mark.parametrize("rasterized", [False, True])
