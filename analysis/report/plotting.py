@@ -52,6 +52,7 @@ _STYLE: dict[Any, Any] = {
     "lines.linewidth": 1.2,
     "svg.hashsalt": "heliobench",
     "legend.frameon": False,
+    "text.hinting": "no_hinting",  # as in the SVG, and quicker to measure
     "text.parse_math": False,  # users' names stay text
 }
 SHADE = "#cfdde8"  # it still shows on a grey print

@@ -1,5 +1,6 @@
 """Chooses the time window to analyse: the user's, the operator's, or the longest undisturbed one."""
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -101,12 +102,11 @@ def choose_window(converted: ConvertedData, screening: SampleScreening, wild: Ma
         )
     sound = usable & ~wild
     idle: dict[str, Mask] = {say("too little sun"): sound & ~sunny, say("too little flow"): sound & ~flowing}
-    disturbed = {
-        words: _disturbed(
-            pd.Series(screening.means[role], converted.times).mask(wild | screening.faults["by_request"]), role
-        )
-        for role, (_, _, words) in _DISTURBANCES.items()
-    }
+    unused = wild | screening.faults["by_request"]
+    series = [pd.Series(screening.means[role], converted.times).mask(unused) for role in _DISTURBANCES]
+    with ThreadPoolExecutor() as pool:  # pandas' rolling windows let other threads run
+        found = pool.map(_disturbed, series, _DISTURBANCES)
+    disturbed = dict(zip((words for _, _, words in _DISTURBANCES.values()), found, strict=True))
     calm = _longest_stretch(converted, usable, idle | disturbed)
     any_stretch = _longest_stretch(converted, usable, idle)
     assert any_stretch is not None

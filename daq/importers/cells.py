@@ -21,6 +21,7 @@ from daq.parsing.text import fold
 
 REPEATED_HEADER = "(header)"  # stands in each cell of such a row
 _BLOCK_CELLS = 2_000_000
+_PIECE = 1 << 18
 _PARSERS = 2  # Each more would hold another block in memory, for little gain.
 _LINE_OF_WORDS = re.compile(r'^[ \t",;|]*[^\W\d]', re.MULTILINE)
 # A number such as 1.234 can be read in two ways. One with other than three decimals, or a leading zero, cannot.
@@ -98,7 +99,7 @@ class TableCells:
         trusted = mark or ("." if delimiter == "," else None)
         frame = pd.read_csv(
             # A first row of full width makes pandas refuse a longer one, not shift or trim it.
-            io.BytesIO(('""' + delimiter * (width - 1) + "\n" + block).encode(errors="replace")),
+            _Texts('""' + delimiter * (width - 1) + "\n", block),
             sep=delimiter,
             header=None,
             decimal=trusted or ".",
@@ -173,6 +174,18 @@ class TableCells:
         )
         start = block.rfind("\n") + 1
         return block[:start] + block[start:].rpartition(delimiter)[0]
+
+
+class _Texts(io.TextIOBase):
+    """A file of several texts. It spares the copies that joining and encoding a large block would take."""
+
+    def __init__(self, *texts: str) -> None:
+        self._pieces = (text[at : at + _PIECE] for text in texts for at in range(0, len(text), _PIECE))
+
+    def read(self, size: int | None = -1) -> str:
+        """The next piece, of any size, as pandas' parser allows. What UTF-8 cannot hold becomes a question mark."""
+        piece = next(self._pieces, "")
+        return piece if piece.isascii() else piece.encode(errors="replace").decode()
 
 
 def _is_cut(cell: str, column: list[str]) -> bool:

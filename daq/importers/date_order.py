@@ -33,7 +33,7 @@ def settle_order(
 
     The `chosen` order counts first, then the `hints` of the title and the vendor, then the clock's running evenly.
     """
-    dated = ~np.isnan(days).all(axis=1)
+    dated = ~np.all([np.isnan(column) for column in days.T], axis=0)
     failures = {order: dated & np.isnan(days[:, index]) for index, order in enumerate(DATE_ORDERS)}
     possible = {order: days[:, DATE_ORDERS.index(order)] for order, fails in failures.items() if not fails.any()}
     if chosen and chosen not in possible:

@@ -206,10 +206,10 @@ def _all_midnight(layout: Layout, index: int) -> bool:
 def parse_timestamps(cells: pd.Series, order: str | None) -> Array:
     """A row for each cell: DAYS, CLOCK and OFFSET, with NaN for what the cell does not give."""
     order = order or "year-first"  # so that a short year in first place is one of the possibilities
-    texts = cells.to_numpy(dtype=object, na_value="")
-    letters = _letters(texts)
+    letters = _letters(cells.to_numpy(dtype=object))
     positions = np.arange(letters.shape[1], dtype=np.uint8)
     colons = (letters == ord(":")).argmax(axis=1).astype(np.uint8)[:, None]
+    colons = colons[:1] if colons.min() == colons.max() else colons  # the usual case, which is quicker
     heads = _each_distinct(letters * (positions < colons), lambda text: parse_date_and_hour(text, order))
     tails = _each_distinct(letters * (positions > colons), parse_minutes_and_zone)
     hours = np.where(np.isnan(tails[:, 1]), heads[:, 3], heads[:, 3] % 12 + tails[:, 1])
@@ -231,13 +231,14 @@ def _read_whole(text: str, order: str | None) -> tuple[float, ...]:
 
 
 def _letters(texts: np.ndarray) -> np.ndarray:
-    """The cells' bytes, a row each, padded with zeros to whole 64-bit words."""
-    width = 8 * (min(max(map(len, texts)), _LONGEST) // 8 + 1)
+    """The cells' bytes, a row each, padded with zeros to whole 64-bit words. An empty cell reads "nan"."""
     try:
-        packed = texts.astype(f"S{width}")
+        packed = texts.astype(f"S{_LONGEST}")
     except UnicodeEncodeError:
-        packed = np.array([text.encode() for text in texts], dtype=f"S{_LONGEST}")
-    return packed.view(np.uint8).reshape(len(texts), -1)
+        packed = np.array([str(text).encode() for text in texts], dtype=f"S{_LONGEST}")
+    words = packed.view(np.uint64).reshape(len(texts), -1)
+    used = max(1, sum(word.any() for word in words.T))
+    return np.ascontiguousarray(words[:, :used]).view(np.uint8)
 
 
 def _each_distinct(letters: np.ndarray, read: Callable[[str], Any]) -> Array:
@@ -248,5 +249,6 @@ def _each_distinct(letters: np.ndarray, read: Callable[[str], Any]) -> Array:
             codes = pd.factorize(codes * len(letters) + pd.factorize(word)[0])[0]
     rows = np.empty(codes.max() + 1, dtype=np.int64)
     rows[codes] = np.arange(len(codes))
-    texts = (row.tobytes().strip(b"\0").decode(errors="replace") for row in letters[rows])
+    distinct = letters[rows].view(f"S{letters.shape[1]}")[:, 0].tolist()
+    texts = (row.lstrip(b"\0").decode(errors="replace") for row in distinct)
     return np.array([read(text) for text in texts], dtype=float)[codes]
