@@ -18,6 +18,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.ticker import ScalarFormatter
+from matplotlib.transforms import Bbox
 
 from analysis.collector_models.declarations import MODELS
 from analysis.report.typesetting.runs import Typesetter
@@ -148,10 +149,27 @@ def _svg(drawing: Drawing, emulated: bool, language: Language) -> str:
         # With a layout engine, the figure would be drawn twice.
         foot = 0.07 / drawing.height_in * emulated
         if drawing.shows_data:
+            for axes in figure.axes:
+                _remember_margins(axes)
             ConstrainedLayoutEngine(rect=(0, foot, 1, 1 - foot)).execute(figure)
         figure.set_layout_engine(None)
         figure.savefig(svg, format="svg", metadata={"Creator": "heliobench", "Date": None})
     return _NOT_IN_XML.sub("", svg.getvalue())  # Its comments repeat the user's names.
+
+
+def _remember_margins(axes: Axes) -> None:
+    """The layout measures the labels around a plot twice. Spare it the second time, unless the ticks have changed."""
+    measure, margins = axes.get_tightbbox, {}
+
+    def with_margins(*given: Any, **named: Any) -> Bbox:
+        ticks = (*axes.get_xticks(), None, *axes.get_yticks())
+        if ticks not in margins:
+            margins[ticks] = (measure(*given, **named) or axes.bbox).get_points() - axes.bbox.get_points()
+        return Bbox(axes.bbox.get_points() + margins[ticks])
+
+    vars(axes)["get_tightbbox"] = with_margins
+    for spine in axes.spines.values():  # They lie inside the labels.
+        spine.set_in_layout(False)
 
 
 def _png(svg: str) -> bytes:

@@ -204,27 +204,25 @@ def _representatives(columns: Sequence[Array], defined: Mask) -> tuple[np.ndarra
     """The sample at the centre of each stratum, and each sample's stratum. One that is not `defined` gets the first.
 
     The strata are the leaves of a k-d tree that halves the widest input each time. That keeps a few odd samples, such
-    as those with the pump off, apart from the rest.
+    as those with the pump off, apart from the rest. It is scipy's `cKDTree`, which is slow to import.
     """
-    from scipy.spatial import cKDTree
-
     rows = np.flatnonzero(defined)
-    points = np.empty((rows.size, len(columns)))
+    points = np.empty((len(columns), rows.size))
     for index, column in enumerate(columns):
         values = np.nan_to_num(column[rows])
         # A slope follows an input's relative change, so noise on a steady input must not count as variety.
-        points[:, index] = values / (np.sqrt(np.mean(values**2)) or 1)
-    tree = cKDTree(points, leafsize=max(rows.size // _STRATA, 1), balanced_tree=False)
-    centres, strata, nodes = list[int](), np.zeros(defined.size, dtype=np.intp), [tree.tree]
+        points[index] = values / (np.sqrt(np.mean(values**2)) or 1)
+    centres, strata, nodes = list[int](), np.zeros(defined.size, dtype=np.intp), [(rows, points)]
     while nodes:
-        node = nodes.pop()
-        if node.lesser is not None:
-            nodes += [node.lesser, node.greater]
+        members, own = nodes.pop()
+        lowest, highest = own.min(axis=1), own.max(axis=1)
+        widest = np.argmax(highest - lowest)
+        lesser = own[widest] < (lowest[widest] + highest[widest]) / 2
+        if members.size > rows.size // _STRATA and lesser.any():
+            nodes += [(members[half], own.compress(half, axis=1)) for half in (lesser, ~lesser)]
             continue
-        members = tree.indices[node.start_idx : node.end_idx]
-        offsets = points[members] - points[members].mean(axis=0)
-        strata[rows[members]] = len(centres)
-        centres.append(rows[members[np.argmin(np.einsum("ij,ij->i", offsets, offsets))]])
+        strata[members] = len(centres)
+        centres.append(members[np.argmin(np.square(own - own.mean(axis=1, keepdims=True)).sum(axis=0))])
     return np.array(centres), strata
 
 

@@ -71,6 +71,7 @@ def main() -> None:
     _reuse_large_buffers()
     # Our matrices are small, so more threads would only wait, and keep a laptop's other cores busy doing so.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")  # We use none, and the search reads every installed package.
     codecs.register_error("heliobench", _spell_out)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

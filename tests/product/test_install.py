@@ -83,22 +83,18 @@ def test_the_python_page_lists_every_public_name_and_its_examples_run():
 
 HARDWARE_AND_SERVERS = {"pyvisa", "pymodbus", "serial", "usb", "starlette", "uvicorn"}
 OTHER_FORMATS_AND_LANGUAGES = {"openpyxl", "python_calamine", "docx", "tomlkit", "babel"}
-SLOW = {
-    "pvlib",
-    "matplotlib.pyplot",
-    *(f"scipy.{part}" for part in ("fft", "interpolate", "optimize", "signal", "stats")),
-}
+SLOW = {"pvlib", "matplotlib.pyplot", "scipy"}
 REPORTS = {"matplotlib", "jinja2", "typst"}
 
 
 @pytest.mark.parametrize(
     ("command", "needed", "spared"),
     [
-        ("init --out new.toml", "pydantic", {"pandas", "scipy", *REPORTS}),
-        ("show data.csv", "pandas", {"scipy", *REPORTS}),
-        ("analyze data.csv --bench bench.toml --no-report", "scipy.special", REPORTS),
-        ("analyze data.csv --bench built.toml --pdf", "typst", {"scipy.spatial"}),
-        ("budget bench.toml", "scipy.special", REPORTS),
+        ("init --out new.toml", "pydantic", {"pandas", *REPORTS}),
+        ("show data.csv", "pandas", REPORTS),
+        ("analyze data.csv --bench bench.toml --no-report", "pandas", REPORTS),
+        ("analyze data.csv --bench built.toml --pdf", "typst", set()),
+        ("budget bench.toml", "numpy", REPORTS),
     ],
 )
 def test_a_command_loads_only_the_libraries_that_it_uses(command, needed, spared):

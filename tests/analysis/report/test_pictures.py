@@ -5,10 +5,11 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
+from matplotlib import rc_context
 from matplotlib.figure import Figure
 from PIL import Image
 
-from analysis.report.plotting import Drawing, PictureMaker
+from analysis.report.plotting import _STYLE, Drawing, PictureMaker
 from daq.translation.language import Language
 
 
@@ -47,3 +48,22 @@ def test_the_png_has_matplotlibs_pixels_and_resolution(rasterized):
 def test_a_name_that_xml_cannot_hold_is_still_drawn():
     picture = picture_of(lambda figure: figure.text(0.1, 0.5, "t\x01in --> <b> & \uffff"))
     assert Image.open(io.BytesIO(picture.png)).convert("L").getextrema() == (0, 255)
+
+
+@pytest.mark.parametrize("height_in", [1.2, 1.5, 1.8, 2.1, 2.4])
+def test_a_plot_has_the_place_that_matplotlibs_own_layout_gives_it(height_in):
+    """At some heights the first pass of the layout brings finer ticks, whose labels are wider."""
+    plots = []
+
+    def draw(figure):
+        plots.append(figure.subplots())
+        plots[-1].set(ylim=(0, 1.05), xlabel="across", ylabel="up")
+
+    with ThreadPoolExecutor(1) as pool:
+        PictureMaker(Language("en"), pool).picture("one", Drawing(draw, height_in, 3), False)
+    with rc_context(_STYLE):
+        figure = Figure((3, height_in), 200, layout="constrained")
+        draw(figure)
+        figure.get_layout_engine().execute(figure)
+    ours, theirs = (each.get_position().bounds for each in plots)
+    assert ours == pytest.approx(theirs, abs=0.002)
