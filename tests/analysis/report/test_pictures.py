@@ -20,7 +20,7 @@ def picture_of(draw):
 
 def test_a_figure_that_was_drawn_ahead_is_drawn_again_only_in_another_size():
     drawn = []
-    tall = Drawing(lambda figure: drawn.append(figure.get_figheight()), 3, 2)
+    tall = Drawing(lambda figure: drawn.append(figure.subplots().figure.get_figheight()), 3, 2)
     with ThreadPoolExecutor(1) as pool:
         maker = PictureMaker(Language("en"), pool)
         for name in ("kept", "shrunk"):
