@@ -144,6 +144,7 @@ def _flags(settings: OptionSet) -> tuple[list[str], dict[str, str]]:
             text = f'"{text.strip()}"' if len(text.split()) > 1 else text.strip()
         elif text is not None and not re.fullmatch(r"[\w:+./,=-]+", str(text), re.ASCII):
             word = flag.removeprefix("--").replace("-", "_").upper()
+            word += str(len(stand_ins) + 1) if word in stand_ins else ""
             stand_ins[word], text = text, word
         flags.append(flag if text is None else f"{flag} {text}")
     return flags, stand_ins

@@ -209,9 +209,7 @@ def _advice(
     if without and set(undecided) <= set(without.predictions.verdicts):
         reach = ExpectedUncertainty.of(_budgets(without.measurement, without.predictions, undecided), tolerance_pct)
         if reach.score < ExpectedUncertainty.of(budgets, tolerance_pct).score / 2:
-            return [
-                Action("leave_out", say("Leave out the lone readings, with {OPTION:leave-out wild}."), reach, reach)
-            ]
+            return [Action("leave_out", say("Leave out the lone readings{SET_BY:leave-out wild}."), reach, reach)]
     mean = {key: quantity.value for key, quantity in measurement.mean.items()}
     irradiance, inlet, ambient, wind = (
         mean.get(key, 0.0) for key in ("irradiance_w_m2", "inlet_c", "ambient_c", "wind_m_s")

@@ -17,7 +17,7 @@ from analysis.report.typesetting.runs import Typesetter, plain_text
 from daq.bench.roles import ROLES
 from daq.common import stored_sentences
 from daq.common.messages import Message, message_of
-from daq.common.sentences import TERMS, Sentence
+from daq.common.sentences import TERMS, Sentence, say
 from daq.run import events
 from daq.translation.catalogue import catalogue_path, translations
 from daq.translation.language import Language
@@ -197,7 +197,12 @@ def test_the_json_has_each_warning_as_data_and_the_report_has_no_cure(run, lang)
         ["leave-out wild"],
     )
     report = Path("out/report.html").read_text(encoding="utf-8")
-    assert ("t_out" in report, "--leave-out" in report) == (True, False)
+    assert ("t_out" in report, "leave-out" in report) == (True, False)
+    assert Language(lang)(say("None was left out.")) in report
+
+
+def test_a_report_names_an_option_by_its_title():
+    assert plain_text(Typesetter(Language("pt"))(say("{OPTION:tolerance 5}"))) == "“Tolerância”"
 
 
 def test_the_warnings_of_a_curve_reach_its_yield_with_their_codes():

@@ -16,6 +16,7 @@ from daq.bench.key_titles import key_titles, key_unit
 from daq.common.messages import Message
 from daq.common.sentences import TERMS, Excerpt, FormattedNumbers, Sentence, say
 from daq.common.visible_text import visible
+from daq.options.importing import option_for
 from daq.translation.language import Language
 
 Style: TypeAlias = Literal["plain", "italic", "subscript", "superscript", "number", "reference"]
@@ -174,13 +175,16 @@ class Typesetter:
             yield Run(visible(text[: self.longest].rstrip() + "…" if too_long else text))
 
     def _term(self, kind: str, text: str) -> Iterator[Run]:
-        """Keys and sections by their titles. A report names an option or a command without its flags."""
+        """Keys, sections and options by their titles, and a command without its flags."""
+        name = text.partition(" ")[0]
         if kind == "KEY":
             yield from self._keys(text, quoted=True)
         elif kind == "SECTION" and (section := text.rpartition(".")[2]) in key_titles():
             yield from self._key(section)
-        elif kind in ("OPTION", "COMMAND", "COMMAND_LINE"):
-            yield Run(f"“{'' if kind == 'OPTION' else 'heliobench '}{text.partition(' ')[0]}”")
+        elif kind == "OPTION":
+            yield Run(f"“{self.language(declared.title) if (declared := option_for(name)) else name}”")
+        elif kind in ("COMMAND", "COMMAND_LINE"):
+            yield Run(f"“heliobench {name}”")
         elif kind != "SET_BY":
             yield Run(visible(format(TERMS[kind], text)))
 

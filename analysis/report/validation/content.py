@@ -60,7 +60,7 @@ def _readings(document: Document, result: Analysis) -> None:
         window=figure_ref("window"),
         temperatures=figure_ref("temperatures"),
     )
-    document.paragraph(joined(" ", (span, *left_out, shown)))
+    document.paragraph(joined(" ", (span, left_out, shown)))
     document.figures(
         ("window", say("All the data. The window is shaded."), figures.window(result, t)),
         ("temperatures", say("Temperatures in the window."), figures.temperatures(result, t)),
