@@ -113,7 +113,8 @@ def elapsed_s(times: pd.DatetimeIndex, since: datetime | None = None) -> Array:
     if len(times) == 0:
         return np.empty(0)
     origin = pd.Timestamp(times[0] if since is None else since).to_datetime64()
-    return (times.values - origin) / np.timedelta64(1, "s")  # in UTC, and several times as fast as in pandas
+    utc = times.asi8.view(f"datetime64[{times.unit}]")
+    return (utc - origin) / np.timedelta64(1, "s")  # several times as fast as in pandas
 
 
 def resolution_s(steps_s: Array) -> int:
