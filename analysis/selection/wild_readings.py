@@ -89,7 +89,7 @@ def wild_warning(readings: Sequence[WildReading], *effects: str) -> Message:
     return warn(
         "wild_reading",
         joined(" ", [say("A lone reading may be a fault: {readings}.", readings=named), *effects]),
-        "To leave such readings out, add {OPTION:leave-out wild}.",
+        "To leave such readings out, use {OPTION:leave-out wild}.",
         channel=readings[0].channel,
         time=readings[0].time,
     )

@@ -10,6 +10,7 @@ from builders import plain_bench, saved, shipped_bench, steady_table
 from scipy.optimize import least_squares
 
 import heliobench
+from analysis.collector.collector import collector_of
 from analysis.collector_models.declarations import MODELS
 from analysis.measurement.inputs import InputSet
 from daq.bench import find_bench, load_bench
@@ -23,13 +24,13 @@ CLEAR_COVER_TAU = 2 * 1.526 / (1.526**2 + 1)
 
 @pytest.mark.parametrize("name", ["empirical", "resistance"])
 def test_two_temperatures_of_the_s_class_predict_the_other_two(shared, name):
-    points, bench = pd.read_csv(shared / "data/points/s-class.csv"), load_bench("s-class")
+    points, collector = pd.read_csv(shared / "data/points/s-class.csv"), collector_of(load_bench("s-class"))
     test = {"inlet": points.inlet_c.to_numpy(), "ambient": points.ambient_c.to_numpy(), "irradiance": 975.0}
-    x = InputSet(bench).values | X | test | {"tilt_deg": 45.0}
+    x = InputSet(collector).values | X | test | {"tilt_deg": 45.0}
 
     def misses(free):
         at = x | {"cover_extinction_per_m": free[0], "back_insulation_mm": free[1]}
-        return 100 * MODELS[name].function(bench, at)["useful_w_m2"] / 975 - points.efficiency_pct
+        return 100 * MODELS[name].function(collector, at)["useful_w_m2"] / 975 - points.efficiency_pct
 
     fitted = points.inlet_c.round().isin([23, 69])
     fit = least_squares(lambda free: misses(free)[fitted], [4, 50], bounds=(0, 200))
@@ -98,14 +99,16 @@ def test_analyze_takes_the_angle_into_account():
 
 @pytest.mark.parametrize("name", ["empirical", "resistance"])
 def test_unphysical_draws_stay_finite_and_keep_their_shape(name):
-    bench = load_bench(shipped_bench("ksole", ("covers = 1", "covers = 2"), ("low-iron glass", "fep film")))
-    x = InputSet(bench).values | X | {"sun_zenith_deg": np.array([10.0, 60, 89, 120]), "sun_azimuth_deg": 80.0}
+    collector = collector_of(
+        load_bench(shipped_bench("ksole", ("covers = 1", "covers = 2"), ("low-iron glass", "fep film")))
+    )
+    x = InputSet(collector).values | X | {"sun_zenith_deg": np.array([10.0, 60, 89, 120]), "sun_azimuth_deg": 80.0}
     random = np.random.default_rng(1)
     for key in ("plate_emittance", "cover_infrared_transmittance", "plate_absorptance", "cover_refractive_index"):
         x[key] = x[key] + 0.15 * random.standard_normal((200, 1))
     for key in ("wind", "cover_extinction_per_m", "insulation_conductivity_w_mk", "tube_outer_diameter_mm"):
         x[key] = x[key] * (1 + (0.1 if "tube" in key else 0.6) * random.standard_normal((200, 1)))
-    useful = MODELS[name].function(bench, x)["useful_w_m2"]
+    useful = MODELS[name].function(collector, x)["useful_w_m2"]
     assert useful.shape == (200, 4)
     assert np.isfinite(useful).all()
 

@@ -15,7 +15,7 @@ from daq.bench import load_bench
 def test_steps_taken_at_once_give_the_slopes_of_steps_taken_singly(name, samples, monkeypatch):
     monkeypatch.setattr("analysis.uncertainty.finite_differences._BLOCK", 100)
     bench = load_bench("calibrated")
-    inputs = InputSet(bench)
+    inputs = InputSet(collector_of(bench))
     readings = {"t_in": (30, 70), "t_amb": (20, 28), "g_t": (900, 200), "flow": (0.04, 0.02), "wind": (1, 4)}
     for channel, ends in readings.items():
         inputs.add_channels(bench.channels[channel].role, {channel: np.linspace(*ends, samples)})
