@@ -219,7 +219,10 @@ def _representatives(columns: Sequence[Array], defined: Mask) -> tuple[np.ndarra
         widest = np.argmax(highest - lowest)
         lesser = own[widest] < (lowest[widest] + highest[widest]) / 2
         if members.size > rows.size // _STRATA and lesser.any():
-            nodes += [(members[half], own.compress(half, axis=1)) for half in (lesser, ~lesser)]
+            order, count = np.argsort(~lesser, kind="stable"), lesser.sum()
+            for row in (members, *own):  # in place, since a year's samples take much memory
+                row[:] = row[order]
+            nodes += [(members[:count], own[:, :count]), (members[count:], own[:, count:])]
             continue
         strata[members] = len(centres)
         centres.append(members[np.argmin(np.square(own - own.mean(axis=1, keepdims=True)).sum(axis=0))])

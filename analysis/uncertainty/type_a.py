@@ -13,7 +13,9 @@ from model.base import Array
 def effective_samples(values: Array) -> tuple[float, float]:
     """How many independent readings the series is worth, and the degrees of freedom of its variance."""
     n = values.size
-    length = 1 << (2 * n - 1).bit_length()  # a power of two, long enough that the lags do not wrap around
+    # Long enough that the lags do not wrap around, and a small multiple of a power of two, which transforms quickly.
+    block = 1 << max((2 * n).bit_length() - 3, 0)
+    length = -(-2 * n // block) * block
     covariance = np.fft.irfft(np.abs(np.fft.rfft(values - values.mean(), length)) ** 2, length)[:n]
     if covariance[0] <= 0:
         return n, n - 1

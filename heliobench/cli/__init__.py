@@ -2,6 +2,7 @@
 
 import atexit
 import codecs
+import ctypes
 import gc
 import io
 import os
@@ -58,17 +59,17 @@ def _postpone_garbage_collection() -> None:
     timer.start()
 
 
-def _reuse_large_buffers() -> None:
-    """Make Linux's allocator keep freed memory, so that each block of a long file does not wait for fresh pages.
-
-    It keeps buffers up to the largest size that was ever freed, and 32 MB at most. These bytes are never touched.
-    """
-    bytes(31 << 20)
+def _reuse_freed_memory() -> None:
+    """Make Linux's allocator keep what is freed, for every thread, so that a long file does not wait for new pages."""
+    if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
+        mallopt(-8, 1)  # M_ARENA_MAX
+        mallopt(-3, 32 << 20)  # M_MMAP_THRESHOLD
+        mallopt(-1, 256 << 20)  # M_TRIM_THRESHOLD
 
 
 def main() -> None:
     _postpone_garbage_collection()
-    _reuse_large_buffers()
+    _reuse_freed_memory()
     # Our matrices are small, so more threads would only wait, and keep a laptop's other cores busy doing so.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")  # We use none, and the search reads every installed package.
