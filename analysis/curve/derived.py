@@ -50,7 +50,10 @@ class ParametersOnArea:
 
 
 def power_w_m2(p: Inputs, beam_w_m2: Values, diffuse_w_m2: Values, excess_k: Values) -> Values:
-    """At normal incidence, in a steady state, with a wind of 3 m/s and a net long-wave irradiance of −100 W/m²."""
+    """Compute the curve's useful power.
+
+    At normal incidence, in a steady state, with a wind of 3 m/s and a net long-wave irradiance of −100 W/m².
+    """
     kd = p.get("kd", TYPICAL_KD.value)
     eta0_b = p["eta0_b"] if "eta0_b" in p else rating.beam_efficiency(p["eta0"], kd)
     at = rating.Conditions(beam_w_m2, diffuse_w_m2, excess_k)
@@ -66,7 +69,7 @@ def _doubt_w_m2(p: Inputs, excess_k: Values) -> Values:
 
 
 def beyond_the_test(parameters: Parameters, tested_k: tuple[float, float]) -> Parameters:
-    """With the doubts about what was not tested: other temperatures and, for a steady test, other skies."""
+    """Widen the parameters for what was not tested: other temperatures and, for a steady test, other skies."""
     values = parameters.values | {EXTRAPOLATION: 0.0, "coldest_k": tested_k[0], "hottest_k": tested_k[1]}
     sources = [EXTRAPOLATION_SOURCE, *parameters.sources]
     if "kd" not in values:

@@ -28,7 +28,10 @@ from model.base import Array, Values
 
 
 def fit_curve(read: Callable[[CurveSettings], CurveData], settings: CurveSettings, version: str) -> Curve:
-    """`read` collects the data's points for a method."""
+    """Fit the efficiency curve, and judge the models on it.
+
+    `read` collects the data's points for a method.
+    """
     warnings: list[Message] = []
     try:
         curve_data = read(settings)

@@ -37,7 +37,10 @@ class CurveFit:
 
 
 def fit_points(method: str, points: Points, samples: Points | None, levels: int, weighted: bool) -> CurveFit:
-    """`samples` are those of the dynamic or the transient method."""
+    """Fit a method's equation to the points.
+
+    `samples` are those of the dynamic or the transient method.
+    """
     _require_a_test(method, points, levels)
     labels = np.arange(len(points.rows))
     if samples is None:

@@ -48,7 +48,7 @@ class LeaveOut:
             )
 
     def rows(self, rows: pd.DataFrame, several: bool) -> Mask:
-        """In a table of points, a request is a row's number."""
+        """Mark the rows of a table of points that the user asks, by their numbers, to leave out."""
         numbers = [str(request).strip() for request in self.requests]
         if numbers and several:
             raise InputError.of(

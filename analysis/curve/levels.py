@@ -75,7 +75,10 @@ def missing_points(inlet_c: Array, excess_k: Array, levels: list[np.ndarray], li
 def judge_levels(
     points: Points, levels: list[np.ndarray], models: dict[str, Linearised], sources: list[Source], tolerance_pct: float
 ) -> list[Level]:
-    """`models` has each one's useful power at each point, and NaN where it lacks an input."""
+    """Give each model a verdict at each inlet level.
+
+    `models` has each one's useful power at each point, and NaN where it lacks an input.
+    """
     basics, results = points.basics, []
     irradiance = basics["irradiance_w_m2"]
     # A lone point has no scatter to show, so it brings its own period's.

@@ -30,7 +30,7 @@ def with_a_method_that_works(
     read: Callable[[CurveSettings], CurveData],
     warnings: list[Message],
 ) -> InputError:
-    """`warnings` are those about the data, which may hold the cause."""
+    """Add to the error a method that would work, and the warnings about the data, which may hold the cause."""
     doubts = [joined("\n", ("", say("Warning: {warning}", warning=each))) for each in dict.fromkeys(warnings)]
     return InputError(error.message.with_cures(*_advice(settings, read), *doubts[:_MOST_WARNINGS]))
 

@@ -74,7 +74,10 @@ def names_an_efficiency(text: str) -> bool:
 
 
 def unit_of(table: pd.DataFrame, title: str) -> str | None:
-    """As the table states it, or else as the title ends, as in flow_kg_s. A lone letter can be a subscript."""
+    """Find a column's unit: the stated one, or its title's ending, as in flow_kg_s.
+
+    A lone letter can be a subscript.
+    """
     endings = [
         unit for unit in unit_ending(title) if len(unit) > 1 or len(words(title)[0]) > 1 or len(words(title)) > 2
     ]

@@ -92,12 +92,12 @@ def _basics(points: Points, x: Inputs) -> dict[str, Values]:
 
 
 def prediction_column(model_key: str, name: str) -> str:
-    """In a table of means: a model's `STEADY` heat, or one of its inputs of stored heat."""
+    """Name the column of means that has a model's `STEADY` heat, or one of its inputs of stored heat."""
     return f"model {model_key} {name}"
 
 
 def processing_column(name: str, key: str) -> str:
-    """In a table of means: what the alignment or the transposition of a channel adds."""
+    """Name the column of means that has what the alignment or the transposition of a channel adds."""
     return f"{key} of {name}"
 
 

@@ -171,7 +171,10 @@ def irradiance_notes(rows: pd.DataFrame) -> list[str]:
 
 
 def table_points(rows: pd.DataFrame, collector: Collector | None) -> Points:
-    """With a bench file, its channels' errors apply, and the flow follows from each point's heat balance."""
+    """Make the points of a table's rows.
+
+    With a bench file, its channels' errors apply, and the flow follows from each point's heat balance.
+    """
     rise_k = (rows["outlet"] - rows["inlet"]).to_numpy()
     if collector is None or not (rise_k * rows["useful_w_m2"] > 0).all():
         keys = ("inlet", "outlet", "ambient", "irradiance", "wind", "longwave", "incidence_deg", "useful_w_m2")
@@ -198,7 +201,10 @@ def _implied_irradiance_w_m2(excess_k: Array, reduced: Array) -> Array:
 
 
 def _columns(table: pd.DataFrame, path: Path, collector: Collector | None) -> tuple[dict[str, Array], list[str]]:
-    """By meaning, with the rise and the power where they follow from the others; and the assumptions."""
+    """Read the columns by their meaning, and add the rise and the power where they follow.
+
+    It gives the assumptions too.
+    """
     meanings = meanings_of(table)
     if meanings.keys() & {"efficiency", "power"}:
         meanings.pop("flow", None)

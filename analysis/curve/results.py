@@ -36,7 +36,9 @@ class CurveProvenance:
 
 @dataclass(frozen=True)
 class Curve(HasMessages):
-    """`covariance` is in the order of `parameters`, and includes the errors that all points share.
+    """A fitted efficiency curve, with the verdicts on the models.
+
+    `covariance` is in the order of `parameters`, and includes the errors that all points share.
 
     A parameter that is `undetermined` was not fitted. Its value is a typical one, and its uncertainty says so.
     """

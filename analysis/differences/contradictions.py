@@ -18,7 +18,7 @@ _PLAINLY_GAINING = 0.3  # an efficiency
 
 
 def find_contradictions(bench: Bench, x: Inputs) -> list[Contradiction]:
-    """Those of the bench file, and those of the samples or points in `x`."""
+    """Find the contradictions of the bench file, and those of the samples or points in `x`."""
     return [*bench_contradictions(bench), *map(Contradiction, (*_sunlight_against_the_sun(x), *_parts_of_sunlight(x)))]
 
 

@@ -36,7 +36,7 @@ class Verdict:
 
     @property
     def outcome(self) -> str:
-        """`result`, or "withheld", as a report prints it."""
+        """The word that a report prints: the `result`, or "withheld"."""
         return "withheld" if self.withheld else self.result
 
     @property

@@ -36,7 +36,10 @@ class InputSet:
     """Values by name: a channel's role, or a key of the bench file. It starts with the collector's numbers."""
 
     def __init__(self, collector: Collector, outdoor_c: Values = math.nan) -> None:
-        """`outdoor_c` is the air during the test, on which a logger's accuracy depends."""
+        """Gather the collector's numbers.
+
+        `outdoor_c` is the air during the test, on which a logger's accuracy depends.
+        """
         self.collector, self.bench = collector, collector.bench
         air_c = np.extract(np.isfinite(outdoor_c), outdoor_c)
         # Percentiles, so that one wild reading does not decide.
@@ -83,7 +86,7 @@ class InputSet:
         ]
 
     def exact(self, names: set[str]) -> list[str]:
-        """Those of the bench file's numbers, among `names`, that have no uncertainty."""
+        """List the bench file's numbers, among `names`, that have no uncertainty."""
         uncertain = {name for source in self.sources for name in source.shifts}
         return [key for name, key in self._keys.items() if name in names and name not in uncertain]
 
@@ -149,7 +152,7 @@ class InputSet:
         self.add_source(Source(DIFFUSE_SHARE, name, {"diffuse_share": shift}, size, origin="assumed"))
 
     def allow_for_the_start(self) -> None:
-        """For samples in time: the heat in the collector is not known where they start, or after a break."""
+        """Add the error of not knowing the collector's heat where the samples start, or after a break."""
         self.values["starting_state"] = 0.0
         name = say("not known at the start of the data, or after a gap or a stop")
         self.add_source(Source(STARTING_STATE, name, {"starting_state": np.ones((1, 1))}, 1.0, origin="data"))

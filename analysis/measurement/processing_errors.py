@@ -20,7 +20,7 @@ _SOURCES: dict[str, tuple[str, str, Distribution, Origin]] = {
 
 
 def processing_of(converted: ConvertedData, name: str, used: Mask) -> dict[str, Array]:
-    """`ConvertedData.processing` of one channel at the samples used, as shifts that move all of them together."""
+    """Give one channel's `ConvertedData.processing` at the samples used, as shifts that move all of them together."""
     found = {key: values[used] for (key, channel), values in converted.processing.items() if channel == name}
     if BETWEEN_READINGS in found:
         # The errors of different steps are independent, so that of the mean falls with the root of their number.

@@ -73,7 +73,7 @@ def live_run_of(recording: Recording, bench: Bench | None, flow_readings: Path |
 
 
 def role_mean(converted: ConvertedData, role: Role) -> Array | None:
-    """Of the role's working channels, as in the analysis. None if the role has no channel."""
+    """The mean of the role's working channels, as in the analysis. It is None if the role has no channel."""
     names = converted.working(role) or converted.names(role)
     return converted.mean_of(names) if names else None
 

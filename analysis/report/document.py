@@ -181,12 +181,12 @@ class Document:
         self._add("signatures", entries=[[self.text(role), self.text(name)] for role, name in lines])
 
     def cite(self, *keys: str) -> str:
-        """Such as "[1, 2]", for keys of `_SOURCES`."""
+        """Cite these keys of `_SOURCES`, and return their numbers, such as "[1, 2]"."""
         self._cited += [key for key in keys if key not in self._cited]
         return f"[{', '.join(str(number) for number in sorted(self._cited.index(key) + 1 for key in keys))}]"
 
     def sources(self) -> None:
-        """Those cited so far."""
+        """List the sources that were cited so far."""
         self.heading(say("Sources"), 2)
         self._add("sources", entries=[self.text(verbatim(_SOURCES[key])) for key in self._cited])
 
@@ -198,7 +198,7 @@ class Document:
 
     @contextmanager
     def appendix(self, title: str, name: str) -> Iterator[None]:
-        """Only a full report prints it. An appendix to which nothing is added is left out."""
+        """Gather an appendix, which only a full report prints. One to which nothing is added is left out."""
         inner: list[Block] = []
         space, self.space = self.space, PageSpace()
         with self._into(inner if self.full else self.hidden):
@@ -215,7 +215,7 @@ class Document:
             run.text = self._labels[run.target]
 
     def every_block(self) -> Iterator[Block]:
-        """Those of the appendices and the hidden ones too."""
+        """Yield every block, with those of the appendices and the hidden ones."""
         for block in (*self.blocks, *self.hidden):
             yield block
             yield from block.get("blocks", ())

@@ -141,14 +141,14 @@ def add_later_warnings(document: Document, warnings: list[Message]) -> None:
 
 
 def add_notes(document: Document, notes: Sequence[str]) -> None:
-    """As many as there is room for."""
+    """List as many notes as there is space for."""
     document.bullets(notes[: document.space.warnings], small=True)
     if (more := len(notes) - document.space.warnings) > 0:
         document.paragraph(say("The full report{SET_BY:full} and results.json list {count} more.", count=more), "soft")
 
 
 def _each_kind_first(warnings: list[Message]) -> list[Message]:
-    """So that many warnings of one kind cannot push another kind off the page."""
+    """Put one warning of each kind first, so that many of one kind cannot push another kind off the page."""
     seen, ranks = Counter[str](), {}
     for each in warnings:
         ranks[each] = seen[each.code]

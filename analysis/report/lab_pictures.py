@@ -102,7 +102,7 @@ def _find(written: str, folders: list[Path], only_within: Path | None) -> Path:
 
 
 def _read(path: Path, name: str, pixels: int, caption: str) -> LabPicture:
-    """It is drawn afresh, upright and at the size of the page. A photograph's GPS position is left behind."""
+    """Read a picture, and draw it upright at the size of the page. A photograph's GPS position is left behind."""
     from PIL import Image, ImageOps
 
     try:

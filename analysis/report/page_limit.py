@@ -14,7 +14,10 @@ _FIRST_PAGE, _ALL_PAGES = 0.975, MOST_PAGES - 0.2
 
 
 def fit_to_pages(compose: Callable[[PageSpace, PageSpace], Document], full: bool, maker: PictureMaker) -> Document:
-    """`compose` takes the space of the first page and of the rest. A full report has no limit past its first page."""
+    """Compose the report with the most space that fits its pages.
+
+    `compose` takes the space of the first page and of the rest. A full report has no limit past its first page.
+    """
 
     bodies = [PageSpace()] if full else BODY_STEPS
 

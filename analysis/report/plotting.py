@@ -107,7 +107,7 @@ def drawing(
 
 
 def line_style(key: str) -> LineStyle:
-    """Of a model. Whatever is no model comes from the measurement."""
+    """Give a model's line style. Any other key gets the measurement's."""
     return MODELS[key].line if key in MODELS else MEASURED_LINE
 
 
@@ -227,7 +227,7 @@ def legend_above(figure: Figure, axes: Axes) -> None:
 
 
 def with_symbols(t: Language, text: str) -> dict[str, Any]:
-    """For `Text.set`: a label of ours with true subscripts. It must hold no text of a user's."""
+    """Give `Text.set` the arguments for a label of ours with true subscripts. It must hold no text of a user's."""
     forms = {"italic": "$%s$", "subscript": r"$_\mathrm{%s}$"}
     return {
         "text": "".join(forms.get(run.style, "%s") % run.text for run in Typesetter(t)(text)).replace("$$", ""),

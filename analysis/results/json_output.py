@@ -42,7 +42,7 @@ def to_plain(item: Any) -> Any:
 
 
 def _message_to_plain(message: Message) -> dict[str, Any]:
-    """`wording` lets heliobench read the message back, and translate it."""
+    """Give a message's JSON. `wording` lets heliobench read the message back, and translate it."""
     values = {name: v if isinstance(v, _JSON_VALUES) else str(v) for name, v in message.given.items()}
     keys = {key: getattr(message, key) for key in ("code", "weight", "text", "cause", "about", "cures")}
     return to_plain(keys | {"values": values, "wording": sentence_to_json(message)})

@@ -69,7 +69,10 @@ def check_profile(
 
 
 def window_findings(assessment: SteadinessAssessment, window: Window) -> list[str]:
-    """Only the periods that lie wholly in the window count. What happened before it is told apart."""
+    """Say which of the profile's criteria the window meets and breaks.
+
+    Only the periods that lie wholly in the window count. What happened before it is told apart.
+    """
     inside = window.holds(assessment.starts)
     ends = np.flatnonzero(inside)[assessment.length - 1 :]
     findings = [say("Steady periods in the window: {count}.", count=np.isin(assessment.period_ends(), ends).sum())]

@@ -34,7 +34,7 @@ class WildReading:
 
 
 def find_wild_readings(converted: ConvertedData) -> list[WildReading]:
-    """In order of time. One, or two in a row, stand far from readings that agree with each other on both sides."""
+    """Find, in order of time, each one or two readings in a row that stand far from agreeing readings on both sides."""
     found = []
     for name, values in converted.values.items():
         role = ROLES[converted.bench.channels[name].role]
@@ -73,7 +73,7 @@ def samples_at(times: pd.DatetimeIndex, readings: Sequence[WildReading]) -> Mask
 
 
 def wild_warning(readings: Sequence[WildReading], *effects: str) -> Message:
-    """`effects` are sentences that say what the readings do to the result."""
+    """Warn of wild readings. `effects` are sentences that say what they do to the result."""
 
     def one(reading: WildReading) -> str:
         return say(

@@ -118,7 +118,7 @@ def choose_window(converted: ConvertedData, screening: SampleScreening, wild: Ma
 
 
 def _disturbed(readings: pd.Series, role: Role) -> Mask:
-    """From just before a large change until it has had time to settle."""
+    """Mark the samples from just before a large change until it has had time to settle."""
     share, fixed, _ = _DISTURBANCES[role]
     # A median keeps a dip of a few seconds, such as a bird's shadow, from splitting a good stretch.
     is_fast = len(readings) > 1 and np.diff(elapsed_s(readings.index)).min() < _BLINK_S

@@ -112,7 +112,7 @@ class Linearised:
         return self._combine(other, ratio + (self.values - ratio * other.values) / mean, 1 / mean, -ratio / mean)
 
     def only(self, chosen: Mask) -> "Linearised":
-        """With no result for the other samples."""
+        """Keep the chosen samples. The others get no result."""
         return self if chosen.all() else Linearised(np.where(chosen, self.values, np.nan), self.slopes)
 
     def effect_of(self, source: Source) -> Array:

@@ -29,7 +29,7 @@ _SCAN_TOLERANCE_K = 0.05  # on the plate; it moves the heat by under 0.01 %
 
 
 def overlaid(x: Inputs, changes: dict[str, Values]) -> Inputs:
-    """`x` with these changes. A merged copy would read every input, and each would then be differentiated."""
+    """Lay these changes over `x`. A merged copy would read every input, and each would then be differentiated."""
     return ChainMap(changes, cast("dict[str, Values]", x))
 
 

@@ -244,7 +244,10 @@ class Channel(Identified):
         return self
 
     def require(self, *keys: str, name: str = "") -> None:
-        """`name` is the channel's, for a check that is made from outside it."""
+        """Refuse the channel if it lacks one of these keys.
+
+        `name` is its own, for a check that is made from outside it.
+        """
         if missing := [key for key in keys if getattr(self, key) is None]:
             text = error_message(
                 "keys_missing", "lacks {KEY:{keys}}.", "Add what is missing.", keys=all_of(missing), missing=missing

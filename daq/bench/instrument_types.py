@@ -76,7 +76,7 @@ def declare(instrument: InstrumentType) -> None:
 
 
 class _UnknownInstrument(InstrumentSection):
-    """It words the errors of a section whose `driver` is missing or wrong."""
+    """Words the errors of a section whose `driver` is missing or wrong."""
 
     driver: Annotated[str, key_of(INSTRUMENT_TYPES)]
 

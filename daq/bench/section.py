@@ -49,7 +49,10 @@ class KeyCheck:
 
 
 def key_of(table: Mapping[str, object]) -> BeforeValidator:
-    """As a Literal of the table's keys, but it looks at the table each time, so that declarations can add to it."""
+    """Accept only a key of the table.
+
+    Unlike a Literal, it looks at the table each time, so declarations can add to it.
+    """
     return BeforeValidator(KeyCheck(table))
 
 

@@ -40,7 +40,7 @@ def wide_encoding(start: bytes) -> str | None:
 
 
 def decode(content: bytes) -> str:
-    """By the byte-order mark, else as UTF-8, else as Windows' cp1252."""
+    """Decode text by its byte-order mark, else as UTF-8, else as Windows' cp1252."""
     wide = wide_encoding(content)
     return content.decode(wide, errors="replace") if wide else decode_narrow(content)
 

@@ -83,7 +83,7 @@ class Message(Sentence):
         return self.code, self.weight, self.cause, [cure.text for cure in self.cures]
 
     def terms(self, *kinds: str) -> Iterator[str]:
-        """Those of the cause. Each cure lists its own."""
+        """Yield the terms of the cause. Each cure lists its own."""
         return self.cause.terms(*kinds) if isinstance(self.cause, Sentence) else iter(())
 
     @property
@@ -127,7 +127,7 @@ class Message(Sentence):
 
 
 def _values_of(text: str) -> dict[str, Any]:
-    """Those of a sentence, without the parts that it was only joined from."""
+    """Gather a sentence's values, without the parts that it was only joined from."""
     values = text.values if isinstance(text, Sentence) else {}
     own = {name: value for name, value in values.items() if not name.removeprefix("part").isdigit()}
     found: dict[str, Any] = {}

@@ -63,7 +63,7 @@ class Sentence(str):
 
 
 def say(template: str, /, **values: Any) -> str:
-    """`template.format(**values)`. Give the template as a literal, so that a test can find it.
+    """Fill a template, as `str.format` does. Give the template as a literal, so that a test can find it.
 
     A value that is itself a sentence is translated too. Any other text is a user's, and stays as it is.
     """
@@ -76,7 +76,7 @@ def flag(name: str, value: object = "") -> str:
 
 
 def joined(separator: str, parts: Iterable[Any]) -> str:
-    """`separator.join(parts)`, with each part still translatable."""
+    """Join the parts, as `str.join` does, and keep each one translatable."""
     values = {f"part{index}": part for index, part in enumerate(parts)}
     return Sentence(separator.join(f"{{{name}}}" for name in values), values)
 

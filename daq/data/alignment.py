@@ -24,7 +24,7 @@ _CLOCK_LIMIT_S = 60.0  # Clocks that are set by hand agree to about a minute.
 
 
 def marked(logger: Recording, number: int) -> Recording:
-    """With its column of marks."""
+    """Add a logger's column of marks."""
     marks = np.full(len(logger.times), float(STAMPS.index(logger.meta.get("stamps", "instant"))))
     columns = [*logger.columns, Column(_MARK.format(number))]
     return replace(logger, columns=columns, readings=np.column_stack([logger.readings, marks]))
@@ -165,7 +165,7 @@ def clock_shift(own: Recording, values: Array, base: Recording) -> Array:
 
 
 def unseen_change(own: Recording, values: Array, base: Recording) -> Array:
-    """For each sample, the standard error of the straight line in one step of `own`. It is zero for a faster logger.
+    """Give each sample the standard error of the straight line in one step of `own`. It is zero for a faster logger.
 
     It is how badly each reading is foretold by the line between its two neighbours: d/√1.5, which is exact for white
     noise and too large for anything smoother. With one neighbour, it is half the step to that one.

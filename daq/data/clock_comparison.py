@@ -18,7 +18,10 @@ _DAY_LONG_S = 5 * 3600  # From this span on, the day's rise and fall shows a clo
 
 
 def compare_clocks(base: Recording, other: Recording, roles: dict[str, Role]) -> Iterator[Message]:
-    """`roles` are by column name. The same quantity in both is compared, else the sun with the collector's rise."""
+    """Warn if the clocks of two loggers differ.
+
+    `roles` are by column name. The same quantity in both is compared, else the sun with the collector's rise.
+    """
     ours, theirs = ({roles.get(c.name): v for c, v in zip(r.columns, r.readings.T, strict=True)} for r in (base, other))
     if "irradiance" not in theirs and "irradiance" in ours:
         theirs = {"irradiance": theirs["outlet"]} if "outlet" in theirs else {}

@@ -42,7 +42,10 @@ def match_columns(recording: Recording, bench: Bench) -> dict[str, int]:
 
 
 def find_column(columns: list[Column], name: str, channel: Channel, name_first: bool = False) -> int | None:
-    """By the channel's `column`, else by its address, else by its name. A converted export goes by names first."""
+    """Find the column of a channel.
+
+    By the channel's `column`, else by its address, else by its name. A converted export goes by names first.
+    """
     by_column = _titled(columns, channel.column) if channel.column else []
     by_address = [
         index

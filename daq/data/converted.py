@@ -87,7 +87,10 @@ def physical_unit(channel: Channel) -> str:
 
 
 def convert_readings(recording: Recording, bench: Bench, as_measured: bool = False) -> ConvertedData:
-    """With `as_measured`, a horizontal channel is not transposed, and `processing` stays empty."""
+    """Convert the readings to physical values, and correct them.
+
+    With `as_measured`, a horizontal channel is not transposed, and `processing` stays empty.
+    """
     times = recording.times.tz_convert(bench.zone)
     converted = ConvertedData(bench, times, recording.interval_s, {}, {}, {}, [], recording.to_middle_s)
     aligned: dict[str, tuple[Recording, str]] = {}
@@ -133,7 +136,7 @@ def convert_readings(recording: Recording, bench: Bench, as_measured: bool = Fal
 
 
 def _add_alignment_errors(converted: ConvertedData, base: Recording, aligned: dict[str, tuple[Recording, str]]) -> None:
-    """`aligned` has each channel of another logger at its own times, with its unit."""
+    """Add the errors of aligning. `aligned` has each channel of another logger at its own times, with its unit."""
     limits: dict[float, list[str]] = {}
     for name, (own, unit) in aligned.items():
         values, _, _ = _convert(name, converted.bench.channels[name], own.readings[:, 0], unit, own)
@@ -205,7 +208,7 @@ def _convert(name: str, channel: Channel, raw: Array, unit_name: str, recording:
 
 
 def _mean_irradiance_w_m2(name: str, totals_j_m2: Array, interval_s: float) -> Array:
-    """From the energy of each interval."""
+    """Find the mean irradiance from the energy of each interval."""
     valid = totals_j_m2[np.isfinite(totals_j_m2)]
     rising = valid.size > 2 and np.mean(np.diff(valid) >= 0) > 0.95
     if not interval_s or (rising and valid.max() > _BRIGHTEST_W_M2 * interval_s):

@@ -25,7 +25,7 @@ class Transposed:
 
 
 def transposed_channels(bench: Bench, times: pd.DatetimeIndex, values: dict[str, Array]) -> dict[str, Transposed]:
-    """By name, for each channel in `values` that is horizontal. `times` are the moments that the samples stand for."""
+    """Transpose each horizontal channel in `values`. `times` are the moments that the samples stand for."""
     totals, diffuses = (_horizontal(bench, role, values) for role in ("irradiance", "diffuse"))
     if diffuses and not totals:
         raise InputError.of(

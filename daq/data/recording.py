@@ -70,12 +70,12 @@ class Recording:
 
     @property
     def to_middle_s(self) -> float:
-        """From a row's time to the middle of the interval that the row stands for."""
+        """The seconds from a row's time to the middle of the interval that the row stands for."""
         return {"start": 0.5, "end": -0.5}.get(self.meta.get("stamps", ""), 0) * self.interval_s
 
     @property
     def quantities(self) -> dict[str, str]:
-        """Of a weather file: the name of the column of each quantity, under pvlib's name for it, such as ghi."""
+        """The name of a weather file's column for each quantity, under pvlib's name for it, such as ghi."""
         return json.loads(self.meta.get("quantities", "{}"))
 
 

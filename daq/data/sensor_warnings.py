@@ -75,7 +75,7 @@ def _about_the_year(recording: Recording) -> Iterator[Message]:
 
 
 def _about_columns(recording: Recording) -> Iterator[Message]:
-    """With no bench file, a column is known by its unit, or else by a title that names a temperature."""
+    """Check the columns with no bench file. Each is known by its unit, or else by a title that names a temperature."""
     channels: list[tuple[str, Role, Array]] = []
     for column, raw in zip(recording.columns, recording.readings.T, strict=True):
         unit = find_unit(column.unit or "")

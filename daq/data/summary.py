@@ -45,7 +45,10 @@ class Summary(HasMessages):
 
 
 def summarise(recording: Recording, bench: Bench | None) -> Summary:
-    """In physical units and the site's time with a bench file; as the file has them without."""
+    """Summarise a recording.
+
+    A bench file gives physical units and the site's time; with none, the file's own are kept.
+    """
     times, events, warnings = recording.times, recording.events, recording.warnings
     if bench is None:
         warnings = warnings + rules_of(recording, dict(enumerate(column.name for column in recording.columns)))

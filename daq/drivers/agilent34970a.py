@@ -68,7 +68,7 @@ class Agilent34970A:
         self._take_control()
 
     def lost_power(self) -> bool:
-        """Since this was last asked."""
+        """Whether the logger has lost its power since this was last asked."""
         return bool(self._integer("*ESR?") & _POWER_ON_BIT)
 
     def scan_list(self) -> list[int]:
@@ -130,7 +130,10 @@ class Agilent34970A:
         return Timing(nplc, sweep_s + waiting_s)
 
     def check_cards(self, signals: Mapping[int, Signal]) -> None:
-        """If the firmware does not name its cards, a wrong address is still refused, when it is set up."""
+        """Check the wiring against the cards in the logger.
+
+        If the firmware does not name its cards, a wrong address is still refused, when it is set up.
+        """
         slots = sorted({address // 100 for address in signals} & {1, 2, 3})
         replies = {slot: self._scpi.ask_if_known(f"SYST:CTYP? {slot}00") for slot in slots}
         cards = {slot: _card_name(reply) for slot, reply in replies.items() if reply}

@@ -20,7 +20,10 @@ _TRIES = 3
 
 
 def make_safe(settings: BathSection, context: DriverContext) -> None:
-    """It raises `LinkError` unless the bath confirms. The pump goes on: without it the collector would stagnate."""
+    """Set the bath to its safe temperature.
+
+    It raises `LinkError` unless the bath confirms. The pump goes on: without it the collector would stagnate.
+    """
     for _ in range(_TRIES - 1):
         with suppress(LinkError):
             return _set_and_confirm(settings, context)

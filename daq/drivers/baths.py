@@ -87,7 +87,10 @@ class Bath(ABC):
 
 
 class Julabo(Bath):
-    """It needs a pause after each command, and answers none that sets something. Most models have three setpoints."""
+    """A Julabo bath.
+
+    It needs a pause after each command, and answers none that sets something. Most models have three setpoints.
+    """
 
     line_end = "\r"
     rest_s = 0.02

@@ -18,7 +18,7 @@ _LINES_TO_BEGIN, _LINES_TO_GIVE_UP = 2, 5
 
 
 class Board:
-    """It only listens. Opening a serial port resets most boards, which then print boot messages for a while."""
+    """Listens to a board. Opening a serial port resets most boards, which then print boot messages for a while."""
 
     def __init__(self, settings: BoardSection, context: DriverContext) -> None:
         self._timeout_s, self._clock, self._channels = settings.timeout_s, context.clock, context.channels

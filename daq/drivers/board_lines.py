@@ -94,7 +94,7 @@ class Field:
             self._believed.append((form, value))
 
     def _follows_on(self, form: _Form, value: float) -> bool:
-        """From the last believed value: in its form, or by a small step such as from 999 to 1000."""
+        """Whether a value has the form of the last believed one, or is a small step from it, as from 999 to 1000."""
         if not self._believed:
             return False
         before_form, before = self._believed[-1]
@@ -106,6 +106,6 @@ class Field:
         return is_near(value, before) or (same_size and not hides_a_crossing(value, before))
 
     def _is_usual(self, form: _Form, value: float) -> bool:
-        """As for a value that wavers about zero."""
+        """Whether a value lies among the believed ones of its form, as one does that wavers about zero."""
         alike = [each for other, each in self._believed if other == form]
         return len(alike) >= _FEWEST_ALIKE and min(alike) <= value <= max(alike)

@@ -35,7 +35,7 @@ CARDS = {
 
 
 def check_wiring(cards: Mapping[int, str], signals: Mapping[int, Signal]) -> None:
-    """`cards` has the name of the card in each slot, and "0" for none."""
+    """Refuse a wiring that the cards cannot take. `cards` has the name of the card in each slot, and "0" for none."""
     for address, signal in signals.items():
         slot, number = divmod(address, 100)
         if slot not in cards:

@@ -33,7 +33,7 @@ class Link(Protocol):
 
 
 class LoggerLink:
-    """It throws nothing away unread: a late reply may hold readings that the logger has erased."""
+    """Talks to a logger, and throws nothing away unread: a late reply may hold readings that the logger has erased."""
 
     def __init__(self, settings: LoggerSection) -> None:
         self._adapted, self._timeout_s = settings.gpib_address is not None, settings.timeout_s

@@ -191,7 +191,7 @@ class SmpPyranometer(ModbusMeter):
         return [irradiance / 10**scale]
 
     def _clear(self, flags: int) -> None:
-        """If the pyranometer refuses, its flags say more than the refusal."""
+        """Clear the pyranometer's error flags. If it refuses, its flags say more than the refusal."""
         if flags & ~_SMP_SIGNAL_FLAGS:
             with suppress(BadReply):
                 self._unit.ask(self._unit.write_coil, _SMP_CLEAR_ERROR_COIL, value=True)

@@ -27,7 +27,7 @@ class PlaybackMismatch(Exception):
 
 
 def play_back(path: Path) -> int:
-    """Returns how many calls were played. No port is opened, and nothing waits."""
+    """Play a trace to the drivers, and return how many calls were played. No port is opened, and nothing waits."""
     players: dict[str, _Player] = {}
     played = 0
     lines = decode(read_bytes(path)).splitlines(keepends=True)

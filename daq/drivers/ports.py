@@ -38,7 +38,7 @@ def open_port(settings: InstrumentSection) -> Port:
 
 
 class _SerialPort:
-    """It is locked before any of its settings is touched, so a refused opening disturbs nobody."""
+    """A serial port. It is locked before any of its settings is touched, so a refused opening disturbs nobody."""
 
     def __init__(self, settings: InstrumentSection) -> None:
         try:

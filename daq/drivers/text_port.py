@@ -15,7 +15,7 @@ _TO_SETTLE_BITS = 100  # ten bytes
 
 
 class TextPort:
-    """`pause` is called after each reply, for a device that needs a rest."""
+    """Exchanges lines of text with a device. `pause` is called after each reply, for one that needs a rest."""
 
     def __init__(self, settings: InstrumentSection, line_end: str, pause: Callable[[], None] = lambda: None) -> None:
         self._timeout_s, self._line_end = settings.timeout_s, line_end

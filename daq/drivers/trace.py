@@ -112,7 +112,10 @@ class Tap:
         return result
 
     def carry(self, kind: str, action: Callable[[], bytes], sent: bytes) -> bytes:
-        """`kind` is opened, sent, received or unasked. An empty `received` is a wait in which nothing came."""
+        """Do one exchange on the wire, and trace it.
+
+        `kind` is opened, sent, received or unasked. An empty `received` is a wait in which nothing came.
+        """
         try:
             data = action()
         except LinkError as error:
@@ -159,7 +162,7 @@ def current_tap() -> Tap:
 
 
 def plain(value: Any) -> Any:
-    """As JSON can hold it. A function or a driver becomes None."""
+    """Convert a value so that JSON can hold it. A function or a driver becomes None."""
     if is_dataclass(value) and not isinstance(value, type):
         return plain(asdict(value))
     if isinstance(value, Mapping):

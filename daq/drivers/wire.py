@@ -11,7 +11,7 @@ from daq.drivers.trace import current_tap
 
 
 class Wire:
-    """It raises only `LinkError`. After `close`, its next use opens the port again."""
+    """Carries an instrument's bytes. It raises only `LinkError`. After `close`, its next use opens the port again."""
 
     def __init__(self, settings: InstrumentSection) -> None:
         self._settings = settings

@@ -23,7 +23,7 @@ _PSEUDO_TERMINAL_KEYS = {"parity": "none", "data_bits": 8}  # it takes no other
 
 
 class EmulatedBench:
-    """`handlers` has what answers on each instrument's wire; wrap one to play a fault.
+    """A bench of emulated instruments. `handlers` has what answers on each one's wire; wrap one to play a fault.
 
     The rig begins at `start_s`, and its time runs `sun_lead_s` ahead of the clock.
     """
@@ -164,7 +164,10 @@ def bench_or_emulation(
     speed: float | None,
     resumed_s: tuple[float, float] | None = None,
 ) -> Iterator[InstrumentConnections]:
-    """`resumed_s` is when an emulated run began, and when it goes on."""
+    """Yield the connections to the real bench or an emulated one.
+
+    `resumed_s` is when a run began, and when it goes on.
+    """
     if speed is not None and not (simulate and speed > 0):
         raise InputError.of(
             "speed_invalid",

@@ -103,7 +103,7 @@ class EmulatedCollector:
             self.plate_c[i], self.fluid_c[i] = plate_c, upstream_c
 
     def _step_covers(self, outdoors: WeatherSample, sun_w_m2: float) -> float:
-        """Returns the conductance between the plate and the first cover."""
+        """Step the covers' temperatures, and return the conductance between the plate and the first cover."""
         glass = self._built["cover_emittance"]
         surfaces_c = [sum(self.plate_c) / _SEGMENTS, *self.covers_c]
         gaps = [

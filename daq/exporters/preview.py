@@ -21,7 +21,10 @@ _FIRST_ROWS = 5
 
 @dataclass(frozen=True)
 class Question:
-    """`options` has the import options that would settle it, each with the values that the file allows, if known."""
+    """A doubt about how a file is to be read.
+
+    `options` has the import options that would settle it, each with the values that the file allows, if known.
+    """
 
     file: str
     reason: Message

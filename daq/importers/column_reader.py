@@ -84,7 +84,7 @@ class ColumnReader:
         return parse_timestamps(frame[position], self.settings.date_order)
 
     def _timed_rows(self, frame: pd.DataFrame, clocks: dict[str, Array]) -> Mask:
-        """Those that have a time, with or without readings."""
+        """Mark the rows that have a time, with or without readings."""
         kept = np.ones(len(frame), dtype=bool)
         has_clock = any(part not in DATE_PARTS for part in clocks)
         for part, values in clocks.items():

@@ -124,7 +124,7 @@ def _distinct(possible: dict[str, Array]) -> dict[str, Array]:
 
 
 def _even_orders(possible: dict[str, Array], clock_s: Array) -> dict[str, Array]:
-    """Those whose rows run on through midnight; else those that do not leap a year from one date to the next."""
+    """Keep the orders whose rows run on through midnight; else those that do not leap a year between two dates."""
     unbroken = {order: days for order, days in possible.items() if _runs_through_midnight(days, clock_s)}
     close = {order: days for order, days in possible.items() if _usual_leap_days(days) < _YEAR_DAYS - 31}
     return unbroken or close or possible

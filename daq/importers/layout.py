@@ -45,7 +45,10 @@ class Layout:
 
 
 def find_layout(source: TextSource, wanted: Collection[str] = ()) -> Layout:
-    """`wanted` are folded names. Of several rows of titles, the one that has them is the header."""
+    """Find a table's titles, units and first row of data.
+
+    `wanted` are folded names. Of several rows of titles, the one that has them is the header.
+    """
     lines = source.head()
     delimiter = source.delimiter or find_delimiter(lines)
     rows = [split_line(line, delimiter) for line in lines]

@@ -140,7 +140,7 @@ def _open_file(
     changes: Mapping[str, str | None] | None = None,
     several: bool = False,
 ) -> tuple[Recording, Bench | None]:
-    """`changes` override the options for all files, and the file's own override those."""
+    """Open one file. `changes` override the options for all files, and the file's own override those."""
     own = own_options(path, bench, options)
     settings = import_settings(bench, options).model_copy(update={**(changes or {}), **own})
     given = {key: value for key, value in {**(options or {}), **(changes or {}), **own}.items() if key != "files"}

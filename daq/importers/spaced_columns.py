@@ -84,7 +84,10 @@ def _is_spaced(lines: list[str], delimiter: str) -> bool:
 def _tabbed(
     source: TextSource, first: int, width: int, times: int, join_times: bool, headings: dict[str, str]
 ) -> Iterator[str]:
-    """`headings` are the lines above the table, which a pasted run repeats."""
+    """Yield the text with tabs between its cells.
+
+    `headings` are the lines above the table, which a pasted run repeats.
+    """
     line = first + 1
     for block in source.blocks(first):
         if any(mark in block for mark in "#%!") or "//" in block:

@@ -113,7 +113,10 @@ def _clock(layout: Layout, position: int, day: dict[str, int], part: str = "time
 
 
 def _is_hour_of_the_day(layout: Layout, position: int, day: dict[str, int]) -> bool:
-    """It stands beside the date. Else "H" and "HR" are more likely an irradiation and a humidity."""
+    """Whether a column is the hour, beside the date.
+
+    Else "H" and "HR" are more likely an irradiation and a humidity.
+    """
     title = layout.titles[position]
     whole = all(re.fullmatch(r"\d+([.,]0+)?", row[position]) for row in layout.sample if row[position])
     beside = bool({position - 1, position + 1} & set(day.values()))
@@ -121,7 +124,7 @@ def _is_hour_of_the_day(layout: Layout, position: int, day: dict[str, int]) -> b
 
 
 def _clock_beside(layout: Layout, day: dict[str, int]) -> dict[str, int]:
-    """After the date, some stations have the minute of the day, and some an hhmm whose only title is its zone."""
+    """Find a clock after the date: a station's minute of the day, or an hhmm whose only title is its zone."""
     position = max(day.values()) + 1
     if position >= layout.width or layout.kinds[position] != "number":
         return {}

@@ -169,7 +169,7 @@ def _each(cells: pd.Series, read: Callable[[str], float]) -> Array:
 
 
 def _numbers(cells: list[str], part: str) -> Array:
-    """Of the cells that hold one."""
+    """Read the numbers of the cells that hold one."""
     values = np.array([_number(cell, part) for cell in cells], dtype=float)
     return values[np.isfinite(values)]
 

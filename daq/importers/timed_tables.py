@@ -146,7 +146,7 @@ def _zoned(
 
 
 def _quantities(layout: Layout, columns: list[Column]) -> dict[str, str]:
-    """For a weather file: the name of the column of each quantity that its format defines."""
+    """Name a weather file's column for each quantity that its format defines."""
     names = {column.name for column in columns}
     found = {
         quantity: name

@@ -59,7 +59,10 @@ class Timeline:
     warnings: list[Message] = field(default_factory=list)
 
     def times(self, parts: dict[str, Array], offsets_s: Array | None) -> pd.DatetimeIndex:
-        """From the columns that `find_time_columns` names. With a zone only if the file or `start` gives an offset."""
+        """Build the time of each row.
+
+        From the columns that `find_time_columns` names. With a zone only if the file or `start` gives an offset.
+        """
         if self.settings.interval:
             return self._counted(parts, parse_duration_s(self.settings.interval))
         if not parts:
@@ -110,7 +113,7 @@ class Timeline:
 
     @property
     def _unit_s(self) -> float | None:
-        """Of a column that counts time."""
+        """The seconds in one unit of a column that counts time."""
         stated = self.settings.time_unit or self.dialect.time_unit
         return SECONDS[stated] if stated else seconds_in(self.title)
 
@@ -303,7 +306,7 @@ class Timeline:
         return self._start() + (_index(since_s) - pd.Timestamp(0).as_unit("us"))
 
     def _moved(self, times: pd.DatetimeIndex) -> pd.DatetimeIndex:
-        """`start` corrects a clock that was wrong. A bare date corrects only the day."""
+        """Move the times to `start`, which corrects a clock that was wrong. A bare date corrects only the day."""
         if not self.settings.start:
             return times
         start, first = self._start(), times.min()

@@ -87,7 +87,7 @@ def _continues(group: list[Recording], part: Recording) -> bool:
 
 
 def _roles(recording: Recording, bench: Bench | None) -> dict[str, Role]:
-    """By column name: the bench file's role, else the one that its title suggests."""
+    """Give each column's role, by its name: the bench file's, else the one that its title suggests."""
     guesses = guess_roles(recording, rivals=True)
     roles = {column.name: guess.role for column, guess in zip(recording.columns, guesses, strict=True)}
     if bench:

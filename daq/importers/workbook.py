@@ -105,7 +105,7 @@ def _xlsx_sheets(file: BinaryIO) -> dict[str, Sheet]:
 
 
 def _other_sheets(file: BinaryIO) -> dict[str, Sheet]:
-    """Of xls and ods."""
+    """Open the sheets of an xls or ods file."""
     from python_calamine import CalamineWorkbook
 
     book = CalamineWorkbook.from_filelike(file)

@@ -142,14 +142,14 @@ class Inbox:
         self.stop_requested.set()
 
     def take(self, last: bool = False) -> list[Receipt]:
-        """For the recorder: what was posted since it last asked."""
+        """Give the recorder what was posted since it last asked."""
         with self._lock:
             new, self._taken, self._ended = self._receipts[self._taken :], len(self._receipts), last
             return new
 
     @contextmanager
     def serving(self, clock: Clock) -> Iterator[None]:
-        """For the recorder: the span of a run."""
+        """Accept items while the recorder's run lasts."""
         with self._lock:
             self._clock, self._ended = clock, False
         try:

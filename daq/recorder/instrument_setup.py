@@ -56,7 +56,7 @@ def columns_of(bench: Bench) -> list[Column]:
 def readers_of(
     bench: Bench, connections: InstrumentConnections, clock: RunClock, with_bath: bool, trace: Trace | None
 ) -> Iterator[list[InstrumentReader]]:
-    """Not yet connected. The first gives the run its time base: a logger, where there is one."""
+    """Yield the readers, not yet connected. The first gives the run its time base: a logger, where there is one."""
     columns = columns_of(bench)
     names = list(dict.fromkeys(column.instrument or "" for column in columns))
     names.sort(key=lambda name: not isinstance(bench.instruments[name], LoggerSection))

@@ -68,7 +68,7 @@ class RecordRequest:
 
 
 def record_run(request: RecordRequest, connections: InstrumentConnections | None = None) -> None:
-    """`connections` replaces the bench file's instruments and the computer's clock."""
+    """Record a run. `connections` replaces the bench file's instruments and the computer's clock."""
     bench, out = request.bench, request.out
     if not request.simulate and (request.scene or request.hardware):
         raise InputError.of(

@@ -129,7 +129,7 @@ class Recorder:
                 self._show()
 
     def _show_the_backlog(self, readings: int) -> bool:
-        """Returns whether to go on fetching it."""
+        """Report the readings that still wait in the logger, and return whether to go on fetching them."""
         if readings:
             self._backlog = readings
             self._show()

@@ -15,7 +15,10 @@ from daq.run.writer import RunWriter
 
 
 def set_aside(run: RunWriter, scans: Sequence[tuple[int, Scan]], events: Sequence[EventRow]) -> RunWriter | None:
-    """As a run of its own with the same identity, which any command can open. None if there is no room anywhere."""
+    """Store scans and events that the run's own file cannot take.
+
+    As a run of its own with the same identity, which any command can open. None if there is no room anywhere.
+    """
     for folder in safe_folders():
         path, twin = folder / safe_name(run.path, run.meta), None
         if path.exists():

@@ -103,7 +103,7 @@ def _sort_in(recovered: RecoveredRows, page: int, row: Row) -> None:
 
 
 def _suits_its_key(key: str, value: object) -> bool:
-    """For the rows of the table meta that the salvage itself reads."""
+    """Whether a row of the table meta has a value that the salvage can read."""
     if key == "sources":
         with suppress(ValueError):
             return isinstance(value, str) and isinstance(json.loads(value), list)
@@ -121,7 +121,7 @@ def _is_scan(row: Row) -> bool:
 
 
 def _believed(rows: list[Row], pages: Pages, recovered: RecoveredRows) -> dict[int, tuple[int, Scan]]:
-    """Without those that belong to no such run, that the damage may have reached, or that contradict each other."""
+    """Drop the scans that belong to no such run, that the damage may have reached, or that contradict each other."""
     if not rows:
         return {}
     ((length, _),) = Counter(len(row.values) for row in rows).most_common(1)
@@ -146,7 +146,7 @@ def _believed(rows: list[Row], pages: Pages, recovered: RecoveredRows) -> dict[i
 
 
 def _ends_cleanly(row: Row, pages: Pages) -> bool:
-    """For a row that damage follows, and may begin in: whether its last bytes are still a reading as one is sent.
+    """Whether a row's last bytes are still a reading as one is sent. Damage follows the row, and may begin in it.
 
     Random bytes would give that number some 16 digits, and wiped ones would end in zeros.
     """

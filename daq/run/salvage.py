@@ -81,7 +81,7 @@ def salvage(path: Path, out: Path, bench: Bench | None = None) -> None:
 
 
 def _rolled_back(path: Path, content: bytes) -> bytes:
-    """Without a commit that was cut off, if its journal is there. SQLite works on a copy."""
+    """Undo a commit that was cut off, if its journal is there. SQLite works on a copy."""
     with tempfile.TemporaryDirectory() as folder:
         copy = Path(folder, "run")
         copy.write_bytes(content)

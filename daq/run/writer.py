@@ -145,7 +145,7 @@ class RunWriter:
         self.add([], [event_row(time_s, kind, text, data)])
 
     def add(self, scans: Sequence[tuple[int, Scan]], events: Sequence[EventRow]) -> None:
-        """In one commit. Each scan comes with the number of its source."""
+        """Store scans and events in one commit. Each scan comes with the number of its source."""
         rows = [(scan.time_us, *scan.readings, source) for source, scan in scans]
         with self._transaction() as db:
             db.executemany(f"INSERT INTO scans VALUES (NULL, ?, ?{', ?' * self._width})", rows)
@@ -158,7 +158,7 @@ class RunWriter:
         self.meta.update(details)
 
     def sources(self) -> dict[int, tuple[int, int]]:
-        """For each source: how many scans it has, and the time of its latest."""
+        """Give each source's number of scans, and the time of its latest."""
         rows = self._db.execute("SELECT source, count(*), max(time_us) FROM scans GROUP BY source")
         return {source: (count, time_us) for source, count, time_us in rows}
 

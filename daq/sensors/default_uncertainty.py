@@ -68,7 +68,10 @@ class ChannelErrors:
 
 
 def channel_errors(bench: Bench, name: str, outdoor_c: Sequence[float] = ()) -> ChannelErrors:
-    """`outdoor_c` is the air's range during the test. A logger stands in it, unless its `air_c` says otherwise."""
+    """Find a channel's errors, from the bench file or else from the data sheets.
+
+    `outdoor_c` is the air's range during the test. A logger stands in it, unless its `air_c` says otherwise.
+    """
     channel = bench.channels[name]
     scale = _scale_error(channel)
     if channel.uncertainty is not None:
@@ -132,7 +135,10 @@ def _uncalibrated(channel: Channel) -> tuple[list[ErrorTerm], str]:
 
 
 def _data_sheet(bench: Bench, channel: Channel) -> DataSheet | None:
-    """Of the channel's instrument. A forecast may try a sensor that needs another, and gets the first that can."""
+    """Find the data sheet of a channel's instrument.
+
+    A forecast's sensor that needs another gets the first that suits.
+    """
     own = bench.instruments.get(channel.instrument or "")
     candidates = [*([INSTRUMENT_TYPES[own.driver]] if own else []), *INSTRUMENT_TYPES.values()]
     return next((each.data_sheet for each in candidates if channel.sensor in each.sensors), None)

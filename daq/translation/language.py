@@ -36,7 +36,7 @@ class Language(Formatter):
 
     @property
     def date_format(self) -> str:
-        """For `strftime`."""
+        """The form of a date, for `strftime`."""
         return self._templates.get("{day:%Y-%m-%d}", "{day:%Y-%m-%d}").removeprefix("{day:").removesuffix("}")
 
     def template(self, sentence: Sentence) -> str:

@@ -30,7 +30,7 @@ _SWITCHES = {"converted": "converted true", "not-converted": "converted false"}
 
 
 class AppLanguage(PageLanguage):
-    """`form` has the controls of the page that shows the message."""
+    """Words a message for one page of the app. `form` has that page's controls."""
 
     def __init__(self, code: str, form: Sequence[Control]) -> None:
         super().__init__(code)

@@ -26,7 +26,7 @@ _VERDICT_STYLES = {"agrees": "bold green", "disagrees": "bold red", "inconclusiv
 
 
 class _TextConsole(Console):
-    """It translates what it prints, and shows control characters as text."""
+    """A console that translates what it prints, and shows control characters as text."""
 
     def render_str(self, text: str, **options: Any) -> Text:
         return super().render_str(visible(translated(text)), **options)
@@ -59,7 +59,7 @@ def present(result: Any, print_text: Callable[[Console, Any], None], as_json: bo
 
 
 def text_line(text: str, style: str = "") -> Text:
-    """For a display that is made of several parts."""
+    """Translate a line, for a display that is made of several parts."""
     return Text(translated(text), style)
 
 

@@ -75,7 +75,10 @@ def sentences_of_page(path: Path) -> list[str]:
 
 @cache
 def templates(language: Language, *folders: Path) -> Environment:
-    """They translate whatever they print, and escape it. `script_text` is what shared.js needs for its own `say`."""
+    """Load the pages' templates for a language.
+
+    They translate whatever they print, and escape it. `script_text` is what shared.js needs for its own `say`.
+    """
 
     def translate(value: Any) -> Any:
         return language(value) if isinstance(value, str) and not isinstance(value, Markup) else value

@@ -28,7 +28,7 @@ _LONGEST_PAUSE = 10  # in scans: a night between two days of data is not sat thr
 
 
 class Player:
-    """`analyze` is `heliobench.analyze`, bound to the data."""
+    """Replays a recording. `analyze` is `heliobench.analyze`, bound to the data."""
 
     def __init__(
         self,

@@ -51,7 +51,10 @@ def add_points(document: Document, result: Curve) -> None:
 
 
 def efficiency_text(efficiency: Quantity) -> str:
-    """In percent. With no uncertainty to round to, it has the one decimal that test reports print."""
+    """Write an efficiency in percent.
+
+    With no uncertainty to round to, it has the one decimal that test reports print.
+    """
     return efficiency.text(scale=100) if efficiency.U > _ROUNDING else number(100 * efficiency.value, ".1f")
 
 

@@ -64,7 +64,7 @@ def _csv_cell(runs: list[Run]) -> str:
 
 
 def table_latex(table: Block, banner: str) -> bytes:
-    """`banner` marks emulated data in the caption, as a table travels without its report."""
+    """Write a table in LaTeX. `banner` marks emulated data in the caption, as a table travels without its report."""
     shares, is_wide = widths(table)
     # Only long text wraps. Any other column is as wide as its cells, so none overlaps the next on a narrow page.
     kinds = []

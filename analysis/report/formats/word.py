@@ -51,7 +51,7 @@ def to_docx(document: Document, figures: dict[str, Picture]) -> bytes:
 
 
 class _Writer:
-    """It has a method for each kind of block."""
+    """Writes a document for Word. It has a method for each kind of block."""
 
     def __init__(self, document: Document, figures: dict[str, Picture]) -> None:
         self.file, self._document = empty_file(document), document

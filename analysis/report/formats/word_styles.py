@@ -110,5 +110,5 @@ def _number_the_sections(file: Any) -> None:
 
 
 def set_numbering(owner: Any, numbering: int) -> None:
-    """Of a style or a paragraph. Zero is no number."""
+    """Set the numbering of a style or a paragraph. Zero is no number."""
     owner.get_or_add_pPr().get_or_add_numPr().get_or_add_numId().val = numbering

@@ -66,7 +66,7 @@ class _Cased(str):
 
 
 def capitalised(text: str, change: Callable[[str], str] = str.upper) -> str:
-    """For a sentence of ours. A user's text stays as it is."""
+    """Change the case of the first letter of a sentence of ours. A user's text stays as it is."""
     if not isinstance(text, Sentence | _Cased):
         return text
     cased = _Cased(text)
@@ -113,7 +113,7 @@ def plain_text(runs: Iterable[Run]) -> str:
 
 
 def unbroken(runs: list[Run]) -> list[Run]:
-    """For a page: no line ends within a quantity, before its unit, or between a symbol and its value."""
+    """Keep a line from ending within a quantity, before its unit, or between a symbol and its value."""
 
     def tied(before: Run, run: Run) -> str:
         if run.style == "number":
@@ -126,7 +126,7 @@ def unbroken(runs: list[Run]) -> list[Run]:
 
 
 class Typesetter:
-    """`channels` are the names of the user's channels, which are never taken for our words."""
+    """Translates text into styled runs. The names of the user's `channels` are never taken for our words."""
 
     def __init__(self, language: Language, channels: Container[str] = (), longest: int | None = None) -> None:
         self.language, self._channels, self.longest = language, channels, longest
@@ -141,7 +141,7 @@ class Typesetter:
         return runs
 
     def formula(self, notation: str) -> str:
-        """With this language's subscripts and decimal mark."""
+        """Give a formula this language's subscripts and decimal mark."""
         for each in _TRANSLATED_SYMBOLS:
             notation = notation.replace(each, self.language(each))
         return self.language.digits(notation)

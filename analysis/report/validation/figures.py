@@ -51,7 +51,7 @@ def flow_unit(result: Analysis) -> FlowUnit:
 
 
 def is_constant(fit: Fit) -> bool:
-    """As a flow is that the bench file fixes."""
+    """Whether the fitted readings never change, as with a flow that the bench file fixes."""
     return bool(np.ptp(fit.residuals.observed) <= 1e-9 * np.abs(fit.residuals.observed).max())
 
 

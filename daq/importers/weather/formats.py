@@ -34,7 +34,10 @@ PLAUSIBLE = {
 
 @dataclass(frozen=True)
 class WeatherRows:
-    """`values` are in W/m², °C, m/s and %, each at the moment that it stands for. Their index may lack a zone."""
+    """The rows of a weather file.
+
+    `values` are in W/m², °C, m/s and %, each at the moment that it stands for. Their index may lack a zone.
+    """
 
     path: Path
     kind: str
@@ -131,7 +134,7 @@ def _layout(path: Path, head: str) -> Layout:
 
 
 def _columns(recording: Recording, titles: dict[str, str]) -> dict[str, object]:
-    """In the units that heliobench computes in."""
+    """Give the weather's columns in the units that heliobench computes in."""
     places = {column.name: place for place, column in enumerate(recording.columns)}
     columns: dict[str, object] = {}
     for name, title in titles.items():

@@ -123,7 +123,10 @@ def without_gaps(
 
 
 def _fill_wind_and_humidity(hours: pd.DataFrame, counted: Mask) -> list[str]:
-    """They matter far less than the sun, so no day is lost for them. One that is mostly missing is dropped."""
+    """Fill the gaps in the wind and the humidity.
+
+    They matter far less than the sun, so no day is lost for them. One that is mostly missing is dropped.
+    """
     notes = []
     for name in ("wind_speed", "relative_humidity"):
         column = hours[name].clip(lower=0)

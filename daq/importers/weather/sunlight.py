@@ -46,7 +46,7 @@ def clock_error_min(hours: pd.DataFrame, utc: pd.DatetimeIndex, latitude_deg: fl
 
 
 def hour_angle_deg(utc: pd.DatetimeIndex, longitude_deg: float) -> Array:
-    """In mean solar time, from −180 at midnight."""
+    """Give the hour angle in mean solar time, from −180 at midnight."""
     return np.asarray((15 * (utc.hour + utc.minute / 60) + longitude_deg) % 360 - 180)
 
 

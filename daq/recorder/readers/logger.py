@@ -51,7 +51,7 @@ class LoggerReader(InstrumentReader):
         self.identity = self.driver.identify()
 
     def with_a_second_try(self, action: Callable[[], object]) -> None:
-        """For the steps before a run, which one garbled reply should not end."""
+        """Try an action twice. It is for the steps before a run, which one garbled reply should not end."""
         try:
             action()
         except NoAnswer:
@@ -98,7 +98,10 @@ class LoggerReader(InstrumentReader):
         self._starts_at, self._out_of_sync, self.in_step = None if resumed else 0, resumed, not resumed
 
     def reattach(self, starts_s: list[float], reset: bool) -> None:
-        """After `begin`: make sure that what the logger holds is this run's, which started it at one of these times."""
+        """Make sure that what the logger holds is this run's, which started it at one of these times.
+
+        Call `begin` first.
+        """
         self._reconnect()
         self._power_cut = self.driver.lost_power()
         if holding := self._holding():

@@ -14,7 +14,7 @@ FILL_IN = error_message("field_empty", "Fill this in.")
 
 
 def mark_errors(form: Form, section: type[BaseModel]) -> list[Field | Group]:
-    """Returns the fields and the sections that have an error."""
+    """Validate a form, and return the fields and the sections that have an error."""
     parts = {part.place: part for part in form.root.walk()}
     for part in parts.values():
         # A class that is said to be known, but not given, must not pass for an unknown one.

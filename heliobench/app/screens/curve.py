@@ -47,7 +47,7 @@ def _describe(result: heliobench.Curve) -> dict[str, Any]:
 
 
 def _chart(result: heliobench.Curve) -> dict[str, Any]:
-    """As the report draws it: each point is brought to the irradiance of the band."""
+    """Draw the curve as the report does: each point is brought to the irradiance of the band."""
     band, table = result.band, result.table.iloc[:: len(result.table) // _MOST_DRAWN + 1]
     reduced, points = table["excess_k"] / band.irradiance_w_m2, 100 * table["efficiency_normalised"]
     low, high = 100 * (band.efficiency - band.U), 100 * (band.efficiency + band.U)
