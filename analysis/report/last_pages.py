@@ -138,7 +138,7 @@ def _add_events(document: Document, name: str, caption: str, events: list[Event]
 
 def _flags(settings: OptionSet) -> tuple[list[str], dict[str, str]]:
     """The options as flags. No quoting suits every shell, so a word in capitals stands for a text that needs it."""
-    flags, stand_ins = [], {}
+    flags, stand_ins = [], dict[str, str]()
     for flag, text in flags_of(settings, with_defaults=True):
         if flag == "--leave-out":  # It was read as times or as a word, so only its spaces need quotes.
             text = f'"{text.strip()}"' if len(text.split()) > 1 else text.strip()
