@@ -90,7 +90,7 @@ def _against_panels(figure: Figure, result: SystemSizing, t: Language) -> None:
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     kwh_per_point = result.demand_kwh_year / 100
     saved = axes.secondary_yaxis(
-        "right", (lambda y: np.multiply(y, kwh_per_point), lambda y: np.divide(y, kwh_per_point))
+        "right", functions=(lambda y: np.multiply(y, kwh_per_point), lambda y: np.divide(y, kwh_per_point))
     )
     saved.set_ylabel(t(say("Saved (kWh a year)")))
     legend_above(figure, axes)

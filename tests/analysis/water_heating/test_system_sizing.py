@@ -53,7 +53,7 @@ def test_each_month_follows_the_published_equations():
     fraction, row = 1.029 * y - 0.065 * x - 0.245 * y**2 + 0.0018 * x**2 + 0.0215 * y**3, result.by_panels[1]
     assert row.monthly_fraction == pytest.approx(fraction, abs=2e-3)
     days = pd.date_range("2025-01", periods=12, freq="MS").days_in_month
-    assert row.energy_saved_kwh == pytest.approx(load_kwh * fraction @ days, rel=3e-3)
+    assert row.energy_saved_kwh == pytest.approx(load_kwh * np.dot(fraction, days), rel=3e-3)
 
 
 @pytest.mark.parametrize("target", [0.3, 0.5, 0.8])

@@ -100,7 +100,7 @@ def test_a_bench_is_described_paired_and_recorded_while_the_app_is_killed(folder
     assert shown == [100 * measured["value"], 100 * measured["U"]]
     assert verdicts == [result["verdicts"][model]["result"] for model in ("empirical", "resistance")]
     stored = read_run(folder / "sol.sqlite")
-    assert np.diff(stored.times) / np.timedelta64(1, "s") == pytest.approx(5, abs=1)
+    assert np.diff(stored.times.tz_convert(None)) / np.timedelta64(1, "s") == pytest.approx(5, abs=1)
     assert [event.text for event in stored.events if event.kind == "note"] == ["the lid was cleaned"]
 
     (pairing,) = folder.glob("pareamento-*.sqlite")
