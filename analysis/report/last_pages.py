@@ -1,7 +1,8 @@
 """The parts that end a report: its limits, remarks, records and signatures, and the common appendices."""
 
 import re
-from typing import TYPE_CHECKING
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
 
 from analysis.report.budget_table import input_title
 from analysis.report.document import Document
@@ -68,7 +69,7 @@ def add_notable_events(document: Document, events: list[Event]) -> None:
         _add_events(document, "notes", say("Notes and faults of the run."), notable, most)
 
 
-def add_ending(document: Document, made: "Provenance | CurveProvenance", command: str, **settled: object) -> None:
+def add_ending(document: Document, made: "Provenance | CurveProvenance", command: str, **settled: Any) -> None:
     """End the report of a test with its sources, a command that gives the same numbers, and the signatures.
 
     `settled` are the options whose values the analysis chose, such as the window. The command is meant to be pasted, so
@@ -86,7 +87,7 @@ def add_ending(document: Document, made: "Provenance | CurveProvenance", command
     if made.flow_readings:
         every.append((flow, made.flow_readings))
         words.append(f"--flow-readings {flow}")
-    flags, stand_ins = _flags(made.settings.part(type(made.settings), **settled))
+    flags, stand_ins = _flags(replace(made.settings, **settled))
     shown = every[: document.space.rows // 2]
     hashes = [(title, joined("; ", (file.name, verbatim(f"SHA-256 {file.sha256}")))) for title, file in shown]
     lead = say("This command of heliobench {version} gives the same numbers.", version=made.version)
@@ -140,6 +141,8 @@ def _flags(settings: OptionSet) -> tuple[list[str], dict[str, str]]:
     """The options as flags. No quoting suits every shell, so a word in capitals stands for a text that needs it."""
     flags, stand_ins = [], dict[str, str]()
     for flag, text in flags_of(settings, with_defaults=True):
+        if flag == "--flow-readings":  # `add_ending` names it with the other files.
+            continue
         if flag == "--leave-out":  # It was read as times or as a word, so only its spaces need quotes.
             text = f'"{text.strip()}"' if len(text.split()) > 1 else text.strip()
         elif text is not None and not re.fullmatch(r"[\w:+./,=-]+", str(text), re.ASCII):
