@@ -16,6 +16,9 @@ from analysis.collector.collector import Collector
 from analysis.options.testing import CalibrationSettings
 from analysis.selection.window import requested_window
 from daq.bench import Bench, parse_bench
+from daq.bench.calibrated_sensors import sensor_keys
+from daq.bench.correction import EMULATED_MARK, PAIRED_WITH
+from daq.bench.rehearsals import earlier_calibration
 from daq.common.errors import InputError, suggest
 from daq.common.messages import Message, warn
 from daq.common.sentences import say
@@ -23,8 +26,15 @@ from daq.data.column_matching import find_column
 from daq.data.converted import ConvertedData, convert_readings
 from daq.data.recording import Recording
 
+_REHEARSED = warn(
+    "calibration_is_a_rehearsal",
+    "This calibration was made on emulated readings. It corrects only emulated tests, and real ones are read without it.",
+    "Repeat it with the real sensors before a real test.",
+)
+
 
 def from_recording(recording: Recording, collector: Collector, settings: CalibrationSettings) -> Calibration:
+    collector = collector if recording.emulated else collector.for_real_readings()
     bench = collector.bench
     if recording.corrected and any(channel.correction for channel in bench.channels.values()):
         raise InputError.of(
@@ -48,6 +58,7 @@ def from_recording(recording: Recording, collector: Collector, settings: Calibra
 
 
 def from_table(table: pd.DataFrame, path: Path, collector: Collector, settings: CalibrationSettings) -> Calibration:
+    collector = collector.for_real_readings()
     bench = collector.bench
     (name,) = _known(bench, settings.channels)
     calibration = against_table(table, path, collector, name, settings.reference_u, settings.degree, settings.drift)
@@ -117,6 +128,8 @@ def _result(
     difference_u_k: float | None,
     warnings: list[Message],
 ) -> Calibration:
+    if emulated:
+        warnings = [*warnings, _REHEARSED]
     return Calibration(method, emulated, channels, difference_u_k, warnings, _rewritten(bench, channels, emulated))
 
 
@@ -125,24 +138,37 @@ def _rewritten(bench: Bench, channels: dict[str, ChannelCalibration], emulated: 
     document: Any = tomlkit.parse(bench.text)
     for name, calibration in channels.items():
         channel = document["channels"][name]
+        if emulated:
+            channel["before_rehearsal"] = _inline(earlier_calibration(bench, name))
+        else:
+            for key in ("before_rehearsal", "correction"):
+                channel.pop(key, None)
         for constant in ("sensitivity_uv_per_w_m2", "pulses_per_litre"):
             # The calibration replaces the uncertainty that was written on the sensor's constant.
             if isinstance(channel.get(constant), dict):
                 channel[constant] = channel[constant]["value"]
-        entries = tomlkit.array()
-        entries.extend(map(_inline, calibration.uncertainty))
-        channel["uncertainty"] = entries.multiline(True)
+        channel["uncertainty"] = _inline(calibration.uncertainty).multiline(True)
         if calibration.correction:
-            mark = " (emulated)" if emulated and calibration.points else ""
-            channel["correction"] = _inline(
-                calibration.correction | {"source": calibration.correction["source"] + mark}
-            )
+            origin: TomlTable = {}
+            if calibration.points:
+                source = calibration.correction["source"]
+                names = [source.removeprefix(PAIRED_WITH), name] if source.startswith(PAIRED_WITH) else [name]
+                made_with = {each: sensor_keys(bench.channels[each]) for each in names}
+                origin = {"source": source + EMULATED_MARK * emulated, "made_with": made_with}
+            channel["correction"] = _inline(calibration.correction | origin)
     text = tomlkit.dumps(document)
     parse_bench(text, say("the new bench file"))
     return text
 
 
-def _inline(values: TomlTable) -> Any:
+def _inline(values: Any) -> Any:
+    """Write every table within `values` on one line."""
+    if isinstance(values, list):
+        items = tomlkit.array()
+        items.extend(map(_inline, values))
+        return items
+    if not isinstance(values, dict):
+        return values
     table = tomlkit.inline_table()
-    table.update(values)
+    table.update({key: _inline(value) for key, value in values.items()})
     return table

@@ -9,7 +9,7 @@ from analysis.calibration.plateaus import find_plateaus, points_on
 from analysis.calibration.uncertainty_entries import pairing_entries, rounded
 from analysis.collector.collector import Collector
 from analysis.options.testing import DRIFT_K
-from daq.bench.correction import Correction
+from daq.bench.correction import PAIRED_WITH, Correction
 from daq.bench.schema import LEAST_FLOW_KG_S_M2
 from daq.common.errors import InputError
 from daq.common.messages import Message, warn
@@ -35,7 +35,7 @@ def calibrate_pair(
     common = pairing_entries(bench, reference, drift_k)
     own = bench.channels[reference].correction
     # Its covariance is among the common errors now, and must not count against the difference too.
-    kept = own.model_dump(exclude={"covariance", "dof"}) if own else None
+    kept = own.model_dump(exclude={"covariance", "dof"} | (set() if own.made_with else {"made_with"})) if own else None
     channels = {reference: ChannelCalibration("C", [], kept, common)}
     slope_u = math.sqrt(2) * max((abs(term.relative) for term in channel_errors(bench, reference).terms), default=0)
     for name in others:
@@ -44,7 +44,7 @@ def calibrate_pair(
         )
         points = points_on(plateaus, converted.values[name], converted.values[reference])
         day = converted.times[plateaus[0][0]].date()
-        correction, scatter_k = fit_correction(points, True, degree, day, f"paired with {reference}", slope_u)
+        correction, scatter_k = fit_correction(points, True, degree, day, PAIRED_WITH + reference, slope_u)
         scatter = {"source": "scatter in pairing", "standard": rounded(scatter_k)}
         channels[name] = ChannelCalibration("C", points, correction, [*common, scatter])
     readings_c = np.array([point.reading for point in points])

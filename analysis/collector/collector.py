@@ -15,6 +15,7 @@ from daq.bench import Bench, Number
 from daq.bench.absorber import Absorber, absorber_of
 from daq.bench.collector import CollectorSection, ConstructionSection
 from daq.bench.rating import LONGWAVE_KEYS, RatingSection
+from daq.bench.rehearsals import without_rehearsals
 from daq.common.errors import InputError
 from model.base import Array, Mask
 from model.fluids import Fluid
@@ -190,6 +191,10 @@ class Collector:
         if not (self.curve or self.rating):
             return []
         return assumed.equation_modifiers(self.section, self.modifier, has_kd=self.kd_input is not None)
+
+    def for_real_readings(self) -> Self:
+        """Copy the collector, on its bench without the calibrations that were made on the emulator."""
+        return replace(self, bench=without_rehearsals(self.bench))
 
     def changed(self, **keys: object) -> Self:
         """Copy the collector with other values for these keys of its section."""

@@ -14,7 +14,9 @@ from analysis.collector_models.hottel_whillier import (
 )
 from analysis.collector_models.model_requirements import is_known_input, missing_inputs
 from analysis.results.line_styles import LineStyle
+from analysis.selection.samples import HEAT_BALANCE_ROLES
 from analysis.uncertainty.measurement_function import Function, Inputs
+from daq.bench.rating import LONGWAVE_KEYS
 from daq.bench.roles import ROLES, Role
 from daq.common.messages import Message
 from daq.common.sentences import say
@@ -102,6 +104,13 @@ class CollectorModel:
     def roles_from_a_test(self) -> list[Role]:
         """The required roles that neither an operating point nor a year's weather gives."""
         return [name for name in self.required_inputs if name in ROLES and name not in _KNOWN_WITHOUT_A_TEST]
+
+    def reads(self, collector: Collector, role: Role) -> bool:
+        """Whether its verdict rests on the channels of this role."""
+        if role in ("longwave", "humidity") and (not collector.glazed or collector.has_terms(LONGWAVE_KEYS)):
+            return True
+        required = self.requirements(collector) if self.requirements else self.required_inputs
+        return role in (*HEAT_BALANCE_ROLES, "beam", "diffuse", *required)
 
     def for_collector(self, collector: Collector) -> Function:
         return partial(self.function, collector)

@@ -6,6 +6,8 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from analysis.checks.checklist import blames_an_input, in_order, run_checks, with_likely_causes
+from analysis.checks.evidence import Finding, FittedCurve, Samples
 from analysis.collector_models.declarations import MODELS
 from analysis.curve import derived
 from analysis.curve.construction_fit import fit_models
@@ -23,7 +25,7 @@ from analysis.selection.profile_check import check_profile, flow_findings
 from analysis.uncertainty.gum import expanded_by_sample
 from analysis.uncertainty.linearisation import Linearised
 from daq.common.errors import InputError
-from daq.common.messages import Message, warn
+from daq.common.messages import Message, findings_among, warn
 from model.base import Array, Values
 
 
@@ -35,10 +37,14 @@ def fit_curve(read: Callable[[CurveSettings], CurveData], settings: CurveSetting
     warnings: list[Message] = []
     try:
         curve_data = read(settings)
-        warnings = curve_data.warnings
+        warnings = [*(each.message for each in in_order(curve_data.findings)), *curve_data.warnings]
         return _curve_of(curve_data, version)
     except TooLittleDataError as error:
-        raise with_a_method_that_works(error, settings, read, warnings) from None
+        # Another method would only hide a wrong input.
+        advised = error if blames_an_input(warnings) else with_a_method_that_works(error, settings, read)
+        raise with_likely_causes(advised, warnings) from None
+    except InputError as error:
+        raise with_likely_causes(error, findings_among(warnings)) from None
 
 
 def _curve_of(curve_data: CurveData, version: str) -> Curve:
@@ -54,6 +60,7 @@ def _curve_of(curve_data: CurveData, version: str) -> Curve:
     inlet_c, excess_k = np.asarray(points.x["inlet"]), basics["excess_k"].values
     levels, samples, days = levels_of(points, settings.method), curve_data.samples(), np.unique(days_of(points)).size
     fit = fit_points(settings.method, points, samples, len(levels), settings.weighted)
+    points.findings.extend(_findings(curve_data, points, fit))
     lines = fit_lines(points, settings.weighted) if steady else {}
     ranges = {
         key: (float(basics[key].values.min()), float(basics[key].values.max()))
@@ -110,9 +117,10 @@ def _curve_of(curve_data: CurveData, version: str) -> Curve:
         warnings=list(
             dict.fromkeys(
                 [
+                    *(each.message for each in points.findings),
                     *curve_data.warnings,
                     *_warnings(points, settings.method, days),
-                    *(each.message for each in points.contradictions),
+                    *(cause for level in judged for each in level.verdicts.values() for cause in each.withheld),
                     *predictions.warnings,
                     *fitting_warnings,
                     *fit.warnings,
@@ -151,6 +159,19 @@ def _curve_of(curve_data: CurveData, version: str) -> Curve:
     )
 
 
+def _findings(curve_data: CurveData, points: Points, fit: CurveFit) -> list[Finding]:
+    """Those of the files, and those that show only in the points and in their fit."""
+    columns = {key: points.basics[key].values for key in ("excess_k", "irradiance_w_m2")}
+    fitted = FittedCurve(
+        parameters={name: each for name, each in fit.parameters.quantities().items() if name not in fit.undetermined},
+        glazed=points.glazed,
+        area_m2=curve_data.area_m2,
+        points=points.rows[["file"]].assign(**columns, residual=fit.residuals),
+        timed="start" in points.rows,
+    )
+    return in_order([*curve_data.findings, *run_checks(Samples(points.x) if points.inputs else None, fitted)])
+
+
 def _warnings(points: Points, method: str, days: int) -> list[Message]:
     warnings, steady = list(points.inputs.warnings) if points.inputs else [], method == "steady"
     if not points.has_instrument_errors:
@@ -178,7 +199,9 @@ def _table(
 ) -> pd.DataFrame:
     basics = points.basics
     efficiency, irradiance_w_m2 = basics["efficiency"], basics["irradiance_w_m2"].values
-    table = points.rows[[name for name in ("file", "row", "start", "end", "incidence_deg") if name in points.rows]]
+    table = points.rows[
+        [name for name in ("file", "row", "point", "start", "end", "incidence_deg") if name in points.rows]
+    ]
     roles = {"inlet_c": "inlet", "outlet_c": "outlet", "ambient_c": "ambient", "flow_kg_s": "flow", "wind_m_s": "wind"}
     return table.assign(
         **{key: points.x[role] for key, role in roles.items() if np.ndim(points.x.get(role, 0.0))},

@@ -1,8 +1,8 @@
 """Says what to doubt in a fitted curve: its parameters, the variety of its data, its residuals and its points."""
 
 import numpy as np
-import pandas as pd
 
+from analysis.curve.point_names import leave_out_flags, point_names
 from analysis.curve.points import Points
 from analysis.fitting.influence import Influence
 from analysis.fitting.nonlinear import Solution
@@ -11,7 +11,7 @@ from analysis.measurement.heat_balance import excess_k
 from analysis.results.quantity import significant
 from analysis.uncertainty.type_a import effective_samples
 from daq.common.messages import Message, warn
-from daq.common.sentences import flag, joined, say
+from daq.common.sentences import say
 from model.base import Array
 
 _LEAST_T_RATIO = 3.0
@@ -19,7 +19,8 @@ _MOST_INFLATION = 100.0
 _OUTLIER = 3.5
 _SUSPECT = 0.001  # a probability of χ²
 _MOST_NAMED = 20
-_MATTERS = 0.005  # of efficiency
+_MATTERS, _GROSS = 0.005, 0.03  # of efficiency
+_SPOILS = 0.6  # of the residuals' variance
 _WIND_SHARE, _WIND_F = 0.1, 6.0  # of the residuals' variance; and an F-ratio that chance gives in about 1 % of tests
 _NEEDS = {
     "b0": say("incidence from under 25° to over 50°"),
@@ -32,20 +33,36 @@ _NEEDS = {
 }
 
 
-def about_undetermined(solution: Solution) -> list[Message]:
+def about_undetermined(points: Points, solution: Solution, lacks_range: bool, negative: bool) -> list[Message]:
+    """Say why each held parameter is held. a2 may have lacked the range of temperature, or have come out negative."""
     quantities = solution.regression.parameters.quantities()
+    causes = {name: say("that takes {what}", what=_NEEDS[name]) for name in solution.held}
+    if "a2" in causes and not lacks_range:
+        causes["a2"] = _why_a2_is_unknown(points, solution, negative)
     return [
         warn(
             "parameter_undetermined",
-            "{name} is not determined: that takes {what}. It is held at {value}, and every result allows for that "
-            "uncertainty.",
+            "{name} is not determined: {why}. It is held at {value}, and every result allows for that uncertainty.",
             name=name,
-            what=_NEEDS[name],
+            why=causes[name],
             value=quantity.text(),
         )
         for name, quantity in quantities.items()
-        if name in solution.held
+        if name in causes
     ]
+
+
+def _why_a2_is_unknown(points: Points, solution: Solution, negative: bool) -> str:
+    residuals = solution.regression.residuals
+    if residuals.size <= len(solution.free) + 1:
+        return say("there are too few points to show how the curve bends")
+    if residuals.size == len(points.rows) and "eta0" in solution.free:
+        far = _far_from_the_fit(residuals, np.abs(residuals), residuals.size - len(solution.free))
+        if np.sum(residuals[far] ** 2) > _SPOILS * np.sum(residuals**2):
+            return say("these points lie far from the others, and spoil it: {points}", points=_named(points, far))
+    if negative:
+        return say("the points bend the wrong way")
+    return say("the points scatter too much to show how the curve bends")
 
 
 def about_parameters(values: dict[str, float], t_ratios: dict[str, float]) -> list[Message]:
@@ -60,6 +77,7 @@ def about_parameters(values: dict[str, float], t_ratios: dict[str, float]) -> li
                 "a1_negative",
                 "a1 came out negative, which no collector has.",
                 "Test over a wider range of temperature.",
+                weight="doubt",
             )
         )
     if wrong := [name for name, ratio in t_ratios.items() if name != "a1" and ratio < -_LEAST_T_RATIO]:
@@ -68,6 +86,7 @@ def about_parameters(values: dict[str, float], t_ratios: dict[str, float]) -> li
                 "parameters_negative",
                 "These came out clearly negative, which no flat plate has: {names}.",
                 "Check the clock, the orientation and the sensors.",
+                weight="doubt",
                 names=", ".join(wrong),
             )
         )
@@ -107,15 +126,17 @@ def about_variety(points: Points, solution: Solution) -> list[Message]:
 
 def about_residuals(points: Points, residuals: Array, goodness: GoodnessOfFit, steady: bool) -> list[Message]:
     warnings, sizes = [], np.abs(residuals * (1 if steady else points.x["irradiance"]))
-    deviation = np.sqrt(np.sum(sizes**2) / min(goodness.dof, sizes.size))
-    outliers = np.flatnonzero(sizes > _OUTLIER * max(1.4826 * np.median(sizes), 0.5 * deviation))
-    if outliers.size and np.abs(residuals[outliers]).max() > _MATTERS:
-        numbers = ", ".join(map(str, outliers[:_MOST_NAMED] + 1)) + "…" * (outliers.size > _MOST_NAMED)
+    if outliers := _far_from_the_fit(residuals, sizes, goodness.dof):
+        far = points.rows.iloc[outliers]
+        # Among the many points of a recording, a few lie far by chance.
+        in_one_table = "start" not in far and points.rows["file"].nunique() == 1
         warnings.append(
             warn(
                 "points_far_from_fit",
                 "These points lie far from the fit, and are kept in it: {numbers}.",
-                numbers=numbers,
+                say("Check them. Adding {flags} leaves them out.", flags=leave_out_flags(far)) if in_one_table else "",
+                weight="doubt" if "start" not in far and np.abs(residuals[outliers]).max() > _GROSS else "warning",
+                numbers=_named(points, outliers) if "start" not in far else _numbered(outliers),
             )
         )
     if goodness.probability is not None and goodness.probability < _SUSPECT:
@@ -140,7 +161,7 @@ def about_influence(points: Points, solution: Solution, influence: Influence) ->
                 "about {without} in place of {value}.",
                 "Check them.",
                 "Adding {flags} leaves them out.",
-                flags=joined(" ", (flag("leave-out", _request_for(points.rows.iloc[row])) for row in influence.ruling)),
+                flags=leave_out_flags(points.rows.iloc[influence.ruling]),
                 points=_named(points, influence.ruling),
                 name=name,
                 without=significant(value + influence.shifts[influence.most_moved], 3),
@@ -195,19 +216,15 @@ def about_wind(points: Points, solution: Solution, labels: np.ndarray, steady: b
     ]
 
 
-def _request_for(row: pd.Series) -> str:
-    if "start" not in row:
-        return str(int(row["row"]))
-    start, end = row["start"].floor("s"), row["end"].ceil("s")
-    return f"{start:%Y-%m-%dT%H:%M:%S}..{end:{'%H:%M:%S' if end.date() == start.date() else '%Y-%m-%dT%H:%M:%S'}}"
+def _far_from_the_fit(residuals: Array, sizes: Array, dof: float) -> list[int]:
+    deviation = np.sqrt(np.sum(sizes**2) / min(dof, sizes.size))
+    far = np.flatnonzero(sizes > _OUTLIER * max(1.4826 * np.median(sizes), 0.5 * deviation))
+    return far.tolist() if far.size and np.abs(residuals[far]).max() > _MATTERS else []
 
 
 def _named(points: Points, indices: list[int]) -> str:
-    def one(index: int) -> str:
-        row = points.rows.iloc[index]
-        if "start" not in row:
-            return say("row {row} of {file}", row=int(row["row"]), file=row["file"])
-        facts = {"number": index + 1, "start": row["start"], "end": row["end"]}
-        return say("{number} ({start:%Y-%m-%d %H:%M} to {end:%H:%M})", **facts)
+    return point_names(points.rows.iloc[indices], with_file=points.rows["file"].nunique() > 1)
 
-    return joined("; ", map(one, indices))
+
+def _numbered(indices: list[int]) -> str:
+    return ", ".join(str(index + 1) for index in indices[:_MOST_NAMED]) + "…" * (len(indices) > _MOST_NAMED)

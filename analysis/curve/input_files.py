@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TypeAlias
 
@@ -10,12 +10,15 @@ import numpy as np
 import pandas as pd
 from pydantic import ValidationError
 
+from analysis.checks.checklist import run_checks
+from analysis.checks.evidence import BenchInUse, Finding, Readings, Samples
 from analysis.collector.collector import Collector, collector_of
 from analysis.curve import periods, points_table, unsteady_samples
 from analysis.curve.averaging import FileSamples, average, sample_rows
 from analysis.curve.left_out_samples import LeaveOut
 from analysis.curve.periods import RejectedPeriod
 from analysis.curve.points import Points, TooLittleDataError, from_means
+from analysis.curve.repeated_points import SeenSamples, without_repeated_rows
 from analysis.curve.time_constant import ShadingStep, find_steps
 from analysis.measurement.manual_flow import readings_for, with_rough_flow
 from analysis.options.testing import CurveSettings
@@ -28,15 +31,15 @@ from analysis.selection.samples import (
     part_of,
     screen,
 )
-from analysis.selection.wild_readings import find_wild_readings, samples_at, wild_warning
+from analysis.selection.wild_readings import WildReading, find_wild_readings
 from daq.bench import Bench
 from daq.bench.importing import ImportSection
 from daq.bench.loading import broken_rule
 from daq.bench.profile import TITLES, ProfileSection
 from daq.bench.roles import ROLES
 from daq.common.errors import InputError, no_bench_for, suggest
-from daq.common.messages import Message, warn
-from daq.common.sentences import say
+from daq.common.messages import Message
+from daq.common.sentences import joined, say
 from daq.data.converted import convert_readings
 from daq.data.recording import Event, Recording
 from daq.data.steadiness import SteadinessAssessment, assess
@@ -62,6 +65,9 @@ class CurveData:
     instruments: dict[str, str] = field(default_factory=dict)
     events: list[Event] = field(default_factory=list)
     warnings: list[Message] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
+    given_bench: Bench | None = None  # with any calibration that was made on the emulator
+    seen: SeenSamples = field(default_factory=SeenSamples)
     assumptions: list[str] = field(default_factory=list)
     roles: set[str] = field(default_factory=set)  # those that the equation reads
     emulated: bool = False
@@ -153,7 +159,10 @@ def read_curve_data(
             "Leave out {OPTION:area}.",
             "{OPTION:gross-area} converts to another.",
         )
-    curve_data, leave_out = CurveData(settings, collector), LeaveOut(settings.leave_out)
+    curve_data, leave_out = (
+        CurveData(settings, collector, given_bench=collector and collector.bench),
+        LeaveOut(settings.leave_out),
+    )
     tables = [points_table.points_table(path, importing, bool(settings.area_m2)) for path in paths]
     if any(each is not None for each in tables) and (settings.method != "steady" or any(t is None for t in tables)):
         raise InputError.of(
@@ -166,12 +175,9 @@ def read_curve_data(
             _add_recording(curve_data, *read(path), leave_out, several=len(paths) > 1)
         else:
             rows, warnings, assumptions = points_table.read_rows(points, path, curve_data.area_m2, collector)
-            unwanted = leave_out.rows(rows, several=len(paths) > 1)
-            if unwanted.any():
-                numbers = ", ".join(map(str, rows["row"][unwanted]))
-                warnings.append(warn("rows_left_out", "Rows left out on request: {numbers}.", numbers=numbers))
+            unwanted, told = leave_out.rows(rows, several=len(paths) > 1)
             curve_data.rows.append(rows[~unwanted])
-            curve_data.warnings += warnings
+            curve_data.warnings += warnings + told
             curve_data.assumptions += assumptions
             curve_data.files.append(InputFile(path.name, points.attrs["sha256"]))
     leave_out.require_all_met()
@@ -181,6 +187,10 @@ def read_curve_data(
             "The same data is given twice, which would count its points twice.",
             "Name each file once.",
         )
+    if tables[0] is not None:
+        curve_data.rows, repeats = without_repeated_rows(curve_data.rows)
+        curve_data.collector = collector and collector.for_real_readings()
+        curve_data.findings = run_checks(collector, collector and BenchInUse(collector.bench, False)) + repeats
     return curve_data
 
 
@@ -190,10 +200,10 @@ def _add_recording(
     settings, name = curve_data.settings, recording.path.name
     if bench is None:
         raise no_bench_for(recording.path)
-    collector = curve_data.collector = curve_data.collector or collector_of(bench)
-    if any(
-        getattr(collector.bench, part) != getattr(bench, part) for part in ("site", "collector", "fluid", "channels")
-    ):
+    collector = curve_data.collector or collector_of(bench)
+    collector = curve_data.collector = collector if recording.emulated else collector.for_real_readings()
+    given = curve_data.given_bench = curve_data.given_bench or bench
+    if any(getattr(given, part) != getattr(bench, part) for part in ("site", "collector", "fluid", "channels")):
         raise InputError.of(
             "curve_runs_with_different_benches",
             "{file} was recorded with another bench file than the run before it.",
@@ -227,6 +237,16 @@ def _add_recording(
             "Leave that file out.",
             file=name,
         )
+    curve_data.files.append(InputFile(name, recording.sha256))
+    repeated, repeats = curve_data.seen.repeated(name, converted, screening)
+    curve_data.findings += repeats
+    if (~unwanted & ~repeated).sum() < 2:
+        return
+    notes = dropped_notes({"by_request": int(unwanted.sum())})
+    if repeated.any():
+        converted, unwanted = part_of(converted, ~repeated), unwanted[~repeated]
+        wild = find_wild_readings(converted)
+        screening = screen(converted, np.ones(len(converted.times), dtype=bool), unwanted)
     samples = FileSamples(collector, converted, screening)
     curve_data.roles |= set(samples.equation_roles)
     steady = settings.method == "steady"
@@ -236,16 +256,35 @@ def _add_recording(
     title = name if name not in curve_data.timelines else f"{name} ({len(curve_data.timelines) + 1})"
     curve_data.timelines[title] = pd.DataFrame({**columns, "used": groups >= 0}, converted.times)
     curve_data.steps += find_steps(converted)
-    curve_data.files.append(InputFile(name, recording.sha256))
     curve_data.instruments |= recording.instruments
     curve_data.events += [event.in_zone(bench.zone) for event in recording.events]
     curve_data.emulated |= recording.emulated
-    warnings = [*recording.warnings, *screening.warnings, *dropped_notes({"by_request": int(unwanted.sum())})]
-    in_points = set(converted.times[(groups >= 0) & screening.usable & samples_at(converted.times, wild)])
-    if kept := [reading for reading in wild if reading.time in in_points]:
-        warnings.append(wild_warning(kept, say("It counts in the points of the curve.")))
+    in_use = BenchInUse(bench, recording.emulated, converted.times[0].date())
+    curve_data.findings += _findings(samples, groups, wild, in_use, name if several else None)
+    warnings = [*recording.warnings, *screening.warnings, *notes]
     curve_data.warnings += [each.under(name, file=name) for each in warnings] if several else warnings
     curve_data.assumptions += [each for each in converted.assumptions if each not in curve_data.assumptions]
+
+
+def _findings(
+    samples: FileSamples, groups: np.ndarray, wild: list[WildReading], in_use: BenchInUse, file: str | None
+) -> list[Finding]:
+    """Check the samples that gave points. If none did, check them all, since a fault may be the reason."""
+    collector, screening = samples.collector, samples.screening
+    used, every = (groups >= 0) & screening.usable, None
+    if not used.any():
+        used = ~screening.faults["by_request"]
+        every = Samples(samples.usable_inputs) if screening.usable.any() else None
+    readings = Readings(collector, samples.converted, screening, used, wild, in_use.emulated)
+    of_the_bench, found = {each.message for each in run_checks(collector, in_use)}, []
+    for finding in run_checks(collector, in_use, readings, every):
+        message = finding.message
+        if message.code == "wild_reading" and every is None:
+            message = message.reworded(joined(" ", (message.cause, say("They count in the points of the curve."))))
+        if file and finding.message not in of_the_bench:
+            message = message.under(file, file=file)
+        found.append(replace(finding, message=message))
+    return found
 
 
 def _steady_groups(curve_data: CurveData, samples: FileSamples, unwanted: Mask, name: str) -> np.ndarray:

@@ -7,8 +7,11 @@ from datetime import datetime
 import numpy as np
 import pandas as pd
 
+from analysis.curve.point_names import OWN_NUMBER, point_names
 from analysis.selection.wild_readings import WildReading, asks_for_wild, samples_to_leave_out
 from daq.common.errors import InputError
+from daq.common.messages import Message, warn
+from daq.common.sentences import say
 from daq.data.converted import ConvertedData
 from daq.parsing.user_times import parse_user_span
 from model.base import Mask
@@ -47,24 +50,47 @@ class LeaveOut:
                 inside=self._starts[index],
             )
 
-    def rows(self, rows: pd.DataFrame, several: bool) -> Mask:
-        """Mark the rows of a table of points that the user asks, by their numbers, to leave out."""
-        numbers = [str(request).strip() for request in self.requests]
-        if numbers and several:
+    def rows(self, rows: pd.DataFrame, several: bool) -> tuple[Mask, list[Message]]:
+        """Mark the points of a table that the user asks to leave out, by their rows or by the table's own numbers."""
+        requests = {str(request).strip().casefold() for request in self.requests}
+        if requests and several:
             raise InputError.of(
                 "row_in_several_tables",
                 "{OPTION:leave-out} names a row, so it takes one table of points.",
                 "Join the tables into one.",
             )
-        for number in set(numbers) - set(rows["row"].astype(str)):
+        counted, own = rows["row"].astype(str), OWN_NUMBER + rows["point"].astype(str)
+        renumbered = rows["row"] != rows["point"]
+        by_own = say("For a point by the table's own number, write {OPTION:leave-out {own}}.", own=own.iloc[-1])
+        for number in sorted(requests - {*counted, *own}):
             raise InputError.of(
                 "unknown_row",
                 "The table has no row '{number}'.",
                 "Give {OPTION:leave-out} a row's number, from 1 to {rows}.",
+                by_own if renumbered.any() else "",
                 number=number,
                 rows=len(rows),
             )
-        return rows["row"].astype(str).isin(numbers).to_numpy()
+        unwanted = (counted.isin(requests) | own.isin(requests)).to_numpy()
+        if not unwanted.any():
+            return unwanted, []
+        if not renumbered.any():
+            return unwanted, [
+                warn("rows_left_out", "Rows left out on request: {numbers}.", numbers=point_names(rows[unwanted]))
+            ]
+        told = [warn("rows_left_out", "Points left out on request: {numbers}.", numbers=point_names(rows[unwanted]))]
+        for _, row in rows[counted.isin(requests) & renumbered].iterrows():
+            message = warn(
+                "row_is_another_point",
+                "A bare number counts the rows, and row {row} is the table's point {point}. That point is left out.",
+                "If you meant point {row}, write {OPTION:leave-out {own}}.",
+                weight="doubt",
+                row=int(row["row"]),
+                point=int(row["point"]),
+                own=f"{OWN_NUMBER}{row['row']}",
+            )
+            told.append(message)
+        return unwanted, told
 
     def require_all_met(self) -> None:
         for index in sorted(self._errors.keys() - self._met):

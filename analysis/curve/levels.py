@@ -8,7 +8,7 @@ import numpy as np
 from analysis.collector_models.declarations import MODELS
 from analysis.curve.points import Points
 from analysis.differences.difference import Efficiency
-from analysis.differences.verdict import RESULTS, Verdict, conclusion, judge, reasons
+from analysis.differences.verdict import RESULTS, Verdict, conclusion, judge, reasons, withholding
 from analysis.results.json_output import NOT_IN_JSON
 from analysis.results.quantity import Quantity
 from analysis.uncertainty.gum import SCATTER
@@ -81,6 +81,7 @@ def judge_levels(
     """
     basics, results = points.basics, []
     irradiance = basics["irradiance_w_m2"]
+    withheld = {key: withholding(points.findings, key, points.collector) for key in models if points.collector}
     # A lone point has no scatter to show, so it brings its own period's.
     noise_w_m2 = points.noise * irradiance.values
     useful = replace(basics["useful_w_m2"], slopes={**basics["useful_w_m2"].slopes, SCATTER: noise_w_m2})
@@ -89,7 +90,7 @@ def judge_levels(
         own = Source(SCATTER, say("within the period"), {SCATTER: np.ones((1, 1))}, size, kind="A", origin="data")
         measured = Efficiency(useful.only(chosen), irradiance, [*sources, own] if level.size == 1 else sources)
         verdicts = {
-            key: judge(key, measured, predicted, tolerance_pct, points.contradictions)
+            key: judge(key, measured, predicted, tolerance_pct, withheld[key])
             for key, power in models.items()
             if (predicted := measured.with_power(power.only(chosen))).defined.any()
         }

@@ -11,10 +11,8 @@ from analysis.curve.levels import levels_of
 from analysis.curve.points import TooLittleDataError
 from analysis.options.testing import CurveSettings
 from daq.common.errors import InputError
-from daq.common.messages import Message
 from daq.common.sentences import flag, joined, say
 
-_MOST_WARNINGS = 5
 # In the order in which they are tried.
 _CHOICES: tuple[dict[str, Any], ...] = (
     {"method": "transient"},
@@ -25,14 +23,9 @@ _CHOICES: tuple[dict[str, Any], ...] = (
 
 
 def with_a_method_that_works(
-    error: TooLittleDataError,
-    settings: CurveSettings,
-    read: Callable[[CurveSettings], CurveData],
-    warnings: list[Message],
+    error: TooLittleDataError, settings: CurveSettings, read: Callable[[CurveSettings], CurveData]
 ) -> InputError:
-    """Add to the error a method that would work, and the warnings about the data, which may hold the cause."""
-    doubts = [joined("\n", ("", say("Warning: {warning}", warning=each))) for each in dict.fromkeys(warnings)]
-    return InputError(error.message.with_cures(*_advice(settings, read), *doubts[:_MOST_WARNINGS]))
+    return InputError(error.message.with_cures(*_advice(settings, read)))
 
 
 def _advice(settings: CurveSettings, read: Callable[[CurveSettings], CurveData]) -> list[str]:

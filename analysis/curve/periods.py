@@ -12,6 +12,11 @@ from daq.common.sentences import flag, joined, say
 from daq.data.converted import ConvertedData
 from daq.data.steadiness import LIMIT_NAMES, SteadinessAssessment
 
+_CHECK_THE_ANGLE = say(
+    "The angle is worked out, so first check the clock, {KEY:latitude_deg}, {KEY:longitude_deg}, {KEY:tilt_deg} and "
+    "{KEY:azimuth_deg}."
+)
+
 
 @dataclass(frozen=True)
 class RejectedPeriod:
@@ -74,6 +79,7 @@ def no_steady_period(assessments: list[SteadinessAssessment]) -> TooLittleDataEr
     return TooLittleDataError.of(
         "no_steady_period",
         "No steady period. The nearest, ending at {end:%Y-%m-%d %H:%M}, breaks these limits: {reasons}.",
+        _CHECK_THE_ANGLE if "max_incidence_deg" in keys else "",
         "You can relax them under {SECTION:profile}; the report will say so.",
         "For one curve, add {flags} to the command.",
         end=best.starts[end],

@@ -6,14 +6,13 @@ from functools import cached_property, partial
 import numpy as np
 import pandas as pd
 
+from analysis.checks.evidence import Finding
 from analysis.collector.collector import Collector
 from analysis.curve.angle_correction import TYPICAL_B0, TYPICAL_B0_SOURCE
-from analysis.differences.contradictions import find_contradictions
 from analysis.measurement.heat_balance import excess_k, heat_balance
 from analysis.measurement.inputs import InputSet
 from analysis.uncertainty.linearisation import Linearised, Source, linearise
 from analysis.uncertainty.measurement_function import Function, Inputs
-from daq.bench.contradictions import Contradiction
 from daq.bench.roles import measured_roles
 from daq.common.errors import InputError
 from daq.data.converted import AS_MEASURED, BETWEEN_READINGS, CLOCK, SLOPE, TRANSPOSITION
@@ -40,6 +39,7 @@ class Points:
     inputs: InputSet | None
     collector: Collector | None = None
     read: set[str] = field(default_factory=set)
+    findings: list[Finding] = field(default_factory=list)  # known once the curve is fitted
 
     @property
     def sources(self) -> list[Source]:
@@ -71,10 +71,6 @@ class Points:
 
     def linearise(self, function: Function) -> dict[str, Linearised]:
         return linearise(function, self.x, self.sources, self.read)
-
-    @cached_property
-    def contradictions(self) -> list[Contradiction]:
-        return find_contradictions(self.inputs.bench, self.x) if self.inputs else []
 
     @cached_property
     def basics(self) -> dict[str, Linearised]:

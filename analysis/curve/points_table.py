@@ -10,6 +10,7 @@ from analysis.collector.assumed_numbers import typical_b0
 from analysis.collector.collector import Collector
 from analysis.curve.angle_correction import TYPICAL_B0
 from analysis.curve.point_columns import meanings_of, names_an_efficiency, unit_of, values_of
+from analysis.curve.point_names import own_numbers
 from analysis.curve.points import CHANNEL, Points, from_means
 from analysis.measurement.inputs import InputSet
 from daq.bench.fluid import FluidSection
@@ -75,7 +76,8 @@ def read_rows(
     table: pd.DataFrame, path: Path, area_m2: float | None, collector: Collector | None = None
 ) -> tuple[pd.DataFrame, list[Message], list[str]]:
     """A row for each point with what is inconsistent in it flagged; the warnings; and the assumptions."""
-    c, notes = _columns(table, path, collector)
+    numbers, numbered_by = own_numbers(table)
+    c, notes = _columns(table.drop(columns=[numbered_by] if numbered_by else []), path, collector)
     has_irradiance = "irradiance" in c
     flags: list[list[str]] = [[] for _ in range(len(table))]
 
@@ -138,7 +140,13 @@ def read_rows(
         )
     half_k = c.get("rise", 0.0) / 2
     rows = pd.DataFrame(
-        {"inlet": mean_c - half_k, "outlet": mean_c + half_k, "file": path.name, "row": table.index + 1}
+        {
+            "inlet": mean_c - half_k,
+            "outlet": mean_c + half_k,
+            "file": path.name,
+            "row": table.index + 1,
+            "point": numbers,
+        }
     )
     rows = rows.assign(**{key: c[key] for key in ("ambient", "irradiance", "wind", "longwave") if key in c})
     if "incidence" in c:
@@ -155,7 +163,14 @@ def read_rows(
     notes += irradiance_notes(rows)
     rows["useful_w_m2"] = efficiency * c["irradiance"]
     warnings = [
-        warn("row_looks_mistyped", "Row {row} of {file} looks mistyped: {why}.", row=row + 1, file=path.name, why=why)
+        warn(
+            "row_looks_mistyped",
+            "{which} of {file} looks mistyped: {why}.",
+            which=say("Point {number}", number=numbers[row]) if numbered_by else say("Row {row}", row=row + 1),
+            row=row + 1,
+            file=path.name,
+            why=why,
+        )
         for row, reasons in enumerate(flags)
         for why in reasons
     ]

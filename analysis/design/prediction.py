@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from analysis.checks.checklist import warnings_about
 from analysis.collector.collector import Collector
 from analysis.collector_models.collector_model import CollectorModel
 from analysis.collector_models.declarations import MODELS, assumptions_of, by_preference, predictive_models
@@ -22,7 +23,6 @@ from analysis.results.quantity import Quantity
 from analysis.uncertainty.gum import expanded_by_sample, quantities_of
 from analysis.uncertainty.linearisation import Source, linearise
 from analysis.uncertainty.measurement_function import Inputs
-from daq.bench.contradictions import bench_contradictions
 from daq.common.errors import InputError
 from daq.common.messages import HasMessages, Message, warn
 from daq.common.sentences import Excerpt, FormattedNumbers, joined, say
@@ -231,7 +231,7 @@ def _warnings(collector: Collector, models: list[CollectorModel], x: Inputs, swe
         if x["irradiance"]
         else [warn("no_sun_at_point", "With no sun there is no efficiency; see the useful power.")]
     )
-    warnings += [each.message for each in bench_contradictions(collector.bench)]
+    warnings += warnings_about(collector)
     parts = sweep_parts(collector, x, swept, steps)
     shape = (max(steps.size // len(parts), 1),)
     solvers = {model.key: model.plate_solver for model in models if model.plate_solver}

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from analysis.checks.bench_numbers import facing_warnings, off_equator_deg
 from analysis.options.designing import ShortFormulaSettings
 from daq.common.errors import InputError
 from daq.common.messages import HasMessages, Message, warn
@@ -113,7 +114,7 @@ def _warnings(at: dict[str, float], short: Size, full: Size) -> list[Message]:
             abs(at["tilt_deg"] - SHORT_FORMULA_TILT_DEG) > 5
         ),
         say("is for a collector that faces within 45° of the equator's direction"): (
-            _off_equator_deg(latitude_deg, at["azimuth_deg"]) > 45
+            off_equator_deg(latitude_deg, at["azimuth_deg"]) > 45
         ),
         say("is for Brazil's latitudes, from 34° south (-34) to 6° north"): (
             not _BRAZIL_DEG[0] <= latitude_deg <= _BRAZIL_DEG[1]
@@ -151,23 +152,3 @@ def losses_warnings(losses_pct: float) -> list[Message]:
         losses_pct=losses_pct,
     )
     return [text] if 0 < losses_pct < 1 else []
-
-
-def facing_warnings(latitude_deg: float, azimuth_deg: float) -> list[Message]:
-    """Warn of a collector that faces the pole. It is most often a slip, as many books count from the south."""
-    if abs(latitude_deg) < 10 or _off_equator_deg(latitude_deg, azimuth_deg) <= 135:
-        return []
-    return [
-        warn(
-            "faces_away_from_equator",
-            "At azimuth {azimuth:g}° and latitude {latitude:g}° the collector faces away from the equator.",
-            "The azimuth is a compass bearing: 0 north, 180 south.",
-            azimuth=azimuth_deg,
-            latitude=latitude_deg,
-        )
-    ]
-
-
-def _off_equator_deg(latitude_deg: float, azimuth_deg: float) -> float:
-    off_south_deg = abs(azimuth_deg - 180)
-    return off_south_deg if latitude_deg > 0 else 180 - off_south_deg

@@ -5,12 +5,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal, TypeAlias
 
+from analysis.checks.evidence import Finding
+from analysis.checks.idle_window import IDLE_CODES
+from analysis.collector.collector import Collector
 from analysis.collector_models.declarations import MODELS
-from analysis.differences.contradictions import impossible_heat
 from analysis.differences.difference import Efficiency, difference
+from analysis.differences.impossible_heat import impossible_heat
 from analysis.results.quantity import Quantity, significant
 from analysis.uncertainty.gum import Budget, probability_within
-from daq.bench.contradictions import Contradiction
 from daq.common.messages import Message
 from daq.common.sentences import FormattedNumbers, joined, say
 
@@ -18,6 +20,12 @@ Decision: TypeAlias = Literal["agrees", "disagrees", "inconclusive"]
 
 RESULTS = {"agrees": say("agrees"), "disagrees": say("disagrees"), "inconclusive": say("inconclusive")}
 _REQUIRED_PROBABILITY = 0.95
+# The tolerance is a share of the prediction, or of this efficiency if that is more. Near stagnation it would vanish.
+TOLERANCE_FLOOR = 0.2
+FLOOR_NOTE = say(
+    "The prediction is under {floor:g} %, so the tolerance is taken as a share of {floor:g} %.",
+    floor=100 * TOLERANCE_FLOOR,
+)
 _HALVINGS = 40
 _EXPLAINED_SHARE = 0.8
 
@@ -32,7 +40,8 @@ class Verdict:
     budget: Budget
     probability: float = math.nan  # that the true difference lies within the tolerance
     smallest_tolerance_pct: float = math.nan  # at which the test would agree, as a share of the model's value
-    withheld: list[Message] = field(default_factory=list)  # the contradictions that make it inconclusive
+    withheld: list[Message] = field(default_factory=list)  # the findings that make it inconclusive
+    at_the_floor: bool = False  # the prediction is so small that the tolerance is a share of `TOLERANCE_FLOOR`
 
     @property
     def outcome(self) -> str:
@@ -43,6 +52,22 @@ class Verdict:
     def too_uncertain(self) -> bool:
         """Whether the uncertainty is wider than the tolerance."""
         return self.tolerance < self.difference.U
+
+
+def tolerance_of(predicted: float, tolerance_pct: float) -> float:
+    return max(abs(predicted), TOLERANCE_FLOOR) * tolerance_pct / 100
+
+
+def withholding(findings: Sequence[Finding], model_key: str, collector: Collector) -> list[Message]:
+    """The findings that withhold the verdict on this model."""
+    model = MODELS[model_key]
+    return [
+        each.message
+        for each in findings
+        if each.withholds
+        and (model.plate_solver or not each.of_the_construction)
+        and (each.role is None or model.reads(collector, each.role))
+    ]
 
 
 def decide(difference: Budget, tolerance: float) -> Decision:
@@ -76,19 +101,16 @@ def judge(
     measured: Efficiency,
     predicted: Efficiency,
     tolerance_pct: float,
-    contradictions: Sequence[Contradiction] = (),
+    withheld: Sequence[Message] = (),
     steady_value: float | None = None,
 ) -> Verdict:
-    """The verdict on a model's prediction. Those of the inputs' `contradictions` that bear on the model withhold it.
+    """The verdict on a model's prediction. Any finding in `withheld` makes it inconclusive.
 
     `steady_value` is the predicted efficiency without the stored heat, where that matters.
     """
     budget, model_value = difference(measured, predicted), predicted.value
-    withheld = [
-        each.message for each in contradictions if MODELS[model_key].plate_solver or not each.of_the_construction
-    ]
-    withheld += impossible_heat(budget, model_value if steady_value is None else steady_value)
-    tolerance = abs(model_value) * tolerance_pct / 100
+    withheld = list(withheld) or impossible_heat(budget, model_value if steady_value is None else steady_value)
+    tolerance = tolerance_of(model_value, tolerance_pct)
     result: Decision = "inconclusive" if withheld else decide(budget, tolerance)
     verdict = Verdict(
         result=result,
@@ -98,7 +120,8 @@ def judge(
         explanation="",
         budget=budget,
         probability=probability_within(budget, tolerance),
-        smallest_tolerance_pct=100 * smallest_tolerance(budget) / abs(model_value) if model_value else math.inf,
+        smallest_tolerance_pct=smallest_tolerance(budget) / tolerance_of(model_value, 1),
+        at_the_floor=abs(model_value) < TOLERANCE_FLOOR,
         withheld=withheld,
     )
     return replace(verdict, explanation=joined(" ", [conclusion(model_key, verdict), *reasons(verdict)]))
@@ -116,7 +139,11 @@ def conclusion(model_key: str, verdict: Verdict) -> str:
     """The first sentence of a verdict's explanation."""
     model = MODELS[model_key].title_in_text
     if verdict.withheld:
-        return say("The verdict on {model} is withheld, because the inputs contradict each other.", model=model)
+        if verdict.withheld[0].code in IDLE_CODES:
+            return say("The verdict on {model} is withheld, because this window has nothing to judge.", model=model)
+        return say(
+            "The verdict on {model} is withheld, because an input is faulty or contradicts the others.", model=model
+        )
     if verdict.result == "agrees":
         return say("The measurement agrees with {model}.", model=model)
     if verdict.result == "disagrees":
@@ -140,7 +167,9 @@ def reasons(verdict: Verdict) -> list[str]:
             probability=probability_text(verdict.probability),
         )
     ]
-    if percent := smallest_tolerance_text(verdict.smallest_tolerance_pct):
+    if verdict.at_the_floor:
+        words.append(FLOOR_NOTE)
+    elif percent := smallest_tolerance_text(verdict.smallest_tolerance_pct):
         words.append(
             say("The smallest tolerance at which they agree is {percent} % of the prediction.", percent=percent)
         )

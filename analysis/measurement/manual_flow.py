@@ -14,7 +14,7 @@ from daq.common.messages import warn
 from daq.common.units import METER_UNITS
 from daq.data.converted import ConvertedData
 from daq.data.recording import Recording, elapsed_s
-from daq.importers.flow_readings import FlowReadings, in_si, read_flow_readings
+from daq.importers.flow_readings import FlowReadings, in_si, read_flow_readings, slip_of_the_pen
 from model.base import Array
 
 
@@ -47,6 +47,15 @@ def readings_for(recording: Recording, converted: ConvertedData, file: Path | No
     # A run cannot be edited, so one slip at the keyboard must not cost the whole test.
     totals = 2 * sum(is_total for _, is_total, _ in typed) >= len(typed)
     kept = list({time: value for time, is_total, value in typed if is_total == totals}.items())
+    slip = (
+        slip_of_the_pen(
+            pd.DatetimeIndex([time for time, _ in kept]).tz_convert(converted.times.tz), np.array([v for _, v in kept])
+        )
+        if totals
+        else None
+    )
+    if slip and len(_longest_rising(kept)) < len(kept):
+        del kept[slip[0]]
     kept = _longest_rising(kept) if totals else kept
     warning = warn(
         "meter_readings_left_out",
@@ -55,7 +64,7 @@ def readings_for(recording: Recording, converted: ConvertedData, file: Path | No
         count=len(typed) - len(kept),
     )
     times, values = pd.DatetimeIndex([time for time, _ in kept]), np.array([value for _, value in kept])
-    warnings = [warning] if len(kept) < len(typed) else []
+    warnings = [*(slip[1:] if slip else ()), *([warning] if len(kept) < len(typed) else [])]
     return FlowReadings(
         times.tz_convert(converted.times.tz), values, totals, recording.path, recording.sha256, warnings
     )

@@ -18,7 +18,7 @@ from daq.common.messages import warn
 from daq.data.recording import Event, elapsed_s
 from model.base import Array, Mask
 
-Kind: TypeAlias = Literal["no_flow", "hot", "open", "missing", "link", "silent", "disk", "recorder"]
+Kind: TypeAlias = Literal["no_flow", "hot", "open", "missing", "link", "silent", "disk", "recorder", "check"]
 
 # An absence must last this long to be an alarm, and an alarm stays this long after its cause: neither flickers.
 HOLD_S = 20.0

@@ -13,7 +13,8 @@ from analysis.measurement.manual_flow import readings_for, with_rough_flow
 from daq.bench import Bench, Role
 from daq.common.errors import InputError
 from daq.data.converted import ConvertedData, convert_readings, physical_unit
-from daq.data.recording import Recording, is_overload
+from daq.data.recording import Recording
+from daq.data.sensor_warnings import column_faults
 from model.base import Array, Mask
 
 
@@ -47,11 +48,13 @@ class LiveRun:
 def live_run_of(recording: Recording, bench: Bench | None, flow_readings: Path | None = None) -> LiveRun:
     if bench is None:
         channels = [
-            LiveChannel(column.name, None, column.unit or "", np.where(is_overload(raw), np.nan, raw), is_overload(raw))
+            LiveChannel(column.name, None, column.unit or "", np.where(faults, np.nan, raw), faults)
             for column, raw in zip(recording.columns, recording.readings.T, strict=True)
+            for faults in [column_faults(column, raw)]
         ]
         return LiveRun(recording, recording.times, channels, None)
-    converted = convert_readings(recording, bench)
+    given, converted = bench, convert_readings(recording, bench)
+    bench = converted.bench
     metered, read_at = None, tuple[datetime, ...]()
     with suppress(InputError):  # so far the readings give no flow
         if readings := readings_for(recording, converted, flow_readings):
@@ -68,7 +71,7 @@ def live_run_of(recording: Recording, bench: Bench | None, flow_readings: Path |
         if name in shown.values
     ]
     return LiveRun(
-        recording, converted.times, channels, converted, metered, read_at, flow_readings, collector_of(bench)
+        recording, converted.times, channels, converted, metered, read_at, flow_readings, collector_of(given)
     )
 
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from functools import cache
 
+from analysis.checks.checklist import warnings_about
 from analysis.collector.collector import Collector
 from analysis.differences.verdict import chance_of_agreeing, decide
 from analysis.options.designing import BudgetSettings
@@ -11,9 +12,10 @@ from analysis.planning.forecast import Forecast, Forecaster, OperatingPoint
 from analysis.planning.improvements import WAYS_OF_TESTING, changes_of_the_bench
 from analysis.results.quantity import Quantity
 from analysis.uncertainty.gum import Budget, probability_within
-from daq.bench.contradictions import bench_contradictions
+from daq.bench import Bench
+from daq.bench.rehearsals import rehearsed_channels
 from daq.common.errors import InputError
-from daq.common.messages import HasMessages, Message
+from daq.common.messages import HasMessages, Message, warn
 from daq.common.sentences import say
 
 _WORTHWHILE = 0.995  # an action must leave less than this share of the uncertainty
@@ -108,7 +110,7 @@ def plan_test(collector: Collector, settings: BudgetSettings) -> BenchBudget:
         budget={"measured": result.measured} | {f"measured_minus_{k}": b for k, b in result.differences.items()},
         assumptions=([say("Not given, so taken as: {taken}.", taken=", ".join(taken))] if taken else [])
         + result.assumptions,
-        warnings=[each.message for each in bench_contradictions(collector.bench)] + result.warnings,
+        warnings=[*warnings_about(collector), *_rehearsed(collector.bench), *result.warnings],
         probability=min((probability_within(*each) for each in result.against(tolerance_pct)), default=None),
         chance_of_agreeing=min((chance_of_agreeing(*each) for each in result.against(tolerance_pct)), default=None),
     )
@@ -162,3 +164,17 @@ def rank_actions(
             chosen.append(key)
             actions.append(Action(key, words[key], alone[key], reach(chosen)))
     return actions
+
+
+def _rehearsed(bench: Bench) -> list[Message]:
+    if not (names := rehearsed_channels(bench)):
+        return []
+    return [
+        warn(
+            "forecast_with_rehearsal",
+            "This forecast counts a calibration of {names} that was made on the emulator. A real test reaches it only "
+            "after the real sensors have been calibrated.",
+            weight="doubt",
+            names=", ".join(names),
+        )
+    ]

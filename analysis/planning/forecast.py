@@ -7,6 +7,7 @@ import numpy as np
 
 from analysis.collector.collector import Collector
 from analysis.collector_models.declarations import runnable_models
+from analysis.differences.verdict import tolerance_of
 from analysis.measurement.heat_balance import heat_balance
 from analysis.measurement.inputs import InputSet
 from analysis.selection.samples import HEAT_BALANCE_ROLES
@@ -55,7 +56,7 @@ class Forecast:
     def against(self, tolerance_pct: float, as_measured: bool = False) -> list[tuple[Budget, float]]:
         """Each difference and its tolerance. Unless `as_measured`, the measurement matches the model exactly."""
         return [
-            (budget if as_measured else replace(budget, value=0.0), abs(self.predicted[key]) * tolerance_pct / 100)
+            (budget if as_measured else replace(budget, value=0.0), tolerance_of(self.predicted[key], tolerance_pct))
             for key, budget in self.differences.items()
         ]
 

@@ -12,9 +12,10 @@ from analysis.report.typesetting.runs import section_ref
 from analysis.uncertainty.gum import Budget
 from daq.bench.collector import CollectorSection
 from daq.bench.site import position_text
-from daq.common.messages import Message, cause_of
+from daq.common.messages import Message, cause_of, findings_among
 from daq.common.sentences import Sentence, joined, say
 
+_MOST_FINDINGS = 3
 _NOTABLE_SHARE = 0.1  # of the variance
 
 
@@ -114,9 +115,23 @@ def add_assumed_uncertainty(document: Document, measured: Budget, differences: I
     )
 
 
-def end_with_warnings(document: Document, warnings: list[Message], first: Iterable[Message] = ()) -> None:
-    """Ends the first page. `first` are the warnings that must lead, such as the causes of a withheld verdict."""
-    bearing = [each for each in merged([*first, *warnings]) if each.weight != "note"]
+def add_findings(document: Document, warnings: list[Message]) -> None:
+    """Say what is wrong with the inputs, beside the headline number."""
+    for finding in _leading(document, warnings):
+        document.verdict("inconclusive", say("Caution"), finding)
+
+
+def _leading(document: Document, warnings: list[Message]) -> list[Message]:
+    """The findings that there is space for at the top. Any others lead the warnings."""
+    return _each_kind_first(merged(findings_among(warnings)))[: min(_MOST_FINDINGS, max(document.space.warnings, 1))]
+
+
+def end_with_warnings(document: Document, warnings: list[Message]) -> None:
+    """Ends the first page, with the warnings that `add_findings` has not shown."""
+    told = _leading(document, warnings)
+    bearing = [
+        each for each in merged([*findings_among(warnings), *warnings]) if each.weight != "note" and each not in told
+    ]
     if len(bearing) > document.space.warnings:
         bearing = _each_kind_first(bearing)
     shown, rest = bearing[: document.space.warnings], bearing[document.space.warnings :]

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from analysis.collector_models.declarations import MODELS
-from analysis.differences.verdict import Verdict
+from analysis.differences.verdict import TOLERANCE_FLOOR, Verdict, conclusion
 from analysis.report.budget_table import input_title
 from analysis.report.document import Document
 from analysis.report.labels import efficiency_title
@@ -17,9 +17,7 @@ def verdict_sentence(name: str, verdict: Verdict, tolerance_pct: float) -> str:
     """A verdict in one plain sentence, for the first page."""
     facts = {"model": MODELS[name].title_in_text, "tolerance": tolerance_pct}
     if verdict.withheld:
-        return say(
-            "The verdict on {model} is withheld, because the inputs contradict each other: see the warnings.", **facts
-        )
+        return conclusion(name, verdict)
     if verdict.result == "agrees":
         return say("The measurement agrees with {model}, within the tolerance of {tolerance:g} %.", **facts)
     if verdict.result == "disagrees":
@@ -78,10 +76,11 @@ def add_model_methods(document: Document, keys: Iterable[str]) -> None:
 def add_verdict_method(document: Document, tolerance_pct: float, by_level: bool = False) -> None:
     rule = say(
         "A verdict compares the difference Δ, measured minus predicted, with a tolerance $t$ of {tolerance:g} % of "
-        "the predicted value {source}. A model agrees if the true Δ lies within ±$t$ with a probability of 95 % or "
-        "more. It disagrees if all of Δ ± $U$ lies outside ±$t$. Otherwise, or where the inputs contradict each "
-        "other, the test is inconclusive.",
+        "the predicted value, or of an efficiency of {floor:g} % if that is more {source}. A model agrees if the true Δ lies within ±$t$ with a probability of 95 % or "
+        "more. It disagrees if all of Δ ± $U$ lies outside ±$t$. Otherwise, or where an input is faulty or "
+        "contradicts the others, the test is inconclusive.",
         tolerance=tolerance_pct,
+        floor=100 * TOLERANCE_FLOOR,
         source=document.cite("verdict"),
     )
     whole = say("The verdict on the whole curve is that of its worst inlet level.")

@@ -106,7 +106,7 @@ def count_by_cause(faults: Mapping[str, Mask], where: Mask | slice = np.s_[:]) -
     return {cause: int(mask[where].sum()) for cause, mask in by_first_cause(faults).items()}
 
 
-def part_of(converted: ConvertedData, where: Mask) -> ConvertedData:
+def part_of(converted: ConvertedData, where: Mask | slice) -> ConvertedData:
     def cut(columns: dict[Any, Any]) -> dict[Any, Any]:
         return {name: values[where] for name, values in columns.items()}
 
@@ -117,6 +117,7 @@ def part_of(converted: ConvertedData, where: Mask) -> ConvertedData:
         overloads=cut(converted.overloads),
         volume_flows_m3_s=cut(converted.volume_flows_m3_s),
         processing=cut(converted.processing),
+        raw={name: (values[where], unit) for name, (values, unit) in converted.raw.items()},
     )
 
 

@@ -1,4 +1,4 @@
-"""Finds lone wild readings, and the samples that the user asks to leave out."""
+"""Finds wild readings, and the samples that the user asks to leave out."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,12 +8,14 @@ import numpy as np
 import pandas as pd
 
 from analysis.results.quantity import significant
+from analysis.selection.wild_stretches import wild_stretches
 from daq.bench.roles import ROLES, ErrorLimit, is_irradiance
 from daq.common.errors import InputError
 from daq.common.messages import Message, warn
 from daq.common.sentences import FormattedNumbers, joined, say
 from daq.common.units import pretty
 from daq.data.converted import ConvertedData
+from daq.data.recording import elapsed_s
 from daq.parsing.user_times import parse_user_span
 from model.base import Array, Mask
 
@@ -34,17 +36,22 @@ class WildReading:
 
 
 def find_wild_readings(converted: ConvertedData) -> list[WildReading]:
-    """Find, in order of time, each one or two readings in a row that stand far from agreeing readings on both sides."""
-    found = []
+    """Find, in order of time, the readings that stand far from agreeing ones on both sides: lone ones, and stretches."""
+    found, seconds = [], elapsed_s(converted.times)
     for name, values in converted.values.items():
         role = ROLES[converted.bench.channels[name].role]
         if role.wild_step:
             valid = np.flatnonzero(np.isfinite(values))
             factor = _SUNLIGHT_STANDS_OUT if is_irradiance(role.key) else _STANDS_OUT
             least = converted.bench.least_flow_kg_s if role.key == "flow" else 0.0
-            for index, usual in _lone(values[valid], role.wild_step, least, factor):
-                row = valid[index]
-                found.append(WildReading(name, converted.times[row], float(values[row]), usual, pretty(role.unit)))
+            usual = {valid[index]: level for index, level in _lone(values[valid], role.wild_step, least, factor)}
+            if not is_irradiance(role.key) and name != converted.bench.manual_flow:
+                for stretch in wild_stretches(converted, seconds, name):
+                    usual = dict.fromkeys(stretch.rows, stretch.usual) | usual
+            found += [
+                WildReading(name, time, float(values[row]), level, pretty(role.unit))
+                for (row, level), time in zip(usual.items(), converted.times[list(usual)], strict=True)
+            ]
     return sorted(found, key=lambda reading: reading.time)
 
 
@@ -52,7 +59,7 @@ def _lone(values: Array, step: ErrorLimit, least: float, factor: float) -> list[
     """The index of each, and the usual value around it."""
 
     def limit(level: Array) -> Array:
-        return step.fixed + least + step.percent / 100 * np.abs(level)
+        return np.asarray(least + step.at(level))
 
     if values.size <= 2 * _REACH:
         return []
@@ -72,26 +79,42 @@ def samples_at(times: pd.DatetimeIndex, readings: Sequence[WildReading]) -> Mask
     return np.asarray(times.isin([reading.time for reading in readings]))
 
 
-def wild_warning(readings: Sequence[WildReading], *effects: str) -> Message:
-    """Warn of wild readings. `effects` are sentences that say what they do to the result."""
-
-    def one(reading: WildReading) -> str:
-        return say(
-            "{channel} reads {value} at {time:%Y-%m-%d %H:%M:%S}, among readings of about {usual}",
-            channel=reading.channel,
-            value=FormattedNumbers(f"{reading.value:.4g} {reading.unit}"),
-            time=reading.time,
-            usual=FormattedNumbers(f"{significant(reading.usual, 3)} {reading.unit}"),
-        )
-
-    more = [say("and {count} more", count=len(readings) - _MOST_NAMED)] if len(readings) > _MOST_NAMED else []
-    named = joined("; ", [*map(one, readings[:_MOST_NAMED]), *more])
+def wild_warning(readings: Sequence[WildReading], interval_s: float) -> Message:
+    """Warn of wild readings. Those that follow each other in a channel are named as one stretch."""
+    runs: list[list[WildReading]] = []
+    latest: dict[str, list[WildReading]] = {}
+    for each in readings:
+        run = latest.get(each.channel)
+        if run is None or (each.time - run[-1].time).total_seconds() > 2.5 * interval_s:
+            run = latest[each.channel] = []
+            runs.append(run)
+        run.append(each)
+    shown = sorted(sorted(runs, key=len, reverse=True)[:_MOST_NAMED], key=lambda run: run[0].time)
+    more = [say("and {count} more", count=len(runs) - _MOST_NAMED)] if len(runs) > _MOST_NAMED else []
     return warn(
         "wild_reading",
-        joined(" ", [say("A lone reading may be a fault: {readings}.", readings=named), *effects]),
+        "Wild readings, as from a loose wire or a sensor's fault: {readings}.",
         "To leave such readings out, use {OPTION:leave-out wild}.",
-        channel=readings[0].channel,
-        time=readings[0].time,
+        readings=joined("; ", [*map(_named, shown), *more]),
+        channel=shown[0][0].channel,
+        time=shown[0][0].time,
+    )
+
+
+def _named(run: list[WildReading]) -> str:
+    first = run[0]
+    facts = {
+        "channel": first.channel,
+        "value": FormattedNumbers(f"{np.median([each.value for each in run]):.4g} {first.unit}"),
+        "time": first.time,
+        "usual": FormattedNumbers(f"{significant(first.usual, 3)} {first.unit}"),
+    }
+    if len(run) == 1:
+        return say("{channel} reads {value} at {time:%Y-%m-%d %H:%M:%S}, among readings of about {usual}", **facts)
+    return say(
+        "{channel} reads about {value} from {time:%Y-%m-%d %H:%M:%S} to {last:%H:%M:%S}, among readings of about {usual}",
+        last=run[-1].time,
+        **facts,
     )
 
 

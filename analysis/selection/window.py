@@ -21,7 +21,7 @@ SUN_W_M2 = 300.0
 _SETTLING_S = 300
 _ONSET_S = 60
 _BLINK_S = 25
-_SHORTEST_CALM_S = 600
+SHORTEST_CALM_S = 600
 # The most that each may change within the settling time: as a share of its level, or in K.
 _DISTURBANCES: dict[Role, tuple[float, float, str]] = {
     "irradiance": (0.25, 0, say("a change in irradiance")),
@@ -80,9 +80,15 @@ def marked_window(times: pd.DatetimeIndex, events: list[Event]) -> Window | None
     return None
 
 
-def choose_window(converted: ConvertedData, screening: SampleScreening, wild: Mask) -> Window:
-    """The longest stretch of sun and flow without a large disturbance. A `wild` sample does not end one."""
-    sunny = screening.means["irradiance"] >= SUN_W_M2
+def choose_window(
+    converted: ConvertedData, screening: SampleScreening, wild: Mask, shaded: Mask | None = None
+) -> Window:
+    """The longest stretch of sun and flow without a large disturbance. A `wild` sample does not end one.
+
+    The `shaded` samples, in which a shadow lay on the pyranometer, count as having no sun.
+    """
+    shaded = np.zeros_like(wild) if shaded is None else shaded
+    sunny = (screening.means["irradiance"] >= SUN_W_M2) & ~shaded
     flowing = screening.means["flow"] >= converted.bench.least_flow_kg_s
     usable = screening.usable
     if not (usable & sunny & flowing).any():
@@ -101,7 +107,8 @@ def choose_window(converted: ConvertedData, screening: SampleScreening, wild: Ma
             causes=joined("", (" (", dropped, ")")) if dropped else "",
         )
     sound = usable & ~wild
-    idle: dict[str, Mask] = {say("too little sun"): sound & ~sunny, say("too little flow"): sound & ~flowing}
+    idle: dict[str, Mask] = {say("a shadow on the pyranometer"): shaded}
+    idle |= {say("too little sun"): sound & ~sunny, say("too little flow"): sound & ~flowing}
     unused = wild | screening.faults["by_request"]
     series = [pd.Series(screening.means[role], converted.times).mask(unused) for role in _DISTURBANCES]
     with ThreadPoolExecutor() as pool:  # pandas' rolling windows let other threads run
@@ -110,7 +117,7 @@ def choose_window(converted: ConvertedData, screening: SampleScreening, wild: Ma
     calm = _longest_stretch(converted, usable, idle | disturbed)
     any_stretch = _longest_stretch(converted, usable, idle)
     assert any_stretch is not None
-    if calm and (calm == any_stretch or (calm.end - calm.start).total_seconds() >= _SHORTEST_CALM_S):
+    if calm and (calm == any_stretch or (calm.end - calm.start).total_seconds() >= SHORTEST_CALM_S):
         lead = say("It is the longest stretch of sun and flow without a large disturbance.")
         return Window(calm.start, calm.end, True, joined(" ", (lead, calm.reason)))
     lead = say("It is the longest stretch of sun and flow, disturbances included.")

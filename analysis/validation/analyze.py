@@ -7,6 +7,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from analysis.checks.checklist import with_likely_causes
+from analysis.checks.evidence import BenchInUse
 from analysis.collector.collector import Collector
 from analysis.collector_models.declarations import MODELS, assumptions_of
 from analysis.differences.verdict import RESULTS
@@ -17,7 +19,7 @@ from analysis.planning.forecast import Forecast, OperatingPoint
 from analysis.results.provenance import InputFile
 from analysis.selection.profile_check import ProfileCheck, check_profile, flow_findings, window_findings
 from analysis.selection.samples import HEAT_BALANCE_ROLES, part_of
-from analysis.selection.wild_readings import ALL_WILD, wild_warning
+from analysis.selection.wild_readings import ALL_WILD
 from analysis.selection.window import marked_window
 from analysis.validation.measurement import Measurement
 from analysis.validation.monte_carlo import check_by_monte_carlo
@@ -46,6 +48,7 @@ def analyze_recording(
     version: str,
     advise: bool = True,
 ) -> Analysis:
+    given, collector = collector.bench, collector if recording.emulated else collector.for_real_readings()
     bench = collector.bench
     bench.require_roles(*HEAT_BALANCE_ROLES)
     if len(recording.times) == 0:
@@ -53,16 +56,14 @@ def analyze_recording(
     converted = convert_readings(recording, bench)
     readings = readings_for(recording, converted, flow_readings)
     marked = marked_window(converted.times, recording.events)
+    in_use = BenchInUse(given, recording.emulated, converted.times[0].date())
     try:
-        window_data = select_window_data(collector, converted, readings, settings, marked)
+        window_data = select_window_data(collector, converted, readings, settings, marked, in_use=in_use)
     except NoUsableSamples as error:
-        if not recording.warnings:
-            raise
-        lead = say("The cause may be in these warnings:")
-        raise NoUsableSamples(error.message.with_cures(joined("\n", ("", lead, *recording.warnings)))) from None
+        raise with_likely_causes(error, recording.warnings) from None
     measurement = Measurement(window_data)
     predictions = predict(measurement, MODELS.values(), settings)
-    without = _without_wild_readings(converted, readings, window_data, settings) if window_data.wild else None
+    without = _without_wild_readings(converted, readings, window_data, settings, in_use) if window_data.wild else None
     monte_carlo = None
     if settings.monte_carlo:
         with stage("Monte Carlo"):
@@ -70,9 +71,14 @@ def analyze_recording(
     doubts = [monte_carlo.conclusion] if monte_carlo and not monte_carlo.efficiency["measured"].linear_valid else []
     budgets = {"measured": measurement.budget, "fitted": measurement.fitted_budget, **predictions.budgets}
     fits, inputs, judged = window_data.fits | predictions.fits, window_data.inputs, list(predictions.verdicts)
+    findings = [
+        _with_effects(each.message, measurement, predictions, without)
+        if each.message.code == "wild_reading"
+        else each.message
+        for each in window_data.findings
+    ]
     about_results = [
-        *(each.message for each in measurement.contradictions),
-        *predictions.warnings,
+        *(warning for warning in predictions.warnings if warning.code != "wild_reading"),
         *measurement.warnings,
         *_lowered_degrees(fits, settings),
     ]
@@ -101,14 +107,11 @@ def analyze_recording(
         monte_carlo=monte_carlo,
         advice=_advice(measurement, predictions, without, settings.tolerance_pct) if advise else [],
         profile=_profile(measurement),
-        warnings=[
-            *doubts,
-            *([_wild_warning(measurement, predictions, without)] if window_data.wild else []),
-            *recording.warnings,
-            *window_data.warnings,
-            *inputs.warnings,
-            *(warning for warning in dict.fromkeys(about_results) if warning not in recording.warnings),
-        ],
+        warnings=list(
+            dict.fromkeys(
+                [*findings, *doubts, *recording.warnings, *window_data.warnings, *inputs.warnings, *about_results]
+            )
+        ),
         assumptions=assumptions,
         exact=exact,
         events=[event.in_zone(bench.zone) for event in recording.events],
@@ -161,7 +164,7 @@ class _Repeat:
 
 @stage(say("leaving out the wild readings"))
 def _without_wild_readings(
-    converted: ConvertedData, readings: FlowReadings | None, data: WindowData, settings: Settings
+    converted: ConvertedData, readings: FlowReadings | None, data: WindowData, settings: Settings, in_use: BenchInUse
 ) -> _Repeat | None:
     """Analyse the window again. It gives None if too few samples are left."""
     collector = data.inputs.collector
@@ -169,32 +172,37 @@ def _without_wild_readings(
         settings, start=data.window.start, end=data.window.end, leave_out=(*settings.leave_out, ALL_WILD)
     )
     with suppress(InputError):
-        measurement = Measurement(select_window_data(collector, converted, readings, settings, all_wild=data.all_wild))
+        measurement = Measurement(
+            select_window_data(collector, converted, readings, settings, None, data.all_wild, in_use)
+        )
         models = MODELS.values() if len(data.times) <= _MOST_REPEATED else ()
         return _Repeat(measurement, predict(measurement, models, settings))
     return None
 
 
-def _wild_warning(measurement: Measurement, predictions: Predictions, without: _Repeat | None) -> Message:
+def _with_effects(
+    wild: Message, measurement: Measurement, predictions: Predictions, without: _Repeat | None
+) -> Message:
+    """Add to the warning of wild readings what they do to the result."""
     words = []
     if without:
         words.append(
             say(
-                "It counts in these results: the measured efficiency is {kept} with it, and {without} without it.",
+                "They count in these results: the measured efficiency is {kept} with them, and {without} without them.",
                 kept=measurement.budget.quantity.percent(),
                 without=without.summary.efficiency.percent(),
             )
         )
         words += [
             say(
-                "Without it, the verdict on {model} is “{result}”.",
+                "Without them, the verdict on {model} is “{result}”.",
                 model=MODELS[key].title_in_text,
                 result=RESULTS[result],
             )
             for key, result in without.summary.verdicts.items()
             if key in predictions.verdicts and result != predictions.verdicts[key].result
         ]
-    return wild_warning(measurement.data.wild, *words)
+    return wild.reworded(joined(" ", [wild.cause, *words]))
 
 
 @stage(say("looking for improvements"))
@@ -202,14 +210,21 @@ def _advice(
     measurement: Measurement, predictions: Predictions, without: _Repeat | None, tolerance_pct: float
 ) -> list[Action]:
     """What would narrow this test's own budget. A verdict that is withheld needs a correction, and no better sensor."""
-    undecided = [key for key, verdict in predictions.verdicts.items() if verdict.outcome == "inconclusive"]
+    undecided = [
+        key
+        for key, verdict in predictions.verdicts.items()
+        if verdict.result == "inconclusive" and all(each.code == "wild_reading" for each in verdict.withheld)
+    ]
     if not (undecided and measurement.budget.value):
         return []
     budgets = _budgets(measurement, predictions, undecided)
+    withheld = any(predictions.verdicts[key].withheld for key in undecided)
     if without and set(undecided) <= set(without.predictions.verdicts):
         reach = ExpectedUncertainty.of(_budgets(without.measurement, without.predictions, undecided), tolerance_pct)
-        if reach.score < ExpectedUncertainty.of(budgets, tolerance_pct).score / 2:
-            return [Action("leave_out", say("Leave out the lone readings{SET_BY:leave-out wild}."), reach, reach)]
+        if withheld or reach.score < ExpectedUncertainty.of(budgets, tolerance_pct).score / 2:
+            return [Action("leave_out", say("Leave out the wild readings{SET_BY:leave-out wild}."), reach, reach)]
+    if withheld:
+        return []
     mean = {key: quantity.value for key, quantity in measurement.mean.items()}
     irradiance, inlet, ambient, wind = (
         mean.get(key, 0.0) for key in ("irradiance_w_m2", "inlet_c", "ambient_c", "wind_m_s")

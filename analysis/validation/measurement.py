@@ -6,7 +6,6 @@ from functools import partial
 import numpy as np
 
 from analysis.collector.collector import Collector
-from analysis.differences.contradictions import find_contradictions
 from analysis.differences.difference import Efficiency
 from analysis.measurement.heat_balance import heat_balance
 from analysis.measurement.sunlight import DIM_W_M2
@@ -44,9 +43,10 @@ class Measurement:
             "useful_power_w_U": expanded_by_sample(results["useful_power_w"], sources),
             **sample_columns("measured", self.efficiency),
         }
-        self.contradictions = find_contradictions(self.collector.bench, self.x)
         rise = budget_of_mean(results["temperature_rise_k"], sources, drifting=True)
-        self.warnings = _measurement_warnings(self.collector, self.x, rise, self.budget)
+        self.warnings = _measurement_warnings(
+            self.collector, self.x, rise, self.budget, any(each.withholds for each in data.findings)
+        )
         self.warnings += _polynomial_warnings(self.budget, self.fitted_budget)
 
     def means_of(self, results: dict[str, Linearised]) -> dict[str, Quantity]:
@@ -78,8 +78,10 @@ def _from_the_polynomials(data: WindowData) -> Efficiency:
     return Efficiency(smooth["useful"], smooth["sun"], data.inputs.sources)
 
 
-def _measurement_warnings(collector: Collector, x: Inputs, rise: Budget, efficiency: Budget) -> list[Message]:
-    """Why numbers that can be computed should not be taken at face value."""
+def _measurement_warnings(
+    collector: Collector, x: Inputs, rise: Budget, efficiency: Budget, blamed: bool
+) -> list[Message]:
+    """Why numbers that can be computed should not be taken at face value. `blamed` says that a check found why."""
     warnings: list[Message] = []
     # Only the thermometers' own errors count: calibrating them does nothing about scatter.
     if abs(rise.value) < 10 * math.hypot(*(line.contribution for line in rise.lines if line.type == "B")):
@@ -98,6 +100,8 @@ def _measurement_warnings(collector: Collector, x: Inputs, rise: Budget, efficie
                 "The measured efficiency is not between 0 and 100 %.",
                 "Unless the collector was losing heat, check the thermometers' offsets, that inlet and outlet are not "
                 "swapped, the flow's unit, and the area.",
+                # A hot collector can lose heat. No collector gives more than it gets.
+                weight="doubt" if efficiency.value > 1 and not blamed else "warning",
             )
         )
     idle = (np.asarray(x["irradiance"]) < SUN_W_M2) | (np.asarray(x["flowing"]) == 0)

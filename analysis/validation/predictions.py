@@ -10,7 +10,7 @@ from analysis.collector_models.collector_model import CollectorModel
 from analysis.collector_models.hottel_whillier import HottelWhillierBliss
 from analysis.collector_models.stored_heat import released_w_m2, storage_inputs
 from analysis.collector_models.valid_range import outside_range, plate_beyond_stagnation
-from analysis.differences.verdict import Verdict, judge
+from analysis.differences.verdict import Verdict, judge, withholding
 from analysis.fitting.polynomial import Fit, fit_polynomial
 from analysis.measurement.heat_balance import capacity_rate_w_m2k
 from analysis.results.quantity import Quantity
@@ -77,7 +77,8 @@ def _add_model(found: Predictions, measurement: Measurement, model: CollectorMod
     stored = linearise(partial(_stored_heat, measurement), {**x, **storage}, measured.sources)
     results |= {name: results[name] + part for name, part in stored.items() if name in results}
     predicted = measured.with_power(results["useful_w_m2"])
-    verdict = judge(key, measured, predicted, settings.tolerance_pct, measurement.contradictions, steady.value)
+    withheld = withholding(measurement.data.findings, key, collector)
+    verdict = judge(key, measured, predicted, settings.tolerance_pct, withheld, steady.value)
     found.budgets[key], found.verdicts[key] = predicted.budget(), verdict
     found.columns |= {f"useful_w_m2_{key}": predicted.useful_w_m2.values, **sample_columns(key, predicted)}
     if len(results) > 1:

@@ -1,10 +1,14 @@
 """Takes the usable samples of the window, and fits the irradiance and flow polynomials to them."""
 
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
+from analysis.checks.checklist import run_checks, with_likely_causes
+from analysis.checks.evidence import BenchInUse, Finding, JudgedWindow, Readings, Samples
+from analysis.checks.steps import find_steps
 from analysis.collector.collector import Collector
 from analysis.collector_models.stored_heat import run_in_start
 from analysis.fitting.polynomial import Fit, fit_polynomial
@@ -13,7 +17,6 @@ from analysis.measurement.inputs import InputSet, inputs_of_samples
 from analysis.options.testing import AnalysisSettings
 from analysis.selection.samples import (
     CAUSES,
-    HEAT_BALANCE_ROLES,
     SampleScreening,
     count_by_cause,
     describe_dropped,
@@ -21,11 +24,11 @@ from analysis.selection.samples import (
     screen,
 )
 from analysis.selection.wild_readings import WildReading, find_wild_readings, samples_at, samples_to_leave_out
-from analysis.selection.window import Window, choose_window, requested_window
+from analysis.selection.window import SHORTEST_CALM_S, Window, choose_window, requested_window
 from analysis.uncertainty.linearisation import Source
 from analysis.uncertainty.measurement_function import Inputs
 from daq.common.errors import InputError, NoUsableSamples
-from daq.common.messages import Message, warn
+from daq.common.messages import Message
 from daq.common.sentences import joined, say
 from daq.data.converted import ConvertedData
 from daq.data.recording import elapsed_s, find_gaps
@@ -51,6 +54,7 @@ class WindowData:
     fits: dict[str, Fit]
     overview: pd.DataFrame
     warnings: list[Message]
+    findings: list[Finding]
 
 
 def select_window_data(
@@ -60,28 +64,31 @@ def select_window_data(
     settings: AnalysisSettings,
     marked: Window | None = None,
     all_wild: list[WildReading] | None = None,
+    in_use: BenchInUse | None = None,
 ) -> WindowData:
-    """Choose the window and its usable samples. `all_wild` saves a second search for wild readings."""
+    """Choose the window and its usable samples, and check them. `all_wild` saves a second search for wild readings."""
     if readings:
         converted = manual_flow.with_rough_flow(converted, readings)
     wild = find_wild_readings(converted) if all_wild is None else all_wild
     unwanted = samples_to_leave_out(converted, settings.leave_out, wild)
+    emulated, window = bool(in_use and in_use.emulated), marked
     if settings.start is not None or settings.end is not None:
         window = requested_window(converted.times, settings.start, settings.end)
-    elif marked:
-        window = marked
-    else:
-        whole = screen(converted, np.ones(len(converted.times), dtype=bool), unwanted)
-        window = choose_window(converted, whole, samples_at(converted.times, wild))
-    inside = window.holds(converted.times)
-    screening = screen(converted, inside, unwanted)
+    try:
+        window = window or _automatic_window(Readings.of_all(collector, converted, unwanted, wild, emulated))
+        inside = window.holds(converted.times)
+        screening = screen(converted, inside, unwanted)
+        dropped = dict.fromkeys(CAUSES, 0) | count_by_cause(screening.faults, inside)
+        if not settings.leave_out:
+            del dropped["by_request"]
+        dropped["gap"] = _count_unrecorded(converted, window)
+        _require_a_test(converted, screening, inside, dropped)
+    except NoUsableSamples as error:
+        found = run_checks(collector, in_use, Readings.of_all(collector, converted, unwanted, wild, emulated))
+        raise with_likely_causes(error, [each.message for each in found]) from None
     overview = pd.DataFrame({role: screening.means[role] for role in ("irradiance", "flow")}, converted.times)
     used = inside & screening.usable
-    dropped = dict.fromkeys(CAUSES, 0) | count_by_cause(screening.faults, inside)
-    if not settings.leave_out:
-        del dropped["by_request"]
-    dropped["gap"] = _count_unrecorded(converted, window)
-    _require_a_test(converted, screening, inside, dropped)
+    checked = Readings(collector, converted, screening, used, wild, emulated)
     all_minutes = elapsed_s(converted.times, window.start) / 60
     minutes, density_kg_m3 = all_minutes[used], converted.meter_density_kg_m3(used)
     if readings:
@@ -102,11 +109,7 @@ def select_window_data(
         minutes, screening.means["irradiance"][used], settings.irradiance_degree, in_time_order=True
     )
     fits = {"irradiance": irradiance_fit, "flow": flow_fit}
-    warnings = (
-        (readings.warnings if readings else [])
-        + screening.warnings
-        + _fault_warnings(converted, screening, inside, dropped)
-    )
+    warnings = (readings.warnings if readings else []) + screening.warnings + dropped_notes(dropped)
     times = converted.times[used]
     kept = set(times[samples_at(times, wild)])
     return WindowData(
@@ -123,7 +126,24 @@ def select_window_data(
         fits=fits,
         overview=overview,
         warnings=warnings,
+        findings=run_checks(collector, in_use, checked, JudgedWindow(checked), Samples(inputs.values)),
     )
+
+
+def _automatic_window(whole: Readings) -> Window:
+    """Choose the window. One that falls where the pyranometer was in a shadow is chosen again, outside the shadow."""
+    converted, screening = whole.converted, whole.screening
+    wild, shaded = samples_at(converted.times, whole.wild), np.zeros(len(converted.times), dtype=bool)
+    first = choose_window(converted, screening, wild)
+    used = first.holds(converted.times) & screening.usable
+    for step in find_steps(replace(whole, used=used)):
+        shaded[step.suspect] |= step.cause == "pyranometer"
+    if (shaded & used).any() and (whole.used & ~shaded).any():
+        with suppress(NoUsableSamples):
+            other = choose_window(converted, screening, wild, shaded)
+            if (other.end - other.start).total_seconds() >= SHORTEST_CALM_S:
+                return other
+    return first
 
 
 def _run_in(collector: Collector, converted: ConvertedData, screening: SampleScreening, first: int) -> Inputs | None:
@@ -169,23 +189,3 @@ def _require_a_test(
         )
     if not (screening.means["flow"][used] > 0).any():
         raise InputError.of("window_without_flow", "The window has no flow, so it has no efficiency.", cure)
-
-
-def _fault_warnings(
-    converted: ConvertedData, screening: SampleScreening, inside: Mask, dropped: dict[str, int]
-) -> list[Message]:
-    warnings = dropped_notes(dropped)
-    for role, names in screening.channels.items():
-        for name in names:
-            if count := converted.overloads[name][inside].sum():
-                effect = "" if role in HEAT_BALANCE_ROLES else say(" They still count in the measured efficiency.")
-                warnings.append(
-                    warn(
-                        "channel_overloaded_in_window",
-                        "{channel} is overloaded or open in {count} samples.{effect}",
-                        channel=name,
-                        count=count,
-                        effect=effect,
-                    )
-                )
-    return warnings

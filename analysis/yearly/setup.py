@@ -2,14 +2,14 @@
 
 from dataclasses import dataclass
 
+from analysis.checks.bench_numbers import facing_warnings
+from analysis.checks.checklist import warnings_about
 from analysis.collector.collector import Collector
 from analysis.collector_models.collector_model import CollectorModel
-from analysis.design.sizing import facing_warnings
 from analysis.measurement.inputs import InputSet
 from analysis.options.designing import DEFAULT_FLOW_KG_S_M2, YearSettings
 from analysis.yearly import model_choice, site_weather
 from analysis.yearly.site_weather import YearlySite
-from daq.bench.contradictions import bench_contradictions
 from daq.common.messages import Message, warn
 from daq.common.sentences import say
 from daq.importers.weather_file import WeatherFile
@@ -41,7 +41,8 @@ class YearSetup:
     def warnings(self) -> list[Message]:
         return [
             *self.site.warnings,
-            *(each.message for each in bench_contradictions(self.collector.bench)),
+            # The year may be for another site and azimuth than the bench file's.
+            *(each for each in warnings_about(self.collector) if each.code != "faces_away_from_equator"),
             *facing_warnings(self.site.latitude_deg, float(self.inputs.values["azimuth_deg"])),
             *model_choice.model_warnings(self.collector, self.model, self.inputs.values),
             *([] if self.collector.section.tracking == "fixed" else [_TRACKS]),

@@ -19,6 +19,7 @@ class BoardSensor:
     unit: str | None  # None where sketches differ, so that the channel must say
     limit: ErrorLimit
     is_guess: bool = False  # no data sheet gives this limit
+    ceiling: tuple[float, float] | None = None  # its highest reading lies between these
 
 
 def _thermometer(title: str, limit_k: float, is_guess: bool = False) -> BoardSensor:
@@ -37,5 +38,6 @@ BOARD_SENSORS = {
     "max6675": _thermometer("MAX6675", 4.5),
     "yf-s201": BoardSensor("YF-S201", lambda role: role == "flow", None, ErrorLimit(percent=10)),
     "solar cell": BoardSensor(say("solar cell"), is_irradiance, "W/m2", ErrorLimit(10, 10), is_guess=True),
-    "bh1750": BoardSensor("BH1750", is_irradiance, "W/m2", ErrorLimit(10, 30), is_guess=True),
+    # It stops at 54,612 lx in its default mode, and sketches take 100 to 130 lx for 1 W/m².
+    "bh1750": BoardSensor("BH1750", is_irradiance, "W/m2", ErrorLimit(10, 30), is_guess=True, ceiling=(420, 547)),
 }

@@ -9,7 +9,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 from daq.bench.board_sensors import BOARD_SENSORS
 from daq.bench.correction import Correction
 from daq.bench.roles import ROLES, Role, is_irradiance, is_measured, is_temperature
-from daq.bench.section import Identified, Identifier, described, key_of
+from daq.bench.section import Identified, Identifier, Section, described, key_of
 from daq.bench.uncertain_numbers import Number, Pair, Positive, UncertaintyEntry, between
 from daq.common.errors import InputError, suggest
 from daq.common.messages import error_message
@@ -35,7 +35,7 @@ SENSORS: dict[str, tuple[Callable[[Role], bool], tuple[str, ...]]] = {
     "register": (is_measured, ("function", "data_type", "word_order", "scale")),
     "serial": (is_measured, ()),
     "bath": (lambda role: role == "inlet", ()),
-    "fixed": (_is_flow_or_wind, ("value",)),
+    "fixed": (lambda role: is_measured(role) and role != "outlet", ("value",)),
     "manual": (lambda role: role == "flow", ()),
     **{key: (sensor.can_fill, ()) for key, sensor in BOARD_SENSORS.items()},
 }
@@ -68,6 +68,15 @@ def _read_date(given: object) -> date:
 
 
 UnitName: TypeAlias = Annotated[str, AfterValidator(_known_unit)]
+
+
+class EarlierCalibration(Section):
+    """The keys of a channel that a calibration replaces, as they were before one was made on the emulator."""
+
+    correction: Correction | None = None
+    uncertainty: list[UncertaintyEntry] | None = None
+    sensitivity_uv_per_w_m2: Positive | None = None
+    pulses_per_litre: Positive | None = None
 
 
 class Channel(Identified):
@@ -140,7 +149,7 @@ class Channel(Identified):
     scale: Annotated[float, Field(gt=0)] = described(
         say("Scale factor"), say("The register's value is multiplied by it."), default=1.0
     )
-    value: Positive | None = described(
+    value: Number | None = described(
         say("Fixed value"), say("It is taken for the whole test, in the channel's unit."), default=None
     )
     meter_at: Literal["inlet", "outlet"] | None = described(
@@ -166,6 +175,11 @@ class Channel(Identified):
     uncertainty: list[UncertaintyEntry] | None = described(
         say("How accurate is it?"),
         say("If you do not know, an uncalibrated sensor of its kind is assumed."),
+        default=None,
+    )
+    before_rehearsal: EarlierCalibration | None = described(
+        say("Before the rehearsal"),
+        say("A calibration on the emulator wrote it. Real readings use what it holds."),
         default=None,
     )
 
@@ -205,6 +219,8 @@ class Channel(Identified):
             raise InputError.of(
                 "horizontal_misplaced", "horizontal belongs to an irradiance or a diffuse channel.", "Remove it."
             )
+        if self.value and self.value.value <= 0 and not is_temperature(self.role):
+            raise InputError.of("fixed_value_not_positive", "{KEY:value} must be more than 0.", "Correct it.")
         if self.meter_at and self.role != "flow":
             raise InputError.of("meter_at_misplaced", "{KEY:meter_at} belongs to a flow channel.", "Remove it.")
         return self

@@ -13,6 +13,9 @@ from daq.common.arrays import covariance_root, is_covariance
 from daq.common.errors import InputError
 from model.base import Array, Mask
 
+# What `calibrate` writes before and after a correction's `source`.
+PAIRED_WITH, EMULATED_MARK = "paired with ", " (emulated)"
+
 
 class Correction(Section):
     """Σ cₙ·(reading − origin)ⁿ is added to the reading, in the role's unit."""
@@ -24,6 +27,18 @@ class Correction(Section):
     range: Pair
     date: Date
     source: str = "calibration"
+    # By channel: the keys that described each sensor when the calibration was made.
+    made_with: dict[str, dict[str, str | int | float | list[float]]] = Field(default_factory=dict)
+
+    @property
+    def emulated(self) -> bool:
+        return self.source.endswith(EMULATED_MARK)
+
+    @property
+    def paired_with(self) -> str | None:
+        """The name of the other probe, if this comes from a pairing."""
+        source = self.source.removesuffix(EMULATED_MARK)
+        return source.removeprefix(PAIRED_WITH) if source.startswith(PAIRED_WITH) else None
 
     @model_validator(mode="after")
     def _be_consistent(self) -> Self:

@@ -18,6 +18,7 @@ from daq.common.messages import Message, warn
 from daq.common.sentences import say
 from daq.common.units import find_unit, pretty
 
+CM2_PER_M2, LARGEST_USUAL_M2 = 1e4, 1000.0  # A larger area is more often in cm² than that of a field.
 # By key, in the key's unit. Only those keys are here whose valid range is wider than this.
 _USUAL = {
     "area_m2": (0.01, 200_000),
@@ -141,9 +142,8 @@ def _about_a_constant(name: str, channel: Channel, area_m2: float) -> Iterator[M
     if not (channel.value and bounds and unit):
         return
     # A volume is taken as water's.
-    size = (
-        channel.value.value * unit.factor * (1000 if unit.base == "m3/s" else 1) / (area_m2 if bounds.per_area else 1)
-    )
+    size = channel.value.value * unit.factor + unit.offset
+    size *= (1000 if unit.base == "m3/s" else 1) / (area_m2 if bounds.per_area else 1)
     if not (bounds.low or 0) <= size <= bounds.high:
         yield warn(
             "constant_implausible",

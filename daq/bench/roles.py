@@ -3,11 +3,13 @@
 docs/architecture.md says how to add one.
 """
 
+import math
 from dataclasses import dataclass
 from typing import TypeAlias
 
 from daq.common.sentences import say
 from daq.common.units import add_unit
+from model.base import Values
 
 Role: TypeAlias = str  # a key of ROLES
 
@@ -18,12 +20,15 @@ class PlausibleRange:
 
     It applies to the median reading. For a quantity that `can_stop`, such as sun or flow, it applies to the peak, and a
     peak under `low` says nothing about the unit. With no `low`, only too high a peak says anything.
+
+    A single number outside `possible` may be the mark of a dead sensor.
     """
 
     low: float | None
     high: float
     can_stop: bool = False
     per_area: bool = False  # the bounds are for each m² of collector
+    possible: tuple[float, float] = (-math.inf, math.inf)
 
 
 @dataclass(frozen=True)
@@ -32,6 +37,9 @@ class ErrorLimit:
 
     fixed: float = 0.0
     percent: float = 0.0
+
+    def at(self, reading: Values) -> Values:
+        return self.fixed + self.percent / 100 * abs(reading)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,7 +59,9 @@ class ChannelRole:
     default_uncertainty
         The limit of an uncalibrated sensor, for a channel whose class and data sheet are not known.
     wild_step
-        A lone reading that stands this far from those around it is named in a warning.
+        Readings that stand this far from those around them are named in a warning.
+    twins_differ
+        How far two sound sensors of this role can differ by their places alone. With none, they are not compared.
     column_words
         A regular expression for one word of a column's title, in lower case and without accents.
     guess_order
@@ -70,6 +80,7 @@ class ChannelRole:
     plausible: PlausibleRange | None = None
     default_uncertainty: ErrorLimit | None = None
     wild_step: ErrorLimit | None = None
+    twins_differ: ErrorLimit | None = None
     column_words: str
     guess_order: int = 0
     several_probes: bool = False
@@ -106,11 +117,12 @@ def is_irradiance(role: Role) -> bool:
 
 
 # A stagnating plate can pass 200 °C, and 240 K is colder than any test.
-_COLLECTOR_C = PlausibleRange(-60, 240)
-_SUNLIGHT_W_M2 = PlausibleRange(50, 2000, can_stop=True)
+_COLLECTOR_C = PlausibleRange(-60, 240, possible=(-70, 320))
+_SUNLIGHT_W_M2 = PlausibleRange(50, 2000, can_stop=True, possible=(-80, 2500))
 # A class 2 type K thermocouple and its logger, so that knowing less never gives a narrower interval.
 _ANY_THERMOMETER_K = ErrorLimit(2.7)
 _WILD_K, _WILD_W_M2 = ErrorLimit(2.0), ErrorLimit(300.0)
+_IN_ONE_PIPE_K, _IN_ONE_PLANE_W_M2 = ErrorLimit(0.2), ErrorLimit(5.0, 1.0)
 
 # The words are in English, Portuguese, Spanish and German.
 declare(
@@ -121,6 +133,7 @@ declare(
         plausible=_COLLECTOR_C,
         default_uncertainty=_ANY_THERMOMETER_K,
         wild_step=_WILD_K,
+        twins_differ=_IN_ONE_PIPE_K,
         column_words=r"t?in|tf?i|t?inlet|input|t?ent|t?entrada|eintritt\w*|ein|rucklauf\w*|rl",
         guess_order=11,
         mean_key="inlet_c",
@@ -134,6 +147,7 @@ declare(
         plausible=_COLLECTOR_C,
         default_uncertainty=_ANY_THERMOMETER_K,
         wild_step=_WILD_K,
+        twins_differ=_IN_ONE_PIPE_K,
         column_words=r"t?out|tf?o|t?outlet|output|t?sai|t?saida|t?sal|t?salida|austritt\w*|aus|vorlauf\w*|vl",
         guess_order=12,
         mean_key="outlet_c",
@@ -144,9 +158,10 @@ declare(
         key="ambient",
         title=say("ambient"),
         unit="C",
-        plausible=PlausibleRange(-60, 65),
+        plausible=PlausibleRange(-60, 65, possible=(-70, 95)),
         default_uncertainty=ErrorLimit(1.5),
         wild_step=ErrorLimit(5.0),
+        twins_differ=ErrorLimit(2.0),
         column_words=r"t?amb\w*|air\w*|ar|aire|outdoor|\d*outside|extern[ao]|umgebung\w*|aussen\w*|luft\w*|ta|t?air|t2m|drybulb",
         guess_order=8,
         mean_key="ambient_c",
@@ -187,6 +202,7 @@ declare(
         unit="W/m2",
         plausible=_SUNLIGHT_W_M2,
         wild_step=_WILD_W_M2,
+        twins_differ=_IN_ONE_PLANE_W_M2,
         column_words=r"irr\w*|\w*radia\w+|\w*strahlung|p[iy]ranom\w+|gti|poa|gt|g|ghi",
         guess_order=7,
         sensor_title=say("pyranometer"),
@@ -199,6 +215,7 @@ declare(
         unit="W/m2",
         plausible=_SUNLIGHT_W_M2,
         wild_step=_WILD_W_M2,
+        twins_differ=_IN_ONE_PLANE_W_M2,
         column_words=r"beam|bti|direta|directa|gb",
         guess_order=5,
         sensor_title=say("beam radiometer"),
@@ -211,6 +228,7 @@ declare(
         unit="W/m2",
         plausible=_SUNLIGHT_W_M2,
         wild_step=_WILD_W_M2,
+        twins_differ=_IN_ONE_PLANE_W_M2,
         column_words=r"diff?us\w*|dti|gd",
         guess_order=6,
         sensor_title=say("diffuse radiometer"),
@@ -222,9 +240,10 @@ declare(
         title=say("flow"),
         unit="kg/s",
         # Tests run near 0.02 kg/(s m²), and large fields near 0.004.
-        plausible=PlausibleRange(0.001, 0.5, can_stop=True, per_area=True),
+        plausible=PlausibleRange(0.001, 0.5, can_stop=True, per_area=True, possible=(-0.002, 0.5)),
         default_uncertainty=ErrorLimit(percent=2),
         wild_step=ErrorLimit(percent=30),
+        twins_differ=ErrorLimit(percent=1),
         column_words=r"flow\w*|vazao|caudal|fluxo|flujo|durchfluss|volumenstrom|massenstrom|vf|mdot|dot|[vm]p(un)?kt",
         guess_order=4,
         sensor_title=say("flowmeter"),
@@ -235,9 +254,10 @@ declare(
         key="wind",
         title=say("wind"),
         unit="m/s",
-        plausible=PlausibleRange(None, 60, can_stop=True),
+        plausible=PlausibleRange(None, 60, can_stop=True, possible=(-5, 90)),
         default_uncertainty=ErrorLimit(0.5),
         wild_step=ErrorLimit(15.0),
+        twins_differ=ErrorLimit(1.0, 70),
         column_words=r"wind\w*|vento|viento|ws\d*m?|wspd",
         guess_order=3,
         sensor_title=say("anemometer"),
@@ -250,9 +270,10 @@ declare(
         title=say("long-wave"),
         unit="W/m2",
         # A pyrgeometer's bare signal is the net irradiance, which is negative.
-        plausible=PlausibleRange(120, 700),
+        plausible=PlausibleRange(120, 700, possible=(-300, 900)),
         default_uncertainty=ErrorLimit(20.0),
         wild_step=ErrorLimit(150.0),
+        twins_differ=ErrorLimit(10.0),
         column_words=r"longwave|long|longas?|larga|langwell\w*|lw(in|d)?|p[iy]rge\w+",
         guess_order=4,
         sensor_title=say("pyrgeometer"),
@@ -264,7 +285,7 @@ declare(
         key="humidity",
         title=say("humidity"),
         unit="%",
-        plausible=PlausibleRange(2, 105),
+        plausible=PlausibleRange(2, 105, possible=(-10, 120)),
         default_uncertainty=ErrorLimit(5.0),
         column_words=r"rh|ur|\w*humid\w*|umidade|humedad|\w*feuchte",
         guess_order=1,

@@ -17,8 +17,9 @@ from typing import Any, Literal, Self, TypeAlias
 
 from daq.common.sentences import Sentence, joined
 
-# A note bears on no headline number. A contradiction withholds a verdict. A question or an error ends the command.
-Weight: TypeAlias = Literal["note", "warning", "contradiction", "question", "error"]
+# A note bears on no headline number. A doubt or a contradiction is a finding about an input, and stands beside that
+# number. A contradiction withholds a verdict too. A question or an error ends the command.
+Weight: TypeAlias = Literal["note", "warning", "doubt", "contradiction", "question", "error"]
 
 # The names of the values that say what a message is about.
 _PLACES = {
@@ -56,7 +57,7 @@ class Message(Sentence):
     code : str
         Its kind, such as "channel_stuck". It is the same in every language and release.
     weight : str
-        "note", "warning", "contradiction", "question" or "error".
+        "note", "warning", "doubt", "contradiction", "question" or "error".
     cause : str
         What is wrong.
     cures : list of Cure
@@ -164,6 +165,11 @@ def cause_of(text: str) -> str:
     return text.cause if isinstance(text, Message) else text
 
 
+def findings_among(warnings: Iterable[Message]) -> list[Message]:
+    """The warnings that say that an input is probably wrong."""
+    return [each for each in dict.fromkeys(warnings) if each.weight in ("doubt", "contradiction")]
+
+
 class HasMessages:
     """A result with warnings. Its JSON has them twice: as text in `warnings`, and as data in `messages`."""
 
@@ -172,3 +178,8 @@ class HasMessages:
     @property
     def messages(self) -> list[Message]:
         return self.warnings
+
+    @property
+    def findings(self) -> list[Message]:
+        """The warnings that stand beside the headline number."""
+        return findings_among(self.warnings)

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from daq.bench import Bench, Channel, Role
+from daq.bench.rehearsals import without_rehearsals
 from daq.bench.roles import ROLES, is_irradiance, is_measured
 from daq.common.errors import InputError
 from daq.common.messages import Message, warn
@@ -16,7 +17,7 @@ from daq.data.column_matching import assume_unit, match_columns
 from daq.data.horizontal_channels import describe_transposition, transposed_channels
 from daq.data.recording import Recording, elapsed_s, is_overload
 from daq.parsing.text import format_duration
-from daq.sensors.faults import is_thermometer_fault
+from daq.sensors.faults import is_ds18b20_fault, is_mark
 from daq.sensors.signals import is_loop_fault, pulse_rate_hz, raw_unit, transfer_of
 from daq.sensors.slow_pulses import steady_rate_hz
 from model.base import Array, Mask
@@ -44,6 +45,7 @@ class ConvertedData:
     to_middle_s: float = 0.0  # from a sample's time to the middle of the interval that it stands for
     # By key and channel name, for each sample: what a budget needs to know of alignment and transposition.
     processing: dict[tuple[str, str], Array] = field(default_factory=dict)
+    raw: dict[str, tuple[Array, str]] = field(default_factory=dict)  # the readings as they came, and their unit
 
     @property
     def middle_times(self) -> pd.DatetimeIndex:
@@ -89,8 +91,10 @@ def physical_unit(channel: Channel) -> str:
 def convert_readings(recording: Recording, bench: Bench, as_measured: bool = False) -> ConvertedData:
     """Convert the readings to physical values, and correct them.
 
-    With `as_measured`, a horizontal channel is not transposed, and `processing` stays empty.
+    With `as_measured`, a horizontal channel is not transposed, and `processing` stays empty. The result's `bench` is the
+    one that was used: for real readings, it lacks the calibrations that were made on the emulator.
     """
+    bench = bench if recording.emulated else without_rehearsals(bench)
     times = recording.times.tz_convert(bench.zone)
     converted = ConvertedData(bench, times, recording.interval_s, {}, {}, {}, [], recording.to_middle_s)
     aligned: dict[str, tuple[Recording, str]] = {}
@@ -118,7 +122,8 @@ def convert_readings(recording: Recording, bench: Bench, as_measured: bool = Fal
                 aligned[name] = recording.aligned[indices[name]], unit
         else:
             continue
-        values, base, converted.overloads[name] = _convert(name, channel, raw, unit, recording)
+        values, base, converted.overloads[name] = _convert(name, bench, raw, unit, recording)
+        converted.raw[name] = raw, unit
         if channel.role == "flow" and base == "m3/s":
             converted.volume_flows_m3_s[name] = values
         elif channel.correction and not recording.corrected:
@@ -139,7 +144,7 @@ def _add_alignment_errors(converted: ConvertedData, base: Recording, aligned: di
     """Add the errors of aligning. `aligned` has each channel of another logger at its own times, with its unit."""
     limits: dict[float, list[str]] = {}
     for name, (own, unit) in aligned.items():
-        values, _, _ = _convert(name, converted.bench.channels[name], own.readings[:, 0], unit, own)
+        values, _, _ = _convert(name, converted.bench, own.readings[:, 0], unit, own)
         scale = converted.meter_density_kg_m3() if name in converted.volume_flows_m3_s else 1.0
         share = base.interval_s / own.interval_s if own.interval_s > base.interval_s else 1.0
         converted.processing[CLOCK, name] = scale * clock_shift(own, values, base)
@@ -171,9 +176,9 @@ def _transpose(converted: ConvertedData) -> None:
         converted.assumptions.append(describe_transposition(converted.bench, list(found)))
 
 
-def _convert(name: str, channel: Channel, raw: Array, unit_name: str, recording: Recording) -> tuple[Array, str, Mask]:
+def _convert(name: str, bench: Bench, raw: Array, unit_name: str, recording: Recording) -> tuple[Array, str, Mask]:
     """The values, their unit, and where the sensor was at fault."""
-    unit, faults = find_unit(unit_name), is_overload(raw)
+    channel, unit, faults = bench.channels[name], find_unit(unit_name), is_overload(raw)
     values = np.where(faults, np.nan, raw)
     values, base = (unit.to_base(values), unit.base) if unit else (values, unit_name)
     if base == ENERGY_PER_AREA and is_irradiance(channel.role):
@@ -186,7 +191,7 @@ def _convert(name: str, channel: Channel, raw: Array, unit_name: str, recording:
         faults |= is_loop_fault(channel, values)
         values[faults] = np.nan
     if base == "C" and not recording.corrected:
-        faults |= is_thermometer_fault(channel, values)
+        faults |= is_ds18b20_fault(channel, values)
         values[faults] = np.nan
     transfer = transfer_of(channel)
     if transfer and transfer.name == base:
@@ -204,6 +209,11 @@ def _convert(name: str, channel: Channel, raw: Array, unit_name: str, recording:
             unit_name=unit_name,
             wanted=pretty(wanted),
         )
+    # A volume is taken as water's. A signal can have any number, and a fixed value is the user's own.
+    if not (channel.value or (transfer and channel.sensor != "register")):
+        marks = is_mark(channel.role, raw, values * 1000 if base == "m3/s" else values, bench.collector.area_m2.value)
+        if marks.any():
+            values, faults = np.where(marks, np.nan, values), faults | marks
     return values, base, faults
 
 

@@ -10,7 +10,8 @@ from daq.bench import Bench
 from daq.common.messages import HasMessages, Message
 from daq.data.alignment import rules_of
 from daq.data.converted import convert_readings, physical_unit
-from daq.data.recording import Event, Gap, Recording, find_gaps, is_overload
+from daq.data.recording import Event, Gap, Recording, find_gaps
+from daq.data.sensor_warnings import column_faults
 from model.base import Array, Mask
 
 
@@ -53,7 +54,7 @@ def summarise(recording: Recording, bench: Bench | None) -> Summary:
     if bench is None:
         warnings = warnings + rules_of(recording, dict(enumerate(column.name for column in recording.columns)))
         channels = [
-            _channel(column.name, None, column.unit or "", raw, is_overload(raw), column.address)
+            _channel(column.name, None, column.unit or "", raw, column_faults(column, raw), column.address)
             for column, raw in zip(recording.columns, recording.readings.T, strict=True)
         ]
     else:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from daq.data.recording import OVERLOAD
 from daq.drivers.number_forms import form_of, hides_a_crossing, is_near
-from daq.sensors.faults import DS18B20_ABSENT_C
+from daq.sensors.faults import THERMOMETER_MARKS
 
 _DIGITS = r"[+-]?\d+(?:[.,]\d+)?(?:[eE][+-]?\d+)?"
 _NUMBER = re.compile(rf"({_DIGITS})(?:[A-Za-z%°ºµ][A-Za-z/²³]*[23]?)?", re.ASCII)
@@ -82,7 +82,7 @@ class Field:
         if (value := number_in(text)) is None:
             return
         self.heard += 1
-        if value in (OVERLOAD, DS18B20_ABSENT_C):
+        if value in (OVERLOAD, *THERMOMETER_MARKS):
             self.fresh = value
             return
         form = _Form(values_in_line, *re.split(r"(?<=9)(?!9)", form_of(text), maxsplit=1))

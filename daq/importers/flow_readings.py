@@ -12,6 +12,7 @@ from daq.common.messages import Message, warn
 from daq.common.sentences import say
 from daq.common.units import METER_UNITS, VOLUMES_M3, find_unit
 from daq.data.column_titles import names_a_date, names_a_time
+from daq.data.recording import elapsed_s
 from daq.importers.small_tables import read_table
 from daq.parsing.text import fold, words
 from daq.parsing.timestamp_parsing import DAY_S, SERIAL_1970, SERIAL_2100
@@ -19,6 +20,7 @@ from daq.parsing.user_times import parse_user_time
 from model.base import Array
 
 _WORDS = {"volume", "volumen", "leitura", "lectura", "hidrometro", "flow", "vazao", "caudal", "durchfluss"}
+_FEWEST_TO_JUDGE, _STEADY_SHARE, _SLIP_SHARE = 4, 0.12, 0.3  # readings; and shares of the usual flow
 
 
 @dataclass(frozen=True)
@@ -80,7 +82,10 @@ def read_flow_readings(path: Path, run_times: pd.DatetimeIndex) -> FlowReadings:
             path=path,
             time=times[times.duplicated()][0],
         )
+    slip = slip_of_the_pen(times, in_si(values, unit)) if totals else None
     backwards = np.flatnonzero(np.diff(values, prepend=values[0]) < 0 if totals else values < 0)
+    if slip and backwards.size:
+        raise InputError(slip[1].under(str(path), path=path).with_weight("error"))
     if backwards.size:
         raise InputError.of(
             "meter_runs_backwards",
@@ -89,7 +94,43 @@ def read_flow_readings(path: Path, run_times: pd.DatetimeIndex) -> FlowReadings:
             path=path,
             time=times[backwards[0]],
         )
+    warnings += [slip[1].under(path.name, file=path.name)] if slip else []
     return FlowReadings(times, in_si(values, unit), totals, path, table.attrs["sha256"], warnings)
+
+
+def slip_of_the_pen(times: pd.DatetimeIndex, totals_m3: Array) -> tuple[int, Message] | None:
+    """Find one reading of a dial that is out of line, where the others show a steady flow across it.
+
+    Too high a reading makes the next one seem to run backwards, so the fault is sought on both sides.
+    """
+    if totals_m3.size < _FEWEST_TO_JUDGE:
+        return None
+    seconds = elapsed_s(times)
+    rates = np.diff(totals_m3) / np.diff(seconds)
+    found = []
+    for row in range(totals_m3.size):
+        near = np.setdiff1d(np.arange(max(row - 3, 0), min(row + 4, totals_m3.size)), row)
+        others = np.diff(totals_m3[near]) / np.diff(seconds[near])
+        usual, own = float(np.median(others)), rates[max(row - 1, 0) : row + 1]
+        steady = usual > 0 and np.abs(others / usual - 1).max() < _STEADY_SHARE
+        # At either end, only a dial that runs backwards proves a slip: the flow may really have changed.
+        if steady and np.abs(own / usual - 1).max() > _SLIP_SHARE and (own.size > 1 or own[0] < 0):
+            nearest = near[np.argmin(np.abs(near - row))]
+            found.append(
+                (np.ptp(others), row, totals_m3[row] - totals_m3[nearest] - usual * (seconds[row] - seconds[nearest]))
+            )
+    if not found:
+        return None
+    _, row, excess_m3 = min(found)
+    return row, warn(
+        "meter_reading_out_of_line",
+        "The meter's reading at {time:%H:%M:%S} is about {litres:.0f} L {side}, beside the readings around it.",
+        "Check it for a slip of the pen; a volume is the dial's running total.",
+        weight="doubt",
+        time=times[row],
+        litres=abs(1e3 * excess_m3),
+        side=say("too high") if excess_m3 > 0 else say("too low"),
+    )
 
 
 def in_si(values: Array, unit: str) -> Array:

@@ -9,6 +9,8 @@ from dataclasses import replace
 import numpy as np
 
 from daq.bench import Bench
+from daq.bench.absorber import absorber_of
+from daq.bench.implausible_numbers import CM2_PER_M2, LARGEST_USUAL_M2
 from daq.common.errors import InputError, QuestionError
 from daq.common.messages import warn
 from daq.data.column_matching import find_column
@@ -86,7 +88,8 @@ def _judge(recording: Recording, bench: Bench, form: str, exact_titles: bool) ->
     for_converted, for_raw = bool((gains > 0).any()), bool((gains < 0).any())
     if form == EXPORTED:
         return None if for_raw and not for_converted else True
-    if for_raw and not for_converted:
+    # What cannot be right in our own units is no export of ours.
+    if not for_converted and (for_raw or Plausibility.IMPOSSIBLE in plausibilities):
         return False
     if for_converted and not for_raw:
         return True if form == ZONED else None
@@ -102,7 +105,11 @@ def _values(recording: Recording, bench: Bench) -> dict[str, np.ndarray] | None:
 
 
 def _plausibilities(values: dict[str, np.ndarray], bench: Bench) -> list[Plausibility]:
-    return [plausibility(bench.channels[name].role, values[name], bench.collector.area_m2.value) for name in values]
+    area_m2 = bench.collector.area_m2.value
+    # An area that was typed in cm² must not make a plain flow look doubtful.
+    if area_m2 >= LARGEST_USUAL_M2 and absorber_of(bench.collector).contradiction:
+        area_m2 /= CM2_PER_M2
+    return [plausibility(bench.channels[name].role, values[name], area_m2) for name in values]
 
 
 def _as_converted(recording: Recording, bench: Bench) -> Recording:

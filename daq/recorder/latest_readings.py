@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from daq.bench import Bench, Channel
+from daq.bench.board_sensors import BOARD_SENSORS
 from daq.bench.roles import is_irradiance
 from daq.common.sentences import say
 from daq.data.converted import convert_readings, physical_unit
@@ -66,6 +67,12 @@ def latest_readings(
 def _doubt(bench: Bench, channel: Channel, value: float) -> str | None:
     if is_irradiance(channel.role) and value < _DARKEST_W_M2:
         return say("reversed pyranometer; swap its two wires")
+    if (
+        (sensor := BOARD_SENSORS.get(channel.sensor or ""))
+        and sensor.ceiling
+        and sensor.ceiling[0] <= value <= sensor.ceiling[1]
+    ):
+        return say("perhaps saturated; in its default mode, this sensor reads no more in full sun")
     if channel.role == "flow" and value < bench.least_flow_kg_s:
         slow = say(" (under 3 pulses a second read as none)") if channel.sensor == "frequency" else ""
         return say("no flow; check the pump, the valves and the meter's wires{slow}", slow=slow)

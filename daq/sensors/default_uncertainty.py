@@ -14,7 +14,7 @@ from daq.bench.roles import ROLES, ErrorLimit, is_irradiance, is_temperature
 from daq.bench.uncertain_numbers import Origin, error_limit, error_terms
 from daq.common.messages import Message, warn
 from daq.common.sentences import joined, say
-from daq.common.units import pretty
+from daq.common.units import find_unit, pretty
 from daq.sensors.logger_uncertainty import at_temperature
 from daq.sensors.signals import to_role_unit, transfer_of
 
@@ -121,7 +121,8 @@ def channel_errors(bench: Bench, name: str, outdoor_c: Sequence[float] = ()) -> 
 
 def _uncalibrated(channel: Channel) -> tuple[list[ErrorTerm], str]:
     """The errors of a sensor of which only the kind is known, and what was assumed."""
-    typical = _TYPICAL.get(channel.sensor or "") or ROLES[channel.role].default_uncertainty
+    kind = None if channel.value and is_temperature(channel.role) else channel.sensor  # a share of °C means nothing
+    typical = _TYPICAL.get(kind or "") or ROLES[channel.role].default_uncertainty
     if typical:
         unit = "K" if is_temperature(channel.role) else pretty(ROLES[channel.role].unit)
         sizes = ((typical.fixed, unit), (typical.percent, "%"))
@@ -150,6 +151,9 @@ def _scale_error(channel: Channel) -> list[ErrorTerm]:
     constant = divisor or channel.m_s_per_hz or channel.value
     if constant is None or (term := constant.error_term()) is None:
         return []
+    if is_temperature(channel.role) and (unit := find_unit(channel.unit or "")):
+        fixed_k = float(term.standard(constant.value)) * unit.factor
+        return [replace(term, source=constant.source or say("calibration"), fixed=fixed_k, relative=0.0)]
     # Where the signal is divided by the constant, the reading moves the other way.
     share = float(term.standard(constant.value)) / constant.value * (-1 if divisor else 1)
     fixed = -share * channel.offset_m_s

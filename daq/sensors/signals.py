@@ -130,6 +130,8 @@ def describe_fault(channel: Channel) -> str:
         return say("loop fault; check the loop's supply, its wires and the transmitter")
     if channel.sensor == "ds18b20":
         return say("no temperature (−127, or the 85 of power-up); check its wires, its supply and its pull-up resistor")
+    if channel.sensor == "max31865":
+        return say("no temperature (−242.02 is a short circuit, and 988.79 an open one); check its wires")
     if channel.sensor in BOARD_SENSORS or channel.sensor == "serial":
         return say("the sensor gave no number; check its wires")
     return say("overload; check its wires")

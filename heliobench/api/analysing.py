@@ -12,7 +12,7 @@ from daq.options.kinds import OnePath, OptionalPath
 from daq.options.option import like
 from daq.options.option_set import OptionSet
 from heliobench.api import public
-from heliobench.api.files import DataOptions, stated
+from heliobench.api.files import DataOptions, read, stated
 from heliobench.api.recording import ON_PROGRESS, record
 from heliobench.version import __version__
 
@@ -49,7 +49,7 @@ def analyze(options: AnalyzeOptions) -> "Analysis":
     from daq.common.errors import no_bench_for
 
     settings = options.part(AnalysisSettings, import_options=stated(options.import_options))
-    recording, bench = options.read()
+    recording, bench = read(options.data, options.bench, options.import_options, checked=False)
     if bench is None:
         raise no_bench_for(options.data)
     result = analyze_recording(recording, collector_of(bench), options.flow_readings, settings, __version__)

@@ -49,7 +49,8 @@ def curve(options: CurveOptions) -> "Curve":
     settings = options.part(CurveSettings, import_options=stated(options.import_options))
     paths, bench = list(options.data), optional_bench(options.bench)
     importing = import_settings(bench, options.import_options)
-    recordings = cache(lambda path: read(path, bench, options.import_options))  # another method may be tried on them
+    # Another method may be tried on them.
+    recordings = cache(lambda path: read(path, bench, options.import_options, checked=False))
     collector = collector_of(bench) if bench else None
     result = fit_curve(partial(read_curve_data, paths, recordings, collector, importing), settings, __version__)
     inputs = [*paths, options.flow_readings]

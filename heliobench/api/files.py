@@ -218,13 +218,16 @@ def export(options: ExportOptions) -> Path:
 
 
 def read(
-    data: FilePath, bench: "BenchSource | None", options: ImportOptions = None
+    data: FilePath, bench: "BenchSource | None", options: ImportOptions = None, checked: bool = True
 ) -> "tuple[Recording, Bench | None]":
-    """Read a run or an export with its bench file. The warnings include those about sensors and clocks."""
+    """Read a run or an export with its bench file.
+
+    If `checked`, the warnings include those about sensors and clocks. A command that runs all the checks does without.
+    """
     from daq.importers.open_data import open_data
 
     recording, loaded = open_data(Path(data), optional_bench(bench), options)
-    return _checked(recording, loaded), loaded
+    return _checked(recording, loaded) if checked else recording, loaded
 
 
 def stated(options: ImportOptions) -> dict[str, object]:

@@ -4,6 +4,7 @@ import sys
 from collections.abc import Callable
 from contextlib import AbstractContextManager
 from dataclasses import KW_ONLY
+from datetime import date
 from typing import TYPE_CHECKING
 
 from daq.common.errors import InputError
@@ -123,9 +124,10 @@ def check(options: CheckOptions) -> "CheckResult":
     HeliobenchError
         If a logger answers but delivers no whole scan.
     """
+    from analysis.checks.checklist import run_checks
+    from analysis.checks.evidence import BenchInUse
     from analysis.collector.collector import collector_of
     from daq.bench import load_bench
-    from daq.bench.contradictions import bench_contradictions
     from daq.bench.rating import rating_queries
     from daq.drivers.trace import tracing
     from daq.recorder.check import check_bench
@@ -133,8 +135,9 @@ def check(options: CheckOptions) -> "CheckResult":
     bench = load_bench(options.bench)
     with tracing(options.trace, __version__) as transcript:
         result = check_bench(bench, options.simulate, options.reset, options.interval, transcript)
-    result.warnings[:0] = [each.message for each in bench_contradictions(bench)]
     collector = collector_of(bench)
+    findings = run_checks(collector, BenchInUse(bench, result.emulated, date.today()))
+    result.warnings[:0] = [each.message for each in findings]
     if collector.rating:
         result.warnings.extend(rating_queries(collector.rating, collector.glazed))
     return result

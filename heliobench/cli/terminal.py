@@ -21,6 +21,7 @@ from heliobench.cli.language import translated
 
 if TYPE_CHECKING:
     from analysis.differences.verdict import Verdict
+    from daq.common.messages import Message
 
 _VERDICT_STYLES = {"agrees": "bold green", "disagrees": "bold red", "inconclusive": "bold yellow"}
 
@@ -72,10 +73,19 @@ def table(titles: Sequence[str], rows: Iterable[Sequence[str]], text_columns: in
     return made
 
 
+def print_findings(out: Console, findings: Sequence[Message]) -> None:
+    """Say what is wrong with the inputs, just before the headline numbers. The warnings add the cures."""
+    for finding in findings:
+        out.print(say("Check this first: {finding}", finding=finding.cause), style="bold yellow", soft_wrap=True)
+
+
 def print_verdicts(out: Console, verdicts: Mapping[str, Verdict]) -> None:
+    from analysis.differences.verdict import conclusion
+
     for name, verdict in verdicts.items():
-        out.print(joined(": ", (efficiency_title(name), word(verdict.result))), style=_VERDICT_STYLES[verdict.result])
-        out.print(verdict.explanation)
+        out.print(joined(": ", (efficiency_title(name), word(verdict.outcome))), style=_VERDICT_STYLES[verdict.result])
+        # What withholds a verdict stands above, once for all the models.
+        out.print(conclusion(name, verdict) if verdict.withheld else verdict.explanation)
 
 
 def print_left_out(out: Console, left_out: dict[str, str]) -> None:

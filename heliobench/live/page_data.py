@@ -13,6 +13,7 @@ from analysis.monitoring.plots import Plot, plots_of
 from analysis.report.labels import EMULATED, efficiency_title, left_out_text, word
 from analysis.results.quantity import Quantity
 from analysis.validation.results import Analysis
+from daq.common.messages import Message
 from daq.common.sentences import Excerpt, FormattedNumbers, joined, say
 from daq.common.units import pretty
 from daq.data.steadiness import Period
@@ -73,7 +74,8 @@ def _state(monitor: Monitor) -> dict[str, Any]:
         or [_tile(r.name, r) for r in snapshot.channels],
         "channels": [[r.name, word(r.role), status_text.reading(r)] for r in snapshot.channels],
         "steadiness": snapshot.steadiness and _steadiness(snapshot.steadiness),
-        "efficiency": snapshot.efficiency and _efficiency(snapshot.efficiency),
+        "efficiency": snapshot.efficiency
+        and _efficiency(snapshot.efficiency, [each.message for each in snapshot.findings if not each.lasts]),
         "points": [
             _point(Excerpt(status_text.clock(period.start, snapshot), lambda time: time[:-3]), point)
             for period, point in snapshot.points.items()
@@ -171,10 +173,10 @@ def _percentages(values: dict[str, Quantity]) -> list[dict[str, str]]:
     ]
 
 
-def _efficiency(efficiency: Efficiency) -> dict[str, Any]:
+def _efficiency(efficiency: Efficiency, findings: list[Message]) -> dict[str, Any]:
     lacking = [left_out_text(key, missing) for key, missing in efficiency.left_out.items()]
     note = efficiency.why_not or say("From {span}, with 95 % uncertainty.", span=status_text.span(efficiency))
-    return {"tiles": _percentages(efficiency.values), "note": joined(" ", [note, *lacking])}
+    return {"tiles": _percentages(efficiency.values), "note": joined(" ", [note, *lacking]), "findings": findings}
 
 
 def _point(start: str, point: Efficiency | None) -> list[str]:
@@ -186,7 +188,7 @@ def _point(start: str, point: Efficiency | None) -> list[str]:
 def _result(result: Analysis) -> dict[str, Any]:
     window = result.window
     verdicts = [
-        say("{model}: {result}.", model=efficiency_title(name), result=word(verdict.result))
+        say("{model}: {result}.", model=efficiency_title(name), result=word(verdict.outcome))
         for name, verdict in result.verdicts.items()
     ]
     note = say(
@@ -195,7 +197,11 @@ def _result(result: Analysis) -> dict[str, Any]:
         end=window.end,
         count=result.samples,
     )
-    return {"tiles": _percentages(result.efficiency), "note": joined(" ", [note, *verdicts])}
+    return {
+        "tiles": _percentages(result.efficiency),
+        "note": joined(" ", [note, *verdicts]),
+        "findings": result.findings,
+    }
 
 
 def _log(snapshot: Snapshot) -> list[list[str]]:

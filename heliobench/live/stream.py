@@ -7,14 +7,17 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
+from datetime import datetime
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal, Protocol
 
 import numpy as np
 
+from analysis.checks.evidence import Finding
 from analysis.monitoring import live_summary
 from analysis.monitoring.alarms import Alarm, Kind, reading_alarms, recorder_faults
+from analysis.monitoring.live_checks import live_findings
 from analysis.monitoring.live_run import LiveRun, live_run_of
 from analysis.monitoring.live_summary import Efficiency, LiveReading, Steadiness
 from daq.bench import Bench
@@ -27,6 +30,7 @@ if TYPE_CHECKING:
     from analysis.validation.results import Analysis
     from daq.recorder.plan import PlanState
 
+_CHECK_S = 30.0
 _TICK_S = 0.25
 _LAST_LOOK_S = 10.0
 
@@ -77,6 +81,7 @@ class Snapshot:
     steadiness: Steadiness | None
     efficiency: Efficiency | None
     points: dict[Period, Efficiency | None]  # None until it has been worked out
+    findings: list[Finding] = field(default_factory=list)  # of the checks. Those that last are alarms too.
 
     @property
     def scans(self) -> int:
@@ -101,6 +106,7 @@ class Monitor:
         self._limits = feed.bench.alarms if feed.bench else AlarmSection()
         self._points: dict[tuple[Period, int], Efficiency] = {}
         self._of_readings: list[Alarm] = []
+        self._checked_at: datetime | None = None
         self._faults: dict[tuple[Kind, str], Alarm] = {}
         self._past_faults: list[Alarm] = []
         self._wake, self._stop = threading.Event(), threading.Event()
@@ -166,11 +172,22 @@ class Monitor:
                 steadiness=live_summary.steadiness_of(live_run) if self._figures else None,
                 efficiency=live_summary.latest_efficiency(live_run) if self._figures and live_run.converted else None,
                 points={},
+                findings=self._findings_of(live_run),
             )
-        alarms = sorted(
-            [*self._of_readings, *self._fault_alarms(frame, snapshot.live_run)], key=lambda alarm: alarm.since
-        )
+        alarms = sorted([*self._of_readings, *self._fault_alarms(frame, snapshot)], key=lambda alarm: alarm.since)
         return replace(snapshot, frame=frame, alarms=alarms, points=self._points_of(snapshot))
+
+    def _findings_of(self, live_run: LiveRun) -> list[Finding]:
+        """The checks are run again after each half minute of readings, since they look at minutes and hours."""
+        now = live_run.times[-1]
+        if self.latest and self._checked_at and 0 <= (now - self._checked_at).total_seconds() < _CHECK_S:
+            return self.latest.findings
+        self._checked_at = now
+        try:
+            return live_findings(live_run)
+        except Exception as error:
+            # The wildest readings come when the alarms are needed most, so they must not stop the view.
+            return [Finding(warn("checks_failed", "The readings cannot be checked ({error}).", error=str(error)))]
 
     def _points_of(self, snapshot: Snapshot) -> dict[Period, Efficiency | None]:
         """The plan's points. One more is worked out at each refresh, so that many do not hold up the view."""
@@ -182,9 +199,11 @@ class Monitor:
             self._points[due[0]] = live_summary.point_of(live_run, due[0][0])
         return {key[0]: self._points.get(key) if key[0].end <= live_run.times[-1] else None for key in keys}
 
-    def _fault_alarms(self, frame: Frame, live_run: LiveRun) -> list[Alarm]:
-        now = live_run.times[-1]
+    def _fault_alarms(self, frame: Frame, snapshot: Snapshot) -> list[Alarm]:
+        now = snapshot.live_run.times[-1]
         found = recorder_faults(frame.links, frame.alerts, frame.free_disk_mb, frame.silent, self._limits)
+        for message in (each.message for each in snapshot.findings if each.lasts):
+            found["check", f"{message.code} {message.about.get('channel', '')}"] = message
         self._past_faults += [replace(alarm, until=now) for key, alarm in self._faults.items() if key not in found]
         self._past_faults = [alarm for alarm in self._past_faults if alarm.since <= (alarm.until or now) <= now]
         self._faults = {

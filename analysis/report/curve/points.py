@@ -64,7 +64,7 @@ def _point_table(document: Document, result: Curve) -> None:
     timed, has_flow = "start" in table, "flow_kg_s" in table
     rows = (
         (
-            f"{index}{' †' if row['influential'] else ''}",
+            f"{row.get('point', index)}{' †' if row['influential'] else ''}",
             *([date_and_time(row["start"])] if timed else []),
             *(number(row[key], spec) for key, (_, _, spec) in columns.items()),
             *([significant(flow.per_kg_s * row["flow_kg_s"], 3)] if has_flow else []),

@@ -53,6 +53,7 @@ def add_first_page(document: Document, result: Curve) -> None:
     )
     first_page.add_title(document, say("Collector efficiency curve"), when or files[0], result.emulated, source)
     document.heading(say("Results"))
+    first_page.add_findings(document, result.warnings)
     _parameters(document, result)
     _conditions(document, result)
     caption = say("The curve at normal incidence, with its 95 % band. Each point is moved to the curve's irradiance.")
@@ -67,8 +68,7 @@ def add_first_page(document: Document, result: Curve) -> None:
         else []
     )
     first_page.add_assumed_uncertainty(document, result.budget, (each.budget for each in every if not each.withheld))
-    withheld = [cause for verdict in result.verdicts.values() for cause in verdict.withheld]
-    first_page.end_with_warnings(document, [*lacks, *result.warnings], withheld)
+    first_page.end_with_warnings(document, [*lacks, *result.warnings])
 
 
 def _parameters(document: Document, result: Curve) -> None:

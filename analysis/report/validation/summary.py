@@ -27,6 +27,7 @@ def add_first_page(document: Document, result: Analysis) -> None:
     basis, value = result.collector.section.area_basis, result.efficiency["measured"].percent()
     area = say(", on the {basis} area", basis=word(basis)) if basis else ""
     document.paragraph(say("The measured efficiency is {value}{area}.", value=value, area=area), "headline")
+    first_page.add_findings(document, result.warnings)
     document.paragraph(
         say(
             "In the conditions of {table}, the useful power was {power} and the temperature rise was {rise}. Each ± in "
@@ -40,10 +41,9 @@ def add_first_page(document: Document, result: Analysis) -> None:
     )
     _conditions(document, result)
     _verdicts(document, result)
-    withheld = [cause for verdict in result.verdicts.values() for cause in verdict.withheld]
     differences = [verdict.budget for verdict in result.verdicts.values() if not verdict.withheld]
     first_page.add_assumed_uncertainty(document, result.budget["measured"], differences)
-    first_page.end_with_warnings(document, result.warnings, withheld)
+    first_page.end_with_warnings(document, result.warnings)
 
 
 def _conditions(document: Document, result: Analysis) -> None:

@@ -28,6 +28,7 @@ def compose(document: Document, result: SystemSizing) -> None:
     first_page.add_estimate_title(document, say("Sizing a solar water heater"), result.site, result.emulated)
     document.heading(say("Results"))
     document.paragraph(text.headline(result), "headline")
+    first_page.add_findings(document, result.warnings)
     shown = say("{figure} shows what each further panel adds.", figure=figure_ref("panels"))
     document.paragraph(joined(" ", (text.conditions(result), shown)))
     caption = say("The year's solar fraction and saving, against the number of panels.")

@@ -50,6 +50,7 @@ def _first_page(document: Document, result: AnnualYield, _: dict[str, text.TextT
     first_page.add_estimate_title(document, title, result.site, result.emulated)
     document.heading(say("Results"))
     document.paragraph(text.headline(result), "headline")
+    first_page.add_findings(document, result.warnings)
     shown = say("{figure} shows each month.", figure=figure_ref("months"))
     document.paragraph(joined(" ", (text.best_tilt(result), shown)))
     document.paragraph(say("The conditions: {conditions}", conditions=text.conditions(result)))

@@ -12,7 +12,7 @@ from daq.data.recording import Scan
 from daq.drivers.board import Board
 from daq.drivers.link_errors import LinkError
 from daq.recorder.readers.polled import PolledReader
-from daq.sensors.faults import is_thermometer_fault
+from daq.sensors.faults import is_ds18b20_fault, is_mark
 from daq.sensors.signals import raw_unit
 from model.base import Array, Mask
 
@@ -53,7 +53,8 @@ class BoardReader(PolledReader):
             if (unit := find_unit(raw_unit(channel))) and unit.base == "C":
                 before = self._before.get(name, np.empty(0))
                 celsius = np.append(before, unit.to_base(np.where(faults[:, index], np.nan, readings[:, index])))
-                faults[:, index] |= is_thermometer_fault(channel, celsius)[len(before) :]
+                faults[:, index] |= is_ds18b20_fault(channel, celsius)[len(before) :]
+                faults[:, index] |= is_mark(channel.role, readings[:, index], celsius[len(before) :], known_only=True)
                 known = celsius[~np.isnan(celsius)]
                 self._before[name] = known[np.diff(known, prepend=np.nan) != 0][-2:]
         return faults

@@ -14,6 +14,7 @@ from typing import Annotated, Any, Literal, TypeAlias, Union, get_args, get_orig
 import tomlkit
 
 from daq.bench import Number
+from daq.bench.channels import EarlierCalibration
 from daq.bench.correction import Correction
 from daq.bench.loading import BLANK
 from daq.bench.uncertain_numbers import UncertaintyEntry
@@ -64,7 +65,16 @@ def kind_of(annotation: Any, monthly: bool = False) -> Kind:
         return _TABLE if get_origin(item) is list else AS_IN_THE_FILE
     if get_origin(declared) is Literal:
         return _DIGITS if isinstance(get_args(declared)[0], int) else TEXT
-    simple = {str: TEXT, bool: _BOOL, int: _DIGITS, float: _DIGITS, Number: _NUMBER, date: _DATE, Correction: _KEPT}
+    simple = {
+        str: TEXT,
+        bool: _BOOL,
+        int: _DIGITS,
+        float: _DIGITS,
+        Number: _NUMBER,
+        date: _DATE,
+        Correction: _KEPT,
+        EarlierCalibration: _KEPT,
+    }
     return simple.get(declared, AS_IN_THE_FILE)
 
 

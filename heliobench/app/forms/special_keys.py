@@ -65,6 +65,7 @@ def applies(section: type[BaseModel], key: str, current: Current, bench: Mapping
         "class": current("uncertainty") == "class",
         "uncertainty": role in ROLES and bool(ROLES[role].unit),
         "correction": False,
+        "before_rehearsal": False,
     }.get(key, True)
 
 

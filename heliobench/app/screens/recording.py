@@ -10,6 +10,8 @@ from typing import Any
 import heliobench
 from analysis.results.quantity import significant
 from daq.bench import Bench
+from daq.bench.calibrated_sensors import changed_sensors
+from daq.bench.rehearsals import without_rehearsals
 from daq.common.errors import InputError
 from daq.common.progress import report_fraction, stage
 from daq.common.sentences import FormattedNumbers, say
@@ -63,10 +65,22 @@ def record_page(visit: Visit) -> str:
         then=json.dumps({"page": "record"}),
         driver_word=lambda driver: choice_word("driver", driver),
         emulated=visit.text("source") == EMULATOR or (bench and _has_no_ports(bench)),
-        paired=bench and any(channel.correction for channel in bench.with_role("outlet").values()),
+        pairing=_pairing(bench) if bench else "",
         ports=heliobench.serial_ports(),
         run_name=folder.free_name(f"{visit.language(say('test'))}-{date.today()}", ".sqlite"),
     )
+
+
+def _pairing(bench: Bench) -> str:
+    """How far the pairing of the probes has come: "done", "rehearsed", "outdated", or nothing."""
+    real = without_rehearsals(bench)
+    if any(channel.correction for channel in real.with_role("outlet").values()):
+        return (
+            "outdated"
+            if changed_sensors(real.with_channels(real.with_role("inlet") | real.with_role("outlet")))
+            else "done"
+        )
+    return "rehearsed" if any(channel.correction for channel in bench.with_role("outlet").values()) else ""
 
 
 def _has_no_ports(bench: Bench) -> bool:

@@ -8,7 +8,7 @@ from rich.console import Console
 
 from analysis.report.labels import QUANTITIES, efficiency_titles, quantity_text
 from daq.common.sentences import say
-from heliobench.cli.terminal import print_left_out, print_verdicts, table
+from heliobench.cli.terminal import print_findings, print_left_out, print_verdicts, table
 from heliobench.cli.views.calibration import print_actions
 
 if TYPE_CHECKING:
@@ -33,6 +33,7 @@ def print_analysis(out: Console, result: Analysis) -> None:
         for key, title in efficiency_titles().items()
         if key in result.budget
     )
+    print_findings(out, result.findings)
     out.print(table((say("Efficiency"), "± 95 %"), rows))
     print_verdicts(out, result.verdicts)
     if result.monte_carlo:

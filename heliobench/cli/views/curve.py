@@ -9,7 +9,7 @@ from rich.console import Console
 from analysis.curve.construction_fit import fitted_text
 from analysis.report.labels import PARAMETERS, efficiency_title, word
 from daq.common.sentences import FormattedNumbers, joined, say
-from heliobench.cli.terminal import print_left_out, print_verdicts, table
+from heliobench.cli.terminal import print_findings, print_left_out, print_verdicts, table
 
 if TYPE_CHECKING:
     from analysis.curve.levels import Level
@@ -23,6 +23,7 @@ def print_curve(out: Console, result: Curve) -> None:
     values = result.parameters | result.inlet_line
     texts = {key: q.text(PARAMETERS[key][1]) for key, q in values.items()}
     texts |= dict.fromkeys(result.undetermined, say("not determined"))
+    print_findings(out, result.findings)
     out.print(table((say("Parameter"), "± 95 %"), texts.items()))
     _print_levels(out, result.levels)
     print_verdicts(out, result.verdicts)
@@ -76,7 +77,7 @@ def _print_levels(out: Console, levels: list[Level]) -> None:
             FormattedNumbers(f"{level.inlet_c:.1f} °C"),
             str(level.points),
             level.measured.percent(),
-            *(word(level.verdicts[name].result) if name in level.verdicts else "–" for name in names),
+            *(word(level.verdicts[name].outcome) if name in level.verdicts else "–" for name in names),
         )
         for level in levels
     )

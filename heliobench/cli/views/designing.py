@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from rich.console import Console
 
 from daq.common.sentences import FormattedNumbers, joined, say
-from heliobench.cli.terminal import table
+from heliobench.cli.terminal import print_findings, table
 
 if TYPE_CHECKING:
     from heliobench import AnnualYield, CollectorExport, Sizing, SystemSizing
@@ -19,6 +19,7 @@ def print_yield(out: Console, result: AnnualYield) -> None:
     out.print(text.conditions(result))
     for part in text.tables(result).values():
         out.print(table(part.titles, part.rows))
+    print_findings(out, result.findings)
     out.print(text.headline(result), style="bold")
     out.print(text.best_tilt(result), style="bold")
     out.print(text.UNCERTAINTY)
@@ -36,6 +37,7 @@ def print_system(out: Console, result: SystemSizing) -> None:
     out.print(table(*text.by_month(result)))
     if note := text.range_note(result):
         out.print(note)
+    print_findings(out, result.findings)
     out.print(text.headline(result), style="bold")
     out.print(text.uncertainty(result))
     out.print()

@@ -146,6 +146,9 @@ def status_lines(snapshot: Snapshot) -> Iterator[Text]:
         if judged.status.broken:
             parts.insert(1, say("Not met: {limit}", limit=judged.status.broken[0]))
         yield text_line(joined("", (joined(". ", parts), ".")), "bold green" if judged.status.steady else "yellow")
+    for finding in snapshot.findings:
+        if not finding.lasts:  # It is among the alarms.
+            yield text_line(say("Check this first: {finding}", finding=finding.message.cause), "bold yellow")
     if efficiency := snapshot.efficiency:
         values = joined(
             "; ", (joined(" ", (efficiency_title(key), value.percent())) for key, value in efficiency.values.items())

@@ -25,6 +25,7 @@
     $(selector).hidden = !figures;
     if (!figures) return;
     fill($(`${selector} .tiles`), figures.tiles, tile);
+    fill($(`${selector} .findings`), figures.findings, (text) => element("li", text));
     setText(`${selector} p`, figures.note);
   }
 

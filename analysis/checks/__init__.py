@@ -1,0 +1,1 @@
+"""The one list of checks that says whether the inputs of a result can be trusted."""

@@ -1,0 +1,49 @@
+"""Names the points of a curve as the user knows them: by a table's own numbers, or by their times."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from daq.common.sentences import flag, joined, say
+from daq.parsing.text import words
+
+OWN_NUMBER = "p"  # before a table's own number, in --leave-out. A bare number counts the rows.
+_TITLE = r"((test|measuring) )?(point|ponto|punto|(mess)?punkt|pt|test|teste|ensaio|ensayo|run|medida|medicao|id|item)?"
+_NUMBER = r" ?(n|no|nr|num|number|numero)?( d[oe] (ponto|punto|ensaio))?"
+_MOST_NAMED = 20
+
+
+def own_numbers(table: pd.DataFrame) -> tuple[np.ndarray, str | None]:
+    """The number of each point, and the title of the column that gives it. With no such column, the rows are counted."""
+    for title in table.columns:
+        numbers = pd.to_numeric(table[title], errors="coerce").to_numpy(dtype=float)
+        whole = np.isfinite(numbers).all() and (numbers % 1 == 0).all() and (numbers >= 0).all()
+        if whole and np.unique(numbers).size == numbers.size and re.fullmatch(_TITLE + _NUMBER, " ".join(words(title))):
+            return numbers.astype(int), title
+    return table.index.to_numpy() + 1, None
+
+
+def point_names(rows: pd.DataFrame, with_file: bool = False) -> str:
+    """Name some rows of a curve's points. A recording's are numbered by their place in the curve."""
+
+    def one(place: int, row: pd.Series) -> str:
+        if "start" in row:
+            facts = {"number": place + 1, "start": row["start"], "end": row["end"]}
+            return say("{number} ({start:%Y-%m-%d %H:%M} to {end:%H:%M})", **facts)
+        return say("{number} of {file}", number=int(row["point"]), file=row["file"]) if with_file else str(row["point"])
+
+    names = [one(place, row) for place, row in rows[:_MOST_NAMED].iterrows()]
+    return joined("; " if with_file or "start" in rows else ", ", names + ["…"] * (len(rows) > _MOST_NAMED))
+
+
+def leave_out_flags(rows: pd.DataFrame) -> str:
+    """The options that leave these points out."""
+    return joined(" ", (flag("leave-out", _request_for(row)) for _, row in rows.iterrows()))
+
+
+def _request_for(row: pd.Series) -> str:
+    if "start" not in row:
+        return f"{OWN_NUMBER * (row['point'] != row['row'])}{row['point']}"
+    start, end = row["start"].floor("s"), row["end"].ceil("s")
+    return f"{start:%Y-%m-%dT%H:%M:%S}..{end:{'%H:%M:%S' if end.date() == start.date() else '%Y-%m-%dT%H:%M:%S'}}"

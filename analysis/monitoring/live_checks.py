@@ -1,0 +1,38 @@
+"""Runs the list of checks on a run in progress."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from analysis.checks.checklist import run_checks
+from analysis.checks.evidence import BenchInUse, Finding, Readings, Samples
+from analysis.measurement.inputs import inputs_of_samples
+from analysis.monitoring.live_run import LiveRun
+from analysis.selection.samples import HEAT_BALANCE_ROLES, part_of
+from analysis.selection.wild_readings import find_wild_readings
+from daq.common.messages import findings_among
+
+_SEEN, _LATELY = pd.Timedelta(hours=12), pd.Timedelta(minutes=30)
+_HAS_ITS_OWN_ALARM = ("channel_overloaded_in_window",)
+
+
+def live_findings(live_run: LiveRun) -> list[Finding]:
+    """What is wrong with the bench file, or with the readings of the last half hour."""
+    converted, collector, emulated = (
+        live_run.metered or live_run.converted,
+        live_run.collector,
+        live_run.recording.emulated,
+    )
+    if converted is None or collector is None:
+        return []
+    in_use = BenchInUse(collector.bench, emulated, converted.times[-1].date())
+    collector, readings, samples = collector if emulated else collector.for_real_readings(), None, None
+    if all(converted.names(role) for role in HEAT_BALANCE_ROLES):
+        seen = part_of(converted, slice(converted.times.searchsorted(converted.times[-1] - _SEEN), None))
+        readings = Readings.of_all(collector, seen, None, find_wild_readings(seen), emulated)
+        used = readings.screening.usable & np.asarray(seen.times > seen.times[-1] - _LATELY)
+        readings = replace(readings, used=used) if used.any() else None
+        samples = readings and Samples(inputs_of_samples(seen, readings.screening, used, collector).values)
+    found = run_checks(collector, in_use, readings, samples)
+    return [each for each in found if findings_among([each.message]) and each.message.code not in _HAS_ITS_OWN_ALARM]
