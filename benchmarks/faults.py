@@ -75,7 +75,9 @@ def clock_in_a_day(count):
             result = analyze_recording(recording, collector_of(bench), None, settings, "", advise=False)
             told = [each.given["error_min"] for each in result.findings if each.code == "clock_against_sun"]
             found[bool(error_min)].append(bool(told) and (not error_min or abs(told[0] - error_min) <= 20))
-    return {"a clear day": np.mean(found[True][1::2]), "four broken days": np.mean(found[True][::2])}, np.mean(found[False])
+    return {"a clear day": np.mean(found[True][1::2]), "four broken days": np.mean(found[True][::2])}, np.mean(
+        found[False]
+    )
 
 
 def judge_planted(targets, count, names=FAULTS):
@@ -91,7 +93,7 @@ def judge_planted(targets, count, names=FAULTS):
         print(f"\n{name}: moves {len(moved)} of {len(table)} results. Named, by weather: {by_weather}")
         named, silent = 100 * moved["named"].mean(), 100 * moved["silent"].mean()
         if name in UNSEEN or moved.empty:
-            print(f"{name}, which one hour cannot always show: named in {named:.0f} %, disagrees unnamed in {silent:.0f} %")
+            print(f"{name}, not always seen in an hour: named in {named:.0f} %, disagrees unnamed in {silent:.0f} %")
             continue
         targets.check(f"{name}, named", named, "%", at_least=90)
         targets.check(f"{name}, disagrees unnamed", silent, "%", at_most=5)
@@ -107,8 +109,14 @@ def graz_hours(file, bench):
     converted = convert_readings(recording, bench)
     columns = {role: converted.mean_of(converted.names(role)) for role in ("irradiance", "flow", "exclude")}
     table = pd.DataFrame(columns, recording.times)
-    hours = table.assign(flowing=table["flow"] >= bench.least_flow_kg_s, known=table.notna().all(axis=1)).resample("1h").mean()
-    hours = hours[(hours["irradiance"] >= 150) & (hours["flowing"] > 0.9) & (hours["exclude"] == 0) & (hours["known"] > 0.9)]
+    hours = (
+        table.assign(flowing=table["flow"] >= bench.least_flow_kg_s, known=table.notna().all(axis=1))
+        .resample("1h")
+        .mean()
+    )
+    hours = hours[
+        (hours["irradiance"] >= 150) & (hours["flowing"] > 0.9) & (hours["exclude"] == 0) & (hours["known"] > 0.9)
+    ]
     rows = []
     for start in hours.index:
         day = slice(*recording.times.searchsorted([start.floor("D"), start.floor("D") + pd.Timedelta(days=1)]))

@@ -61,7 +61,9 @@ def twins(recording, bench, rng):
     wrong = stretch(recording, rng, 60) if rng.random() < 0.5 else 1
     error_k = signed(rng, 0.3, 8) * wrong + rng.normal(0, 0.02, len(recording.times))
     second = bench.channels["t_out"].model_copy(update={"address": 119})
-    return edited(recording, t_out2=lambda t: t["t_out"] + error_k), bench.with_channels(bench.channels | {"t_out2": second})
+    return edited(recording, t_out2=lambda t: t["t_out"] + error_k), bench.with_channels(
+        bench.channels | {"t_out2": second}
+    )
 
 
 def wild_run(recording, bench, rng):
@@ -82,7 +84,10 @@ def flowmeter_steps(recording, bench, rng):
 
 
 def dead_mark(recording, bench, rng):
-    name, mark = rng.choice(["t_in", "t_out", "t_amb"]), rng.choice([-127, -242.02, 988.79, -88.8, 888.8, -999.9, -173.4])
+    name, mark = (
+        rng.choice(["t_in", "t_out", "t_amb"]),
+        rng.choice([-127, -242.02, 988.79, -88.8, 888.8, -999.9, -173.4]),
+    )
     dead = stretch(recording, rng, 0.2, 20) > 0
     return edited(recording, **{name: lambda t: t[name].mask(dead, mark)}), bench
 
@@ -98,7 +103,10 @@ def pump_off(recording, bench, rng):
     off = stretch(recording, rng, 10, 90) > 0 if rng.random() < 0.5 else np.ones(len(recording.times), dtype=bool)
     noise = np.abs(rng.normal(0, 1e-5, off.size))
     cooled = lagged(recording, 1.0 * off)
-    changes = {"flow": lambda t: t["flow"].mask(off, noise), "t_out": lambda t: t["t_out"] - cooled * (t["t_out"] - t["t_amb"])}
+    changes = {
+        "flow": lambda t: t["flow"].mask(off, noise),
+        "t_out": lambda t: t["t_out"] - cooled * (t["t_out"] - t["t_amb"]),
+    }
     return edited(recording, **changes), bench
 
 

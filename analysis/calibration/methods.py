@@ -28,7 +28,8 @@ from daq.data.recording import Recording
 
 _REHEARSED = warn(
     "calibration_is_a_rehearsal",
-    "This calibration was made on emulated readings. It corrects only emulated tests, and real ones are read without it.",
+    "This calibration was made on emulated readings. It corrects only emulated tests, and real ones are read without "
+    "it.",
     "Repeat it with the real sensors before a real test.",
 )
 

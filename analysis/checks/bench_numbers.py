@@ -46,8 +46,8 @@ def area_in_another_unit(collector: Collector) -> Iterator[Finding]:
 def _area_in_cm2(area_m2: float, proof: str) -> Message:
     return warn(
         "area_implausible",
-        "In the bench file, {KEY:area_m2} is {area:g}, which is the size of a whole field of collectors. It was probably "
-        "typed in cm², and should be {right:.4g}.{proof}",
+        "In the bench file, {KEY:area_m2} is {area:g}, which is the size of a whole field of collectors. It was "
+        "probably typed in cm², and should be {right:.4g}.{proof}",
         "Give the area in m².",
         weight="doubt",
         area=area_m2,

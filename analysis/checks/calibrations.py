@@ -34,8 +34,8 @@ def calibration_dates(given: BenchInUse) -> Iterator[Finding]:
         if (age := (given.day - day).days) < 0:
             message = warn(
                 "calibration_after_test",
-                "The calibration of {channel} is dated {date:%Y-%m-%d}, after the test of {test:%Y-%m-%d}. It holds only "
-                "if the sensor did not change in between.",
+                "The calibration of {channel} is dated {date:%Y-%m-%d}, after the test of {test:%Y-%m-%d}. It holds "
+                "only if the sensor did not change in between.",
                 "If a date is wrong, correct it in the bench file, or check the logger's clock.",
                 weight="warning" if -age <= _SOON_AFTER_DAYS else "doubt",
                 **facts,

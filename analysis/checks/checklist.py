@@ -35,7 +35,10 @@ CHECKS: tuple[tuple[type, Callable[[Any], Iterable[Finding]]], ...] = (
     (BenchInUse, calibrations.calibration_dates),
 )
 _MOST_IN_AN_ERROR = 4
-_MISPLACE_THE_SUN = ("faces_away_from_equator", "clock_against_sun", "clock_never_set", "sunlight_at_night")
+_MAKE_DATA_SEEM_UNFIT = (
+    *("area_implausible", "faces_away_from_equator", "longitude_against_zone", "sunlight_impossible"),
+    *("clock_against_sun", "clock_never_set", "sunlight_at_night"),
+)
 
 
 def run_checks(*subjects: Subject | None) -> list[Finding]:
@@ -62,23 +65,25 @@ def warnings_about(collector: Collector) -> list[Message]:
 
 
 def blames_an_input(warnings: Sequence[Message]) -> bool:
-    """Whether an input is so surely wrong that it must be mended before any other advice is of use."""
-    return any(each.weight == "contradiction" or each.code in _MISPLACE_THE_SUN for each in warnings)
+    """Whether a finding explains why the data seems unfit. Advice to relax a limit would then only hide the fault."""
+    return any(each.code in _MAKE_DATA_SEEM_UNFIT for each in warnings)
 
 
 def with_likely_causes(error: InputError, warnings: Sequence[Message]) -> InputError:
     """Put what the checks have found before an error about the data, since it is probably the cause.
 
-    The error's own advice stays only if no input is known to be wrong. The other warnings follow.
+    The error's own advice stays unless a finding explains the error. The other warnings follow.
     """
     if not warnings:
         return error
     findings = findings_among(warnings)[:_MOST_IN_AN_ERROR]
     others = [each for each in dict.fromkeys(warnings) if each.weight in ("warning", "note")][:_MOST_IN_AN_ERROR]
     own = error.message
-    cures = [cure.text for each in findings for cure in each.cures]
+    cures = list(dict.fromkeys(cure.text for each in findings for cure in each.cures))
     if not blames_an_input(findings):
         cures += [cure.text for cure in own.cures]
+    if findings and cures:
+        cures[0] = joined("\n", ("", cures[0]))
     cures += [joined("\n", ("", say("Warning: {warning}", warning=each))) for each in others]
     cause = joined("\n", [*(each.cause for each in findings), own.cause])
     return type(error)(Message(own.code, own.weight, cause, cures).reworded(cause, **own.given))

@@ -27,7 +27,7 @@ _LEAST_SUN_W_M2, _LEAST_SPAN_S, _LEAST_CLEAR_S = 150.0, 3 * 3600, 2 * 3600
 _SKIES = list(product((0.0, 0.1, 0.2, 0.3), (0.04, 0.09, 0.16)))
 _ABOVE_THE_AIR_W_M2 = (750.0, 1500.0)  # what a clear day's fit can give for it, with a pyranometer's error
 _FITS = 0.025  # A reading within this share of the shape is on it.
-_LEAST_ERROR_S = 1500
+_LEAST_ERROR_S = 2100
 _BETTER = 1.6  # how many times as many readings the shape must fit as it does with the clock right
 _B0, _MATTERS = 0.15, 0.015  # a typical modifier, and the share by which a wrong angle may move the heat
 
@@ -51,7 +51,8 @@ def clock_against_sun(readings: Readings) -> Iterator[Finding]:
         "clock_against_sun",
         "The clock seems to be about {error} {which}: the sunlight on {channel} on {time:%Y-%m-%d} fits a clear day "
         "only if its times are moved by that much. Every angle of the sun is then wrong.",
-        "Check the logger's clock, its time zone and summer time. {OPTION:clock-offset {offset}} corrects a table's times.",
+        "Check the logger's clock, its time zone and summer time. {OPTION:clock-offset {offset}} corrects a table's "
+        "times.",
         "If the clock is right, check {KEY:azimuth_deg} and {KEY:longitude_deg}, and that the pyranometer lies in the "
         "collector's plane.",
         weight="contradiction" if _effect(readings, error_s) > _MATTERS else "doubt",
@@ -98,7 +99,7 @@ def _error_of_day(readings: Readings, name: str, values: Array, day: slice) -> t
         fits = np.maximum(fits, closeness * (np.clip(level, *_ABOVE_THE_AIR_W_M2) == level)[:, :, 0])
     by_shift, errors_s = fits.max(axis=0), _BIN_S * (_REACH - np.arange(2 * _REACH + 1))
     best = int(np.argmax(by_shift))
-    rivals = np.abs(errors_s - errors_s[best]) >= max(_LEAST_ERROR_S, abs(errors_s[best]) - 2 * _BIN_S)
+    rivals = np.abs(errors_s - errors_s[best]) >= abs(errors_s[best]) - 2 * _BIN_S
     enough = max(_LEAST_CLEAR_S / max(_BIN_S, readings.converted.interval_s), 0.4 * bins.size)
     if by_shift[best] < enough:
         return None, int(rows[0])

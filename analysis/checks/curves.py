@@ -7,16 +7,18 @@ import numpy as np
 from analysis.checks.evidence import Finding, FittedCurve
 from daq.common.messages import warn
 from daq.common.sentences import joined, say
+from model.base import Array
 
 # The widest values of flat plates, glazed and then unglazed. They are rules of thumb, beyond every data sheet we know.
+# The fit has messages of its own for a parameter that is negative.
 _POSSIBLE = {
     "eta0": ((0.1, 0.93), (0.1, 1.0)),
     "eta0_b": ((0.1, 0.95), (0.1, 1.0)),
     "kd": ((0.5, 1.1), (0.5, 1.15)),
-    "b0": ((-0.05, 0.6), (-0.1, 0.6)),
-    "a1": ((0.0, 16.0), (0.0, 60.0)),
-    "a2": ((0.0, 0.12), (0.0, 0.6)),
-    "a5": ((0.0, 100_000.0), (0.0, 200_000.0)),
+    "b0": ((-np.inf, 0.6), (-np.inf, 0.6)),
+    "a1": ((-np.inf, 16.0), (-np.inf, 60.0)),
+    "a2": ((-np.inf, 0.12), (-np.inf, 0.6)),
+    "a5": ((-np.inf, 100_000.0), (-np.inf, 200_000.0)),
 }
 _CAUSES = {
     "kd": say("The likeliest causes are a wrong diffuse or beam channel, or a sky that hardly changed."),
@@ -33,8 +35,7 @@ def impossible_parameters(curve: FittedCurve) -> Iterator[Finding]:
     """A parameter that is impossible by more than its uncertainty withholds the verdicts."""
     for name, quantity in curve.parameters.items():
         low, high = _POSSIBLE[name][not curve.glazed] if name in _POSSIBLE else (-np.inf, np.inf)
-        # A negative a1 has a message of its own, from the fit.
-        if low <= quantity.value <= high or (name == "a1" and quantity.value < 0):
+        if low <= quantity.value <= high:
             continue
         limit = low if quantity.value < low else high
         cause = _CAUSES.get(name.replace("a2", "a1"))
@@ -67,12 +68,12 @@ def files_on_one_curve(curve: FittedCurve) -> Iterator[Finding]:
     reduced = excess_k / curve.points["irradiance_w_m2"].to_numpy()
     common = np.transpose([np.ones(files.size), reduced, reduced * excess_k / 50])
 
-    def left_by(design: np.ndarray) -> tuple[np.ndarray, float, int]:
+    def left_by(design: Array) -> tuple[Array, float, int]:
         slopes, _, rank, _ = np.linalg.lstsq(design, residuals, rcond=1e-9)
         return slopes, float(np.sum((residuals - design @ slopes) ** 2)), int(rank)
 
     _, pooled, pooled_rank = left_by(common)
-    found = []
+    found: list[tuple[float, int, str, Array]] = []
     for name in dict.fromkeys(files):
         own = files == name
         if min(own.sum(), (~own).sum()) < _FEWEST:
@@ -91,14 +92,14 @@ def files_on_one_curve(curve: FittedCurve) -> Iterator[Finding]:
         *_, name, gaps = max(found, key=lambda each: each[:2])
         message = warn(
             "files_on_different_curves",
-            "The points of {file} lie on another curve than those of {others}: from {low:+.1f} to {high:+.1f} points of "
-            "efficiency away. The files are probably of different collectors, fluids or flows, and one curve through "
-            "them fits none.",
+            "The points of {file} are not on the curve of {others}: they lie up to {gap:.1f} points of efficiency "
+            "{side}. The files are probably of different collectors, fluids or flows, and one curve through them fits "
+            "none.",
             "Fit a curve to each of them alone.",
             weight="contradiction",
             file=name,
             others=joined(", ", (other for other in dict.fromkeys(files) if other != name)),
-            low=100 * gaps.min(),
-            high=100 * gaps.max(),
+            gap=100 * np.abs(gaps).max(),
+            side=say("above it") if gaps[np.abs(gaps).argmax()] > 0 else say("below it"),
         )
         yield Finding(message)

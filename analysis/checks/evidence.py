@@ -11,7 +11,7 @@ import pandas as pd
 from analysis.collector.collector import Collector
 from analysis.results.quantity import Quantity
 from analysis.selection.samples import SampleScreening, screen
-from analysis.selection.wild_readings import WildReading
+from analysis.selection.wild_readings import WildReading, samples_at
 from analysis.uncertainty.measurement_function import Inputs
 from daq.bench import Bench, Role
 from daq.common.messages import Message
@@ -85,6 +85,11 @@ class Readings:
     @cached_property
     def seconds(self) -> Array:
         return elapsed_s(self.converted.times)
+
+    @cached_property
+    def sound(self) -> Mask:
+        """The usable samples with no wild reading, whether they are used or not."""
+        return self.screening.usable & ~samples_at(self.converted.times, self.wild)
 
     @cached_property
     def near(self) -> slice:

@@ -21,9 +21,9 @@ def nothing_to_judge(window: JudgedWindow) -> Iterator[Finding]:
         lit = np.flatnonzero(stopped & (readings.light_w_m2 > 0))
         message = warn(
             "window_pump_off",
-            "The pump was probably off: {channel} shows no flow (under {least:g} kg/(s m²)) for {share:.0f} % of the "
-            "window's sunlight, between {time:%Y-%m-%d %H:%M} and {last:%Y-%m-%d %H:%M}. Without flow, the probes do "
-            "not measure the collector's heat.",
+            "The pump was probably off: the flowmeter ({channel}) reads under {least:g} kg/(s m²) for {share:.0f} % "
+            "of the window's sunlight, between {time:%Y-%m-%d %H:%M} and {last:%Y-%m-%d %H:%M}. Without flow, the "
+            "probes do not measure the collector's heat.",
             "Choose a window with flow, with {OPTION:from} and {OPTION:to}.",
             "If the pump was running, check the flowmeter and its unit.",
             weight="contradiction" if share > _MOST else "doubt",
@@ -38,8 +38,8 @@ def nothing_to_judge(window: JudgedWindow) -> Iterator[Finding]:
         first, last = converted.times[np.flatnonzero(readings.used)[[0, -1]]]
         message = warn(
             "window_too_dark",
-            "There is too little sun for a test: {channel} reads a mean of {mean:.0f} W/m² from {time:%Y-%m-%d %H:%M} "
-            "to {last:%H:%M}. Under {least:g} W/m², an efficiency is mostly noise.",
+            "There is too little sun for a test: the pyranometer ({channel}) reads a mean of {mean:.0f} W/m² from "
+            "{time:%Y-%m-%d %H:%M} to {last:%H:%M}. Under {least:g} W/m², an efficiency is mostly noise.",
             "Choose a window with sun, with {OPTION:from} and {OPTION:to}.",
             weight="contradiction",
             channel=", ".join(screening.channels["irradiance"]),

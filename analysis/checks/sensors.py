@@ -7,9 +7,11 @@ from itertools import combinations
 import numpy as np
 
 from analysis.checks.evidence import Finding, Readings
+from analysis.checks.idle_window import IDLE_CODES
+from analysis.checks.steps import STEP_CODES
 from analysis.results.quantity import significant
 from analysis.selection.samples import HEAT_BALANCE_ROLES
-from analysis.selection.wild_readings import samples_at, wild_warning
+from analysis.selection.wild_readings import wild_warning
 from daq.bench import Role
 from daq.bench.roles import ROLES, is_temperature
 from daq.common.arrays import rows_of
@@ -23,9 +25,14 @@ from daq.sensors.default_uncertainty import channel_errors
 from model.base import Array
 
 _STUCK_MATTERS = 0.01  # of the result's sunlight
-_WILD_MATTERS = 0.01  # of efficiency
+_WILD_MATTERS, _WILD_SHOWS = 0.01, 0.001  # of efficiency
 _TYPICAL_EFFICIENCY, _TYPICAL_LOSS_W_M2K = 0.7, 6.0
 _TWINS_K = 3.5  # the coverage factor; sound twins pass it in 1 test of 2,000
+_EXPLAINS = {
+    "reading_implausible": (*IDLE_CODES, *STEP_CODES, "twin_channels_differ"),
+    "channel_wanders": (*STEP_CODES, "wild_reading"),
+    "outlet_colder_than_inlet": STEP_CODES,
+}
 _ONLY_FROM_PLATE = ("plate", "cover")  # roles that no verdict rests on
 
 
@@ -36,8 +43,8 @@ def implausible_readings(readings: Readings) -> Iterator[Finding]:
         if message.code == "channel_wanders" and not wanders(readings.converted.values[name or ""][readings.used]):
             yield Finding(message.with_weight("warning"))
         else:
-            explains = ("window_pump_off", "window_too_dark") if message.code == "reading_implausible" else ()
-            yield _of_channel(readings, name, message, explains=explains) if name else Finding(message)
+            explains = _EXPLAINS.get(message.code, ())
+            yield _of_channel(readings, name, message, explains) if name else Finding(message, explains=explains)
 
 
 def dead_probes(readings: Readings) -> Iterator[Finding]:
@@ -66,7 +73,7 @@ def dead_probes(readings: Readings) -> Iterator[Finding]:
             count=rows.size,
             time=converted.times[rows[0]],
             mark=mark,
-            effect="" if role in HEAT_BALANCE_ROLES else say(" They still count in the measured efficiency."),
+            effect="" if role in HEAT_BALANCE_ROLES else say(" Those samples still count in the measured efficiency."),
         )
         yield Finding(message, role)
 
@@ -83,8 +90,7 @@ def stuck_channels(readings: Readings) -> Iterator[Finding]:
         message = worst.message(converted.times[near], converted.interval_s)
         if sum(shares) > _STUCK_MATTERS:
             lasts = near.start + found[-1].rows[-1] == readings.used.size - 1
-            steps = ("sun_step_not_followed", "heat_step_not_explained", "twin_channels_differ")
-            explains = steps if readings.role_of(name) in HEAT_BALANCE_ROLES else ()
+            explains = (*STEP_CODES, "twin_channels_differ")
             yield _of_channel(readings, name, message.with_weight("contradiction"), explains, lasts)
         elif worst.is_long(near.stop - near.start, converted.interval_s):
             yield Finding(message.with_weight("warning"))
@@ -107,9 +113,11 @@ def wild_readings(readings: Readings) -> Iterator[Finding]:
             "flow": _TYPICAL_EFFICIENCY * readings.light_w_m2[row] / (each.usual or 1),
         }
         effects_w_m2[role] += (each.value - each.usual) * slopes.get(role, 0) / len(converted.names(role))
-    moved = sum(map(abs, effects_w_m2.values())) > _WILD_MATTERS * readings.light_w_m2.sum()
+    moved = sum(map(abs, effects_w_m2.values())) / (readings.light_w_m2.sum() or 1)
     message = wild_warning([each for each, _ in kept], converted.interval_s)
-    yield Finding(message.with_weight("contradiction" if moved else "doubt"))
+    yield Finding(
+        message.with_weight("contradiction" if moved > _WILD_MATTERS else "doubt" if moved > _WILD_SHOWS else "warning")
+    )
 
 
 def twin_channels(readings: Readings) -> Iterator[Finding]:
@@ -120,7 +128,7 @@ def twin_channels(readings: Readings) -> Iterator[Finding]:
     }
     if not twins:
         return
-    rows = rows_of(readings.used & ~samples_at(converted.times, readings.wild))
+    rows = rows_of(readings.used & readings.sound)
     for role, names in twins.items():
         worst, found = 1.0, None
         for pair in combinations(names, 2):
@@ -179,7 +187,7 @@ def _twins_differ(
         apart=text(abs(float(np.nanmean(apart))), step_unit),
         limit=text(limit, step_unit),
     )
-    return Finding(message, role, explains=("heat_step_not_explained",), lasts=bool(far[-1]))
+    return _of_channel(readings, pair[0], message, STEP_CODES, lasts=bool(far[-1]))
 
 
 def _of_channel(
@@ -188,4 +196,4 @@ def _of_channel(
     role = readings.role_of(name)
     if role in _ONLY_FROM_PLATE and message.weight == "contradiction":
         message = message.with_weight("doubt")
-    return Finding(message, role, explains=explains, lasts=lasts)
+    return Finding(message, role, explains=explains if role in HEAT_BALANCE_ROLES else (), lasts=lasts)

@@ -168,7 +168,9 @@ def _solve(problem: Problem, points: Points, levels: int) -> tuple[Solution, lis
             "Add data at other temperatures, skies and hours.",
             points=len(points.rows),
         ) from None
-    return solution, warnings + fit_warnings.about_undetermined(points, solution, straight, negative=bool(warnings))
+    return solution, warnings + fit_warnings.about_undetermined(
+        points, solution, bool(straight), negative=bool(warnings)
+    )
 
 
 def _influence(problem: Problem, solution: Solution, labels: np.ndarray) -> Influence:

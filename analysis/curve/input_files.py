@@ -160,7 +160,7 @@ def read_curve_data(
             "{OPTION:gross-area} converts to another.",
         )
     curve_data, leave_out = (
-        CurveData(settings, collector, given_bench=collector and collector.bench),
+        CurveData(settings, collector, given_bench=collector.bench if collector else None),
         LeaveOut(settings.leave_out),
     )
     tables = [points_table.points_table(path, importing, bool(settings.area_m2)) for path in paths]

@@ -15,7 +15,7 @@ _MOST_NAMED = 20
 
 
 def own_numbers(table: pd.DataFrame) -> tuple[np.ndarray, str | None]:
-    """The number of each point, and the title of the column that gives it. With no such column, the rows are counted."""
+    """Each point's number, and the title of the column that gives it. With no such column, the rows are counted."""
     for title in table.columns:
         numbers = pd.to_numeric(table[title], errors="coerce").to_numpy(dtype=float)
         whole = np.isfinite(numbers).all() and (numbers % 1 == 0).all() and (numbers >= 0).all()

@@ -76,9 +76,9 @@ def add_model_methods(document: Document, keys: Iterable[str]) -> None:
 def add_verdict_method(document: Document, tolerance_pct: float, by_level: bool = False) -> None:
     rule = say(
         "A verdict compares the difference Δ, measured minus predicted, with a tolerance $t$ of {tolerance:g} % of "
-        "the predicted value, or of an efficiency of {floor:g} % if that is more {source}. A model agrees if the true Δ lies within ±$t$ with a probability of 95 % or "
-        "more. It disagrees if all of Δ ± $U$ lies outside ±$t$. Otherwise, or where an input is faulty or "
-        "contradicts the others, the test is inconclusive.",
+        "the predicted value, or of an efficiency of {floor:g} % if that is more {source}. A model agrees if the true "
+        "Δ lies within ±$t$ with a probability of 95 % or more. It disagrees if all of Δ ± $U$ lies outside ±$t$. "
+        "Otherwise, or where an input is faulty or contradicts the others, the test is inconclusive.",
         tolerance=tolerance_pct,
         floor=100 * TOLERANCE_FLOOR,
         source=document.cite("verdict"),

@@ -3,12 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from analysis.results.quantity import significant
-from analysis.selection.wild_stretches import wild_stretches
+from analysis.selection.wild_stretches import has_a_reason, wild_stretches
 from daq.bench.roles import ROLES, ErrorLimit, is_irradiance
 from daq.common.errors import InputError
 from daq.common.messages import Message, warn
@@ -23,6 +24,7 @@ ALL_WILD = "wild"
 _REACH = 3  # samples on each side
 # How many times the spread of those samples a reading must stand out. A small cloud is lone too, but seldom in a calm.
 _STANDS_OUT, _SUNLIGHT_STANDS_OUT = 4, 25
+_SLOW_S = 60
 _MOST_NAMED = 5
 
 
@@ -36,7 +38,7 @@ class WildReading:
 
 
 def find_wild_readings(converted: ConvertedData) -> list[WildReading]:
-    """Find, in order of time, the readings that stand far from agreeing ones on both sides: lone ones, and stretches."""
+    """Find, in order of time, the lone readings and the stretches that stand far from the readings on both sides."""
     found, seconds = [], elapsed_s(converted.times)
     for name, values in converted.values.items():
         role = ROLES[converted.bench.channels[name].role]
@@ -45,6 +47,10 @@ def find_wild_readings(converted: ConvertedData) -> list[WildReading]:
             factor = _SUNLIGHT_STANDS_OUT if is_irradiance(role.key) else _STANDS_OUT
             least = converted.bench.least_flow_kg_s if role.key == "flow" else 0.0
             usual = {valid[index]: level for index, level in _lone(values[valid], role.wild_step, least, factor)}
+            # Between slow samples, a real cloud or a real change of the flow shows as lone readings too.
+            if converted.interval_s > _SLOW_S:
+                real = partial(has_a_reason, converted, seconds, role.key)
+                usual = {row: level for row, level in usual.items() if not real(np.array([row]), level, values[row])}
             if not is_irradiance(role.key) and name != converted.bench.manual_flow:
                 for stretch in wild_stretches(converted, seconds, name):
                     usual = dict.fromkeys(stretch.rows, stretch.usual) | usual
@@ -112,7 +118,8 @@ def _named(run: list[WildReading]) -> str:
     if len(run) == 1:
         return say("{channel} reads {value} at {time:%Y-%m-%d %H:%M:%S}, among readings of about {usual}", **facts)
     return say(
-        "{channel} reads about {value} from {time:%Y-%m-%d %H:%M:%S} to {last:%H:%M:%S}, among readings of about {usual}",
+        "{channel} reads about {value} from {time:%Y-%m-%d %H:%M:%S} to {last:%H:%M:%S}, among readings of about "
+        "{usual}",
         last=run[-1].time,
         **facts,
     )

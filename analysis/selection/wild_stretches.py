@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from analysis.selection.samples import HEAT_BALANCE_ROLES
 from daq.bench import Role
 from daq.bench.roles import ROLES
 from daq.data.converted import ConvertedData
@@ -40,7 +41,7 @@ def wild_stretches(converted: ConvertedData, seconds: Array, name: str) -> Itera
         running = np.fmin(values[leaps], values[leaps - 1]) >= least
         calm_before, calm_after = calm_before & running, calm_after & running
     edges, own_s, done = np.concatenate([[0], leaps, [values.size]]), seconds[valid], 0
-    for index in np.flatnonzero(calm_before | calm_after):
+    for index in np.flatnonzero(calm_before | calm_after).tolist():
         row = leaps[index]
         if row <= done:
             continue
@@ -51,7 +52,7 @@ def wild_stretches(converted: ConvertedData, seconds: Array, name: str) -> Itera
         if stretch is None:
             continue
         away = float(np.median(values[stretch])) - usual
-        if not _has_a_reason(converted, seconds, role, valid[stretch], away, abs(away) - float(step.at(usual))):
+        if not has_a_reason(converted, seconds, role, valid[stretch], usual, usual + away):
             done = stretch.stop
             yield WildStretch(valid[stretch], float(usual))
 
@@ -77,35 +78,39 @@ def _is_short_end(seconds: Array, start: int, stop: int, sound: int) -> bool:
     return bool(seconds[stop - 1] - seconds[start] <= _LONGEST_AT_AN_END_S and sound >= _STANDS_OUT * (stop - start))
 
 
-def _has_a_reason(
-    converted: ConvertedData, seconds: Array, role: Role, rows: np.ndarray, away: float, beyond_limit: float
+def has_a_reason(
+    converted: ConvertedData, seconds: Array, role: Role, rows: np.ndarray, usual: float, level: float
 ) -> bool:
-    """Whether the other channels show that the change was real."""
-    if role not in ("inlet", "outlet", "plate", "cover", "flow"):
+    """Whether the other channels show that a change from `usual` to `level` was real."""
+    step, away = ROLES[role].wild_step, level - usual
+    # A logger that misses a scan may write zeros in every channel.
+    if step is None or level == 0 or role not in (*HEAT_BALANCE_ROLES, "plate", "cover"):
         return False
     edge = rows[0] or rows[-1] + 1  # the sample after the leap
-    leading = slice(min(int(np.searchsorted(seconds, seconds[edge] - _CAUSES_S)), max(edge - 2, 0)), edge + 2)
+    leading = slice(min(int(np.searchsorted(seconds, seconds[edge] - _CAUSES_S)), max(edge - _CALM, 0)), edge + 2)
 
     def readings(other: Role, where: slice) -> Array:
         found = next((converted.values[name][where] for name in converted.names(other)), np.zeros(1))
         return found[np.isfinite(found)] if np.isfinite(found).any() else np.zeros(1)
 
-    during, sound = slice(rows[0], rows[-1] + 3), slice(edge - 1, edge) if rows[0] else slice(edge, edge + 1)
-    rise_k = float(readings("outlet", sound)[0] - readings("inlet", sound)[0])
-    if role == "flow":
-        # More flow lowers the rise, but only after a while.
-        moved_k = (readings("outlet", sound)[0] - readings("outlet", during)) * np.sign(away * rise_k)
-        lasts = seconds[rows[-1]] - seconds[rows[0]] >= _QUICKEST_S
+    sound = slice(max(edge - _CALM, 0), edge) if rows[0] else slice(edge, edge + _CALM)
+    during, outlet_c = slice(rows[0], rows[-1] + _CALM), np.median(readings("outlet", sound))
+    rise_k = float(outlet_c - np.median(readings("inlet", sound)))
+    if role in ("flow", "irradiance"):
+        # More sun raises the outlet and more flow lowers it, but only after a while.
+        way = np.sign(away) if role == "irradiance" else -np.sign(away * rise_k)
+        moved_k = (readings("outlet", during) - outlet_c) * way
+        lasts = rows.size * converted.interval_s >= _QUICKEST_S
         return bool(lasts and moved_k.max() >= _FOLLOWS * _FOLLOWS * abs(rise_k))
     flow_kg_s = readings("flow", leading)
     if converted.names("flow") and flow_kg_s.min() < max(flow_kg_s.max() / 2, converted.bench.least_flow_kg_s):
         return True
     if role == "inlet":
-        return bool(((readings("outlet", during) - readings("outlet", sound)[0]) / away).max() > _FOLLOWS)
+        return bool(((readings("outlet", during) - outlet_c) / away).max() > _FOLLOWS)
     rate_w_m2k = flow_kg_s.min() * _WATER_J_KGK / converted.bench.collector.area_m2.value
     by_sun_k = np.ptp(readings("irradiance", leading)) / (
         max(rate_w_m2k, _PLATE_W_M2K) if role == "outlet" else _PLATE_W_M2K
     )
     by_flow_k = abs(rise_k) * np.ptp(flow_kg_s) / (flow_kg_s.min() or 1)
     quick = min((seconds[edge] - seconds[edge - 1]) / _QUICKEST_S, 1)
-    return bool(beyond_limit < quick * (by_sun_k + by_flow_k + np.ptp(readings("inlet", leading))))
+    return bool(abs(away) - step.at(usual) < quick * (by_sun_k + by_flow_k + np.ptp(readings("inlet", leading))))

@@ -1,6 +1,6 @@
 """Keeps a calibration that was rehearsed on the emulator away from real readings.
 
-Such a calibration replaces a channel's `correction` and `uncertainty`, and keeps the earlier ones in `before_rehearsal`.
+It replaces a channel's `correction` and `uncertainty`, and keeps the earlier ones in `before_rehearsal`.
 """
 
 from typing import Any

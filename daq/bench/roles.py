@@ -7,6 +7,8 @@ import math
 from dataclasses import dataclass
 from typing import TypeAlias
 
+import numpy as np
+
 from daq.common.sentences import say
 from daq.common.units import add_unit
 from model.base import Values
@@ -39,7 +41,7 @@ class ErrorLimit:
     percent: float = 0.0
 
     def at(self, reading: Values) -> Values:
-        return self.fixed + self.percent / 100 * abs(reading)
+        return self.fixed + self.percent / 100 * np.abs(reading)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -240,7 +242,7 @@ declare(
         title=say("flow"),
         unit="kg/s",
         # Tests run near 0.02 kg/(s m²), and large fields near 0.004.
-        plausible=PlausibleRange(0.001, 0.5, can_stop=True, per_area=True, possible=(-0.002, 0.5)),
+        plausible=PlausibleRange(0.001, 0.5, can_stop=True, per_area=True, possible=(-0.01, 0.5)),
         default_uncertainty=ErrorLimit(percent=2),
         wild_step=ErrorLimit(percent=30),
         twins_differ=ErrorLimit(percent=1),

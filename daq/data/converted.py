@@ -91,8 +91,8 @@ def physical_unit(channel: Channel) -> str:
 def convert_readings(recording: Recording, bench: Bench, as_measured: bool = False) -> ConvertedData:
     """Convert the readings to physical values, and correct them.
 
-    With `as_measured`, a horizontal channel is not transposed, and `processing` stays empty. The result's `bench` is the
-    one that was used: for real readings, it lacks the calibrations that were made on the emulator.
+    With `as_measured`, a horizontal channel is not transposed, and `processing` stays empty. The result's `bench` is
+    the one that was used: for real readings, it lacks the calibrations that were made on the emulator.
     """
     bench = bench if recording.emulated else without_rehearsals(bench)
     times = recording.times.tz_convert(bench.zone)

@@ -112,12 +112,14 @@ def _at_the_ceiling(trace: Trace, same: Mask, active: Mask) -> Mask | None:
     if sensor and sensor.ceiling and sensor.ceiling[0] <= top <= sensor.ceiling[1]:
         return at_top
     below = active[1:] & ~at_top[1:]
-    fine = below.sum() >= _ENOUGH and same[below].mean() < _COARSE_SHARE
-    # A sensor that fails leaps to its value, and a bath is meant to hold one.
+    # A bath is meant to hold one value.
+    if trace.role == "inlet" or below.sum() < _ENOUGH or same[below].mean() >= _COARSE_SHARE:
+        return None
+    # A thermometer that fails leaps to its value.
     steps = np.abs(np.diff(trace.values))
     edges = np.diff(at_top) & np.isfinite(steps)
-    arrives = edges.any() and (is_irradiance(trace.role) or steps[edges].min() < 5 * np.nanmedian(steps[below]))
-    return at_top if fine and arrives and trace.role != "inlet" else None
+    usual = np.median(np.nan_to_num(steps[below]))
+    return at_top if edges.any() and (is_irradiance(trace.role) or steps[edges].min() < 5 * usual) else None
 
 
 def _stuck(trace: Trace, same: Mask, active: Mask, interval_s: float, thermometers: list[Array]) -> Iterator[Stuck]:

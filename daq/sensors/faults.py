@@ -14,6 +14,7 @@ _FULL_SCALES = (99, 99.9, 99.99, 999, 999.9, 999.99, 6999, 7999, 9999, 9999.9, 9
 _SIXTEEN_BITS = [number / scale for number in (32767, 32768, 65535) for scale in (1, 10, 100)]
 _MARKS = np.abs([*THERMOMETER_MARKS, *np.round(THERMOMETER_MARKS, 1), *_FULL_SCALES, *_SIXTEEN_BITS])
 _MOST_MARKS = 3  # different ones in a channel. An open thermocouple or a wrong unit gives many impossible values.
+_HOTTEST_C = 500.0  # Below it, a number that is no known mark is left to the check for wild readings.
 _DS18B20_POWER_UP_C = 85.0  # what the sensor holds until it has measured
 _DS18B20_RANGE_C = (-55.0, 125.0)
 _ON_ITS_WAY_K = 3.0
@@ -22,7 +23,7 @@ _ON_ITS_WAY_K = 3.0
 def is_mark(role: Role, raw: Array, values: Array, area_m2: float = 1.0, known_only: bool = False) -> Mask:
     """Find the numbers that a logger or a sketch writes in place of a reading. `values` are `raw` in the role's unit.
 
-    A mark is a value that the quantity can never have. It is a known one, or one of a few that stand among readings.
+    A mark is a value that the quantity can never have. It is a known one; a thermometer can also have a few of its own.
     """
     bounds = ROLES[role].plausible
     if bounds is None:
@@ -32,9 +33,9 @@ def is_mark(role: Role, raw: Array, values: Array, area_m2: float = 1.0, known_o
     if not marks.any():
         return marks
     found = np.isin(np.abs(raw[marks]).round(2), _MARKS.round(2))
-    if not known_only and np.unique(raw[marks][~found]).size <= _MOST_MARKS:
-        # Too high a flow or sunlight is more often a wrong unit.
-        found |= (values[marks] < low) | (is_temperature(role) and np.isfinite(values[~marks]).any())
+    if is_temperature(role) and not known_only and np.unique(raw[marks][~found]).size <= _MOST_MARKS:
+        # A channel that is too high throughout more often has a wrong unit.
+        found |= (values[marks] < low) | ((values[marks] > _HOTTEST_C) & np.isfinite(values[~marks]).any())
     marks[marks] = found
     return marks
 

@@ -15,7 +15,7 @@ from targets import Targets
 from year import Cost
 
 BENCHMARKS = Path(__file__).resolve().parents[2] / "benchmarks"
-ONLY_IMPORTED = {"targets", "synthetic_tests", "synthetic_campaigns"}
+ONLY_IMPORTED = {"targets", "synthetic_tests", "synthetic_campaigns", "planted_faults"}
 
 
 @pytest.mark.parametrize(
@@ -121,6 +121,22 @@ def curves(job="graz", eta0_b=0.72, held=19):
     return [arguments], {"heliobench": SimpleNamespace(curve=curve), "campaign": giving(pd.DataFrame())}
 
 
+def faults(part="planted", withheld=0.01, named=0.9, silent=0.05, clock=0.9, blamed=0.01):
+    def share(value):
+        return np.arange(100) < round(100 * value)
+
+    outcomes = iter(share(withheld))
+    table = pd.DataFrame({"named": share(named), "silent": share(silent), "moved": True, "weather": "any"})
+    hours = pd.DataFrame({"outcome": np.where(share(withheld), "withheld", "agrees"), "findings": ""})
+    return [[part, "--tests", "20", "--file", "year.csv"]], {
+        "sound_tests": giving([("any", None)] * 100),
+        "outcome": lambda *_: {"withheld": next(outcomes), "doubted": False},
+        "planted": giving(table),
+        "clock_in_a_day": giving(({"a clear day": clock, "four broken days": 0}, blamed)),
+        "graz_hours": giving(hours),
+    }
+
+
 def other_programs(heat_w=100.9):
     export = SimpleNamespace(b0=0.1, gross_area_m2=500)
     return ["python"], {
@@ -144,6 +160,8 @@ MISSES = [
     (recording, {}, {"rate": 249, "growth": 0.021}),
     (intervals, {}, {"drawn": 0.975, "linear": 0.925, "rejected": 0.051}),
     (verdicts, {}, {"disagrees": 3.1, "covers": 97.1, "caught": 89.9, "cloudy_u": 1.31}),
+    (faults, {}, {"withheld": 0.02, "named": 0.89, "silent": 0.06, "clock": 0.89, "blamed": 0.02}),
+    (faults, {"part": "graz"}, {"withheld": 0.02}),
     (twelve_means, {}, {"heat_pct": -5.1, "tilt_deg": 5}),
     (station, {}, {"u_w_m2": 1}),
     (curves, {}, {"eta0_b": 0.68}),

@@ -192,7 +192,7 @@ def test_the_json_has_each_warning_as_data_and_the_report_has_no_cure(run, lang)
     assert [each["text"] for each in result["messages"]] == result["warnings"]
     (wild,) = (each for each in result["messages"] if each["code"] == "wild_reading")
     assert (wild["weight"], wild["about"], wild["cures"][0]["options"]) == (
-        "warning",
+        "contradiction",
         {"channel": "t_out"},
         ["leave-out wild"],
     )

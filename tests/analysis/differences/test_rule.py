@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from scipy import optimize, stats
 
+from analysis.checks.evidence import Finding
 from analysis.differences.difference import Efficiency
 from analysis.differences.verdict import (
     chance_of_agreeing,
@@ -14,10 +15,11 @@ from analysis.differences.verdict import (
     probability_text,
     smallest_tolerance,
     smallest_tolerance_text,
+    withholding,
 )
 from analysis.uncertainty.gum import Budget
 from analysis.uncertainty.linearisation import Linearised, Source
-from daq.bench.contradictions import Contradiction
+from daq.common.messages import warn
 
 HAIR = 1e-6
 
@@ -121,8 +123,8 @@ def test_stored_heat_may_pass_the_sunlight():
 
 @pytest.mark.parametrize(("model", "outcome"), [("rated", "agrees"), ("empirical", "withheld")])
 def test_a_contradiction_in_the_construction_spares_the_rating(model, outcome):
-    doubt = Contradiction("The absorber is too large.", of_the_construction=True)
-    found = verdict(0.5, 0.5, 0.001, model=model, contradictions=[doubt])
+    doubt = Finding(warn("areas", "The absorber is too large.", weight="contradiction"), of_the_construction=True)
+    found = verdict(0.5, 0.5, 0.001, model=model, withheld=withholding([doubt], model, None))
     assert (found.outcome, found.result == "agrees", found.improve) == (outcome, outcome == "agrees", {})
 
 

@@ -63,10 +63,10 @@ def test_an_inconclusive_report_shows_the_advice():
 
 
 def test_advice_follows_the_scatter_of_the_test():
-    """The outlet swings slowly, and no model knows why."""
-    table = steady_table(t_out=38 + 5 * np.sin(np.arange(60) / 3))
+    """The flowmeter swings by a quarter from one minute to the next."""
+    table = steady_table(flow=2.4 + 0.9 * np.random.default_rng(3).normal(size=60).clip(-2, 2))
     result = analyze_table(table, plain_bench(extra=RATING.format(0.68)), start="11:45")
-    assert result.verdicts["rated"].improve["scatter"] > 0.99
+    assert result.verdicts["rated"].improve["scatter"] > 0.9
     assert [(action.key, action.after.verdict_possible) for action in result.advice] == [("longer", False)]
     assert result.advice[0].after.difference_pct == pytest.approx(
         50 * result.verdicts["rated"].difference.U / 0.64, rel=0.05

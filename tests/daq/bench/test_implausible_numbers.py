@@ -4,8 +4,9 @@ import pytest
 from builders import RATING, plain_bench, saved, shipped_bench, steady_table
 
 import heliobench
+from analysis.checks.checklist import run_checks
+from analysis.collector.collector import collector_of
 from daq.bench import load_bench, shipped_benches
-from daq.bench.contradictions import bench_contradictions
 from daq.bench.implausible_numbers import implausible_numbers
 
 
@@ -70,4 +71,4 @@ def test_the_verdict_is_withheld():
 
 def test_an_implausible_construction_bears_on_its_own_models_alone():
     bench = load_bench(shipped_bench("calibrated", ("back_insulation_mm = 30", "back_insulation_mm = 0.5")))
-    assert [each.of_the_construction for each in bench_contradictions(bench)] == [True]
+    assert [each.of_the_construction for each in run_checks(collector_of(bench))] == [True]
