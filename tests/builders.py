@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 import heliobench
@@ -64,6 +65,17 @@ def one_day_bench(*changes):
 def steady_table(rows=60, step="1min", start="2025-03-20 11:30", **columns):
     times = pd.date_range(start, periods=rows, freq=step, name="time")
     return pd.DataFrame(STEADY | columns, index=times)
+
+
+def noisy_table(rows=180, step="30s", start="2025-03-20 11:30", seed=0, **columns):
+    """The steady table with the noise of real sensors, so that no channel seems stuck."""
+    table, rng = steady_table(rows, step, start, **columns), np.random.default_rng(seed)
+    noise = {"t_in": 0.02, "t_out": 0.02, "t_amb": 0.1, "g": 2.0, "flow": 0.005}
+    return table.assign(**{name: table[name] + rng.normal(0, size, rows) for name, size in noise.items()})
+
+
+def codes_of(result):
+    return [finding.code for finding in result.findings]
 
 
 def saved(table, name="data.csv"):

@@ -28,7 +28,7 @@ _CAUSES = {
 }
 # Efficiencies by which two files may differ. Days differ by their dirt and wind, and tables hold means of many.
 _SAME_CURVE = {True: 0.04, False: 0.015}
-_F_RATIO, _FEWEST, _NEAR_K = 15.0, 3, 4.0
+_F_RATIO, _USUAL_GAPS, _FEWEST, _NEAR_K = 15.0, 2.0, 3, 4.0
 
 
 def impossible_parameters(curve: FittedCurve) -> Iterator[Finding]:
@@ -86,7 +86,10 @@ def files_on_one_curve(curve: FittedCurve) -> Iterator[Finding]:
             continue
         gaps = (apart @ slopes[common.shape[1] :])[covered]
         ratio = (pooled - left) / (rank - pooled_rank) / max(left / (files.size - rank), 1e-12)
-        if ratio > _F_RATIO and np.sqrt(np.mean(gaps**2)) > _SAME_CURVE[curve.timed]:
+        # Where there are several other files, they show how far sound ones differ.
+        others = curve.points[~own].groupby("file")["residual"].mean()
+        usual = others.std() if others.size >= _FEWEST else 0.0
+        if ratio > _F_RATIO and np.sqrt(np.mean(gaps**2)) > _SAME_CURVE[curve.timed] + _USUAL_GAPS * usual:
             found.append((round(ratio, 3), len(found), name, gaps))
     if found:
         *_, name, gaps = max(found, key=lambda each: each[:2])

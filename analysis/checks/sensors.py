@@ -7,7 +7,6 @@ from itertools import combinations
 import numpy as np
 
 from analysis.checks.evidence import Finding, Readings
-from analysis.checks.idle_window import IDLE_CODES
 from analysis.checks.steps import STEP_CODES
 from analysis.results.quantity import significant
 from analysis.selection.samples import HEAT_BALANCE_ROLES
@@ -29,7 +28,7 @@ _WILD_MATTERS, _WILD_SHOWS = 0.01, 0.001  # of efficiency
 _TYPICAL_EFFICIENCY, _TYPICAL_LOSS_W_M2K = 0.7, 6.0
 _TWINS_K = 3.5  # the coverage factor; sound twins pass it in 1 test of 2,000
 _EXPLAINS = {
-    "reading_implausible": (*IDLE_CODES, *STEP_CODES, "twin_channels_differ"),
+    "reading_implausible": (*STEP_CODES, "twin_channels_differ"),
     "channel_wanders": (*STEP_CODES, "wild_reading"),
     "outlet_colder_than_inlet": STEP_CODES,
 }
@@ -43,7 +42,8 @@ def implausible_readings(readings: Readings) -> Iterator[Finding]:
         if message.code == "channel_wanders" and not wanders(readings.converted.values[name or ""][readings.used]):
             yield Finding(message.with_weight("warning"))
         else:
-            explains = _EXPLAINS.get(message.code, ())
+            # Too small a flow may as well be a pump that is off, so both are told.
+            explains = _EXPLAINS.get(message.code, ()) + ("window_too_dark",) * bool(message.given.get("likeliest"))
             yield _of_channel(readings, name, message, explains) if name else Finding(message, explains=explains)
 
 

@@ -42,7 +42,7 @@ _LEAVE_OUT = option(
     "--leave-out",
     kinds.MOMENT,
     say("Samples to leave out"),
-    say("Samples to leave out: a time, a span such as 12:20..12:25, or 'wild' for every lone wild reading."),
+    say("Samples to leave out: a time, a span such as 12:20..12:25, or 'wild' for every wild reading."),
     default=(),
     many=True,
 )
@@ -169,8 +169,8 @@ class CurveSettings(OptionSet):
     leave_out: Moments = like(
         _LEAVE_OUT,
         help=say(
-            "Samples to leave out: a time, a span such as 12:20..12:25, a day, or 'wild' for every lone wild reading. "
-            "For a table of points, a row's number."
+            "Samples to leave out: a time, a span such as 12:20..12:25, a day, or 'wild' for every wild reading. "
+            "For a table of points, a row's number, or p and the table's own number."
         ),
     )
 

@@ -58,7 +58,7 @@ def analyze_recording(
     marked = marked_window(converted.times, recording.events)
     in_use = BenchInUse(given, recording.emulated, converted.times[0].date())
     try:
-        window_data = select_window_data(collector, converted, readings, settings, marked, in_use=in_use)
+        window_data = select_window_data(collector, converted, readings, settings, in_use, marked)
     except NoUsableSamples as error:
         raise with_likely_causes(error, recording.warnings) from None
     measurement = Measurement(window_data)
@@ -171,11 +171,12 @@ def _without_wild_readings(
     settings = replace(
         settings, start=data.window.start, end=data.window.end, leave_out=(*settings.leave_out, ALL_WILD)
     )
+    judged = len(data.times) <= _MOST_REPEATED
     with suppress(InputError):
         measurement = Measurement(
-            select_window_data(collector, converted, readings, settings, None, data.all_wild, in_use)
+            select_window_data(collector, converted, readings, settings, in_use, None, data.all_wild, judged)
         )
-        models = MODELS.values() if len(data.times) <= _MOST_REPEATED else ()
+        models = MODELS.values() if judged else ()
         return _Repeat(measurement, predict(measurement, models, settings))
     return None
 

@@ -62,16 +62,17 @@ def select_window_data(
     converted: ConvertedData,
     readings: FlowReadings | None,
     settings: AnalysisSettings,
+    in_use: BenchInUse,
     marked: Window | None = None,
     all_wild: list[WildReading] | None = None,
-    in_use: BenchInUse | None = None,
+    check: bool = True,
 ) -> WindowData:
     """Choose the window and its usable samples, and check them. `all_wild` saves a second search for wild readings."""
     if readings:
         converted = manual_flow.with_rough_flow(converted, readings)
     wild = find_wild_readings(converted) if all_wild is None else all_wild
     unwanted = samples_to_leave_out(converted, settings.leave_out, wild)
-    emulated, window = bool(in_use and in_use.emulated), marked
+    emulated, window = in_use.emulated, marked
     if settings.start is not None or settings.end is not None:
         window = requested_window(converted.times, settings.start, settings.end)
     try:
@@ -126,7 +127,7 @@ def select_window_data(
         fits=fits,
         overview=overview,
         warnings=warnings,
-        findings=run_checks(collector, in_use, checked, JudgedWindow(checked), Samples(inputs.values)),
+        findings=run_checks(collector, in_use, checked, JudgedWindow(checked), Samples(inputs.values)) if check else [],
     )
 
 

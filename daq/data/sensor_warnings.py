@@ -189,7 +189,8 @@ def _about_the_rise(
     rise_k, bright = means["outlet"] - means["inlet"], means["irradiance"] > _BRIGHT_W_M2
     flow = means.get("flow", np.ones(len(rise_k)))
     flowing: Mask = flow > max(0.0, 0.3 * typical_size("flow", _some(flow)))
-    working = rise_k[bright & flowing & np.isfinite(rise_k)]
+    pumped = flow >= converted.bench.least_flow_kg_s if "flow" in means else flowing
+    working = rise_k[bright & flowing & pumped & np.isfinite(rise_k)]
     if working.size >= _ENOUGH and np.mean(working < -0.5) > 0.8:
         yield warn(
             "outlet_colder_than_inlet",

@@ -34,7 +34,7 @@ _FORM = CommandForm(
     Control(like(_OPTIONS["end"], help=""), "end", blank=say("automatic")),
     Control(_OPTIONS["flow_readings"], blank="–"),
     "tolerance_pct",
-    Control(like(_OPTIONS["leave_out"], title=say("Leave out lone wild readings")), ticks="wild"),
+    Control(like(_OPTIONS["leave_out"], title=say("Leave out wild readings")), ticks="wild"),
 )
 
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from builders import plain_bench, saved, shipped_bench, steady_table
+from builders import noisy_table, plain_bench, saved, shipped_bench, steady_table
 
 import heliobench
 from analysis.monitoring import live_summary
@@ -14,6 +14,9 @@ from analysis.monitoring.plots import plots_of, thin
 from daq.bench.alarms import AlarmSection
 from daq.data.recording import Event
 from heliobench.api.files import read
+from heliobench.live import page_data
+from heliobench.live.player import Player
+from heliobench.live.stream import Monitor
 
 
 def live_run(table, *changes, extra=""):
@@ -152,3 +155,17 @@ def test_thinning_keeps_every_spike_and_shows_a_gap():
 def test_a_zoomed_plot_has_every_scan():
     whole = live_run(steady_table(rows=5000, step="1s", t_in=np.linspace(20, 30, 5000)))
     assert list(plots_of(whole, 1000, 1100)[0].lines[0].seconds) == list(range(999, 1102))
+
+
+def test_the_live_view_runs_the_checks_and_a_fault_that_lasts_is_an_alarm():
+    rows = np.arange(180)
+    table = noisy_table(g=1000 - 300.0 * ((rows >= 60) & (rows < 120)))
+    bench = plain_bench(("t_out = {", 't_out = { calibration_date = "2015-01-01",'))
+    player = Player(*read(saved(table), bench), None, None)
+    monitor, seen = Monitor(player), {}
+    for scans in (55, 90, 140):
+        player.seek(scans)
+        snapshot = monitor.refresh()
+        beside = page_data.state_of(monitor)["efficiency"]["findings"]
+        seen[scans] = [alarm.text.code for alarm in snapshot.active_alarms], ["12:00" in text for text in beside]
+    assert seen == {55: ([], [False]), 90: (["sun_step_not_followed"], [False]), 140: ([], [True, False])}

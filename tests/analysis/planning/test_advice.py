@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from builders import RATING, analyze_table, plain_bench, shipped_bench, steady_table
+from builders import RATING, analyze_table, noisy_table, plain_bench, shipped_bench, steady_table
 
 import heliobench
 from daq.bench import find_bench, load_bench
@@ -63,11 +63,11 @@ def test_an_inconclusive_report_shows_the_advice():
 
 
 def test_advice_follows_the_scatter_of_the_test():
-    """The flowmeter swings by a quarter from one minute to the next."""
-    table = steady_table(flow=2.4 + 0.9 * np.random.default_rng(3).normal(size=60).clip(-2, 2))
+    """The outlet probe picks up kelvins of noise."""
+    table = noisy_table(60, "1min", t_out=np.random.default_rng(3).uniform(30, 46, 60))
     result = analyze_table(table, plain_bench(extra=RATING.format(0.68)), start="11:45")
-    assert result.verdicts["rated"].improve["scatter"] > 0.9
-    assert [(action.key, action.after.verdict_possible) for action in result.advice] == [("longer", False)]
+    assert result.verdicts["rated"].improve["scatter"] > 0.95
+    assert (result.advice[0].key, result.advice[0].after.verdict_possible) == ("longer", False)
     assert result.advice[0].after.difference_pct == pytest.approx(
         50 * result.verdicts["rated"].difference.U / 0.64, rel=0.05
     )

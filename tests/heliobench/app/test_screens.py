@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pvlib
 import pytest
-from builders import plain_bench, saved, shipped_bench, steady_table
+from builders import RATING, noisy_table, plain_bench, saved, shipped_bench, steady_table
 
 import heliobench
 from daq.common.progress import report_fraction, stage
@@ -138,3 +138,25 @@ def test_a_message_names_a_role_as_the_forms_do():
     with pytest.raises(heliobench.InputError) as raised:
         heliobench.load_bench("s-class").require_roles("inlet", "flow")
     assert "“Entrada” ou “Vazão”" in AppLanguage("pt", ())(raised.value.message)
+
+
+def test_a_finding_stands_beside_the_apps_number(app):
+    bench = plain_bench(extra=RATING.format(0.68))
+    panel = app.do("analyse", file=saved(noisy_table().assign(t_out=36.5)), bench=bench)["swap"]["verdict"]
+    assert panel.index("<b>52.0</b>") < panel.index("t_out is stuck") < panel.index(">withheld<")
+
+
+def test_a_rehearsed_pairing_is_not_shown_as_done(app):
+    heliobench.record("utfpr", "bath.sqlite", duration="25min", simulate=True, scene="paired")
+    heliobench.calibrate("bath.sqlite", "paired.toml")
+    page = app.page("record", bench="paired.toml")
+    assert ("Rehearsed only" in page, ">Done<" in page) == (True, False)
+    text = (
+        Path("paired.toml")
+        .read_text(encoding="utf-8")
+        .replace(" (emulated)", "")
+        .replace(" before_rehearsal = {},", "")
+    )
+    for changed, word in ((text, ">Done<"), (text.replace('type = "K"', 'type = "T"', 1), "Out of date")):
+        Path("paired.toml").write_text(changed, encoding="utf-8")
+        assert word in app.page("record", bench="paired.toml")
