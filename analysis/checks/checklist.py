@@ -24,17 +24,17 @@ CHECKS: tuple[tuple[type, Callable[[Any], Iterable[Finding]]], ...] = (
     (Readings, sensors.stuck_channels),
     (Readings, sensors.twin_channels),
     (Readings, sensors.wild_readings),
-    (Readings, sensors.dead_probes),
     (JudgedWindow, idle_window.nothing_to_judge),
     (Readings, steps.sun_against_heat),
     (Readings, clock.clock_against_sun),
     (Samples, sunlight.sunlight_against_the_sun),
     (Samples, sunlight.parts_of_sunlight),
+    (Readings, sensors.dead_probes),
     (FittedCurve, curves.files_on_one_curve),
     (FittedCurve, curves.impossible_parameters),
     (BenchInUse, calibrations.calibration_dates),
 )
-_MOST_IN_AN_ERROR = 4
+_MOST_IN_AN_ERROR = 5
 _MAKE_DATA_SEEM_UNFIT = (
     *("area_implausible", "faces_away_from_equator", "longitude_against_zone", "sunlight_impossible"),
     *("clock_against_sun", "clock_never_set", "sunlight_at_night"),
@@ -70,20 +70,15 @@ def blames_an_input(warnings: Sequence[Message]) -> bool:
 
 
 def with_likely_causes(error: InputError, warnings: Sequence[Message]) -> InputError:
-    """Put what the checks have found before an error about the data, since it is probably the cause.
+    """Add the warnings to an error about the data, since its cause may be among them.
 
-    The error's own advice stays unless a finding explains the error. The other warnings follow.
+    A finding that would explain the error comes before it, and its cures replace any advice that it makes useless.
     """
-    if not warnings:
-        return error
-    findings = findings_among(warnings)[:_MOST_IN_AN_ERROR]
-    others = [each for each in dict.fromkeys(warnings) if each.weight in ("warning", "note")][:_MOST_IN_AN_ERROR]
-    own = error.message
-    cures = list(dict.fromkeys(cure.text for each in findings for cure in each.cures))
-    if not blames_an_input(findings):
-        cures += [cure.text for cure in own.cures]
-    if findings and cures:
-        cures[0] = joined("\n", ("", cures[0]))
-    cures += [joined("\n", ("", say("Warning: {warning}", warning=each))) for each in others]
-    cause = joined("\n", [*(each.cause for each in findings), own.cause])
-    return type(error)(Message(own.code, own.weight, cause, cures).reworded(cause, **own.given))
+    own, others = error.message, list(dict.fromkeys([*findings_among(warnings), *warnings]))
+    if lead := next((each for each in others if each.code in (*_MAKE_DATA_SEEM_UNFIT, "reading_implausible")), None):
+        others.remove(lead)
+        cause = joined("\n", (lead.cause, own.cause))
+        cures = [cure.text for cure in (*lead.cures, *(() if blames_an_input([lead]) else own.cures))]
+        own = Message(own.code, own.weight, cause, cures).reworded(cause, **own.given)
+    told = [joined("\n", ("", say("Warning: {warning}", warning=each))) for each in others[:_MOST_IN_AN_ERROR]]
+    return type(error)(own.with_cures(*told))

@@ -21,6 +21,7 @@ _MATTERS = 0.01  # of the result
 _NEARBY_S = 1800  # A step outside the result's samples is named if it is this near them.
 _COVERED = 0.35  # A collector that gives less than this share of its heat has a cover on it.
 _LEAPS = 0.5  # A sensor that makes this share of a step from one sample to the next is its cause.
+_EDGE = 0.2  # of the steepest change
 _CLOUDY = 0.15  # the sunlight's range within a span
 
 
@@ -95,12 +96,18 @@ def _step_of(readings: Readings, blocks: Blocks, parting: Parting) -> Step:
         # A cloud's edge may be steeper than the step, so the search stays near the place where the two part.
         earliest = blocks.rows[max(parting.before.stop - 2 * blocks.delay[parting.before.stop] - 2, 0)]
         shares[role][(rows[1:] < earliest) | (rows[:-1] > blocks.rows[parting.after.start + 1])] = -np.inf
-    row = int(rows[1 + np.argmax(shares[role])])
+    steepest = int(np.argmax(shares[role]))
+    # A shadow's edge can take several samples.
+    gentle = np.flatnonzero(np.append(shares[role] < _EDGE * shares[role][steepest], True))
+    place = int(np.searchsorted(gentle, steepest))
+    row, end = int(rows[gentle[place - 1] + 2 if place else 1]), int(rows[gentle[place]])
     # A shadow lowers what it falls on. A sensor that leaps was most likely right until then.
     later = {"pyranometer": parting.sign > 0, "collector": parting.sign < 0, "sensor": True}[cause]
     stretch = slice(blocks.starts[parting.before.stop], blocks.stops[parting.before.stop])
     beyond_w_m2 = blocks.means["gain"][stretch] - ratios.mean() * blocks.means["sun"][stretch]
-    suspect = _extent(blocks, parting, beyond_w_m2 * parting.sign * (1 if later else -1) > 0, row, later)
+    suspect = _extent(
+        blocks, parting, beyond_w_m2 * parting.sign * (1 if later else -1) > 0, row if later else end, later
+    )
     size = float((ratios[1] - ratios[0]) / (np.abs(ratios).max() or 1))
     return Step(row, cause, role, change["irradiance"], change["gain"], size, suspect)
 
@@ -143,21 +150,16 @@ def _message(readings: Readings, step: Step, others: int, outside: bool) -> Mess
     span = say("The readings from {first:%H:%M} to {last:%H:%M} are in doubt.", first=first, last=last)
     words = [span, *[say("The result does not use them.")] * outside]
     words += [say("There are more such steps: {count}.", count=others)] if others else []
-    day = "" if times[0].date() == times[-1].date() else f"{first:%Y-%m-%d}T"
-    cure = (
-        ""
-        if outside
-        else say(
-            "Choose a window without them, or add {OPTION:leave-out {span}}.",
-            span=f"{day}{first:%H:%M:%S}..{last:%H:%M:%S}",
-        )
-    )
+    request = f"{first:%Y-%m-%dT%H:%M:%S}..{last:%H:%M:%S}"
+    cures = [
+        say("Choose a window without them."),
+        say("To leave them out, add {OPTION:leave-out {span}}.", span=request),
+    ]
     if step.cause == "pyranometer":
         message = warn(
             "sun_step_not_followed",
             "At {time:%Y-%m-%d %H:%M}, the sunlight on {channel} changes by {sun:+.0f} %, and the heat does not "
             "follow. The likeliest cause is a shadow or dirt on the pyranometer alone.",
-            cure,
             sun=100 * step.sun,
             **facts,
         )
@@ -169,9 +171,8 @@ def _message(readings: Readings, step: Step, others: int, outside: bool) -> Mess
             "heat_step_not_explained",
             "At {time:%Y-%m-%d %H:%M}, the reading of {channel} steps, so that the heat changes by {heat:+.0f} %, and "
             "the sunlight does not explain it. The likeliest cause is {likeliest}.",
-            cure,
             heat=100 * step.heat,
             likeliest=cause,
             **facts,
         )
-    return message.reworded(joined(" ", [message.cause, *words]))
+    return message.reworded(joined(" ", [message.cause, *words])).with_cures(*([] if outside else cures))

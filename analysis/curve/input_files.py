@@ -39,7 +39,7 @@ from daq.bench.profile import TITLES, ProfileSection
 from daq.bench.roles import ROLES
 from daq.common.errors import InputError, no_bench_for, suggest
 from daq.common.messages import Message
-from daq.common.sentences import joined, say
+from daq.common.sentences import joined, say, terminal_only
 from daq.data.converted import convert_readings
 from daq.data.recording import Event, Recording
 from daq.data.steadiness import SteadinessAssessment, assess
@@ -283,6 +283,9 @@ def _findings(
             message = message.reworded(joined(" ", (message.cause, say("They count in the points of the curve."))))
         if file and finding.message not in of_the_bench:
             message = message.under(file, file=file)
+            if message.code == "clock_against_sun":
+                cure = say("To give an option for this file alone, write {name}=VALUE.", name=file)
+                message = message.with_cures(terminal_only(cure))
         found.append(replace(finding, message=message))
     return found
 

@@ -30,5 +30,19 @@ def require_named_files(paths: Sequence[Path], options: Mapping[str, object] | N
             )
 
 
+def options_by_file(
+    paths: Sequence[Path], options: Mapping[str, object] | None
+) -> dict[Path, Mapping[str, object] | None]:
+    """Share the options out among files that are opened one by one. Each keeps only those that name no other file."""
+    named = (options or {}).get("files")
+    # A folder's options name the files in it.
+    if not (options and isinstance(named, Mapping)) or any(path.is_dir() for path in paths):
+        return dict.fromkeys(paths, options)
+    require_named_files(paths, options)
+    return {
+        path: {**options, "files": {name: own for name, own in named.items() if _fits(path, name)}} for path in paths
+    }
+
+
 def _fits(path: Path, name: str) -> bool:
     return path == Path(name) or path.name == name or fnmatchcase(path.name.casefold(), name.casefold())

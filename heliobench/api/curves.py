@@ -45,12 +45,14 @@ def curve(options: CurveOptions) -> "Curve":
     from analysis.curve.input_files import read_curve_data
     from analysis.report.output_folder import write_report
     from daq.bench.loading import import_settings
+    from daq.importers.file_options import options_by_file
 
     settings = options.part(CurveSettings, import_options=stated(options.import_options))
     paths, bench = list(options.data), optional_bench(options.bench)
     importing = import_settings(bench, options.import_options)
+    by_file = options_by_file(paths, options.import_options)
     # Another method may be tried on them.
-    recordings = cache(lambda path: read(path, bench, options.import_options, checked=False))
+    recordings = cache(lambda path: read(path, bench, by_file[path], checked=False))
     collector = collector_of(bench) if bench else None
     result = fit_curve(partial(read_curve_data, paths, recordings, collector, importing), settings, __version__)
     inputs = [*paths, options.flow_readings]

@@ -88,3 +88,16 @@ def test_a_slip_in_a_meters_readings_is_named(row, litres, told):
         found = [error.message]
     assert [told in each for each in found if each.code == "meter_reading_out_of_line"] == [True] * bool(told)
     assert bool(found) == bool(told)
+
+
+def test_one_files_clock_can_be_mended_alone(run, refused):
+    Path("bench.toml").write_text(BENCH, encoding="utf-8")
+    table = campaign("steady", 3, seed=1)
+    late = table[720:].set_axis(table.index[720:] + pd.Timedelta(hours=1))
+    words = ("curve", saved(table[:720], "good.csv"), saved(late, "late.csv"), "--bench", "bench.toml", "--no-report")
+    told = run(*words).stderr
+    assert "late.csv: The clock seems to be about 60 min fast" in told
+    assert "late.csv=VALUE" in told
+    mended = run(*words, "--clock-offset", "late.csv=-60min")
+    assert (mended.exit_code, "clock" in mended.stderr) == (0, False)
+    assert "none of the files" in refused(*words, "--clock-offset", "lat.csv=-60min")

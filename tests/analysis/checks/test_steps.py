@@ -38,11 +38,11 @@ def test_a_step_is_named_with_its_channel_and_time(columns, code, channel, likel
 
 
 def test_the_cure_that_it_names_gives_the_verdict_back():
-    shadow = {"g": 1000 - 400 * MIDDLE}
-    (cure,) = analysed(**shadow).findings[0].cures
+    shadow = {"g": 1000 - 400 * np.convolve(MIDDLE, np.full(5, 0.2), "same")}
+    cure = analysed(**shadow).findings[0].cures[-1]
     mended = analysed(options={"leave_out": cure.options[0].removeprefix("leave-out ")}, **shadow)
     assert (mended.findings, mended.verdicts["rated"].result) == ([], "agrees")
-    assert mended.efficiency["measured"].value == pytest.approx(0.64, abs=0.005)
+    assert mended.efficiency["measured"].value == pytest.approx(0.64, abs=0.002)
 
 
 @pytest.mark.parametrize(("start", "outcome"), [("12:10", "withheld"), ("12:25", "agrees"), (None, "agrees")])
