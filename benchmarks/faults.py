@@ -31,14 +31,14 @@ SOUND_TIMES = 5  # as many sound tests, to measure a rate of 1 %
 
 
 def outcome(test, bench, codes=()):
-    """A refusal is no verdict, and counts as naming the fault if it begins with one of these findings."""
+    """`results` has the measured efficiency and its difference from the model. A refusal counts as naming nothing."""
     try:
         result = test.analyze(bench)
-    except heliobench.InputError as error:
-        return {"difference": np.inf, "named": error.message.code in codes, "disagrees": False, "withheld": True}
+    except heliobench.InputError:
+        return {"results": np.inf, "named": False, "disagrees": False, "withheld": True}
     verdict = result.verdicts.get("empirical")
     return {
-        "difference": verdict.difference.value if verdict else np.inf,
+        "results": np.array([result.efficiency["measured"].value, verdict.difference.value if verdict else np.inf]),
         "tolerance": verdict.tolerance if verdict else 0.0,
         "named": any(each.code in codes for each in result.findings),
         "doubted": bool(result.findings),
@@ -58,7 +58,7 @@ def planted(bench, tests, before, name):
     for number, ((weather, test), sound) in enumerate(zip(tests, before, strict=True)):
         recording, spoiled_bench = plant(test.recording, bench, np.random.default_rng([1, number]))
         row = outcome(replace(test, recording=recording), spoiled_bench, codes)
-        moved = abs(row["difference"] - sound["difference"]) > sound["tolerance"] or "mark" in name
+        moved = np.abs(row["results"] - sound["results"]).max() > sound["tolerance"] or "mark" in name
         rows.append(row | {"weather": weather, "moved": moved, "silent": row["disagrees"] and not row["named"]})
     return pd.DataFrame(rows)
 

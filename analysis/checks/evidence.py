@@ -34,6 +34,8 @@ class Finding:
         Whether it bears only on the models that predict from [collector.construction].
     explains
         The codes of the findings that follow from this one, and would name a false cause.
+    may_explain_a_miss
+        Whether this doubt withholds a verdict of "disagrees", and leaves the others.
     lasts
         Whether a sensor is still at fault in the last sample. The live view then raises an alarm.
     """
@@ -43,6 +45,7 @@ class Finding:
     of_the_construction: bool = False
     explains: tuple[str, ...] = ()
     lasts: bool = False
+    may_explain_a_miss: bool = False
 
     @property
     def withholds(self) -> bool:

@@ -6,7 +6,7 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from analysis.checks.evidence import Finding, Readings
+from analysis.checks.evidence import NEAR_S, Finding, Readings
 from analysis.checks.heat_and_sun import LEAST_SHARE, SPANS_S, USUAL_RATIO, Blocks, Parting, blocks_of, find_partings
 from analysis.selection.samples import HEAT_BALANCE_ROLES
 from daq.bench import Role
@@ -49,12 +49,19 @@ def sun_against_heat(readings: Readings) -> Iterator[Finding]:
             step = max(shown, key=lambda pair: pair[0])[1]
             message = _message(readings, step, len(shown) - 1, outside=not any(effects))
             lasts = any(each.suspect.stop >= readings.used.size for each in own)
-            yield Finding(message.with_weight("contradiction" if sum(effects) > _MATTERS else "doubt"), lasts=lasts)
+            message = message.with_weight("contradiction" if sum(effects) > _MATTERS else "doubt")
+            # The side that seems sound may be the wrong one.
+            either_side = abs(step.size) * readings.share_of(_around(readings, step, NEAR_S)) > LEAST_SHARE
+            yield Finding(message, lasts=lasts, may_explain_a_miss=either_side)
+
+
+def _around(readings: Readings, step: Step, reach_s: float) -> slice:
+    return slice(*np.searchsorted(readings.seconds, readings.seconds[step.row] + np.array([-reach_s, reach_s])))
 
 
 def _is_notable(readings: Readings, step: Step) -> bool:
     """Whether a step outside the result's samples is worth naming. A cover that is taken off is part of many tests."""
-    nearby = slice(*np.searchsorted(readings.seconds, readings.seconds[step.row] + np.array([-_NEARBY_S, _NEARBY_S])))
+    nearby = _around(readings, step, _NEARBY_S)
     return bool(readings.used[nearby].any()) and not (step.cause == "collector" and abs(step.heat) > 1 - _COVERED)
 
 
@@ -152,7 +159,7 @@ def _message(readings: Readings, step: Step, others: int, outside: bool) -> Mess
     words += [say("There are more such steps: {count}.", count=others)] if others else []
     request = f"{first:%Y-%m-%dT%H:%M:%S}..{last:%H:%M:%S}"
     cures = [
-        say("Choose a window without them."),
+        "" if outside else say("Choose a window without them."),
         say("To leave them out, add {OPTION:leave-out {span}}.", span=request),
     ]
     if step.cause == "pyranometer":
@@ -175,4 +182,4 @@ def _message(readings: Readings, step: Step, others: int, outside: bool) -> Mess
             likeliest=cause,
             **facts,
         )
-    return message.reworded(joined(" ", [message.cause, *words])).with_cures(*([] if outside else cures))
+    return message.reworded(joined(" ", [message.cause, *words])).with_cures(*cures)

@@ -76,7 +76,7 @@ class LeaveOut:
             return unwanted, []
         if not renumbered.any():
             return unwanted, [
-                warn("rows_left_out", "Rows left out on request: {numbers}.", numbers=point_names(rows[unwanted]))
+                warn("rows_left_out", "Rows left out on request: {numbers}.", numbers=", ".join(counted[unwanted]))
             ]
         told = [warn("rows_left_out", "Points left out on request: {numbers}.", numbers=point_names(rows[unwanted]))]
         for _, row in rows[counted.isin(requests) & renumbered].iterrows():

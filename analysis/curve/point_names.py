@@ -31,10 +31,15 @@ def point_names(rows: pd.DataFrame, with_file: bool = False) -> str:
         if "start" in row:
             facts = {"number": place + 1, "start": row["start"], "end": row["end"]}
             return say("{number} ({start:%Y-%m-%d %H:%M} to {end:%H:%M})", **facts)
+        if not row["numbered"]:
+            return say("row {row} of {file}", row=int(row["row"]), file=row["file"])
         return say("{number} of {file}", number=int(row["point"]), file=row["file"]) if with_file else str(row["point"])
 
     names = [one(place, row) for place, row in rows[:_MOST_NAMED].iterrows()]
-    return joined("; " if with_file or "start" in rows else ", ", names + ["…"] * (len(rows) > _MOST_NAMED))
+    return joined(
+        ", " if "start" not in rows and rows["numbered"].all() and not with_file else "; ",
+        names + ["…"] * (len(rows) > _MOST_NAMED),
+    )
 
 
 def leave_out_flags(rows: pd.DataFrame) -> str:

@@ -174,7 +174,8 @@ def read_rows(
         for row, reasons in enumerate(flags)
         for why in reasons
     ]
-    return rows.assign(flagged=[bool(reasons) for reasons in flags]), table.attrs["warnings"] + warnings, notes
+    rows = rows.assign(flagged=[bool(reasons) for reasons in flags], numbered=bool(numbered_by))
+    return rows, table.attrs["warnings"] + warnings, notes
 
 
 def irradiance_notes(rows: pd.DataFrame) -> list[str]:

@@ -59,12 +59,12 @@ def tolerance_of(predicted: float, tolerance_pct: float) -> float:
 
 
 def withholding(findings: Sequence[Finding], model_key: str, collector: Collector) -> list[Message]:
-    """The findings that withhold the verdict on this model."""
+    """The findings that can withhold the verdict on this model."""
     model = MODELS[model_key]
     return [
         each.message
         for each in findings
-        if each.withholds
+        if (each.withholds or each.may_explain_a_miss)
         and (model.plate_solver or not each.of_the_construction)
         and (each.role is None or model.reads(collector, each.role))
     ]
@@ -104,13 +104,15 @@ def judge(
     withheld: Sequence[Message] = (),
     steady_value: float | None = None,
 ) -> Verdict:
-    """The verdict on a model's prediction. Any finding in `withheld` makes it inconclusive.
+    """The verdict on a model's prediction. A contradiction in `withheld` withholds it, and so does a doubt
+    if the model would disagree.
 
     `steady_value` is the predicted efficiency without the stored heat, where that matters.
     """
     budget, model_value = difference(measured, predicted), predicted.value
-    withheld = list(withheld) or impossible_heat(budget, model_value if steady_value is None else steady_value)
     tolerance = tolerance_of(model_value, tolerance_pct)
+    withheld = [each for each in withheld if each.weight == "contradiction" or decide(budget, tolerance) == "disagrees"]
+    withheld = withheld or impossible_heat(budget, model_value if steady_value is None else steady_value)
     result: Decision = "inconclusive" if withheld else decide(budget, tolerance)
     verdict = Verdict(
         result=result,

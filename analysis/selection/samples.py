@@ -87,7 +87,11 @@ def screen(converted: ConvertedData, where: Mask, unwanted: Mask | None = None) 
         "overload": [converted.overloads[name] for name in needed],
         "missing": [np.isnan(values) for values in (*readings.values(), *marks)],
         "flow_readings": [np.isnan(by_eye)],
-        "fluid_range": [~bench.liquid.heat_capacity_j_kgk.covers(fluid_c), np.isnan(means["flow"])],
+        "fluid_range": [
+            ~bench.liquid.heat_capacity_j_kgk.covers(fluid_c),
+            ~bench.liquid.density_kg_m3.covers(means[bench.meter_at]),
+            np.isnan(means["flow"]),
+        ],
     }
     faults = {cause: np.any([np.zeros_like(where), *masks], axis=0) for cause, masks in found.items()}
     return SampleScreening(channels, means, by_first_cause(faults), warnings)

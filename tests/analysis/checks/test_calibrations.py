@@ -3,8 +3,9 @@
 import re
 from pathlib import Path
 
+import numpy as np
 import pytest
-from builders import RATING, analyze_table, codes_of, noisy_table, plain_bench, saved, shipped_bench
+from builders import POINTS, RATING, analyze_table, codes_of, noisy_table, plain_bench, saved, shipped_bench
 
 import heliobench
 
@@ -120,3 +121,16 @@ def test_a_calibration_after_the_test_or_long_before_it(keys, told):
     result = analyze_table(noisy_table(), plain_bench(("t_out = {", f"t_out = {{ {keys},"), extra=RATING.format(0.68)))
     assert [(each.code, each.weight) for each in result.warnings if each.code.startswith("calibration_")] == told
     assert result.verdicts["rated"].result == "agrees"
+
+
+@pytest.mark.parametrize("kind", ["recording", "points"])
+def test_a_rehearsed_pairing_does_not_narrow_a_real_curve(rehearsal, kind):
+    inlet_c = np.repeat([25.0, 40, 55], 120)
+    data = (
+        real_data("utfpr", 360, t_in=inlet_c, t_out=inlet_c + 5 - inlet_c / 25)
+        if kind == "recording"
+        else written(POINTS, "points.csv")
+    )
+    method = "transient" if kind == "recording" else "steady"
+    before, after = (heliobench.curve(data, each, method=method) for each in ("utfpr", written(rehearsal)))
+    assert (after.parameters, after.findings[0].code) == (before.parameters, "emulated_calibration_set_aside")

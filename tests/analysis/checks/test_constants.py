@@ -1,5 +1,6 @@
 """A wrong area, latitude, clock or meter reading, in every command that it can spoil."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +10,10 @@ from builders import RATING, analyze_table, codes_of, noisy_table, plain_bench, 
 from synthetic_campaigns import BENCH, campaign
 
 import heliobench
+from analysis.measurement.manual_flow import readings_for
+from daq.data.converted import convert_readings
+from daq.data.recording import Event
+from heliobench.api.files import read
 
 IN_CM2 = ("area_m2 = 2.0", "area_m2 = 20000")
 
@@ -101,3 +106,15 @@ def test_one_files_clock_can_be_mended_alone(run, refused):
     mended = run(*words, "--clock-offset", "late.csv=-60min")
     assert (mended.exit_code, "clock" in mended.stderr) == (0, False)
     assert "none of the files" in refused(*words, "--clock-offset", "lat.csv=-60min")
+
+
+def test_a_slip_that_was_typed_during_the_run_is_the_reading_that_is_left_out():
+    recording, bench = read(saved(noisy_table()), plain_bench(('"flow", unit = "L/min"', '"flow", sensor = "manual"')))
+    totals = 1000 + 24.0 * np.arange(9) + 30 * (np.arange(9) == 4)
+    events = [
+        Event(time, "flow_reading", "", {"volume_l": total})
+        for time, total in zip(recording.times[::20], totals, strict=True)
+    ]
+    readings = readings_for(replace(recording, events=events), convert_readings(recording, bench), None)
+    assert 1000 * readings.values == pytest.approx(np.delete(totals, 4))
+    assert "12:10:00 is about 30 L too high" in readings.warnings[0]

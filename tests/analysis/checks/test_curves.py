@@ -67,7 +67,7 @@ def test_a_table_beside_its_corrected_copy_counts_once(column):
     assert (both.points, both.parameters) == (16, alone.parameters)
     (finding,) = both.findings
     assert "16 points of old.csv are in new.csv" in finding
-    assert "differ in these points: 10." in finding
+    assert "differ in these points: row 10 of old.csv." in finding
 
 
 def test_a_recording_beside_its_export_counts_once(bench):

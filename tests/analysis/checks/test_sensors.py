@@ -9,6 +9,8 @@ import pytest
 from builders import RATING, analyze_table, codes_of, noisy_table, plain_bench, saved, steady_table
 
 import heliobench
+from daq.data.recording import Column, Scan
+from daq.recorder.latest_readings import latest_readings
 
 ROWS = np.arange(180)
 AIR = 't_amb = { role = "ambient", unit = "C", uncertainty = [] }'
@@ -203,3 +205,34 @@ def test_a_finding_stands_beside_the_headline(run, lang, words, headline):
         if each["weight"] == "contradiction"
     )
     assert stuck["about"]["channel"] == "t_out"
+
+
+def test_an_inlet_reading_with_no_density_spoils_no_other_sample():
+    """A mass flow needs no density, but its polynomial does."""
+    table = spoiled("t_in", -40, slice(50, 54)).assign(flow=0.04)
+    result = analysed(table, ('"L/min"', '"kg/s"'))
+    assert (result.dropped["fluid_range"], result.efficiency["fitted"].value) == (4, pytest.approx(0.64, abs=1e-3))
+
+
+@pytest.mark.parametrize(
+    ("sensor", "unit", "value", "told"),
+    [("max31865", "C", 988.79, "an open one"), ("bh1750", "W/m2", 431.4, "saturated"), ("bh1750", "W/m2", 300, None)],
+)
+def test_a_check_of_the_bench_doubts_a_mark_and_a_ceiling(sensor, unit, value, told):
+    name = "g" if unit == "W/m2" else "t_amb"
+    bench = heliobench.load_bench(plain_bench((f"\n{name} = {{", f'\n{name} = {{ sensor = "{sensor}",')))
+    bench = bench.with_channels({name: bench.channels[name]})
+    (reading,) = latest_readings(bench, [Column(name, unit)], {"board": [Scan(0, (value,))]}, 5)
+    assert told in reading.problem if told else reading.problem is None
+
+
+def test_anemometers_that_differ_cost_only_the_models_that_read_the_wind():
+    winds = "".join(f'{name} = {{ role = "wind", unit = "m/s" }}\n' for name in ("w1", "w2"))
+    text = heliobench.load_bench("calibrated").text
+    built = (
+        "[collector.construction]"
+        + text.partition("\n[collector.construction]")[2].partition("\n[")[0]
+        + "tube_coefficient_w_m2k = 300\n"
+    )
+    verdicts = analysed(noisy_table(w1=0.5, w2=9.0), extra=winds + built).verdicts
+    assert (verdicts["rated"].outcome, verdicts["empirical"].outcome) == ("agrees", "withheld")

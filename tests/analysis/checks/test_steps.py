@@ -66,6 +66,27 @@ def test_a_real_change_is_no_fault(columns):
     assert analysed(**columns).findings == []
 
 
+@pytest.mark.parametrize("rows", [1, 6, 10])
+def test_the_heat_capacity_need_not_be_known(rows):
+    """Clouds pass and the bath ramps. The assumed collector lags by about two samples."""
+    clouds, ramp = 1.0 * (ROWS % 25 > 17), np.clip(ROWS / 20 - 3, 0, 1)
+    outlet_c = 38 - 5.6 * lagged(clouds, rows) + 28 * lagged(ramp, rows)
+    assert analysed(g=1000 - 700 * clouds, t_in=30 + 30 * ramp, t_out=outlet_c).findings == []
+
+
+def test_a_shadow_is_found_among_clouds_on_a_heavy_collector():
+    clouds = np.convolve(ROWS % 25 > 17, np.full(3, 1 / 3), "same")
+    result = analysed(g=(1000 - 500 * clouds) * (1 - 0.25 * LATE), t_out=38 - 4.3 * lagged(clouds, 6))
+    assert result.verdicts["rated"].withheld
+
+
+def test_a_model_cannot_disagree_beside_a_step_until_the_user_has_chosen_a_side():
+    """The pyranometer may have left a shadow, or have begun to read high."""
+    step = {"start": "12:10", "g": 800 + 200 * LATE, "t_out": 36.4}
+    assert analysed(**step).verdicts["rated"].outcome == "withheld"
+    assert analysed(options={"leave_out": "11:30..12:00"}, **step).verdicts["rated"].outcome == "disagrees"
+
+
 def test_a_cover_that_comes_off_before_the_window_is_no_fault():
     result = analysed(start="12:15", t_out=29.7 + 8.3 * lagged(LATE))
     assert (result.findings, result.verdicts["rated"].result) == ([], "agrees")

@@ -227,3 +227,14 @@ def test_the_default_uncertainties():
 )
 def test_a_mistake_in_the_bench_file_is_named(refused, old, new, words):
     assert words in refused("check", shipped_bench("arduino", (old, new)), "--simulate")
+
+
+@pytest.mark.parametrize("mark", [-242.02, 988.79])
+def test_a_max31865s_marks_are_not_temperatures(mark):
+    def stick(**values):
+        return lambda: setattr(board_of(stage), "stuck", values)
+
+    with staging(NAMED.replace("ds18b20", "max31865")) as stage:
+        run = stage.record(200, cues={10: stick(t_in=mark), 20: stick()})
+    assert np.isclose(run.readings[:, 0], mark, atol=0.05).sum() == 10, "the run keeps what was sent"
+    assert (heliobench.show(RUN).channels[0].missing, kinds(run)) == (10, ["sensor fault", "sensor back"])
