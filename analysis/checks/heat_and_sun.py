@@ -28,7 +28,13 @@ _LOSS_W_M2K = {True: 5.5, False: 15.0}  # by `glazed`
 _RATIOS = (0.35, 0.9)  # of the gain to the sunlight, in a poor collector and in a good one
 USUAL_RATIO = 0.72
 # The heat capacity is only roughly known. These have that share of it, in so many cells.
-_OTHER_COLLECTORS = {"light": (0.4, 2), "mixed": (1.0, 1), "heavy": (2.2, 4), "heavy and mixed": (2.2, 1)}
+_OTHER_COLLECTORS = {
+    "none": (1e-3, 1),
+    "light": (0.4, 2),
+    "mixed": (1, 1),
+    "heavy": (2.2, 4),
+    "heavy and mixed": (2.2, 1),
+}
 # Standard uncertainties of what is assumed, each as a share of its term; and that of the rise.
 _SLOPE, _STORED, _LOSS, _WIND, _OFFSET_K = 0.17, 0.6, 0.5, {True: 0.03, False: 0.15}, 0.5
 _BEST_FIT, _UNLIKE, _FLICKER, _COVERAGE = 0.005, 0.2, 1.5, 3.5

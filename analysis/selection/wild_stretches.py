@@ -15,6 +15,7 @@ _CALM, _STANDS_OUT = 3, 4  # samples on the sound side of a leap, and how many t
 _LONGEST_S, _LONGEST_AT_AN_END_S = 2 * 3600, 300
 _CAUSES_S, _QUICKEST_S = 600, 60  # how long a change takes to show at the outlet: at most, and at least
 _PLATE_W_M2K, _WATER_J_KGK = 10.0, 4000.0  # The plate warms by 1 K for no less sunlight than this.
+_IN_EVERY_CHANNEL = (0, 85)  # A logger that misses a scan may write zeros, and DS18B20s that restart all give 85 °C.
 _FOLLOWS = 0.3  # the share of a real change that the outlet shows
 
 
@@ -83,8 +84,7 @@ def has_a_reason(
 ) -> bool:
     """Whether the other channels show that a change from `usual` to `level` was real."""
     step, away = ROLES[role].wild_step, level - usual
-    # A logger that misses a scan may write zeros in every channel.
-    if step is None or level == 0 or role not in (*HEAT_BALANCE_ROLES, "plate", "cover"):
+    if step is None or level in _IN_EVERY_CHANNEL or role not in (*HEAT_BALANCE_ROLES, "plate", "cover"):
         return False
     edge = rows[0] or rows[-1] + 1  # the sample after the leap
     leading = slice(min(int(np.searchsorted(seconds, seconds[edge] - _CAUSES_S)), max(edge - _CALM, 0)), edge + 2)
@@ -107,10 +107,13 @@ def has_a_reason(
         return True
     if role == "inlet":
         return bool(((readings("outlet", during) - outlet_c) / away).max() > _FOLLOWS)
-    rate_w_m2k = flow_kg_s.min() * _WATER_J_KGK / converted.bench.collector.area_m2.value
-    by_sun_k = np.ptp(readings("irradiance", leading)) / (
-        max(rate_w_m2k, _PLATE_W_M2K) if role == "outlet" else _PLATE_W_M2K
-    )
-    by_flow_k = abs(rise_k) * np.ptp(flow_kg_s) / (flow_kg_s.min() or 1)
+    rate_w_m2k = max(flow_kg_s.min() * _WATER_J_KGK / converted.bench.collector.area_m2.value, _PLATE_W_M2K)
+
+    def explained_k(where: slice) -> float:
+        by_sun_k = np.ptp(readings("irradiance", where)) / (rate_w_m2k if role == "outlet" else _PLATE_W_M2K)
+        by_flow_k = abs(rise_k) * np.ptp(readings("flow", where)) / (flow_kg_s.min() or 1)
+        return float(by_sun_k + by_flow_k + np.ptp(readings("inlet", where)))
+
+    # An earlier change shows only bit by bit. One at the very same moment is no coincidence.
     quick = min((seconds[edge] - seconds[edge - 1]) / _QUICKEST_S, 1)
-    return bool(abs(away) - step.at(usual) < quick * (by_sun_k + by_flow_k + np.ptp(readings("inlet", leading))))
+    return bool(abs(away) - step.at(usual) < max(quick * explained_k(leading), explained_k(slice(edge - 1, edge + 1))))

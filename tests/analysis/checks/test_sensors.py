@@ -236,3 +236,10 @@ def test_anemometers_that_differ_cost_only_the_models_that_read_the_wind():
     )
     verdicts = analysed(noisy_table(w1=0.5, w2=9.0), extra=winds + built).verdicts
     assert (verdicts["rated"].outcome, verdicts["empirical"].outcome) == ("agrees", "withheld")
+
+
+def test_probes_that_restart_together_are_wild_and_a_quick_collectors_cloud_is_not():
+    table = spoiled("t_out", 85, slice(60, 66))
+    assert len(analysed(table.assign(t_in=table["t_in"].mask(table["t_out"] == 85, 85))).wild_readings) == 12
+    cloud = (ROWS >= 60) & (ROWS < 90)
+    assert analysed(noisy_table(step="5s", g=1000 - 700 * cloud, t_out=38 - 5.9 * cloud)).findings == []
