@@ -83,7 +83,8 @@ class Readings:
     ) -> Self:
         """The readings before any window is chosen. Every sample counts as used, but for those that are `unwanted`."""
         screening = screen(converted, np.ones(len(converted.times), dtype=bool), unwanted)
-        return cls(collector, converted, screening, ~screening.faults["by_request"], wild, emulated)
+        wanted = ~screening.faults["by_request"]
+        return cls(collector, converted, screening, wanted if wanted.any() else ~wanted, wild, emulated)
 
     @cached_property
     def seconds(self) -> Array:

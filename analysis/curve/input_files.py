@@ -159,10 +159,8 @@ def read_curve_data(
             "Leave out {OPTION:area}.",
             "{OPTION:gross-area} converts to another.",
         )
-    curve_data, leave_out = (
-        CurveData(settings, collector, given_bench=collector.bench if collector else None),
-        LeaveOut(settings.leave_out),
-    )
+    curve_data = CurveData(settings, collector, given_bench=collector.bench if collector else None)
+    leave_out = LeaveOut(settings.leave_out)
     tables = [points_table.points_table(path, importing, bool(settings.area_m2)) for path in paths]
     if any(each is not None for each in tables) and (settings.method != "steady" or any(t is None for t in tables)):
         raise InputError.of(

@@ -68,7 +68,7 @@ class SeenSamples:
 
     def repeated(self, name: str, converted: ConvertedData, screening: SampleScreening) -> tuple[Mask, list[Finding]]:
         """Mark the samples that an earlier file has too, as a run and its export do."""
-        readings = {role: screening.means[role] for role in ("inlet", "irradiance")}
+        readings = {role: screening.means[role] for role in ("inlet", "outlet", "irradiance")}
         own = pd.DataFrame(readings, converted.times.tz_convert("UTC").as_unit("us"))
         repeated, findings = np.zeros(len(own), dtype=bool), []
         for other, seen in self._files:
@@ -77,8 +77,8 @@ class SeenSamples:
             nearest = seen.index.get_indexer(own.index, "nearest", tolerance=pd.Timedelta(seconds=1))
             shared = nearest >= 0
             gaps = np.abs(own.to_numpy()[shared] - seen.to_numpy()[nearest[shared]])
-            # Emulated runs start at one time, and have other readings.
-            if (gaps <= [_SAME[role] for role in readings]).all(axis=1).sum() > _MOST * shared.sum():
+            # Emulated runs start at one time, and so do two collectors side by side. Their readings differ.
+            if (gaps <= [(_SAME | _SAME_RESULT)[role] for role in readings]).all(axis=1).sum() > _MOST * shared.sum():
                 repeated |= shared
                 message = warn(
                     "samples_in_two_files",

@@ -47,13 +47,8 @@ def readings_for(recording: Recording, converted: ConvertedData, file: Path | No
     # A run cannot be edited, so one slip at the keyboard must not cost the whole test.
     totals = 2 * sum(is_total for _, is_total, _ in typed) >= len(typed)
     kept = list({time: value for time, is_total, value in typed if is_total == totals}.items())
-    slip = (
-        slip_of_the_pen(
-            pd.DatetimeIndex([time for time, _ in kept]).tz_convert(converted.times.tz), np.array([v for _, v in kept])
-        )
-        if totals
-        else None
-    )
+    times = pd.DatetimeIndex([time for time, _ in kept]).tz_convert(converted.times.tz)
+    slip = slip_of_the_pen(times, np.array([value for _, value in kept])) if totals else None
     if slip and len(_longest_rising(kept)) < len(kept):
         del kept[slip[0]]
     kept = _longest_rising(kept) if totals else kept

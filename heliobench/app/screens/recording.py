@@ -75,11 +75,8 @@ def _pairing(bench: Bench) -> str:
     """How far the pairing of the probes has come: "done", "rehearsed", "outdated", or nothing."""
     real = without_rehearsals(bench)
     if any(channel.correction for channel in real.with_role("outlet").values()):
-        return (
-            "outdated"
-            if changed_sensors(real.with_channels(real.with_role("inlet") | real.with_role("outlet")))
-            else "done"
-        )
+        probes = real.with_channels(real.with_role("inlet") | real.with_role("outlet"))
+        return "outdated" if changed_sensors(probes) else "done"
     return "rehearsed" if any(channel.correction for channel in bench.with_role("outlet").values()) else ""
 
 

@@ -243,3 +243,8 @@ def test_probes_that_restart_together_are_wild_and_a_quick_collectors_cloud_is_n
     assert len(analysed(table.assign(t_in=table["t_in"].mask(table["t_out"] == 85, 85))).wild_readings) == 12
     cloud = (ROWS >= 60) & (ROWS < 90)
     assert analysed(noisy_table(step="5s", g=1000 - 700 * cloud, t_out=38 - 5.9 * cloud)).findings == []
+
+
+def test_leaving_out_every_sample_is_refused_in_words():
+    with pytest.raises(heliobench.InputError, match="180 on request"):
+        analysed(noisy_table(), start=None, leave_out="2025-03-20")
