@@ -47,8 +47,8 @@ def find_wild_readings(converted: ConvertedData) -> list[WildReading]:
             factor = _SUNLIGHT_STANDS_OUT if is_irradiance(role.key) else _STANDS_OUT
             least = converted.bench.least_flow_kg_s if role.key == "flow" else 0.0
             usual = {valid[index]: level for index, level in _lone(values[valid], role.wild_step, least, factor)}
-            # Between slow samples, a real cloud or a real change of the flow shows as lone readings too.
-            if converted.interval_s > _SLOW_S:
+            # A short cloud is lone too. Between slow samples, so is any real change.
+            if converted.interval_s > _SLOW_S or role.key == "irradiance":
                 real = partial(has_a_reason, converted, seconds, role.key)
                 usual = {row: level for row, level in usual.items() if not real(np.array([row]), level, values[row])}
             if not is_irradiance(role.key) and name != converted.bench.manual_flow:

@@ -100,8 +100,8 @@ def has_a_reason(
         # More sun raises the outlet and more flow lowers it, but only after a while.
         way = np.sign(away) if role == "irradiance" else -np.sign(away * rise_k)
         moved_k = (readings("outlet", during) - outlet_c) * way
-        lasts = rows.size * converted.interval_s >= _QUICKEST_S
-        return bool(lasts and moved_k.max() >= _FOLLOWS * _FOLLOWS * abs(rise_k))
+        lasts = role == "irradiance" or rows.size * converted.interval_s >= _QUICKEST_S
+        return bool(lasts and moved_k.max() > _FOLLOWS * _FOLLOWS * abs(rise_k))
     flow_kg_s = readings("flow", leading)
     if converted.names("flow") and flow_kg_s.min() < max(flow_kg_s.max() / 2, converted.bench.least_flow_kg_s):
         return True

@@ -152,9 +152,10 @@ def test_the_sound_stretch_between_two_faults_is_not_wild():
     assert [each.value for each in result.wild_readings] == [85] * 8
 
 
-def test_a_cloud_between_slow_readings_is_not_wild():
+@pytest.mark.parametrize(("step", "cooling_k"), [("5min", 5), ("30s", 1.5)])
+def test_a_cloud_of_one_sample_is_not_wild(step, cooling_k):
     cloud = np.arange(24) == 10
-    table = noisy_table(24, "5min", g=1000 - 700 * cloud, t_out=38 - 5 * cloud)
+    table = noisy_table(24, step, g=1000 - 700 * cloud, t_out=38 - cooling_k * cloud)
     assert analysed(table).wild_readings == []
 
 
