@@ -22,7 +22,8 @@ SPANS_S = (240.0, 600.0, 1200.0)  # that are compared
 _LEAST_SPAN_S, _FEWEST = 150.0, 3
 _BLOCK_S, _LONG_BLOCK_S, _MANY = 30.0, 120.0, 50_000  # The samples are averaged, in longer blocks if they are many.
 _SLOWEST_S, _PAUSE_S = 300.0, 240.0  # the longest interval that can show a step, and the longest gap that is bridged
-_MOST_TESTED = 30  # places for each span. One step in many days moves no result.
+# Places for each span, and the hours of flow from which a third of them will do. One step in months moves no result.
+_MOST_TESTED, _MONTHS_S = 30, 500 * 3600
 _LEAST_SUN_W_M2 = 200.0
 _LOSS_W_M2K = {True: 5.5, False: 15.0}  # by `glazed`
 _RATIOS = (0.35, 0.9)  # of the gain to the sunlight, in a poor collector and in a good one
@@ -154,7 +155,9 @@ def _partings(readings: Readings, blocks: Blocks, span_s: float) -> Iterator[Par
         for sign in (1, -1)
         for start, stop in stretches((shares > LEAST_SHARE) & ((seen - expected) * sign > 0))
     ]
-    peaks = sorted(peaks, key=lambda peak: -shares[peak])[:_MOST_TESTED]
+    peaks = sorted(peaks, key=lambda peak: -shares[peak])[
+        : _MOST_TESTED // 3 if blocks.block_s * blocks.starts.size > _MONTHS_S else _MOST_TESTED
+    ]
     if not peaks:
         return
     ends = blocks.rows[np.concatenate([(first + block)[peaks] // 2, (resume + last)[peaks] // 2])]

@@ -82,7 +82,12 @@ def _lone(values: Array, step: ErrorLimit, least: float, factor: float) -> list[
 
 
 def samples_at(times: pd.DatetimeIndex, readings: Sequence[WildReading]) -> Mask:
-    return np.asarray(times.isin([reading.time for reading in readings]))
+    chosen = np.zeros(len(times), dtype=bool)
+    if readings and len(times):
+        moments = pd.DatetimeIndex([reading.time for reading in readings])
+        rows = times.searchsorted(moments).clip(max=len(times) - 1)
+        chosen[rows[times[rows] == moments]] = True
+    return chosen
 
 
 def wild_warning(readings: Sequence[WildReading], interval_s: float) -> Message:
