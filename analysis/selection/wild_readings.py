@@ -85,8 +85,8 @@ def samples_at(times: pd.DatetimeIndex, readings: Sequence[WildReading]) -> Mask
     chosen = np.zeros(len(times), dtype=bool)
     if readings and len(times):
         moments = pd.DatetimeIndex([reading.time for reading in readings])
-        rows = times.searchsorted(moments).clip(max=len(times) - 1)
-        chosen[rows[times[rows] == moments]] = True
+        for first, stop in zip(times.searchsorted(moments), times.searchsorted(moments, side="right"), strict=True):
+            chosen[first:stop] = True
     return chosen
 
 
