@@ -35,7 +35,7 @@ _REHEARSED = warn(
 
 
 def from_recording(recording: Recording, collector: Collector, settings: CalibrationSettings) -> Calibration:
-    collector = collector if recording.emulated else collector.for_real_readings()
+    collector = collector.for_readings(recording.emulated)
     bench = collector.bench
     if recording.corrected and any(channel.correction for channel in bench.channels.values()):
         raise InputError.of(
@@ -59,7 +59,7 @@ def from_recording(recording: Recording, collector: Collector, settings: Calibra
 
 
 def from_table(table: pd.DataFrame, path: Path, collector: Collector, settings: CalibrationSettings) -> Calibration:
-    collector = collector.for_real_readings()
+    collector = collector.for_readings(emulated=False)
     bench = collector.bench
     (name,) = _known(bench, settings.channels)
     calibration = against_table(table, path, collector, name, settings.reference_u, settings.degree, settings.drift)

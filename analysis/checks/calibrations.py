@@ -9,7 +9,7 @@ from daq.bench.roles import is_measured
 from daq.common.messages import warn
 
 # Labs renew a certificate every year or two. The drift that `calibrate` allows is for much less.
-_OLDEST_CERTIFICATE_DAYS, _OLDEST_CORRECTION_DAYS = 3 * 365, 366
+_OLDEST_CERTIFICATE_DAYS, _OLDEST_PAIRING_DAYS = 3 * 365, 366
 _SOON_AFTER_DAYS = 31  # Many calibrate at the end of a series of tests.
 
 
@@ -29,7 +29,7 @@ def calibration_dates(given: BenchInUse) -> Iterator[Finding]:
         day = correction.date if correction else channel.calibration_date
         if day is None or not is_measured(channel.role):
             continue
-        oldest = _OLDEST_CORRECTION_DAYS if correction and correction.paired_with else _OLDEST_CERTIFICATE_DAYS
+        oldest = _OLDEST_PAIRING_DAYS if correction and correction.paired_with else _OLDEST_CERTIFICATE_DAYS
         facts = {"channel": name, "date": day, "test": given.day}
         if (age := (given.day - day).days) < 0:
             message = warn(

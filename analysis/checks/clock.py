@@ -40,10 +40,10 @@ def clock_against_sun(readings: Readings) -> Iterator[Finding]:
     days = [_error_of_day(readings, name, values, rows) for rows in _brightest_days(readings)]
     judged = [(error_s, row) for error_s, row in days if error_s is not None]
     wrong = [(error_s, row) for error_s, row in judged if error_s]
-    # One day of many may have had a cloud that thickened slowly.
-    if 2 * len(wrong) <= len(judged):
+    if not wrong:
         return
     error_s, row = sorted(wrong)[len(wrong) // 2]
+    # Most days must agree, since one of many may have had a cloud that thickened slowly.
     if sum(abs(other_s - error_s) <= _LEAST_ERROR_S for other_s, _ in wrong) * 2 <= len(judged):
         return
     facts = {"channel": name, "time": converted.times[row], "error": format_duration(abs(error_s))}

@@ -192,9 +192,9 @@ class Collector:
             return []
         return assumed.equation_modifiers(self.section, self.modifier, has_kd=self.kd_input is not None)
 
-    def for_real_readings(self) -> Self:
-        """Copy the collector, on its bench without the calibrations that were made on the emulator."""
-        return replace(self, bench=without_rehearsals(self.bench))
+    def for_readings(self, emulated: bool) -> Self:
+        """The collector for these readings. For real ones, its bench lacks the calibrations made on the emulator."""
+        return self if emulated else replace(self, bench=without_rehearsals(self.bench))
 
     def changed(self, **keys: object) -> Self:
         """Copy the collector with other values for these keys of its section."""

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from analysis.curve.point_names import leave_out_flags, point_names
+from analysis.curve.point_names import MOST_NAMED, leave_out_flags, point_names
 from analysis.curve.points import Points
 from analysis.fitting.influence import Influence
 from analysis.fitting.nonlinear import Solution
@@ -18,7 +18,6 @@ _LEAST_T_RATIO = 3.0
 _MOST_INFLATION = 100.0
 _OUTLIER = 3.5
 _SUSPECT = 0.001  # a probability of χ²
-_MOST_NAMED = 20
 _MATTERS, _GROSS = 0.005, 0.03  # of efficiency
 _SPOILS = 0.6  # of the residuals' variance
 _WIND_SHARE, _WIND_F = 0.1, 6.0  # of the residuals' variance; and an F-ratio that chance gives in about 1 % of tests
@@ -227,4 +226,4 @@ def _named(points: Points, indices: list[int]) -> str:
 
 
 def _numbered(indices: list[int]) -> str:
-    return ", ".join(str(index + 1) for index in indices[:_MOST_NAMED]) + "…" * (len(indices) > _MOST_NAMED)
+    return ", ".join(str(index + 1) for index in indices[:MOST_NAMED]) + "…" * (len(indices) > MOST_NAMED)

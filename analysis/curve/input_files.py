@@ -187,7 +187,7 @@ def read_curve_data(
         )
     if tables[0] is not None:
         curve_data.rows, repeats = without_repeated_rows(curve_data.rows)
-        curve_data.collector = collector and collector.for_real_readings()
+        curve_data.collector = collector and collector.for_readings(emulated=False)
         curve_data.findings = run_checks(collector, collector and BenchInUse(collector.bench, False)) + repeats
     return curve_data
 
@@ -199,7 +199,7 @@ def _add_recording(
     if bench is None:
         raise no_bench_for(recording.path)
     collector = curve_data.collector or collector_of(bench)
-    collector = curve_data.collector = collector if recording.emulated else collector.for_real_readings()
+    collector = curve_data.collector = collector.for_readings(recording.emulated)
     given = curve_data.given_bench = curve_data.given_bench or bench
     if any(getattr(given, part) != getattr(bench, part) for part in ("site", "collector", "fluid", "channels")):
         raise InputError.of(

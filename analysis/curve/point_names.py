@@ -11,7 +11,7 @@ from daq.parsing.text import words
 OWN_NUMBER = "p"  # before a table's own number, in --leave-out. A bare number counts the rows.
 _TITLE = r"((test|measuring) )?(point|ponto|punto|(mess)?punkt|pt|test|teste|ensaio|ensayo|run|medida|medicao|id|item)?"
 _NUMBER = r" ?(n|no|nr|num|number|numero)?( d[oe] (ponto|punto|ensaio))?"
-_MOST_NAMED = 20
+MOST_NAMED = 20
 
 
 def own_numbers(table: pd.DataFrame) -> tuple[np.ndarray, str | None]:
@@ -35,10 +35,10 @@ def point_names(rows: pd.DataFrame, with_file: bool = False) -> str:
             return say("row {row} of {file}", row=int(row["row"]), file=row["file"])
         return say("{number} of {file}", number=int(row["point"]), file=row["file"]) if with_file else str(row["point"])
 
-    names = [one(place, row) for place, row in rows[:_MOST_NAMED].iterrows()]
+    names = [one(place, row) for place, row in rows[:MOST_NAMED].iterrows()]
     return joined(
         ", " if "start" not in rows and rows["numbered"].all() and not with_file else "; ",
-        names + ["…"] * (len(rows) > _MOST_NAMED),
+        names + ["…"] * (len(rows) > MOST_NAMED),
     )
 
 

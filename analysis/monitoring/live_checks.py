@@ -27,7 +27,7 @@ def live_findings(live_run: LiveRun) -> list[Finding]:
     if converted is None or collector is None:
         return []
     in_use = BenchInUse(collector.bench, emulated, converted.times[-1].date())
-    collector, readings, samples = collector if emulated else collector.for_real_readings(), None, None
+    collector, readings, samples = collector.for_readings(emulated), None, None
     if all(converted.names(role) for role in HEAT_BALANCE_ROLES):
         seen = part_of(converted, slice(converted.times.searchsorted(converted.times[-1] - _SEEN), None))
         readings = Readings.of_all(collector, seen, None, find_wild_readings(seen), emulated)

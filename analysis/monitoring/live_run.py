@@ -53,8 +53,7 @@ def live_run_of(recording: Recording, bench: Bench | None, flow_readings: Path |
             for faults in [column_faults(column, raw)]
         ]
         return LiveRun(recording, recording.times, channels, None)
-    given, converted = bench, convert_readings(recording, bench)
-    bench = converted.bench
+    converted = convert_readings(recording, bench)
     metered, read_at = None, tuple[datetime, ...]()
     with suppress(InputError):  # so far the readings give no flow
         if readings := readings_for(recording, converted, flow_readings):
@@ -71,7 +70,7 @@ def live_run_of(recording: Recording, bench: Bench | None, flow_readings: Path |
         if name in shown.values
     ]
     return LiveRun(
-        recording, converted.times, channels, converted, metered, read_at, flow_readings, collector_of(given)
+        recording, converted.times, channels, converted, metered, read_at, flow_readings, collector_of(bench)
     )
 
 

@@ -148,6 +148,7 @@ def efficiency_between(live_run: LiveRun, start: datetime, end: datetime) -> Eff
             AnalysisSettings(start=start, end=end),
             "",
             advise=False,
+            check=False,
         )
     except InputError as error:
         return Efficiency(start, end, why_not=error.message.cause)

@@ -47,8 +47,10 @@ def analyze_recording(
     settings: Settings,
     version: str,
     advise: bool = True,
+    check: bool = True,
 ) -> Analysis:
-    given, collector = collector.bench, collector if recording.emulated else collector.for_real_readings()
+    """Analyse a recording. A caller that shows no verdict and runs the checks itself can do without `check`."""
+    given, collector = collector.bench, collector.for_readings(recording.emulated)
     bench = collector.bench
     bench.require_roles(*HEAT_BALANCE_ROLES)
     if len(recording.times) == 0:
@@ -58,7 +60,7 @@ def analyze_recording(
     marked = marked_window(converted.times, recording.events)
     in_use = BenchInUse(given, recording.emulated, converted.times[0].date())
     try:
-        window_data = select_window_data(collector, converted, readings, settings, in_use, marked)
+        window_data = select_window_data(collector, converted, readings, settings, in_use, marked, check=check)
     except NoUsableSamples as error:
         raise with_likely_causes(error, recording.warnings) from None
     measurement = Measurement(window_data)

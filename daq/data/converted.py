@@ -18,7 +18,7 @@ from daq.data.horizontal_channels import describe_transposition, transposed_chan
 from daq.data.recording import Recording, elapsed_s, is_overload
 from daq.parsing.text import format_duration
 from daq.sensors.faults import is_ds18b20_fault, is_mark
-from daq.sensors.signals import is_loop_fault, pulse_rate_hz, raw_unit, transfer_of
+from daq.sensors.signals import is_loop_fault, pulse_rate_hz, raw_unit, to_role_unit, transfer_of
 from daq.sensors.slow_pulses import steady_rate_hz
 from model.base import Array, Mask
 
@@ -211,7 +211,7 @@ def _convert(name: str, bench: Bench, raw: Array, unit_name: str, recording: Rec
         )
     # A volume is taken as water's. A signal can have any number, and a fixed value is the user's own.
     if not (channel.value or (transfer and channel.sensor != "register")):
-        marks = is_mark(channel.role, raw, values * 1000 if base == "m3/s" else values, bench.collector.area_m2.value)
+        marks = is_mark(channel.role, raw, values * to_role_unit(base), bench.collector.area_m2.value)
         if marks.any():
             values, faults = np.where(marks, np.nan, values), faults | marks
     return values, base, faults

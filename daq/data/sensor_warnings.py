@@ -21,6 +21,7 @@ from daq.data.role_guessing import guess_role
 from daq.data.stuck_channels import Trace, find_stuck, traces_of
 from daq.sensors.faults import is_mark
 from daq.sensors.plausible_range import Plausibility, plausibility, typical_size
+from daq.sensors.signals import to_role_unit
 from model.base import ZERO_CELSIUS_K, Array, Mask
 
 _ENOUGH = 10  # samples; fewer prove nothing
@@ -255,7 +256,7 @@ def _likelier_unit(name: str, role: Role, converted: ConvertedData) -> str:
     sizes = {}
     for unit in filter(None, map(find_unit, spellings)):
         # A volume is taken as water's.
-        values = unit.to_base(_some(raw)) * (1000 if unit.base == "m3/s" else 1)
+        values = unit.to_base(_some(raw)) * to_role_unit(unit.base)
         if plausibility(role, values, area_m2) == Plausibility.TYPICAL:
             sizes[unit.name] = typical_size(role, values) / (area_m2 if role == "flow" else 1)
     if not sizes:

@@ -106,7 +106,7 @@ def pulse_rate_hz(counts: Array, elapsed_s: Array, interval_s: float) -> Array:
 
 
 def to_role_unit(base: str) -> float:
-    """A flow's terms are in kg/s; water's density is near enough for an error this small."""
+    """The factor to a role's unit. A flow is in kg/s; water's density is near enough for an error or a check."""
     return 1000 if base == "m3/s" else 1
 
 
