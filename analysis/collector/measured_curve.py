@@ -11,6 +11,7 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
+from analysis.results.quantity import significant
 from analysis.uncertainty.gum import coverage_factor
 from analysis.uncertainty.linearisation import Source
 from daq.bench import Bench, Number, parse_bench
@@ -19,13 +20,14 @@ from daq.common.arrays import covariance_root, is_covariance
 from daq.common.errors import InputError
 from daq.common.files import decode, read_bytes
 from daq.common.messages import Message
-from daq.common.sentences import say
+from daq.common.sentences import joined, say
 from daq.common.stored_sentences import warning_from_json
 from model.base import Values
 from model.rating import heat_loss_w_m2
 
 _NEEDED = {"steady": {"eta0", "a1", "a2"}, "dynamic": {"eta0_b", "b0", "kd", "a1", "a2"}}
 _NEEDED["transient"] = _NEEDED["dynamic"]
+_MOST_NAMED = 4  # of a curve's files
 _CURE = say("Give the results.json that {COMMAND:curve} wrote.")
 _BARE_BENCH = """format = 1
 site = { latitude_deg = 0, longitude_deg = 0, timezone = "UTC" }
@@ -58,8 +60,13 @@ class _OtherArea(_Part):
     area_m2: Annotated[float, Field(gt=0)]
 
 
+class _File(_Part):
+    name: str
+
+
 class _Provenance(_Part):
     bench_file: str = ""
+    data: list[_File] = Field(default_factory=list)
 
 
 class MeasuredCurve(_Part):
@@ -78,13 +85,28 @@ class MeasuredCurve(_Part):
     undetermined: list[str] = Field(default_factory=list)
     areas: dict[str, _OtherArea] = Field(default_factory=dict)  # by basis
     provenance: _Provenance | None = None
-    _bench: Bench | None = None  # of a `Curve`; a file has only its text
+    _origin: Any = None
+
+    @property
+    def origin(self) -> Any:
+        """The `Curve`, or the path of the results.json, that it was read from."""
+        return self._origin
+
+    @property
+    def description(self) -> str:
+        """Which curve it is, by its parameters and its data."""
+        names = [file.name for file in self.provenance.data] if self.provenance else []
+        files = ", ".join(names[:_MOST_NAMED] + ["…"] * (len(names) > _MOST_NAMED))
+        figures = {key: significant(self.values[key], 3) for key in ("a1", "a2")}
+        figures["eta0"] = significant(self.values["eta0" if self.method == "steady" else "eta0_b"], 3)
+        curve = say("The curve has η0 = {eta0}, a1 = {a1} W/(m² K) and a2 = {a2} W/(m² K²).", **figures)
+        return joined(" ", (curve, say("It was fitted to {files}.", files=files))) if files else curve
 
     def test_bench(self) -> Bench:
         """The bench of its test, with the tested area. A table of points with none gets one that says nothing else."""
         text = self.provenance.bench_file if self.provenance else ""
         label = say("the bench file of the curve's test") if text else say("the curve")
-        bench = self._bench or parse_bench(text or _BARE_BENCH, label)
+        bench = getattr(self._origin, "bench", None) or parse_bench(text or _BARE_BENCH, label)
         area = {"area_m2": Number(value=self.area_m2)} if self.area_m2 else {}
         return bench.with_collector(**area, area_basis=self.area_basis)
 
@@ -131,15 +153,16 @@ def extrapolation_u_w_m2(a1: Values, a2: Values, excess_k: Values, tested_k: Seq
     return _EXTRAPOLATION_SHARE * np.abs(heat_loss_w_m2(a1, a2, 0.0, excess_k) - heat_loss_w_m2(a1, a2, 0.0, nearest_k))
 
 
-def open_curve(source: Any) -> tuple[MeasuredCurve, list[Path]]:
-    """Take a `Curve`, its results.json, or that file's folder. The list has the file that was read, if any."""
+def open_curve(source: Any) -> MeasuredCurve:
+    """Take a `Curve`, its results.json, or that file's folder."""
     if not isinstance(source, str | PathLike):
         curve = _checked(partial(MeasuredCurve.model_validate, source, from_attributes=True), "curve")
-        curve._bench = source.bench
-        return curve, []
+        curve._origin = source
+        return curve
     path = Path(source, "results.json") if Path(source).is_dir() else Path(source)
     curve = _checked(partial(MeasuredCurve.model_validate_json, decode(read_bytes(path, 200 << 20))), str(path))
-    return curve, [path]
+    curve._origin = path
+    return curve
 
 
 def _checked(read: Callable[[], MeasuredCurve], label: str) -> MeasuredCurve:

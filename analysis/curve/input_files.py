@@ -145,7 +145,11 @@ class CurveData:
 
 
 def read_curve_data(
-    paths: list[Path], read: Reader, collector: Collector | None, importing: ImportSection, settings: CurveSettings
+    paths: list[Path],
+    read: Reader,
+    collector: Collector | None,
+    importing: Callable[[Path], ImportSection],
+    settings: CurveSettings,
 ) -> CurveData:
     """Collect the points of these files. With no `collector`, it is that of the bench file which the runs hold."""
     if not paths:
@@ -161,7 +165,7 @@ def read_curve_data(
         )
     curve_data = CurveData(settings, collector, given_bench=collector.bench if collector else None)
     leave_out = LeaveOut(settings.leave_out)
-    tables = [points_table.points_table(path, importing, bool(settings.area_m2)) for path in paths]
+    tables = [points_table.points_table(path, importing(path), bool(settings.area_m2)) for path in paths]
     if any(each is not None for each in tables) and (settings.method != "steady" or any(t is None for t in tables)):
         raise InputError.of(
             "points_and_recordings_mixed",
@@ -173,7 +177,7 @@ def read_curve_data(
             _add_recording(curve_data, *read(path), leave_out, several=len(paths) > 1)
         else:
             rows, warnings, assumptions = points_table.read_rows(points, path, curve_data.area_m2, collector)
-            unwanted, told = leave_out.rows(rows, several=len(paths) > 1)
+            unwanted, told = leave_out.rows(rows, [each.name for each in paths])
             curve_data.rows.append(rows[~unwanted])
             curve_data.warnings += warnings + told
             curve_data.assumptions += assumptions
@@ -215,7 +219,8 @@ def _add_recording(
     bench.require_roles(*HEAT_BALANCE_ROLES, "ambient")
     converted = convert_readings(recording, bench)
     if readings := readings_for(recording, converted, settings.flow_readings):
-        converted = with_rough_flow(converted, readings)
+        # Two totals cannot show the flow of each point.
+        converted = with_rough_flow(converted, readings, least_totals=3)
         curve_data.warnings += readings.warnings
         curve_data.flow_readings = InputFile(readings.path.name, readings.sha256) if settings.flow_readings else None
     wild = find_wild_readings(converted)

@@ -50,15 +50,21 @@ class LeaveOut:
                 inside=self._starts[index],
             )
 
-    def rows(self, rows: pd.DataFrame, several: bool) -> tuple[Mask, list[Message]]:
-        """Mark the points of a table that the user asks to leave out, by their rows or by the table's own numbers."""
-        requests = {str(request).strip().casefold() for request in self.requests}
-        if requests and several:
-            raise InputError.of(
-                "row_in_several_tables",
-                "{OPTION:leave-out} names a row, so it takes one table of points.",
-                "Join the tables into one.",
-            )
+    def rows(self, rows: pd.DataFrame, files: Sequence[str]) -> tuple[Mask, list[Message]]:
+        """Mark the points of a table that the user asks to leave out, by their rows or by the table's own numbers.
+
+        `files` are the names of all the tables. Among several, a request is FILE=NUMBER.
+        """
+        pairs = [str(request).strip().rpartition("=")[::2] for request in self.requests]
+        for file, _ in pairs:
+            if files.count(file) != 1 and (file or len(files) > 1):
+                raise InputError.of(
+                    "row_in_several_tables",
+                    "{OPTION:leave-out} names a row, and it is not clear of which table.",
+                    "Put the table's name before it, as in {OPTION:leave-out {name}=3}.",
+                    name=files[0],
+                )
+        requests = {number.casefold() for file, number in pairs if file in ("", rows["file"].iloc[0])}
         counted, own = rows["row"].astype(str), OWN_NUMBER + rows["point"].astype(str)
         renumbered = rows["row"] != rows["point"]
         by_own = say("For a point by the table's own number, write {OPTION:leave-out {own}}.", own=own.iloc[-1])

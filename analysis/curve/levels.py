@@ -29,6 +29,7 @@ class Level:
     points: int
     measured: Quantity
     verdicts: dict[str, Verdict]
+    predicted: dict[str, Quantity] = field(default_factory=dict)  # each judged model's efficiency
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -89,14 +90,13 @@ def judge_levels(
         size, chosen = float(points.noise[level].mean()), points.mask_of(level)
         own = Source(SCATTER, say("within the period"), {SCATTER: np.ones((1, 1))}, size, kind="A", origin="data")
         measured = Efficiency(useful.only(chosen), irradiance, [*sources, own] if level.size == 1 else sources)
-        verdicts = {
-            key: judge(key, measured, predicted, tolerance_pct, withheld[key])
-            for key, power in models.items()
-            if (predicted := measured.with_power(power.only(chosen))).defined.any()
-        }
+        by_model = {key: measured.with_power(power.only(chosen)) for key, power in models.items()}
+        by_model = {key: each for key, each in by_model.items() if each.defined.any()}
+        verdicts = {key: judge(key, measured, each, tolerance_pct, withheld[key]) for key, each in by_model.items()}
+        predicted = {key: each.budget(drifting=False).quantity for key, each in by_model.items()}
         inlet_c, excess_k = np.mean([np.asarray(points.x["inlet"])[level], basics["excess_k"].values[level]], axis=1)
         efficiency = measured.budget(drifting=False).quantity
-        results.append(Level(float(inlet_c), float(excess_k), level.size, efficiency, verdicts))
+        results.append(Level(float(inlet_c), float(excess_k), level.size, efficiency, verdicts, predicted))
     return results
 
 

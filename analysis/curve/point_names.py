@@ -44,10 +44,11 @@ def point_names(rows: pd.DataFrame, with_file: bool = False) -> str:
 
 def leave_out_flags(rows: pd.DataFrame) -> str:
     """The options that leave these points out."""
-    return joined(" ", (flag("leave-out", _request_for(row)) for _, row in rows.iterrows()))
+    return joined(" ", (flag("leave-out", request_for(row)) for _, row in rows.iterrows()))
 
 
-def _request_for(row: pd.Series) -> str:
+def request_for(row: pd.Series) -> str:
+    """The value of `--leave-out` that leaves this point out."""
     if "start" not in row:
         return f"{OWN_NUMBER * (row['point'] != row['row'])}{row['point']}"
     start, end = row["start"].floor("s"), row["end"].ceil("s")

@@ -30,6 +30,7 @@ from model.base import Array, Mask
 _LARGEST_BYTES = 200_000
 _MOST_POINTS = 100  # A longer table is of readings, unless it has results and no times.
 _IMPLIED = "implied_irradiance_w_m2"  # the column with the median irradiance of a table that gives none
+_LEVELS_APART_K = 8.0
 _AGREE_K, _AGREE_EFFICIENCY = 0.3, 0.015
 # What a table must have: for each need, the sets of columns that meet it.
 _NEEDS = {
@@ -54,7 +55,11 @@ _NAMES = {
 
 def points_table(path: Path, settings: ImportSection, area_given: bool = False) -> pd.DataFrame | None:
     """The table, if the file holds test points and not readings against time. `area_given` is by `--area`."""
-    if path.is_dir() or is_database(path) or path.stat().st_size > _LARGEST_BYTES:
+    if path.is_dir() or is_database(path) or settings.table_of == "readings":
+        return None
+    if settings.table_of == "points":
+        return read_table(path, settings)
+    if path.stat().st_size > _LARGEST_BYTES:
         return None
     try:
         table = read_table(path, settings)
@@ -64,12 +69,29 @@ def points_table(path: Path, settings: ImportSection, area_given: bool = False) 
             raise
         return None
     meanings = meanings_of(table).keys()
-    timed = any(names_a_time(title) or "year" in parts_named(title) for title in table.columns)
+    timed = _has_times(table)
     if meanings & {"efficiency", "power"} and "ambient" in meanings:
         return None if timed and len(table) > _MOST_POINTS else table
     # A recording has these columns too, but it needs its times, and a bench file in place of --area.
     recording = len(table) > _MOST_POINTS or ((timed or settings.start) and not area_given)
     return None if recording or len(meanings) < 3 else table
+
+
+def could_be_either(path: Path, settings: ImportSection) -> bool:
+    """Whether a short table with times could hold test points as well as the readings of one test.
+
+    It could if it has a column of results, or if its inlet goes through levels that are far apart.
+    """
+    table = None if settings.table_of else points_table(path, settings, area_given=True)
+    if table is None or not _has_times(table):
+        return False
+    meanings = meanings_of(table)
+    inlet_c = pd.to_numeric(table[meanings["inlet"][0]], errors="coerce") if "inlet" in meanings else pd.Series()
+    return bool(meanings.keys() & {"efficiency", "power"} or (inlet_c.diff().abs() > _LEVELS_APART_K).sum() > 1)
+
+
+def _has_times(table: pd.DataFrame) -> bool:
+    return any(names_a_time(title) or "year" in parts_named(title) for title in table.columns)
 
 
 def read_rows(

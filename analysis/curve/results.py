@@ -1,6 +1,7 @@
 """The result of fitting a curve. The terminal, the JSON and the reports are views of it."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import pandas as pd
 
@@ -95,3 +96,16 @@ class Curve(HasMessages):
     def dropped_notes(self) -> list[Message]:
         """The samples and the intervals that were left out, in words."""
         return dropped_notes(self.dropped_samples, self.dropped if self.method == "dynamic" else None)
+
+    @property
+    def headline_figures(self) -> dict[str, Any]:
+        """What a saved test keeps of it."""
+        timed = "start" in self.table
+        dates = {"date": self.table["start"].min().date(), "last_date": self.table["end"].max().date()} if timed else {}
+        keys = [key for key in ("eta0", "eta0_b", "a1", "a2") if key in self.parameters.keys() - self.undetermined]
+        return {
+            **dates,
+            **{key: self.parameters[key].kept for key in keys},
+            "emulated": self.emulated,
+            "verdicts": {key: verdict.outcome for key, verdict in self.verdicts.items()},
+        }

@@ -1,6 +1,7 @@
 """Collector area and panel count: Ríspoli's short formula, with the full isotropic model beside it."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from analysis.checks.bench_numbers import facing_warnings, off_equator_deg
 from analysis.options.designing import ShortFormulaSettings
@@ -30,6 +31,11 @@ class Sizing(Size, HasMessages):
     conditions: dict[str, float]
     warnings: list[Message]
     assumptions: list[str]
+
+    @property
+    def headline_figures(self) -> dict[str, Any]:
+        """What a saved test keeps of it."""
+        return {"panels": int(self.panels), "area_m2": float(self.area_m2)}
 
 
 def size(settings: ShortFormulaSettings) -> Sizing:

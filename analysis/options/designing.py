@@ -123,6 +123,7 @@ class InstallationSettings(OptionSet):
         say("Model"),
         say("A model's key, such as resistance, empirical or rated."),
         if_unset=say("the first of these that can run"),
+        instead_of="curve",
     )
     flow_kg_s: float | None = like(
         _FLOW,
@@ -160,9 +161,15 @@ class DemandSettings(OptionSet):
     """The hot water that a system must give, its tank and its panels."""
 
     _: KW_ONLY
-    volume_l: float | None = _VOLUME
+    volume_l: float | None = like(_VOLUME, instead_of="people")
     people: float | None = _number(
-        "--people", say("Number of people"), say("How many use it, in place of the day's volume."), PURE_NUMBER, 1, 1e5
+        "--people",
+        say("Number of people"),
+        say("How many use it, in place of the day's volume."),
+        PURE_NUMBER,
+        1,
+        1e5,
+        instead_of="volume_l",
     )
     per_person_l: float | None = _number(
         "--per-person", say("Each person's day"), say("One person's hot water in a day."), "L", 1, 1000, fallback=50.0
@@ -210,10 +217,22 @@ class ShortFormulaSettings(OptionSet):
     )
     volume_l: float = required(_VOLUME)
     clearness: float | None = _number(
-        "--clearness", say("Clearness index"), say("The year's mean clearness index, such as 0.5."), FRACTION, 0.01, 1
+        "--clearness",
+        say("Clearness index"),
+        say("The year's mean clearness index, such as 0.5."),
+        FRACTION,
+        0.01,
+        1,
+        instead_of="sunshine_h",
     )
     sunshine_h: float | None = _number(
-        "--sunshine-hours", say("Sunshine"), say("The mean day's sunshine, in place of the clearness."), "h", 0, 24
+        "--sunshine-hours",
+        say("Sunshine"),
+        say("The mean day's sunshine, in place of the clearness."),
+        "h",
+        0,
+        24,
+        instead_of="clearness",
     )
     angstrom_a: float | None = _number(
         "--angstrom-a",

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, field
-from typing import Literal
+from typing import Any, Literal
 
 from daq.common.errors import InputError
 from daq.common.sentences import say
@@ -101,8 +101,8 @@ class AnalysisSettings(OptionSet):
     leave_out: Moments = _LEAVE_OUT
 
 
-def _area(flag: str, title: str, help: str, in_json: bool = False) -> float | None:
-    return option(flag, NUMBER, title, help, "m²", POSITIVE, in_json=in_json)
+def _area(flag: str, title: str, help: str, in_json: bool = False, **more: Any) -> float | None:
+    return option(flag, NUMBER, title, help, "m²", POSITIVE, in_json=in_json, **more)
 
 
 class CurveSettings(OptionSet):
@@ -147,7 +147,11 @@ class CurveSettings(OptionSet):
         flag_help="Give every steady point the same weight.",
     )
     area_m2: float | None = _area(
-        "--area", say("Area"), say("The collector's area, for a table of points with no bench file."), in_json=True
+        "--area",
+        say("Area"),
+        say("The collector's area, for a table of points with no bench file."),
+        in_json=True,
+        instead_of="bench",
     )
     gross_area_m2: float | None = _area(
         "--gross-area", say("Gross area"), say("A gross area to give the parameters on too.")
@@ -170,7 +174,7 @@ class CurveSettings(OptionSet):
         _LEAVE_OUT,
         help=say(
             "Samples to leave out: a time, a span such as 12:20..12:25, a day, or 'wild' for every wild reading. "
-            "For a table of points, a row's number, or p and the table's own number."
+            "For a table of points, a row's number, or p and the table's own number; among several tables, FILE=NUMBER."
         ),
     )
 

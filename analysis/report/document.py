@@ -11,6 +11,7 @@ from analysis.collector.collector import Collector
 from analysis.report.lab_pictures import LabPictures
 from analysis.report.page_space import PageSpace
 from analysis.report.plotting import Drawing
+from analysis.report.repeatable import Input
 from analysis.report.typesetting.equations import parse
 from analysis.report.typesetting.runs import Run, Typesetter, plain_text, verbatim
 from daq.common.sentences import say
@@ -54,6 +55,8 @@ class Document:
     full: bool
     first_page_space: PageSpace
     body_space: PageSpace
+    command: str  # that gives the result
+    inputs: list[Input]
     blocks: list[Block] = field(default_factory=list)
     hidden: list[Block] = field(default_factory=list)
     drawings: dict[str, Drawing] = field(default_factory=dict)

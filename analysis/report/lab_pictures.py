@@ -4,7 +4,7 @@ import io
 import os
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from daq.bench import Bench
@@ -23,6 +23,7 @@ class LabPicture:
     content: bytes
     aspect: float  # width over height
     caption: str = ""
+    written: str = ""  # its path, as the bench file has it
 
     def size_within(self, width: float, height: float) -> tuple[float, float]:
         height = min(height, width / self.aspect)
@@ -59,7 +60,7 @@ def read_lab_pictures(bench: Bench | None, data: Sequence[Path], only_within: Pa
 
     def read(path: str, name: str, pixels: int, caption: str = "") -> LabPicture | None:
         try:
-            return _read(_find(path, _folders(bench, data), only_within), name, pixels, caption)
+            return replace(_read(_find(path, _folders(bench, data), only_within), name, pixels, caption), written=path)
         except _UnusableError as error:
             pictures.warnings.append(
                 warn(

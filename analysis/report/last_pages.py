@@ -1,15 +1,16 @@
 """The parts that end a report: its limits, remarks, records and signatures, and the common appendices."""
 
 import re
+from collections import Counter
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from analysis.report.budget_table import input_title
 from analysis.report.document import Document
 from analysis.report.first_page import add_later_warnings, add_notes, merged
+from analysis.report.repeatable import REPEAT
 from analysis.report.sections import date_and_time
 from analysis.report.typesetting.runs import equation_ref, table_ref, verbatim
-from analysis.results.provenance import InputFile
 from daq.bench import Bench
 from daq.common.messages import Message
 from daq.common.sentences import joined, say
@@ -23,6 +24,8 @@ if TYPE_CHECKING:
     from analysis.validation.results import Provenance
 
 _MOST_EVENTS, _MOST_NOTABLE_EVENTS = 200, 8
+_STAND_INS = {"data": say("DATA"), "bench": say("BENCH"), "join": say("MORE"), "flow_readings": say("FLOW")}
+_STAND_INS |= {"curve": say("CURVE"), "weather": say("WEATHER")}
 
 
 def fluid_source(document: Document, bench: Bench) -> str:
@@ -69,35 +72,45 @@ def add_notable_events(document: Document, events: list[Event]) -> None:
         _add_events(document, "notes", say("Notes and faults of the run."), notable, most)
 
 
-def add_ending(document: Document, made: "Provenance | CurveProvenance", command: str, **settled: Any) -> None:
+def add_ending(document: Document, made: "Provenance | CurveProvenance", **settled: Any) -> None:
     """End the report of a test with its sources, a command that gives the same numbers, and the signatures.
 
-    `settled` are the options whose values the analysis chose, such as the window. The command is meant to be pasted, so
-    a word in capitals stands for each of the user's file names.
+    `settled` are the options whose values the analysis chose, such as the window.
     """
     document.sources()
-    document.heading(say("To reproduce this report"), 2)
-    data, flow = document.language(say("DATA")), document.language(say("FLOW"))
-    every = (
-        [(data, made.data)]
-        if isinstance(made.data, InputFile)
-        else [(f"{data}{number}", file) for number, file in enumerate(made.data, start=1)]
-    )
-    words = ["heliobench", command, *(name for name, _ in every), *(["--bench bench.toml"] if made.bench_file else [])]
-    if made.flow_readings:
-        every.append((flow, made.flow_readings))
-        words.append(f"--flow-readings {flow}")
-    flags, stand_ins = _flags(replace(made.settings, **settled))
-    shown = every[: document.space.rows // 2]
-    hashes = [(title, joined("; ", (file.name, verbatim(f"SHA-256 {file.sha256}")))) for title, file in shown]
-    lead = say("This command of heliobench {version} gives the same numbers.", version=made.version)
-    stored = [say("The bench file is in results.json.")] if document.bench else []
-    unlisted = len(every) - len(shown)
-    more = [say("results.json lists {count} more data files.", count=unlisted)] if unlisted else []
-    document.paragraph(joined(" ", [lead, *stored, *more]), "soft")
-    document.code(" ".join([*words, *flags]))
-    document.facts([*hashes, *stand_ins.items()], small=True)
+    add_repetition(document, replace(made.settings, **settled), made.version)
     add_signatures(document, say("Tested by"))
+
+
+def add_repetition(document: Document, settings: OptionSet | None = None, version: str = "") -> None:
+    """Say how the result is repeated, and name the files that it comes from.
+
+    With `settings`, a second command spells out the choices. It is meant to be pasted, so a word in capitals stands for
+    each of the user's file names.
+    """
+    document.heading(say("To reproduce this report"), 2)
+    lead = say(
+        "This report's folder holds its inputs and choices. In that folder, this command gives the same numbers."
+    )
+    document.paragraph(lead, "soft")
+    document.code(f"heliobench {document.command} {REPEAT}")
+    words, files, counts = [], list[tuple[str, str]](), Counter(each.option.name for each in document.inputs)
+    for each in document.inputs:
+        name = document.language(_STAND_INS.get(each.option.name, each.option.key.upper()))
+        name += str(1 + sum(title.startswith(name) for title, _ in files)) if counts[each.option.name] > 1 else ""
+        words.append(name if each.option.is_argument else f"{each.option.flag} {name}")
+        files.append((name, joined("; ", (each.shown.name, verbatim(f"SHA-256 {each.shown.sha256}")))))
+    stand_ins: dict[str, str] = {}
+    if settings:
+        flags, stand_ins = _flags(settings)
+        document.paragraph(
+            say("So does this command of heliobench {version}, on the files below.", version=version), "soft"
+        )
+        document.code(" ".join(["heliobench", document.command, *words, *flags]))
+    shown = files[: document.space.rows // 2]
+    document.facts([*shown, *stand_ins.items()], small=True)
+    if unlisted := len(files) - len(shown):
+        document.paragraph(say("{name} lists {count} more files.", name=REPEAT, count=unlisted), "soft")
 
 
 def add_signatures(document: Document, author: str) -> None:
@@ -141,7 +154,7 @@ def _flags(settings: OptionSet) -> tuple[list[str], dict[str, str]]:
     """The options as flags. No quoting suits every shell, so a word in capitals stands for a text that needs it."""
     flags, stand_ins = [], dict[str, str]()
     for flag, text in flags_of(settings, with_defaults=True):
-        if flag == "--flow-readings":  # `add_ending` names it with the other files.
+        if flag == "--flow-readings":  # `add_repetition` names it with the other files.
             continue
         if flag == "--leave-out":  # It was read as times or as a word, so only its spaces need quotes.
             text = f'"{text.strip()}"' if len(text.split()) > 1 else text.strip()

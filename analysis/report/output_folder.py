@@ -1,8 +1,9 @@
 """Writes a result's folder. The report and its figures are made first, so a failure in them leaves nothing behind."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
@@ -11,6 +12,7 @@ import pandas as pd
 
 from analysis.collector.collector import Collector
 from analysis.options.reports import ReportOptions
+from analysis.report import repeatable
 from analysis.report.csv_tables import csv_blocks
 from analysis.report.lab_pictures import LabPictures, read_lab_pictures
 from analysis.results.json_output import to_json
@@ -28,9 +30,11 @@ Result = TypeVar("Result", bound=Any)
 
 
 def write_report(
-    module_name: str, result: Result, collector: Collector | None, inputs: Iterable[Path | None], output: ReportOptions
+    module_name: str, result: Result, collector: Collector | None, options: ReportOptions, version: str
 ) -> Result:
-    """Write results.json, the report, its figures and its tables into `output.out`, if that is given.
+    """Write results.json, the report, its figures and its tables into `options.out`, if that is given.
+
+    A report's folder also gets what it takes to repeat the result.
 
     Parameters
     ----------
@@ -38,16 +42,16 @@ def write_report(
         The report's module. It is imported only if a report is wanted, since matplotlib is slow to import. It has
         `compose(document, result)`. It can have `data_tables(result)`, which gives a DataFrame for each CSV file by
         name, and `FLAT = True`, which puts those files and the figures beside the report.
-    inputs
-        The files that were read, which are never overwritten.
+    options
+        All of the command's. The files that they name are never overwritten.
 
     Returns
     -------
     The result, with a warning for each picture that was left out.
     """
-    if output.out is None:
+    if (out := options.out) is None:
         return result
-    read, target = [path for path in inputs if path], output.out / "results.json"
+    read, target = repeatable.data_files(options), out / "results.json"
     if target.exists() and any(target.samefile(path) for path in read):
         raise InputError.of(
             "out_is_being_read",
@@ -55,45 +59,48 @@ def write_report(
             "Choose another {OPTION:out}.",
             path=target,
         )
-    files: dict[str, Content] = {}
-    if output.report:
-        from analysis.report.plotting import PictureMaker
+    if not options.report:
+        write_folder(out, result, {}, read)
+        return result
+    from analysis.report.plotting import PictureMaker
 
-        module = import_module(module_name)
-        pictures = read_lab_pictures(collector.bench if collector else None, read, output.picture_folder)
-        if pictures.warnings:
-            result = replace(result, warnings=[*result.warnings, *pictures.warnings])
-        figures_prefix, tables_prefix = ("", "") if getattr(module, "FLAT", False) else ("figures/", "tables/")
-        with ThreadPoolExecutor(2) as pool:  # for typst, which lets Python run
-            maker = PictureMaker(output.language, pool)
-            document = _composed(result, collector, module.compose, pictures, output, maker)
-            files = _report_files(document, maker, output, figures_prefix)
-        for name, table in module.data_tables(result).items() if hasattr(module, "data_tables") else ():
-            files[f"{tables_prefix}{name}.csv"] = table.assign(emulated=1) if document.banner else table
-        read += pictures.paths
-    write_folder(output.out, result, files, read)
+    repeatable.require_room(out)
+    module = import_module(module_name)
+    pictures = read_lab_pictures(collector.bench if collector else None, read, options.picture_folder)
+    if pictures.warnings:
+        result = replace(result, warnings=[*result.warnings, *pictures.warnings])
+    inputs = repeatable.inputs_of(options, collector, pictures)
+    figures_prefix, tables_prefix = ("", "") if getattr(module, "FLAT", False) else ("figures/", "tables/")
+    with ThreadPoolExecutor(2) as pool:  # for typst, which lets Python run
+        maker = PictureMaker(options.language, pool)
+        document = _composed(partial(module.compose, result=result), collector, pictures, inputs, options, maker)
+        files = _report_files(document, maker, options, figures_prefix)
+    for name, table in module.data_tables(result).items() if hasattr(module, "data_tables") else ():
+        files[f"{tables_prefix}{name}.csv"] = table.assign(emulated=1) if document.banner else table
+    write_folder(out, result, files, read + pictures.paths)
+    repeatable.write_repeatable(out, options, inputs, result, version)
     return result
 
 
 def _composed(
-    result: Result,
+    compose: Callable[["Document"], None],
     collector: Collector | None,
-    compose: Callable[["Document", Result], None],
     pictures: LabPictures,
-    output: ReportOptions,
+    inputs: list[repeatable.Input],
+    options: ReportOptions,
     maker: "PictureMaker",
 ) -> "Document":
     from analysis.report.document import Document
     from analysis.report.page_limit import fit_to_pages
     from analysis.report.page_space import PageSpace
 
-    def attempt(first_page: PageSpace, body: PageSpace) -> Document:
-        document = Document(output.language, collector, pictures, output.full, first_page, body)
-        compose(document, result)
+    def attempt(first: PageSpace, body: PageSpace) -> Document:
+        document = Document(options.language, collector, pictures, options.full, first, body, options.command, inputs)
+        compose(document)
         document.finish()
         return document
 
-    return fit_to_pages(attempt, output.full, maker)
+    return fit_to_pages(attempt, options.full, maker)
 
 
 def _report_files(
@@ -127,6 +134,7 @@ def write_folder(folder: Path, result: object, files: Mapping[str, Content], inp
     require_usable_as_folder(folder)
     for name in files:
         require_replaceable(folder / name, inputs)
+    repeatable.keep_earlier_result(folder, files)
     for name, content in files.items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         with (folder / name).open("wb") as file:

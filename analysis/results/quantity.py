@@ -57,6 +57,11 @@ class Quantity:
         """
         return self.text("%", 100)
 
+    @property
+    def kept(self) -> dict[str, float]:
+        """The value and U, as a saved test keeps them."""
+        return {"value": float(self.value), "U": float(self.U)}
+
     def __str__(self) -> str:
         return self.text()
 

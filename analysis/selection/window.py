@@ -20,6 +20,7 @@ from model.base import Mask
 SUN_W_M2 = 300.0
 _SETTLING_S = 300
 _ONSET_S = 60
+_LONGEST_SKIPPED_S = 3600
 _BLINK_S = 25
 SHORTEST_CALM_S = 600
 # The most that each may change within the settling time: as a share of its level, or in K.
@@ -109,13 +110,14 @@ def choose_window(
     sound = usable & ~wild
     idle: dict[str, Mask] = {say("a shadow on the pyranometer"): shaded}
     idle |= {say("too little sun"): sound & ~sunny, say("too little flow"): sound & ~flowing}
-    unused = wild | screening.faults["by_request"]
+    skipped = _short_stretches(converted, screening.faults["by_request"] | screening.faults["excluded"])
+    unused = wild | screening.faults["by_request"] | skipped
     series = [pd.Series(screening.means[role], converted.times).mask(unused) for role in _DISTURBANCES]
     with ThreadPoolExecutor() as pool:  # pandas' rolling windows let other threads run
         found = pool.map(_disturbed, series, _DISTURBANCES)
     disturbed = dict(zip((words for _, _, words in _DISTURBANCES.values()), found, strict=True))
-    calm = _longest_stretch(converted, usable, idle | disturbed)
-    any_stretch = _longest_stretch(converted, usable, idle)
+    calm = _longest_stretch(converted, usable, idle | disturbed, skipped)
+    any_stretch = _longest_stretch(converted, usable, idle, skipped)
     assert any_stretch is not None
     if calm and (calm == any_stretch or (calm.end - calm.start).total_seconds() >= SHORTEST_CALM_S):
         lead = say("It is the longest stretch of sun and flow without a large disturbance.")
@@ -137,13 +139,23 @@ def _disturbed(readings: pd.Series, role: Role) -> Mask:
     return soon.to_numpy() > 0
 
 
-def _longest_stretch(converted: ConvertedData, usable: Mask, breaks: dict[str, Mask]) -> Window | None:
-    """A few unusable samples do not end a stretch; a long run of them does."""
+def _short_stretches(converted: ConvertedData, left_out: Mask) -> Mask:
+    """Keep those stretches of left-out samples that lie between two others, and last an hour at most."""
+    short, kept = np.zeros_like(left_out), np.flatnonzero(~left_out)
+    if left_out.any():
+        pause_s = np.diff(elapsed_s(converted.times)[kept])
+        for index in np.flatnonzero((np.diff(kept) > 1) & (pause_s <= _LONGEST_SKIPPED_S)):
+            short[kept[index] + 1 : kept[index + 1]] = True
+    return short
+
+
+def _longest_stretch(converted: ConvertedData, usable: Mask, breaks: dict[str, Mask], skipped: Mask) -> Window | None:
+    """A few unusable samples do not end a stretch; a long run of them does, unless the user has `skipped` them."""
     broken = np.any(list(breaks.values()), axis=0)
     good = np.flatnonzero(usable & ~broken)
     if good.size == 0:
         return None
-    pause_s = np.diff(elapsed_s(converted.times)[good])
+    pause_s = np.diff(elapsed_s(converted.times)[good]) - np.diff(np.cumsum(skipped)[good]) * converted.interval_s
     splits = (np.diff(np.cumsum(broken)[good]) > 0) | (pause_s > max(_SETTLING_S, 2.5 * converted.interval_s))
     best = max(np.split(good, np.flatnonzero(splits) + 1), key=len)
 

@@ -1,6 +1,7 @@
 """The result of analysing a test. The terminal, the JSON and the report are views of it."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import pandas as pd
 
@@ -86,3 +87,14 @@ class Analysis(HasMessages):
     flow_unit: str = field(default="kg/s", metadata=NOT_IN_JSON, kw_only=True)  # that the user measures in
     wild_readings: list[WildReading] = field(default_factory=list)  # they count in the results
     without_wild_readings: WithoutWildReadings | None = field(default=None, metadata=IF_PRESENT)
+
+    @property
+    def headline_figures(self) -> dict[str, Any]:
+        """What a saved test keeps of it."""
+        return {
+            "date": self.window.start.date(),
+            "last_date": self.window.end.date(),
+            "efficiency": self.efficiency["measured"].kept,
+            "emulated": self.emulated,
+            "verdicts": {key: verdict.outcome for key, verdict in self.verdicts.items()},
+        }

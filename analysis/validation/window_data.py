@@ -105,12 +105,15 @@ def select_window_data(
         shifts = flow_fit.components(minutes) * density_kg_m3
         size = float(np.linalg.norm(shifts, axis=0).mean())
         subject, name = inputs.subject(converted.bench.manual_flow or ""), say("fit to the readings")
-        inputs.add_source(Source(subject, name, {"flow": shifts}, size, "kg/s", "A", dof=flow_fit.dof, origin="data"))
+        source = Source(subject, name, {"flow": shifts}, size, "kg/s", "A", dof=flow_fit.dof, origin="data")
+        if notes := manual_flow.two_readings_note(flow_fit):
+            source = Source(subject, say("only two readings"), {"flow": shifts}, size, "kg/s", origin="assumed")
+        inputs.add_source(source)
     irradiance_fit = fit_polynomial(
         minutes, screening.means["irradiance"][used], settings.irradiance_degree, in_time_order=True
     )
     fits = {"irradiance": irradiance_fit, "flow": flow_fit}
-    warnings = (readings.warnings if readings else []) + screening.warnings + dropped_notes(dropped)
+    warnings = (readings.warnings + notes if readings else []) + screening.warnings + dropped_notes(dropped)
     times = converted.times[used]
     kept = set(times[samples_at(times, wild)])
     return WindowData(

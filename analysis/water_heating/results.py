@@ -1,8 +1,9 @@
 """The result of `size` with a collector. The terminal, the JSON and the report are views of it."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
-from analysis.results.json_output import NOT_IN_JSON
+from analysis.results.json_output import IF_PRESENT, NOT_IN_JSON
 from daq.bench import Bench
 from daq.common.messages import HasMessages, Message
 from daq.common.sentences import say
@@ -65,3 +66,11 @@ class SystemSizing(HasMessages):
     assumptions: list[str]
     exact: list[str]
     bench: Bench = field(metadata=NOT_IN_JSON, repr=False)
+    curve: str = field(default="", metadata=IF_PRESENT)  # which measured curve was used, in words
+
+    @property
+    def headline_figures(self) -> dict[str, Any]:
+        """What a saved test keeps of it."""
+        reached = {"area_m2": self.area_m2, "solar_fraction": self.solar_fraction} if self.panels else {}
+        figures = {key: float(value or 0) for key, value in reached.items()}
+        return {"panels": int(self.panels or 0), **figures, "emulated": self.emulated}

@@ -61,6 +61,7 @@ def size_system(
         collector=collector.name,
         site=setup.site.name,
         model=setup.model.key,
+        curve=collector.curve.description if collector.curve else "",
         model_title=setup.model.title_in_text,
         weather=setup.weather_method,
         emulated=collector.emulated,

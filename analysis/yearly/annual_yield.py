@@ -45,6 +45,7 @@ def annual_yield(collector: Collector, settings: YearSettings, file: WeatherFile
         collector=collector.name,
         site=site.name,
         model=setup.model.key,
+        curve=collector.curve.description if collector.curve else "",
         model_title=setup.model.title_in_text,
         weather=setup.weather_method,
         sky_model=setup.sky_model,

@@ -1,6 +1,7 @@
 """The result of `annual`. The terminal, the JSON and the report are views of it."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import pandas as pd
 
@@ -124,3 +125,11 @@ class AnnualYield(HasMessages):
     exact: list[str]
     hourly: pd.DataFrame = field(metadata=NOT_IN_JSON, repr=False)
     efficiency_by_tilt_and_month: Array = field(metadata=NOT_IN_JSON, repr=False)
+    curve: str = field(default="", metadata=IF_PRESENT)  # which measured curve was used, in words
+
+    @property
+    def headline_figures(self) -> dict[str, Any]:
+        """What a saved test keeps of it."""
+        heat_gj = (self.part_of_year or self).useful_heat_gj
+        assert heat_gj
+        return {"useful_heat_gj" if self.whole_year else "part_of_year_gj": heat_gj.kept, "emulated": self.emulated}

@@ -14,7 +14,7 @@ from daq.bench.uncertain_numbers import Number, Pair, Positive, UncertaintyEntry
 from daq.common.errors import InputError, suggest
 from daq.common.messages import error_message
 from daq.common.sentences import all_of, joined, say
-from daq.common.units import UNITS, find_unit
+from daq.common.units import UNITS, VOLUMES_M3, find_unit
 
 
 def _is_flow_or_wind(role: Role) -> bool:
@@ -58,6 +58,12 @@ def _known_unit(spelling: str) -> str:
     return unit.name
 
 
+def _unit_or_volume(spelling: str) -> str:
+    """A meter's dial counts a volume, which is the unit of no other sensor."""
+    volumes = {name.casefold(): name for name in VOLUMES_M3}
+    return volumes.get(spelling.replace("³", "3").casefold()) or _known_unit(spelling)
+
+
 def _read_date(given: object) -> date:
     try:
         return date.fromisoformat(str(given))
@@ -89,8 +95,14 @@ class Channel(Identified):
         say("Name in the board's lines"), say("For a line such as t_in=31.2, it is t_in."), default=None
     )
     column: str | None = described(say("Column"), say("Its title in a logger's export."), default=None, seldom=True)
-    unit: UnitName | None = described(
+    unit: Annotated[str, AfterValidator(_unit_or_volume)] | None = described(
         say("Unit"), say("That of the readings, where the file or the instrument does not say."), default=None
+    )
+    misstated_unit: str | None = described(
+        say("Wrong unit in the title"),
+        say("A unit that the column's title states by mistake. The channel's own unit is then used."),
+        default=None,
+        seldom=True,
     )
     sensor: Annotated[str, key_of(SENSORS)] | None = described(
         say("Kind of sensor"), say("It decides how the signal is converted, and its usual accuracy."), default=None
@@ -221,6 +233,13 @@ class Channel(Identified):
             )
         if self.value and self.value.value <= 0 and not is_temperature(self.role):
             raise InputError.of("fixed_value_not_positive", "{KEY:value} must be more than 0.", "Correct it.")
+        if self.unit in VOLUMES_M3 and self.sensor != "manual":
+            raise InputError.of(
+                "volume_for_a_sensor",
+                "'{unit}' is a volume, which only the dial of a meter shows.",
+                'Give a flow such as L/min, or set sensor = "manual".',
+                unit=self.unit,
+            )
         if self.meter_at and self.role != "flow":
             raise InputError.of("meter_at_misplaced", "{KEY:meter_at} belongs to a flow channel.", "Remove it.")
         return self
@@ -229,6 +248,7 @@ class Channel(Identified):
     def _be_complete(self) -> Self:
         always = {"thermocouple": ["type"], "thermistor": ["r25_ohm"], "fixed": ["value", "unit"]}
         required = always.get(self.sensor or "", []) + (["sensor"] if self.instrument else [])
+        required += ["unit"] if self.misstated_unit else []
         if self.sensor in ("frequency", "totalizer"):
             required += {"flow": ["pulses_per_litre"], "wind": ["m_s_per_hz"]}.get(self.role, [])
         if self.sensor in ("voltage", "current") and (self.role != "other" or self.span or self.signal_v):
@@ -270,6 +290,12 @@ class Channel(Identified):
             )
             named = joined(" ", (say("channel {name}", name=name), text.cause))
             raise InputError(text.reworded(named, channel=name) if name else text)
+
+    def unit_where(self, stated: str | None) -> str | None:
+        """The unit of a column that states this one. What it states counts, unless that is known to be wrong."""
+        wrong = self.misstated_unit or ""
+        known = find_unit(wrong)
+        return self.unit if not stated or stated in (wrong, known and known.name) else stated
 
     @property
     def registers(self) -> int:

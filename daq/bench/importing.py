@@ -9,7 +9,16 @@ from daq.bench.section import Section, described
 from daq.bench.site import ZoneName
 from daq.common.errors import InputError
 from daq.common.sentences import flag, joined, say, terminal_only
-from daq.options.importing import FILE_OPTIONS, DateOrder, DecimalMark, RepeatedHour, SameTime, Stamps, TimeUnit
+from daq.options.importing import (
+    FILE_OPTIONS,
+    DateOrder,
+    DecimalMark,
+    RepeatedHour,
+    SameTime,
+    Stamps,
+    TableOf,
+    TimeUnit,
+)
 from daq.parsing.text import parse_duration_s, parse_offset_s
 from daq.parsing.timestamp_parsing import parse_timestamp
 
@@ -68,6 +77,17 @@ def _known_code_page(name: str) -> str:
     return name
 
 
+def _a_pair(text: str) -> str:
+    if "=" not in text.strip()[1:]:
+        raise InputError.of(
+            "column_pair_malformed",
+            "'{text}' does not name a channel and a title.",
+            "Write it as t_in=Inlet. If the file has no column for the channel, write t_in= alone.",
+            text=text,
+        )
+    return text
+
+
 def _key(name: str) -> Any:
     """A key with the title and the help of the option of that name."""
     return described(FILE_OPTIONS[name].title, FILE_OPTIONS[name].help, default=None, seldom=True)
@@ -90,6 +110,8 @@ class FileSection(Section):
     missing: list[float] | None = _key("missing")
     encoding: Annotated[str, AfterValidator(_known_code_page)] | None = _key("encoding")
     sheet: str | None = _key("sheet")
+    table_of: TableOf | None = _key("table_of")
+    column: list[Annotated[str, AfterValidator(_a_pair)]] | None = _key("column")
     converted: bool | None = _key("converted")
 
 

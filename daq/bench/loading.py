@@ -118,6 +118,13 @@ def parse_bench(text: str, label: str) -> Bench:
             "See: {COMMAND_LINE:init}",
             label=label,
         ) from None
+    if "command" in table and "choices" in table:
+        raise InputError.of(
+            "saved_test_as_bench",
+            "{label} is a saved test, and no bench file.",
+            "Give the bench file that it names.",
+            label=label,
+        )
     version = table.get("format")
     if isinstance(version, int) and version > FORMAT:
         raise InputError.of(

@@ -299,7 +299,7 @@ declare(
     ChannelRole(
         key="exclude",
         title=say("exclude"),
-        column_words=r"shad\w+|sombra\w*|exclude|verschatt\w*",
+        column_words=r"shad\w+|sombra\w*|exclude|verschatt\w*|discard|descart\w*|excluir|ignor(e|ar)",
         guess_order=1,
     )
 )

@@ -46,7 +46,7 @@ def find_column(columns: list[Column], name: str, channel: Channel, name_first: 
 
     By the channel's `column`, else by its address, else by its name. A converted export goes by names first.
     """
-    by_column = _titled(columns, channel.column) if channel.column else []
+    by_column = columns_titled(columns, channel.column) if channel.column else []
     by_address = [
         index
         for index, c in enumerate(columns)
@@ -54,7 +54,7 @@ def find_column(columns: list[Column], name: str, channel: Channel, name_first: 
         and c.address == channel.address
         and (c.instrument == channel.instrument or None in (c.instrument, channel.instrument))
     ]
-    by_name = _titled(columns, name)
+    by_name = columns_titled(columns, name)
     found = (by_name if name_first else []) or by_column or by_address or by_name
     if len(found) > 1:
         raise InputError.of(
@@ -68,7 +68,7 @@ def find_column(columns: list[Column], name: str, channel: Channel, name_first: 
     return found[0] if found else None
 
 
-def _titled(columns: list[Column], title: str) -> list[int]:
+def columns_titled(columns: list[Column], title: str) -> list[int]:
     """The columns that fit the title best: to the letter, else without regard to case, accents and spaces."""
     wanted = column_titled(title)
     tests: tuple[Callable[[Column], bool], ...] = (

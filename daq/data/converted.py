@@ -124,6 +124,9 @@ def convert_readings(recording: Recording, bench: Bench, as_measured: bool = Fal
             continue
         values, base, converted.overloads[name] = _convert(name, bench, raw, unit, recording)
         converted.raw[name] = raw, unit
+        if channel.role == "exclude" and np.isnan(raw).sum() > (raw == 0).sum():
+            # A person marks the rows to leave out, and leaves the others empty. A logger would write its zeros.
+            values = np.where(np.isnan(raw), 0.0, values)
         if channel.role == "flow" and base == "m3/s":
             converted.volume_flows_m3_s[name] = values
         elif channel.correction and not recording.corrected:

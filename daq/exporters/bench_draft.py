@@ -15,10 +15,13 @@ from daq.data.column_titles import title_of
 from daq.data.recording import Column, Recording, is_overload
 from daq.data.role_guessing import RoleGuess, guess_roles, unit_in_name
 from daq.importers.file_options import own_options
+from daq.importers.flow_readings import is_a_meter_title, is_a_meter_unit
 from daq.parsing.text import words
 from daq.sensors.plausible_range import typical_size
+from model.base import Array
 
 _NEEDED: tuple[Role, ...] = ("inlet", "outlet", "irradiance", "flow")
+_DIAL = "GUESS: it is the running total of a dial"
 _TOP = f"""\
 #
 # 1. Replace each "{BLANK}" with your value. Write numbers with a decimal point and no quotes.
@@ -60,7 +63,7 @@ def draft_bench(recording: Recording, options: Mapping[str, object]) -> str:
         lines += ["# GUESS: the logger's clock kept the site's time. If not, set timezone under [import].", ""]
     if recording.warnings:
         lines += [*(f"# Warning: {_printable(warning)}" for warning in recording.warnings), ""]
-    guesses = guess_roles(recording)
+    guesses = _with_a_dial(recording, guess_roles(recording))
     lines += [f"# Roles: {', '.join(ROLES)}.", _CHANNELS + "[channels]"]
     if lacking := [role for role in _NEEDED if role not in (guess.role for guess in guesses)]:
         lines.append(f"# The titles show no channel for these roles, which the efficiency needs: {', '.join(lacking)}.")
@@ -83,6 +86,10 @@ def _channel_line(name: str, recording: Recording, index: int, guess: RoleGuess)
     if guess.horizontal:
         keys["horizontal"] = True
         notes.append("GUESS: it lies level, and is transposed to the collector's plane")
+    by_eye = guess.reason == _DIAL or (_is_seldom_noted(values) and is_a_meter_unit(column.unit or "L"))
+    if guess.role == "flow" and by_eye:
+        keys = {"role": "flow", "column": column.name, "sensor": "manual"}
+        notes.append("GUESS: a meter that was read by eye")
     named = None if column.unit else unit_in_name(recording, index, guess.role)
     unit, size = find_unit(column.unit or named or ""), typical_size(guess.role, values)
     if not column.unit and is_measured(guess.role):
@@ -97,6 +104,22 @@ def _channel_line(name: str, recording: Recording, index: int, guess: RoleGuess)
     entries = ", ".join(f"{key} = {_quoted(value)}" for key, value in keys.items())
     comment = "; ".join(notes if np.isfinite(size) else [*notes, "has no reading"])
     return f"{name} = {{ {entries} }}  # {_printable(comment)}"
+
+
+def _with_a_dial(recording: Recording, guesses: list[RoleGuess]) -> list[RoleGuess]:
+    """Where no column is a flow, one that is titled as a meter and only counts upwards is the meter's dial."""
+    if any(guess.role == "flow" for guess in guesses):
+        return guesses
+    for index, column in enumerate(recording.columns):
+        steps = np.diff(raw[np.isfinite(raw)]) if (raw := recording.readings[:, index]).size else np.empty(0)
+        counts = steps.size and steps.sum() > 0 and np.mean(steps >= 0) > 0.8
+        if guesses[index].role == "other" and counts and is_a_meter_title(column.name):
+            return [*guesses[:index], RoleGuess("flow", _DIAL), *guesses[index + 1 :]]
+    return guesses
+
+
+def _is_seldom_noted(values: Array) -> bool:
+    return 1 < np.isfinite(values).sum() <= values.size / 2
 
 
 def _guess_unit(role: Role, size: float) -> str:

@@ -5,7 +5,7 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 
 from daq.bench import Bench
-from daq.bench.importing import FileSection
+from daq.bench.importing import FileSection, ImportSection
 from daq.bench.loading import import_settings
 from daq.common.errors import InputError, suggest
 
@@ -15,6 +15,11 @@ def own_options(path: Path, bench: Bench | None, options: Mapping[str, object] |
     tables = (bench.importing.files if bench else None, import_settings(None, options).files)
     sections: list[FileSection] = [s for table in tables for name, s in (table or {}).items() if _fits(path, name)]
     return {key: value for section in sections for key, value in section.model_dump(exclude_none=True).items()}
+
+
+def settings_for(path: Path, bench: Bench | None, options: Mapping[str, object] | None) -> ImportSection:
+    """All that says how this file is read."""
+    return import_settings(bench, options).model_copy(update=own_options(path, bench, options))
 
 
 def require_named_files(paths: Sequence[Path], options: Mapping[str, object] | None) -> None:

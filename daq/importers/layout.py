@@ -107,11 +107,47 @@ def _with_neighbours(above: Rows, header: int, units: int | None, kinds: list[Ki
 
     upper = above[header - 1] if is_partner(header - 1) else None
     if upper is None and is_partner(header + 1):
-        upper, titles = above[header], [title or lower for title, lower in zip(titles, above[header + 1], strict=True)]
+        lower = above[header + 1]
+        upper, titles = above[header], [title or each for title, each in zip(titles, lower, strict=True)]
+        if _has_groups(upper, lower, kinds):
+            return _from_two_rows(upper, lower, kinds)
+    elif (
+        upper is None
+        and units == header + 1
+        and len(unit_cells) == len(titles)
+        and _has_groups(titles, unit_cells, kinds)
+    ):
+        return _from_two_rows(titles, unit_cells, kinds)
+    elif upper is not None and units is None and _has_groups(upper, titles, kinds) and not all(titles[: len(kinds)]):
+        return _from_two_rows(upper, titles, kinds)
     if upper is None or units is not None:
         return titles, unit_cells
     stated = _units_above(upper, kinds)
     return titles, stated if any(stated) else []
+
+
+def _has_groups(upper: list[str], lower: list[str], kinds: list[Kind]) -> bool:
+    """Whether a heading spans several columns of numbers, each of which has its own title below."""
+    return any(
+        upper[place]
+        and not upper[place + 1]
+        and all(cell and not _is_units([cell]) for cell in lower[place : place + 2])
+        for place in range(min(len(upper), len(kinds)) - 1)
+        if kinds[place] == kinds[place + 1] == "number"
+    )
+
+
+def _from_two_rows(upper: list[str], lower: list[str], kinds: list[Kind]) -> tuple[list[str], list[str]]:
+    """A lower cell is its column's title, or its unit. The heading goes before a title that would come twice."""
+    titles, units, heading = [], _units_above(upper, kinds), ""
+    for place, (top, cell) in enumerate(zip(upper, lower, strict=True)):
+        heading = column_titled(top).name if top else heading
+        if top and (not cell or _is_units([cell])):
+            units[place] = cell or units[place]
+            titles.append(top)
+        else:
+            titles.append(f"{heading} {cell}".strip() if cell and lower.count(cell) > 1 else cell)
+    return titles, units
 
 
 def _units_above(row: list[str], kinds: list[Kind]) -> list[str]:

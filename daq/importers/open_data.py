@@ -7,16 +7,18 @@ from pathlib import Path
 import pandas as pd
 
 from daq.bench import Bench
+from daq.bench.differences import differences, values_by_key
 from daq.bench.importing import ImportSection
 from daq.bench.loading import import_settings
 from daq.common.errors import InputError, QuestionError
 from daq.common.messages import warn
-from daq.common.sentences import say, terminal_only
+from daq.common.sentences import joined, say, terminal_only
 from daq.data.recording import Recording
 from daq.importers.file_options import own_options, require_named_files
 from daq.importers.imported_run import open_run
 from daq.importers.joining import join
 from daq.importers.own_exports import EXPORTED, MARKED, PLAIN, RAW, ZONED, settle_conversion
+from daq.importers.renamed_columns import titles_by_channel, with_absent_columns, with_columns_renamed
 from daq.importers.stated_units import unit_warnings, with_name_units, with_title_units
 from daq.importers.time_zones import localise, zone_of
 from daq.importers.timed_tables import read_readings
@@ -77,7 +79,11 @@ def open_files(
     if empty := [part.path for part in parts if not len(part.times)]:
         raise InputError.of("no_scans", "{path} holds no scans.", "Leave it out.", path=empty[0])
     bench = next((own for _, own in opened if own), None)
-    return on_one_clock(join(parts, files[0], import_settings(bench, options).same_time), bench), bench
+    settings = import_settings(bench, options)
+    whole = join(parts, files[0], settings.same_time)
+    if bench and len(files) > 1:
+        whole = with_absent_columns(whole, bench, titles_by_channel(settings.column))
+    return on_one_clock(whole, bench), bench
 
 
 def _open_each(
@@ -146,10 +152,14 @@ def _open_file(
     given = {key: value for key, value in {**(options or {}), **(changes or {}), **own}.items() if key != "files"}
     if is_database(path):
         recording = open_run(path)
+        recording = _beside_its_own_bench(recording, bench) if bench and recording.bench_text else recording
         bench = bench or stored_bench(recording)
         recording = _zoned(recording, bench, settings, given)
     else:
         recording = read_readings(path, bench, settings, several and "timezone" not in own)
+    if bench and (titles := titles_by_channel(settings.column)):
+        recording = with_columns_renamed(recording, bench, titles, several)
+        recording = recording if several else with_absent_columns(recording, bench, titles)
     if "form" not in recording.meta:  # It was recorded, not imported.
         return recording, bench
     form = recording.meta["form"]
@@ -166,10 +176,27 @@ def _open_file(
     return recording, bench
 
 
+def _beside_its_own_bench(run: Recording, bench: Bench) -> Recording:
+    """Name each value in which a given bench file differs from the one that the run holds."""
+    try:
+        found = differences(values_by_key(run.bench_text or ""), values_by_key(bench.text))
+    except ValueError:  # The run's own is damaged, which is a good reason to give another.
+        return run
+    told = warn(
+        "bench_differs_from_run",
+        "{bench} is used in place of the bench file that {run} holds. In it, {differences}.",
+        "To use the run's own, leave out {OPTION:bench}.",
+        bench=bench.label,
+        run=run.path.name,
+        differences=joined("; ", found),
+    )
+    return replace(run, warnings=[told, *run.warnings]) if found else run
+
+
 def _zoned(run: Recording, bench: Bench | None, settings: ImportSection, options: Mapping[str, object]) -> Recording:
     """A run that was imported with no zone gets one now. Nothing else about its times can change."""
     warnings = list(run.warnings)
-    usable = ("converted", "timezone", "repeated_hour") if run.times.tz is None else ("converted",)
+    usable = ("converted", "column", *(("timezone", "repeated_hour") if run.times.tz is None else ()))
     if unused := [key for key, value in options.items() if value is not None and key not in usable]:
         warnings.append(
             warn(

@@ -19,11 +19,19 @@ _NO_UNITS = re.compile(r"avg|average|mean|media|média|mittel\w*|min|max|raw|.",
 
 def with_title_units(recording: Recording, bench: Bench) -> Recording:
     """Refuse a unit that is not known. A run from an earlier release may hold one that is known only now."""
-    columns = list(recording.columns)
+    columns, notes = list(recording.columns), []
     for name, channel, index in _matches(recording, bench):
         column = columns[index]
         stated = column.unit or column_titled(column.name).unit
-        if stated and find_unit(unit := unit_named(stated) or stated):
+        if (
+            stated
+            and channel.misstated_unit
+            and (own := channel.unit_where(unit_named(stated) or stated)) == channel.unit
+        ):
+            columns[index] = replace(column, unit=own)
+            if own != (unit_named(stated) or stated):
+                notes.append(misstated_note(name, stated, channel))
+        elif stated and find_unit(unit := unit_named(stated) or stated):
             columns[index] = replace(column, unit=unit)
         elif stated and is_measured(channel.role):
             usable = dict.fromkeys(unit.name for unit in UNITS.values() if takes_unit(channel.role, unit))
@@ -31,7 +39,7 @@ def with_title_units(recording: Recording, bench: Bench) -> Recording:
                 "column_unit_unconvertible",
                 "{file}: column '{column}' is in '{stated}', which cannot be converted for channel {channel}.",
                 "Convert the column to one of these, and write that in its title: {usable}.",
-                "If '{stated}' is not its unit, remove it from the title.",
+                "If '{stated}' is not its unit, remove it from the title, or give it as {KEY:misstated_unit}.",
                 file=recording.path.name,
                 column=column.name,
                 stated=stated,
@@ -40,7 +48,18 @@ def with_title_units(recording: Recording, bench: Bench) -> Recording:
             )
         elif stated and channel.unit:
             columns[index] = replace(column, unit=channel.unit)
-    return replace(recording, columns=columns)
+    return replace(recording, columns=columns, warnings=[*recording.warnings, *notes])
+
+
+def misstated_note(name: str, stated: str, channel: Channel) -> Message:
+    return warn(
+        "title_unit_overridden",
+        "Channel {channel} is read in {unit}. The bench file says that the {stated} in its title is a mistake.",
+        weight="note",
+        channel=name,
+        unit=pretty(channel.unit or ""),
+        stated=pretty(stated),
+    )
 
 
 def with_name_units(recording: Recording, bench: Bench) -> Recording:
@@ -61,7 +80,9 @@ def unit_warnings(recording: Recording, bench: Bench) -> list[Message]:
 
 
 def _matches(recording: Recording, bench: Bench) -> list[tuple[str, Channel, int]]:
-    found = ((name, c, find_column(recording.columns, name, c)) for name, c in bench.channels.items())
+    """A meter that is read by eye settles its own unit."""
+    logged = {name: channel for name, channel in bench.channels.items() if channel.sensor != "manual"}
+    found = ((name, c, find_column(recording.columns, name, c)) for name, c in logged.items())
     return (
         [] if recording.corrected else [(name, channel, index) for name, channel, index in found if index is not None]
     )
@@ -72,6 +93,7 @@ def _about_the_unit(name: str, channel: Channel, column: Column) -> Message | No
         return warn(
             "unit_from_file",
             "Channel {channel} is read in {stated}, as the file says, and not in the bench file's {unit}.",
+            "If the title is wrong, give its unit as the channel's {KEY:misstated_unit}.",
             channel=name,
             stated=column.unit,
             unit=channel.unit,

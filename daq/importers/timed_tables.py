@@ -84,6 +84,7 @@ def read_readings(path: Path, bench: Bench | None, settings: ImportSection, one_
             )
         )
     columns, readings = table.columns()
+    columns = _numbered_where_alike(columns) if layout.dialect.name == "table" else columns
     if not settings.same_time:
         times = spread_within_stamps(times, readings, warnings)
     if times.tz is None:
@@ -113,6 +114,16 @@ def read_readings(path: Path, bench: Bench | None, settings: ImportSection, one_
         warnings=warnings,
     )
     return _with_stamps(recording, settings.stamps or layout.dialect.stamps)
+
+
+def _numbered_where_alike(columns: list[Column]) -> list[Column]:
+    """Number the columns that have one title from left to right, so that a channel can name each."""
+    return [
+        replace(each, name=f"{each.name} #{columns[: index + 1].count(each)}")
+        if each.address is None and columns.count(each) > 1
+        else each
+        for index, each in enumerate(columns)
+    ]
 
 
 def _titles(table: ColumnReader) -> str:

@@ -41,7 +41,7 @@ class WeatherFile:
 
 def read_weather(paths: Sequence[Path], site: SiteSection | None) -> WeatherFile:
     """A folder stands for the files in it. The `site` places a file that does not give its own position."""
-    files = [read_rows(file) for path in paths for file in _files_in(path)]
+    files = [read_rows(file) for path in paths for file in weather_files_in(path)]
     first, label = files[0], ", ".join(map(str, paths))
     _require_one_place(files)
     latitude_deg, longitude_deg = first.position_deg or _position_deg(label, site)
@@ -86,7 +86,7 @@ def read_weather(paths: Sequence[Path], site: SiteSection | None) -> WeatherFile
     )
 
 
-def _files_in(path: Path) -> list[Path]:
+def weather_files_in(path: Path) -> list[Path]:
     if not path.is_dir():
         return [path]
     if files := sorted(file for file in path.iterdir() if file.suffix.lower() in _SUFFIXES):

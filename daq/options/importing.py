@@ -16,6 +16,7 @@ TimeUnit: TypeAlias = Literal["ms", "s", "min", "h", "d"]
 DateOrder: TypeAlias = Literal["day-first", "month-first", "year-first"]
 RepeatedHour: TypeAlias = Literal["first", "second"]
 SameTime: TypeAlias = Literal["first", "last"]
+TableOf: TypeAlias = Literal["readings", "points"]
 DecimalMark: TypeAlias = Literal["point", "comma"]
 
 
@@ -85,6 +86,19 @@ _OPTIONS = (
     ),
     _option("--encoding", say("Code page"), say("Such as cp1250, for a file that is not Unicode.")),
     _option("--sheet", say("Sheet"), say("The name of the workbook's sheet that has the readings.")),
+    _option(
+        "--table-of",
+        say("What the table holds"),
+        say("Readings against time, or steady test points. It is for a short table that could be either."),
+        one_of=TableOf,
+    ),
+    _option(
+        "--column",
+        say("Other titles"),
+        say("For a file whose titles are not the bench file's: a channel and its title here, such as t_in=Inlet."),
+        many=True,
+        metavar="CHANNEL=TITLE",
+    ),
     _option(
         "--converted",
         say("Already converted"),

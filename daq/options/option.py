@@ -67,6 +67,8 @@ class Option:
         Whether it takes several values. They are held as a tuple, and its flag can be repeated.
     only_with : tuple or None
         The name and the value of another option, without which this one has no effect.
+    instead_of : str
+        The name of an option that cannot be given with this one. Beside a saved test, this one replaces that.
     flag_help : str
         Its help in the terminal, if that must differ, as for a flag that turns a switch off.
     metavar : str
@@ -89,6 +91,7 @@ class Option:
     choices: Mapping[str, str] = field(default_factory=dict)
     many: bool = False
     only_with: tuple[str, object] | None = None
+    instead_of: str = ""
     flag_help: str = ""
     metavar: str = ""
     in_json: bool = True

@@ -2,7 +2,7 @@
 
 import inspect
 import textwrap
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import Field, dataclass, field, fields, replace
 from datetime import datetime
 from os import PathLike
@@ -74,10 +74,10 @@ class OptionSet:
         values = {name: getattr(self, name) for name in self.options}
         return {name: value for name, value in values.items() if value is not None}
 
-    def to_plain(self) -> dict[str, Any]:
+    def to_plain(self, without: Collection[str] = ()) -> dict[str, Any]:
         """Every choice as text, numbers, booleans, lists and tables, which TOML and JSON can hold."""
         values = {name: value for name, value in self.chosen().items() if self.options[name].kind.plain}
-        return {name: _plain(value, self.options[name]) for name, value in values.items()}
+        return {name: _plain(value, self.options[name]) for name, value in values.items() if name not in without}
 
     @classmethod
     def from_plain(cls, values: Mapping[str, Any]) -> Self:

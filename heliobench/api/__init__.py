@@ -6,13 +6,15 @@ Each takes one object, of a class that declares its options. `public` turns it i
 import inspect
 from collections.abc import Callable
 from functools import wraps
-from typing import TYPE_CHECKING, Any, ParamSpec, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Any, ParamSpec, TypeAlias, TypeVar, cast
 
+from analysis.options.saving import Saveable
 from daq.common.sentences import say
 from daq.options import kinds
 from daq.options.kinds import FilePath
 from daq.options.option import like, option
 from daq.options.option_set import OptionSet
+from heliobench.api.saving import call_with_saved_test
 
 if TYPE_CHECKING:
     from analysis.curve.results import Curve
@@ -37,7 +39,7 @@ CURVE = option(
     "--curve",
     kinds.CURVE_FILE,
     say("Measured curve"),
-    say("A measured curve: its results.json, or that file's folder."),
+    say("A measured curve: its saved test, its results.json, or that file's folder."),
 )
 
 
@@ -50,6 +52,8 @@ def public(
     def decorate(function: Callable[[_Options], _Result]) -> Callable[_Parameters, _Result]:
         @wraps(function)
         def with_options(*arguments: _Parameters.args, **keywords: _Parameters.kwargs) -> _Result:
+            if issubclass(declared, Saveable):
+                return call_with_saved_test(cast(Any, function), declared, arguments, keywords)
             return function(options(*arguments, **keywords))
 
         returns = function.__annotations__["return"]

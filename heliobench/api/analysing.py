@@ -6,14 +6,16 @@ from itertools import count
 from typing import TYPE_CHECKING
 
 from analysis.options.reports import LANG, OUT, ReportOptions
+from analysis.options.saving import Saveable
 from analysis.options.testing import FLOW_READINGS, AnalysisSettings
 from daq.common.sentences import say
-from daq.options.kinds import OnePath, OptionalPath
-from daq.options.option import like
+from daq.options.kinds import FILE, OnePath, OptionalPath, Paths
+from daq.options.option import like, option
 from daq.options.option_set import OptionSet
 from heliobench.api import public
 from heliobench.api.files import DataOptions, read, stated
 from heliobench.api.recording import ON_PROGRESS, record
+from heliobench.api.saving import finish
 from heliobench.version import __version__
 
 if TYPE_CHECKING:
@@ -21,8 +23,16 @@ if TYPE_CHECKING:
     from daq.recorder.loop import Progress
 
 
-class AnalyzeOptions(AnalysisSettings, ReportOptions, DataOptions, command="analyze"):
+class AnalyzeOptions(AnalysisSettings, Saveable, ReportOptions, DataOptions, command="analyze"):
     _: KW_ONLY
+    join: Paths = option(
+        "--join",
+        FILE,
+        say("More files"),
+        say("Another file of the same test: the rest of the log, or a second logger's."),
+        default=(),
+        many=True,
+    )
     flow_readings: OptionalPath = FLOW_READINGS
 
 
@@ -31,7 +41,7 @@ def analyze(options: AnalyzeOptions) -> "Analysis":
     """Find the measured efficiency and its uncertainty, and give a verdict on each model.
 
     With neither `start` nor `end`, the window is the one marked during the run, or else the longest stretch of sun and
-    flow without a large disturbance.
+    flow without a large disturbance. `data` can be a saved test.
 
     Returns
     -------
@@ -44,17 +54,15 @@ def analyze(options: AnalyzeOptions) -> "Analysis":
         If a file or a setting is wrong, there is no bench file, or the window has too few samples with sun and flow.
     """
     from analysis.collector.collector import collector_of
-    from analysis.report.output_folder import write_report
     from analysis.validation.analyze import analyze_recording
     from daq.common.errors import no_bench_for
 
     settings = options.part(AnalysisSettings, import_options=stated(options.import_options))
-    recording, bench = read(options.data, options.bench, options.import_options, checked=False)
+    recording, bench = read(options.data, options.bench, options.import_options, checked=False, join=options.join)
     if bench is None:
         raise no_bench_for(options.data)
     result = analyze_recording(recording, collector_of(bench), options.flow_readings, settings, __version__)
-    inputs = [recording.path, options.flow_readings]
-    return write_report("analysis.report.validation.content", result, result.collector, inputs, options)
+    return finish(options, result, "analysis.report.validation.content", result.collector)
 
 
 class DemoOptions(OptionSet, command="demo"):

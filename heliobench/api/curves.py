@@ -1,28 +1,33 @@
 """The functions `curve` and `time_constant`."""
 
 from functools import cache, partial
+from os import PathLike
 from typing import TYPE_CHECKING
 
 from analysis.options.reports import ReportOptions
+from analysis.options.saving import Saveable
 from analysis.options.testing import CurveSettings
+from analysis.saved.file import is_saved_test
 from daq.common.sentences import say
 from daq.options.kinds import Paths
 from daq.options.option import like, required
-from heliobench.api import BENCH, DATA, BenchSource, optional_bench, public
+from heliobench.api import BENCH, DATA, BenchSource, CurveSource, optional_bench, public
 from heliobench.api.files import DataOptions, read, stated
+from heliobench.api.saving import finish
 from heliobench.version import __version__
 
 if TYPE_CHECKING:
+    from analysis.collector.measured_curve import MeasuredCurve
     from analysis.curve.results import Curve
     from analysis.curve.time_constant import TimeConstant
 
 
-class CurveOptions(CurveSettings, ReportOptions, command="curve"):
+class CurveOptions(CurveSettings, Saveable, ReportOptions, command="curve"):
     data: Paths = required(
-        DATA, help=say("Runs and loggers' exports, or else tables of steady test points."), many=True
+        DATA, help=say("Runs and loggers' exports; or tables of steady test points; or a saved test."), many=True
     )
     bench: "BenchSource | None" = like(
-        BENCH, if_unset=say("the one stored in the runs; a table of points can do without")
+        BENCH, if_unset=say("the one stored in the runs; a table of points can do without"), instead_of="area_m2"
     )
 
 
@@ -43,20 +48,24 @@ def curve(options: CurveOptions) -> "Curve":
     from analysis.collector.collector import collector_of
     from analysis.curve.efficiency_curve import fit_curve
     from analysis.curve.input_files import read_curve_data
-    from analysis.report.output_folder import write_report
-    from daq.bench.loading import import_settings
-    from daq.importers.file_options import options_by_file
+    from daq.importers.file_options import options_by_file, settings_for
 
     settings = options.part(CurveSettings, import_options=stated(options.import_options))
     paths, bench = list(options.data), optional_bench(options.bench)
-    importing = import_settings(bench, options.import_options)
+    importing = partial(settings_for, bench=bench, options=options.import_options)
     by_file = options_by_file(paths, options.import_options)
     # Another method may be tried on them.
     recordings = cache(lambda path: read(path, bench, by_file[path], checked=False))
     collector = collector_of(bench) if bench else None
     result = fit_curve(partial(read_curve_data, paths, recordings, collector, importing), settings, __version__)
-    inputs = [*paths, options.flow_readings]
-    return write_report("analysis.report.curve.content", result, result.collector, inputs, options)
+    return finish(options, result, "analysis.report.curve.content", result.collector)
+
+
+def measured_curve(source: CurveSource) -> "MeasuredCurve":
+    """Open the curve that an option names. That of a saved test is fitted again."""
+    from analysis.collector.measured_curve import open_curve
+
+    return open_curve(curve(source) if isinstance(source, str | PathLike) and is_saved_test(source) else source)
 
 
 class TimeConstantOptions(DataOptions, command="time-constant"):

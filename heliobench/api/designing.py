@@ -8,11 +8,14 @@ from typing import TYPE_CHECKING, Any
 
 from analysis.options.designing import HandoverSettings, ModelSettings, YearSettings
 from analysis.options.reports import LANG, OUT, ReportOptions
+from analysis.options.saving import Saveable
 from daq.common.sentences import say
 from daq.options.kinds import FILE, Converted, FilePath, OptionalPath
 from daq.options.option import like, option, required
 from daq.options.option_set import OptionSet
 from heliobench.api import BENCH_ARGUMENT, CURVE, BenchSource, CurveSource, public
+from heliobench.api.curves import measured_curve
+from heliobench.api.saving import finish
 
 if TYPE_CHECKING:
     from analysis.design.prediction import Comparison, Prediction
@@ -106,16 +109,18 @@ class YearFiles(OptionSet):
         if_unset=say("the bench file's monthly climate"),
         many=True,
     )
-    curve: "CurveSource | None" = like(CURVE, if_unset=say("a model of the bench file's collector"))
+    curve: "CurveSource | None" = like(CURVE, if_unset=say("a model of the bench file's collector"), instead_of="model")
 
 
-class AnnualOptions(YearFiles, YearSettings, ReportOptions, command="annual"):
+class AnnualOptions(YearFiles, YearSettings, Saveable, ReportOptions, command="annual"):
     bench: BenchSource = required(BENCH_ARGUMENT)
 
 
 @public(AnnualOptions)
 def annual(options: AnnualOptions) -> "AnnualYield":
     """Compute a year's useful heat, and the best tilt for the year, each season and each month.
+
+    `bench` can be a saved test.
 
     Returns
     -------
@@ -129,19 +134,14 @@ def annual(options: AnnualOptions) -> "AnnualYield":
         If a file or a setting is wrong, there is no weather, or the bench file does not describe the collector.
     """
     from analysis.collector.collector import collector_of
-    from analysis.collector.measured_curve import open_curve
-    from analysis.report.output_folder import write_report
     from analysis.yearly.annual_yield import annual_yield
     from daq.bench import load_bench
     from daq.importers.weather_file import read_weather
 
     bench = load_bench(options.bench)
     file = read_weather(list(options.weather), bench.site) if options.weather else None
-    measured, curve_paths = open_curve(options.curve) if options.curve is not None else (None, [])
-    collector = collector_of(bench, measured)
-    result = annual_yield(collector, options, file)
-    inputs = [*(file.paths if file else ()), *curve_paths]
-    return write_report("analysis.report.yearly.content", result, collector, inputs, options)
+    collector = collector_of(bench, None if options.curve is None else measured_curve(options.curve))
+    return finish(options, annual_yield(collector, options, file), "analysis.report.yearly.content", collector)
 
 
 class ExportCollectorOptions(HandoverSettings, command="export-collector"):
@@ -166,13 +166,11 @@ def export_collector(options: ExportCollectorOptions) -> "CollectorExport":
         If the file is no curve, a parameter or an area is impossible, or one of the files exists already.
     """
     from analysis.collector.collector import collector_of
-    from analysis.collector.measured_curve import open_curve
     from analysis.handover.collector_export import export_curve, write_export
     from daq.translation.language import Language
 
     language = Language(options.lang)
-    measured, _ = open_curve(options.curve)
-    result = export_curve(collector_of(None, measured), options, language)
+    result = export_curve(collector_of(None, measured_curve(options.curve)), options, language)
     if options.out is not None:
         write_export(result, options.out, language)
     return result

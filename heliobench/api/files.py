@@ -5,12 +5,14 @@ from dataclasses import KW_ONLY, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from analysis.saved.file import is_saved_test
 from daq.common.sentences import say
 from daq.options.importing import IMPORT_OPTIONS, ImportOptions, ImportTable
 from daq.options.kinds import FILE, SWITCH, TEXT, FilePath, OnePath, OptionalPath, Paths
 from daq.options.option import like, option, required
 from daq.options.option_set import OptionSet
 from heliobench.api import BENCH, DATA, BenchSource, callback, new_file, optional_bench, public
+from heliobench.api.saving import wrong_place
 from heliobench.version import __version__
 
 if TYPE_CHECKING:
@@ -45,14 +47,14 @@ class InitOptions(OptionSet, command="init"):
         "--from",
         FILE,
         say("Data"),
-        say("A logger's export. The bench file is then a draft for its columns, and no copy."),
+        say("A run, whose own bench file is then written; or a logger's export, for whose columns one is drafted."),
     )
     import_options: ImportTable = IMPORT_OPTIONS
 
 
 @public(InitOptions)
 def init(options: InitOptions) -> Path:
-    """Write a bench file to edit: a copy of a shipped one, or a draft for a file of data.
+    """Write a bench file to edit: a copy of a shipped one, the one that a run holds, or a draft for an export.
 
     Returns
     -------
@@ -82,7 +84,9 @@ def init(options: InitOptions) -> Path:
         raise InputError.of(
             "import_options_without_file", "The options for reading a file need a file.", "Add {OPTION:from FILE}."
         )
-    write_new(options.out, shipped[name].read_text("utf-8") if data is None else _draft(data, options.import_options))
+    write_new(
+        options.out, shipped[name].read_text("utf-8") if data is None else _text_for(data, options.import_options)
+    )
     return options.out
 
 
@@ -218,15 +222,24 @@ def export(options: ExportOptions) -> Path:
 
 
 def read(
-    data: FilePath, bench: "BenchSource | None", options: ImportOptions = None, checked: bool = True
+    data: FilePath,
+    bench: "BenchSource | None",
+    options: ImportOptions = None,
+    checked: bool = True,
+    join: Sequence[Path] = (),
 ) -> "tuple[Recording, Bench | None]":
     """Read a run or an export with its bench file.
 
     If `checked`, the warnings include those about sensors and clocks. A command that runs all the checks does without.
     """
-    from daq.importers.open_data import open_data
+    from daq.importers.open_data import open_data, open_files
 
-    recording, loaded = open_data(Path(data), optional_bench(bench), options)
+    if is_saved_test(data):
+        raise wrong_place(Path(data))
+    if join:
+        recording, loaded = open_files([Path(data), *join], optional_bench(bench), options)
+    else:
+        recording, loaded = open_data(Path(data), optional_bench(bench), options)
     return _checked(recording, loaded) if checked else recording, loaded
 
 
@@ -260,7 +273,8 @@ def _checked(recording: "Recording", bench: "Bench | None") -> "Recording":
     return replace(recording, warnings=[*recording.warnings, *sensor_warnings(recording, bench)])
 
 
-def _draft(data: Path, options: ImportOptions) -> str:
+def _text_for(data: Path, options: ImportOptions) -> str:
     from daq.exporters.bench_draft import draft_bench
 
-    return draft_bench(read(data, None, options)[0], stated(options))
+    recording, stored = read(data, None, options)
+    return stored.text if stored else draft_bench(recording, stated(options))

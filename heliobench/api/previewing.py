@@ -38,20 +38,27 @@ def preview(options: PreviewOptions) -> "Preview":
     InputError
         If a file cannot be read, and no option would help.
     """
-    from analysis.curve.points_table import points_table
-    from daq.bench.loading import import_settings
-    from daq.common.errors import InputError
+    from analysis.curve.points_table import could_be_either, points_table
+    from daq.common.errors import InputError, QuestionError
     from daq.common.files import read_bytes
     from daq.data.sensor_warnings import sensor_warnings
     from daq.exporters.preview import Preview, preview_of, question_in
+    from daq.importers.file_options import settings_for
     from daq.importers.open_data import open_data, open_files
 
     paths, import_options = list(options.files), options.import_options
-    settings = import_settings(None, import_options)
+    settings = {path: settings_for(path, None, import_options) for path in paths}
     try:
         for path in filter(lambda path: not path.is_dir(), paths):
             read_bytes(path, 1)  # which words the error for a file that cannot be opened
-        if paths and all(points_table(path, settings) is not None for path in paths):
+        if paths and all(could_be_either(path, settings[path]) for path in paths):
+            raise QuestionError.of(
+                "readings_or_points",
+                "{file} could hold the readings of one timed test, or steady test points for a curve.",
+                "Say which, with {OPTION:table-of readings} or {OPTION:table-of points}.",
+                file=paths[0].name,
+            )
+        if paths and all(points_table(path, settings[path]) is not None for path in paths):
             return Preview("points")
         one = len(paths) == 1
         recording, bench = open_data(paths[0], None, import_options) if one else open_files(paths, None, import_options)

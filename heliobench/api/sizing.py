@@ -4,17 +4,20 @@ from typing import TYPE_CHECKING
 
 from analysis.options.designing import DemandSettings, InstallationSettings, ShortFormulaSettings, YearSettings
 from analysis.options.reports import ReportOptions
+from analysis.options.saving import Saveable
 from daq.common.sentences import say
 from daq.options.option import like
 from heliobench.api import BENCH_ARGUMENT, BenchSource, optional_bench, public
+from heliobench.api.curves import measured_curve
 from heliobench.api.designing import YearFiles
+from heliobench.api.saving import finish
 
 if TYPE_CHECKING:
     from analysis.design.sizing import Sizing
     from analysis.water_heating.results import SystemSizing
 
 
-class SizeOptions(ShortFormulaSettings, command="size"):
+class SizeOptions(ShortFormulaSettings, Saveable, command="size"):
     pass
 
 
@@ -23,7 +26,8 @@ def size(options: SizeOptions) -> "Sizing":
     """Find the collector area and the number of panels for a day's hot water.
 
     The method and the defaults are those of Ríspoli, Montaute and Cassuci (2015). Give either `clearness` or
-    `sunshine_h`. The tilt, the azimuth and the ground's reflectance are for the full model alone.
+    `sunshine_h`. The tilt, the azimuth and the ground's reflectance are for the full model alone. A saved test can
+    stand in place of `latitude_deg`.
 
     Returns
     -------
@@ -37,10 +41,10 @@ def size(options: SizeOptions) -> "Sizing":
     """
     from analysis.design import sizing
 
-    return sizing.size(options)
+    return finish(options, sizing.size(options))
 
 
-class SizeSystemOptions(YearFiles, DemandSettings, InstallationSettings, ReportOptions, command="size"):
+class SizeSystemOptions(YearFiles, DemandSettings, InstallationSettings, Saveable, ReportOptions, command="size"):
     bench: "BenchSource | None" = like(BENCH_ARGUMENT, if_unset=say("that of the curve's test"))
 
 
@@ -50,6 +54,7 @@ def size_system(options: SizeSystemOptions) -> "SystemSizing":
 
     Give `bench`, `curve` or both; and either `volume_l` or `people`. With no `bench`, a weather file moves the
     collector to its own place. There it faces the equator, and its tilt is the latitude, but at least 10°.
+    `bench` can be a saved test.
 
     Returns
     -------
@@ -63,16 +68,13 @@ def size_system(options: SizeSystemOptions) -> "SystemSizing":
         If a file or a setting is wrong, the weather is not a whole year, or nothing describes the collector.
     """
     from analysis.collector.collector import collector_of
-    from analysis.collector.measured_curve import open_curve
-    from analysis.report.output_folder import write_report
     from analysis.water_heating import system_sizing
     from analysis.water_heating.demand import demand_of
     from daq.importers.weather_file import read_weather
 
     demand, bench = demand_of(options), optional_bench(options.bench)
-    measured, curve_paths = open_curve(options.curve) if options.curve is not None else (None, [])
+    measured = None if options.curve is None else measured_curve(options.curve)
     file = read_weather(list(options.weather), bench.site if bench else None) if options.weather else None
     collector, settings = collector_of(bench, measured), options.part(YearSettings)
     result = system_sizing.size_system(collector, file, settings, demand, options.panel_area_m2)
-    inputs = [*(file.paths if file else ()), *curve_paths]
-    return write_report("analysis.report.water_heating.content", result, collector, inputs, options)
+    return finish(options, result, "analysis.report.water_heating.content", collector)

@@ -112,6 +112,7 @@ _WORDS: dict[str, dict[str, str]] = {
     "date_order": {"day-first": say("Day first"), "month-first": say("Month first"), "year-first": say("Year first")},
     "repeated_hour": _PLACES,
     "same_time": _PLACES,
+    "table_of": {"readings": say("A timed test"), "points": say("A table of test points")},
     "decimal": {"point": say("Decimal point"), "comma": say("Decimal comma")},
     "clouds": {"none": say("Clear sky"), "rare": say("Rare"), "few": say("Few"), "many": say("Many")},
     "scene": {"sun": say("In the sun"), "paired": say("Probes in one bath"), "shaded": say("Shaded")},

@@ -5,6 +5,7 @@ from typing import Any
 import click
 
 import heliobench
+from analysis.saved.file import stem_of
 from daq.common.errors import InputError
 from heliobench.api.analysing import AnalyzeOptions
 from heliobench.api.curves import CurveOptions, TimeConstantOptions
@@ -27,7 +28,7 @@ class _OneFile(click.Command):
                 "analyze_takes_one_file",
                 "'analyze' takes one file, and '{extra}' is one more.",
                 "Put a name that has spaces in quotes.",
-                "To use several files, join them first: {COMMAND_LINE:import FILE FILE --out RUN}",
+                "To use several files, write {OPTION:join} before each further one.",
                 extra=extra[0],
             )
         return extra
@@ -37,7 +38,7 @@ class _OneFile(click.Command):
     AnalyzeOptions, "Compare measured efficiency with the models.", changed=_NAMED_AFTER_THE_DATA, cls=_OneFile
 )
 def analyze(as_json: bool, **given: Any) -> None:
-    """Find the efficiency in DATA, a run or a table, and judge each model against it.
+    """Find the efficiency in DATA, and judge each model against it. DATA is a run, a table or a saved test.
 
     With neither --from nor --to, the longest calm stretch of sun and flow is used.
 
@@ -45,18 +46,18 @@ def analyze(as_json: bool, **given: Any) -> None:
     """
     from heliobench.cli.views.analysis import print_analysis
 
-    present_with_report(heliobench.analyze, given, f"{given['data'].stem}-report", print_analysis, as_json)
+    present_with_report(heliobench.analyze, given, f"{stem_of(given['data'])}-report", print_analysis, as_json)
 
 
 @TASK.command(CurveOptions, "Fit the efficiency curve; write its report.", changed=_NAMED_AFTER_THE_DATA)
 def curve(as_json: bool, **given: Any) -> None:
-    """Fit the efficiency curve to DATA: runs, logger exports, or a table of steady points.
+    """Fit the efficiency curve to DATA: runs, logger exports, a table of steady points, or a saved test.
 
     Example: heliobench curve monday.sqlite tuesday.sqlite --pdf --lang pt
     """
     from heliobench.cli.views.curve import print_curve
 
-    present_with_report(heliobench.curve, given, f"{given['data'][0].stem}-curve", print_curve, as_json)
+    present_with_report(heliobench.curve, given, f"{stem_of(given['data'][0])}-curve", print_curve, as_json)
 
 
 @TASK.command(TimeConstantOptions, "Find the time constant from a shading step.")

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 import heliobench
+from analysis.saved.file import SavedTest, is_saved_test
 from daq.common.errors import InputError
 from daq.common.sentences import say
 from daq.options.option import Option, like, required
@@ -48,7 +49,8 @@ def model(benches: tuple[str, ...], as_json: bool, out: Path | None = None, **gi
     AnnualOptions, "A year's yield, and the best tilt.", changed=in_folder(f"{_YIELD_FOLDER}; none with --json")
 )
 def annual(as_json: bool, **given: Any) -> None:
-    """Compute a year's heat from the collector of BENCH, and the best tilt for the year, season and month.
+    """Compute a year's heat from the collector of BENCH, and the best tilt for the year, season and month. A saved
+    test can stand in place of BENCH.
 
     Example: heliobench annual belo-horizonte --inlet 22 --flow 0.04
     """
@@ -70,15 +72,20 @@ def _of_size() -> dict[str, Option]:
 
 @TASK.command(SizeSystemOptions, "How many panels a day's hot water needs.", changed=_of_size())
 def size(as_json: bool, lang: str, collector: str | None = None, **given: Any) -> None:
-    """Size a solar water heater. COLLECTOR is a bench file, or the folder or results.json that 'curve' wrote. With it,
-    f-chart gives each month's solar fraction against the number of panels. Without it, Ríspoli's short formula gives an
-    area, from --latitude, --clearness and --volume.
+    """Size a solar water heater. COLLECTOR is a bench file, or what 'curve' wrote: its saved test, folder or
+    results.json. With it, f-chart gives each month's solar fraction against the number of panels. Without it, Ríspoli's
+    short formula gives an area, from --latitude, --clearness and --volume. A saved sizing can stand in its place.
 
     Example: heliobench size belo-horizonte --people 4 --tank 300
     """
+    test = SavedTest.read(Path(collector)) if collector and is_saved_test(collector) else None
+    if test and "latitude_deg" in test.choices:
+        return _by_the_short_formula(given, as_json, test.path)
     if collector is not None:
         is_curve = "curve" not in given and (
-            Path(collector).suffix.lower() == ".json" or Path(collector, "results.json").is_file()
+            Path(collector).suffix.lower() == ".json"
+            or Path(collector, "results.json").is_file()
+            or (test is not None and test.command == "curve")
         )
         given["curve" if is_curve else "bench"] = collector
     if given.keys() & {"bench", "curve"}:
@@ -101,7 +108,7 @@ def _by_f_chart(given: dict[str, Any], as_json: bool) -> None:
     present_with_report(heliobench.size_system, given, _SIZING_FOLDER, print_system, as_json, unless_json=True)
 
 
-def _by_the_short_formula(given: dict[str, Any], as_json: bool) -> None:
+def _by_the_short_formula(given: dict[str, Any], as_json: bool, test: Path | None = None) -> None:
     from heliobench.cli.views.designing import print_sizing
 
     if flags := _flags_foreign_to(SizeOptions, given):
@@ -112,14 +119,15 @@ def _by_the_short_formula(given: dict[str, Any], as_json: bool) -> None:
             "{COMMAND_LINE:size belo-horizonte --people 4}",
             flags=flags,
         )
-    if not given.keys() >= {"latitude_deg", "volume_l"}:
+    if not (test or given.keys() >= {"latitude_deg", "volume_l"}):
         raise InputError.of(
             "size_needs_collector",
             "No collector is named.",
             "Name one, as in {COMMAND:size belo-horizonte --people 4}.",
             "Or give {OPTION:latitude}, {OPTION:clearness} and {OPTION:volume}, for the short formula.",
         )
-    present(heliobench.size(**given), print_sizing, as_json)
+    first: list[Any] = [test] if test else []
+    present(heliobench.size(*first, **given), print_sizing, as_json)
 
 
 def _flags_foreign_to(method: type[OptionSet], given: Mapping[str, Any]) -> str:

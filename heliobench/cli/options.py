@@ -145,6 +145,12 @@ def _import_table(values: dict[str, Any]) -> Any:
 
 def _add_texts(table: dict[str, Any], option: Option, texts: Sequence[str]) -> None:
     for text in texts:
+        if option.many:  # Its value has an equals sign of its own.
+            file, _, value = text.partition("=")
+            file, value = (file, value) if "=" in value and "." in file else ("", text)
+            chosen = table.setdefault("files", {}).setdefault(file, {}) if file else table
+            chosen.setdefault(option.name, []).append(value)
+            continue
         file, _, value = text.rpartition("=")
         is_a_name = not (option.choices or option.metavar)
         if is_a_name and not Path(file).is_file():  # a title can have an equals sign of its own

@@ -39,7 +39,12 @@ def present_with_report(
     report = given.get("report", True)
     wanted = not (unless_json and as_json) or any(name in given for name in ("pdf", "docx", "full"))
     out = given.get("out") or (Path(folder) if report and wanted else None)
+    before = set(out.glob("earlier/*")) if out else set()
     present(function(**given | {"out": out}), view, as_json)
+    for kept in set(out.glob("earlier/*")) - before if out else ():
+        progress_line.echo(say("The folder's earlier result is kept in {folder}", folder=kept), err=True)
+    if "save" in given:
+        progress_line.echo(say("The test is saved in {path}", path=given["save"]), err=as_json)
     point_to(out, report, as_json)
 
 

@@ -83,10 +83,19 @@ def init(data: Path | None = None, **given: Any) -> None:
             )
         )
     out = heliobench.init(data=data, **given)
-    if data:
+    if data and _holds_a_bench(data):
+        progress_line.echo(say("Wrote {out}. It is the bench file that {run} holds.", out=out, run=data))
+    elif data:
         progress_line.echo(say('Wrote {out}. Replace each "?" in it, and check each GUESS. Then run:', out=out))
         progress_line.echo(f'  heliobench analyze "{data}" --bench "{out}"')
     else:
         progress_line.echo(
             say("Wrote {out}. Edit it to describe your bench, then run: heliobench check {out}", out=out)
         )
+
+
+def _holds_a_bench(data: Path) -> bool:
+    from daq.run.file import is_database
+    from daq.run.reader import read_run
+
+    return is_database(data) and bool(read_run(data).bench_text)

@@ -82,9 +82,9 @@ def test_the_python_page_lists_every_public_name_and_its_examples_run():
 
 
 HARDWARE_AND_SERVERS = {"pyvisa", "pymodbus", "serial", "usb", "starlette", "uvicorn"}
-OTHER_FORMATS_AND_LANGUAGES = {"openpyxl", "python_calamine", "docx", "tomlkit", "babel"}
+OTHER_FORMATS_AND_LANGUAGES = {"openpyxl", "python_calamine", "docx", "babel"}
 SLOW = {"pvlib", "matplotlib.pyplot", "scipy"}
-REPORTS = {"matplotlib", "jinja2", "typst"}
+REPORTS = {"matplotlib", "jinja2", "typst", "tomlkit"}
 
 
 @pytest.mark.parametrize(

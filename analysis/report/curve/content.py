@@ -38,7 +38,7 @@ def compose(document: Document, result: Curve) -> None:
         add(document, result)
     assumptions = [each for each in result.assumptions if each != result.stagnation_note]
     last_pages.add_limits(document, result.warnings, assumptions, result.exact)
-    last_pages.add_ending(document, made, "curve")
+    last_pages.add_ending(document, made)
     appendices.add_appendices(document, result)
     last_pages.add_common_appendices(document, result.events)
 

@@ -27,7 +27,7 @@ def compose(document: Document, result: Analysis) -> None:
     for add in (_readings, _comparison, _uncertainty, _method):
         add(document, result)
     last_pages.add_limits(document, result.warnings, result.assumptions, result.exact)
-    last_pages.add_ending(document, made, "analyze", start=result.window.start, end=result.window.end)
+    last_pages.add_ending(document, made, start=result.window.start, end=result.window.end)
     appendices.add_appendices(document, result)
     last_pages.add_common_appendices(document, result.events)
 

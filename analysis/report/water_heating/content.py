@@ -65,6 +65,7 @@ def compose(document: Document, result: SystemSizing) -> None:
     last_pages.add_limits(document, result.warnings, text.other_assumptions(result), result.exact)
     document.sources()
     document.paragraph(say("The numbers are in results.json and panels.csv."), "soft")
+    last_pages.add_repetition(document)
     last_pages.add_signatures(document, say("Prepared by"))
     last_pages.add_common_appendices(document, [])
 

@@ -13,7 +13,7 @@ _MOST_COUNTS = 6  # of panels, side by side
 
 
 def conditions(result: SystemSizing) -> str:
-    return say(
+    words = say(
         "{volume_l:g} litres a day at {hot_c:g} °C take {demand} kWh a year. The panels have {panel_area_m2:.4g} m² "
         "each, at latitude {latitude_deg:.4g}°, tilt {tilt_deg:g}° and azimuth {azimuth_deg:g}°. The collector follows "
         "{model}, with a mean FR(τα) of {intercept:.2f} and an FR·UL of {slope:.1f} W/(m² K). The weather is from "
@@ -25,6 +25,7 @@ def conditions(result: SystemSizing) -> str:
         weather=result.weather,
         **result.conditions,
     )
+    return joined(" ", (words, result.curve)) if result.curve else words
 
 
 def headline(result: SystemSizing) -> str:

@@ -25,6 +25,7 @@ def compose(document: Document, result: AnnualYield) -> None:
     last_pages.add_limits(document, result.warnings, result.assumptions, result.exact)
     document.sources()
     document.paragraph(say("The numbers are in results.json, hourly.csv, monthly.csv and tilts.csv."), "soft")
+    last_pages.add_repetition(document)
     last_pages.add_signatures(document, say("Prepared by"))
     with document.appendix(say("The best tilt of each period"), "tilts"):
         document.paragraph(say("{table} gives the best tilt by each of the three measures.", table=table_ref("tilts")))

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from analysis.report.sections import number
 from analysis.results.quantity import Quantity, significant
 from analysis.yearly.results import AnnualYield, YieldAlternative
-from daq.common.sentences import Excerpt, FormattedNumbers, say
+from daq.common.sentences import Excerpt, FormattedNumbers, joined, say
 from daq.translation.month_names import named_months
 
 MONTHS = (
@@ -47,7 +47,7 @@ class TextTable(NamedTuple):
 
 
 def conditions(result: AnnualYield) -> str:
-    return say(
+    words = say(
         "{area_m2:g} m² at latitude {latitude_deg:g}°, tilt {tilt_deg:g}° and azimuth {azimuth_deg:g}°, with "
         "{flow_kg_s:.3g} kg/s entering at {inlet_c:g} °C. The collector follows {model}. The weather is from "
         "{weather}.",
@@ -55,6 +55,7 @@ def conditions(result: AnnualYield) -> str:
         weather=result.weather,
         **result.conditions,
     )
+    return joined(" ", (words, result.curve)) if result.curve else words
 
 
 def headline(result: AnnualYield) -> str:

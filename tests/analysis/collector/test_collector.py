@@ -72,7 +72,7 @@ def collector_from(origin):
     extra = {"construction": CONSTRUCTION + IDEAL_PLATE, "rating": SHEET + lines(DYNAMIC), "curve": ""}[origin]
     bench = heliobench.load_bench(plain_bench(extra=extra))
     if origin == "curve":
-        curve, _ = open_curve(curve_file(DYNAMIC, range={"excess_k": [20, 60]}))
+        curve = open_curve(curve_file(DYNAMIC, range={"excess_k": [20, 60]}))
         return collector_of(bench, curve).predicted_by(CURVE)
     return collector_of(bench).predicted_by(MODELS["rated" if origin == "rating" else "empirical"])
 

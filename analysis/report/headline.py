@@ -1,0 +1,43 @@
+"""Words the headline figures that a saved test keeps of its result."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from analysis.report.labels import efficiency_titles, word
+from analysis.results.quantity import Quantity, significant
+from daq.common.sentences import joined, say
+
+_TEMPLATES = {
+    "efficiency": lambda text: say("efficiency {value}", value=text),
+    "eta0": lambda text: joined(" = ", ("η0", text)),
+    "eta0_b": lambda text: joined(" = ", ("η0,b", text)),
+    "useful_heat_gj": lambda text: say("{value} GJ in a year", value=text),
+    "part_of_year_gj": lambda text: say("{value} GJ in a part of a year", value=text),
+    "panels": lambda text: say("panels: {value}", value=text) if text != "0" else say("no number of panels is enough"),
+    "area_m2": lambda text: joined(" ", (text, "m²")),
+    "solar_fraction": lambda text: say("{value} from the sun", value=text),
+}
+_NO_FIGURES = ("date", "last_date", "emulated", "verdicts", "findings")
+
+
+def figures_text(figures: Mapping[str, Any]) -> str:
+    """Such as "efficiency (66.2 ± 2.2) %"."""
+    texts = {key: _number(key, value) for key, value in figures.items() if key not in _NO_FIGURES}
+    parts = (_TEMPLATES[key](text) if key in _TEMPLATES else joined(" = ", (key, text)) for key, text in texts.items())
+    return joined("; ", parts)
+
+
+def headline_text(figures: Mapping[str, Any]) -> str:
+    """The figures, and after them each model's verdict."""
+    titles = efficiency_titles()
+    verdicts = [joined(": ", (titles.get(key, key), word(each))) for key, each in figures.get("verdicts", {}).items()]
+    return joined("; ", [figures_text(figures), *verdicts])
+
+
+def _number(key: str, value: Any) -> str:
+    scale = 100 if key in ("efficiency", "solar_fraction") else 1
+    if isinstance(value, Mapping):
+        return Quantity(value["value"], value["U"] / 2, value["U"], 2).text("%" if scale > 1 else "", scale)
+    if scale > 1:
+        return say("{value:.0f} %", value=scale * value)
+    return str(value) if isinstance(value, int) else significant(value, 3)
