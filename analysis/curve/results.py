@@ -107,5 +107,6 @@ class Curve(HasMessages):
             **dates,
             **{key: self.parameters[key].kept for key in keys},
             "emulated": self.emulated,
+            "findings": sum(not each.code.startswith("saved_test_") for each in self.findings),
             "verdicts": {key: verdict.outcome for key, verdict in self.verdicts.items()},
         }

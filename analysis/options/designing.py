@@ -5,7 +5,7 @@ from typing import Any, get_args
 
 from analysis.options.testing import TOLERANCE
 from daq.common.sentences import say
-from daq.options.kinds import NUMBER, TEXT
+from daq.options.kinds import NUMBER, SWITCH, TEXT
 from daq.options.option import FRACTION, PURE_NUMBER, Limits, like, option, required
 from daq.options.option_set import OptionSet
 from model.defaults import GROUND_REFLECTANCE, SHORT_FORMULA_TILT_DEG, STANDARD_TANK_L_M2, Criterion, SkyModel
@@ -206,6 +206,13 @@ class DemandSettings(OptionSet):
         fallback=0.7,
     )
     panel_area_m2: float | None = like(_PANEL_AREA, if_unset=say("the collector's, divided by its number of panels"))
+    tested_panel: bool = option(
+        "--tested-panel",
+        SWITCH,
+        say("Panels like the tested one"),
+        say("Where no panel's area is given, take that on which the curve was measured."),
+        default=False,
+    )
 
 
 class ShortFormulaSettings(OptionSet):

@@ -39,5 +39,5 @@ def _number(key: str, value: Any) -> str:
     if isinstance(value, Mapping):
         return Quantity(value["value"], value["U"] / 2, value["U"], 2).text("%" if scale > 1 else "", scale)
     if scale > 1:
-        return say("{value:.0f} %", value=scale * value)
+        return f"{scale * value:.0f} %"
     return str(value) if isinstance(value, int) else significant(value, 3)

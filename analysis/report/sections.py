@@ -39,8 +39,12 @@ def utc_offset(time: datetime) -> str:
     return f"UTC{offset[0]}{int(offset[1:3])}:{offset[3:5]}".removesuffix(":00").removesuffix("+0")
 
 
-def action_rows(actions: list[Action]) -> list[tuple[str, ...]]:
+def action_rows(actions: list[Action], efficiency: float | None = None) -> list[tuple[str, ...]]:
+    """Each ± is a share of the efficiency. Beside a measured `efficiency`, it is in points, as that one's own is."""
+
     def percent(value: float | None) -> str:
+        if value is not None and efficiency is not None:
+            return say("±{size} points", size=significant(value * abs(efficiency)))
         return "–" if value is None else FormattedNumbers(f"±{significant(value)} %")
 
     def verdict(reach: ExpectedUncertainty) -> str:

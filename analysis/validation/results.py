@@ -96,5 +96,6 @@ class Analysis(HasMessages):
             "last_date": self.window.end.date(),
             "efficiency": self.efficiency["measured"].kept,
             "emulated": self.emulated,
+            "findings": sum(not each.code.startswith("saved_test_") for each in self.findings),
             "verdicts": {key: verdict.outcome for key, verdict in self.verdicts.items()},
         }

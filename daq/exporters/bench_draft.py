@@ -93,7 +93,7 @@ def _channel_line(name: str, recording: Recording, index: int, guess: RoleGuess)
     named = None if column.unit else unit_in_name(recording, index, guess.role)
     unit, size = find_unit(column.unit or named or ""), typical_size(guess.role, values)
     if not column.unit and is_measured(guess.role):
-        keys["unit"] = named or _guess_unit(guess.role, size)
+        keys["unit"] = named or guess_unit(guess.role, size)
         notes.append('unit such as "L/min", "kg/s" or "mV"' if keys["unit"] == BLANK else "unit from its title or size")
     if unit and unit.base == "V" and is_irradiance(guess.role):
         keys |= {"sensor": "pyranometer", "sensitivity_uv_per_w_m2": BLANK}
@@ -122,7 +122,8 @@ def _is_seldom_noted(values: Array) -> bool:
     return 1 < np.isfinite(values).sum() <= values.size / 2
 
 
-def _guess_unit(role: Role, size: float) -> str:
+def guess_unit(role: Role, size: float) -> str:
+    """The unit that readings of this size are in, or `BLANK` if their size does not tell."""
     if is_temperature(role):
         return "K" if size > 240 else "C"
     if is_irradiance(role):

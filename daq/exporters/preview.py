@@ -88,8 +88,12 @@ def question_in(error: InputError, paths: Sequence[Path]) -> Question | None:
     # One value alone is only an example.
     options = {key: list(dict.fromkeys(values)) if len(set(values)) > 1 else [] for key, values in options.items()}
     if "sheet" in options:
-        from python_calamine import CalamineWorkbook
-
-        with named.open("rb") as file:
-            options["sheet"] = list(CalamineWorkbook.from_filelike(file).sheet_names)
+        options["sheet"] = sheet_names(named)
     return Question(named.name, message, options)
+
+
+def sheet_names(workbook: Path) -> list[str]:
+    from python_calamine import CalamineWorkbook
+
+    with workbook.open("rb") as file:
+        return list(CalamineWorkbook.from_filelike(file).sheet_names)

@@ -79,7 +79,7 @@ def _lay_out(source: TextSource, delimiter: str, rows: Rows, wanted: Collection[
         first = max([header, *between]) + 1
     titles, unit_cells = (list(rows[index]) if index is not None else [] for index in (header, units))
     if header is not None and dialect.header is None:
-        titles, unit_cells = _with_neighbours(rows[:first], header, units, kinds)
+        titles, unit_cells = _with_neighbours(rows[:first], header, units, kinds, wanted)
     if titles and len(kinds) > len(titles):
         _title_the_clock(titles, unit_cells, kinds)
     for line, row in enumerate(rows[first : first + _SAMPLE_ROWS] if titles else [], first + 1):
@@ -97,7 +97,9 @@ def _lay_out(source: TextSource, delimiter: str, rows: Rows, wanted: Collection[
     return Layout(delimiter, dialect, titles, unit_cells, kinds, first, sample, rows[:first])
 
 
-def _with_neighbours(above: Rows, header: int, units: int | None, kinds: list[Kind]) -> tuple[list[str], list[str]]:
+def _with_neighbours(
+    above: Rows, header: int, units: int | None, kinds: list[Kind], wanted: Collection[str]
+) -> tuple[list[str], list[str]]:
     """The titles and units, completed from the other line of a header that has two."""
     titles, unit_cells = list(above[header]), list(above[units]) if units is not None else []
 
@@ -110,16 +112,16 @@ def _with_neighbours(above: Rows, header: int, units: int | None, kinds: list[Ki
         lower = above[header + 1]
         upper, titles = above[header], [title or each for title, each in zip(titles, lower, strict=True)]
         if _has_groups(upper, lower, kinds):
-            return _from_two_rows(upper, lower, kinds)
+            return _from_two_rows(upper, lower, kinds, wanted)
     elif (
         upper is None
         and units == header + 1
         and len(unit_cells) == len(titles)
         and _has_groups(titles, unit_cells, kinds)
     ):
-        return _from_two_rows(titles, unit_cells, kinds)
+        return _from_two_rows(titles, unit_cells, kinds, wanted)
     elif upper is not None and units is None and _has_groups(upper, titles, kinds) and not all(titles[: len(kinds)]):
-        return _from_two_rows(upper, titles, kinds)
+        return _from_two_rows(upper, titles, kinds, wanted)
     if upper is None or units is not None:
         return titles, unit_cells
     stated = _units_above(upper, kinds)
@@ -137,13 +139,20 @@ def _has_groups(upper: list[str], lower: list[str], kinds: list[Kind]) -> bool:
     )
 
 
-def _from_two_rows(upper: list[str], lower: list[str], kinds: list[Kind]) -> tuple[list[str], list[str]]:
-    """A lower cell is its column's title, or its unit. The heading goes before a title that would come twice."""
+def _from_two_rows(
+    upper: list[str], lower: list[str], kinds: list[Kind], wanted: Collection[str]
+) -> tuple[list[str], list[str]]:
+    """A lower cell is its column's title, or its unit. The heading goes before a title that would come twice.
+
+    A heading that a bench file names as a column stays the title of its first column.
+    """
     titles, units, heading = [], _units_above(upper, kinds), ""
     for place, (top, cell) in enumerate(zip(upper, lower, strict=True)):
         heading = column_titled(top).name if top else heading
         if top and (not cell or _is_units([cell])):
             units[place] = cell or units[place]
+            titles.append(top)
+        elif top and fold(heading) in wanted and fold(column_titled(cell).name) not in wanted:
             titles.append(top)
         else:
             titles.append(f"{heading} {cell}".strip() if cell and lower.count(cell) > 1 else cell)

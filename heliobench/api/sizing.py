@@ -76,5 +76,7 @@ def size_system(options: SizeSystemOptions) -> "SystemSizing":
     measured = None if options.curve is None else measured_curve(options.curve)
     file = read_weather(list(options.weather), bench.site if bench else None) if options.weather else None
     collector, settings = collector_of(bench, measured), options.part(YearSettings)
-    result = system_sizing.size_system(collector, file, settings, demand, options.panel_area_m2)
+    tested = collector_of(None, measured) if options.tested_panel and measured and measured.area_m2 else None
+    panel_m2 = options.panel_area_m2 or (tested.panel_area_m2 if tested else None)
+    result = system_sizing.size_system(collector, file, settings, demand, panel_m2)
     return finish(options, result, "analysis.report.water_heating.content", collector)

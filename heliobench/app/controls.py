@@ -3,17 +3,17 @@
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import partial
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, TypeAlias, TypeVar
 
+from analysis.saved.file import FILE_KINDS
 from daq.common.sentences import FormattedNumbers, say
 from daq.options import kinds
 from daq.options.option import FRACTION, PURE_NUMBER, Option
-from daq.options.option_set import OptionSet
 from heliobench.api import options_of
-from heliobench.app.folder import BENCHES, TABLES
+from heliobench.app.folder import TABLES, Folder
 
 _Result = TypeVar("_Result")
-FILE_KINDS = (kinds.FILE, kinds.BENCH_FILE, kinds.CURVE_FILE)
+Choices: TypeAlias = dict[str, Any]
 NUMBER_KINDS = (kinds.NUMBER, kinds.WHOLE, kinds.DURATION)
 # A unit that a field can have in place of its option's, and its size in the option's.
 _SIZES = {(FRACTION, "%"): 0.01, ("s", "min"): 60}
@@ -61,8 +61,6 @@ class Control:
         settle("field", self.field or option.key.replace("-", "_"))
         settle("unit", self.unit or ("" if self._own_unit in (FRACTION, PURE_NUMBER) else self._own_unit))
         settle("when", self.when or option.only_with)
-        if option.kind is kinds.BENCH_FILE:
-            settle("endings", BENCHES)
         if option.kind is kinds.SWITCH:
             settle("ticks", "yes")
         if option.kind in NUMBER_KINDS:
@@ -84,6 +82,8 @@ class Control:
         """The macro of parts.html that draws it."""
         if self.ticks:
             return "tick"
+        if self.option.name == "leave_out":
+            return "left out"
         if self.option.kind in FILE_KINDS:
             return "files" if self.option.many else "file"
         return "choice" if self.option.choices else "number" if self.option.kind in NUMBER_KINDS else "text"
@@ -98,11 +98,26 @@ class Control:
 
 
 class CommandForm(Generic[_Result]):
-    """The options of a public function that a page offers. One that needs no more than its name is given by it."""
+    """The options of a public function that a page offers. One that needs no more than its name is given by it.
 
-    def __init__(self, function: Callable[..., _Result], *controls: Control | str) -> None:
+    Parameters
+    ----------
+    kind
+        The word that ends the name of a new test.
+    test_field
+        The field that names the form's saved test.
+    adjusted
+        Adds what follows from the form's choices. It is given the folder, the choices, and those from before.
+    """
+
+    def __init__(
+        self,
+        function: Callable[..., _Result],
+        *controls: Control | str,
+        kind: str = "",
+        test_field: str = "test",
+        adjusted: Callable[[Folder, Choices, Choices], Choices] = lambda _folder, choices, _before: choices,
+    ) -> None:
         self.function, self.options = function, options_of(function)
+        self.kind, self.test_field, self.adjusted = kind, test_field, adjusted
         self.controls = [Control(self.options.options[each]) if isinstance(each, str) else each for each in controls]
-
-    def call(self, chosen: OptionSet, **more: Any) -> _Result:
-        return self.function(**chosen.chosen() | more)

@@ -4,6 +4,7 @@ import hashlib
 import os
 import re
 import shutil
+import stat
 import threading
 import uuid
 from collections.abc import Collection, Iterator
@@ -19,7 +20,7 @@ BENCHES = (".toml",)
 TABLES = (".csv", ".tsv", ".txt", ".dat", ".log", ".lvm", ".xlsx", ".xlsm", ".xls", ".ods")
 WEATHER = (".epw", ".csv", ".json")
 PICTURES = (".png", ".jpg", ".jpeg", ".gif", ".bmp", ".tif", ".tiff", ".webp")
-_OWN = ".heliobench"  # for work in progress, and for finding a recorder again
+_OWN = ".heliobench"  # for work in progress, the bin, and finding a recorder again
 _LONGEST_NAME = 120
 _BAD_NAME = re.compile(
     r'[\\/:*?"<>|\x00-\x1f\x7f\ud800-\udfff]|^[. -]|[. ]$|^(con|prn|aux|nul|com\d|lpt\d)(\.|$)', re.I
@@ -71,6 +72,14 @@ class Folder:
         self.path(_OWN).mkdir(exist_ok=True)
         return self.path(f"{_OWN}/{name}")
 
+    def own_files(self, name: str, pattern: str = "*") -> list[Path]:
+        """The files in one of the app's own folders. It makes nothing, so a page can call it."""
+        with suppress(InputError):
+            return [
+                path for path in self.path(f"{_OWN}/{name}").glob(pattern) if path.is_file() and not path.is_symlink()
+            ]
+        return []
+
     def new(self, name: str, ending: str) -> Path:
         """The path of a new file, from a name that the user typed."""
         name += "" if name.lower().endswith(ending) else ending
@@ -89,9 +98,12 @@ class Folder:
         """The files in the folder and in the folders just below it, the newest first."""
         found = {}
         for path in self._visible():
-            if path.name.lower().endswith(tuple(endings)) and self.has(name := self.name_of(path)):
+            if path.name.lower().endswith(tuple(endings)):
                 with suppress(OSError):
-                    found[name] = path.stat().st_mtime
+                    name, status = self.name_of(path), path.lstat()
+                    # `_visible` enters no link, so only a file that is one can lead out of the folder.
+                    if stat.S_ISREG(status.st_mode) or self.has(name):
+                        found[name] = status.st_mtime
         return sorted(found, key=lambda name: -found[name])
 
     def _visible(self) -> Iterator[Path]:

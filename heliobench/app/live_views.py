@@ -23,6 +23,7 @@ from daq.common.processes import detached
 from daq.common.progress import report_fraction, stage
 from daq.common.sentences import say
 from daq.common.stored_sentences import sentence_from_json
+from daq.options.importing import ImportOptions
 from daq.run.lock import is_being_recorded
 from heliobench.app.folder import Folder
 from heliobench.app.jobs import Cancelled
@@ -113,7 +114,9 @@ def failure_of(visit: Visit, run: Path) -> str:
         return str(failure.get(visit.language.code, "")) if isinstance(failure, dict) else ""
 
 
-def start_replay(folder: Folder, data: Path, bench: Path | None, flow_readings: Path | None) -> None:
+def start_replay(
+    folder: Folder, data: Path, bench: Path | str | None, flow_readings: Path | None, importing: ImportOptions
+) -> None:
     """Start a replay, in place of any earlier one."""
     replay = _replays[folder.root] = _Replay()
 
@@ -127,7 +130,13 @@ def start_replay(folder: Folder, data: Path, bench: Path | None, flow_readings: 
         live: dict[str, Any] = {"live": True, "host": "127.0.0.1", "port": 0, "on_page": announce}
         try:
             heliobench.replay(
-                data, bench, flow_readings=flow_readings, steer=is_wanted, picture_folder=folder.root, **live
+                data,
+                bench,
+                flow_readings=flow_readings,
+                import_options=importing,
+                steer=is_wanted,
+                picture_folder=folder.root,
+                **live,
             )
         except Exception as error:
             replay.failure = error

@@ -2,15 +2,16 @@
 
 import json
 import threading
-from pathlib import Path
 from typing import Any
 
 from daq.common.errors import InputError
 from daq.common.progress import stage
 from daq.common.sentences import say
+from heliobench.app import saved_tests
 from heliobench.app.controls import CommandForm
-from heliobench.app.folder import BENCHES, PICTURES, RUNS, TABLES, WEATHER
+from heliobench.app.folder import PICTURES
 from heliobench.app.jobs import Reply
+from heliobench.app.keeping import present_test
 from heliobench.app.visit import Visit
 
 FORMATS = {"html": "HTML", "pdf": "PDF", "docx": "Word"}
@@ -18,40 +19,31 @@ DRAWING = threading.Lock()  # matplotlib's settings are shared by all threads
 _written: dict[str, str] = {}
 
 
-def write_report(visit: Visit, form: CommandForm[Any], kind: str) -> str:
-    """Write the report of the form's result, and return its folder's name: that of the first file, and `kind`.
+def write_report(visit: Visit, form: CommandForm[Any]) -> str:
+    """Write the report of the form's test, and return its folder's name, which begins with the test's.
 
     Every format is written at once, so that asking for another one makes no second folder.
     """
-    chosen, first = visit.chosen(form), visit.every(form.controls[0].field)[0]
-    stem = f"{Path(first).stem}-{kind}"
-    folder, lang = visit.folder, visit.text("lang") or visit.language.code
-    inputs = [
-        name for name in folder.names({*RUNS, *BENCHES, *TABLES, *WEATHER, *PICTURES}) if "results.json" not in name
-    ]
-    asked = {name: texts for name, texts in visit.fields.items() if name != "format"}
-    key = json.dumps([str(folder.root), stem, lang, asked, [(n, folder.path(n).stat().st_mtime_ns) for n in inputs]])
+    folder, test = visit.folder, present_test(visit, form)
+    stem = saved_tests.plain_stem(test.title) + ("" if form.kind else "-report")
+    output = {"full": bool(visit.text("full")), "lang": visit.text("lang") or visit.language.code}
+    inputs = [*saved_tests.files_of(folder, test), *map(folder.path, folder.names(PICTURES))]
+    stamps = [(str(path), path.stat().st_mtime_ns) for path in inputs if path.exists()]
+    key = json.dumps([str(test.path), stem, output, test.choices, test.sha256, stamps], default=str)
     with DRAWING:
         if not (key in _written and all(folder.has(f"{_written[key]}/report.{ending}") for ending in FORMATS)):
             with folder.scratch() as out:
                 with stage(say("writing the report")):
-                    form.call(
-                        chosen,
-                        out=out,
-                        pdf=True,
-                        docx=True,
-                        full=bool(visit.text("full")),
-                        lang=lang,
-                        picture_folder=folder.root,
-                    )
+                    form.function(test.path, out=out, pdf=True, docx=True, picture_folder=folder.root, **output)
                 _written[key] = folder.keep(out, stem)
         return _written[key]
 
 
-def deliver(visit: Visit, form: CommandForm[Any], kind: str) -> Reply:
+def deliver(visit: Visit, form: CommandForm[Any], place: str) -> Reply:
+    """`place` is the name of the page's group of downloads."""
     ending = visit.text("format")
     if ending not in FORMATS:
         raise InputError.of("unknown_report_format", "Choose HTML, PDF or Word.")
-    name = write_report(visit, form, kind)
+    name = write_report(visit, form)
     saved = visit.render("saved_report.html", name=name)
-    return {"download": visit.url("download", file=f"{name}/report.{ending}"), "swap": {f"saved-{kind}": saved}}
+    return {"download": visit.url("download", file=f"{name}/report.{ending}"), "swap": {f"saved-{place}": saved}}

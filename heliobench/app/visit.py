@@ -10,22 +10,23 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import urlencode
 
+from analysis.saved.file import FILE_KINDS
 from daq.common.errors import InputError
 from daq.common.messages import error_message
-from daq.common.sentences import say
+from daq.common.sentences import joined, say
 from daq.options import kinds
-from daq.options.command_line import flags_of
 from daq.options.option_set import OptionSet
 from daq.parsing.text import parse_number, plain_digits
 from daq.translation.language import Language
-from heliobench.app.controls import FILE_KINDS, NUMBER_KINDS, CommandForm, Control
+from heliobench.app import saved_tests
+from heliobench.app.controls import NUMBER_KINDS, CommandForm, Control
 from heliobench.app.folder import Folder
 from heliobench.app.wording import AppLanguage
 from heliobench.live.page_text import LIVE_PAGE, templates
 
 APP_PAGE = Path(__file__).with_name("page")
 LARGEST_UPLOAD_MB = 200
-CURVE_RESULTS = "/results.json"  # a page names a curve by its folder, without this
+CURVE_RESULTS = "/results.json"  # a page names the curve of a report by its folder, without this
 
 
 class FieldError(InputError):
@@ -85,9 +86,8 @@ class Visit:
                 raise FieldError(name, error_message("field_empty", asks.get(control.widget, say("Fill this in."))))
             return None
         if option.kind in FILE_KINDS:
-            files = [
-                self.folder.file(text + CURVE_RESULTS if option.kind is kinds.CURVE_FILE else text) for text in texts
-            ]
+            is_a_report = option.kind is kinds.CURVE_FILE and self.folder.has(texts[0] + CURVE_RESULTS)
+            files = [self.folder.file(text + CURVE_RESULTS if is_a_report else text) for text in texts]
             return files if option.many else files[0]
         with errors_on_field(name):
             values = [self._parsed(control, text.strip()) for text in texts]
@@ -102,14 +102,20 @@ class Visit:
             raise InputError.of("not_whole", "'{text}' is not a whole number.", text=text)
         return int(number) if option.kind is kinds.WHOLE else number
 
+    def offered(self, control: Control) -> list[str]:
+        """The folder's files for a control. Those that it holds are among them, even if they have gone."""
+        is_a_bench = control.option.kind is kinds.BENCH_FILE
+        names = list(saved_tests.bench_files(self.folder)) if is_a_bench else self.folder.names(control.endings)
+        return list(
+            dict.fromkeys(
+                [*self.every(control.field), *names] if control.option.many else [*names, *self.every(control.field)]
+            )
+        )
+
     def chosen(self, form: CommandForm[Any]) -> OptionSet:
         """The options of the form's command, as its fields set them."""
         values = {each.option.name: self.value(each) for each in form.controls}
         return form.options(**{name: value for name, value in values.items() if value is not None})
-
-    def address(self, page: str, *more: str) -> str:
-        """That of the page with its controls as they are, and with `more` fields."""
-        return self.url(page, **{name: self.every(name) for name in (*(each.field for each in self.form), *more)})
 
     def url(self, page: str, **query: str | list[str] | None) -> str:
         given = {name: value for name, value in query.items() if value}
@@ -119,14 +125,20 @@ class Visit:
         """Translated and worded for this page, with short names for the folder's files."""
         return AppLanguage(self.language.code, self.form)(text).replace(f"{self.folder.root}{os.sep}", "")
 
+    def left_out_text(self, request: str) -> str:
+        """A value of `--leave-out`, in words."""
+        if point := re.fullmatch(r"(?:(.+)=)?(p?)(\d+)", request):
+            name = say("Point {number}", number=point[3]) if point[2] else say("Row {row}", row=point[3])
+            return joined(", ", [each for each in (name, point[1]) if each])
+        return " – ".join(request.replace("T", " ").split(".."))
+
     def render(self, template: str, **values: Any) -> str:
         page = templates(self.language, APP_PAGE, LIVE_PAGE).get_template(template)
         return page.render(visit=self, url=self.url, plain=self.plain, largest_mb=LARGEST_UPLOAD_MB, **values)
 
-    def command(self, chosen: OptionSet) -> str:
-        """The command line that gives the same result in a terminal, inside the folder."""
-        words = [chosen.command, *(word for pair in flags_of(chosen) for word in pair if word)]
-        texts = [self.folder.name_of(word) if isinstance(word, Path) else word for word in words]
+    def command(self, command: str, test: Path) -> str:
+        """The command line that repeats a test in a terminal, inside the folder."""
+        texts = [command, self.folder.name_of(test)]
         # Double quotes suit every system's terminal, unless the name has signs that act inside them.
         quoted = (
             f'"{text}"' if re.fullmatch(r"[\w .,/()-]* [\w .,/()-]*", text) else shlex.quote(text) for text in texts

@@ -43,6 +43,20 @@ class AppLanguage(PageLanguage):
         # A word in capitals, such as FILE, only shows where the value goes.
         value = "" if value[:1].isupper() and value.partition("=")[0].isupper() else value
         name, own = key.replace("-", "_"), self._controls.get(key)
+        if own and own.widget == "left out":
+            return (
+                self._quoted(say("Leave out wild readings"))
+                if value == "wild"
+                else self._quoted(own.option.title) + (f" = {value}" if value else "")
+            )
+        if key == "flow-readings":
+            place = {
+                "control": self._quoted(say("How was the flow measured?")),
+                "page": self.control("COMMAND", "show"),
+            }
+            return self(say("{control} (on the page {page})", **place))
+        if key == "column":
+            return self.control("COMMAND", "show")
         if own and own.ticks and name not in FILE_OPTIONS:
             return self._quoted(own.option.title) if value in ("", own.ticks) else None
         if not (own or name in FILE_OPTIONS):

@@ -129,8 +129,8 @@ def _comparison(document: Document, result: Analysis) -> None:
         document.heading(say("How to reduce the uncertainty"), 2)
         lead = say("{table} lists what would narrow the uncertainty, best first.", table=table_ref("advice"))
         document.paragraph(lead)
-        caption = say("The 95 % uncertainty of this test after each action, as a share of the efficiency.")
-        rows = sections.action_rows(result.advice)
+        caption = say("The 95 % uncertainty of this test after each action, in percentage points.")
+        rows = sections.action_rows(result.advice, result.efficiency["measured"].value)
         document.table("advice", caption, sections.ACTION_TITLES, rows, most_rows=document.space.rows)
 
 

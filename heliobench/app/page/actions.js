@@ -2,7 +2,8 @@
 //   go, address   leave for a page, or only note it in the address bar
 //   swap          put HTML that the server has escaped into the elements of these ids
 //   errors        show each beside its field; failure is for what no field caused
-//   download, focus, plots, window
+//   fields        give these fields of the page's forms their values
+//   reload, download, focus, plots, window
 "use strict";
 
 const actions = (() => {
@@ -111,17 +112,20 @@ const actions = (() => {
     } else if (reply.failure) fail(reply.failure);
     if (reply.errors || !reply.quiet) showErrors(reply.errors ?? {}, reply.quiet);
     for (const [id, html] of Object.entries(reply.swap ?? {})) if (byId(id)) swap(byId(id), html);
+    for (const [name, value] of Object.entries(reply.fields ?? {})) for (const input of document.getElementsByName(name)) input.value = value;
     if (reply.plots) plotWindow.show(reply.plots);
     if (reply.window) plotWindow.mark(reply.window);
     if (reply.focus) controls.reveal(reply.focus);
     if (reply.address) history.replaceState(null, "", reply.address);
     if (reply.download) Object.assign(element("a"), { href: reply.download, download: "" }).click();
+    if (reply.reload) (leaving = true), location.reload();
     if (reply.go) {
       leaving = true;
       reply.replace ? location.replace(reply.go) : location.assign(reply.go);
     }
   }
-  addEventListener("pageshow", () => (leaving = false));
+  // A page that the browser kept for Back may show a test as it no longer is.
+  addEventListener("pageshow", ({ persisted }) => persisted && location.reload());
 
   // Returns the names that the files have in the folder, or nothing if one was refused.
   async function upload(files) {
@@ -155,5 +159,7 @@ const actions = (() => {
   // Silent work that a page repeats for ever does not count.
   const isIdle = () => !leaving && [...running.keys()].every((action) => ["watch", "read-channels"].includes(action));
 
-  return { post, run, upload, isRunning: (action) => running.has(action), isLeaving: () => leaving, isIdle };
+  const cancel = (action) => running.get(action)?.cancel(false);
+
+  return { post, run, upload, age, cancel, isRunning: (action) => running.has(action), isLeaving: () => leaving, isIdle };
 })();

@@ -8,7 +8,54 @@ const controls = (() => {
   const byId = (id) => document.getElementById(id);
   const words = (text) => (text ?? "").split(" ").filter(Boolean);
   const pause = (ms) => new Promise((done) => setTimeout(done, ms));
-  let tab = null, timer = null, unsaved = false, reading = null, reshaping = null, loaded = false;
+  const NARROW = matchMedia("(max-width: 900px)");
+  let tab = null, timer = null, reading = null, loaded = false;
+  // What writes to the folder runs in order, and nothing leaves the page before it is done.
+  let writing = Promise.resolve(), writes = 0, waiting = 0;
+
+  function write(work) {
+    writes++;
+    return (writing = writing.then(work).finally(() => writes--));
+  }
+
+  // For each result of a form, the field that names its saved test.
+  const resultsOf = (form) => Object.fromEntries(words(form?.dataset.results).map((pair) => pair.split(":")));
+
+  // Writes the form into its saved test, and then shows the result of that test.
+  async function compute(form, action, { keep = true, scroll = false } = {}) {
+    waiting++;
+    actions.cancel(action);
+    actions.age(action, "busy");
+    const kept = keep ? await write(() => actions.post(`keep-${action}`, form)) : {};
+    form.refused = !kept || kept.errors || kept.failure ? action : null;
+    if (form.refused) actions.age(action, "outdated");
+    else {
+      form.dispatchEvent(new Event("kept"));
+      const reply = await actions.post(action, form);
+      if (reply && scroll && NARROW.matches) $(`[data-result-of="${action}"]`).scrollIntoView({ block: "start" });
+    }
+    waiting--;
+  }
+
+  function changed(target) {
+    const form = target.closest("form"), tests = resultsOf(form), next = document.activeElement;
+    // On a phone, the result is far from the fields. It comes into view, unless the user is typing in the next one.
+    const scroll = form.id === "analysis" && !(next !== target && next.matches("input:not([type=radio], [type=checkbox])"));
+    for (const action of words(target.closest("[data-outdates]")?.dataset.outdates)) {
+      if (form.elements[tests[action]].value || form.id === "analysis") compute(form, action, { scroll });
+    }
+  }
+
+  function leaveOut(request) {
+    const list = byId("requests");
+    if (!all("input", list).some(({ value }) => value === request)) list.append(Object.assign(element("input"), { type: "hidden", name: "leave_out", value: request }));
+    changed(list);
+  }
+
+  function bringBack(request) {
+    for (const input of all("input", byId("requests"))) if (input.value === request) input.remove();
+    changed(byId("requests"));
+  }
 
   function chooseTab(chosen) {
     tab = chosen?.id;
@@ -40,7 +87,7 @@ const controls = (() => {
     for (let fold = target.closest("details"); fold; fold = fold.parentElement.closest("details")) fold.open = true;
     const input = target.matches(".error") && target.parentElement.querySelector("input:not([type=hidden]), select, textarea");
     (input || target).focus({ preventScroll: true });
-    (target.closest(".field") ?? target).scrollIntoView({ block: "center" });
+    (target.closest(".field") ?? target).scrollIntoView({ block: target.matches("h2") ? "start" : "center" });
   }
 
   function forgetTyping() {
@@ -49,13 +96,16 @@ const controls = (() => {
   }
 
   function follow(form) {
-    for (const action of words(form.dataset.follow)) actions.post(action, form, null, { silent: "guarded" in form.dataset });
+    for (const action of words(form.dataset.follow)) {
+      const post = () => actions.post(action, form, null, { silent: true });
+      action === "verify" ? write(post) : post(); // which also keeps what was typed
+    }
   }
 
   // One at a time, so that each begins from the form that the last one made.
   function reshape(form, button) {
     forgetTyping();
-    reshaping = Promise.resolve(reshaping).then(() => actions.post(form.dataset.reshape, form, button)).then(() => follow(form));
+    write(() => actions.post(form.dataset.reshape, form, button).then(() => follow(form)));
   }
 
   async function stopReading() {
@@ -83,12 +133,40 @@ const controls = (() => {
 
   async function press(action, form, button) {
     if (button?.dataset.confirm && !confirm(button.dataset.confirm)) return;
-    if (action === form?.dataset.reshape) return void ((unsaved = true), reshape(form, button));
-    const follows = words(form?.dataset.follow).includes(action);
-    forgetTyping();
-    await Promise.all([stopReading(), reshaping]);
-    if (follows || !actions.isRunning(action)) actions.post(action, form, button); // a double click starts nothing twice
+    if (action === form?.dataset.reshape) return reshape(form, button);
+    if (action in resultsOf(form)) return compute(form, action, { scroll: true });
+    finishTyping();
+    waiting++;
+    await Promise.all([stopReading(), written()]);
+    waiting--;
+    // The saved test is not what the fields show, so its report would not be either.
+    if (form?.refused && button?.closest(".downloads")) return compute(form, form.refused);
+    if (!actions.isRunning(action)) actions.post(action, form, button); // a double click starts nothing twice
   }
+
+  function finishTyping() {
+    if (timer) forgetTyping(), follow($("[data-guarded]"));
+  }
+
+  async function written() {
+    while (writes) await writing;
+  }
+
+  document.addEventListener(
+    "click",
+    async (event) => {
+      const way = event.target.closest("a[href]:not([target], [download]), [data-language]");
+      if (!way || event.ctrlKey || event.metaKey || !(timer || writes)) return;
+      event.preventDefault();
+      event.stopPropagation();
+      finishTyping();
+      waiting++;
+      await written();
+      way.isConnected ? way.click() : location.assign(way.href);
+      waiting--;
+    },
+    true,
+  );
 
   document.addEventListener("submit", (event) => {
     event.preventDefault();
@@ -98,8 +176,11 @@ const controls = (() => {
   });
 
   document.addEventListener("click", ({ target }) => {
-    const button = target.closest("button");
+    const point = target.closest("[data-leave-out]"), button = target.closest("button");
+    if (point) return leaveOut(point.dataset.leaveOut);
     if (!button) return;
+    if (button.dataset.bringBack) bringBack(button.dataset.bringBack);
+    if ("unfold" in button.dataset) (button.form.querySelector(".renaming").hidden = false), button.form.elements.name.select();
     const { action, show, fill: name } = button.dataset;
     if (action) press(action, button.form, button);
     if (show) reveal(show);
@@ -126,7 +207,6 @@ const controls = (() => {
   document.addEventListener("input", ({ target }) => {
     if (!target.form || target.type === "file") return;
     target.dataset.touched = "";
-    unsaved = true;
     if (!("guarded" in target.form.dataset) || "reshapes" in target.dataset) return;
     forgetTyping();
     timer = setTimeout(() => (forgetTyping(), follow(target.form)), TYPING_MS);
@@ -136,12 +216,11 @@ const controls = (() => {
     const form = target.form;
     if (target.type === "file") return void receive(target);
     refresh();
+    if (target.id === "stretch" && target.value.trim()) leaveOut(target.value.trim()), (target.value = "");
     if (!form || target.closest("[data-inert]")) return;
     if ("openOnChange" in form.dataset) form.requestSubmit();
     else if ("reshapes" in target.dataset) reshape(form);
-    else if (!("guarded" in form.dataset)) follow(form);
-    // A result that no longer belongs to the fields must not look as if it did.
-    for (const id of words(target.closest("[data-outdates]")?.dataset.outdates)) if (byId(id).querySelector(".facts, .answer")) byId(id).classList.add("outdated");
+    else if (form.dataset.results) changed(target);
   });
 
   // A row of twelve, copied from a spreadsheet or a page, fills the months from this one on.
@@ -194,15 +273,19 @@ const controls = (() => {
     for (;;) await pause(REPEAT_MS), await actions.post(form.dataset.watch, form, null, { silent: true });
   }
 
-  addEventListener("beforeunload", (event) => unsaved && $("[data-guarded]") && !actions.isLeaving() && event.preventDefault());
+  addEventListener("beforeunload", (event) => (timer || writes) && !actions.isLeaving() && event.preventDefault());
   document.addEventListener("swapped", refresh);
   addEventListener("DOMContentLoaded", () => {
     refresh();
     loaded = true;
     for (const form of document.forms) {
-      for (const action of words(form.dataset.load)) actions.post(action, form, null, { silent: "guarded" in form.dataset });
+      for (const action of words(form.dataset.load)) {
+        const test = resultsOf(form)[action];
+        if (test) compute(form, action, { keep: !form.elements[test].value });
+        else actions.post(action, form, null, { silent: "guarded" in form.dataset });
+      }
       if (form.dataset.watch) watch(form);
     }
   });
-  return { reveal, isIdle: () => loaded && !timer && actions.isIdle() };
+  return { reveal, leaveOut, isIdle: () => loaded && !timer && !writes && !waiting && actions.isIdle() };
 })();

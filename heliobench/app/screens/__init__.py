@@ -3,16 +3,21 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any, TypeAlias, TypeVar
 
 from analysis.report.labels import EMULATED
-from daq.options.option_set import OptionSet
+from analysis.saved.file import SavedTest
+from daq.common.sentences import joined, say
+from heliobench.app import keeping, saved_tests
 from heliobench.app.controls import CommandForm, Control
 from heliobench.app.jobs import Reply
 from heliobench.app.reports import deliver
-from heliobench.app.visit import Visit
+from heliobench.app.visit import CURVE_RESULTS, Visit
 
 _Result = TypeVar("_Result")
+Action: TypeAlias = Callable[[Visit], Reply]
+PAGE_OF_COMMAND: dict[str, str] = {}  # where each kind of saved test is opened
+_MOST_NAMED = 6  # of a test's files
 
 
 @dataclass(frozen=True)
@@ -24,16 +29,81 @@ class Screen:
 
     name: str
     page: Callable[[Visit], str]
-    actions: Mapping[str, Callable[[Visit], Reply]] = field(default_factory=dict)
+    actions: Mapping[str, Action] = field(default_factory=dict)
     controls: Sequence[Control] = ()
     link: str = ""
     place: int = 100
 
 
-def result_page(visit: Visit, template: str, chosen: OptionSet, result: Any, **values: Any) -> str:
-    """Render a result, with the banner of an emulated one, and the command that gives it in a terminal."""
-    banner = EMULATED if getattr(result, "emulated", False) else ""
-    return visit.render(template, result=result, banner=banner, command=visit.command(chosen), **values)
+def link_to(visit: Visit, test: SavedTest) -> str:
+    """The address of a test's page. A sizing by the short formula has none."""
+    page = "" if "latitude_deg" in test.choices else PAGE_OF_COMMAND.get(test.command)
+    return visit.url(page, test=visit.folder.name_of(test.path)) if page else ""
+
+
+def dates_of(figures: Mapping[str, Any]) -> str:
+    """The day, or the first and the last day, of a result's readings."""
+    first, last = figures.get("date"), figures.get("last_date")
+    if first and last and first != last:
+        return say("{first:%Y-%m-%d} to {last:%Y-%m-%d}", first=first, last=last)
+    return say("{day:%Y-%m-%d}", day=first) if first else ""
+
+
+def inputs_of(visit: Visit, test: SavedTest, titles: Mapping[str, str]) -> str:
+    """The files of a test. `titles` has the name to show for a file that is a saved curve."""
+    choices, names = saved_tests.choices_in(visit.folder, test), list[str]()
+    for option in sorted(test.file_options, key=lambda option: option.name not in ("data", "join")):
+        own = choices[option.name] if isinstance(choices[option.name], list) else [choices[option.name]]
+        own = [titles.get(name, name.removesuffix(CURVE_RESULTS)) for name in own]
+        names += own if len(own) <= _MOST_NAMED else [say("{first} and {count} more", first=own[0], count=len(own) - 1)]
+    return joined(", ", names)
+
+
+def result_page(visit: Visit, template: str, test: SavedTest, result: Any, **values: Any) -> str:
+    """Render a result, with its date and its files, the banner of an emulated one, and the command that repeats it."""
+    folder, curve = visit.folder, saved_tests.choices_in(visit.folder, test).get("curve", "")
+    titles = {curve: saved_tests.open_test(folder, curve).title} if curve.endswith(".toml") else {}
+    return visit.render(
+        template,
+        result=result,
+        banner=EMULATED if getattr(result, "emulated", False) else "",
+        command=visit.command(test.command, test.path),
+        origin=(
+            test.title,
+            dates_of(result.headline_figures) or dates_of({"date": test.saved}),
+            inputs_of(visit, test, titles),
+        ),
+        changed=keeping.has_changed(result),
+        **values,
+    )
+
+
+def actions_of(
+    page: str,
+    action: str,
+    form: CommandForm[Any],
+    show: Callable[[Visit, SavedTest], Reply],
+    others: tuple[str, ...] = (),
+) -> dict[str, Action]:
+    """The actions of a form whose result is a saved test: to write it, to show it, and to accept a changed result.
+
+    `others` are the fields that name the page's other tests.
+    """
+    PAGE_OF_COMMAND[form.options.command] = page
+
+    def keep(visit: Visit) -> Reply:
+        test = keeping.keep_form(visit, form)
+        reply = keeping.kept_reply(visit, form, test, page, others)
+        if any(each.option.name == "leave_out" for each in form.controls):
+            reply["swap"] = {"left-out": keeping.with_saved_fields(visit, form, test).render("left_out.html")}
+        return reply
+
+    def compute(visit: Visit) -> Reply:
+        test = keeping.present_test(visit, form)
+        named = {} if visit.text(form.test_field) else keeping.kept_reply(visit, form, test, page, others)
+        return named | show(visit, test) | {"quiet": True}
+
+    return {f"keep-{action}": keep, action: compute, f"accept-{action}": partial(keeping.accept, form=form)}
 
 
 def command_screen(
@@ -44,6 +114,7 @@ def command_screen(
     *,
     button: str,
     waiting: str = "",
+    page_template: str = "command.html",
     template: str = "result.html",
     action: str = "",
 ) -> Screen:
@@ -54,14 +125,16 @@ def command_screen(
     action = action or name
 
     def page(visit: Visit) -> str:
-        return visit.render("command.html", here=name, title=title, action=action, button=button, waiting=waiting)
+        test = keeping.named_test(visit, form)
+        visit = keeping.with_saved_fields(visit, form, test) if test else visit
+        return visit.render(page_template, here=name, title=title, action=action, button=button, waiting=waiting)
 
-    def compute(visit: Visit) -> Reply:
-        chosen = visit.chosen(form)
-        result = form.call(chosen)
-        shown = result_page(visit, template, chosen, result, report=(f"{name}-report", name), **describe(result))
-        return {"swap": {name: f'<section class="card">{shown}</section>'}, "address": visit.address(name)}
+    def show(visit: Visit, test: SavedTest) -> Reply:
+        result = keeping.result_of(test, form)
+        shown = result_page(
+            visit, template, test, result, action=action, report=(f"{name}-report", name), **describe(result)
+        )
+        return {"swap": {name: f'<section class="card">{shown}</section>'}}
 
-    return Screen(
-        name, page, {action: compute, f"{name}-report": partial(deliver, form=form, kind=name)}, form.controls, title
-    )
+    actions = actions_of(name, action, form, show) | {f"{name}-report": partial(deliver, form=form, place=name)}
+    return Screen(name, page, actions, form.controls, title)

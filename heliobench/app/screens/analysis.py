@@ -3,24 +3,28 @@
 import json
 from contextlib import suppress
 from datetime import datetime, timedelta
+from functools import partial
 from typing import Any
 
 import heliobench
 from analysis.monitoring.live_run import live_run_of
 from analysis.report.labels import QUANTITIES, efficiency_title, left_out_text, quantity_text, word
 from analysis.report.sections import action_rows
+from analysis.saved.file import SavedTest
+from daq.bench import Bench
 from daq.common.errors import InputError
 from daq.common.sentences import say
+from daq.data.recording import Recording
 from daq.options.option import like
-from daq.parsing.user_times import parse_user_time
+from daq.parsing.user_times import parse_user_span, parse_user_time
 from heliobench.api import options_of
 from heliobench.api.files import read
-from heliobench.app import live_views
+from heliobench.app import keeping, live_views, onward, saved_tests
 from heliobench.app.controls import CommandForm, Control
 from heliobench.app.folder import RUNS
 from heliobench.app.jobs import Reply
 from heliobench.app.reports import deliver
-from heliobench.app.screens import Screen, result_page
+from heliobench.app.screens import Action, Screen, actions_of, result_page
 from heliobench.app.visit import Visit
 from heliobench.live.page_data import plots_of_run
 
@@ -32,32 +36,69 @@ _FORM = CommandForm(
     Control(like(_OPTIONS["bench"], help="")),
     Control(like(_OPTIONS["start"], help=""), "start", blank=say("automatic")),
     Control(like(_OPTIONS["end"], help=""), "end", blank=say("automatic")),
-    Control(_OPTIONS["flow_readings"], blank="–"),
+    Control(_OPTIONS["flow_readings"]),
     "tolerance_pct",
-    Control(like(_OPTIONS["leave_out"], title=say("Leave out wild readings")), ticks="wild"),
+    Control(like(_OPTIONS["leave_out"], title=say("Leave out"))),
 )
 
 
 def analysis_page(visit: Visit) -> str:
-    return visit.render("analyse.html", name=visit.text("file"), is_run=visit.file("file").suffix.lower() in RUNS)
+    test = keeping.named_test(visit, _FORM) or _latest_test(visit)
+    visit = keeping.with_saved_fields(visit, _FORM, test) if test else visit
+    data = visit.folder.path(visit.text("file")) if test else visit.file("file")
+    return visit.render(
+        "analyse.html", name=test.title if test else visit.text("file"), is_run=data.suffix.lower() in RUNS
+    )
+
+
+def _latest_test(visit: Visit) -> SavedTest | None:
+    """An address that names only a file, or a file and a bench, opens the newest test of these."""
+    if any(visit.every(each.field) for each in _FORM.controls[2:]):
+        return None
+    for test in saved_tests.all_tests(visit.folder):
+        own = saved_tests.choices_in(visit.folder, test)
+        if (test.command, own.get("data")) == ("analyze", visit.text("file")) and visit.text("bench") in (
+            "",
+            own.get("bench"),
+        ):
+            return saved_tests.open_test(visit.folder, visit.folder.name_of(test.path))
+    return None
+
+
+def _options(visit: Visit) -> Any:
+    """The options of the request's test. A request that names none gives them in its fields."""
+    test = keeping.named_test(visit, _FORM)
+    return _FORM.options.from_plain(test.located_choices()) if test else visit.chosen(_FORM)
+
+
+def _read(options: Any) -> tuple[Recording, Bench | None]:
+    return read(options.data, options.bench, options.import_options, checked=False, join=options.join)
 
 
 def plots(visit: Visit) -> Reply:
-    recording, bench = read(visit.file("file"), visit.optional_file("bench"))
-    if not len(recording.times):
-        return {}
-    live_run = live_run_of(recording, bench, visit.optional_file("flow_readings"))
-    times, span = live_run.times, {}
+    options = _options(visit)
+    try:
+        recording, bench = _read(options)
+        live_run = live_run_of(recording, bench, options.flow_readings) if len(recording.times) else None
+    except InputError:
+        live_run = None  # The result says what is wrong.
+    if live_run is None:
+        return {"plots": {"plots": [], "extent": [0, 0]}, "quiet": True}
+    times, span, left_out = live_run.times, {}, []
     if visit.text("zoom") and times.tz:
         for end, key in (("start", "from_ms"), ("end", "to_ms")):
-            with suppress(InputError):  # the result says what is wrong with it
-                span[key] = _on_axis(parse_user_time(visit.text(end), times, end), times[0])  # type: ignore[arg-type]
+            with suppress(InputError):
+                span[key] = _on_axis(parse_user_time(getattr(options, end) or "", times, end), times[0])  # type: ignore[arg-type]
+    for request in options.leave_out if times.tz else ():
+        with suppress(InputError):
+            left_out.append([_on_axis(end, times[0]) for end in parse_user_span(request, times)])
     span = span if span.get("from_ms", -1e99) < span.get("to_ms", 1e99) else {}
     drawn = plots_of_run(live_run, visit.language, **span)  # type: ignore[arg-type]
     drawn["range"] = [span.get("from_ms", drawn["extent"][0]), span.get("to_ms", drawn["extent"][1])]
     # A time alone is enough within one day of one offset. Otherwise the page writes the date and the axis's offset.
     simple = times[0].date() == times[-1].date() and times[0].utcoffset() == times[-1].utcoffset()
-    return {"plots": drawn | {"offset": None if simple else times[0].isoformat(timespec="seconds")[19:]}, "quiet": True}
+    offset = None if simple else times[0].isoformat(timespec="seconds")[19:]
+    return {"plots": drawn | {"offset": offset, "left_out": left_out}, "quiet": True}
 
 
 def _on_axis(moment: datetime, first: datetime) -> float:
@@ -65,47 +106,86 @@ def _on_axis(moment: datetime, first: datetime) -> float:
     return 1000 * (moment.timestamp() + (first.utcoffset() or timedelta()).total_seconds())
 
 
-def analyse(visit: Visit) -> Reply:
-    chosen, reply = visit.chosen(_FORM), {"address": visit.address("analyse")}
-    kept = {key: visit.text(key) for key in ("start", "end")}
-    then = json.dumps({"page": "analyse", "file": [visit.text("file")], **kept})
-    source = {"file": visit.text("bench")} if visit.text("bench") else {"run": visit.text("file")}
-    edit = visit.url("bench", then=then, **source)
+def _shown(visit: Visit, test: SavedTest) -> Reply:
+    name, choices = visit.folder.name_of(test.path), saved_tests.choices_in(visit.folder, test)
+    bench, is_a_run = choices.get("bench"), choices.get("data", "").lower().endswith(RUNS)
+    source = (
+        {"run": choices.get("data")}
+        if not bench
+        else {"file": bench}
+        if visit.folder.has(bench)
+        else {"example": bench}
+    )
+    values: dict[str, Any] = {
+        "edit": visit.url(
+            "bench",
+            need=None if is_a_run else "analysis",
+            then=json.dumps({"page": "analyse", "test": [name]}),
+            **source,
+        ),
+        "columns": visit.url("open", test=name),
+    }
     try:
-        result = _FORM.call(chosen)
+        result = keeping.result_of(test, _FORM)
     except InputError as error:
         undescribed = error.message.code == "bench_needed"
         problem = say("This file does not say what its columns are.") if undescribed else error.message
-        page = visit.render("no_verdict.html", problem=problem, edit=edit, undescribed=undescribed)
-        return reply | {"swap": {"verdict": page, "details": ""}, "window": []}
+        page = visit.render("no_verdict.html", problem=problem, undescribed=undescribed, **values)
+        return {"swap": {"verdict": page, "details": ""}, "window": []}
     first = result.overview.index[0]
-    values: dict[str, Any] = {
-        "edit": edit,
+    values |= {
         "title": efficiency_title,
         "word": word,
         "conditions": [
             (QUANTITIES[key][0], quantity_text(key, result.mean[key])) for key in _CONDITIONS if key in result.mean
         ],
-        "advice": list(zip(result.advice, action_rows(result.advice), strict=True)),
+        "advice": list(
+            zip(result.advice, action_rows(result.advice, result.efficiency["measured"].value), strict=True)
+        ),
         "left_out": [left_out_text(key, missing) for key, missing in result.left_out.items()],
     }
-    parts = {name: result_page(visit, f"{name}.html", chosen, result, **values) for name in ("verdict", "details")}
-    return reply | {"swap": parts, "window": [_on_axis(end, first) for end in (result.window.start, result.window.end)]}
+    parts = {name: result_page(visit, f"{name}.html", test, result, **values) for name in ("verdict", "details")}
+    return {"swap": parts, "window": [_on_axis(end, first) for end in (result.window.start, result.window.end)]}
+
+
+def fit_a_curve(visit: Visit) -> Reply:
+    """Begin a curve with this test's files, read as this test reads them."""
+    test = keeping.present_test(visit, _FORM)
+    own, options = saved_tests.choices_in(visit.folder, test), _FORM.options.from_plain(test.located_choices())
+    files, choices = (
+        saved_tests.data_in(own),
+        {key: own.get(key) for key in ("import_options", "flow_readings", "leave_out")},
+    )
+    if len(files) > 1 and _read(options)[0].aligned:  # A curve reads each file alone, so two loggers are joined first.
+        files, choices["import_options"] = [_as_a_run(visit, own)], None
+    return onward.go_on(visit, {"page": "curve", "file": files, "choices": choices}, own.get("bench"))
+
+
+def _as_a_run(visit: Visit, choices: dict[str, Any]) -> str:
+    located = saved_tests.with_paths(visit.folder, "analyze", choices)
+    return onward.joined_run(
+        visit.folder, saved_tests.data_in(choices), located.get("bench"), located.get("import_options")
+    )
 
 
 def replay(visit: Visit) -> Reply:
-    live_views.start_replay(visit.folder, visit.file("file"), *map(visit.optional_file, ("bench", "flow_readings")))
-    return {"go": visit.url("replay", file=visit.text("file"), bench=visit.text("bench"))}
+    options, test, folder = _options(visit), keeping.named_test(visit, _FORM), visit.folder
+    data, importing = options.data, options.import_options
+    if test and options.join:
+        data, importing = folder.file(_as_a_run(visit, saved_tests.choices_in(folder, test))), None
+    live_views.start_replay(folder, data, options.bench, options.flow_readings, importing)
+    return {"go": visit.url("replay", **{key: visit.text(key) for key in ("file", "bench", "test")})}
 
 
 def replay_page(visit: Visit) -> str:
     return visit.render("replay.html", name=visit.text("file"), view=live_views.REPLAY)
 
 
-_ACTIONS = {
+_ACTIONS: dict[str, Action] = {
+    **actions_of("analyse", "analyse", _FORM, _shown),
     "plots": plots,
-    "analyse": analyse,
-    "report": lambda visit: deliver(visit, _FORM, "report"),
+    "report": partial(deliver, form=_FORM, place="report"),
+    "to-curve": fit_a_curve,
     "replay": replay,
 }
 SCREENS = [Screen("analyse", analysis_page, _ACTIONS, _FORM.controls), Screen("replay", replay_page)]

@@ -5,7 +5,6 @@ import re
 import tomllib
 from dataclasses import dataclass
 from itertools import count
-from pathlib import Path
 from typing import Any
 from zoneinfo import available_timezones
 
@@ -16,16 +15,17 @@ from analysis.report.labels import efficiency_title, left_out_text, word
 from analysis.report.sections import action_rows
 from analysis.report.yearly.text import MONTHS
 from analysis.results.quantity import significant
+from analysis.saved.file import is_saved_test
 from daq.bench import Bench, parse_bench, shipped_benches
 from daq.bench.instrument_types import INSTRUMENT_TYPES
 from daq.bench.instruments import BoardSection, LoggerSection
 from daq.common.errors import InputError
 from daq.common.files import decode, read_bytes
-from daq.common.messages import error_message
 from daq.common.sentences import joined, say
 from daq.options.option import like
 from heliobench.api import options_of
 from heliobench.api.files import read
+from heliobench.app import descriptions, drafts, onward, saved_tests
 from heliobench.app.controls import Control
 from heliobench.app.folder import PICTURES, version_of
 from heliobench.app.forms.bench_text import rewritten
@@ -33,11 +33,10 @@ from heliobench.app.forms.tree import Field, Form, Group
 from heliobench.app.forms.validation import FILL_IN, mark_errors
 from heliobench.app.jobs import Reply
 from heliobench.app.screens import Screen
-from heliobench.app.visit import FieldError, Visit, errors_on_field
+from heliobench.app.visit import Visit, errors_on_field
 
 _LARGEST_BYTES = 1 << 20
 _USUAL_CHANNELS = {"t_in": "inlet", "t_out": "outlet", "t_amb": "ambient", "g_t": "irradiance", "flow": "flow"}
-_FOLLOWING_PAGES = ("analyse", "record", "curve", "year")
 _OF_A_BUDGET = options_of(heliobench.budget).options
 _FORECAST = (
     Control(like(_OF_A_BUDGET["inlet_c"], title=say("Inlet of that test"), help=""), "@inlet"),
@@ -67,10 +66,31 @@ class _Editing:
         return rewritten("" if is_a_draft else self.text, self.form.table, self.form.renamed)
 
     @property
-    def data(self) -> Path | None:
-        """The one file that is being described, if its result can be shown as the form is filled in."""
-        names = json.loads(self.typed.get("@then") or "{}").get("file", [])
-        return self.visit.folder.file(names[0]) if self.typed.get("@need") == "analysis" and len(names) == 1 else None
+    def then(self) -> dict[str, Any]:
+        return json.loads(self.typed.get("@then") or "{}")
+
+    @property
+    def has_data(self) -> bool:
+        """Whether a test is being described, whose result can be shown as the form is filled in."""
+        return self.then.get("page") == "analyse" and bool(self.then.get("file") or self.then.get("test"))
+
+    def store_draft(self) -> None:
+        """Keep only what was changed, since the rest is written otherwise in another language."""
+        first = Form(Bench, tomllib.loads(self.text), {}, self.visit.language).root.walk()
+        shown: dict[str, str] = {}
+        for part in first:
+            if isinstance(part, Field):
+                shown |= {part.name + suffix: text for suffix, text in part.texts.items()}
+            elif part.kind == "cards":
+                shown[f"{part.name}.@ids"] = " ".join(part.ids)
+        changed = {
+            name: text for name, text in self.typed.items() if name.startswith("bench.") and text != shown.get(name, "")
+        }
+        if changed:
+            own = {name: self.typed[name] for name in ("@name", "@need") if name in self.typed}
+            drafts.store(self.visit.folder, self.typed.get("@draft", ""), changed | own)
+        else:
+            drafts.discard(self.visit.folder, self.typed.get("@draft", ""))
 
     @property
     def shown_faults(self) -> list[Field | Group]:
@@ -89,12 +109,19 @@ class _Editing:
 
 
 def bench_page(visit: Visit) -> str:
-    """Show the form of a `file`; or else of a copy of a `run`'s own bench, of an `example` or of a `draft`."""
+    """Show the form of a `file`; or else of a copy of a `run`'s own bench, of an `example` or of a `draft`.
+
+    A `draft` beside a `file` is a change to that file. What was typed on an earlier visit comes back, unless `fresh`.
+    """
     typed = {f"@{key}": visit.text(key) for key in ("file", "need", "then")}
     text = visit.text("draft", "format = 1\n")
     if path := visit.optional_file("file"):
         content = read_bytes(path, _LARGEST_BYTES)
-        text, typed["@version"] = decode(content), version_of(content)
+        if is_saved_test(path):
+            raise InputError.of(
+                "saved_test_as_data", "{file} is a saved test.", "Open it from the first page.", file=path.name
+            )
+        text, typed["@version"] = visit.text("draft") or decode(content), version_of(content)
     elif run := visit.optional_file("run"):
         text = stored.text if (stored := read(run, None)[1]) else text
     elif example := shipped_benches().get(visit.text("example")):
@@ -107,11 +134,16 @@ def bench_page(visit: Visit) -> str:
         text = parse_bench(text, visit.text("file")).text  # which mends pasted text, or else explains the error
     typed["@text"] = json.dumps(text)
     typed["@name"] = visit.folder.free_name(visit.text("name") or visit.language(say("bench")), ".toml")
-    editing = _Editing(visit, typed)
+    typed["@draft"] = drafts.key_of({key: each for key, each in typed.items() if key not in ("@name", "@need")})
+    draft = {} if visit.text("fresh") else drafts.stored(visit.folder, typed["@draft"])
+    editing = _Editing(visit, typed | draft)
+    users = descriptions.tests_using(visit.folder, visit.text("file"), onward.tests_of(editing.then)) if path else []
     return editing.render(
         "bench.html",
         examples=list(shipped_benches()),
-        data=editing.data,
+        data=editing.has_data,
+        users=[test.title for test in users],
+        afresh=visit.url("bench", **{**visit.fields, "fresh": ["yes"]}) if draft else "",
         zones=sorted(zone for zone in available_timezones() if "/" in zone and not zone.startswith("Etc")),
         pictures=visit.folder.names(PICTURES),
     )
@@ -134,7 +166,9 @@ def reshape(visit: Visit) -> Reply:
         _add_usual_channels(typed, form)
     elif verb == "everything":
         typed["@need"] = ""
-    return {"swap": {"editor": _Editing(visit, typed).render()}, "focus": focus}
+    editing = _Editing(visit, typed)
+    editing.store_draft()
+    return {"swap": {"editor": editing.render()}, "focus": focus}
 
 
 def _add_card(typed: dict[str, str], cards: Group, fields: dict[str, str]) -> str:
@@ -159,9 +193,10 @@ def _add_usual_channels(typed: dict[str, str], form: Form) -> None:
 
 def verify(visit: Visit) -> Reply:
     editing = _Editing(visit, visit.typed)
+    editing.store_draft()
     errors = {part.name: visit.plain(part.error) for part in editing.shown_faults}
     page = visit.render("bench_faults.html", typed=editing.typed, faults=editing.shown_faults)
-    return {"errors": errors, "quiet": True, "swap": {"faults": page}}
+    return {"errors": errors, "quiet": True, "swap": {"faults": page, "moved": ""}}
 
 
 def forecast(visit: Visit) -> Reply:
@@ -170,17 +205,21 @@ def forecast(visit: Visit) -> Reply:
     if not editing.faults:
         try:
             bench = parse_bench(editing.new_text, visit.language(say("This bench")))
-            values |= _of_the_data(editing.data, bench) if editing.data else _of_a_test(visit, bench)
+            values |= _of_the_data(visit, editing.then, bench) if editing.has_data else _of_a_test(visit, bench)
         except InputError as error:
             values["problem"] = error.message
     return {"swap": {"reach": visit.render("reach.html", title=efficiency_title, word=word, **values)}, "quiet": True}
 
 
-def _of_the_data(data: Path, bench: Bench) -> dict[str, Any]:
-    result = heliobench.analyze(data, bench)
+def _of_the_data(visit: Visit, then: dict[str, Any], bench: Bench) -> dict[str, Any]:
+    """The result of the test that is being described, with its own window and its other choices."""
+    choices = {name: each for name, each in onward.choices_for(visit.folder, then, None)[1].items() if name != "bench"}
+    result = heliobench.analyze(**saved_tests.with_paths(visit.folder, "analyze", choices), bench=bench)
     return {
         "result": result,
-        "advice": list(zip(result.advice, action_rows(result.advice), strict=True))[:3],
+        "advice": list(
+            zip(result.advice, action_rows(result.advice, result.efficiency["measured"].value), strict=True)
+        )[:3],
         "left_out": [left_out_text(key, result.left_out[key]) for key in _begun(bench) if key in result.left_out],
     }
 
@@ -213,43 +252,23 @@ def save(visit: Visit) -> Reply:
     if editing.faults:
         first = editing.faults[0]
         return {"swap": {"editor": editing.render()}, "focus": first.name if isinstance(first, Field) else "faults"}
-    text = editing.new_text
-    parse_bench(text, visit.language(say("This bench")))
-    then = json.loads(typed.get("@then") or "{}")
-    data = [folder.file(name) for name in then.get("file", [])]
-    if typed.get("@file"):
-        path = folder.path(typed["@file"])
-        if not folder.replace(path, text, typed.get("@version", "")):
-            typed |= {"@file": "", "@name": folder.free_name(path.stem, ".toml"), "@conflict": typed["@file"]}
+    file = typed.get("@file")
+    bench = parse_bench(editing.new_text, file or visit.language(say("This bench")))
+    then = {"page": "record" if bench.instruments else ""} | editing.then
+    if file:
+        stem = folder.path(file).stem
+        try:
+            reply = descriptions.save_description(visit, bench, file, typed.get("@version", ""), stem, then, "save")
+        except descriptions.ChangedMeanwhile:
+            typed |= {"@file": "", "@name": folder.free_name(stem, ".toml"), "@conflict": file}
             return {"swap": {"editor": editing.render()}, "focus": "@name"}
     else:
         with errors_on_field("@name"):
             path = folder.new(typed.get("@name", "").strip(), ".toml")
-    if then.get("page") == "analyse" and len(data) > 1:
-        then["file"] = [_joined(visit, data, parse_bench(text, path.name), path)]
-    if not typed.get("@file"):
-        try:
-            with path.open("x", encoding="utf-8") as file:
-                file.write(text)
-        except FileExistsError:
-            raise FieldError(
-                "@name",
-                error_message(
-                    "name_taken",
-                    "{file} exists already, and is never replaced.",
-                    "Choose another name.",
-                    file=path.name,
-                ),
-            ) from None
-    page = then.pop("page", "record" if editing.form.table.get("instruments") else "")
-    kept = {key: then[key] for key in ("file", "curve", "weather", "start", "end") if key in then}
-    return {"go": visit.url(page, bench=folder.name_of(path), **kept) if page in _FOLLOWING_PAGES else visit.url("")}
-
-
-def _joined(visit: Visit, data: list[Path], bench: Bench, bench_path: Path) -> str:
-    with visit.folder.scratch() as work:
-        heliobench.import_files(data, work / "joined.sqlite", bench)
-        return visit.folder.keep(work / "joined.sqlite", bench_path.stem, ".sqlite")
+        reply = descriptions.write_new(visit, path, bench.text, then)
+    if "go" in reply:
+        drafts.discard(folder, typed.get("@draft", ""))
+    return reply
 
 
 _ACTIONS = {"reshape": reshape, "verify": verify, "forecast": forecast, "save": save}

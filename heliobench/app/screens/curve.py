@@ -1,23 +1,53 @@
 """Fits the efficiency curve over chosen runs, or to a table of points."""
 
+import json
+import re
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import heliobench
+from analysis.curve.point_names import OWN_NUMBER, request_for
 from analysis.report.labels import PARAMETERS, efficiency_title, left_out_text, word
-from daq.common.sentences import say
+from daq.common.sentences import FormattedNumbers, say
 from daq.options.option import like
 from heliobench.api import options_of
+from heliobench.app import keeping, saved_tests
 from heliobench.app.charts import Axis, path_through
-from heliobench.app.controls import CommandForm, Control
-from heliobench.app.folder import RUNS, TABLES
+from heliobench.app.controls import Choices, CommandForm, Control
+from heliobench.app.folder import RUNS, TABLES, Folder
 from heliobench.app.jobs import Reply
-from heliobench.app.reports import write_report
 from heliobench.app.screens import command_screen
 from heliobench.app.visit import Visit
 
-_MOST_DRAWN = 1500
+_MOST_DRAWN, _MOST_LISTED = 1500, 300
+_POINT = re.compile(rf"(.+=)?{OWN_NUMBER}?\d+")
 _OPTIONS = options_of(heliobench.curve).options
+
+
+def _with_each_files_options(folder: Folder, choices: Choices, before: Choices) -> Choices:
+    """A file that joins a curve is read as its own test reads it. One that leaves takes its options with it."""
+    names = choices.get("data") or []
+    importing, had = dict(choices.get("import_options") or {}), before.get("data", [])
+    gone = {Path(name).name for name in had if name not in names}
+    by_file = {name: own for name, own in importing.pop("files", {}).items() if name not in gone}
+    for test in reversed(saved_tests.all_tests(folder)):
+        own = saved_tests.choices_in(folder, test)
+        if test.command == "analyze" and own.get("bench") == choices.get("bench"):
+            for name in (Path(each).name for each in saved_tests.data_in(own) if each in names and each not in had):
+                general = dict(own.get("import_options", {}))
+                by_file[name] = general.pop("files", {}).get(name, {}) | general
+    by_file = {name: own for name, own in by_file.items() if own}
+    # A point's number means nothing in another table.
+    points = [each for each in choices.get("leave_out") or [] if _POINT.fullmatch(each)]
+    kept = [
+        f"{Path(had[0]).name}={each}" if "=" not in each and len(had) == 1 and names != had else each for each in points
+    ]
+    kept = [each for each in kept if each.partition("=")[0] not in gone]
+    others = [each for each in choices.get("leave_out") or [] if each not in points]
+    return choices | {"import_options": importing | ({"files": by_file} if by_file else {}), "leave_out": others + kept}
+
+
 _FORM = CommandForm(
     heliobench.curve,
     Control(
@@ -30,6 +60,10 @@ _FORM = CommandForm(
     Control(_OPTIONS["area_m2"], when=("bench", "")),
     "method",
     Control(_OPTIONS["average"], unit="min"),
+    Control(like(_OPTIONS["tolerance_pct"], help="")),
+    Control(like(_OPTIONS["leave_out"], title=say("Leave out"))),
+    kind=say("curve"),
+    adjusted=_with_each_files_options,
 )
 
 
@@ -43,12 +77,34 @@ def _describe(result: heliobench.Curve) -> dict[str, Any]:
         "word": word,
         "left_out": [left_out_text(key, missing) for key, missing in result.left_out.items()],
         "chart": _chart(result),
+        "rows": [_point(result, index) for index in range(min(result.points, _MOST_LISTED))],
     }
+
+
+def _point(result: heliobench.Curve, index: int) -> dict[str, Any]:
+    """A point's name and figures, and the value of `--leave-out` that leaves it out."""
+    row, several = result.table.iloc[index], len(result.provenance.data) > 1
+    if "start" in row:
+        name, request = (
+            say("{start:%Y-%m-%d %H:%M} to {end:%H:%M}", start=row["start"], end=row["end"]),
+            request_for(row),
+        )
+    else:
+        request = f"{row['file']}=" * several + f"{OWN_NUMBER}{row['point']}"
+        name = say("{number} of {file}", number=int(row["point"]), file=row["file"]) if several else str(row["point"])
+    figures = (
+        f"{row['inlet_c']:.1f}",
+        f"{row['irradiance_w_m2']:.0f}",
+        f"{100 * row['efficiency']:.1f}",
+        f"{100 * row['residual_curve']:+z.1f}",
+    )
+    return {"name": name, "request": request, "figures": list(map(FormattedNumbers, figures))}
 
 
 def _chart(result: heliobench.Curve) -> dict[str, Any]:
     """Draw the curve as the report does: each point is brought to the irradiance of the band."""
-    band, table = result.band, result.table.iloc[:: len(result.table) // _MOST_DRAWN + 1]
+    band, step = result.band, len(result.table) // _MOST_DRAWN + 1
+    table = result.table.iloc[::step]
     reduced, points = table["excess_k"] / band.irradiance_w_m2, 100 * table["efficiency_normalised"]
     low, high = 100 * (band.efficiency - band.U), 100 * (band.efficiency + band.U)
     x = Axis.around(say("Reduced temperature (m² K/W)"), [*reduced, *band.reduced_m2k_w])
@@ -58,13 +114,31 @@ def _chart(result: heliobench.Curve) -> dict[str, Any]:
         "y": y,
         "band": path_through(x, y, [*band.reduced_m2k_w, *band.reduced_m2k_w[::-1]], [*low, *high[::-1]]) + "Z",
         "line": path_through(x, y, band.reduced_m2k_w, 100 * band.efficiency),
-        "points": [(x(across), y(up)) for across, up in zip(reduced, points, strict=True)],
+        "points": [
+            (x(across), y(up), _point(result, index))
+            for across, up, index in zip(reduced, points, range(0, len(result.table), step), strict=True)
+        ],
     }
 
 
 def use_for_a_year(visit: Visit) -> Reply:
-    """Go on to the yield, which reads the curve from its report's folder, as the command does."""
-    return {"go": visit.url("year", curve=write_report(visit, _FORM, "curve"), bench=visit.text("bench"))}
+    return {"go": visit.url("year", curve=visit.folder.name_of(keeping.present_test(visit, _FORM).path))}
+
+
+def check_columns(visit: Visit) -> Reply:
+    """Go to the columns of the chosen files, and come back here."""
+    visit.value(_FORM.controls[0])
+    return {"go": visit.url("open", test=visit.folder.name_of(keeping.keep_form(visit, _FORM).path))}
+
+
+def edit_bench(visit: Visit) -> Reply:
+    """Go to the form of the curve's bench, or of that which its runs hold, and come back here."""
+    test = keeping.keep_form(visit, _FORM)
+    choices = saved_tests.choices_in(visit.folder, test)
+    is_a_run = choices["data"][0].lower().endswith(RUNS)
+    then = json.dumps({"page": "curve", "test": [visit.folder.name_of(test.path)]})
+    source = {"file": choices["bench"]} if "bench" in choices else {"run": choices["data"][0]} if is_a_run else {}
+    return {"go": visit.url("bench", then=then, need=None if is_a_run or not source else "analysis", **source)}
 
 
 _SCREEN = command_screen(
@@ -74,7 +148,9 @@ _SCREEN = command_screen(
     _describe,
     button=say("Fit the curve"),
     waiting=say("Choose runs at several inlet temperatures, or a table of test points. The curve appears here."),
+    page_template="curve.html",
     template="curve_result.html",
     action="fit",
 )
-SCREENS = [replace(_SCREEN, actions={**_SCREEN.actions, "use-curve": use_for_a_year}, link=say("Curve"), place=2)]
+_ACTIONS = {"use-curve": use_for_a_year, "curve-columns": check_columns, "curve-bench": edit_bench}
+SCREENS = [replace(_SCREEN, actions={**_SCREEN.actions, **_ACTIONS}, link=say("Curve"), place=2)]

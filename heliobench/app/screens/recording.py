@@ -21,8 +21,8 @@ from heliobench.api.files import read
 from heliobench.app import live_views
 from heliobench.app.choices import choice_word
 from heliobench.app.controls import Control
-from heliobench.app.folder import BENCHES
 from heliobench.app.jobs import Reply
+from heliobench.app.saved_tests import bench_files
 from heliobench.app.screens import Screen
 from heliobench.app.visit import Visit, errors_on_field
 from heliobench.live.status_text import reading_text
@@ -50,7 +50,7 @@ _RUN = Control(like(_OPTIONS["out"], title=say("Name of the run")), "run")
 
 def record_page(visit: Visit) -> str:
     folder = visit.folder
-    benches = folder.names(BENCHES)
+    benches = list(bench_files(folder))
     name, bench, problem = visit.text("bench") or next(iter(benches), ""), None, ""
     try:
         bench = heliobench.load_bench(folder.file(name)) if name else None

@@ -1,48 +1,105 @@
-"""The first screen: three ways to begin, and what the folder holds."""
+"""The first screen: three ways to begin, the saved tests, and what else the folder holds."""
 
+from contextlib import suppress
 from datetime import datetime
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
 import heliobench
+from analysis.report.headline import figures_text
+from analysis.report.labels import efficiency_titles, word
+from analysis.saved.file import SavedTest, is_saved_test
+from daq.common.errors import InputError
+from daq.common.messages import error_message
 from daq.common.progress import report_fraction, stage
 from daq.common.sentences import say
+from daq.importers.flow_readings import is_a_meter_title, meter_columns
+from daq.importers.small_tables import read_table
+from heliobench.app import saved_tests
+from heliobench.app.descriptions import summary_of
 from heliobench.app.folder import BENCHES, RUNS, TABLES
 from heliobench.app.jobs import Cancelled, Reply
 from heliobench.app.reports import FORMATS
-from heliobench.app.screens import Screen
+from heliobench.app.screens import Screen, dates_of, inputs_of, link_to
 from heliobench.app.visit import Visit
 
-_MOST_LISTED = 200  # of each kind
+_MOST_LISTED = 200  # of each kind of file; every saved test is listed
+_LONGEST_TITLE = 120
+_LARGEST_METER_BYTES = 20_000
 _STATES = {"recording": say("Recording"), "cut off": say("Cut off"), "damaged": say("Damaged")}
+_KINDS = {
+    "analyze": say("Tests"),
+    "curve": say("Curves"),
+    "annual": say("Yields and sizings"),
+    "size": say("Yields and sizings"),
+}
 
 
 def start_page(visit: Visit) -> str:
     folder = visit.folder
 
-    def listed(endings: tuple[str, ...]) -> list[dict[str, Any]]:
-        names = folder.names(endings)[:_MOST_LISTED]
-        return [{"name": name, "time": datetime.fromtimestamp(folder.path(name).stat().st_mtime)} for name in names]
+    def listed(names: list[str]) -> list[dict[str, Any]]:
+        times = {name: (folder.root / name).stat().st_mtime for name in names[:_MOST_LISTED]}
+        return [{"name": name, "time": datetime.fromtimestamp(time_s)} for name, time_s in times.items()]
 
-    tests = [test | _opening(visit, test["name"]) for test in listed(RUNS + TABLES)]
-    reports = [each | {"name": each["name"].rpartition("/")[0]} for each in listed(("report.html",))]
+    tests, benches = saved_tests.all_tests(folder), saved_tests.bench_files(folder)
+    titles = {folder.name_of(test.path): test.title for test in tests}
+    groups: dict[str, list[dict[str, Any]]] = {kind: [] for kind in _KINDS.values()}
+    for test in tests:
+        groups.setdefault(_KINDS.get(test.command, say("Other results")), []).append(_entry(visit, test, titles))
+    latest = _latest_by_file(visit, tests)
+    files = [each | _opening(visit, each["name"], latest) for each in listed(folder.names(RUNS + TABLES))]
+    reports = [each | {"name": each["name"].rpartition("/")[0]} for each in listed(folder.names(("report.html",)))]
     for report in reports:
         report["formats"] = {key: word for key, word in FORMATS.items() if folder.has(f"{report['name']}/report.{key}")}
-    reports = [report for report in reports if "html" in report["formats"]]
-    return visit.render("start.html", tests=tests, benches=listed(BENCHES), reports=reports)
+    return visit.render(
+        "start.html",
+        groups={kind: entries for kind, entries in groups.items() if entries},
+        unreadable=saved_tests.unreadable_tests(folder),
+        binned=saved_tests.in_bin(folder),
+        files=files,
+        benches=[each | {"summary": summary_of(benches[each["name"]])} for each in listed(list(benches))],
+        reports=[report for report in reports if "html" in report["formats"]],
+    )
 
 
-def _opening(visit: Visit, name: str) -> dict[str, str]:
-    """Where a test's link leads, and its state if that needs attention."""
-    path = visit.folder.path(name)
+def _entry(visit: Visit, test: SavedTest, titles: dict[str, str]) -> dict[str, Any]:
+    models = efficiency_titles() if test.result.get("verdicts") else {}
+    return {
+        "name": visit.folder.name_of(test.path),
+        "title": test.title,
+        "link": link_to(visit, test),
+        "date": dates_of(test.result) or dates_of({"date": test.saved}),
+        "inputs": inputs_of(visit, test, titles),
+        "result": figures_text(test.result),
+        "verdicts": [(models.get(key, key), each, word(each)) for key, each in test.result.get("verdicts", {}).items()],
+        "emulated": test.result.get("emulated"),
+        "doubted": test.result.get("findings"),
+        "outdated": saved_tests.is_outdated(visit.folder, test),
+    }
+
+
+def _latest_by_file(visit: Visit, tests: list[SavedTest]) -> dict[str, SavedTest]:
+    """The newest test that reads each file. A test of its own comes before a curve."""
+    found: dict[str, SavedTest] = {}
+    for test in sorted(tests, key=lambda test: test.command != "analyze"):
+        choices = saved_tests.choices_in(visit.folder, test)
+        for name in saved_tests.data_in(choices) + [choices[key] for key in ("flow_readings",) if key in choices]:
+            found.setdefault(name, test)
+    return found
+
+
+def _opening(visit: Visit, name: str, latest: dict[str, SavedTest]) -> dict[str, str]:
+    """Where a file's link leads, and its state if that needs attention."""
+    link, state = visit.url("open", file=name), ""
     if name.lower().endswith(RUNS):
+        path = visit.folder.path(name)
         known = _state(path, path.stat().st_mtime_ns, path.with_name(f"{path.name}-lock").exists())
-        state = _state.__wrapped__(path, 0, True) if known == "recording" else known
-        return {"link": visit.url("run", file=name), "state": state.replace(" ", "-"), "badge": _STATES.get(state, "")}
-    bench = str(Path(name).with_suffix(".toml").as_posix())
-    link = visit.url("analyse", file=name, bench=bench) if visit.folder.has(bench) else visit.url("open", file=name)
-    return {"link": link, "state": "", "badge": ""}
+        link, state = visit.url("run", file=name), _state.__wrapped__(path, 0, True) if known == "recording" else known
+    if name in latest and state not in _STATES and (latest[name].command == "analyze" or not state):
+        link = link_to(visit, latest[name])
+    return {"link": link, "state": state.replace(" ", "-"), "badge": _STATES.get(state, "")}
 
 
 @lru_cache(1000)
@@ -69,8 +126,10 @@ def demo(visit: Visit) -> Reply:
 
 
 def uploaded(visit: Visit) -> Reply:
-    """Goes on with files that have just been dropped in. A bench file among them describes the others."""
+    """Go on with files that have just been dropped in. A bench file among them describes the others."""
     names = visit.every("file")
+    if tests := [name for name in names if is_saved_test(visit.folder.file(name))]:
+        return {"go": link_to(visit, saved_tests.open_test(visit.folder, tests[0])) or visit.url("")}
     benches = [name for name in names if name.lower().endswith(BENCHES)]
     weather = [name for name in names if name.lower().endswith(".epw")]
     data = [name for name in names if name not in benches + weather]
@@ -82,7 +141,65 @@ def uploaded(visit: Visit) -> Reply:
         }
     if len(data) == 1 and data[0].lower().endswith(RUNS) and not benches:
         return {"go": visit.url("run", file=data)}
-    return {"go": visit.url("open", file=data, bench=benches[:1])}
+    meters = [name for name in data if _is_a_meters_table(visit.folder.file(name))]
+    meters = meters if len(meters) == 1 < len(data) else []
+    return {
+        "go": visit.url(
+            "open", file=[each for each in data if each not in meters], rig=benches[:1], flow_readings=meters
+        )
+    }
 
 
-SCREENS = [Screen("", start_page, {"demo": demo, "uploaded": uploaded}, link=say("Home"), place=0)]
+def _is_a_meters_table(path: Path) -> bool:
+    """Whether it is a short table with nothing but times and a meter's readings."""
+    with suppress(InputError):
+        if path.stat().st_size < _LARGEST_METER_BYTES and path.suffix.lower() in TABLES:
+            titles = meter_columns(read_table(path))[1]
+            return len(titles) == 1 and is_a_meter_title(titles[0])
+    return False
+
+
+def _test(visit: Visit) -> SavedTest:
+    """A test can be renamed or copied even while it names a file that cannot be read."""
+    return SavedTest.read(visit.file("test"))
+
+
+def rename(visit: Visit) -> Reply:
+    title = " ".join(visit.text("name").split())
+    if not 0 < len(title) <= _LONGEST_TITLE:
+        raise InputError(
+            error_message("test_name_invalid", "A name has from 1 to {most} letters.", most=_LONGEST_TITLE)
+        )
+    saved_tests.rename(_test(visit), title)
+    return {"reload": True}
+
+
+def copy(visit: Visit) -> Reply:
+    test, taken = _test(visit), {each.title for each in saved_tests.all_tests(visit.folder)}
+    title = visit.language(say("{name} (copy)", name=test.title))
+    titles = (f"{title} {number}" if number > 1 else title for number in range(1, len(taken) + 2))
+    made = saved_tests.copy(visit.folder, test, next(each for each in titles if each not in taken))
+    return {"go": link_to(visit, made)} if visit.text("open") else {"reload": True}
+
+
+def put_in_bin(visit: Visit) -> Reply:
+    name = visit.text("test")
+    choices = ((each, saved_tests.choices_in(visit.folder, each)) for each in saved_tests.all_tests(visit.folder))
+    if resting := [test.title for test, own in choices if name and own.get("curve") == name]:
+        raise InputError.of(
+            "curve_in_use",
+            "This curve is used by: {tests}.",
+            "First give them another curve, or put them in the bin.",
+            tests=", ".join(resting),
+        )
+    saved_tests.put_in_bin(visit.folder, name)
+    return {"reload": True}
+
+
+def bring_back(visit: Visit) -> Reply:
+    saved_tests.bring_back(visit.folder, visit.text("binned"))
+    return {"reload": True}
+
+
+_ACTIONS = {"demo": demo, "uploaded": uploaded, "rename": rename, "copy": copy, "bin": put_in_bin, "unbin": bring_back}
+SCREENS = [Screen("", start_page, _ACTIONS, link=say("Home"), place=0)]

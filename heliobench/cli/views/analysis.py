@@ -39,5 +39,5 @@ def print_analysis(out: Console, result: Analysis) -> None:
     if result.monte_carlo:
         out.print(result.monte_carlo.conclusion)
     if result.advice:
-        print_actions(out, result.advice)
+        print_actions(out, result.advice, result.efficiency["measured"].value)
     print_left_out(out, result.left_out)

@@ -69,10 +69,10 @@ def print_budget(out: Console, result: BenchBudget) -> None:
         out.print(assumption, style="dim")
 
 
-def print_actions(out: Console, actions: list[Action]) -> None:
+def print_actions(out: Console, actions: list[Action], efficiency: float | None = None) -> None:
     """Print the improvements as a list, since a table of sentences does not fit 80 columns."""
     out.print(say("What to improve, best first. Each figure is with the actions above it too."))
-    for number, (action, alone, measured, against, verdict) in enumerate(action_rows(actions), start=1):
+    for number, (action, alone, measured, against, verdict) in enumerate(action_rows(actions, efficiency), start=1):
         out.print(joined(". ", (number, action)))
         out.print(
             say(
