@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import replace
+from pathlib import PurePath
 from typing import TYPE_CHECKING, Any
 
 from analysis.report.budget_table import input_title
@@ -85,28 +86,28 @@ def add_ending(document: Document, made: "Provenance | CurveProvenance", **settl
 def add_repetition(document: Document, settings: OptionSet | None = None, version: str = "") -> None:
     """Say how the result is repeated, and name the files that it comes from.
 
-    With `settings`, a second command spells out the choices. It is meant to be pasted, so a word in capitals stands for
-    each of the user's file names.
+    With `settings`, a command spells out the choices too. It is meant to be pasted, so a word in capitals stands for
+    each file of data, and for any other name that would need quotes.
     """
     document.heading(say("To reproduce this report"), 2)
-    lead = say(
-        "This report's folder holds its inputs and choices. In that folder, this command gives the same numbers."
-    )
-    document.paragraph(lead, "soft")
-    document.code(f"heliobench {document.command} {REPEAT}")
     words, files, counts = [], list[tuple[str, str]](), Counter(each.option.name for each in document.inputs)
     for each in document.inputs:
         name = document.language(_STAND_INS.get(each.option.name, each.option.key.upper()))
         name += str(1 + sum(title.startswith(name) for title, _ in files)) if counts[each.option.name] > 1 else ""
-        words.append(name if each.option.is_argument else f"{each.option.flag} {name}")
         files.append((name, joined("; ", (each.shown.name, verbatim(f"SHA-256 {each.shown.sha256}")))))
+        if each.option.name == "bench" and isinstance(each.source, str | PurePath):
+            name = str(each.source) if re.fullmatch(r"\w[\w./-]*", str(each.source), re.ASCII) else name
+        words.append(name if each.option.is_argument else f"{each.option.flag} {name}")
     stand_ins: dict[str, str] = {}
     if settings:
         flags, stand_ins = _flags(settings)
-        document.paragraph(
-            say("So does this command of heliobench {version}, on the files below.", version=version), "soft"
-        )
+        lead = say("This command of heliobench {version} gives the same numbers, on the files below.", version=version)
+        document.paragraph(lead, "soft")
         document.code(" ".join(["heliobench", document.command, *words, *flags]))
+    document.paragraph(
+        say("The report's folder has a copy of each file, and every choice. There, this repeats it:"), "soft"
+    )
+    document.code(f"heliobench {document.command} {REPEAT}")
     shown = files[: document.space.rows // 2]
     document.facts([*shown, *stand_ins.items()], small=True)
     if unlisted := len(files) - len(shown):

@@ -32,6 +32,7 @@ def new_test(path: Path, command: str, choices: Mapping[str, Any], **more: Any) 
         is_shipped = option.kind is kinds.BENCH_FILE and not Path(name).is_file()
         return name if is_shipped else relative_name(Path(name), path.parent)
 
+    # A way back out of a folder leads nowhere until that folder exists.
     path.parent.mkdir(parents=True, exist_ok=True)
     return with_present_inputs(SavedTest(path, command, with_files_renamed(command, choices, from_the_test), **more))
 

@@ -17,7 +17,7 @@ _NAMED_AFTER_THE_DATA = in_folder("named after DATA")
 
 
 class _OneFile(click.Command):
-    """Refuses extra files, and suggests `import`."""
+    """Refuses extra files, and suggests `--join`."""
 
     allow_extra_args = True
 

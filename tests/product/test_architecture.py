@@ -107,8 +107,9 @@ def test_the_new_command_has_its_page(clone):
             assert 'name="irradiance"' in app.page("incident")
             assert "from 0 to 2000" in app.do("incident", bench=bench, irradiance="2500")["errors"]["irradiance"]
             shown = unescape(app.do("incident", bench=bench, irradiance="250")["swap"]["incident"])
-            for part in ("receives 500 W", "Raise “Irradiance”.", f"heliobench incident {bench} --irradiance 250"):
+            for part in ("receives 500 W", "Raise “Irradiance”.", "heliobench incident bench-incident.test.toml"):
                 assert part in shown
+            assert json_of(clone, "incident bench-incident.test.toml --no-report")["power_w"] == 2 * 250
             assert "report.docx" in app.do("incident-report", bench=bench, format="docx")["download"]
         finally:
             server.terminate()

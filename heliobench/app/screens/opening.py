@@ -150,6 +150,7 @@ class _Opening:
         try:
             table = read_table(path := self.visit.folder.file(name))
             titles, own = meter_columns(table)[1], self.bench and self.bench.channels.get(self.bench.manual_flow or "")
+            own = own if self.rig.meter == "file" else None
             typed = self.typed if self.typed.get("meter_of", name) == name else {}
             wanted = (typed.get("meter_column"), own and own.column, titles[0] if len(titles) == 1 else "")
             title = next((each for each in wanted if each in titles), "")

@@ -49,7 +49,7 @@ def test_metadata_above_the_table_is_not_its_header(opened, above):
         (",°F,kW/m2,mph\n" + TITLES, ["F", "kW/m2", "mph"]),
         ("Unit,°F,,mph\n" + TITLES, ["F", None, "mph"]),
         (",Temperatures (°F),,Wind (mph)\n" + TITLES, ["F", "F", "mph"]),
-        ("time,air (°F),,wind (mph)\n,inlet,sun,\n", ["F", "F", "mph"]),
+        ("time,Temperatures (°F),,wind (mph)\n,air,sun,\n", ["F", "F", "mph"]),
         ("Temperatures of rig 2 (°F),,,\n" + TITLES, [None] * 3),
     ],
 )

@@ -152,5 +152,5 @@ def test_files_with_no_time_in_common_are_named_as_the_cause_of_an_empty_window(
     assert "no time in common" in refused("analyze", "run.sqlite", "--no-report")
 
 
-def test_analyze_sends_two_files_to_import(refused):
-    assert "heliobench import FILE FILE" in refused("analyze", rig(), saved(station(), "station.csv"))
+def test_analyze_says_how_to_give_two_files(refused):
+    assert "write --join before" in refused("analyze", rig(), saved(station(), "station.csv"))

@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import threading
 import time
+import tomllib
 from pathlib import Path
 
 import pvlib
@@ -54,6 +55,7 @@ def test_work_shows_its_stage_and_stops_when_it_is_cancelled():
 
 def test_a_cancelled_report_leaves_nothing(app, folder, files_of):
     fields = {"file": [saved(steady_table())], "bench": [plain_bench()], "format": ["pdf"]}
+    app.do("analyse", **fields)
     before = files_of(folder)
     job = json.loads(app.ask("do/report", fields).text)["job"]
     until(lambda: json.loads(app.ask(f"jobs/{job}", {}).text) == {"cancelled": True})
@@ -126,7 +128,9 @@ def test_the_yield_takes_a_weather_file(app, run):
     shutil.copy(Path(pvlib.__file__).with_name("data") / "723170TYA.CSV", "city.csv")
     fields = {"bench": shipped_bench("calibrated"), "weather": "city.csv", "tilt": "36,5", "inlet": "30"}
     page = app.do("annual", **fields)["swap"]["annual"]
-    assert "heliobench annual bench.toml --weather city.csv --inlet 30 --tilt 36.5<" in page
+    assert "heliobench annual bench-yield.test.toml<" in page
+    choices = tomllib.loads(Path("bench-yield.test.toml").read_text(encoding="utf-8"))["choices"]
+    assert choices == {"bench": "bench.toml", "weather": ["city.csv"], "inlet_c": 30, "tilt_deg": 36.5}
 
 
 @pytest.mark.parametrize(("typed", "field"), [({}, "people"), ({"people": "4", "target": "0,7"}, "target")])
