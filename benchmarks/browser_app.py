@@ -1,9 +1,11 @@
 """The app's speed in Chromium. Run: python benchmarks/browser_app.py
 
-A new window is timed from the end of the drag, and opening from the request for the page, until the result and every
-plot are painted. The app has been running for some seconds, as it has when a user comes from its first page.
+A new window is timed from the end of the drag, a new setting from its key, and opening from the request for the page,
+until the result and every plot are painted. The app has been running for some seconds, as it has when a user comes
+from its first page.
 """
 
+import shutil
 import statistics
 import sys
 import tempfile
@@ -18,7 +20,7 @@ import heliobench
 sys.path.append(str(Path(__file__).resolve().parents[1] / "scripts"))
 from app_driver import User, chromium, running_app
 
-REPEATS, OPENING_S, NEW_WINDOW_S = 5, 2, 1
+REPEATS, OPENING_S, CHANGE_S, START_PAGE_S, TESTS = 5, 2, 0.5, 1, 200
 PAINTED = """async () => {
   while (!(typeof controls === "object" && controls.isIdle())) await new Promise(requestAnimationFrame);
   await new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
@@ -42,6 +44,42 @@ def new_window_s(user, number):
     return user.page.evaluate(PAINTED)
 
 
+def new_tolerance_s(user, number):
+    user.page.evaluate("addEventListener('keydown', () => (window.released = performance.now()), true)")
+    field = user.page.locator("#tolerance")
+    field.fill(str(6 + number))
+    field.press("Tab")
+    return user.page.evaluate(PAINTED)
+
+
+def start_page_s(user, link):
+    user.page.goto(link)
+    if user.page.locator("a[href*='test=']").count() < TESTS:
+        raise RuntimeError("the start page does not list every test")
+    return user.page.evaluate("new Promise((done) => requestAnimationFrame(() => done(performance.now() / 1000)))")
+
+
+def write_study(folder):
+    """Each test has a run of its own. The runs are newer than the tests, as after a copy, so all are hashed."""
+    heliobench.record("calibrated", folder / "run.sqlite", duration="3h", simulate=True)
+    heliobench.analyze(folder / "run.sqlite", save=folder / "run.test.toml")
+    text = (folder / "run.test.toml").read_text(encoding="utf-8")
+    for number in range(1, TESTS):
+        (folder / f"{number}.test.toml").write_text(text.replace("run.sqlite", f"{number}.sqlite"), encoding="utf-8")
+        shutil.copyfile(folder / "run.sqlite", folder / f"{number}.sqlite")
+
+
+def start_page_timings(browser):
+    with tempfile.TemporaryDirectory() as name:
+        write_study(Path(name))
+        user, times_s = User(browser), []
+        for _ in range(REPEATS):
+            with running_app(Path(name)) as link:
+                time.sleep(5)
+                times_s.append(start_page_s(user, link))
+        yield f"The start page with {TESTS} tests, for the first time after a start", times_s, START_PAGE_S
+
+
 def timings():
     """Each action, its times, and its target."""
     with tempfile.TemporaryDirectory() as name, chromium() as browser:
@@ -59,7 +97,10 @@ def timings():
                 yield f"Opening 12 hours, with a scan every {interval}", times_s, OPENING_S
                 opening_s(user, link, f"3h-{interval}.sqlite")
                 times_s = [new_window_s(user, number) for number in range(REPEATS)]
-                yield f"A new window over nearly all of 3 hours, with a scan every {interval}", times_s, NEW_WINDOW_S
+                yield f"A new window over nearly all of 3 hours, with a scan every {interval}", times_s, CHANGE_S
+                times_s = [new_tolerance_s(user, number) for number in range(REPEATS)]
+                yield f"A new tolerance for that window, with a scan every {interval}", times_s, CHANGE_S
+        yield from start_page_timings(browser)
 
 
 def main():

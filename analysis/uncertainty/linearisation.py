@@ -16,8 +16,10 @@ from daq.common.sentences import Sentence
 from model.base import Array, Mask, Values
 
 _STEP = 2e-3  # of an input's uncertainty
-_MANY = 2000  # samples
-_STRATA = 200  # at least; the tree makes up to about three times as many
+_MANY = 600  # samples
+# The least number of strata, for a few hours and for a long record. The tree makes up to about three times as many.
+_FEW_STRATA, _STRATA = 50, 200
+_FULL_STRATUM = 200  # samples; beyond this, strata grow in number before they grow in size
 _BLOCK = 12_000  # samples, so that the arrays stay in the cache
 
 
@@ -213,12 +215,13 @@ def _representatives(columns: Sequence[Array], defined: Mask) -> tuple[np.ndarra
         # A slope follows an input's relative change, so noise on a steady input must not count as variety.
         points[index] = values / (np.sqrt(np.mean(values**2)) or 1)
     centres, strata, nodes = list[int](), np.zeros(defined.size, dtype=np.intp), [(rows, points)]
+    largest = max(rows.size // _STRATA, min(rows.size // _FEW_STRATA, _FULL_STRATUM))
     while nodes:
         members, own = nodes.pop()
         lowest, highest = own.min(axis=1), own.max(axis=1)
         widest = np.argmax(highest - lowest)
         lesser = own[widest] < (lowest[widest] + highest[widest]) / 2
-        if members.size > rows.size // _STRATA and lesser.any():
+        if members.size > largest and lesser.any():
             order, count = np.argsort(~lesser, kind="stable"), lesser.sum()
             for row in (members, *own):  # in place, since a year's samples take much memory
                 row[:] = row[order]

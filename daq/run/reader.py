@@ -14,7 +14,7 @@ from daq.common.errors import HeliobenchError, InputError
 from daq.common.messages import warn
 from daq.common.progress import stage
 from daq.common.sentences import say
-from daq.data.recording import Column, Recording, onto_one_time_base
+from daq.data.recording import Column, Event, Recording, onto_one_time_base
 from daq.run.events import has_ended, read_event, summarise_faults
 from daq.run.file import COMMITTING, LOCK_WAIT_S, check_format, connect, is_database, journal_of
 from daq.run.lock import is_being_recorded
@@ -97,6 +97,10 @@ def read_scans(
     return pd.DatetimeIndex(times_us.view("datetime64[us]"), tz="UTC"), readings, count
 
 
+def read_events(db: sqlite3.Connection) -> list[Event]:
+    return [read_event(row[1:]) for row in db.execute("SELECT * FROM events ORDER BY id")]
+
+
 class _DamagedRun(sqlite3.DatabaseError):
     pass
 
@@ -105,7 +109,7 @@ def _read(db: sqlite3.Connection, path: Path, sha256: str) -> Recording:
     meta = dict(db.execute("SELECT key, value FROM meta"))
     columns = [Column(*row[1:]) for row in db.execute("SELECT * FROM channels ORDER BY id")]
     times, readings, rows = read_scans(db, len(columns), meta["interval_s"])
-    events = [read_event(row[1:]) for row in db.execute("SELECT * FROM events ORDER BY id")]
+    events = read_events(db)
     # A commit writes the tally's page and the rows' pages in turn; a torn copy has only some of them.
     if db.execute("SELECT scans, events FROM tally").fetchall() != [(rows, len(events))]:
         raise _damaged(path)

@@ -1,14 +1,18 @@
 """Tells whether a run is being recorded, has ended, was cut off or is damaged."""
 
+import sqlite3
+from collections.abc import Container
+from contextlib import closing, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
 from daq.common.errors import InputError
+from daq.data.recording import Event
 from daq.run.events import last_mark
-from daq.run.file import is_database
+from daq.run.file import connect, is_database
 from daq.run.lock import is_being_recorded
-from daq.run.reader import DamagedRunError, read_run
+from daq.run.reader import DamagedRunError, read_events, read_run
 
 
 @dataclass(frozen=True)
@@ -35,7 +39,20 @@ def status_of(path: Path) -> RunStatus:
         run = read_run(path)
     except DamagedRunError:
         return RunStatus("damaged")
-    meta, mark = run.meta, last_mark(run.events)
-    whole = "simulate" not in meta or (mark and mark.kind == "stop")  # an imported run cannot be resumed
+    meta = run.meta
     flags = (run.emulated, bool(meta.get("simulate")), bool(meta.get("plan")))
-    return RunStatus("ended" if whole else "cut off", len(run.times), *flags, meta.get("scene", ""))
+    return RunStatus(_state_of(meta, run.events), len(run.times), *flags, meta.get("scene", ""))
+
+
+def state_of_a_sound_run(path: Path) -> str:
+    """The state of a run that is known not to be damaged. It is quick, since no scan is read."""
+    if not is_being_recorded(path) and is_database(path):
+        with suppress(sqlite3.Error, ValueError, KeyError, TypeError), closing(connect(path)) as db:
+            return _state_of(dict(db.execute("SELECT key, value FROM meta")), read_events(db))
+    return status_of(path).state
+
+
+def _state_of(meta: Container[str], events: list[Event]) -> Literal["ended", "cut off"]:
+    mark = last_mark(events)
+    # An imported run cannot be resumed.
+    return "ended" if "simulate" not in meta or (mark and mark.kind == "stop") else "cut off"

@@ -181,8 +181,9 @@ def is_outdated(folder: Folder, test: SavedTest) -> bool:
 
 
 @lru_cache(2000)
-def _has_changed(path: Path, *_stamps: object) -> bool:
-    return bool(changes_since(SavedTest.read(path)))
+def _has_changed(path: Path, stamp: tuple[int, ...], _of_its_files: object) -> bool:
+    test = _parsed(path, stamp)
+    return not isinstance(test, SavedTest) or bool(changes_since(test))
 
 
 def rename(test: SavedTest, name: str) -> None:

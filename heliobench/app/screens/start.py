@@ -16,6 +16,7 @@ from daq.common.progress import report_fraction, stage
 from daq.common.sentences import say
 from daq.importers.flow_readings import is_a_meter_title, meter_columns
 from daq.importers.small_tables import read_table
+from daq.run.status import state_of_a_sound_run
 from heliobench.app import saved_tests
 from heliobench.app.descriptions import summary_of
 from heliobench.app.folder import BENCHES, RUNS, TABLES
@@ -46,10 +47,12 @@ def start_page(visit: Visit) -> str:
     tests, benches = saved_tests.all_tests(folder), saved_tests.bench_files(folder)
     titles = {folder.name_of(test.path): test.title for test in tests}
     groups: dict[str, list[dict[str, Any]]] = {kind: [] for kind in _KINDS.values()}
+    outdated = {test.path for test in tests if saved_tests.is_outdated(folder, test)}
     for test in tests:
-        groups.setdefault(_KINDS.get(test.command, say("Other results")), []).append(_entry(visit, test, titles))
+        entry = _entry(visit, test, titles) | {"outdated": test.path in outdated}
+        groups.setdefault(_KINDS.get(test.command, say("Other results")), []).append(entry)
     latest = _latest_by_file(visit, tests)
-    files = [each | _opening(visit, each["name"], latest) for each in listed(folder.names(RUNS + TABLES))]
+    files = [each | _opening(visit, each["name"], latest, outdated) for each in listed(folder.names(RUNS + TABLES))]
     reports = [each | {"name": each["name"].rpartition("/")[0]} for each in listed(folder.names(("report.html",)))]
     for report in reports:
         report["formats"] = {key: word for key, word in FORMATS.items() if folder.has(f"{report['name']}/report.{key}")}
@@ -76,7 +79,6 @@ def _entry(visit: Visit, test: SavedTest, titles: dict[str, str]) -> dict[str, A
         "verdicts": [(models.get(key, key), each, word(each)) for key, each in test.result.get("verdicts", {}).items()],
         "emulated": test.result.get("emulated"),
         "doubted": test.result.get("findings"),
-        "outdated": saved_tests.is_outdated(visit.folder, test),
     }
 
 
@@ -90,22 +92,25 @@ def _latest_by_file(visit: Visit, tests: list[SavedTest]) -> dict[str, SavedTest
     return found
 
 
-def _opening(visit: Visit, name: str, latest: dict[str, SavedTest]) -> dict[str, str]:
+def _opening(visit: Visit, name: str, latest: dict[str, SavedTest], outdated: set[Path]) -> dict[str, str]:
     """Where a file's link leads, and its state if that needs attention."""
     link, state = visit.url("open", file=name), ""
     if name.lower().endswith(RUNS):
         path = visit.folder.path(name)
-        known = _state(path, path.stat().st_mtime_ns, path.with_name(f"{path.name}-lock").exists())
-        link, state = visit.url("run", file=name), _state.__wrapped__(path, 0, True) if known == "recording" else known
+        # A run that still has the hash with which it gave a result need not be searched for damage.
+        sound = name in latest and bool(latest[name].result) and latest[name].path not in outdated
+        state = _state(path, sound, path.stat().st_mtime_ns, path.with_name(f"{path.name}-lock").exists())
+        link = visit.url("run", file=name)
+        state = _state.__wrapped__(path, sound, 0, True) if state == "recording" else state
     if name in latest and state not in _STATES and (latest[name].command == "analyze" or not state):
         link = link_to(visit, latest[name])
     return {"link": link, "state": state.replace(" ", "-"), "badge": _STATES.get(state, "")}
 
 
 @lru_cache(1000)
-def _state(run: Path, _changed_ns: int, _locked: bool) -> str:
+def _state(run: Path, sound: bool, _changed_ns: int, _locked: bool) -> str:
     try:
-        return heliobench.run_status(run).state
+        return state_of_a_sound_run(run) if sound else heliobench.run_status(run).state
     except heliobench.HeliobenchError:
         return ""
 
