@@ -19,6 +19,7 @@ SCREENS = {
     "live": ("body", 860),
     "curve": ("body", 800),
     "year": ("#size", 640),
+    "tests": (".rule", 560),
 }
 
 
@@ -28,7 +29,7 @@ def take(user: User, screen: str) -> None:
     page, (top, height) = user.page, SCREENS[screen]
     page.set_viewport_size({"width": 1280, "height": height})
     page.mouse.move(0, 0)
-    page.locator(top).evaluate(
+    page.locator(top).first.evaluate(
         "(part) => (document.activeElement.blur(), scrollBy(0, part.getBoundingClientRect().top - 16))"
     )
     page.wait_for_timeout(1000)
@@ -45,6 +46,8 @@ def walk_through(user: User, work: Path) -> None:
         journeys.spreadsheet_to_verdict(user, journeys.brazilian_spreadsheet(work / f"{name}.csv"), seen)
         user.press("Home")
         journeys.points_to_panels(user, journeys.table_of_points(work / f"{user.words('points')}.csv"), seen)
+        user.press("Home")
+        seen("tests")
     with running_app(work / "bench") as link:
         user.page.goto(link)
         journeys.describe_a_bench(user, seen)

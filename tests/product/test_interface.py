@@ -5,6 +5,7 @@ import inspect
 import json
 import math
 import re
+import shutil
 from functools import partial
 from pathlib import Path
 
@@ -144,3 +145,20 @@ def test_a_bench_file_of_format_1_still_means_the_same():
         result = heliobench.analyze("run.sqlite", bench, start="00:00", end="23:59")
         assert result.efficiency["measured"].value == pytest.approx(useful_w / (2 * mean["g_t"] / 8.5e-6), rel=5e-4)
         assert set(result.verdicts) == {"empirical", "resistance"}
+
+
+@pytest.mark.parametrize("name", ["analyze", "curve", "annual", "size", "short-size"])
+def test_a_saved_test_of_format_1_still_repeats(name, run):
+    """Its choices must give what they give when they are typed, and its files must be found unchanged."""
+    shutil.copytree(FORMAT_1, "moved")
+    house = "moved/saved/house.toml --curve moved/saved/curve.toml"
+    command, *typed = {
+        "analyze": "analyze moved/run.sqlite --bench moved/bench.toml --from 00:00 --to 23:59 --tolerance 7",
+        "curve": "curve moved/saved/points.csv --area 2 --leave-out 1 --leave-out 2",
+        "annual": f"annual {house} --inlet 45",
+        "size": f"size {house} --people 5 --panel-area 2",
+        "short-size": "size --latitude -25.4 --clearness 0.5 --volume 300",
+    }[name].split()
+    quiet = ["--json"] + ["--no-report"] * (name != "short-size")
+    repeated = json.loads(run(command, f"moved/saved/{name}.toml", *quiet).stdout)
+    assert repeated == json.loads(run(command, *typed, *quiet).stdout)
