@@ -186,7 +186,7 @@ def _beside_its_own_bench(run: Recording, bench: Bench) -> Recording:
         "bench_differs_from_run",
         "{bench} is used in place of the bench file that {run} holds. In it, {differences}.",
         "To use the run's own, leave out {OPTION:bench}.",
-        bench=bench.label,
+        bench=Path(bench.label).name,
         run=run.path.name,
         differences=joined("; ", found),
     )

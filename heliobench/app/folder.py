@@ -13,6 +13,7 @@ from filecmp import cmp as same_content
 from itertools import count
 from pathlib import Path
 
+from analysis.report.repeatable import EARLIER, INPUTS, REPEAT
 from daq.common.errors import InputError
 
 RUNS = (".sqlite",)
@@ -108,6 +109,8 @@ class Folder:
 
     def _visible(self) -> Iterator[Path]:
         for path in self.root.glob("[!.]*"):
+            if path.name in (REPEAT, INPUTS, EARLIER) and os.path.lexists(self.root / "results.json"):
+                continue  # The app is open on a report's folder, and a change here must not move that report.
             if path.is_symlink() or not path.is_dir():
                 yield path
             else:  # the figures and tables of a report are not the user's data
