@@ -19,7 +19,7 @@ SCREENS = {
     "live": ("body", 860),
     "curve": ("body", 800),
     "year": ("#size", 640),
-    "tests": (".rule", 560),
+    "tests": (".rule", 480),
 }
 
 

@@ -122,6 +122,8 @@ class Page:
             if html:
                 self.fields = dict(self._lasting) if self.path == "open" else {}
                 self._take(_Fields(html))
+        if "requests" in self.reply.get("swap", {}):
+            self.fields["leave_out"] = [value for _, value in _Fields(self.parts["requests"]).found]
         if "go" in self.reply:
             vars(self).update(vars(self.client.open(self.reply["go"])))
         return self

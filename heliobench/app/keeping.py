@@ -72,7 +72,10 @@ def kept_reply(visit: Visit, form: CommandForm[Any], test: SavedTest, page: str,
     """Tell the page which test it now shows. `others` are the fields that name its other tests."""
     name = visit.folder.name_of(test.path)
     names = [name, *(each for field in others for each in visit.every(field))]
-    return {"fields": {form.test_field: name}, "address": visit.url(page, test=names)}
+    fields = {form.test_field: name}
+    if not visit.text("bench") and (bench := saved_tests.choices_in(visit.folder, test).get("bench")):
+        fields["bench"] = bench  # `form.adjusted` has chosen it
+    return {"fields": fields, "address": visit.url(page, test=names)}
 
 
 def present_test(visit: Visit, form: CommandForm[Any]) -> SavedTest:

@@ -95,7 +95,11 @@ def actions_of(
         test = keeping.keep_form(visit, form)
         reply = keeping.kept_reply(visit, form, test, page, others)
         if any(each.option.name == "leave_out" for each in form.controls):
-            reply["swap"] = {"left-out": keeping.with_saved_fields(visit, form, test).render("left_out.html")}
+            saved = keeping.with_saved_fields(visit, form, test)
+            reply["swap"] = {"left-out": saved.render("left_out.html")}
+            # The fields are replaced only if they were adjusted, because the user may have added one meanwhile.
+            if saved.every("leave_out") != visit.every("leave_out"):
+                reply["swap"]["requests"] = saved.render("left_out_fields.html")
         return reply
 
     def compute(visit: Visit) -> Reply:

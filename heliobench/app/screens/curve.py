@@ -1,9 +1,7 @@
 """Fits the efficiency curve over chosen runs, or to a table of points."""
 
 import json
-import re
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import heliobench
@@ -14,38 +12,15 @@ from daq.options.option import like
 from heliobench.api import options_of
 from heliobench.app import keeping, saved_tests
 from heliobench.app.charts import Axis, path_through
-from heliobench.app.controls import Choices, CommandForm, Control
-from heliobench.app.folder import RUNS, TABLES, Folder
+from heliobench.app.controls import CommandForm, Control
+from heliobench.app.curve_files import as_their_tests_read_them
+from heliobench.app.folder import RUNS, TABLES
 from heliobench.app.jobs import Reply
 from heliobench.app.screens import command_screen
 from heliobench.app.visit import Visit
 
 _MOST_DRAWN, _MOST_LISTED = 1500, 300
-_POINT = re.compile(rf"(.+=)?{OWN_NUMBER}?\d+")
 _OPTIONS = options_of(heliobench.curve).options
-
-
-def _with_each_files_options(folder: Folder, choices: Choices, before: Choices) -> Choices:
-    """A file that joins a curve is read as its own test reads it. One that leaves takes its options with it."""
-    names = choices.get("data") or []
-    importing, had = dict(choices.get("import_options") or {}), before.get("data", [])
-    gone = {Path(name).name for name in had if name not in names}
-    by_file = {name: own for name, own in importing.pop("files", {}).items() if name not in gone}
-    for test in reversed(saved_tests.all_tests(folder)):
-        own = saved_tests.choices_in(folder, test)
-        if test.command == "analyze" and own.get("bench") == choices.get("bench"):
-            for name in (Path(each).name for each in saved_tests.data_in(own) if each in names and each not in had):
-                general = dict(own.get("import_options", {}))
-                by_file[name] = general.pop("files", {}).get(name, {}) | general
-    by_file = {name: own for name, own in by_file.items() if own}
-    # A point's number means nothing in another table.
-    points = [each for each in choices.get("leave_out") or [] if _POINT.fullmatch(each)]
-    kept = [
-        f"{Path(had[0]).name}={each}" if "=" not in each and len(had) == 1 and names != had else each for each in points
-    ]
-    kept = [each for each in kept if each.partition("=")[0] not in gone]
-    others = [each for each in choices.get("leave_out") or [] if each not in points]
-    return choices | {"import_options": importing | ({"files": by_file} if by_file else {}), "leave_out": others + kept}
 
 
 _FORM = CommandForm(
@@ -63,7 +38,7 @@ _FORM = CommandForm(
     Control(like(_OPTIONS["tolerance_pct"], help="")),
     Control(like(_OPTIONS["leave_out"], title=say("Leave out"))),
     kind=say("curve"),
-    adjusted=_with_each_files_options,
+    adjusted=as_their_tests_read_them,
 )
 
 

@@ -229,6 +229,25 @@ def test_daily_exports_are_described_from_the_curves_page(app):
     assert heliobench.curve(page.fields["test"][0]).line["eta0"].value == pytest.approx(0.76, abs=0.01)
 
 
+@pytest.mark.parametrize("begin", ["on the curve's page", "from a test", "with another bench"])
+def test_a_curve_reads_each_day_as_its_test_does(app, begin):
+    plain_bench(), plain_bench(name="other.toml")
+    names, pages = [], []
+    for day, inlet in enumerate((24, 44, 64, 34), start=20):
+        rise = 12.5 * (0.76 - 4 * (inlet + 4 - 24) / 1000) * np.where(np.arange(90) < 70, 1, 0.5)
+        table = steady_table(90, start=f"2025-03-{day} 11:30", t_in=float(inlet), t_out=inlet + rise)
+        names.append(saved(table.rename(columns={"t_in": "A"} if day == 21 else {}), f"{day}.csv"))
+        page = opened(app, names[-1])
+        page = page.press("look", **{"role.0": "inlet"}).press("confirm") if day == 21 else page
+        pages.append(page.change("analyse", leave_out="12:40..12:59"))
+    page = pages[0].press("to-curve") if begin == "from a test" else app.open("/curve")
+    if begin == "with another bench":
+        page.change("fit", file=names, bench="other.toml").change("fit", bench="bench.toml")
+    page.change("fit", file=names).change("fit", file=names[:3]).change("fit", tolerance_pct="4")
+    assert page.fields["leave_out"] == [f"2025-03-{day}T12:40..12:59" for day in (20, 21, 22)]
+    assert heliobench.curve(page.fields["test"][0]).line["eta0"].value == pytest.approx(0.76, abs=0.01)
+
+
 def test_an_installation_starts_from_the_test_and_leaves_it_alone(app):
     Path("points.csv").write_text(POINTS)
     before = Path(shipped_bench("calibrated")).read_bytes()
