@@ -214,6 +214,14 @@ def test_a_reports_folder_repeats_its_result_and_the_one_before(run, json_of):
         assert again["efficiency"]["measured"]["value"] == pytest.approx(efficiency)
 
 
+def test_a_year_notices_a_change_to_its_curves_data():
+    lab()
+    heliobench.curve("points.csv", area_m2=2, save="curve.toml")
+    heliobench.annual("house.toml", curve="curve.toml", save="year.toml")
+    Path("points.csv").write_text("\n".join(POINTS.splitlines()[:-1]))
+    assert "The curve curve.toml has changed" in heliobench.annual("year.toml").warnings[0].cause
+
+
 def test_a_sizings_report_names_its_curve_and_holds_it(json_of):
     lab()
     curve = heliobench.curve("points.csv", area_m2=2, save="water.toml")

@@ -3,7 +3,9 @@
 import json
 import re
 import shutil
+import sqlite3
 import tomllib
+from contextlib import closing
 from pathlib import Path
 
 import numpy as np
@@ -195,6 +197,16 @@ def test_an_unfinished_form_comes_back(app):
         ["1,72"],
         [""],
     )
+
+
+def test_an_analysed_run_that_was_cut_off_is_still_marked(app, calibrated_run):
+    for name in ("whole", "cut"):
+        shutil.copy(calibrated_run, f"{name}.sqlite")
+    with closing(sqlite3.connect("cut.sqlite")) as db, db:
+        db.execute("DELETE FROM events WHERE kind = 'stop'")
+    for name in ("whole", "cut"):
+        heliobench.analyze(f"{name}.sqlite", save=f"{name}.test.toml")
+    assert re.findall(r'>(\w+).sqlite</a><span class="badge[^>]*>([^<]*)', app.page("")) == [("cut", "Cut off")]
 
 
 def test_weather_is_asked_about(app):
