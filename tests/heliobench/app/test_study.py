@@ -3,9 +3,7 @@
 import json
 import re
 import shutil
-import sqlite3
 import tomllib
-from contextlib import closing
 from pathlib import Path
 
 import numpy as np
@@ -199,11 +197,12 @@ def test_an_unfinished_form_comes_back(app):
     )
 
 
-def test_an_analysed_run_that_was_cut_off_is_still_marked(app, calibrated_run):
-    for name in ("whole", "cut"):
-        shutil.copy(calibrated_run, f"{name}.sqlite")
-    with closing(sqlite3.connect("cut.sqlite")) as db, db:
-        db.execute("DELETE FROM events WHERE kind = 'stop'")
+def test_an_analysed_run_that_was_cut_off_is_still_marked(app):
+    def copy_it_halfway(progress):
+        if progress.scans >= 60 and not Path("cut.sqlite").exists():
+            shutil.copy("whole.sqlite", "cut.sqlite")
+
+    heliobench.record("calibrated", "whole.sqlite", duration="10min", simulate=True, on_progress=copy_it_halfway)
     for name in ("whole", "cut"):
         heliobench.analyze(f"{name}.sqlite", save=f"{name}.test.toml")
     assert re.findall(r'>(\w+).sqlite</a><span class="badge[^>]*>([^<]*)', app.page("")) == [("cut", "Cut off")]
