@@ -93,7 +93,8 @@ class ModbusLine:
 
 
 def _crc(frame: bytes) -> bytes:
-    from pymodbus.framer import FramerRTU
+    # Every release that we accept has the class here, but 3.17 no longer lists it as exported.
+    from pymodbus.framer import FramerRTU  # type: ignore[attr-defined, unused-ignore]
 
     return FramerRTU.compute_CRC(frame).to_bytes(2)
 
