@@ -38,11 +38,12 @@ from daq.bench.loading import broken_rule
 from daq.bench.profile import TITLES, ProfileSection
 from daq.bench.roles import ROLES
 from daq.common.errors import InputError, no_bench_for, suggest
-from daq.common.messages import Message
+from daq.common.messages import Message, warn
 from daq.common.sentences import joined, say, terminal_only
 from daq.data.converted import convert_readings
 from daq.data.recording import Event, Recording
 from daq.data.steadiness import SteadinessAssessment, assess
+from daq.importers.flow_readings import FlowReadings
 from model.base import Mask
 
 Reader: TypeAlias = Callable[[Path], tuple[Recording, Bench | None]]
@@ -56,6 +57,7 @@ class CurveData:
     sample_rows: list[pd.DataFrame] = field(default_factory=list)  # for the dynamic and the transient method
     files: list[InputFile] = field(default_factory=list)
     flow_readings: InputFile | None = None
+    meter_first_read: pd.Timestamp | None = None  # as that file was understood for the first run
     assessments: list[SteadinessAssessment] = field(default_factory=list)
     rejected: list[RejectedPeriod] = field(default_factory=list)
     dropped: Counter[str] = field(default_factory=Counter)
@@ -196,6 +198,22 @@ def read_curve_data(
     return curve_data
 
 
+def _note_meter_file(curve_data: CurveData, readings: FlowReadings) -> None:
+    """A time with no date falls on the day of each run in turn, so one day's readings would serve them all."""
+    curve_data.flow_readings = InputFile(readings.path.name, readings.sha256)
+    curve_data.meter_first_read = curve_data.meter_first_read or readings.times[0]
+    if readings.times[0] != curve_data.meter_first_read:
+        curve_data.warnings.append(
+            warn(
+                "meter_readings_without_dates",
+                "The times in {file} have no dates, so the same flow readings are used for every day of the curve.",
+                "For a curve of several days, put the readings of all days in one file, each with its date.",
+                weight="doubt",
+                file=readings.path.name,
+            )
+        )
+
+
 def _add_recording(
     curve_data: CurveData, recording: Recording, bench: Bench | None, leave_out: LeaveOut, several: bool
 ) -> None:
@@ -222,7 +240,8 @@ def _add_recording(
         # Two totals cannot show the flow of each point.
         converted = with_rough_flow(converted, readings, least_totals=3)
         curve_data.warnings += readings.warnings
-        curve_data.flow_readings = InputFile(readings.path.name, readings.sha256) if settings.flow_readings else None
+        if settings.flow_readings:
+            _note_meter_file(curve_data, readings)
     wild = find_wild_readings(converted)
     unwanted = leave_out.samples(converted, wild)
     if (~unwanted).sum() < 2:

@@ -19,6 +19,7 @@ from model.base import Array
 
 _CLOCK_S = 5.0  # the limit on a reading's time, where it is written with its seconds
 _UNSEEN_CHANGE = 0.1  # of the flow
+_ANOTHER_DAY_H = 8  # readings so far from every scan have a night between them and the data
 
 
 def readings_for(recording: Recording, converted: ConvertedData, file: Path | None) -> FlowReadings | None:
@@ -139,11 +140,21 @@ def with_rough_flow(converted: ConvertedData, readings: FlowReadings, least_tota
             "The flow readings run from {first:%Y-%m-%d %H:%M} to {last:%Y-%m-%d %H:%M}, and the data from "
             "{start:%Y-%m-%d %H:%M} to {end:%Y-%m-%d %H:%M}.",
             "Write the readings' times in {zone} time.",
+            "For a curve of several days, put the readings of all days in one file, each with its date.",
             first=readings.times[0],
             last=readings.times[-1],
             start=converted.times[0],
             end=converted.times[-1],
             zone=converted.times.tz,
+        )
+    if np.abs(read_s - np.clip(read_s, scan_s[0], scan_s[-1])).min() > 3600 * _ANOTHER_DAY_H:
+        raise InputError.of(
+            "flow_readings_skip_the_day",
+            "{path} has no reading within {hours} hours of the data of {start:%Y-%m-%d}, so its flow is unknown.",
+            "Add the readings of that day, or leave its data out.",
+            path=readings.path,
+            hours=_ANOTHER_DAY_H,
+            start=converted.times[0],
         )
     return with_flow(converted, np.where(covered, flow_m3_s, np.nan))
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from builders import analyze_table, codes_of, plain_bench, steady_table
+from builders import analyze_table, codes_of, noisy_table, plain_bench, saved, steady_table
 
 import heliobench
 
@@ -58,3 +58,26 @@ def test_a_point_between_thousands_is_queried_and_a_true_fraction_is_not():
     assert (codes_of(result), result.efficiency["measured"].value) == (["meter_in_thousands"], pytest.approx(0.64))
     result = with_file("time;volume_l\n11:30;12.345\n12:00;84.345\n12:30;156.345\n")
     assert (codes_of(result), result.efficiency["measured"].value) == ([], pytest.approx(0.64))
+
+
+def curve_of_three_days(*dates):
+    """Each day has 2.4 L/min, and lies on the line 0.72 − 8·(Tm − Ta)/G."""
+    days = []
+    for day, inlet_c in enumerate((20.0, 41.0, 62.0), 20):
+        rise_k = (9 - 0.1 * (inlet_c - 24)) / 1.05
+        table = noisy_table(start=f"2025-03-{day} 11:30", seed=day, t_in=inlet_c, t_out=inlet_c + rise_k)
+        days.append(saved(table.drop(columns="flow"), f"{day}.csv"))
+    rows = [f"{date}{time},2.4\n" for date in dates for time in ("11:30", "12:15", "13:00")]
+    Path("meter.csv").write_text("time,flow_l_min\n" + "".join(rows), encoding="utf-8")
+    return heliobench.curve(days, by_eye(), flow_readings="meter.csv")
+
+
+def test_a_curve_of_several_days_needs_dates_on_its_readings():
+    dated = curve_of_three_days("2025-03-20 ", "2025-03-21 ", "2025-03-22 ")
+    assert dated.parameters["eta0"].value == pytest.approx(0.72, abs=0.005)
+    assert "meter_readings_without_dates" not in [each.code for each in dated.warnings]
+    assert [each.code for each in curve_of_three_days("").warnings].count("meter_readings_without_dates") == 1
+    with pytest.raises(heliobench.InputError, match="readings of all days in one file"):
+        curve_of_three_days("2025-03-20 ")
+    with pytest.raises(heliobench.InputError, match="of the data of 2025-03-21"):
+        curve_of_three_days("2025-03-20 ", "2025-03-22 ")
