@@ -20,7 +20,7 @@ from analysis.curve.periods import RejectedPeriod
 from analysis.curve.points import Points, TooLittleDataError, from_means
 from analysis.curve.repeated_points import SeenSamples, without_repeated_rows
 from analysis.curve.time_constant import ShadingStep, find_steps
-from analysis.measurement.manual_flow import readings_for, with_rough_flow
+from analysis.measurement.manual_flow import ALL_DAYS_IN_ONE_FILE, readings_for, with_rough_flow
 from analysis.options.testing import CurveSettings
 from analysis.results.provenance import InputFile
 from analysis.selection.samples import (
@@ -207,7 +207,7 @@ def _note_meter_file(curve_data: CurveData, readings: FlowReadings) -> None:
             warn(
                 "meter_readings_without_dates",
                 "The times in {file} have no dates, so the same flow readings are used for every day of the curve.",
-                "For a curve of several days, put the readings of all days in one file, each with its date.",
+                ALL_DAYS_IN_ONE_FILE,
                 weight="doubt",
                 file=readings.path.name,
             )

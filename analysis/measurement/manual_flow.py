@@ -11,6 +11,7 @@ from analysis.fitting.polynomial import Fit, Residuals, fit_polynomial
 from analysis.selection.window import Window
 from daq.common.errors import InputError
 from daq.common.messages import Message, warn
+from daq.common.sentences import say
 from daq.common.units import METER_UNITS, find_unit
 from daq.data.converted import ConvertedData
 from daq.data.recording import Recording, elapsed_s
@@ -20,6 +21,7 @@ from model.base import Array
 _CLOCK_S = 5.0  # the limit on a reading's time, where it is written with its seconds
 _UNSEEN_CHANGE = 0.1  # of the flow
 _ANOTHER_DAY_H = 8  # readings so far from every scan have a night between them and the data
+ALL_DAYS_IN_ONE_FILE = say("For a curve of several days, put the readings of all days in one file, each with its date.")
 
 
 def readings_for(recording: Recording, converted: ConvertedData, file: Path | None) -> FlowReadings | None:
@@ -140,7 +142,7 @@ def with_rough_flow(converted: ConvertedData, readings: FlowReadings, least_tota
             "The flow readings run from {first:%Y-%m-%d %H:%M} to {last:%Y-%m-%d %H:%M}, and the data from "
             "{start:%Y-%m-%d %H:%M} to {end:%Y-%m-%d %H:%M}.",
             "Write the readings' times in {zone} time.",
-            "For a curve of several days, put the readings of all days in one file, each with its date.",
+            ALL_DAYS_IN_ONE_FILE,
             first=readings.times[0],
             last=readings.times[-1],
             start=converted.times[0],
