@@ -150,10 +150,12 @@ def test_a_bench_file_of_format_1_still_means_the_same():
 @pytest.mark.parametrize("name", ["analyze", "curve", "annual", "size", "short-size"])
 def test_a_saved_test_of_format_1_still_repeats(name, run):
     """Its choices must give what they give when they are typed, and its files must be found unchanged."""
-    shutil.copytree(FORMAT_1, "moved")
+    shutil.copytree(FORMAT_1, "moved/format-1")
+    shutil.copytree(HERE / "saved-format-1", "moved/saved")
     house = "moved/saved/house.toml --curve moved/saved/curve.toml"
+    recorded = "moved/format-1/run.sqlite --bench moved/format-1/bench.toml"
     command, *typed = {
-        "analyze": "analyze moved/run.sqlite --bench moved/bench.toml --from 00:00 --to 23:59 --tolerance 7",
+        "analyze": f"analyze {recorded} --from 00:00 --to 23:59 --tolerance 7",
         "curve": "curve moved/saved/points.csv --area 2 --leave-out 1 --leave-out 2",
         "annual": f"annual {house} --inlet 45",
         "size": f"size {house} --people 5 --panel-area 2",
