@@ -13,6 +13,7 @@ require_own_packages()
 
 from heliobench.api.analysing import analyze, demo  # noqa: E402
 from heliobench.api.calibrating import budget, calibrate  # noqa: E402
+from heliobench.api.comparing import compare_tests  # noqa: E402
 from heliobench.api.curves import curve, time_constant  # noqa: E402
 from heliobench.api.designing import annual, compare, export_collector, model  # noqa: E402
 from heliobench.api.files import export, import_files, init, show  # noqa: E402
@@ -23,6 +24,7 @@ from heliobench.api.sizing import size, size_system  # noqa: E402
 
 if TYPE_CHECKING:
     from analysis.calibration.fit import Calibration
+    from analysis.comparison.results import ComparisonOfTests
     from analysis.curve.results import Curve
     from analysis.curve.time_constant import TimeConstant
     from analysis.design.prediction import Comparison, Prediction
@@ -55,6 +57,7 @@ __all__ = [
     "CheckResult",
     "CollectorExport",
     "Comparison",
+    "ComparisonOfTests",
     "Cure",
     "Curve",
     "Emulation",
@@ -80,6 +83,7 @@ __all__ = [
     "calibrate",
     "check",
     "compare",
+    "compare_tests",
     "curve",
     "demo",
     "emulate",
@@ -109,6 +113,7 @@ _HOMES = {
     "CheckResult": "daq.recorder.check",
     "CollectorExport": "analysis.handover.collector_export",
     "Comparison": "analysis.design.prediction",
+    "ComparisonOfTests": "analysis.comparison.results",
     "Cure": "daq.common.messages",
     "Curve": "analysis.curve.results",
     "Emulation": "daq.emulation.serve_bench",

@@ -1,8 +1,9 @@
-"""Heat-transfer liquids: water, glycol solutions and a user's own table."""
+"""Heat-transfer liquids: water, glycol solutions, a user's own table, and any of these with nanoparticles."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -117,3 +118,50 @@ def glycol(name: str, mass_fraction: float) -> Fluid:
     methods = (liquid.density, liquid.specific_heat, liquid.viscosity, liquid.conductivity)
     columns = (Property(grid_c, np.array([method(t) for t in grid_c])) for method in methods)
     return Fluid(f"{name}, {100 * mass_fraction:g} % by mass", *columns)
+
+
+class Particles(NamedTuple):
+    density_kg_m3: float
+    heat_capacity_j_kgk: float
+    conductivity_w_mk: float
+
+
+# The bulk solids near 300 K, as papers on nanofluids usually quote them. Papers differ by up to about a tenth in the
+# first two numbers, and by far more in the third, which hardly matters once it is well above the liquid's.
+PARTICLES = {
+    "Al2O3": Particles(3970, 765, 40),
+    "CuO": Particles(6320, 532, 76.5),
+    "TiO2": Particles(4250, 686, 8.95),
+    "SiO2": Particles(2220, 745, 1.38),
+    "ZnO": Particles(5600, 495, 13),
+    "MgO": Particles(3560, 955, 45),
+    "Fe3O4": Particles(5180, 670, 9.7),
+    "SiC": Particles(3160, 675, 490),
+    "Cu": Particles(8933, 385, 401),
+    "Ag": Particles(10500, 235, 429),
+    "carbon nanotubes": Particles(2100, 710, 3000),
+    "graphene": Particles(2200, 710, 3000),
+}
+
+
+def nanofluid(name: str, base: Fluid, particles: Particles, share: float) -> Fluid:
+    """A liquid with a `share` of its volume in particles. The rules are for dilute mixtures, of up to a few percent.
+
+    Density is mixed by volume (Pak and Cho, 1998), and so is ρ·cp (Xuan and Roetzel, 2000). Viscosity follows
+    Brinkman (1952) and conductivity Maxwell (1873). These two are for spheres, and measured values are often higher.
+    """
+    solid_kg_m3, solid_j_kgk, solid_w_mk = particles
+    density, heat_capacity = base.density_kg_m3, base.heat_capacity_j_kgk
+    liquid_kg_m3 = (1 - share) * density(heat_capacity.table_c)
+    mixed_j_m3k = liquid_kg_m3 * heat_capacity.values + share * solid_kg_m3 * solid_j_kgk
+    viscosity, conductivity = base.viscosity_pa_s, base.conductivity_w_mk
+    if conductivity:
+        k, excess = conductivity.values, solid_w_mk - conductivity.values
+        conductivity = replace(conductivity, values=k * (1 + 3 * share * excess / (3 * k + (1 - share) * excess)))
+    return Fluid(
+        name,
+        replace(density, values=(1 - share) * density.values + share * solid_kg_m3),
+        replace(heat_capacity, values=mixed_j_m3k / (liquid_kg_m3 + share * solid_kg_m3)),
+        viscosity and replace(viscosity, values=viscosity.values / (1 - share) ** 2.5),
+        conductivity,
+    )

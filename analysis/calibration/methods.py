@@ -12,13 +12,13 @@ from analysis.calibration.fit import Calibration, ChannelCalibration
 from analysis.calibration.paired import calibrate_pair
 from analysis.calibration.reference import against_channel, against_table
 from analysis.calibration.uncertainty_entries import TomlTable
-from analysis.collector.collector import Collector
+from analysis.collector.collector import collector_of
 from analysis.options.testing import CalibrationSettings
 from analysis.selection.window import requested_window
 from daq.bench import Bench, parse_bench
 from daq.bench.calibrated_sensors import sensor_keys
 from daq.bench.correction import EMULATED_MARK, PAIRED_WITH
-from daq.bench.rehearsals import earlier_calibration
+from daq.bench.rehearsals import earlier_calibration, without_rehearsals
 from daq.common.errors import InputError, suggest
 from daq.common.messages import Message, warn
 from daq.common.sentences import say
@@ -34,9 +34,9 @@ _REHEARSED = warn(
 )
 
 
-def from_recording(recording: Recording, collector: Collector, settings: CalibrationSettings) -> Calibration:
-    collector = collector.for_readings(recording.emulated)
-    bench = collector.bench
+def from_recording(recording: Recording, bench: Bench, settings: CalibrationSettings) -> Calibration:
+    """Calibrate from readings. On a bench with several collectors, the probes of all are paired with one inlet."""
+    bench = bench if recording.emulated else without_rehearsals(bench)
     if recording.corrected and any(channel.correction for channel in bench.channels.values()):
         raise InputError.of(
             "calibration_on_corrected_values",
@@ -54,14 +54,14 @@ def from_recording(recording: Recording, collector: Collector, settings: Calibra
     bench.require_roles("inlet", "outlet")
     reference, *others = [*bench.with_role("inlet"), *bench.with_role("outlet")]
     converted = _uncorrected(recording, bench, settings, others, reference)
-    channels, difference_u_k, warnings = calibrate_pair(converted, collector, settings.degree, settings.drift)
+    channels, difference_u_k, warnings = calibrate_pair(converted, bench, settings.degree, settings.drift)
     return _result("paired", bench, channels, recording.emulated, difference_u_k, warnings)
 
 
-def from_table(table: pd.DataFrame, path: Path, collector: Collector, settings: CalibrationSettings) -> Calibration:
-    collector = collector.for_readings(emulated=False)
-    bench = collector.bench
+def from_table(table: pd.DataFrame, path: Path, bench: Bench, settings: CalibrationSettings) -> Calibration:
+    bench = without_rehearsals(bench)
     (name,) = _known(bench, settings.channels)
+    collector = collector_of(bench.of_channel(name))
     calibration = against_table(table, path, collector, name, settings.reference_u, settings.degree, settings.drift)
     return _result(
         "points", bench, {name: calibration}, False, None, table.attrs["warnings"] + _unpaired(bench, [name])

@@ -7,8 +7,9 @@ import numpy as np
 from analysis.calibration.fit import LEVELS_APART_K, ChannelCalibration, count_levels, fit_correction
 from analysis.calibration.plateaus import find_plateaus, points_on
 from analysis.calibration.uncertainty_entries import pairing_entries, rounded
-from analysis.collector.collector import Collector
+from analysis.collector.collector import Collector, collector_of
 from analysis.options.testing import DRIFT_K
+from daq.bench import Bench
 from daq.bench.correction import PAIRED_WITH, Correction
 from daq.bench.schema import LEAST_FLOW_KG_S_M2
 from daq.common.errors import InputError
@@ -26,10 +27,10 @@ _NOT_PAIRED = say(
 
 
 def calibrate_pair(
-    converted: ConvertedData, collector: Collector, degree: int | None, drift_k: float | None
+    converted: ConvertedData, bench: Bench, degree: int | None, drift_k: float | None
 ) -> tuple[dict[str, ChannelCalibration], float, list[Message]]:
     """Correct each other probe to the first inlet one. Also return u of the difference, and the warnings."""
-    bench, drift_k = collector.bench, DRIFT_K if drift_k is None else drift_k
+    drift_k = DRIFT_K if drift_k is None else drift_k
     reference, *others = [*bench.with_role("inlet"), *bench.with_role("outlet")]
     warnings = _require_no_sun(converted)
     common = pairing_entries(bench, reference, drift_k)
@@ -38,6 +39,7 @@ def calibrate_pair(
     kept = own.model_dump(exclude={"covariance", "dof"} | (set() if own.made_with else {"made_with"})) if own else None
     channels = {reference: ChannelCalibration("C", [], kept, common)}
     slope_u = math.sqrt(2) * max((abs(term.relative) for term in channel_errors(bench, reference).terms), default=0)
+    differences_k, of_the_outlets = {}, {}
     for name in others:
         plateaus = find_plateaus(
             converted.times, converted.values[reference], converted.values[name], is_temperature=True
@@ -47,8 +49,15 @@ def calibrate_pair(
         correction, scatter_k = fit_correction(points, True, degree, day, PAIRED_WITH + reference, slope_u)
         scatter = {"source": "scatter in pairing", "standard": rounded(scatter_k)}
         channels[name] = ChannelCalibration("C", points, correction, [*common, scatter])
-    readings_c = np.array([point.reading for point in points])
-    fit_k = np.linalg.norm(Correction.model_validate(correction).components(readings_c), axis=0).max()
+        readings_c = np.array([point.reading for point in points])
+        fit_k = np.linalg.norm(Correction.model_validate(correction).components(readings_c), axis=0).max()
+        # The outlets come last, so each collector is left with one of its own.
+        collector, mismatch_k = (
+            collector_of(bench.of_channel(name)),
+            np.array([p.reading - p.reference for p in points]),
+        )
+        differences_k[collector.key] = math.hypot(fit_k, scatter_k, drift_k)
+        of_the_outlets[collector.key] = _heat_loss_warning(converted, collector, plateaus, mismatch_k, readings_c)
     if count_levels(readings_c, LEVELS_APART_K) == 1:
         warnings.append(
             warn(
@@ -58,10 +67,8 @@ def calibrate_pair(
                 level_c=readings_c.mean(),
             )
         )
-    warnings += _heat_loss_warning(
-        converted, collector, plateaus, np.array([p.reading - p.reference for p in points]), readings_c
-    )
-    return channels, math.hypot(fit_k, scatter_k, drift_k), warnings
+    warnings += dict.fromkeys(each for own in of_the_outlets.values() for each in own)
+    return channels, max(differences_k.values()), warnings
 
 
 def _require_no_sun(converted: ConvertedData) -> list[Message]:
@@ -95,7 +102,10 @@ def _heat_loss_warning(
     level_c: np.ndarray,
 ) -> list[Message]:
     """Warn if the mismatch looks like a collector's heat loss."""
-    flows, airs = converted.working("flow"), converted.working("ambient")
+    flows, airs = (
+        [name for name in converted.working("flow") if name in collector.bench.channels],
+        converted.working("ambient"),
+    )
     if not flows:
         return [
             warn(

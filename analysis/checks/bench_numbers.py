@@ -65,6 +65,38 @@ def implausible_entries(collector: Collector) -> Iterator[Finding]:
         yield Finding(collector.absorber.contradiction, of_the_construction=True)
 
 
+def common_sensors(collector: Collector) -> Iterator[Finding]:
+    """A channel that serves several collectors must read the same for each of them."""
+    whole = collector.bench.whole
+    mounts = {(each.tilt_deg.value, each.azimuth_deg.value, each.tracking) for each in whole.collectors.values()}
+    for name, channel in collector.bench.channels.items():
+        if channel.collector or channel.value or len(whole.collectors) < 2:
+            continue
+        own = say("Give the channel its {KEY:collector}.")
+        if channel.role in ("outlet", "plate", "cover"):
+            cause = say("The channel {channel} serves all the collectors, but it can be on only one.", channel=name)
+            yield Finding(warn("own_sensor_shared", cause, own, weight="contradiction"), channel.role)
+        elif channel.role == "flow":
+            message = warn(
+                "flowmeter_shared",
+                "The flowmeter {channel} serves all the collectors, so its whole flow is taken to pass through each. "
+                "That is right only if they are in series.",
+                "If they are in parallel, give each collector a flow channel of its own.",
+                weight="doubt",
+                channel=name,
+            )
+            yield Finding(message)
+        elif channel.role == "irradiance" and not channel.horizontal and len(mounts) > 1:
+            message = warn(
+                "pyranometer_in_another_plane",
+                "The collectors face different ways, and the pyranometer {channel} can be in the plane of only one.",
+                "Give each collector a pyranometer of its own, or use one that lies level.",
+                weight="contradiction",
+                channel=name,
+            )
+            yield Finding(message)
+
+
 def position_and_mount(collector: Collector) -> Iterator[Finding]:
     bench, mount = collector.bench, collector.section
     yield from map(Finding, _longitude_against_zone(bench))

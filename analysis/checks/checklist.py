@@ -19,6 +19,7 @@ CHECKS: tuple[tuple[type, Callable[[Any], Iterable[Finding]]], ...] = (
     (Collector, bench_numbers.area_in_another_unit),
     (Collector, bench_numbers.implausible_entries),
     (Collector, bench_numbers.position_and_mount),
+    (Collector, bench_numbers.common_sensors),
     (BenchInUse, calibrations.origin_and_sensors),
     (Readings, sensors.implausible_readings),
     (Readings, sensors.stuck_channels),

@@ -16,7 +16,7 @@ from daq.bench.absorber import Absorber, absorber_of
 from daq.bench.collector import CollectorSection, ConstructionSection
 from daq.bench.rating import LONGWAVE_KEYS, RatingSection
 from daq.bench.rehearsals import without_rehearsals
-from daq.common.errors import InputError
+from daq.common.errors import InputError, QuestionError
 from model.base import Array, Mask
 from model.fluids import Fluid
 from model.optics import Optics, Sunlight
@@ -69,7 +69,12 @@ class Collector:
 
     @property
     def name(self) -> str:
-        return self.section.name
+        return self.section.name or self.key
+
+    @property
+    def key(self) -> str:
+        """Its NAME among the [collectors.NAME]. It is empty for a plain [collector]."""
+        return self.bench.collector_key
 
     @property
     def glazed(self) -> bool:
@@ -201,8 +206,33 @@ class Collector:
         return replace(self, section=self.section.model_copy(update=keys), bench=self.bench.with_collector(**keys))
 
 
-def collector_of(bench: Bench | None, curve: MeasuredCurve | None = None) -> Collector:
-    """Pick the bench's collector. A curve describes it anew; with no bench, it stands on the bench of its own test."""
+def collectors_of(bench: Bench) -> list[Collector]:
+    """Every collector of a bench, the reference first."""
+    return [collector_of(each) for each in bench.by_collector.values()]
+
+
+def bench_of(bench: Bench, name: str | None) -> Bench:
+    """The bench as the collector of this name sees it. Only one that has several collectors needs the name."""
+    if name and name != bench.collector_key:
+        return bench.of_collector(name)
+    if len(bench.collectors) > 1:
+        raise QuestionError.of(
+            "collector_not_chosen",
+            "{label} has several collectors: {names}.",
+            "Choose one, as with {OPTION:collector {first}}.",
+            "To see which is better, use {COMMAND:compare}.",
+            label=bench.label,
+            names=", ".join(bench.collectors),
+            first=next(iter(bench.collectors)),
+        )
+    return next(iter(bench.by_collector.values()))
+
+
+def collector_of(bench: Bench | None, curve: MeasuredCurve | None = None, name: str | None = None) -> Collector:
+    """Pick the bench's collector, or that of this name.
+
+    A curve describes it anew. With no bench, it stands on the bench of the curve's own test.
+    """
     if bench is None:
         if curve is None:
             raise InputError.of(
@@ -211,6 +241,7 @@ def collector_of(bench: Bench | None, curve: MeasuredCurve | None = None) -> Col
                 "Name a bench file, or the folder that 'curve' wrote.",
             )
         return replace(collector_of(curve.test_bench(), curve), on_its_test_bench=True)
+    bench = bench_of(bench, name)
     collector = Collector(bench.collector, bench, curve)
     if curve is None:
         return collector

@@ -85,6 +85,7 @@ class MeasuredCurve(_Part):
     undetermined: list[str] = Field(default_factory=list)
     areas: dict[str, _OtherArea] = Field(default_factory=dict)  # by basis
     provenance: _Provenance | None = None
+    collector_key: str = ""
     _origin: Any = None
 
     @property
@@ -107,6 +108,7 @@ class MeasuredCurve(_Part):
         text = self.provenance.bench_file if self.provenance else ""
         label = say("the bench file of the curve's test") if text else say("the curve")
         bench = getattr(self._origin, "bench", None) or parse_bench(text or _BARE_BENCH, label)
+        bench = bench.of_collector(self.collector_key) if bench.collectors else bench
         area = {"area_m2": Number(value=self.area_m2)} if self.area_m2 else {}
         return bench.with_collector(**area, area_basis=self.area_basis)
 

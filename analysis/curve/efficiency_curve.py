@@ -155,6 +155,8 @@ def _curve_of(curve_data: CurveData, version: str) -> Curve:
         verdicts=judge_curve(judged, tolerance_pct),
         dropped_samples=dict(curve_data.dropped_samples),
         collector=collector,
+        collector_key=collector.key if collector else "",
+        fitted=widened,
         condition_notes=irradiance_notes(points.rows),
     )
 

@@ -12,7 +12,7 @@ from pydantic import ValidationError
 
 from analysis.checks.checklist import run_checks
 from analysis.checks.evidence import BenchInUse, Finding, Readings, Samples
-from analysis.collector.collector import Collector, collector_of
+from analysis.collector.collector import Collector, bench_of, collector_of
 from analysis.curve import periods, points_table, unsteady_samples
 from analysis.curve.averaging import FileSamples, average, sample_rows
 from analysis.curve.left_out_samples import LeaveOut
@@ -220,6 +220,7 @@ def _add_recording(
     settings, name = curve_data.settings, recording.path.name
     if bench is None:
         raise no_bench_for(recording.path)
+    bench = bench_of(bench, settings.collector)
     collector = curve_data.collector or collector_of(bench)
     collector = curve_data.collector = collector.for_readings(recording.emulated)
     given = curve_data.given_bench = curve_data.given_bench or bench

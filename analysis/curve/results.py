@@ -11,9 +11,9 @@ from analysis.curve.derived import Band, ParametersOnArea, PowerRow
 from analysis.curve.levels import CurveVerdict, Level
 from analysis.curve.periods import RejectedPeriod
 from analysis.curve.time_constant import ShadingStep
-from analysis.fitting.regression import GoodnessOfFit
+from analysis.fitting.regression import GoodnessOfFit, Parameters
 from analysis.options.testing import CurveSettings as CurveSettings
-from analysis.results.json_output import NOT_IN_JSON
+from analysis.results.json_output import IF_PRESENT, NOT_IN_JSON
 from analysis.results.provenance import InputFile
 from analysis.results.quantity import Quantity
 from analysis.selection.profile_check import ProfileCheck
@@ -91,6 +91,8 @@ class Curve(HasMessages):
     dropped_samples: dict[str, int] = field(default_factory=dict)  # by cause, with the keys of an `Analysis`
     collector: Collector | None = field(default=None, metadata=NOT_IN_JSON, repr=False)
     condition_notes: list[str] = field(default_factory=list, metadata=NOT_IN_JSON)  # the assumptions about the weather
+    collector_key: str = field(default="", metadata=IF_PRESENT)  # on a bench with several collectors
+    fitted: Parameters | None = field(default=None, metadata=NOT_IN_JSON, repr=False)  # with each source of error
 
     @property
     def dropped_notes(self) -> list[Message]:

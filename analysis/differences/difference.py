@@ -1,17 +1,14 @@
-"""Finds the difference of two efficiencies: a measured one, less a predicted one or another measured one.
+"""An efficiency over some samples, and its difference from a prediction for the same samples."""
 
-An error that both have is counted once and with its sign, so it cancels as far as it moves both alike (JCGM 100, 5.2).
-"""
-
-from collections import Counter
-from collections.abc import Container, Hashable, Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from analysis.uncertainty.gum import Budget, budget_of_mean, combine, mean_effects, scatter_of_mean, size_of
+from analysis.differences.estimate import Estimate
+from analysis.uncertainty.gum import Budget, budget_of_mean
 from analysis.uncertainty.linearisation import Linearised, Source
-from model.base import Mask, Values
+from model.base import Mask
 
 
 @dataclass(frozen=True)
@@ -47,44 +44,11 @@ class Efficiency:
         return self.with_power(self.useful_w_m2.only(chosen))
 
 
-def difference(
-    test: Efficiency, reference: Efficiency, *, simultaneous: bool = True, shared: Container[str] = ()
-) -> Budget:
-    """The budget of `test` minus `reference`.
+def difference(test: Efficiency, reference: Efficiency) -> Budget:
+    """The budget of `test` minus `reference`, which have the same samples and the same sources of error.
 
-    Parameters
-    ----------
-    test, reference
-        A source that both hold is one error. That is so for every source of a measurement and its prediction.
-    simultaneous
-        Whether both have the same samples, as a prediction has, or a second collector on the bench. Only the samples
-        that both have then count, and the scatter is that of their differences, in which the weather cancels. Otherwise
-        each brings its own scatter.
-    shared
-        For two measurements: the channels, bench-file keys and `shared` labels whose errors are the same in both.
+    Only the samples that both have count. The scatter is that of their differences, in which the weather cancels.
     """
-    if simultaneous:
-        both = test.defined & reference.defined
-        test, reference = test.only(both), reference.only(both)
-    first, second = test.series, reference.series
-    sources: dict[Hashable, Source] = {}
-    effects: dict[Hashable, Values] = {}
-    for sign, series, own in ((1, first, test.sources), (-1, second, reference.sources)):
-        for identity, source, effect in zip(_identities(own, shared), own, mean_effects(series, own), strict=True):
-            sources.setdefault(identity, source)
-            effects[identity] = effects.get(identity, 0.0) + sign * effect
-    parts = [(source, size_of(effects[identity])) for identity, source in sources.items()]
-    if simultaneous:
-        parts += scatter_of_mean(first.values - second.values)
-    else:
-        parts += scatter_of_mean(first.values, drifting=True) + scatter_of_mean(second.values, drifting=True)
-    return combine(float(np.nanmean(first.values) - np.nanmean(second.values)), parts)
-
-
-def _identities(sources: Sequence[Source], shared: Container[str]) -> Iterator[Hashable]:
-    """A value for each source, which is equal in two tests if the error is the same."""
-    seen = Counter[tuple[str, ...]]()
-    for source in sources:
-        # A channel can have two entries of one name, and they are two errors.
-        seen[source.key] += 1
-        yield (source.key, seen[source.key]) if source.key and source.key[0] in shared else id(source)
+    both = test.defined & reference.defined
+    first, second = (Estimate.of_mean(each.only(both).series, each.sources, occasion=0) for each in (test, reference))
+    return (first - second).budget()

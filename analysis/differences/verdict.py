@@ -118,7 +118,7 @@ def judge(
         result=result,
         difference=budget.quantity,
         tolerance=tolerance,
-        improve=_main_causes(budget) if result == "inconclusive" and not withheld else {},
+        improve=main_causes(budget) if result == "inconclusive" and not withheld else {},
         explanation="",
         budget=budget,
         probability=probability_within(budget, tolerance),
@@ -129,7 +129,8 @@ def judge(
     return replace(verdict, explanation=joined(" ", [conclusion(model_key, verdict), *reasons(verdict)]))
 
 
-def _main_causes(budget: Budget) -> dict[str, float]:
+def main_causes(budget: Budget) -> dict[str, float]:
+    """The inputs that make most of a budget's variance, with their shares."""
     causes: dict[str, float] = {}
     for subject, share in budget.shares().items():
         if sum(causes.values()) < _EXPLAINED_SHARE:
@@ -178,8 +179,12 @@ def reasons(verdict: Verdict) -> list[str]:
     return [*words, _why_inconclusive(verdict)] if verdict.improve else words
 
 
+def causes_text(shares: dict[str, float]) -> str:
+    return joined("; ", (joined(", ", (name, f"{100 * share:.0f} %")) for name, share in shares.items()))
+
+
 def _why_inconclusive(verdict: Verdict) -> str:
-    causes = joined("; ", (joined(", ", (name, f"{100 * share:.0f} %")) for name, share in verdict.improve.items()))
+    causes = causes_text(verdict.improve)
     if verdict.too_uncertain:
         return say("The uncertainty is wider than the tolerance. It comes mostly from: {causes}.", causes=causes)
     return say(

@@ -5,6 +5,7 @@ Linear propagation and Monte Carlo both evaluate this same function.
 
 from analysis.collector.collector import Collector
 from analysis.uncertainty.measurement_function import Inputs
+from model import exergy
 from model.base import Values
 
 
@@ -30,6 +31,14 @@ def heat_balance(collector: Collector, x: Inputs) -> dict[str, Values]:
         "useful_w_m2": useful_w / x["area_m2"],
         "temperature_rise_k": rise_k,
         "mass_flow_kg_s": flow_kg_s,
+    }
+
+
+def exergy_balance(collector: Collector, x: Inputs) -> dict[str, Values]:
+    """The exergy that the fluid gains and that the sunlight brings, in W/m²."""
+    return {
+        "gained": capacity_rate_w_m2k(collector, x) * exergy.fluid_gain_k(x["inlet"], x["outlet"], x["ambient"]),
+        "received": x["irradiance"] * exergy.sunlight_share(x["ambient"]),
     }
 
 

@@ -6,8 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from analysis.collector.assumed_numbers import LONGWAVE_ERROR
 from analysis.collector.collector import Collector
 from analysis.collector.measured_curve import EXTRAPOLATION, EXTRAPOLATION_SOURCE
+from analysis.measurement.drift import varying_share
 from analysis.measurement.processing_errors import processing_of, processing_sources, typical_transposition
 from analysis.measurement.sunlight import sun_incidence_deg
 from analysis.selection.samples import SampleScreening
@@ -30,6 +32,10 @@ from model.rating import BLUE_SKY_DIFFUSE_SHARE
 
 DIFFUSE_SHARE, STARTING_STATE = say("the diffuse share of the sunlight"), say("the collector's starting state")
 PULSES = say("whole pulses")
+_WEATHER = ("wind", "sky_below_air_k", LONGWAVE_ERROR)  # as numbers that stand for a whole test
+_OWNERS = dict.fromkeys((*_WEATHER, "elevation_m", "ground_reflectance"), "site")
+_OWNERS |= dict.fromkeys(("density_factor", "heat_capacity_factor"), "fluid")
+_MIXTURE_SHARE, _USUAL_C = 0.2, 40.0  # The share is our own allowance.
 
 
 class InputSet:
@@ -70,6 +76,29 @@ class InputSet:
             self.values[f"{name}_factor"], self._keys[f"{name}_factor"] = 1.0, words
             for term in error_terms(entries):
                 self._add_term(f"{name}_factor", words, term, 1.0, "")
+        if self.bench.fluid.particles_volume_pct and not self.bench.fluid.uncertainties:
+            self._allow_for_the_mixture()
+
+    def _allow_for_the_mixture(self) -> None:
+        """Particles settle, and the mixing rules are rough. That moves the density and cp together, in opposite ways."""
+        stated, more = self.bench.liquid, self.bench.fluid.properties(1 + _MIXTURE_SHARE)
+        shifts = {
+            "density_factor": np.atleast_2d(more.density_kg_m3(_USUAL_C) / stated.density_kg_m3(_USUAL_C) - 1),
+            "heat_capacity_factor": np.atleast_2d(
+                more.heat_capacity_j_kgk(_USUAL_C) / stated.heat_capacity_j_kgk(_USUAL_C) - 1
+            ),
+        }
+        subject, name = say("the share of particles"), say("settling, and the mixing rules")
+        self.add_source(
+            Source(subject, name, shifts, 100 * _MIXTURE_SHARE, "%", origin="assumed", key=("fluid", "particles"))
+        )
+        self.notes.append(
+            say(
+                "The nanofluid's properties come from mixing rules. The effect of its particles is given a standard "
+                "uncertainty of {share:g} %.",
+                share=100 * _MIXTURE_SHARE,
+            )
+        )
 
     @property
     def sources(self) -> list[Source]:
@@ -149,7 +178,9 @@ class InputSet:
             return
         self.values["diffuse_share"], shift = share, np.atleast_2d(sky.diffuse_share_uncertainty(share))
         name, size = say("estimate, with no diffuse sensor"), float(np.nanmean(shift))
-        self.add_source(Source(DIFFUSE_SHARE, name, {"diffuse_share": shift}, size, origin="assumed"))
+        source = Source(DIFFUSE_SHARE, name, {"diffuse_share": shift}, size, origin="assumed")
+        # Two days of equal brightness get the same estimate, and much of the same error.
+        self.add_source(replace(source, key=("plane", "diffuse_share"), varies=0.5))
 
     def allow_for_the_start(self) -> None:
         """Add the error of not knowing the collector's heat where the samples start, or after a break."""
@@ -193,7 +224,7 @@ class InputSet:
         if size := float(np.nanmean(np.linalg.norm(shifts, axis=0))):
             dof = correction.dof or math.inf
             source = Source(self.subject(name), correction.source, {role: weight * shifts}, size, unit, dof=dof)
-            self.add_source(replace(source, key=(name, correction.source, str(correction.date))))
+            self.add_source(replace(source, key=("channel", name, correction.source, str(correction.date))))
 
     def _add_term(
         self,
@@ -216,6 +247,7 @@ class InputSet:
             )
             self._sources[term.shared] = replace(known, subject=label, shifts=shifts, dof=min(known.dof, term.dof))
         elif standard := float(np.nanmean(np.abs(size))):
+            owner = "channel" if channel else _OWNERS.get(name, "collector")
             self._sources[term.shared or len(self._sources)] = Source(
                 subject,
                 term.source,
@@ -226,7 +258,8 @@ class InputSet:
                 term.distribution,
                 term.dof,
                 term.origin,
-                key=(term.shared,) if term.shared else (channel or name, term.source),
+                key=("label", term.shared) if term.shared else (owner, channel or name, term.source),
+                varies=varying_share(term, self.bench.channels[channel]) if channel else float(name in _WEATHER),
             )
 
 

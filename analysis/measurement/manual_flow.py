@@ -36,13 +36,15 @@ def readings_for(recording: Recording, converted: ConvertedData, file: Path | No
         )
     if not name:
         return None
-    channel, was_typed = converted.bench.channels[name], any(each.kind == "flow_reading" for each in recording.events)
+    # A typed reading does not say which meter it is of.
+    events = recording.events if converted.bench.whole.manual_flow else []
+    channel, was_typed = converted.bench.channels[name], any(each.kind == "flow_reading" for each in events)
     if file:
         readings = read_flow_readings(file, converted.times, name, channel)
     elif not was_typed and (in_the_data := readings_in_column(recording, name, channel, converted.times.tz)):
         readings = in_the_data
     else:
-        return _typed_readings(recording, converted, name)
+        return _typed_readings(replace(recording, events=events), converted, name)
     return _in_whole_litres(readings, converted) if readings.totals else _by_volume(readings, converted)
 
 

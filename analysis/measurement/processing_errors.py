@@ -1,6 +1,7 @@
 """The errors that a channel gains after it is read: by its alignment with another logger, and by its transposition."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -38,7 +39,8 @@ def processing_sources(
         shifts = np.atleast_2d(np.nan_to_num(processing.get(key, 0.0)))
         if shifts.any():
             words, size = say("{name}: {cause}", name=name, cause=cause), float(np.abs(shifts).mean())
-            yield Source(subject, words, {role: weight * shifts}, size, unit, "B", distribution, origin=origin)
+            source = Source(subject, words, {role: weight * shifts}, size, unit, "B", distribution, origin=origin)
+            yield replace(source, key=("plane" if key == TRANSPOSITION else "channel", name, key), varies=1.0)
 
 
 def typical_transposition(values_w_m2: Array) -> dict[str, Array]:

@@ -3,7 +3,7 @@
 from dataclasses import KW_ONLY
 from typing import Any, get_args
 
-from analysis.options.testing import TOLERANCE
+from analysis.options.testing import COLLECTOR, TOLERANCE
 from daq.common.sentences import say
 from daq.options.kinds import NUMBER, SWITCH, TEXT
 from daq.options.option import FRACTION, PURE_NUMBER, Limits, like, option, required
@@ -101,6 +101,7 @@ class ModelSettings(OptionSet):
         say("A condition or a number of the construction to vary, as KEY=FIRST:LAST:STEPS, such as plate=30:120:19."),
         metavar="KEY=A:B:N",
     )
+    collector: str | None = COLLECTOR
 
 
 class BudgetSettings(OptionSet):
@@ -111,6 +112,7 @@ class BudgetSettings(OptionSet):
     wind_m_s: float | None = like(_WIND, **_of_the_bench_or(3.0))
     flow_kg_s: float | None = like(_FLOW, limits=Limits(0, 1000, above=True), if_unset=_OF_THE_EMULATION)
     tolerance_pct: float = TOLERANCE
+    collector: str | None = like(COLLECTOR, if_unset=say("the first"))
 
 
 class InstallationSettings(OptionSet):

@@ -1,7 +1,7 @@
 """The option that saves a test, and what a set of options remembers of the saved test that it came from."""
 
 from dataclasses import KW_ONLY, field
-from typing import Any
+from typing import Any, ClassVar
 
 from daq.common.sentences import say
 from daq.options.kinds import FILE, OptionalPath
@@ -11,6 +11,8 @@ from daq.options.option_set import OptionSet
 
 class Saveable(OptionSet):
     """The options of a command whose first argument can be a saved test. Its result must have `headline_figures`."""
+
+    reads_tests: ClassVar[tuple[str, ...]] = ()  # the commands whose saved tests it takes as its data
 
     _: KW_ONLY
     save: OptionalPath = option(

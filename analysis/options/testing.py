@@ -23,6 +23,7 @@ TOLERANCE = option(
     Limits(0, 100, above=True),
     default=5.0,
 )
+COLLECTOR = option("--collector", TEXT, say("Collector"), say("Which collector to use, on a bench that has several."))
 FLOW_READINGS = option(
     "--flow-readings",
     kinds.FILE,
@@ -99,6 +100,14 @@ class AnalysisSettings(OptionSet):
     )
     import_options: ImportTable = IMPORT_OPTIONS
     leave_out: Moments = _LEAVE_OUT
+    collector: str | None = COLLECTOR
+    day: str | None = option(
+        "--day",
+        TEXT,
+        say("Day"),
+        say("Of data with several days, the day in which to choose the window, such as 2025-03-20."),
+        metavar="DATE",
+    )
 
 
 def _area(flag: str, title: str, help: str, in_json: bool = False, **more: Any) -> float | None:
@@ -170,6 +179,7 @@ class CurveSettings(OptionSet):
     flow_readings: OptionalPath = FLOW_READINGS
     tolerance_pct: float = TOLERANCE
     import_options: ImportTable = IMPORT_OPTIONS
+    collector: str | None = COLLECTOR
     leave_out: Moments = like(
         _LEAVE_OUT,
         help=say(

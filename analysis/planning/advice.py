@@ -1,15 +1,17 @@
 """Ranks the improvements to a bench by how much they lower the uncertainty."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 
 from analysis.checks.checklist import warnings_about
-from analysis.collector.collector import Collector
+from analysis.collector.collector import Collector, collector_of
 from analysis.differences.verdict import chance_of_agreeing, decide
 from analysis.options.designing import BudgetSettings
 from analysis.planning.changed_budget import changed
 from analysis.planning.forecast import Forecast, Forecaster, OperatingPoint
 from analysis.planning.improvements import WAYS_OF_TESTING, changes_of_the_bench
+from analysis.planning.smallest_gain import SmallestGain, smallest_gains
+from analysis.results.json_output import IF_PRESENT
 from analysis.results.quantity import Quantity
 from analysis.uncertainty.gum import Budget, probability_within
 from daq.bench import Bench
@@ -70,9 +72,12 @@ class BenchBudget(HasMessages):
     # Both are for the least certain model, and None with no model.
     probability: float | None = None  # that a verdict would give if the measurement matched the model exactly
     chance_of_agreeing: float | None = None  # how often a model that is right would get `agrees`
+    smallest_gain: dict[str, SmallestGain] = field(default_factory=dict)  # for each way of comparing
+    collector_key: str = field(default="", metadata=IF_PRESENT)  # on a bench with several collectors
 
 
-def plan_test(collector: Collector, settings: BudgetSettings) -> BenchBudget:
+def plan_test(bench: Bench, settings: BudgetSettings) -> BenchBudget:
+    collector = collector_of(bench, name=settings.collector or next(iter(bench.collectors), None))
     usual, wind, tolerance_pct = collector.bench.emulation, collector.bench.site.wind_m_s, settings.tolerance_pct
     defaults = {
         "irradiance_w_m2": settings.taken("irradiance_w_m2"),
@@ -113,6 +118,8 @@ def plan_test(collector: Collector, settings: BudgetSettings) -> BenchBudget:
         warnings=[*warnings_about(collector), *_rehearsed(collector.bench), *result.warnings],
         probability=min((probability_within(*each) for each in result.against(tolerance_pct)), default=None),
         chance_of_agreeing=min((chance_of_agreeing(*each) for each in result.against(tolerance_pct)), default=None),
+        smallest_gain=smallest_gains(collector, point, result.rise_k),
+        collector_key=collector.key,
     )
 
 

@@ -76,7 +76,7 @@ class Forecaster:
         if point not in self._solved:
             self._solved[point] = _solve(self._collector, point)
         outlet_c, efficiency, differences = self._solved[point]
-        inputs = _inputs_at(collector, point, outlet_c)
+        inputs = inputs_at(collector, point, outlet_c)
         typical = (
             []
             if differences
@@ -106,10 +106,10 @@ class Forecaster:
 def _solve(collector: Collector, point: OperatingPoint) -> tuple[float, Linearised, dict[str, Linearised]]:
     """The outlet, by the first model that can run; the measured efficiency; and its difference from each model."""
     outlet_c = point.inlet_c
-    available = _inputs_at(collector, point, outlet_c).values
+    available = inputs_at(collector, point, outlet_c).values
     functions = {model.key: model.for_collector(collector) for model in runnable_models(collector, available)}
     for _ in range(4):
-        x = _inputs_at(collector, point, outlet_c).values
+        x = inputs_at(collector, point, outlet_c).values
         expected = [function(x)["useful_w_m2"] for function in list(functions.values())[:1]]
         useful_w_m2 = float(np.squeeze(expected[0])) if expected else _TYPICAL_EFFICIENCY * point.irradiance_w_m2
         heat_capacity_j_kgk = float(collector.liquid.heat_capacity_j_kgk((point.inlet_c + outlet_c) / 2))
@@ -120,7 +120,7 @@ def _solve(collector: Collector, point: OperatingPoint) -> tuple[float, Linearis
             "The collector gains no heat at that operating point.",
             "Lower {OPTION:inlet}, or raise {OPTION:irradiance}.",
         )
-    inputs = _inputs_at(collector, point, outlet_c)
+    inputs = inputs_at(collector, point, outlet_c)
     # A reading that is exact on this bench may not be on a variant, so each gets its slope.
     x = inputs.values
     sources = [
@@ -133,7 +133,7 @@ def _solve(collector: Collector, point: OperatingPoint) -> tuple[float, Linearis
     return outlet_c, useful / irradiance, {name: (useful - each) / irradiance for name, each in predicted.items()}
 
 
-def _inputs_at(collector: Collector, point: OperatingPoint, outlet_c: float) -> InputSet:
+def inputs_at(collector: Collector, point: OperatingPoint, outlet_c: float) -> InputSet:
     readings: dict[Role, float] = {
         "inlet": point.inlet_c,
         "outlet": outlet_c,

@@ -35,6 +35,11 @@ _SOURCES = {
     "ordinary water substance for general and scientific use. Journal of Physical and Chemical Reference Data 31(2), "
     "387–535.",
     "glycol": "Melinder, Å. (2010). Properties of Secondary Working Fluids for Indirect Systems. IIR.",
+    "pak": "Pak, B. C.; Cho, Y. I. (1998). Hydrodynamic and heat transfer study of dispersed fluids with submicron "
+    "metallic oxide particles. Experimental Heat Transfer 11(2), 151–170.",
+    "xuan": "Xuan, Y.; Roetzel, W. (2000). Conceptions for heat transfer correlation of nanofluids. International "
+    "Journal of Heat and Mass Transfer 43(19), 3701–3707.",
+    "petela": "Petela, R. (1964). Exergy of heat radiation. Journal of Heat Transfer 86(2), 187–192.",
     "iso 9806": say("ISO 9806:2017. Solar thermal collectors: Test methods. Known here from secondary sources only."),
     "weighted fit": "Mathioulakis, E.; Voropoulos, K.; Belessiotis, V. (1999). Assessment of uncertainty in solar "
     "collector modeling and testing. Solar Energy 66(5), 337–347.",

@@ -7,10 +7,9 @@ from typing import NamedTuple, TypeVar, cast
 from analysis.collector.collector import Collector
 from analysis.report.budget_table import input_title
 from analysis.report.document import Document
-from analysis.report.labels import EMULATED, word
+from analysis.report.labels import EMULATED, fluid_text, word
 from analysis.report.typesetting.runs import section_ref
 from analysis.uncertainty.gum import Budget
-from daq.bench.collector import CollectorSection
 from daq.bench.site import position_text
 from daq.common.messages import Message, cause_of, findings_among
 from daq.common.sentences import Sentence, joined, say
@@ -42,7 +41,7 @@ def add_title(document: Document, title: str, when: str, emulated: bool, *more: 
 def add_estimate_title(document: Document, title: str, site: str, emulated: bool) -> None:
     """Begin a report on no test. Its conditions may differ from the bench file's, so those are not printed."""
     assert document.collector
-    lab, collector = document.collector.bench.lab, document.collector.section
+    lab, collector = document.collector.bench.lab, document.collector
     names = filter(None, (lab.report_number, collector.name, site))
     document.begin(title, joined(" · ", names), EMULATED if emulated else "")
     people = [(say("Client"), lab.client), (say("Prepared by"), lab.operator)]
@@ -54,9 +53,10 @@ def identity(manufacturer: str, serial_number: str) -> str:
     return joined(", ", filter(None, (manufacturer, serial)))
 
 
-def _collector_facts(collector: CollectorSection) -> list[tuple[str, str]]:
+def _collector_facts(tested: Collector) -> list[tuple[str, str]]:
+    collector = tested.section
     return [
-        (say("Collector"), joined("; ", filter(None, (collector.name, "" if collector.glazed else say("unglazed"))))),
+        (say("Collector"), joined("; ", filter(None, (tested.name, "" if collector.glazed else say("unglazed"))))),
         (say("Manufacturer"), collector.manufacturer),
         (say("Serial number"), collector.serial_number),
     ]
@@ -72,13 +72,11 @@ def _bench_facts(tested: Collector) -> list[tuple[str, str]]:
         "one-axis": say("tracking the sun on one axis"),
         "two-axis": say("tracking the sun on two axes"),
     }
-    fraction = bench.fluid.mass_fraction
-    fluid = word(bench.fluid.name)
     return [
-        *_collector_facts(collector),
+        *_collector_facts(tested),
         (say("Area"), say("{area:g} m²{basis}", area=collector.area_m2.value, basis=basis)),
         (say("Mount"), mounts[collector.tracking]),
-        (say("Fluid"), say("{fluid}, {share:g} % by mass", fluid=fluid, share=100 * fraction) if fraction else fluid),
+        (say("Fluid"), fluid_text(bench.fluid)),
         (say("Site"), site.name),
         (say("Position"), position_text(site.latitude_deg.value, site.longitude_deg.value)),
     ]

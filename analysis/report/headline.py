@@ -9,6 +9,8 @@ from daq.common.sentences import joined, say
 
 _TEMPLATES = {
     "efficiency": lambda text: say("efficiency {value}", value=text),
+    "adjusted": lambda text: say("difference {value} points", value=text),
+    "largest_adjusted": lambda text: say("largest difference {value} points", value=text),
     "eta0": lambda text: joined(" = ", ("η0", text)),
     "eta0_b": lambda text: joined(" = ", ("η0,b", text)),
     "useful_heat_gj": lambda text: say("{value} GJ in a year", value=text),
@@ -36,6 +38,8 @@ def headline_text(figures: Mapping[str, Any]) -> str:
 
 def _number(key: str, value: Any) -> str:
     scale = 100 if key in ("efficiency", "solar_fraction") else 1
+    if isinstance(value, Mapping) and key.endswith("adjusted"):
+        return Quantity(value["value"], value["U"] / 2, value["U"], 2).text(scale=100)
     if isinstance(value, Mapping):
         return Quantity(value["value"], value["U"] / 2, value["U"], 2).text("%" if scale > 1 else "", scale)
     if scale > 1:

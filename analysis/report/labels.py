@@ -2,11 +2,13 @@
 
 from analysis.collector_models.declarations import MODELS
 from analysis.results.quantity import Quantity
+from daq.bench.fluid import FluidSection
 from daq.bench.roles import ROLES
 from daq.common.sentences import say
 
 QUANTITIES = {
     "efficiency": (say("Efficiency"), "%"),
+    "exergy_efficiency": (say("Exergy efficiency"), "%"),
     "irradiance_w_m2": (say("Irradiance"), "W/m²"),
     "useful_power_w": (say("Useful power"), "W"),
     "useful_w_m2": (say("Useful power per area"), "W/m²"),
@@ -50,7 +52,8 @@ WORDS: dict[str, str] = {
         *(say("gross"), say("aperture"), say("absorber"), say("water")),
         *(say("thermistor"), say("totalizer"), say("bath"), say("solar cell"), say("special"), say("standard")),
         *(say("thermocouple"), say("pyranometer"), say("frequency"), say("voltage"), say("current")),
-        *(say("propylene glycol"), say("ethylene glycol")),
+        *(say("propylene glycol"), say("ethylene glycol"), say("carbon nanotubes"), say("graphene")),
+        *(say("higher"), say("lower"), say("same")),
     )
 } | {
     "rtd": say("resistance thermometer"),
@@ -92,6 +95,21 @@ def quantity_text(key: str, quantity: Quantity | None) -> str:
 
 def word(key: str) -> str:
     return ROLES[key].title if key in ROLES else WORDS.get(key, key)
+
+
+def fluid_text(fluid: FluidSection) -> str:
+    text = word(fluid.name)
+    if fluid.mass_fraction:
+        text = say("{fluid}, {share:g} % by mass", fluid=text, share=100 * fluid.mass_fraction)
+    if fluid.particles:
+        share = fluid.particles_volume_pct
+        text = say(
+            "{fluid}, with {share:g} % by volume of {particles}",
+            fluid=text,
+            share=share,
+            particles=word(fluid.particles),
+        )
+    return text
 
 
 def left_out_text(name: str, missing: str) -> str:

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any
 from analysis.report.budget_table import input_title
 from analysis.report.document import Document
 from analysis.report.first_page import add_later_warnings, add_notes, merged
-from analysis.report.repeatable import REPEAT
 from analysis.report.sections import date_and_time
 from analysis.report.typesetting.runs import equation_ref, table_ref, verbatim
+from analysis.saved.file import REPEAT
 from daq.bench import Bench
 from daq.common.messages import Message
 from daq.common.sentences import joined, say
@@ -19,6 +19,7 @@ from daq.data.recording import Event
 from daq.options.command_line import flags_of
 from daq.options.option_set import OptionSet
 from daq.run.events import is_fault
+from model.exergy import SUN_K
 
 if TYPE_CHECKING:
     from analysis.curve.results import CurveProvenance
@@ -30,11 +31,30 @@ _STAND_INS |= {"curve": say("CURVE"), "weather": say("WEATHER")}
 
 
 def fluid_source(document: Document, bench: Bench) -> str:
+    if not bench.fluid.particles:
+        return _base_fluid_source(document, bench)
+    base = _base_fluid_source(document, bench)
+    mixed = say("The particles are mixed in by their volume {source}.", source=document.cite("pak", "xuan"))
+    return joined(" ", (base, mixed))
+
+
+def _base_fluid_source(document: Document, bench: Bench) -> str:
     if bench.fluid.name == "water":
         return say("The water's properties follow IAPWS-95 {source}.", source=document.cite("water"))
     if bench.fluid.mass_fraction:
         return say("The glycol's properties follow Melinder {source}.", source=document.cite("glycol"))
     return say("The fluid's properties come from the laboratory's own table.")
+
+
+def add_exergy_method(document: Document) -> None:
+    document.paragraph(
+        say(
+            "Exergy is the work that heat could give. The exergy efficiency is what the fluid gains of it, over what "
+            "the sunlight brings from a sun at {sun_k:g} K {source}. The pump's work is left out.",
+            sun_k=SUN_K,
+            source=document.cite("petela"),
+        )
+    )
 
 
 def add_propagation(document: Document) -> None:
@@ -57,7 +77,7 @@ def add_limits(document: Document, warnings: list[Message], assumptions: list[st
     add_notes(document, [*merged(assumptions), *([say("Taken as exact: {inputs}.", inputs=names)] if exact else [])])
     document.paragraph(
         say(
-            "The results hold for this collector in these conditions. This report does not certify that it meets any "
+            "The results hold for what was tested, in these conditions. This report does not certify that it meets any "
             "standard."
         )
     )

@@ -17,14 +17,14 @@ from analysis.collector.collector import Collector
 from analysis.report.lab_pictures import LabPictures
 from analysis.results.json_output import to_json
 from analysis.results.provenance import InputFile
-from analysis.saved.file import FILE_KINDS, NO_CHOICES, SavedTest, is_saved_test, with_files_renamed
-from analysis.saved.inputs import choices_of, files_read, hash_of, new_test
+from analysis.saved.file import FILE_KINDS, NO_CHOICES, REPEAT, SavedTest, is_saved_test, stem_of, with_files_renamed
+from analysis.saved.inputs import choices_of, files_read, hash_of, new_test, with_present_inputs
 from daq.common.errors import InputError
 from daq.options import kinds
 from daq.options.option import Option
 from daq.options.option_set import OptionSet
 
-REPEAT, INPUTS, EARLIER = "repeat.toml", "inputs", "earlier"
+INPUTS, EARLIER = "inputs", "earlier"
 
 
 @dataclass(frozen=True)
@@ -76,11 +76,39 @@ def _input(option: Option, source: Any, collector: Collector | None, pictures: L
             label = f"{SavedTest.read(Path(source)).title} ({Path(source).name})"
         shown = InputFile(label, hashlib.sha256(content).hexdigest())
         return Input(option, source, "curve.json", {"curve.json": content}, shown)
+    if is_saved_test(source):
+        return _with_its_files(option, source)
     paths, name = files_read(option, source), source.resolve().name if source.is_dir() else source.name
     files = {f"{name}/{path.relative_to(source).as_posix()}" if source.is_dir() else name: path for path in paths}
     hashes = [hash_of(path) for path in paths]
     sha256 = hashlib.sha256("".join(hashes).encode()).hexdigest() if len(hashes) != 1 else hashes[0]
     return Input(option, source, name, files, InputFile(name, sha256))
+
+
+def _with_its_files(option: Option, source: Path) -> Input:
+    """A saved test that is read as data. Its copy names the copies of its own files, in a folder of its own."""
+    test = SavedTest.read(source)
+    stem = source.parent.resolve().name if source.name == REPEAT else stem_of(source)
+    files: dict[str, Path | bytes] = {}
+    hashes: dict[str, str] = {}
+
+    def copied(own: Option, name: str) -> str:
+        if isinstance(place := test.located(own, name), str):
+            return name
+        taken = {key.split("/")[1] for key in files}
+        new = next(each for n in count(1) if (each := f"{n}-{place.name}" if n > 1 else place.name) not in taken)
+        for path in files_read(own, place):
+            inside = PurePosixPath(new, path.relative_to(place).as_posix())
+            files[f"{stem}/{inside}"], hashes[str(inside)] = path, hash_of(path)
+        return new
+
+    choices = with_files_renamed(test.command, test.choices, copied)
+    hashes |= {
+        name: sha256 for name, sha256 in with_present_inputs(test).sha256.items() if name == choices.get("bench")
+    }
+    copy = replace(with_present_inputs(test), choices=choices, sha256=hashes, name=test.name or stem)
+    name = f"{stem}/{source.name}"
+    return Input(option, source, name, files | {name: copy.text().encode()}, InputFile(source.name, hash_of(source)))
 
 
 def _is_file(path: Path) -> bool:
@@ -133,7 +161,10 @@ def keep_earlier_result(folder: Path, files: Mapping[str, object]) -> None:
 def write_repeatable(folder: Path, options: OptionSet, inputs: list[Input], result: Any, version: str) -> None:
     """Copy the inputs into the folder, and save the test that repeats the result from them."""
     places = {id(each): str(_copied(folder, each)) for each in inputs}
-    objects = {each.option.name: places[id(each)] for each in inputs if each.option.kind is not kinds.FILE}
+    objects: dict[str, Any] = {}
+    for each in (each for each in inputs if each.option.kind is not kinds.FILE):
+        name, place = each.option.name, places[id(each)]
+        objects[name] = [*objects.get(name, []), place] if each.option.many else place
     by_source = {Path(each.source): places[id(each)] for each in inputs if each.option.kind is kinds.FILE}
     choices = with_files_renamed(
         options.command,

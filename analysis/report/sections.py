@@ -11,6 +11,7 @@ from daq.common.sentences import FormattedNumbers, joined, say
 
 if TYPE_CHECKING:
     from analysis.planning.advice import Action, ExpectedUncertainty
+    from analysis.planning.smallest_gain import SmallestGain
 
 ACTION_TITLES = (
     say("Action"),
@@ -19,6 +20,16 @@ ACTION_TITLES = (
     say("Against the models (with those above)"),
     say("Verdict"),
 )
+GAIN_TITLES = (say("In a comparison"), say("Smallest gain that shows"), say("Gain that is found 9 times in 10"))
+
+
+def gain_rows(gains: dict[str, SmallestGain]) -> list[tuple[str, ...]]:
+    from analysis.planning.smallest_gain import WAYS
+
+    return [
+        (WAYS[way], *(FormattedNumbers(f"{significant(size)} %") for size in (gain.shown_pct, gain.found_pct)))
+        for way, gain in gains.items()
+    ]
 
 
 def number(value: float | None, spec: str = "g") -> str:

@@ -28,3 +28,12 @@ class LineStyle:
 
 
 MEASURED_LINE = LineStyle(BLACK, "-", "o")
+# Of the tests of a comparison, the reference first.
+TEST_LINES = (
+    MEASURED_LINE,
+    LineStyle(BLUE, "--", "s"),
+    LineStyle(ORANGE, "-.", "^"),
+    LineStyle(GREEN, ":", "D"),
+    LineStyle(PINK, "--", "v"),
+    LineStyle(SKY, "-.", "P"),
+)

@@ -22,6 +22,7 @@ from daq.options.option_set import options_of_command
 
 FORMAT = 1
 ENDING = ".test.toml"  # of those that the app makes; any other name serves too
+REPEAT = "repeat.toml"  # in a report's folder
 FILE_KINDS = (kinds.FILE, kinds.BENCH_FILE, kinds.CURVE_FILE)
 # Where a result is written is no part of a test. So a file from someone else cannot make the program write anywhere.
 NO_CHOICES = {*ReportOptions.options, *Saveable.options}
@@ -108,8 +109,7 @@ class SavedTest:
             raise _damaged(path, say("its key '{key}' is missing, unknown or wrong", key=wrong[0]))
         return test
 
-    def write(self) -> None:
-        """A crash leaves either the old file or the new one."""
+    def text(self) -> str:
         import tomlkit
 
         head = {"format": FORMAT, "command": self.command, "name": self.name, "heliobench": self.heliobench}
@@ -117,12 +117,15 @@ class SavedTest:
         text = tomlkit.dumps({key: value for key, value in (head | {"saved": self.saved} | tables).items() if value})
         # tomlkit writes the escape character in a form that only TOML 1.1 has.
         text = re.sub(r"\\.", lambda found: r"\u001b" if found[0] == r"\e" else found[0], text)
-        comment = f"# A test that heliobench saved. To repeat it, run: heliobench {self.command} THIS_FILE\n"
+        return f"# A test that heliobench saved. To repeat it, run: heliobench {self.command} THIS_FILE\n{text}"
+
+    def write(self) -> None:
+        """A crash leaves either the old file or the new one."""
         self.path.parent.mkdir(parents=True, exist_ok=True)
         draft = self.path.with_name(f".{uuid.uuid4().hex}.partial")
         try:
             with draft.open("x", encoding="utf-8", errors="replace", newline="\n") as file:
-                file.write(comment + text)
+                file.write(self.text())
                 file.flush()
                 os.fsync(file.fileno())
             draft.replace(self.path)

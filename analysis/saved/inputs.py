@@ -112,12 +112,23 @@ def _changes_of(test: SavedTest, option: Option, name: str, path: Path) -> Itera
         curve = SavedTest.read(path)
         if hash_of(path) != test.sha256[name] or (curve.command == "curve" and changes_since(curve)):
             yield say("The curve {name} has changed.", name=name)
+    elif is_saved_test(path):
+        inner = SavedTest.read(path)
+        if hash_of(path) != test.sha256[name] or (inner.command != test.command and changes_since(inner)):
+            yield say("The test {name} has changed.", name=name)
     elif _has_hash(path, test.sha256[name]):
         return
     elif option.kind is kinds.BENCH_FILE and (values := _bench_values(test)) and test.bench_values:
         from daq.bench.differences import differences
 
-        if found := differences(test.bench_values, values):
+        prefix = _prefix(test, option, name)
+        old, new = (
+            {k.removeprefix(prefix): v for k, v in each.items() if k.startswith(prefix)}
+            for each in (test.bench_values, values)
+        )
+        if not (old and new):
+            yield say("The content of {name} has changed.", name=name)
+        elif found := differences(old, new):
             yield say("In {name}, {differences}.", name=name, differences=joined("; ", found))
     else:
         yield say("The content of {name} has changed.", name=name)
@@ -147,8 +158,19 @@ def _files(test: SavedTest, option: Option) -> dict[str, Path]:
 def _bench_values(test: SavedTest) -> dict[str, str]:
     """They are empty if the test names no bench file, or if that cannot be read."""
     option = next((each for each in test.file_options if each.kind is kinds.BENCH_FILE), None)
-    path = option and next(iter(_files(test, option).values()), None)
-    return _values_in(read_bytes(path, 1 << 20)) if path and path.is_file() else {}
+    if option is None:
+        return {}
+    return {
+        _prefix(test, option, name) + key: value
+        for name, path in _files(test, option).items()
+        if path.is_file()
+        for key, value in _values_in(read_bytes(path, 1 << 20)).items()
+    }
+
+
+def _prefix(test: SavedTest, option: Option, name: str) -> str:
+    """Where a test has several bench files, each key begins with its file's name."""
+    return f"{name}: " if len(set(test.names_of(option))) > 1 else ""
 
 
 @lru_cache(64)

@@ -28,7 +28,9 @@ CAUSES = {
 INCOMPLETE, PUMP_OFF, OBLIQUE = "incomplete or excluded", "pump off", "incidence over 70°"
 UNDER_300_W_M2, UNDER_100_W_M2 = "irradiance under 300 W/m²", "irradiance under 100 W/m²"
 AFTER_PUMP_START, AFTER_A_GAP = "soon after the pump started", "soon after the start of the data or a gap"
+NOT_IN_COMMON = "not in common"  # of collectors side by side
 _WORDS = CAUSES | {
+    NOT_IN_COMMON: say("that another collector lacks"),
     INCOMPLETE: say("incomplete or excluded"),
     PUMP_OFF: say("with the pump off"),
     OBLIQUE: say("with an incidence over 70°"),

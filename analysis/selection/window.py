@@ -13,6 +13,7 @@ from daq.bench.schema import LEAST_FLOW_KG_S_M2
 from daq.common.errors import InputError, NoUsableSamples
 from daq.common.sentences import joined, say
 from daq.data.converted import ConvertedData
+from daq.data.days import rows_by_day
 from daq.data.recording import Event, elapsed_s
 from daq.parsing.user_times import parse_user_time
 from model.base import Mask
@@ -159,14 +160,16 @@ def _longest_stretch(converted: ConvertedData, usable: Mask, breaks: dict[str, M
     splits = (np.diff(np.cumsum(broken)[good]) > 0) | (pause_s > max(_SETTLING_S, 2.5 * converted.interval_s))
     best = max(np.split(good, np.flatnonzero(splits) + 1), key=len)
 
-    def neighbour(index: int, edge: str) -> str:
+    def neighbour(index: int, own: int, edges: tuple[str, str]) -> str:
         if not 0 <= index < usable.size:
-            return edge
+            return edges[0]
+        if len(rows_by_day(converted.times[sorted((index, own))], converted.bench)) > 1:
+            return edges[1]
         return next((words for words, mask in breaks.items() if mask[index]), say("missing or excluded samples"))
 
     before, after = (
-        neighbour(best[0] - 1, say("the start of the data")),
-        neighbour(best[-1] + 1, say("the end of the data")),
+        neighbour(best[0] - 1, best[0], (say("the start of the data"), say("the start of that day's data"))),
+        neighbour(best[-1] + 1, best[-1], (say("the end of the data"), say("the end of that day's data"))),
     )
     reason = say("It follows {before}, and ends with {after}.", before=before, after=after)
     return Window(converted.times[best[0]], converted.times[best[-1]], True, reason)

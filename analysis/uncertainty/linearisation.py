@@ -43,8 +43,9 @@ class Source:
     component (a fit has several), and a column for each sample or one for all. An error that several
     inputs share shifts them all.
 
-    `key` finds the same error in another test. It is a `shared` label, or else a channel or a key of the bench file
-    with the error's name. An error that belongs to one test alone has none.
+    `key` finds the same error in another test. Its first word says what the error belongs to: a "label" that is
+    `shared`, a "channel", the "collector", the "fluid", the "site", or the sunlight in a "plane". An error that belongs
+    to one test alone has none. `varies` is the share of it that changes from one test to the next.
     """
 
     subject: str
@@ -57,6 +58,7 @@ class Source:
     dof: float = math.inf
     origin: Origin = "bench file"
     key: tuple[str, ...] = ()
+    varies: float = 0.0
 
 
 class _Slopes(Mapping[str, Array]):

@@ -17,6 +17,7 @@ from analysis.measurement.manual_flow import readings_for
 from analysis.planning.advice import Action, ExpectedUncertainty, rank_actions
 from analysis.planning.forecast import Forecast, OperatingPoint
 from analysis.results.provenance import InputFile
+from analysis.selection.days import days_with_a_test, other_days
 from analysis.selection.profile_check import ProfileCheck, check_profile, flow_findings, window_findings
 from analysis.selection.samples import HEAT_BALANCE_ROLES, part_of
 from analysis.selection.wild_readings import ALL_WILD
@@ -82,8 +83,10 @@ def analyze_recording(
     about_results = [
         *(warning for warning in predictions.warnings if warning.code != "wild_reading"),
         *measurement.warnings,
+        *measurement.fit_warnings,
         *_lowered_degrees(fits, settings),
     ]
+    days, exergy = days_with_a_test(window_data.converted, window_data.screening), measurement.exergy_efficiency()
     assumptions = [*converted.assumptions, *inputs.assumptions]
     exact = [*inputs.exact(measurement.read), say("the site's position"), say("the clock")]
     if judged:
@@ -111,7 +114,15 @@ def analyze_recording(
         profile=_profile(measurement),
         warnings=list(
             dict.fromkeys(
-                [*findings, *doubts, *recording.warnings, *window_data.warnings, *inputs.warnings, *about_results]
+                [
+                    *findings,
+                    *doubts,
+                    *other_days(days, window_data.window),
+                    *recording.warnings,
+                    *window_data.warnings,
+                    *inputs.warnings,
+                    *about_results,
+                ]
             )
         ),
         assumptions=assumptions,
@@ -132,6 +143,9 @@ def analyze_recording(
         flow_unit=measured_flow_unit(bench, recording),
         wild_readings=window_data.wild,
         without_wild_readings=without.summary if without else None,
+        exergy_efficiency=exergy.budget().quantity if exergy else None,
+        days=days,
+        collector_key=collector.key,
     )
 
 
@@ -171,7 +185,7 @@ def _without_wild_readings(
     """Analyse the window again. It gives None if too few samples are left."""
     collector = data.inputs.collector
     settings = replace(
-        settings, start=data.window.start, end=data.window.end, leave_out=(*settings.leave_out, ALL_WILD)
+        settings, start=data.window.start, end=data.window.end, day=None, leave_out=(*settings.leave_out, ALL_WILD)
     )
     judged = len(data.times) <= _MOST_REPEATED
     with suppress(InputError):

@@ -1,13 +1,13 @@
 """Computes what a window measured: its efficiency and its means, with their budgets. No model enters it."""
 
 import math
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
 from analysis.collector.collector import Collector
 from analysis.differences.difference import Efficiency
-from analysis.measurement.heat_balance import heat_balance
+from analysis.measurement.heat_balance import exergy_balance, heat_balance
 from analysis.measurement.sunlight import DIM_W_M2
 from analysis.results.quantity import Quantity
 from analysis.selection.window import SUN_W_M2
@@ -17,6 +17,7 @@ from analysis.uncertainty.measurement_function import Inputs
 from analysis.validation.window_data import WindowData
 from daq.bench.roles import ROLES
 from daq.common.messages import Message, warn
+from daq.data.converted import LEAST_COVERAGE
 from model.base import Array
 
 _FIT_SLACK = 0.005
@@ -34,20 +35,41 @@ class Measurement:
         self.read = set[str](conditions.values())
         results = linearise(partial(heat_balance, self.collector), self.x, sources, self.read)
         results |= {key: Linearised.of_input(self.x, role) for key, role in conditions.items() if role in self.x}
+        self.results = results
         self.efficiency = Efficiency(results["useful_w_m2"], results["irradiance_w_m2"], sources)
-        self.budget, self.fitted_budget = self.efficiency.budget(), _from_the_polynomials(data).budget()
-        self.mean = self.means_of(results)
-        self.columns = {
-            "minutes": data.minutes,
-            **{key: result.values for key, result in results.items() if result.values.size > 1},
-            "useful_power_w_U": expanded_by_sample(results["useful_power_w"], sources),
-            **sample_columns("measured", self.efficiency),
-        }
+        self.budget = self.efficiency.budget()
         rise = budget_of_mean(results["temperature_rise_k"], sources, drifting=True)
         self.warnings = _measurement_warnings(
             self.collector, self.x, rise, self.budget, any(each.withholds for each in data.findings)
         )
-        self.warnings += _polynomial_warnings(self.budget, self.fitted_budget)
+
+    @cached_property
+    def mean(self) -> dict[str, Quantity]:
+        return self.means_of(self.results)
+
+    @cached_property
+    def fitted_budget(self) -> Budget:
+        return _from_the_polynomials(self.data).budget()
+
+    @property
+    def fit_warnings(self) -> list[Message]:
+        return _polynomial_warnings(self.budget, self.fitted_budget)
+
+    @property
+    def columns(self) -> dict[str, Array]:
+        return {
+            "minutes": self.data.minutes,
+            **{key: result.values for key, result in self.results.items() if result.values.size > 1},
+            "useful_power_w_U": expanded_by_sample(self.results["useful_power_w"], self.efficiency.sources),
+            **sample_columns("measured", self.efficiency),
+        }
+
+    def exergy_efficiency(self) -> Efficiency | None:
+        """The exergy that the fluid gains over that of the sunlight. It needs the air's temperature."""
+        if "ambient" not in self.x or np.isfinite(self.x["ambient"]).mean() < LEAST_COVERAGE:
+            return None
+        balance = linearise(partial(exergy_balance, self.collector), self.x, self.efficiency.sources)
+        return Efficiency(balance["gained"], balance["received"], self.efficiency.sources)
 
     def means_of(self, results: dict[str, Linearised]) -> dict[str, Quantity]:
         sources = self.efficiency.sources

@@ -20,6 +20,7 @@ from analysis.uncertainty.gum import Budget
 from analysis.uncertainty.montecarlo import MonteCarloResult
 from daq.bench import Bench
 from daq.common.messages import HasMessages, Message
+from daq.data.days import Day
 from daq.data.recording import Event
 
 Settings = AnalysisSettings
@@ -87,6 +88,9 @@ class Analysis(HasMessages):
     flow_unit: str = field(default="kg/s", metadata=NOT_IN_JSON, kw_only=True)  # that the user measures in
     wild_readings: list[WildReading] = field(default_factory=list)  # they count in the results
     without_wild_readings: WithoutWildReadings | None = field(default=None, metadata=IF_PRESENT)
+    exergy_efficiency: Quantity | None = None  # it needs the air's temperature
+    days: list[Day] = field(default_factory=list)  # of all the data, with the span of each one's sun and flow
+    collector_key: str = field(default="", metadata=IF_PRESENT)  # on a bench with several collectors
 
     @property
     def headline_figures(self) -> dict[str, Any]:

@@ -15,12 +15,14 @@ from analysis.fitting.polynomial import Fit, fit_polynomial
 from analysis.measurement import manual_flow
 from analysis.measurement.inputs import InputSet, inputs_of_samples
 from analysis.options.testing import AnalysisSettings
+from analysis.selection.days import requested_day
 from analysis.selection.samples import (
     CAUSES,
     SampleScreening,
     count_by_cause,
     describe_dropped,
     dropped_notes,
+    part_of,
     screen,
 )
 from analysis.selection.wild_readings import WildReading, find_wild_readings, samples_at, samples_to_leave_out
@@ -31,7 +33,8 @@ from daq.common.errors import InputError, NoUsableSamples
 from daq.common.messages import Message
 from daq.common.sentences import joined, say
 from daq.data.converted import ConvertedData
-from daq.data.recording import elapsed_s, find_gaps
+from daq.data.days import gaps_without_nights, rows_by_day
+from daq.data.recording import elapsed_s
 from daq.importers.flow_readings import FlowReadings
 from model.base import Array, Mask
 
@@ -55,6 +58,7 @@ class WindowData:
     overview: pd.DataFrame
     warnings: list[Message]
     findings: list[Finding]
+    screening: SampleScreening
 
 
 def select_window_data(
@@ -66,17 +70,29 @@ def select_window_data(
     marked: Window | None = None,
     all_wild: list[WildReading] | None = None,
     check: bool = True,
+    left_out: Mask | None = None,
 ) -> WindowData:
-    """Choose the window and its usable samples, and check them. `all_wild` saves a second search for wild readings."""
+    """Choose the window and its usable samples, and check them.
+
+    `all_wild` saves a second search for wild readings. A caller that has samples `left_out` counts them itself.
+    """
     if readings:
         converted = manual_flow.with_rough_flow(converted, readings)
     wild = find_wild_readings(converted) if all_wild is None else all_wild
     unwanted = samples_to_leave_out(converted, settings.leave_out, wild)
+    unwanted = unwanted if left_out is None else unwanted | left_out
     emulated, window = in_use.emulated, marked
-    if settings.start is not None or settings.end is not None:
+    if not settings.day and (settings.start is not None or settings.end is not None):
         window = requested_window(converted.times, settings.start, settings.end)
     try:
-        window = window or _automatic_window(Readings.of_all(collector, converted, unwanted, wild, emulated))
+        if settings.day:
+            rows = rows_by_day(converted.times, converted.bench)[requested_day(converted, settings.day)]
+            day = Readings.of_all(collector, part_of(converted, rows), unwanted[rows], wild, emulated)
+            given = settings.start is not None or settings.end is not None
+            window = (
+                requested_window(day.converted.times, settings.start, settings.end) if given else automatic_window(day)
+            )
+        window = window or automatic_window(Readings.of_all(collector, converted, unwanted, wild, emulated))
         inside = window.holds(converted.times)
         screening = screen(converted, inside, unwanted)
         dropped = dict.fromkeys(CAUSES, 0) | count_by_cause(screening.faults, inside)
@@ -131,10 +147,11 @@ def select_window_data(
         overview=overview,
         warnings=warnings,
         findings=run_checks(collector, in_use, checked, JudgedWindow(checked), Samples(inputs.values)) if check else [],
+        screening=screening,
     )
 
 
-def _automatic_window(whole: Readings) -> Window:
+def automatic_window(whole: Readings) -> Window:
     """Choose the window. One that falls where the pyranometer was in a shadow is chosen again, outside the shadow."""
     converted, screening = whole.converted, whole.screening
     wild, shaded = samples_at(converted.times, whole.wild), np.zeros(len(converted.times), dtype=bool)
@@ -160,7 +177,7 @@ def _run_in(collector: Collector, converted: ConvertedData, screening: SampleScr
 def _count_unrecorded(converted: ConvertedData, window: Window) -> int:
     """The scans that would have fallen in the window during the recording's gaps."""
     count = 0
-    for gap in find_gaps(converted.times, converted.interval_s):
+    for gap in gaps_without_nights(converted.times, converted.interval_s, converted.bench):
         step = (gap.end - gap.start) / (gap.missing + 1)
         first = max(np.ceil((window.start - gap.start) / step), 1)
         last = min(np.floor((window.end - gap.start) / step), gap.missing)

@@ -87,6 +87,9 @@ class EarlierCalibration(Section):
 
 class Channel(Identified):
     role: Annotated[Role, key_of(ROLES)] = described(say("Role"), say("What this sensor measures."))
+    collector: str | None = described(
+        say("Collector"), say("The one that it belongs to. If empty, it serves all of them."), default=None
+    )
     instrument: str | None = described(say("Instrument"), say("The one that it is wired to."), default=None)
     address: int | None = described(
         say("Channel number"), say("On a logger, 101 is channel 1 of the card in slot 100."), default=None

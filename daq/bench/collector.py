@@ -4,6 +4,7 @@ from typing import Annotated, Any, Literal, Self, TypeAlias
 
 from pydantic import Field, model_validator
 
+from daq.bench.fluid import FluidSection
 from daq.bench.rating import RatingSection
 from daq.bench.section import Identified, Section, described
 from daq.bench.uncertain_numbers import Fraction, Number, Positive, between
@@ -342,3 +343,11 @@ class CollectorSection(Identified):
         """The tilt and the azimuth, with the sun at these angles. `rest_deg` replaces the section's own two."""
         rest_deg = rest_deg or (self.tilt_deg.value, self.azimuth_deg.value)
         return orientation_deg(self.tracking, rest_deg, zenith_deg, sun_azimuth_deg, self.max_rotation_deg or 90.0)
+
+
+class NamedCollectorSection(CollectorSection):
+    """One of the [collectors.NAME] of a bench that has several."""
+
+    fluid: FluidSection | None = described(
+        say("Its own fluid"), say("Only if it differs from the fluid of the bench."), default=None
+    )

@@ -1,12 +1,13 @@
 """The bench file's [fluid] section."""
 
+import unicodedata
 from typing import Annotated, Self, TypeAlias
 
 from pydantic import AfterValidator, Field, model_validator
 
 from daq.bench.section import Section, described
 from daq.bench.uncertain_numbers import Pair, UncertaintyEntry
-from daq.common.errors import InputError
+from daq.common.errors import InputError, suggest
 from daq.common.sentences import say
 from model import fluids
 
@@ -21,6 +22,21 @@ def _check_table(rows: list[list[float]]) -> list[list[float]]:
     return rows
 
 
+def _known_particles(given: str) -> str:
+    spelled = unicodedata.normalize("NFKC", given).strip().casefold()  # Al₂O₃ becomes al2o3
+    known = {name.casefold(): name for name in fluids.PARTICLES} | _OTHER_NAMES
+    if spelled not in known:
+        raise InputError.of(
+            "unknown_particles",
+            "'{name}' is not among the known particles.",
+            suggest(given, fluids.PARTICLES),
+            "For any other, give the nanofluid's own tables.",
+            name=given,
+        )
+    return known[spelled]
+
+
+_OTHER_NAMES = {"alumina": "Al2O3", "silica": "SiO2", "mwcnt": "carbon nanotubes", "cnt": "carbon nanotubes"}
 Table: TypeAlias = Annotated[list[Pair], AfterValidator(_check_table)] | None
 _GLYCOLS = ("propylene glycol", "ethylene glycol")
 
@@ -33,6 +49,12 @@ class FluidSection(Section):
     )
     mass_fraction: Annotated[float, Field(ge=0, le=0.6)] | None = described(
         say("Glycol's mass fraction"), say("Such as 0.4. Leave it empty for water."), default=None
+    )
+    particles: Annotated[str, AfterValidator(_known_particles)] | None = described(
+        say("Nanoparticles"), say("Only for a nanofluid. The liquid above is then its base."), default=None
+    )
+    particles_volume_pct: Annotated[float, Field(ge=0, le=10)] | None = described(
+        say("Share of particles"), say("In percent of the volume, and not of the mass."), "%", default=None
     )
     density_kg_m3: Table = described(
         say("Table of density"),
@@ -97,6 +119,10 @@ class FluidSection(Section):
             raise InputError.of(
                 "mass_fraction_misplaced", "a glycol needs its {KEY:mass_fraction}, such as 0.4, and water takes none."
             )
+        if (self.particles is None) != (self.particles_volume_pct is None):
+            raise InputError.of(
+                "particles_without_share", "a nanofluid needs both {KEY:particles} and {KEY:particles_volume_pct}."
+            )
         if any(term.fixed for term in map(UncertaintyEntry.error_term, self.uncertainties) if term):
             raise InputError.of(
                 "fluid_uncertainty_not_percent",
@@ -108,7 +134,15 @@ class FluidSection(Section):
     def uncertainties(self) -> list[UncertaintyEntry]:
         return self.density_uncertainty + self.heat_capacity_uncertainty
 
-    def properties(self) -> fluids.Fluid:
+    def properties(self, more_particles: float = 1.0) -> fluids.Fluid:
+        """The fluid. `more_particles` is a factor on a nanofluid's share, to see how much that matters."""
+        base, share_pct = self._base(), self.particles_volume_pct
+        if not (self.particles and share_pct):
+            return base
+        name = f"{base.name} with {share_pct:g} % of {self.particles}"
+        return fluids.nanofluid(name, base, fluids.PARTICLES[self.particles], more_particles * share_pct / 100)
+
+    def _base(self) -> fluids.Fluid:
         if self.density_kg_m3 and self.heat_capacity_j_kgk:
             table = fluids.Property.from_rows
             transport = [table(rows) if rows else None for rows in self._tables[2:]]

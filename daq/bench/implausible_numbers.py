@@ -68,12 +68,12 @@ _COMMA = say("A comma separates two numbers: write {right}, and not {wrong}.", r
 
 def implausible_numbers(bench: Bench) -> list[Message]:
     """A sentence for each."""
-    collector = bench.collector
+    collector, place = bench.collector, f"collectors.{bench.collector_key}" if bench.collector_key else "collector"
     sections: dict[str, Section | None] = {
         "site": bench.site,
-        "collector": collector,
-        "collector.construction": collector.construction,
-        "collector.rating": collector.rating,
+        place: collector,
+        f"{place}.construction": collector.construction,
+        f"{place}.rating": collector.rating,
         **{f"channels.{name}": channel for name, channel in bench.channels.items()},
     }
     numbers = [(f"{name}.{key}", key, given) for name, section in sections.items() for key, given in section or ()]

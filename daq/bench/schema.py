@@ -2,13 +2,13 @@
 
 from datetime import tzinfo
 from functools import cached_property
-from typing import TYPE_CHECKING, Annotated, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, PrivateAttr, model_validator
 
 from daq.bench.alarms import AlarmSection
 from daq.bench.channels import Channel
-from daq.bench.collector import CollectorSection
+from daq.bench.collector import CollectorSection, NamedCollectorSection
 from daq.bench.emulation import EmulationSection
 from daq.bench.fluid import FluidSection
 from daq.bench.importing import ImportSection
@@ -30,6 +30,7 @@ if TYPE_CHECKING:
 
 FORMAT = 1
 LEAST_FLOW_KG_S_M2 = 0.001
+EXCHANGED_ROLES = ("inlet", "outlet", "flow")  # in a crossover
 RESERVED_NAMES = ("time", "emulated")  # columns of an export
 
 
@@ -55,7 +56,10 @@ class LabSection(Section):
 
 
 class Bench(Section):
-    """A validated bench file. `text` is the file as written, and `label` says where it came from."""
+    """A validated bench file. `text` is the file as written, and `label` says where it came from.
+
+    With several `collectors`, `collector` is the first of them, and `of_collector` gives the bench that each one sees.
+    """
 
     # `model_construct` gives a section's defaults without the time that it takes to build its validator.
     format: Literal[1]
@@ -68,6 +72,11 @@ class Bench(Section):
         say("Site"), say("Where the bench stands. It fixes the sun's position at each reading.")
     )
     collector: CollectorSection = described(say("Collector"), say("The collector under test, and how it is mounted."))
+    collectors: dict[str, NamedCollectorSection] = described(
+        say("Collectors"),
+        say("Several collectors, side by side. The first is the reference of a comparison."),
+        default_factory=dict,
+    )
     fluid: FluidSection = described(
         say("Fluid"), say("The liquid that runs through the collector."), default=FluidSection.model_construct()
     )
@@ -110,6 +119,54 @@ class Bench(Section):
     )
     _text: str = PrivateAttr("")
     _label: str = PrivateAttr("")
+    _key: str = PrivateAttr("")
+    _whole: "Bench | None" = PrivateAttr(None)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _have_one_collector_or_named_ones(cls, table: Any) -> Any:
+        if not (isinstance(table, dict) and table.get("collectors")):
+            return table
+        if "collector" in table:
+            raise InputError.of(
+                "collector_given_twice",
+                "it has both {SECTION:collector} and {SECTION:collectors.NAME}.",
+                "Give that collector a name too, as in [collectors.a].",
+            )
+        if isinstance(named := table["collectors"], dict) and not all(isinstance(v, dict) for v in named.values()):
+            raise InputError.of(
+                "collectors_without_names",
+                "each of the {SECTION:collectors} needs a name.",
+                "Write [collectors.a] and [collectors.b]; or [collector], if there is only one.",
+            )
+        return table | {"collector": CollectorSection.model_construct()}  # The next validator fills it in.
+
+    @model_validator(mode="after")
+    def _give_each_channel_to_a_collector(self) -> Self:
+        if self.collectors:
+            vars(self)["collector"] = next(iter(self.collectors.values()))
+        if not all(name.strip() for name in self.collectors):
+            raise InputError.of("collectors_without_names", "each of the {SECTION:collectors} needs a name.")
+        for name, channel in self.channels.items():
+            if channel.collector is not None and channel.collector not in self.collectors:
+                raise InputError.of(
+                    "channel_of_unknown_collector",
+                    "channel {channel} is given to the collector '{name}', which the bench does not have.",
+                    suggest(channel.collector, self.collectors)
+                    if self.collectors
+                    else say("Name each collector, as in [collectors.a], or remove the channel's {KEY:collector}."),
+                    channel=name,
+                    name=channel.collector,
+                )
+        for bench in self.by_collector.values():
+            flows = list(bench.with_role("flow").values())
+            if len(flows) > 1 and any(each.sensor == "manual" or each.meter_at != flows[0].meter_at for each in flows):
+                raise InputError.of(
+                    "flow_channels_differ",
+                    "flow channels are averaged, so they must share {KEY:meter_at} and none may be manual.",
+                    "Keep one of them.",
+                )
+        return self
 
     @model_validator(mode="after")
     def _wire_each_channel_once(self) -> Self:
@@ -147,13 +204,6 @@ class Bench(Section):
                         channel=name,
                         key=key,
                     )
-        flows = list(self.with_role("flow").values())
-        if len(flows) > 1 and any(flow.sensor == "manual" or flow.meter_at != flows[0].meter_at for flow in flows):
-            raise InputError.of(
-                "flow_channels_differ",
-                "flow channels are averaged, so they must share {KEY:meter_at} and none may be manual.",
-                "Keep one of them.",
-            )
         return self
 
     @staticmethod
@@ -226,6 +276,47 @@ class Bench(Section):
         return self._label
 
     @property
+    def collector_key(self) -> str:
+        """The NAME of the collector that `of_collector` chose. It is empty for any other bench."""
+        return self._key
+
+    @property
+    def whole(self) -> "Bench":
+        """The bench with all its collectors and channels."""
+        return self._whole or self
+
+    def of_collector(self, name: str) -> Self:
+        """The bench as one of its `collectors` sees it: with its own fluid and channels, and the common channels."""
+        if name not in self.collectors:
+            raise InputError.of(
+                "unknown_collector",
+                "{label} has no collector '{name}'.",
+                suggest(name, self.collectors)
+                if self.collectors
+                else say("It has only one: leave out {OPTION:collector}."),
+                label=self.label,
+                name=name,
+            )
+        section = self.collectors[name]
+        channels = {key: each for key, each in self.channels.items() if each.collector in (None, name)}
+        own = {"collector": section, "collectors": {}, "fluid": section.fluid or self.fluid, "channels": channels}
+        bench = self.model_copy(update=own)
+        vars(bench).pop("liquid", None)
+        bench._key, bench._whole = name, self
+        return bench
+
+    @property
+    def by_collector(self) -> dict[str, Self]:
+        """`of_collector` for each name. A bench with one [collector] gives itself, under an empty name."""
+        return {name: self.of_collector(name) for name in self.collectors} or {self._key: self}
+
+    def of_channel(self, name: str) -> Self:
+        """The bench of the collector that a channel belongs to. For a common channel, that of the first."""
+        return (
+            self.by_collector[self.channels[name].collector or next(iter(self.collectors))] if self.collectors else self
+        )
+
+    @property
     def zone(self) -> tzinfo:
         return zone_named(self.site.timezone)
 
@@ -240,8 +331,9 @@ class Bench(Section):
 
     @property
     def manual_flow(self) -> str | None:
-        """The name of the flow channel that is read by eye, if there is one."""
-        return next((name for name, flow in self.with_role("flow").items() if flow.sensor == "manual"), None)
+        """The name of the flow channel that is read by eye, if there is just one."""
+        names = [name for name, flow in self.with_role("flow").items() if flow.sensor == "manual"]
+        return names[0] if len(names) == 1 else None
 
     @property
     def least_flow_kg_s(self) -> float:
@@ -259,6 +351,15 @@ class Bench(Section):
     def with_channels(self, channels: dict[str, Channel]) -> Self:
         return self.model_copy(update={"channels": channels})
 
+    def with_sensors_exchanged(self, one: str, other: str) -> Self:
+        """The bench of a crossover: two collectors have each other's inlet and outlet probes and flowmeters."""
+        moved = {
+            name: channel.model_copy(update={"collector": other if channel.collector == one else one})
+            for name, channel in self.channels.items()
+            if channel.collector in (one, other) and channel.role in EXCHANGED_ROLES and not channel.value
+        }
+        return self.with_channels(self.channels | moved)
+
     def with_collector(self, **changes: object) -> Self:
         return self.model_copy(update={"collector": self.collector.model_copy(update=changes)})
 
@@ -271,6 +372,8 @@ class Bench(Section):
                 "role_missing",
                 "{label} has no channel with {missing}.",
                 "Add it under {SECTION:channels}.",
-                label=self.label,
+                label=say("The collector {name} of {label}", name=self._key, label=self.label)
+                if self._key
+                else self.label,
                 missing=either(missing),
             )

@@ -1,6 +1,8 @@
 """Converts raw readings to physical values, with the bench file's constants and corrections."""
 
-from dataclasses import dataclass, field
+from collections import ChainMap
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -95,6 +97,11 @@ def convert_readings(recording: Recording, bench: Bench, as_measured: bool = Fal
     the one that was used: for real readings, it lacks the calibrations that were made on the emulator.
     """
     bench = bench if recording.emulated else without_rehearsals(bench)
+    if bench.collectors:
+        match_columns(recording, bench.with_channels({k: c for k, c in bench.channels.items() if c.value is None}))
+        return _together(
+            bench, [convert_readings(recording, each, as_measured) for each in bench.by_collector.values()]
+        )
     times = recording.times.tz_convert(bench.zone)
     converted = ConvertedData(bench, times, recording.interval_s, {}, {}, {}, [], recording.to_middle_s)
     aligned: dict[str, tuple[Recording, str]] = {}
@@ -141,6 +148,18 @@ def convert_readings(recording: Recording, bench: Bench, as_measured: bool = Fal
         _add_alignment_errors(converted, recording, aligned)
         _transpose(converted)
     return converted
+
+
+def _together(bench: Bench, parts: list[ConvertedData]) -> ConvertedData:
+    """Gather the channels of several collectors, to list them. A role's mean means something only in one of `parts`."""
+
+    def gathered(field: str) -> dict[str, Any]:
+        found = ChainMap(*(getattr(part, field) for part in parts))
+        return {name: found[name] for name in bench.channels if name in found}
+
+    fields = {field: gathered(field) for field in ("values", "overloads", "volume_flows_m3_s", "raw")}
+    assumptions = list(dict.fromkeys(each for part in parts for each in part.assumptions))
+    return replace(parts[0], bench=bench, assumptions=assumptions, processing={}, **fields)  # type: ignore[arg-type]
 
 
 def _add_alignment_errors(converted: ConvertedData, base: Recording, aligned: dict[str, tuple[Recording, str]]) -> None:

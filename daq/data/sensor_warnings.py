@@ -43,6 +43,9 @@ def sensor_warnings(recording: Recording, bench: Bench | None) -> list[Message]:
     """For a command that gives no result. The others run the whole list of checks, which includes these."""
     if not len(recording.times):
         return []
+    if bench and bench.collectors:
+        found = [each for own in bench.by_collector.values() for each in sensor_warnings(recording, own)]
+        return list(dict.fromkeys(found))
     converted = None
     # Whatever is wrong with the bench file, the command that needs it will say so.
     with suppress(InputError), np.errstate(all="ignore"):

@@ -10,7 +10,8 @@ from daq.bench import Bench
 from daq.common.messages import HasMessages, Message
 from daq.data.alignment import rules_of
 from daq.data.converted import convert_readings, physical_unit
-from daq.data.recording import Event, Gap, Recording, find_gaps
+from daq.data.days import Day, days_of, gaps_without_nights
+from daq.data.recording import Event, Gap, Recording
 from daq.data.sensor_warnings import column_faults
 from model.base import Array, Mask
 
@@ -43,6 +44,7 @@ class Summary(HasMessages):
     format: str = "run"  # or the logger's layout that was recognised
     sources: list[dict[str, str]] = field(default_factory=list)  # the `name` and `sha256` of each imported file
     empty_samples: int = 0  # those that have a time and no reading
+    days: list[Day] = field(default_factory=list)
 
 
 def summarise(recording: Recording, bench: Bench | None) -> Summary:
@@ -79,7 +81,7 @@ def summarise(recording: Recording, bench: Bench | None) -> Summary:
         end=times[-1] if len(times) else None,
         interval_s=recording.interval_s,
         channels=channels,
-        gaps=find_gaps(times, recording.interval_s),
+        gaps=gaps_without_nights(times, recording.interval_s, bench),
         events=events,
         instruments=recording.instruments,
         emulated=recording.emulated,
@@ -87,6 +89,7 @@ def summarise(recording: Recording, bench: Bench | None) -> Summary:
         format=recording.meta.get("format", "run"),
         sources=json.loads(recording.meta.get("sources", "[]")),
         empty_samples=int(np.isnan(recording.readings).all(axis=1).sum()),
+        days=days_of(times, bench),
     )
 
 

@@ -120,8 +120,7 @@ class EmulatedBench:
     def _set_inlet(self, setpoint_c: float) -> None:
         with self._lock:
             self._catch_up()
-            self.rig.bath_c(self._sun_s())
-            self.rig.setpoint_c = setpoint_c
+            self.rig.set_inlet(setpoint_c, self._sun_s())
 
     def _read_dial(self, name: str) -> float:
         with self._lock:

@@ -45,7 +45,14 @@ def start_for(bench: Bench, duration_s: float) -> float:
 
 
 class Rig:
+    """The first collector of a bench, and its sensors. Each further one has a rig of its own, which this one asks.
+
+    The rigs share their seeds for the weather and the bath, so they see the same sun and the same supply.
+    """
+
     def __init__(self, bench: Bench, start_s: float, duration_s: float = 5400.0) -> None:
+        self._channels, (bench, *others) = bench.channels, bench.by_collector.values()
+        self._others = {other.collector_key: Rig(other, start_s, duration_s) for other in others}
         self._bench, self._start_s, self._duration_s = bench, start_s, duration_s
         settings = bench.emulation
         self.setpoint_c = self._bath_c = settings.inlet_c
@@ -56,7 +63,8 @@ class Rig:
         self._weather = Weather(bench, self._time_s)
         self._collector = EmulatedCollector(bench) if bench.collector.glazed else UnglazedCollector(bench)
         rng = random.Random(f"circuit {settings.seed}")
-        self._bath, self._pump = CorrelatedNoise(rng, 0.02, 120), CorrelatedNoise(rng, 0.003, 1500)
+        pump_rng = random.Random(f"pump {settings.seed} {bench.collector_key}") if bench.collector_key else rng
+        self._bath, self._pump = CorrelatedNoise(rng, 0.02, 120), CorrelatedNoise(pump_rng, 0.003, 1500)
         self._noise = {name: random.Random(f"noise {settings.seed} {name}") for name in bench.channels}
         self._errors = {
             name: [
@@ -94,12 +102,14 @@ class Rig:
     def terminals(self, instrument: str) -> dict[int, WiredSensor]:
         return {
             channel.address: WiredSensor(signal, partial(self.signal, name))
-            for name, channel in self._bench.channels.items()
+            for name, channel in self._channels.items()
             if channel.instrument == instrument and channel.address and (signal := signal_of(channel))
         }
 
     def truth(self, name: str, time_s: float) -> float:
         """What a perfect sensor would read, in the role's unit. Time cannot go back."""
+        if other := self._owner(name):
+            return other.truth(name, time_s)
         self._advance(time_s)
         outdoors, collector = self._outdoors, self._collector
         channel = self._bench.channels[name]
@@ -129,13 +139,25 @@ class Rig:
         self._advance(time_s)
         return self._inlet_c
 
+    def set_inlet(self, setpoint_c: float, time_s: float) -> None:
+        for rig in (self, *self._others.values()):
+            rig._advance(time_s)
+            rig.setpoint_c = setpoint_c
+
+    def _owner(self, name: str) -> "Rig | None":
+        return self._others.get(self._channels[name].collector or "")
+
     def dial_l(self, name: str, time_s: float) -> float:
         """The running total on a meter that is read by eye, to its last digit."""
+        if other := self._owner(name):
+            return other.dial_l(name, time_s)
         flow_kg_s = self.truth(name, time_s)
         return round(self._volume_l * (self._with_errors(name, flow_kg_s) / flow_kg_s if flow_kg_s else 1), 1)
 
     def signal(self, name: str, time_s: float) -> float:
         """What the channel's sensor puts out, with its noise and its errors."""
+        if other := self._owner(name):
+            return other.signal(name, time_s)
         role, true = self._bench.channels[name].role, self.truth(name, time_s)
         noise = true * _FLOW_NOISE if role == "flow" else _NOISE.get(role, _THERMOMETER_NOISE_K)
         value = self._with_errors(name, true) + self._noise[name].gauss(0, noise)

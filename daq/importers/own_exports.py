@@ -48,7 +48,7 @@ def settle_conversion(recording: Recording, bench: Bench) -> Recording:
     stated = bench.importing.converted
     if stated is not None and form != EXPORTED:
         return _as_converted(recording, bench) if stated else recording
-    names = [name for name in bench.channels if name != bench.manual_flow]
+    names = [name for name in bench.channels if bench.channels[name].sensor != "manual"]
     titles = [fold(title_of(column)) for column in recording.columns]
     if not names or not set(map(fold, names)) <= set(titles):
         return recording
@@ -105,11 +105,15 @@ def _values(recording: Recording, bench: Bench) -> dict[str, np.ndarray] | None:
 
 
 def _plausibilities(values: dict[str, np.ndarray], bench: Bench) -> list[Plausibility]:
+    return [plausibility(bench.channels[name].role, values[name], _area_m2(bench.of_channel(name))) for name in values]
+
+
+def _area_m2(bench: Bench) -> float:
+    """An area that was typed in cm² must not make a plain flow look doubtful."""
     area_m2 = bench.collector.area_m2.value
-    # An area that was typed in cm² must not make a plain flow look doubtful.
-    if area_m2 >= LARGEST_USUAL_M2 and absorber_of(bench.collector).contradiction:
-        area_m2 /= CM2_PER_M2
-    return [plausibility(bench.channels[name].role, values[name], area_m2) for name in values]
+    return (
+        area_m2 / CM2_PER_M2 if area_m2 >= LARGEST_USUAL_M2 and absorber_of(bench.collector).contradiction else area_m2
+    )
 
 
 def _as_converted(recording: Recording, bench: Bench) -> Recording:

@@ -57,16 +57,16 @@ def parse_user_span(given: str | datetime, times: pd.DatetimeIndex) -> tuple[dat
         return (_localise(given, times),) * 2
     first, dots, last = given.partition("..")
     last = last if dots else first
-    if _is_clock(last) and not _is_clock(first):
+    if is_clock_time(last) and not is_clock_time(first):
         start = parse_user_time(first, times)
         return start, parse_user_time(last, pd.DatetimeIndex([start]))
-    if _is_clock(first) and not _is_clock(last):
+    if is_clock_time(first) and not is_clock_time(last):
         end = parse_user_time(last, times, "end")
         return parse_user_time(first, pd.DatetimeIndex([end])), end
     return parse_user_time(first, times, "start"), parse_user_time(last, times, "end")
 
 
-def _is_clock(text: str) -> bool:
+def is_clock_time(text: str) -> bool:
     stamp = parse_timestamp(text)
     return stamp is not None and not stamp.dated
 

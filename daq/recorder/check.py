@@ -44,6 +44,14 @@ def check_bench(
 ) -> CheckResult:
     measuring = [name for name, channel in bench.channels.items() if is_measured(channel.role)]
     warnings = [warning for name in measuring if (warning := channel_errors(bench, name).warning)]
+    if sum(channel.sensor == "manual" for channel in bench.channels.values()) > 1:
+        warnings.append(
+            warn(
+                "several_meters_by_eye",
+                "Several meters are read by eye, so their readings cannot be typed in during the run.",
+                "Note them in a table with a column for each, and give each channel its {KEY:column}.",
+            )
+        )
     if not any(channel.instrument for channel in bench.channels.values()):
         return CheckResult(
             {},

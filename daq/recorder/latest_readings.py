@@ -48,7 +48,9 @@ def latest_readings(
     for name, values in converted.values.items():
         channel, value = bench.channels[name], float(values[-1])
         raw, raw_unit = signals.get(name, (math.nan, ""))
-        problem = describe_fault(channel) if converted.overloads[name][-1] else _doubt(bench, channel, value)
+        problem = (
+            describe_fault(channel) if converted.overloads[name][-1] else _doubt(bench.of_channel(name), channel, value)
+        )
         channels.append(
             ChannelReading(
                 name=name,

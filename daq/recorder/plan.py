@@ -42,7 +42,7 @@ def require_plan(bench: Bench) -> PlanSection:
             "Add a section {SECTION:plan}, with a line such as {KEY:inlet_c} = [25, 45].",
             label=bench.label,
         )
-    bench.require_roles("inlet", "outlet", "irradiance")
+    next(iter(bench.by_collector.values())).require_roles("inlet", "outlet", "irradiance")
     return bench.plan
 
 
@@ -111,7 +111,9 @@ class Plan:
             times, readings = self._buffer.between(from_s, until_s, self._interval_s)
             self._assessed_s = until_s
             if len(times):
-                self._judge(convert_readings(Recording(times, self._columns, readings, self._interval_s), self._bench))
+                # Collectors side by side share the sun and the supply, so the first stands for all.
+                bench = next(iter(self._bench.by_collector.values()))
+                self._judge(convert_readings(Recording(times, self._columns, readings, self._interval_s), bench))
         if self.outcome:
             return
         if max(self._assessed_s, now_s - _BACKLOG_WAIT_S) >= self._sun_s[1]:

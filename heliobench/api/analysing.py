@@ -61,7 +61,9 @@ def analyze(options: AnalyzeOptions) -> "Analysis":
     recording, bench = read(options.data, options.bench, options.import_options, checked=False, join=options.join)
     if bench is None:
         raise no_bench_for(options.data)
-    result = analyze_recording(recording, collector_of(bench), options.flow_readings, settings, __version__)
+    result = analyze_recording(
+        recording, collector_of(bench, name=options.collector), options.flow_readings, settings, __version__
+    )
     return finish(options, result, "analysis.report.validation.content", result.collector)
 
 

@@ -44,7 +44,6 @@ def calibrate(options: CalibrateOptions) -> "Calibration":
         are being paired.
     """
     from analysis.calibration.methods import from_recording, from_table
-    from analysis.collector.collector import collector_of
     from daq.bench import load_bench
     from daq.bench.loading import import_settings
     from daq.common.errors import InputError
@@ -63,14 +62,12 @@ def calibrate(options: CalibrateOptions) -> "Calibration":
         if options.bench is None:
             raise no_bench
         own = load_bench(options.bench)
-        result = from_table(
-            read_table(data, import_settings(own, options.import_options)), data, collector_of(own), options
-        )
+        result = from_table(read_table(data, import_settings(own, options.import_options)), data, own, options)
     else:
         recording, bench = read(data, options.bench, options.import_options)
         if bench is None:
             raise no_bench
-        result = from_recording(recording, collector_of(bench), options)
+        result = from_recording(recording, bench, options)
     write_new(options.out, result.bench_text)
     return result
 
@@ -96,8 +93,7 @@ def budget(options: BudgetOptions) -> "BenchBudget":
         If the bench file is wrong or lacks a channel of the heat balance, a condition is impossible, or the collector
         gains no heat.
     """
-    from analysis.collector.collector import collector_of
     from analysis.planning.advice import plan_test
     from daq.bench import load_bench
 
-    return plan_test(collector_of(load_bench(options.bench)), options)
+    return plan_test(load_bench(options.bench), options)

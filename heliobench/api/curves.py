@@ -1,12 +1,13 @@
 """The functions `curve` and `time_constant`."""
 
+from dataclasses import KW_ONLY
 from functools import cache, partial
 from os import PathLike
 from typing import TYPE_CHECKING
 
 from analysis.options.reports import ReportOptions
 from analysis.options.saving import Saveable
-from analysis.options.testing import CurveSettings
+from analysis.options.testing import COLLECTOR, CurveSettings
 from analysis.saved.file import is_saved_test
 from daq.common.sentences import say
 from daq.options.kinds import Paths
@@ -45,6 +46,11 @@ def curve(options: CurveOptions) -> "Curve":
     InputError
         If a file or a setting is wrong, the data has no steady period, or the points cannot determine the parameters.
     """
+    result = fitted_curve(options)
+    return finish(options, result, "analysis.report.curve.content", result.collector)
+
+
+def fitted_curve(options: CurveOptions) -> "Curve":
     from analysis.collector.collector import collector_of
     from analysis.curve.efficiency_curve import fit_curve
     from analysis.curve.input_files import read_curve_data
@@ -56,9 +62,8 @@ def curve(options: CurveOptions) -> "Curve":
     by_file = options_by_file(paths, options.import_options)
     # Another method may be tried on them.
     recordings = cache(lambda path: read(path, bench, by_file[path], checked=False))
-    collector = collector_of(bench) if bench else None
-    result = fit_curve(partial(read_curve_data, paths, recordings, collector, importing), settings, __version__)
-    return finish(options, result, "analysis.report.curve.content", result.collector)
+    collector = collector_of(bench, name=options.collector) if bench else None
+    return fit_curve(partial(read_curve_data, paths, recordings, collector, importing), settings, __version__)
 
 
 def measured_curve(source: CurveSource) -> "MeasuredCurve":
@@ -69,7 +74,8 @@ def measured_curve(source: CurveSource) -> "MeasuredCurve":
 
 
 class TimeConstantOptions(DataOptions, command="time-constant"):
-    pass
+    _: KW_ONLY
+    collector: str | None = COLLECTOR
 
 
 @public(TimeConstantOptions)
@@ -86,6 +92,8 @@ def time_constant(options: TimeConstantOptions) -> "TimeConstant":
     InputError
         If a file is wrong, there is no bench file, or the data has no clean step.
     """
+    from analysis.collector.collector import bench_of
     from analysis.curve.time_constant import measure_time_constant
 
-    return measure_time_constant(*options.read())
+    recording, bench = options.read()
+    return measure_time_constant(recording, bench and bench_of(bench, options.collector))

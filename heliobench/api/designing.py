@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from analysis.options.designing import HandoverSettings, ModelSettings, YearSettings
 from analysis.options.reports import LANG, OUT, ReportOptions
 from analysis.options.saving import Saveable
+from analysis.options.testing import COLLECTOR
 from daq.common.sentences import say
 from daq.options.kinds import FILE, Converted, FilePath, OptionalPath
 from daq.options.option import like, option, required
@@ -49,7 +50,7 @@ def model(options: ModelOptions) -> "Prediction":
     from analysis.design.prediction import predict
     from daq.bench import load_bench
 
-    result = predict(collector_of(load_bench(options.bench)), options)
+    result = predict(collector_of(load_bench(options.bench), name=options.collector), options)
     if options.out is not None:
         from analysis.report.prediction import write_prediction
 
@@ -85,7 +86,8 @@ def compare(benches: Sequence[BenchSource], *, out: FilePath | None = None, **co
 
     loaded = [load_bench(bench) for bench in ([benches] if isinstance(benches, str | PathLike) else benches)]
     result = prediction.compare(
-        [collector_of(bench) for bench in loaded], [model(bench, **conditions) for bench in loaded]
+        [collector_of(bench, name=conditions.get("collector")) for bench in loaded],
+        [model(bench, **conditions) for bench in loaded],
     )
     if out is not None:
         from analysis.report.prediction import write_comparison
@@ -110,6 +112,7 @@ class YearFiles(OptionSet):
         many=True,
     )
     curve: "CurveSource | None" = like(CURVE, if_unset=say("a model of the bench file's collector"), instead_of="model")
+    collector: str | None = COLLECTOR
 
 
 class AnnualOptions(YearFiles, YearSettings, Saveable, ReportOptions, command="annual"):
@@ -140,7 +143,7 @@ def annual(options: AnnualOptions) -> "AnnualYield":
 
     bench = load_bench(options.bench)
     file = read_weather(list(options.weather), bench.site) if options.weather else None
-    collector = collector_of(bench, None if options.curve is None else measured_curve(options.curve))
+    collector = collector_of(bench, None if options.curve is None else measured_curve(options.curve), options.collector)
     return finish(options, annual_yield(collector, options, file), "analysis.report.yearly.content", collector)
 
 

@@ -126,7 +126,7 @@ def check(options: CheckOptions) -> "CheckResult":
     """
     from analysis.checks.checklist import run_checks
     from analysis.checks.evidence import BenchInUse
-    from analysis.collector.collector import collector_of
+    from analysis.collector.collector import collectors_of
     from daq.bench import load_bench
     from daq.bench.rating import rating_queries
     from daq.drivers.trace import tracing
@@ -135,11 +135,11 @@ def check(options: CheckOptions) -> "CheckResult":
     bench = load_bench(options.bench)
     with tracing(options.trace, __version__) as transcript:
         result = check_bench(bench, options.simulate, options.reset, options.interval, transcript)
-    collector = collector_of(bench)
-    findings = run_checks(collector, BenchInUse(bench, result.emulated, date.today()))
+    collectors = collectors_of(bench)
+    findings = run_checks(*collectors, BenchInUse(bench, result.emulated, date.today()))
     result.warnings[:0] = [each.message for each in findings]
-    if collector.rating:
-        result.warnings.extend(rating_queries(collector.rating, collector.glazed))
+    for collector in collectors:
+        result.warnings.extend(rating_queries(collector.rating, collector.glazed) if collector.rating else ())
     return result
 
 

@@ -1,6 +1,7 @@
 """Saves the test of a function, and repeats a saved test that is given as the function's first argument."""
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date
 from os import PathLike
@@ -38,15 +39,16 @@ def call_with_saved_test(
 ) -> _Result:
     """Call a function with its options. If the first is a saved test, that gives those that are not given."""
     names = list(declared.options)
-    if path := _test_in(arguments[0] if arguments else keywords.get(names[0])):
+    path = _test_in(arguments[0] if arguments else keywords.get(names[0]))
+    if path and (test := SavedTest.read(path)).command not in declared.reads_tests:
         beside = keywords if arguments else {name: each for name, each in keywords.items() if name != names[0]}
         positional = dict(zip(names[1:], arguments[1:], strict=False))
         declared.signature().bind_partial(**positional, **beside)  # It refuses an unknown name, as any function does.
-        options = _repeating(SavedTest.read(path), declared, positional | beside)
+        options = options_of_test(test, declared, positional | beside)
     else:
         options = declared(*arguments, **keywords)
     for each in getattr(options, "data", ()) if declared.options[names[0]].many else ():
-        if is_saved_test(each):
+        if is_saved_test(each) and not declared.reads_tests:
             raise wrong_place(each)
     if options.save:
         _require_saveable(options)
@@ -67,7 +69,8 @@ def _test_in(first: Any) -> Path | None:
     return Path(first) if is_saved_test(first) else None
 
 
-def _repeating(test: SavedTest, declared: type[_Options], given: Mapping[str, Any]) -> _Options:
+def options_of_test(test: SavedTest, declared: type[_Options], given: Mapping[str, Any]) -> _Options:
+    """The options that a test has saved, with those that are `given` in their place."""
     if test.command != declared.command:
         raise wrong_place(test.path)
     given = {name: value for name, value in given.items() if value is not None}
@@ -134,15 +137,23 @@ def _require_saveable(options: Saveable) -> None:
 def _choices(options: Saveable) -> dict[str, Any]:
     """A `Bench` stands for the file that it was loaded from, while that file still says the same."""
     bench = getattr(options, "bench", None)
-    if not (bench is None or isinstance(bench, str | PathLike)):
+    benches = bench if isinstance(bench, tuple) else [bench] if bench else []
+    objects = [each for each in benches if not isinstance(each, str | PathLike)]
+    if objects:
         from daq.bench import load_bench
 
-        try:
-            if load_bench(bench.label).text == bench.text:
-                return choices_of(options, bench=bench.label)
-        except (InputError, OSError):
-            pass  # `choices_of` says what to do.
+        with suppress(InputError, OSError):  # `choices_of` says what to do.
+            if all(load_bench(each.label).text == each.text for each in objects):
+                names = [str(getattr(each, "label", each)) for each in benches]
+                return choices_of(options, bench=names if isinstance(bench, tuple) else names[0])
     return choices_of(options)
+
+
+def inner_changes(options: Saveable) -> list[Message]:
+    """Warn if the files of a saved test, which another command is reading, have changed since it was saved."""
+    if not options.repeated.changes:
+        return []
+    return [warn("compared_test_changed", _changed(options.repeated), weight="doubt")]
 
 
 def finish(options: Saveable, result: _Result, report: str = "", collector: "Collector | None" = None) -> _Result:

@@ -1,4 +1,4 @@
-"""The commands analyze, curve and time-constant."""
+"""The commands analyze, compare, curve and time-constant."""
 
 from typing import Any
 
@@ -8,6 +8,7 @@ import heliobench
 from analysis.saved.file import stem_of
 from daq.common.errors import InputError
 from heliobench.api.analysing import AnalyzeOptions
+from heliobench.api.comparing import CompareOptions
 from heliobench.api.curves import CurveOptions, TimeConstantOptions
 from heliobench.cli.options import Task
 from heliobench.cli.results import in_folder, present, present_with_report
@@ -47,6 +48,21 @@ def analyze(as_json: bool, **given: Any) -> None:
     from heliobench.cli.views.analysis import print_analysis
 
     present_with_report(heliobench.analyze, given, f"{stem_of(given['data'])}-report", print_analysis, as_json)
+
+
+@TASK.command(CompareOptions, "Compare collectors, fluids, flows, days or curves.", changed=_NAMED_AFTER_THE_DATA)
+def compare(as_json: bool, **given: Any) -> None:
+    """Say which is more efficient, and by how much. The first collector, file or day is the reference.
+
+    DATA is one file with several collectors or days; or several runs, tables or saved tests.
+
+    Example: heliobench compare water.csv nano.csv --bench water.toml --bench nano.toml
+    """
+    from heliobench.cli.views.comparison import print_tests
+
+    present_with_report(
+        heliobench.compare_tests, given, f"{stem_of(given['data'][0])}-comparison", print_tests, as_json
+    )
 
 
 @TASK.command(CurveOptions, "Fit the efficiency curve; write its report.", changed=_NAMED_AFTER_THE_DATA)

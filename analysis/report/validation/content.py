@@ -27,7 +27,7 @@ def compose(document: Document, result: Analysis) -> None:
     for add in (_readings, _comparison, _uncertainty, _method):
         add(document, result)
     last_pages.add_limits(document, result.warnings, result.assumptions, result.exact)
-    last_pages.add_ending(document, made, start=result.window.start, end=result.window.end)
+    last_pages.add_ending(document, made, start=result.window.start, end=result.window.end, day=None)
     appendices.add_appendices(document, result)
     last_pages.add_common_appendices(document, result.events)
 
@@ -203,6 +203,8 @@ def _method(document: Document, result: Analysis) -> None:
     fluid = last_pages.fluid_source(document, result.bench)
     document.paragraph(joined(" ", [measured, fluid, *(by_eye if result.bench.manual_flow else [])]))
     document.equation("efficiency", r"η = \frac{\sum{\dot{m} c_p (T_out − T_in)}}{A \sum{G_T}}")
+    if result.exergy_efficiency:
+        last_pages.add_exergy_method(document)
     add_model_methods(document, result.verdicts)
     if result.verdicts:
         document.paragraph(

@@ -28,17 +28,21 @@ def add_first_page(document: Document, result: Analysis) -> None:
     area = say(", on the {basis} area", basis=word(basis)) if basis else ""
     document.paragraph(say("The measured efficiency is {value}{area}.", value=value, area=area), "headline")
     first_page.add_findings(document, result.warnings)
-    document.paragraph(
-        say(
-            "In the conditions of {table}, the useful power was {power} and the temperature rise was {rise}. Each ± in "
-            "this report is an expanded uncertainty, for a coverage probability of 95 %; that of the efficiency has "
-            "$k$ = {k:.2f}.",
-            table=table_ref("conditions"),
-            power=quantity_text("useful_power_w", result.mean["useful_power_w"]),
-            rise=quantity_text("temperature_rise_k", result.mean["temperature_rise_k"]),
-            k=result.efficiency["measured"].k,
-        )
+    exergy = (
+        [say("The exergy efficiency is {value}.", value=result.exergy_efficiency.percent())]
+        if result.exergy_efficiency
+        else []
     )
+    conditions = say(
+        "In the conditions of {table}, the useful power was {power} and the temperature rise was {rise}. Each ± in "
+        "this report is an expanded uncertainty, for a coverage probability of 95 %; that of the efficiency has "
+        "$k$ = {k:.2f}.",
+        table=table_ref("conditions"),
+        power=quantity_text("useful_power_w", result.mean["useful_power_w"]),
+        rise=quantity_text("temperature_rise_k", result.mean["temperature_rise_k"]),
+        k=result.efficiency["measured"].k,
+    )
+    document.paragraph(joined(" ", [*exergy, conditions]))
     _conditions(document, result)
     _verdicts(document, result)
     differences = [verdict.budget for verdict in result.verdicts.values() if not verdict.withheld]

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from rich.console import Console
 
 from analysis.report.labels import QUANTITIES, efficiency_titles, quantity_text
-from daq.common.sentences import say
+from daq.common.sentences import joined, say
 from heliobench.cli.terminal import print_findings, print_left_out, print_verdicts, table
 from heliobench.cli.views.calibration import print_actions
 
@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 
 def print_analysis(out: Console, result: Analysis) -> None:
     window = result.window
+    if result.collector_key:
+        out.print(joined(": ", (say("Collector"), result.collector_key)))
     out.print(
         say(
             "Window: {start:%Y-%m-%d %H:%M:%S} to {end:%Y-%m-%d %H:%M:%S}, {samples} samples. {reason}",
@@ -28,11 +30,13 @@ def print_analysis(out: Console, result: Analysis) -> None:
     )
     means = ("irradiance_w_m2", "useful_power_w", "temperature_rise_k", "mass_flow_kg_s")
     out.print(table((say("Mean"), "± 95 %"), ((QUANTITIES[k][0], quantity_text(k, result.mean[k])) for k in means)))
-    rows = (
+    rows = [
         (title, result.budget[key].quantity.percent())
         for key, title in efficiency_titles().items()
         if key in result.budget
-    )
+    ]
+    if result.exergy_efficiency:
+        rows.append((QUANTITIES["exergy_efficiency"][0], result.exergy_efficiency.percent()))
     print_findings(out, result.findings)
     out.print(table((say("Efficiency"), "± 95 %"), rows))
     print_verdicts(out, result.verdicts)

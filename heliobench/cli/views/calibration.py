@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from rich.console import Console
 
-from analysis.report.sections import action_rows
+from analysis.report import sections
 from analysis.results.quantity import significant
 from daq.common.sentences import joined, say
 from daq.common.units import pretty
@@ -20,6 +20,8 @@ if TYPE_CHECKING:
 
 def print_budget(out: Console, result: BenchBudget) -> None:
     at, reach = result.conditions, result.reach
+    if result.collector_key:
+        out.print(say("This forecast is for the collector {name}{SET_BY:collector}.", name=result.collector_key))
     out.print(
         say(
             "At {irradiance_w_m2:g} W/m², inlet {inlet_c:g} °C, air {ambient_c:g} °C, wind {wind_m_s:g} m/s and "
@@ -57,6 +59,7 @@ def print_budget(out: Console, result: BenchBudget) -> None:
                     percent=100 * result.chance_of_agreeing,
                 )
             )
+    out.print(table(sections.GAIN_TITLES, sections.gain_rows(result.smallest_gain)))
     shares = [(name, f"{100 * share:.0f} %") for name, share in result.budget["measured"].shares().items()]
     out.print(table((say("Input"), say("Share of the variance")), shares[:6]))
     if result.actions:
@@ -72,7 +75,9 @@ def print_budget(out: Console, result: BenchBudget) -> None:
 def print_actions(out: Console, actions: list[Action], efficiency: float | None = None) -> None:
     """Print the improvements as a list, since a table of sentences does not fit 80 columns."""
     out.print(say("What to improve, best first. Each figure is with the actions above it too."))
-    for number, (action, alone, measured, against, verdict) in enumerate(action_rows(actions, efficiency), start=1):
+    for number, (action, alone, measured, against, verdict) in enumerate(
+        sections.action_rows(actions, efficiency), start=1
+    ):
         out.print(joined(". ", (number, action)))
         out.print(
             say(

@@ -14,7 +14,7 @@ from heliobench.live.status_text import reading_text
 if TYPE_CHECKING:
     from heliobench import Summary
 
-_MOST_GAPS = 10
+_MOST_GAPS, _MOST_DAYS = 10, 31
 _MOST_EVENTS = 200
 
 
@@ -54,6 +54,12 @@ def print_summary(out: Console, summary: Summary) -> None:
             text_columns=2,
         )
     )
+    if len(summary.days) > 1:
+        out.print(say("Days: {count}", count=len(summary.days)))
+        for day in summary.days[:_MOST_DAYS]:
+            out.print(say("  {date:%Y-%m-%d}: {samples} samples, from {start:%H:%M} to {end:%H:%M}", **vars(day)))
+        if len(summary.days) > _MOST_DAYS:
+            out.print(say("  --json lists the rest."))
     counts = [str(len(summary.gaps))] if summary.gaps else []
     if summary.empty_samples:
         counts.append(say("{count} samples have a time and no reading", count=summary.empty_samples))

@@ -1,0 +1,113 @@
+"""A value that remembers how each error moves it. Every difference between two efficiencies is made of these.
+
+An error that both sides have is counted once and with its sign, so it cancels as far as it moves both alike
+(JCGM 100, 5.2).
+"""
+
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from analysis.results.quantity import Quantity
+from analysis.uncertainty.gum import Budget, combine, mean_effects, scatter_of_mean, size_of
+from analysis.uncertainty.linearisation import Linearised, Source
+from model.base import Array, Values
+
+
+class ErrorPart(NamedTuple):
+    """A share of a source of error. Parts with an equal `identity` are one error, in whichever test they appear."""
+
+    identity: Hashable
+    source: Source  # as a budget lists it
+    share: float = 1.0  # of the standard uncertainty
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """A value with its errors to first order. Estimates add, subtract, multiply and divide.
+
+    Attributes
+    ----------
+    effects
+        For each error's identity: its source, and how far one standard deviation of it moves the value.
+    scatter
+        The samples behind the value, each with its weight in it, by their occasion and their series. The series of
+        one occasion have the same times, so their scatter is found after they are added.
+    """
+
+    value: float
+    effects: Mapping[Hashable, tuple[Source, Values]] = field(default_factory=dict)
+    scatter: Mapping[tuple[Hashable, int], tuple[Array, float]] = field(default_factory=dict)
+
+    @classmethod
+    def of_mean(
+        cls,
+        result: Linearised,
+        sources: Sequence[Source],
+        parts: Sequence[Sequence[ErrorPart]] | None = None,
+        occasion: Hashable = None,
+    ) -> Self:
+        """The mean of a result over its samples.
+
+        `parts` has those of each source. Without them, a source is the same error only as itself. The samples' scatter
+        counts only if they have an `occasion`.
+        """
+        effects: dict[Hashable, tuple[Source, Values]] = {}
+        parts = parts or [[ErrorPart(id(source), source)] for source in sources]
+        for own, effect in zip(parts, mean_effects(result, sources), strict=True):
+            for identity, source, share in own if isinstance(effect, np.ndarray) else ():
+                effects[identity] = source, effects.get(identity, (source, 0.0))[1] + share * effect
+        scatter = {} if occasion is None else {(occasion, id(result.values)): (result.values, 1.0)}
+        return cls(float(result.values[np.isfinite(result.values)].mean()), effects, scatter)
+
+    @classmethod
+    def assumed(
+        cls, value: float, standard: float, subject: str, name: str, identity: Hashable, unit: str = ""
+    ) -> Self:
+        """A number with one error, whose size is an allowance."""
+        source = Source(subject, name, {}, abs(standard), unit, origin="assumed")
+        return cls(value, {(subject, identity): (source, standard)} if standard else {})
+
+    def __add__(self, other: "Estimate") -> "Estimate":
+        return self._combined(other, self.value + other.value, 1, 1)
+
+    def __sub__(self, other: "Estimate") -> "Estimate":
+        return self._combined(other, self.value - other.value, 1, -1)
+
+    def __mul__(self, other: "Estimate | float") -> "Estimate":
+        other = other if isinstance(other, Estimate) else Estimate(other)
+        return self._combined(other, self.value * other.value, other.value, self.value)
+
+    def __truediv__(self, other: "Estimate") -> "Estimate":
+        ratio = self.value / other.value
+        return self._combined(other, ratio, 1 / other.value, -ratio / other.value)
+
+    def budget(self, coverage: float = 0.95) -> Budget:
+        parts = [(source, size_of(effect)) for source, effect in self.effects.values()]
+        occasions: dict[Hashable, list[Array]] = {}
+        for (occasion, _), (values, weight) in self.scatter.items():
+            occasions.setdefault(occasion, []).append(weight * values)
+        for series in occasions.values():
+            # One series alone follows the weather, which is no error. Between two of one time, the weather cancels.
+            parts += scatter_of_mean(sum(series[1:], series[0]), drifting=len(series) == 1)
+        return combine(self.value, parts, coverage)
+
+    @property
+    def quantity(self) -> Quantity:
+        return self.budget().quantity
+
+    def _combined(self, other: "Estimate", value: float, ours: float, theirs: float) -> "Estimate":
+        effects = {key: (source, ours * effect) for key, (source, effect) in self.effects.items()}
+        for key, (source, effect) in other.effects.items():
+            source, before = effects.get(key, (source, 0.0))
+            effects[key] = source, before + theirs * effect
+        scatter = {key: (values, ours * weight) for key, (values, weight) in self.scatter.items()}
+        for series, (values, weight) in other.scatter.items():
+            scatter[series] = values, scatter.get(series, (values, 0.0))[1] + theirs * weight
+        return Estimate(value, effects, scatter)
+
+
+def mean_of(estimates: Sequence[Estimate]) -> Estimate:
+    return sum(estimates[1:], estimates[0]) * (1 / len(estimates))

@@ -1,0 +1,228 @@
+"""The report of a comparison. Its first page answers in one sentence and one picture."""
+
+import pandas as pd
+
+from analysis.comparison.results import ComparisonOfTests
+from analysis.report import first_page, last_pages
+from analysis.report.bench_section import add_photos
+from analysis.report.budget_table import add_budget, add_main_budget, budget_frame
+from analysis.report.comparison import figures, tables
+from analysis.report.document import Document
+from analysis.report.labels import EMULATED, word
+from analysis.report.sections import day
+from analysis.report.typesetting.runs import equation_ref, table_ref
+from daq.common.sentences import joined, say
+from daq.data.flow_unit import FlowUnit
+from daq.exporters.readings_table import as_text
+
+KINDS = {
+    "side_by_side": say("Side by side, at the same time"),
+    "crossover": say("Side by side, with the sensors exchanged"),
+    "separate": say("Tests at different times"),
+    "curves": say("Efficiency curves"),
+}
+_STYLES = {"higher": "agrees", "same": "agrees", "lower": "disagrees", "inconclusive": "inconclusive"}
+_MOST_EXPLAINED = 6
+_FLOW = FlowUnit("kg/s", 1.0, 1000.0)
+
+
+def compose(document: Document, result: ComparisonOfTests) -> None:
+    _first_page(document, result)
+    for add in (_differences, _tests, _uncertainty, _method):
+        add(document, result)
+    last_pages.add_limits(document, result.warnings, result.assumptions, [])
+    document.sources()
+    last_pages.add_repetition(document)
+    last_pages.add_signatures(document, say("Tested by"))
+    if len(result.differences) > 1:
+        with document.appendix(say("The other budgets"), "budgets"):
+            for number, each in enumerate(result.differences[1:], start=2):
+                add_budget(document, f"budget-{number}", _budget_caption(each.test, each.reference), each.budget, _FLOW)
+    texts = dict.fromkeys(test.collector.bench.text for test in result.tests if test.collector)
+    with document.appendix(say("The bench file"), "bench-file"):
+        for text in texts:
+            document.code(text)
+
+
+def data_tables(result: ComparisonOfTests) -> dict[str, pd.DataFrame]:
+    def columns(name: str, owner: object, *keys: str) -> dict[str, object]:
+        found = ((key, getattr(owner, key)) for key in keys)
+        numbers = {k + end: getattr(q, part) for k, q in found if q for end, part in (("", "value"), ("_U", "U"))}
+        return {"test": as_text(name), **numbers}
+
+    found = {
+        "tests": pd.DataFrame(
+            columns(test.name, test, "efficiency", "exergy_efficiency") | {k: q.value for k, q in test.mean.items()}
+            for test in result.tests
+        ),
+        "differences": pd.DataFrame(
+            columns(each.test, each, "difference", "relative", "adjusted", "adjusted_relative")
+            | {"reference": as_text(each.reference), "result": each.result}
+            for each in result.differences
+        ),
+        "budget": budget_frame({as_text(each.test): each.budget for each in result.differences}),
+    }
+    if result.series:
+        found["series"] = pd.DataFrame(
+            columns(point.test, point, "efficiency", "adjusted") | {"value": point.value}
+            for point in result.series.points
+        )
+    along = [
+        pd.DataFrame(
+            {
+                "test": as_text(each.test),
+                "reduced_m2k_w": band.reduced_m2k_w,
+                "difference": band.efficiency,
+                "difference_U": band.U,
+            }
+        )
+        for each in result.differences
+        if (band := each.along)
+    ]
+    return found | ({"along-the-curve": pd.concat(along)} if along else {})
+
+
+def _first_page(document: Document, result: ComparisonOfTests) -> None:
+    bench, t = document.bench, document.language
+    ends = list(dict.fromkeys(map(day, (min(result.dates), max(result.dates))))) if result.dates else []
+    when = say("{low} to {high}", low=ends[0], high=ends[1]) if ends[1:] else ends[0] if ends else ""
+    names = [bench.lab.report_number, bench.site.name] if bench else []
+    document.begin(
+        say("Comparison of tests"), joined(" · ", filter(None, [*names, when])), EMULATED if result.emulated else ""
+    )
+    people = [(say("Client"), bench.lab.client), (say("Tested by"), bench.lab.operator)] if bench else []
+    facts = [(say("Comparison"), KINDS[result.kind]), (say("Reference"), result.tests[0].name), (say("Date"), when)]
+    document.facts([*facts, (say("Site"), bench.site.name if bench else ""), *people], columns=2)
+    document.heading(say("Results"))
+    document.paragraph(result.headline, "headline")
+    first_page.add_findings(document, result.warnings)
+    if result.series:
+        caption = say(
+            "The efficiency against the number that was varied. Bars are 95 % intervals. Much of each bar is an error "
+            "that the tests share, so their differences are sharper."
+        )
+        document.figure("series", caption, figures.series(result.series, t))
+    else:
+        _add_comparison_figure(document, result)
+    document.paragraph(
+        say(
+            "Each ± is an expanded uncertainty, for a coverage probability of 95 %. A difference in % is a share of the "
+            "reference's efficiency. One in points is one efficiency minus the other: from 60 % to 63 % is 3 points, "
+            "or 5 %."
+        ),
+        "soft",
+    )
+    _add_table(document, "efficiencies", say("The tests."), tables.efficiencies(result), most=_MOST_EXPLAINED)
+    first_page.end_with_warnings(document, result.warnings)
+
+
+def _add_comparison_figure(document: Document, result: ComparisonOfTests) -> None:
+    if result.kind == "curves":
+        caption = say(
+            "Left: the curves and their points. Right: the difference from the reference, with its 95 % band."
+        )
+        document.figure("curves", caption, figures.curves(result, document.language))
+        return
+    caption = say(
+        "Left: each efficiency. Right: its difference from the reference, in which an error that they share counts "
+        "once. Bars are 95 % intervals. A difference is shown if its bar does not reach zero."
+    )
+    document.figure("comparison", caption, figures.tests(result, document.language))
+
+
+def _add_table(document: Document, name: str, caption: str, table: tables.Table, note: str = "", most: int = 0) -> None:
+    rows = min(most or 3 * document.space.rows, 3 * document.space.rows)
+    document.table(name, caption, table.titles, table.rows, table.text_columns, note=note, most_rows=rows)
+
+
+def _differences(document: Document, result: ComparisonOfTests) -> None:
+    document.heading(say("Differences"))
+    document.paragraph(say("{table} gives each test against its reference.", table=table_ref("differences")))
+    notes = (
+        []
+        if result.kind == "curves"
+        else [say("The adjusted and the relative difference are for the reference's conditions.")]
+    )
+    if len(result.differences) > 1:
+        notes.append(
+            say(
+                "Their intervals are widened, so that all {count} hold together in 95 %.", count=len(result.differences)
+            )
+        )
+    _add_table(
+        document, "differences", say("Differences from the reference."), tables.differences(result), joined(" ", notes)
+    )
+    # Of many, those that are still open need their reasons most.
+    ordered = sorted(result.differences, key=lambda each: each.result != "inconclusive")
+    for each in (
+        result.differences if len(ordered) <= _MOST_EXPLAINED or document.full else ordered[: _MOST_EXPLAINED // 2]
+    ):
+        document.verdict(_STYLES[each.result], word(each.outcome), each.explanation)
+    if result.series:
+        _add_table(document, "series", say("The series."), tables.series_table(result.series))
+        _add_comparison_figure(document, result)
+
+
+def _tests(document: Document, result: ComparisonOfTests) -> None:
+    document.heading(say("Tests"))
+    document.paragraph(say("{table} says what was tested.", table=table_ref("tests")))
+    _add_table(
+        document,
+        "tests",
+        say("The collectors, the fluids and the data."),
+        tables.descriptions(result),
+        most=document.space.rows,
+    )
+    if result.kind != "curves":
+        _add_table(document, "conditions", say("Mean conditions of each test."), tables.conditions(result))
+    add_photos(document)
+
+
+def _budget_caption(test: str, reference: str) -> str:
+    return say("Uncertainty budget of {test} minus {reference}, in percentage points.", test=test, reference=reference)
+
+
+def _uncertainty(document: Document, result: ComparisonOfTests) -> None:
+    first = result.differences[0]
+    document.heading(say("Uncertainty budget"))
+    document.paragraph(
+        say(
+            "{table} lists what is left of each error in the difference, the largest first. An error that moves both "
+            "tests alike nearly cancels.",
+            table=table_ref("budget"),
+        )
+    )
+    add_main_budget(document, _budget_caption(first.test, first.reference), first.budget, _FLOW)
+
+
+def _method(document: Document, result: ComparisonOfTests) -> None:
+    document.heading(say("Method and limits"))
+    benches = [test.collector.bench for test in result.tests if test.collector]
+    fluids = dict.fromkeys(last_pages.fluid_source(document, bench) for bench in benches)
+    if result.kind == "curves":
+        lead = say(
+            "Each curve is fitted alone. The errors of its points are carried through the fit into the difference."
+        )
+        document.paragraph(joined(" ", [lead, *fluids]))
+    else:
+        lead = say(
+            "Each efficiency $η$ is the measured heat over the sunlight, summed over a window. For the adjusted "
+            "difference, both tests get back the heat that their collectors stored. {equation} then brings the test "
+            "to the reference's weather, inlet and flow. A model gives the collector's gain $g$ and its loss $l$, as "
+            "shares of the sunlight, in its own conditions and in the reference's {source}.",
+            equation=equation_ref("adjustment"),
+            source=document.cite("duffie"),
+        )
+        document.paragraph(joined(" ", [lead, *fluids]))
+        document.equation("adjustment", r"η_r = (η + l) \frac{g_r}{g} − l_r")
+    if any(test.exergy_efficiency for test in result.tests):
+        last_pages.add_exergy_method(document)
+    last_pages.add_propagation(document)
+    document.paragraph(
+        say(
+            "A test is higher or lower if the interval of its difference excludes zero. It is the same if the interval "
+            "includes zero and lies within the tolerance, which is {tolerance:g} % of the reference's efficiency. "
+            "Otherwise the comparison is inconclusive.",
+            tolerance=result.settings.tolerance_pct,
+        )
+    )

@@ -1,0 +1,111 @@
+"""The tables of a comparison, as text. The terminal, the app and the report print the same ones."""
+
+from typing import NamedTuple
+
+from analysis.comparison.results import ComparedTest, ComparisonOfTests, Series
+from analysis.report.labels import PARAMETERS, QUANTITIES, fluid_text, word
+from analysis.report.sections import date_and_time
+from analysis.results.quantity import Quantity
+from daq.common.sentences import FormattedNumbers, joined, say
+
+_CONDITIONS = ("irradiance_w_m2", "inlet_c", "ambient_c", "wind_m_s", "mass_flow_kg_s", "temperature_rise_k")
+
+
+class Table(NamedTuple):
+    titles: list[str]
+    rows: list[list[str]]
+    text_columns: int = 1
+
+
+def _table(columns: dict[str, list[str]], text_columns: int = 1) -> Table:
+    """A column with nothing in it is left out."""
+    kept = {title: cells for title, cells in columns.items() if any(cells)}
+    rows = [[cell or "–" for cell in row] for row in zip(*kept.values(), strict=True)]
+    return Table(list(kept), rows, sum(title in kept for title in list(columns)[:text_columns]))
+
+
+def _text(quantity: Quantity | None, scale: float = 100) -> str:
+    return quantity.text(scale=scale) if quantity else ""
+
+
+def _titled(title: str, unit: str) -> str:
+    return say("{title} ({unit})", title=title, unit=unit) if unit else title
+
+
+def efficiencies(result: ComparisonOfTests) -> Table:
+    tests = result.tests
+    columns = {
+        say("Test"): [test.name for test in tests],
+        say("Points") if result.kind == "curves" else say("Samples"): [str(test.samples) for test in tests],
+        say("Efficiency (%)"): [_text(test.efficiency) for test in tests],
+        _titled(*QUANTITIES["exergy_efficiency"]): [_text(test.exergy_efficiency) for test in tests],
+    }
+    for key in ("eta0", "eta0_b", "a1", "a2"):
+        columns[_titled(*PARAMETERS[key])] = [_text(test.parameters.get(key), 1) for test in tests]
+    return _table(columns)
+
+
+def differences(result: ComparisonOfTests) -> Table:
+    found, adjusts = result.differences, result.kind != "curves"
+    columns = {
+        say("Test"): [each.test for each in found],
+        say("Reference"): [each.reference for each in found],
+        say("Measured (points)"): [_text(each.difference) if adjusts else "" for each in found],
+        say("Adjusted (points)") if adjusts else say("Difference (points)"): [_text(each.adjusted) for each in found],
+        say("Relative (%)"): [_text(each.adjusted_relative) for each in found],
+        say("Result"): [word(each.outcome) for each in found],
+    }
+    return _table(columns, 2)
+
+
+def conditions(result: ComparisonOfTests) -> Table:
+    columns = {say("Test"): [test.name for test in result.tests]}
+    for key in _CONDITIONS:
+        columns[_titled(*QUANTITIES[key])] = [
+            test.mean[key].rounded()[0] if key in test.mean else "" for test in result.tests
+        ]
+    return _table(columns)
+
+
+def descriptions(result: ComparisonOfTests) -> Table:
+    """What each test was made on, and when."""
+    tests = result.tests
+    columns = {
+        say("Test"): [test.name for test in tests],
+        say("Collector"): [test.collector.section.name if test.collector else "" for test in tests],
+        say("Area"): [_area(test) for test in tests],
+        say("Fluid"): [fluid_text(test.collector.bench.fluid) if test.collector else "" for test in tests],
+        say("Window"): [_windows(test) for test in tests],
+        say("Data"): [joined(", ", (file.name for file in test.files)) for test in tests],
+    }
+    return _table(columns, len(columns))
+
+
+def _area(test: ComparedTest) -> str:
+    basis = say(" ({basis})", basis=word(test.area_basis)) if test.area_basis else ""
+    return say("{area:g} m²{basis}", area=test.area_m2, basis=basis) if test.area_m2 else ""
+
+
+def _windows(test: ComparedTest) -> str:
+    def span(index: int) -> str:
+        start, end = test.windows[index].start, test.windows[index].end
+        last = f"{end:%H:%M}" if end.date() == start.date() else date_and_time(end)
+        return say("{low} to {high}", low=date_and_time(start), high=last)
+
+    if len(test.windows) > 2:
+        return say("{first} and {count} more", first=span(0), count=len(test.windows) - 1)
+    return joined("; ", map(span, range(len(test.windows))))
+
+
+def series_title(series: Series) -> str:
+    return _titled(series.title, series.unit)
+
+
+def series_table(series: Series) -> Table:
+    columns = {
+        say("Test"): [point.test for point in series.points],
+        series_title(series): [FormattedNumbers(f"{point.value:.4g}") for point in series.points],
+        say("Efficiency (%)"): [_text(point.efficiency) for point in series.points],
+        say("In the reference's conditions (%)"): [_text(point.adjusted) for point in series.points],
+    }
+    return _table(columns)
