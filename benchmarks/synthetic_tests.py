@@ -64,9 +64,9 @@ def synthetic_tests(bench, weather, count, model_errors=(1.0,), seed=0):
     # Each sample stands for the scan interval around it.
     window = (seconds >= -SCAN_S // 2) & (seconds < WINDOW_S - SCAN_S // 2)
     for number in range(count):
-        draws = _Draws([seed, list(WEATHERS).index(weather), number])
-        truth = _conditions(bench, weather, seconds, incidence_deg, draws)
-        useful_w_m2, rate_w_m2k = _true_heat(bench, truth, incidence_deg, draws)
+        draws = Draws([seed, list(WEATHERS).index(weather), number])
+        truth = conditions(bench, weather, seconds, incidence_deg, draws)
+        useful_w_m2, rate_w_m2k = true_heat(bench, true_collector(bench, draws), truth, incidence_deg)
         useful_w_m2 /= model_errors[number // 2 % len(model_errors)]
         truth["outlet"] = truth["inlet"] + useful_w_m2 / rate_w_m2k
         scans = (seconds % SCAN_S == 0) & (seconds >= -600 * (number % 2))
@@ -76,7 +76,7 @@ def synthetic_tests(bench, weather, count, model_errors=(1.0,), seed=0):
         yield SyntheticTest(recording, start, useful_w_m2[window].sum() / truth["irradiance"][window].sum())
 
 
-class _Draws:
+class Draws:
     def __init__(self, seed):
         self.rng, self._chance, self._shared = np.random.default_rng(seed), random.Random(str(seed)), {}
 
@@ -95,7 +95,7 @@ class _Draws:
         return lfilter([1], [1, -memory], kicks, zi=[self.rng.normal(0, deviation * memory)])[0]
 
 
-def _conditions(bench, weather, seconds, incidence_deg, draws):
+def conditions(bench, weather, seconds, incidence_deg, draws):
     rng, usual, count = draws.rng, bench.emulation, seconds.size
     normal_w_m2 = rng.uniform(700, 850) if weather == "morning" else rng.uniform(830, 950)
     beam = normal_w_m2 * np.cos(np.radians(incidence_deg)) * (1 + draws.wander(0.004, 0.99, count))
@@ -119,8 +119,8 @@ def _conditions(bench, weather, seconds, incidence_deg, draws):
     }
 
 
-def _true_heat(bench, truth, incidence_deg, draws):
-    """The heat delivered in each second in W/m², and ṁ·cp/A."""
+def true_collector(bench, draws):
+    """Its construction, its heat capacity and its number of cells."""
     built = {key: draws.true(n) if isinstance(n, Number) else n for key, n in bench.collector.construction if n}
     built |= {
         each.name: each.value + draws.error(each.terms, each.value) for each in collector_of(bench).assumed_numbers()
@@ -128,15 +128,21 @@ def _true_heat(bench, truth, incidence_deg, draws):
     area_m2, capacity_j_m2k = draws.true(bench.collector.area_m2), max(built[CAPACITY], 1500)
     known = {field.name: built[field.name] for field in fields(collector.Construction) if field.name in built}
     construction = collector.Construction(area_m2=area_m2, tilt_deg=bench.collector.tilt_deg.value, **known)
+    return construction, capacity_j_m2k, draws.rng.choice(CELLS)
+
+
+def true_heat(bench, tested, truth, incidence_deg, loss_factor=1.0, sky_w_m2=0.0):
+    """The heat delivered in each second in W/m², and ṁ·cp/A. The last two arguments depart from Klein's model."""
+    (construction, capacity_j_m2k, cells), area_m2 = tested, tested[0].area_m2
     light = Sunlight(truth["irradiance"] - truth["diffuse"], truth["diffuse"], 0.0, incidence_deg)
     names = {"irradiance_w_m2": "irradiance", "inlet_c": "inlet", "ambient_c": "ambient", "wind_m_s": "wind"}
     at = collector.Conditions(**{key: truth[role] for key, role in names.items()}, flow_kg_s=truth["flow"], light=light)
     state = collector.solve(collector.klein, construction, bench.liquid, at, tolerance_k=1e-2)
     rate_w_m2k = float(np.mean(truth["flow"] * bench.liquid.heat_capacity_j_kgk(state.fluid_c) / area_m2))
     # A cell gains F′·[S − U_L·(T − T_a)] at the mean of its own temperature and the one upstream. Backward Euler.
-    cells = draws.rng.choice(CELLS)
-    loss = float(np.mean(state.f_prime * state.u_loss)) / cells
-    gain = state.f_prime * (state.absorbed_w_m2 - state.u_loss * (state.fluid_c - truth["ambient"])) / cells
+    u_loss = loss_factor * state.u_loss
+    loss = float(np.mean(state.f_prime * u_loss)) / cells
+    gain = state.f_prime * (state.absorbed_w_m2 + sky_w_m2 - u_loss * (state.fluid_c - truth["ambient"])) / cells
     gain = gain + loss * state.fluid_c
     held, fluid_c = capacity_j_m2k / cells, truth["inlet"]
     for _ in range(cells):

@@ -10,7 +10,7 @@ SUN_K = 5777.0
 def fluid_gain_k(inlet_c: Values, outlet_c: Values, ambient_c: Values) -> Values:
     """The exergy that a liquid gains, divided by its ṁ·cp: (T_out − T_in) − T_a·ln(T_out/T_in), in kelvin.
 
-    It is for a constant cp, and leaves out the work of the pump. It is negative for a liquid that is colder than the air.
+    It is for a constant cp, and leaves out the work of the pump. Warming a liquid below the air makes it negative.
     """
     inlet_k, outlet_k, ambient_k = (each + ZERO_CELSIUS_K for each in (inlet_c, outlet_c, ambient_c))
     return outlet_k - inlet_k - ambient_k * np.log(outlet_k / inlet_k)

@@ -4,7 +4,7 @@ Every analysis needs these, and `import pvlib` takes half a second, as it loads 
 its two short formulas are written here, and the tests compare each function with pvlib's.
 """
 
-from functools import cache
+from functools import cache, lru_cache
 from importlib import import_module
 from importlib.machinery import PathFinder
 from importlib.util import find_spec, module_from_spec
@@ -18,7 +18,7 @@ from model.base import Array, Values
 if TYPE_CHECKING:
     import pandas as pd
 
-_SUN_STEP_MS, _MANY_TIMES = 600_000, 2000
+_SUN_STEP_MS, _BLOCK_STEPS, _MANY_TIMES = 600_000, 4 * 144, 2000
 # The defaults of pvlib's `get_solarposition`: metres, hPa, °C, seconds, and the refraction at sunset in degrees.
 _SPA_DEFAULTS = {"elev": 0.0, "pressure": 1013.25, "temp": 12.0, "delta_t": 67.0, "atmos_refract": 0.5667}
 LOWEST_COSINE = 0.065  # pvlib's limit for a clearness index: the sun 3.7° high
@@ -37,26 +37,45 @@ def _spa() -> ModuleType:
     return module
 
 
-def sun_position_deg(times: "pd.DatetimeIndex", latitude_deg: float, longitude_deg: float) -> tuple[Array, Array]:
+def sun_position_deg(
+    times: "pd.DatetimeIndex", latitude_deg: float, longitude_deg: float, rough: bool = False
+) -> tuple[Array, Array]:
     """Apparent zenith angle and azimuth: Reda and Andreas (2004), through pvlib.
 
     For many close times, the sun's direction is interpolated between every ten minutes. That is within 0.01° once the
-    sun is 5° high.
+    sun is 5° high. With `rough`, a few close times are found in that way too.
     """
-
-    def exactly(seconds: Array) -> tuple[Array, Array]:
-        apparent_zenith, *_, azimuth, _ = _spa().solar_position(seconds, latitude_deg, longitude_deg, **_SPA_DEFAULTS)
-        return apparent_zenith, azimuth
-
     steps = times.as_unit("ms").asi8 / _SUN_STEP_MS
-    knots = np.unique(np.floor(steps))
-    knots = np.union1d(knots, knots + 1)
-    if times.size < max(_MANY_TIMES, 2 * knots.size):
-        return exactly(times.as_unit("us").asi8 / 1e6)
-    zenith, azimuth = np.radians(exactly(knots * _SUN_STEP_MS / 1000))
-    directions = (np.sin(zenith) * np.sin(azimuth), np.sin(zenith) * np.cos(azimuth), np.cos(zenith))
+    first, last = (int(end // _BLOCK_STEPS) for end in (steps.min(), steps.max())) if steps.size else (0, 2)
+    if last - first < 2 and (rough or times.size >= _MANY_TIMES):
+        blocks = [_block_of_directions(latitude_deg, longitude_deg, block) for block in range(first, last + 1)]
+        knots, *directions = np.hstack(blocks)
+    else:
+        knots = np.unique(np.floor(steps))
+        knots = np.union1d(knots, knots + 1)
+        if times.size < max(_MANY_TIMES, 2 * knots.size):
+            return _exactly(times.as_unit("us").asi8 / 1e6, latitude_deg, longitude_deg)
+        directions = [*_directions(knots, latitude_deg, longitude_deg)]
     east, north, up = (np.interp(steps, knots, part) for part in directions)
     return np.degrees(np.arctan2(np.hypot(east, north), up)), np.degrees(np.arctan2(east, north)) % 360
+
+
+def _exactly(seconds: Array, latitude_deg: float, longitude_deg: float) -> tuple[Array, Array]:
+    apparent_zenith, *_, azimuth, _ = _spa().solar_position(seconds, latitude_deg, longitude_deg, **_SPA_DEFAULTS)
+    return apparent_zenith, azimuth
+
+
+def _directions(knots: Array, latitude_deg: float, longitude_deg: float) -> tuple[Array, Array, Array]:
+    """The sun's direction to the east, to the north and upwards."""
+    zenith, azimuth = np.radians(_exactly(knots * _SUN_STEP_MS / 1000, latitude_deg, longitude_deg))
+    return np.sin(zenith) * np.sin(azimuth), np.sin(zenith) * np.cos(azimuth), np.cos(zenith)
+
+
+@lru_cache(4)
+def _block_of_directions(latitude_deg: float, longitude_deg: float, block: int) -> Array:
+    """The knots of a few days, with their directions. pvlib's time goes into each call, and a day needs several."""
+    knots = np.arange(block * _BLOCK_STEPS, (block + 1) * _BLOCK_STEPS + 1, dtype=float)
+    return np.array([knots, *_directions(knots, latitude_deg, longitude_deg)])
 
 
 def incidence_deg(tilt_deg: Values, azimuth_deg: Values, zenith_deg: Values, sun_azimuth_deg: Values) -> Array:

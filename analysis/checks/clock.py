@@ -111,7 +111,7 @@ def _error_of_day(readings: Readings, name: str, values: Array, day: slice) -> t
 def _clear_shapes(readings: Readings, name: str, times: pd.DatetimeIndex) -> Array:
     """A row for each clear sky: the light on the sensor, over the beam above the air. The beam follows Beer's law."""
     bench = readings.converted.bench
-    zenith_deg, azimuth_deg = bench.sun_deg(times)
+    zenith_deg, azimuth_deg = bench.sun_deg(times, rough=True)
     mount = (0.0, 0.0) if bench.channels[name].horizontal else bench.collector.orientation_deg(zenith_deg, azimuth_deg)
     height = np.maximum(np.cos(np.radians(zenith_deg)), 0)
     facing = np.maximum(np.cos(np.radians(sky.incidence_deg(*mount, zenith_deg, azimuth_deg))), 0) * (height > 0)

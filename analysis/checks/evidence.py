@@ -38,6 +38,8 @@ class Finding:
         Whether this doubt withholds a verdict of "disagrees", and leaves the others.
     lasts
         Whether a sensor is still at fault in the last sample. The live view then raises an alarm.
+    bounds
+        How far the efficiency could move down and up if the fault were mended, where the check can tell.
     """
 
     message: Message
@@ -46,6 +48,7 @@ class Finding:
     explains: tuple[str, ...] = ()
     lasts: bool = False
     may_explain_a_miss: bool = False
+    bounds: tuple[float, float] | None = None
 
     @property
     def withholds(self) -> bool:

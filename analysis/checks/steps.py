@@ -34,6 +34,7 @@ class Step:
     heat: float
     size: float  # the change of their ratio, likewise
     suspect: slice  # the samples that are probably wrong
+    efficiency: float  # the change of that ratio itself
 
 
 def sun_against_heat(readings: Readings) -> Iterator[Finding]:
@@ -52,7 +53,19 @@ def sun_against_heat(readings: Readings) -> Iterator[Finding]:
             message = message.with_weight("contradiction" if sum(effects) > _MATTERS else "doubt")
             # The side that seems sound may be the wrong one.
             either_side = abs(step.size) * readings.share_of(_around(readings, step, NEAR_S)) > LEAST_SHARE
-            yield Finding(message, lasts=lasts, may_explain_a_miss=either_side)
+            yield Finding(message, lasts=lasts, may_explain_a_miss=either_side, bounds=_bounds(readings, own))
+
+
+def _bounds(readings: Readings, steps: list[Step]) -> tuple[float, float]:
+    """Mend each step on the one side or on the other, since either may be the wrong one."""
+    moves = [
+        (
+            step.efficiency * readings.share_of(slice(step.row)),
+            -step.efficiency * readings.share_of(slice(step.row, None)),
+        )
+        for step in steps
+    ]
+    return sum(map(min, moves)), sum(map(max, moves))
 
 
 def _around(readings: Readings, step: Step, reach_s: float) -> slice:
@@ -116,7 +129,7 @@ def _step_of(readings: Readings, blocks: Blocks, parting: Parting) -> Step:
         blocks, parting, beyond_w_m2 * parting.sign * (1 if later else -1) > 0, row if later else end, later
     )
     size = float((ratios[1] - ratios[0]) / (np.abs(ratios).max() or 1))
-    return Step(row, cause, role, change["irradiance"], change["gain"], size, suspect)
+    return Step(row, cause, role, change["irradiance"], change["gain"], size, suspect, float(ratios[1] - ratios[0]))
 
 
 def _leap(shares: Array) -> float:

@@ -70,7 +70,7 @@ def compare_curves(curves: list[tuple[str, Curve]], settings: ComparisonSettings
             title=varied.title,
         )
     series = series_of(varied, tests, middles, settings.values) if varied else None
-    warnings += [cause for each in differences for cause in each.withheld]
+    warnings += [cause for each in differences for cause in each.withheld if cause.code == "curves_share_no_range"]
     warnings += [*_of_the_curves(curves), *([] if varied and varied.key == "flow" else _other_flows(tests))]
     sensors = [
         (curve.collector.bench, shared.sensors_of(curve.collector.bench, occasion), occasion)
@@ -97,7 +97,7 @@ def compare_curves(curves: list[tuple[str, Curve]], settings: ComparisonSettings
                 [
                     where,
                     *(sharing_notes(sensors) if sensors else ()),
-                    *(note for _, c in curves for note in c.assumptions),
+                    *(note for _, c in curves for note in c.assumptions if note != c.stagnation_note),
                 ]
             )
         ),
@@ -183,8 +183,8 @@ def _with_the_range(found: Difference, test: _Fitted, reference: _Fitted, covera
         ends = {"low": grid_k[0] / irradiance_w_m2, "high": grid_k[-1] / irradiance_w_m2}
         words.append(
             say(
-                "From a reduced temperature of {low:.3f} to {high:.3f} m² K/W, the difference goes from {first} to {last} "
-                "percentage points.",
+                "From a reduced temperature of {low:.3f} to {high:.3f} m² K/W, the difference goes from {first} to "
+                "{last} percentage points.",
                 **ends,
                 first=along[0].text(scale=100),
                 last=along[-1].text(scale=100),
@@ -256,7 +256,10 @@ def _of_the_curves(curves: list[tuple[str, Curve]]) -> list[Message]:
                     )
                 )
             else:
-                found.append(each if all(each in other.warnings for _, other in curves) else each.under(name))
+                # A curve's own options are not those of a comparison.
+                cures = (cure.text for cure in each.cures if not cure.options)
+                told = Message(each.code, each.weight, each.cause, cures)
+                found.append(told if all(each in other.warnings for _, other in curves) else told.under(name))
     return found
 
 

@@ -39,12 +39,17 @@ class Pair:
     adjusted: tuple[Estimate, Estimate]
     adjusted_by: str = ""
     withheld: list[Message] = field(default_factory=list)
+    # Faults of a known size, with how far down and up each could move the difference.
+    bounded: list[tuple[Message, tuple[float, float]]] = field(default_factory=list)
 
 
 def judge(pair: Pair, kind: str, count: int, tolerance_pct: float) -> Difference:
     """Judge one of `count` differences, in a comparison of this kind."""
     (test, reference), (moved, steady), coverage = pair.measured, pair.adjusted, coverage_for(count)
     budget, tolerance = (moved - steady).budget(coverage), tolerance_of(reference.value, tolerance_pct)
+    ends = (budget.value + sum(bounds[end] for _, bounds in pair.bounded) for end in (0, 1))
+    stands = {rank(replace(budget, value=end), tolerance) for end in ends} in ({"higher"}, {"lower"}, {"same"})
+    withheld = list(dict.fromkeys([*pair.withheld, *([] if stands else (fault for fault, _ in pair.bounded))]))
     has_a_share = min(reference.value, steady.value) > max(_LEAST_REFERENCE, reference.quantity.U)
     found = Difference(
         test=pair.test,
@@ -53,14 +58,17 @@ def judge(pair: Pair, kind: str, count: int, tolerance_pct: float) -> Difference
         relative=(test / reference - Estimate(1.0)).quantity if has_a_share else None,
         adjusted=budget.quantity,
         adjusted_relative=(moved / steady - Estimate(1.0)).budget(coverage).quantity if has_a_share else None,
-        result="inconclusive" if pair.withheld else rank(budget, tolerance),
+        result="inconclusive" if withheld else rank(budget, tolerance),
         tolerance=tolerance,
         adjusted_by=pair.adjusted_by,
         explanation="",
-        withheld=pair.withheld,
+        withheld=withheld,
         budget=budget,
     )
-    return replace(found, explanation=joined(" ", [conclusion(found), *_reasons(found, kind)]))
+    despite = [say("A fault in the readings may change that size, but not the result.")] * bool(
+        pair.bounded and not withheld
+    )
+    return replace(found, explanation=joined(" ", [conclusion(found), *_reasons(found, kind), *despite]))
 
 
 def conclusion(found: Difference) -> str:

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from pathlib import Path
 
 import numpy as np
 
 from analysis.collector.collector import Collector, collector_of, collectors_of
 from analysis.measurement.manual_flow import readings_for, with_rough_flow
+from analysis.measurement.sunlight import DIM_W_M2
 from analysis.options.comparing import ComparisonSettings
 from analysis.options.testing import AnalysisSettings
 from analysis.selection.days import requested_day
@@ -24,6 +25,8 @@ from daq.data.recording import Recording
 from daq.importers.flow_readings import FlowReadings
 from daq.parsing.user_times import is_clock_time, parse_user_span
 from model.base import Mask
+
+_PART_OF_A_NIGHT, _TWILIGHT = timedelta(hours=4), timedelta(minutes=10)
 
 
 @dataclass(frozen=True)
@@ -171,11 +174,19 @@ def _days_of(
     clocks: list[str | datetime | None] = [end if isinstance(end, str) and is_clock_time(end) else None for end in ends]
     span = requested_window(converted.times, *(None if clock else end for end, clock in zip(ends, clocks, strict=True)))
     first, stop = converted.times.searchsorted(span.start), converted.times.searchsorted(span.end, side="right")
+    pyranometers = converted.names("irradiance")
     for day in [requested_day(converted, each) for each in settings.days] or days:
         rows = slice(max(days[day].start, int(first)), min(days[day].stop, int(stop)))
         if rows.start >= rows.stop:
             continue
         times, window = converted.times[rows], None
+        # A logger that stops at the clock's midnight leaves a few minutes on the other side of the sun's.
+        lit = np.flatnonzero(np.any([converted.values[name][rows] > DIM_W_M2 for name in pyranometers], axis=0))
+        if not lit.size and times[-1] - times[0] < _PART_OF_A_NIGHT and not settings.days:
+            continue
+        if lit.size and not any(clocks):  # No window lies in the night, and its samples are half of the work.
+            dawn, dusk = times.searchsorted([times[lit[0]] - _TWILIGHT, times[lit[-1]] + _TWILIGHT]).tolist()
+            rows = slice(rows.start + dawn, rows.start + dusk)
         if any(clocks):
             start, end = (parse_user_span(f"{day}T00:00..{each}", times)[1] if each else None for each in clocks)
             window = Window(start or times[0], end or times[-1], False, say("It was set by the user."))

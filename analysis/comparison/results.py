@@ -2,12 +2,11 @@
 
 from dataclasses import dataclass, field
 from datetime import date
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import pandas as pd
 
 from analysis.collector.collector import Collector
-from analysis.curve.derived import Band
 from analysis.differences.ranking import Rank
 from analysis.options.comparing import ComparisonSettings
 from analysis.results.json_output import IF_PRESENT, NOT_IN_JSON
@@ -16,6 +15,9 @@ from analysis.results.quantity import Quantity
 from analysis.selection.window import Window
 from analysis.uncertainty.gum import Budget
 from daq.common.messages import HasMessages, Message
+
+if TYPE_CHECKING:
+    from analysis.curve.derived import Band  # It loads scipy, which only curves need.
 
 _MOST_KEPT = 6  # of the results, in a saved test
 
@@ -35,7 +37,7 @@ class ComparedTest:
     samples: int = 0  # or the points of a curve
     mean: dict[str, Quantity] = field(default_factory=dict)
     parameters: dict[str, Quantity] = field(default_factory=dict, metadata=IF_PRESENT)  # of a curve
-    band: Band | None = field(default=None, metadata=IF_PRESENT)
+    band: "Band | None" = field(default=None, metadata=IF_PRESENT)
     points: pd.DataFrame | None = field(default=None, metadata=NOT_IN_JSON, repr=False)
 
 
@@ -81,7 +83,7 @@ class Difference:
     withheld: list[Message]
     budget: Budget  # of `adjusted`
     sensors: Quantity | None = field(default=None, metadata=IF_PRESENT)
-    along: Band | None = field(default=None, metadata=IF_PRESENT)
+    along: "Band | None" = field(default=None, metadata=IF_PRESENT)
     crossings: list[Crossing] = field(default_factory=list)
 
     @property

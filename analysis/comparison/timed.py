@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
 
+from analysis.checks.evidence import Finding
 from analysis.collector_models.declarations import MODELS
 from analysis.comparison import adjustment
 from analysis.comparison.adjustment import TYPICAL, Adjustment, adjust
@@ -70,7 +71,7 @@ def compare_recordings(files: list[RecordedData], settings: ComparisonSettings, 
             pair.test: pair.adjusted[0] for pair in pairs
         }
         series = series_of(varied, tests, [adjusted[test.name] for test in tests], settings.values)
-    warnings += [cause for pair in pairs for cause in pair.withheld]
+    warnings += [cause for each in differences for cause in each.withheld]
     warnings += [
         doubt for pair, own, plan in zip(pairs, steps, rounds, strict=True) for doubt in plan.doubts(pair.test, own)
     ]
@@ -173,7 +174,14 @@ def _require_different_tests(entries: list[_Entry]) -> None:
 
 
 def _pair(entry: _Entry, reference: _Entry, steps: list[Adjustment], rounds: Rounds) -> Pair:
-    withheld = [*_contradictions(reference, entry, steps), *_contradictions(entry, reference, steps)]
+    withheld, bounded = [], []
+    for own, other, sign in ((reference, entry, -1), (entry, reference, 1)):
+        for finding in _contradictions(own, other, steps):
+            if finding.bounds:
+                low, high = sorted(sign * each for each in finding.bounds)
+                bounded.append((finding.message, (low, high)))
+            else:
+                withheld.append(finding.message)
     if unbridged := [step for step in steps if not step.is_bridged]:
         withheld.append(
             warn(
@@ -190,12 +198,12 @@ def _pair(entry: _Entry, reference: _Entry, steps: list[Adjustment], rounds: Rou
             )
         )
     withheld += [each for each in rounds.doubts(entry.name, steps) if each.weight == "contradiction"]
-    test, other = (rounds.mean([each.efficiency for each in own.rounds]) for own in (entry, reference))
+    test, base = (rounds.mean([each.efficiency for each in own.rounds]) for own in (entry, reference))
     adjusted = rounds.mean([step.test for step in steps]), rounds.mean([step.reference for step in steps])
-    return Pair(entry.name, reference.name, (test, other), adjusted, steps[0].model, list(dict.fromkeys(withheld)))
+    return Pair(entry.name, reference.name, (test, base), adjusted, steps[0].model, withheld, bounded)
 
 
-def _contradictions(entry: _Entry, other: _Entry, steps: list[Adjustment]) -> Iterator[Message]:
+def _contradictions(entry: _Entry, other: _Entry, steps: list[Adjustment]) -> Iterator[Finding]:
     """The findings that withhold a result. The weather's sensors matter only if the test was adjusted by them."""
     for test, beside, step in zip(entry.rounds, other.rounds, steps, strict=True):
         adjusted = test.when != beside.when or abs(step.step) > _NOTABLE_STEP
@@ -203,7 +211,7 @@ def _contradictions(entry: _Entry, other: _Entry, steps: list[Adjustment]) -> It
         for finding in test.findings:
             if finding.withholds and not finding.of_the_construction and finding.role in roles:
                 is_common = finding.message in beside.warnings
-                yield finding.message if is_common else finding.message.under(entry.name)
+                yield finding if is_common else replace(finding, message=finding.message.under(entry.name))
 
 
 def _compared(entry: _Entry) -> ComparedTest:

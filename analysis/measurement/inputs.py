@@ -80,7 +80,7 @@ class InputSet:
             self._allow_for_the_mixture()
 
     def _allow_for_the_mixture(self) -> None:
-        """Particles settle, and the mixing rules are rough. That moves the density and cp together, in opposite ways."""
+        """Particles settle, and the mixing rules are rough. That moves the density and cp in opposite ways."""
         stated, more = self.bench.liquid, self.bench.fluid.properties(1 + _MIXTURE_SHARE)
         shifts = {
             "density_factor": np.atleast_2d(more.density_kg_m3(_USUAL_C) / stated.density_kg_m3(_USUAL_C) - 1),

@@ -23,6 +23,7 @@ _SETTLING_S = 300
 _ONSET_S = 60
 _LONGEST_SKIPPED_S = 3600
 _BLINK_S = 25
+_MANY = 50_000  # samples
 SHORTEST_CALM_S = 600
 # The most that each may change within the settling time: as a share of its level, or in K.
 _DISTURBANCES: dict[Role, tuple[float, float, str]] = {
@@ -115,7 +116,7 @@ def choose_window(
     unused = wild | screening.faults["by_request"] | skipped
     series = [pd.Series(screening.means[role], converted.times).mask(unused) for role in _DISTURBANCES]
     with ThreadPoolExecutor() as pool:  # pandas' rolling windows let other threads run
-        found = pool.map(_disturbed, series, _DISTURBANCES)
+        found = (pool.map if usable.size > _MANY else map)(_disturbed, series, _DISTURBANCES)
     disturbed = dict(zip((words for _, _, words in _DISTURBANCES.values()), found, strict=True))
     calm = _longest_stretch(converted, usable, idle | disturbed, skipped)
     any_stretch = _longest_stretch(converted, usable, idle, skipped)
@@ -156,14 +157,16 @@ def _longest_stretch(converted: ConvertedData, usable: Mask, breaks: dict[str, M
     good = np.flatnonzero(usable & ~broken)
     if good.size == 0:
         return None
-    pause_s = np.diff(elapsed_s(converted.times)[good]) - np.diff(np.cumsum(skipped)[good]) * converted.interval_s
+    seconds = elapsed_s(converted.times)
+    pause_s = np.diff(seconds[good]) - np.diff(np.cumsum(skipped)[good]) * converted.interval_s
     splits = (np.diff(np.cumsum(broken)[good]) > 0) | (pause_s > max(_SETTLING_S, 2.5 * converted.interval_s))
     best = max(np.split(good, np.flatnonzero(splits) + 1), key=len)
 
     def neighbour(index: int, own: int, edges: tuple[str, str]) -> str:
         if not 0 <= index < usable.size:
             return edges[0]
-        if len(rows_by_day(converted.times[sorted((index, own))], converted.bench)) > 1:
+        is_far = abs(seconds[index] - seconds[own]) > _LONGEST_SKIPPED_S
+        if is_far and len(rows_by_day(converted.times[sorted((index, own))], converted.bench)) > 1:
             return edges[1]
         return next((words for words, mask in breaks.items() if mask[index]), say("missing or excluded samples"))
 

@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -50,7 +51,6 @@ class WindowData:
     minutes: Array  # since the window's start
     dropped: dict[str, int]
     inputs: InputSet
-    run_in: Inputs | None  # the samples before the window that still bear on the collector's state
     wild: list[WildReading]  # among the samples used
     all_wild: list[WildReading]  # in the window or not
     density_kg_m3: Array  # at the flowmeter
@@ -59,6 +59,15 @@ class WindowData:
     warnings: list[Message]
     findings: list[Finding]
     screening: SampleScreening
+
+    @cached_property
+    def run_in(self) -> Inputs | None:
+        """The samples before the window that still bear on the collector's state."""
+        converted, screening, collector = self.converted, self.screening, self.inputs.collector
+        first, before = int(converted.times.searchsorted(self.times[0])), np.zeros(len(converted.times), dtype=bool)
+        before[run_in_start(collector, elapsed_s(converted.times), screening.means["flow"], first) : first] = True
+        before &= screening.usable
+        return inputs_of_samples(converted, screening, before, collector).values if before.any() else None
 
 
 def select_window_data(
@@ -139,7 +148,6 @@ def select_window_data(
         minutes=minutes,
         dropped=dropped,
         inputs=inputs,
-        run_in=_run_in(collector, converted, screening, int(np.argmax(used))),
         wild=[reading for reading in wild if reading.time in kept],
         all_wild=wild,
         density_kg_m3=density_kg_m3,
@@ -165,13 +173,6 @@ def automatic_window(whole: Readings) -> Window:
             if (other.end - other.start).total_seconds() >= SHORTEST_CALM_S:
                 return other
     return first
-
-
-def _run_in(collector: Collector, converted: ConvertedData, screening: SampleScreening, first: int) -> Inputs | None:
-    before = np.zeros(len(converted.times), dtype=bool)
-    before[run_in_start(collector, elapsed_s(converted.times), screening.means["flow"], first) : first] = True
-    before &= screening.usable
-    return inputs_of_samples(converted, screening, before, collector).values if before.any() else None
 
 
 def _count_unrecorded(converted: ConvertedData, window: Window) -> int:

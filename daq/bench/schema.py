@@ -340,9 +340,9 @@ class Bench(Section):
         """Less than this is a stopped pump."""
         return LEAST_FLOW_KG_S_M2 * self.collector.area_m2.value
 
-    def sun_deg(self, times: "pd.DatetimeIndex") -> tuple[Array, Array]:
-        """The sun's zenith angle and azimuth at the site."""
-        return sky.sun_position_deg(times, self.site.latitude_deg.value, self.site.longitude_deg.value)
+    def sun_deg(self, times: "pd.DatetimeIndex", rough: bool = False) -> tuple[Array, Array]:
+        """The sun's zenith angle and azimuth at the site. `rough` is quicker, and good enough for a check."""
+        return sky.sun_position_deg(times, self.site.latitude_deg.value, self.site.longitude_deg.value, rough)
 
     def incidence_deg(self, times: "pd.DatetimeIndex") -> Array:
         sun_deg = self.sun_deg(times)

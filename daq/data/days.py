@@ -23,7 +23,7 @@ class Day:
 
 
 def rows_by_day(times: pd.DatetimeIndex, bench: Bench | None) -> dict[date, slice]:
-    """The rows of each day that has any. A day ends at the site's solar midnight, so no clock can cut its sun in two."""
+    """The rows of each day that has any. A day ends at the site's solar midnight, so no clock cuts its sun in two."""
     if not len(times):
         return {}
     seconds = _since_midnight_s(times, bench)

@@ -224,7 +224,7 @@ def _about_the_sun(converted: ConvertedData, irradiance_w_m2: Array) -> Iterator
     if sunny.size < _ENOUGH:
         return
     times: pd.DatetimeIndex = converted.middle_times[sunny[:: sunny.size // 500 + 1]]
-    zenith_deg, _ = converted.bench.sun_deg(times)
+    zenith_deg, _ = converted.bench.sun_deg(times, rough=True)
     night = zenith_deg > _NIGHT_ZENITH_DEG
     if night.sum() >= max(3, 0.01 * night.size):
         yield warn(

@@ -106,9 +106,9 @@ def _first_page(document: Document, result: ComparisonOfTests) -> None:
         _add_comparison_figure(document, result)
     document.paragraph(
         say(
-            "Each ± is an expanded uncertainty, for a coverage probability of 95 %. A difference in % is a share of the "
-            "reference's efficiency. One in points is one efficiency minus the other: from 60 % to 63 % is 3 points, "
-            "or 5 %."
+            "Each ± is an expanded uncertainty, for a coverage probability of 95 %. A difference in % is a share of "
+            "the reference's efficiency. One in points is one efficiency minus the other: from 60 % to 63 % is 3 "
+            "points, or 5 %."
         ),
         "soft",
     )
