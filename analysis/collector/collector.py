@@ -218,7 +218,7 @@ def bench_of(bench: Bench, name: str | None) -> Bench:
     if len(bench.collectors) > 1:
         raise QuestionError.of(
             "collector_not_chosen",
-            "{label} has several collectors: {names}.",
+            "There are several collectors in {label}: {names}.",
             "Choose one, as with {OPTION:collector {first}}.",
             "To see which is better, use {COMMAND:compare}.",
             label=bench.label,

@@ -74,7 +74,7 @@ def adjust(test: MeasuredTest, reference: MeasuredTest, shared: SharedErrors, ke
 
     steady = _steady(test, own_loss.value)
     moved = (steady + own_loss) * gain_there / own_gain - loss_there
-    change = {name: x[name][-BLOCKS:].mean() for name in ("wind", "flow")}  # type: ignore[index]
+    change = {name: np.asarray(x[name])[-BLOCKS:].mean() for name in ("wind", "flow")}
     wind_m_s = change["wind"] - test.conditions.blocks["wind"].mean()
     flow_ratio = change["flow"] / test.conditions.blocks["flow"].mean()
     for subject, size, scale in (
@@ -124,7 +124,8 @@ class _SteadyHeat(Broadcasting):
         if self.model.predicts_outlet:
             return {"heat": heat()}
         # The equation takes the outlet, and is nearly a straight line in it, so two secant steps solve it.
-        rate_w_m2k, rise_k = capacity_rate_w_m2k(self.collector, _with(x, inlet=inlet_c, outlet=inlet_c)), 0.0
+        rate_w_m2k = capacity_rate_w_m2k(self.collector, _with(x, inlet=inlet_c, outlet=inlet_c))
+        rise_k: Values = 0.0
         for _ in range(2):
             here, beyond = (heat(outlet=inlet_c + rise_k + step_k) for step_k in (0, _SECANT_K))
             rise_k = rise_k + (here - rate_w_m2k * rise_k) / (rate_w_m2k + (here - beyond) / _SECANT_K)
@@ -158,7 +159,8 @@ def _both_conditions(
         return quarters(np.zeros(BLOCKS), taken.get(name, 0.0) * values)
 
     described = InputSet(collector)
-    x = described.values | own.numbers | {"flowing": 1.0, "losing": np.repeat([1.0, 0.0, 1.0, 0.0], BLOCKS)}
+    x = described.values | own.numbers
+    x["flowing"], x["losing"] = 1.0, np.repeat([1.0, 0.0, 1.0, 0.0], BLOCKS)
     x |= {name: own_values(name, own.blocks[name]) + other_values(name, other.blocks[name]) for name in scales}
     # Under the sun of another site, only that site's mount makes sense.
     mount = test.collector if site_of(collector.bench) == site_of(reference.collector.bench) else reference.collector

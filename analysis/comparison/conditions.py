@@ -91,7 +91,8 @@ def conditions_of(measurement: Measurement, parts: list[list[ErrorPart]], when: 
     blocks.setdefault("wind", np.full(BLOCKS, _UNKNOWN_WIND_M_S))
     numbers = {key: value for key, value in x.items() if not np.ndim(value) and key not in (*blocks, "meter_density")}
     measured = (
-        any(not channel.value for channel in collector.bench.with_role("wind").values()) and np.ndim(x.get("wind")) > 0
+        any(not channel.value for channel in collector.bench.with_role("wind").values())
+        and np.ndim(x.get("wind", 0.0)) > 0
     )
     return Conditions(blocks, numbers, reduced, parts, stored, measured)
 

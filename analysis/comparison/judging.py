@@ -143,7 +143,7 @@ def headline(differences: Sequence[Difference], series: Series | None) -> str:
         "{inconclusive} inconclusive.",
         count=len(differences),
         reference=reference,
-        **{result: counts[result] for result in ("higher", "lower", "same", "inconclusive")},  # type: ignore[index]
+        **{result: counts[result] for result in ("higher", "lower", "same", "inconclusive")},
     )
 
 

@@ -146,7 +146,7 @@ def _test_of(measurement: Measurement, shared: SharedErrors, when: Hashable, not
         window=data.window,
         samples=len(data.times),
         efficiency=Estimate.of_mean(measurement.efficiency.series, sources, parts, when),
-        exergy_efficiency=exergy and Estimate.of_mean(exergy.series, sources, parts, when),
+        exergy_efficiency=Estimate.of_mean(exergy.series, sources, parts, when) if exergy else None,
         mean={
             key: Estimate.of_mean(result, sources, parts, when)
             for key in MEANS

@@ -136,8 +136,8 @@ def _sides_of(data: RecordedData, exchanged: bool) -> list[CollectorData]:
 def _require_meters_of_their_own(sides: list[CollectorData]) -> None:
     meters = {side.collector.bench.manual_flow or "": side for side in sides if side.meter}
     unnamed = [name for name, side in meters.items() if not side.collector.bench.channels[name].column]
-    first, *others = [side.meter.values for side in meters.values() if side.meter] or [None]
-    if unnamed and any(np.array_equal(first, each) for each in others):  # type: ignore[arg-type]
+    readings = [side.meter.values for side in meters.values() if side.meter]
+    if unnamed and any(np.array_equal(readings[0], each) for each in readings[1:]):
         raise InputError.of(
             "meters_read_from_one_column",
             "The meters {names} would both be read from the same column.",

@@ -72,8 +72,8 @@ def varied_number(settings: ComparisonSettings) -> Varied | None:
 def _stated(collector: Collector | None, key: str) -> float | None:
     if collector and key in _OF_THE_FLUID:
         return getattr(collector.bench.fluid, key) or 0.0
-    given = collector and (getattr(collector.section, key, None) or getattr(collector.construction, key, None))
-    return given.value if isinstance(given, Number) else float(given) if type(given) in (int, float) else None
+    given = (getattr(collector.section, key, None) or getattr(collector.construction, key, None)) if collector else None
+    return given.value if isinstance(given, Number) else float(given) if isinstance(given, int | float) else None
 
 
 def series_of(

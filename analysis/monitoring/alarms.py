@@ -85,16 +85,15 @@ def recorder_faults(
 
 
 def _causes(live_run: LiveRun, limits: AlarmSection, seconds: Array) -> Iterator[tuple[Kind, str, str, Mask]]:
-    irradiance_w_m2, flow_kg_s = live_run.mean("irradiance"), live_run.mean("flow")
-    if live_run.converted and irradiance_w_m2 is not None and flow_kg_s is not None:
-        stopped = flow_kg_s < live_run.converted.bench.least_flow_kg_s
-        dry = _throughout((irradiance_w_m2 >= limits.sun_w_m2) & stopped, seconds)
-        yield (
-            "no_flow",
-            "",
-            warn("no_flow_under_sun", "No flow under the sun.", "Start the pump, or cover the collector."),
-            dry,
-        )
+    sides = live_run.sides
+    for name, side in sides.items():
+        irradiance_w_m2, flow_kg_s = side.mean("irradiance"), side.mean("flow")
+        if side.converted and irradiance_w_m2 is not None and flow_kg_s is not None:
+            stopped = flow_kg_s < side.converted.bench.least_flow_kg_s
+            dry = _throughout((irradiance_w_m2 >= limits.sun_w_m2) & stopped, seconds)
+            text = warn("no_flow_under_sun", "No flow under the sun.", "Start the pump, or cover the collector.")
+            yield "no_flow", name, text.under(name) if name else text, dry
+    owners = {name: side.converted for side in sides.values() if side.converted for name in side.converted.values}
     hottest_c = {"plate": limits.max_plate_c, "outlet": limits.max_outlet_c}
     for channel in live_run.channels:
         name = channel.name
@@ -114,15 +113,10 @@ def _causes(live_run: LiveRun, limits: AlarmSection, seconds: Array) -> Iterator
             warn("sensor_open", "The sensor {channel} is open or overloaded.", "Check its wires.", channel=name),
             channel.overloads,
         )
-        if (
-            live_run.converted
-            and channel.role
-            and is_measured(channel.role)
-            and name != live_run.converted.bench.manual_flow
-        ):
+        if (converted := owners.get(name)) and is_measured(channel.role or "") and name != converted.bench.manual_flow:
             # A lost link is one alarm, not one for each of its channels.
-            linked = _linked(live_run, live_run.converted.bench.channels[name].instrument)
-            absent = _throughout(~live_run.converted.valid(name) & ~channel.overloads & linked, seconds)
+            linked = _linked(live_run, converted.bench.channels[name].instrument)
+            absent = _throughout(~converted.valid(name) & ~channel.overloads & linked, seconds)
             yield (
                 "missing",
                 name,

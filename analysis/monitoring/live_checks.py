@@ -19,6 +19,17 @@ _HAS_ITS_OWN_ALARM = ("channel_overloaded_in_window",)
 
 def live_findings(live_run: LiveRun) -> list[Finding]:
     """What is wrong with the bench file, or with the readings of the last half hour."""
+    found = {name: _findings(side) for name, side in live_run.sides.items()}
+    common = [each for each in next(iter(found.values())) if all(each in own for own in found.values())]
+    return common + [
+        replace(each, message=each.message.under(name))
+        for name, own in found.items()
+        for each in own
+        if each not in common
+    ]
+
+
+def _findings(live_run: LiveRun) -> list[Finding]:
     converted, collector, emulated = (
         live_run.metered or live_run.converted,
         live_run.collector,

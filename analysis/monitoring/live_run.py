@@ -12,6 +12,7 @@ from analysis.collector.collector import Collector, collector_of
 from analysis.measurement.manual_flow import readings_for, with_rough_flow
 from daq.bench import Bench, Role
 from daq.common.errors import InputError
+from daq.common.sentences import say
 from daq.data.converted import ConvertedData, convert_readings, physical_unit
 from daq.data.recording import Recording
 from daq.data.sensor_warnings import column_faults
@@ -31,6 +32,8 @@ class LiveChannel:
 
 @dataclass(frozen=True)
 class LiveRun:
+    """The run as its first collector sees it, but with every channel. `sides` has it for each collector."""
+
     recording: Recording
     times: pd.DatetimeIndex  # in the site's zone, if there is a site
     channels: list[LiveChannel]
@@ -39,6 +42,14 @@ class LiveRun:
     read_at: tuple[datetime, ...] = ()  # when that meter was read
     flow_readings: Path | None = None
     collector: Collector | None = None  # there is one if there is a bench file
+    others: tuple["LiveRun", ...] = ()  # of the further collectors
+
+    @property
+    def sides(self) -> dict[str, "LiveRun"]:
+        """By the collectors' names. If there is only one, or none, its name is empty."""
+        if not self.others:
+            return {"": self}
+        return {each.collector.key: each for each in (replace(self, others=()), *self.others) if each.collector}
 
     def mean(self, role: Role) -> Array | None:
         converted = self.metered or self.converted
@@ -53,6 +64,12 @@ def live_run_of(recording: Recording, bench: Bench | None, flow_readings: Path |
             for faults in [column_faults(column, raw)]
         ]
         return LiveRun(recording, recording.times, channels, None)
+    if bench.collectors:
+        first, *others = (live_run_of(recording, each, flow_readings) for each in bench.by_collector.values())
+        shown_by_name = {channel.name: channel for each in (*others, first) for channel in each.channels}
+        return replace(
+            first, channels=[shown_by_name[n] for n in bench.channels if n in shown_by_name], others=tuple(others)
+        )
     converted = convert_readings(recording, bench)
     metered, read_at = None, tuple[datetime, ...]()
     with suppress(InputError):  # so far the readings give no flow
@@ -72,6 +89,11 @@ def live_run_of(recording: Recording, bench: Bench | None, flow_readings: Path |
     return LiveRun(
         recording, converted.times, channels, converted, metered, read_at, flow_readings, collector_of(bench)
     )
+
+
+def of_collector(text: str, name: str) -> str:
+    """A label, with the name of its collector where there are several."""
+    return say("{title} ({unit})", title=text, unit=name) if name else text
 
 
 def role_mean(converted: ConvertedData, role: Role) -> Array | None:

@@ -35,6 +35,7 @@ class LiveReading:
     value: float | None
     unit: str
     problem: str = ""
+    collector: str = ""  # whose it is, where there are several
 
 
 @dataclass(frozen=True)
@@ -55,6 +56,11 @@ class Efficiency:
     inlet_c: Quantity | None = None
     left_out: dict[str, str] = field(default_factory=dict)
     why_not: str = ""
+    by_collector: dict[str, "Efficiency"] = field(default_factory=dict)  # of several; the rest is then the first's
+
+    @property
+    def sides(self) -> dict[str, "Efficiency"]:
+        return self.by_collector or {"": self}
 
 
 def channel_readings(live_run: LiveRun) -> list[LiveReading]:
@@ -68,6 +74,18 @@ def channel_readings(live_run: LiveRun) -> list[LiveReading]:
 
 def headline_readings(live_run: LiveRun) -> list[LiveReading]:
     """The mean of each main role, and the temperature rise. There are none without a bench file."""
+    if not live_run.others:
+        return _headlines(live_run)
+    sides = {name: _headlines(side) for name, side in live_run.sides.items()}
+    channels = live_run.converted.bench.whole.channels.values() if live_run.converted else ()
+    own = {"rise", *(channel.role for channel in channels if channel.collector)}
+    common = [reading for reading in next(iter(sides.values())) if reading.role not in own]
+    return common + [
+        replace(each, collector=name) for name, found in sides.items() for each in found if each.role in own
+    ]
+
+
+def _headlines(live_run: LiveRun) -> list[LiveReading]:
     latest = {role: mean[-1] for role in _HEADLINES if (mean := live_run.mean(role)) is not None}
     readings = []
     if live_run.metered and (flow_kg_s := live_run.mean("flow")) is not None and np.isfinite(flow_kg_s).any():
@@ -84,7 +102,12 @@ def headline_readings(live_run: LiveRun) -> list[LiveReading]:
 
 
 def steadiness_of(live_run: LiveRun) -> Steadiness | None:
-    """None where the bench file lacks the channels to judge by."""
+    """None where the bench file lacks the channels to judge by. Of several collectors, the least steady one's."""
+    judged = filter(None, map(_steadiness, live_run.sides.values()))
+    return min(judged, key=lambda each: (each.status.steady, each.status.steady_for_s), default=None)
+
+
+def _steadiness(live_run: LiveRun) -> Steadiness | None:
     converted = live_run.converted
     if converted is None or not (
         converted.names("inlet") and converted.names("outlet") and converted.names("irradiance")
@@ -96,6 +119,15 @@ def steadiness_of(live_run: LiveRun) -> Steadiness | None:
 
 
 def latest_efficiency(live_run: LiveRun) -> Efficiency:
+    first, *others = map(_latest_efficiency, live_run.sides.values())
+    return _with_the_others(live_run, first, others)
+
+
+def _with_the_others(live_run: LiveRun, first: Efficiency, others: list[Efficiency]) -> Efficiency:
+    return replace(first, by_collector=dict(zip(live_run.sides, [first, *others], strict=True))) if others else first
+
+
+def _latest_efficiency(live_run: LiveRun) -> Efficiency:
     """Over the latest minute, or the latest three scans if they take longer.
 
     With a meter that is read by eye, it is over the span of the latest three readings.
@@ -121,7 +153,8 @@ def latest_efficiency(live_run: LiveRun) -> Efficiency:
 
 def point_of(live_run: LiveRun, period: Period) -> Efficiency:
     last = live_run.times[live_run.times.searchsorted(period.end) - 1]
-    return efficiency_between(live_run, period.start, last)
+    first, *others = (efficiency_between(side, period.start, last) for side in live_run.sides.values())
+    return _with_the_others(live_run, first, others)
 
 
 def efficiency_between(live_run: LiveRun, start: datetime, end: datetime) -> Efficiency:

@@ -1,6 +1,6 @@
 """Builds the live view's plots, with fewer points than the run has but with every spike."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -31,6 +31,7 @@ class Line:
     name: str
     seconds: Array  # since the first scan
     values: Array  # NaN breaks the line
+    collector: str = ""  # whose efficiency it is, where there are several
 
 
 @dataclass(frozen=True)
@@ -49,7 +50,11 @@ def plots_of(live_run: LiveRun, from_s: float = -np.inf, to_s: float = np.inf) -
     groups: dict[tuple[str, str], list[Line]] = {}
     if live_run.converted:
         groups = {(title, unit): [] for unit, title in _TITLES.items()}
-        groups["Efficiency", "%"] = _efficiency_lines(live_run, span)
+        groups["Efficiency", "%"] = [
+            replace(line, collector=name)
+            for name, side in live_run.sides.items()
+            for line in _efficiency_lines(side, span, with_models=not name)
+        ]
     for channel in live_run.channels:
         title = _plot_title(channel.role)
         line = Line(channel.name, *thin(seconds, channel.values[span], interval_s))
@@ -86,7 +91,7 @@ def thin(seconds: Array, values: Array, interval_s: float, buckets: int = BUCKET
     return np.insert(seconds[kept], breaks, seconds[holes]), np.insert(values[kept], breaks, np.nan)
 
 
-def _efficiency_lines(live_run: LiveRun, span: slice) -> list[Line]:
+def _efficiency_lines(live_run: LiveRun, span: slice, with_models: bool) -> list[Line]:
     """The measured and the predicted efficiency of every scan, as `analyze` has them."""
     converted, flow_kg_s = live_run.metered or live_run.converted, live_run.mean("flow")
     collector = live_run.collector
@@ -101,7 +106,7 @@ def _efficiency_lines(live_run: LiveRun, span: slice) -> list[Line]:
         return [Line("measured", np.empty(0), np.empty(0))]
     x = inputs_of_samples(converted, screening, solved, collector).values
     useful_w_m2 = {"measured": heat_balance(collector, x)["useful_w_m2"]}
-    for model in runnable_models(collector, x):
+    for model in runnable_models(collector, x) if with_models else ():
         steady_w_m2, storage = predict_samples(collector, model, x)
         useful_w_m2[model.key] = steady_w_m2 + released_w_m2(x | storage)
     sunlight_w_m2, kept = np.where(np.less(x["irradiance"], DIM_W_M2), np.nan, x["irradiance"]), shown[solved]

@@ -52,6 +52,13 @@ def state_of_a_sound_run(path: Path) -> str:
     return status_of(path).state
 
 
+def stored_bench_text(path: Path) -> str:
+    """The bench file that a run holds, or nothing if that cannot be read. It is quick, since no scan is read."""
+    with suppress(sqlite3.Error, OSError, ValueError), closing(connect(path)) as db:
+        return str(dict(db.execute("SELECT key, value FROM meta")).get("bench", ""))
+    return ""
+
+
 def _state_of(meta: Container[str], events: list[Event]) -> Literal["ended", "cut off"]:
     mark = last_mark(events)
     # An imported run cannot be resumed.

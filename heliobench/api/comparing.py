@@ -118,7 +118,7 @@ def _tests_of(options: CompareOptions) -> tuple[list[_Test], list[Message]]:
             is_a_table = points_table(path, importing, bool(options.area_m2)) is not None
             own = (
                 CurveOptions([path], area_m2=options.area_m2, **given) if is_a_table else AnalyzeOptions(path, **given)
-            )  # type: ignore[arg-type]
+            )
         else:
             test = SavedTest.read(path)
             if test.command not in options.reads_tests:

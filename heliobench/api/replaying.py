@@ -6,16 +6,17 @@ from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from dataclasses import KW_ONLY, replace
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from analysis.options.reports import PICTURE_FOLDER
-from analysis.options.testing import FLOW_READINGS
+from analysis.options.testing import COLLECTOR, FLOW_READINGS
 from daq.common.errors import InputError
 from daq.common.sentences import say
 from daq.options.kinds import NUMBER, SWITCH, TEXT, OptionalPath
-from daq.options.option import Limits, option
+from daq.options.option import Limits, like, option
 from heliobench.api import callback, public
 from heliobench.api.analysing import AnalyzeOptions, analyze
+from heliobench.api.comparing import CompareOptions, compare_tests
 from heliobench.api.files import DataOptions
 from heliobench.api.recording import LiveOptions
 from heliobench.live import FASTEST_REPLAY
@@ -49,6 +50,9 @@ class ReplayOptions(LiveOptions, DataOptions, command="replay"):
     )
     paused: bool = option("--paused", SWITCH, say("Paused"), say("Begin with the replay paused."), default=False)
     flow_readings: OptionalPath = FLOW_READINGS
+    collector: str | None = like(
+        COLLECTOR, help=say("The collector to analyse at the end, on a bench that has several.")
+    )
     picture_folder: OptionalPath = PICTURE_FOLDER
     steer: "Callable[[Player], bool] | None" = callback(
         "Called often with the `Player`, to pause or move it. It ends the replay by returning False."
@@ -77,7 +81,13 @@ def replay(options: ReplayOptions) -> "Analysis | Summary":
 
     recording, bench = options.read()
     analyze_data = partial(analyze, **options.part(AnalyzeOptions).chosen())
-    player = Player(recording, bench, options.flow_readings, analyze_data)
+    player = Player(
+        recording,
+        bench,
+        options.flow_readings,
+        partial(report_of_a_run, **analyze_data.keywords),
+        collector=options.collector,
+    )
     player.pause(True)
     player.seek(1)
     player.set_speed(options.speed)
@@ -116,3 +126,13 @@ def replay(options: ReplayOptions) -> "Analysis | Summary":
         summary = summarise(recording, bench)
         cause = say("The data cannot be analysed. {error}", error=error.message.cause)
         return replace(summary, warnings=[*summary.warnings, error.message.reworded(cause).with_weight("warning")])
+
+
+def report_of_a_run(data: Any, **options: Any) -> None:
+    """Write the report that the live page offers: the analysis, or the comparison if there are several collectors."""
+    try:
+        analyze(data, **options)
+    except InputError as error:
+        if error.message.code != "collector_not_chosen":
+            raise
+        compare_tests(data, **{name: each for name, each in options.items() if name in CompareOptions.options})

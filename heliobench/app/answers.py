@@ -17,6 +17,7 @@ from heliobench.app.choices import choice_word
 from heliobench.app.columns import IN_A_COLUMN, Row
 from heliobench.app.folder import version_of
 from heliobench.app.forms.bench_text import rewritten
+from heliobench.app.forms.collectors import with_one_collector
 from heliobench.app.forms.tree import Table
 from heliobench.app.jobs import Reply
 from heliobench.app.opened_files import OF_ONE_FILE, OF_THE_RUN, OpenedFiles
@@ -38,6 +39,9 @@ def write_answers(opening: OpenedFiles) -> Reply:
     channels, pairs = columns.channels_of(
         rows, meter, _meter_keys(opening, meter), opening.rig, like.get("channels", {})
     )
+    if like.get("collectors"):  # The new columns are not yet given to collectors.
+        like = with_one_collector(like, next(iter(like["collectors"])))
+        channels = {name: {k: v for k, v in keys.items() if k != "collector"} for name, keys in channels.items()}
     table = opening.table or {"format": 1, **{key: like[key] for key in _SHARED_SECTIONS if key in like}}
     importing = _shared_options(opening)
     table = {

@@ -28,6 +28,7 @@ _WORDS: dict[str, dict[str, str]] = {
         "other": say("Another, with its own tables"),
         **TITLES,
     },
+    "particles": {"carbon nanotubes": say("carbon nanotubes"), "graphene": say("graphene")},
     "area_basis": {"gross": say("Gross area"), "aperture": say("Aperture area"), "absorber": say("Absorber area")},
     "tracking": {
         "fixed": say("Fixed"),
@@ -133,6 +134,8 @@ def choice_word(key: str, value: str) -> str:
         return role_title(value)
     if key == "sensor" and value in BOARD_SENSORS:
         return capitalised(BOARD_SENSORS[value].title)
+    if key == "collector":
+        return value
     if key in ("unit", "span_unit"):
         return pretty(value)
     return _WORDS.get(key, {}).get(value) or _WORDS[""].get(value, value)

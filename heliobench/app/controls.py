@@ -84,6 +84,8 @@ class Control:
             return "tick"
         if self.option.name == "leave_out":
             return "left out"
+        if self.option.name == "collector":
+            return "collector"
         if self.option.kind in FILE_KINDS:
             return "files" if self.option.many else "file"
         return "choice" if self.option.choices else "number" if self.option.kind in NUMBER_KINDS else "text"

@@ -42,6 +42,7 @@ def as_their_tests_read_them(folder: Folder, choices: Choices, before: Choices) 
     requests += [each for name in joining for each in _stretches(*newest[name])]
     return choices | {
         "bench": bench,
+        "collector": choices.get("collector") or next((newest[name][1].get("collector") for name in joining), None),
         "import_options": importing | ({"files": by_file} if by_file else {}),
         "leave_out": list(dict.fromkeys(requests)),
     }

@@ -44,6 +44,8 @@ def summary_of(table: Mapping[str, Any]) -> str:
         given = table[section].get(key) if isinstance(table.get(section), dict) else None
         return given.get("value") if isinstance(given, dict) else given
 
+    if isinstance(named := table.get("collectors"), dict):
+        return joined(", ", [each for each in (" + ".join(named), value("site", "name")) if each])
     area_m2 = value("collector", "area_m2")
     area = say("{area:g} m²", area=area_m2) if isinstance(area_m2, int | float) else ""
     return joined(", ", [each for each in (value("collector", "name"), area, value("site", "name")) if each])

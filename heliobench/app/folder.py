@@ -13,7 +13,8 @@ from filecmp import cmp as same_content
 from itertools import count
 from pathlib import Path
 
-from analysis.report.repeatable import EARLIER, INPUTS, REPEAT
+from analysis.report.repeatable import EARLIER, INPUTS
+from analysis.saved.file import REPEAT
 from daq.common.errors import InputError
 
 RUNS = (".sqlite",)

@@ -75,7 +75,19 @@ def kept_reply(visit: Visit, form: CommandForm[Any], test: SavedTest, page: str,
     fields = {form.test_field: name}
     if not visit.text("bench") and (bench := saved_tests.choices_in(visit.folder, test).get("bench")):
         fields["bench"] = bench  # `form.adjusted` has chosen it
-    return {"fields": fields, "address": visit.url(page, test=names)}
+    reply: Reply = {"fields": fields, "address": visit.url(page, test=names)}
+    if any(each.widget == "collector" for each in form.controls):
+        saved = with_saved_fields(visit, form, test)
+        if saved.collectors or visit.text("collector"):  # Another bench has other collectors.
+            reply["swap"] = {"collector-choice": saved.render("collector_choice.html")}
+    return reply
+
+
+def change(visit: Visit, form: CommandForm[Any], **changes: Any) -> SavedTest:
+    """Write choices that the form has no field for into its test. None takes a choice away."""
+    test = present_test(visit, form)
+    choices = completed(form, saved_tests.choices_in(visit.folder, test) | changes)
+    return saved_tests.keep(visit.folder, test.command, choices, test)
 
 
 def present_test(visit: Visit, form: CommandForm[Any]) -> SavedTest:

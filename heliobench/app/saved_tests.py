@@ -3,7 +3,7 @@
 import posixpath
 import threading
 import tomllib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from datetime import date
@@ -20,8 +20,12 @@ from daq.common.errors import InputError
 from daq.common.files import decode, read_bytes
 from daq.options import kinds
 from daq.options.option import Option
-from heliobench.app.folder import BENCHES, Folder
+from daq.options.option_set import options_of_command
+from daq.run.status import stored_bench_text
+from heliobench.api.comparing import CompareOptions
+from heliobench.app.folder import BENCHES, RUNS, Folder
 
+COMPARABLE = CompareOptions.reads_tests
 _BIN = "bin"
 _LONGEST_STEM = 40  # letters, so that a report's folder can be named after it
 _writing = threading.RLock()
@@ -86,13 +90,19 @@ def data_in(choices: Mapping[str, Any]) -> list[str]:
     return [*(data if isinstance(data, list) else [data]), *choices.get("join", [])]
 
 
+def tests_read_by(folder: Folder, test: SavedTest) -> list[str]:
+    """The names of the saved tests that a test rests on: its curve, or those that it compares."""
+    choices = choices_in(folder, test)
+    return [name for name in (choices.get("curve", ""), *data_in(choices)) if name.endswith(".toml")]
+
+
 def with_paths(folder: Folder, command: str, choices: Mapping[str, Any]) -> dict[str, Any]:
     """The reverse of `choices_in`. It refuses a file that is outside the folder, or that leads to one."""
 
     def whole_path(option: Option, name: str) -> str:
         if _is_shipped(folder, option, name, name):
             return name
-        _files_behind(folder, option, name)
+        _files_behind(folder, option, name, command)
         return str(folder.path(name))
 
     return with_files_renamed(command, choices, whole_path)
@@ -104,18 +114,20 @@ def files_of(folder: Folder, test: SavedTest) -> list[Path]:
     for option in test.file_options:
         for written, name in zip(test.names_of(option), named.names_of(option), strict=True):
             if not _is_shipped(folder, option, written, name):
-                found += _files_behind(folder, option, name, follow=test.command != "curve")
+                found += _files_behind(folder, option, name, test.command)
                 if ".." in written:  # A step back out of a linked folder does not lead where the name suggests.
                     folder.path(_name_of(folder, Path(test.located(option, written)).resolve()))
     return found
 
 
-def _files_behind(folder: Folder, option: Option, name: str, follow: bool = True) -> list[Path]:
+def _files_behind(folder: Folder, option: Option, name: str, command: str) -> list[Path]:
     path = folder.path(name)
     files = [folder.path(folder.name_of(each)) for each in files_read(option, path)] if path.is_dir() else [path]
-    if option.kind is kinds.CURVE_FILE and follow and is_saved_test(path):
+    if option.kind is kinds.CURVE_FILE and command != "curve" and is_saved_test(path):
         curve = SavedTest.read(path)
         files += files_of(folder, curve) if curve.command == "curve" else []
+    elif command == "compare" and is_saved_test(path) and (inner := SavedTest.read(path)).command in COMPARABLE:
+        files += files_of(folder, inner)
     elif path.suffix.lower() != ".sqlite" and is_saved_test(path):
         raise InputError.of("saved_test_as_data", "{file} is a saved test.", "Open it from the first page.", file=name)
     return files
@@ -134,6 +146,8 @@ def _is_shipped(folder: Folder, option: Option, written: str, name: str) -> bool
 def function_of(test: SavedTest) -> Callable[..., Any]:
     if test.command == "size":
         return heliobench.size if "latitude_deg" in test.choices else heliobench.size_system
+    if test.command == "compare":
+        return heliobench.compare_tests
     return getattr(heliobench, test.command.replace("-", "_"))
 
 
@@ -144,6 +158,7 @@ def keep(
 
     A test whose choices are the same is left alone, unless it is kept `anew` after a change to one of its files.
     """
+    choices = _with_a_collector(folder, command, choices)
     located = with_paths(folder, command, choices)
     with _writing:
         same = (each for each in all_tests(folder) if each.command == command and choices_in(folder, each) == choices)
@@ -154,6 +169,28 @@ def keep(
         kept = new_test(path, command, located, name=test.name if test else "", heliobench=heliobench.__version__)
         kept.write()
         return kept
+
+
+def collectors_for(folder: Folder, bench: str | None, data: Sequence[str]) -> list[str]:
+    """The names of the collectors of a bench file, or else of that which the first run holds."""
+    with suppress(InputError, OSError, ValueError, RecursionError):
+        if bench:
+            path = folder.path(bench) if folder.has(bench) else shipped_benches().get(bench, folder.path(bench))
+            table = tomllib.loads(decode(read_bytes(path, 1 << 20)))
+        else:
+            is_a_run = data and data[0].lower().endswith(RUNS)
+            table = tomllib.loads(stored_bench_text(folder.file(data[0]))) if is_a_run else {}
+        return list(named) if isinstance(named := table.get("collectors"), dict) else []
+    return []
+
+
+def _with_a_collector(folder: Folder, command: str, choices: Mapping[str, Any]) -> Mapping[str, Any]:
+    """A test of a bench with several collectors begins with the first. Its page shows which, and offers the others."""
+    if not any(each.name == "collector" for each in options_of_command(command)):
+        return choices
+    names, own = collectors_for(folder, choices.get("bench"), data_in(choices)), dict(choices)
+    chosen = own.pop("collector", None)
+    return own | {"collector": chosen if chosen in names else names[0]} if names else own
 
 
 def plain_stem(stem: str) -> str:

@@ -112,6 +112,11 @@ class Visit:
             )
         )
 
+    @property
+    def collectors(self) -> list[str]:
+        """The names of the collectors, if the page's bench has several."""
+        return saved_tests.collectors_for(self.folder, self.text("bench"), self.every("file"))
+
     def chosen(self, form: CommandForm[Any]) -> OptionSet:
         """The options of the form's command, as its fields set them."""
         values = {each.option.name: self.value(each) for each in form.controls}

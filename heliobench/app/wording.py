@@ -23,6 +23,7 @@ _COMMANDS = {
     "record": say("Record"),
     "calibrate": say("Record the pairing"),
     "curve": say("Curve"),
+    "compare": say("Compare"),
     "analyze": say("Analyse it"),
     "annual": say("Yield and sizing"),
 }

@@ -10,10 +10,11 @@ import sys
 import heliobench
 from daq.common.messages import error_message
 from daq.common.stored_sentences import sentence_to_json
+from heliobench.api.replaying import report_of_a_run
 
 if __name__ == "__main__":
     try:
-        heliobench.analyze(sys.argv[1], out=sys.argv[2], lang=sys.argv[3])
+        report_of_a_run(sys.argv[1], out=sys.argv[2], lang=sys.argv[3])
     except heliobench.InputError as error:
         cause = error_message("no_report_yet", "There is no report yet.", error.message.cause)
         print(json.dumps(sentence_to_json(error.message.reworded(cause))))

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from analysis.monitoring.live_run import LiveRun
+from analysis.monitoring.live_run import LiveRun, of_collector
 from analysis.monitoring.live_summary import Efficiency, LiveReading, Steadiness
 from analysis.monitoring.plots import Plot, plots_of
 from analysis.report.labels import EMULATED, efficiency_title, left_out_text, word
@@ -56,7 +56,8 @@ def _state(monitor: Monitor) -> dict[str, Any]:
     if frame.state == "ended" and frame.speed is None:
         alarms = [{"key": "failure", "text": frame.alerts["failure"], "since": ""}] if "failure" in frame.alerts else []
     return {
-        "title": (live_run.collector and live_run.collector.name) or live_run.recording.path.name,
+        "title": (not live_run.others and live_run.collector and live_run.collector.name)
+        or live_run.recording.path.name,
         "emulated": EMULATED if live_run.recording.emulated else "",
         "state": frame.state,
         "speed": frame.speed,
@@ -70,7 +71,7 @@ def _state(monitor: Monitor) -> dict[str, Any]:
         "alarms": [*alarms, {"key": "view", "text": trouble, "since": ""}] if trouble else alarms,
         "has_bench": bench is not None,
         "manual_flow": bool(bench and bench.manual_flow),
-        "headlines": [_tile(status_text.HEADLINES[r.name], r) for r in snapshot.headlines]
+        "headlines": [_tile(of_collector(status_text.HEADLINES[r.name], r.collector), r) for r in snapshot.headlines]
         or [_tile(r.name, r) for r in snapshot.channels],
         "channels": [[r.name, word(r.role), status_text.reading(r)] for r in snapshot.channels],
         "steadiness": snapshot.steadiness and _steadiness(snapshot.steadiness),
@@ -126,7 +127,9 @@ def plots_of_run(
 def _plot(plot: Plot, origin_ms: float, language: Language) -> dict[str, Any]:
     lines = [
         {
-            "name": language(efficiency_title(line.name) if plot.title == "Efficiency" else line.name),
+            "name": language(
+                of_collector(efficiency_title(line.name), line.collector) if plot.title == "Efficiency" else line.name
+            ),
             "x": np.round(origin_ms + 1000 * line.seconds).astype(np.int64).tolist(),
             "y": [None if value != value else float(f"{value:.7g}") for value in line.values.tolist()],
         }
@@ -161,11 +164,11 @@ def _steadiness(judged: Steadiness) -> dict[str, Any]:
     }
 
 
-def _percentages(values: dict[str, Quantity]) -> list[dict[str, str]]:
+def _percentages(values: dict[str, Quantity], collector: str = "") -> list[dict[str, str]]:
     rounded = {key: quantity.rounded(100) for key, quantity in values.items() if key != "fitted"}
     return [
         {
-            "label": efficiency_title(key),
+            "label": of_collector(efficiency_title(key), collector),
             "number": value,
             "unit": FormattedNumbers(f"± {expanded} %") if values[key].U else "%",
         }
@@ -175,14 +178,20 @@ def _percentages(values: dict[str, Quantity]) -> list[dict[str, str]]:
 
 def _efficiency(efficiency: Efficiency, findings: list[Message]) -> dict[str, Any]:
     lacking = [left_out_text(key, missing) for key, missing in efficiency.left_out.items()]
-    note = efficiency.why_not or say("From {span}, with 95 % uncertainty.", span=status_text.span(efficiency))
-    return {"tiles": _percentages(efficiency.values), "note": joined(" ", [note, *lacking]), "findings": findings}
+    tiles = [tile for name, own in efficiency.sides.items() for tile in _percentages(own.values, name)]
+    span = [say("From {span}, with 95 % uncertainty.", span=status_text.span(efficiency))] if tiles else []
+    return {
+        "tiles": tiles,
+        "note": joined(" ", [*span, *status_text.why_not(efficiency), *lacking]),
+        "findings": findings,
+    }
 
 
 def _point(start: str, point: Efficiency | None) -> list[str]:
     if point is None or point.inlet_c is None:
         return [start, "…", point.why_not if point else "…"]
-    return [start, FormattedNumbers(f"{point.inlet_c.value:.1f} °C"), point.values["measured"].percent()]
+    measured = (of_collector(own.values["measured"].percent(), name) for name, own in point.sides.items() if own.values)
+    return [start, FormattedNumbers(f"{point.inlet_c.value:.1f} °C"), joined("; ", measured)]
 
 
 def _result(result: Analysis) -> dict[str, Any]:
@@ -198,7 +207,7 @@ def _result(result: Analysis) -> dict[str, Any]:
         count=result.samples,
     )
     return {
-        "tiles": _percentages(result.efficiency),
+        "tiles": _percentages(result.efficiency, result.collector_key),
         "note": joined(" ", [note, *verdicts]),
         "findings": result.findings,
     }

@@ -28,21 +28,23 @@ _LONGEST_PAUSE = 10  # in scans: a night between two days of data is not sat thr
 
 
 class Player:
-    """Replays a recording. `analyze` is `heliobench.analyze`, bound to the data."""
+    """Replays a recording. `analyze` writes the report of its data, and takes the options of `heliobench.analyze`."""
 
     def __init__(
         self,
         recording: Recording,
         bench: Bench | None,
         flow_readings: Path | None,
-        analyze: Callable[..., Analysis],
+        analyze: Callable[..., object],
         clock: Callable[[], float] = time.monotonic,
+        collector: str | None = None,
     ) -> None:
         if len(recording.times) == 0:
             raise InputError.of(
                 "nothing_to_replay", "{path} holds no scans, so there is nothing to replay.", path=str(recording.path)
             )
         self.bench, self.flow_readings = bench, flow_readings
+        self._collector = collector or next(iter(bench.collectors if bench else ()), None)
         self.result: Analysis | None = None
         live_run = live_run_of(recording, bench)
         self.times = live_run.times
@@ -164,7 +166,7 @@ class Player:
         if self.bench and not self.ended:
             window = analyze_recording(
                 self.frame().recording,
-                collector_of(self.bench),
+                collector_of(self.bench, name=self._collector),
                 self.flow_readings,
                 AnalysisSettings(),
                 "",

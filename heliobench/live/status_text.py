@@ -70,6 +70,11 @@ def span(efficiency: Efficiency) -> str:
     return say("{start:%H:%M:%S} to {end:%H:%M:%S}", start=efficiency.start, end=efficiency.end)
 
 
+def why_not(efficiency: Efficiency) -> list[str]:
+    """Why there is no efficiency, for each collector that has none."""
+    return [joined(": ", filter(None, (name, own.why_not))) for name, own in efficiency.sides.items() if own.why_not]
+
+
 def reading_text(value: float | None, unit: str) -> str:
     if value is None:
         return "–"

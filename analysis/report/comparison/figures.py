@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import cycle
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -25,9 +26,11 @@ def _short(t: Language, name: str) -> str:
     return text if len(text) <= _LONGEST_NAME else f"{text[: _LONGEST_NAME - 11]}…{text[-10:]}"
 
 
-def _bars(axes: Axes, places: Sequence[float], values: Sequence[Quantity], upright: bool, **style: object) -> None:
+def _bars(axes: Axes, places: Sequence[float], values: Sequence[Quantity], upright: bool, **style: Any) -> None:
     middle, half = (100 * np.array([getattr(each, key) for each in values]) for key in ("value", "U"))
-    where = {"x": places, "y": middle, "yerr": half} if upright else {"x": middle, "y": places, "xerr": half}
+    where: dict[str, Any] = (
+        {"x": places, "y": middle, "yerr": half} if upright else {"x": middle, "y": places, "xerr": half}
+    )
     axes.errorbar(**where, **({"fmt": "o", "ms": 4.5, "capsize": 2.5, "elinewidth": 1} | style))
 
 

@@ -70,7 +70,7 @@ def conditions(result: ComparisonOfTests) -> Table:
 def descriptions(result: ComparisonOfTests) -> Table:
     """What each test was made on, and when."""
     tests = result.tests
-    columns = {
+    columns: dict[str, list[str]] = {
         say("Test"): [test.name for test in tests],
         say("Collector"): [test.collector.section.name if test.collector else "" for test in tests],
         say("Area"): [_area(test) for test in tests],

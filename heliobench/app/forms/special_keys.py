@@ -14,6 +14,7 @@ from daq.bench.roles import ROLES
 from daq.common.sentences import say
 from daq.common.units import pretty
 from heliobench.app.choices import units_for
+from model.fluids import PARTICLES
 from model.materials import MATERIALS
 
 Current: TypeAlias = Callable[[str], str]  # the text that another field of the same section has now
@@ -21,6 +22,7 @@ Current: TypeAlias = Callable[[str], str]  # the text that another field of the 
 NAME_HELP = {
     "channels": say("Your own short name for it."),
     "instruments": say("Your own short name for it."),
+    "collectors": say("Your own short name for it."),
     "files": say("The file's name, with its ending."),
 }
 _FIRST = ("covers", *MATERIALS)
@@ -58,6 +60,7 @@ def applies(section: type[BaseModel], key: str, current: Current, bench: Mapping
         return False
     says_its_unit = sensor in ("register", "serial", "fixed") or (sensor in BOARD_SENSORS and role == "flow")
     return {
+        "collector": bool(bench.get("collectors")),
         "instrument": bool(bench.get("instruments")) and sensor not in _ON_NO_INSTRUMENT,
         "address": issubclass(keys, LoggerSection | BoardSection) or sensor == "register",
         "field": issubclass(keys, BoardSection),
@@ -77,11 +80,14 @@ def values_of(section: type[BaseModel], key: str, current: Current, bench: Mappi
         return list(INSTRUMENT_TYPES)
     if (section, key) == (FluidSection, "name"):
         return ["water", "propylene glycol", "ethylene glycol", "other"]
+    if key == "particles":
+        return list(PARTICLES)
     if section is not Channel:
         return None
     role, instrument = current("role"), _instrument(current, bench)
     readable = (*instrument.sensors, *_ON_NO_INSTRUMENT) if instrument else SENSORS
     return {
+        "collector": list(bench.get("collectors", {})),
         "instrument": list(bench.get("instruments", {})),
         "sensor": [each for each in readable if role in ("", "other") or role not in ROLES or SENSORS[each][0](role)],
         "class": list(CLASSES.get(current("sensor"), ())),

@@ -120,6 +120,8 @@ class Form:
                 # A section that the file leaves empty stays.
                 if inner or declared[key].is_required() or old.get(key) in ({}, []):
                     table[key] = inner
+                if key == "collectors" and inner and "collector" not in old:
+                    del table["collector"]  # The named ones stand in its place.
             elif special_keys.applies(section, key, current, self.table) or (key in old and not reshaped):
                 self._field(group, section, key, declared[key], old, table, current)
         for key in [] if reshaped else [key for key in old if key not in declared]:

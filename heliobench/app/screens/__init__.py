@@ -50,7 +50,7 @@ def dates_of(figures: Mapping[str, Any]) -> str:
 
 
 def inputs_of(visit: Visit, test: SavedTest, titles: Mapping[str, str]) -> str:
-    """The files of a test. `titles` has the name to show for a file that is a saved curve."""
+    """The files of a test. `titles` has the name to show for a file that is a saved test."""
     choices, names = saved_tests.choices_in(visit.folder, test), list[str]()
     for option in sorted(test.file_options, key=lambda option: option.name not in ("data", "join")):
         own = choices[option.name] if isinstance(choices[option.name], list) else [choices[option.name]]
@@ -61,8 +61,8 @@ def inputs_of(visit: Visit, test: SavedTest, titles: Mapping[str, str]) -> str:
 
 def result_page(visit: Visit, template: str, test: SavedTest, result: Any, **values: Any) -> str:
     """Render a result, with its date and its files, the banner of an emulated one, and the command that repeats it."""
-    folder, curve = visit.folder, saved_tests.choices_in(visit.folder, test).get("curve", "")
-    titles = {curve: saved_tests.open_test(folder, curve).title} if curve.endswith(".toml") else {}
+    names = saved_tests.tests_read_by(visit.folder, test)
+    titles = {name: saved_tests.open_test(visit.folder, name).title for name in names}
     return visit.render(
         template,
         result=result,
@@ -96,7 +96,7 @@ def actions_of(
         reply = keeping.kept_reply(visit, form, test, page, others)
         if any(each.option.name == "leave_out" for each in form.controls):
             saved = keeping.with_saved_fields(visit, form, test)
-            reply["swap"] = {"left-out": saved.render("left_out.html")}
+            reply.setdefault("swap", {})["left-out"] = saved.render("left_out.html")
             # The fields are replaced only if they were adjusted, because the user may have added one meanwhile.
             if saved.every("leave_out") != visit.every("leave_out"):
                 reply["swap"]["requests"] = saved.render("left_out_fields.html")
@@ -105,7 +105,8 @@ def actions_of(
     def compute(visit: Visit) -> Reply:
         test = keeping.present_test(visit, form)
         named = {} if visit.text(form.test_field) else keeping.kept_reply(visit, form, test, page, others)
-        return named | show(visit, test) | {"quiet": True}
+        shown = show(visit, test)
+        return named | shown | {"swap": named.get("swap", {}) | shown.get("swap", {}), "quiet": True}
 
     return {f"keep-{action}": keep, action: compute, f"accept-{action}": partial(keeping.accept, form=form)}
 
@@ -121,17 +122,20 @@ def command_screen(
     page_template: str = "command.html",
     template: str = "result.html",
     action: str = "",
+    page_values: Callable[[Visit], dict[str, Any]] = lambda _visit: {},
 ) -> Screen:
     """A page with a form on one side, and its result and report on the other.
 
     `describe` gives the values for the result's `template`. The usual one takes `answers`, a list of sentences.
+    `page_values` gives more values for the `page_template`.
     """
     action = action or name
 
     def page(visit: Visit) -> str:
         test = keeping.named_test(visit, form)
         visit = keeping.with_saved_fields(visit, form, test) if test else visit
-        return visit.render(page_template, here=name, title=title, action=action, button=button, waiting=waiting)
+        words = {"here": name, "title": title, "action": action, "button": button, "waiting": waiting}
+        return visit.render(page_template, **words, **page_values(visit))
 
     def show(visit: Visit, test: SavedTest) -> Reply:
         result = keeping.result_of(test, form)

@@ -19,7 +19,7 @@ from daq.options.option import like
 from daq.parsing.user_times import parse_user_span, parse_user_time
 from heliobench.api import options_of
 from heliobench.api.files import read
-from heliobench.app import keeping, live_views, onward, saved_tests
+from heliobench.app import comparisons, keeping, live_views, onward, saved_tests
 from heliobench.app.controls import CommandForm, Control
 from heliobench.app.folder import RUNS
 from heliobench.app.jobs import Reply
@@ -38,7 +38,12 @@ _FORM = CommandForm(
     Control(like(_OPTIONS["end"], help=""), "end", blank=say("automatic")),
     Control(_OPTIONS["flow_readings"]),
     "tolerance_pct",
+    "collector",
     Control(like(_OPTIONS["leave_out"], title=say("Leave out"))),
+    # A window that the user has dragged can lie in any day.
+    adjusted=lambda _folder, choices, _before: (
+        choices | ({"day": None} if choices.get("start") or choices.get("end") else {})
+    ),
 )
 
 
@@ -133,19 +138,39 @@ def _shown(visit: Visit, test: SavedTest) -> Reply:
         page = visit.render("no_verdict.html", problem=problem, undescribed=undescribed, **values)
         return {"swap": {"verdict": page, "details": ""}, "window": []}
     first = result.overview.index[0]
+    means = result.mean | ({"exergy_efficiency": result.exergy_efficiency} if result.exergy_efficiency else {})
     values |= {
         "title": efficiency_title,
         "word": word,
         "conditions": [
-            (QUANTITIES[key][0], quantity_text(key, result.mean[key])) for key in _CONDITIONS if key in result.mean
+            (QUANTITIES[key][0], quantity_text(key, means[key]))
+            for key in (*_CONDITIONS, "exergy_efficiency")
+            if key in means
         ],
         "advice": list(
             zip(result.advice, action_rows(result.advice, result.efficiency["measured"].value), strict=True)
         ),
         "left_out": [left_out_text(key, missing) for key, missing in result.left_out.items()],
+        "side_by_side": len(result.bench.whole.collectors) > 1,
     }
     parts = {name: result_page(visit, f"{name}.html", test, result, **values) for name in ("verdict", "details")}
     return {"swap": parts, "window": [_on_axis(end, first) for end in (result.window.start, result.window.end)]}
+
+
+def show_day(visit: Visit) -> Reply:
+    keeping.change(visit, _FORM, day=visit.text("shown_day"), start=None, end=None)
+    return {"reload": True}
+
+
+def compare_parts(visit: Visit) -> Reply:
+    """Compare the ticked days of this test's data, or else the collectors of its bench."""
+    test, choices = keeping.present_test(visit, _FORM), {}
+    if visit.text("parts") == "days":
+        days = visit.every("ticked_day")
+        if len(days) < 2:
+            raise InputError.of("too_few_ticked", "Tick at least two.")
+        choices = {"by": "day", "days": days if len(days) < int(visit.text("day_count")) else None}
+    return comparisons.go_to(visit, [visit.folder.name_of(test.path)], **choices)
 
 
 def fit_a_curve(visit: Visit) -> Reply:
@@ -154,7 +179,7 @@ def fit_a_curve(visit: Visit) -> Reply:
     own, options = saved_tests.choices_in(visit.folder, test), _FORM.options.from_plain(test.located_choices())
     files, choices = (
         saved_tests.data_in(own),
-        {key: own.get(key) for key in ("import_options", "flow_readings", "leave_out")},
+        {key: own.get(key) for key in ("import_options", "flow_readings", "leave_out", "collector")},
     )
     if len(files) > 1 and _read(options)[0].aligned:  # A curve reads each file alone, so two loggers are joined first.
         files, choices["import_options"] = [_as_a_run(visit, own)], None
@@ -185,6 +210,8 @@ _ACTIONS: dict[str, Action] = {
     **actions_of("analyse", "analyse", _FORM, _shown),
     "plots": plots,
     "report": partial(deliver, form=_FORM, place="report"),
+    "show-day": show_day,
+    "compare-parts": compare_parts,
     "to-curve": fit_a_curve,
     "replay": replay,
 }

@@ -5,14 +5,15 @@ import re
 import tomllib
 from dataclasses import dataclass
 from itertools import count
+from pathlib import Path
 from typing import Any
 from zoneinfo import available_timezones
 
 import heliobench
-from analysis.collector.collector import collector_of
+from analysis.collector.collector import Collector, collector_of
 from analysis.collector_models.declarations import MODELS
 from analysis.report.labels import efficiency_title, left_out_text, word
-from analysis.report.sections import action_rows
+from analysis.report.sections import action_rows, gain_rows
 from analysis.report.yearly.text import MONTHS
 from analysis.results.quantity import significant
 from analysis.saved.file import is_saved_test
@@ -29,6 +30,7 @@ from heliobench.app import descriptions, drafts, onward, saved_tests
 from heliobench.app.controls import Control
 from heliobench.app.folder import PICTURES, version_of
 from heliobench.app.forms.bench_text import rewritten
+from heliobench.app.forms.collectors import with_a_second_collector
 from heliobench.app.forms.tree import Field, Form, Group
 from heliobench.app.forms.validation import FILL_IN, mark_errors
 from heliobench.app.jobs import Reply
@@ -158,7 +160,9 @@ def reshape(visit: Visit) -> Reply:
     if verb == "remove" and (cards := groups.get(name.rpartition(".")[0])):
         typed[f"{cards.name}.@ids"] = " ".join(each for each in cards.ids if f"{cards.name}.{each}" != name)
     elif verb == "add" and name in groups:
-        stem = {"channels": "channel", "instruments": "logger"}.get(str(groups[name].place[-1]), "")
+        stem = {"channels": "channel", "instruments": "logger", "collectors": "collector"}.get(
+            str(groups[name].place[-1]), ""
+        )
         taken = [card.title for card in groups[name].groups]
         title = stem and next(each for n in count(1) if (each := f"{stem}_{n}" if n > 1 else stem) not in taken)
         focus = f"{_add_card(typed, groups[name], {'@name': title})}.@name"
@@ -191,6 +195,19 @@ def _add_usual_channels(typed: dict[str, str], form: Form) -> None:
         _add_card(typed, form.root.at("channels"), fields)
 
 
+def add_second_collector(visit: Visit) -> Reply:
+    """Open the form again, with what was typed, as the draft of a bench with two collectors."""
+    editing, typed = _Editing(visit, visit.typed), visit.typed
+    table = with_a_second_collector(editing.form.table)
+    passed = {key: typed.get(f"@{key}") for key in ("file", "need", "then")}
+    drafts.discard(visit.folder, typed.get("@draft", ""))
+    name = Path(typed.get("@name", "")).stem
+    return {
+        "go": visit.url("bench", draft=rewritten(editing.new_text, table, {}), name=name, **passed),
+        "replace": True,
+    }
+
+
 def verify(visit: Visit) -> Reply:
     editing = _Editing(visit, visit.typed)
     editing.store_draft()
@@ -214,19 +231,22 @@ def forecast(visit: Visit) -> Reply:
 def _of_the_data(visit: Visit, then: dict[str, Any], bench: Bench) -> dict[str, Any]:
     """The result of the test that is being described, with its own window and its other choices."""
     choices = {name: each for name, each in onward.choices_for(visit.folder, then, None)[1].items() if name != "bench"}
+    if choices.get("collector") not in bench.collectors:
+        choices["collector"] = next(iter(bench.collectors), None)
     result = heliobench.analyze(**saved_tests.with_paths(visit.folder, "analyze", choices), bench=bench)
     return {
         "result": result,
         "advice": list(
             zip(result.advice, action_rows(result.advice, result.efficiency["measured"].value), strict=True)
         )[:3],
-        "left_out": [left_out_text(key, result.left_out[key]) for key in _begun(bench) if key in result.left_out],
+        "left_out": [
+            left_out_text(key, result.left_out[key]) for key in _begun(result.collector) if key in result.left_out
+        ],
     }
 
 
-def _begun(bench: Bench) -> list[str]:
+def _begun(collector: Collector) -> list[str]:
     """The models that the user has begun to describe."""
-    collector = collector_of(bench)
     return [key for key in MODELS if (collector.rating if key == "rated" else collector.construction)]
 
 
@@ -234,11 +254,12 @@ def _of_a_test(visit: Visit, bench: Bench) -> dict[str, Any]:
     at = {each.option.name: visit.value(each) for each in _FORECAST}
     budget = heliobench.budget(bench, **at)
     roles = {channel.role for channel in bench.channels.values()} | ({"wind"} if bench.site.wind_m_s else set())
-    collector = collector_of(bench)
-    lacking = {key: missing for key in _begun(bench) if (missing := MODELS[key].missing_inputs(collector, roles))}
+    collector = collector_of(bench, name=budget.collector_key)
+    lacking = {key: missing for key in _begun(collector) if (missing := MODELS[key].missing_inputs(collector, roles))}
     difference = budget.reach.difference_pct
     return {
         "budget": budget,
+        "gains": gain_rows(budget.smallest_gain),
         "measured": significant(budget.reach.measured_pct),
         "difference": difference and significant(difference),
         "advice": list(zip(budget.actions, action_rows(budget.actions), strict=True))[:3],
@@ -271,5 +292,11 @@ def save(visit: Visit) -> Reply:
     return reply
 
 
-_ACTIONS = {"reshape": reshape, "verify": verify, "forecast": forecast, "save": save}
+_ACTIONS = {
+    "reshape": reshape,
+    "second-collector": add_second_collector,
+    "verify": verify,
+    "forecast": forecast,
+    "save": save,
+}
 SCREENS = [Screen("bench", bench_page, _ACTIONS, _FORECAST)]

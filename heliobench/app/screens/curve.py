@@ -32,6 +32,7 @@ _FORM = CommandForm(
         endings=RUNS + TABLES,
     ),
     Control(like(_OPTIONS["bench"], help=""), blank=say("The runs' own, or none")),
+    "collector",
     Control(_OPTIONS["area_m2"], when=("bench", "")),
     "method",
     Control(_OPTIONS["average"], unit="min"),

@@ -32,6 +32,7 @@ _STATES = {"recording": say("Recording"), "cut off": say("Cut off"), "damaged": 
 _KINDS = {
     "analyze": say("Tests"),
     "curve": say("Curves"),
+    "compare": say("Comparisons"),
     "annual": say("Yields and sizings"),
     "size": say("Yields and sizings"),
 }
@@ -68,10 +69,12 @@ def start_page(visit: Visit) -> str:
 
 
 def _entry(visit: Visit, test: SavedTest, titles: dict[str, str]) -> dict[str, Any]:
-    models = efficiency_titles() if test.result.get("verdicts") else {}
+    models = efficiency_titles() if test.result.get("verdicts") and test.command != "compare" else {}
     return {
         "name": visit.folder.name_of(test.path),
         "title": test.title,
+        "comparable": test.command in saved_tests.COMPARABLE,
+        "collector": test.choices.get("collector", ""),
         "link": link_to(visit, test),
         "date": dates_of(test.result) or dates_of({"date": test.saved}),
         "inputs": inputs_of(visit, test, titles),
@@ -189,8 +192,17 @@ def copy(visit: Visit) -> Reply:
 
 def put_in_bin(visit: Visit) -> Reply:
     name = visit.text("test")
-    choices = ((each, saved_tests.choices_in(visit.folder, each)) for each in saved_tests.all_tests(visit.folder))
-    if resting := [test.title for test, own in choices if name and own.get("curve") == name]:
+    users = [
+        each for each in saved_tests.all_tests(visit.folder) if name in saved_tests.tests_read_by(visit.folder, each)
+    ]
+    if comparisons := [test.title for test in users if test.command == "compare"]:
+        raise InputError.of(
+            "test_in_a_comparison",
+            "This test is compared in: {tests}.",
+            "First take it out of them, or put them in the bin.",
+            tests=", ".join(comparisons),
+        )
+    if resting := [test.title for test in users]:
         raise InputError.of(
             "curve_in_use",
             "This curve is used by: {tests}.",

@@ -26,6 +26,7 @@ from heliobench.app.charts import Axis, bars
 from heliobench.app.controls import CommandForm, Control
 from heliobench.app.folder import WEATHER
 from heliobench.app.forms.bench_text import rewritten
+from heliobench.app.forms.collectors import with_one_collector
 from heliobench.app.jobs import Reply
 from heliobench.app.reports import deliver
 from heliobench.app.screens import Action, Screen, actions_of, result_page
@@ -51,6 +52,7 @@ _INSTALLATION = (
         )
     ),
     Control(_OF_THE_YIELD["tilt_deg"], blank=say("as described")),
+    Control(_OF_THE_YIELD["collector"]),
 )
 _YIELD = CommandForm(
     heliobench.annual,
@@ -144,11 +146,17 @@ def describe(visit: Visit) -> Reply:
         saved_tests.with_paths(folder, "annual", {"curve": folder.name_of(curve)})
         measured = measured_curve(curve)
         table |= tomllib.loads(measured.provenance.bench_file if measured.provenance else "")
+        table = with_one_collector(table, measured.collector_key)
         table.setdefault("collector", {}).update({"area_m2": measured.area_m2} if measured.area_m2 else {})
     elif rig:
         bench = heliobench.load_bench(folder.file(rig))
-        table = tomllib.loads(bench.text)
-        then["panel_area"] = "" if curve else visit.language.digits(f"{collector_of(bench).panel_area_m2:.6g}")
+        name = (
+            visit.text("collector") if visit.text("collector") in bench.collectors else next(iter(bench.collectors), "")
+        )
+        table = with_one_collector(tomllib.loads(bench.text), name)
+        then["panel_area"] = (
+            "" if curve else visit.language.digits(f"{collector_of(bench, name=name).panel_area_m2:.6g}")
+        )
     for key in _OF_ONE_PANEL if curve else ():
         table.get("collector", {}).get("construction", {}).pop(key, None)
     draft = rewritten("", {key: table[key] for key in _FROM_THE_TEST if table.get(key)}, {})

@@ -150,11 +150,12 @@ def status_lines(snapshot: Snapshot) -> Iterator[Text]:
         if not finding.lasts:  # It is among the alarms.
             yield text_line(say("Check this first: {finding}", finding=finding.message.cause), "bold yellow")
     if efficiency := snapshot.efficiency:
-        values = joined(
-            "; ", (joined(" ", (efficiency_title(key), value.percent())) for key, value in efficiency.values.items())
-        )
-        found = say("Efficiency, {span}: {values}.", span=status_text.span(efficiency), values=values)
-        yield text_line(found if values else efficiency.why_not)
+        for name, own in efficiency.sides.items():
+            values = [joined(" ", (efficiency_title(key), value.percent())) for key, value in own.values.items()]
+            if values:
+                found = say("Efficiency, {span}: {values}.", span=status_text.span(own), values=joined("; ", values))
+                yield text_line(joined(": ", filter(None, (name, found))))
+        yield from map(text_line, status_text.why_not(efficiency))
 
 
 def marked(headline: str, emulated: bool) -> str:
