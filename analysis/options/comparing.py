@@ -52,11 +52,14 @@ class ComparisonSettings(OptionSet):
         ),
         metavar="KEY",
     )
-    values: Converted[Sequence[float], tuple[float, ...]] = option(
+    values: Converted[float | Sequence[float], tuple[float, ...]] = option(
         "--value",
         NUMBER,
         say("Its values"),
-        say("For a number that no file holds, such as the grams of dust: its value in each test, in their order."),
+        say(
+            "For a number that no file holds, such as the grams of dust: its value in each test, in their order and "
+            "in your own unit."
+        ),
         default=(),
         many=True,
     )

@@ -124,7 +124,7 @@ class Option:
             return None if unset else self.checked(self.kind.convert(given))
         if given is None or (given == "" and self.default is None):
             return ()
-        values = [given] if isinstance(given, str | PathLike | datetime) else given
+        values = [given] if isinstance(given, str | PathLike | datetime | int | float) else given
         return tuple(self.checked(self.kind.convert(value)) for value in values)
 
     def checked(self, value: Any) -> Any:

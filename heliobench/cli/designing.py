@@ -61,7 +61,8 @@ def annual(as_json: bool, **given: Any) -> None:
 
 def _of_size() -> dict[str, Option]:
     """Add the short formula's options to those of f-chart. The help says where their defaults differ."""
-    options = _NO_BENCH | {"source": like(BENCH_ARGUMENT, flag="COLLECTOR")}
+    options = _NO_BENCH | {"collector": like(BENCH_ARGUMENT, flag="COLLECTOR")}
+    options["collector_key"] = SizeSystemOptions.options["collector"]  # The argument has that option's name.
     for name, short in SizeOptions.options.items():
         if (full := SizeSystemOptions.options.get(name)) is None:
             options[name] = like(short, default=None, help=f"{short.help} For the short formula.")
@@ -71,23 +72,25 @@ def _of_size() -> dict[str, Option]:
 
 
 @TASK.command(SizeSystemOptions, "How many panels a day's hot water needs.", changed=_of_size())
-def size(as_json: bool, lang: str, source: str | None = None, **given: Any) -> None:
+def size(as_json: bool, lang: str, collector: str | None = None, **given: Any) -> None:
     """Size a solar water heater. COLLECTOR is a bench file, or what 'curve' wrote: its saved test, folder or
     results.json. With it, f-chart gives each month's solar fraction against the number of panels. Without it, Ríspoli's
     short formula gives an area, from --latitude, --clearness and --volume. A saved sizing can stand in its place.
 
     Example: heliobench size belo-horizonte --people 4 --tank 300
     """
-    test = SavedTest.read(Path(source)) if source and is_saved_test(source) else None
+    if "collector_key" in given:
+        given["collector"] = given.pop("collector_key")
+    test = SavedTest.read(Path(collector)) if collector and is_saved_test(collector) else None
     if test and "latitude_deg" in test.choices:
         return _by_the_short_formula(given, as_json, test.path)
-    if source is not None:
+    if collector is not None:
         is_curve = "curve" not in given and (
-            Path(source).suffix.lower() == ".json"
-            or Path(source, "results.json").is_file()
+            Path(collector).suffix.lower() == ".json"
+            or Path(collector, "results.json").is_file()
             or (test is not None and test.command == "curve")
         )
-        given["curve" if is_curve else "bench"] = source
+        given["curve" if is_curve else "bench"] = collector
     if given.keys() & {"bench", "curve"}:
         _by_f_chart(given | {"lang": lang}, as_json)
     else:

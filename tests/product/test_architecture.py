@@ -83,7 +83,9 @@ def json_of(clone, line):
 def test_the_recipe_for_a_command_touches_at_most_ten_files(clone):
     recipe = PAGE.partition("### A command")[2].partition("### A model")[0]
     assert len(set(re.findall(r"`([\w/]+\.(?:py|toml|po|txt|md))`", recipe))) == 10
-    layers = (ROOT / "pyproject.toml").read_text(encoding="utf-8").replace('| prediction"', '| prediction | incident"')
+    layers = (
+        (ROOT / "pyproject.toml").read_text(encoding="utf-8").replace("| prediction |", "| prediction | incident |")
+    )
     (clone / "pyproject.toml").write_text(layers, encoding="utf-8")
     lint = "from importlinter.cli import lint_imports_command as lint; lint(['--no-cache'])"
     assert " 0 broken" in python(clone, "-c", lint, cwd=clone)

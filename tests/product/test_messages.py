@@ -104,7 +104,7 @@ def test_every_term_names_something_that_exists(messages, sentences):
     keys = {field.alias or key for section in sections() for key, field in section.model_fields.items()}
     assert named("OPTION", "SET_BY") - flags == set()
     assert named("COMMAND", "COMMAND_LINE") - set(cli.commands) == set()
-    assert {path.rpartition(".")[2] for path in named("KEY", "SECTION")} - keys == set()
+    assert {path.removesuffix(".NAME").rpartition(".")[2] for path in named("KEY", "SECTION")} - keys == set()
     assert named("ROLE") - set(ROLES) == set()
 
 

@@ -121,7 +121,13 @@ def example_of(option):
 @pytest.mark.parametrize("function", COMMANDS, ids=lambda function: function.__name__)
 def test_the_command_line_and_the_plain_values_give_the_same_choices_back(function, run, monkeypatch):
     declared = options_of(function)
-    clashing = {"report", "reference_uncertainty", "paused", *(["name"] if function is heliobench.init else [])}
+    clashing = {
+        "report",
+        "reference_uncertainty",
+        "paused",
+        "windows",
+        *(["name"] if function is heliobench.init else []),
+    }
     values = {
         name: example_of(each)
         for name, each in declared.options.items()

@@ -125,7 +125,7 @@ def _add_comparison_figure(document: Document, result: ComparisonOfTests) -> Non
         return
     caption = say(
         "Left: each efficiency. Right: its difference from the reference, in which an error that they share counts "
-        "once. Bars are 95 % intervals. A difference is shown if its bar does not reach zero."
+        "once. Bars are 95 % intervals. A bar that does not reach zero shows a real difference."
     )
     document.figure("comparison", caption, figures.tests(result, document.language))
 

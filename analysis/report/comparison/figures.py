@@ -31,7 +31,8 @@ def _bars(axes: Axes, places: Sequence[float], values: Sequence[Quantity], uprig
     where: dict[str, Any] = (
         {"x": places, "y": middle, "yerr": half} if upright else {"x": middle, "y": places, "xerr": half}
     )
-    axes.errorbar(**where, **({"fmt": "o", "ms": 4.5, "capsize": 2.5, "elinewidth": 1} | style))
+    style = {"fmt": "o", "ms": 4.5, "capsize": 2.5, "elinewidth": 1, **style}
+    axes.errorbar(**where, **style)
 
 
 @drawing(2.5, least_height_in=1.7)

@@ -102,7 +102,7 @@ def series_title(series: Series) -> str:
 
 
 def series_table(series: Series) -> Table:
-    columns = {
+    columns: dict[str, list[str]] = {
         say("Test"): [point.test for point in series.points],
         series_title(series): [FormattedNumbers(f"{point.value:.4g}") for point in series.points],
         say("Efficiency (%)"): [_text(point.efficiency) for point in series.points],

@@ -17,6 +17,7 @@ NAMES: dict[str, str] = {
         say("Example black flat plate, 2 m²"),
         say("Example plastic pool collector, 2 m²"),
         say("Glazed aluminium absorber, 1 m²"),
+        *(say("Black paint"), say("Selective coating")),
         say("Typical collector of Neumann and others"),
         *(say("logger"), say("bath"), say("meter"), say("board"), say("shaded")),
     )

@@ -72,7 +72,8 @@ def test_the_words_of_each_shipped_bench_are_translated(path):
     text, typeset = path.read_text(encoding="utf-8"), Typesetter(Language("pt"))
     sources = map(source_words, re.findall(r'\b(?:source|shared) = "(.*?)"', text))
     bench = tomllib.loads(text)
-    names = (bench[section].get("name", "") for section in ("site", "collector"))
+    collectors = bench["collectors"].values() if "collectors" in bench else [bench["collector"]]
+    names = (section.get("name", "") for section in (bench["site"], *collectors))
     proper_names = {"", "Belo Horizonte", "UTFPR, Curitiba", "Ksole", "S-Class", "Solares"}
     assert {words for words in (*sources, *names) if plain_text(typeset(words)) == words} <= proper_names
 
