@@ -58,7 +58,9 @@ def compare_curves(curves: list[tuple[str, Curve]], settings: ComparisonSettings
     differences = []
     for other, efficiency in zip(others, middles[1:], strict=True):
         both = efficiency, middles[0]
-        pair = Pair(other.name, reference.name, both, both, "curve", _withholding(other, reference, middle_k))
+        pair = Pair(
+            other.name, reference.name, both, both, "curve", _withholding(other, reference, middle_k), excess_k=middle_k
+        )
         found = judge(pair, "curves", len(others), settings.tolerance_pct)
         differences.append(_with_the_range(found, other, reference, coverage_for(len(others))))
     tests = [_compared(each, efficiency) for each, efficiency in zip(fitted, middles, strict=True)]

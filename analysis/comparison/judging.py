@@ -41,6 +41,7 @@ class Pair:
     withheld: list[Message] = field(default_factory=list)
     # Faults of a known size, with how far down and up each could move the difference.
     bounded: list[tuple[Message, tuple[float, float]]] = field(default_factory=list)
+    excess_k: float | None = None  # at which two curves are compared
 
 
 def judge(pair: Pair, kind: str, count: int, tolerance_pct: float) -> Difference:
@@ -64,6 +65,7 @@ def judge(pair: Pair, kind: str, count: int, tolerance_pct: float) -> Difference
         explanation="",
         withheld=withheld,
         budget=budget,
+        excess_k=pair.excess_k,
     )
     despite = [say("A fault in the readings may change that size, but not the result.")] * bool(
         pair.bounded and not withheld
@@ -72,7 +74,7 @@ def judge(pair: Pair, kind: str, count: int, tolerance_pct: float) -> Difference
 
 
 def conclusion(found: Difference) -> str:
-    names = {"test": found.test, "reference": found.reference}
+    names = {"test": quoted(found.test), "reference": quoted(found.reference)}
     if found.withheld:
         return say("These tests cannot show whether {test} is more efficient than {reference}.", **names)
     if found.result in ("higher", "lower"):
@@ -93,14 +95,21 @@ def conclusion(found: Difference) -> str:
     )
 
 
+def quoted(name: str) -> str:
+    """A collector is often called "a", which a sentence would swallow."""
+    return say("“{name}”", name=name)
+
+
 def points_text(quantity: Quantity) -> str:
     return say("{size} percentage points", size=joined("", ("(", quantity.text(scale=100), ")")))
 
 
 def _size_text(found: Difference, sign: int = 1) -> str:
-    if share := found.adjusted_relative:
-        return share.text("%", 100 * sign)
-    return points_text(replace(found.adjusted, value=sign * found.adjusted.value))
+    share, points = found.adjusted_relative, replace(found.adjusted, value=sign * found.adjusted.value)
+    size = share.text("%", 100 * sign) if share else points_text(points)
+    if found.excess_k is None:
+        return size
+    return say("{size} with the fluid {excess_k:.0f} K above the air", size=size, excess_k=found.excess_k)
 
 
 def _reasons(found: Difference, kind: str) -> list[str]:
@@ -112,7 +121,7 @@ def _reasons(found: Difference, kind: str) -> list[str]:
         else say(
             "The measured difference is {measured}. In the conditions of {reference}, it is {adjusted}.",
             measured=points_text(found.difference),
-            reference=found.reference,
+            reference=quoted(found.reference),
             adjusted=points_text(found.adjusted),
         )
     ]
@@ -132,7 +141,7 @@ def headline(differences: Sequence[Difference], series: Series | None) -> str:
     first, *others = differences
     if not others:
         return _of_a_crossing(first) or conclusion(first)
-    reference = first.reference if len({each.reference for each in differences}) == 1 else say("its reference")
+    reference = quoted(first.reference) if len({each.reference for each in differences}) == 1 else say("its reference")
     if len(differences) <= _MOST_NAMED:
         return say(
             "Against {reference}, {results}.", reference=reference, results=joined("; ", map(_clause, differences))
@@ -148,13 +157,14 @@ def headline(differences: Sequence[Difference], series: Series | None) -> str:
 
 
 def _clause(found: Difference) -> str:
+    test = quoted(found.test)
     if found.result == "higher":
-        return say("{test} is higher by {size}", test=found.test, size=_size_text(found))
+        return say("{test} is higher by {size}", test=test, size=_size_text(found))
     if found.result == "lower":
-        return say("{test} is lower by {size}", test=found.test, size=_size_text(found, -1))
+        return say("{test} is lower by {size}", test=test, size=_size_text(found, -1))
     if found.result == "same":
-        return say("{test} is the same", test=found.test)
-    return say("{test} is inconclusive", test=found.test)
+        return say("{test} is the same", test=test)
+    return say("{test} is inconclusive", test=test)
 
 
 def _of_a_crossing(found: Difference) -> str:
@@ -165,8 +175,8 @@ def _of_a_crossing(found: Difference) -> str:
     return say(
         "The curves cross at a reduced temperature of {place}: {first} is more efficient below it, and {second} above.",
         place=certain[0].reduced_m2k_w.text("m² K/W"),
-        first=names[0],
-        second=names[1],
+        first=quoted(names[0]),
+        second=quoted(names[1]),
     )
 
 

@@ -66,8 +66,9 @@ class Difference:
         The findings that make the result inconclusive, whatever the figures say.
     sensors
         For a crossover: the share by which the sensors alone raised the test's efficiency in the first file.
-    along, crossings
-        For curves: the difference over the whole range that both cover.
+    excess_k, along, crossings
+        For curves: how far the fluid is above the air in the figures above, and the difference over the whole range
+        that both cover.
     """
 
     test: str
@@ -83,6 +84,7 @@ class Difference:
     withheld: list[Message]
     budget: Budget  # of `adjusted`
     sensors: Quantity | None = field(default=None, metadata=IF_PRESENT)
+    excess_k: float | None = field(default=None, metadata=IF_PRESENT)
     along: "Band | None" = field(default=None, metadata=IF_PRESENT)
     crossings: list[Crossing] = field(default_factory=list)
 

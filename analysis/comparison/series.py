@@ -8,6 +8,7 @@ import numpy as np
 from analysis.collector.collector import Collector
 from analysis.comparison.results import ComparedTest, Series, SeriesPoint
 from analysis.differences.estimate import Estimate
+from analysis.differences.ranking import coverage_for
 from analysis.options.comparing import ComparisonSettings
 from daq.bench import Number
 from daq.bench.collector import CollectorSection, ConstructionSection
@@ -108,4 +109,5 @@ def series_of(
         )
     order = np.argsort(values, kind="stable").tolist()
     points = [SeriesPoint(tests[i].name, float(values[i]), tests[i].efficiency, adjusted[i].quantity) for i in order]
-    return Series(varied.key, varied.title, varied.unit, points, (adjusted[order[-1]] - adjusted[order[0]]).quantity)
+    change = (adjusted[order[-1]] - adjusted[order[0]]).budget(coverage_for(len(tests) - 1))  # as wide as the others
+    return Series(varied.key, varied.title, varied.unit, points, change.quantity)

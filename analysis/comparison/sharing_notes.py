@@ -28,8 +28,9 @@ def sharing_notes(tests: Sequence[tuple[Bench, dict[str, int], Hashable]]) -> li
     if lasting:
         notes.append(
             say(
-                "These channels are taken to be the same sensors each time{SET_BY:separate-sensors}: {names}. Their "
-                "constant errors count once. A share of each error is taken to change from test to test.",
+                "These channels are taken to be the same sensors each time: {names}. Their constant errors count "
+                "once, and a share of each error is taken to change from test to test. The result is less certain if "
+                "the sensors were replaced{SET_BY:separate-sensors}.",
                 names=", ".join(lasting),
             )
         )

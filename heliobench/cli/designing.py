@@ -79,8 +79,6 @@ def size(as_json: bool, lang: str, collector: str | None = None, **given: Any) -
 
     Example: heliobench size belo-horizonte --people 4 --tank 300
     """
-    if "collector_key" in given:
-        given["collector"] = given.pop("collector_key")
     test = SavedTest.read(Path(collector)) if collector and is_saved_test(collector) else None
     if test and "latitude_deg" in test.choices:
         return _by_the_short_formula(given, as_json, test.path)
@@ -100,6 +98,8 @@ def size(as_json: bool, lang: str, collector: str | None = None, **given: Any) -
 def _by_f_chart(given: dict[str, Any], as_json: bool) -> None:
     from heliobench.cli.views.designing import print_system
 
+    if "collector_key" in given:
+        given["collector"] = given.pop("collector_key")
     if flags := _flags_foreign_to(SizeSystemOptions, given):
         raise InputError.of(
             "short_formula_options",

@@ -36,13 +36,16 @@ def record(out: Path, as_json: bool, **given: Any) -> None:
     from heliobench.cli.views import recording
     from heliobench.cli.views.summary import print_summary
 
-    inbox = Inbox()
+    inbox, side_by_side = Inbox(), len(heliobench.load_bench(given["bench"]).collectors) > 1
     with recording.watch("simulate" in given, inbox) as watcher:
         summary = heliobench.record(
             out=out, inbox=inbox, on_progress=watcher, on_snapshot=watcher.on_snapshot, on_page=watcher.on_page, **given
         )
     present(summary, print_summary, as_json)
-    next_command = f"curve {out}" if "plan" in given else f"analyze {out}"
+    if side_by_side:
+        next_command = f"compare {out} --by curve" if "plan" in given else f"compare {out}"
+    else:
+        next_command = f"curve {out}" if "plan" in given else f"analyze {out}"
     next_command = f"calibrate {out} --out paired.toml" if given.get("scene") == "paired" else next_command
     progress_line.echo(
         say("\nStored {out}. Next: heliobench {next_command}", out=out, next_command=next_command), err=as_json

@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from analysis.comparison.judging import quoted
 from analysis.comparison.results import ComparisonOfTests
 from analysis.report import first_page, last_pages
 from analysis.report.bench_section import add_photos
@@ -179,7 +180,11 @@ def _tests(document: Document, result: ComparisonOfTests) -> None:
 
 
 def _budget_caption(test: str, reference: str) -> str:
-    return say("Uncertainty budget of {test} minus {reference}, in percentage points.", test=test, reference=reference)
+    return say(
+        "Uncertainty budget of {test} minus {reference}, in percentage points.",
+        test=quoted(test),
+        reference=quoted(reference),
+    )
 
 
 def _uncertainty(document: Document, result: ComparisonOfTests) -> None:
