@@ -85,3 +85,29 @@ def saved(table, name="data.csv"):
 
 def analyze_table(table, bench=None, **options):
     return heliobench.analyze(saved(table), bench or plain_bench(), **options)
+
+
+def twin_bench(*changes, extra="", name="twin.toml"):
+    """The plain bench with two collectors, "a" and "b". Each has its own outlet probe and flowmeter."""
+    collector = "area_m2 = 2.0\ntilt_deg = 25\nazimuth_deg = 0\n"
+    text = edited(PLAIN_BENCH, (f"[collector]\n{collector}", f"[collectors.a]\n{collector}[collectors.b]\n{collector}"))
+    for line in (line for line in text.splitlines() if line.startswith(("t_out =", "flow ="))):
+        text = text.replace(line, "\n".join(line.replace(" = {", f'_{k} = {{ collector = "{k}",', 1) for k in "ab"))
+    Path(name).write_text(edited(text, *changes, extra=extra), encoding="utf-8")
+    return name
+
+
+def twin_table(rise_b_k=8.4, rise_a_k=8.0, rows=120, seed=0, **more):
+    """Two noisy tables that share their inlet and their weather. Each kelvin of rise is an efficiency of 0.08."""
+    a, b = (
+        noisy_table(rows, seed=[seed, own], t_out=30 + rise_k, **more)
+        for own, rise_k in enumerate((rise_a_k, rise_b_k))
+    )
+    return a.rename(columns={"t_out": "t_out_a", "flow": "flow_a"}).assign(t_out_b=b["t_out"], flow_b=b["flow"])
+
+
+def rated_day(day=20, eta0=0.72, t_in=30.0, g=1000.0, flow=2.4, t_amb=24.0):
+    """An hour of the collector that RATING describes, on the plain bench: heat = eta0·G − 4·(mean fluid − air)."""
+    rise_k = (eta0 * g - 4 * (t_in - t_amb)) / (flow / 60 * 4000 / 2 + 4 / 2)
+    columns = {"t_in": t_in, "t_out": t_in + rise_k, "t_amb": t_amb, "g": g, "flow": flow}
+    return noisy_table(120, start=f"2025-03-{day} 11:30", seed=day, **columns)

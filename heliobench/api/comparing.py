@@ -84,7 +84,14 @@ def compare_tests(options: CompareOptions) -> "ComparisonOfTests":
     elif len(timed) == len(tests):
         from analysis.comparison.timed import compare_recordings
 
-        result = compare_recordings(_recordings(timed, options), settings, __version__)
+        recordings = _recordings(timed, options)
+        try:
+            result = compare_recordings(recordings, settings, __version__)
+        except InputError as error:
+            if error.message.code != "no_time_in_common" or len(recordings) == len(timed):
+                raise
+            # The saved tests of these collectors ran one after the other.
+            result = compare_recordings(_recordings(timed, options, joining=False), settings, __version__)
     else:
         raise InputError.of(
             "curves_beside_tests",
@@ -149,7 +156,9 @@ def _one_for_each(options: CompareOptions, name: str, files: list[Path]) -> list
     return given * (len(files) // len(given))
 
 
-def _recordings(tests: list[tuple[str, AnalyzeOptions]], options: CompareOptions) -> "list[RecordedData]":
+def _recordings(
+    tests: list[tuple[str, AnalyzeOptions]], options: CompareOptions, joining: bool = True
+) -> "list[RecordedData]":
     from analysis.comparison.occasions import RecordedData
     from daq.common.errors import no_bench_for
 
@@ -160,7 +169,7 @@ def _recordings(tests: list[tuple[str, AnalyzeOptions]], options: CompareOptions
         # A saved test that stands alone, whole, is compared with the other collectors of its bench.
         keys = options.collectors or ((own.collector,) if own.collector and (tests[1:] or in_parts) else ())
         same, last = last, own.chosen() | {"collector": None, "tolerance_pct": None}
-        if same == last and keys and not set(keys) & set(found[-1].collectors):
+        if joining and same == last and keys and not set(keys) & set(found[-1].collectors):
             # Saved tests that differ only in their collector ran side by side.
             found[-1] = replace(found[-1], collectors=(*found[-1].collectors, *keys))
             continue
