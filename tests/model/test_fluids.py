@@ -61,3 +61,20 @@ def test_waters_table_is_interpolated_as_scipy_would():
     ours = [liquid.density_kg_m3, liquid.heat_capacity_j_kgk, liquid.viscosity_pa_s, liquid.conductivity_w_mk]
     theirs = CubicSpline(table[:, 0], table[:, 1:] * [1, 1, 1e-6, 1])(grid_c).T
     np.testing.assert_allclose([each(grid_c) for each in ours], theirs, rtol=1e-11)
+
+
+def test_a_nanofluid_by_the_mixing_rules():
+    """2 % of alumina in water at 25 °C, which has 997.05 kg/m³ and 4181.3 J/(kg K)."""
+    water = fluids.water()
+    mixed = fluids.nanofluid("", water, fluids.PARTICLES["Al2O3"], 0.02)
+    density = 0.98 * 997.05 + 0.02 * 3970
+    assert mixed.density_kg_m3(25.0) == pytest.approx(density, rel=1e-4)
+    assert mixed.heat_capacity_j_kgk(25.0) == pytest.approx(
+        (0.98 * 997.05 * 4181.3 + 0.02 * 3970 * 765) / density, rel=1e-4
+    )
+    assert mixed.viscosity_pa_s(25.0) / water.viscosity_pa_s(25.0) == pytest.approx(
+        1 + 2.5 * 0.02, abs=0.002
+    )  # Einstein
+    k = water.conductivity_w_mk(25.0)
+    maxwell = (40 + 2 * k + 2 * 0.02 * (40 - k)) / (40 + 2 * k - 0.02 * (40 - k))
+    assert mixed.conductivity_w_mk(25.0) / k == pytest.approx(maxwell, rel=1e-5)

@@ -146,6 +146,13 @@ def other_programs(heat_w=100.9):
     }
 
 
+def comparisons(part="pairs", told_apart=6, covers=93, found=90, ratio=5, mib=600):
+    def rates(design, count, gain=1, seed=0):
+        return {"higher": found if gain > 1 else told_apart, "lower": 0, "covers": covers, "withheld": 0, "U": 1}
+
+    return [[part]], {"rates": rates, "month_costs": giving((ratio, 1, mib))}
+
+
 # Each function gives the arguments of a benchmark's `main`, and stand-ins whose figures meet its targets. Each of the
 # changes beside it then misses one.
 MISSES = [
@@ -166,6 +173,8 @@ MISSES = [
     (station, {}, {"u_w_m2": 1}),
     (curves, {}, {"eta0_b": 0.68}),
     (curves, {"job": "coverage"}, {"held": 18}),
+    (comparisons, {}, {"told_apart": 6.1, "covers": 98.1, "found": 89.9}),
+    (comparisons, {"part": "month"}, {"ratio": 5.1, "mib": 601}),
     (other_programs, {}, {"heat_w": 101.1}),
 ]
 

@@ -172,3 +172,16 @@ def test_a_series_of_a_key_of_the_bench_files_or_of_the_users_own_number():
 )
 def test_a_wrong_choice_gets_its_cause(options, code):
     assert code_of(rated_day(20), rated_day(21), **options) == code
+
+
+def test_a_saved_comparison_of_format_1_still_repeats():
+    two_files(), rated_bench()
+    choices = 'data = ["water.csv", "oil.csv"]\nbench = ["bench.toml"]\nagainst = "dust"\nvalues = [3.0, 1.0]\n'
+    choices += "crossover = false\nseparate_sensors = true\ntolerance_pct = 9.0\n"
+    Path("study.toml").write_text(f'format = 1\ncommand = "compare"\n[choices]\n{choices}', encoding="utf-8")
+    options = {"against": "dust", "values": [3, 1], "separate_sensors": True, "tolerance_pct": 9}
+    typed, repeated = (
+        heliobench.compare_tests(two_files(), "bench.toml", **options),
+        heliobench.compare_tests("study.toml"),
+    )
+    assert (repeated.series, repeated.settings) == (typed.series, typed.settings)

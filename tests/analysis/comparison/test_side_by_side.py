@@ -59,7 +59,8 @@ def test_the_order_of_the_collectors_chooses_the_reference():
 
 
 def test_each_collector_has_its_own_area_and_fluid():
-    fluid = 'fluid = { name = "thin", density_kg_m3 = [[0, 1000], [99, 1000]], heat_capacity_j_kgk = [[0, 3000], [99, 3000]] }\n'
+    tables = "density_kg_m3 = [[0, 1000], [99, 1000]], heat_capacity_j_kgk = [[0, 3000], [99, 3000]]"
+    fluid = f'fluid = {{ name = "thin", {tables} }}\n'
     result = compare(twin_table(8.0), twin_bench((B, f"[collectors.b]\narea_m2 = 1.6\n{fluid}")))
     assert [test.efficiency.value for test in result.tests] == pytest.approx([0.64, 0.04 * 3000 * 8 / 1600], abs=0.001)
 
@@ -110,6 +111,20 @@ def test_areas_on_different_bases_are_refused_and_an_unstated_one_is_queried():
     message = refusal(twin_table(), twin_bench(gross, aperture))
     assert "a refers to the aperture's area, and that of b to the gross area" in message
     assert "area_basis_unknown" in [each.code for each in compare(twin_table(), twin_bench(gross)).warnings]
+
+
+@pytest.mark.parametrize(
+    ("change", "code", "withheld"),
+    [
+        (('t_out_b = { collector = "b",', "t_out_b = {"), "own_sensor_shared", True),
+        (('flow_b = { collector = "b",', "flow_b = {"), "flowmeter_shared", False),
+        ((B + "tilt_deg = 25", B + "tilt_deg = 45"), "pyranometer_in_another_plane", True),
+    ],
+)
+def test_a_sensor_that_cannot_serve_both_is_queried(change, code, withheld):
+    result = compare(twin_table(8.05), twin_bench(change))
+    assert code in [each.code for each in result.warnings]
+    assert (code in [each.code for each in result.differences[0].withheld]) == withheld
 
 
 def test_a_stuck_probe_withholds_the_result():

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from builders import noisy_table, plain_bench, saved, shipped_bench, steady_table
+from builders import noisy_table, plain_bench, saved, shipped_bench, steady_table, twin_bench, twin_table
 
 import heliobench
 from analysis.monitoring import live_summary
@@ -169,3 +169,21 @@ def test_the_live_view_runs_the_checks_and_a_fault_that_lasts_is_an_alarm():
         beside = page_data.state_of(monitor)["efficiency"]["findings"]
         seen[scans] = [alarm.text.code for alarm in snapshot.active_alarms], ["12:00" in text for text in beside]
     assert seen == {55: ([], [False]), 90: (["sun_step_not_followed"], [False]), 140: ([], [True, False])}
+
+
+def test_each_collector_has_its_own_efficiency_line_and_alarm():
+    table = twin_table(8.4, step="5s")
+    both = live_run_of(*read(saved(table), twin_bench()))
+    sides = live_summary.latest_efficiency(both).by_collector
+    assert {name: each.values["measured"].value for name, each in sides.items()} == pytest.approx(
+        {"a": 0.64, "b": 0.672}, abs=0.002
+    )
+    assert [line.collector for plot in plots_of(both) if plot.title == "Efficiency" for line in plot.lines] == [
+        "a",
+        "b",
+    ]
+    assert {channel.name for channel in both.channels} == set(table)
+    dry = live_run_of(*read(saved(table.assign(flow_b=0.0)), twin_bench()))
+    assert [alarm.text for alarm in reading_alarms(dry, AlarmSection()) if alarm.kind == "no_flow"] == [
+        "b: No flow under the sun. Start the pump, or cover the collector."
+    ]
