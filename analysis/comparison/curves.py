@@ -250,7 +250,7 @@ def _of_the_curves(curves: list[tuple[str, Curve]]) -> list[Message]:
             if each.code == "instrument_errors_unknown":
                 found.append(
                     warn(
-                        each.code,
+                        "instrument_errors_unknown",
                         "The instruments' errors are not known, so the intervals show only the scatter. The result "
                         "holds only if the same instruments measured every curve, and did not drift.",
                         "Give a bench file with the channels' uncertainties.",

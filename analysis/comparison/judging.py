@@ -134,26 +134,43 @@ def _reasons(found: Difference, kind: str) -> list[str]:
     return [*words, why, settles if is_the_step else _SETTLES[kind]]
 
 
-def headline(differences: Sequence[Difference], series: Series | None) -> str:
-    """The answer of a whole comparison, in one sentence."""
+def headline(differences: Sequence[Difference], series: Series | None, collectors: Sequence[str] = ()) -> str:
+    """The answer of a whole comparison, in one sentence. `collectors` are those that each day compares anew."""
     if series and not any(each.withheld for each in differences):
         return _of_a_series(series)
     first, *others = differences
     if not others:
         return _of_a_crossing(first) or conclusion(first)
-    reference = quoted(first.reference) if len({each.reference for each in differences}) == 1 else say("its reference")
+    reference, results = quoted(first.reference), _counted(differences)
+    if len({each.reference for each in differences}) > 1:
+        return say(
+            "Of {count} comparisons with {reference}, the efficiency of {test} is {results}.",
+            count=len(differences),
+            reference=quoted(collectors[0]),
+            test=joined(", ", map(quoted, collectors[1:])),
+            results=results,
+        )
     if len(differences) <= _MOST_NAMED:
         return say(
             "Against {reference}, {results}.", reference=reference, results=joined("; ", map(_clause, differences))
         )
-    counts = Counter(each.result for each in differences)
     return say(
-        "Of {count} tests, each against {reference}, {higher} are higher, {lower} lower, {same} the same and "
-        "{inconclusive} inconclusive.",
+        "Of {count} tests against {reference}, the efficiency is {results}.",
         count=len(differences),
         reference=reference,
-        **{result: counts[result] for result in ("higher", "lower", "same", "inconclusive")},
+        results=results,
     )
+
+
+def _counted(differences: Sequence[Difference]) -> str:
+    counts = Counter(each.result for each in differences)
+    texts = {
+        "higher": say("higher in {count}", count=counts["higher"]),
+        "lower": say("lower in {count}", count=counts["lower"]),
+        "same": say("the same in {count}", count=counts["same"]),
+        "inconclusive": say("inconclusive in {count}", count=counts["inconclusive"]),
+    }
+    return joined(", ", (text for result, text in texts.items() if result in counts))
 
 
 def _clause(found: Difference) -> str:

@@ -80,7 +80,7 @@ def compare_recordings(files: list[RecordedData], settings: ComparisonSettings, 
     return ComparisonOfTests(
         kind=kind,  # type: ignore[arg-type]
         emulated=any(each.recording.emulated for each in files),
-        headline=headline(differences, series),
+        headline=headline(differences, series, list(dict.fromkeys(each.collector.key for each in every))),
         tests=tests,
         differences=differences,
         series=series,

@@ -4,8 +4,10 @@ An error that both sides have is counted once and with its sign, so it cancels a
 (JCGM 100, 5.2).
 """
 
+import math
+from collections import Counter
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -22,6 +24,13 @@ class ErrorPart(NamedTuple):
     identity: Hashable
     source: Source  # as a budget lists it
     share: float = 1.0  # of the standard uncertainty
+
+
+class Changing(NamedTuple):
+    """The identity of the part of an error that belongs to one occasion."""
+
+    lasting: Hashable  # the identity of the rest
+    occasion: Hashable
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,7 +94,7 @@ class Estimate:
         return self._combined(other, ratio, 1 / other.value, -ratio / other.value)
 
     def budget(self, coverage: float = 0.95) -> Budget:
-        parts = [(source, size_of(effect)) for source, effect in self.effects.values()]
+        parts = self._lines()
         occasions: dict[Hashable, list[Array]] = {}
         for (occasion, _), (values, weight) in self.scatter.items():
             occasions.setdefault(occasion, []).append(weight * values)
@@ -97,6 +106,18 @@ class Estimate:
     @property
     def quantity(self) -> Quantity:
         return self.budget().quantity
+
+    def _lines(self) -> list[tuple[Source, float]]:
+        """Each error with its effect. One that acts on a single occasion is not shown in two parts."""
+        lines = {key: (source, size_of(effect)) for key, (source, effect) in self.effects.items()}
+        changing = [key for key in lines if isinstance(key, Changing)]
+        occasions = Counter(key.lasting for key in changing)
+        for key in changing:
+            if occasions[key.lasting] == 1 and key.lasting in lines:
+                (source, effect), (rest, more) = lines[key.lasting], lines.pop(key)
+                whole = replace(source, standard=math.hypot(source.standard, rest.standard))
+                lines[key.lasting] = whole, math.copysign(math.hypot(effect, more), effect)
+        return list(lines.values())
 
     def _combined(self, other: "Estimate", value: float, ours: float, theirs: float) -> "Estimate":
         effects = {key: (source, ours * effect) for key, (source, effect) in self.effects.items()}

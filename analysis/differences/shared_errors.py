@@ -6,7 +6,7 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 
 from analysis.collector.collector import Collector
-from analysis.differences.estimate import ErrorPart, Estimate
+from analysis.differences.estimate import Changing, ErrorPart, Estimate
 from analysis.uncertainty.linearisation import Source
 from daq.bench import Bench, Channel
 from daq.bench.roles import ROLES
@@ -89,8 +89,8 @@ class SharedErrors:
             owner = sensors[names.pop(0)] if kind == "channel" else owners.get(kind)
             identity = (self._place(bench, occasion), kind, owner, *names, seen[source.key])
             lasting = math.sqrt(1 - source.varies**2)
-            changing = say("{source}, its change between tests", source=source.name) if lasting else source.name
-            parts = ((identity, source.name, lasting), ((identity, occasion), changing, source.varies))
+            changing = say("{label}, its change between tests", label=source.name) if lasting else source.name
+            parts = ((identity, source.name, lasting), (Changing(identity, occasion), changing, source.varies))
             found.append(
                 [
                     ErrorPart(key, replace(source, name=name, shifts={}, standard=share * source.standard), share)

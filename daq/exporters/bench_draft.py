@@ -52,6 +52,10 @@ _CHANNELS = """\
 # For a pyranometer that was logged in volts: sensor = "pyranometer", sensitivity_uv_per_w_m2 = 13.58
 # For a pyranometer that lies level, as a weather station's does: horizontal = true
 """
+_SIDE_BY_SIDE = """\
+# There may be several outlets. If each is on a collector of its own, write [collectors.a] and [collectors.b] in place
+# of [collector], and add collector = "a" or collector = "b" to each outlet and flow. Then use 'heliobench compare'.\
+"""
 
 
 def draft_bench(recording: Recording, options: Mapping[str, object]) -> str:
@@ -69,6 +73,8 @@ def draft_bench(recording: Recording, options: Mapping[str, object]) -> str:
         lines.append(f"# The titles show no channel for these roles, which the efficiency needs: {', '.join(lacking)}.")
     if "flow" in lacking:
         lines.append('# For a flowmeter that was read by eye: flow = { role = "flow", sensor = "manual" }')
+    if sum(guess.role == "outlet" or guess.reason.endswith("another outlet") for guess in guesses) > 1:
+        lines.append(_SIDE_BY_SIDE)
     names = set(RESERVED_NAMES)
     titles = [title_of(column) for column in recording.columns]
     for index, (column, title, guess) in enumerate(zip(recording.columns, titles, guesses, strict=True)):

@@ -92,7 +92,7 @@ def _first_page(document: Document, result: ComparisonOfTests) -> None:
         say("Comparison of tests"), joined(" · ", filter(None, [*names, when])), EMULATED if result.emulated else ""
     )
     people = [(say("Client"), bench.lab.client), (say("Tested by"), bench.lab.operator)] if bench else []
-    facts = [(say("Comparison"), KINDS[result.kind]), (say("Reference"), result.tests[0].name), (say("Date"), when)]
+    facts = [(say("Comparison"), KINDS[result.kind]), (say("Reference"), _reference(result)), (say("Date"), when)]
     document.facts([*facts, (say("Site"), bench.site.name if bench else ""), *people], columns=2)
     document.heading(say("Results"))
     document.paragraph(result.headline, "headline")
@@ -115,6 +115,12 @@ def _first_page(document: Document, result: ComparisonOfTests) -> None:
     )
     _add_table(document, "efficiencies", say("The tests."), tables.efficiencies(result), most=_MOST_EXPLAINED)
     first_page.end_with_warnings(document, result.warnings)
+
+
+def _reference(result: ComparisonOfTests) -> str:
+    first = result.tests[0]
+    is_one_test = len({each.reference for each in result.differences}) == 1
+    return first.name if is_one_test or not first.collector else first.collector.key
 
 
 def _add_comparison_figure(document: Document, result: ComparisonOfTests) -> None:

@@ -47,12 +47,16 @@ def efficiencies(result: ComparisonOfTests) -> Table:
 
 def differences(result: ComparisonOfTests) -> Table:
     found, adjusts = result.differences, result.kind != "curves"
+    # A step that nothing bridges gives no figure to stand by.
+    unbridged = {each.test for each in found for cause in each.withheld if cause.code == "conditions_not_bridged"}
     columns = {
         say("Test"): [each.test for each in found],
         say("Reference"): [each.reference for each in found],
         say("Measured (points)"): [_text(each.difference) if adjusts else "" for each in found],
-        say("Adjusted (points)") if adjusts else say("Difference (points)"): [_text(each.adjusted) for each in found],
-        say("Relative (%)"): [_text(each.adjusted_relative) for each in found],
+        say("Adjusted (points)") if adjusts else say("Difference (points)"): [
+            "" if each.test in unbridged else _text(each.adjusted) for each in found
+        ],
+        say("Relative (%)"): ["" if each.test in unbridged else _text(each.adjusted_relative) for each in found],
         say("Result"): [word(each.outcome) for each in found],
     }
     return _table(columns, 2)

@@ -1,6 +1,7 @@
 """Days, files and saved tests of a collector whose true heat is eta0·G − 4·(mean fluid − air)."""
 
 import json
+import re
 import shutil
 from pathlib import Path
 
@@ -55,12 +56,13 @@ def test_the_step_is_as_uncertain_as_a_fifth_of_the_losses_that_it_moves():
     assert found.adjusted.u * share**0.5 == pytest.approx(0.2 * (efficiency() - efficiency(t_in=55)), rel=0.02)
 
 
-def test_a_collector_that_nothing_describes_is_adjusted_only_a_little():
+def test_a_collector_that_nothing_describes_is_adjusted_only_a_little(run):
     near, far = compare(
         rated_day(20), rated_day(21, t_in=32.0), rated_day(22, t_in=55.0), bench=plain_bench()
     ).differences
     assert (near.adjusted_by, near.withheld) == ("typical", [])
     assert (far.result, [each.code for each in far.withheld]) == ("inconclusive", ["conditions_not_bridged"])
+    assert re.search(r"– +– +withheld", run("compare", "data.csv", "--bench", "bench.toml", "--no-report").stdout)
 
 
 def test_the_days_are_chosen_and_ordered():

@@ -2,6 +2,7 @@
 
 import json
 import math
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -34,6 +35,8 @@ def test_the_pyranometer_and_the_inlet_count_once_as_in_gtc():
         assert quantity.value == pytest.approx(expected.x, abs=0.001)
         assert quantity.u == pytest.approx(expected.u, rel=0.01)
     assert found.adjusted.u == pytest.approx((b - a).u, rel=0.03)
+    (meter,) = (line for line in found.budget.lines if "flow_b" in line.subject)
+    assert meter.contribution == pytest.approx(0.672 * 0.005, rel=0.03)
 
 
 def test_a_poor_pyranometer_hides_no_gain():
@@ -97,6 +100,12 @@ def test_saved_tests_of_two_collectors_of_one_file_ran_side_by_side():
         assert heliobench.compare_tests(tests).headline == together.headline
 
 
+def test_a_draft_for_two_outlets_says_how_to_name_the_collectors():
+    for table, expected in ((twin_table(), True), (twin_table().drop(columns="t_out_b"), False)):
+        heliobench.init(out=f"{expected}.toml", data=saved(table))
+        assert ("[collectors.b]" in Path(f"{expected}.toml").read_text(encoding="utf-8")) == expected
+
+
 def test_a_channel_of_an_unknown_collector_is_refused():
     message = refusal(twin_table(), twin_bench(('flow_b = { collector = "b"', 'flow_b = { collector = "B"')))
     assert "channel flow_b is given to the collector 'B', which the bench does not have" in message
@@ -158,6 +167,16 @@ def test_two_days_of_one_file_make_a_crossover_too():
     tables = [pd.read_csv(name, index_col="time") for name in crossover_files(1.01)]
     assert compare(pd.concat(tables), crossover=True).differences[0].relative.value == pytest.approx(0.01, abs=0.001)
     assert refusal(tables[0], crossover=True).code == "nothing_to_compare"
+
+
+def test_several_days_are_pooled_or_compared_each_on_its_own():
+    days = pd.concat(
+        twin_table(rise_k, seed=n, start=f"2025-03-2{n} 11:30") for n, rise_k in enumerate((8.4, 8.42, 8.0))
+    )
+    each = compare(days, by="day")
+    assert each.headline == "Of 3 comparisons with “a”, the efficiency of “b” is higher in 2, the same in 1."
+    (pooled,) = compare(days, days=["2025-03-20", "2025-03-21"]).differences
+    assert pooled.difference.value == pytest.approx(0.08 * 0.41, abs=0.0005)
 
 
 def test_a_crossover_that_was_not_declared_is_noticed():
