@@ -129,11 +129,12 @@ class ComparisonOfTests(HasMessages):
 
     @property
     def headline_figures(self) -> dict[str, Any]:
-        """What a saved test keeps of it. Of several differences, that is the largest."""
-        largest = max(self.differences, key=lambda each: abs(each.adjusted.value))
+        """What a saved test keeps of it. Of several differences, that is the largest that is not withheld."""
+        judged = [each.adjusted for each in self.differences if not each.withheld]
+        key = "adjusted" if len(self.differences) == 1 else "largest_adjusted"
         return {
             **({"date": min(self.dates), "last_date": max(self.dates)} if self.dates else {}),
-            "adjusted" if len(self.differences) == 1 else "largest_adjusted": largest.adjusted.kept,
+            **({key: max(judged, key=lambda each: abs(each.value)).kept} if judged else {}),
             "emulated": self.emulated,
             "findings": sum(not each.code.startswith("saved_test_") for each in self.findings),
             "verdicts": {str(each.test): each.outcome for each in self.differences[:_MOST_KEPT]},

@@ -77,10 +77,14 @@ def compare_recordings(files: list[RecordedData], settings: ComparisonSettings, 
     ]
     warnings += [*_of_the_tests(entries, files), *([] if varied else _other_flows(compared))]
     every = [test for each in entries for test in each.rounds]
+    keys = list(dict.fromkeys(each.collector.key for each in every))
+    only = keys if len(keys) == 1 and len(every[0].collector.bench.whole.collectors) > 1 else []  # of several
     return ComparisonOfTests(
         kind=kind,  # type: ignore[arg-type]
         emulated=any(each.recording.emulated for each in files),
-        headline=headline(differences, series, list(dict.fromkeys(each.collector.key for each in every))),
+        headline=joined(
+            ": ", [*(say("Collector {name}", name=key) for key in only), headline(differences, series, keys)]
+        ),
         tests=tests,
         differences=differences,
         series=series,

@@ -164,10 +164,9 @@ def _recordings(
 
     found: list[RecordedData] = []
     last: dict[str, Any] = {}
-    in_parts = options.by or options.days or options.windows
     for name, own in tests:
-        # A saved test that stands alone, whole, is compared with the other collectors of its bench.
-        keys = options.collectors or ((own.collector,) if own.collector and (tests[1:] or in_parts) else ())
+        # A saved test that stands alone, or is a round of a crossover, brings every collector of its bench.
+        keys = options.collectors or ((own.collector,) if own.collector and tests[1:] and not options.crossover else ())
         same, last = last, own.chosen() | {"collector": None, "tolerance_pct": None}
         if joining and same == last and keys and not set(keys) & set(found[-1].collectors):
             # Saved tests that differ only in their collector ran side by side.

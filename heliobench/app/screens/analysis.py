@@ -170,6 +170,7 @@ def compare_parts(visit: Visit) -> Reply:
         if len(days) < 2:
             raise InputError.of("too_few_ticked", "Tick at least two.")
         choices = {"by": "day", "days": days if len(days) < int(visit.text("day_count")) else None}
+        choices["collectors"] = [test.choices["collector"]] if "collector" in test.choices else None
     return comparisons.go_to(visit, [visit.folder.name_of(test.path)], **choices)
 
 

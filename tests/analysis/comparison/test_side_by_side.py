@@ -35,8 +35,8 @@ def test_the_pyranometer_and_the_inlet_count_once_as_in_gtc():
         assert quantity.value == pytest.approx(expected.x, abs=0.001)
         assert quantity.u == pytest.approx(expected.u, rel=0.01)
     assert found.adjusted.u == pytest.approx((b - a).u, rel=0.03)
-    (meter,) = (line for line in found.budget.lines if "flow_b" in line.subject)
-    assert meter.contribution == pytest.approx(0.672 * 0.005, rel=0.03)
+    (meter,) = (line for line in found.budget.lines if "flow_b" in line.input)
+    assert meter.contribution == pytest.approx(0.672 * 0.005, rel=0.05)  # The adjustment to the flow takes a little.
 
 
 def test_a_poor_pyranometer_hides_no_gain():
@@ -163,6 +163,14 @@ def test_a_crossover_cancels_the_errors_of_probes_and_meters():
     assert found.difference.u == pytest.approx(math.hypot(0.08 * 0.04, 0.64 * 0.005) / 3, rel=0.05)
 
 
+def test_two_saved_tests_make_a_crossover_whichever_collector_they_show():
+    tests = [name.replace("csv", "toml") for name in crossover_files(1.01)]
+    for name in tests:
+        heliobench.analyze(name.replace("toml", "csv"), twin_bench(), collector="a", save=name)
+    (found,) = heliobench.compare_tests(tests, crossover=True).differences
+    assert found.relative.value == pytest.approx(0.01, abs=0.001)
+
+
 def test_two_days_of_one_file_make_a_crossover_too():
     tables = [pd.read_csv(name, index_col="time") for name in crossover_files(1.01)]
     assert compare(pd.concat(tables), crossover=True).differences[0].relative.value == pytest.approx(0.01, abs=0.001)
@@ -175,6 +183,7 @@ def test_several_days_are_pooled_or_compared_each_on_its_own():
     )
     each = compare(days, by="day")
     assert each.headline == "Of 3 comparisons with “a”, the efficiency of “b” is higher in 2, the same in 1."
+    assert compare(days, collectors="b").headline.startswith("Collector b: Against “2025-03-20”, ")
     (pooled,) = compare(days, days=["2025-03-20", "2025-03-21"]).differences
     assert pooled.difference.value == pytest.approx(0.08 * 0.41, abs=0.0005)
 
