@@ -1,4 +1,4 @@
-"""Three ways through the app, by clicks and typing alone. `seen` is told the name of each screen that is reached."""
+"""Ways through the app, by clicks and typing alone. `seen` is told the name of each screen that is reached."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -36,16 +36,16 @@ CLIMATE = {  # invented, for a place like Curitiba
 }
 
 
-def brazilian_spreadsheet(path: Path) -> Path:
-    """As Excel saves it in Brazil. 2.4 L/min warm from 30 °C by 8 K for each 1000 W/m², and a cloud passes."""
+def brazilian_spreadsheet(path: Path, day: str = "05/03/2025", rise_k: float = 8) -> Path:
+    """As Excel saves it in Brazil. 2.4 L/min warm from 30 °C by `rise_k` at 1000 W/m², and a cloud passes."""
     minutes, noise = np.arange(0, 120, 0.5), np.random.default_rng(1).normal(size=(5, 240))
     sun = 1000 * np.cos((minutes - 60) / 260) - 450 * np.exp(-(((minutes - 18) / 3) ** 4))
-    columns = np.array([30 + 0 * sun, 30 + 0.008 * sun, 23.5 + minutes / 120, sun, 2.4 + 0 * sun])
+    columns = np.array([30 + 0 * sun, 30 + rise_k / 1000 * sun, 23.5 + minutes / 120, sun, 2.4 + 0 * sun])
     columns += noise * [[0.02], [0.02], [0.1], [3], [0.006]]
     lines = ["Data;Hora;Temp. entrada (°C);Temp. saída (°C);Temp. ambiente (°C);Radiação (W/m²);Vazão (L/min)"]
     for minute, row in zip(minutes, columns.T, strict=True):
         clock = f"{11 + (minute + 30) // 60:.0f}:{int(minute + 30) % 60:02}:{minute % 1 * 60:02.0f}"
-        lines.append(";".join(["05/03/2025", clock, *(f"{value:.2f}".replace(".", ",") for value in row)]))
+        lines.append(";".join([day, clock, *(f"{value:.2f}".replace(".", ",") for value in row)]))
     path.write_text("\n".join(lines) + "\n", encoding="cp1252", newline="\r\n")
     return path
 
@@ -89,6 +89,19 @@ def spreadsheet_to_verdict(user: User, spreadsheet: Path, seen: Seen) -> None:
     user.press("Save and see the result")
     user.drag(0.45, 0.85)
     seen("verdict")
+
+
+def another_day_to_a_comparison(user: User, spreadsheet: Path, seen: Seen) -> None:
+    """From the first page, with one test of the same bench in the folder."""
+    user.choose_files("Choose files", spreadsheet)
+    user.page.locator(".rigs button").first.click()
+    user.settle()
+    user.page.locator("#efficiency").wait_for()
+    user.press("Home")
+    for box in user.page.locator('.tests input[name="file"]').all():
+        box.check()
+    user.press("Compare the ticked ones")
+    seen("compare")
 
 
 def describe_a_bench(user: User, seen: Seen) -> None:

@@ -19,7 +19,8 @@ SCREENS = {
     "live": ("body", 860),
     "curve": ("body", 800),
     "year": ("#size", 640),
-    "tests": (".rule", 480),
+    "compare": ("body", 800),
+    "tests": (".rule", 400),
 }
 
 
@@ -44,6 +45,9 @@ def walk_through(user: User, work: Path) -> None:
     with running_app(work / "lab") as link:
         user.page.goto(link)
         journeys.spreadsheet_to_verdict(user, journeys.brazilian_spreadsheet(work / f"{name}.csv"), seen)
+        user.press("Home")
+        dusty = journeys.brazilian_spreadsheet(work / f"{name}-2.csv", "19/03/2025", rise_k=7.3)
+        journeys.another_day_to_a_comparison(user, dusty, seen)
         user.press("Home")
         journeys.points_to_panels(user, journeys.table_of_points(work / f"{user.words('points')}.csv"), seen)
         user.press("Home")

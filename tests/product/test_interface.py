@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from builders import POINTS
+from builders import POINTS, plain_bench, rated_day, saved
 
 import heliobench
 from analysis.results.json_output import NOT_IN_JSON
@@ -30,6 +30,8 @@ JSON_COMMANDS = {
     "show": f"{FORMAT_1.name}/run.sqlite",
     "analyze": f"{FORMAT_1.name}/run.sqlite --monte-carlo --draws 10000 --no-report",
     "curve": "points.csv --bench calibrated --no-report",
+    "compare": "days.csv --bench bench.toml --against dust --value 0 --value 1 --no-report",
+    "compare-curves": "points.csv more.csv --no-report",
     "calibrate": "table.csv --bench calibrated --channel t_amb --reference-uncertainty 0.1 --out new.toml",
     "check": "calibrated --simulate",
     "budget": "calibrated",
@@ -103,6 +105,9 @@ def json_lines(run):
     Path(FORMAT_1.name).mkdir()
     Path(FORMAT_1.name, "run.sqlite").write_bytes((FORMAT_1 / "run.sqlite").read_bytes())
     Path("points.csv").write_text(POINTS)
+    Path("more.csv").write_text(POINTS.replace(",1000,", ",900,"))
+    saved(pd.concat([rated_day(20), rated_day(21)]), "days.csv")
+    plain_bench()
     Path("table.csv").write_text("reading,reference\n20.1,20\n40.3,40\n60.4,60\n")
     heliobench.curve("points.csv", "calibrated", out="curve", report=False)
     for name, words in JSON_COMMANDS.items():
