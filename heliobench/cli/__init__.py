@@ -18,6 +18,7 @@ from heliobench.version import __version__
 
 _SHORT_COMMAND_S = 5
 _SPELT = {"τ": "tau ", "α": "alpha", "η": "eta", "Δ": "delta ", "−": "-", "–": "-", "…": "...", "×": "x", "²": "2"}
+_SPELT |= {"“": '"', "”": '"', "±": "+/-"}
 
 
 @click.group(

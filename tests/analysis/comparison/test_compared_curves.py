@@ -26,6 +26,10 @@ def test_two_lines_cross_where_their_gain_equals_their_loss():
     assert found.along.efficiency == pytest.approx(0.08 - 4 * found.along.reduced_m2k_w, abs=1e-6)
     (crossing,) = found.crossings
     assert (crossing.reduced_m2k_w.value, crossing.certain) == (pytest.approx(0.08 / 4, abs=1e-6), True)
+    assert (
+        pytest.approx(np.interp(0.02, found.along.reduced_m2k_w, found.along.U) / 4, rel=0.01)
+        == crossing.reduced_m2k_w.U
+    )
     assert "“bare” is more efficient below it, and “glazed” above" in result.headline
     assert "instrument_errors_unknown" in [each.code for each in result.warnings]
 

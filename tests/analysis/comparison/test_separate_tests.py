@@ -5,6 +5,7 @@ import re
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 from builders import RATING, plain_bench, rated_day, saved
@@ -54,6 +55,22 @@ def test_the_step_is_as_uncertain_as_a_fifth_of_the_losses_that_it_moves():
     (found,) = compare(rated_day(20), rated_day(21, t_in=55.0)).differences
     share = found.budget.shares()["the collector's losses"]
     assert found.adjusted.u * share**0.5 == pytest.approx(0.2 * (efficiency() - efficiency(t_in=55)), rel=0.02)
+
+
+def test_the_heat_that_a_warming_collector_stores_is_given_back():
+    """10 kJ/(m² K), warming by 6 K in the hour, keep 16.7 W/m² from a fluid that carries 82 W/(m² K)."""
+    warming, ramp_k = rated_day(21), np.linspace(-3, 3, 120)
+    warming["t_in"] += ramp_k
+    warming["t_out"] += ramp_k * (1 - 4 / 82) - 16.7 / 82
+    bench = rated_bench(("area_m2 = 2.0", "area_m2 = 2.0\nheat_capacity_j_m2k = 10000"))
+    (found,) = compare(rated_day(20), warming, bench=bench).differences
+    assert (found.difference.value, found.adjusted.value) == pytest.approx((-0.0163, 0), abs=0.001)
+
+
+def test_a_wind_that_was_not_measured_counts_in_each_test():
+    (found,) = compare(rated_day(20, t_in=55.0), rated_day(21, t_in=55.0)).differences
+    loss, share = efficiency(t_in=24) - efficiency(t_in=55), found.budget.shares()["the wind's effect"]
+    assert found.adjusted.u * share**0.5 == pytest.approx(2**0.5 * 1.5 * 0.03 * loss, rel=0.01)
 
 
 def test_a_collector_that_nothing_describes_is_adjusted_only_a_little(run):

@@ -68,6 +68,22 @@ def test_each_collector_has_its_own_area_and_fluid():
     assert [test.efficiency.value for test in result.tests] == pytest.approx([0.64, 0.04 * 3000 * 8 / 1600], abs=0.001)
 
 
+def test_a_smaller_collector_with_the_same_flow_for_each_square_metre_needs_no_adjustment():
+    table = twin_table(8.0)
+    half = twin_bench((B, "[collectors.b]\narea_m2 = 1.0\n"))
+    (found,) = compare(table.assign(flow_b=table["flow_b"] / 2), half).differences
+    assert found.adjusted.value == pytest.approx(0, abs=0.001)
+
+
+@pytest.mark.parametrize(("rise_b_k", "outcome"), [(8.8, "withheld"), (11.0, "higher")])
+def test_a_step_withholds_the_result_only_if_it_could_change_it(rise_b_k, outcome):
+    table = twin_table(rise_b_k, rows=240)
+    table.loc[table.index[120:], "t_out_b"] -= 1.0
+    result = compare(table, start="11:30", end="13:30")
+    assert [each.weight for each in result.findings] == ["contradiction"]
+    assert result.differences[0].outcome == outcome
+
+
 def test_only_the_samples_that_both_collectors_have_count():
     table = twin_table(8.0)
     table.loc[table.index[40:60], "t_out_b"] = np.nan
@@ -161,6 +177,13 @@ def test_a_crossover_cancels_the_errors_of_probes_and_meters():
     assert found.sensors.value == pytest.approx(0.05 / 8 + 0.005, abs=0.001)
     # What is left is the third of each error that changes between the days, in the mean of two.
     assert found.difference.u == pytest.approx(math.hypot(0.08 * 0.04, 0.64 * 0.005) / 3, rel=0.05)
+
+
+def test_each_arrangement_of_a_crossover_has_the_same_weight():
+    files = crossover_files(1.01)
+    third = pd.read_csv(files[0], index_col="time", parse_dates=True).shift(freq="2D")
+    (found,) = heliobench.compare_tests([*files, saved(third)], twin_bench(), crossover=True).differences
+    assert found.relative.value == pytest.approx(0.01, abs=0.001)
 
 
 def test_two_saved_tests_make_a_crossover_whichever_collector_they_show():
