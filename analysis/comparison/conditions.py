@@ -10,7 +10,7 @@ from analysis.differences.estimate import ErrorPart, Estimate
 from analysis.measurement.heat_balance import mass_flow_kg_s
 from analysis.measurement.sunlight import diffuse_share
 from analysis.uncertainty.linearisation import Linearised, Source
-from analysis.validation.measurement import Measurement
+from analysis.validation.measurement import MeasuredBalance
 from daq.bench.roles import ROLES
 from daq.common.sentences import say
 from model.base import Array, Values
@@ -45,7 +45,7 @@ class Conditions:
     wind_is_measured: bool
 
 
-def conditions_of(measurement: Measurement, parts: list[list[ErrorPart]], when: Hashable) -> Conditions:
+def conditions_of(measurement: MeasuredBalance, parts: list[list[ErrorPart]], when: Hashable) -> Conditions:
     x, collector, sources = measurement.x, measurement.collector, list(measurement.efficiency.sources)
     count = len(measurement.data.times)
     # With fewer samples than blocks, each sample is repeated.
@@ -97,7 +97,7 @@ def conditions_of(measurement: Measurement, parts: list[list[ErrorPart]], when: 
     return Conditions(blocks, numbers, reduced, parts, stored, measured)
 
 
-def _warming_m2k_j(measurement: Measurement) -> float:
+def _warming_m2k_j(measurement: MeasuredBalance) -> float:
     """The rise of the mean fluid temperature through the samples, for each joule of sunlight on a square metre."""
     x, interval_s = measurement.x, measurement.data.converted.interval_s
     unbroken = np.diff(x["seconds"]) <= _BRIDGED_SCANS * interval_s

@@ -16,7 +16,7 @@ from analysis.selection.days import days_with_a_test, other_days
 from analysis.selection.samples import NOT_IN_COMMON, PUMP_OFF, count_by_cause, dropped_notes
 from analysis.selection.wild_readings import find_wild_readings
 from analysis.selection.window import SHORTEST_CALM_S, SUN_W_M2, Window
-from analysis.validation.measurement import Measurement
+from analysis.validation.measurement import MeasuredBalance
 from analysis.validation.window_data import automatic_window, select_window_data
 from daq.common.errors import InputError
 from daq.common.messages import Message, warn
@@ -82,7 +82,7 @@ def measure(occasion: Occasion, shared: SharedErrors, when: Hashable) -> list[Me
         if window.automatic and not occasion.day:
             days = days_with_a_test(side.converted, readings.screening)
             notes += [_for_a_comparison(each) for each in other_days(days, window)]
-        tests.append(_test_of(Measurement(data), shared, when, notes))
+        tests.append(_test_of(MeasuredBalance(data), shared, when, notes))
     return tests
 
 
@@ -125,7 +125,7 @@ def _as_one(every: list[Readings], stopped: list[Mask]) -> Readings:
     return replace(every[0], screening=replace(first, faults=faults, means=means))
 
 
-def _test_of(measurement: Measurement, shared: SharedErrors, when: Hashable, notes: list[Message]) -> MeasuredTest:
+def _test_of(measurement: MeasuredBalance, shared: SharedErrors, when: Hashable, notes: list[Message]) -> MeasuredTest:
     data, collector, sources = measurement.data, measurement.collector, measurement.efficiency.sources
     parts, exergy = shared.parts_of(collector, sources, when), measurement.exergy_efficiency()
     findings = list(data.findings)

@@ -83,10 +83,9 @@ def analyze_recording(
     about_results = [
         *(warning for warning in predictions.warnings if warning.code != "wild_reading"),
         *measurement.warnings,
-        *measurement.fit_warnings,
         *_lowered_degrees(fits, settings),
     ]
-    days, exergy = days_with_a_test(window_data.converted, window_data.screening), measurement.exergy_efficiency()
+    days = days_with_a_test(window_data.converted, window_data.screening)
     assumptions = [*converted.assumptions, *inputs.assumptions]
     exact = [*inputs.exact(measurement.read), say("the site's position"), say("the clock")]
     if judged:
@@ -143,7 +142,7 @@ def analyze_recording(
         flow_unit=measured_flow_unit(bench, recording),
         wild_readings=window_data.wild,
         without_wild_readings=without.summary if without else None,
-        exergy_efficiency=exergy.budget().quantity if exergy else None,
+        exergy_efficiency=measurement.exergy_efficiency,
         days=days,
         collector_key=collector.key,
     )

@@ -1,7 +1,7 @@
 """Computes what a window measured: its efficiency and its means, with their budgets. No model enters it."""
 
 import math
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 
@@ -23,10 +23,10 @@ from model.base import Array
 _FIT_SLACK = 0.005
 
 
-class Measurement:
+class MeasuredBalance:
     """The heat balance of a window's samples.
 
-    `x` has their inputs, `read` the names of those that a result has used, and `columns` the table of samples.
+    `x` has their inputs, and `read` the names of those that a result has used.
     """
 
     def __init__(self, data: WindowData) -> None:
@@ -43,33 +43,34 @@ class Measurement:
             self.collector, self.x, rise, self.budget, any(each.withholds for each in data.findings)
         )
 
-    @cached_property
-    def mean(self) -> dict[str, Quantity]:
-        return self.means_of(self.results)
-
-    @cached_property
-    def fitted_budget(self) -> Budget:
-        return _from_the_polynomials(self.data).budget()
-
-    @property
-    def fit_warnings(self) -> list[Message]:
-        return _polynomial_warnings(self.budget, self.fitted_budget)
-
-    @property
-    def columns(self) -> dict[str, Array]:
-        return {
-            "minutes": self.data.minutes,
-            **{key: result.values for key, result in self.results.items() if result.values.size > 1},
-            "useful_power_w_U": expanded_by_sample(self.results["useful_power_w"], self.efficiency.sources),
-            **sample_columns("measured", self.efficiency),
-        }
-
     def exergy_efficiency(self) -> Efficiency | None:
         """The exergy that the fluid gains over that of the sunlight. It needs the air's temperature."""
         if "ambient" not in self.x or np.isfinite(self.x["ambient"]).mean() < LEAST_COVERAGE:
             return None
         balance = linearise(partial(exergy_balance, self.collector), self.x, self.efficiency.sources)
         return Efficiency(balance["gained"], balance["received"], self.efficiency.sources)
+
+
+class Measurement:
+    """The figures of a `MeasuredBalance`, and the table of samples in `columns`.
+
+    The slopes behind them are let go, since a year of them fills the memory.
+    """
+
+    def __init__(self, data: WindowData) -> None:
+        balance = MeasuredBalance(data)
+        self.data, self.x, self.collector, self.read = data, balance.x, balance.collector, balance.read
+        self.efficiency, self.budget, results = balance.efficiency, balance.budget, balance.results
+        self.fitted_budget, self.mean = _from_the_polynomials(data).budget(), self.means_of(results)
+        self.columns = {
+            "minutes": data.minutes,
+            **{key: result.values for key, result in results.items() if result.values.size > 1},
+            "useful_power_w_U": expanded_by_sample(results["useful_power_w"], self.efficiency.sources),
+            **sample_columns("measured", self.efficiency),
+        }
+        exergy = balance.exergy_efficiency()
+        self.exergy_efficiency = exergy.budget().quantity if exergy else None
+        self.warnings = balance.warnings + _polynomial_warnings(self.budget, self.fitted_budget)
 
     def means_of(self, results: dict[str, Linearised]) -> dict[str, Quantity]:
         sources = self.efficiency.sources

@@ -1,5 +1,6 @@
 """The commands check, record and emulate."""
 
+import tomllib
 from pathlib import Path
 from typing import Any
 
@@ -33,16 +34,17 @@ def record(out: Path, as_json: bool, **given: Any) -> None:
     Example: heliobench record bench.toml --out run.sqlite --duration 2h
     """
     from daq.recorder.inbox import Inbox
+    from daq.run.status import stored_bench_text
     from heliobench.cli.views import recording
     from heliobench.cli.views.summary import print_summary
 
-    inbox, side_by_side = Inbox(), len(heliobench.load_bench(given["bench"]).collectors) > 1
+    inbox = Inbox()
     with recording.watch("simulate" in given, inbox) as watcher:
         summary = heliobench.record(
             out=out, inbox=inbox, on_progress=watcher, on_snapshot=watcher.on_snapshot, on_page=watcher.on_page, **given
         )
     present(summary, print_summary, as_json)
-    if side_by_side:
+    if len(tomllib.loads(stored_bench_text(out)).get("collectors", ())) > 1:
         next_command = f"compare {out} --by curve" if "plan" in given else f"compare {out}"
     else:
         next_command = f"curve {out}" if "plan" in given else f"analyze {out}"
