@@ -76,7 +76,15 @@ def measure(occasion: Occasion, shared: SharedErrors, when: Hashable) -> list[Me
         settings = _WITHOUT_FITS if side.meter else replace(_WITHOUT_FITS, flow_degree=0)
         left_out = np.logical_or.reduce(list(causes.values()))
         data = select_window_data(
-            side.collector, side.converted, side.meter, settings, in_use, window, readings.wild, left_out=left_out
+            side.collector,
+            side.converted,
+            side.meter,
+            settings,
+            in_use,
+            window,
+            readings.wild,
+            left_out=left_out,
+            brief=True,
         )
         notes = dropped_notes(count_by_cause(causes, inside))
         if window.automatic and not occasion.day:

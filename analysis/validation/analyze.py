@@ -17,7 +17,7 @@ from analysis.measurement.manual_flow import readings_for
 from analysis.planning.advice import Action, ExpectedUncertainty, rank_actions
 from analysis.planning.forecast import Forecast, OperatingPoint
 from analysis.results.provenance import InputFile
-from analysis.selection.days import days_with_a_test, other_days
+from analysis.selection.days import other_days
 from analysis.selection.profile_check import ProfileCheck, check_profile, flow_findings, window_findings
 from analysis.selection.samples import HEAT_BALANCE_ROLES, part_of
 from analysis.selection.wild_readings import ALL_WILD
@@ -85,7 +85,6 @@ def analyze_recording(
         *measurement.warnings,
         *_lowered_degrees(fits, settings),
     ]
-    days = days_with_a_test(window_data.converted, window_data.screening)
     assumptions = [*converted.assumptions, *inputs.assumptions]
     exact = [*inputs.exact(measurement.read), say("the site's position"), say("the clock")]
     if judged:
@@ -116,7 +115,7 @@ def analyze_recording(
                 [
                     *findings,
                     *doubts,
-                    *other_days(days, window_data.window),
+                    *other_days(window_data.days, window_data.window),
                     *recording.warnings,
                     *window_data.warnings,
                     *inputs.warnings,
@@ -143,7 +142,7 @@ def analyze_recording(
         wild_readings=window_data.wild,
         without_wild_readings=without.summary if without else None,
         exergy_efficiency=measurement.exergy_efficiency,
-        days=days,
+        days=window_data.days,
         collector_key=collector.key,
     )
 

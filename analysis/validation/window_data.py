@@ -2,7 +2,6 @@
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -16,7 +15,7 @@ from analysis.fitting.polynomial import Fit, fit_polynomial
 from analysis.measurement import manual_flow
 from analysis.measurement.inputs import InputSet, inputs_of_samples
 from analysis.options.testing import AnalysisSettings
-from analysis.selection.days import requested_day
+from analysis.selection.days import days_with_a_test, requested_day
 from analysis.selection.samples import (
     CAUSES,
     SampleScreening,
@@ -34,7 +33,7 @@ from daq.common.errors import InputError, NoUsableSamples
 from daq.common.messages import Message
 from daq.common.sentences import joined, say
 from daq.data.converted import ConvertedData
-from daq.data.days import gaps_without_nights, rows_by_day
+from daq.data.days import Day, gaps_without_nights, rows_by_day
 from daq.data.recording import elapsed_s
 from daq.importers.flow_readings import FlowReadings
 from model.base import Array, Mask
@@ -58,16 +57,8 @@ class WindowData:
     overview: pd.DataFrame
     warnings: list[Message]
     findings: list[Finding]
-    screening: SampleScreening
-
-    @cached_property
-    def run_in(self) -> Inputs | None:
-        """The samples before the window that still bear on the collector's state."""
-        converted, screening, collector = self.converted, self.screening, self.inputs.collector
-        first, before = int(converted.times.searchsorted(self.times[0])), np.zeros(len(converted.times), dtype=bool)
-        before[run_in_start(collector, elapsed_s(converted.times), screening.means["flow"], first) : first] = True
-        before &= screening.usable
-        return inputs_of_samples(converted, screening, before, collector).values if before.any() else None
+    run_in: Inputs | None  # the samples before the window that still bear on the collector's state
+    days: list[Day]  # of all the data
 
 
 def select_window_data(
@@ -80,10 +71,12 @@ def select_window_data(
     all_wild: list[WildReading] | None = None,
     check: bool = True,
     left_out: Mask | None = None,
+    brief: bool = False,
 ) -> WindowData:
     """Choose the window and its usable samples, and check them.
 
     `all_wild` saves a second search for wild readings. A caller that has samples `left_out` counts them itself.
+    With `brief`, the run-in and the days are not looked for.
     """
     if readings:
         converted = manual_flow.with_rough_flow(converted, readings)
@@ -155,8 +148,16 @@ def select_window_data(
         overview=overview,
         warnings=warnings,
         findings=run_checks(collector, in_use, checked, JudgedWindow(checked), Samples(inputs.values)) if check else [],
-        screening=screening,
+        run_in=None if brief else _run_in(collector, converted, screening, int(np.argmax(used))),
+        days=[] if brief else days_with_a_test(converted, screening),
     )
+
+
+def _run_in(collector: Collector, converted: ConvertedData, screening: SampleScreening, first: int) -> Inputs | None:
+    before = np.zeros(len(converted.times), dtype=bool)
+    before[run_in_start(collector, elapsed_s(converted.times), screening.means["flow"], first) : first] = True
+    before &= screening.usable
+    return inputs_of_samples(converted, screening, before, collector).values if before.any() else None
 
 
 def automatic_window(whole: Readings) -> Window:
