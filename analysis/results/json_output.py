@@ -19,6 +19,8 @@ IF_PRESENT = {"json": "if present"}
 
 def to_plain(item: Any) -> Any:
     """Dicts, lists, text and numbers. What is not finite, such as infinite degrees of freedom, is None."""
+    if isinstance(item, str) or (type(item) is float and math.isfinite(item)):  # most items, so they go first
+        return item
     if dataclasses.is_dataclass(item):
         fields = {
             field.name: to_plain(getattr(item, field.name))

@@ -132,13 +132,14 @@ def _disturbed(readings: pd.Series, role: Role) -> Mask:
     """Mark the samples from just before a large change until it has had time to settle."""
     share, fixed, _ = _DISTURBANCES[role]
     # A median keeps a dip of a few seconds, such as a bird's shadow, from splitting a good stretch.
-    is_fast = len(readings) > 1 and np.diff(elapsed_s(readings.index)).min() < _BLINK_S
+    seconds = elapsed_s(readings.index)
+    is_fast = len(readings) > 1 and np.diff(seconds).min() < _BLINK_S
     values = readings.rolling(pd.Timedelta(seconds=_BLINK_S), center=True).median() if is_fast else readings
     recent = values.rolling(pd.Timedelta(seconds=_SETTLING_S), closed="both")
-    highest = recent.max()
-    changed = highest - recent.min() > share * highest.abs() + fixed
-    soon = changed[::-1].rolling(pd.Timedelta(seconds=_ONSET_S), closed="both").max()[::-1]
-    return soon.to_numpy() > 0
+    highest = recent.max().to_numpy()
+    changed = highest - recent.min().to_numpy() > share * np.abs(highest) + fixed
+    next_change_s = np.minimum.accumulate(np.where(changed, seconds, np.inf)[::-1])[::-1]
+    return next_change_s - seconds <= _ONSET_S
 
 
 def _short_stretches(converted: ConvertedData, left_out: Mask) -> Mask:
