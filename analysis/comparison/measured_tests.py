@@ -119,8 +119,7 @@ def _require_a_common_time(every: list[Readings], working: list[Mask], common: M
     raise InputError.of(
         "no_time_in_common",
         "The collectors have no time in common with sun, flow and valid readings: {spans}.",
-        "If they ran one after the other, analyse each with {OPTION:collector} and {OPTION:save}, and compare the "
-        "saved tests.",
+        "If they ran one after the other, save a test of each collector{SET_BY:save}, and compare those tests.",
         spans=joined("; ", spans),
     )
 

@@ -112,7 +112,8 @@ def _sides_of(data: RecordedData, exchanged: bool) -> list[CollectorData]:
             raise InputError.of(
                 "crossover_needs_two_collectors",
                 "A crossover is made with two collectors side by side, and {name} has {count}.",
-                "Choose two with {OPTION:collector}, or leave out {OPTION:crossover}.",
+                "Leave out {OPTION:crossover}.",
+                *[say("Or choose two with {OPTION:collector}.")] * (len(keys) > 2),
                 name=data.name,
                 count=len(keys) or 1,
             )

@@ -90,8 +90,10 @@ class Difference:
 
     @property
     def outcome(self) -> str:
-        """The word that a report prints: the `result`, or "withheld"."""
-        return "withheld" if self.withheld else self.result
+        """The word that a report prints: the `result`, "withheld", or "crosses" for a curve that does."""
+        if self.withheld:
+            return "withheld"
+        return "crosses" if any(each.certain for each in self.crossings) else self.result
 
 
 @dataclass(frozen=True)

@@ -94,7 +94,8 @@ def series_of(
         raise InputError.of(
             "series_value_missing",
             "{name} has no value of “{title}”.",
-            "Add it to that test's bench file, or give each test's value with {OPTION:value}.",
+            "Add it to that test's bench file.",
+            "Or give each test's value with {OPTION:value}.",
             name=lacking[0],
             title=varied.title,
         )

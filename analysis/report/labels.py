@@ -53,7 +53,7 @@ WORDS: dict[str, str] = {
         *(say("thermistor"), say("totalizer"), say("bath"), say("solar cell"), say("special"), say("standard")),
         *(say("thermocouple"), say("pyranometer"), say("frequency"), say("voltage"), say("current")),
         *(say("propylene glycol"), say("ethylene glycol"), say("carbon nanotubes"), say("graphene")),
-        *(say("higher"), say("lower"), say("same")),
+        *(say("higher"), say("crosses"), say("lower"), say("same")),
     )
 } | {
     "rtd": say("resistance thermometer"),

@@ -30,6 +30,7 @@ def test_two_lines_cross_where_their_gain_equals_their_loss():
         pytest.approx(np.interp(0.02, found.along.reduced_m2k_w, found.along.U) / 4, rel=0.01)
         == crossing.reduced_m2k_w.U
     )
+    assert result.headline_figures["verdicts"] == {"bare": "crosses"}
     assert "“bare” is more efficient below it, and “glazed” above" in result.headline
     assert "instrument_errors_unknown" in [each.code for each in result.warnings]
 
