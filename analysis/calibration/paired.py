@@ -52,10 +52,8 @@ def calibrate_pair(
         readings_c = np.array([point.reading for point in points])
         fit_k = np.linalg.norm(Correction.model_validate(correction).components(readings_c), axis=0).max()
         # The outlets come last, so each collector is left with one of its own.
-        collector, mismatch_k = (
-            collector_of(bench.of_channel(name)),
-            np.array([p.reading - p.reference for p in points]),
-        )
+        collector = collector_of(bench.of_channel(name))
+        mismatch_k = np.array([point.reading - point.reference for point in points])
         differences_k[collector.key] = math.hypot(fit_k, scatter_k, drift_k)
         of_the_outlets[collector.key] = _heat_loss_warning(converted, collector, plateaus, mismatch_k, readings_c)
     if count_levels(readings_c, LEVELS_APART_K) == 1:
@@ -102,10 +100,8 @@ def _heat_loss_warning(
     level_c: np.ndarray,
 ) -> list[Message]:
     """Warn if the mismatch looks like a collector's heat loss."""
-    flows, airs = (
-        [name for name in converted.working("flow") if name in collector.bench.channels],
-        converted.working("ambient"),
-    )
+    flows = [name for name in converted.working("flow") if name in collector.bench.channels]
+    airs = converted.working("ambient")
     if not flows:
         return [
             warn(

@@ -225,7 +225,7 @@ def bench_of(bench: Bench, name: str | None) -> Bench:
             names=", ".join(bench.collectors),
             first=next(iter(bench.collectors)),
         )
-    return next(iter(bench.by_collector.values()))
+    return bench.of_first_collector
 
 
 def collector_of(bench: Bench | None, curve: MeasuredCurve | None = None, name: str | None = None) -> Collector:

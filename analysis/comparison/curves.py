@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from analysis.comparison.judging import Pair, headline, judge, require_one_area_basis
+from analysis.comparison.judging import OTHER_FLOW, Pair, headline, judge, require_one_area_basis
 from analysis.comparison.results import ComparedTest, ComparisonOfTests, Crossing, Difference
 from analysis.comparison.series import CONDITIONS, series_of, varied_number
 from analysis.comparison.sharing_notes import sharing_notes
@@ -24,7 +24,6 @@ from daq.common.sentences import joined, say
 from model.base import Array
 
 _POINTS = 41
-_OTHER_FLOW = 1.2  # a factor
 
 
 @dataclass(frozen=True)
@@ -267,7 +266,7 @@ def _of_the_curves(curves: list[tuple[str, Curve]]) -> list[Message]:
 
 def _other_flows(tests: list[ComparedTest]) -> list[Message]:
     flows = {t.name: t.mean["mass_flow_kg_s"].value / t.area_m2 for t in tests if t.mean and t.area_m2}
-    if not flows or max(flows.values()) < _OTHER_FLOW * min(flows.values()):
+    if not flows or max(flows.values()) < OTHER_FLOW * min(flows.values()):
         return []
     return [
         warn(

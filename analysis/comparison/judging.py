@@ -10,10 +10,12 @@ from analysis.differences.estimate import Estimate
 from analysis.differences.ranking import coverage_for, rank
 from analysis.differences.verdict import causes_text, main_causes, tolerance_of
 from analysis.results.quantity import Quantity
+from daq.bench.absorber import AREA_WORDS
 from daq.common.errors import InputError
 from daq.common.messages import Message, warn
 from daq.common.sentences import FormattedNumbers, joined, say
 
+OTHER_FLOW = 1.2  # Flows that differ by this factor are remarked on.
 _LEAST_REFERENCE = 0.05  # A share of a smaller efficiency means little.
 _MOST_NAMED = 3
 _SETTLES = {
@@ -21,11 +23,6 @@ _SETTLES = {
     "crossover": say("To settle it, test for longer, or lower the flow so that the fluid warms more."),
     "separate": say("To settle it, test both side by side, or on more days."),
     "curves": say("To settle it, measure more points, or test both side by side."),
-}
-_BASES = {
-    "gross": say("the gross area"),
-    "aperture": say("the aperture's area"),
-    "absorber": say("the absorber's area"),
 }
 
 
@@ -224,9 +221,9 @@ def require_one_area_basis(bases: dict[str, str | None]) -> list[Message]:
             "difference of a tenth.",
             "Give each collector the same kind of area, in {KEY:area_m2} and {KEY:area_basis}.",
             one=one,
-            first=_BASES[first],
+            first=AREA_WORDS[first],
             other=other,
-            second=_BASES[second],
+            second=AREA_WORDS[second],
         )
     unstated = [name for name, basis in bases.items() if not basis]
     return [
@@ -236,7 +233,7 @@ def require_one_area_basis(bases: dict[str, str | None]) -> list[Message]:
             "State it with {KEY:area_basis}.",
             weight="doubt",
             name=unstated[0],
-            basis=_BASES[basis],
+            basis=AREA_WORDS[basis],
             other=name,
         )
         for basis, name in stated.items()

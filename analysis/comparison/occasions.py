@@ -150,7 +150,7 @@ def _require_meters_of_their_own(sides: list[CollectorData]) -> None:
 def _whole_file(data: RecordedData, sides: list[CollectorData], days: dict[date, slice]) -> Occasion:
     own, converted = data.settings, sides[0].converted
     if own.day:
-        rows = days[requested_day(converted, own.day)]
+        rows = days[requested_day(own.day, converted.times, days)]
         sides = [side.part(rows) for side in sides]
     times = sides[0].converted.times
     if own.start is None and own.end is None:
@@ -176,7 +176,7 @@ def _days_of(
     span = requested_window(converted.times, *(None if clock else end for end, clock in zip(ends, clocks, strict=True)))
     first, stop = converted.times.searchsorted(span.start), converted.times.searchsorted(span.end, side="right")
     pyranometers = converted.names("irradiance")
-    for day in [requested_day(converted, each) for each in settings.days] or days:
+    for day in [requested_day(each, converted.times, days) for each in settings.days] or days:
         rows = slice(max(days[day].start, int(first)), min(days[day].stop, int(stop)))
         if rows.start >= rows.stop:
             continue

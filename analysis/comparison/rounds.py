@@ -50,7 +50,8 @@ class Rounds:
     def doubts(self, name: str, steps: Sequence[Adjustment]) -> list[Message]:
         """Query rounds that differ by more than the sensors' errors allow."""
         differences = [step.test - step.reference for step in steps]
-        budgets = [(each - self.mean(differences)).budget(_BEYOND_DOUBT) for each in differences[1:]]
+        mean = self.mean(differences)
+        budgets = [(each - mean).budget(_BEYOND_DOUBT) for each in differences[1:]]
         if all(abs(each.value) <= each.U for each in budgets):
             return []
         values = [100 * each.value for each in differences]

@@ -8,7 +8,7 @@ from analysis.checks.evidence import Finding
 from analysis.collector_models.declarations import MODELS
 from analysis.comparison import adjustment
 from analysis.comparison.adjustment import TYPICAL, Adjustment, adjust
-from analysis.comparison.judging import Pair, headline, judge, require_one_area_basis
+from analysis.comparison.judging import OTHER_FLOW, Pair, headline, judge, require_one_area_basis
 from analysis.comparison.measured_tests import MeasuredTest, measure
 from analysis.comparison.occasions import Occasion, RecordedData, occasions_of
 from analysis.comparison.results import ComparedTest, ComparisonOfTests, Difference
@@ -26,7 +26,6 @@ from daq.common.messages import Message, warn
 from daq.common.progress import stage
 from daq.common.sentences import joined, say
 
-_OTHER_FLOW = 1.2  # a factor
 _NOTABLE_STEP = 0.01  # of efficiency
 _NO_TEST_THAT_DAY = ("no_time_in_common", "window_without_sun", "window_without_flow", "too_few_flow_readings")
 
@@ -72,9 +71,6 @@ def compare_recordings(files: list[RecordedData], settings: ComparisonSettings, 
         }
         series = series_of(varied, tests, [adjusted[test.name] for test in tests], settings.values)
     warnings += [cause for each in differences for cause in each.withheld]
-    warnings += [
-        doubt for pair, own, plan in zip(pairs, steps, rounds, strict=True) for doubt in plan.doubts(pair.test, own)
-    ]
     warnings += [*_of_the_tests(entries, files), *([] if varied else _other_flows(compared))]
     every = [test for each in entries for test in each.rounds]
     keys = list(dict.fromkeys(each.collector.key for each in every))
@@ -201,7 +197,7 @@ def _pair(entry: _Entry, reference: _Entry, steps: list[Adjustment], rounds: Rou
                 points=100 * abs(unbridged[0].step),
             )
         )
-    withheld += [each for each in rounds.doubts(entry.name, steps) if each.weight == "contradiction"]
+    withheld += rounds.doubts(entry.name, steps)
     test, base = (rounds.mean([each.efficiency for each in own.rounds]) for own in (entry, reference))
     adjusted = rounds.mean([step.test for step in steps]), rounds.mean([step.reference for step in steps])
     return Pair(entry.name, reference.name, (test, base), adjusted, steps[0].model, withheld, bounded)
@@ -259,7 +255,7 @@ def _other_flows(compared: Sequence[tuple[_Entry, _Entry]]) -> list[Message]:
     def flow(entry: _Entry) -> float:
         return entry.rounds[0].mean["mass_flow_kg_s"].value / entry.rounds[0].collector.area_m2
 
-    names = [each.name for each, other in compared if not 1 / _OTHER_FLOW < flow(each) / flow(other) < _OTHER_FLOW]
+    names = [each.name for each, other in compared if not 1 / OTHER_FLOW < flow(each) / flow(other) < OTHER_FLOW]
     return [
         warn(
             "flow_adjusted_away",

@@ -1,6 +1,7 @@
 """Summarises a run in progress: its latest readings, its steadiness and its efficiency."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 
@@ -119,12 +120,13 @@ def _steadiness(live_run: LiveRun) -> Steadiness | None:
 
 
 def latest_efficiency(live_run: LiveRun) -> Efficiency:
-    first, *others = map(_latest_efficiency, live_run.sides.values())
-    return _with_the_others(live_run, first, others)
+    return _of_each_collector(live_run, _latest_efficiency)
 
 
-def _with_the_others(live_run: LiveRun, first: Efficiency, others: list[Efficiency]) -> Efficiency:
-    return replace(first, by_collector=dict(zip(live_run.sides, [first, *others], strict=True))) if others else first
+def _of_each_collector(live_run: LiveRun, efficiency_of: Callable[[LiveRun], Efficiency]) -> Efficiency:
+    found = {name: efficiency_of(side) for name, side in live_run.sides.items()}
+    first, *others = found.values()
+    return replace(first, by_collector=found) if others else first
 
 
 def _latest_efficiency(live_run: LiveRun) -> Efficiency:
@@ -153,8 +155,7 @@ def _latest_efficiency(live_run: LiveRun) -> Efficiency:
 
 def point_of(live_run: LiveRun, period: Period) -> Efficiency:
     last = live_run.times[live_run.times.searchsorted(period.end) - 1]
-    first, *others = (efficiency_between(side, period.start, last) for side in live_run.sides.values())
-    return _with_the_others(live_run, first, others)
+    return _of_each_collector(live_run, lambda side: efficiency_between(side, period.start, last))
 
 
 def efficiency_between(live_run: LiveRun, start: datetime, end: datetime) -> Efficiency:

@@ -11,13 +11,7 @@ from analysis.planning.forecast import OperatingPoint, inputs_at
 from analysis.selection.samples import HEAT_BALANCE_ROLES
 from analysis.uncertainty import student
 from analysis.uncertainty.linearisation import linearise
-from daq.common.sentences import say
 
-WAYS = {
-    "side_by_side": say("Side by side"),
-    "crossover": say("Side by side, and again with the probes and meters exchanged"),
-    "different_days": say("On two days with the same weather and inlet"),
-}
 _POWER = 0.9
 
 
@@ -30,7 +24,7 @@ class SmallestGain:
 
 
 def smallest_gains(collector: Collector, point: OperatingPoint, rise_k: float) -> dict[str, SmallestGain]:
-    """The gains by the keys of `WAYS`, for collectors that are in truth alike.
+    """The gains for each way of comparing, for collectors that are in truth alike.
 
     Side by side, it is this collector against the first of the bench. The first itself is set against the second.
     """
@@ -45,14 +39,14 @@ def smallest_gains(collector: Collector, point: OperatingPoint, rise_k: float) -
         found = Estimate.of_mean(balance["useful_w_m2"] / balance["irradiance_w_m2"], inputs.sources, parts)
         return (found + unknown_sky(point.irradiance_w_m2, occasion)) * (1 / found.value)
 
-    gains, whole = {}, collector.bench.whole
+    gains, whole, alone = {}, collector.bench.whole, efficiency(collector, 1)
     if other := next((each for each in collectors_of(whole) if each.key != collector.key), None):
-        gains["side_by_side"] = first = efficiency(other, 1) - efficiency(collector, 1)
+        gains["side_by_side"] = first = efficiency(other, 1) - alone
         exchanged = {each.key: each for each in collectors_of(whole.with_sensors_exchanged(collector.key, other.key))}
         gains["crossover"] = mean_of(
             [first, efficiency(exchanged[other.key], 2) - efficiency(exchanged[collector.key], 2)]
         )
-    gains["different_days"] = efficiency(collector, 2) - efficiency(collector, 1)
+    gains["different_days"] = efficiency(collector, 2) - alone
     budgets = {way: gain.budget() for way, gain in gains.items()}
     return {
         way: SmallestGain(100 * each.U, 100 * (each.U + student.quantile(float("inf"), _POWER) * each.u))

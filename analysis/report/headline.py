@@ -38,10 +38,9 @@ def headline_text(figures: Mapping[str, Any]) -> str:
 
 def _number(key: str, value: Any) -> str:
     scale = 100 if key in ("efficiency", "solar_fraction") else 1
-    if isinstance(value, Mapping) and key.endswith("adjusted"):
-        return Quantity(value["value"], value["U"] / 2, value["U"], 2).text(scale=100)
     if isinstance(value, Mapping):
-        return Quantity(value["value"], value["U"] / 2, value["U"], 2).text("%" if scale > 1 else "", scale)
+        kept = Quantity(value["value"], value["U"] / 2, value["U"], 2)
+        return kept.text(scale=100) if key.endswith("adjusted") else kept.text("%" if scale > 1 else "", scale)
     if scale > 1:
         return f"{scale * value:.0f} %"
     return str(value) if isinstance(value, int) else significant(value, 3)

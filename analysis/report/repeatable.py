@@ -103,10 +103,9 @@ def _with_its_files(option: Option, source: Path) -> Input:
         return new
 
     choices = with_files_renamed(test.command, test.choices, copied)
-    hashes |= {
-        name: sha256 for name, sha256 in with_present_inputs(test).sha256.items() if name == choices.get("bench")
-    }
-    copy = replace(with_present_inputs(test), choices=choices, sha256=hashes, name=test.name or stem)
+    present = with_present_inputs(test)
+    hashes |= {name: sha256 for name, sha256 in present.sha256.items() if name == choices.get("bench")}
+    copy = replace(present, choices=choices, sha256=hashes, name=test.name or stem)
     name = f"{stem}/{source.name}"
     return Input(option, source, name, files | {name: copy.text().encode()}, InputFile(source.name, hash_of(source)))
 

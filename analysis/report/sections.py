@@ -20,14 +20,17 @@ ACTION_TITLES = (
     say("Against the models (with those above)"),
     say("Verdict"),
 )
+_WAYS = {
+    "side_by_side": say("Side by side"),
+    "crossover": say("Side by side, and again with the probes and meters exchanged"),
+    "different_days": say("On two days with the same weather and inlet"),
+}
 GAIN_TITLES = (say("In a comparison"), say("Smallest gain that shows"), say("Gain that is found 9 times in 10"))
 
 
 def gain_rows(gains: dict[str, SmallestGain]) -> list[tuple[str, ...]]:
-    from analysis.planning.smallest_gain import WAYS
-
     return [
-        (WAYS[way], *(FormattedNumbers(f"{significant(size)} %") for size in (gain.shown_pct, gain.found_pct)))
+        (_WAYS[way], *(FormattedNumbers(f"{significant(size)} %") for size in (gain.shown_pct, gain.found_pct)))
         for way, gain in gains.items()
     ]
 

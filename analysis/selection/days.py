@@ -1,7 +1,9 @@
 """Finds the days of a recording that hold a test, and names those that a window passes over."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from datetime import date
+
+import pandas as pd
 
 from analysis.selection.samples import SampleScreening
 from analysis.selection.window import SUN_W_M2, Window
@@ -9,7 +11,7 @@ from daq.common.errors import InputError
 from daq.common.messages import Message, warn
 from daq.common.sentences import joined, say
 from daq.data.converted import ConvertedData
-from daq.data.days import Day, days_of, rows_by_day
+from daq.data.days import Day, days_of
 from daq.parsing.user_times import parse_user_span
 
 _MOST_NAMED, _FEWEST_SAMPLES = 7, 3
@@ -22,8 +24,8 @@ def days_with_a_test(converted: ConvertedData, screening: SampleScreening) -> li
     return [day for day in days_of(converted.times, converted.bench, working) if day.samples >= _FEWEST_SAMPLES]
 
 
-def requested_day(converted: ConvertedData, request: str) -> date:
-    days, day = rows_by_day(converted.times, converted.bench), parse_user_span(request, converted.times)[0].date()
+def requested_day(request: str, times: pd.DatetimeIndex, days: Collection[date]) -> date:
+    day = parse_user_span(request, times)[0].date()
     if day not in days:
         raise InputError.of(
             "day_not_in_data",

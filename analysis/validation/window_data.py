@@ -83,18 +83,16 @@ def select_window_data(
     wild = find_wild_readings(converted) if all_wild is None else all_wild
     unwanted = samples_to_leave_out(converted, settings.leave_out, wild)
     unwanted = unwanted if left_out is None else unwanted | left_out
-    emulated, window = in_use.emulated, marked
-    if not settings.day and (settings.start is not None or settings.end is not None):
-        window = requested_window(converted.times, settings.start, settings.end)
+    emulated, window, rows = in_use.emulated, marked, slice(None)
+    if settings.day:
+        days = rows_by_day(converted.times, converted.bench)
+        window, rows = None, days[requested_day(settings.day, converted.times, days)]
+    if settings.start is not None or settings.end is not None:
+        window = requested_window(converted.times[rows], settings.start, settings.end)
     try:
-        if settings.day:
-            rows = rows_by_day(converted.times, converted.bench)[requested_day(converted, settings.day)]
-            day = Readings.of_all(collector, part_of(converted, rows), unwanted[rows], wild, emulated)
-            given = settings.start is not None or settings.end is not None
-            window = (
-                requested_window(day.converted.times, settings.start, settings.end) if given else automatic_window(day)
-            )
-        window = window or automatic_window(Readings.of_all(collector, converted, unwanted, wild, emulated))
+        window = window or automatic_window(
+            Readings.of_all(collector, part_of(converted, rows), unwanted[rows], wild, emulated)
+        )
         inside = window.holds(converted.times)
         screening = screen(converted, inside, unwanted)
         dropped = dict.fromkeys(CAUSES, 0) | count_by_cause(screening.faults, inside)

@@ -14,7 +14,7 @@ TYPICAL_ABSORBER_SHARE = Number(value=0.9, half_width=0.1)
 # The absorber over area_m2 that each basis allows. An absorber may reach a little under the frame.
 _POSSIBLE_SHARES = {"absorber": (0.97, 1.03), "aperture": (0.8, 1.12), "gross": (0.6, 1.02), None: (0.6, 1.12)}
 _SAME = 0.005
-_BASES = {
+AREA_WORDS = {
     "absorber": say("the absorber's area"),
     "aperture": say("the aperture's area"),
     "gross": say("the gross area"),
@@ -65,7 +65,7 @@ def absorber_of(collector: CollectorSection) -> Absorber:
             "{absorber:.4g} m² ({keys}). Until then the models take {area:.4g} m² as the absorber.",
             "Correct one of them or {KEY:area_basis}; for several panels side by side, give their number as 'panels'.",
             weight="contradiction",
-            basis=_BASES[basis],
+            basis=AREA_WORDS[basis],
             keys=" × ".join(["panels", *keys] if panels > 1 else keys),
             **areas,
         )

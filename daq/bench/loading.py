@@ -3,6 +3,7 @@
 import re
 import tomllib
 from collections.abc import Mapping
+from contextlib import suppress
 from importlib import resources
 from os import PathLike
 from pathlib import Path
@@ -97,6 +98,13 @@ def load_bench(bench: str | PathLike[str] | Bench) -> Bench:
             bench=bench,
         )
     return parse_bench(text, str(bench))
+
+
+def collector_names(text: str) -> list[str]:
+    """The NAME of each [collectors.NAME] in a bench file's text, which is not validated. Bad TOML has none."""
+    with suppress(ValueError, RecursionError):
+        return list(named) if isinstance(named := tomllib.loads(text).get("collectors"), dict) else []
+    return []
 
 
 def parse_bench(text: str, label: str) -> Bench:

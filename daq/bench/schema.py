@@ -310,11 +310,15 @@ class Bench(Section):
         """`of_collector` for each name. A bench with one [collector] gives itself, under an empty name."""
         return {name: self.of_collector(name) for name in self.collectors} or {self._key: self}
 
+    @property
+    def of_first_collector(self) -> Self:
+        """The first of `by_collector`, which is the reference."""
+        return self.of_collector(next(iter(self.collectors))) if self.collectors else self
+
     def of_channel(self, name: str) -> Self:
         """The bench of the collector that a channel belongs to. For a common channel, that of the first."""
-        return (
-            self.by_collector[self.channels[name].collector or next(iter(self.collectors))] if self.collectors else self
-        )
+        owner = self.collectors and self.channels[name].collector
+        return self.of_collector(owner) if owner else self.of_first_collector
 
     @property
     def zone(self) -> tzinfo:

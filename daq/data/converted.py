@@ -98,6 +98,7 @@ def convert_readings(recording: Recording, bench: Bench, as_measured: bool = Fal
     """
     bench = bench if recording.emulated else without_rehearsals(bench)
     if bench.collectors:
+        # Only the whole bench shows that two collectors would read one column.
         match_columns(recording, bench.with_channels({k: c for k, c in bench.channels.items() if c.value is None}))
         return _together(
             bench, [convert_readings(recording, each, as_measured) for each in bench.by_collector.values()]

@@ -42,7 +42,7 @@ def require_plan(bench: Bench) -> PlanSection:
             "Add a section {SECTION:plan}, with a line such as {KEY:inlet_c} = [25, 45].",
             label=bench.label,
         )
-    next(iter(bench.by_collector.values())).require_roles("inlet", "outlet", "irradiance")
+    bench.of_first_collector.require_roles("inlet", "outlet", "irradiance")
     return bench.plan
 
 
@@ -61,6 +61,7 @@ class Plan:
         end_s: float,
     ) -> None:
         self._bench, self._columns, self._interval_s, self._buffer = bench, columns, interval_s, buffer
+        self._judged = bench.of_first_collector  # Collectors side by side share the sun and the supply.
         self._settings, self._limits, self._set_inlet = require_plan(bench), bench.profile.limits, set_inlet
         self._wanted = self._settings.points or int(self._limits["points_per_level"])
         points = [event.data for event in past if event.kind == "point"]
@@ -111,9 +112,7 @@ class Plan:
             times, readings = self._buffer.between(from_s, until_s, self._interval_s)
             self._assessed_s = until_s
             if len(times):
-                # Collectors side by side share the sun and the supply, so the first stands for all.
-                bench = next(iter(self._bench.by_collector.values()))
-                self._judge(convert_readings(Recording(times, self._columns, readings, self._interval_s), bench))
+                self._judge(convert_readings(Recording(times, self._columns, readings, self._interval_s), self._judged))
         if self.outcome:
             return
         if max(self._assessed_s, now_s - _BACKLOG_WAIT_S) >= self._sun_s[1]:

@@ -1,8 +1,8 @@
 """The function `compare_tests`."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import KW_ONLY, replace
-from pathlib import Path
+from itertools import cycle
 from typing import TYPE_CHECKING, Any
 
 from analysis.options.comparing import ComparisonSettings
@@ -112,8 +112,8 @@ def _tests_of(options: CompareOptions) -> tuple[list[_Test], list[Message]]:
     if not options.data:
         raise InputError.of("nothing_to_compare", "A comparison takes two tests, and there is at most one here.")
     files = [path for path in options.data if not is_saved_test(path)]
-    benches = map(optional_bench, _one_for_each(options, "bench", files or list(options.data)))
-    meters = iter(_one_for_each(options, "flow_readings", files or list(options.data)))
+    benches = _one_for_each(options, "bench", len(files or options.data), optional_bench)
+    meters = _one_for_each(options, "flow_readings", len(files or options.data))
     by_file = options_by_file(files, options.import_options) if files else {}
     tests, changes = list[_Test](), list[Message]()
     for path in options.data:
@@ -142,18 +142,21 @@ def _tests_of(options: CompareOptions) -> tuple[list[_Test], list[Message]]:
     return tests, changes
 
 
-def _one_for_each(options: CompareOptions, name: str, files: list[Path]) -> list[Any]:
+def _one_for_each(
+    options: CompareOptions, name: str, files: int, load: Callable[[Any], Any] = lambda given: given
+) -> Iterator[Any]:
+    """The option's value for each file in turn. One that serves them all is loaded once."""
     given = list(getattr(options, name)) or [None]
-    if len(given) not in (1, len(files)):
+    if len(given) not in (1, files):
         raise InputError.of(
             "option_count_differs",
             "There are {files} files of readings, and {OPTION:{key}} is given {count} times.",
             "Give it once for all, or once for each file, in their order.",
-            files=len(files),
+            files=files,
             key=options.options[name].key,
             count=len(given),
         )
-    return given * (len(files) // len(given))
+    return cycle(map(load, given))
 
 
 def _recordings(
@@ -200,9 +203,7 @@ def _curves(tests: list[_Test], options: CompareOptions) -> "list[tuple[str, Cur
     for name, own in tests:
         assert isinstance(own, CurveOptions)
         keys: Sequence[str | None] = options.collectors or ([own.collector] if own.collector and tests[1:] else [])
-        if not keys:
-            bench = optional_bench(own.bench) or _stored_bench(own.data[0])
-            keys = list(bench.collectors) if bench and bench.collectors else [None]
+        keys = keys or _collectors_in(own) or [None]
         for key in keys:
             title = name if len(keys) == 1 else say("{name}, {part}", name=key, part=name) if tests[1:] else key or name
             try:
@@ -212,7 +213,13 @@ def _curves(tests: list[_Test], options: CompareOptions) -> "list[tuple[str, Cur
     return found
 
 
-def _stored_bench(path: Path) -> Any:
+def _collectors_in(curve: CurveOptions) -> Sequence[str | None]:
+    """Those of the curve's bench file, or else of that which its first run holds."""
+    from daq.bench.loading import collector_names
     from daq.run.file import is_database
+    from daq.run.status import stored_bench_text
 
-    return read(path, None, checked=False)[1] if path.is_file() and is_database(path) else None
+    if bench := optional_bench(curve.bench):
+        return list(bench.collectors)
+    path = curve.data[0]
+    return collector_names(stored_bench_text(path)) if path.is_file() and is_database(path) else []

@@ -3,6 +3,7 @@
 from typing import Any
 
 from analysis.saved.inputs import choices_of
+from daq.common.errors import InputError
 from daq.common.sentences import say
 from heliobench.api.comparing import CompareOptions
 from heliobench.app import saved_tests
@@ -10,6 +11,12 @@ from heliobench.app.jobs import Reply
 from heliobench.app.visit import Visit
 
 KIND = say("comparison")  # the word that ends a comparison's name
+
+
+def ticked(visit: Visit, field: str) -> list[str]:
+    if len(found := visit.every(field)) < 2:
+        raise InputError.of("too_few_ticked", "Tick at least two.")
+    return found
 
 
 def go_to(visit: Visit, names: list[str], **choices: Any) -> Reply:

@@ -16,6 +16,7 @@ import heliobench
 from analysis.saved.file import ENDING, SavedTest, is_saved_test, with_files_renamed
 from analysis.saved.inputs import changes_since, files_read, new_test, with_present_inputs
 from daq.bench import shipped_benches
+from daq.bench.loading import collector_names
 from daq.common.errors import InputError
 from daq.common.files import decode, read_bytes
 from daq.options import kinds
@@ -173,14 +174,12 @@ def keep(
 
 def collectors_for(folder: Folder, bench: str | None, data: Sequence[str]) -> list[str]:
     """The names of the collectors of a bench file, or else of that which the first run holds."""
-    with suppress(InputError, OSError, ValueError, RecursionError):
+    with suppress(InputError, OSError, ValueError):
         if bench:
             path = folder.path(bench) if folder.has(bench) else shipped_benches().get(bench, folder.path(bench))
-            table = tomllib.loads(decode(read_bytes(path, 1 << 20)))
-        else:
-            is_a_run = data and data[0].lower().endswith(RUNS)
-            table = tomllib.loads(stored_bench_text(folder.file(data[0]))) if is_a_run else {}
-        return list(named) if isinstance(named := table.get("collectors"), dict) else []
+            return collector_names(decode(read_bytes(path, 1 << 20)))
+        if data and data[0].lower().endswith(RUNS):
+            return collector_names(stored_bench_text(folder.file(data[0])))
     return []
 
 

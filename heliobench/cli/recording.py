@@ -1,6 +1,5 @@
 """The commands check, record and emulate."""
 
-import tomllib
 from pathlib import Path
 from typing import Any
 
@@ -33,6 +32,7 @@ def record(out: Path, as_json: bool, **given: Any) -> None:
 
     Example: heliobench record bench.toml --out run.sqlite --duration 2h
     """
+    from daq.bench.loading import collector_names
     from daq.recorder.inbox import Inbox
     from daq.run.status import stored_bench_text
     from heliobench.cli.views import recording
@@ -44,7 +44,7 @@ def record(out: Path, as_json: bool, **given: Any) -> None:
             out=out, inbox=inbox, on_progress=watcher, on_snapshot=watcher.on_snapshot, on_page=watcher.on_page, **given
         )
     present(summary, print_summary, as_json)
-    if len(tomllib.loads(stored_bench_text(out)).get("collectors", ())) > 1:
+    if len(collector_names(stored_bench_text(out))) > 1:
         next_command = f"compare {out} --by curve" if "plan" in given else f"compare {out}"
     else:
         next_command = f"curve {out}" if "plan" in given else f"analyze {out}"

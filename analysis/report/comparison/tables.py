@@ -71,6 +71,11 @@ def conditions(result: ComparisonOfTests) -> Table:
     return _table(columns)
 
 
+def of_each_test(result: ComparisonOfTests) -> list[Table]:
+    """A curve spans many conditions, so it has no table of them."""
+    return [efficiencies(result), *([] if result.kind == "curves" else [conditions(result)])]
+
+
 def descriptions(result: ComparisonOfTests) -> Table:
     """What each test was made on, and when."""
     tests = result.tests

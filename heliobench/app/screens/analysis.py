@@ -166,9 +166,7 @@ def compare_parts(visit: Visit) -> Reply:
     """Compare the ticked days of this test's data, or else the collectors of its bench."""
     test, choices = keeping.present_test(visit, _FORM), {}
     if visit.text("parts") == "days":
-        days = visit.every("ticked_day")
-        if len(days) < 2:
-            raise InputError.of("too_few_ticked", "Tick at least two.")
+        days = comparisons.ticked(visit, "ticked_day")
         choices = {"by": "day", "days": days if len(days) < int(visit.text("day_count")) else None}
         choices["collectors"] = [test.choices["collector"]] if "collector" in test.choices else None
     return comparisons.go_to(visit, [visit.folder.name_of(test.path)], **choices)

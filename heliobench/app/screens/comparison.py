@@ -54,12 +54,11 @@ _FORM = CommandForm(
 
 
 def _describe(result: heliobench.ComparisonOfTests) -> dict[str, Any]:
-    shown = [tables.efficiencies(result), *([] if result.kind == "curves" else [tables.conditions(result)])]
     first = [tables.series_table(result.series)] if result.series else []
     references = {each.reference for each in result.differences}
     return {
         "word": word,
-        "tables": [*first, tables.differences(result), *shown],
+        "tables": [*first, tables.differences(result), *tables.of_each_test(result)],
         "charts": _of_a_series(result) or _of_curves(result) or _of_tests(result),
         "others": list(enumerate(result.tests))[1:] if len(references) == 1 and not result.settings.values else [],
     }
@@ -136,9 +135,7 @@ def _of_curves(result: heliobench.ComparisonOfTests) -> list[dict[str, Any]]:
 
 def compare_ticked(visit: Visit) -> Reply:
     """The earliest test is the reference."""
-    tests = [saved_tests.open_test(visit.folder, name) for name in visit.every("file")]
-    if len(tests) < 2:
-        raise InputError.of("too_few_ticked", "Tick at least two.")
+    tests = [saved_tests.open_test(visit.folder, name) for name in comparisons.ticked(visit, "file")]
     tests.sort(key=lambda test: (str(test.result.get("date", "")), test.path.stat().st_mtime_ns))
     return comparisons.go_to(visit, [visit.folder.name_of(test.path) for test in tests])
 

@@ -18,8 +18,8 @@ _MOST_EXPLAINED = 6
 def print_tests(out: Console, result: ComparisonOfTests) -> None:
     print_findings(out, result.findings)
     out.print(result.headline, style="bold")
-    shown = [tables.efficiencies(result), *([] if result.kind == "curves" else [tables.conditions(result)])]
-    for each in (*shown, *([tables.series_table(result.series)] if result.series else []), tables.differences(result)):
+    series = [tables.series_table(result.series)] if result.series else []
+    for each in (*tables.of_each_test(result), *series, tables.differences(result)):
         out.print(table(*each))
     for difference in result.differences[:_MOST_EXPLAINED]:
         if not difference.withheld:  # What withholds it stands above.
