@@ -30,7 +30,7 @@ from model.optics import Sunlight
 WEATHERS = {"clear noon": "11:50", "morning": "08:00", "overcast": "11:50", "broken cloud": "11:50", "warming": "11:50"}
 SCAN_S, WINDOW_S, BEFORE_S, MEMORY = 10, 3600, 900, 0.6
 NOISE = {"inlet": 0.02, "outlet": 0.02, "ambient": 0.1, "irradiance": 2.0, "diffuse": 1.0, "flow": 1e-4, "wind": 0.1}
-CELLS = (4, 6, 12, 16)
+CELLS, PLATE_NOISE_K = (4, 6, 12, 16), 0.05
 
 
 @dataclass(frozen=True)
@@ -45,10 +45,11 @@ class SyntheticTest:
         )
 
 
-def prepared(source, diffuse_sensor=False):
+def prepared(source, diffuse_sensor=False, plate_probe=False):
     """A bench, less what only the resistance model and the plate channels need, which is slow."""
     bench = heliobench.load_bench(source)
     channels = {name: channel for name, channel in bench.channels.items() if channel.role in NOISE}
+    channels |= dict(list(bench.with_role("plate").items())[:1]) if plate_probe else {}
     if diffuse_sensor:
         channels["g_d"] = channels["g_t"].model_copy(update={"role": "diffuse", "address": 110})
     construction = bench.collector.construction.model_copy(update={"gap_mm": None})
@@ -70,9 +71,7 @@ def synthetic_tests(bench, weather, count, model_errors=(1.0,), seed=0):
         useful_w_m2 /= model_errors[number // 2 % len(model_errors)]
         truth["outlet"] = truth["inlet"] + useful_w_m2 / rate_w_m2k
         scans = (seconds % SCAN_S == 0) & (seconds >= -600 * (number % 2))
-        readings = [_read(bench, name, truth[channel.role][scans], draws) for name, channel in bench.channels.items()]
-        columns = [Column(name, physical_unit(channel)) for name, channel in bench.channels.items()]
-        recording = replace(Recording(times[scans], columns, np.transpose(readings), SCAN_S), corrected=True)
+        recording = recorded(bench, times, truth, scans, draws)
         yield SyntheticTest(recording, start, useful_w_m2[window].sum() / truth["irradiance"][window].sum())
 
 
@@ -133,6 +132,12 @@ def true_collector(bench, draws):
 
 def true_heat(bench, tested, truth, incidence_deg, loss_factor=1.0, sky_w_m2=0.0):
     """The heat delivered in each second in W/m², and ṁ·cp/A. The last two arguments depart from Klein's model."""
+    outlet_c, _, _, rate_w_m2k = true_course(bench, tested, truth, incidence_deg, loss_factor, sky_w_m2)
+    return rate_w_m2k * (outlet_c - truth["inlet"]), rate_w_m2k
+
+
+def true_course(bench, tested, truth, incidence_deg, loss_factor=1.0, sky_w_m2=0.0):
+    """In each second: the outlet, the mean of the cells, and the steady state. The last result is ṁ·cp/A."""
     (construction, capacity_j_m2k, cells), area_m2 = tested, tested[0].area_m2
     light = Sunlight(truth["irradiance"] - truth["diffuse"], truth["diffuse"], 0.0, incidence_deg)
     names = {"irradiance_w_m2": "irradiance", "inlet_c": "inlet", "ambient_c": "ambient", "wind_m_s": "wind"}
@@ -144,16 +149,25 @@ def true_heat(bench, tested, truth, incidence_deg, loss_factor=1.0, sky_w_m2=0.0
     loss = float(np.mean(state.f_prime * u_loss)) / cells
     gain = state.f_prime * (state.absorbed_w_m2 + sky_w_m2 - u_loss * (state.fluid_c - truth["ambient"])) / cells
     gain = gain + loss * state.fluid_c
-    held, fluid_c = capacity_j_m2k / cells, truth["inlet"]
+    held, fluid_c, mean_c = capacity_j_m2k / cells, truth["inlet"], 0.0
     for _ in range(cells):
         pushes, divisor = (rate_w_m2k - loss / 2) * fluid_c + gain, held + rate_w_m2k + loss / 2
+        upstream_c = fluid_c
         fluid_c = lfilter([1], [divisor, -held], pushes, zi=[held / divisor * pushes[0] / (divisor - held)])[0]
-    return rate_w_m2k * (fluid_c - truth["inlet"]), rate_w_m2k
+        mean_c = mean_c + (upstream_c + fluid_c) / (2 * cells)
+    return fluid_c, mean_c, state, rate_w_m2k
+
+
+def recorded(bench, times, truth, scans, draws):
+    """What the bench's sensors read of the truth, at the chosen seconds."""
+    readings = [_read(bench, name, truth[channel.role][scans], draws) for name, channel in bench.channels.items()]
+    columns = [Column(name, physical_unit(channel)) for name, channel in bench.channels.items()]
+    return replace(Recording(times[scans], columns, np.transpose(readings), SCAN_S), corrected=True)
 
 
 def _read(bench, name, true, draws):
     channel = bench.channels[name]
-    reading = true + draws.wander(NOISE[channel.role], MEMORY, true.size)
+    reading = true + draws.wander(NOISE.get(channel.role, PLATE_NOISE_K), MEMORY, true.size)
     reading += draws.error(channel_errors(bench, name).terms, true)
     if channel.correction:
         components = channel.correction.components(true)

@@ -46,6 +46,9 @@ class Construction:
     edge_insulation_mm: Values | None = None  # with it: `length_m`, `width_m` and `depth_mm`
     width_m: Values = np.nan
     depth_mm: Values = np.nan
+    # Departures from the construction, for a diagnosis.
+    loss_factor: Values = 1.0  # on U_L
+    resistance_factor: Values = 1.0  # on the resistance from the plate to the fluid, (1/F′ − 1)/U_L
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -216,7 +219,7 @@ def _balance(
     fluid_c: Array,
 ) -> State:
     """One pass through the model, with a given top loss and the fluid's properties at `fluid_c`."""
-    u_loss = top.u_top + _back_and_edge_loss(c)
+    u_loss = c.loss_factor * (top.u_top + _back_and_edge_loss(c))
     flow_kg_s = np.maximum(at.flow_kg_s, 0)
     spacing_m, outer_m = c.tube_spacing_mm / 1e3, c.tube_outer_diameter_mm / 1e3
     inner_m = c.tube_inner_diameter_mm / 1e3
@@ -227,6 +230,7 @@ def _balance(
     wall_mk_w = tubes.wall_resistance_mk_w(inner_m, outer_m, np.maximum(c.tube_conductivity_w_mk, 1e-3))
     joint_w_mk = 1 / np.maximum(1 / np.maximum(c.bond_conductance_w_mk, 1e-3) + wall_mk_w, 1e-300)
     f_prime = efficiency_factor(u_loss, fin, spacing_m, outer_m, inner_m, joint_w_mk, tube_w_m2k)
+    f_prime = f_prime / (f_prime + c.resistance_factor * (1 - f_prime))
     capacity_rate_w_m2k = np.maximum(flow_kg_s * fluid.heat_capacity_j_kgk(fluid_c) / c.area_m2, 1e-12)
     f_flow = flow_factor(u_loss, f_prime, capacity_rate_w_m2k)
     f_r = f_prime * f_flow

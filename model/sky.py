@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from model.base import Array, Values
+from model.defaults import GROUND_REFLECTANCE
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -97,11 +98,16 @@ def sky_view(tilt_deg: Values) -> Array:
     return (1 + np.cos(np.radians(tilt_deg))) / 2
 
 
-def clearness_index(global_w_m2: Values, zenith_deg: Values, day: Values) -> Array:
-    """The horizontal irradiance over that above the atmosphere, up to 1. The sun's distance is Spencer's (1971)."""
+def _above_the_air_w_m2(day: Values) -> Array:
+    """The beam above the atmosphere on that day of the year. The sun's distance is Spencer's (1971)."""
     b = 2 * np.pi / 365 * (day - 1)
     nearness = 1.00011 + 0.034221 * np.cos(b) + 0.00128 * np.sin(b) + 0.000719 * np.cos(2 * b) + 7.7e-5 * np.sin(2 * b)
-    above_w_m2 = 1366.1 * nearness * np.maximum(np.cos(np.radians(zenith_deg)), LOWEST_COSINE)
+    return np.asarray(1366.1 * nearness)
+
+
+def clearness_index(global_w_m2: Values, zenith_deg: Values, day: Values) -> Array:
+    """The horizontal irradiance over that above the atmosphere, up to 1."""
+    above_w_m2 = _above_the_air_w_m2(day) * np.maximum(np.cos(np.radians(zenith_deg)), LOWEST_COSINE)
     return np.clip(global_w_m2 / above_w_m2, 0, 1)
 
 
@@ -148,6 +154,32 @@ def brightest_w_m2(zenith_deg: Values, incidence_deg: Values) -> Array:
     """
     height, facing = (np.maximum(np.cos(np.radians(angle_deg)), 0) for angle_deg in (zenith_deg, incidence_deg))
     return 30 + np.maximum(1200 * facing * (height > 0) + 200 * np.sqrt(height), 700 * height)
+
+
+def clear_beam_transmittance(zenith_deg: Values, elevation_m: float) -> Array:
+    """The share of the beam that passes a clear sky with a visibility of 23 km.
+
+    Hottel (1976), Solar Energy 18, 129-134, without the factors for a climate. It holds up to 2,500 m, and a higher
+    site is taken as that high.
+    """
+    km = min(max(elevation_m / 1e3, 0), 2.5)
+    a0, a1, k = (
+        0.4237 - 0.00821 * (6 - km) ** 2,
+        0.5055 + 0.00595 * (6.5 - km) ** 2,
+        0.2711 + 0.01858 * (2.5 - km) ** 2,
+    )
+    return a0 + a1 * np.exp(-k / np.maximum(np.cos(np.radians(zenith_deg)), LOWEST_COSINE))
+
+
+def clear_sky_w_m2(
+    zenith_deg: Values, incidence_deg: Values, tilt_deg: Values, day: Values, elevation_m: float
+) -> Array:
+    """The irradiance on a plane under that sky, whose diffuse light is isotropic (Liu and Jordan, 1960)."""
+    height, facing = (np.maximum(np.cos(np.radians(angle_deg)), 0) for angle_deg in (zenith_deg, incidence_deg))
+    beam, seen = clear_beam_transmittance(zenith_deg, elevation_m), sky_view(tilt_deg)
+    diffuse = 0.271 - 0.294 * beam
+    from_sky_and_ground = height * (diffuse * seen + GROUND_REFLECTANCE * (beam + diffuse) * (1 - seen))
+    return _above_the_air_w_m2(day) * (beam * facing * (height > 0) + from_sky_and_ground)
 
 
 def ground_part_w_m2(

@@ -11,7 +11,7 @@ from analysis.checks.steps import STEP_CODES
 from analysis.results.quantity import significant
 from analysis.selection.samples import HEAT_BALANCE_ROLES
 from analysis.selection.wild_readings import wild_warning
-from daq.bench import Role
+from daq.bench import Bench, Role
 from daq.bench.roles import ROLES, is_temperature
 from daq.common.arrays import rows_of
 from daq.common.messages import Message, warn
@@ -134,16 +134,15 @@ def twin_channels(readings: Readings) -> Iterator[Finding]:
         for pair in combinations(names, 2):
             first, second = (converted.values[name][rows] for name in pair)
             if (both := np.isfinite(first + second)).any():
-                limit = _limit(readings, role, pair, (first + second)[both] / 2)
+                limit = twins_limit(converted.bench, role, pair, float((first + second)[both].mean() / 2))
                 if (excess := abs(np.mean((first - second)[both])) / limit) > worst:
                     worst, found = excess, (pair, first - second, limit)
         if found:
             yield _twins_differ(readings, role, rows, *found)
 
 
-def _limit(readings: Readings, role: Role, pair: tuple[str, str], values: Array) -> float:
-    """How far the means of two sound sensors can differ."""
-    bench, level = readings.converted.bench, float(values.mean())
+def twins_limit(bench: Bench, role: Role, pair: tuple[str, str], level: float) -> float:
+    """How far the means of two sound sensors can differ, where they read about `level`."""
     errors: dict[object, float] = {}
     for name, sign in zip(pair, (1, -1), strict=True):
         for index, term in enumerate(channel_errors(bench, name).terms):

@@ -1,79 +1,20 @@
 """Averages groups of a file's samples into test points."""
 
-from dataclasses import dataclass
-from functools import cached_property
-from itertools import chain
-
 import numpy as np
 import pandas as pd
 
 from analysis.collector.collector import Collector
 from analysis.collector_models.declarations import runnable_models
 from analysis.collector_models.stored_heat import predict_samples
-from analysis.curve.points import CHANNEL, STEADY, prediction_column, processing_column
+from analysis.curve.points import STEADY, prediction_column
 from analysis.measurement.heat_balance import excess_k, heat_balance
-from analysis.measurement.inputs import counting_uncertainty, inputs_of_samples
-from analysis.measurement.processing_errors import processing_of
-from analysis.measurement.sunlight import diffuse_share, sun_incidence_deg
-from analysis.selection.samples import SampleScreening
+from analysis.measurement.inputs import counting_uncertainty
+from analysis.measurement.mean_readings import FileSamples, sample_rows
+from analysis.measurement.sunlight import sun_incidence_deg
 from analysis.uncertainty.linearisation import samples_of
 from analysis.uncertainty.measurement_function import Inputs
 from analysis.uncertainty.type_a import uncertainty_of_mean
-from daq.data.converted import ConvertedData
-from daq.data.recording import elapsed_s
-from model import sky
-from model.base import Array, Mask, Values
-
-
-@dataclass(frozen=True)
-class FileSamples:
-    """The samples of one file. Their inputs are built once, for all that are usable."""
-
-    collector: Collector
-    converted: ConvertedData
-    screening: SampleScreening
-
-    @cached_property
-    def usable_inputs(self) -> Inputs:
-        return inputs_of_samples(self.converted, self.screening, self.screening.usable, self.collector).values
-
-    def inputs(self, used: Mask) -> Inputs:
-        """The inputs of some of the usable samples."""
-        return samples_of(self.usable_inputs, used[self.screening.usable])
-
-    @property
-    def equation_roles(self) -> list[str]:
-        """The measured roles that the collector equation reads, beside the heat balance's."""
-        roles, means = ["ambient", "beam", "diffuse"], self.screening.means
-        if not self.collector.glazed:
-            roles += ["wind", "longwave" if "longwave" in means else "humidity"]
-        return [role for role in roles if role in means]
-
-
-def sample_rows(samples: FileSamples, used: Mask) -> pd.DataFrame:
-    """A row for each of these samples, as `points.from_means` takes them."""
-    converted, screening, x = samples.converted, samples.screening, samples.inputs(used)
-    usable, names = screening.usable, list(chain(*screening.channels.values()))
-    columns = {CHANNEL + name: converted.values[name][used] for name in names}
-    for name in names:
-        columns |= {processing_column(name, key): each for key, each in processing_of(converted, name, used).items()}
-    others = ("meter_density", "sun_zenith_deg", "sun_azimuth_deg", "seconds")
-    columns |= {name: np.asarray(x[name]) for name in others if name in x}
-    fluid_c = (screening.means["inlet"] + screening.means["outlet"])[usable] / 2
-    warming_k_s = np.gradient(fluid_c, elapsed_s(converted.times[usable])) if fluid_c.size > 1 else np.zeros(1)
-    return pd.DataFrame(columns).assign(warming_k_s=warming_k_s[used[usable]], diffuse_share=_diffuse_share(x))
-
-
-def _diffuse_share(x: Inputs) -> Values:
-    """The diffuse share, from the channels that have readings in these samples, or else estimated.
-
-    The estimate looks at each sample's neighbours. It is made from these samples alone, so that one which was left out
-    has no part in the fit.
-    """
-    unread = [role for role in ("beam", "diffuse") if not np.isfinite(x.get(role, np.nan)).any()]
-    if len(unread) == 2:
-        return sky.estimated_diffuse_share(x["irradiance"], sun_incidence_deg(x), x["seconds"])
-    return diffuse_share({name: values for name, values in x.items() if name not in unread})
+from model.base import Array, Values
 
 
 def average(samples: FileSamples, groups: np.ndarray, file: str, steady: bool) -> pd.DataFrame:

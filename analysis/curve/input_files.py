@@ -14,13 +14,14 @@ from analysis.checks.checklist import run_checks
 from analysis.checks.evidence import BenchInUse, Finding, Readings, Samples
 from analysis.collector.collector import Collector, bench_of, collector_of
 from analysis.curve import periods, points_table, unsteady_samples
-from analysis.curve.averaging import FileSamples, average, sample_rows
+from analysis.curve.averaging import average
 from analysis.curve.left_out_samples import LeaveOut
 from analysis.curve.periods import RejectedPeriod
 from analysis.curve.points import Points, TooLittleDataError, from_means
 from analysis.curve.repeated_points import SeenSamples, without_repeated_rows
 from analysis.curve.time_constant import ShadingStep, find_steps
 from analysis.measurement.manual_flow import ALL_DAYS_IN_ONE_FILE, readings_for, with_rough_flow
+from analysis.measurement.mean_readings import FileSamples, sample_rows
 from analysis.options.testing import CurveSettings
 from analysis.results.provenance import InputFile
 from analysis.selection.samples import (

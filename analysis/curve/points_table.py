@@ -11,8 +11,9 @@ from analysis.collector.collector import Collector
 from analysis.curve.angle_correction import TYPICAL_B0
 from analysis.curve.point_columns import meanings_of, names_an_efficiency, unit_of, values_of
 from analysis.curve.point_names import own_numbers
-from analysis.curve.points import CHANNEL, Points, from_means
+from analysis.curve.points import Points, from_means
 from analysis.measurement.inputs import InputSet
+from analysis.measurement.mean_readings import CHANNEL
 from daq.bench.fluid import FluidSection
 from daq.bench.importing import ImportSection
 from daq.bench.roles import ROLES, measured_roles

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from analysis.collector_models.stored_heat import fresh_starts
-from analysis.curve.averaging import FileSamples
 from analysis.curve.points import TooLittleDataError
+from analysis.measurement.mean_readings import FileSamples
 from analysis.measurement.sunlight import DIM_W_M2, sun_incidence_deg
 from analysis.selection.samples import (
     AFTER_A_GAP,

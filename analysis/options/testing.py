@@ -49,6 +49,23 @@ _LEAVE_OUT = option(
 )
 
 
+_DIAGNOSE = option(
+    "--diagnose",
+    SWITCH,
+    say("Look for faults, whatever the verdict"),
+    say("Look for the cause of each model's difference. Without it, that is done only for a model that disagrees."),
+    default=False,
+)
+_FIT = option(
+    "--fit",
+    kinds.NAMES,
+    say("Numbers to fit"),
+    say("Numbers of the construction or of the rating to fit to the data, such as {KEY:tau_alpha},back_loss."),
+    default=(),
+    metavar="KEYS",
+)
+
+
 def _degree(flag: str, title: str, help: str, default: int) -> int:
     return option(flag, WHOLE, title, help, limits=Limits(0, 12), default=default)
 
@@ -108,6 +125,8 @@ class AnalysisSettings(OptionSet):
         say("Of data with several days, the day in which to choose the window, such as 2025-03-20."),
         metavar="DATE",
     )
+    diagnose: bool = _DIAGNOSE
+    fit: Names = _FIT
 
 
 def _area(flag: str, title: str, help: str, in_json: bool = False, **more: Any) -> float | None:
@@ -169,13 +188,7 @@ class CurveSettings(OptionSet):
         "--aperture-area", say("Aperture area"), say("An aperture area to give the parameters on too.")
     )
     other_areas_m2: dict[str, float] = field(init=False)  # those two, by their basis
-    fit: Names = option(
-        "--fit",
-        kinds.NAMES,
-        say("Inputs to fit"),
-        say("Inputs of the construction to fit to the points, such as {KEY:tau_alpha},back_loss."),
-        default=(),
-    )
+    fit: Names = _FIT
     flow_readings: OptionalPath = FLOW_READINGS
     tolerance_pct: float = TOLERANCE
     import_options: ImportTable = IMPORT_OPTIONS
@@ -187,6 +200,7 @@ class CurveSettings(OptionSet):
             "For a table of points, a row's number, or p and the table's own number; among several tables, FILE=NUMBER."
         ),
     )
+    diagnose: bool = _DIAGNOSE
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -11,6 +11,7 @@ from analysis.checks.checklist import with_likely_causes
 from analysis.checks.evidence import BenchInUse
 from analysis.collector.collector import Collector
 from analysis.collector_models.declarations import MODELS, assumptions_of
+from analysis.diagnosis.results import to_diagnose
 from analysis.differences.verdict import RESULTS
 from analysis.fitting.polynomial import Fit
 from analysis.measurement.manual_flow import readings_for
@@ -22,6 +23,7 @@ from analysis.selection.profile_check import ProfileCheck, check_profile, flow_f
 from analysis.selection.samples import HEAT_BALANCE_ROLES, part_of
 from analysis.selection.wild_readings import ALL_WILD
 from analysis.selection.window import marked_window
+from analysis.validation.explaining import explain
 from analysis.validation.measurement import Measurement
 from analysis.validation.monte_carlo import check_by_monte_carlo
 from analysis.validation.predictions import Predictions, predict
@@ -50,7 +52,11 @@ def analyze_recording(
     advise: bool = True,
     check: bool = True,
 ) -> Analysis:
-    """Analyse a recording. A caller that shows no verdict and runs the checks itself can do without `check`."""
+    """Analyse a recording.
+
+    Without `advise`, no cause and no improvement is looked for unasked. A caller that shows no verdict and runs the
+    checks itself can do without `check`.
+    """
     given, collector = collector.bench, collector.for_readings(recording.emulated)
     bench = collector.bench
     bench.require_roles(*HEAT_BALANCE_ROLES)
@@ -67,6 +73,10 @@ def analyze_recording(
     measurement = Measurement(window_data)
     predictions = predict(measurement, MODELS.values(), settings)
     without = _without_wild_readings(converted, readings, window_data, settings, in_use) if window_data.wild else None
+    # A run that followed the fault-finding plan was made for this.
+    asked = settings.diagnose or (advise and bool(recording.meta.get("find_faults")))
+    doubted = to_diagnose(predictions.verdicts, asked) if advise or asked else {}
+    explained = explain(window_data, predictions, doubted, settings)
     monte_carlo = None
     if settings.monte_carlo:
         with stage("Monte Carlo"):
@@ -83,6 +93,7 @@ def analyze_recording(
     about_results = [
         *(warning for warning in predictions.warnings if warning.code != "wild_reading"),
         *measurement.warnings,
+        *explained.warnings,
         *_lowered_degrees(fits, settings),
     ]
     assumptions = [*converted.assumptions, *inputs.assumptions]
@@ -144,6 +155,8 @@ def analyze_recording(
         exergy_efficiency=measurement.exergy_efficiency,
         days=window_data.days,
         collector_key=collector.key,
+        diagnosis=explained.diagnosis,
+        fitted_models=explained.fitted,
     )
 
 

@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from analysis.collector.collector import Collector
+from analysis.diagnosis.results import Diagnosis, FittedNumbers
 from analysis.differences.verdict import Verdict
 from analysis.fitting.polynomial import Fit
 from analysis.options.testing import AnalysisSettings
@@ -91,6 +92,8 @@ class Analysis(HasMessages):
     exergy_efficiency: Quantity | None = None  # it needs the air's temperature
     days: list[Day] = field(default_factory=list)  # of all the data, with the span of each one's sun and flow
     collector_key: str = field(default="", metadata=IF_PRESENT)  # on a bench with several collectors
+    diagnosis: dict[str, Diagnosis] = field(default_factory=dict)  # by model, the preferred one first
+    fitted_models: dict[str, FittedNumbers] = field(default_factory=dict)  # likewise; they get no verdict
 
     @property
     def headline_figures(self) -> dict[str, Any]:

@@ -1,15 +1,34 @@
 """The bench file's [emulation] section."""
 
-from typing import Annotated, Literal, Self, TypeAlias
+from typing import Annotated, Literal, NamedTuple, Self, TypeAlias
 
 from pydantic import Field, model_validator
 
-from daq.bench.section import Section, described
+from daq.bench.section import Section, described, key_of
 from daq.bench.uncertain_numbers import Pair
 from daq.common.errors import InputError
 from daq.common.sentences import say
 
 Scene: TypeAlias = Literal["sun", "paired", "shaded"]
+
+
+class FaultSizes(NamedTuple):
+    usual: float
+    lowest: float
+    highest: float
+
+
+# The faults that can be planted, with the keys and the sizes of a diagnosis: K, minutes, a share or a factor.
+FAULT_SIZES = {
+    "probe_offset": FaultSizes(-1.0, -20, 20),
+    "flow_scale": FaultSizes(0.8, 0.1, 10),
+    "irradiance_scale": FaultSizes(1.15, 0.1, 10),
+    "optics": FaultSizes(0.85, 0.1, 1.2),
+    "losses": FaultSizes(1.5, 0.1, 10),
+    "plate_to_fluid": FaultSizes(0.8, 0.1, 1),
+    "clock": FaultSizes(90.0, -720, 720),
+    "shading": FaultSizes(0.3, 0, 1),
+}
 
 
 class EmulationSection(Section):
@@ -69,6 +88,37 @@ class EmulationSection(Section):
     seed: Annotated[int, Field(ge=0)] = described(
         say("Random seed"), say("Another number gives other weather and other sensor errors."), default=1, seldom=True
     )
+    fault: Annotated[str, key_of(FAULT_SIZES)] | None = described(
+        say("Planted fault"), say("A fault of the emulated bench, to practise finding it."), default=None, seldom=True
+    )
+    fault_size: float | None = described(
+        say("Size of the fault"),
+        say("A factor; or K for the probes, minutes for the clock, and a share for a shadow. If empty, a usual one."),
+        default=None,
+        seldom=True,
+    )
+
+    @model_validator(mode="after")
+    def _plant_a_possible_fault(self) -> Self:
+        self.require_a_possible_fault()
+        return self
+
+    def require_a_possible_fault(self) -> None:
+        if self.fault_size is None:
+            return
+        if self.fault is None:
+            raise InputError.of("fault_size_alone", "{KEY:fault_size} needs a fault.", "Add {KEY:fault}, or remove it.")
+        sizes = FAULT_SIZES[self.fault]
+        if not sizes.lowest <= self.fault_size <= sizes.highest:
+            raise InputError.of(
+                "fault_size_impossible",
+                "The size of the fault {fault} must be from {low:g} to {high:g}.",
+                "A usual one is {usual:g}.",
+                fault=self.fault,
+                low=sizes.lowest,
+                high=sizes.highest,
+                usual=sizes.usual,
+            )
 
     @model_validator(mode="after")
     def _shade_forwards(self) -> Self:

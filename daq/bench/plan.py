@@ -8,6 +8,9 @@ from daq.bench.instruments import Celsius
 from daq.bench.section import Section, described
 from daq.common.sentences import say
 
+FAULT_FINDING_MIN = 120.0  # about how long that plan takes
+COVERED_W_M2 = 50.0  # A pyranometer that reads less is covered.
+
 
 class PlanSection(Section):
     """What `record --plan` does. [profile] says what is steady."""

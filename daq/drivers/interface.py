@@ -41,7 +41,8 @@ class InstrumentConnections:
 
     clock: Clock
     instruments: Mapping[str, InstrumentSection]
-    # An emulated bench also has a description, and an operator who sets the inlet and reads a dial.
+    # An emulated bench also has a description, and an operator who sets the inlet, reads a dial and covers it.
     description: str = ""
     set_inlet_c: Callable[[float], None] | None = None
     read_dial_l: Callable[[str], float] | None = None
+    set_cover: Callable[[bool], None] = lambda covered: None

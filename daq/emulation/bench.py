@@ -14,6 +14,7 @@ from daq.bench.instruments import InstrumentSection, LoggerSection
 from daq.common.clock import Clock, EmulatedClock, SystemClock
 from daq.common.errors import InputError, suggest
 from daq.drivers.interface import InstrumentConnections
+from daq.emulation.faults import with_fault
 from daq.emulation.interface import Emulator, EmulatorContext
 from daq.emulation.rig import Rig, WiredSensor, start_for
 from daq.emulation.server import Execute, serve_socket, serve_terminal
@@ -63,7 +64,7 @@ class EmulatedBench:
                 changes = _PSEUDO_TERMINAL_KEYS if on_terminal else emulator.socket_keys
                 instruments[name] = settings.model_copy(update={"resource": addresses[wire], **changes})
             yield InstrumentConnections(
-                self._clock, instruments, self.rig.description, self._set_inlet, self._read_dial
+                self._clock, instruments, self.rig.description, self._set_inlet, self._read_dial, self._set_cover
             )
 
     def _server(self, name: str, on_terminal: bool) -> AbstractContextManager[str]:
@@ -122,14 +123,21 @@ class EmulatedBench:
             self._catch_up()
             self.rig.set_inlet(setpoint_c, self._sun_s())
 
+    def _set_cover(self, covered: bool) -> None:
+        with self._lock:
+            self._catch_up()
+            self.rig.set_cover(covered, self._sun_s())
+
     def _read_dial(self, name: str) -> float:
         with self._lock:
             self._catch_up()
             return self.rig.dial_l(name, self._sun_s())
 
 
-def bench_to_emulate(bench: Bench, scene: str | None = None, hardware: Bench | None = None) -> Bench:
-    """The bench to emulate: the test of `bench`, with another scene, or with the sensors of `hardware`."""
+def bench_to_emulate(
+    bench: Bench, scene: str | None = None, hardware: Bench | None = None, fault: str | None = None
+) -> Bench:
+    """The bench to emulate: the test of `bench`, with another scene, a fault, or the sensors of `hardware`."""
     settings, channels = bench.emulation, bench.channels
     if scene is not None:
         if scene not in get_args(Scene):
@@ -137,6 +145,7 @@ def bench_to_emulate(bench: Bench, scene: str | None = None, hardware: Bench | N
                 "unknown_scene", "There is no scene '{scene}'.", suggest(scene, get_args(Scene)), scene=scene
             )
         settings = settings.model_copy(update={"scene": scene})
+    settings = with_fault(settings, fault) if fault else settings
     if hardware:
         for name, channel in channels.items():
             twin = hardware.channels.get(name)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from daq.bench import Bench, Number
 from daq.bench.absorber import absorber_of
+from daq.emulation.faults import PlantedFault
 from daq.emulation.weather import WeatherSample
 from model.base import STEFAN_BOLTZMANN_W_M2K4, ZERO_CELSIUS_K
 from model.optics import Optics
@@ -14,6 +15,7 @@ _PARTS_J_M2K = (3500.0, 2500.0, 6000.0)  # the plate, the fluid and a cover
 _EFFECTIVE_J_M2K = 7000.0  # of those together: the cover follows the plate only in part
 _GLASS_ABSORPTANCE = 0.02
 _SKY_BELOW_AIR_K = 6.0
+_USUAL_LOSS_W_M2K = 7.0  # U_L, in which a planted fault is measured
 # An ordinary black collector, for whatever the bench file leaves out.
 _ORDINARY = {
     "covers": 1,
@@ -76,6 +78,11 @@ class EmulatedCollector:
         )
         # A tenth more for the edges, and a film outside the insulation.
         self._back_w_m2k = 1.1 / (c["back_insulation_mm"] / 1e3 / c["insulation_conductivity_w_mk"] + 0.03)
+        fault = PlantedFault.of(bench.emulation)
+        self._back_w_m2k = max(self._back_w_m2k + (fault.amount("losses", 1.0) - 1) * _USUAL_LOSS_W_M2K, 0)
+        if fault.key == "plate_to_fluid":  # F′ is 1/(1 + U_L/h), for a conductance h from the plate to the fluid.
+            inverse = (1 + _USUAL_LOSS_W_M2K / self._plate_to_fluid_w_m2k) / fault.size
+            self._plate_to_fluid_w_m2k = _USUAL_LOSS_W_M2K / (inverse - 1)
         self.plate_c = [bench.emulation.inlet_c] * _SEGMENTS
         self.fluid_c = [bench.emulation.inlet_c] * _SEGMENTS
         self.covers_c = [bench.emulation.ambient_c + 5] * int(c["covers"])
@@ -174,6 +181,8 @@ class UnglazedCollector:
         self._terms = POOL_COLLECTOR | (rated if {"eta0_b", "a1"} <= rated.keys() else {})
         self._capacity_j_m2k = capacity.value if capacity else self._terms["a5"] or POOL_COLLECTOR["a5"]
         self._area_m2, self._heat_capacity = bench.collector.area_m2.value, bench.liquid.heat_capacity_j_kgk
+        fault = PlantedFault.of(bench.emulation)
+        self._f_prime_factor, self._loss_factor = fault.amount("plate_to_fluid", 1.0), fault.amount("losses", 1.0)
         # The fluid wets the whole absorber, and there is no cover to read.
         self.fluid_c = self.plate_c = self.covers_c = [bench.emulation.inlet_c] * _SEGMENTS
         self._steps = 0
@@ -188,7 +197,8 @@ class UnglazedCollector:
         sky_w_m2 = outdoors.longwave_w_m2 - STEFAN_BOLTZMANN_W_M2K4 * (outdoors.ambient_c + ZERO_CELSIUS_K) ** 4
         gain = p["eta0_b"] * (beam_modifier * outdoors.beam_w_m2 + p["kd"] * outdoors.diffuse_w_m2)
         gain += p["a4"] * sky_w_m2 - p["a6"] * wind_m_s * (outdoors.beam_w_m2 + outdoors.diffuse_w_m2)
-        loss = max(p["a1"] + p["a3"] * wind_m_s, 0)
+        gain *= self._f_prime_factor
+        loss = max(p["a1"] + p["a3"] * wind_m_s, 0) * self._f_prime_factor * self._loss_factor
         carried = flow_kg_s * self._cp_j_kgk / self._area_m2 * _SEGMENTS
         upstream_c = inlet_c
         for i, before_c in enumerate(self.fluid_c):

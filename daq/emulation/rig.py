@@ -15,7 +15,8 @@ from daq.bench.uncertain_numbers import DIVISORS
 from daq.common.sentences import joined, say
 from daq.common.units import find_unit
 from daq.emulation.collector import EmulatedCollector, UnglazedCollector
-from daq.emulation.weather import CorrelatedNoise, Weather
+from daq.emulation.faults import PlantedFault
+from daq.emulation.weather import CorrelatedNoise, Weather, WeatherSample
 from daq.sensors.default_uncertainty import channel_errors
 from daq.sensors.signals import Signal, raw_unit, signal_of, transfer_of
 
@@ -52,7 +53,15 @@ class Rig:
 
     def __init__(self, bench: Bench, start_s: float, duration_s: float = 5400.0) -> None:
         self._channels, (bench, *others) = bench.channels, bench.by_collector.values()
-        self._others = {other.collector_key: Rig(other, start_s, duration_s) for other in others}
+        # The sun and the clock are common to all. Any other fault is the first collector's.
+        sound = bench.emulation.model_copy(update={} if bench.emulation.fault == "clock" else {"fault": None})
+        self._others = {
+            other.collector_key: Rig(other.model_copy(update={"emulation": sound}), start_s, duration_s)
+            for other in others
+        }
+        self._fault, self._covered = PlantedFault.of(bench.emulation), False
+        self._faulty = {next(iter(bench.with_role(role)), "") for role in ("outlet", "flow", "irradiance")}
+        self._clock_lead_s = round(60 * self._fault.amount("clock", 0.0))
         self._bench, self._start_s, self._duration_s = bench, start_s, duration_s
         settings = bench.emulation
         self.setpoint_c = self._bath_c = settings.inlet_c
@@ -60,7 +69,7 @@ class Rig:
         self._plates = list(bench.with_role("plate"))
         self._transfers = {name: transfer_of(c) or find_unit(raw_unit(c)) for name, c in bench.channels.items()}
         self._time_s = int(start_s) - _WARM_UP_S
-        self._weather = Weather(bench, self._time_s)
+        self._weather = Weather(bench, self._time_s - self._clock_lead_s)
         self._collector = EmulatedCollector(bench) if bench.collector.glazed else UnglazedCollector(bench)
         rng = random.Random(f"circuit {settings.seed}")
         pump_rng = random.Random(f"pump {settings.seed} {bench.collector_key}") if bench.collector_key else rng
@@ -97,6 +106,8 @@ class Rig:
         ]
         if shade := settings.shade_min:
             sentences.append(say("It was shaded from minute {start:g} to {end:g}.", start=shade[0], end=shade[1]))
+        if settings.fault:  # It is not named, so that a class can look for it.
+            sentences.append(say("A fault was planted in it."))
         return joined(" ", sentences)
 
     def terminals(self, instrument: str) -> dict[int, WiredSensor]:
@@ -144,6 +155,11 @@ class Rig:
             rig._advance(time_s)
             rig.setpoint_c = setpoint_c
 
+    def set_cover(self, covered: bool, time_s: float) -> None:
+        for rig in (self, *self._others.values()):
+            rig._advance(time_s)
+            rig._covered = covered
+
     def _owner(self, name: str) -> "Rig | None":
         return self._others.get(self._channels[name].collector or "")
 
@@ -169,7 +185,8 @@ class Rig:
         return (value - transfer.offset) / transfer.factor
 
     def _with_errors(self, name: str, true: float) -> float:
-        return true + sum(size * float(term.standard(true)) for term, size in self._errors[name])
+        value = true + sum(size * float(term.standard(true)) for term, size in self._errors[name])
+        return self._fault.misread(self._bench.channels[name].role, value) if name in self._faulty else value
 
     def _meter_density_kg_m3(self) -> float:
         meter_c = self._inlet_c if self._bench.meter_at == "inlet" else self._outlet_c
@@ -179,9 +196,9 @@ class Rig:
         settings = self._bench.emulation
         while self._time_s + 1 <= time_s:
             self._time_s += 1
-            self._outdoors = self._weather.step(self._time_s)
+            self._outdoors = self._weather.step(self._time_s - self._clock_lead_s)
             run_s, shade = self._time_s - self._start_s, settings.shade_min
-            if settings.scene != "sun" or (shade and shade[0] <= run_s / 60 < shade[1]):
+            if settings.scene != "sun" or self._covered or (shade and shade[0] <= run_s / 60 < shade[1]):
                 self._outdoors = replace(self._outdoors, beam_w_m2=0.0, diffuse_w_m2=0.0, horizontal_beam_w_m2=0.0)
             if settings.scene == "sun":
                 self._bath_c += min(max((self.setpoint_c - self._bath_c) / _BATH_LAG_S, -_BATH_K_S), _BATH_K_S)
@@ -191,10 +208,16 @@ class Rig:
             self._inlet_c = self._bath_c + self._bath.step()
             self._flow_kg_s = settings.flow_kg_s_m2 * self._bench.collector.area_m2.value * (1 + self._pump.step())
             self._flow_kg_s *= not paired
-            self._collector.step(self._outdoors, self._inlet_c, self._flow_kg_s)
+            self._collector.step(self._on_the_collector(run_s), self._inlet_c, self._flow_kg_s)
             self._outlet_c = self._inlet_c if paired else self._collector.fluid_c[-1]
             if settings.dial_every_min:
                 self._volume_l += 1e3 * self._flow_kg_s / self._meter_density_kg_m3()
+
+    def _on_the_collector(self, run_s: float) -> WeatherSample:
+        outdoors, share = self._outdoors, self._fault.light_share(run_s / self._duration_s)
+        if share == 1:
+            return outdoors
+        return replace(outdoors, beam_w_m2=share * outdoors.beam_w_m2, diffuse_w_m2=share * outdoors.diffuse_w_m2)
 
     def _level_c(self, run_s: float) -> float:
         """Each level has an equal share of the run, which begins with the ramp from the one before."""

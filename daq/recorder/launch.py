@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from daq.bench import Bench
+from daq.bench.plan import FAULT_FINDING_MIN
 from daq.common.clock import RunClock, Schedule
 from daq.common.errors import HeliobenchError, InputError
 from daq.common.messages import warn
@@ -19,7 +20,7 @@ from daq.drivers.link_errors import LinkError
 from daq.drivers.trace import tracing
 from daq.emulation import bench_or_emulation, bench_to_emulate
 from daq.parsing.text import format_duration
-from daq.recorder import DEFAULT_DURATION_S, DEFAULT_INTERVAL_S
+from daq.recorder import DEFAULT_DURATION_S, DEFAULT_INTERVAL_S, fault_plan
 from daq.recorder.inbox import Inbox
 from daq.recorder.instrument_setup import columns_of, connect_all, is_emulated, readers_of
 from daq.recorder.latest_readings import latest_readings
@@ -65,15 +66,17 @@ class RecordRequest:
     inbox: Inbox | None = None
     live_copy: LiveCopy | None = None
     trace: Path | None = None
+    find_faults: bool = False  # the plan is the fault-finding one
+    fault: str | None = None
 
 
 def record_run(request: RecordRequest, connections: InstrumentConnections | None = None) -> None:
     """Record a run. `connections` replaces the bench file's instruments and the computer's clock."""
     bench, out = request.bench, request.out
-    if not request.simulate and (request.scene or request.hardware):
+    if not request.simulate and (request.scene or request.hardware or request.fault):
         raise InputError.of(
             "scene_needs_simulate",
-            "{OPTION:scene} and {OPTION:hardware} describe an emulated bench.",
+            "{OPTION:scene}, {OPTION:fault} and {OPTION:hardware} describe an emulated bench.",
             "Add {OPTION:simulate}, or leave them out.",
         )
     if request.trace and request.trace.resolve() == out.resolve():
@@ -95,16 +98,16 @@ def record_run(request: RecordRequest, connections: InstrumentConnections | None
         if earlier is None:
             require_new_run(out, say("To go on with it, add {OPTION:resume}."))
         before = earlier.meta if earlier else {}
+        find_faults = request.find_faults or bool(before.get("find_faults"))
         request = replace(
-            request, plan=request.plan or bool(before.get("plan")), scene=request.scene or before.get("scene")
+            request,
+            plan=request.plan or find_faults or bool(before.get("plan")),
+            find_faults=find_faults,
+            scene=request.scene or before.get("scene"),
+            fault=request.fault or before.get("fault"),
         )
-        if request.plan:
-            require_plan(bench)
-        duration_s = (
-            request.duration_s
-            or before.get("duration_s")
-            or (plan_duration_s(bench) if request.plan else DEFAULT_DURATION_S)
-        )
+        longest_s = _longest_s(request)
+        duration_s = request.duration_s or before.get("duration_s") or longest_s
         # The logger's timer counts milliseconds.
         interval_s = round(request.interval_s or before.get("interval_s", DEFAULT_INTERVAL_S), 3)
         if not 0 < interval_s <= min(duration_s, _LONGEST_INTERVAL_S):
@@ -114,12 +117,24 @@ def record_run(request: RecordRequest, connections: InstrumentConnections | None
                 "Correct {OPTION:interval} or {OPTION:duration}.",
             )
         if connections is None:
-            stage = bench_to_emulate(bench, request.scene or None, request.hardware)
+            stage = bench_to_emulate(bench, request.scene or None, request.hardware, request.fault)
+            expected_s = min(duration_s, 60 * FAULT_FINDING_MIN) if find_faults else duration_s
             resumed_s = (before["start_s"], _last_moment_s(earlier)) if earlier else None
             connections = stack.enter_context(
-                bench_or_emulation(stage, request.simulate, duration_s, request.speed, resumed_s)
+                bench_or_emulation(stage, request.simulate, expected_s, request.speed, resumed_s)
             )
         _RunLauncher(request, connections, stack, duration_s, interval_s, earlier, locked).record()
+
+
+def _longest_s(request: RecordRequest) -> float:
+    """The run's length, unless the user gives one. A bench that cannot follow the plan is refused."""
+    if request.find_faults:
+        request.bench.of_first_collector.require_roles("inlet", "outlet", "irradiance")
+        return fault_plan.LONGEST_S
+    if request.plan:
+        require_plan(request.bench)
+        return plan_duration_s(request.bench)
+    return DEFAULT_DURATION_S
 
 
 def _is_longer(request: RecordRequest, run: Recording) -> bool:
@@ -182,7 +197,7 @@ class _RunLauncher:
             trace=self.trace,
         )
         if request.plan:
-            recorder.follow_plan(self.earlier.events if self.earlier else [])
+            recorder.follow_plan(self.earlier.events if self.earlier else [], request.find_faults)
         recorder.run()
         if buffer.path != request.out:
             self._come_back(buffer)
@@ -210,7 +225,8 @@ class _RunLauncher:
     def _start(self) -> tuple[WriteBuffer, Schedule, str]:
         request, bench = self.request, self.request.bench
         now_s = self.clock.now_s()
-        if request.plan and next_window_s(bench, now_s, now_s + self.duration_s, today=True) is None:
+        for_a_curve = request.plan and not request.find_faults
+        if for_a_curve and next_window_s(bench, now_s, now_s + self.duration_s, today=True) is None:
             raise InputError.of(
                 "sun_never_near_normal",
                 "For the whole of this run the sun is more than {max_incidence_deg:g}° from the collector's normal, "
@@ -242,7 +258,8 @@ class _RunLauncher:
         )
         if self.connections.description:
             buffer.note("emulated", self.connections.description)
-        sentences = [self._pace(), *([forecast(bench, start_s, self.duration_s)] if request.plan else [])]
+        sentences = [self._pace(), *([forecast(bench, start_s, self.duration_s)] if for_a_curve else [])]
+        sentences += [fault_plan.description(bench)] if request.find_faults else []
         for logger in self.loggers:
             text = say(
                 "{name} integrates each reading over {nplc} mains cycles, the longest that fits; a scan takes "
@@ -331,8 +348,8 @@ class _RunLauncher:
 
     def _details(self) -> dict[str, str | float]:
         request = self.request
-        flags = {"plan": int(request.plan), "simulate": int(request.simulate)}
-        return {"duration_s": self.duration_s, "scene": request.scene or "", **flags}
+        flags = {"plan": int(request.plan), "simulate": int(request.simulate), "find_faults": int(request.find_faults)}
+        return {"duration_s": self.duration_s, "scene": request.scene or "", "fault": request.fault or "", **flags}
 
     def _pace(self) -> str:
         interval = format_duration(self.interval_s)

@@ -15,6 +15,7 @@ from daq.data.recording import Event
 from daq.drivers.interface import InstrumentConnections
 from daq.drivers.link_errors import instrument_fault
 from daq.drivers.trace import Trace
+from daq.recorder.fault_plan import FaultPlan
 from daq.recorder.inbox import Inbox
 from daq.recorder.instrument_setup import columns_of
 from daq.recorder.latest_readings import ChannelReading, latest_readings
@@ -61,7 +62,7 @@ class Recorder:
 
     def __post_init__(self) -> None:
         self._columns = columns_of(self.bench)
-        self._plan: Plan | None = None
+        self._plan: Plan | FaultPlan | None = None
         self._bath: BathController | None = None
         self._shown: object = None
         self._backlog = 0
@@ -70,13 +71,16 @@ class Recorder:
         self._offset = self._local(self.clock.now_s()).strftime("%z")
         self._dial_due_s = self.clock.now_s()
 
-    def follow_plan(self, past: list[Event]) -> None:
+    def follow_plan(self, past: list[Event], find_faults: bool = False) -> None:
         baths = (
             each for each in self.readers if isinstance(each, BathController) and each.name == self.bench.plan_bath
         )
         self._bath = next(baths, None)
-        interval_s, span_s = self.schedule.interval_s, (self.clock.now_s(), self.schedule.end_s)
-        self._plan = Plan(self.bench, self._columns, interval_s, self.buffer, self._set_inlet, past, *span_s)
+        run, now_s = (self.bench, self._columns, self.schedule.interval_s, self.buffer), self.clock.now_s()
+        if find_faults:
+            self._plan = FaultPlan(*run, self._set_inlet, self.connections.set_cover, past, now_s)
+        else:
+            self._plan = Plan(*run, self._set_inlet, past, now_s, self.schedule.end_s)
 
     def run(self) -> None:
         emulated_time = isinstance(self.connections.clock, EmulatedClock)
@@ -198,7 +202,7 @@ class Recorder:
             return say("Stopped by the operator.")
         if self._plan and self._plan.outcome == "out of sun":
             return say("Stopped for lack of sun.")
-        if with_faults or (self._plan and not self._plan.outcome):
+        if with_faults or (self._plan and self._plan.outcome != "done"):
             return say("Ended, but incomplete.")
         return say("Finished as planned.")
 

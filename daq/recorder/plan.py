@@ -31,7 +31,8 @@ class PlanState:
     steady: bool
     waiting_for: list[str]
     instruction: str | None  # what the operator must do now
-    outcome: str | None  # "done" or "out of sun", once the plan is over
+    outcome: str | None  # at the end: "done", "out of sun", or for the fault-finding plan "cut short"
+    step: str = ""  # of the fault-finding plan, in words. Its steps count as levels, and their minutes as points.
 
 
 def require_plan(bench: Bench) -> PlanSection:
@@ -40,6 +41,7 @@ def require_plan(bench: Bench) -> PlanSection:
             "plan_missing",
             "{label} has no test plan.",
             "Add a section {SECTION:plan}, with a line such as {KEY:inlet_c} = [25, 45].",
+            "The fault-finding plan needs none: add {OPTION:find-faults}.",
             label=bench.label,
         )
     bench.of_first_collector.require_roles("inlet", "outlet", "irradiance")

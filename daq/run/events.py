@@ -32,6 +32,7 @@ _FAULTS = {
     "late scans": say("scans came later than planned"),
     "bath alarm": say("a bath reported an alarm"),
     "bath unsafe": say("the bath could not be set to its safe temperature"),
+    "step skipped": say("a step of the fault-finding plan was cut short"),
     "plan unfinished": say("the test plan was not finished"),
 }
 _CODES = {"salvaged": "run_salvaged", "scans left behind": "scans_left_behind", "shortfall": "run_incomplete"}

@@ -25,6 +25,7 @@ class RunStatus:
     simulate: bool = False  # whether it was recorded with that option, which resuming it needs too
     plan: bool = False
     scene: str = ""
+    find_faults: bool = False  # whether its plan is the fault-finding one
 
 
 def status_of(path: Path) -> RunStatus:
@@ -41,7 +42,9 @@ def status_of(path: Path) -> RunStatus:
         return RunStatus("damaged")
     meta = run.meta
     flags = (run.emulated, bool(meta.get("simulate")), bool(meta.get("plan")))
-    return RunStatus(_state_of(meta, run.events), len(run.times), *flags, meta.get("scene", ""))
+    return RunStatus(
+        _state_of(meta, run.events), len(run.times), *flags, meta.get("scene", ""), bool(meta.get("find_faults"))
+    )
 
 
 def state_of_a_sound_run(path: Path) -> str:

@@ -36,6 +36,17 @@ _SCENE = option(
     say("What the emulated bench does: sun, paired or shaded."),
     if_unset=say("the bench file's"),
 )
+_FAULT = option(
+    "--fault",
+    TEXT,
+    say("Planted fault"),
+    say(
+        "A fault to plant in the emulated bench, for practice: probe_offset, flow_scale, irradiance_scale, optics, "
+        "losses, plate_to_fluid, clock or shading. A size can follow, as in flow_scale=0.9."
+    ),
+    if_unset=say("the bench file's"),
+    metavar="CAUSE",
+)
 
 
 class ConnectionOptions(OptionSet):
@@ -194,6 +205,16 @@ class RecordOptions(ConnectionOptions, LiveOptions, command="record"):
         say("Follow the bench file's plan through its inlet levels."),
         default=False,
     )
+    find_faults: bool = option(
+        "--find-faults",
+        SWITCH,
+        say("The fault-finding plan"),
+        say(
+            "Follow a plan of about two hours that shows why a test disagrees. The bench file needs no plan of its own."
+        ),
+        default=False,
+    )
+    fault: str | None = _FAULT
     inbox: "Inbox | None" = option(
         "", kinds.Kind("Inbox"), "", "What is posted to it during the run is stored as events."
     )
@@ -238,6 +259,8 @@ def record(options: RecordOptions) -> "Summary":
         on_progress=options.on_progress,
         inbox=options.inbox,
         trace=options.trace,
+        find_faults=options.find_faults,
+        fault=options.fault,
     )
     if options.live or options.on_snapshot:
         from heliobench.live.recording_feed import RecordingFeed
@@ -262,6 +285,7 @@ class EmulateOptions(OptionSet, command="emulate"):
     )
     scene: str | None = _SCENE
     out: OptionalPath = new_file(say("A new file for a copy of the bench file that points at the emulators."))
+    fault: str | None = _FAULT
 
 
 @public(EmulateOptions)
@@ -276,8 +300,8 @@ def emulate(options: EmulateOptions) -> "AbstractContextManager[Emulation]":
     Raises
     ------
     InputError
-        If the bench file is wrong or has no instruments, the scene is unknown, `out` exists, or `serial` is set on
-        Windows.
+        If the bench file is wrong or has no instruments, the scene or the fault is unknown, `out` exists, or
+        `serial` is set on Windows.
     """
     from daq.bench import load_bench
     from daq.emulation import bench_to_emulate
@@ -287,4 +311,5 @@ def emulate(options: EmulateOptions) -> "AbstractContextManager[Emulation]":
         raise InputError.of(
             "no_pseudo_terminals", "Windows has no pseudo-terminals.", "Leave {OPTION:serial} out, and use the sockets."
         )
-    return serve_bench(bench_to_emulate(load_bench(options.bench), options.scene), options.serial, options.out)
+    bench = bench_to_emulate(load_bench(options.bench), options.scene, fault=options.fault)
+    return serve_bench(bench, options.serial, options.out)

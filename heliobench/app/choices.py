@@ -116,6 +116,16 @@ _WORDS: dict[str, dict[str, str]] = {
     "table_of": {"readings": say("A timed test"), "points": say("A table of test points")},
     "decimal": {"point": say("Decimal point"), "comma": say("Decimal comma")},
     "clouds": {"none": say("Clear sky"), "rare": say("Rare"), "few": say("Few"), "many": say("Many")},
+    "fault": {
+        "probe_offset": say("The outlet probe has an offset"),
+        "flow_scale": say("The flow reads high or low"),
+        "irradiance_scale": say("The pyranometer reads high or low"),
+        "optics": say("The cover is dirty"),
+        "losses": say("The insulation is wet"),
+        "plate_to_fluid": say("The tubes are loose"),
+        "clock": say("The clock is wrong"),
+        "shading": say("A shadow crosses the collector"),
+    },
     "scene": {"sun": say("In the sun"), "paired": say("Probes in one bath"), "shaded": say("Shaded")},
 }
 

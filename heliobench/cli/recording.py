@@ -44,10 +44,11 @@ def record(out: Path, as_json: bool, **given: Any) -> None:
             out=out, inbox=inbox, on_progress=watcher, on_snapshot=watcher.on_snapshot, on_page=watcher.on_page, **given
         )
     present(summary, print_summary, as_json)
+    for_a_curve = "plan" in given and "find_faults" not in given
     if len(collector_names(stored_bench_text(out))) > 1:
-        next_command = f"compare {out} --by curve" if "plan" in given else f"compare {out}"
+        next_command = f"compare {out} --by curve" if for_a_curve else f"compare {out}"
     else:
-        next_command = f"curve {out}" if "plan" in given else f"analyze {out}"
+        next_command = f"curve {out}" if for_a_curve else f"analyze {out}"
     next_command = f"calibrate {out} --out paired.toml" if given.get("scene") == "paired" else next_command
     progress_line.echo(
         say("\nStored {out}. Next: heliobench {next_command}", out=out, next_command=next_command), err=as_json

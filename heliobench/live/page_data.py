@@ -33,7 +33,7 @@ _EVENT_KINDS = {
         *(say("scan start"), say("scan stopped"), say("overflow"), say("sensor fault"), say("sensor back")),
         *(say("disk full"), say("disk back"), say("clock step"), say("summer time"), say("moved"), say("shortfall")),
         *(say("late scans"), say("scans left behind"), say("bath"), say("bath alarm"), say("bath unsafe")),
-        *(say("level"), say("point"), say("plan unfinished"), say("salvaged")),
+        *(say("level"), say("point"), say("step"), say("step skipped"), say("plan unfinished"), say("salvaged")),
     )
 }
 

@@ -84,7 +84,10 @@ def reading_text(value: float | None, unit: str) -> str:
 
 def plan_text(plan: PlanState) -> str:
     waiting = say("waiting for {limit}", limit=plan.waiting_for[0]) if plan.waiting_for else say("settling")
-    outcomes = {"done": say("done"), "out of sun": say("out of sun")}
+    outcomes = {"done": say("done"), "out of sun": say("out of sun"), "cut short": say("cut short")}
+    if plan.step:
+        state = [outcomes[plan.outcome]] if plan.outcome else [waiting] if plan.waiting_for else []
+        return joined("", (joined("; ", (plan.step, *state)), "."))
     return say(
         "Level {level} of {levels}, {level_c:g} °C: {points} of {wanted} points; {state}.",
         state=outcomes.get(plan.outcome or "", plan.outcome) or (say("steady") if plan.steady else waiting),

@@ -136,12 +136,12 @@ def pair(visit: Visit) -> Reply:
 def record(visit: Visit) -> Reply:
     with errors_on_field("run"):
         run = visit.folder.new(visit.text("run").strip(), ".sqlite")
-    plan = visit.text("kind") == "plan"
+    plan, find_faults = (visit.text("kind") == kind for kind in ("plan", "faults"))
     timing = {
-        "duration": None if plan else visit.value(replace(_DURATION, when=None)),
+        "duration": None if plan or find_faults else visit.value(replace(_DURATION, when=None)),
         "interval": visit.value(_INTERVAL),
     }
-    return _start(visit, run, False, plan=plan, **timing, **_chosen_connection(visit))
+    return _start(visit, run, False, plan=plan, find_faults=find_faults, **timing, **_chosen_connection(visit))
 
 
 def _start(visit: Visit, run: Path, pairing: bool, **options: Any) -> Reply:
