@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from analysis.curve.time_constant import TimeConstant
     from analysis.design.prediction import Comparison, Prediction
     from analysis.design.sizing import Sizing
+    from analysis.diagnosis.results import Cause, Diagnosis, FittedNumbers
     from analysis.handover.collector_export import CollectorExport
     from analysis.planning.advice import BenchBudget
     from analysis.results.json_output import to_json
@@ -54,13 +55,16 @@ __all__ = [
     "Bench",
     "BenchBudget",
     "Calibration",
+    "Cause",
     "CheckResult",
     "CollectorExport",
     "Comparison",
     "ComparisonOfTests",
     "Cure",
     "Curve",
+    "Diagnosis",
     "Emulation",
+    "FittedNumbers",
     "HeliobenchError",
     "Inbox",
     "InputError",
@@ -110,13 +114,16 @@ _HOMES = {
     "Bench": "daq.bench",
     "BenchBudget": "analysis.planning.advice",
     "Calibration": "analysis.calibration.fit",
+    "Cause": "analysis.diagnosis.results",
     "CheckResult": "daq.recorder.check",
     "CollectorExport": "analysis.handover.collector_export",
     "Comparison": "analysis.design.prediction",
     "ComparisonOfTests": "analysis.comparison.results",
     "Cure": "daq.common.messages",
     "Curve": "analysis.curve.results",
+    "Diagnosis": "analysis.diagnosis.results",
     "Emulation": "daq.emulation.serve_bench",
+    "FittedNumbers": "analysis.diagnosis.results",
     "HeliobenchError": "daq.common.errors",
     "Inbox": "daq.recorder.inbox",
     "InputError": "daq.common.errors",

@@ -3,14 +3,24 @@
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
-from analysis.checks import bench_numbers, calibrations, clock, curves, idle_window, sensors, steps, sunlight
-from analysis.checks.evidence import BenchInUse, Finding, FittedCurve, JudgedWindow, Readings, Samples
+from analysis.checks import (
+    bench_numbers,
+    calibrations,
+    clock,
+    curves,
+    fitted_numbers,
+    idle_window,
+    sensors,
+    steps,
+    sunlight,
+)
+from analysis.checks.evidence import BenchInUse, Finding, FittedCurve, JudgedData, JudgedWindow, Readings, Samples
 from analysis.collector.collector import Collector
 from daq.common.errors import InputError
 from daq.common.messages import Message, findings_among
 from daq.common.sentences import joined, say
 
-Subject = Collector | BenchInUse | Readings | JudgedWindow | Samples | FittedCurve
+Subject = Collector | BenchInUse | Readings | JudgedWindow | JudgedData | Samples | FittedCurve
 
 # Each check, with what it looks at. Findings are shown in this order: an input that is itself implausible comes
 # before one that only contradicts others.
@@ -34,6 +44,7 @@ CHECKS: tuple[tuple[type, Callable[[Any], Iterable[Finding]]], ...] = (
     (FittedCurve, curves.files_on_one_curve),
     (FittedCurve, curves.impossible_parameters),
     (BenchInUse, calibrations.calibration_dates),
+    (JudgedData, fitted_numbers.fitted_to_this_data),
 )
 _MOST_IN_AN_ERROR = 5
 _MAKE_DATA_SEEM_UNFIT = (

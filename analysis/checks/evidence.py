@@ -1,7 +1,7 @@
 """What the checks look at, and what they find."""
 
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, datetime
 from functools import cached_property
 from typing import Self
 
@@ -32,6 +32,8 @@ class Finding:
         That of the channel at fault. A model that does not read it keeps its verdict.
     of_the_construction
         Whether it bears only on the models that predict from [collector.construction].
+    of_the_rating
+        Whether it bears only on the other models.
     explains
         The codes of the findings that follow from this one, and would name a false cause.
     may_explain_a_miss
@@ -49,6 +51,7 @@ class Finding:
     lasts: bool = False
     may_explain_a_miss: bool = False
     bounds: tuple[float, float] | None = None
+    of_the_rating: bool = False
 
     @property
     def withholds(self) -> bool:
@@ -126,6 +129,16 @@ class JudgedWindow:
     """The readings of a window that is to get a verdict, whatever happened in it."""
 
     readings: Readings
+
+
+@dataclass(frozen=True)
+class JudgedData:
+    """The files that the models are to be judged on, and the span of their readings. A table of points has none."""
+
+    collector: Collector
+    sha256: list[str]
+    span: tuple[datetime, datetime] | None
+    emulated: bool
 
 
 @dataclass(frozen=True)

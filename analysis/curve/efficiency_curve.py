@@ -1,13 +1,13 @@
 """The `curve` command: fits the test points, compares the models, and builds the `Curve`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from analysis.checks.checklist import blames_an_input, in_order, run_checks, with_likely_causes
-from analysis.checks.evidence import Finding, FittedCurve, Samples
+from analysis.checks.checklist import Subject, blames_an_input, in_order, run_checks, with_likely_causes
+from analysis.checks.evidence import NEAR_S, Finding, FittedCurve, JudgedData, Samples
 from analysis.collector_models.declarations import MODELS
 from analysis.curve import derived
 from analysis.curve.construction_fit import fit_models
@@ -21,6 +21,10 @@ from analysis.curve.points import Points, TooLittleDataError
 from analysis.curve.points_table import irradiance_notes
 from analysis.curve.predictions import model_band, predict
 from analysis.curve.results import Curve, CurveProvenance, CurveSettings
+from analysis.diagnosis.diagnose import diagnose
+from analysis.diagnosis.observations import Observations, observations_of
+from analysis.diagnosis.results import Diagnosis, nothing_to_diagnose, to_diagnose
+from analysis.differences.verdict import Verdict
 from analysis.selection.profile_check import check_profile, flow_findings
 from analysis.uncertainty.gum import expanded_by_sample
 from analysis.uncertainty.linearisation import Linearised
@@ -29,16 +33,19 @@ from daq.common.messages import Message, findings_among, warn
 from model.base import Array, Values
 
 
-def fit_curve(read: Callable[[CurveSettings], CurveData], settings: CurveSettings, version: str) -> Curve:
+def fit_curve(
+    read: Callable[[CurveSettings], CurveData], settings: CurveSettings, version: str, judged: bool = True
+) -> Curve:
     """Fit the efficiency curve, and judge the models on it.
 
-    `read` collects the data's points for a method.
+    `read` collects the data's points for a method. A caller that wants only the curve can say that it is not `judged`,
+    and no cause is then looked for.
     """
     warnings: list[Message] = []
     try:
         curve_data = read(settings)
         warnings = [*(each.message for each in in_order(curve_data.findings)), *curve_data.warnings]
-        return _curve_of(curve_data, version)
+        return _curve_of(curve_data, version, judged)
     except TooLittleDataError as error:
         # Another method would only hide a wrong input.
         advised = error if blames_an_input(warnings) else with_a_method_that_works(error, settings, read)
@@ -47,7 +54,7 @@ def fit_curve(read: Callable[[CurveSettings], CurveData], settings: CurveSetting
         raise with_likely_causes(error, findings_among(warnings)) from None
 
 
-def _curve_of(curve_data: CurveData, version: str) -> Curve:
+def _curve_of(curve_data: CurveData, version: str, is_judged: bool) -> Curve:
     settings, collector, points = curve_data.settings, curve_data.collector, curve_data.points()
     bench = collector.bench if collector else None
     if settings.other_areas_m2 and not curve_data.area_m2:
@@ -60,7 +67,7 @@ def _curve_of(curve_data: CurveData, version: str) -> Curve:
     inlet_c, excess_k = np.asarray(points.x["inlet"]), basics["excess_k"].values
     levels, samples, days = levels_of(points, settings.method), curve_data.samples(), np.unique(days_of(points)).size
     fit = fit_points(settings.method, points, samples, len(levels), settings.weighted)
-    points.findings.extend(_findings(curve_data, points, fit))
+    points.findings.extend(_findings(curve_data, points, fit, is_judged))
     lines = fit_lines(points, settings.weighted) if steady else {}
     ranges = {
         key: (float(basics[key].values.min()), float(basics[key].values.max()))
@@ -75,6 +82,10 @@ def _curve_of(curve_data: CurveData, version: str) -> Curve:
     judged = judge_levels(points, levels, predictions.useful_w_m2, points.sources, tolerance_pct)
     fitted, fitting_warnings = (
         fit_models(points, levels, predictions, settings.fit, tolerance_pct) if settings.fit else ({}, [])
+    )
+    verdicts = judge_curve(judged, tolerance_pct)
+    diagnosis, diagnosis_warnings = _diagnosis(
+        curve_data, points, to_diagnose(verdicts, settings.diagnose) if is_judged else {}
     )
     profile, flows = curve_data.profile, []
     if inputs and curve_data.area_m2:
@@ -123,6 +134,7 @@ def _curve_of(curve_data: CurveData, version: str) -> Curve:
                     *(cause for level in judged for each in level.verdicts.values() for cause in each.withheld),
                     *predictions.warnings,
                     *fitting_warnings,
+                    *diagnosis_warnings,
                     *fit.warnings,
                     *flows,
                 ]
@@ -152,16 +164,28 @@ def _curve_of(curve_data: CurveData, version: str) -> Curve:
         rms_w_m2=fit.rms_w_m2,
         stagnation_note=stagnation_note,
         method_notes=equation_notes(settings.method, points, settings.average_s) + interval_notes(days),
-        verdicts=judge_curve(judged, tolerance_pct),
+        verdicts=verdicts,
         dropped_samples=dict(curve_data.dropped_samples),
         collector=collector,
         collector_key=collector.key if collector else "",
         fitted=widened,
         condition_notes=irradiance_notes(points.rows),
+        diagnosis=diagnosis,
     )
 
 
-def _findings(curve_data: CurveData, points: Points, fit: CurveFit) -> list[Finding]:
+def _diagnosis(
+    curve_data: CurveData, points: Points, verdicts: Mapping[str, Verdict]
+) -> tuple[dict[str, Diagnosis], list[Message]]:
+    """Diagnose these models on the readings around the points, or on a table's points themselves."""
+    if not (verdicts and points.inputs):
+        return {}, nothing_to_diagnose(curve_data.settings.diagnose)
+    if curve_data.readings:
+        return diagnose(observations_of(curve_data.readings, NEAR_S), verdicts)
+    return diagnose(Observations(points.inputs.collector, points.rows, points.inputs), verdicts)
+
+
+def _findings(curve_data: CurveData, points: Points, fit: CurveFit, is_judged: bool) -> list[Finding]:
     """Those of the files, and those that show only in the points and in their fit."""
     columns = {key: points.basics[key].values for key in ("excess_k", "irradiance_w_m2")}
     fitted = FittedCurve(
@@ -171,7 +195,12 @@ def _findings(curve_data: CurveData, points: Points, fit: CurveFit) -> list[Find
         points=points.rows[["file"]].assign(**columns, residual=fit.residuals),
         timed="start" in points.rows,
     )
-    return in_order([*curve_data.findings, *run_checks(Samples(points.x) if points.inputs else None, fitted)])
+    subjects: list[Subject] = [Samples(points.x), fitted] if points.inputs else [fitted]
+    if is_judged and points.inputs:
+        span = (points.rows["start"].min(), points.rows["end"].max()) if fitted.timed else None
+        hashes = [each.sha256 for each in curve_data.files]
+        subjects.append(JudgedData(points.inputs.collector, hashes, span, curve_data.emulated))
+    return in_order([*curve_data.findings, *run_checks(*subjects)])
 
 
 def _warnings(points: Points, method: str, days: int) -> list[Message]:

@@ -32,7 +32,7 @@ from analysis.selection.samples import (
     part_of,
     screen,
 )
-from analysis.selection.wild_readings import WildReading, find_wild_readings
+from analysis.selection.wild_readings import find_wild_readings
 from daq.bench import Bench
 from daq.bench.importing import ImportSection
 from daq.bench.loading import broken_rule
@@ -74,6 +74,7 @@ class CurveData:
     assumptions: list[str] = field(default_factory=list)
     roles: set[str] = field(default_factory=set)  # those that the equation reads
     emulated: bool = False
+    readings: list[Readings] = field(default_factory=list)  # of each recording, with the samples of its points as used
 
     @property
     def area_m2(self) -> float | None:
@@ -284,22 +285,23 @@ def _add_recording(
     curve_data.events += [event.in_zone(bench.zone) for event in recording.events]
     curve_data.emulated |= recording.emulated
     in_use = BenchInUse(bench, recording.emulated, converted.times[0].date())
-    curve_data.findings += _findings(samples, groups, wild, in_use, name if several else None)
+    readings_used = Readings(
+        collector, converted, screening, (groups >= 0) & screening.usable, wild, recording.emulated
+    )
+    curve_data.readings.append(readings_used)
+    curve_data.findings += _findings(samples, readings_used, in_use, name if several else None)
     warnings = [*recording.warnings, *screening.warnings, *notes]
     curve_data.warnings += [each.under(name, file=name) for each in warnings] if several else warnings
     curve_data.assumptions += [each for each in converted.assumptions if each not in curve_data.assumptions]
 
 
-def _findings(
-    samples: FileSamples, groups: np.ndarray, wild: list[WildReading], in_use: BenchInUse, file: str | None
-) -> list[Finding]:
+def _findings(samples: FileSamples, readings: Readings, in_use: BenchInUse, file: str | None) -> list[Finding]:
     """Check the samples that gave points. If none did, check them all, since a fault may be the reason."""
     collector, screening = samples.collector, samples.screening
-    used, every = (groups >= 0) & screening.usable, None
-    if not used.any():
-        used = ~screening.faults["by_request"]
+    every = None
+    if not readings.used.any():
+        readings = replace(readings, used=~screening.faults["by_request"])
         every = Samples(samples.usable_inputs) if screening.usable.any() else None
-    readings = Readings(collector, samples.converted, screening, used, wild, in_use.emulated)
     of_the_bench, found = {each.message for each in run_checks(collector, in_use)}, []
     for finding in run_checks(collector, in_use, readings, every):
         message = finding.message

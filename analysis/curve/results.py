@@ -11,6 +11,7 @@ from analysis.curve.derived import Band, ParametersOnArea, PowerRow
 from analysis.curve.levels import CurveVerdict, Level
 from analysis.curve.periods import RejectedPeriod
 from analysis.curve.time_constant import ShadingStep
+from analysis.diagnosis.results import Diagnosis
 from analysis.fitting.regression import GoodnessOfFit, Parameters
 from analysis.options.testing import CurveSettings as CurveSettings
 from analysis.results.json_output import IF_PRESENT, NOT_IN_JSON
@@ -93,6 +94,7 @@ class Curve(HasMessages):
     condition_notes: list[str] = field(default_factory=list, metadata=NOT_IN_JSON)  # the assumptions about the weather
     collector_key: str = field(default="", metadata=IF_PRESENT)  # on a bench with several collectors
     fitted: Parameters | None = field(default=None, metadata=NOT_IN_JSON, repr=False)  # with each source of error
+    diagnosis: dict[str, Diagnosis] = field(default_factory=dict)  # by model, the preferred one first
 
     @property
     def dropped_notes(self) -> list[Message]:

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from analysis.results.quantity import Quantity
-from analysis.uncertainty.gum import coverage_factor
+from analysis.uncertainty.gum import normal_quantity
 from daq.bench import Bench, Role
 from daq.common.errors import InputError, no_bench_for
 from daq.common.messages import HasMessages, Message
@@ -96,7 +96,7 @@ def _time_constant_s(seconds: Array, change_k: Array, resting_noise_k: float) ->
     # The noise and the asymptote act through the slope at the crossing. The step fell somewhere between two scans.
     level_u = math.hypot(max(noise, resting_noise_k / abs(reached_k)), (1 - 1 / math.e) * final_u)
     u = math.hypot(level_u * math.e * constant_s, (seconds[1] - seconds[0]) / math.sqrt(12))
-    return Quantity(constant_s, u, coverage_factor(math.inf) * u, coverage_factor(math.inf))
+    return normal_quantity(constant_s, u)
 
 
 @dataclass(frozen=True)

@@ -20,7 +20,7 @@ from analysis.diagnosis.witnesses import witnesses_of
 from analysis.differences.verdict import Verdict
 from analysis.measurement.heat_balance import excess_k
 from analysis.results.quantity import Quantity
-from analysis.uncertainty.gum import coverage_factor
+from analysis.uncertainty.gum import coverage_factor, normal_quantity
 from daq.common.messages import Message, warn
 from daq.common.progress import stage
 from daq.common.sentences import joined, say
@@ -69,22 +69,20 @@ def _diagnosis(
             status: Status = "likely" if sure and all(among) else "possible" if any(among) else "ruled_out"
             causes[key] = _cause(residuals, each, key, status)
     if residuals.observed.step_s and SHADING not in causes:  # No stretch shows even a faint one.
-        size = _quantity(0.0, FAINTEST_SHADOW / 2)
+        size = normal_quantity(0.0, FAINTEST_SHADOW / 2)
         causes[SHADING] = Cause(SHADING, size, "", "ruled_out", say("no shadow shows"))
     best = search.sound if result == "no_fault" else kept[0]
     listed = sorted(causes.values(), key=lambda cause: get_args(Status).index(cause.status))
     title, steps = next_test(result, listed, residuals)
-    judged = residuals.observed.rows.iloc[:0]
-    if residuals.observed.step_s:
-        judged = residuals.observed.rows[residuals.observed.rows["judged"]]
-    start, end = (judged["time"].min().floor("min"), judged["time"].max().ceil("min")) if len(judged) else (None, None)
+    start, end = residuals.observed.span
     axis, table = _table(residuals, errors, best)
     alone = {each.keys[0] for each in kept if len(each.keys) == 1}
     story = wording.Story(result, listed, alone, may_be_sound, search.loose_probe, bool(verdict.withheld))
     return Diagnosis(
         result=result,
         causes=listed,
-        explanation=joined(" ", [*story.sentences(), wording.basis(residuals, start, end, evidence)]),
+        explanation=joined(" ", [*story.sentences(), wording.basis(residuals, evidence)]),
+        headline=story.headline(),
         next_test=joined(" ", [title, *steps]) if steps else "",
         next_title=title,
         next_steps=steps,
@@ -117,22 +115,21 @@ def _weight(explanation: Explanation) -> float:
     return explanation.score - _SECOND_FAULT * (len(explanation.keys) - 1)
 
 
-def _quantity(value: float, u: float) -> Quantity:
-    return Quantity(float(value), float(u), coverage_factor(math.inf) * float(u), coverage_factor(math.inf))
-
-
 def _cause(residuals: Residuals, explanation: Explanation, key: str, status: Status) -> Cause:
     index, fault = explanation.keys.index(key), FAULTS[key]
     number, u = float(explanation.sizes[index]), math.sqrt(explanation.covariance[index, index])
     u = math.hypot(u, fault.roughness * number)
-    size, bond = _quantity(number, u) if fault.unit else _quantity(math.exp(number), math.exp(number) * u), None
+    size, bond = (
+        normal_quantity(number, u) if fault.unit else normal_quantity(math.exp(number), math.exp(number) * u),
+        None,
+    )
     if key == BOND:
         high, middle, low = (residuals.f_prime_ratio({RESISTANCE: math.exp(number + each)}) for each in (-u, 0, u))
-        size, bond = _quantity(middle, (high - low) / 2), _bond_w_mk(residuals, number, u)
+        size, bond = normal_quantity(middle, (high - low) / 2), _bond_w_mk(residuals, number, u)
     if key != SHADING:
         return Cause(key, size, fault.unit, status, wording.clause(key, size, bond), bond)
     left = math.exp(-abs(number))
-    size, times = _quantity(1 - left, left * u), residuals.observed.times[residuals.steps]
+    size, times = normal_quantity(1 - left, left * u), residuals.observed.times[residuals.steps]
     first, last = times[residuals.within(*explanation.shadow[:2])][[0, -1]]
     return Cause(key, size, "", status, wording.shadow_clause(size, number < 0, first, last))
 
@@ -145,7 +142,7 @@ def _bond_w_mk(residuals: Residuals, number: float, u: float) -> Quantity | None
     spacing_m = x["tube_spacing_mm"] / 1e3 if "tube_spacing_mm" in x else x["width_m"] / (construction.tubes or 1)
     sound_mk_w = float(np.mean((1 / residuals.steady["f_prime"] - 1) / residuals.steady["u_loss"] / spacing_m))
     bond_w_mk = 1 / (1 / float(x.get("bond_conductance_w_mk", math.inf)) + sound_mk_w * math.expm1(number))
-    return _quantity(bond_w_mk, bond_w_mk**2 * sound_mk_w * math.exp(number) * u)
+    return normal_quantity(bond_w_mk, bond_w_mk**2 * sound_mk_w * math.exp(number) * u)
 
 
 def _table(residuals: Residuals, errors: ErrorShapes, best: Explanation) -> tuple[str, pd.DataFrame]:

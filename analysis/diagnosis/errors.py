@@ -14,7 +14,7 @@ from analysis.collector.assumed_numbers import CAPACITY
 from analysis.diagnosis.residuals import LIGHT, LOSS, RESISTANCE, Change, Residuals, scaled
 from analysis.measurement.sunlight import beam_and_diffuse_w_m2, sun_incidence_deg
 from analysis.uncertainty.linearisation import Source
-from model.base import Array
+from model.base import Array, Values
 
 # Standard uncertainties of a right model: shares of the absorbed light, of U_L and of the resistance from the plate to
 # the fluid; the loss to a sky that is colder than the air; b0; and a share of the diffuse light.
@@ -105,9 +105,11 @@ def _slow_parts(residuals: Residuals) -> list[Array]:
 def _plate_place(residuals: Residuals) -> Array:
     if not residuals.plate_rows.any():
         return np.zeros((0, residuals.count))
-    rise_k = residuals.means(residuals.steady["useful_w_m2"] / residuals.rate_w_m2k)
-    excess_k = residuals.means(residuals.steady["plate_c"] - residuals.x["inlet"]) - rise_k / 2
-    return np.array([residuals.stacked(0, _ALONG_THE_FLOW * rise_k), residuals.stacked(0, _ACROSS_THE_FIN * excess_k)])
+    x, delays = residuals.x, residuals.delays
+    excess_k = residuals.steady["plate_c"] - x["inlet"] - residuals.steady["useful_w_m2"] / residuals.rate_w_m2k / 2
+    excess_k = excess_k + (delays.behind(excess_k, delays.plate_s) if delays else 0.0)
+    shapes_k = _ALONG_THE_FLOW * (x["outlet"] - x["inlet"]), _ACROSS_THE_FIN * excess_k
+    return np.array([residuals.stacked(0, residuals.means(each)) for each in shapes_k])
 
 
 @dataclass(frozen=True)
@@ -148,7 +150,7 @@ class Noise:
         return cls(covariance, factors[0] * float(wander_w_m2.mean()))
 
 
-def _movement_k(residuals: Residuals, temperature_k: Array) -> Array:
+def _movement_k(residuals: Residuals, temperature_k: Values) -> Array:
     """How far a temperature moves within a minute of each row, or would if the collector stored no heat."""
     if not residuals.observed.step_s or residuals.count < 2:
         return np.zeros(residuals.count)

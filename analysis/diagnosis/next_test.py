@@ -31,9 +31,9 @@ def next_test(result: Outcome, causes: Sequence[Cause], residuals: Residuals) ->
     minutes = sum(each.minutes for each in left[:-1] or left)
     if minutes > FAULT_FINDING_MIN and not _has_the_plans_steps(residuals):
         return say("The fault-finding plan tells these causes apart in about two hours."), _plan(residuals)
-    steps = [joined(" ", (*each.check, each.cure)) for each in left]
+    steps = [each.cure if each.was_checked(residuals) else joined(" ", (each.check, each.cure)) for each in left]
     if result == "found":
-        return say("To confirm it:"), steps
+        return say("To confirm it and to mend it:"), steps
     return say("Make these checks, the quickest first, until you find the fault."), steps
 
 

@@ -1,7 +1,7 @@
 """Fits chosen numbers of the construction or of the rating (`--fit`), for `analyze` and for `curve`."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
 
 import numpy as np
@@ -15,7 +15,7 @@ from analysis.diagnosis.observations import Observations
 from analysis.diagnosis.residuals import FEWEST_ROWS, Residuals
 from analysis.diagnosis.results import FittedNumbers
 from analysis.results.quantity import Quantity, significant
-from analysis.uncertainty.gum import coverage_factor
+from analysis.uncertainty.gum import normal_quantity
 from daq.bench import Number
 from daq.bench.collector import ConstructionSection
 from daq.common.errors import InputError, suggest
@@ -53,7 +53,7 @@ class KeysToFit:
             )
         optional = [key for key in _UNSTATED if construction and not (construction.has_optics and "cover" in key)]
         known = [key for key in dict.fromkeys([*numbers, *optional]) if key not in _CAPACITIES]
-        keys, warnings = [ALIASES.get(name.strip(), name.strip()) for name in names], []
+        keys, warnings = [ALIASES.get(name, name) for name in names], []
         if "tau_alpha" in keys and construction and construction.has_optics:
             keys[keys.index("tau_alpha")] = "plate_absorptance"
             warnings.append(
@@ -172,35 +172,40 @@ def fit_to_readings(
     """Fit each model's numbers by generalised least squares, with the errors that a diagnosis allows for."""
     found, warnings = {}, list(request.warnings)
     for name, start in starts.items():
-        values, keys = start, frozenset(start)
-        for _ in range(2):  # The errors' shapes are found again at the fitted values.
-            residuals = Residuals(observed, MODELS[name], values) if observed else None
-            if residuals is None or residuals.count < max(FEWEST_ROWS, len(start) + 1):
-                raise InputError.of(
-                    "too_few_readings_to_fit",
-                    "Too few readings have both flow and a known state of the collector, to fit {KEY:{keys}}.",
-                    "Give at least a quarter of an hour of readings with the pump running.",
-                    keys=joined(", ", start),
-                )
-            errors = ErrorShapes.of(residuals)
-            shapes = errors.every(without=keys)
-            noise = Noise.fitted(residuals, errors.centre, np.vstack([shapes, _slopes(residuals, values)]))
-            whiten = Whitener.of(noise, shapes)
-
-            def misfit(tried: dict[str, float], r: Residuals = residuals, whiten: Whitener = whiten) -> Array:
-                # A number that the readings say nothing about stays near its start.
-                pull = [np.log(tried[key] / start[key]) / _WIDEST for key in tried]  # noqa: B023
-                return np.append(whiten(r.at([tried])[0]), pull)
-
-            values, at_a_limit = minimise(start, misfit)
-        assert residuals is not None
-        slopes, sizes = whiten(_slopes(residuals, values)), np.array(list(values.values()))
-        covariance = np.linalg.inv(slopes @ slopes.T + np.eye(len(start)) / _WIDEST**2) * np.outer(sizes, sizes)
-        k, deviations = coverage_factor(np.inf), np.sqrt(np.diag(covariance)).tolist()
-        inputs = {key: Quantity(values[key], u, k * u, k) for key, u in zip(values, deviations, strict=True)}
-        found[name], own = assessed(inputs, covariance, at_a_limit, request)
+        residuals = Residuals(observed, MODELS[name], start) if observed else None
+        if residuals is None or residuals.count < max(FEWEST_ROWS, len(start) + 1):
+            raise InputError.of(
+                "too_few_readings_to_fit",
+                "Too few readings have both flow and a known state of the collector, to fit {KEY:{keys}}.",
+                "Give at least a quarter of an hour of readings with the pump running.",
+                keys=joined(", ", start),
+            )
+        found[name], own = _fit_model(residuals, start, request)
         warnings += own
     return found, warnings
+
+
+def _fit_model(
+    residuals: Residuals, start: dict[str, float], request: KeysToFit
+) -> tuple[FittedNumbers, list[Message]]:
+    errors = ErrorShapes.of(residuals)
+    shapes = errors.every(without=frozenset(start))
+    free = _slopes(residuals, start)
+    # A bond that is nearly perfect has almost no slope, and can still fall far.
+    free *= np.maximum(np.linalg.norm(errors.centre) / (np.linalg.norm(free, axis=1, keepdims=True) + 1e-9), 1)
+    whiten = Whitener.of(Noise.fitted(residuals, errors.centre, np.vstack([shapes, free])), shapes)
+
+    def misfit(tried: dict[str, float]) -> Array:
+        # A number that the readings say nothing about stays near its start.
+        return np.append(whiten(residuals.at([tried])[0]), [np.log(tried[key] / start[key]) / _WIDEST for key in start])
+
+    values, at_a_limit = minimise(start, misfit)
+    slopes, sizes = whiten(_slopes(residuals, values)), np.array(list(values.values()))
+    covariance = np.linalg.inv(slopes @ slopes.T + np.eye(len(start)) / _WIDEST**2) * np.outer(sizes, sizes)
+    inputs = {key: normal_quantity(values[key], u) for key, u in zip(values, np.sqrt(np.diag(covariance)), strict=True)}
+    numbers, warnings = assessed(inputs, covariance, at_a_limit, request)
+    first, last = residuals.observed.span
+    return replace(numbers, start=first, end=last), warnings
 
 
 def _slopes(residuals: Residuals, values: dict[str, float]) -> Array:

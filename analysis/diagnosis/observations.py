@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from datetime import datetime
 
 import numpy as np
 import pandas as pd
@@ -43,6 +44,7 @@ class Observations:
     rows: pd.DataFrame
     inputs: InputSet
     step_s: float = 0.0
+    interval_s: float = 0.0  # of the scans
     days: int = 0
 
     @property
@@ -52,6 +54,14 @@ class Observations:
     @property
     def times(self) -> pd.DatetimeIndex:
         return pd.DatetimeIndex(self.rows["time"])
+
+    @property
+    def span(self) -> tuple[datetime, datetime] | tuple[None, None]:
+        """The first and the last moment that is judged."""
+        if not self.step_s:
+            return None, None
+        times, half = self.times[self.rows["judged"]], pd.Timedelta(seconds=(self.step_s - self.interval_s) / 2)
+        return (times.min() - half).floor("s"), (times.max() + half).ceil("s")
 
 
 @dataclass(frozen=True)
@@ -91,7 +101,7 @@ def observations_of(files: Sequence[Readings], reach_s: float) -> Observations |
     rows = pd.concat([table.assign(day=number) for number, table in enumerate(tables)], ignore_index=True)
     collector = files[0].collector
     rows["sun_zenith_deg"], rows["sun_azimuth_deg"] = collector.bench.sun_deg(pd.DatetimeIndex(rows["time"]), True)
-    return Observations(collector, rows, inputs_of_means(collector, rows), step_s, len(days))
+    return Observations(collector, rows, inputs_of_means(collector, rows), step_s, interval_s, len(days))
 
 
 def _days_of(readings: Readings, reach_s: float) -> list[_Day]:

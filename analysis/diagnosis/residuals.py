@@ -95,7 +95,7 @@ class Residuals:
         names = {name for change in changes for name in change}
         x = {name: np.tile(values, len(changes)) if np.ndim(values) else values for name, values in self.x.items()}
         x |= {
-            name: np.concatenate([np.broadcast_to(change.get(name, self.x.get(name)), size) for change in changes])
+            name: np.concatenate([np.broadcast_to({**self.x, **change}[name], size) for change in changes])
             for name in names
         }
         steady = self._steady(x) | {"rate_w_m2k": np.asarray(capacity_rate_w_m2k(self.collector, x))}

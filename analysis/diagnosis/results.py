@@ -3,14 +3,16 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
-from typing import Literal, TypeAlias
+from typing import ClassVar, Literal, TypeAlias
 
 import numpy as np
 import pandas as pd
 
+from analysis.collector_models.declarations import MODELS
 from analysis.differences.verdict import Verdict
 from analysis.results.json_output import IF_PRESENT, NOT_IN_JSON
 from analysis.results.quantity import Quantity
+from daq.common.messages import Message, warn
 from daq.common.sentences import say
 from model.base import Array
 
@@ -51,8 +53,8 @@ class Diagnosis:
         "no_fault", "found", "ambiguous" or "unexplained".
     causes : list of Cause
         Every cause, the best first.
-    explanation : str
-        The result, in a paragraph.
+    explanation, headline : str
+        The result, in a paragraph and in short.
     next_test : str
         The cheapest thing that would settle it, with its steps. It is empty if no fault was found.
     next_title, next_steps : str, list of str
@@ -68,6 +70,7 @@ class Diagnosis:
     result: Outcome
     causes: list[Cause]
     explanation: str
+    headline: str
     next_test: str
     next_title: str
     next_steps: list[str]
@@ -77,10 +80,47 @@ class Diagnosis:
     axis: str = field(metadata=NOT_IN_JSON)  # the title of the table's column `place`
     table: pd.DataFrame = field(metadata=NOT_IN_JSON, repr=False)
 
+    @property
+    def panels(self) -> dict[str, str]:
+        """The columns of `table` that hold residuals, each with its title."""
+        titles = {"outlet_k": say("Outlet (K)"), "plate_k": say("Plate (K)")}
+        return {key: title for key, title in titles.items() if key in self.table}
+
+    @property
+    def step(self) -> float:
+        """The longest step of `place` that is no gap in the readings."""
+        return 2 * float(self.table["place"].diff().median()) if self.start else np.inf
+
+
+def other_models(diagnosis: Mapping[str, Diagnosis]) -> list[str]:
+    """A sentence for each model whose diagnosis leaves other causes than the first one's."""
+
+    def left(each: Diagnosis) -> set[str]:
+        return {cause.key for cause in each.causes if cause.status != "ruled_out" and each.result != "no_fault"}
+
+    first = next(iter(diagnosis.values()))
+    return [
+        say("With {model}: {headline}", model=MODELS[key].title_in_text, headline=each.headline)
+        for key, each in diagnosis.items()
+        if (each.result, left(each)) != (first.result, left(first))
+    ]
+
+
+NOT_JUDGED = say("The fitted numbers get no verdict, since they were made to fit these readings.")
+
 
 def to_diagnose(verdicts: Mapping[str, Verdict], every: bool) -> dict[str, Verdict]:
     """The verdicts whose causes are looked for: those that disagree, or else `every` one."""
     return {key: verdict for key, verdict in verdicts.items() if every or verdict.result == "disagrees"}
+
+
+def nothing_to_diagnose(asked: bool) -> list[Message]:
+    """The warning for a diagnosis that was asked for, where no model could run."""
+    message = warn(
+        "no_model_to_diagnose",
+        "No cause was looked for, because no model has the inputs that it needs.",
+    )
+    return [message] if asked else []
 
 
 @dataclass(frozen=True)
@@ -97,12 +137,20 @@ class FittedNumbers:
         In the order of `inputs`. It includes the sensors' errors.
     undetermined : list of str
         The keys that the data does not determine. Their values mean nothing.
+    start, end : datetime or None
+        The first and the last moment of the data. A table of points has none.
     """
+
+    CAVEAT: ClassVar[str] = say(
+        "A fit takes the sensors and the other numbers as right, so a fault of a sensor would pass into it."
+    )
 
     inputs: dict[str, Quantity]
     stated: dict[str, float]
     covariance: Array = field(default_factory=lambda: np.zeros((0, 0)), kw_only=True)
     undetermined: list[str] = field(default_factory=list, kw_only=True)
+    start: datetime | None = field(default=None, kw_only=True)
+    end: datetime | None = field(default=None, kw_only=True)
 
     def text(self, key: str) -> str:
         """Write a fitted number with its uncertainty, or say that it is not determined.

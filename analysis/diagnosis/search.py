@@ -146,7 +146,7 @@ class Search:
         at_zero, sizes = left - explanation.sizes @ slopes, explanation.sizes
         for _ in range(8):
             prior = spreads**2 * (_DOF + (sizes / spreads) ** 2) / (_DOF + 1)
-            covariance = np.linalg.inv(slopes @ slopes.T + np.diag(1 / prior))
+            covariance = np.linalg.inv(slopes @ slopes.T + np.diag(1 / prior)).astype(float)
             sizes = -covariance @ slopes @ at_zero
         # A step of more than two spreads would overshoot where the slope grows.
         reach = np.where([bool(FAULTS[key].unit) for key in explanation.keys], limits, 2 * spreads)

@@ -16,7 +16,7 @@ from analysis.measurement.mean_readings import CHANNEL
 from daq.bench import Role
 from daq.common.sentences import say
 from model import sky
-from model.base import Array
+from model.base import Array, Values
 
 Witness = Callable[[Array], Array]
 
@@ -94,7 +94,7 @@ class _ClearSpells:
 
     def of_the_pyranometer(self, sizes: Array) -> Array:
         level = float(np.median(self._ratios(0.0)))
-        return _usual(level - sizes) / _usual(np.array(level))
+        return _usual(level - sizes) / _usual(level)
 
     def of_the_clock(self, minutes: Array) -> Array:
         def likelihood(shift_min: float) -> float:
@@ -137,7 +137,7 @@ def _is_clear(spell: pd.DataFrame) -> bool:
     return bool(np.std(light_w_m2 - line(seconds)) < _SMOOTH * light_w_m2.mean())
 
 
-def _usual(level: Array) -> Array:
+def _usual(level: Values) -> Array:
     """How usual it is for a clear sky to have this level, from 1 down."""
     above, below = np.maximum(level - _USUAL[1], 0) / _ABOVE, np.maximum(_USUAL[0] - level, 0) / _BELOW
     return np.maximum(np.exp(-(above**2) / 2), _LEAST_ABOVE) * np.maximum(np.exp(-(below**2) / 2), _LEAST_BELOW)

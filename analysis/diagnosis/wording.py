@@ -88,6 +88,17 @@ class Story:
             )
         return words
 
+    def headline(self) -> str:
+        likely, possible = self._with("likely"), self._with("possible")
+        if self.result == "no_fault":
+            return say("No fault shows in the readings.")
+        if self.result == "unexplained":
+            return say("No known cause explains the readings.")
+        if self.result == "found":
+            return say("The likely cause is that {cause}.", cause=all_of(each.text for each in likely))
+        names = joined(", ", (FAULTS[each.key].title for each in (*likely, *possible)))
+        return say("This test cannot settle the cause. These are possible: {causes}.", causes=names)
+
     def _with(self, status: str) -> list[Cause]:
         return [each for each in self.causes if each.status == status]
 
@@ -153,9 +164,10 @@ def _listed(causes: Sequence[Cause]) -> str:
     return joined("; ", (each.text for each in causes))
 
 
-def basis(residuals: Residuals, start: datetime | None, end: datetime | None, evidence: Sequence[str]) -> str:
+def basis(residuals: Residuals, evidence: Sequence[str]) -> str:
     """Say what a diagnosis rests on."""
     observed = residuals.observed
+    start, end = observed.span
     if start is None or end is None:
         data = say("the {count} points", count=residuals.count)
     elif (days := int(observed.rows["day"].max()) + 1) < observed.days:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import Literal, TypeAlias
 
 from analysis.checks.evidence import Finding
+from analysis.checks.fitted_numbers import FITTED_CODE
 from analysis.checks.idle_window import IDLE_CODES
 from analysis.collector.collector import Collector
 from analysis.collector_models.declarations import MODELS
@@ -65,7 +66,7 @@ def withholding(findings: Sequence[Finding], model_key: str, collector: Collecto
         each.message
         for each in findings
         if (each.withholds or each.may_explain_a_miss)
-        and (model.plate_solver or not each.of_the_construction)
+        and not (each.of_the_rating if model.plate_solver else each.of_the_construction)
         and (each.role is None or model.reads(collector, each.role))
     ]
 
@@ -144,6 +145,8 @@ def conclusion(model_key: str, verdict: Verdict) -> str:
     if verdict.withheld:
         if verdict.withheld[0].code in IDLE_CODES:
             return say("The verdict on {model} is withheld, because this window has nothing to judge.", model=model)
+        if verdict.withheld[0].code == FITTED_CODE:
+            return say("The verdict on {model} is withheld, because it was fitted to this data.", model=model)
         return say(
             "The verdict on {model} is withheld, because an input is faulty or contradicts the others.", model=model
         )
@@ -151,7 +154,7 @@ def conclusion(model_key: str, verdict: Verdict) -> str:
         return say("The measurement agrees with {model}.", model=model)
     if verdict.result == "disagrees":
         more = say("more") if verdict.difference.value > 0 else say("less")
-        return say("The collector delivers {more} than {model} predicts.", more=more, model=model)
+        return say("The test measures {more} heat than {model} predicts.", more=more, model=model)
     return say("This test can neither confirm nor reject {model}.", model=model)
 
 

@@ -16,9 +16,10 @@ from analysis.selection.samples import SampleScreening
 from analysis.uncertainty.linearisation import Source, Subject
 from daq.bench import ErrorTerm, Number, Role
 from daq.bench.correction import Correction
+from daq.bench.fitted_data import FittedData
 from daq.bench.roles import ROLES, is_temperature
 from daq.bench.uncertain_numbers import DIVISORS, error_terms
-from daq.common.arrays import rows_of
+from daq.common.arrays import covariance_root, rows_of
 from daq.common.messages import Message, warn
 from daq.common.sentences import joined, say
 from daq.common.units import pretty, split_key
@@ -58,6 +59,8 @@ class InputSet:
         self._keys: dict[str, str] = {}  # the bench file's word for each of its numbers
         for key, number in collector.stated_numbers():
             self.add_number(key, key, number)
+        for fit in collector.section.fitted_to:
+            self._correlate(fit)
         if curve := collector.curve:
             self.values |= curve.values | {"area_m2": collector.area_m2, EXTRAPOLATION: 0.0}
             self.add_source(EXTRAPOLATION_SOURCE)
@@ -78,6 +81,22 @@ class InputSet:
                 self._add_term(f"{name}_factor", words, term, 1.0, "")
         if self.bench.fluid.particles_volume_pct and not self.bench.fluid.uncertainties:
             self._allow_for_the_mixture()
+
+    def _correlate(self, fit: FittedData) -> None:
+        """Give one error to numbers that were fitted together, while none of them has been changed."""
+        own = {
+            key: each
+            for key, each in self._sources.items()
+            if len(each.shifts) == 1 and set(each.shifts) <= set(fit.values)
+        }
+        by_name = {name: source for source in own.values() for name in source.shifts}
+        if not (fit.correlation and all(name in by_name and self.values[name] == v for name, v in fit.values.items())):
+            return
+        root = covariance_root(fit.correlation)
+        shifts = {name: by_name[name].standard * row[:, None] for name, row in zip(fit.values, root, strict=True)}
+        rest = [(key, source) for key, source in self._sources.items() if key not in own]
+        self._sources = {key if isinstance(key, str) else index: source for index, (key, source) in enumerate(rest)}
+        self.add_source(replace(next(iter(own.values())), subject=say("the fitted numbers"), shifts=shifts))
 
     def _allow_for_the_mixture(self) -> None:
         """Particles settle, and the mixing rules are rough. That moves the density and cp in opposite ways."""

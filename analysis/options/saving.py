@@ -1,12 +1,42 @@
-"""The option that saves a test, and what a set of options remembers of the saved test that it came from."""
+"""The options that save a test or its fitted numbers, and what options remember of the saved test they came from."""
 
 from dataclasses import KW_ONLY, field
 from typing import Any, ClassVar
 
+from daq.common.errors import InputError
 from daq.common.sentences import say
 from daq.options.kinds import FILE, OptionalPath
 from daq.options.option import option
 from daq.options.option_set import OptionSet
+
+
+class BenchOutput(OptionSet):
+    """The option of a command that can write its fitted numbers. Like any output, it is no part of a saved test."""
+
+    _: KW_ONLY
+    write_bench: OptionalPath = option(
+        "--write-bench",
+        FILE,
+        say("New bench file"),
+        say("Write a copy of the bench file with the fitted numbers. The file must not exist."),
+        in_json=False,
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.write_bench and not getattr(self, "fit", None):
+            raise InputError.of(
+                "write_bench_needs_fit",
+                "{OPTION:write-bench} writes fitted numbers.",
+                "Name them with {OPTION:fit}, such as {OPTION:fit tau_alpha}.",
+            )
+        if self.write_bench and self.write_bench.exists():
+            raise InputError.of(
+                "file_exists",
+                "{path} exists already.",
+                "Give {OPTION:write-bench} another name.",
+                path=self.write_bench,
+            )
 
 
 class Saveable(OptionSet):

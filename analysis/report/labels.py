@@ -1,10 +1,14 @@
 """The words and units under which results are printed, on the terminal and in reports."""
 
+from collections.abc import Mapping
+
 from analysis.collector_models.declarations import MODELS
+from analysis.diagnosis.results import FittedNumbers
 from analysis.results.quantity import Quantity
 from daq.bench.fluid import FluidSection
+from daq.bench.key_titles import key_titles, key_unit
 from daq.bench.roles import ROLES
-from daq.common.sentences import say
+from daq.common.sentences import FormattedNumbers, say
 
 QUANTITIES = {
     "efficiency": (say("Efficiency"), "%"),
@@ -110,6 +114,21 @@ def fluid_text(fluid: FluidSection) -> str:
             particles=word(fluid.particles),
         )
     return text
+
+
+def fitted_table(fitted: Mapping[str, FittedNumbers]) -> tuple[list[str], list[list[str]]]:
+    """The titles and the rows of a table of fitted numbers. Its first two columns are text."""
+    stated = {key: FormattedNumbers(f"{value:g}") for each in fitted.values() for key, value in each.stated.items()}
+    rows = [
+        [
+            key_titles()[key],
+            key_unit(key) or "–",
+            stated.get(key, say("not given")),
+            *(each.text(key) if key in each.inputs else "–" for each in fitted.values()),
+        ]
+        for key in dict.fromkeys(key for each in fitted.values() for key in each.inputs)
+    ]
+    return [say("Fitted number"), say("Unit"), say("Stated"), *map(efficiency_title, fitted)], rows
 
 
 def left_out_text(name: str, missing: str) -> str:

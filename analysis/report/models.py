@@ -23,7 +23,7 @@ def verdict_sentence(name: str, verdict: Verdict, tolerance_pct: float) -> str:
     if verdict.result == "disagrees":
         more = say("more") if verdict.difference.value > 0 else say("less")
         return say(
-            "The collector delivers {more} heat than {model} predicts, beyond the tolerance of {tolerance:g} %.",
+            "The test measures {more} heat than {model} predicts, beyond the tolerance of {tolerance:g} %.",
             more=more,
             **facts,
         )

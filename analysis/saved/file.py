@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from analysis.options.reports import ReportOptions
-from analysis.options.saving import Saveable
+from analysis.options.saving import BenchOutput, Saveable
 from daq.common.errors import InputError
 from daq.common.files import decode, read_bytes
 from daq.common.sentences import say
@@ -25,7 +25,7 @@ ENDING = ".test.toml"  # of those that the app makes; any other name serves too
 REPEAT = "repeat.toml"  # in a report's folder
 FILE_KINDS = (kinds.FILE, kinds.BENCH_FILE, kinds.CURVE_FILE)
 # Where a result is written is no part of a test. So a file from someone else cannot make the program write anywhere.
-NO_CHOICES = {*ReportOptions.options, *Saveable.options}
+NO_CHOICES = {*ReportOptions.options, *Saveable.options, *BenchOutput.options}
 _LARGEST_BYTES, _HEAD_BYTES = 1 << 22, 8192
 _COMMAND_LINE = re.compile(r"""(?m)^[ \t]*command[ \t]*=[ \t]*["']""")
 

@@ -161,6 +161,12 @@ def coverage_factor(dof: float, coverage: float = 0.95) -> float:
     return student.quantile(_whole(dof), (1 + coverage) / 2)
 
 
+def normal_quantity(value: float, u: float) -> Quantity:
+    """A value whose standard uncertainty has infinitely many degrees of freedom."""
+    k = coverage_factor(math.inf)
+    return Quantity(float(value), float(u), k * float(u), k)
+
+
 def probability_within(budget: Budget, limit: float) -> float:
     """That the true value lies within ±limit (JCGM 106, 7.4), by the distribution that gives the coverage factor."""
     if budget.u == 0:

@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from analysis.checks.checklist import with_likely_causes
-from analysis.checks.evidence import BenchInUse
+from analysis.checks.checklist import run_checks, with_likely_causes
+from analysis.checks.evidence import BenchInUse, JudgedData
 from analysis.collector.collector import Collector
 from analysis.collector_models.declarations import MODELS, assumptions_of
 from analysis.diagnosis.results import to_diagnose
@@ -70,6 +70,8 @@ def analyze_recording(
         window_data = select_window_data(collector, converted, readings, settings, in_use, marked, check=check)
     except NoUsableSamples as error:
         raise with_likely_causes(error, recording.warnings) from None
+    span = (window_data.times[0], window_data.times[-1])
+    window_data.findings.extend(run_checks(JudgedData(collector, [recording.sha256], span, recording.emulated)))
     measurement = Measurement(window_data)
     predictions = predict(measurement, MODELS.values(), settings)
     without = _without_wild_readings(converted, readings, window_data, settings, in_use) if window_data.wild else None

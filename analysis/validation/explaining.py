@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from analysis.checks.evidence import NEAR_S, Readings
-from analysis.diagnosis.results import Diagnosis, FittedNumbers
+from analysis.diagnosis.results import Diagnosis, FittedNumbers, nothing_to_diagnose
 from analysis.differences.verdict import Verdict
 from analysis.selection.samples import screen
 from analysis.selection.wild_readings import samples_to_leave_out
@@ -30,7 +30,7 @@ def explain(
 
     A window that was chosen automatically is the calmest stretch, which tells least. So the hours around it count too.
     """
-    found = Explained()
+    found = Explained(warnings=nothing_to_diagnose(settings.diagnose and not doubted))
     if not (doubted or settings.fit):
         return found
     from analysis.diagnosis.diagnose import diagnose

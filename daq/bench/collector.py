@@ -4,6 +4,7 @@ from typing import Annotated, Any, Literal, Self, TypeAlias
 
 from pydantic import Field, model_validator
 
+from daq.bench.fitted_data import FittedData
 from daq.bench.fluid import FluidSection
 from daq.bench.rating import RatingSection
 from daq.bench.section import Identified, Section, described
@@ -325,6 +326,9 @@ class CollectorSection(Identified):
         say("Data sheet"),
         say("The maker's parameters, on the same area as the collector's. Fill in only those that the sheet prints."),
         default=None,
+    )
+    fitted_to: list[FittedData] = described(
+        say("Fitted to"), say("The data that some of these numbers were fitted to."), default=[], seldom=True
     )
 
     @model_validator(mode="after")

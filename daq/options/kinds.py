@@ -59,7 +59,7 @@ class Kind:
 
 
 def _names(given: str | Sequence[str]) -> list[str]:
-    return list(filter(None, given.split(",") if isinstance(given, str) else given))
+    return list(filter(None, (name.strip() for name in (given.split(",") if isinstance(given, str) else given))))
 
 
 def _table(given: Mapping[str, Any] | None) -> dict[str, Any]:

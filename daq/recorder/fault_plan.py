@@ -81,6 +81,7 @@ class FaultPlan:
         )
         self._set_inlet, self._set_cover, self._levels_c = set_inlet, set_cover, levels_c(self._bench)
         self.outcome: str | None = None
+        self._lacking: dict[str, str] = {}
         self._assessed_s, self._skipped = now_s, sum(event.kind == "step skipped" for event in past)
         self._begin(max((event.data["step"] for event in past if event.kind == "step"), default=1) - 1)
 
@@ -156,7 +157,7 @@ class FaultPlan:
 
     def _begin(self, index: int) -> None:
         self._index, self._held_s, self._waited_s = index, 0.0, 0.0
-        self._lacking: dict[str, str] = {}
+        self._lacking = {}
         self._buffer.note("step", joined("", (self._title, ".")), {"step": index + 1})
         self._set_inlet(self._levels_c[_STEPS[index].hot])
         self._set_cover(_STEPS[index].covered)

@@ -6,7 +6,7 @@ from itertools import count
 from typing import TYPE_CHECKING
 
 from analysis.options.reports import LANG, OUT, ReportOptions
-from analysis.options.saving import Saveable
+from analysis.options.saving import BenchOutput, Saveable
 from analysis.options.testing import FLOW_READINGS, AnalysisSettings
 from daq.common.sentences import say
 from daq.options.kinds import FILE, OnePath, OptionalPath, Paths
@@ -15,7 +15,7 @@ from daq.options.option_set import OptionSet
 from heliobench.api import public
 from heliobench.api.files import DataOptions, read, stated
 from heliobench.api.recording import ON_PROGRESS, record
-from heliobench.api.saving import finish
+from heliobench.api.saving import finish, write_fitted_bench
 from heliobench.version import __version__
 
 if TYPE_CHECKING:
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from daq.recorder.loop import Progress
 
 
-class AnalyzeOptions(AnalysisSettings, Saveable, ReportOptions, DataOptions, command="analyze"):
+class AnalyzeOptions(AnalysisSettings, BenchOutput, Saveable, ReportOptions, DataOptions, command="analyze"):
     _: KW_ONLY
     join: Paths = option(
         "--join",
@@ -41,7 +41,7 @@ def analyze(options: AnalyzeOptions) -> "Analysis":
     """Find the measured efficiency and its uncertainty, and give a verdict on each model.
 
     With neither `start` nor `end`, the window is the one marked during the run, or else the longest stretch of sun and
-    flow without a large disturbance. `data` can be a saved test.
+    flow without a large disturbance. `data` can be a saved test. A model that disagrees gets a `Diagnosis`.
 
     Returns
     -------
@@ -52,6 +52,7 @@ def analyze(options: AnalyzeOptions) -> "Analysis":
     ------
     InputError
         If a file or a setting is wrong, there is no bench file, or the window has too few samples with sun and flow.
+        Also if a number that is to be written into `write_bench` is not determined.
     """
     from analysis.collector.collector import collector_of
     from analysis.validation.analyze import analyze_recording
@@ -64,6 +65,7 @@ def analyze(options: AnalyzeOptions) -> "Analysis":
     result = analyze_recording(
         recording, collector_of(bench, name=options.collector), options.flow_readings, settings, __version__
     )
+    write_fitted_bench(options, result, [result.provenance.data])
     return finish(options, result, "analysis.report.validation.content", result.collector)
 
 

@@ -6,7 +6,7 @@ from os import PathLike
 from typing import TYPE_CHECKING
 
 from analysis.options.reports import ReportOptions
-from analysis.options.saving import Saveable
+from analysis.options.saving import BenchOutput, Saveable
 from analysis.options.testing import COLLECTOR, CurveSettings
 from analysis.saved.file import is_saved_test
 from daq.common.sentences import say
@@ -14,7 +14,7 @@ from daq.options.kinds import Paths
 from daq.options.option import like, required
 from heliobench.api import BENCH, DATA, BenchSource, CurveSource, optional_bench, public
 from heliobench.api.files import DataOptions, read, stated
-from heliobench.api.saving import finish
+from heliobench.api.saving import finish, write_fitted_bench
 from heliobench.version import __version__
 
 if TYPE_CHECKING:
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from analysis.curve.time_constant import TimeConstant
 
 
-class CurveOptions(CurveSettings, Saveable, ReportOptions, command="curve"):
+class CurveOptions(CurveSettings, BenchOutput, Saveable, ReportOptions, command="curve"):
     data: Paths = required(
         DATA, help=say("Runs and loggers' exports; or tables of steady test points; or a saved test."), many=True
     )
@@ -46,11 +46,12 @@ def curve(options: CurveOptions) -> "Curve":
     InputError
         If a file or a setting is wrong, the data has no steady period, or the points cannot determine the parameters.
     """
-    result = fitted_curve(options)
+    result = fitted_curve(options, judged=True)
+    write_fitted_bench(options, result, result.provenance.data)
     return finish(options, result, "analysis.report.curve.content", result.collector)
 
 
-def fitted_curve(options: CurveOptions) -> "Curve":
+def fitted_curve(options: CurveOptions, judged: bool = False) -> "Curve":
     from analysis.collector.collector import collector_of
     from analysis.curve.efficiency_curve import fit_curve
     from analysis.curve.input_files import read_curve_data
@@ -63,7 +64,7 @@ def fitted_curve(options: CurveOptions) -> "Curve":
     # Another method may be tried on them.
     recordings = cache(lambda path: read(path, bench, by_file[path], checked=False))
     collector = collector_of(bench, name=options.collector) if bench else None
-    return fit_curve(partial(read_curve_data, paths, recordings, collector, importing), settings, __version__)
+    return fit_curve(partial(read_curve_data, paths, recordings, collector, importing), settings, __version__, judged)
 
 
 def measured_curve(source: CurveSource) -> "MeasuredCurve":

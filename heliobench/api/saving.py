@@ -19,6 +19,9 @@ from heliobench.version import __version__
 
 if TYPE_CHECKING:
     from analysis.collector.collector import Collector
+    from analysis.curve.results import Curve
+    from analysis.results.provenance import InputFile
+    from analysis.validation.results import Analysis
 
 _Options = TypeVar("_Options", bound=Saveable)
 _Result = TypeVar("_Result", bound=Any)
@@ -154,6 +157,16 @@ def inner_changes(options: Saveable) -> list[Message]:
     if not options.repeated.changes:
         return []
     return [warn("compared_test_changed", _changed(options.repeated), weight="doubt")]
+
+
+def write_fitted_bench(options: Any, result: "Analysis | Curve", files: "list[InputFile]") -> None:
+    """Write the result's fitted numbers into a new bench file, if the options name one."""
+    if options.write_bench and result.collector:
+        from analysis.diagnosis.fitted_bench import fitted_bench_text
+        from daq.common.files import write_new
+
+        text = fitted_bench_text(result.collector, result.fitted_models, files, result.emulated, options.language)
+        write_new(options.write_bench, text)
 
 
 def finish(options: Saveable, result: _Result, report: str = "", collector: "Collector | None" = None) -> _Result:

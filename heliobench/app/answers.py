@@ -7,6 +7,7 @@ from pathlib import Path
 import heliobench
 from daq.bench import parse_bench
 from daq.bench.loading import BLANK
+from daq.bench.rewriting import Table, rewritten
 from daq.common.errors import InputError
 from daq.common.messages import error_message
 from daq.common.sentences import say
@@ -16,9 +17,7 @@ from heliobench.app import columns, descriptions, onward
 from heliobench.app.choices import choice_word
 from heliobench.app.columns import IN_A_COLUMN, Row
 from heliobench.app.folder import version_of
-from heliobench.app.forms.bench_text import rewritten
 from heliobench.app.forms.collectors import with_one_collector
-from heliobench.app.forms.tree import Table
 from heliobench.app.jobs import Reply
 from heliobench.app.opened_files import OF_ONE_FILE, OF_THE_RUN, OpenedFiles
 from heliobench.app.visit import FieldError

@@ -12,6 +12,7 @@ import numpy as np
 
 from daq.bench import Bench
 from daq.bench.loading import BLANK
+from daq.bench.rewriting import Table
 from daq.bench.roles import ROLES
 from daq.common.errors import InputError
 from daq.common.sentences import say
@@ -22,7 +23,6 @@ from daq.exporters.bench_draft import guess_unit
 from daq.exporters.preview import Preview, ProposedColumn
 from daq.importers.flow_readings import is_a_meter_unit
 from heliobench.app.choices import units_for
-from heliobench.app.forms.tree import Table
 
 METERS = {
     "logged": say("A column has the flow in every row"),

@@ -135,6 +135,8 @@ def _texts(control: Control, value: Any, language: Language) -> list[str]:
         return []
     if option.kind is kinds.SWITCH:
         return [control.ticks]
+    if option.kind is kinds.NAMES:
+        return [",".join(value)]
     if option.kind in NUMBER_KINDS:
         return [language.digits(f"{value / control.unit_size:.10g}")]
     return [each.removesuffix(CURVE_RESULTS) for each in (value if isinstance(value, list) else [value])]

@@ -11,6 +11,7 @@ from typing import Any
 import heliobench
 from daq.bench import Bench
 from daq.bench.importing import FileSection
+from daq.bench.rewriting import Table
 from daq.common.errors import InputError
 from daq.common.files import read_bytes
 from daq.exporters.preview import sheet_names
@@ -22,7 +23,7 @@ from daq.run.file import is_database
 from heliobench.api.files import read
 from heliobench.app import columns, saved_tests
 from heliobench.app.columns import Rig, Row
-from heliobench.app.forms.tree import Form, Table
+from heliobench.app.forms.tree import Form
 from heliobench.app.visit import Visit
 
 # The answers that hold for one file alone. The others go into the rig's description, and serve every day.

@@ -43,6 +43,10 @@ def present_with_report(
     present(function(**given | {"out": out}), view, as_json)
     for kept in set(out.glob("earlier/*")) - before if out else ():
         progress_line.echo(say("The folder's earlier result is kept in {folder}", folder=kept), err=True)
+    if "write_bench" in given:
+        progress_line.echo(
+            say("The bench file with the fitted numbers is {path}", path=given["write_bench"]), err=as_json
+        )
     if "save" in given:
         progress_line.echo(say("The test is saved in {path}", path=given["save"]), err=as_json)
     point_to(out, report, as_json)

@@ -3,8 +3,6 @@
 import numpy as np
 import pandas as pd
 
-from analysis.collector_models.declarations import MODELS
-from analysis.curve.construction_fit import fitted_text
 from analysis.curve.derived import SKIES
 from analysis.curve.levels import Level
 from analysis.curve.method_notes import interval_notes
@@ -16,13 +14,13 @@ from analysis.report.budget_table import add_main_budget, budget_frame
 from analysis.report.curve import appendices, figures
 from analysis.report.curve.points import add_points, efficiency_text
 from analysis.report.curve.summary import add_first_page, flow_unit, parameter_text
+from analysis.report.diagnosis import add_diagnosis, add_fitted_numbers, residual_tables
 from analysis.report.document import Document
 from analysis.report.labels import PARAMETERS, SKY_NAMES, efficiency_title, word
 from analysis.report.models import add_left_out, add_model_methods, add_verdict_method
 from analysis.report.sections import number
 from analysis.report.typesetting.runs import SYMBOLS, equation_ref, figure_ref, symbol, table_ref
 from analysis.results.quantity import Quantity, significant
-from daq.bench.key_titles import key_unit
 from daq.common.sentences import FormattedNumbers, joined, say
 from daq.exporters.readings_table import as_text
 from model.flow_through import CELLS
@@ -49,7 +47,8 @@ def data_tables(result: Curve) -> dict[str, pd.DataFrame]:
         power[f"{sky}_w_m2"] = [row.w_m2[sky].value for row in result.power_table]
         power[f"{sky}_w_m2_U"] = [row.w_m2[sky].U for row in result.power_table]
     points = result.table.assign(file=result.table["file"].map(as_text))
-    return {"points": points, "power": pd.DataFrame(power), "budget": budget_frame({"curve": result.budget})}
+    tables = {"points": points, "power": pd.DataFrame(power), "budget": budget_frame({"curve": result.budget})}
+    return tables | residual_tables(result.diagnosis)
 
 
 def _parameter_rows(undetermined: list[str], *columns: dict[str, Quantity]) -> list[tuple[str, ...]]:
@@ -150,28 +149,17 @@ def _comparison(document: Document, result: Curve) -> None:
     add_left_out(document, result.left_out)
     caption = say("Measured minus predicted efficiency of each point, against its conditions.")
     document.figure("residuals", caption, figures.residuals(result, document.language))
+    names = {key: f"fitted-{key.replace('_', '-')}" for key in result.fitted_models}
+    judged = say(
+        "The fit saw only some of the points, and is judged on the others in {tables}.",
+        tables=joined(", ", map(table_ref, names.values())),
+    )
+    add_fitted_numbers(document, result.fitted_models, judged)
     for key, fitted in result.fitted_models.items():
-        name = f"fitted-{key.replace('_', '-')}"
-        inputs = (
-            say(
-                "{key}, {fitted} in place of {stated}",
-                key=each,
-                fitted=fitted_text(quantity),
-                stated=FormattedNumbers(f"{fitted.stated[each]:g} {key_unit(each)}".strip()),
-            )
-            for each, quantity in fitted.inputs.items()
+        _level_table(
+            document, names[key], say("{model}, with fitted inputs.", model=efficiency_title(key)), fitted.levels
         )
-        document.paragraph(
-            say(
-                "A fit of {model} to {count} of the points gives: {inputs}. {table} judges it on the other points "
-                "only.",
-                model=MODELS[key].title_in_text,
-                count=len(fitted.fitted_on),
-                inputs=joined("; ", inputs),
-                table=table_ref(name),
-            )
-        )
-        _level_table(document, name, say("{model}, with fitted inputs.", model=efficiency_title(key)), fitted.levels)
+    add_diagnosis(document, result.diagnosis)
 
 
 def _uncertainty(document: Document, result: Curve) -> None:

@@ -3,6 +3,7 @@
 from analysis.curve.results import Curve
 from analysis.report import first_page
 from analysis.report.curve import figures
+from analysis.report.diagnosis import add_pointer
 from analysis.report.document import Document
 from analysis.report.first_page import Condition
 from analysis.report.labels import PARAMETERS, QUANTITIES, word
@@ -61,6 +62,7 @@ def add_first_page(document: Document, result: Curve) -> None:
     for key, verdict in result.verdicts.items():
         sentence = verdict.summary or verdict_sentence(key, verdict, result.provenance.settings.tolerance_pct)
         document.verdict(verdict.result, word(verdict.outcome), sentence)
+    add_pointer(document, result.diagnosis)
     every = [verdict for level in result.levels for verdict in level.verdicts.values()]
     lacks = (
         [warn("test_incomplete", "The test still needs {what}.", what=joined("; ", result.lacks))]

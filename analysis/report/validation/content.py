@@ -3,10 +3,12 @@
 import pandas as pd
 
 from analysis.collector_models.declarations import MODELS
+from analysis.diagnosis.results import NOT_JUDGED
 from analysis.differences.verdict import Verdict, probability_text, smallest_tolerance_text
 from analysis.report import last_pages, sections
 from analysis.report.bench_section import add_bench
 from analysis.report.budget_table import add_main_budget, budget_frame
+from analysis.report.diagnosis import add_diagnosis, add_fitted_numbers, residual_tables
 from analysis.report.document import Document
 from analysis.report.labels import QUANTITIES, efficiency_title, efficiency_titles, quantity_text, word
 from analysis.report.models import add_left_out, add_model_methods, add_verdict_method
@@ -27,7 +29,10 @@ def compose(document: Document, result: Analysis) -> None:
     for add in (_readings, _comparison, _uncertainty, _method):
         add(document, result)
     last_pages.add_limits(document, result.warnings, result.assumptions, result.exact)
-    last_pages.add_ending(document, made, start=result.window.start, end=result.window.end, day=None)
+    # A diagnosis and a fit look beyond a window only if it is automatic, so such a window stays that.
+    looked_beyond = result.window.automatic and (result.diagnosis or result.fitted_models)
+    settled = {} if looked_beyond else {"start": result.window.start, "end": result.window.end, "day": None}
+    last_pages.add_ending(document, made, **settled)
     appendices.add_appendices(document, result)
     last_pages.add_common_appendices(document, result.events)
 
@@ -40,7 +45,7 @@ def data_tables(result: Analysis) -> dict[str, pd.DataFrame]:
         x, y = {"irradiance": ("minutes", "w_m2"), "flow": ("minutes", "m3_s")}.get(key, ("plate_c", "efficiency"))
         columns = {x: points.x, f"observed_{y}": points.observed, f"residual_{y}": points.values}
         tables[f"fit-{key.replace('_', '-')}"] = pd.DataFrame(columns, copy=False)
-    return tables
+    return tables | residual_tables(result.diagnosis)
 
 
 def _readings(document: Document, result: Analysis) -> None:
@@ -132,6 +137,8 @@ def _comparison(document: Document, result: Analysis) -> None:
         caption = say("The 95 % uncertainty of this test after each action, in percentage points.")
         rows = sections.action_rows(result.advice, result.efficiency["measured"].value)
         document.table("advice", caption, sections.ACTION_TITLES, rows, most_rows=document.space.rows)
+    add_fitted_numbers(document, result.fitted_models, NOT_JUDGED)
+    add_diagnosis(document, result.diagnosis)
 
 
 def _verdict_table(document: Document, result: Analysis) -> None:

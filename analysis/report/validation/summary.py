@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from analysis.report import first_page
+from analysis.report.diagnosis import add_pointer
 from analysis.report.document import Document
 from analysis.report.first_page import Condition
 from analysis.report.labels import QUANTITIES, quantity_text, word
@@ -88,6 +89,7 @@ def _verdicts(document: Document, result: Analysis) -> None:
     for name, verdict in result.verdicts.items():
         sentence = verdict_sentence(name, verdict, result.provenance.settings.tolerance_pct)
         document.verdict(verdict.result, word(verdict.outcome), sentence)
+    add_pointer(document, result.diagnosis)
     caption = say(
         "Left: the measured and the predicted efficiency. Right: their difference, in which an error that they share "
         "counts once, against the tolerance (shaded). Bars are 95 % intervals."

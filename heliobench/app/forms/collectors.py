@@ -2,7 +2,7 @@
 
 from copy import deepcopy
 
-from heliobench.app.forms.tree import Table
+from daq.bench.rewriting import Table
 
 _FIRST, _SECOND = "a", "b"
 _ON_A_COLLECTOR = ("outlet", "flow", "plate", "cover")

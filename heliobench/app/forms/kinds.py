@@ -16,6 +16,7 @@ import tomlkit
 from daq.bench import Number
 from daq.bench.channels import EarlierCalibration
 from daq.bench.correction import Correction
+from daq.bench.fitted_data import FittedData
 from daq.bench.loading import BLANK
 from daq.bench.uncertain_numbers import UncertaintyEntry
 from daq.common.errors import InputError
@@ -60,6 +61,8 @@ def kind_of(annotation: Any, monthly: bool = False) -> Kind:
         item = bare(get_args(declared)[0])[0]
         if item is UncertaintyEntry:
             return ACCURACY
+        if item is FittedData:
+            return _KEPT
         if item in (float, int, Number):
             return _MONTHLY if monthly else _LIST
         return _TABLE if get_origin(item) is list else AS_IN_THE_FILE

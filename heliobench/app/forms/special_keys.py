@@ -51,7 +51,7 @@ def applies(section: type[BaseModel], key: str, current: Current, bench: Mapping
     if (section, key) == (FluidSection, "mass_fraction"):
         return "glycol" in current("name")
     if section is not Channel:
-        return True
+        return key != "fitted_to"
     role, sensor, instrument = current("role"), current("sensor"), _instrument(current, bench)
     keys = instrument.keys if instrument else InstrumentSection
     if role not in _ROLES_OF_KEYS.get(key, (role,)):

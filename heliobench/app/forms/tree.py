@@ -6,7 +6,7 @@ The same walk gives the fields to show and the table to validate. A field that w
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Any, Literal, TypeAlias, get_args, get_origin
+from typing import Any, Literal, get_args, get_origin
 
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
@@ -16,6 +16,7 @@ from daq.bench import Channel
 from daq.bench.instrument_types import INSTRUMENT_TYPES
 from daq.bench.instruments import InstrumentSection
 from daq.bench.loading import BLANK
+from daq.bench.rewriting import Place, Table
 from daq.bench.section import KeyCheck
 from daq.common.errors import InputError
 from daq.common.messages import error_message
@@ -23,9 +24,6 @@ from daq.common.sentences import say
 from daq.translation.language import Language
 from heliobench.app.choices import choice_word
 from heliobench.app.forms import kinds, special_keys
-
-Table: TypeAlias = dict[str, Any]
-Place: TypeAlias = tuple[str | int, ...]  # the keys that lead to a value in the file
 
 
 @dataclass
@@ -214,7 +212,7 @@ class Form:
 def _is_section(kind: Any) -> bool:
     """Whether a type is a section. A `Number`, a correction and an uncertainty entry are each one field."""
     is_model = isinstance(kind, type) and not get_args(kind) and issubclass(kind, BaseModel)
-    return is_model and kinds.kind_of(kind) is kinds.AS_IN_THE_FILE and kinds.kind_of(list[kind]) is not kinds.ACCURACY
+    return is_model and all(kinds.kind_of(each) is kinds.AS_IN_THE_FILE for each in (kind, list[kind]))
 
 
 def _words(key: str, declared: FieldInfo, with_unit: bool) -> dict[str, Any]:

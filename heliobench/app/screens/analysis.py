@@ -4,11 +4,13 @@ import json
 from contextlib import suppress
 from datetime import datetime, timedelta
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import heliobench
+from analysis.diagnosis.results import NOT_JUDGED, FittedNumbers
 from analysis.monitoring.live_run import live_run_of
-from analysis.report.labels import QUANTITIES, efficiency_title, left_out_text, quantity_text, word
+from analysis.report.labels import QUANTITIES, efficiency_title, fitted_table, left_out_text, quantity_text, word
 from analysis.report.sections import action_rows
 from analysis.saved.file import SavedTest
 from daq.bench import Bench
@@ -21,6 +23,7 @@ from heliobench.api import options_of
 from heliobench.api.files import read
 from heliobench.app import comparisons, keeping, live_views, onward, saved_tests
 from heliobench.app.controls import CommandForm, Control
+from heliobench.app.diagnoses import shown_diagnosis
 from heliobench.app.folder import RUNS
 from heliobench.app.jobs import Reply
 from heliobench.app.reports import deliver
@@ -40,6 +43,8 @@ _FORM = CommandForm(
     "tolerance_pct",
     "collector",
     Control(like(_OPTIONS["leave_out"], title=say("Leave out"))),
+    "diagnose",
+    Control(like(_OPTIONS["fit"], help=say("Such as tau_alpha, back_loss or bond; of a data sheet, eta0 or a1."))),
     # A window that the user has dragged can lie in any day.
     adjusted=lambda _folder, choices, _before: (
         choices | ({"day": None} if choices.get("start") or choices.get("end") else {})
@@ -151,6 +156,9 @@ def _shown(visit: Visit, test: SavedTest) -> Reply:
             zip(result.advice, action_rows(result.advice, result.efficiency["measured"].value), strict=True)
         ),
         "left_out": [left_out_text(key, missing) for key, missing in result.left_out.items()],
+        "diagnosis": shown_diagnosis(result.diagnosis),
+        "fitted": fitted_table(result.fitted_models),
+        "fit_notes": (FittedNumbers.CAVEAT, NOT_JUDGED),
         "side_by_side": len(result.bench.whole.collectors) > 1,
     }
     parts = {name: result_page(visit, f"{name}.html", test, result, **values) for name in ("verdict", "details")}
@@ -160,6 +168,17 @@ def _shown(visit: Visit, test: SavedTest) -> Reply:
 def show_day(visit: Visit) -> Reply:
     keeping.change(visit, _FORM, day=visit.text("shown_day"), start=None, end=None)
     return {"reload": True}
+
+
+def keep_fitted(visit: Visit) -> Reply:
+    """Write a new bench file with the test's fitted numbers. The test keeps its own."""
+    test = keeping.present_test(visit, _FORM)
+    choices = saved_tests.choices_in(visit.folder, test)
+    with visit.folder.scratch() as out:
+        heliobench.analyze(test.path, write_bench=out, lang=visit.language.code)
+        stem = Path(choices.get("bench") or choices["data"]).stem
+        name = visit.folder.keep(out, f"{stem}-{visit.language(say('fitted'))}", ".toml")
+    return {"swap": {"fitted-bench": visit.render("fitted_bench.html", name=name)}}
 
 
 def compare_parts(visit: Visit) -> Reply:
@@ -210,6 +229,7 @@ _ACTIONS: dict[str, Action] = {
     "plots": plots,
     "report": partial(deliver, form=_FORM, place="report"),
     "show-day": show_day,
+    "write-bench": keep_fitted,
     "compare-parts": compare_parts,
     "to-curve": fit_a_curve,
     "replay": replay,

@@ -20,6 +20,7 @@ from analysis.saved.file import is_saved_test
 from daq.bench import Bench, parse_bench, shipped_benches
 from daq.bench.instrument_types import INSTRUMENT_TYPES
 from daq.bench.instruments import BoardSection, LoggerSection
+from daq.bench.rewriting import rewritten
 from daq.common.errors import InputError
 from daq.common.files import decode, read_bytes
 from daq.common.sentences import joined, say
@@ -29,7 +30,6 @@ from heliobench.api.files import read
 from heliobench.app import descriptions, drafts, onward, saved_tests
 from heliobench.app.controls import Control
 from heliobench.app.folder import PICTURES, version_of
-from heliobench.app.forms.bench_text import rewritten
 from heliobench.app.forms.collectors import with_a_second_collector
 from heliobench.app.forms.tree import Field, Form, Group
 from heliobench.app.forms.validation import FILL_IN, mark_errors

@@ -14,6 +14,7 @@ from heliobench.app import keeping, saved_tests
 from heliobench.app.charts import Axis, path_through
 from heliobench.app.controls import CommandForm, Control
 from heliobench.app.curve_files import as_their_tests_read_them
+from heliobench.app.diagnoses import shown_diagnosis
 from heliobench.app.folder import RUNS, TABLES
 from heliobench.app.jobs import Reply
 from heliobench.app.screens import command_screen
@@ -38,6 +39,7 @@ _FORM = CommandForm(
     Control(_OPTIONS["average"], unit="min"),
     Control(like(_OPTIONS["tolerance_pct"], help="")),
     Control(like(_OPTIONS["leave_out"], title=say("Leave out"))),
+    "diagnose",
     kind=say("curve"),
     adjusted=as_their_tests_read_them,
 )
@@ -53,6 +55,7 @@ def _describe(result: heliobench.Curve) -> dict[str, Any]:
         "word": word,
         "left_out": [left_out_text(key, missing) for key, missing in result.left_out.items()],
         "chart": _chart(result),
+        "diagnosis": shown_diagnosis(result.diagnosis),
         "rows": [_point(result, index) for index in range(min(result.points, _MOST_LISTED))],
     }
 

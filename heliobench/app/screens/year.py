@@ -14,6 +14,7 @@ from analysis.collector.measured_curve import open_curve
 from analysis.report.water_heating import text as sizing_text
 from analysis.report.yearly import text as yield_text
 from analysis.saved.file import SavedTest
+from daq.bench.rewriting import rewritten
 from daq.common.errors import InputError
 from daq.common.progress import stage
 from daq.common.sentences import say
@@ -25,7 +26,6 @@ from heliobench.app import keeping, saved_tests
 from heliobench.app.charts import Axis, bars
 from heliobench.app.controls import CommandForm, Control
 from heliobench.app.folder import WEATHER
-from heliobench.app.forms.bench_text import rewritten
 from heliobench.app.forms.collectors import with_one_collector
 from heliobench.app.jobs import Reply
 from heliobench.app.reports import deliver

@@ -6,10 +6,12 @@ from typing import TYPE_CHECKING
 
 from rich.console import Console
 
+from analysis.diagnosis.results import NOT_JUDGED
 from analysis.report.labels import QUANTITIES, efficiency_titles, quantity_text
 from daq.common.sentences import joined, say
 from heliobench.cli.terminal import print_findings, print_left_out, print_verdicts, table
 from heliobench.cli.views.calibration import print_actions
+from heliobench.cli.views.diagnosis import print_diagnosis, print_fitted
 
 if TYPE_CHECKING:
     from heliobench import Analysis
@@ -40,6 +42,10 @@ def print_analysis(out: Console, result: Analysis) -> None:
     print_findings(out, result.findings)
     out.print(table((say("Efficiency"), "± 95 %"), rows))
     print_verdicts(out, result.verdicts)
+    print_diagnosis(out, result.diagnosis)
+    if result.fitted_models:
+        print_fitted(out, result.fitted_models)
+        out.print(NOT_JUDGED)
     if result.monte_carlo:
         out.print(result.monte_carlo.conclusion)
     if result.advice:

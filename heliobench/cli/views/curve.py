@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 
 from rich.console import Console
 
-from analysis.curve.construction_fit import fitted_text
 from analysis.report.labels import PARAMETERS, efficiency_title, word
 from daq.common.sentences import FormattedNumbers, joined, say
 from heliobench.cli.terminal import print_findings, print_left_out, print_verdicts, table
+from heliobench.cli.views.diagnosis import print_diagnosis, print_fitted
 
 if TYPE_CHECKING:
     from analysis.curve.levels import Level
@@ -27,15 +27,11 @@ def print_curve(out: Console, result: Curve) -> None:
     out.print(table((say("Parameter"), "± 95 %"), texts.items()))
     _print_levels(out, result.levels)
     print_verdicts(out, result.verdicts)
+    print_diagnosis(out, result.diagnosis)
+    if result.fitted_models:
+        print_fitted(out, result.fitted_models)
     for name, fitted in result.fitted_models.items():
-        inputs = joined("; ", (joined(" = ", (key, fitted_text(quantity))) for key, quantity in fitted.inputs.items()))
-        out.print(
-            say(
-                "{model} with {inputs}, on the points that the fit did not see:",
-                model=efficiency_title(name),
-                inputs=inputs,
-            )
-        )
+        out.print(say("{model} with these, on the points that the fit did not see:", model=efficiency_title(name)))
         _print_levels(out, fitted.levels)
     print_steps(out, result)
     for note in result.dropped_notes:

@@ -89,8 +89,8 @@ def test_the_tolerance_is_a_share_of_the_prediction(sign):
 
 
 def test_the_explanation_gives_the_direction_and_the_cause():
-    assert "delivers more" in verdict(0.6, 0.5, 0.01).explanation
-    assert "delivers less" in verdict(0.4, 0.5, 0.01).explanation
+    assert "measures more" in verdict(0.6, 0.5, 0.01).explanation
+    assert "measures less" in verdict(0.4, 0.5, 0.01).explanation
     assert "wider than the tolerance" in verdict(0.52, 0.5, 0.0251 / 1.96).explanation
     assert "too near the tolerance" in verdict(0.52, 0.5, 0.0249 / 1.96).explanation
 

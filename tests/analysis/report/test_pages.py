@@ -92,7 +92,7 @@ def test_the_first_page_stands_alone():
             "Flow (L/min)",
             "2.400 ± 0.024",
         ),
-        *("The wind was not measured.", "(64.0 ± 1.6) %", "The collector delivers less heat than the data sheet"),
+        *("The wind was not measured.", "(64.0 ± 1.6) %", "The test measures less heat than the data sheet"),
         *(warning[:25] for warning in result.warnings),
     ]
     assert result.warnings

@@ -9,10 +9,10 @@ import pytest
 from builders import PLAIN_BENCH, plain_bench, shipped_bench
 
 from daq.bench import Bench, shipped_benches
+from daq.bench.rewriting import rewritten
 from daq.bench.section import Section, described
 from daq.translation.language import Language
 from heliobench.app.folder import version_of
-from heliobench.app.forms.bench_text import rewritten
 from heliobench.app.forms.tree import Field, Form
 from heliobench.app.forms.validation import mark_errors
 from heliobench.app.wording import sections

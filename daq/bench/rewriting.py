@@ -1,14 +1,15 @@
-"""Writes a form's table into a bench file's text. Only what changed is touched, and no comment is lost."""
+"""Writes a changed table into a bench file's text. Only what changed is touched, and no comment is lost."""
 
 import re
 import tomllib
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, TypeAlias
 
 import tomlkit
 from tomlkit.items import InlineTable
 
-from heliobench.app.forms.tree import Place, Table
+Table: TypeAlias = dict[str, Any]
+Place: TypeAlias = tuple[str | int, ...]  # the keys that lead to a value in the file
 
 _TEXT_OR_COMMENT = re.compile(r"""(?:"{3}[\s\S]*?"{3}|'{3}[\s\S]*?'{3}|"(?:[^"\\\n]|\\.)*"|'[^'\n]*'|#.*)""")
 
