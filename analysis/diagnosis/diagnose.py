@@ -25,7 +25,7 @@ from daq.common.messages import Message, warn
 from daq.common.progress import stage
 from daq.common.sentences import joined, say
 
-_UNEXPLAINED_W_M2 = 40.0  # of slow noise; that is 6 % of a good collector's heat in full sun
+_UNEXPLAINED_W_M2 = 12.0  # of slow noise. No summer midday of 2017 at Graz has more than 5.
 _SECOND_FAULT = math.log(20)  # how much rarer two faults are than one
 _SHOWS = math.log(4)  # how much likelier a pair must be than any single fault
 _ALL_TOGETHER = math.log(1e4)  # how much likelier all the faults must be than any one or two

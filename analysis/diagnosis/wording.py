@@ -1,13 +1,13 @@
 """Tells a diagnosis in plain sentences."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 
 from analysis.diagnosis.causes import BOND, CLOCK, FAULTS, FLOW, LOSSES, OPTICS, PROBES, SUN
 from analysis.diagnosis.residuals import Residuals
 from analysis.diagnosis.results import Cause, Outcome
-from analysis.results.quantity import Quantity
+from analysis.results.quantity import Quantity, significant
 from daq.common.sentences import all_of, either, joined, say
 
 # What each cause says if its size is below, and if it is above, that of a sound bench.
@@ -105,12 +105,7 @@ class Story:
     def _finding(self) -> list[str]:
         likely, possible = self._with("likely"), self._with("possible")
         if self.result == "no_fault":
-            return [
-                say(
-                    "No fault shows. The stated uncertainties and the model's own roughness explain the readings, "
-                    "though they could hide a small fault."
-                )
-            ]
+            return self._sound()
         if self.result == "unexplained":
             return [
                 say(
@@ -129,6 +124,23 @@ class Story:
         if {SUN, OPTICS} <= {each.key for each in possible}:
             words.append(say("No thermal test separates the pyranometer from the optics."))
         return words
+
+    def _sound(self) -> list[str]:
+        """Say too how large a fault could be and still not show."""
+        sizes = {each.key: each.size for each in self.causes}
+        offset_k, flow, losses = (
+            abs(sizes[key].value - (key != PROBES)) + sizes[key].U for key in (PROBES, FLOW, LOSSES)
+        )
+        return [
+            say("No fault shows: the stated uncertainties and the model's own roughness explain the readings."),
+            say(
+                "They could still hide an offset of the probes of up to {offset} K, an error of the flow or of the "
+                "light of up to {flow:.0f} %, or one of the losses of up to {losses:.0f} %.",
+                offset=significant(offset_k),
+                flow=100 * max(flow, abs(sizes[SUN].value - 1) + sizes[SUN].U),
+                losses=100 * losses,
+            ),
+        ]
 
     def _alternatives(self, likely: list[Cause], possible: list[Cause]) -> list[str]:
         first = likely or [each for each in possible if each.key in self.alone]
@@ -151,13 +163,18 @@ class Story:
                 [
                     say(
                         "There may be a second cause: {causes}.",
-                        causes=either(FAULTS[each.key].title for each in second),
+                        causes=_series([FAULTS[each.key].title for each in second], either),
                     )
                 ]
                 if second
                 else []
             ),
         ]
+
+
+def _series(names: Sequence[str], last: Callable[[Iterable[str]], str]) -> str:
+    """Join names with commas, and the last one with "and" or "or"."""
+    return last([joined(", ", names[:-1]), names[-1]]) if names[1:] else names[0]
 
 
 def _listed(causes: Sequence[Cause]) -> str:
@@ -180,7 +197,7 @@ def basis(residuals: Residuals, evidence: Sequence[str]) -> str:
     return say(
         "This rests on {model} and {data}. No reading was corrected.",
         model=residuals.model.title_in_text,
-        data=say("{data}, with {evidence}", data=data, evidence=all_of([*plate, *evidence]))
+        data=say("{data}, with {evidence}", data=data, evidence=_series([*plate, *evidence], all_of))
         if plate or evidence
         else data,
     )

@@ -11,7 +11,6 @@ from analysis.checks.checklist import run_checks, with_likely_causes
 from analysis.checks.evidence import BenchInUse, JudgedData
 from analysis.collector.collector import Collector
 from analysis.collector_models.declarations import MODELS, assumptions_of
-from analysis.diagnosis.results import to_diagnose
 from analysis.differences.verdict import RESULTS
 from analysis.fitting.polynomial import Fit
 from analysis.measurement.manual_flow import readings_for
@@ -77,8 +76,7 @@ def analyze_recording(
     without = _without_wild_readings(converted, readings, window_data, settings, in_use) if window_data.wild else None
     # A run that followed the fault-finding plan was made for this.
     asked = settings.diagnose or (advise and bool(recording.meta.get("find_faults")))
-    doubted = to_diagnose(predictions.verdicts, asked) if advise or asked else {}
-    explained = explain(window_data, predictions, doubted, settings)
+    explained = explain(window_data, predictions, settings, asked, unasked=advise)
     monte_carlo = None
     if settings.monte_carlo:
         with stage("Monte Carlo"):

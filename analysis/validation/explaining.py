@@ -1,13 +1,11 @@
 """Gives a window's readings to the diagnosis and to the fit. Neither is imported until a test needs it."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from analysis.checks.evidence import NEAR_S, Readings
-from analysis.diagnosis.results import Diagnosis, FittedNumbers, nothing_to_diagnose
-from analysis.differences.verdict import Verdict
+from analysis.diagnosis.results import Diagnosis, FittedNumbers, nothing_to_diagnose, to_diagnose
 from analysis.selection.samples import screen
 from analysis.selection.wild_readings import samples_to_leave_out
 from analysis.validation.predictions import Predictions
@@ -23,14 +21,13 @@ class Explained:
     warnings: list[Message] = field(default_factory=list)
 
 
-def explain(
-    data: WindowData, predictions: Predictions, doubted: Mapping[str, Verdict], settings: Settings
-) -> Explained:
-    """Diagnose the `doubted` models, and fit the numbers that the settings name.
+def explain(data: WindowData, predictions: Predictions, settings: Settings, asked: bool, unasked: bool) -> Explained:
+    """Diagnose every model if that is `asked`, or else those that disagree if it may be done `unasked`. Then fit.
 
     A window that was chosen automatically is the calmest stretch, which tells least. So the hours around it count too.
     """
-    found = Explained(warnings=nothing_to_diagnose(settings.diagnose and not doubted))
+    doubted = to_diagnose(predictions.verdicts, asked) if asked or unasked else {}
+    found = Explained(warnings=nothing_to_diagnose(asked and not doubted))
     if not (doubted or settings.fit):
         return found
     from analysis.diagnosis.diagnose import diagnose
@@ -47,7 +44,8 @@ def explain(
 
         request = KeysToFit.of(collector, settings.fit)
         starts = request.by_model(list(predictions.verdicts), predictions.left_out)
-        found.fitted, found.warnings = fit_to_readings(observed, request, starts)
+        found.fitted, warnings = fit_to_readings(observed, request, starts)
+        found.warnings += warnings
     found.diagnosis, warnings = diagnose(observed, doubted)
     found.warnings += warnings
     return found

@@ -15,7 +15,7 @@ _PARTS_J_M2K = (3500.0, 2500.0, 6000.0)  # the plate, the fluid and a cover
 _EFFECTIVE_J_M2K = 7000.0  # of those together: the cover follows the plate only in part
 _GLASS_ABSORPTANCE = 0.02
 _SKY_BELOW_AIR_K = 6.0
-_USUAL_LOSS_W_M2K = 7.0  # U_L, in which a planted fault is measured
+_ROUGH_LOSS_W_M2K = 3.7  # U_L of a plate that does not radiate; a black one has twice that
 # An ordinary black collector, for whatever the bench file leaves out.
 _ORDINARY = {
     "covers": 1,
@@ -79,10 +79,10 @@ class EmulatedCollector:
         # A tenth more for the edges, and a film outside the insulation.
         self._back_w_m2k = 1.1 / (c["back_insulation_mm"] / 1e3 / c["insulation_conductivity_w_mk"] + 0.03)
         fault = PlantedFault.of(bench.emulation)
-        self._back_w_m2k = max(self._back_w_m2k + (fault.amount("losses", 1.0) - 1) * _USUAL_LOSS_W_M2K, 0)
+        self._loss_factor = fault.amount("losses", 1.0)
         if fault.key == "plate_to_fluid":  # F′ is 1/(1 + U_L/h), for a conductance h from the plate to the fluid.
-            inverse = (1 + _USUAL_LOSS_W_M2K / self._plate_to_fluid_w_m2k) / fault.size
-            self._plate_to_fluid_w_m2k = _USUAL_LOSS_W_M2K / (inverse - 1)
+            loss_w_m2k = _ROUGH_LOSS_W_M2K * (1 + c["plate_emittance"])
+            self._plate_to_fluid_w_m2k = loss_w_m2k / ((1 + loss_w_m2k / self._plate_to_fluid_w_m2k) / fault.size - 1)
         self.plate_c = [bench.emulation.inlet_c] * _SEGMENTS
         self.fluid_c = [bench.emulation.inlet_c] * _SEGMENTS
         self.covers_c = [bench.emulation.ambient_c + 5] * int(c["covers"])
@@ -95,8 +95,8 @@ class EmulatedCollector:
         self._steps += 1
         beam_modifier = max(1 - self._built["cover_b0"] * (1 / max(outdoors.cos_incidence, 1e-6) - 1), 0)
         sun_w_m2 = beam_modifier * outdoors.beam_w_m2 + self._built["cover_kd"] * outdoors.diffuse_w_m2
-        top = self._step_covers(outdoors, sun_w_m2)
-        to_fluid, back = self._plate_to_fluid_w_m2k, self._back_w_m2k
+        top = self._loss_factor * self._step_covers(outdoors, sun_w_m2)
+        to_fluid, back = self._plate_to_fluid_w_m2k, self._loss_factor * self._back_w_m2k
         carried = flow_kg_s * self._cp_j_kgk / self._area_m2 * _SEGMENTS
         gains = self._built["tau_alpha"] * sun_w_m2 + top * self.covers_c[0] + back * outdoors.ambient_c
         upstream_c = inlet_c

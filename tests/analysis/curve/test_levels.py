@@ -11,8 +11,8 @@ from builders import RATING, plain_bench, saved, steady_table
 from scipy import stats
 
 import heliobench
-from analysis.curve import averaging
 from analysis.curve.levels import judge_curve
+from analysis.measurement import mean_readings
 
 EXCESS_K = np.array([0.0, 20, 40, 60])
 TRUE = 0.8 - 4e-3 * EXCESS_K
@@ -95,8 +95,8 @@ def spoiled_day():
 
 @pytest.mark.parametrize("method", ["steady", "dynamic", "transient"])
 def test_each_method_builds_a_files_inputs_once_and_counts_samples_as_analyze_does(monkeypatch, method):
-    built, build = [], averaging.inputs_of_samples
-    monkeypatch.setattr(averaging, "inputs_of_samples", lambda *given: built.append(given) or build(*given))
+    built, build = [], mean_readings.inputs_of_samples
+    monkeypatch.setattr(mean_readings, "inputs_of_samples", lambda *given: built.append(given) or build(*given))
     result = heliobench.curve(*spoiled_day(), method=method, leave_out="14:00..14:04")
     window = heliobench.analyze(*spoiled_day(), start="09:00", leave_out="14:00..14:04")
     assert len(built) == 1

@@ -28,7 +28,7 @@ def opened(name):
 
 
 def test_every_key_has_a_title_and_a_line_of_help():
-    in_one_field = {"Number", "Correction", "EarlierCalibration", "UncertaintyEntry"}
+    in_one_field = {"Number", "Correction", "EarlierCalibration", "FittedData", "UncertaintyEntry"}
     lacking = [
         f"{section.__name__}.{key}"
         for section in sections()
