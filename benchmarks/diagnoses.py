@@ -4,7 +4,8 @@ It plants each fault TESTS (200) times in each kind of test, on the bench `calib
 construction, cells and capacity. Its plate lags, and its probe is somewhere on it. A fault of the collector is made in
 the construction, and not with the factors that a diagnosis uses. Every sensor's fault has either sign.
 
-With the word `speed`, it measures what a diagnosis adds to a test of three hours.
+With the word `speed`, it measures what a diagnosis adds to a test of three hours. With `graz FILE BENCH`, it adds
+offsets to the outlet on the cloudy middays of a summer at Graz. FILE is the year 2017 of sunpeek-exampledata.
 """
 
 import statistics
@@ -148,8 +149,31 @@ def added_s():
         return statistics.median(seconds("--diagnose") - seconds() for _ in range(7))
 
 
-def main(count=200):
+def graz_middays(file, bench):
+    """For each offset, the shares of the cloudy middays with each result, and with the offset among the causes."""
+    table, found = pd.read_csv(file, sep=";", index_col=0, parse_dates=True)["2017-03-15":"2017-09-30"], []
+    with tempfile.TemporaryDirectory() as folder:
+        for _, day in table.groupby(table.index.date):
+            hours = day.between_time("09:30", "12:30")
+            light = hours["rd_gti"]
+            if not (hours["vf"].min() > 5e-4 and light.mean() > 400 and light.diff().abs().mean() > 25):
+                continue
+            for offset_k in (-4, -2, 0, 2, 4):
+                day.assign(te_out=day["te_out"] + offset_k).to_csv(path := Path(folder, "day.csv"))
+                window = {"start": hours.index[0].tz_localize("UTC"), "end": hours.index[-1].tz_localize("UTC")}
+                diagnosis = heliobench.analyze(path, bench, diagnose=True, **window).diagnosis["rated"]
+                among = any(each.key == "probe_offset" and each.status != "ruled_out" for each in diagnosis.causes)
+                found.append({"offset_k": offset_k, "among": among, diagnosis.result: 1})
+    print(len(found) // 5, "middays")
+    return 100 * pd.DataFrame(found).fillna(0).groupby("offset_k").mean()
+
+
+def main(count=200, *files):
     with Targets() as targets:
+        if count == "graz":
+            print((table := graz_middays(*files)).round().to_string())
+            targets.check("an offset is among the causes", table["among"].drop(0).min(), "%", at_least=50)
+            return
         if count == "speed":
             targets.check("a diagnosis adds", added_s(), "s", at_most=1)
             return

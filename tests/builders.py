@@ -111,3 +111,22 @@ def rated_day(day=20, eta0=0.72, t_in=30.0, g=1000.0, flow=2.4, t_amb=24.0):
     rise_k = (eta0 * g - 4 * (t_in - t_amb)) / (flow / 60 * 4000 / 2 + 4 / 2)
     columns = {"t_in": t_in, "t_out": t_in + rise_k, "t_amb": t_amb, "g": g, "flow": flow}
     return noisy_table(120, start=f"2025-03-{day} 11:30", seed=day, **columns)
+
+
+def rated_course(day=20, eta0=0.72, a1=4.0, sun_w_m2=1000.0, shadow=0.0, dimmed=0.0):
+    """Two hours from 11:00 for the plain bench: covered twice, and with the inlet raised from 25 to 60 °C.
+
+    The collector is one mixed cell of 8 kJ/(m² K), which loses heat at the mean of its inlet and its outlet. From 12:22
+    to 12:40, a `shadow` takes that share of its light, and the pyranometer's is `dimmed`.
+    """
+    minutes = np.arange(7200) / 60
+    light = sun_w_m2 * np.cos(np.radians((minutes - 67) / 4)) * ~(((minutes > 25) & (minutes < 40)) | (minutes > 105))
+    inlet, spell = np.interp(minutes, [50, 70], [25, 60]), (minutes > 82) & (minutes < 100)
+    gains = eta0 * light * (1 - shadow * spell) + a1 * (24 - inlet / 2) + 80 * inlet
+    outlet = [gains[0] / (80 + a1 / 2)]
+    for gain in gains[1:]:
+        outlet.append(outlet[-1] + (gain - (80 + a1 / 2) * outlet[-1]) / 8000)
+    columns = {"t_in": inlet, "t_out": np.array(outlet), "g": light * (1 - dimmed * spell)}
+    return noisy_table(
+        240, start=f"2025-03-{day} 11:00", seed=day, **{key: each[::30] for key, each in columns.items()}
+    )

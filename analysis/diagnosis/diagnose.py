@@ -71,7 +71,7 @@ def _diagnosis(
     if residuals.observed.step_s and SHADING not in causes:  # No stretch shows even a faint one.
         size = normal_quantity(0.0, FAINTEST_SHADOW / 2)
         causes[SHADING] = Cause(SHADING, size, "", "ruled_out", say("no shadow shows"))
-    best = search.sound if result == "no_fault" else kept[0]
+    best = search.sound if result == "no_fault" or kept[0].score < search.sound.score else kept[0]
     listed = sorted(causes.values(), key=lambda cause: get_args(Status).index(cause.status))
     title, steps = next_test(result, listed, residuals)
     start, end = residuals.observed.span

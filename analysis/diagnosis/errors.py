@@ -48,11 +48,12 @@ class ErrorShapes:
     plate_place: Array
 
     @classmethod
-    def of(cls, residuals: Residuals) -> Self:
+    def of(cls, residuals: Residuals, for_a_fit: bool = False) -> Self:
+        """A fit takes the bench file's optics and tubes as they are stated, as a verdict does."""
         # The cells are fitted, and the rows begin once the start is forgotten.
         sources = [s for s in residuals.observed.inputs.sources if not {CAPACITY, "starting_state"} & set(s.shifts)]
         moves = [residuals.moved_by(source) for source in sources]
-        allowed = _allowed_changes(residuals)
+        allowed = _allowed_changes(residuals, for_a_fit)
         centre, *moved = residuals.at([{}, *allowed, *(change for own in moves for change in own)])
         shapes = np.array(moved) - centre
         rough, *effects = np.split(shapes, np.cumsum([len(allowed), *map(len, moves)])[:-1])
@@ -70,17 +71,17 @@ class ErrorShapes:
         return np.vstack([*budget, self.allowances, self.plate_place * (LOOSE_PROBE if loose_probe else 1)])
 
 
-def _allowed_changes(residuals: Residuals) -> list[Change]:
+def _allowed_changes(residuals: Residuals, for_a_fit: bool) -> list[Change]:
     x = residuals.x
     beam_w_m2, diffuse_w_m2 = beam_and_diffuse_w_m2(x)
     light_w_m2 = np.maximum(np.add(beam_w_m2, diffuse_w_m2), 1)
     slant = 1 / np.cos(np.radians(np.minimum(sun_incidence_deg(x), 75))) - 1
-    rougher = 1.0 if residuals.model.plate_solver else _OF_A_RATING
+    rougher = 1.0 if residuals.model.plate_solver or for_a_fit else _OF_A_RATING
     return [
-        scaled(x, LIGHT, 1 + rougher * _OPTICS),
+        scaled(x, LIGHT, 1 + (0 if for_a_fit else rougher * _OPTICS)),
         {LOSS: 1 + rougher * _LOSS},
         {LOSS: 1 + _LOSS_PER_K * (x["inlet"] - np.mean(x["inlet"]))},
-        {RESISTANCE: 1 + _RESISTANCE},
+        {RESISTANCE: 1 + (0 if for_a_fit else _RESISTANCE)},
         scaled(x, LIGHT, 1 + rougher * _B0 * slant * beam_w_m2 / light_w_m2),
         scaled(x, LIGHT, 1 + rougher * _DIFFUSE * diffuse_w_m2 / light_w_m2),
     ]

@@ -188,7 +188,7 @@ def fit_to_readings(
 def _fit_model(
     residuals: Residuals, start: dict[str, float], request: KeysToFit
 ) -> tuple[FittedNumbers, list[Message]]:
-    errors = ErrorShapes.of(residuals)
+    errors = ErrorShapes.of(residuals, for_a_fit=True)
     shapes = errors.every(without=frozenset(start))
     free = _slopes(residuals, start)
     # A bond that is nearly perfect has almost no slope, and can still fall far.

@@ -107,13 +107,7 @@ class Story:
         if self.result == "no_fault":
             return self._sound()
         if self.result == "unexplained":
-            return [
-                say(
-                    "No cause, and no pair of causes, explains the readings. The nearest is that {cause}, but much is "
-                    "left over.",
-                    cause=self.causes[0].text,
-                )
-            ]
+            return [say("No cause, and no pair of causes, explains the readings.")]
         if self.result == "found" and self.alone:
             return [say("One cause explains the readings: {cause}.", cause=_listed(likely))]
         if self.result == "found":

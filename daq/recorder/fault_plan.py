@@ -167,7 +167,9 @@ class FaultPlan:
         step, lacking = _STEPS[self._index], {}
         light_w_m2, inlet_c = (_latest(converted, role) for role in ("irradiance", "inlet"))
         if step.covered and light_w_m2 > COVERED_W_M2:
-            lacking[say("the cover")] = say("Cover the collector and the pyranometer. Keep the pump running.")
+            lacking[say("a cover on the collector")] = say(
+                "Cover the collector and the pyranometer. Keep the pump running."
+            )
         if not step.covered and light_w_m2 < _SUN_W_M2:
             lacking[say("the sun")] = (
                 say("Uncover the collector and the pyranometer.") if light_w_m2 < COVERED_W_M2 else ""

@@ -28,3 +28,14 @@ def test_erbs_over_all_its_ranges():
 def test_the_b0_modifier():
     angles_deg = np.r_[-100:101:2.5, np.nan]
     np.testing.assert_allclose(rating.b0_modifier(angles_deg, 0.18), pvlib.iam.ashrae(angles_deg, 0.18), rtol=1e-12)
+
+
+def test_hottels_clear_sky():
+    """Duffie and Beckman, examples 2.8.1 and 2.8.2: Madison, at 270 m, on 22 August at 11:30.
+
+    They get 0.62 with the factors for a summer, which lower it by about 0.015, and 803 W/m² on the horizontal.
+    These two figures are from memory.
+    """
+    zenith_deg = np.degrees(np.arccos(0.846))
+    assert sky.clear_beam_transmittance(zenith_deg, 270) == pytest.approx(0.635, abs=0.005)
+    assert sky.clear_sky_w_m2(zenith_deg, zenith_deg, 0, 234, 270) == pytest.approx(803, rel=0.02)

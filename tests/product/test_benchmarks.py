@@ -153,6 +153,15 @@ def comparisons(part="pairs", told_apart=6, covers=93, found=90, ratio=5, mib=60
     return [[part]], {"rates": rates, "month_costs": giving((ratio, 1, mib))}
 
 
+def diagnoses(part=200, accused=5, ruled_out=5, covers=90, first=90, seconds=1, among=50):
+    figures = pd.Series({"accused": accused, "ruled out": ruled_out, "covers": covers, "first": first})
+    return [part], {
+        "rates": giving(figures),
+        "added_s": giving(seconds),
+        "graz_middays": giving(pd.DataFrame({"among": among}, [0, 2])),
+    }
+
+
 # Each function gives the arguments of a benchmark's `main`, and stand-ins whose figures meet its targets. Each of the
 # changes beside it then misses one.
 MISSES = [
@@ -175,6 +184,9 @@ MISSES = [
     (curves, {"job": "coverage"}, {"held": 18}),
     (comparisons, {}, {"told_apart": 6.1, "covers": 98.1, "found": 89.9}),
     (comparisons, {"part": "month"}, {"ratio": 5.1, "mib": 601}),
+    (diagnoses, {}, {"accused": 5.1, "ruled_out": 5.1, "covers": 89.9, "first": 89.9}),
+    (diagnoses, {"part": "graz"}, {"among": 49}),
+    (diagnoses, {"part": "speed"}, {"seconds": 1.01}),
     (other_programs, {}, {"heat_w": 101.1}),
 ]
 

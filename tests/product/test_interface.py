@@ -29,6 +29,7 @@ POINT = "--irradiance 1000 --inlet 40 --ambient 25 --wind 3 --flow 0.04"
 JSON_COMMANDS = {
     "show": f"{FORMAT_1.name}/run.sqlite",
     "analyze": f"{FORMAT_1.name}/run.sqlite --monte-carlo --draws 10000 --no-report",
+    "analyze-diagnose": f"{FORMAT_1.name}/run.sqlite --diagnose --fit tau_alpha --no-report",
     "curve": "points.csv --bench calibrated --no-report",
     "compare": "days.csv --bench bench.toml --against dust --value 0 --value 1 --no-report",
     "compare-curves": "points.csv more.csv --no-report",
