@@ -23,7 +23,7 @@ from analysis.curve.predictions import model_band, predict
 from analysis.curve.results import Curve, CurveProvenance, CurveSettings
 from analysis.diagnosis.diagnose import diagnose
 from analysis.diagnosis.observations import Observations, observations_of
-from analysis.diagnosis.results import Diagnosis, nothing_to_diagnose, to_diagnose
+from analysis.diagnosis.results import Diagnosis, doubts_about, nothing_to_diagnose, to_diagnose
 from analysis.differences.verdict import Verdict
 from analysis.selection.profile_check import check_profile, flow_findings
 from analysis.uncertainty.gum import expanded_by_sample
@@ -135,6 +135,7 @@ def _curve_of(curve_data: CurveData, version: str, is_judged: bool) -> Curve:
                     *predictions.warnings,
                     *fitting_warnings,
                     *diagnosis_warnings,
+                    *doubts_about(fitted, diagnosis),
                     *fit.warnings,
                     *flows,
                 ]

@@ -25,6 +25,7 @@ OUTCOMES = {
     "ambiguous": say("ambiguous"),
     "unexplained": say("unexplained"),
 }
+_OF_THE_COLLECTOR = ("optics", "losses", "plate_to_fluid")
 
 
 @dataclass(frozen=True)
@@ -93,20 +94,17 @@ class Diagnosis:
 
 
 def other_models(diagnosis: Mapping[str, Diagnosis]) -> list[str]:
-    """A sentence for each model whose diagnosis leaves other causes than the first one's."""
+    """A sentence for each model whose diagnosis has another result than the first one's, or other likely causes."""
 
-    def left(each: Diagnosis) -> set[str]:
-        return {cause.key for cause in each.causes if cause.status != "ruled_out" and each.result != "no_fault"}
+    def likely(each: Diagnosis) -> set[str]:
+        return {cause.key for cause in each.causes if cause.status == "likely"}
 
     first = next(iter(diagnosis.values()))
     return [
         say("With {model}: {headline}", model=MODELS[key].title_in_text, headline=each.headline)
         for key, each in diagnosis.items()
-        if (each.result, left(each)) != (first.result, left(first))
+        if (each.result, likely(each)) != (first.result, likely(first))
     ]
-
-
-NOT_JUDGED = say("The fitted numbers get no verdict, since they were made to fit these readings.")
 
 
 def to_diagnose(verdicts: Mapping[str, Verdict], every: bool) -> dict[str, Verdict]:
@@ -166,3 +164,30 @@ class FittedNumbers:
             Such as "0.781 ± 0.024".
         """
         return say("not determined") if key in self.undetermined else self.inputs[key].text()
+
+
+def not_judged(fitted: Mapping[str, FittedNumbers]) -> str:
+    """Say which readings the numbers of an analysis were fitted to. They may reach beyond its window."""
+    first = next(iter(fitted.values()))
+    return say(
+        "The numbers were fitted to the readings from {start:%Y-%m-%d %H:%M} to {end:%Y-%m-%d %H:%M}, and so get no "
+        "verdict on them.",
+        start=first.start,
+        end=first.end,
+    )
+
+
+def doubts_about(fitted: Mapping[str, FittedNumbers], diagnosis: Mapping[str, Diagnosis]) -> list[Message]:
+    """Warn of numbers that were fitted to readings whose likely fault is not in the collector."""
+    causes = (cause for key, each in diagnosis.items() if key in fitted for cause in each.causes)
+    if not (blamed := [each for each in causes if each.status == "likely" and each.key not in _OF_THE_COLLECTOR]):
+        return []
+    return [
+        warn(
+            "fit_to_a_faulty_test",
+            "The fitted numbers are probably wrong, because {cause}.",
+            "Mend that first, and fit them to a new test.",
+            weight="doubt",
+            cause=blamed[0].text,
+        )
+    ]

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from analysis.checks.evidence import NEAR_S, Readings
-from analysis.diagnosis.results import Diagnosis, FittedNumbers, nothing_to_diagnose, to_diagnose
+from analysis.diagnosis.results import Diagnosis, FittedNumbers, doubts_about, nothing_to_diagnose, to_diagnose
 from analysis.selection.samples import screen
 from analysis.selection.wild_readings import samples_to_leave_out
 from analysis.validation.predictions import Predictions
@@ -47,5 +47,5 @@ def explain(data: WindowData, predictions: Predictions, settings: Settings, aske
         found.fitted, warnings = fit_to_readings(observed, request, starts)
         found.warnings += warnings
     found.diagnosis, warnings = diagnose(observed, doubted)
-    found.warnings += warnings
+    found.warnings += warnings + doubts_about(found.fitted, found.diagnosis)
     return found

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from analysis.collector_models.declarations import MODELS
-from analysis.diagnosis.results import NOT_JUDGED
+from analysis.diagnosis.results import not_judged
 from analysis.differences.verdict import Verdict, probability_text, smallest_tolerance_text
 from analysis.report import last_pages, sections
 from analysis.report.bench_section import add_bench
@@ -137,7 +137,8 @@ def _comparison(document: Document, result: Analysis) -> None:
         caption = say("The 95 % uncertainty of this test after each action, in percentage points.")
         rows = sections.action_rows(result.advice, result.efficiency["measured"].value)
         document.table("advice", caption, sections.ACTION_TITLES, rows, most_rows=document.space.rows)
-    add_fitted_numbers(document, result.fitted_models, NOT_JUDGED)
+    if result.fitted_models:
+        add_fitted_numbers(document, result.fitted_models, not_judged(result.fitted_models))
     add_diagnosis(document, result.diagnosis)
 
 

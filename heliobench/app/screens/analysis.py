@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import heliobench
-from analysis.diagnosis.results import NOT_JUDGED, FittedNumbers
+from analysis.diagnosis.results import FittedNumbers, not_judged
 from analysis.monitoring.live_run import live_run_of
 from analysis.report.labels import QUANTITIES, efficiency_title, fitted_table, left_out_text, quantity_text, word
 from analysis.report.sections import action_rows
@@ -158,7 +158,7 @@ def _shown(visit: Visit, test: SavedTest) -> Reply:
         "left_out": [left_out_text(key, missing) for key, missing in result.left_out.items()],
         "diagnosis": shown_diagnosis(result.diagnosis),
         "fitted": fitted_table(result.fitted_models),
-        "fit_notes": (FittedNumbers.CAVEAT, NOT_JUDGED),
+        "fit_notes": (FittedNumbers.CAVEAT, not_judged(result.fitted_models)) if result.fitted_models else (),
         "side_by_side": len(result.bench.whole.collectors) > 1,
     }
     parts = {name: result_page(visit, f"{name}.html", test, result, **values) for name in ("verdict", "details")}

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from rich.console import Console
 
-from analysis.diagnosis.results import NOT_JUDGED
+from analysis.diagnosis.results import not_judged
 from analysis.report.labels import QUANTITIES, efficiency_titles, quantity_text
 from daq.common.sentences import joined, say
 from heliobench.cli.terminal import print_findings, print_left_out, print_verdicts, table
@@ -45,7 +45,7 @@ def print_analysis(out: Console, result: Analysis) -> None:
     print_diagnosis(out, result.diagnosis)
     if result.fitted_models:
         print_fitted(out, result.fitted_models)
-        out.print(NOT_JUDGED)
+        out.print(not_judged(result.fitted_models))
     if result.monte_carlo:
         out.print(result.monte_carlo.conclusion)
     if result.advice:

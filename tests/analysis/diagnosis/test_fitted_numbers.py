@@ -54,6 +54,12 @@ def test_two_numbers_need_two_inlet_levels():
     assert np.sqrt(np.diag(plan.covariance)) == pytest.approx([each.u for each in plan.inputs.values()])
 
 
+def test_a_fit_is_doubted_where_a_sensor_is_to_blame():
+    true = plain_bench(extra=RATING.format(0.72))
+    assert "fit_to_a_faulty_test" in codes(analyze_table(rated_course().eval("t_out = t_out - 1.2"), true, fit="eta0"))
+    assert "fit_to_a_faulty_test" not in codes(analyze_table(rated_course(a1=7.2), true, fit="a1"))
+
+
 def test_a_number_that_no_value_can_make_fit_is_not_printed(run):
     printed = run("analyze", saved(noisy_table(120, t_out=42.4)), "--bench", bench(), "--fit", "eta0", "--no-report")
     assert "not determined" in printed.stdout
