@@ -119,10 +119,8 @@ def _cause(residuals: Residuals, explanation: Explanation, key: str, status: Sta
     index, fault = explanation.keys.index(key), FAULTS[key]
     number, u = float(explanation.sizes[index]), math.sqrt(explanation.covariance[index, index])
     u = math.hypot(u, fault.roughness * number)
-    size, bond = (
-        normal_quantity(number, u) if fault.unit else normal_quantity(math.exp(number), math.exp(number) * u),
-        None,
-    )
+    size = normal_quantity(number, u) if fault.unit else normal_quantity(math.exp(number), math.exp(number) * u)
+    bond = None
     if key == BOND:
         high, middle, low = (residuals.f_prime_ratio({RESISTANCE: math.exp(number + each)}) for each in (-u, 0, u))
         size, bond = normal_quantity(middle, (high - low) / 2), _bond_w_mk(residuals, number, u)

@@ -38,6 +38,8 @@ class Observations:
         The length of a step. It is zero for a table of points, which are steady.
     days
         How many days the data has. A long record gives only some of them to `rows`.
+    disturbed
+        How many samples were passed over for a disturbance outside the result's own samples.
     """
 
     collector: Collector
@@ -46,6 +48,7 @@ class Observations:
     step_s: float = 0.0
     interval_s: float = 0.0  # of the scans
     days: int = 0
+    disturbed: int = 0
 
     @property
     def x(self) -> Inputs:
@@ -95,13 +98,21 @@ def observations_of(files: Sequence[Readings], reach_s: float) -> Observations |
     # The days that are kept span the inlet's temperatures, since those tell the causes apart.
     ranks = np.unique(np.linspace(0, len(days) - 1, min(count, len(days))).round().astype(int))
     kept = np.sort(np.argsort([day.inlet_c for day in days])[ranks])
-    tables = [table for index in kept if (table := _steps_of(days[index], step_s)) is not None]
-    if not tables:
+    found = [_steps_of(days[index], step_s) for index in kept]
+    if not (tables := [table for table, _ in found if len(table)]):
         return None
     rows = pd.concat([table.assign(day=number) for number, table in enumerate(tables)], ignore_index=True)
     collector = files[0].collector
     rows["sun_zenith_deg"], rows["sun_azimuth_deg"] = collector.bench.sun_deg(pd.DatetimeIndex(rows["time"]), True)
-    return Observations(collector, rows, inputs_of_means(collector, rows), step_s, interval_s, len(days))
+    return Observations(
+        collector,
+        rows,
+        inputs_of_means(collector, rows),
+        step_s,
+        interval_s,
+        len(days),
+        sum(count for _, count in found),
+    )
 
 
 def _days_of(readings: Readings, reach_s: float) -> list[_Day]:
@@ -121,13 +132,14 @@ def _days_of(readings: Readings, reach_s: float) -> list[_Day]:
     return found
 
 
-def _steps_of(day: _Day, step_s: float) -> pd.DataFrame | None:
+def _steps_of(day: _Day, step_s: float) -> tuple[pd.DataFrame, int]:
+    """The day's steps, and the number of its samples that were disturbed."""
     whole, converted = day.readings, part_of(day.readings.converted, day.rows)
     screening = screen(converted, day.driven)
     used, seconds = whole.used[day.rows], whole.seconds[day.rows]
     driven = day.driven & screening.usable
-    if not driven.any():
-        return None
+    if not (count := int(driven.sum())):
+        return pd.DataFrame(), 0
     # A disturbance outside the result's samples, such as a hand on a probe or a cover, says nothing about that result.
     if (day.judged & ~used).any():
         for step in find_steps(replace(whole, converted=converted, screening=screening, used=used)):
@@ -142,11 +154,12 @@ def _steps_of(day: _Day, step_s: float) -> pd.DataFrame | None:
     # Half a scan keeps a time that jitters in its own step.
     numbers = (since_s + converted.interval_s / 2) // step_s
     steps = table.groupby(np.cumsum(starts | (np.diff(numbers, prepend=0) != 0))).mean()
-    return steps.assign(
+    steps = steps.assign(
         time=converted.middle_times[0] + pd.to_timedelta(steps["seconds"], unit="s"),
         judged=steps["judged"] > 0.5,
         starts=steps["starts"] > 0,
     )
+    return steps, count - int(driven.sum())
 
 
 def _since_the_pump_started_s(seconds: Array, stopped: Mask) -> Array:

@@ -256,9 +256,9 @@ class Search:
 
     def _doubt_the_plate(self, loose: Whitener) -> None:
         """Trust the plate's probe less, if the readings are then far likelier."""
-        trusted = max(each.score for each in [*self.singles, *self.pairs()])
         others = [self._solved(each, loose) for each in (self._start(()), *self.singles) if each.keys != (BOND,)]
-        if max(each.score for each in others) + _LOOSE_PROBE > trusted:
+        score = max(each.score for each in others) + _LOOSE_PROBE
+        if all(score > each.score for each in self.singles) and all(score > each.score for each in self.pairs()):
             self._whiten, self.loose_probe = loose, True
             self.singles = self._refined([self._solved(each, loose) for each in self.singles])
 

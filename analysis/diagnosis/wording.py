@@ -188,10 +188,15 @@ def basis(residuals: Residuals, evidence: Sequence[str]) -> str:
     else:
         data = say("the readings with flow from {start:%H:%M} to {end:%H:%M}", start=start, end=end)
     plate = [say("the plate's temperature")] if residuals.plate_rows.any() else []
-    return say(
+    basis = say(
         "This rests on {model} and {data}. No reading was corrected.",
         model=residuals.model.title_in_text,
         data=say("{data}, with {evidence}", data=data, evidence=_series([*plate, *evidence], all_of))
         if plate or evidence
         else data,
     )
+    passed = say(
+        "It passes over {count} samples outside the result, where a sensor stepped or a cover was on.",
+        count=observed.disturbed,
+    )
+    return joined(" ", (basis, passed)) if observed.disturbed else basis

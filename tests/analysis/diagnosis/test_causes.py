@@ -137,6 +137,28 @@ def test_a_chosen_window_and_what_is_left_out_are_kept_to():
     assert not times.dt.strftime("%H:%M").between("11:30", "11:35").any()
 
 
+def test_a_sensor_that_steps_outside_the_window_is_passed_over_and_counted():
+    table = rated_course(a1=7.2)
+    table.loc["2025-03-20 11:08":"2025-03-20 11:20", "flow"] *= 0.6
+    diagnosis = diagnosed(table)
+    assert list(left(diagnosis)) == ["losses"]
+    assert "It passes over" in diagnosis.explanation
+
+
+def test_noise_in_the_flow_does_not_pass_for_evidence():
+    """A flow that reads high shrinks the predicted rise, and with it the noise that the meter puts there."""
+    flow = 1.2 * 2.4 * np.random.default_rng(1).normal(1, 0.01, 120)
+    assert {"flow_scale", "probe_offset"} <= set(left(diagnosed(steady_hour(flow=flow))))
+
+
+def test_of_a_long_record_it_takes_days_that_span_the_inlets():
+    hours = {day: noisy_table(540, "1min", f"2025-03-{day} 07:30", day, t_in=20.0 + day) for day in range(10, 20)}
+    table = pd.concat(each.eval("t_out = t_in + 6") for each in hours.values())
+    diagnosis = diagnosed(table, start="2025-03-10T00:00", end="2025-03-19T23:00")
+    assert "on 5 of the 10 days" in diagnosis.explanation
+    assert (diagnosis.start.day, diagnosis.end.day) == (10, 19)
+
+
 def test_too_few_readings_and_no_model_are_said():
     assert "too_little_to_diagnose" in codes(analyze_table(noisy_table(4), bench(), diagnose=True))
     assert "no_model_to_diagnose" in codes(analyze_table(steady_hour(), plain_bench(), diagnose=True))
