@@ -103,6 +103,35 @@ def test_a_second_meter_clears_the_flow_or_convicts_it():
     assert diagnosis.explanation.startswith("The verdict is withheld")
 
 
+def test_it_takes_twins_of_both_probes_to_clear_them():
+    twins = [
+        f'{name}2 = {{ role = "{role}", unit = "C", uncertainty = [] }}\n'
+        for name, role in (("t_in", "inlet"), ("t_out", "outlet"))
+    ]
+    table = steady_hour(t_out=36.8).eval("t_in2 = t_in + 0.01").eval("t_out2 = t_out - 0.01")
+    assert "probe_offset" in left(diagnosed(table, twins[1]))
+    assert "probe_offset" not in left(diagnosed(table, "".join(twins)))
+
+
+def test_a_clear_skys_course_shows_a_wrong_clock():
+    table = rated_course()
+    (cause,) = left(diagnosed(table.shift(freq="100min"))).values()
+    assert (cause.key, cause.unit, abs(cause.size.value - 100) < cause.size.U < 60) == ("clock", "min", True)
+
+
+def test_a_test_that_disagrees_is_never_called_sound():
+    result = analyze_table(steady_hour(t_out=37.9), bench(), tolerance_pct=1)
+    assert (result.verdicts["rated"].result, result.diagnosis["rated"].result) == ("disagrees", "ambiguous")
+    assert "roughness might be enough" in result.diagnosis["rated"].explanation
+
+
+def test_a_wrong_heat_capacity_hides_no_fault():
+    heavy = plain_bench(("tilt_deg", "heat_capacity_j_m2k = 16000\ntilt_deg"), extra=RATING.format(0.72) + "kd = 1\n")
+    diagnosis = analyze_table(rated_course().eval("t_out = t_out - 1.2"), heavy, diagnose=True).diagnosis["rated"]
+    assert (diagnosis.table["outlet_k"] + 1.2).abs().quantile(0.75) < 0.5
+    assert diagnosis.causes[0].size.value == pytest.approx(-1.2, abs=0.1)
+
+
 def test_two_faults_are_found_together():
     causes = left(diagnosed(rated_course(a1=8).eval("t_out = t_out + 1.5")))
     assert {key: each.status for key, each in causes.items()} == {"losses": "likely", "probe_offset": "likely"}
@@ -139,8 +168,8 @@ def test_a_chosen_window_and_what_is_left_out_are_kept_to():
 
 def test_a_sensor_that_steps_outside_the_window_is_passed_over_and_counted():
     table = rated_course(a1=7.2)
-    table.loc["2025-03-20 11:08":"2025-03-20 11:20", "flow"] *= 0.6
-    diagnosis = diagnosed(table)
+    table.loc["2025-03-20 11:12":"2025-03-20 11:24:30", "t_out"] -= 4
+    diagnosis = diagnosed(table.drop(table.index[50:80]))
     assert list(left(diagnosis)) == ["losses"]
     assert "It passes over" in diagnosis.explanation
 

@@ -42,6 +42,11 @@ def test_one_hour_gives_the_peak_efficiency_with_the_sensors_errors():
     assert result.efficiency["rated"].value == pytest.approx(0.76, abs=0.001)
 
 
+def test_a_fitted_number_loses_its_stated_uncertainty():
+    vague = plain_bench(extra=RATING.format("{ value = 0.8, standard = 0.1 }"))
+    assert analyze_table(noisy_table(120), vague, fit="eta0").fitted_models["rated"].inputs["eta0"].u < 0.03
+
+
 def test_two_numbers_need_two_inlet_levels():
     hour = analyze_table(noisy_table(120), bench(), fit="eta0,a1")
     assert hour.fitted_models["rated"].undetermined == ["eta0", "a1"]
