@@ -156,7 +156,8 @@ def graz_middays(file, bench):
         for _, day in table.groupby(table.index.date):
             hours = day.between_time("09:30", "12:30")
             light = hours["rd_gti"]
-            if not (hours["vf"].min() > 5e-4 and light.mean() > 400 and light.diff().abs().mean() > 25):
+            runs = hours["vf"].min() > 5e-4 and not hours["is shadowed"].any()
+            if not (runs and light.mean() > 400 and light.diff().abs().mean() > 25):
                 continue
             for offset_k in (-4, -2, 0, 2, 4):
                 day.assign(te_out=day["te_out"] + offset_k).to_csv(path := Path(folder, "day.csv"))

@@ -27,6 +27,7 @@ _FREE = 3.0  # spreads that every fault is given while the noise is estimated
 _MOST_EDGES, _SHADED_LIGHT = 200, (0.04, 0.8)  # A shadow that lasts through nearly all the light is the same as dirt.
 FAINTEST_SHADOW = 0.05  # A thin cloud can cover the collector and the pyranometer as unequally.
 _CLOCK_KNOTS, _CLOCK_STEPS = 13, 49
+_LEAST_CLOCK_MIN = 25.0  # A real morning and afternoon can differ as much as a smaller error would make them.
 _GRID = np.linspace(-4, 4, 33)
 
 
@@ -78,7 +79,12 @@ class Search:
         every = [keys for keys in combinations(self._keys, 2) if set(keys) != {SUN, OPTICS}]
         guesses = sorted(filter(None, map(self._guess, every)), key=lambda each: -each.score)[:_MOST_PAIRS]
         hopeful = [each for each in guesses if each.score > max(best, guesses[0].score - 3 * KEPT)]
-        return [self._with_witnesses(each) for each in self._refined(hopeful)] if hopeful else []
+        found = [self._with_witnesses(each) for each in self._refined(hopeful)] if hopeful else []
+        return [
+            each
+            for each in found
+            if CLOCK not in each.keys or abs(each.sizes[each.keys.index(CLOCK)]) > _LEAST_CLOCK_MIN
+        ]
 
     def score_of_all(self) -> float:
         """The score of all the faults together, to first order about the best single one."""
@@ -192,6 +198,7 @@ class Search:
         left = np.transpose([np.interp(minutes, knots, row) for row in at_knots.T])
         logs = _log_prior(minutes, fault.spread) - np.sum(self._whiten(left) ** 2, axis=1) / 2
         logs += sum(np.log(witness(minutes)) for witness in self._witnesses.get(CLOCK, ()))
+        logs[np.abs(minutes) < _LEAST_CLOCK_MIN] = -np.inf
         weights, best, step = np.exp(logs - logs.max()), int(np.argmax(logs)), minutes[1] - minutes[0]
         mean = np.average(minutes, weights=weights)
         return replace(

@@ -145,6 +145,12 @@ def test_a_shadow_is_found_with_its_place_and_its_times(place, change):
     assert f"the {place}'s light from 12:2" in cause.text
 
 
+def test_among_so_many_stretches_one_that_happens_to_fit_is_no_shadow():
+    for seed in range(3):
+        wander_k = 0.1 * np.convolve(np.random.default_rng(seed + 3).normal(0, 1, 140), np.ones(21), "valid")
+        assert "shading" not in left(diagnosed(steady_hour(t_out=36.8 + wander_k)))
+
+
 def test_a_sound_test_says_what_it_could_hide():
     diagnosis = diagnosed(rated_course())
     assert (diagnosis.result, diagnosis.next_test) == ("no_fault", "")
