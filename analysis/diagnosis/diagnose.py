@@ -47,7 +47,7 @@ def diagnose(
                     "too_little_to_diagnose",
                     "No cause was looked for, because too few readings have both flow and a known state of the "
                     "collector.",
-                    "Give at least a quarter of an hour of readings with the pump running.",
+                    "Give at least 15 minutes of readings with the pump running.",
                 )
             )
             continue

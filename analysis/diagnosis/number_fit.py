@@ -177,7 +177,7 @@ def fit_to_readings(
             raise InputError.of(
                 "too_few_readings_to_fit",
                 "Too few readings have both flow and a known state of the collector, to fit {KEY:{keys}}.",
-                "Give at least a quarter of an hour of readings with the pump running.",
+                "Give at least 15 minutes of readings with the pump running.",
                 keys=joined(", ", start),
             )
         found[name], own = _fit_model(residuals, start, request)

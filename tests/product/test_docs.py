@@ -39,7 +39,8 @@ def at_the_desk(words):
         return [*(word for word in words if word != "--live"), "--speed", "1e6"]
     if words[0] == "record":
         Path(words[words.index("--out") + 1]).unlink(missing_ok=True)
-        words += ["--duration", "5min"] + ["--port", "0", "--speed", "1e6"] * ("--live" in words)
+        words += ["--duration", "5min"] * ("--find-faults" not in words)
+        words += ["--port", "0", "--speed", "1e6"] * ("--live" in words)
     return words + ["--simulate"] * (words[0] in ("check", "record"))
 
 
