@@ -1,6 +1,8 @@
 """The numbers that a prediction needs and a bench file may lack, with the uncertainty of assuming them."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -121,6 +123,11 @@ def _construction_values(section: CollectorSection) -> dict[str, float]:
     return {key: number.value for key, number in section.construction or () if isinstance(number, Number)}
 
 
+def tube_spacing_mm(x: Mapping[str, Any], tubes: int | None) -> Any:
+    """The spacing that is stated, or else that of tubes which are spread evenly over the absorber's width."""
+    return x["tube_spacing_mm"] if "tube_spacing_mm" in x else 1e3 * x["width_m"] / tubes
+
+
 def _capacity_of_the_parts_j_m2k(section: CollectorSection, liquid: Fluid) -> float | None:
     built, x = section.construction, _construction_values(section)
     if built is None or not all(key in x for key in _PARTS):
@@ -130,7 +137,7 @@ def _capacity_of_the_parts_j_m2k(section: CollectorSection, liquid: Fluid) -> fl
     capacity_j_m2k = effective_capacity_j_m2k(
         **{key: x[key] for key in _PARTS},
         tube_conductivity_w_mk=x.get("tube_conductivity_w_mk", x["plate_conductivity_w_mk"]),
-        tube_spacing_mm=x.get("tube_spacing_mm") or 1e3 * x["width_m"] / (built.tubes or 1),
+        tube_spacing_mm=tube_spacing_mm(x, built.tubes),
         covers=built.covers or 1,
         fluid_j_m3k=float(liquid.density_kg_m3(40.0) * liquid.heat_capacity_j_kgk(40.0)),
     )

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from analysis.collector.assumed_numbers import cover_modifiers
+from analysis.collector.assumed_numbers import cover_modifiers, tube_spacing_mm
 from analysis.collector.collector import Collector
 from analysis.collector_models.model_requirements import missing_inputs
 from analysis.measurement.heat_balance import mass_flow_kg_s
@@ -101,8 +101,7 @@ def _construction(collector: Collector, x: Inputs, unused: tuple[str, ...], abso
     built["area_m2"] = absorber_m2
     if "tau_alpha" not in built:
         built["tau_alpha"] = collector.optics(x)
-    if "tube_spacing_mm" not in built:
-        built["tube_spacing_mm"] = 1e3 * built["width_m"] / built["tubes"]
+    built["tube_spacing_mm"] = tube_spacing_mm(built, built.get("tubes"))
     return Construction(**built)
 
 

@@ -33,9 +33,7 @@ from daq.common.messages import Message, findings_among, warn
 from model.base import Array, Values
 
 
-def fit_curve(
-    read: Callable[[CurveSettings], CurveData], settings: CurveSettings, version: str, judged: bool = True
-) -> Curve:
+def fit_curve(read: Callable[[CurveSettings], CurveData], settings: CurveSettings, version: str, judged: bool) -> Curve:
     """Fit the efficiency curve, and judge the models on it.
 
     `read` collects the data's points for a method. A caller that wants only the curve can say that it is not `judged`,
@@ -182,7 +180,7 @@ def _diagnosis(
     if not (verdicts and points.inputs):
         return {}, nothing_to_diagnose(curve_data.settings.diagnose)
     if curve_data.readings:
-        return diagnose(observations_of(curve_data.readings, NEAR_S), verdicts)
+        return diagnose(observations_of([each() for each in curve_data.readings], NEAR_S), verdicts)
     return diagnose(Observations(points.inputs.collector, points.rows, points.inputs), verdicts)
 
 

@@ -74,7 +74,8 @@ class CurveData:
     assumptions: list[str] = field(default_factory=list)
     roles: set[str] = field(default_factory=set)  # those that the equation reads
     emulated: bool = False
-    readings: list[Readings] = field(default_factory=list)  # of each recording, with the samples of its points as used
+    # Each gives a recording's readings, with the samples of its points as used. Only a diagnosis needs them again.
+    readings: list[Callable[[], Readings]] = field(default_factory=list)
 
     @property
     def area_m2(self) -> float | None:
@@ -285,10 +286,11 @@ def _add_recording(
     curve_data.events += [event.in_zone(bench.zone) for event in recording.events]
     curve_data.emulated |= recording.emulated
     in_use = BenchInUse(bench, recording.emulated, converted.times[0].date())
-    readings_used = Readings(
-        collector, converted, screening, (groups >= 0) & screening.usable, wild, recording.emulated
+    used, emulated = (groups >= 0) & screening.usable, recording.emulated
+    readings_used = Readings(collector, converted, screening, used, wild, emulated)
+    curve_data.readings.append(
+        lambda: replace(Readings.of_all(collector, converted, unwanted, wild, emulated), used=used)
     )
-    curve_data.readings.append(readings_used)
     curve_data.findings += _findings(samples, readings_used, in_use, name if several else None)
     warnings = [*recording.warnings, *screening.warnings, *notes]
     curve_data.warnings += [each.under(name, file=name) for each in warnings] if several else warnings

@@ -91,10 +91,9 @@ class Delays:
         seen_k = np.diff(means(excess_k - _MEAN_OF_THE_FLUID * behind_the_inlet_k))
         if (read := np.isfinite(seen_k)).sum() < _FEWEST_ROWS:
             return self
-        tried = [replace(self, plate_s=each) for each in _PLATE_S]
-        shapes_k = np.diff([means(steady_excess_k + self.behind(steady_excess_k, each.plate_s)) for each in tried])
+        shapes_k = np.diff([means(steady_excess_k + self.behind(steady_excess_k, each)) for each in _PLATE_S])
         costs = _costs(seen_k[read], shapes_k[:, read]) + np.log(np.add(_PLATE_S, 20) / (self.plate_s + 20)) ** 2
-        return tried[int(np.argmin(costs))]
+        return replace(self, plate_s=_PLATE_S[int(np.argmin(costs))])
 
 
 def _other(cells: FlowThrough, count: int, factor: float) -> FlowThrough:

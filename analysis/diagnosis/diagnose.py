@@ -7,6 +7,7 @@ from typing import get_args
 import numpy as np
 import pandas as pd
 
+from analysis.collector.assumed_numbers import tube_spacing_mm
 from analysis.collector_models.declarations import MODELS, by_preference
 from analysis.diagnosis import wording
 from analysis.diagnosis.causes import BOND, FAULTS, SHADING
@@ -38,7 +39,7 @@ def diagnose(
 ) -> tuple[dict[str, Diagnosis], list[Message]]:
     """Diagnose each of these models, the preferred one first. It also returns the warnings."""
     found, warnings = {}, []
-    witnesses, evidence = witnesses_of(observed) if observed and verdicts else ({}, [])
+    witnesses, evidence = witnesses_of(observed) if observed else ({}, [])
     for model in by_preference(MODELS[key] for key in verdicts):
         residuals = Residuals(observed, model) if observed else None
         if residuals is None or residuals.count < FEWEST_ROWS:
@@ -137,7 +138,7 @@ def _bond_w_mk(residuals: Residuals, number: float, u: float) -> Quantity | None
     x, construction = residuals.x, residuals.collector.construction
     if not (residuals.model.plate_solver and construction) or number < 4 * u:
         return None
-    spacing_m = x["tube_spacing_mm"] / 1e3 if "tube_spacing_mm" in x else x["width_m"] / (construction.tubes or 1)
+    spacing_m = tube_spacing_mm(x, construction.tubes) / 1e3
     sound_mk_w = float(np.mean((1 / residuals.steady["f_prime"] - 1) / residuals.steady["u_loss"] / spacing_m))
     bond_w_mk = 1 / (1 / float(x.get("bond_conductance_w_mk", math.inf)) + sound_mk_w * math.expm1(number))
     return normal_quantity(bond_w_mk, bond_w_mk**2 * sound_mk_w * math.exp(number) * u)

@@ -168,9 +168,8 @@ def _white_k(residuals: Residuals, values: Array, moving_k: Array) -> float:
     steps_k = np.abs(np.diff(values))[moving_k[1:] <= np.median(moving_k)]
     if not (residuals.observed.step_s and steps_k.size):
         return 0.005
-    return _WHITE * max(
-        float(np.median(steps_k)) / 0.954, 0.005
-    )  # the median of |a − b|, for two normal errors of size 1
+    # The median of |a − b| is 0.954, for two normal errors of size 1.
+    return _WHITE * max(float(np.median(steps_k)) / 0.954, 0.005)
 
 
 def _likeliest(values: Array, shapes: Array, fixed: Array, wander: Array, moving: Array) -> tuple[Array, float]:

@@ -7,10 +7,8 @@ import numpy as np
 from analysis.diagnosis.causes import FAULTS
 from analysis.diagnosis.residuals import Residuals
 from analysis.diagnosis.results import Cause, Outcome
-from daq.bench.plan import COVERED_W_M2, FAULT_FINDING_MIN
+from daq.bench.plan import COVERED_W_M2, FAULT_FINDING_MIN, TWO_LEVELS_K
 from daq.common.sentences import joined, say
-
-_TWO_LEVELS_K = 15.0
 
 
 def next_test(result: Outcome, causes: Sequence[Cause], residuals: Residuals) -> tuple[str, list[str]]:
@@ -39,7 +37,7 @@ def next_test(result: Outcome, causes: Sequence[Cause], residuals: Residuals) ->
 
 def _has_the_plans_steps(residuals: Residuals) -> bool:
     x = residuals.x
-    return bool(np.min(x["irradiance"]) < COVERED_W_M2 and np.ptp(x["inlet"]) > _TWO_LEVELS_K)
+    return bool(np.min(x["irradiance"]) < COVERED_W_M2 and np.ptp(x["inlet"]) > TWO_LEVELS_K)
 
 
 def _plan(residuals: Residuals) -> list[str]:

@@ -13,13 +13,13 @@ from analysis.differences.verdict import Verdict
 from analysis.results.json_output import IF_PRESENT, NOT_IN_JSON
 from analysis.results.quantity import Quantity
 from daq.common.messages import Message, warn
-from daq.common.sentences import say
+from daq.common.sentences import joined, say
 from model.base import Array
 
 Outcome: TypeAlias = Literal["no_fault", "found", "ambiguous", "unexplained"]
 Status: TypeAlias = Literal["likely", "possible", "ruled_out"]
 
-OUTCOMES = {
+_OUTCOMES = {
     "no_fault": say("no fault found"),
     "found": say("cause found"),
     "ambiguous": say("ambiguous"),
@@ -93,18 +93,23 @@ class Diagnosis:
         return 2 * float(self.table["place"].diff().median()) if self.start else np.inf
 
 
-def other_models(diagnosis: Mapping[str, Diagnosis]) -> list[str]:
-    """A sentence for each model whose diagnosis has another result than the first one's, or other likely causes."""
+def heading_of(diagnosis: Diagnosis) -> str:
+    return say("Diagnosis: {result}", result=_OUTCOMES[diagnosis.result])
+
+
+def paragraph_of(diagnosis: Mapping[str, Diagnosis]) -> str:
+    """The first model's explanation, and a sentence for each model that has another result or other likely causes."""
 
     def likely(each: Diagnosis) -> set[str]:
         return {cause.key for cause in each.causes if cause.status == "likely"}
 
     first = next(iter(diagnosis.values()))
-    return [
+    others = [
         say("With {model}: {headline}", model=MODELS[key].title_in_text, headline=each.headline)
         for key, each in diagnosis.items()
         if (each.result, likely(each)) != (first.result, likely(first))
     ]
+    return joined(" ", [first.explanation, *others])
 
 
 def to_diagnose(verdicts: Mapping[str, Verdict], every: bool) -> dict[str, Verdict]:

@@ -151,19 +151,10 @@ class Story:
             )
         else:
             lead = say("The likeliest cause is that {cause}.", cause=_listed(first))
-        return [
-            lead,
-            *(
-                [
-                    say(
-                        "There may be a second cause: {causes}.",
-                        causes=_series([FAULTS[each.key].title for each in second], either),
-                    )
-                ]
-                if second
-                else []
-            ),
-        ]
+        if not second:
+            return [lead]
+        names = _series([FAULTS[each.key].title for each in second], either)
+        return [lead, say("There may be a second cause: {causes}.", causes=names)]
 
 
 def _series(names: Sequence[str], last: Callable[[Iterable[str]], str]) -> str:

@@ -55,7 +55,7 @@ class InputSet:
         self.notes: list[str] = []
         self._sheets: dict[str, list[str]] = {}
         self.warnings: list[Message] = []
-        self._sources: dict[object, Source] = {}
+        self._sources: dict[object, Source] = {}  # A shared error has its label as the key.
         self._keys: dict[str, str] = {}  # the bench file's word for each of its numbers
         for key, number in collector.stated_numbers():
             self.add_number(key, key, number)
@@ -94,8 +94,7 @@ class InputSet:
             return
         root = covariance_root(fit.correlation)
         shifts = {name: by_name[name].standard * row[:, None] for name, row in zip(fit.values, root, strict=True)}
-        rest = [(key, source) for key, source in self._sources.items() if key not in own]
-        self._sources = {key if isinstance(key, str) else index: source for index, (key, source) in enumerate(rest)}
+        self._sources = {key: source for key, source in self._sources.items() if key not in own}
         self.add_source(replace(next(iter(own.values())), subject=say("the fitted numbers"), shifts=shifts))
 
     def _allow_for_the_mixture(self) -> None:
@@ -208,7 +207,7 @@ class InputSet:
         self.add_source(Source(STARTING_STATE, name, {"starting_state": np.ones((1, 1))}, 1.0, origin="data"))
 
     def add_source(self, source: Source) -> None:
-        self._sources[len(self._sources)] = source
+        self._sources[object()] = source
 
     def subject(self, name: str) -> str:
         """How a budget names a channel."""
@@ -267,7 +266,7 @@ class InputSet:
             self._sources[term.shared] = replace(known, subject=label, shifts=shifts, dof=min(known.dof, term.dof))
         elif standard := float(np.nanmean(np.abs(size))):
             owner = "channel" if channel else _OWNERS.get(name, "collector")
-            self._sources[term.shared or len(self._sources)] = Source(
+            self._sources[term.shared or object()] = Source(
                 subject,
                 term.source,
                 {name: weight * size},

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import pandas as pd
 from matplotlib.figure import Figure
 
-from analysis.diagnosis.results import OUTCOMES, Diagnosis, FittedNumbers, other_models
+from analysis.diagnosis.results import Diagnosis, FittedNumbers, heading_of, paragraph_of
 from analysis.report.document import Document
 from analysis.report.labels import fitted_table
 from analysis.report.plotting import SHADE, Drawing, legend_above, trace
@@ -25,9 +25,9 @@ def add_pointer(document: Document, diagnosis: Mapping[str, Diagnosis]) -> None:
 def add_diagnosis(document: Document, diagnosis: Mapping[str, Diagnosis]) -> None:
     if not (lead := next(iter(diagnosis.values()), None)):
         return
-    document.heading(say("Diagnosis: {result}", result=OUTCOMES[lead.result]), name="diagnosis")
+    document.heading(heading_of(lead), name="diagnosis")
     shown = say("{figure} shows the residuals.", figure=figure_ref("diagnosis"))
-    document.paragraph(joined(" ", [lead.explanation, *other_models(diagnosis), shown]))
+    document.paragraph(joined(" ", (paragraph_of(diagnosis), shown)))
     caption = say(
         "Measured minus predicted temperature. The shading is what a sound bench could show, for 95 %. An error of "
         "the budget moves the whole curve, so the best cause need not lie on it."

@@ -46,6 +46,7 @@ def explain(data: WindowData, predictions: Predictions, settings: Settings, aske
         starts = request.by_model(list(predictions.verdicts), predictions.left_out)
         found.fitted, warnings = fit_to_readings(observed, request, starts)
         found.warnings += warnings
-    found.diagnosis, warnings = diagnose(observed, doubted)
-    found.warnings += warnings + doubts_about(found.fitted, found.diagnosis)
+    if doubted:
+        found.diagnosis, warnings = diagnose(observed, doubted)
+        found.warnings += warnings + doubts_about(found.fitted, found.diagnosis)
     return found

@@ -9,6 +9,7 @@ from daq.bench.section import Section, described
 from daq.common.sentences import say
 
 FAULT_FINDING_MIN = 120.0  # about how long that plan takes
+TWO_LEVELS_K = 15.0  # Inlets that are this far apart can serve as its cold and its hot level.
 COVERED_W_M2 = 50.0  # A pyranometer that reads less is covered.
 
 

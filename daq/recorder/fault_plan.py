@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from daq.bench import Bench
-from daq.bench.plan import COVERED_W_M2
+from daq.bench.plan import COVERED_W_M2, TWO_LEVELS_K
 from daq.common.sentences import joined, say
 from daq.data.converted import ConvertedData, convert_readings
 from daq.data.recording import Column, Event, Recording
@@ -19,7 +19,7 @@ from daq.recorder.write_buffer import WriteBuffer
 
 LONGEST_S = 4 * 3600.0
 _LEVELS_C = {True: (25.0, 60.0), False: (25.0, 45.0)}  # by `glazed`
-_LEAST_APART_K, _NEARLY_K = 15.0, 3.0
+_NEARLY_K = 3.0
 _SUN_W_M2, _ASSESS_EVERY_S = 400.0, 30.0
 _LONGEST_WAIT_S = 2400.0  # for one step's conditions
 
@@ -43,7 +43,7 @@ _STEPS = (
 def levels_c(bench: Bench) -> tuple[float, float]:
     """The cold and the hot inlet: the ends of the bench's own plan if it has them, and within the bath's limits."""
     own = bench.plan.inlet_c if bench.plan else [0.0]
-    cold_c, hot_c = (min(own), max(own)) if np.ptp(own) >= _LEAST_APART_K else _LEVELS_C[bench.collector.glazed]
+    cold_c, hot_c = (min(own), max(own)) if np.ptp(own) >= TWO_LEVELS_K else _LEVELS_C[bench.collector.glazed]
     if bath := bench.baths.get(bench.plan_bath or ""):
         return min(max(cold_c, bath.min_c), bath.max_c), min(max(hot_c, bath.min_c), bath.max_c)
     return cold_c, hot_c
@@ -73,12 +73,8 @@ class FaultPlan:
         past: list[Event],
         now_s: float,
     ) -> None:
-        self._bench, self._columns, self._interval_s, self._buffer = (
-            bench.of_first_collector,
-            columns,
-            interval_s,
-            buffer,
-        )
+        self._bench = bench.of_first_collector
+        self._columns, self._interval_s, self._buffer = columns, interval_s, buffer
         self._set_inlet, self._set_cover, self._levels_c = set_inlet, set_cover, levels_c(self._bench)
         self.outcome: str | None = None
         self._lacking: dict[str, str] = {}

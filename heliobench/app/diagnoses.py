@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from analysis.diagnosis.results import OUTCOMES, Diagnosis, other_models
+from analysis.diagnosis.results import Diagnosis, heading_of, paragraph_of
 from heliobench.app.charts import Axis, path_through
 
 
@@ -14,8 +14,8 @@ def shown_diagnosis(diagnosis: Mapping[str, Diagnosis]) -> dict[str, Any] | None
         return None
     return {
         "lead": lead,
-        "outcome": OUTCOMES[lead.result],
-        "others": other_models(diagnosis),
+        "heading": heading_of(lead),
+        "paragraph": paragraph_of(diagnosis),
         "charts": [_chart(lead, key, title) for key, title in lead.panels.items()],
     }
 

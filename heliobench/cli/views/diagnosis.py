@@ -6,9 +6,9 @@ from collections.abc import Mapping
 
 from rich.console import Console
 
-from analysis.diagnosis.results import OUTCOMES, Diagnosis, FittedNumbers, other_models
+from analysis.diagnosis.results import Diagnosis, FittedNumbers, heading_of, paragraph_of
 from analysis.report.labels import fitted_table
-from daq.common.sentences import joined, say
+from daq.common.sentences import joined
 from heliobench.cli.terminal import table
 
 
@@ -16,8 +16,8 @@ def print_diagnosis(out: Console, diagnosis: Mapping[str, Diagnosis]) -> None:
     if not (lead := next(iter(diagnosis.values()), None)):
         return
     out.print()
-    out.print(say("Diagnosis: {result}", result=OUTCOMES[lead.result]), style="bold yellow")
-    out.print(joined(" ", [lead.explanation, *other_models(diagnosis)]))
+    out.print(heading_of(lead), style="bold yellow")
+    out.print(paragraph_of(diagnosis))
     if lead.next_steps:
         out.print(lead.next_title, style="bold")
         for number, step in enumerate(lead.next_steps, start=1):
