@@ -82,9 +82,7 @@ def _curve_of(curve_data: CurveData, version: str, is_judged: bool) -> Curve:
         fit_models(points, levels, predictions, settings.fit, tolerance_pct) if settings.fit else ({}, [])
     )
     verdicts = judge_curve(judged, tolerance_pct)
-    diagnosis, diagnosis_warnings = _diagnosis(
-        curve_data, points, to_diagnose(verdicts, settings.diagnose) if is_judged else {}
-    )
+    diagnosis, diagnosis_warnings = _diagnosis(curve_data, points, verdicts) if is_judged else ({}, [])
     profile, flows = curve_data.profile, []
     if inputs and curve_data.area_m2:
         flows = flow_findings(profile.limits, np.asarray(points.x["flow"]) / curve_data.area_m2)
@@ -176,7 +174,8 @@ def _curve_of(curve_data: CurveData, version: str, is_judged: bool) -> Curve:
 def _diagnosis(
     curve_data: CurveData, points: Points, verdicts: Mapping[str, Verdict]
 ) -> tuple[dict[str, Diagnosis], list[Message]]:
-    """Diagnose these models on the readings around the points, or on a table's points themselves."""
+    """Diagnose the models that need it, on the readings around the points, or on a table's points themselves."""
+    verdicts = to_diagnose(verdicts, curve_data.settings.diagnose)
     if not (verdicts and points.inputs):
         return {}, nothing_to_diagnose(curve_data.settings.diagnose)
     if curve_data.readings:

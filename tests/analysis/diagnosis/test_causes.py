@@ -277,3 +277,12 @@ def test_an_offset_added_to_cloudy_hours_at_graz_is_among_the_causes(shared, off
     hours = {"start": "2017-05-02T11:30", "end": "2017-05-02T14:30"}
     result = heliobench.analyze("graz.csv", shared / "benches/graz.toml", diagnose=True, **hours)
     assert left(result.diagnosis["rated"])["probe_offset"].size.value * offset_k > 0
+
+
+def test_a_compared_curve_does_not_say_that_it_lacks_a_model():
+    for name, a1 in (("one", 4.0), ("two", 7.2)):
+        days = [saved(rated_course(day=day, a1=a1), f"{name}-{day}.csv") for day in (20, 21, 22)]
+        heliobench.curve(days, bench(), method="dynamic", average="5min", diagnose=True, save=f"{name}.toml")
+    result = heliobench.compare_tests(["one.toml", "two.toml"])
+    assert result.kind == "curves"
+    assert "no_model_to_diagnose" not in [each.code for each in result.warnings]
