@@ -18,7 +18,7 @@ from model.base import Values
 from model.optics import Sunlight
 
 # The flow of a test that states none, in kg/(s m²), by whether the collector is glazed.
-_USUAL_TEST_FLOW = {True: 0.02, False: 0.04}
+USUAL_TEST_FLOW = {True: 0.02, False: 0.04}
 _FAR_FROM_STATED, _FAR_FROM_USUAL = 1.5, 3.0  # factors
 _RANGE_SLACK_K = 5.0
 
@@ -110,17 +110,19 @@ def rating_warnings(collector: Collector, x: Inputs) -> list[Message]:
 def _far_flow(collector: Collector, sheet: RatingSection, x: Inputs) -> list[Message]:
     """Warn if the flow in use is far from that of the rating's test."""
     flows_kg_s = np.atleast_1d(x["flow"])
-    running_kg_s = flows_kg_s[flows_kg_s >= collector.bench.least_flow_kg_s]
-    if not running_kg_s.size:
+    # In a test, a trickle is a stopped pump. One number is a flow that the user has chosen.
+    running_kg_s = flows_kg_s[flows_kg_s >= collector.bench.least_flow_kg_s] if np.ndim(x["flow"]) else flows_kg_s
+    if not running_kg_s.any():
         return []
     flow, stated = float(np.median(running_kg_s)) / collector.area_m2, sheet.test_flow_kg_s_m2
-    tested = stated.value if stated else _USUAL_TEST_FLOW[collector.glazed]
+    tested = stated.value if stated else USUAL_TEST_FLOW[collector.glazed]
     if max(flow / tested, tested / flow) <= (_FAR_FROM_STATED if stated else _FAR_FROM_USUAL):
         return []
     return [
         warn(
             "flow_far_from_rating",
-            "The flow is {flow:.2g} kg/(s m²), far from the {tested:g} {origin}. {effect}",
+            "The flow is {flow:.2g} kg/(s m²), far from the {tested:g} {origin}: it is {share:.0f} % of that. {effect}",
+            share=100 * flow / tested,
             flow=flow,
             tested=tested,
             origin=say("of the rating's test")

@@ -115,7 +115,9 @@ def _require_different_curves(curves: list[tuple[str, Curve]]) -> None:
         )
     seen: dict[object, str] = {}
     for name, curve in curves:
-        if (key := (frozenset(curve.provenance.data), curve.collector_key)) in seen:
+        options = curve.provenance.settings.import_options or {}
+        sheets = frozenset(own.get("sheet") for own in (options, *options.get("files", {}).values())) - {None}
+        if (key := (frozenset(curve.provenance.data), sheets, curve.collector_key)) in seen:
             raise InputError.of(
                 "same_readings_compared",
                 "{first} and {second} rest on the same readings, so they are not two tests.",

@@ -162,7 +162,10 @@ def _require_different_tests(entries: list[_Entry]) -> None:
     tests = [(each.name, test, data) for each in entries for test, data in zip(each.rounds, each.files, strict=True)]
     for (first, one, ours), (second, other, theirs) in combinations(tests, 2):
         overlap = one.when != other.when and one.window.start < other.window.end and other.window.start < one.window.end
-        same_data = ours.recording is theirs.recording or ours.recording.sha256 == theirs.recording.sha256 != ""
+        same_data = ours.recording is theirs.recording or (
+            ours.recording.sha256 == theirs.recording.sha256 != ""
+            and ours.recording.meta.get("sheet") == theirs.recording.meta.get("sheet")
+        )
         if overlap and same_data and one.collector.key == other.collector.key:
             raise InputError.of(
                 "same_readings_compared",

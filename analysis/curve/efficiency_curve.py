@@ -17,7 +17,7 @@ from analysis.curve.input_files import CurveData
 from analysis.curve.levels import judge_curve, judge_levels, levels_of, missing_points
 from analysis.curve.method_notes import NO_STANDARD, equation_notes, few_days, fit_assumptions, interval_notes
 from analysis.curve.other_methods import with_a_method_that_works
-from analysis.curve.points import Points, TooLittleDataError
+from analysis.curve.points import Points, TooLittleDataError, stands_in
 from analysis.curve.points_table import irradiance_notes
 from analysis.curve.predictions import model_band, predict
 from analysis.curve.results import Curve, CurveProvenance, CurveSettings
@@ -78,6 +78,7 @@ def _curve_of(curve_data: CurveData, version: str, is_judged: bool) -> Curve:
     grid_k = np.linspace(min(low_k, 0), high_k, 40)
     predictions, tolerance_pct = predict(points), settings.tolerance_pct
     judged = judge_levels(points, levels, predictions.useful_w_m2, points.sources, tolerance_pct)
+    has_inlets = not stands_in(points.rows, "inlet").any()
     fitted, fitting_warnings = (
         fit_models(points, levels, predictions, settings.fit, tolerance_pct) if settings.fit else ({}, [])
     )
@@ -112,12 +113,12 @@ def _curve_of(curve_data: CurveData, version: str, is_judged: bool) -> Curve:
         power_table=derived.power_table(widened, (low_k, high_k), curve_data.area_m2),
         stagnation_c=stagnation_c,
         steps=curve_data.steps,
-        levels=judged,
+        levels=judged if has_inlets else [],
         model_bands={key: model_band(points, MODELS[key], irradiance_w_m2, grid_k) for key in predictions.functions},
         fitted_models=fitted,
         left_out=predictions.left_out,
         profile=check_profile(profile, curve_data.unchecked, flows, points.glazed) if curve_data.assessments else None,
-        lacks=missing_points(inlet_c, excess_k, levels, profile.limits) if steady else [],
+        lacks=missing_points(inlet_c, excess_k, levels, profile.limits) if steady and has_inlets else [],
         rejected=curve_data.rejected,
         dropped=dict(curve_data.dropped),
         flagged_rows=[int(row) for row in points.column("row")[points.column("flagged") > 0]],
@@ -233,9 +234,10 @@ def _table(
         [name for name in ("file", "row", "point", "start", "end", "incidence_deg") if name in points.rows]
     ]
     roles = {"inlet_c": "inlet", "outlet_c": "outlet", "ambient_c": "ambient", "flow_kg_s": "flow", "wind_m_s": "wind"}
+    given = {key: role for key, role in roles.items() if np.ndim(points.x.get(role, 0.0))}
     return table.assign(
-        **{key: points.x[role] for key, role in roles.items() if np.ndim(points.x.get(role, 0.0))},
-        irradiance_w_m2=irradiance_w_m2,
+        **{key: np.where(stands_in(points.rows, role), np.nan, points.x[role]) for key, role in given.items()},
+        irradiance_w_m2=np.where(stands_in(points.rows, "irradiance"), np.nan, irradiance_w_m2),
         excess_k=basics["excess_k"].values,
         efficiency=efficiency.values,
         efficiency_U=np.hypot(expanded_by_sample(efficiency, points.sources), 2 * points.noise),

@@ -6,8 +6,8 @@ import numpy as np
 
 from analysis.curve import fit_warnings
 from analysis.curve.angle_correction import steady_modifier
-from analysis.curve.equations import dynamic_problem, sharing_errors, steady_problem, transient_problem
-from analysis.curve.points import Points, TooLittleDataError
+from analysis.curve.equations import days_of, dynamic_problem, sharing_errors, steady_problem, transient_problem
+from analysis.curve.points import Points, TooLittleDataError, stands_in
 from analysis.fitting.influence import Influence, find_influence
 from analysis.fitting.nonlinear import Guess, Problem, Solution, solve
 from analysis.fitting.regression import GoodnessOfFit, Parameters, UndeterminedError, regress
@@ -15,6 +15,7 @@ from analysis.measurement.heat_balance import excess_k
 from analysis.uncertainty.measurement_function import Inputs
 from daq.common.errors import InputError
 from daq.common.messages import Message, warn
+from daq.common.sentences import say
 from model.base import Array, Values
 
 _LEAST_SPAN_K = 5.0
@@ -53,7 +54,7 @@ def fit_points(method: str, points: Points, samples: Points | None, levels: int,
     solution, warnings = _solve(problem, points, levels)
     regression, irradiance_w_m2 = solution.regression, np.asarray(points.x["irradiance"])
     parameters = regression.parameters
-    _require_a_collector(parameters.values)
+    _require_a_collector(parameters.values, points)
     rows_w_m2 = regression.residuals * (irradiance_w_m2 if samples is None else 1)
     residuals = np.bincount(labels, rows_w_m2) / np.bincount(labels) / irradiance_w_m2
     scatter = dict(zip(parameters.values, np.diag(parameters.covariance(parameters.sources[-1:])) ** 0.5, strict=True))
@@ -136,8 +137,18 @@ def _require_a_test(method: str, points: Points, levels: int) -> None:
         )
 
 
-def _require_a_collector(values: dict[str, float]) -> None:
-    if (peak := values.get("eta0", values.get("eta0_b", 0.0))) < _LEAST_PEAK:
+def _require_a_collector(values: dict[str, float], points: Points) -> None:
+    peak = values.get("eta0", values.get("eta0_b", 0.0))
+    if peak < _LEAST_PEAK < np.median(points.basics["efficiency"].values):
+        raise TooLittleDataError.of(
+            "parameters_not_separated",
+            "{data} cannot separate the parameters. The fluid gains heat, but its temperature rises and falls with the "
+            "sun, and the fit gives a peak efficiency of {peak:.2g}.",
+            "Add data with the inlet held at other temperatures, and under other skies.",
+            data=say("This one day") if np.unique(days_of(points)).size == 1 else say("This data"),
+            peak=peak,
+        )
+    if peak < _LEAST_PEAK:
         raise InputError.of(
             "fluid_does_not_warm",
             "The fit gives a peak efficiency of {peak:.2g}: the fluid does not warm in the sun.",
@@ -149,6 +160,7 @@ def _require_a_collector(values: dict[str, float]) -> None:
 def _solve(problem: Problem, points: Points, levels: int) -> tuple[Solution, list[Message]]:
     """A negative a2 is no physics, so the fit is then made without it."""
     straight = np.ptp(excess_k(points.x)) < _CURVED_SPAN_K[points.glazed] or (levels < 3 and "eta0" in problem.guesses)
+    straight = straight or stands_in(points.rows, "irradiance").any()
     held, warnings = ["a2"] if straight else [], []
     # An anemometer's noise in a steady wind would pass for a wind that has no effect.
     if not points.glazed and np.ptp(np.percentile(points.x["wind"], [5, 95])) < _LEAST_WIND_SPAN_M_S:

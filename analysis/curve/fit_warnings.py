@@ -3,7 +3,7 @@
 import numpy as np
 
 from analysis.curve.point_names import MOST_NAMED, leave_out_flags, point_names
-from analysis.curve.points import Points
+from analysis.curve.points import Points, stands_in
 from analysis.fitting.influence import Influence
 from analysis.fitting.nonlinear import Solution
 from analysis.fitting.regression import GoodnessOfFit
@@ -36,7 +36,9 @@ def about_undetermined(points: Points, solution: Solution, lacks_range: bool, ne
     """Say why each held parameter is held. a2 may have lacked the range of temperature, or have come out negative."""
     quantities = solution.regression.parameters.quantities()
     causes = {name: say("that takes {what}", what=_NEEDS[name]) for name in solution.held}
-    if "a2" in causes and not lacks_range:
+    if stands_in(points.rows, "irradiance").any():
+        causes["a2"] = say("that takes the irradiance of each point")
+    elif "a2" in causes and not lacks_range:
         causes["a2"] = _why_a2_is_unknown(points, solution, negative)
     return [
         warn(

@@ -17,6 +17,7 @@ from analysis.curve import periods, points_table, unsteady_samples
 from analysis.curve.averaging import average
 from analysis.curve.left_out_samples import LeaveOut
 from analysis.curve.periods import RejectedPeriod
+from analysis.curve.point_names import numbered_rows
 from analysis.curve.points import Points, TooLittleDataError, from_means
 from analysis.curve.repeated_points import SeenSamples, without_repeated_rows
 from analysis.curve.time_constant import ShadingStep, find_steps
@@ -183,11 +184,14 @@ def read_curve_data(
         if points is None:
             _add_recording(curve_data, *read(path), leave_out, several=len(paths) > 1)
         else:
-            rows, warnings, assumptions = points_table.read_rows(points, path, curve_data.area_m2, collector)
-            unwanted, told = leave_out.rows(rows, [each.name for each in paths])
-            curve_data.rows.append(rows[~unwanted])
-            curve_data.warnings += warnings + told
-            curve_data.assumptions += assumptions
+            unwanted, told = leave_out.rows(numbered_rows(points, path.name), [each.name for each in paths])
+            if not unwanted.all():
+                kept = points_table.without_rows(points, unwanted)
+                rows, warnings, assumptions = points_table.read_rows(kept, path, curve_data.area_m2, collector)
+                curve_data.rows.append(rows)
+                curve_data.warnings += warnings
+                curve_data.assumptions += assumptions
+            curve_data.warnings += told
             curve_data.files.append(InputFile(path.name, points.attrs["sha256"]))
     leave_out.require_all_met()
     if len({file.sha256 for file in curve_data.files}) < len(paths):
@@ -196,7 +200,7 @@ def read_curve_data(
             "The same data is given twice, which would count its points twice.",
             "Name each file once.",
         )
-    if tables[0] is not None:
+    if tables[0] is not None and curve_data.rows:
         curve_data.rows, repeats = without_repeated_rows(curve_data.rows)
         curve_data.collector = collector and collector.for_readings(emulated=False)
         curve_data.findings = run_checks(collector, collector and BenchInUse(collector.bench, False)) + repeats

@@ -18,10 +18,16 @@ def own_numbers(table: pd.DataFrame) -> tuple[np.ndarray, str | None]:
     """Each point's number, and the title of the column that gives it. With no such column, the rows are counted."""
     for title in table.columns:
         numbers = pd.to_numeric(table[title], errors="coerce").to_numpy(dtype=float)
-        whole = np.isfinite(numbers).all() and (numbers % 1 == 0).all() and (numbers >= 0).all()
+        whole = np.isfinite(numbers).all() and (numbers % 1 == 0).all() and ((numbers >= 0) & (numbers < 1e9)).all()
         if whole and np.unique(numbers).size == numbers.size and re.fullmatch(_TITLE + _NUMBER, " ".join(words(title))):
             return numbers.astype(int), title
     return table.index.to_numpy() + 1, None
+
+
+def numbered_rows(table: pd.DataFrame, file: str) -> pd.DataFrame:
+    """Say where each point of a table is: its `file`, its `row`, its `point`, and whether the table `numbered` it."""
+    numbers, title = own_numbers(table)
+    return pd.DataFrame({"file": file, "row": table.index + 1, "point": numbers, "numbered": bool(title)})
 
 
 def point_names(rows: pd.DataFrame, with_file: bool = False) -> str:

@@ -15,9 +15,13 @@ from analysis.measurement.mean_readings import inputs_of_means
 from analysis.uncertainty.linearisation import Linearised, Source, linearise
 from analysis.uncertainty.measurement_function import Function, Inputs
 from daq.common.errors import InputError
+from daq.common.sentences import say
 from model.base import Array, Mask, Values
 
 STEADY = "steady_w_m2"
+# Columns of a table's rows: the names of those that the table does not give, and a rise that comes from a usual flow.
+STAND_INS, ASSUMED_RISE = "stand_ins", "assumed_rise_k"
+_FLOW_DOUBT = 0.4  # Twice this covers the rises at flows from about half of the usual one to five times as much.
 
 
 class TooLittleDataError(InputError):
@@ -40,7 +44,11 @@ class Points:
 
     @property
     def sources(self) -> list[Source]:
-        return [*(self.inputs.sources if self.inputs else ()), TYPICAL_B0_SOURCE]
+        sources = [*(self.inputs.sources if self.inputs else ()), TYPICAL_B0_SOURCE]
+        if ASSUMED_RISE in self.rows:
+            shifts = {"outlet": _FLOW_DOUBT * np.nan_to_num(self.column(ASSUMED_RISE))[None, :]}
+            sources.append(Source(say("flow"), say("typical value"), shifts, 100 * _FLOW_DOUBT, "%", origin="assumed"))
+        return sources
 
     @property
     def has_instrument_errors(self) -> bool:
@@ -82,6 +90,11 @@ def _basics(points: Points, x: Inputs) -> dict[str, Values]:
         "efficiency": useful_w_m2 / x["irradiance"],
         "excess_k": excess_k(x),
     }
+
+
+def stands_in(rows: pd.DataFrame, name: str) -> Mask:
+    """Mark the points whose value of this name was not measured, and only serves the fit."""
+    return rows[STAND_INS].str.contains(name).to_numpy() if STAND_INS in rows else np.zeros(len(rows), dtype=bool)
 
 
 def prediction_column(model_key: str, name: str) -> str:

@@ -1,6 +1,5 @@
 """Reads a table of test points, as test reports print them."""
 
-from functools import reduce
 from pathlib import Path
 
 import numpy as np
@@ -8,20 +7,32 @@ import pandas as pd
 
 from analysis.collector.assumed_numbers import typical_b0
 from analysis.collector.collector import Collector
+from analysis.collector_models.rated_power import USUAL_TEST_FLOW
 from analysis.curve.angle_correction import TYPICAL_B0
-from analysis.curve.point_columns import meanings_of, names_an_efficiency, unit_of, values_of
-from analysis.curve.point_names import own_numbers
-from analysis.curve.points import Points, from_means
+from analysis.curve.point_columns import (
+    FROM_THE_AIR,
+    TITLES,
+    meanings_of,
+    names_an_efficiency,
+    require_columns,
+    unit_of,
+    values_of,
+    with_given_columns,
+)
+from analysis.curve.point_names import leave_out_flags, numbered_rows, own_numbers
+from analysis.curve.points import ASSUMED_RISE, STAND_INS, Points, from_means, stands_in
 from analysis.measurement.inputs import InputSet
 from analysis.measurement.mean_readings import CHANNEL
 from daq.bench.fluid import FluidSection
 from daq.bench.importing import ImportSection
-from daq.bench.roles import ROLES, measured_roles
-from daq.common.errors import InputError
+from daq.bench.rating import TEST_WATER_J_KGK
+from daq.bench.roles import measured_roles
+from daq.common.errors import InputError, QuestionError
 from daq.common.files import decode, read_bytes
 from daq.common.messages import Message, warn
 from daq.common.sentences import say
 from daq.data.column_titles import names_a_time
+from daq.importers.cell_kinds import TIMES, kind_of
 from daq.importers.small_tables import read_table
 from daq.importers.time_parts import parts_named
 from daq.parsing.text import fold
@@ -31,27 +42,9 @@ from model.base import Array, Mask
 _LARGEST_BYTES = 200_000
 _MOST_POINTS = 100  # A longer table is of readings, unless it has results and no times.
 _IMPLIED = "implied_irradiance_w_m2"  # the column with the median irradiance of a table that gives none
-_LEVELS_APART_K = 8.0
+_LEVELS_APART_K, _MOST_EXCESS_K = 8.0, 250.0
 _AGREE_K, _AGREE_EFFICIENCY = 0.3, 0.015
-# What a table must have: for each need, the sets of columns that meet it.
-_NEEDS = {
-    say("the air temperature (ambient_c)"): [{"ambient"}],
-    say("the inlet and outlet temperatures (inlet_c and outlet_c), or their mean"): [{"mean"}, {"inlet", "rise"}],
-    say("the irradiance (irradiance_w_m2)"): [{"irradiance"}, {"reduced"}],
-    say("a result: efficiency, power_w, or the flow (flow_kg_s) with both temperatures"): [
-        {"efficiency"},
-        {"power"},
-        {"flow", "rise"},
-    ],
-}
-_NAMES = {
-    "incidence": say("angle of incidence"),
-    "reduced": say("reduced temperature"),
-    "efficiency": say("efficiency"),
-    "power": say("power"),
-    "rise": say("temperature rise"),
-    "mean": say("mean temperature"),
-}
+_STAND_INS = {"irradiance": 900.0, "ambient": 25.0}  # for a table that gives only differences; no result prints them
 
 
 def points_table(path: Path, settings: ImportSection, area_given: bool = False) -> pd.DataFrame | None:
@@ -59,79 +52,142 @@ def points_table(path: Path, settings: ImportSection, area_given: bool = False) 
     if path.is_dir() or is_database(path) or settings.table_of == "readings":
         return None
     if settings.table_of == "points":
-        return read_table(path, settings)
+        return with_given_columns(read_table(path, settings), settings.column)
     if path.stat().st_size > _LARGEST_BYTES:
         return None
     try:
-        table = read_table(path, settings)
-    except InputError:
+        table = with_given_columns(read_table(path, settings), settings.column)
+    except InputError as error:
+        if error.message.code == "sheet_ambiguous":  # It is asked once, whatever the sheets hold.
+            return None
         # Only a table of points can have such titles; any other file gets the importers' own message.
         if names_an_efficiency(decode(read_bytes(path, 2000)).partition("\n")[0]):
             raise
         return None
     meanings = meanings_of(table).keys()
     timed = _has_times(table)
-    if meanings & {"efficiency", "power"} and "ambient" in meanings:
+    if meanings & {"efficiency", "power"} and meanings & {"ambient", *FROM_THE_AIR}:
         return None if timed and len(table) > _MOST_POINTS else table
     # A recording has these columns too, but it needs its times, and a bench file in place of --area.
-    recording = len(table) > _MOST_POINTS or ((timed or settings.start) and not area_given)
-    return None if recording or len(meanings) < 3 else table
+    recording = len(table) > _MOST_POINTS or (bool(timed or settings.start) and not area_given)
+    if len(meanings) < 3:  # With no times either, it can only be points whose titles say too little.
+        recording |= (
+            timed or bool(settings.start or settings.time_column) or len(table.select_dtypes(float).columns) < 2
+        )
+    return None if recording else table
 
 
 def could_be_either(path: Path, settings: ImportSection) -> bool:
-    """Whether a short table with times could hold test points as well as the readings of one test.
+    """Whether a short table could hold test points as well as the readings of one test.
 
-    It could if it has a column of results, or if its inlet goes through levels that are far apart.
+    One with times could if it has a column of results, or if its inlet goes through levels that are far apart. One
+    with none could if its titles say too little.
     """
     table = None if settings.table_of else points_table(path, settings, area_given=True)
-    if table is None or not _has_times(table):
+    if table is None:
         return False
     meanings = meanings_of(table)
+    if not _has_times(table):
+        return len(meanings) < 3 and "efficiency" not in meanings
     inlet_c = pd.to_numeric(table[meanings["inlet"][0]], errors="coerce") if "inlet" in meanings else pd.Series()
     return bool(meanings.keys() & {"efficiency", "power"} or (inlet_c.diff().abs() > _LEVELS_APART_K).sum() > 1)
 
 
 def _has_times(table: pd.DataFrame) -> bool:
-    return any(names_a_time(title) or "year" in parts_named(title) for title in table.columns)
+    first_cells = (cell for row in table.head(1).to_numpy(dtype=object) for cell in row if isinstance(cell, str))
+    titled = any(names_a_time(title) or "year" in parts_named(title) for title in table.columns)
+    return titled or any(kind_of(cell) in TIMES for cell in first_cells)
+
+
+def without_rows(table: pd.DataFrame, unwanted: Mask) -> pd.DataFrame:
+    """The other rows keep their numbers."""
+    kept = table[~unwanted].copy()
+    kept.attrs = table.attrs | {"lines": np.array(table.attrs["lines"])[~unwanted].tolist()}
+    return kept
+
+
+def require_readable_columns(table: pd.DataFrame, path: Path) -> None:
+    """Ask what `read_rows` would ask about the columns. What is wrong in a cell is left for that to say."""
+    require_columns(table, path, table.attrs["asked"])
+    try:
+        _columns(table, path, None)
+    except InputError as error:
+        if isinstance(error, QuestionError):
+            raise
 
 
 def read_rows(
     table: pd.DataFrame, path: Path, area_m2: float | None, collector: Collector | None = None
 ) -> tuple[pd.DataFrame, list[Message], list[str]]:
     """A row for each point with what is inconsistent in it flagged; the warnings; and the assumptions."""
-    numbers, numbered_by = own_numbers(table)
+    require_columns(table, path, collector.bench.channels if collector else ())
+    rows, numbered_by = numbered_rows(table, path.name), own_numbers(table)[1]
     c, notes = _columns(table.drop(columns=[numbered_by] if numbered_by else []), path, collector)
-    has_irradiance = "irradiance" in c
     flags: list[list[str]] = [[] for _ in range(len(table))]
 
     def flag(wrong: Mask, why: str) -> None:
         for row in np.flatnonzero(wrong):
             flags[row].append(why)
 
+    def which(row: int) -> str:
+        own = rows.iloc[row]
+        return say("Point {number}", number=own["point"]) if numbered_by else say("Row {row}", row=own["row"])
+
+    def require(possible: Mask, what: str, for_all: InputError) -> None:
+        """A few impossible cells were mistyped. Where there are many, their column has another unit."""
+        if 0 < 2 * (~possible).sum() < len(possible):
+            row = int(possible.argmin())
+            raise InputError.of(
+                "point_impossible",
+                "{which} of {path}, on line {line}, has {what} that cannot be right.",
+                "Correct it, or leave it out with {flags}.",
+                which=which(row),
+                path=path,
+                line=table.attrs["lines"][row],
+                what=what,
+                flags=leave_out_flags(rows[~possible]),
+            )
+        if not possible.all():
+            raise for_all
+
     if {"mean", "inlet", "rise"} <= c.keys():
         mismatch_k = c["inlet"] + c["rise"] / 2 - c["mean"]
         flag(
             np.abs(mismatch_k) > _AGREE_K, say("its inlet and its rise do not give its mean temperature, which is used")
         )
-    mean_c = c["mean"] if "mean" in c else c["inlet"] + c["rise"] / 2
+    has_irradiance, stand_ins = "irradiance" in c, _complete_temperatures(c)
+    on_the_inlet = "mean" not in c
+    fluid_c, reduced = (c["inlet"], c.get("inlet_reduced")) if on_the_inlet else (c["mean"], c.get("reduced"))
     if "irradiance" not in c:
-        c["irradiance"] = _implied_irradiance_w_m2(mean_c - c["ambient"], c["reduced"])
-    if not ((c["irradiance"] > 100) & (c["irradiance"] < 2000)).all() or (np.abs(c["ambient"]) > 70).any():
-        raise InputError.of(
-            "points_weather_implausible",
-            "{path} has an irradiance or an air temperature that cannot be right.",
-            "Use W/m² and °C, or write the unit in the column's title.",
-            path=path,
-        )
-    if "reduced" in c:
-        expected_k = c["reduced"] * c["irradiance"]
-        wrong = np.abs(mean_c - c["ambient"] - expected_k) > _AGREE_K + 0.1 * np.abs(expected_k)
+        assert reduced is not None, "`require_columns` asks for one of the two"
+        c["irradiance"] = _implied_irradiance_w_m2(fluid_c - c["ambient"], reduced)
+        rows[_IMPLIED] = np.median(c["irradiance"])
+    implausible = InputError.of(
+        "points_weather_implausible",
+        "{path} has an irradiance or an air temperature that cannot be right.",
+        "Use W/m² and °C, or write the unit in the column's title.",
+        path=path,
+    )
+    require((c["irradiance"] > 100) & (c["irradiance"] < 2000), say("an irradiance"), implausible)
+    require(np.abs(c["ambient"]) <= 70, say("an air temperature"), implausible)
+    too_hot = InputError.of(
+        "points_fluid_implausible",
+        "{path} has fluid temperatures, or reduced temperatures, that no flat plate is tested at.",
+        "Use °C and m² K/W, or write the unit in the column's title.",
+        path=path,
+    )
+    require(np.abs(fluid_c - c["ambient"]) < _MOST_EXCESS_K, say("a fluid temperature"), too_hot)
+    if reduced is not None:
+        expected_k = reduced * c["irradiance"]
+        wrong = np.abs(fluid_c - c["ambient"] - expected_k) > _AGREE_K + 0.1 * np.abs(expected_k)
         flag(wrong, say("its temperatures do not give its reduced temperature"))
         if not has_irradiance:
-            c["ambient"] = mean_c - expected_k  # so that the fit sees the reduced temperature as printed
+            c["ambient"] = fluid_c - expected_k  # so that the fit sees the reduced temperature as printed
+    if "irradiance" in stand_ins and "efficiency" in c:
+        c = {key: values for key, values in c.items() if key not in ("power", "useful_w_m2")}
     if "power" in c and area_m2:
         c["useful_w_m2"] = c["power"] / area_m2
-    if "useful_w_m2" in c:
+    if "useful_w_m2" in c and "irradiance" not in stand_ins:
         efficiency = c["useful_w_m2"] / c["irradiance"]
         if "efficiency" in c:
             flag(
@@ -147,6 +203,13 @@ def read_rows(
                     "With {OPTION:area}, the power would be.",
                 )
             )
+    elif "irradiance" in stand_ins:
+        raise InputError.of(
+            "points_need_irradiance",
+            "{path} gives a power, and no irradiance to divide it by.",
+            "Add a column of irradiance, or one of efficiency.",
+            path=path,
+        )
     else:
         raise InputError.of(
             "points_need_area",
@@ -154,59 +217,98 @@ def read_rows(
             "Add {OPTION:area} or {OPTION:bench}.",
             path=path,
         )
-    if (np.abs(efficiency) > 1.2).any():
-        raise InputError.of(
-            "efficiency_above_one",
-            "{path} gives an efficiency above 1.",
-            "Check the area, and the unit of the power or the flow.",
-            path=path,
-        )
-    half_k = c.get("rise", 0.0) / 2
-    rows = pd.DataFrame(
-        {
-            "inlet": mean_c - half_k,
-            "outlet": mean_c + half_k,
-            "file": path.name,
-            "row": table.index + 1,
-            "point": numbers,
-        }
+    above_one = InputError.of(
+        "efficiency_above_one",
+        "{path} gives an efficiency above 1.",
+        "Check the area, and the unit of the power or the flow.",
+        path=path,
     )
+    require(np.abs(efficiency) <= 1.2, say("an efficiency"), above_one)
+    rows["useful_w_m2"] = efficiency * c["irradiance"]
+    warnings = []
+    if on_the_inlet and not ("flow" in c and area_m2 and not stand_ins):
+        flow_kg_s_m2 = USUAL_TEST_FLOW[collector is None or collector.glazed]
+        c["rise"] = rows[ASSUMED_RISE] = rows["useful_w_m2"].to_numpy() / (flow_kg_s_m2 * TEST_WATER_J_KGK)
+        stand_ins.add("outlet")
+        warnings.append(
+            warn(
+                "points_on_the_inlet",
+                "{file} gives the inlet's temperature and not the outlet's. The line on the inlet, f_r_tau_alpha and "
+                "f_r_u_loss, follows from the points alone. eta0 and a1 are converted to the mean temperature for a "
+                "usual flow of {flow:g} kg/(s m²), whose uncertainty is counted.",
+                "To do without that, add a column with the outlet's temperature; or one with the flow, and "
+                "{OPTION:area}.",
+                file=path.name,
+                flow=flow_kg_s_m2,
+            )
+        )
+    elif on_the_inlet:
+        c["rise"] = rows["useful_w_m2"].to_numpy() * area_m2 / c["capacity_rate_w_k"]
+    half_k = c.get("rise", 0.0) / 2
+    mean_c = fluid_c + half_k * on_the_inlet
+    rows = rows.assign(inlet=mean_c - half_k, outlet=mean_c + half_k, **{STAND_INS: " ".join(sorted(stand_ins))})
     rows = rows.assign(**{key: c[key] for key in ("ambient", "irradiance", "wind", "longwave") if key in c})
     if "incidence" in c:
-        if (np.abs(c["incidence"]) >= 90).any():
-            raise InputError.of(
-                "incidence_too_large",
-                "{path} has an angle of incidence of 90° or more.",
-                "Give it in degrees from the normal.",
-                path=path,
-            )
+        too_large = InputError.of(
+            "incidence_too_large",
+            "{path} has an angle of incidence of 90° or more.",
+            "Give it in degrees from the normal.",
+            path=path,
+        )
+        require(np.abs(c["incidence"]) < 90, say("an angle of incidence"), too_large)
         rows["incidence_deg"] = np.abs(c["incidence"])
-    if not has_irradiance:
-        rows[_IMPLIED] = np.median(c["irradiance"])
-    notes += irradiance_notes(rows)
-    rows["useful_w_m2"] = efficiency * c["irradiance"]
-    warnings = [
+    warnings += [
         warn(
             "row_looks_mistyped",
             "{which} of {file} looks mistyped: {why}.",
-            which=say("Point {number}", number=numbers[row]) if numbered_by else say("Row {row}", row=row + 1),
-            row=row + 1,
+            which=which(row),
+            row=int(rows["row"].iloc[row]),
             file=path.name,
             why=why,
         )
         for row, reasons in enumerate(flags)
         for why in reasons
     ]
-    rows = rows.assign(flagged=[bool(reasons) for reasons in flags], numbered=bool(numbered_by))
-    return rows, table.attrs["warnings"] + warnings, notes
+    rows["flagged"] = [bool(reasons) for reasons in flags]
+    return rows, table.attrs["warnings"] + warnings, notes + irradiance_notes(rows)
+
+
+def _complete_temperatures(c: dict[str, Array]) -> set[str]:
+    """Give the columns an `ambient`, and a `mean` or else an `inlet`. It returns those that only stand in.
+
+    A straight line needs only the reduced temperature, so any air and any irradiance will do for it.
+    """
+    if "mean" not in c and {"inlet", "rise"} <= c.keys():
+        c["mean"] = c["inlet"] + c["rise"] / 2
+    key = next((key for key in FROM_THE_AIR if key in c), None)
+    fluid = "inlet" if key and key.startswith("inlet") else "mean"
+    if key is None or ({fluid, "ambient"} <= c.keys() and ("irradiance" in c or fluid == "mean" or "mean" not in c)):
+        return set()
+    stand_ins = set() if "irradiance" in c else {"irradiance"}
+    irradiance_w_m2 = c.setdefault("irradiance", np.full(len(c[key]), _STAND_INS["irradiance"]))
+    excess_k = c[key] * (irradiance_w_m2 if "reduced" in key else 1)
+    if fluid in c:
+        c["ambient"] = c[fluid] - excess_k
+        return stand_ins and {"irradiance", "ambient"}
+    lacks_air = "ambient" not in c
+    c[fluid] = c.setdefault("ambient", np.full(len(excess_k), _STAND_INS["ambient"])) + excess_k
+    return (
+        stand_ins | ({"inlet", "outlet"} if stand_ins or lacks_air else set()) | ({"ambient"} if lacks_air else set())
+    )
 
 
 def irradiance_notes(rows: pd.DataFrame) -> list[str]:
-    """A sentence for each table whose irradiance was worked out from its reduced temperatures."""
-    return [
+    """A sentence for each table that gives no irradiance."""
+    implied = [
         say("The table gives no irradiance. Its reduced temperatures imply {g:.0f} W/m².", g=typical_w_m2)
         for typical_w_m2 in (rows[_IMPLIED].dropna().unique() if _IMPLIED in rows else ())
     ]
+    nominal = say(
+        "The table gives reduced temperatures and no irradiance, so the curve is a straight line. Its differences of "
+        "temperature are those at {g:.0f} W/m².",
+        g=_STAND_INS["irradiance"],
+    )
+    return implied + ([nominal] if stands_in(rows, "irradiance").any() else [])
 
 
 def table_points(rows: pd.DataFrame, collector: Collector | None) -> Points:
@@ -215,7 +317,7 @@ def table_points(rows: pd.DataFrame, collector: Collector | None) -> Points:
     With a bench file, its channels' errors apply, and the flow follows from each point's heat balance.
     """
     rise_k = (rows["outlet"] - rows["inlet"]).to_numpy()
-    if collector is None or not (rise_k * rows["useful_w_m2"] > 0).all():
+    if collector is None or (rows[STAND_INS] != "").any() or not (rise_k * rows["useful_w_m2"] > 0).all():
         keys = ("inlet", "outlet", "ambient", "irradiance", "wind", "longwave", "incidence_deg", "useful_w_m2")
         x = InputSet(collector).values if collector else {}
         x |= {key: rows[key].to_numpy() for key in keys if key in rows}
@@ -245,21 +347,25 @@ def _columns(table: pd.DataFrame, path: Path, collector: Collector | None) -> tu
     It gives the assumptions too.
     """
     meanings = meanings_of(table)
-    if meanings.keys() & {"efficiency", "power"}:
+    has_result, has_mean = bool(meanings.keys() & {"efficiency", "power"}), meanings.keys() & {"outlet", "rise", "mean"}
+    if has_result and (
+        has_mean or "inlet" not in meanings or not any(unit_of(table, each) for each in meanings.get("flow", ()))
+    ):
         meanings.pop("flow", None)
     elif "flow" in meanings:  # A table may give it both by mass and by volume.
         meanings["flow"] = [max(meanings["flow"], key=lambda title: bool(unit_of(table, title)))]
     c, units = {}, {}
     for meaning, (title, *others) in meanings.items():
         if others:
-            raise InputError.of(
+            raise QuestionError.of(
                 "points_columns_alike",
                 "{path}: both '{title}' and '{other}' look like the {meaning}.",
-                "Rename one.",
+                "Rename one, or choose with {OPTION:column {pair}}.",
+                pair=f'"{meaning}={title}"',
                 path=path,
                 title=title,
                 other=others[0],
-                meaning=_name_of(meaning),
+                meaning=TITLES[meaning],
             )
         c[meaning], units[meaning] = values_of(table, path, title, meaning)
     if {"inlet", "outlet"} <= c.keys():
@@ -270,15 +376,6 @@ def _columns(table: pd.DataFrame, path: Path, collector: Collector | None) -> tu
             meanings.pop("rise", None)
     if "power" in c and "rise" in c and not meanings_of(table).keys() & {"efficiency", "flow"}:
         _require_a_power(table, path, meanings["power"][0], c["power"], c["rise"])
-    if lacking := [need for need, ways in _NEEDS.items() if not any(way <= c.keys() for way in ways)]:
-        raise InputError.of(
-            "points_column_missing",
-            "{path} is a table of test points, and has no column for {lacking}. The table has: {titles}.",
-            "Add it, or give its column that title.",
-            path=path,
-            lacking=reduce(lambda first, second: say("{first}; nor for {second}", first=first, second=second), lacking),
-            titles=", ".join(table.columns),
-        )
     unused = [title for title in table.columns if [title] not in meanings.values()]
     notes: list[str] = []
     if unused:
@@ -294,12 +391,15 @@ def _columns(table: pd.DataFrame, path: Path, collector: Collector | None) -> tu
     if units.get("power") == "W/m2":
         c["useful_w_m2"] = c.pop("power")
     if "flow" in c:
-        c["power"] = _power_w(c, units["flow"] == "m3/s", collector)
+        c["capacity_rate_w_k"] = _capacity_rate_w_k(c, units["flow"] == "m3/s", collector)
+        c |= {} if has_result else {"power": c["capacity_rate_w_k"] * c["rise"]}
         if collector is None:
             notes.append(
                 warn(
                     "water_assumed",
-                    "The power is computed from the flow, for water.",
+                    say("The temperature rise is computed from the flow, for water.")
+                    if has_result
+                    else say("The power is computed from the flow, for water."),
                     "{OPTION:bench} gives another fluid.",
                 )
             )
@@ -310,30 +410,27 @@ def _require_a_power(table: pd.DataFrame, path: Path, title: str, values: Array,
     """A bare Q is a flow as often as a power. A power follows the rise, where a flow stays about the same."""
     follows = np.std(values * rise_k.mean() - rise_k * values.mean()) <= 0.5 * abs(values.mean()) * np.std(rise_k)
     if unit_of(table, title) is None and fold(title) == "q" and not follows:
-        raise InputError.of(
+        raise QuestionError.of(
             "power_or_flow_ambiguous",
             "{path}: '{title}' can be a power or a flow.",
             "Write its unit in its title, as in Q (W) or Q (L/min).",
+            "Or say which, as in {OPTION:column {pair}}.",
+            pair=f'"power={title} (W)"',
             path=path,
             title=title,
         )
 
 
-def _name_of(meaning: str) -> str:
-    return _NAMES.get(meaning) or ROLES[meaning].title
-
-
-def _power_w(c: dict[str, Array], by_volume: bool, collector: Collector | None) -> Array:
-    """ṁ·cp·ΔT, with the density at the flowmeter and cp at the mean temperature, as in the heat balance."""
+def _capacity_rate_w_k(c: dict[str, Array], by_volume: bool, collector: Collector | None) -> Array:
+    """ṁ·cp, with the density at the flowmeter and cp at the mean temperature, as in the heat balance."""
     liquid = collector.liquid if collector else FluidSection().properties()
-    mean_c = c["mean"] if "mean" in c else c["inlet"] + c["rise"] / 2
-    meter_c = mean_c + c["rise"] / (2 if collector and collector.bench.meter_at == "outlet" else -2)
+    rise_k = c.get("rise", 0.0)
+    mean_c = c["mean"] if "mean" in c else c.get("inlet", np.full(len(c["flow"]), _STAND_INS["ambient"])) + rise_k / 2
+    meter_c = mean_c + rise_k / (2 if collector and collector.bench.meter_at == "outlet" else -2)
     if not liquid.heat_capacity_j_kgk.covers(mean_c).all():
         raise InputError.of(
             "point_outside_fluid_range",
             "A point's temperature is beyond the fluid's known properties.",
             "Check its unit and the fluid.",
         )
-    return (
-        c["flow"] * (liquid.density_kg_m3(meter_c) if by_volume else 1) * liquid.heat_capacity_j_kgk(mean_c) * c["rise"]
-    )
+    return c["flow"] * (liquid.density_kg_m3(meter_c) if by_volume else 1) * liquid.heat_capacity_j_kgk(mean_c)

@@ -23,7 +23,7 @@ def annual_yield(collector: Collector, settings: YearSettings, file: WeatherFile
     setup = set_up(collector, settings, file)
     inputs, site, read = setup.inputs, setup.site, set[str]()
     x = inputs.values
-    weather, whole = site.weather(x), len(site.months) == 12
+    weather, whole = site.weather(x), not (file and file.missing_months)
     year = YearSimulation(setup, weather.during(weather.sunlit))
     totals = quantities_of(year.totals, x, inputs.sources, read)
     heat, heat_kwh, irradiation = totals["heat_gj"], totals["heat_kwh"], totals["irradiation_kwh_m2"]

@@ -99,7 +99,17 @@ def from_file(bench: Bench, inputs: InputSet, file: WeatherFile) -> YearlySite:
     far_away = _far_away(bench, file)
     place = position_text(file.latitude_deg, file.longitude_deg) if far_away else bench.site.name
     site = YearlySite(place, file.latitude_deg, description, file.weather, None, [*file.warnings, *far_away], notes)
-    if missing := file.missing_months:
+    if days := file.gaps.only_days:
+        site.warnings.append(
+            warn(
+                "weather_of_a_few_days",
+                "The weather has only {days} days, which are too few to stand for a month. Every figure is for those "
+                "days alone.",
+                "For a month or a year, give a longer file.",
+                days=days,
+            )
+        )
+    elif missing := file.missing_months:
         site.warnings.append(
             warn(
                 "weather_not_a_whole_year",

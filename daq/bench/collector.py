@@ -8,7 +8,7 @@ from daq.bench.fitted_data import FittedData
 from daq.bench.fluid import FluidSection
 from daq.bench.rating import RatingSection
 from daq.bench.section import Identified, Section, described
-from daq.bench.uncertain_numbers import Fraction, Number, Positive, between
+from daq.bench.uncertain_numbers import B0, Fraction, Number, Positive, between
 from daq.common.errors import InputError, suggest
 from daq.common.sentences import say
 from model.base import Values
@@ -57,7 +57,7 @@ class ConstructionSection(Section):
         default=None,
         seldom=True,
     )
-    cover_b0: Annotated[Number, between(0, 1)] | None = described(
+    cover_b0: B0 | None = described(
         say("Cover's incidence coefficient b0"),
         say("How (τα) falls as the sun moves off the normal: about 0.1."),
         default=None,

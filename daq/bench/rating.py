@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self, TypeAlias
 from pydantic import Field, model_validator
 
 from daq.bench.section import Section, described
-from daq.bench.uncertain_numbers import Fraction, Number, between
+from daq.bench.uncertain_numbers import B0, Fraction, Number, between
 from daq.common.errors import InputError
 from daq.common.messages import Message, warn
 from daq.common.sentences import say
@@ -162,7 +162,7 @@ class RatingSection(Section):
     test_flow_kg_s_m2: Annotated[Number, between(0.001, 0.5)] | None = described(
         say("Flow of the sheet's test"), say("It goes with FR(τα). It is often 0.02."), "kg/(s m²)", default=None
     )
-    b0: Annotated[Number, between(0, 1)] | None = described(
+    b0: B0 | None = described(
         say("Incidence coefficient b0"),
         say("About 0.1. It is not the modifier at 50°, which is about 0.9."),
         default=None,

@@ -160,6 +160,22 @@ def between(low: float, high: float) -> AfterValidator:
     return AfterValidator(check)
 
 
+def _b0_with_our_sign(number: Number) -> Number:
+    if -1 <= number.value < 0:
+        raise InputError.of(
+            "b0_negative",
+            "is {value:g}, and must be from 0 to 1. Some data sheets print b0 with the other sign, for "
+            "K = 1 + b0·(1/cos θ − 1).",
+            "If yours does, write {positive:g}.",
+            value=number.value,
+            positive=-number.value,
+        )
+    return number
+
+
+B0: TypeAlias = Annotated[Number, AfterValidator(_b0_with_our_sign), between(0, 1)]
+
+
 def _positive(number: Number) -> Number:
     if number.value <= 0:
         raise InputError.of("number_not_positive", "is {value:g}, and must be above zero.", value=number.value)

@@ -30,9 +30,13 @@ def marked(logger: Recording, number: int) -> Recording:
     return replace(logger, columns=columns, readings=np.column_stack([logger.readings, marks]))
 
 
+def is_a_mark(column: Column) -> bool:
+    return bool(re.fullmatch(_MARK.format(r"\d+"), column.name))
+
+
 def split_loggers(recording: Recording) -> list[Recording]:
     """Each logger's own rows and columns. A recording with no marks is of one logger."""
-    ends = [index for index, column in enumerate(recording.columns) if re.fullmatch(_MARK.format(r"\d+"), column.name)]
+    ends = [index for index, column in enumerate(recording.columns) if is_a_mark(column)]
     marks = recording.readings[:, ends]
     known = np.isin(marks, range(len(STAMPS)))
     if len(ends) < 2 or not known.any(axis=0).all():

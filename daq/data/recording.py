@@ -13,6 +13,7 @@ from daq.common.messages import Message
 from model.base import Array
 
 OVERLOAD = 9.9e37  # what a SCPI instrument sends, with either sign
+_PACE_STEPS = 8  # So many like steps in a row are a logger's pace, however long they are.
 
 
 @dataclass(frozen=True)
@@ -128,11 +129,15 @@ def resolution_s(steps_s: Array) -> int:
 
 
 def usual_interval_s(times: pd.DatetimeIndex) -> float:
-    """The median step; but the mean for a loop that is out of step with its stamps, as 1.15 s is with whole seconds."""
+    """The median step. It is the mean for a log that keeps no pace, and for a loop that is out of step with its stamps,
+    as 1.15 s is with whole seconds.
+    """
     steps_s = np.diff(times.as_unit("us").asi8) / 1e6
     if not steps_s.size:
         return 0.0
     median_s = float(np.median(steps_s))
+    if longest_s := _longest_uneven_step_s(steps_s):
+        return float(steps_s[steps_s <= longest_s].mean())
     if median_s > 3 or not resolution_s(steps_s):
         return median_s
     gaps_so_far = np.cumsum(steps_s > median_s + 1)
@@ -146,8 +151,45 @@ def usual_interval_s(times: pd.DatetimeIndex) -> float:
 
 
 def is_gap(steps_s: Array, interval_s: float) -> np.ndarray:
-    """Whole-second stamps show a loop of 1.15 s as steps of 1 s and of 2 s, and neither is a gap."""
+    """Mark the steps in which rows are missing.
+
+    A logger that keeps no pace misses none in a step that is usual for it. Nor does one that was set to a slower pace.
+    """
+    gaps = _is_long(steps_s, interval_s)
+    if gaps.sum() < _PACE_STEPS or np.median(steps_s) >= 1.5 * interval_s:  # A run that cannot keep its pace has gaps.
+        return gaps
+    if longest_s := _longest_uneven_step_s(steps_s):
+        return gaps & (steps_s > longest_s)
+    runs = np.cumsum(np.r_[True, np.abs(np.diff(steps_s)) > 0.2 * steps_s[1:]])
+    return gaps & (np.bincount(runs)[runs] < _PACE_STEPS)
+
+
+def uneven_steps_s(times: pd.DatetimeIndex, interval_s: float) -> tuple[float, float] | None:
+    """The range of most steps between rows, if some long ones are no gaps."""
+    steps_s = np.diff(elapsed_s(times))
+    if not (long := _is_long(steps_s, interval_s)).any() or not (long & ~(gaps := is_gap(steps_s, interval_s))).any():
+        return None
+    return float(np.quantile(steps_s[~gaps], 0.05)), float(np.quantile(steps_s[long & ~gaps], 0.75))
+
+
+def _is_long(steps_s: Array, interval_s: float) -> np.ndarray:
+    """Whole-second stamps show a loop of 1.15 s as steps of 1 s and of 2 s, and neither is long."""
     return (steps_s >= 1.5 * interval_s) & (steps_s >= interval_s + resolution_s(steps_s))
+
+
+def _longest_uneven_step_s(steps_s: Array) -> float | None:
+    """The longest step that is no gap, in a log that keeps no pace. None for one whose rows are on a grid.
+
+    If rows come at random moments, one step in 100,000 is longer than this by chance.
+    """
+    some_s = steps_s[:: 2 * (len(steps_s) // 20_000) + 1]
+    if len(some_s) < 20 or not (median_s := np.median(some_s)):
+        return None
+    paces = some_s / median_s
+    like_the_last = np.abs(np.diff(steps_s[:20_000])) <= 0.2 * steps_s[1:20_000]
+    off_the_grid = (np.abs(paces - paces.round().clip(min=1)) > 0.25) & (np.abs(some_s - median_s) > 1)
+    uneven = (off_the_grid.mean() > 0.25 or np.mean(np.abs(paces - 1) <= 0.25) < 0.4) and like_the_last.mean() < 0.7
+    return 5 * float(np.quantile(some_s, 0.9)) if uneven else None
 
 
 def find_gaps(times: pd.DatetimeIndex, interval_s: float) -> list[Gap]:

@@ -36,6 +36,7 @@ _OTHER_UNITS = {
     "C": (("C", "K", "F"), 30.0),
     "W/m2": (("W/m2", "kW/m2"), 900.0),
 }
+_MOST_YEARS_APART = 12  # for the months of a typical year
 _FACTORY_YEAR = 2001  # clocks that were never set begin in 1970, 1980, 1990 or 2000
 
 
@@ -70,7 +71,17 @@ def about_readings(converted: ConvertedData, emulated: bool) -> list[Message]:
 
 def _about_the_year(times: pd.DatetimeIndex, emulated: bool) -> Iterator[Message]:
     first, last = times[0], times[-1]
-    if first.year <= _FACTORY_YEAR:
+    if first.year <= _FACTORY_YEAR and np.diff(times.year).max(initial=0) > _MOST_YEARS_APART:
+        yield warn(
+            "clock_lost_for_a_while",
+            "{count} rows are dated {year}, and the others years later. The logger's clock had lost the time when it "
+            "wrote them, as after a power cut.",
+            "To use those rows, save them as a file of their own, and give its true start with {OPTION:start}.",
+            weight="doubt",
+            count=int((times.year <= _FACTORY_YEAR).sum()),
+            year=first.year,
+        )
+    elif first.year <= _FACTORY_YEAR:
         yield warn(
             "clock_never_set",
             "The times begin on {date}, so the logger's clock was probably never set.",
@@ -256,7 +267,18 @@ def _likelier_unit(name: str, role: Role, converted: ConvertedData) -> str:
     spellings, usual = _OTHER_UNITS.get(ROLES[role].unit, ((), 1.0))
     if given is None or given.name not in spellings:
         return ""
-    sizes = {}
+    sizes, numbers = {}, _some(raw)[np.isfinite(_some(raw))]
+    thousandth = given.to_base(numbers / 1000) * to_role_unit(given.base)
+    if (
+        (numbers >= 1000).all()
+        and not (numbers % 1).any()
+        and plausibility(role, thousandth, area_m2) == Plausibility.TYPICAL
+    ):
+        return say(
+            " Its numbers are whole, and 1000 times too large. A spreadsheet may have taken the point of {number:.3f} "
+            "for a thousands mark.",
+            number=numbers[0] / 1000,
+        )
     for unit in filter(None, map(find_unit, spellings)):
         # A volume is taken as water's.
         values = unit.to_base(_some(raw)) * to_role_unit(unit.base)

@@ -15,8 +15,9 @@ from daq.common.messages import HasMessages, Message
 from daq.data.column_titles import title_of
 from daq.data.recording import Recording, is_overload
 from daq.exporters.bench_draft import draft_bench
+from daq.importers.open_table import sheets_of
 
-_FIRST_ROWS = 5
+FIRST_ROWS = 5
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,7 @@ class ProposedColumn:
 
 @dataclass(frozen=True)
 class Preview(HasMessages):
-    """A "run" has a bench file of its own; "readings" need one; "points" are for `curve`, and are not shown."""
+    """A "run" has a bench file of its own; "readings" need one; "points" are for `curve`, and have no times."""
 
     kind: Literal["run", "readings", "points"]
     question: Question | None = None
@@ -58,7 +59,7 @@ def preview_of(recording: Recording, has_bench: bool, doubts: list[Message]) -> 
     drafted = tomllib.loads(draft_bench(recording, {}))["channels"]
     titles = [title_of(column) for column in recording.columns]
     remaining, columns = iter(drafted.items()), []
-    for column, title, raw in zip(recording.columns, titles, recording.readings[:_FIRST_ROWS].T, strict=True):
+    for column, title, raw in zip(recording.columns, titles, recording.readings[:FIRST_ROWS].T, strict=True):
         name, keys = next(remaining) if titles.count(title) == 1 else ("", {})
         values = [float(value) if np.isfinite(value) and not is_overload(value) else None for value in raw]
         columns.append(ProposedColumn(title, column.unit or "", values, name, keys))
@@ -66,7 +67,7 @@ def preview_of(recording: Recording, has_bench: bool, doubts: list[Message]) -> 
     return Preview(
         "run" if has_bench else "readings",
         samples=len(times),
-        first_times=list(times[:_FIRST_ROWS]),
+        first_times=list(times[:FIRST_ROWS]),
         end=times[-1] if len(times) else None,
         columns=columns,
         warnings=[*recording.warnings, *doubts],
@@ -88,7 +89,7 @@ def question_in(error: InputError, paths: Sequence[Path]) -> Question | None:
     # One value alone is only an example.
     options = {key: list(dict.fromkeys(values)) if len(set(values)) > 1 else [] for key, values in options.items()}
     if "sheet" in options:
-        options["sheet"] = sheet_names(named)
+        options["sheet"] = sheets_of(named) or sheet_names(named)
     return Question(named.name, message, options)
 
 

@@ -23,9 +23,9 @@ def kind_of(cell: str) -> Kind:
 def _rarer_kind(cell: str) -> Kind:
     if is_mark(cell):
         return "empty"
-    if len(cell) > 60 or not re.search(r"\d", cell):
+    if len(cell) > 90 or not re.search(r"\d", cell):
         return "text"
-    if is_number(cell):
+    if is_number(cell) and not re.fullmatch(r"\d\d? ?[hH]", cell):  # "11h" is a time of day.
         return "number"
     if stamp := parse_timestamp(cell, "year-first"):
         return "clock" if not stamp.dated else "date" if math.isnan(stamp.clock_s) else "stamp"

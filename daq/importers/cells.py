@@ -8,15 +8,17 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass, field
 
+import numpy as np
 import pandas as pd
 
 from daq.common.errors import InputError
 from daq.common.messages import Message, warn
+from daq.common.sentences import say
 from daq.data.column_titles import names_a_time
 from daq.importers.cell_kinds import kind_of
-from daq.importers.layout import Layout, only_titles, require_fit
+from daq.importers.layout import Layout, only_titles, too_wide
 from daq.importers.numbers import mark_shown
-from daq.importers.text_source import MAX_CELLS, TextSource, split_line
+from daq.importers.text_source import HEAD_LINES, TextSource, require_cells, require_length, split_line
 from daq.parsing.text import fold
 
 REPEATED_HEADER = "(header)"  # stands in each cell of such a row
@@ -35,6 +37,8 @@ class TableCells:
     mark: str | None = None  # the decimal mark, once some number has shown it
     warnings: list[Message] = field(default_factory=list)
     bare_lines: list[int] = field(default_factory=list)  # those with no delimiter, if `frames` is asked to find them
+    torn_lines: dict[int, int] | None = None  # with their numbers of cells. While it is None, such a row is refused.
+    cut_lines: list[int] = field(default_factory=list)  # those that stop in mid-number
     _order: list[int] | None = None  # where each column is, below a second header that has them in another order
 
     def frames(self, as_text: Collection[int], find_bare: bool = False) -> Iterator[pd.DataFrame]:
@@ -51,19 +55,13 @@ class TableCells:
 
     def _parts(self, find_bare: bool) -> Iterator[tuple[str, int]]:
         """The text in parts of whole lines, each with the number of its first line."""
-        line = self.layout.first_line + 1
+        line = self.layout.first_line + self.source.first_number
+        require_length(self.source, self.layout.width)
         for block in self.source.blocks(self.layout.first_line):
             if block and not block.endswith("\n"):
                 block = self._without_cut_cell(block) + "\n"
             count = block.count("\n")
-            if (line + count) * self.layout.width > MAX_CELLS:
-                raise InputError.of(
-                    "table_too_large",
-                    "{path} has over {limit} cells, the limit.",
-                    "Split it by time.",
-                    path=self.source.path,
-                    limit=MAX_CELLS,
-                )
+            require_cells(self.source.path, line + count - 1, self.layout.width)
             for part, lines in _in_parts(block, count, _BLOCK_CELLS // self.layout.width):
                 self.mark = self.mark or self._find_mark(part)
                 if find_bare:
@@ -82,17 +80,36 @@ class TableCells:
 
     def _checked(self, block: str, line: int, parsed: Future[pd.DataFrame], as_text: Collection[int]) -> pd.DataFrame:
         """The block as it was `parsed`; or, if its rows are uneven or hold another header, parsed line by line."""
-        if self._order is None:
+        if self._order is None and not self.layout.mending:
             with suppress(pd.errors.ParserError):
                 frame = parsed.result()
                 row_a_line = '"' not in block or len(frame) == block.count("\n")
                 if row_a_line and not self._may_hold_a_header(frame, block):
-                    return _numbered(frame, line)
+                    return self._without_cut_cells(_numbered(frame, line), block)
         rows = [self._fitted(text, number) for number, text in enumerate(block.split("\n")[:-1], line)]
         tidy = pd.DataFrame(rows, dtype=object).to_csv(
             sep=self.layout.delimiter, header=False, index=False, lineterminator="\n"
         )
-        return _numbered(self._read_csv(tidy, as_text, self.mark), line)
+        frame = _numbered(self._read_csv(tidy, as_text, self.mark), line)
+        return frame if self._order or self.layout.mending else self._without_cut_cells(frame, block)
+
+    def _without_cut_cells(self, frame: pd.DataFrame, block: str) -> pd.DataFrame:
+        """Blank the last cell of a rare short row, if it has only the beginning of the form of those around it."""
+        last = max(position for position, kind in enumerate(self.layout.kinds) if kind != "empty")
+        rows = [] if self.source.delimiter else np.flatnonzero(np.asarray(frame[last].isna())).tolist()
+        lines = block.split("\n") if 0 < len(rows) <= max(3, len(frame) // 200) else []
+        for row in rows if lines else ():
+            own = split_line(lines[row], self.layout.delimiter)
+            around = filter(None, [*lines[max(row - 4, 0) : row], *lines[row + 1 : row + 5]])
+            longer = [cells for line in around if len(cells := split_line(line, self.layout.delimiter)) > len(own)]
+            if (
+                1 < len(own) <= last
+                and kind_of(own[-1]) == "number"
+                and _begins_like(own[-1], [cells[len(own) - 1] for cells in longer])
+            ):
+                frame.iloc[row, len(own) - 1] = np.nan
+                self.cut_lines.append(int(frame.index[row]))
+        return frame
 
     def _read_csv(self, block: str, as_text: Collection[int], mark: str | None) -> pd.DataFrame:
         delimiter, width = self.layout.delimiter, self.layout.width
@@ -123,9 +140,13 @@ class TableCells:
         """One line's cells, in the header's order and number."""
         layout = self.layout
         row = split_line(text, layout.delimiter)
+        row = layout.mending.mended(row, line) if layout.mending else row
         if re.search(r"[^\W\deETZ]", text) and self._follow_header(row, line):
             return [REPEATED_HEADER] * layout.width
-        require_fit(self.source, line, row, layout.width)
+        if layout.overflows(row):
+            if self.torn_lines is None:
+                raise too_wide(self.source, line, len(row), layout.width)
+            self.torn_lines[line], row = len(row), []
         row = (row + [""] * layout.width)[: layout.width]
         return [row[position] for position in self._order] if self._order else row
 
@@ -149,6 +170,13 @@ class TableCells:
                 "{path}, line {line}: another table begins here, with other columns.",
                 "Save each table as a file of its own.",
                 "Then join them with: {COMMAND_LINE:import FILE FILE --out RUN}",
+                say(
+                    "If the lines above are only a preamble, remove them: a table must begin within the first "
+                    "{limit} lines.",
+                    limit=HEAD_LINES,
+                )
+                if line > HEAD_LINES
+                else "",
                 path=self.source.path,
                 line=line,
             )
@@ -188,10 +216,21 @@ class _Texts(io.TextIOBase):
         return piece if piece.isascii() else piece.encode(errors="replace").decode()
 
 
+def _form(cell: str) -> str:
+    return re.sub(r"\d", "0", cell).replace("-", "+").lstrip("+")
+
+
+def _begins_like(cell: str, column: list[str]) -> bool:
+    """Whether it has only the beginning of the form that the other cells have."""
+    return len(column) >= 3 and all(
+        other.startswith(_form(cell)) and other != _form(cell) for other in map(_form, column)
+    )
+
+
 def _is_cut(cell: str, column: list[str]) -> bool:
-    """Whether it has only the beginning of the form that the cells above it have."""
-    form, *forms = (re.sub(r"\d", "0", text).replace("-", "+").lstrip("+") for text in (cell, *column))
-    if len(forms) < 3 or not all(other.startswith(form) and other != form for other in forms):
+    """Whether the last cell of a whole row has lost more than decimals, which a program may leave off."""
+    form, *forms = map(_form, (cell, *column))
+    if not _begins_like(cell, column):
         return False
     lost_exponent = all("e" in other.lower() for other in forms)
     lost_digits = form.isdigit() and all(other[len(form)] == "0" for other in forms) and column[-1].startswith(cell)

@@ -1,6 +1,7 @@
 """Reads a table's cells into columns of times, numbers and notes, and counts what it leaves out."""
 
 import re
+from collections.abc import Collection
 from dataclasses import replace
 from itertools import chain, pairwise
 
@@ -10,15 +11,20 @@ import pandas as pd
 from daq.bench.importing import ImportSection
 from daq.common.errors import InputError
 from daq.common.messages import warn
-from daq.data.column_titles import column_titled
+from daq.common.sentences import joined, say
+from daq.data.column_titles import column_titled, names_a_time
 from daq.data.recording import Column, Event
 from daq.importers.cell_kinds import TIMES
 from daq.importers.cells import REPEATED_HEADER, TableCells
+from daq.importers.layout import too_wide
 from daq.importers.numbers import NumberReader, blank_marks
+from daq.importers.spreadsheet_damage import number_behind_date, restore_thousands, why_unreadable
+from daq.importers.stray_rows import names_a_statistic, summaries_left_out, sums_up
 from daq.importers.text_source import no_table
-from daq.importers.time_columns import CLOCK, find_time_columns, parse_timestamps
+from daq.importers.time_columns import CLOCK, find_time_columns, has_periods, parse_timestamps
 from daq.importers.time_parts import DATE_PARTS, read_half_days, read_months
 from daq.parsing.text import fold
+from daq.parsing.timestamp_parsing import PERIOD_END
 from model.base import Array, Mask
 
 _NOTES = re.compile(r"comments?|notes?|notas?|remarks?|obs|observac\w+|comentarios?|kommentar|bemerkung\w*")
@@ -41,7 +47,10 @@ class ColumnReader:
         self.note_positions = [
             p for p in others if layout.kinds[p] != "number" and _NOTES.fullmatch(fold(layout.titles[p]))
         ]
-        self.other_times = [position for position in others if layout.kinds[position] in TIMES]
+        self.other_times = [p for p in others if layout.kinds[p] in TIMES and not self._were_readings(p)]
+        self.has_periods = "time" in self.time_parts and has_periods(
+            [row[self.time_parts["time"]] for row in layout.sample]
+        )
         self.value_positions = [
             position for position in others if position not in (*self.note_positions, *self.other_times)
         ]
@@ -53,9 +62,20 @@ class ColumnReader:
         self.untimed: list[int] = []  # lines with readings
         self.strays: list[int] = []  # lines of text
         self.blank: list[int] = []  # lines with nothing on them, in a table whose rows are counted
+        self.summaries: list[int] = []  # lines of means or totals
+        table_cells.torn_lines = {} if self.time_parts else None  # Where the rows are counted, none can be spared.
+
+    def _were_readings(self, position: int) -> bool:
+        """Whether a column's dates are numbers that a spreadsheet took for dates: they leap from month to month."""
+        numbers = [number_behind_date(row[position]) for row in self.layout.sample if row[position]]
+        months = [number.partition(".")[2] for number in numbers if number]
+        leaps = sum(one != other for one, other in pairwise(months))
+        return not names_a_time(self.layout.titles[position]) and leaps > max(2, len(months) / 10)
 
     def _reader(self, position: int) -> NumberReader:
-        return NumberReader(self.path, self.layout.title(position), self.layout.delimiter, self.settings.decimal)
+        title = self.layout.title(position)
+        stated = None if position in self.time_positions else column_titled(title, self.layout.units[position]).unit
+        return NumberReader(self.path, title, self.layout.delimiter, self.settings.decimal, stated)
 
     def read(self) -> None:
         frames = self.table_cells.frames(self.text_positions, find_bare=not self.time_parts)
@@ -65,8 +85,11 @@ class ColumnReader:
     def _add(self, frame: pd.DataFrame, last: bool) -> None:
         clocks = {part: self._read_time(part, frame) for part in self.time_parts}
         kept = self._timed_rows(frame, clocks) if clocks else self._untimed_rows(frame, last)
+        summaries = self._summaries(frame, clocks, last)
+        self.summaries += frame.index[summaries].tolist()
+        kept &= ~summaries
         if not kept.all():
-            self._count_left_out(frame[~kept])
+            self._count_left_out(frame[~kept & ~summaries])
             frame = frame[kept]
         self.lines.append(frame.index.to_numpy())
         for part, values in clocks.items():
@@ -81,7 +104,29 @@ class ColumnReader:
             return self.readers[position].read(frame[position], self.table_cells.mark)[0]
         if part in ("month", "half"):
             return (read_months if part == "month" else read_half_days)(frame[position])
-        return parse_timestamps(frame[position], self.settings.date_order)
+        cells = frame[position]
+        if self.has_periods and part == "time":
+            cells = cells.str.replace(PERIOD_END, r"\1", regex=True)
+        return parse_timestamps(cells, self.settings.date_order)
+
+    def _summaries(self, frame: pd.DataFrame, clocks: dict[str, Array], last: bool) -> Mask:
+        """Mark the rows of means or totals. They have no time, but counting the rows would give them one."""
+        found = np.zeros(len(frame), dtype=bool)
+        clock = next(reversed(clocks.values()), None)
+        if clock is None:
+            texts = frame.select_dtypes(exclude="number")
+            rows = np.flatnonzero(texts.notna().any(axis=1))
+        else:
+            rows = np.flatnonzero(np.isnan(clock) if clock.ndim == 1 else np.isnan(clock[:, CLOCK]))
+        found[rows] = [names_a_statistic(cells) for cells in frame.iloc[rows].to_numpy(dtype=object).tolist()]
+        if found.any():  # A pasted preamble can have "Total channels".
+            found[found] = self._has_readings(frame[found], labels=1)
+        filled = np.flatnonzero(frame.notna().any(axis=1) & ~found).tolist() if last and not self.lines else []
+        if filled and (clock is None or filled[-1] in rows) and self.value_positions:
+            mark = self.table_cells.mark or "."
+            numbers = np.column_stack([self._reader(p).read(frame[p], mark)[0] for p in self.value_positions])
+            found[filled[-1]] = sums_up(numbers[filled[:-1]], numbers[filled[-1]])
+        return found
 
     def _timed_rows(self, frame: pd.DataFrame, clocks: dict[str, Array]) -> Mask:
         """Mark the rows that have a time, with or without readings."""
@@ -126,14 +171,15 @@ class ColumnReader:
             kept &= begun
         return kept & np.maximum.accumulate(plain[::-1])[::-1] if last else kept
 
-    def _has_readings(self, frame: pd.DataFrame) -> Mask:
-        """Where a row has numbers and little text, unlike a heading or a preamble."""
-        balance = np.zeros(len(frame))
+    def _has_readings(self, frame: pd.DataFrame, labels: int = 0) -> Mask:
+        """Where a row has numbers and little text, unlike a heading or a preamble. So many `labels` do not count."""
+        balance, numbers = np.full(len(frame), 2.0 * labels), np.zeros(len(frame), dtype=bool)
         for position in self.value_positions:
             if self.layout.kinds[position] == "number":
                 values, is_text = self._reader(position).read(frame[position], self.table_cells.mark or ".")
                 balance += np.isfinite(values) - 2.0 * is_text
-        return balance > 0
+                numbers |= np.isfinite(values)
+        return numbers & (balance > 0)
 
     def _count_left_out(self, frame: pd.DataFrame) -> None:
         frame = frame.dropna(how="all")
@@ -155,8 +201,32 @@ class ColumnReader:
                 line=self.untimed[0],
                 count=len(self.untimed) - 1,
             )
+        torn = self.table_cells.torn_lines or {}
+        if len(torn) > max(3, _MOST_UNTIMED * len(lines)):
+            raise too_wide(self.table_cells.source, *next(iter(torn.items())), self.layout.width)
         if not lines.size:
             raise no_table(self.path)
+        if torn:
+            self.table_cells.warnings.append(
+                warn(
+                    "rows_torn",
+                    "Rows left out because they have too many cells, as when a power cut joins two: {count}, the first "
+                    "on line {line}.",
+                    count=len(torn),
+                    line=min(torn),
+                )
+            )
+        if cut := self.table_cells.cut_lines:
+            self.table_cells.warnings.append(
+                warn(
+                    "rows_cut",
+                    "Rows that stop in the middle of a number, which is left out: {count}, the first on line {line}.",
+                    count=len(cut),
+                    line=cut[0],
+                )
+            )
+        if self.summaries:
+            self.table_cells.warnings.append(summaries_left_out(self.summaries))
         if self.untimed:
             self.table_cells.warnings.append(
                 warn(
@@ -207,8 +277,24 @@ class ColumnReader:
         rows = np.searchsorted(np.concatenate(self.lines), remarks.index)
         return [Event(time, "note", text) for time, text in zip(times[rows], remarks, strict=True)]
 
-    def columns(self) -> tuple[list[Column], Array]:
-        layout, warnings = self.layout, self.table_cells.warnings
+    def _spoiled(self, wanted: Collection[str]) -> list[int]:
+        """The columns in which a spreadsheet has destroyed most readings. One that is `wanted` is refused."""
+        spoiled = []
+        for position in self.value_positions:
+            reader = self.readers[position]
+            if why := reader.unread and why_unreadable(reader.title, reader.example, reader.example_line):
+                if reader.unread > sum(int(np.isfinite(part).sum()) for part in self.parts[position]):
+                    if fold(column_titled(reader.title).name) in wanted:
+                        raise InputError(why.under(str(self.path), path=self.path).with_weight("error"))
+                    spoiled.append(position)
+                    why = why.reworded(joined(" ", (why.cause, say("The column is left out."))))
+                self.table_cells.warnings.append(why)
+        return spoiled
+
+    def columns(self, wanted: Collection[str]) -> tuple[list[Column], Array]:
+        """The columns of numbers and their readings. `wanted` are the folded titles that the bench file names."""
+        layout, warnings, spoiled = self.layout, self.table_cells.warnings, self._spoiled(wanted)
+        self.value_positions = [position for position in self.value_positions if position not in spoiled]
         filled = {
             position
             for position in self.value_positions
@@ -241,7 +327,8 @@ class ColumnReader:
         readings = np.empty((sum(map(len, self.lines)), len(positions)), order="F")
         for index, position in enumerate(positions):
             np.concatenate(self.parts.pop(position), out=readings[:, index])
-        columns = [self._column(position, readings[:, index]) for index, position in enumerate(positions)]
+        lines = np.concatenate(self.lines)
+        columns = [self._column(position, readings[:, index], lines) for index, position in enumerate(positions)]
         if assumed := next((reader.assumed for reader in self.readers.values() if reader.assumed), None):
             warnings.append(
                 warn(
@@ -262,15 +349,16 @@ class ColumnReader:
             )
         return columns, readings
 
-    def _column(self, position: int, values: Array) -> Column:
+    def _column(self, position: int, values: Array, lines: np.ndarray) -> Column:
         reader, warnings = self.readers[position], self.table_cells.warnings
         column = column_titled(self.layout.title(position), self.layout.units[position])
         if reader.unread:
             warnings.append(
                 warn(
                     "cells_not_numbers",
-                    "Column '{title}' has {count} cells that are not numbers, such as '{cell}'. They count as missing "
-                    "readings.",
+                    "Column '{title}' has {count} cells that are not numbers, such as '{cell}' on line {line}. They "
+                    "count as missing readings.",
+                    line=reader.example_line,
                     title=reader.title,
                     count=reader.unread,
                     cell=reader.example,
@@ -286,4 +374,6 @@ class ColumnReader:
                     mark=marks[0],
                 )
             )
-        return replace(column, unit=reader.unit(column.unit))
+        if restored := restore_thousands(reader.title, values, lines):
+            warnings.append(restored)
+        return replace(column, unit=reader.unit())

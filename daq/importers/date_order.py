@@ -12,6 +12,7 @@ from daq.bench.importing import option
 from daq.common.errors import InputError, QuestionError
 from daq.common.messages import Message, warn
 from daq.common.sentences import either, joined, say
+from daq.importers.time_parts import days_of
 from daq.parsing.timestamp_parsing import DATE_ORDERS, DAY_S
 from daq.translation.month_names import MONTH_NAMES
 from model.base import Array
@@ -33,6 +34,7 @@ def settle_order(
 
     The `chosen` order counts first, then the `hints` of the title and the vendor, then the clock's running evenly.
     """
+    chosen = chosen if chosen in DATE_ORDERS else None
     dated = ~np.all([np.isnan(column) for column in days.T], axis=0)
     failures = {order: dated & np.isnan(days[:, index]) for index, order in enumerate(DATE_ORDERS)}
     possible = {order: days[:, DATE_ORDERS.index(order)] for order, fails in failures.items() if not fails.any()}
@@ -102,6 +104,80 @@ def settle_order(
         option=option("date_order", next(iter(even))),
         flags=flags,
     )
+
+
+def with_swapped_dates_restored(
+    path: Path, lines: np.ndarray, days: Array, clock_s: Array, chosen: str | None, warnings: list[Message]
+) -> Array:
+    """Exchange the day and the month again, where a spreadsheet has read 11/03 as the 3rd of November.
+
+    It can do that only up to the 12th, and leaves the other dates as text. So every date that can be read in only one
+    way is then at most the 12th. They are turned back if only so the time runs on, or if `chosen` is "swapped".
+    """
+    fixed = (days[:, 0] == days[:, 1]) & (days[:, 1] == days[:, 2])
+    written = days[fixed, 0].astype("datetime64[D]")
+    if chosen != "swapped" and (not fixed.any() or chosen == "year-first" or written[-1].item().day > 12):
+        return days
+    months = written.astype("datetime64[M]")
+    number, day = months.astype(int), (written - months).astype(int) + 1
+    turned = days.copy()
+    turned[fixed] = days_of({"year": 1970 + number // 12, "month": day, "day": number % 12 + 1})[:, None]
+    if (day > 12).any():
+        if chosen == "swapped":
+            raise InputError.of(
+                "date_not_swapped",
+                "{path}, line {line}: the day is after the 12th, so it cannot have been the month.",
+                "Correct or remove {KEY:date_order}.",
+                path=path,
+                line=lines[fixed][(day > 12).argmax()],
+            )
+        return days
+    changed = np.flatnonzero(fixed & (turned[:, 0] != days[:, 0]))
+    if not changed.size:
+        return days
+    # The dates that were left as text can be read in one way only, apart from a short year in first place.
+    as_written, restored = (np.fmin(each[:, 0], each[:, 1]) for each in (days, turned))
+    row, dates = changed[0], np.unique(days[fixed, 0]).size
+    facts = {"line": lines[row], "written": _in_words(pd.Timestamp(int(as_written[row]), unit="D"))}
+    facts["restored"] = _in_words(pd.Timestamp(int(restored[row]), unit="D"))
+    if chosen == "swapped" or _only_the_second_runs_on(as_written, restored, clock_s, mixed=not fixed.all()):
+        warnings.append(
+            warn(
+                "swapped_dates_restored",
+                "A spreadsheet has exchanged the day and the month in {count} rows. They are changed back: on line "
+                "{line}, {written} is read as {restored}.",
+                count=changed.size,
+                **facts,
+            )
+        )
+        return turned
+    if dates > 1 and np.ptp(day) == 0 and np.ptp(number // 12) == 0:
+        warnings.append(
+            warn(
+                "dates_may_be_swapped",
+                "The file has the same day of {count} months. A spreadsheet may have exchanged the day and the month, "
+                "so that {written} on line {line} should be {restored}.",
+                "If so, add {OPTION:date-order swapped}.",
+                "If the dates are right, add {OPTION:date-order year-first}.",
+                weight="doubt",
+                count=dates,
+                **facts,
+            )
+        )
+    return days
+
+
+def _only_the_second_runs_on(first: Array, second: Array, clock_s: Array, mixed: bool) -> bool:
+    """Whether the second reading of the dates runs forward from day to day, where the first leaps over months.
+
+    That is enough in a column that is `mixed` of dates and text. In another, the first must also go back, or the second
+    must run through midnight.
+    """
+    steps_s, better_s = (np.diff(carry_dates(days, clock_s)) for days in (first, second))
+    if not steps_s.size or not np.abs(better_s).max() < 26 * DAY_S < np.abs(steps_s).max():
+        return False
+    goes_back = steps_s.min() < -DAY_S < better_s.min()
+    return bool(mixed or goes_back or _runs_through_midnight(second, clock_s))
 
 
 def carry_dates(days: Array, clock_s: Array) -> Array:

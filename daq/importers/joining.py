@@ -32,9 +32,7 @@ def join(parts: list[Recording], path: Path, keep: str | None) -> Recording:
     meta = parts[0].meta | {"sources": sources}
     if any(overlap(*pair) for pair in combinations(loggers, 2)):
         loggers = named_apart(loggers, warnings)
-        table = _stacked(
-            [marked(replace(each, meta=each.meta | {"untitled": ""}), n) for n, each in enumerate(loggers, 1)], keep, []
-        )
+        table = side_by_side(loggers, keep)
         meta = {key: value for key, value in meta.items() if key != "stamps"} | {"format": "table"}
     else:
         table = _stacked(loggers, keep, warnings)
@@ -55,6 +53,12 @@ def join(parts: list[Recording], path: Path, keep: str | None) -> Recording:
         emulated=any(part.emulated for part in parts),
         warnings=warnings,
     )
+
+
+def side_by_side(loggers: list[Recording], keep: str | None) -> Recording:
+    """One table in which each logger keeps its own rows, as `alignment` takes it."""
+    parts = [marked(replace(each, meta=each.meta | {"untitled": ""}), n) for n, each in enumerate(loggers, 1)]
+    return _stacked(parts, keep, [])
 
 
 def _stacked(parts: list[Recording], keep: str | None, warnings: list[Message]) -> Recording:

@@ -2,24 +2,29 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import accumulate, chain, repeat, takewhile
 from statistics import median_low
 
 from daq.common.errors import InputError
+from daq.common.messages import Message, warn
 from daq.data.column_titles import BRACKETED, column_titled, names_a_time
 from daq.data.unit_spellings import looks_like_a_unit, unit_named
 from daq.importers import vendors
 from daq.importers.cell_kinds import TIMES, Kind, count_texts, count_values, find_delimiter, kind_of
 from daq.importers.numbers import is_mark
+from daq.importers.preamble import units_in_legend, zone_stated
+from daq.importers.row_mending import Mending, with_decimal_commas, without_cells_beside
 from daq.importers.spaced_columns import split_heading
-from daq.importers.text_source import TextSource, no_table, require_width, split_line
+from daq.importers.stray_rows import is_a_header_of_numbers
+from daq.importers.text_source import HEAD_LINES, TextSource, no_table, require_width, split_line
 from daq.importers.vendors.dialect import Dialect, Rows
 from daq.parsing.text import fold, words
 
 _COMMENT_MARK = re.compile(r"(?:#+|%+|//)\s*(?=[^\s/])")
 _UNDER_A_TIME = re.compile("(?i:yy|aa|hh|^.?(s|ts|rn).?$)|^(yr|mo|dy|hr|mn)$")  # in a row of units
-_LABELLED = re.compile(r"\b[^\W\d]\w* ?[:=] ?[-+]?\d+(?:\.\d+)?")
 _LABEL_AND_VALUE = re.compile(r"[^:(\[]+(: \S|:\d)")
 _SAMPLE_ROWS = 150
 _HEADER_ROWS = 4
@@ -35,6 +40,10 @@ class Layout:
     first_line: int  # of the data, counted from 0
     sample: Rows
     above: Rows  # the rows above the data, which a pasted run repeats
+    header_cells: int  # 0 if there is no header
+    row_cells: list[int]  # of each row of the sample, as it was written
+    warnings: list[Message]
+    mending: Mending | None = None  # that each row needs
 
     @property
     def width(self) -> int:
@@ -43,26 +52,72 @@ class Layout:
     def title(self, index: int) -> str:
         return self.titles[index] or f"column {index + 1}"
 
+    def overflows(self, row: list[str]) -> bool:
+        """Whether a row of values is wider than the table, so that its cells could have shifted.
 
-def find_layout(source: TextSource, wanted: Collection[str] = ()) -> Layout:
+        A pasted preamble may be wider. Between commas, even an empty cell too many can come from a decimal comma.
+        """
+        if len(row) <= self.width or count_texts(row[:2]) > (self.kinds[0] == "text"):
+            return False
+        split = self.delimiter == "," and len(row) > self._usual_cells and re.search(r"\d,\d+(,|$)", ",".join(row))
+        return bool(count_values(row[self.width :]) or split) and count_values(row) > count_texts(row)
+
+    @cached_property
+    def _usual_cells(self) -> int:
+        return max(self.width, median_low(self.row_cells))
+
+
+def find_layout(source: TextSource, wanted: Collection[str] = (), decimal: str | None = None) -> Layout:
     """Find a table's titles, units and first row of data.
 
-    `wanted` are folded names. Of several rows of titles, the one that has them is the header.
+    `wanted` are folded names. Of several rows of titles, the one that has them is the header. `decimal` is that option.
     """
     lines = source.head()
     delimiter = source.delimiter or find_delimiter(lines)
     rows = [split_line(line, delimiter) for line in lines]
     require_width(source.path, max(map(len, rows)))
-    return _lay_out(source, delimiter, rows, wanted)
+    layout = _lay_out(source, delimiter, rows, wanted)
+    if layout.dialect.name == "table" and any(layout.titles) and not source.titled:
+        titles, numbered = layout.titles[: layout.header_cells], _first_rows(source, layout, rows)
+        mending = without_cells_beside(titles, numbered) if numbered else None
+        if numbered and not mending and delimiter == "," and not source.delimiter:
+            mending = with_decimal_commas(source.path, titles, numbered, decimal)
+        if mending:
+            first = 0 if mending.above_too else layout.first_line
+            rows[first:] = (mending.mended(row, n) for n, row in enumerate(rows[first:], first + source.first_number))
+            layout = _lay_out(source, delimiter, rows, wanted)
+            layout = replace(layout, mending=mending, warnings=[*layout.warnings, mending.message])
+    numbered = _first_rows(source, layout, rows)
+    wide = [line for line, row in numbered.items() if layout.overflows(row)]
+    if 5 * len(wide) > len(numbered):
+        raise too_wide(source, wide[0], len(numbered[wide[0]]), layout.width)
+    return layout
+
+
+def _first_rows(source: TextSource, layout: Layout, rows: Rows) -> dict[int, list[str]]:
+    """The first rows of data by the numbers of their lines, down to any further header."""
+    numbered = enumerate(rows[layout.first_line :][:_SAMPLE_ROWS], layout.first_line + source.first_number)
+    before = takewhile(lambda each: not (only_titles(each[1]) and count_texts(each[1]) > 2), numbered)
+    return {line: row for line, row in before if count_values(row)}
 
 
 def _lay_out(source: TextSource, delimiter: str, rows: Rows, wanted: Collection[str]) -> Layout:
-    dialect = vendors.recognise(rows)
+    dialect = Dialect(header=0) if source.titled else vendors.recognise(rows)
     below = 0 if dialect.header is None else dialect.header + 1
     first = _first_data_row(rows, below)
     if first is None:
-        raise _no_numbers(source, delimiter, rows)
-    sample = [row for row in rows[first : first + _SAMPLE_ROWS] if any(row)]
+        raise _no_numbers(source, rows)
+    sample, warnings = [row for row in rows[first : first + _SAMPLE_ROWS] if any(row)], []
+    if dialect.name == "table" and not any(map(count_texts, rows[:first])) and is_a_header_of_numbers(sample):
+        warnings.append(
+            warn(
+                "header_of_numbers",
+                "Line {line} is unlike all the rows below it. It is taken for a header, and not for readings.",
+                line=first + source.first_number,
+            )
+        )
+        dialect = replace(dialect, header=first if only_titles(rows[first]) else None)
+        first, sample = first + 1, sample[1:]
     kinds = _column_kinds([row for row in sample if count_values(row)])
     if dialect.header is None:
         rows = [*(_uncommented(row, delimiter, kinds) for row in rows[:first]), *rows[first:]]
@@ -74,19 +129,16 @@ def _lay_out(source: TextSource, delimiter: str, rows: Rows, wanted: Collection[
     if header is not None:
         header = rows.index(rows[header])  # Rows that have only a time may come before it is repeated.
         first = next((i for i in range(header + 1, first) if count_values(rows[i]) and not count_texts(rows[i])), first)
-        between = [index for index in range(header + 1, first) if _is_heading(rows[index])]
-        units = units or next((index for index in between if _is_units(rows[index])), None)
+        between = [index for index in range(header + 1, first) if _is_heading(rows[index]) and not source.titled]
+        units = units or next((index for index in between if _is_units(_over_numbers(rows[index], kinds))), None)
         first = max([header, *between]) + 1
     titles, unit_cells = (list(rows[index]) if index is not None else [] for index in (header, units))
     if header is not None and dialect.header is None:
         titles, unit_cells = _with_neighbours(rows[:first], header, units, kinds, wanted)
     if titles and len(kinds) > len(titles):
         _title_the_clock(titles, unit_cells, kinds)
-    for line, row in enumerate(rows[first : first + _SAMPLE_ROWS] if titles else [], first + 1):
-        if _is_heading(row):
-            break
-        require_fit(source, line, row, len(titles))
-    width = len(titles) or max(len(row) for row in sample if count_values(row))
+    header_cells, row_cells = len(titles), [len(row) for row in sample if count_values(row)]
+    width = header_cells or max(row_cells)
     while len(kinds) > width and kinds[width] == "text":  # notes beside the table
         width += 1
     titles, unit_cells = ((cells + [""] * width)[:width] for cells in (titles, unit_cells))
@@ -94,7 +146,43 @@ def _lay_out(source: TextSource, delimiter: str, rows: Rows, wanted: Collection[
     unit_cells = [stated.get(fold(title), cell) for title, cell in zip(titles, unit_cells, strict=True)]
     kinds = kinds[:width] + ["empty"] * (width - len(kinds))
     sample = [(row + [""] * width)[:width] for row in sample]
-    return Layout(delimiter, dialect, titles, unit_cells, kinds, first, sample, rows[:first])
+    if dialect.name == "table" and header is not None:
+        titles = _under_their_groups(titles, rows[:header], kinds, wanted)
+        legend = units_in_legend(rows[:header], titles)
+        for row in rows[header + 1 : first]:  # A row of other words can have a unit among them.
+            legend = [own or _plain_unit(cell) for own, cell in zip(legend, row + [""] * width, strict=False)]
+        unit_cells = [
+            cell or (own if kinds[p] == "number" else "")
+            for p, (cell, own) in enumerate(zip(unit_cells, legend, strict=True))
+        ]
+        dialect = replace(dialect, zone=zone_stated(rows[:header], titles, sample))
+    return Layout(
+        delimiter, dialect, titles, unit_cells, kinds, first, sample, rows[:first], header_cells, row_cells, warnings
+    )
+
+
+def _over_numbers(row: list[str], kinds: list[Kind]) -> list[str]:
+    """A row without its cells over the columns of text, such as a logger's alarms. Those say nothing of units."""
+    return [cell for cell, kind in zip(row, chain(kinds, repeat("empty")), strict=False) if kind != "text"]
+
+
+def _plain_unit(cell: str) -> str:
+    """A single letter can be the name of a probe."""
+    return (unit_named(cell) or "") if len(cell) > 1 else ""
+
+
+def _under_their_groups(titles: list[str], above: Rows, kinds: list[Kind], wanted: Collection[str]) -> list[str]:
+    """Tell titles that come twice apart by the headings that span them, unless a bench file numbers them."""
+    twice = {title for title in titles if title and titles.count(title) > 1}
+    if not twice or any(fold(f"{column_titled(title).name} #1") in wanted for title in twice):
+        return titles
+    for row in reversed(above[-_HEADER_ROWS:]):
+        if only_titles(row) and _has_groups(row := (row + [""] * len(titles))[: len(titles)], titles, kinds):
+            headings: Iterator[str] = accumulate(row, lambda before, cell: cell or before)
+            pairs = zip((column_titled(heading).name for heading in headings), titles, strict=True)
+            named = [f"{heading} {title}".strip() if title in twice else title for heading, title in pairs]
+            return named if len(set(named)) > len(set(titles)) and len(set(filter(None, row))) > 1 else titles
+    return titles
 
 
 def _with_neighbours(
@@ -170,34 +258,37 @@ def _units_above(row: list[str], kinds: list[Kind]) -> list[str]:
     return units
 
 
-def _no_numbers(source: TextSource, delimiter: str, rows: Rows) -> InputError:
-    lines = [delimiter.join(row)[:500] for row in rows if any(row)]
-    labelled = [found[0] for line in lines if re.match(r"\s*\d", line) and (found := _LABELLED.search(line))]
-    if len(labelled) < 3 or 2 * len(labelled) < len(lines):
-        return no_table(source.path)
-    return InputError.of(
-        "labels_in_rows",
-        "{path} has a label beside each reading, as in '{example}'.",
-        "Write the labels once, as titles on the first line, and remove them from the rows. A text editor's Replace "
-        "does that.",
-        path=source.path,
-        example=labelled[0],
-    )
-
-
-def require_fit(source: TextSource, line: int, row: list[str], width: int) -> None:
-    """A pasted preamble may be wider than the table. A row of values may not: its cells could have shifted."""
-    if count_values(row[width:]) and not count_texts(row[:2]) and count_values(row) > count_texts(row):
-        raise InputError.of(
-            "row_width_differs",
-            "{path}, line {line}: {count} cells under {width} titles.",
-            "Give each column a title, and each row a line of its own.",
-            "If the numbers have decimal commas, save the file with semicolons between cells.",
+def _no_numbers(source: TextSource, rows: Rows) -> InputError:
+    filled = [row for row in rows if any(row)]
+    if len(rows) == HEAD_LINES:
+        return InputError.of(
+            "table_begins_too_late",
+            "{path} has no row of numbers in its first {limit} lines, and a table must begin within those.",
+            "If a table follows, remove the lines above its titles.",
             path=source.path,
-            line=line,
-            count=len(row),
-            width=width,
+            limit=HEAD_LINES,
         )
+    if filled and count_texts(filled[-1]) > 1 and all(len(cell) < 60 for cell in filled[-1]) and len(filled) < 3:
+        return InputError.of(
+            "titles_without_rows",
+            "{path} has titles, and no row of numbers below them.",
+            "Export it again, and check that the chosen period has readings.",
+            path=source.path,
+        )
+    return no_table(source.path)
+
+
+def too_wide(source: TextSource, line: int, cells: int, width: int) -> InputError:
+    return InputError.of(
+        "row_width_differs",
+        "{path}, line {line}: {count} cells under {width} titles.",
+        "Give each column a title, and each row a line of its own.",
+        "If commas separate the cells, a number must have a decimal point, or quotes around it.",
+        path=source.path,
+        line=line,
+        count=cells,
+        width=width,
+    )
 
 
 def _uncommented(row: list[str], delimiter: str, kinds: list[Kind]) -> list[str]:

@@ -3,6 +3,7 @@
 import math
 import re
 from dataclasses import dataclass, field
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -11,9 +12,10 @@ import pandas as pd
 from daq.bench.importing import option
 from daq.common.errors import InputError, QuestionError
 from daq.common.sentences import all_of
+from daq.common.units import Unit, find_unit
 from daq.data.recording import OVERLOAD
 from daq.data.unit_spellings import unit_named
-from daq.parsing.text import plain_digits, read_number
+from daq.parsing.text import SECONDS, plain_digits, read_number
 from model.base import Array, Mask
 
 _MISSING = "nan -nan na n/a n/d nd null none - -- --- ---- ? #n/a #n/d #nv"
@@ -29,14 +31,26 @@ _LOGGERS_MARKS = (-999, -999.9, -999.99, -6999, 6999, -7999, 7999, -9999, 9999, 
 _WITH_UNIT = re.compile(r"([-+\d][\d.,' ]*?) ?([^\d.,' -].{0,9})")
 _AFTER_A_SIGN = re.compile(r"(?<=^[+-]) +(?=\d)")  # Some loggers pad a number between its sign and its digits.
 _MARKS = {"point": ".", "comma": ","}
+_DURATIONS = {SECONDS[name]: Unit(name, "s", SECONDS[name]) for name in ("ms", "s", "min", "h")}
 
 
 def split_unit(cell: str) -> tuple[str, str | None]:
-    """The number and the unit of a cell such as "2,4 L/min"."""
+    """The number and the unit of a cell such as "2,4 L/min" or "5 min"."""
     cell = _AFTER_A_SIGN.sub("", cell.strip())
     parts = _WITH_UNIT.fullmatch(cell)
-    unit = unit_named(parts[2]) if parts else None
+    unit = _unit_in_a_cell(parts[2]) if parts else None
     return (plain_digits(parts[1]), unit) if parts and unit else (plain_digits(cell).removeprefix("'"), None)
+
+
+@lru_cache(maxsize=256)
+def _unit_in_a_cell(spelling: str) -> str | None:
+    duration = _DURATIONS.get(SECONDS.get(spelling.casefold().rstrip("."), 0))
+    return duration.name if duration else unit_named(spelling)
+
+
+def _convertible(name: str) -> Unit:
+    """A unit that converts to no other is its own base."""
+    return _DURATIONS.get(SECONDS.get(name, 0)) or find_unit(name) or Unit(name, name)
 
 
 def is_number(cell: str) -> bool:
@@ -68,14 +82,18 @@ class NumberReader:
     title: str
     delimiter: str
     chosen: str | None  # the `decimal` option
-    units: set[str] = field(default_factory=set)
+    titled: str | None = None  # the unit that its title states
+    units: dict[str, None] = field(default_factory=dict)  # those in its cells, in the order in which they came
+    has_bare_numbers: bool = False
     unread: int = 0
-    example: str = ""
+    example: str = ""  # the first cell that is no number
+    example_line: int = 0
     assumed: str = ""  # a cell whose mark was taken as decimal with nothing to confirm it
 
     def read(self, cells: pd.Series, file_mark: str | None) -> tuple[Array, Mask]:
         """The numbers, and where there is text in place of one."""
         if cells.dtype.kind in "fiu":
+            self.has_bare_numbers = self.has_bare_numbers or bool(cells.notna().any())
             return cells.to_numpy(dtype=float), np.zeros(len(cells), dtype=bool)
         codes, distinct = pd.factorize(cells.fillna("").astype(str))
         texts = distinct.tolist()
@@ -83,13 +101,14 @@ class NumberReader:
         is_text = np.zeros(len(texts), dtype=bool)
         doubtful: dict[int, str] = {}
         shown: set[str] = set()
+        by_unit: dict[str | None, list[int]] = {}
         for index, cell in enumerate(texts):
             text, unit = split_unit(cell)
             by_point, by_comma = read_number(text, "."), read_number(text, ",")
             if by_point is None and by_comma is None:
                 values[index], is_text[index] = _WORDS.get(text.casefold(), math.nan), not is_mark(text)
                 continue
-            self.units.update([unit] if unit else [])
+            by_unit.setdefault(unit, []).append(index)
             if by_point is None or by_comma is None:
                 shown.add("," if by_point is None else ".")
             elif by_point != by_comma:
@@ -99,20 +118,33 @@ class NumberReader:
             whole = bool(np.isfinite(values).sum() > len(doubtful))
             mark = self._settle(list(doubtful.values()), shown, file_mark, whole)
             values[list(doubtful)] = [read_number(text, mark) for text in doubtful.values()]
+        self._to_one_unit(values, by_unit)
         found = is_text[codes]
         if found.any():
             self.unread += int(found.sum())
-            self.example = self.example or texts[codes[found.argmax()]].strip()[:30]
+            if not self.example:
+                row = int(found.argmax())
+                self.example, self.example_line = texts[codes[row]].strip()[:30], int(cells.index[row])
         return values[codes], found
 
-    def unit(self, titled: str | None) -> str | None:
-        """The one unit that the title and the cells state."""
-        units = self.units | ({titled} if titled else set())
-        if len(units) > 1:
+    def _to_one_unit(self, values: Array, by_unit: dict[str | None, list[int]]) -> None:
+        """Convert each cell to the unit of the title, or else of the first cell. A dashboard writes 1.002 kW/m²."""
+        self.has_bare_numbers = self.has_bare_numbers or None in by_unit
+        self.units |= dict.fromkeys(filter(None, by_unit))
+        for name in filter(None, by_unit):
+            own, wanted = _convertible(name), _convertible(self.titled or next(iter(self.units)))
+            if own != wanted and own.base == wanted.base:
+                values[by_unit[name]] = (own.to_base(values[by_unit[name]]) - wanted.offset) / wanted.factor
+
+    def unit(self) -> str | None:
+        """The unit in which the column was read. Among several, a number that has none could be in any."""
+        units = list(dict.fromkeys([*filter(None, [self.titled]), *self.units]))
+        unclear = self.has_bare_numbers if self.titled is None else self.titled not in self.units
+        if len(units) > 1 and (unclear or len({_convertible(name).base for name in units}) > 1):
             raise InputError.of(
                 "column_mixes_units",
                 "{path}: column '{title}' mixes {units}.",
-                "Use one unit.",
+                "Write one unit in its title, and convert the cells that have another.",
                 path=self.path,
                 title=self.title,
                 units=all_of(sorted(units)),

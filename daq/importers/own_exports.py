@@ -26,7 +26,7 @@ from daq.sensors.signals import transfer_of
 # The forms of a table, from the surest export to the surest readings.
 MARKED, EXPORTED, ZONED, PLAIN, RAW = "marked", "exported", "zoned", "plain", "raw"
 _STAMP = r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d\.\d{3}(\d{3})?[+-]\d\d:\d\d"
-_SAMPLES = 5000
+_SAMPLES, _TYPED_DIGITS = 5000, 5
 
 
 def form_of(layout: Layout, time_positions: list[int], zoned: bool, marked: bool) -> str:
@@ -84,6 +84,8 @@ def _judge(recording: Recording, bench: Bench, form: str, exact_titles: bool) ->
         return form != PLAIN and (Plausibility.IMPOSSIBLE not in plausibilities or None)
     if all(np.allclose(converted[name], raw[name], 1e-12, 0, equal_nan=True) for name in raw):
         return False
+    if form == PLAIN and _is_typed(some, bench, converted, raw):
+        return False
     gains = np.subtract(plausibilities, _plausibilities(raw, bench))
     for_converted, for_raw = bool((gains > 0).any()), bool((gains < 0).any())
     if form == EXPORTED:
@@ -94,6 +96,22 @@ def _judge(recording: Recording, bench: Bench, form: str, exact_titles: bool) ->
     if for_converted and not for_raw:
         return True if form == ZONED else None
     return None if form == ZONED or exact_titles else False
+
+
+def _is_typed(recording: Recording, bench: Bench, converted: dict[str, np.ndarray], raw: dict[str, np.ndarray]) -> bool:
+    """Whether a column that an export would have had to multiply has short numbers. An export gives it ten digits."""
+    for name in raw:
+        index = find_column(recording.columns, name, bench.channels[name])
+        known = np.isfinite(converted[name] * raw[name]) & (converted[name] != 0)
+        if (
+            index is not None
+            and known.any()
+            and not 0.5 < abs(np.median(raw[name][known] / converted[name][known])) < 2
+        ):
+            cells = recording.readings[known, index][:200].tolist()
+            if all(float(f"{cell:.{_TYPED_DIGITS}g}") == cell for cell in cells):
+                return True
+    return False
 
 
 def _values(recording: Recording, bench: Bench) -> dict[str, np.ndarray] | None:

@@ -12,11 +12,25 @@ from daq.common.messages import warn
 from daq.data.column_matching import columns_titled, find_column
 from daq.data.column_titles import column_titled, title_of
 from daq.data.recording import Column, Recording
+from daq.data.unit_spellings import unit_named
+from daq.parsing.text import fold
 
 
 def titles_by_channel(pairs: Sequence[str] | None) -> dict[str, str]:
     """Take apart each CHANNEL=TITLE. An empty title says that the file has no column for that channel."""
     return {name.strip(): title.strip() for name, _, title in (pair.partition("=") for pair in pairs or ())}
+
+
+def find_title(asked: str, titles: Sequence[str]) -> tuple[str | None, str | None]:
+    """The title that the user names, and any unit that is added to it, as in "Q (L/min)" for the title "Q"."""
+    name, _, last = asked.rpartition(" (")
+    unit = unit_named(last) if name else None
+    tries = ((asked, None), (name if unit else asked, unit))
+    for alike in (str, fold, lambda title: fold(column_titled(title).name)):
+        for text, own_unit in tries:
+            if len(found := [title for title in titles if alike(title) == alike(text)]) == 1:
+                return found[0], own_unit if found[0] == text else unit
+    return None, None
 
 
 def with_columns_renamed(recording: Recording, bench: Bench, titles: dict[str, str], several: bool) -> Recording:

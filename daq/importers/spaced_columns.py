@@ -9,11 +9,12 @@ from daq.importers.cell_kinds import TIMES, count_texts, count_values, find_deli
 from daq.importers.text_source import TextSource, split_line
 from daq.importers.vendors import modelica
 
-_ROW = re.compile(r"\s*(?:[-+.\d]|[A-Z][a-z]{2} +\d)")
+_ROW = re.compile(r"\s*(?:[-+.\d]|(?:[A-Z][a-z]{2} +){1,2}\d)")
 _COMMENT = re.compile(r"(?m)^[ \t]*(?:[#%!]|//).*|[#%]+[ \t]*$|[ \t]#.*")
-# The spaces inside a date or a clock, as in "14 Mar 2025", "2:30 PM" and "0900 UTC".
+# The spaces inside a date or a clock, as in "Fri Mar 14 11:30:00 2025", "14 Mar 2025", "2:30 PM" and "0900 UTC".
 _INSIDE_A_TIME = re.compile(
-    r"(?<=\d) (?=(?:[AP]M|[ap]m|UTC|GMT)\b)|(?<=\d) (?=[A-Za-z]{3} \d{4}\b)|(?<=\d [A-Za-z]{3}) (?=\d{4}\b)"
+    r"(?:[A-Z][a-z]{2} +){2}\d\d? [\d:.]{8,12} (?:\S{3,5} )??(?:19|20)\d\d\b|(?<=\d) [A-Za-z]{3} \d{4}\b"
+    r"|(?<=\d) (?:[AP]M|[ap]m|UTC|GMT)\b|(?<=:\d\d) [A-Z]{2,3}T\b"
 )
 _KEPT_SPACE = "\xa0"
 _ALL_BUT_SEPARATORS = bytes(set(range(256)) - set(b"\t\n"))
@@ -61,7 +62,11 @@ def _is_data(row: list[str], usual: list[str]) -> bool:
 
 
 def _cells(line: str) -> list[str]:
-    return re.split(r"[ \t]+", _INSIDE_A_TIME.sub(_KEPT_SPACE, _COMMENT.sub("", line)).strip(" \t"))
+    return re.split(r"[ \t]+", _with_times_whole(_COMMENT.sub("", line)).strip(" \t"))
+
+
+def _with_times_whole(text: str) -> str:
+    return _INSIDE_A_TIME.sub(lambda found: found[0].replace(" ", _KEPT_SPACE), text)
 
 
 def _is_spaced(lines: list[str], delimiter: str) -> bool:
@@ -78,6 +83,10 @@ def _is_spaced(lines: list[str], delimiter: str) -> bool:
         return False
     # "1,5 200,5" splits at its commas into numbers too, as a space can be a thousands mark.
     tied = delimiter == "," or not any(delimiter in line for line in lines)
+    # One damaged row must not decide it.
+    better = sum(count_texts(one) == 0 < count_texts(other) for one, other in zip(spaced, delimited, strict=True))
+    if 2 * sum(count_values(row) > 1 and not count_texts(row) for row in delimited) > len(lines) > 2 * better:
+        return tied and text_share(spaced) == 0
     return text_share(spaced) < text_share(delimited) or (tied and text_share(spaced) == 0)
 
 
@@ -96,7 +105,7 @@ def _tabbed(
         while "  " in block:
             block = block.replace("        ", " ").replace("  ", " ")
         block = block.replace(" \n", "\n").replace("\n ", "\n").strip(" ")
-        block = (_INSIDE_A_TIME.sub(_KEPT_SPACE, block) if join_times else block).replace(" ", "\t")
+        block = (_with_times_whole(block) if join_times else block).replace(" ", "\t")
         shape = block.encode(errors="replace").translate(None, _ALL_BUT_SEPARATORS)
         count = shape.count(b"\n")
         yield (

@@ -5,10 +5,13 @@ import csv
 import hashlib
 import io
 import re
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from itertools import chain
 from pathlib import Path
+
+import numpy as np
 
 from daq.common.errors import InputError
 from daq.common.files import decode_narrow, read_bytes, wide_encoding
@@ -47,12 +50,27 @@ class TextSource:
     rest: Iterator[str]
     delimiter: str | None = None  # if it is known
     spaced: bool = False  # whether the file had spaces between its columns
+    titled: bool = False  # whether its first line is known to be the header, and all the others rows
+    first_number: int = 1  # that its first line has in the file, where lines were added or removed above the rows
 
     def head(self) -> list[str]:
-        return self.first.split("\n", HEAD_LINES)[:HEAD_LINES]
+        return self.first[: self._end_of(HEAD_LINES)].split("\n")[:HEAD_LINES]
 
     def blocks(self, skip_lines: int = 0) -> Iterator[str]:
         return chain(self.first.split("\n", skip_lines)[skip_lines:], self.rest)
+
+    def lines(self, skip_lines: int = 0) -> Iterator[str]:
+        return (line for block in self.blocks(skip_lines) if block for line in block.removesuffix("\n").split("\n"))
+
+    def rewritten(self, change: Callable[[str], str]) -> "TextSource":
+        """The same source with each block changed. The lines must keep their places."""
+        return replace(self, first=change(self.first), rest=map(change, self.rest))
+
+    def _end_of(self, lines: int) -> int:
+        end = 0
+        for _ in range(lines):
+            end = self.first.find("\n", end) + 1 or len(self.first)
+        return end
 
 
 def no_table(path: Path) -> InputError:
@@ -97,6 +115,32 @@ def require_width(path: Path, columns: int) -> None:
         )
 
 
+def require_cells(path: Path, lines: int, columns: int) -> None:
+    if lines * columns > MAX_CELLS:
+        raise InputError.of(
+            "table_too_large",
+            "{path} has {lines} lines of {columns} columns, and the limit is {limit} million cells.",
+            "Split it by time.",
+            path=path,
+            lines=lines,
+            columns=columns,
+            limit=MAX_CELLS // 10**6,
+        )
+
+
+def require_length(source: TextSource, columns: int) -> None:
+    """Refuse a text file with too many cells before any is parsed. Its lines are counted only if it could have them."""
+    if source.delimiter and not source.spaced:
+        return
+    likely = source.path.stat().st_size * len(head := source.head()) // max(sum(map(len, head)), 1)
+    if 4 * likely * columns > MAX_CELLS:
+        with source.path.open("rb") as file:
+            ends = Counter[int]()
+            while block := file.read(_BLOCK_BYTES):
+                ends.update({end: np.count_nonzero(np.frombuffer(block, np.uint8) == end) for end in b"\r\n"})
+        require_cells(source.path, int(ends[ord("\n")] or ends[ord("\r")]), columns)
+
+
 def file_hash(path: Path) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
@@ -121,7 +165,7 @@ def text_source(path: Path, code_page: str | None) -> TextSource:
     return source
 
 
-def rows_source(path: Path, rows: Iterable[Sequence[str]]) -> TextSource:
+def rows_source(path: Path, rows: Iterable[Sequence[str]], first_number: int = 1) -> TextSource:
     """A source of cells that are apart already."""
 
     def blocks() -> Iterator[str]:
@@ -134,7 +178,7 @@ def rows_source(path: Path, rows: Iterable[Sequence[str]]) -> TextSource:
         yield text.getvalue()
 
     made = blocks()
-    return TextSource(path, next(made), made, ",")
+    return TextSource(path, next(made), made, ",", first_number=first_number)
 
 
 def split_line(line: str, delimiter: str) -> list[str]:

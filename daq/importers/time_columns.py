@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Callable
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -13,9 +14,11 @@ from daq.bench.importing import ImportSection, option
 from daq.common.errors import InputError, QuestionError, suggest
 from daq.data.column_titles import column_titled, names_a_date, names_a_time, order_in
 from daq.importers.layout import Layout
-from daq.importers.time_parts import DATE_PARTS, names_a_month, parts_named, titled_parts, untitled_parts
-from daq.parsing.text import fold, read_number, words
+from daq.importers.numbers import split_unit
+from daq.importers.time_parts import DATE_PARTS, hhmm_s, names_a_month, parts_named, titled_parts, untitled_parts
+from daq.parsing.text import SECONDS, fold, read_number, words
 from daq.parsing.timestamp_parsing import (
+    PERIOD_END,
     lost_its_hour,
     parse_date_and_hour,
     parse_minutes_and_zone,
@@ -31,9 +34,24 @@ _LONGEST = 96  # bytes of a cell that are looked at
 
 def find_time_columns(path: Path, layout: Layout, settings: ImportSection) -> dict[str, int]:
     """The position of each part of the time. "time" is a stamp, a clock or a count; `time_parts` names the others."""
+    parts = _main_columns(path, layout, settings)
+    clock = [position for part, position in parts.items() if part not in DATE_PARTS]
+    if not clock or (after := max(clock) + 1) >= layout.width:
+        return parts
+    # AM and PM, and the milliseconds, can have a column of their own.
+    cells = [row[after] for row in layout.sample if row[after]]
+    if fold(layout.sample[0][after]) in ("am", "pm"):
+        return parts | {"half": after}
+    if "millisecond" in parts_named(layout.titles[after]) and all(re.fullmatch(r"\d{1,3}", cell) for cell in cells):
+        return parts | {"millisecond": after} if cells else parts
+    return parts
+
+
+def _main_columns(path: Path, layout: Layout, settings: ImportSection) -> dict[str, int]:
     positions = sorted(range(layout.width), key=lambda index: not names_a_time(layout.titles[index]))
     by_kind = {kind: [index for index in positions if layout.kinds[index] == kind] for kind in set(layout.kinds)}
     counted = [index for index in by_kind.get("number", []) if _counts_time(layout, index)]
+    counted += [index for index in by_kind.get("number", [])[:1] if split_unit(layout.sample[0][index])[1] in SECONDS]
     stamps, clocks = by_kind.get("stamp", []), by_kind.get("clock", []) + by_kind.get("minutes", [])
     # A workbook has no bare dates: its dates are midnights.
     dates = by_kind.get("date", []) + [index for index in stamps if _all_midnight(layout, index)]
@@ -46,9 +64,11 @@ def find_time_columns(path: Path, layout: Layout, settings: ImportSection) -> di
     if wanted := settings.time_column:
         main = _named(path, layout, wanted)
         if main not in (*day.values(), *hour.values()):
-            return _with_half_day(layout, (day if main in clocks + counted else {}) | _clock(layout, main, day))
+            return (day if main in clocks + counted or main == _hhmm_of(layout, day) else {}) | _clock(
+                layout, main, day
+            )
     elif stamps:
-        return _with_half_day(layout, {"time": stamps[0]})
+        return {"time": stamps[0]}
     # A date or a clock that cannot be read is the true cause of whatever else would be missed.
     for index in by_kind.get("text", []) if not (settings.interval or wanted or (day and (clocks or hour))) else ():
         excused = (settings.start and clocks) or counted
@@ -59,11 +79,11 @@ def find_time_columns(path: Path, layout: Layout, settings: ImportSection) -> di
         if names_a_date(layout.titles[index]) and all(re.fullmatch(r"\d{6}", row[index]) for row in layout.sample):
             raise _unreadable(path, layout, index)
     if clocks:
-        return _with_half_day(layout, day | {"time": clocks[0]})
+        return day | {"time": clocks[0]}
     if hour.keys() - {"hour"}:
-        return _with_half_day(layout, day | hour)
+        return day | hour
     if hour and _is_hour_of_the_day(layout, hour["hour"], day):
-        return _with_half_day(layout, day | _clock(layout, hour["hour"], day, "hour"))
+        return day | _clock(layout, hour["hour"], day, "hour")
     if counted:
         return day | _clock(layout, counted[0], day)
     if day and (beside := _clock_beside(layout, day)):
@@ -124,7 +144,9 @@ def _is_hour_of_the_day(layout: Layout, position: int, day: dict[str, int]) -> b
 
 
 def _clock_beside(layout: Layout, day: dict[str, int]) -> dict[str, int]:
-    """Find a clock after the date: a station's minute of the day, or an hhmm whose only title is its zone."""
+    """Find a clock whose title is no word for time: an hhmm, or a station's minute of the day after the date."""
+    if (hhmm := _hhmm_of(layout, day)) is not None:
+        return {"hhmm": hhmm}
     position = max(day.values()) + 1
     if position >= layout.width or layout.kinds[position] != "number":
         return {}
@@ -138,11 +160,32 @@ def _clock_beside(layout: Layout, day: dict[str, int]) -> dict[str, int]:
     return {"day_minute": position} if counts and len(title) > 2 and "minute" in parts_named(title) else {}
 
 
-def _with_half_day(layout: Layout, parts: dict[str, int]) -> dict[str, int]:
-    """AM and PM can have a column of their own."""
-    after = max(position for part, position in parts.items() if part not in DATE_PARTS) + 1
-    halves = after < layout.width and fold(layout.sample[0][after]) in ("am", "pm")
-    return parts | {"half": after} if halves else parts
+def _hhmm_of(layout: Layout, day: dict[str, int]) -> int | None:
+    """Find a column anywhere in the table that runs through each day as a clock does, as in 0950, 1000 and 1010.
+
+    It must also have a leading zero, step over an hour's last 40 numbers, or have a title such as HR_MEDICAO.
+    """
+    dates = [tuple(row[index] for index in day.values()) for row in layout.sample]
+    same_day = np.array([one == other for one, other in pairwise(dates)], dtype=bool)
+    for position in range(layout.width) if day and same_day.any() else ():
+        cells = [row[position] for row in layout.sample]
+        if position in day.values() or not all(re.fullmatch(r"[0-9]{1,4}", cell) for cell in cells):
+            continue
+        numbers = np.array(cells, dtype=float)
+        steps_s = np.diff(hhmm_s(numbers))[same_day]
+        even = np.ptp(steps_s) == 0 < np.ptp(np.diff(numbers)[same_day])
+        padded = any(len(cell) == 4 and cell[0] == "0" for cell in cells)
+        titled = {"hr", "hm", "hor"}.intersection(words(layout.titles[position])) and numbers.max() >= 100
+        if (np.all(steps_s > 0) or np.all(steps_s < 0)) and (even or padded or titled):
+            return position
+    return None
+
+
+def has_periods(cells: list[str]) -> bool:
+    """Whether the cells give the start and the end of an interval. "-03:00" after each is a UTC offset."""
+    found = [period for cell in cells if (period := PERIOD_END.search(cell))]
+    marks, ends = ({period[group] for period in found} for group in (2, 3))
+    return 2 * len(found) > len(cells) and (marks != {"-"} or len(ends) > 2)
 
 
 def _untitled(path: Path, layout: Layout, settings: ImportSection) -> dict[str, int]:
@@ -203,7 +246,7 @@ def _is_numeric_date(layout: Layout, index: int) -> bool:
 
 
 def _all_midnight(layout: Layout, index: int) -> bool:
-    return all(stamp.clock_s == 0 for row in layout.sample if (stamp := parse_timestamp(row[index])))
+    return all(stamp.clock_s == 0 for row in layout.sample if (stamp := parse_timestamp(row[index], "year-first")))
 
 
 def parse_timestamps(cells: pd.Series, order: str | None) -> Array:

@@ -30,6 +30,7 @@ _PARTS = {
     "hour": (r"hours?|hrs?|hh|h|horas?|stunden?|std", 0, 24),
     "minute": (r"minutes?|min|mi|mn|mm|m|minutos?|minuten", 0, 59.999),
     "second": (r"seconds?|secs?|ss|s|seg|segundos?|sek|sekunden?", 0, 60),
+    "millisecond": (r"ms|msecs?|millis|milliseconds?|miliss?egundos?|millisekunden?", 0, 999),
 }
 _SPELT_OUT = ("minute", "minuto", "second", "segundo", "sekunde")
 # The columns of a file with no titles, as loggers and stations order them.
@@ -46,6 +47,7 @@ _PART_TITLES = {
     "hour": say("hour"),
     "minute": say("minute"),
     "second": say("second"),
+    "millisecond": say("millisecond"),
 }
 
 
@@ -62,7 +64,7 @@ def names_a_month(title: str) -> bool:
 def titled_parts(titles: list[str], sample: Rows) -> dict[str, int]:
     """The position of each part whose title and values agree. A minute needs its hour, and a second its minute."""
     found: dict[str, int] = {}
-    for part in _PARTS:
+    for part in list(_PARTS)[:-1]:  # Milliseconds follow a clock of any kind, so they are found later.
         after = found.get({"minute": "hour", "second": "minute" if "minute" in found else "hhmm"}.get(part, ""), -1)
         if (part in ("minute", "second") and after < 0) or (part == "yday" and "day" in found):
             continue

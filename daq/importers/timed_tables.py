@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from daq.bench import Bench
@@ -15,24 +16,42 @@ from daq.common.messages import Message, warn
 from daq.common.progress import stage
 from daq.common.sentences import say
 from daq.common.units import ENERGY_PER_AREA, find_unit
+from daq.data.alignment import is_a_mark
 from daq.data.column_titles import CONVERTED, EMULATED, UTC_OFFSET, column_titled
-from daq.data.recording import Column, Recording, usual_interval_s
+from daq.data.recording import Column, Recording, uneven_steps_s, usual_interval_s
+from daq.importers.boards_in_turn import boards_of, in_rounds
+from daq.importers.cell_kinds import count_texts
 from daq.importers.column_reader import ColumnReader
+from daq.importers.joining import join
 from daq.importers.layout import Layout
-from daq.importers.open_table import open_table
-from daq.importers.own_exports import form_of
-from daq.importers.row_order import in_order, spread_within_stamps
+from daq.importers.open_table import open_table, sheets_of
+from daq.importers.own_exports import PLAIN, ZONED, form_of
+from daq.importers.renamed_columns import titles_by_channel
+from daq.importers.row_order import in_order, past_steps_back, spread_within_stamps
 from daq.importers.text_source import file_hash
 from daq.importers.time_zones import localise, zone_of
 from daq.importers.timeline import Timeline
-from daq.parsing.text import fold, parse_offset_s, words
-from daq.parsing.timestamp_parsing import zone_in
+from daq.importers.workbook import ALL_SHEETS
+from daq.parsing.text import SECONDS, fold, format_duration, parse_offset_s, words
+from daq.parsing.timestamp_parsing import unknown_zone_in, zone_in
+from model.base import Mask
 
 
 def read_readings(path: Path, bench: Bench | None, settings: ImportSection, one_of_several: bool = False) -> Recording:
     """Where the file is `one_of_several`, a zone that it states counts before one that is given for them all."""
+    if settings.sheet == ALL_SHEETS and len(sheets := sheets_of(path)) > 1 and ALL_SHEETS not in sheets:
+        parts = [
+            read_readings(path, bench, settings.model_copy(update={"sheet": name}), one_of_several) for name in sheets
+        ]
+        whole = join(
+            [replace(part, path=Path(name)) for part, name in zip(parts, sheets, strict=True)], path, settings.same_time
+        )
+        return replace(
+            whole, sha256=parts[0].sha256, meta={key: value for key, value in whole.meta.items() if key != "sources"}
+        )
     channels = bench.channels if bench else {}
-    wanted = {fold(column_titled(channel.column or name).name) for name, channel in channels.items()}
+    named = {name: channel.column or name for name, channel in channels.items()} | titles_by_channel(settings.column)
+    wanted = {fold(column_titled(title).name) for title in named.values()}
     with stage(say("reading {name}", name=path.name)), open_table(path, settings, wanted) as table_cells:
         table = ColumnReader(table_cells, settings)
         with ThreadPoolExecutor(1) as pool:  # Hashing lets other threads run.
@@ -43,6 +62,8 @@ def read_readings(path: Path, bench: Bench | None, settings: ImportSection, one_
     marks = {title: table.take_titled(title) for title in (EMULATED, CONVERTED, UTC_OFFSET)}
     titles = {part: f"{layout.title(p)} {layout.units[p]}".strip() for part, p in table.time_parts.items()}
     time_title = " ".join(titles.values())
+    if "time" in titles and (unit := table.readers[table.time_parts["time"]].unit()):
+        settings = settings.model_copy(update={"time_unit": unit}) if unit in SECONDS else settings
     example = " ".join(layout.sample[0][position] for position in table.time_positions)
     timeline = Timeline(path, settings, lines, titles.get("time", ""), time_title, example, layout.dialect, warnings)
     offsets_h = marks[UTC_OFFSET]
@@ -55,9 +76,15 @@ def read_readings(path: Path, bench: Bench | None, settings: ImportSection, one_
         "format": layout.dialect.name,
         "form": form_of(layout, table.time_positions, times.tz is not None, converted),
     }
+    if settings.sheet:
+        meta["sheet"] = fold(settings.sheet)
     if not any(layout.titles):
         meta["untitled"] = "yes"
-        above = [line for line, row in enumerate(layout.above, 1) if len(words(" ".join(row))) >= layout.width]
+        above = [
+            line
+            for line, row in enumerate(layout.above, 1)
+            if count_texts(row) and len(words(" ".join(row))) >= layout.width
+        ]
         if above and layout.dialect.name == "table":
             warnings.append(
                 warn(
@@ -74,6 +101,15 @@ def read_readings(path: Path, bench: Bench | None, settings: ImportSection, one_
             )
     if (stated := layout.dialect.zone or zone_in(time_title)) and not settings.start:
         meta["clock"] = stated
+    if (letters := unknown_zone_in(example)) and times.tz is None and not settings.timezone:
+        warnings.append(
+            warn(
+                "zone_letters_unknown",
+                "The times are marked {letters}, which does not name one time zone. They are read as the site's clock.",
+                "If that is not their zone, give it with {OPTION:timezone}.",
+                letters=letters,
+            )
+        )
     if "solar" in words(time_title) or "sonnenzeit" in words(time_title):
         warnings.append(
             warn(
@@ -83,12 +119,14 @@ def read_readings(path: Path, bench: Bench | None, settings: ImportSection, one_
                 title=time_title,
             )
         )
-    columns, readings = table.columns()
+    columns, readings = table.columns(wanted)
     columns = _numbered_where_alike(columns) if layout.dialect.name == "table" else columns
-    if not settings.same_time:
-        times = spread_within_stamps(times, readings, warnings)
+    if timeline.zero is not None:
+        times = past_steps_back(path, times, readings, lines, timeline.zero, warnings)
     if times.tz is None:
         times = _zoned(path, times, meta, bench, settings, layout, one_of_several, warnings)
+    if timeline.zero is None:
+        times = past_steps_back(path, times, readings, lines, None, warnings)
     if settings.clock_offset:
         times += pd.Timedelta(microseconds=round(1e6 * parse_offset_s(settings.clock_offset))).as_unit("us")
         warnings.append(
@@ -98,22 +136,47 @@ def read_readings(path: Path, bench: Bench | None, settings: ImportSection, one_
                 offset=settings.clock_offset,
             )
         )
-    events = table.notes(times)
-    times, readings = in_order(path, times, readings, settings.same_time, warnings, lines)
     recording = Recording(
         times=times,
         columns=columns,
         readings=readings,
-        interval_s=usual_interval_s(times),
+        interval_s=0.0,
         path=path,
         sha256=sha256.result(),
         instruments=layout.dialect.instruments,
-        events=events,
+        events=table.notes(times),
         meta=meta | _quantities(layout, columns),
         emulated=emulated,
         warnings=warnings,
     )
-    return _with_stamps(recording, settings.stamps or layout.dialect.stamps)
+    stamps = settings.stamps or ("start" if table.has_periods else layout.dialect.stamps)
+    recording = _in_order(_with_stamps(recording, stamps), lines, settings.same_time)
+    if uneven := uneven_steps_s(recording.times, recording.interval_s):
+        recording.warnings.append(
+            warn(
+                "rows_unevenly_spaced",
+                "The rows are not evenly spaced: most are from {shortest} to {longest} apart. Each counts alike in a "
+                "mean, and only a much longer pause counts as a gap.",
+                shortest=format_duration(uneven[0]),
+                longest=format_duration(uneven[1]),
+            )
+        )
+    return recording
+
+
+def _in_order(table: Recording, lines: np.ndarray, keep: str | None) -> Recording:
+    """Sort rows that are in the file's order. Those of boards that write in turn are sorted apart, and then joined."""
+
+    def ordered(rows: Mask | slice) -> Recording:
+        times, readings = table.times[rows], table.readings[rows]
+        times = times if keep else spread_within_stamps(times, readings, table.warnings)
+        times, readings = in_order(table.path, times, readings, keep, table.warnings, lines[rows])
+        return replace(table, times=times, readings=readings, interval_s=usual_interval_s(times))
+
+    # An export of ours has its loggers marked already.
+    is_ours = table.meta["form"] not in (PLAIN, ZONED) or any(map(is_a_mark, table.columns))
+    boards = None if is_ours else boards_of(table.times, table.readings)
+    return in_rounds(table, *boards, ordered) if boards else ordered(slice(None))
 
 
 def _numbered_where_alike(columns: list[Column]) -> list[Column]:
@@ -142,7 +205,7 @@ def _zoned(
 ) -> pd.DatetimeIndex:
     stated = meta.get("clock")
     if stated and (one_of_several or (layout.dialect.zone and not settings.timezone)):
-        return times.tz_localize(zone_named(stated))
+        return localise(path, times, stated, settings.repeated_hour, warnings).tz_convert(zone_named(stated))
     zone = zone_of(meta, bench, settings)
     if stated and zone and len({zone_named(name).utcoffset(times[0]) for name in (stated, zone)}) > 1:
         warnings.append(

@@ -15,7 +15,7 @@ from daq.common.messages import Message, warn
 from daq.common.sentences import say
 from daq.data.column_titles import names_an_hour, order_in, seconds_in
 from daq.importers.counted_rows import count_rows
-from daq.importers.date_order import carry_dates, settle_order
+from daq.importers.date_order import carry_dates, settle_order, with_swapped_dates_restored
 from daq.importers.numeric_times import (
     as_stamps,
     clock_seconds,
@@ -57,6 +57,7 @@ class Timeline:
     example: str  # their first cells
     dialect: Dialect
     warnings: list[Message] = field(default_factory=list)
+    zero: pd.Timestamp | None = None  # from which the file counts its time, once it is found to do so
 
     def times(self, parts: dict[str, Array], offsets_s: Array | None) -> pd.DatetimeIndex:
         """Build the time of each row.
@@ -106,9 +107,9 @@ class Timeline:
         if np.isnan(days[0]).all():
             return self._undated(clock_s, bool(np.isnan(days).all()))
         hints = (order_in(self.date_title), self.dialect.date_order)
-        days = settle_order(
-            self.path, self.lines, days, clock_s, self.settings.date_order, hints, self.example, self.warnings
-        )
+        chosen = self.settings.date_order
+        days = with_swapped_dates_restored(self.path, self.lines, days, clock_s, chosen, self.warnings)
+        days = settle_order(self.path, self.lines, days, clock_s, chosen, hints, self.example, self.warnings)
         return self._moved(self._zoned(carry_dates(days, clock_s), main[:, OFFSET] if offsets_s is None else offsets_s))
 
     @property
@@ -153,6 +154,10 @@ class Timeline:
             main = self._from_numbers(main, dated=date is not None)
         if main.ndim == 2 and date is not None:
             main[:, DAYS] = date[:, DAYS]
+        if "millisecond" in parts and main.ndim == 2:
+            main[:, CLOCK] += parts["millisecond"] / 1000
+        elif "millisecond" in parts:
+            main = main + parts["millisecond"] / 1000 / (self._unit_s or 1)
         if main.ndim == 2 and "half" in parts:
             main[:, CLOCK] = main[:, CLOCK] % (DAY_S / 2) + 3600 * self._complete(parts["half"], say("AM or PM"))
         return main
@@ -260,6 +265,7 @@ class Timeline:
                     title=self.title,
                 )
             )
+        self.zero = self._start()
         return self._from_start(in_seconds(numbers, 3600) if self._unit_s == 3600 else numbers * (self._unit_s or 1))
 
     def _undated(self, clock_s: Array, throughout: bool) -> pd.DatetimeIndex:

@@ -12,9 +12,11 @@ from daq.bench.site import SiteSection
 from daq.common.errors import InputError
 from daq.common.messages import Message, warn
 from daq.common.sentences import say
+from daq.importers.file_options import require_named_files, settings_for
 from daq.importers.weather import sunlight
 from daq.importers.weather.formats import PLAUSIBLE, WeatherRows, read_rows
 from daq.importers.weather.hours import GapCounts, on_whole_months, without_gaps
+from daq.options.importing import ImportOptions
 from model import sky
 from model.climate import Weather
 
@@ -36,12 +38,18 @@ class WeatherFile:
 
     @property
     def missing_months(self) -> list[int]:
-        return sorted(set(range(1, 13)) - set(self.weather.month))
+        """Those that it does not stand for. A few days stand for no month."""
+        return sorted(set(range(1, 13)) - set(() if self.gaps.only_days else self.weather.month))
 
 
-def read_weather(paths: Sequence[Path], site: SiteSection | None) -> WeatherFile:
-    """A folder stands for the files in it. The `site` places a file that does not give its own position."""
-    files = [read_rows(file) for path in paths for file in weather_files_in(path)]
+def read_weather(paths: Sequence[Path], site: SiteSection | None, options: ImportOptions = None) -> WeatherFile:
+    """A folder stands for the files in it. The `site` places a file that does not give its own position.
+
+    The import `options` are the command's. Those of a bench file are for its logger, and do not apply.
+    """
+    names = [file for path in paths for file in weather_files_in(path)]
+    require_named_files(names, options)
+    files = [read_rows(file, settings_for(file, None, options)) for file in names]
     first, label = files[0], ", ".join(map(str, paths))
     _require_one_place(files)
     latitude_deg, longitude_deg = first.position_deg or _position_deg(label, site)
@@ -51,7 +59,10 @@ def read_weather(paths: Sequence[Path], site: SiteSection | None) -> WeatherFile
     hours["poa_global"] = hours["poa_global"].fillna(parts_w_m2)
     _require_columns(label, files)
 
-    warnings, notes = list(dict.fromkeys(warning for file in files for warning in file.warnings)), []
+    told = list(dict.fromkeys(warning for file in files for warning in file.warnings))
+    warnings = [each for each in told if each.weight != "note"]
+    notes: list[str] = [each for each in told if each.weight == "note"]
+    warnings += sunlight.without_a_dead_global(hours)
     utc = hours.index.tz_localize(zone).tz_convert(UTC)
     if minutes := sunlight.clock_error_min(hours, utc, latitude_deg, longitude_deg):
         utc += pd.Timedelta(minutes=minutes)

@@ -13,7 +13,7 @@ ImportOptions: TypeAlias = Mapping[str, object] | None
 ImportTable: TypeAlias = Converted[ImportOptions, dict[str, object]]
 Stamps: TypeAlias = Literal["instant", "start", "middle", "end"]
 TimeUnit: TypeAlias = Literal["ms", "s", "min", "h", "d"]
-DateOrder: TypeAlias = Literal["day-first", "month-first", "year-first"]
+DateOrder: TypeAlias = Literal["day-first", "month-first", "year-first", "swapped"]
 RepeatedHour: TypeAlias = Literal["first", "second"]
 SameTime: TypeAlias = Literal["first", "last"]
 TableOf: TypeAlias = Literal["readings", "points"]
@@ -52,7 +52,10 @@ _OPTIONS = (
         one_of=TimeUnit,
     ),
     _option(
-        "--date-order", say("Order of day and month"), say("Which number of a date comes first."), one_of=DateOrder
+        "--date-order",
+        say("Order of day and month"),
+        say("Which number of a date comes first, or that a spreadsheet has exchanged the two."),
+        one_of=DateOrder,
     ),
     _option(
         "--start",
@@ -85,7 +88,9 @@ _OPTIONS = (
         flag_help="Give each number that stands for a missing reading, such as -99.",
     ),
     _option("--encoding", say("Code page"), say("Such as cp1250, for a file that is not Unicode.")),
-    _option("--sheet", say("Sheet"), say("The name of the workbook's sheet that has the readings.")),
+    _option(
+        "--sheet", say("Sheet"), say("The name of the workbook's sheet that has the readings, or all to join them.")
+    ),
     _option(
         "--table-of",
         say("What the table holds"),
@@ -95,7 +100,10 @@ _OPTIONS = (
     _option(
         "--column",
         say("Other titles"),
-        say("For a file whose titles are not the bench file's: a channel and its title here, such as t_in=Inlet."),
+        say(
+            "A channel and its title in this file, such as t_in=Inlet. For test points or weather, a "
+            "quantity and its title, such as ambient=T3."
+        ),
         many=True,
         metavar="CHANNEL=TITLE",
     ),

@@ -8,9 +8,11 @@ pandas' `to_datetime` is not used. It picks one order of day and month, where we
 
 import math
 import re
+from contextlib import suppress
 from datetime import date, datetime, timedelta, timezone
 from functools import lru_cache
 from typing import NamedTuple
+from zoneinfo import ZoneInfo
 
 from daq.parsing.text import fold, plain_digits
 
@@ -27,9 +29,12 @@ _MONTHS = {name: number for number, names in enumerate(_MONTH_NAMES.split(), 1) 
 _NUMERIC_DATE = re.compile(r"(\d{4}|\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d?)\.?")
 _NAMED_DATE = re.compile(r"(?:(\d{4}|\d\d?)[-/. ]*)?([^\W\d]{3,9})[-/. ]*(?:(\d\d?),? )?(\d{4}|\d\d)")
 _HEAD = re.compile(r"(?:(.*?\d\.?)(?:[T_]|,? +(?:- )?))?(\d{1,3})", re.IGNORECASE)
+_CITY = r"(?:Africa|America|Antarctica|Asia|Atlantic|Australia|Brazil|Europe|Indian|Pacific|US)(?:/[A-Z][\w-]+){1,2}"
+_ZONE_LETTERS = r"(?-i:[A-Z]{2,3}T|MES?Z)"
 _TAIL = re.compile(
     r"([0-5]\d|\d(?=:))(?::([0-5]?\d)(?:[.,](\d+)|:(\d{1,3}))?)? ?(?:([ap])(?:\.? ?m\.?)?|h|uhr)? ?"
-    r"(z|utc|gmt)? ?(?:([+-])([01]?\d)(?::?([0-5]\d))?)?",
+    rf"(z|utc|gmt|{_ZONE_LETTERS})? ?(?:([+-])([01]?\d)(?::?([0-5]\d))?)?"
+    rf"(?: ?[(\[]?{_CITY}[)\]]?|(?(7) \([^\d()]+\)))?",
     re.IGNORECASE,
 )
 _MINUTES_ONLY = re.compile(r"\d\d?:\d\d[.,]\d+")
@@ -38,14 +43,25 @@ _COMPACT = re.compile(r"(\d{4})(\d\d)(\d\d)[T_ :-](\d\d):?(\d\d):?(\d\d)? ?(Z|UT
 # Four digits are a clock only beside a zone, or after a whole date.
 _HHMM = re.compile(r"([\d/.-]{8,10} |(?=\d{4} ?[UGZ]))([0-2]\d)([0-5]\d) ?(UTC|GMT|Z|)")
 _CLOCK_FIRST = re.compile(r"(\d\d?:[\d:.,]+(?: ?[ap]m)?) +(\d+[-/.]\w+[-/.]\d+)", re.IGNORECASE)
-_WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? ", re.IGNORECASE)
-_YEAR_LAST = re.compile(r"([A-Za-z]{3} \d\d?) (\d\d:\d\d:\d\d) (\d{4})")  # as C's ctime writes it
-_DOTTED_CLOCK = re.compile(r"(\d+[-/.]\d\d?[-/.]\d+[ T_]\d\d?)\.(\d\d)\.(\d\d)")
+_WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun|seg|ter|qua|qui|sex|s[aá]b|dom)[a-zç-]*\.?,? ", re.IGNORECASE)
+# As C's ctime and the command `date` write it.
+_YEAR_LAST = re.compile(r"([A-Za-z]{3} \d\d?) (\d\d?:\d\d[\d:.]*(?: \S+){0,2}) (\d{4})")
+# As in a file's name, which can have no colon.
+_WITHOUT_COLONS = re.compile(
+    r"(\d+)([-/._])(\d\d?)\2(\d+)[ T_-](\d\d?)([-._])(\d\d)(?:\6(\d\d(?:[.,]\d+)?)|(?<!\.\d\d))(Z?)"
+)
+# The second half of "11:00/11:05" or "11:00 - 11:05". After a bare hyphen, it could be a UTC offset too.
+PERIOD_END = re.compile(
+    r"(:\d\d[\d.]*(?:Z|[+-]\d\d:?\d\d)??)( ?/ ?| - | ?– ?| (?:to|a|até|às|bis) |-)"
+    r"((?:[\d/.-]{8,10}[T ])?\d\d?:\d\d[\d:.+Z-]*)$"
+)
 # Hours from UTC. CST, AMT and IST are not here, because each is in wide use for several zones.
 _ZONE_NAMES = {
     **{"BRT": -3, "BRST": -2, "ART": -3, "EST": -5, "EDT": -4, "CDT": -5, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7},
     **{"CET": 1, "CEST": 2, "MEZ": 1, "MESZ": 2, "EET": 2, "EEST": 3, "SAST": 2, "AEST": 10, "AEDT": 11},
 }
+# A file that has CDT in summer has CST in winter, and must be read in one way.
+_OFFSETS_H = {name: hours for name, hours in _ZONE_NAMES.items() if name != "CDT"} | {"Z": 0, "UTC": 0, "GMT": 0}
 _ZONE_IN_TITLE = re.compile(r"(?<![a-z])(?:utc|gmt) ?([+-](?:1[0-4]|0?\d)(?::?[0-5]\d)?)?(?![\w+−-]| [\d+−-])", re.I)
 
 
@@ -98,13 +114,19 @@ def parse_timestamp(text: str, order: str | None = None) -> ParsedTimestamp | No
 
 
 def respell(text: str) -> str:
-    """Put "11h30", "1130 UTC", "20250320:1130" and "11:30 20/03/2025" in the usual form."""
+    """Put "11h30", "1130 UTC", "20250320:1130" and "11:30 20/03/2025" in the usual form.
+
+    A period, such as "11:30/11:35", becomes its start.
+    """
     text = " ".join(plain_digits(text).removeprefix("'").split())
-    text = _WEEKDAY.sub("", text)
+    text = _WEEKDAY.sub("", text[1:-1] if text[:1] + text[-1:] == "[]" else text)
+    if (period := PERIOD_END.search(text)) and (period[2] != "-" or len(period[3]) > 5 or period[3] > "20"):
+        text = text[: period.end(1)]
     if year_last := _YEAR_LAST.fullmatch(text):
         return "{0} {2} {1}".format(*year_last.groups())
-    if dotted := _DOTTED_CLOCK.fullmatch(text):
-        return ":".join(dotted.groups())
+    if parts := _WITHOUT_COLONS.fullmatch(text):
+        mark = parts[2].replace("_", "-")
+        return f"{mark.join(parts.group(1, 3, 4))} {parts[5]}:{parts[7]}:{parts[8] or '00'}{parts[9]}"
     if turned := _CLOCK_FIRST.fullmatch(text):
         return f"{turned[2]} {turned[1]}"
     if compact := _COMPACT.fullmatch(text):
@@ -115,7 +137,9 @@ def respell(text: str) -> str:
 
 
 def zone_in(title: str) -> str | None:
-    """The zone that a title such as "Date Time, GMT-03:00" or "Hora (BRT)" states."""
+    """The zone that a title such as "Date Time, GMT-03:00", "Hora (BRT)" or "Time (Europe/Berlin)" states."""
+    if city := city_zone_in(title):
+        return city
     stated = _ZONE_IN_TITLE.search(title.replace("−", "-"))
     if stated:
         return f"UTC{stated[1] or ''}"
@@ -123,6 +147,20 @@ def zone_in(title: str) -> str | None:
     names = {word for word in re.findall(r"[^\W_]+", title) if word in _ZONE_NAMES or re.fullmatch("[A-Z][SD]T", word)}
     hours = _ZONE_NAMES.get(names.pop()) if len(names) == 1 else None
     return None if hours is None else f"UTC{hours:+d}"
+
+
+def city_zone_in(text: str) -> str | None:
+    """The zone that a text names by a city, as in America/Sao_Paulo."""
+    if found := re.search(_CITY, text):
+        with suppress(KeyError, ValueError, OSError):
+            return ZoneInfo(found[0]).key
+    return None
+
+
+def unknown_zone_in(stamp: str) -> str | None:
+    """The letters after a time, such as CST, if they do not stand for one offset from UTC."""
+    found = re.search(rf"\d ?(?:[AP]M )?({_ZONE_LETTERS})(?: \d{{4}})?$", stamp)
+    return found[1] if found and found[1] not in _OFFSETS_H else None
 
 
 def lost_its_hour(text: str) -> bool:
@@ -144,9 +182,9 @@ def parse_minutes_and_zone(text: str) -> MinutesAndZone:
     found = _TAIL.fullmatch(text.strip())
     if not found:
         return NO_MINUTES
-    minute, second, fraction, ms, half, utc, sign, offset_h, offset_min = found.groups()
+    minute, second, fraction, ms, half, zone, sign, offset_h, offset_min = found.groups()
     seconds = 60 * int(minute) + float(f"{second or 0}.{fraction or 0}") + int(ms or 0) / 1000
-    offset_s = 0 if utc else math.nan
+    offset_s = 3600 * _OFFSETS_H.get((zone or "").upper(), math.nan)
     if sign:
         offset_s = int(f"{sign}1") * (3600 * int(offset_h) + 60 * int(offset_min or 0))
     return MinutesAndZone(seconds, 12 * (half in "pP") if half else math.nan, offset_s)
@@ -154,12 +192,15 @@ def parse_minutes_and_zone(text: str) -> MinutesAndZone:
 
 @lru_cache(maxsize=4096)
 def read_date(text: str, order: str | None) -> tuple[float, float, float]:
-    """A month first between dots, and a short year first without dashes, count only where `order` allows them."""
+    """A month first between dots, and a short year first without dashes, count only where `order` allows them.
+
+    A person who types a date means neither, and gives no `order`.
+    """
     if found := _NUMERIC_DATE.fullmatch(text):
         first, separator, second, third = found.groups()
         if len(first) == 4:
             return (_days(first, second, third),) * 3
-        month_first = separator != "." or order == "month-first"
+        month_first = separator != "." or order is not None
         year_first = len(first) == 2 and (separator == "-" or order == "year-first")
         return (
             _days(third, second, first),

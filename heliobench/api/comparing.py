@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import KW_ONLY, replace
 from itertools import cycle
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from analysis.options.comparing import ComparisonSettings
@@ -13,6 +14,7 @@ from analysis.saved.file import REPEAT, SavedTest, is_saved_test, stem_of
 from daq.common.errors import InputError
 from daq.common.messages import Message
 from daq.common.sentences import say
+from daq.options.importing import ImportOptions
 from daq.options.kinds import Converted, Paths
 from daq.options.option import like, required
 from heliobench.api import BENCH, DATA, BenchSource, optional_bench, public
@@ -106,8 +108,7 @@ def compare_tests(options: CompareOptions) -> "ComparisonOfTests":
 
 def _tests_of(options: CompareOptions) -> tuple[list[_Test], list[Message]]:
     """The options of each file's own test, and a warning for each saved one whose files have changed."""
-    from analysis.curve.points_table import points_table
-    from daq.importers.file_options import options_by_file, settings_for
+    from daq.importers.file_options import options_by_file
 
     if not options.data:
         raise InputError.of("nothing_to_compare", "A comparison takes two tests, and there is at most one here.")
@@ -119,13 +120,7 @@ def _tests_of(options: CompareOptions) -> tuple[list[_Test], list[Message]]:
     for path in options.data:
         own: Any
         if path in files:
-            bench, name = next(benches), stem_of(path)
-            given = {"bench": bench, "flow_readings": next(meters), "import_options": by_file[path]}
-            importing = settings_for(path, bench=bench, options=options.import_options)
-            is_a_table = points_table(path, importing, bool(options.area_m2)) is not None
-            own = (
-                CurveOptions([path], area_m2=options.area_m2, **given) if is_a_table else AnalyzeOptions(path, **given)
-            )
+            found = _tests_in(path, next(benches), next(meters), by_file[path], options)
         else:
             test = SavedTest.read(path)
             if test.command not in options.reads_tests:
@@ -134,12 +129,31 @@ def _tests_of(options: CompareOptions) -> tuple[list[_Test], list[Message]]:
             own = options_of_test(test, AnalyzeOptions if test.command == "analyze" else CurveOptions, beside)
             name = path.parent.resolve().name if path.name == REPEAT and not test.name else test.title
             changes += [] if options.repeated else inner_changes(own)
-        if options.by == "curve" and isinstance(own, AnalyzeOptions):
-            own = own.part(CurveOptions, data=[own.data, *own.join])
-        if name in (taken for taken, _ in tests):
-            name = f"{name} ({len(tests) + 1})"
-        tests.append((name, own))
+            found = [(name, own)]
+        for name, own in found:
+            if options.by == "curve" and isinstance(own, AnalyzeOptions):
+                own = own.part(CurveOptions, data=[own.data, *own.join])
+            if name in (taken for taken, _ in tests):
+                name = f"{name} ({len(tests) + 1})"
+            tests.append((name, own))
     return tests, changes
+
+
+def _tests_in(path: Path, bench: Any, meter: Any, importing: ImportOptions, options: CompareOptions) -> list[_Test]:
+    """The test of a file; or one for each sheet of a workbook, unless a sheet is chosen."""
+    from analysis.curve.points_table import points_table
+    from daq.importers.file_options import settings_for
+    from daq.importers.open_table import sheets_of
+
+    sheets = [] if settings_for(path, bench, importing).sheet else sheets_of(path)
+    ways = {name: {**(importing or {}), "sheet": name} for name in sheets} if sheets[1:] else {stem_of(path): importing}
+    tests = list[_Test]()
+    for name, own in ways.items():
+        given = {"bench": bench, "flow_readings": meter, "import_options": own}
+        is_a_table = points_table(path, settings_for(path, bench, own), bool(options.area_m2)) is not None
+        test = CurveOptions([path], area_m2=options.area_m2, **given) if is_a_table else AnalyzeOptions(path, **given)
+        tests.append((name, test))
+    return tests
 
 
 def _one_for_each(

@@ -11,6 +11,7 @@ from analysis.options.reports import LANG, OUT, ReportOptions
 from analysis.options.saving import Saveable
 from analysis.options.testing import COLLECTOR
 from daq.common.sentences import say
+from daq.options.importing import IMPORT_OPTIONS, ImportTable
 from daq.options.kinds import FILE, Converted, FilePath, OptionalPath
 from daq.options.option import like, option, required
 from daq.options.option_set import OptionSet
@@ -105,14 +106,17 @@ class YearFiles(OptionSet):
         FILE,
         say("Weather files"),
         say(
-            "Hourly weather: EPW, TMY3, INMET, NASA POWER, NSRDB, PVGIS or SolarAnywhere. Several files, or a folder "
-            "of them, are the years of one place."
+            "Hourly weather: an EPW file, or any table with times, global sunlight and air temperature, such as "
+            "INMET's. Several files, or a folder of them, are the years of one place."
         ),
         if_unset=say("the bench file's monthly climate"),
         many=True,
     )
     curve: "CurveSource | None" = like(CURVE, if_unset=say("a model of the bench file's collector"), instead_of="model")
     collector: str | None = COLLECTOR
+    import_options: ImportTable = like(
+        IMPORT_OPTIONS, help='How to read a table of weather, such as ``{"column": ["ambient=T2"]}``.'
+    )
 
 
 class AnnualOptions(YearFiles, YearSettings, Saveable, ReportOptions, command="annual"):
@@ -142,7 +146,7 @@ def annual(options: AnnualOptions) -> "AnnualYield":
     from daq.importers.weather_file import read_weather
 
     bench = load_bench(options.bench)
-    file = read_weather(list(options.weather), bench.site) if options.weather else None
+    file = read_weather(list(options.weather), bench.site, options.import_options) if options.weather else None
     collector = collector_of(bench, None if options.curve is None else measured_curve(options.curve), options.collector)
     return finish(options, annual_yield(collector, options, file), "analysis.report.yearly.content", collector)
 

@@ -1,8 +1,9 @@
 """The functions `preview`, `run_status` and `serial_ports`, which look at things and change nothing."""
 
 from dataclasses import KW_ONLY
+from itertools import takewhile
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from daq.common.sentences import say
 from daq.options.importing import IMPORT_OPTIONS, ImportTable
@@ -58,8 +59,12 @@ def preview(options: PreviewOptions) -> "Preview":
                 "Say which, with {OPTION:table-of readings} or {OPTION:table-of points}.",
                 file=paths[0].name,
             )
-        if paths and all(points_table(path, settings[path]) is not None for path in paths):
-            return Preview("points")
+        tables = list(
+            takewhile(lambda table: table is not None, (points_table(path, settings[path]) for path in paths))
+        )
+        if paths and len(tables) == len(paths):
+            previews = [_of_points(table, path) for table, path in zip(tables, paths, strict=True)]
+            return next((each for each in previews if each.question), previews[0])
         one = len(paths) == 1
         recording, bench = open_data(paths[0], None, import_options) if one else open_files(paths, None, import_options)
     except InputError as error:
@@ -67,6 +72,32 @@ def preview(options: PreviewOptions) -> "Preview":
             return Preview("readings", question=question)
         raise
     return preview_of(recording, bench is not None, sensor_warnings(recording, bench))
+
+
+def _of_points(table: Any, path: Path) -> "Preview":
+    """A column's `name` is the quantity that it is taken to hold."""
+    from analysis.curve.point_columns import meanings_of, unit_of
+    from analysis.curve.points_table import require_readable_columns
+    from daq.common.errors import QuestionError
+    from daq.exporters.preview import FIRST_ROWS, Preview, ProposedColumn, Question
+
+    meanings = {title: meaning for meaning, titles in meanings_of(table).items() for title in titles}
+    columns = [
+        ProposedColumn(
+            title,
+            unit_of(table, title) or "",
+            [cell if isinstance(cell, float) and abs(cell) < 1e30 else None for cell in table[title].head(FIRST_ROWS)],
+            meanings.get(title, ""),
+            {},
+        )
+        for title in table.columns
+    ]
+    question = None
+    try:
+        require_readable_columns(table, path)
+    except QuestionError as error:
+        question = Question(path.name, error.message, {"column": []})
+    return Preview("points", question, columns=columns, warnings=table.attrs["warnings"])
 
 
 def run_status(run: FilePath) -> "RunStatus":

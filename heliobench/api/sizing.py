@@ -74,7 +74,11 @@ def size_system(options: SizeSystemOptions) -> "SystemSizing":
 
     demand, bench = demand_of(options), optional_bench(options.bench)
     measured = None if options.curve is None else measured_curve(options.curve)
-    file = read_weather(list(options.weather), bench.site if bench else None) if options.weather else None
+    file = (
+        read_weather(list(options.weather), bench.site if bench else None, options.import_options)
+        if options.weather
+        else None
+    )
     collector, settings = collector_of(bench, measured, options.collector), options.part(YearSettings)
     tested = collector_of(None, measured) if options.tested_panel and measured and measured.area_m2 else None
     panel_m2 = options.panel_area_m2 or (tested.panel_area_m2 if tested else None)

@@ -110,7 +110,12 @@ _WORDS: dict[str, dict[str, str]] = {
         "h": say("Hours"),
         "d": say("Days"),
     },
-    "date_order": {"day-first": say("Day first"), "month-first": say("Month first"), "year-first": say("Year first")},
+    "date_order": {
+        "day-first": say("Day first"),
+        "month-first": say("Month first"),
+        "year-first": say("Year first"),
+        "swapped": say("A spreadsheet exchanged them"),
+    },
     "repeated_hour": _PLACES,
     "same_time": _PLACES,
     "table_of": {"readings": say("A timed test"), "points": say("A table of test points")},

@@ -1,13 +1,15 @@
 """Says how a declared option appears in a form: its field's name, its widget, and the unit that is typed."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import partial
 from typing import Any, Generic, TypeAlias, TypeVar
 
 from analysis.saved.file import FILE_KINDS
 from daq.common.sentences import FormattedNumbers, say
+from daq.importers.renamed_columns import titles_by_channel
 from daq.options import kinds
+from daq.options.importing import FILE_OPTIONS
 from daq.options.option import FRACTION, PURE_NUMBER, Option
 from heliobench.api import options_of
 from heliobench.app.folder import TABLES, Folder
@@ -43,6 +45,8 @@ class Control:
         Makes it a box to tick, which gives this value.
     endings : tuple of str
         Those of the folder's files that it offers.
+    pair : str
+        For the import option `column`: the quantity whose title is typed.
     """
 
     option: Option
@@ -55,6 +59,7 @@ class Control:
     initial: str = ""
     ticks: str = ""
     endings: tuple[str, ...] = TABLES
+    pair: str = ""
 
     def __post_init__(self) -> None:
         option, settle = self.option, partial(object.__setattr__, self)
@@ -68,6 +73,28 @@ class Control:
             text = "" if usual is None else FormattedNumbers(f"{usual / self.unit_size:g}")
             settle("initial", self.initial or (text if self.needed or option.default is not None else ""))
             settle("blank", self.blank or (say("automatic") if option.if_unset and not self.needed else text))
+
+    def chosen_in(self, choices: Mapping[str, Any]) -> Any:
+        """Its value among a test's choices. Those of the import options are in a table of their own."""
+        if not self._is_for_import:
+            return choices.get(self.option.name)
+        value = (choices.get("import_options") or {}).get(self.option.name)
+        return titles_by_channel(value).get(self.pair) if self.pair else value
+
+    def put_in(self, choices: Choices, value: Any) -> None:
+        if not self._is_for_import:
+            choices[self.option.name] = value
+            return
+        importing = dict(choices.get("import_options") or {})
+        if self.pair:
+            others = [each for each in importing.get("column", []) if not each.startswith(f"{self.pair}=")]
+            value = [*others, *(f"{self.pair}={title}" for title in value or ())]
+        importing[self.option.name] = value
+        choices["import_options"] = {name: each for name, each in importing.items() if each} or None
+
+    @property
+    def _is_for_import(self) -> bool:
+        return self.option.name in FILE_OPTIONS and self.option.flag == FILE_OPTIONS[self.option.name].flag
 
     @property
     def _own_unit(self) -> str:

@@ -21,7 +21,7 @@ from daq.common.files import move
 RUNS = (".sqlite",)
 BENCHES = (".toml",)
 TABLES = (".csv", ".tsv", ".txt", ".dat", ".log", ".lvm", ".xlsx", ".xlsm", ".xls", ".ods")
-WEATHER = (".epw", ".csv", ".json")
+WEATHER = (".epw", ".json", *TABLES)
 PICTURES = (".png", ".jpg", ".jpeg", ".gif", ".bmp", ".tif", ".tiff", ".webp")
 _OWN = ".heliobench"  # for work in progress, the bin, and finding a recorder again
 _LONGEST_NAME = 120

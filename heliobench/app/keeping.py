@@ -56,7 +56,7 @@ def keep_form(visit: Visit, form: CommandForm[Any]) -> SavedTest:
     for control in form.controls:
         fields = [control.field, *(control.when[:1] if control.when else ())]
         if test is None or any(visit.every(field) != shown.get(field) for field in fields):
-            choices[control.option.name] = _plain(folder, visit.value(control))
+            control.put_in(choices, _plain(folder, visit.value(control)))
     choices = completed(form, form.adjusted(folder, choices, before))
     return saved_tests.keep(folder, form.options.command, choices, test, stem_for(visit, form, choices))
 
@@ -122,7 +122,7 @@ def _plain(folder: Folder, value: Any) -> Any:
 
 
 def _fields_of(form: CommandForm[Any], choices: Mapping[str, Any], language: Language) -> dict[str, list[str]]:
-    fields = {each.field: _texts(each, choices.get(each.option.name), language) for each in form.controls}
+    fields = {each.field: _texts(each, each.chosen_in(choices), language) for each in form.controls}
     # A field that only chooses between others follows from those that are filled in.
     switches = (each.when for each in reversed(form.controls) if each.when and fields[each.field])
     return {field: [value] for field, value in switches if field not in fields} | fields

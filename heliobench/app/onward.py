@@ -12,6 +12,7 @@ from analysis.saved.file import SavedTest, stem_of
 from analysis.saved.inputs import choices_of
 from daq.bench import Bench
 from daq.common.sentences import say
+from daq.parsing.text import fold
 from heliobench.api import options_of
 from heliobench.app import drafts, saved_tests
 from heliobench.app.folder import Folder
@@ -51,6 +52,8 @@ def go_on(visit: Visit, then: Mapping[str, Any], bench: str | None) -> Reply:
     if page in _OPTIONS and (tests_of(then) or "choices" in then):
         test, choices = choices_for(folder, then, bench)
         command, stem = _OPTIONS[page].command, stem_of(Path(then.get("file", ["test"])[0]))
+        by_file = choices.get("import_options", {}).get("files", {}).values()
+        stem += "".join(f"-{fold(own['sheet'])}" for own in by_file if "sheet" in own and len(by_file) == 1)
         stem += f"-{visit.language(say('curve'))}" if page == "curve" else ""
         if test is None:  # The same files, read in the same way, are the same test.
             test = next(

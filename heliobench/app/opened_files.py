@@ -14,11 +14,13 @@ from daq.bench.importing import FileSection
 from daq.bench.rewriting import Table
 from daq.common.errors import InputError
 from daq.common.files import read_bytes
+from daq.common.sentences import say
 from daq.exporters.preview import sheet_names
 from daq.importers.file_options import settings_for
 from daq.importers.flow_readings import meter_columns, stated_unit
 from daq.importers.renamed_columns import titles_by_channel
 from daq.importers.small_tables import read_table
+from daq.importers.workbook import ALL_SHEETS
 from daq.run.file import is_database
 from heliobench.api.files import read
 from heliobench.app import columns, saved_tests
@@ -85,9 +87,29 @@ class OpenedFiles:
                 form.table = {key: each for key, each in forms[0].table.items() if key not in _OF_ONE_DAY} | form.table
             if (sheets := _sheets_of(path)) and len(sheets) > 1:
                 sheet = next(each for each in form.root.fields if each.key == "sheet")
-                sheet.kind, sheet.choices = "choice", {name: name for name in sheets}
+                sheet.kind = "choice"
+                sheet.choices = {ALL_SHEETS: say("All the sheets, joined")} | {name: name for name in sheets}
+            if pairs := self._point_columns(known):
+                form.table |= {"table_of": "points", "column": pairs}
             forms.append(form)
         return forms
+
+    def _point_columns(self, known: Mapping[str, Any]) -> list[str]:
+        """What the user says that each column of a table of points holds, as the import option `column` takes it."""
+        typed = self.visit.typed
+        if not any(name.startswith("point.") for name in typed) or typed.get("file0.table_of") == "readings":
+            return known.get("column", []) if known.get("table_of") == "points" else []
+        pairs = []
+        for index in (name.removeprefix("point.") for name in typed if name.startswith("point.")):
+            title, unit = typed.get(f"point_title.{index}", ""), typed.get(f"point_unit.{index}")
+            meaning = typed[f"point.{index}"]
+            pairs += (
+                [f"{meaning}={title} ({unit})" if unit and meaning == "flow" else f"{meaning}={title}"]
+                if meaning
+                else []
+            )
+        used = {pair.partition("=")[0] for pair in pairs}
+        return pairs + [f"{meaning}=" for meaning in typed.get("points_were", "").split() if meaning not in used]
 
     @cached_property
     def seen(self) -> heliobench.Preview:

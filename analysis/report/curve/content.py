@@ -137,15 +137,14 @@ def _level_table(document: Document, name: str, caption: str, levels: list[Level
 
 def _comparison(document: Document, result: Curve) -> None:
     document.heading(say("Comparison with the models") if result.model_bands else say("Levels and residuals"))
-    document.paragraph(
-        say(
-            "{table} groups the points by their inlet temperature. {figure} shows the residuals, in which a trend "
-            "points to a condition that is handled badly.",
-            table=table_ref("levels"),
-            figure=figure_ref("residuals"),
-        )
+    grouped = say("{table} groups the points by their inlet temperature.", table=table_ref("levels"))
+    trends = say(
+        "{figure} shows the residuals, in which a trend points to a condition that is handled badly.",
+        figure=figure_ref("residuals"),
     )
-    _level_table(document, "levels", say("The efficiency at each inlet level."), result.levels)
+    document.paragraph(joined(" ", (grouped, trends)) if result.levels else trends)
+    if result.levels:
+        _level_table(document, "levels", say("The efficiency at each inlet level."), result.levels)
     add_left_out(document, result.left_out)
     caption = say("Measured minus predicted efficiency of each point, against its conditions.")
     document.figure("residuals", caption, figures.residuals(result, document.language))

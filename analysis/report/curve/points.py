@@ -61,7 +61,10 @@ def efficiency_text(efficiency: Quantity) -> str:
 
 def _point_table(document: Document, result: Curve) -> None:
     table, flow = result.table, flow_unit(result)
-    columns = {key: column for key, column in _COLUMNS.items() if key in table}
+    columns = {key: column for key, column in _COLUMNS.items() if key in table and table[key].notna().any()}
+    if "inlet_c" not in columns:
+        table = table.assign(reduced=table["excess_k"] / table["irradiance_w_m2"].fillna(result.band.irradiance_w_m2))
+        columns["reduced"] = ("ΔT/G", "m² K/W", ".4f")
     timed, has_flow = "start" in table, "flow_kg_s" in table
     rows = (
         (

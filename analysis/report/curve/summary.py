@@ -155,4 +155,7 @@ def _conditions(document: Document, result: Curve) -> None:
     notes += result.condition_notes
     if "row" in table and "flow_kg_s" in table:
         notes.append(say("The flow is worked out from each point's heat and temperature rise."))
-    first_page.add_conditions(document, say("Conditions of the points."), conditions, joined(" ", notes))
+    if conditions:
+        first_page.add_conditions(document, say("Conditions of the points."), conditions, joined(" ", notes))
+    else:
+        document.paragraph(joined(" ", notes))

@@ -65,6 +65,12 @@ def headline(result: AnnualYield) -> str:
         efficiency, sun = _text(period.efficiency, "%", 100), _text(period.irradiation_kwh_m2, "kWh/m²", digits=4)
         share = say(": {efficiency} of {sun}", efficiency=efficiency, sun=sun)
     heat = {"gj": _text(period.useful_heat_gj, "GJ"), "kwh": _text(period.useful_heat_kwh, "kWh"), "share": share}
+    if result.gaps and (days := result.gaps.only_days):
+        return say(
+            "This is not a whole year. The {days} days of the weather file give {gj} of useful heat, or {kwh}{share}.",
+            days=days,
+            **heat,
+        )
     if part := result.part_of_year:
         return say(
             "This is not a whole year. The months of the weather file ({months}) give {gj} of useful heat, or "
@@ -87,6 +93,10 @@ def headline(result: AnnualYield) -> str:
 
 def best_tilt(result: AnnualYield) -> str:
     if (part := result.part_of_year) and part.best_tilt_deg is not None:
+        if result.gaps and result.gaps.only_days:
+            return say(
+                "For these days alone, the best tilt is {tilt}°. A year's is different.", tilt=part.best_tilt_deg
+            )
         return say("For these months alone, the best tilt is {tilt}°. A year's is different.", tilt=part.best_tilt_deg)
     tilt_deg = result.best_tilt_deg.year
     if tilt_deg is None:

@@ -3,24 +3,33 @@
 import io
 import re
 from dataclasses import dataclass, field
+from datetime import UTC
+from itertools import pairwise
 from pathlib import Path
+from zoneinfo import ZoneInfo
 
 import pandas as pd
 
 from daq.bench.importing import ImportSection
 from daq.common.errors import InputError
 from daq.common.files import decode, read_bytes
-from daq.common.messages import Message
+from daq.common.messages import Message, warn
 from daq.common.sentences import say
-from daq.common.units import ENERGY_PER_AREA, find_unit
-from daq.data.recording import Recording
+from daq.data.role_guessing import guess_role
+from daq.importers.cell_kinds import count_values
 from daq.importers.layout import Layout
 from daq.importers.open_table import open_table
+from daq.importers.time_zones import localise
 from daq.importers.timed_tables import read_readings
+from daq.importers.vendors.tmy3 import position_in
+from daq.importers.weather.columns import in_our_units, weather_columns
+from daq.parsing.text import fold
 
 _MAX_BYTES = 200 << 20
-_TABLES = ("INMET", "NASA POWER", "NSRDB", "PVGIS", "TMY3")
-_CURE = say("Give an hourly file as downloaded: EPW, TMY3, INMET, NASA POWER, NSRDB, PVGIS or SolarAnywhere.")
+_HARMLESS = ("rows_sorted", "cells_not_numbers", "missing_marks", "columns_without_numbers", "other_time_columns")
+_CURE = say(
+    "Give an EPW file as it was downloaded, or an hourly table with times, global sunlight and air temperature."
+)
 _NUMBER = r"([-+]?\d*[.,]?\d+)"
 _IN_THE_PLANE = {"Gb(i)": "poa_direct", "Gd(i)": "poa_sky_diffuse", "Gr(i)": "poa_ground_diffuse"}
 # The formats' codes for a missing value lie outside these. The names are pvlib's.
@@ -45,17 +54,18 @@ class WeatherRows:
     position_deg: tuple[float, float] | None  # latitude and longitude
     plane_deg: tuple[float, float] | None = None  # tilt and compass bearing, where the sunlight is given on a slope
     warnings: list[Message] = field(default_factory=list)
+    is_plainly_weather: bool = True  # and not a test's log, which has sunlight and air too
 
 
-def read_rows(path: Path) -> WeatherRows:
-    """The format is told from the content."""
+def read_rows(path: Path, settings: ImportSection | None = None) -> WeatherRows:
+    """The format is told from the content. The `settings` are for a table."""
     head = decode(read_bytes(path, 4000)).lstrip()
     if head.upper().startswith("LOCATION,"):
         rows = _through_pvlib(path, "EPW")
     elif head.startswith("{") and '"inputs"' in head:
         rows = _through_pvlib(path, "PVGIS")
     else:
-        rows = _through_the_importers(path, head)
+        rows = _through_the_importers(path, head, settings or ImportSection())
     if rows.position_deg and not (abs(rows.position_deg[0]) <= 90 and abs(rows.position_deg[1]) <= 180):
         latitude, longitude = rows.position_deg
         raise InputError.of(
@@ -101,65 +111,78 @@ def _through_pvlib(path: Path, kind: str) -> WeatherRows:
     return WeatherRows(path, kind, values, position_deg, plane_deg)
 
 
-def _through_the_importers(path: Path, head: str) -> WeatherRows:
-    layout = _layout(path, head)
+def _through_the_importers(path: Path, head: str, settings: ImportSection) -> WeatherRows:
+    layout = _layout(path, head, settings)
     kind, preamble = layout.dialect.name, "\n".join(" ".join(row) for row in layout.above)
-    recording = read_readings(path, None, ImportSection())
-    names = recording.quantities | {name: title for title, name in _IN_THE_PLANE.items()}
-    values = pd.DataFrame(_columns(recording, names), index=recording.times)
+    recording = read_readings(path, None, settings)
+    columns, notes = weather_columns(recording, settings.column)
+    for index, column in enumerate(recording.columns):
+        if column.name in _IN_THE_PLANE:
+            columns[_IN_THE_PLANE[column.name]] = in_our_units(recording, index, column.unit)
+    times = recording.times
+    if times.tz is None and "clock" in recording.meta:
+        times = localise(path, times, recording.meta["clock"], settings.repeated_hour, recording.warnings)
+    if isinstance(times.tz, ZoneInfo):  # The hours are put on a clock that has no summer time.
+        times = times.tz_convert(UTC)
     offset_h = _number_after(preamble, r"Irradiance Time Offset \(h\)") or 0
-    values.index += pd.Timedelta(seconds=recording.to_middle_s + 3600 * offset_h)
+    values = pd.DataFrame(columns, times + pd.Timedelta(seconds=recording.to_middle_s + 3600 * offset_h))
     slope_deg, from_south_deg = (_number_after(preamble, f"(?m)^{label}") for label in ("Slope", "Azimuth"))
     plane_deg = None
     if slope_deg == 0 or (slope_deg and from_south_deg is not None):
         plane_deg = _pvgis_plane(slope_deg, from_south_deg or 0)
     # A typical year's rows are out of order by design. Gaps are counted later, and only in the columns that are used.
-    warnings: list[Message] = [
-        each for each in recording.warnings if each.code not in ("rows_sorted", "cells_not_numbers", "missing_marks")
-    ]
-    return WeatherRows(path, kind, values, _position_deg(layout, preamble), plane_deg, warnings)
+    warnings: list[Message] = [each for each in recording.warnings if each.code not in _HARMLESS]
+    if kind == "table" and "stamps" not in recording.meta and recording.interval_s > 1800:
+        notes.append(
+            warn(
+                "weather_stamps_assumed",
+                "Each row of the weather is taken for the moment of its time.",
+                "If it is the mean of the hour before, add {OPTION:stamps end}.",
+                weight="note",
+            )
+        )
+    of_a_test = any(guess_role(column).role in ("inlet", "outlet") for column in recording.columns)
+    is_plainly_weather = kind != "table" and bool(recording.quantities)
+    is_plainly_weather |= not of_a_test and times[-1] - times[0] >= pd.Timedelta(hours=23)
+    title = say("a plain table") if kind == "table" else kind
+    return WeatherRows(
+        path, title, values, _position_deg(layout, preamble), plane_deg, warnings + notes, is_plainly_weather
+    )
 
 
-def _layout(path: Path, head: str) -> Layout:
+def _layout(path: Path, head: str, settings: ImportSection) -> Layout:
     try:
-        with open_table(path, ImportSection()) as cells:
-            if cells.layout.dialect.name in _TABLES:
-                return cells.layout
-    except InputError:
-        pass
+        with open_table(path, settings) as cells:
+            return cells.layout
+    except InputError as error:
+        if error.message.code not in ("not_a_table", "workbook_damaged", "file_empty", "titles_without_rows"):
+            raise
     cure = say("It is a zip archive: unpack it first.") if head.startswith("PK") and path.suffix == ".zip" else _CURE
     raise InputError.of(
         "not_a_weather_file", "{path} is not a weather file that heliobench reads.", cure, path=str(path)
     )
 
 
-def _columns(recording: Recording, titles: dict[str, str]) -> dict[str, object]:
-    """Give the weather's columns in the units that heliobench computes in."""
-    places = {column.name: place for place, column in enumerate(recording.columns)}
-    columns: dict[str, object] = {}
-    for name, title in titles.items():
-        if name in PLAUSIBLE and title in places:
-            readings, unit = (
-                recording.readings[:, places[title]],
-                find_unit(recording.columns[places[title]].unit or ""),
-            )
-            readings = unit.to_base(readings) if unit else readings
-            # A total is an hour's, even in a file that skips hours.
-            is_total = unit and unit.base == ENERGY_PER_AREA
-            columns[name] = readings / min(recording.interval_s or 3600, 3600) if is_total else readings
-    return columns
-
-
 def _position_deg(layout: Layout, preamble: str) -> tuple[float, float] | None:
     rows = [row for row in layout.above if any(row)]
-    if layout.dialect.name == "TMY3" and rows:
-        preamble = "Latitude {} Longitude {}".format(*[*rows[0][4:6], "", ""])
-    elif layout.dialect.name == "NSRDB" and len(rows) > 1:
-        preamble = " ".join(f"{name} {value}" for name, value in zip(rows[0], rows[1], strict=False))
-    latitude, longitude = (
-        _number_after(preamble, rf"(?i){word}(?: \([a-z ]*\))?") for word in ("latitude", "longitude")
-    )
+    if layout.dialect.name in ("TMY3", "SolarAnywhere") and rows:
+        preamble = "Latitude {} Longitude {}".format(*position_in(rows[0]))
+    for names, values in pairwise(rows):  # The values can stand below their labels.
+        if {"latitude", "longitude"} <= set(map(fold, names)) and count_values(values) > 1 and not count_values(names):
+            preamble = " ; ".join(f"{name} {value}" for name, value in zip(names, values, strict=False))
+            break
+    latitude, longitude = (_angle_after(preamble, label) for label in ("lat(?:itude?)?", "lon(?:g|gitude?)?"))
     return None if latitude is None or longitude is None else (latitude, longitude)
+
+
+def _angle_after(text: str, label: str) -> float | None:
+    """Degrees, as in "Latitude (decimal degrees): -25.4", "Lat 25.4 S" or "Longitude 49°16'W"."""
+    minutes = r"(?: ?[°º](?: ?(\d+(?:[.,]\d+)?) ?['′](?: ?[\d.,]+ ?(?:\"|″|''))?)?)?"
+    found = re.search(rf"\b(?i:{label})(?: ?\([^)]*\))?[:=\s]+{_NUMBER}{minutes}(?: ?([NSEWO])\b)?", text)
+    if not found:
+        return None
+    size = abs(float(found[1].replace(",", "."))) + float((found[2] or "0").replace(",", ".")) / 60
+    return -size if found[1].startswith("-") or found[3] in ("S", "W", "O") else size
 
 
 def _number_after(text: str, label: str) -> float | None:

@@ -1,6 +1,6 @@
 """Puts a weather file's rows on whole months of hours, fills short gaps, and leaves out what is too empty."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -25,6 +25,8 @@ class GapCounts:
     filled_hours: int  # in daylight
     days_left_out: int  # of the months that are kept
     refused_months: list[str]  # as 2026-01
+    # Where the file fills half of no month: the number of its days, which stand only for themselves.
+    only_days: int | None = field(default=None, metadata={"json": "if present"})
 
 
 def on_whole_months(label: str, values: pd.DataFrame) -> pd.DataFrame:
@@ -71,7 +73,12 @@ def without_gaps(
     usable &= hours["temp_air"].groupby(day).transform("count") > 0
     share = usable.groupby(month).mean()
     refused, thin = share[share < 0.5], share[share.between(0.5, 1 - _NOTABLE_SHARE)]
-    if len(refused) == len(share):
+    own_days = hours["temp_air"].notna().groupby(day).transform("sum") > 12
+    only_days = len(refused) == len(share) and own_days.groupby(month).mean().max() < 0.5
+    only_days = bool(only_days and (usable & own_days).sum() > own_days.sum() / 2)
+    if only_days:
+        share, refused = share * 0 + 1, refused[:0]
+    elif len(refused) == len(share):
         raise InputError.of(
             "weather_mostly_missing",
             "{path} cannot be used: most days lack the radiation or the air temperature in {months}.",
@@ -88,10 +95,19 @@ def without_gaps(
     notes = _fill_wind_and_humidity(filled, kept & daylight)
     years = share.drop(refused.index).index.month.value_counts()
     filled["weight"] = 1 / share.reindex(month).to_numpy().clip(0.5) / years.reindex(month.month).to_numpy()
-    counts = GapCounts(
-        int((lacking & kept).sum()), int((~usable & in_kept_month).sum()) // 24, [str(m) for m in refused.index]
-    )
-    if counts.filled_hours or counts.days_left_out:
+    filled["weight"] = 1.0 if only_days else filled["weight"]
+    left_out = int((~usable & (own_days if only_days else in_kept_month)).sum()) // 24
+    days = int(kept.sum()) // 24 if only_days else None
+    counts = GapCounts(int((lacking & kept).sum()), left_out, [str(m) for m in refused.index], days)
+    if only_days and (counts.filled_hours or counts.days_left_out):
+        notes.append(
+            say(
+                "Gaps in the weather: {hours} hours of daylight are interpolated, and {days} days are left out.",
+                hours=counts.filled_hours,
+                days=counts.days_left_out,
+            )
+        )
+    elif counts.filled_hours or counts.days_left_out:
         notes.append(
             say(
                 "Gaps in the weather: a day that lacks up to {most} hours of daylight is filled by interpolating its "

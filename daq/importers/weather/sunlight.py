@@ -15,6 +15,24 @@ _MONTH_MISFIT = 0.05  # sound files are within 0.04
 _OFF_NOON_MIN = 40  # clouds alone move the middle of the daylight by up to 15 minutes
 _IMPOSSIBLE_SHARE = 0.02
 _HOURS_TO_CHECK = 8784
+_DAYLIGHT_W_M2 = 50  # of diffuse light
+
+
+def without_a_dead_global(hours: pd.DataFrame) -> list[Message]:
+    """Blank a global irradiance that is zero beside a beam and a diffuse part, so that they can give it."""
+    has_parts = hours["dni"].notna() & (hours["dhi"] > 0)
+    dead, light = has_parts & (hours["ghi"] <= 0), has_parts & (hours["dhi"] > _DAYLIGHT_W_M2)
+    if not (dead & light).any():
+        return []
+    hours.loc[dead, "ghi"] = np.nan
+    return [
+        warn(
+            "weather_global_rebuilt",
+            "The weather file's global radiation is zero in {share:.3g} % of the hours of daylight. It is rebuilt "
+            "there from the beam and the diffuse part.",
+            share=100 * (dead & light).sum() / light.sum(),
+        )
+    ]
 
 
 def clock_error_min(hours: pd.DataFrame, utc: pd.DatetimeIndex, latitude_deg: float, longitude_deg: float) -> int:
@@ -23,8 +41,8 @@ def clock_error_min(hours: pd.DataFrame, utc: pd.DatetimeIndex, latitude_deg: fl
     A wrong clock breaks global = diffuse + beam·cos(zenith). PVGIS's EPW files, for one, name a zone and keep their
     rows in UTC. Where that sum cannot tell, the middle of the mean day's light must be near noon.
     """
-    light = hours["ghi"].fillna(hours["poa_global"])
-    if hours[["ghi", "dhi", "dni"]].notna().all(axis=1).mean() > 0.25:
+    light = hours["ghi"].fillna(hours["dhi"] + hours["dni"] / 2)  # The sum's true weights would not move its middle.
+    if hours[["ghi", "dhi", "dni"]].notna().all(axis=1).mean() > 0.25 and hours["ghi"].sum() > 0:
         some = hours.iloc[:_HOURS_TO_CHECK]
 
         def zenith_deg(minutes: int) -> Array:
@@ -38,7 +56,7 @@ def clock_error_min(hours: pd.DataFrame, utc: pd.DatetimeIndex, latitude_deg: fl
         best = min(by_shift, key=by_shift.__getitem__)
         if by_shift[best] < min(as_written / 2, _MONTH_MISFIT):
             return best
-    if hours["ghi"].isna().all() or light.count() < 0.25 * len(light):
+    if light.count() < 0.25 * len(light):
         return 0  # A slope's light is not centred on noon, and a few hours prove nothing.
     mean_day = light.groupby(hour_angle_deg(utc, longitude_deg).round()).mean()
     late_min = 4 * np.degrees(np.angle(np.sum(mean_day * np.exp(1j * np.radians(mean_day.index)))))

@@ -51,6 +51,14 @@ def _describe(result: heliobench.Curve) -> dict[str, Any]:
             (*PARAMETERS[key], None if key in result.undetermined else quantity.rounded())
             for key, quantity in result.parameters.items()
         ],
+        "lines": [
+            (title, [(*PARAMETERS[key], quantity.rounded()) for key, quantity in line.items()])
+            for title, line in (
+                (say("The straight line on the mean temperature"), result.line),
+                (say("The straight line on the inlet temperature"), result.inlet_line),
+            )
+            if line
+        ],
         "title": efficiency_title,
         "word": word,
         "left_out": [left_out_text(key, missing) for key, missing in result.left_out.items()],
@@ -72,8 +80,8 @@ def _point(result: heliobench.Curve, index: int) -> dict[str, Any]:
         request = f"{row['file']}=" * several + f"{OWN_NUMBER}{row['point']}"
         name = say("{number} of {file}", number=int(row["point"]), file=row["file"]) if several else str(row["point"])
     figures = (
-        f"{row['inlet_c']:.1f}",
-        f"{row['irradiance_w_m2']:.0f}",
+        f"{row['inlet_c']:.1f}".replace("nan", "–"),
+        f"{row['irradiance_w_m2']:.0f}".replace("nan", "–"),
         f"{100 * row['efficiency']:.1f}",
         f"{100 * row['residual_curve']:+z.1f}",
     )

@@ -4,11 +4,13 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from analysis.curve.point_columns import TITLES
 from analysis.monitoring.live_run import live_run_of
 from analysis.saved.file import SavedTest
 from daq.bench.importing import FileSection
 from daq.bench.roles import ROLES
 from daq.common.errors import InputError
+from daq.common.units import pretty
 from daq.importers.weather.formats import read_rows
 from daq.options.importing import FILE_OPTIONS
 from heliobench.app import columns, descriptions, drafts, onward, saved_tests
@@ -65,7 +67,13 @@ def preview_files(visit: Visit) -> Reply:
         values["problem"] = error.message
     seen = values["seen"]
     question = seen and seen.question
-    if seen and seen.kind != "readings" and not opening.is_being_checked:
+    if seen and seen.kind == "points":
+        values |= {
+            "meanings": TITLES,
+            "pretty": pretty,
+            "flow_units": {unit: choice_word("unit", unit) for unit in columns.meter_units("noted")},
+        }
+    if seen and seen.kind != "readings" and not (opening.is_being_checked or question):
         return _onward_without_columns(opening) | {"replace": True}
     if visit.text("asks") and not ((question and "table_of" in question.options) or (seen and seen.kind == "points")):
         values |= _first_questions(opening)
@@ -124,9 +132,8 @@ def _first_questions(opening: OpenedFiles) -> dict[str, Any]:
     folder = opening.visit.folder
     if not (opening.rig_name or any(form.table.get("table_of") for form in opening.forms)):
         with suppress(InputError):
-            for path in opening.paths:
-                read_rows(path)
-            return {"weather": opening.visit.url("year", weather=opening.names)}
+            if all(read_rows(path).is_plainly_weather for path in opening.paths):
+                return {"weather": opening.visit.url("year", weather=opening.names)}
     if opening.rig_name not in ("", ASK):
         return {}
     stems = {Path(name).stem for name in opening.names}

@@ -19,11 +19,13 @@ from daq.common.errors import InputError
 from daq.common.progress import stage
 from daq.common.sentences import say
 from daq.importers.weather.formats import read_rows
+from daq.options.importing import FILE_OPTIONS
 from daq.options.option import like
 from heliobench.api import options_of
 from heliobench.api.curves import measured_curve
 from heliobench.app import keeping, saved_tests
 from heliobench.app.charts import Axis, bars
+from heliobench.app.choices import choice_word
 from heliobench.app.controls import CommandForm, Control
 from heliobench.app.folder import WEATHER
 from heliobench.app.forms.collectors import with_one_collector
@@ -53,6 +55,17 @@ _INSTALLATION = (
     ),
     Control(_OF_THE_YIELD["tilt_deg"], blank=say("as described")),
     Control(_OF_THE_YIELD["collector"]),
+    *(
+        Control(like(FILE_OPTIONS["column"], title=title, help=example), f"{pair}_title", pair=pair)
+        for pair, title, example in (
+            ("irradiance", say("Title of the global radiation"), say("Its unit can follow, as in RAD (kJ/m2).")),
+            ("ambient", say("Title of the air temperature"), ""),
+        )
+    ),
+    *(
+        Control(FILE_OPTIONS[name], blank=say("automatic"))
+        for name in ("date_order", "stamps", "timezone", "sheet", "decimal")
+    ),
 )
 _YIELD = CommandForm(
     heliobench.annual,
@@ -104,9 +117,16 @@ def year_page(visit: Visit) -> str:
     installations = [name for name, table in saved_tests.bench_files(folder).items() if not table.get("channels")]
     return visit.render(
         "year.html",
+        answers={
+            name: {"": say("automatic")} | {each: choice_word(name, each) for each in option.choices}
+            for name, option in FILE_OPTIONS.items()
+            if option.choices
+        },
         benches=list(dict.fromkeys(installations + visit.every("bench"))),
         curves={name: name for name in visit.every("curve")} | curves,
-        weather=list(dict.fromkeys([*visit.every("weather"), *(name for name in others if read_by(read_rows, name))])),
+        weather=list(
+            dict.fromkeys([*visit.every("weather"), *(name for name in others if read_by(_is_weather, name))])
+        ),
     )
 
 
@@ -124,10 +144,13 @@ def _with_its_tests(visit: Visit) -> Visit:
 @lru_cache(1000)
 def _reads(reader: Callable[[Path], object], path: Path, _changed_ns: int) -> bool:
     try:
-        reader(path)
-    except InputError:
-        return False
-    return True
+        return bool(reader(path))
+    except InputError as error:
+        return error.message.code == "weather_unit_unclear"  # The page can answer that.
+
+
+def _is_weather(path: Path) -> bool:
+    return read_rows(path).is_plainly_weather
 
 
 def describe(visit: Visit) -> Reply:

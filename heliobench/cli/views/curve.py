@@ -25,7 +25,11 @@ def print_curve(out: Console, result: Curve) -> None:
     texts |= dict.fromkeys(result.undetermined, say("not determined"))
     print_findings(out, result.findings)
     out.print(table((say("Parameter"), "± 95 %"), texts.items()))
-    _print_levels(out, result.levels)
+    if result.levels:
+        _print_levels(out, result.levels)
+    else:
+        line = (f"{key} = {quantity.text(PARAMETERS[key][1])}" for key, quantity in result.line.items())
+        out.print(say("The straight line through the points: {line}.", line=FormattedNumbers("; ".join(line))))
     print_verdicts(out, result.verdicts)
     print_diagnosis(out, result.diagnosis)
     if result.fitted_models:
