@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -115,7 +116,7 @@ def _require_different_curves(curves: list[tuple[str, Curve]]) -> None:
         )
     seen: dict[object, str] = {}
     for name, curve in curves:
-        options = curve.provenance.settings.import_options or {}
+        options: dict[str, Any] = dict(curve.provenance.settings.import_options or {})
         sheets = frozenset(own.get("sheet") for own in (options, *options.get("files", {}).values())) - {None}
         if (key := (frozenset(curve.provenance.data), sheets, curve.collector_key)) in seen:
             raise InputError.of(

@@ -156,6 +156,8 @@ def read_rows(
             np.abs(mismatch_k) > _AGREE_K, say("its inlet and its rise do not give its mean temperature, which is used")
         )
     has_irradiance, stand_ins = "irradiance" in c, _complete_temperatures(c)
+    if "mean" not in c and ("rise" in c or ("outlet" in c and not stand_ins)):
+        c["mean"] = c["inlet"] + c.setdefault("rise", c.get("outlet", 0) - c["inlet"]) / 2
     on_the_inlet = "mean" not in c
     fluid_c, reduced = (c["inlet"], c.get("inlet_reduced")) if on_the_inlet else (c["mean"], c.get("reduced"))
     if "irradiance" not in c:
@@ -291,6 +293,7 @@ def _complete_temperatures(c: dict[str, Array]) -> set[str]:
         c["ambient"] = c[fluid] - excess_k
         return stand_ins and {"irradiance", "ambient"}
     lacks_air = "ambient" not in c
+    c.pop("mean", None)  # Nothing ties it to an inlet that is known only by its difference from the air.
     c[fluid] = c.setdefault("ambient", np.full(len(excess_k), _STAND_INS["ambient"])) + excess_k
     return (
         stand_ins | ({"inlet", "outlet"} if stand_ins or lacks_air else set()) | ({"ambient"} if lacks_air else set())

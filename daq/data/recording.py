@@ -156,9 +156,10 @@ def is_gap(steps_s: Array, interval_s: float) -> np.ndarray:
     A logger that keeps no pace misses none in a step that is usual for it. Nor does one that was set to a slower pace.
     """
     gaps = _is_long(steps_s, interval_s)
-    if gaps.sum() < _PACE_STEPS or np.median(steps_s) >= 1.5 * interval_s:  # A run that cannot keep its pace has gaps.
+    # A run's interval is the one that was planned, and the scans that it failed to make are gaps.
+    if gaps.sum() < _PACE_STEPS or np.median(steps_s) >= 1.5 * interval_s:
         return gaps
-    if longest_s := _longest_uneven_step_s(steps_s):
+    if (longest_s := _longest_uneven_step_s(steps_s)) and steps_s[steps_s <= longest_s].mean() < 1.2 * interval_s:
         return gaps & (steps_s > longest_s)
     runs = np.cumsum(np.r_[True, np.abs(np.diff(steps_s)) > 0.2 * steps_s[1:]])
     return gaps & (np.bincount(runs)[runs] < _PACE_STEPS)
@@ -178,18 +179,18 @@ def _is_long(steps_s: Array, interval_s: float) -> np.ndarray:
 
 
 def _longest_uneven_step_s(steps_s: Array) -> float | None:
-    """The longest step that is no gap, in a log that keeps no pace. None for one whose rows are on a grid.
+    """The longest step that is no gap, in a log that keeps no pace. None if most steps are alike.
 
     If rows come at random moments, one step in 100,000 is longer than this by chance.
     """
     some_s = steps_s[:: 2 * (len(steps_s) // 20_000) + 1]
     if len(some_s) < 20 or not (median_s := np.median(some_s)):
         return None
-    paces = some_s / median_s
+    usual = np.abs(some_s - median_s) <= 0.25 * median_s
     like_the_last = np.abs(np.diff(steps_s[:20_000])) <= 0.2 * steps_s[1:20_000]
-    off_the_grid = (np.abs(paces - paces.round().clip(min=1)) > 0.25) & (np.abs(some_s - median_s) > 1)
-    uneven = (off_the_grid.mean() > 0.25 or np.mean(np.abs(paces - 1) <= 0.25) < 0.4) and like_the_last.mean() < 0.7
-    return 5 * float(np.quantile(some_s, 0.9)) if uneven else None
+    # Whole-second stamps give a steady loop two lengths of step.
+    loops = np.quantile(some_s, 0.95) - np.quantile(some_s, 0.05) <= resolution_s(steps_s) == 1
+    return 5 * float(np.quantile(some_s, 0.9)) if max(usual.mean(), like_the_last.mean()) < 0.7 and not loops else None
 
 
 def find_gaps(times: pd.DatetimeIndex, interval_s: float) -> list[Gap]:

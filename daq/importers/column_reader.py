@@ -149,7 +149,7 @@ class ColumnReader:
         first = next((p for p in self.value_positions if self.layout.kinds[p] == "number"), 0)
         labelled = self._reader(first).read(frame[first], self.table_cells.mark or ".")[1]
         bare, empty = frame.index.isin(self.table_cells.bare_lines), frame.isna().all(axis=1).to_numpy()
-        self.blank += frame.index[bare & empty].tolist()
+        self.blank += [] if self.table_cells.source.titled else frame.index[bare & empty].tolist()
         whole = (
             frame[self.value_positions].notna().all(axis=1).to_numpy() & (frame[first] != REPEATED_HEADER).to_numpy()
         )

@@ -15,7 +15,7 @@ from daq.data.unit_spellings import looks_like_a_unit, unit_named
 from daq.importers import vendors
 from daq.importers.cell_kinds import TIMES, Kind, count_texts, count_values, find_delimiter, kind_of
 from daq.importers.numbers import is_mark
-from daq.importers.preamble import units_in_legend, zone_stated
+from daq.importers.preamble import units_elsewhere, zone_stated
 from daq.importers.row_mending import Mending, with_decimal_commas, without_cells_beside
 from daq.importers.spaced_columns import split_heading
 from daq.importers.stray_rows import is_a_header_of_numbers
@@ -77,9 +77,9 @@ def find_layout(source: TextSource, wanted: Collection[str] = (), decimal: str |
     rows = [split_line(line, delimiter) for line in lines]
     require_width(source.path, max(map(len, rows)))
     layout = _lay_out(source, delimiter, rows, wanted)
-    if layout.dialect.name == "table" and any(layout.titles) and not source.titled:
+    if layout.dialect.name == "table" and not source.titled:
         titles, numbered = layout.titles[: layout.header_cells], _first_rows(source, layout, rows)
-        mending = without_cells_beside(titles, numbered) if numbered else None
+        mending = without_cells_beside(titles, numbered) if numbered and any(titles) else None
         if numbered and not mending and delimiter == "," and not source.delimiter:
             mending = with_decimal_commas(source.path, titles, numbered, decimal)
         if mending:
@@ -107,8 +107,8 @@ def _lay_out(source: TextSource, delimiter: str, rows: Rows, wanted: Collection[
     first = _first_data_row(rows, below)
     if first is None:
         raise _no_numbers(source, rows)
-    sample, warnings = [row for row in rows[first : first + _SAMPLE_ROWS] if any(row)], []
-    if dialect.name == "table" and not any(map(count_texts, rows[:first])) and is_a_header_of_numbers(sample):
+    sample, warnings, past_numbers = [row for row in rows[first : first + _SAMPLE_ROWS] if any(row)], [], 0
+    if dialect.name == "table" and not source.titled and is_a_header_of_numbers(sample):
         warnings.append(
             warn(
                 "header_of_numbers",
@@ -116,8 +116,12 @@ def _lay_out(source: TextSource, delimiter: str, rows: Rows, wanted: Collection[
                 line=first + source.first_number,
             )
         )
-        dialect = replace(dialect, header=first if only_titles(rows[first]) else None)
+        if only_titles(rows[first]) and not any(map(count_texts, rows[:first])):  # A logger's addresses are titles.
+            dialect = replace(dialect, header=first)
+        else:
+            rows = [*rows[:first], [""], *rows[first + 1 :]]
         first, sample = first + 1, sample[1:]
+        past_numbers = first
     kinds = _column_kinds([row for row in sample if count_values(row)])
     if dialect.header is None:
         rows = [*(_uncommented(row, delimiter, kinds) for row in rows[:first]), *rows[first:]]
@@ -131,7 +135,7 @@ def _lay_out(source: TextSource, delimiter: str, rows: Rows, wanted: Collection[
         first = next((i for i in range(header + 1, first) if count_values(rows[i]) and not count_texts(rows[i])), first)
         between = [index for index in range(header + 1, first) if _is_heading(rows[index]) and not source.titled]
         units = units or next((index for index in between if _is_units(_over_numbers(rows[index], kinds))), None)
-        first = max([header, *between]) + 1
+        first = max(header + 1, past_numbers, *(index + 1 for index in between))
     titles, unit_cells = (list(rows[index]) if index is not None else [] for index in (header, units))
     if header is not None and dialect.header is None:
         titles, unit_cells = _with_neighbours(rows[:first], header, units, kinds, wanted)
@@ -148,13 +152,8 @@ def _lay_out(source: TextSource, delimiter: str, rows: Rows, wanted: Collection[
     sample = [(row + [""] * width)[:width] for row in sample]
     if dialect.name == "table" and header is not None:
         titles = _under_their_groups(titles, rows[:header], kinds, wanted)
-        legend = units_in_legend(rows[:header], titles)
-        for row in rows[header + 1 : first]:  # A row of other words can have a unit among them.
-            legend = [own or _plain_unit(cell) for own, cell in zip(legend, row + [""] * width, strict=False)]
-        unit_cells = [
-            cell or (own if kinds[p] == "number" else "")
-            for p, (cell, own) in enumerate(zip(unit_cells, legend, strict=True))
-        ]
+        others = units_elsewhere(rows[:header], titles, rows[header + 1 : first])
+        unit_cells = [cell or (others[p] if kinds[p] == "number" else "") for p, cell in enumerate(unit_cells)]
         dialect = replace(dialect, zone=zone_stated(rows[:header], titles, sample))
     return Layout(
         delimiter, dialect, titles, unit_cells, kinds, first, sample, rows[:first], header_cells, row_cells, warnings
@@ -164,11 +163,6 @@ def _lay_out(source: TextSource, delimiter: str, rows: Rows, wanted: Collection[
 def _over_numbers(row: list[str], kinds: list[Kind]) -> list[str]:
     """A row without its cells over the columns of text, such as a logger's alarms. Those say nothing of units."""
     return [cell for cell, kind in zip(row, chain(kinds, repeat("empty")), strict=False) if kind != "text"]
-
-
-def _plain_unit(cell: str) -> str:
-    """A single letter can be the name of a probe."""
-    return (unit_named(cell) or "") if len(cell) > 1 else ""
 
 
 def _under_their_groups(titles: list[str], above: Rows, kinds: list[Kind], wanted: Collection[str]) -> list[str]:

@@ -8,7 +8,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import chain, pairwise
+from itertools import chain
 from typing import TypeAlias
 
 from daq.bench.importing import ImportSection
@@ -30,12 +30,14 @@ _SEPARATORS = " \t,;|"
 _A_TIME = r"(?:\d+[-/.]\d+[-/.]\d+[ T])?\d\d?:\d\d[\d:.+Z-]*(?: ?[AP]M)?"
 _PAIR = re.compile(rf"([^=:]{{1,80}}?) *[=:] *({_A_TIME}|[^\s,;|=:]+(?:,\d[^\s,;|=:]*)?)(?![^\s,;|])")
 _FIRST_WORD = re.compile(r"(?<=[\s,;|\]>])[^\W\d]")
+_MOST_CHANGES = 200  # of the sensor, whose times are compared
 _OFTEN = 5  # lines; beside a label that comes so often, one that comes once is part of a message
 # Titles in English, Portuguese, Spanish and German.
 _SENSOR = re.compile(
     r"\w*(sensor|entity|entidade|channel|canal|kanal|variable|variavel|field|paramet\w+|topic|feed|metric|probe|sonda"
     r"|tag|node|device|dispositivo|grandeza)(id|name|nome|key)?"
 )
+_NUMBERS_A_SENSOR = re.compile(r"id|ch|addr(ess)?|endereco|board|unit|slave|n|no|nr")
 _VALUE = re.compile(r"value|val|state|valor|wert|messwert|reading|leitura|lectura|payload")
 _UNIT = re.compile(r"units?|unitofmeasure(ment)?|unidade?|einheit")
 
@@ -49,13 +51,16 @@ def from_labelled_lines(source: TextSource) -> TextSource:
     labels = Counter(label for record in found for label in _numbers_in(record))
     if 2 * len(found) <= len(some) or max(labels.values(), default=0) < 2:
         return source
-    lines = list(source.lines())
+    text = "".join(source.blocks())
+    lines = text.removesuffix("\n").split("\n")
     records = list(map(_labelled, lines))
+    if not text.endswith("\n") and lines[1:] and records[-1].keys() < records[-2].keys():
+        records[-1] = {}  # The file stops in mid-row, and perhaps in mid-number.
     counts = Counter(chain(*records))
     rare = {label for label, count in counts.items() if count == 1 and max(counts.values()) >= _OFTEN}
     records = [{} if record.keys() & rare and record.keys() <= {_TIME, *rare} else record for record in records]
     titles = sorted(dict.fromkeys(chain(*records)), key=lambda title: title != _TIME)
-    skipped = {index: line.strip() for index, line in enumerate(lines) if not records[index]}
+    skipped = {index for index, line in enumerate(lines) if not records[index] and words(line)}
     _join_continued_lines(records, titles)
     return _as_table(source, titles, records, skipped, first_line=1)
 
@@ -127,21 +132,25 @@ def from_long_table(source: TextSource, layout: Layout, settings: ImportSection)
 
     It may have had to read the file to find that out. It then gives a new source with the same lines.
     """
-    texts = [p for p in range(layout.width) if layout.kinds[p] == "text" or _SENSOR.fullmatch(fold(layout.titles[p]))]
-    if not texts or layout.dialect.name != "table" or layout.mending or len(layout.sample) < 4:
+    names = [fold(column_titled(title).name) for title in layout.titles]
+    candidates = [p for p in range(layout.width) if _may_name_a_sensor(layout, p)]
+    if not candidates or layout.dialect.name != "table" or layout.mending or len(layout.sample) < 4:
         return None
     try:
         times = sorted(find_time_columns(source.path, layout, settings).values())
     except InputError:
         return None
     others = [position for position in range(layout.width) if position not in times]
-    plain = [p for p in others if _VALUE.fullmatch(fold(column_titled(layout.titles[p]).name))]
-    plain = [p for p in plain if layout.kinds[p] == "number"] or plain * (
-        "number" not in map(layout.kinds.__getitem__, others)
-    )
-    unit = next((p for p in others if _UNIT.fullmatch(fold(layout.titles[p]))), None)
-    keys = _key_columns(layout, [p for p in texts if p in others and p not in (*plain, unit)], bool(plain))
-    values = plain[:1] or [p for p in others if layout.kinds[p] == "number" and p not in keys]
+    numbers = [position for position in others if layout.kinds[position] == "number"]
+    # The states of a switch can come first, and are words.
+    plain = next((p for p in numbers or others if _VALUE.fullmatch(names[p])), None)
+    unit = next((p for p in others if _UNIT.fullmatch(names[p]) and layout.kinds[p] != "number"), None)
+    candidates = [p for p in candidates if p in others and p not in (plain, unit)]
+    titled = [p for p in candidates if _SENSOR.fullmatch(names[p]) and layout.kinds[p] == "text"]
+    keys = titled or [p for p in candidates if _take_turns(layout.sample, [p], times)][:1]
+    # A file that has one sensor after another shows only the first in its first rows.
+    keys = keys or [p for p in candidates if plain is not None and len(numbers) <= 2][:1]
+    values = [p for p in others if p not in keys and (p in numbers or p == plain)]
     if not (times and keys and values):
         return None
     lines = list(source.lines(layout.first_line))
@@ -153,49 +162,47 @@ def from_long_table(source: TextSource, layout: Layout, settings: ImportSection)
         if all(row[key] for key in keys)
     }
     keys = [key for key in keys if len({row[key] for row in whole.values()}) > 1]
-    if not keys or not (plain or _share_the_time(list(whole.values()), keys, times)):
+    is_long = keys and ((titled and plain is not None) or _take_turns([*whole.values()], keys, times, bool(titled)))
+    if not is_long:
         return replace(source, first="\n".join([*source.head()[: layout.first_line], *lines, ""]), rest=iter(()))
-
-    def title_of(position: int) -> str:
-        return f"{layout.titles[position]} ({layout.units[position]})".removesuffix(" ()")
-
+    time_titles = {p: f"{layout.title(p)} ({layout.units[p]})".removesuffix(" ()") for p in times}
+    columns = {position: column_titled(layout.title(position), layout.units[position]) for position in values}
     records = [_Record() for _ in rows]
     for index, row in whole.items():
-        records[index] = {title_of(position): row[position] for position in times}
-        for position in values:
-            own = column_titled(layout.titles[position], layout.units[position])
-            name = " ".join([*(row[key] for key in keys), *([own.name] if values[1:] else [])])
-            stated = (row[unit] if unit is not None else "") or own.unit
+        records[index] = {title: row[position] for position, title in time_titles.items()}
+        for position, column in columns.items():
+            is_main = position == plain or len(values) == 1
+            name = " ".join([*(row[key] for key in keys), *([] if is_main else [column.name])])
             records[index][name] = row[position]
-            _add_unit(records[index], name, stated or "")
-    skipped = {index: line.strip(_SEPARATORS) for index, line in enumerate(lines) if index not in whole}
+            _add_unit(records[index], name, (row[unit] if unit is not None and is_main else "") or column.unit or "")
+    skipped = {index for index, line in enumerate(lines) if index not in whole and words(line)}
     return _as_table(source, list(dict.fromkeys(chain(*records))), records, skipped, layout.first_line + 1)
 
 
-def _key_columns(layout: Layout, candidates: list[int], has_plain_value: bool) -> list[int]:
-    """The columns that name a row's sensor: by their titles, or because their cells come round in a fixed order."""
-    cells = {p: [row[p] for row in layout.sample] for p in candidates}
-    named = [p for p in candidates if all(cells[p]) and len(set(cells[p])) <= len(cells[p]) / 2]
-    titled = [p for p in named if _SENSOR.fullmatch("".join(words(layout.titles[p])))]
-    # A column of readings can have the title "Sensor" too.
-    titled = [p for p in titled if layout.kinds[p] == "text" or (has_plain_value or _comes_round(cells[p]))]
-    texts = [p for p in named if layout.kinds[p] == "text"]
-    return titled or [p for p in texts if _comes_round(cells[p])][:1] or (texts[:1] if has_plain_value else [])
+def _may_name_a_sensor(layout: Layout, position: int) -> bool:
+    """Whether a column has few different cells, which are words, or numbers under a title such as "Sensor"."""
+    title, cells = fold(layout.titles[position]), [row[position] for row in layout.sample]
+    numbered = layout.kinds[position] == "number" and (_SENSOR.fullmatch(title) or _NUMBERS_A_SENSOR.fullmatch(title))
+    return bool(layout.kinds[position] == "text" or numbered) and all(cells) and len(set(cells)) <= len(cells) / 2
 
 
-def _comes_round(cells: list[str]) -> bool:
-    following = Counter(pair for pair in pairwise(cells) if pair[0] != pair[1])
+def _take_turns(rows: Rows, keys: list[int], times: list[int], in_any_order: bool = False) -> bool:
+    """Whether the names stand for sensors that were read over the same hours, and not for a state or a new sensor.
+
+    They then come round in a fixed order; or several have one time; or the time starts again with each.
+    """
+    names = [tuple(row[key] for key in keys) for row in rows]
+    changes = [index for index in range(1, len(rows)) if names[index] != names[index - 1]]
+    following = Counter((names[index - 1], names[index]) for index in changes)
     usual = {name: count for (name, _), count in reversed(following.most_common())}
-    return sum(usual.values()) > 0.8 * (len(cells) - 1)
-
-
-def _share_the_time(rows: Rows, keys: list[int], times: list[int]) -> bool:
-    """Whether the sensors were read over the same hours. One that replaced another in mid-file was not."""
-    changes = [pair for pair in pairwise(rows) if any(pair[0][key] != pair[1][key] for key in keys)]
-    sensors = {tuple(row[key] for key in keys) for row in rows}
-    return len(changes) > 2 * len(sensors) or any(
-        list(_moment(after, times)) <= list(_moment(before, times)) for before, after in changes
-    )
+    if sum(usual.values()) > 0.8 * (len(rows) - 1) or (in_any_order and len(changes) > 2 * len(set(names))):
+        return True
+    moments = [[list(_moment(rows[row], times)) for row in (index - 1, index)] for index in changes[:_MOST_CHANGES]]
+    alike = sum(before == after for before, after in moments)
+    if len(changes) < 2 * len(set(names)):  # The rows can run either way in time.
+        ends = [list(_moment(rows[row], times)) for row in (0, changes[0] - 1)] if changes else [[], []]
+        return any(before != after and (after < before) == (ends[0] < ends[1]) for before, after in moments)
+    return alike > 0.4 * len(moments) and len(changes) > 0.8 * (len(rows) - 1)
 
 
 def _moment(row: list[str], times: list[int]) -> Iterator[float]:
@@ -206,13 +213,13 @@ def _moment(row: list[str], times: list[int]) -> Iterator[float]:
 
 
 def _as_table(
-    source: TextSource, titles: list[str], records: list[_Record], skipped: dict[int, str], first_line: int
+    source: TextSource, titles: list[str], records: list[_Record], skipped: set[int], first_line: int
 ) -> TextSource:
     """A row for each record, the first of which is on `first_line` of the file. A `skipped` line stays as one cell."""
     require_width(source.path, len(titles))
     require_cells(source.path, len(records), len(titles))
     rows = (
-        [record.get(title, "") for title in titles] if record else ["(skipped)"] if skipped.get(index) else []
+        [record.get(title, "") for title in titles] if record else ["(skipped)"] if index in skipped else []
         for index, record in enumerate(records)
     )
     return replace(rows_source(source.path, chain([titles], rows), first_line - 1), titled=True)

@@ -13,6 +13,7 @@ from daq.bench.absorber import absorber_of
 from daq.bench.implausible_numbers import CM2_PER_M2, LARGEST_USUAL_M2
 from daq.common.errors import InputError, QuestionError
 from daq.common.messages import warn
+from daq.common.units import pretty
 from daq.data.column_matching import find_column
 from daq.data.column_titles import title_of
 from daq.data.converted import convert_readings, physical_unit
@@ -53,6 +54,17 @@ def settle_conversion(recording: Recording, bench: Bench) -> Recording:
     if not names or not set(map(fold, names)) <= set(titles):
         return recording
     converted = _judge(recording, bench, form, titles == list(map(fold, names)))
+    if converted is None and stated is None and (name := _channel_with_a_doubtful_unit(recording, bench)):
+        raise QuestionError.of(
+            "conversion_ambiguous",
+            "In {file}, the numbers of channel {channel} suit {suited}, and not the bench file's {unit}.",
+            "If the bench file is wrong, correct the channel's {KEY:unit}, and add {OPTION:not-converted}.",
+            "If heliobench exported the table, so that its corrections are made already, add {OPTION:converted}.",
+            file=recording.path.name,
+            channel=name,
+            suited=pretty(physical_unit(bench.channels[name])),
+            unit=pretty(bench.channels[name].unit or ""),
+        )
     if converted is None and stated is None:
         raise QuestionError.of(
             "conversion_ambiguous",
@@ -84,7 +96,9 @@ def _judge(recording: Recording, bench: Bench, form: str, exact_titles: bool) ->
         return form != PLAIN and (Plausibility.IMPOSSIBLE not in plausibilities or None)
     if all(np.allclose(converted[name], raw[name], 1e-12, 0, equal_nan=True) for name in raw):
         return False
-    if form == PLAIN and _is_typed(some, bench, converted, raw):
+    # With no correction to make twice, a wrong unit is safely left to the warning that names it.
+    corrects = any(channel.correction for channel in bench.channels.values())
+    if form == PLAIN and not corrects and _is_typed(some, bench, converted, raw):
         return False
     gains = np.subtract(plausibilities, _plausibilities(raw, bench))
     for_converted, for_raw = bool((gains > 0).any()), bool((gains < 0).any())
@@ -96,6 +110,15 @@ def _judge(recording: Recording, bench: Bench, form: str, exact_titles: bool) ->
     if for_converted and not for_raw:
         return True if form == ZONED else None
     return None if form == ZONED or exact_titles else False
+
+
+def _channel_with_a_doubtful_unit(recording: Recording, bench: Bench) -> str | None:
+    """The first channel whose numbers are more plausible in an export's unit than in its own."""
+    converted, raw = _values(_as_converted(recording, bench), bench), _values(with_name_units(recording, bench), bench)
+    if converted is None or raw is None:
+        return None
+    gains = np.subtract(_plausibilities(converted, bench), _plausibilities(raw, bench))
+    return next((name for name, gain in zip(raw, gains, strict=True) if gain > 0 and bench.channels[name].unit), None)
 
 
 def _is_typed(recording: Recording, bench: Bench, converted: dict[str, np.ndarray], raw: dict[str, np.ndarray]) -> bool:

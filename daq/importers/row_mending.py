@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from itertools import combinations, groupby, pairwise
+from itertools import combinations, dropwhile, groupby, pairwise
 from pathlib import Path
 
 import numpy as np
@@ -16,7 +16,7 @@ import numpy as np
 from daq.bench.importing import option
 from daq.common.errors import InputError, QuestionError
 from daq.common.messages import Message, warn
-from daq.importers.cell_kinds import count_texts, count_values, kind_of
+from daq.importers.cell_kinds import TIMES, count_texts, count_values, kind_of
 from daq.importers.time_parts import parts_named
 
 _WHOLE_PART, _FRACTION = re.compile(r"[-+]?(0|[1-9]\d*)"), re.compile(r"\d{1,17}")
@@ -77,12 +77,21 @@ def with_decimal_commas(
     width = Counter(map(len, rows.values())).most_common(1)[0][0]
     usual = {line: row for line, row in rows.items() if len(row) == width}
     columns, extra, line = list(zip(*usual.values(), strict=True)), width - len(titles), min(usual)
+    # A spreadsheet pads the header to the length of the rows. Then only the numbers themselves can show it.
+    unseen = extra <= 0 or not titles
+    if unseen:
+        extra = sum(map(any, columns[len(list(dropwhile(lambda title: not title, reversed(titles)))) :]))
     if extra <= 0 or chosen == "point":
         return None
     times = {p for p, title in enumerate(titles) if len(title) > 1 and parts_named(title)}
     pairs = [p for p in range(width - 1) if not times & {p, p + 1} and _could_be_one(columns[p], columns[p + 1])]
     sure = [p for p in pairs if _is_one(columns[p], columns[p + 1])]
     has_points = any(re.fullmatch(r"[-+]?\d*\.\d+", cell) for column in columns for cell in column)
+    if unseen:
+        timed = any(kind_of(column[0]) in TIMES for column in columns)  # A minute and a second look like one number.
+        if has_points or not sure or not (len(sure) == extra if titles else timed):
+            return None
+        extra = len(sure)
     doubtful = extra > 1 or all(columns[-1]) or not any(columns[-2])
     if not (sure or (pairs and (chosen or (doubtful and not has_points)))):
         return None

@@ -36,14 +36,18 @@ def find_time_columns(path: Path, layout: Layout, settings: ImportSection) -> di
     """The position of each part of the time. "time" is a stamp, a clock or a count; `time_parts` names the others."""
     parts = _main_columns(path, layout, settings)
     clock = [position for part, position in parts.items() if part not in DATE_PARTS]
-    if not clock or (after := max(clock) + 1) >= layout.width:
+    if not clock:
         return parts
     # AM and PM, and the milliseconds, can have a column of their own.
-    cells = [row[after] for row in layout.sample if row[after]]
-    if fold(layout.sample[0][after]) in ("am", "pm"):
-        return parts | {"half": after}
-    if "millisecond" in parts_named(layout.titles[after]) and all(re.fullmatch(r"\d{1,3}", cell) for cell in cells):
-        return parts | {"millisecond": after} if cells else parts
+    after = max(clock) + 1
+    if after < layout.width and fold(layout.sample[0][after]) in ("am", "pm"):
+        parts, after = parts | {"half": after}, after + 1
+    repeats = len({tuple(row[position] for position in parts.values()) for row in layout.sample}) < len(layout.sample)
+    for position in range(layout.width) if repeats else range(layout.width)[after : after + 1]:
+        if position not in parts.values() and "millisecond" in parts_named(layout.titles[position]):
+            cells = [row[position] for row in layout.sample if row[position]]
+            if cells and all(re.fullmatch(r"\d{1,3}", cell) for cell in cells):
+                return parts | {"millisecond": position}
     return parts
 
 
@@ -214,7 +218,7 @@ def _untitled(path: Path, layout: Layout, settings: ImportSection) -> dict[str, 
         return orders.get(settings.date_order or "", ways[0])
     first = np.array([read_number(row[0].replace(",", "."), ".") for row in layout.sample], dtype=float)
     steps = np.diff(first[np.isfinite(first)])
-    even = steps.size > 1 and (steps > 0).all() and np.median(np.abs(steps / np.median(steps) - 1)) < 0.1
+    even = steps.size > 1 and np.mean(steps > 0) > 0.9 and np.median(np.abs(steps / np.median(steps) - 1)) < 0.1
     if settings.interval or not even or layout.width < 2:
         return {}
     return {"time": 0} if layout.dialect.time_unit or settings.time_unit or np.median(steps) > 1 else {}

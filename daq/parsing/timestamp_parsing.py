@@ -30,7 +30,7 @@ _NUMERIC_DATE = re.compile(r"(\d{4}|\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d?)\.?")
 _NAMED_DATE = re.compile(r"(?:(\d{4}|\d\d?)[-/. ]*)?([^\W\d]{3,9})[-/. ]*(?:(\d\d?),? )?(\d{4}|\d\d)")
 _HEAD = re.compile(r"(?:(.*?\d\.?)(?:[T_]|,? +(?:- )?))?(\d{1,3})", re.IGNORECASE)
 _CITY = r"(?:Africa|America|Antarctica|Asia|Atlantic|Australia|Brazil|Europe|Indian|Pacific|US)(?:/[A-Z][\w-]+){1,2}"
-_ZONE_LETTERS = r"(?-i:[A-Z]{2,3}T|MES?Z)"
+_ZONE_LETTERS = r"(?-i:[A-Z]{2,3}T|MES?Z|(?:[A-Z][\w.]+ ){1,4}Time)"
 _TAIL = re.compile(
     r"([0-5]\d|\d(?=:))(?::([0-5]?\d)(?:[.,](\d+)|:(\d{1,3}))?)? ?(?:([ap])(?:\.? ?m\.?)?|h|uhr)? ?"
     rf"(z|utc|gmt|{_ZONE_LETTERS})? ?(?:([+-])([01]?\d)(?::?([0-5]\d))?)?"
@@ -53,7 +53,7 @@ _WITHOUT_COLONS = re.compile(
 # The second half of "11:00/11:05" or "11:00 - 11:05". After a bare hyphen, it could be a UTC offset too.
 PERIOD_END = re.compile(
     r"(:\d\d[\d.]*(?:Z|[+-]\d\d:?\d\d)??)( ?/ ?| - | ?– ?| (?:to|a|até|às|bis) |-)"
-    r"((?:[\d/.-]{8,10}[T ])?\d\d?:\d\d[\d:.+Z-]*)$"
+    r"((?:[\d/.-]{8,10}[T ])?\d\d?:\d\d[\d:.+Z-]*|PT?\d[\dTHMS.]*)$"
 )
 # Hours from UTC. CST, AMT and IST are not here, because each is in wide use for several zones.
 _ZONE_NAMES = {
@@ -158,7 +158,7 @@ def city_zone_in(text: str) -> str | None:
 
 
 def unknown_zone_in(stamp: str) -> str | None:
-    """The letters after a time, such as CST, if they do not stand for one offset from UTC."""
+    """The letters or words after a time, such as CST, if they do not stand for one offset from UTC."""
     found = re.search(rf"\d ?(?:[AP]M )?({_ZONE_LETTERS})(?: \d{{4}})?$", stamp)
     return found[1] if found and found[1] not in _OFFSETS_H else None
 

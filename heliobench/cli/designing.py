@@ -79,6 +79,7 @@ def size(as_json: bool, lang: str, collector: str | None = None, **given: Any) -
 
     Example: heliobench size belo-horizonte --people 4 --tank 300
     """
+    given = {name: value for name, value in given.items() if value or name != "import_options"}
     test = SavedTest.read(Path(collector)) if collector and is_saved_test(collector) else None
     if test and "latitude_deg" in test.choices:
         return _by_the_short_formula(given, as_json, test.path)

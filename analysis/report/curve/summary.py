@@ -155,7 +155,8 @@ def _conditions(document: Document, result: Curve) -> None:
     notes += result.condition_notes
     if "row" in table and "flow_kg_s" in table:
         notes.append(say("The flow is worked out from each point's heat and temperature rise."))
-    if conditions:
-        first_page.add_conditions(document, say("Conditions of the points."), conditions, joined(" ", notes))
-    else:
-        document.paragraph(joined(" ", notes))
+    if "inlet_c" not in table or table["inlet_c"].isna().all():
+        reduced = table["excess_k"] / table["irradiance_w_m2"].fillna(result.band.irradiance_w_m2)
+        values = reduced.mean(), reduced.min(), reduced.max()
+        conditions.append(Condition(symbol("ΔT/G"), "m² K/W", *(number(value, ".4f") for value in values)))
+    first_page.add_conditions(document, say("Conditions of the points."), conditions, joined(" ", notes))

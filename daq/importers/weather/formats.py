@@ -15,14 +15,16 @@ from daq.common.errors import InputError
 from daq.common.files import decode, read_bytes
 from daq.common.messages import Message, warn
 from daq.common.sentences import say
+from daq.data.recording import Recording
 from daq.data.role_guessing import guess_role
 from daq.importers.cell_kinds import count_values
 from daq.importers.layout import Layout
-from daq.importers.open_table import open_table
+from daq.importers.open_table import open_table, sheets_of
 from daq.importers.time_zones import localise
 from daq.importers.timed_tables import read_readings
 from daq.importers.vendors.tmy3 import position_in
 from daq.importers.weather.columns import in_our_units, weather_columns
+from daq.importers.workbook import ALL_SHEETS
 from daq.parsing.text import fold
 
 _MAX_BYTES = 200 << 20
@@ -112,9 +114,8 @@ def _through_pvlib(path: Path, kind: str) -> WeatherRows:
 
 
 def _through_the_importers(path: Path, head: str, settings: ImportSection) -> WeatherRows:
-    layout = _layout(path, head, settings)
+    layout, recording = _opened(path, head, settings)
     kind, preamble = layout.dialect.name, "\n".join(" ".join(row) for row in layout.above)
-    recording = read_readings(path, None, settings)
     columns, notes = weather_columns(recording, settings.column)
     for index, column in enumerate(recording.columns):
         if column.name in _IN_THE_PLANE:
@@ -150,12 +151,14 @@ def _through_the_importers(path: Path, head: str, settings: ImportSection) -> We
     )
 
 
-def _layout(path: Path, head: str, settings: ImportSection) -> Layout:
+def _opened(path: Path, head: str, settings: ImportSection) -> tuple[Layout, Recording]:
     try:
-        with open_table(path, settings) as cells:
-            return cells.layout
+        recording = read_readings(path, None, settings)
+        first = sheets_of(path)[0] if settings.sheet == ALL_SHEETS and sheets_of(path) else settings.sheet
+        with open_table(path, settings.model_copy(update={"sheet": first})) as cells:
+            return cells.layout, recording
     except InputError as error:
-        if error.message.code not in ("not_a_table", "workbook_damaged", "file_empty", "titles_without_rows"):
+        if error.message.code not in ("not_a_table", "workbook_damaged", "file_empty", "time_column_missing"):
             raise
     cure = say("It is a zip archive: unpack it first.") if head.startswith("PK") and path.suffix == ".zip" else _CURE
     raise InputError.of(
