@@ -23,13 +23,14 @@ from random import Random
 from typing import Any
 
 import pandas as pd
-from random_tables import BENCH, write_table
+from random_tables import BENCH, write_reshaped_table, write_table
 
 import heliobench
 from analysis.curve.points_table import points_table, read_rows
 from daq.bench import parse_bench, shipped_benches
 from daq.bench.importing import ImportSection
 from daq.importers.flow_readings import read_flow_readings
+from daq.importers.weather_file import read_weather
 from daq.parsing.text import parse_duration_s, parse_number, parse_offset_s
 from daq.parsing.user_times import parse_user_time
 
@@ -62,10 +63,26 @@ _TABLES = [
     b"".join(b"101,2025,73,115%d,24.%d\n" % (row // 2, row) for row in range(12)),
     b"#1\ndouble data(3,3)\n6264000.0 800 25.0\n6264120.0 801 25.0\n6264240.0 802 25.0\n",
     b"Hora solar,Radiacao\n06.0,0\n06.5,117\n07.0,233\n",
+    b"time,n,a,b,x\n"
+    + b"".join(b"2025-03-20 12:%02d,%d,30,%02d,37,%02d,\n" % (n, n, n * 37 % 99, n * 61 % 99) for n in range(20)),
+    b"millis,a\n" + b"".join(b"%d,%d.5\n" % (n % 12 * 1000 + n // 12, n) for n in range(24)),
+    b"time;a;b\n" + b"".join(b"10:00:%02d\t20.%d ; 2%s\n" % (n, n, (b"405", b".41")[n % 3 == 0]) for n in range(12)),
+    b"70001 2025 1000\n" + b"".join(b"73 11%d 24.%d\n" % (30 + n, n) for n in range(9)),
+    b"day,a,HR,ms\n" + b"".join(b"2025-%02d-03,25/jan,%02d00,%d\n" % (4 + n // 6, n % 6, n) for n in range(18)),
+    b"Time,A,B\n" + b"".join(b"%d min,%d.5 kW/m2,=A%d\n" % (5 * n, n, n) for n in range(9)),
+    b"Ponto;(Tm-Ta)/G;Ti;eta\n"
+    + b"".join(b"%d;0,0%d;%d;7%d\n" % (n, n, 9 * n, 9 - n) for n in range(1, 7))
+    + b"Media;0,03;31;75\n",
+    b"Ti,Ta,G,eta,,Area,2\n" + b"".join(b"%d,25,9%d0,0.7%d\n" % (9 * n, n, 9 - n) for n in range(2, 8)),
+    b"Lat: 25.4 S\nLon: 49 W\nghi,W/m2\ntime,ghi,temp\n"
+    + b"".join(
+        b"2025-03-%d %02d:00,%d,20\n" % (14 + n // 24, n % 24, max(700 - 20 * (n % 24 - 12) ** 2, 0)) for n in range(48)
+    ),
 ]
 _OPTIONS: list[dict[str, str]] = [
     *[{}] * 4,
     {"start": "2025-03-20"},
+    {"start": "2025-03-20T12:00", "date_order": "swapped", "decimal": "comma", "sheet": "all"},
     {"start": "2025-03-20T12:00", "time_unit": "h"},
     {"start": "2025-03-20", "interval": "1s"},
     {"timezone": "Europe/Berlin", "clock_offset": "-90s", "stamps": "end", "same_time": "last"},
@@ -88,7 +105,8 @@ def damage(rng: Random, original: bytes) -> bytes:
 def fuzz_table(seed: int, path: Path, samples: Sequence[bytes]) -> None:
     rng, bench = Random(seed), None
     if rng.random() < 0.5:
-        options, bench = write_table(seed, path).options, rng.choice([None, parse_bench(BENCH, "bench")])
+        write = rng.choice([write_table, write_reshaped_table])
+        options, bench = write(seed, path).options, rng.choice([None, parse_bench(BENCH, "bench")])
     else:
         path.write_bytes(rng.choice([*_TABLES, *samples]))
         options = rng.choice(_OPTIONS)
@@ -100,6 +118,8 @@ def fuzz_table(seed: int, path: Path, samples: Sequence[bytes]) -> None:
     with suppress(heliobench.InputError):
         if (points := points_table(path, ImportSection())) is not None:
             read_rows(points, path, 2.0)
+    with suppress(heliobench.InputError):
+        read_weather([path], parse_bench(BENCH, "bench").site)
     assert heliobench.show(path, bench, import_options=options).samples > 0
     if rng.random() < 0.2:
         heliobench.init(out=path.with_name("draft.toml"), data=path, import_options=options)

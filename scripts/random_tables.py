@@ -15,6 +15,7 @@ import openpyxl
 import pandas as pd
 
 Rows: TypeAlias = list[list[Any]]
+Cells: TypeAlias = dict[str, list[str]]  # of each channel
 
 # The site's zone, and a fluid of 1000 kg/m³.
 BENCH = """\
@@ -43,6 +44,10 @@ _CHANNELS: dict[str, tuple[float, dict[str, tuple[float, float]]]] = {
 _DATES = ["%Y-%m-%d", "%d/%m/%Y", "%m/%d/%Y", "%d.%m.%Y", "%Y/%m/%d", "%d %b %Y", "%d-%b-%y", "%d/%m/%y", "%y/%m/%d"]
 _ORDERS = {"%d": "day-first", "%m": "month-first", "%y": "year-first"}
 _CLOCKS = ["%H:%M:%S", "%I:%M:%S %p", "%H:%M:%S:000", "%H:%M:%S.%f", "%Hh%Mmin%Ss"]
+_RARER_STAMPS = [
+    *("%Y-%m-%d %H:%M:%S", "%Y-%m-%d_%H-%M-%S", "%a %b %d %H:%M:%S %Y", "%a %b %d %H:%M:%S BRT %Y"),
+    *("%d.%m.%Y %H:%M:%S", "%m.%d.%Y %H:%M:%S", "%Y-%m-%d %H:%M:%S America/Sao_Paulo", "%Y-%m-%dT%H:%M:%S/PT1S"),
+]
 _HEADINGS = [("Date", "Time"), ("Data", "Hora"), ("Fecha", "Hora"), ("Datum", "Uhrzeit")]
 _PARTS = [
     "Year Month Day Hour Minute Second",
@@ -98,6 +103,77 @@ def write_table(seed: int, path: Path) -> Written:
     rows = _disordered(rng, [list(columns), *[units] * has_units_row], columns)
     _save(rng, rng.choice(_PREAMBLES) + rows, separator, path)
     return Written(pd.DataFrame(expected, times), options, answers | {"decimal": "point" if mark == "." else "comma"})
+
+
+def write_reshaped_table(seed: int, path: Path) -> Written:
+    """Write a table whose rows are not simply one sample each, or that has cells which are no readings."""
+    rng = Random(seed)
+    start = pd.Timestamp(2025, rng.randint(1, 12), rng.randint(13, 28), rng.choice([1, 11, 12, 23]), 50)
+    times = pd.date_range(start, periods=rng.randint(10, 30), freq=rng.choice(["30s", "1min", "10min"]))
+    form, separator = rng.choice(_RARER_STAMPS), rng.choice([",", ";", "\t", "workbook"])
+    stamps, later = ([f"{t + pd.Timedelta(seconds=s):{form}}" for t in times] for s in (0, 5))
+    units = {name: rng.choice(list(known)) for name, (_, known) in _CHANNELS.items()}
+    values, expected = {}, {}
+    for name, (size, known) in _CHANNELS.items():
+        factor, offset = known[units[name]]
+        values[name] = [f"{(rng.gauss(size, size / 20) - offset) / factor:.2f}" for _ in times]
+        expected[name] = np.array(values[name], dtype=float) * factor + offset
+    shape = rng.choice(_SHAPES)
+    rows = shape(rng, stamps, later, values, units)
+    _save(rng, rows, " " if shape is _labelled else separator, path)
+    return Written(pd.DataFrame(expected, times), {}, {"decimal": "point"})
+
+
+def _wide(stamps: list[str], values: dict[str, list[str]], titles: list[str]) -> Rows:
+    return [["time", *titles], *map(list, zip(stamps, *values.values(), strict=True))]
+
+
+def _long(rng: Random, stamps: list[str], later: list[str], values: Cells, units: dict[str, str]) -> Rows:
+    rows = [
+        [name, cells[row], units[name], (later if place and rng.random() < 0.5 else stamps)[row]]
+        for row in range(len(stamps))
+        for place, (name, cells) in enumerate(values.items())
+    ]
+    in_blocks = sorted(rows, key=lambda row: row[0])
+    return [[rng.choice(["entity_id", "Sensor", "name"]), "value", "unit", "time"], *rng.choice([rows, in_blocks])]
+
+
+def _labelled(rng: Random, stamps: list[str], later: list[str], values: Cells, units: dict[str, str]) -> Rows:
+    sign, between = rng.choice(["=", ": ", " = "]), rng.choice([" ", ", ", "\t"])
+    return [
+        [stamp, between.join(f"{name}{sign}{cells[row]} {units[name]}" for name, cells in values.items())]
+        for row, stamp in enumerate(stamps)
+    ]
+
+
+def _in_turn(rng: Random, stamps: list[str], later: list[str], values: Cells, units: dict[str, str]) -> Rows:
+    header, *rows = _wide(stamps, values, [f"{name} ({unit})" for name, unit in units.items()])
+    cut = rng.randint(2, len(header) - 1)
+    halves = (
+        ([*row[:cut], *[""] * (len(row) - cut)], [stamp, *[""] * (cut - 1), *row[cut:]])
+        for row, stamp in zip(rows, later, strict=True)
+    )
+    return [header, *(row for pair in halves for row in pair)]
+
+
+def _with_notes(rng: Random, stamps: list[str], later: list[str], values: Cells, units: dict[str, str]) -> Rows:
+    """With the units in the cells, constants beside the table, and its means below."""
+    rows = _wide(
+        stamps, {name: [f"{cell} {units[name]}" for cell in cells] for name, cells in values.items()}, [*units]
+    )
+    for row, constant in zip(rows[rng.randint(0, 3) :], (["Área", "2"], ["cp", "4180"]), strict=False):
+        row += ["", *constant]
+    return [*rows, ["Média", *(f"{np.array(cells, dtype=float).mean():.2f}" for cells in values.values())]]
+
+
+def _with_a_legend(rng: Random, stamps: list[str], later: list[str], values: Cells, units: dict[str, str]) -> Rows:
+    header, *rows = ([*row, "OK"] for row in _wide(stamps, values, [*units]))
+    if rng.random() < 0.5:
+        return [[*header[:-1], "Alarm"], ["local", *units.values(), "A1234"], *rows]
+    return [*([f"# {name}: a reading ({unit})"] for name, unit in units.items()), [*header[:-1], "Alarm"], *rows]
+
+
+_SHAPES = (_long, _labelled, _in_turn, _with_notes, _with_a_legend)
 
 
 def _time_columns(

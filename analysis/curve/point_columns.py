@@ -17,7 +17,7 @@ from daq.data.column_titles import column_titled
 from daq.data.unit_spellings import unit_ending, units_inside
 from daq.importers.renamed_columns import find_title, titles_by_channel
 from daq.importers.small_tables import numbers_in
-from daq.parsing.text import words
+from daq.parsing.text import plain_digits, words
 from model.base import Array
 
 # What a title must hold, in English, Portuguese, Spanish or German. The first meaning that fits is taken.
@@ -164,7 +164,7 @@ def meanings_of(table: pd.DataFrame) -> dict[str, list[str]]:
 
 def _from_the_air(title: str) -> str | None:
     """The meaning of a title such as "Tm - Ta", "(Ti-Ta)/G", "ΔT/G" or "T*"."""
-    difference = _DIFFERENCE.search(title)
+    difference = _DIFFERENCE.search(title := plain_digits(title))
     of_the_air = difference is not None and difference[1].lower().startswith("a")
     divided = re.search(r"(?i)[tϑ][\w,]*\)? ?/ ?[gi](?![a-z]{3})|^[tϑ]\w{0,3} ?\*|^[tϑ]\*", title)
     reduced = bool(divided or re.search(_MEANINGS["reduced"], " ".join(words(title))))

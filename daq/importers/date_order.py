@@ -18,6 +18,7 @@ from daq.translation.month_names import MONTH_NAMES
 from model.base import Array
 
 _YEAR_DAYS = 365
+_WEEKS_DAYS = 26  # Exchanging the day and the month makes the next day at least 28 days later.
 
 
 def settle_order(
@@ -107,40 +108,30 @@ def settle_order(
 
 
 def with_swapped_dates_restored(
-    path: Path, lines: np.ndarray, days: Array, clock_s: Array, chosen: str | None, warnings: list[Message]
+    path: Path, lines: np.ndarray, ways: Array, days: Array, clock_s: Array, chosen: str | None, warnings: list[Message]
 ) -> Array:
     """Exchange the day and the month again, where a spreadsheet has read 11/03 as the 3rd of November.
 
-    It can do that only up to the 12th, and leaves the other dates as text. So every date that can be read in only one
-    way is then at most the 12th. They are turned back if only so the time runs on, or if `chosen` is "swapped".
+    It can do that only up to the 12th, and leaves the other dates as text. The time then leaps over months. `days` are
+    the settled ones among the `ways` of reading the dates. A spreadsheet's own dates can be read in only one.
     """
-    fixed = (days[:, 0] == days[:, 1]) & (days[:, 1] == days[:, 2])
-    written = days[fixed, 0].astype("datetime64[D]")
-    if chosen != "swapped" and (not fixed.any() or chosen == "year-first" or written[-1].item().day > 12):
+    leaps = (np.abs(np.diff(days[~np.isnan(days)])) > _WEEKS_DAYS).any()
+    if chosen == "year-first" or not (leaps or chosen == "swapped"):
         return days
-    months = written.astype("datetime64[M]")
-    number, day = months.astype(int), (written - months).astype(int) + 1
-    turned = days.copy()
-    turned[fixed] = days_of({"year": 1970 + number // 12, "month": day, "day": number % 12 + 1})[:, None]
-    if (day > 12).any():
-        if chosen == "swapped":
-            raise InputError.of(
-                "date_not_swapped",
-                "{path}, line {line}: the day is after the 12th, so it cannot have been the month.",
-                "Correct or remove {KEY:date_order}.",
-                path=path,
-                line=lines[fixed][(day > 12).argmax()],
-            )
+    fixed = (ways == days[:, None]).all(axis=1)
+    dates = np.nan_to_num(days).astype("datetime64[D]")
+    months = dates.astype("datetime64[M]")
+    number, day = months.astype(int), (dates - months).astype(int) + 1
+    turned = days_of({"year": 1970 + number // 12, "month": day, "day": number % 12 + 1})
+    turned = np.where((day > 12) | np.isnan(days), days, turned)
+    if not (changed := np.flatnonzero(np.abs(turned - days) > 0)).size:
         return days
-    changed = np.flatnonzero(fixed & (turned[:, 0] != days[:, 0]))
-    if not changed.size:
-        return days
-    # The dates that were left as text can be read in one way only, apart from a short year in first place.
-    as_written, restored = (np.fmin(each[:, 0], each[:, 1]) for each in (days, turned))
-    row, dates = changed[0], np.unique(days[fixed, 0]).size
-    facts = {"line": lines[row], "written": _in_words(pd.Timestamp(int(as_written[row]), unit="D"))}
-    facts["restored"] = _in_words(pd.Timestamp(int(restored[row]), unit="D"))
-    if chosen == "swapped" or _only_the_second_runs_on(as_written, restored, clock_s, mixed=not fixed.all()):
+    written, restored = (_in_words(pd.Timestamp(int(each[changed[0]]), unit="D")) for each in (days, turned))
+    facts = {"line": lines[changed[0]], "written": written, "restored": restored}
+    steps_s, better_s = (np.diff(carry_dates(each, clock_s)) for each in (days, turned))
+    runs_on = np.abs(better_s).max(initial=0) < _WEEKS_DAYS * DAY_S
+    half_read = fixed[changed].all() and not fixed[day > 12].all()
+    if chosen == "swapped" or (runs_on and (half_read or (chosen is None and _closes_a_leap(steps_s, better_s)))):
         warnings.append(
             warn(
                 "swapped_dates_restored",
@@ -151,33 +142,40 @@ def with_swapped_dates_restored(
             )
         )
         return turned
-    if dates > 1 and np.ptp(day) == 0 and np.ptp(number // 12) == 0:
+    as_written = "year-first" if fixed.all() else DATE_ORDERS[(ways == days[:, None]).sum(axis=0).argmax()]
+    if runs_on and chosen is None and steps_s.min() < -DAY_S < better_s.min():
+        raise QuestionError.of(
+            "dates_swapped_or_unsorted",
+            "{path}: the time goes back by months on line {back}. It runs forward if a spreadsheet has exchanged the "
+            "day and the month, so that {written} on line {line} should be {restored}.",
+            "If so, add {OPTION:date-order swapped}.",
+            "If the dates are right, add {OPTION:date-order {order}}.",
+            path=path,
+            back=lines[steps_s.argmin() + 1],
+            order=as_written,
+            **facts,
+        )
+    if runs_on and fixed.all() and np.ptp(day) == 0:
         warnings.append(
             warn(
                 "dates_may_be_swapped",
                 "The file has the same day of {count} months. A spreadsheet may have exchanged the day and the month, "
                 "so that {written} on line {line} should be {restored}.",
                 "If so, add {OPTION:date-order swapped}.",
-                "If the dates are right, add {OPTION:date-order year-first}.",
+                "If the dates are right, add {OPTION:date-order {order}}.",
                 weight="doubt",
-                count=dates,
+                count=np.unique(days).size,
+                order=as_written,
                 **facts,
             )
         )
     return days
 
 
-def _only_the_second_runs_on(first: Array, second: Array, clock_s: Array, mixed: bool) -> bool:
-    """Whether the second reading of the dates runs forward from day to day, where the first leaps over months.
-
-    That is enough in a column that is `mixed` of dates and text. In another, the first must also go back, or the second
-    must run through midnight.
-    """
-    steps_s, better_s = (np.diff(carry_dates(days, clock_s)) for days in (first, second))
-    if not steps_s.size or not np.abs(better_s).max() < 26 * DAY_S < np.abs(steps_s).max():
-        return False
-    goes_back = steps_s.min() < -DAY_S < better_s.min()
-    return bool(mixed or goes_back or _runs_through_midnight(second, clock_s))
+def _closes_a_leap(steps_s: Array, better_s: Array) -> bool:
+    """Whether some leap over months becomes one ordinary step through midnight."""
+    usual_s = max(float(np.median(np.abs(better_s))), 60)
+    return bool((np.abs(better_s[np.abs(steps_s) > _WEEKS_DAYS * DAY_S]) <= min(3 * usual_s, DAY_S / 2)).any())
 
 
 def carry_dates(days: Array, clock_s: Array) -> Array:

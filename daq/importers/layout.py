@@ -16,9 +16,9 @@ from daq.importers import vendors
 from daq.importers.cell_kinds import TIMES, Kind, count_texts, count_values, find_delimiter, kind_of
 from daq.importers.numbers import is_mark
 from daq.importers.preamble import units_elsewhere, zone_stated
-from daq.importers.row_mending import Mending, with_decimal_commas, without_cells_beside
+from daq.importers.row_mending import Mending, require_whole_numbers, with_decimal_commas, without_cells_beside
 from daq.importers.spaced_columns import split_heading
-from daq.importers.stray_rows import is_a_header_of_numbers
+from daq.importers.stray_rows import is_a_header_of_numbers, names_a_statistic
 from daq.importers.text_source import HEAD_LINES, TextSource, no_table, require_width, split_line
 from daq.importers.vendors.dialect import Dialect, Rows
 from daq.parsing.text import fold, words
@@ -57,7 +57,11 @@ class Layout:
 
         A pasted preamble may be wider. Between commas, even an empty cell too many can come from a decimal comma.
         """
-        if len(row) <= self.width or count_texts(row[:2]) > (self.kinds[0] == "text"):
+        if len(row) <= self.width:
+            return False
+        first = [kind_of(cell) for cell in row[:2]]
+        labelled = any(found == "text" != kind for found, kind in zip(first, self.kinds, strict=False))
+        if labelled and first[0] not in TIMES:
             return False
         split = self.delimiter == "," and len(row) > self._usual_cells and re.search(r"\d,\d+(,|$)", ",".join(row))
         return bool(count_values(row[self.width :]) or split) and count_values(row) > count_texts(row)
@@ -82,6 +86,8 @@ def find_layout(source: TextSource, wanted: Collection[str] = (), decimal: str |
         mending = without_cells_beside(titles, numbered) if numbered and any(titles) else None
         if numbered and not mending and delimiter == "," and not source.delimiter:
             mending = with_decimal_commas(source.path, titles, numbered, decimal)
+        if not mending and decimal != "point":
+            require_whole_numbers(source.path, len(titles), numbered)
         if mending:
             first = 0 if mending.above_too else layout.first_line
             rows[first:] = (mending.mended(row, n) for n, row in enumerate(rows[first:], first + source.first_number))
@@ -150,6 +156,7 @@ def _lay_out(source: TextSource, delimiter: str, rows: Rows, wanted: Collection[
     unit_cells = [stated.get(fold(title), cell) for title, cell in zip(titles, unit_cells, strict=True)]
     kinds = kinds[:width] + ["empty"] * (width - len(kinds))
     sample = [(row + [""] * width)[:width] for row in sample]
+    sample = [row for row in sample if not names_a_statistic(row)] or sample
     if dialect.name == "table" and header is not None:
         titles = _under_their_groups(titles, rows[:header], kinds, wanted)
         others = units_elsewhere(rows[:header], titles, rows[header + 1 : first])
@@ -262,10 +269,14 @@ def _no_numbers(source: TextSource, rows: Rows) -> InputError:
             path=source.path,
             limit=HEAD_LINES,
         )
-    if filled and count_texts(filled[-1]) > 1 and all(len(cell) < 60 for cell in filled[-1]) and len(filled) < 3:
+    if (
+        0 < len(filled) < 3
+        and len(titles := re.split("[\t;,]", ";".join(filled[0]))) > 1
+        and any(map(names_a_time, titles))
+    ):
         return InputError.of(
             "titles_without_rows",
-            "{path} has titles, and no row of numbers below them.",
+            "{path} has titles and no row of numbers below them, so it is neither a run nor a table.",
             "Export it again, and check that the chosen period has readings.",
             path=source.path,
         )

@@ -15,8 +15,9 @@ from daq.bench.importing import ImportSection
 from daq.common.errors import InputError
 from daq.data.column_titles import column_titled
 from daq.data.unit_spellings import unit_named
-from daq.importers.cell_kinds import TIMES, kind_of
+from daq.importers.cell_kinds import TIMES, count_texts, kind_of
 from daq.importers.layout import Layout
+from daq.importers.stray_rows import names_a_statistic
 from daq.importers.text_source import TextSource, require_cells, require_width, rows_source, split_line
 from daq.importers.time_columns import find_time_columns
 from daq.importers.vendors.dialect import Rows
@@ -160,6 +161,7 @@ def from_long_table(source: TextSource, layout: Layout, settings: ImportSection)
         for index, row in enumerate(rows)
         if max(times + keys) < len(row) and not any(row[layout.width :]) and row not in layout.above
         if all(row[key] for key in keys)
+        and not (names_a_statistic(row) and not all(row[p][:1].isdigit() for p in times))
     }
     keys = [key for key in keys if len({row[key] for row in whole.values()}) > 1]
     is_long = keys and ((titled and plain is not None) or _take_turns([*whole.values()], keys, times, bool(titled)))
@@ -183,7 +185,7 @@ def _may_name_a_sensor(layout: Layout, position: int) -> bool:
     """Whether a column has few different cells, which are words, or numbers under a title such as "Sensor"."""
     title, cells = fold(layout.titles[position]), [row[position] for row in layout.sample]
     numbered = layout.kinds[position] == "number" and (_SENSOR.fullmatch(title) or _NUMBERS_A_SENSOR.fullmatch(title))
-    return bool(layout.kinds[position] == "text" or numbered) and all(cells) and len(set(cells)) <= len(cells) / 2
+    return bool(numbered or count_texts(cells) == len(cells)) and all(cells) and len(set(cells)) <= len(cells) / 2
 
 
 def _take_turns(rows: Rows, keys: list[int], times: list[int], in_any_order: bool = False) -> bool:
@@ -197,12 +199,17 @@ def _take_turns(rows: Rows, keys: list[int], times: list[int], in_any_order: boo
     usual = {name: count for (name, _), count in reversed(following.most_common())}
     if sum(usual.values()) > 0.8 * (len(rows) - 1) or (in_any_order and len(changes) > 2 * len(set(names))):
         return True
-    moments = [[list(_moment(rows[row], times)) for row in (index - 1, index)] for index in changes[:_MOST_CHANGES]]
-    alike = sum(before == after for before, after in moments)
-    if len(changes) < 2 * len(set(names)):  # The rows can run either way in time.
-        ends = [list(_moment(rows[row], times)) for row in (0, changes[0] - 1)] if changes else [[], []]
-        return any(before != after and (after < before) == (ends[0] < ends[1]) for before, after in moments)
-    return alike > 0.4 * len(moments) and len(changes) > 0.8 * (len(rows) - 1)
+
+    def direction(index: int) -> int:
+        before, after = (list(_moment(rows[row], times)) for row in (index - 1, index))
+        return (after > before) - (after < before)
+
+    at_changes = [direction(index) for index in changes[:_MOST_CHANGES]]
+    if len(changes) >= 2 * len(set(names)):
+        return at_changes.count(0) > 0.4 * len(at_changes) and len(changes) > 0.8 * (len(rows) - 1)
+    # The rows can run either way in time, and one that is out of place proves nothing.
+    forward = sum(map(direction, range(1, min(len(rows), _MOST_CHANGES)))) > 0
+    return (-1 if forward else 1) in at_changes and min(Counter(names).values()) > 2
 
 
 def _moment(row: list[str], times: list[int]) -> Iterator[float]:

@@ -140,11 +140,12 @@ class NumberReader:
         """The unit in which the column was read. Among several, a number that has none could be in any."""
         units = list(dict.fromkeys([*filter(None, [self.titled]), *self.units]))
         unclear = self.has_bare_numbers if self.titled is None else self.titled not in self.units
-        if len(units) > 1 and (unclear or len({_convertible(name).base for name in units}) > 1):
+        # A number in kelvin, among others in °C, can be a difference.
+        if len(units) > 1 and (unclear or "K" in units or len({_convertible(name).base for name in units}) > 1):
             raise InputError.of(
                 "column_mixes_units",
                 "{path}: column '{title}' mixes {units}.",
-                "Write one unit in its title, and convert the cells that have another.",
+                "Use one unit, and write it in the title.",
                 path=self.path,
                 title=self.title,
                 units=all_of(sorted(units)),

@@ -17,6 +17,7 @@ from daq.bench.importing import option
 from daq.common.errors import InputError, QuestionError
 from daq.common.messages import Message, warn
 from daq.importers.cell_kinds import TIMES, count_texts, count_values, kind_of
+from daq.importers.stray_rows import names_a_statistic
 from daq.importers.time_parts import parts_named
 
 _WHOLE_PART, _FRACTION = re.compile(r"[-+]?(0|[1-9]\d*)"), re.compile(r"\d{1,17}")
@@ -89,7 +90,9 @@ def with_decimal_commas(
     has_points = any(re.fullmatch(r"[-+]?\d*\.\d+", cell) for column in columns for cell in column)
     if unseen:
         timed = any(kind_of(column[0]) in TIMES for column in columns)  # A minute and a second look like one number.
-        if has_points or not sure or not (len(sure) == extra if titles else timed):
+        # It also turns the 01 of 30,01 into 1, which cannot be undone.
+        lost_zeros = any(len(set(map(len, columns[p + 1]))) > 1 and not _is_padded(columns[p + 1]) for p in sure)
+        if has_points or lost_zeros or not sure or not (len(sure) == extra if titles else timed):
             return None
         extra = len(sure)
     doubtful = extra > 1 or all(columns[-1]) or not any(columns[-2])
@@ -106,9 +109,9 @@ def with_decimal_commas(
     if more and not chosen:
         raise QuestionError.of(
             "decimal_commas_suspected",
-            "{path}, line {line}: {count} cells under {width} titles. Commas separate the cells, and {example} may be "
-            "one number with a decimal comma.",
-            "If it is, add {option}.",
+            "{path}, line {line}: {count} cells under {width} titles. Commas separate the cells, and the numbers may "
+            "have decimal commas too, as in {example}.",
+            "If that is one number, add {option}.",
             "If it is two numbers, add {OPTION:decimal point}.",
             path=path,
             line=line,
@@ -127,6 +130,27 @@ def with_decimal_commas(
     return Mending(partial(_joined, path, ways[0], width, example), told)
 
 
+def require_whole_numbers(path: Path, header_cells: int, rows: dict[int, list[str]]) -> None:
+    """Refuse a table in which some program has split numbers at their decimal commas already."""
+    columns = list(zip(*rows.values(), strict=False))
+    for wholes, fractions in pairwise(columns):
+        if _could_be_one(wholes, fractions) and _is_one(
+            wholes, fractions, by_zeros=len(columns) > header_cells + 1 > 1
+        ):
+            line, one, other = next(each for each in zip(rows, wholes, fractions, strict=True) if each[1])
+            raise InputError.of(
+                "numbers_split_in_two",
+                "{path}, line {line}: the cells {one} and {other} seem to be the two halves of one number, split at its "
+                "decimal comma. The cells after them are then under the wrong titles.",
+                "Use the logger's own file, before any spreadsheet has saved it.",
+                "If they are two readings, add {OPTION:decimal point}.",
+                path=path,
+                line=line,
+                one=one,
+                other=other,
+            )
+
+
 def _could_be_one(wholes: tuple[str, ...], fractions: tuple[str, ...]) -> bool:
     """Whether two columns have the form of a number's two parts. The first must not count the rows."""
     pairs = [pair for pair in zip(wholes, fractions, strict=True) if any(pair)]
@@ -134,20 +158,25 @@ def _could_be_one(wholes: tuple[str, ...], fractions: tuple[str, ...]) -> bool:
     return fit and (len(pairs) < 3 or any(int(b[0]) - int(a[0]) != 1 for a, b in pairwise(pairs)))
 
 
-def _is_one(wholes: tuple[str, ...], fractions: tuple[str, ...]) -> bool:
+def _is_one(wholes: tuple[str, ...], fractions: tuple[str, ...], by_zeros: bool = True) -> bool:
     """A fraction wanders and can begin with a zero, or it wraps round each time that the whole part steps by one."""
     whole = np.array([abs(float(cell)) for cell in wholes if cell])
     fraction = np.array([float(f"0.{cell}") for cell in fractions if cell])
     steps, moves = np.diff(whole), np.diff(fraction)
     wanders = (moves > 0).sum() > 1 and (moves < 0).sum() > 1 and np.median(np.abs(moves)) > 0.005
-    wraps = (steps * moves < -0.5)[steps != 0]
-    padded = any(re.match(r"0\d", cell) for cell in fractions) and max(map(len, fractions)) != 4  # not hhmm
-    return bool(wanders and (padded or (wraps.size > 2 and wraps.mean() > 0.8)))
+    wraps = steps[steps * moves < -0.5]
+    # The minutes wrap round beside the hours too, but only upwards.
+    wraps_often = wraps.size > max(3, 0.6 * np.count_nonzero(steps)) and {-1, 1} <= set(wraps)
+    return bool(wanders and (wraps_often or (by_zeros and _is_padded(fractions))))
+
+
+def _is_padded(fractions: tuple[str, ...]) -> bool:
+    return any(re.match(r"0\d", cell) for cell in fractions) and max(map(len, fractions)) != 4  # not hhmm
 
 
 def _joined(path: Path, pairs: list[int], width: int, example: str, row: list[str], line: int) -> list[str]:
     """In a row of another length, some number has no decimals, and nothing shows which."""
-    if count_values(row) <= max(count_texts(row), 1):
+    if count_values(row) <= max(count_texts(row), 1) or names_a_statistic(row):
         return row
     if len(row) != width:
         raise _commas_unclear(path, line, example)

@@ -42,8 +42,10 @@ def _with_the_clock_apart(source: TextSource, lines: list[str]) -> TextSource | 
     if form != "arrow" and not _shares_a_cell(found, mark):
         return None
     # A table with spaces between all its columns can have decimal commas.
-    spaced = mark == "," and all(re.fullmatch(r"[-+]?\d+,\d+|.*\d +[-+]?\d.*", rest.strip()) for rest in rests)
-    if form == "space" and (mark == " " or spaced):
+    spaced = any(re.search(r"\d +[-+]?\d", rest) for rest in rests) or all(
+        rest.count(",") < 2 and "." not in rest for rest in rests
+    )
+    if form == "space" and (mark == " " or (mark == "," and spaced)):
         return None
     titles, rows = re.compile(f"(?m)^{pattern}{_WORDS_ALONE}"), re.compile(f"(?m)^{pattern}")
     return source.rewritten(lambda block: rows.sub(rf"\1{mark}", titles.sub(f"time{mark}", block)))

@@ -1,6 +1,7 @@
 """Finds the rows of numbers that are no readings: a header of numbers above them, and means or totals below them."""
 
 import re
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -19,7 +20,7 @@ _STATISTIC = re.compile(
 _FEWEST_ROWS, _FEWEST_COLUMNS = 3, 3  # With fewer, a row could equal their means by chance.
 
 
-def names_a_statistic(cells: list[object]) -> bool:
+def names_a_statistic(cells: Iterable[object]) -> bool:
     """Whether the first cell that is filled is a word such as "Média" or "Total"."""
     label = next((cell for cell in cells if cell == cell and str(cell).strip()), None)
     return isinstance(label, str) and bool(_STATISTIC.fullmatch(" ".join(words(label))))

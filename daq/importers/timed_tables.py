@@ -105,7 +105,8 @@ def read_readings(path: Path, bench: Bench | None, settings: ImportSection, one_
         warnings.append(
             warn(
                 "zone_letters_unknown",
-                "The times are marked {letters}, and heliobench does not know one time zone by that name. They are read as the site's clock.",
+                "The times are marked {letters}, and heliobench does not know one time zone by that name. "
+                "They are read as the site's clock.",
                 "If that is not their zone, give it with {OPTION:timezone}.",
                 letters=letters,
             )

@@ -108,8 +108,8 @@ class Timeline:
             return self._undated(clock_s, bool(np.isnan(days).all()))
         hints = (order_in(self.date_title), self.dialect.date_order)
         chosen = self.settings.date_order
-        days = with_swapped_dates_restored(self.path, self.lines, days, clock_s, chosen, self.warnings)
-        days = settle_order(self.path, self.lines, days, clock_s, chosen, hints, self.example, self.warnings)
+        settled = settle_order(self.path, self.lines, days, clock_s, chosen, hints, self.example, self.warnings)
+        days = with_swapped_dates_restored(self.path, self.lines, days, settled, clock_s, chosen, self.warnings)
         return self._moved(self._zoned(carry_dates(days, clock_s), main[:, OFFSET] if offsets_s is None else offsets_s))
 
     @property

@@ -192,3 +192,88 @@ def test_a_report_names_the_place_of_its_weather(run, words):
     assert town in home
     assert town not in away
     assert "latitude 36.1°, longitude -79.95°" in away.replace("−", "-")
+
+
+def plain_table(titles, table=None, above=""):
+    table = typical() if table is None else table
+    text = (
+        table[list(titles)]
+        .set_axis(table.index.tz_localize(None))
+        .to_csv(header=list(titles.values()), index_label="time")
+    )
+    return files.written("plain.csv", above + text)
+
+
+@pytest.mark.parametrize(
+    "titles",
+    [
+        {"ghi": "GHI", "dni": "DNI", "dhi": "DHI", "temp_air": "Tamb", "wind_speed": "WS"},
+        {"ghi": "Radiação solar (W/m²)", "temp_air": "Temperatura (°C)", "wind_speed": "Temperatura de orvalho (°C)"},
+        {"dni": "Direct normal", "dhi": "Diffuse", "temp_air": "air_temperature", "wind_speed": "Clear sky GHI"},
+    ],
+)
+def test_any_hourly_table_with_sun_and_air_serves(titles):
+    file = read(plain_table(titles))
+    assert file.weather.horizontal_w_m2.sum() == pytest.approx(typical().ghi.sum(), rel=0.005)
+    assert file.weather.ambient_c == pytest.approx(typical().temp_air.to_numpy())
+    assert any("chosen by their titles" in note for note in file.assumptions)
+
+
+def test_a_table_whose_titles_and_units_must_be_given(refused, run):
+    table = typical().assign(ghi=lambda t: 3.6 * t.ghi, temp_air=lambda t: 1.8 * t.temp_air + 32)
+    words = ["annual", greensboro_bench(), "--weather", plain_table({"ghi": "X", "temp_air": "Y"}, table)]
+    assert "--column irradiance=TITLE" in refused(*words)
+    assert "'X' states no unit" in refused(*words, "--column", "irradiance=X", "--column", "ambient=Y (F)")
+    assert "'Y' states no unit" in refused(*words, "--column", "irradiance=X (kJ/m2)", "--column", "ambient=Y")
+    given = ["--column", "irradiance=X (kJ/m2)", "--column", "ambient=Y (F)", "--stamps", "middle", "--tilt", 0]
+    result = json.loads(run(*words, *given, "--json", "--save", "year.toml").stdout)
+    assert result["irradiation_kwh_m2"]["value"] == pytest.approx(typical().ghi.sum() / 1e3, rel=0.005)
+    assert annual("year.toml").useful_heat_gj.value == result["useful_heat_gj"]["value"]
+
+
+def test_two_columns_that_could_be_the_global_are_asked_about():
+    with pytest.raises(InputError, match="It can be: GHI 1, GHI 2"):
+        read(plain_table({"ghi": "GHI 1", "dhi": "GHI 2", "temp_air": "air"}))
+
+
+@pytest.mark.parametrize(
+    "above", ["Latitude: 36.1 N\nLongitude: 79°57'W\n", "latitude,longitude,height\n36.1,-79.95,273\n\n"]
+)
+def test_a_plain_table_gives_its_own_position(above):
+    file = read_weather([Path(plain_table({"ghi": "GHI", "temp_air": "air"}, above=above))], None)
+    assert (file.latitude_deg, file.longitude_deg) == pytest.approx((36.1, -79.95))
+
+
+def test_solaranywhere_in_its_own_layout():
+    table = typical()
+    rows = table.assign(ends=(table.index + pd.Timedelta(minutes=30)).strftime("%m/%d/%Y %H:%M"), kind="AD")
+    titles = {
+        "ends": "ObservationTime(LST)",
+        "ghi": "Global Horizontal Irradiance (GHI) W/m2",
+        "dni": "Direct Normal Irradiance (DNI) W/m2",
+        "temp_air": "AmbientTemperature (deg C)",
+        "wind_speed": "WindSpeed (m/s)",
+        "kind": "IrradianceObservationType",
+        "dhi": "Diffuse Horizontal Irradiance (DIF) W/m2",
+    }
+    station = "0,Greensboro,NA,-5,36.1,-79.95,273,Data Version: 3.6 / Averaging Method: End of Period\n"
+    file = read(files.written("sa.csv", station + rows[list(titles)].to_csv(header=list(titles.values()), index=False)))
+    assert (file.kind, file.latitude_deg, file.warnings) == ("SolarAnywhere", 36.1, [])
+    assert plane_kwh_m2(file, 35, 180) == pytest.approx(on_plane(35, 180).poa_global.sum() / 1e3, rel=0.003)
+
+
+def test_a_global_column_of_zeros_is_rebuilt_from_its_parts():
+    file = read(files.epw(typical().assign(ghi=0)))
+    assert file.weather.horizontal_w_m2.sum() == pytest.approx(typical().ghi.sum(), rel=0.005)
+    assert [each.code for each in file.warnings] == ["weather_global_rebuilt"]
+
+
+def test_a_few_days_stand_only_for_themselves(refused):
+    days = typical()["2015-06-10":"2015-06-12"]
+    result = annual(greensboro_bench(), weather=plain_table({"ghi": "GHI", "temp_air": "air"}, days), tilt_deg=0)
+    assert result.part_of_year.irradiation_kwh_m2.value == pytest.approx(days.ghi.sum() / 1e3, rel=0.005)
+    assert (result.whole_year, result.gaps.only_days, len(result.hourly)) == (False, 3, 72)
+    each_month = typical()[lambda table: table.index.day < 4]
+    weather = plain_table({"ghi": "GHI", "temp_air": "air"}, each_month)
+    assert annual("bench.toml", weather=weather).useful_heat_gj is None
+    assert "whole year" in refused("size", "bench.toml", "--people", 4, "--weather", weather)

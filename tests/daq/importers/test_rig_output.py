@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from daq.common.errors import InputError
 from daq.parsing.timestamp_parsing import zone_in
 
 
@@ -51,6 +50,6 @@ def test_a_zone_by_its_name(title, zone):
 
 
 @pytest.mark.parametrize("cells", [" T1=20.5 G=800", ", Temp: 20.5 C, Rad: 800 W/m2"])
-def test_a_label_beside_each_reading_is_named_as_the_cause(opened, cells):
-    with pytest.raises(InputError, match="has a label beside each reading, as in 'T"):
-        opened("".join(f"14/03/2025 12:00:0{n}{cells}\n" for n in range(5)))
+def test_a_label_beside_each_reading_gives_its_column(opened, cells):
+    recording = opened("".join(f"14/03/2025 12:00:0{n}{cells}\n" for n in range(5)))
+    assert recording.readings.tolist() == [[20.5, 800]] * 5

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from fuzz_parsers import FUZZERS, run_case
-from random_tables import BENCH, write_table
+from random_tables import BENCH, write_reshaped_table, write_table
 
 from daq.bench import parse_bench
 from daq.common.errors import InputError
@@ -14,9 +14,9 @@ from daq.data.converted import convert_readings
 from daq.importers.open_data import open_data
 
 
-def assert_read_back(seed):
+def assert_read_back(seed, write=write_table):
     """Returns whether a question was asked. A refusal must name the option that settles it."""
-    bench, written = parse_bench(BENCH, "bench"), write_table(seed, Path("data"))
+    bench, written = parse_bench(BENCH, "bench"), write(seed, Path("data"))
     options = dict(written.options)
     while True:
         try:
@@ -37,6 +37,11 @@ def assert_read_back(seed):
 @pytest.mark.parametrize("batch", range(4))
 def test_every_spelling_gives_the_same_numbers_or_a_question(batch):
     assert sum(map(assert_read_back, range(50 * batch, 50 * batch + 50))) < 15
+
+
+@pytest.mark.parametrize("batch", range(2))
+def test_every_shape_gives_the_same_numbers(batch):
+    assert not any(assert_read_back(seed, write_reshaped_table) for seed in range(60 * batch, 60 * batch + 60))
 
 
 def test_the_size_of_a_block_changes_nothing(monkeypatch):
