@@ -16,8 +16,8 @@ from targets import Targets
 
 from heliobench.api.files import read
 
-TARGET = 3
-ROWS, REPEATS = 525_600, 3
+TARGET = 2.5
+ROWS, REPEATS = 525_600, 7
 SPELLINGS = {
     "ISO times, decimal points": ({"sep": ","}, "%Y-%m-%d %H:%M:%S"),
     "day first, decimal commas": ({"sep": ";", "decimal": ","}, "%d/%m/%Y %H:%M:%S"),

@@ -1,6 +1,7 @@
 """Splits a table's rows into cells, a block at a time, so that a long file is never in memory as text."""
 
 import io
+import os
 import re
 from collections import deque
 from collections.abc import Collection, Iterator
@@ -18,13 +19,16 @@ from daq.data.column_titles import names_a_time
 from daq.importers.cell_kinds import kind_of
 from daq.importers.layout import Layout, only_titles, too_wide
 from daq.importers.numbers import mark_shown
-from daq.importers.text_source import HEAD_LINES, TextSource, require_cells, require_length, split_line
+from daq.importers.text_source import HEAD_LINES, TextSource, count_of, require_cells, require_length, split_line
 from daq.parsing.text import fold
 
 REPEATED_HEADER = "(header)"  # stands in each cell of such a row
+_KEEPS_BYTES = int(pd.__version__.partition(".")[0]) >= 3  # Before that, it made an object of each cell anyway.
+_EMPTY = ("", "NAN", "NaN", "nan")
 _BLOCK_CELLS = 2_000_000
 _PIECE = 1 << 18
-_PARSERS = 2  # Each more would hold another block in memory, for little gain.
+# One core is left to the caller. A third parser would hold another block in memory, for little gain.
+_PARSERS = 2 if (os.cpu_count() or 1) > 2 else 1
 _LINE_OF_WORDS = re.compile(r'^[ \t",;|]*[^\W\d]', re.MULTILINE)
 # A number such as 1.234 can be read in two ways. One with other than three decimals, or a leading zero, cannot.
 _TELLING_LINE = re.compile(r"^.*(?:[.,](?:\d\d?(?!\d)|\d{4}|\d+[eE])|(?:\b0|\d{4})[.,]\d).*", re.MULTILINE)
@@ -41,13 +45,23 @@ class TableCells:
     cut_lines: list[int] = field(default_factory=list)  # those that stop in mid-number
     _order: list[int] | None = None  # where each column is, below a second header that has them in another order
 
-    def frames(self, as_text: Collection[int], find_bare: bool = False) -> Iterator[pd.DataFrame]:
-        """Columns by position, and rows by line number. A column of plain numbers is parsed; the others are text."""
+    def frames(
+        self, as_text: Collection[int], find_bare: bool = False, stamps: int | None = None
+    ) -> Iterator[pd.DataFrame]:
+        """Columns by position, and rows by line number. A column of plain numbers is parsed; the others are text.
+
+        The column of `stamps` may come as bytes of one width, which saves a fifth of the time. `decoded` makes it text.
+        """
+        packed = (
+            {}
+            if stamps is None or not _KEEPS_BYTES
+            else {stamps: _bytes_for([row[stamps] for row in self.layout.sample])}
+        )
         # pandas' parser lets other threads run, so the next blocks are parsed while the caller works on this one.
         with ThreadPoolExecutor(_PARSERS) as pool:
             begun = deque[tuple[str, int, Future[pd.DataFrame]]]()
             for part, line in self._parts(find_bare):
-                begun.append((part, line, pool.submit(self._read_csv, part, as_text, self.mark)))
+                begun.append((part, line, pool.submit(self._read_csv, part, as_text, self.mark, packed)))
                 if len(begun) > _PARSERS:
                     yield self._checked(*begun.popleft(), as_text)
             while begun:
@@ -60,7 +74,7 @@ class TableCells:
         for block in self.source.blocks(self.layout.first_line):
             if block and not block.endswith("\n"):
                 block = self._without_cut_cell(block) + "\n"
-            count = block.count("\n")
+            count = count_of("\n", block.encode(errors="replace"))
             require_cells(self.source.path, line + count - 1, self.layout.width)
             for part, lines in _in_parts(block, count, _BLOCK_CELLS // self.layout.width):
                 self.mark = self.mark or self._find_mark(part)
@@ -84,19 +98,23 @@ class TableCells:
             with suppress(pd.errors.ParserError):
                 frame = parsed.result()
                 row_a_line = '"' not in block or len(frame) == block.count("\n")
-                if row_a_line and not self._may_hold_a_header(frame, block):
+                if (
+                    row_a_line
+                    and not any(map(_fills_its_width, _packed_columns(frame)))
+                    and not self._may_hold_a_header(frame, block)
+                ):
                     return self._without_cut_cells(_numbered(frame, line), block)
         rows = [self._fitted(text, number) for number, text in enumerate(block.split("\n")[:-1], line)]
         tidy = pd.DataFrame(rows, dtype=object).to_csv(
             sep=self.layout.delimiter, header=False, index=False, lineterminator="\n"
         )
-        frame = _numbered(self._read_csv(tidy, as_text, self.mark), line)
+        frame = _numbered(self._read_csv(tidy, as_text, self.mark, {}), line)
         return frame if self._order or self.layout.mending else self._without_cut_cells(frame, block)
 
     def _without_cut_cells(self, frame: pd.DataFrame, block: str) -> pd.DataFrame:
         """Blank the last cell of a rare short row, if it has only the beginning of the form of those around it."""
         last = max(position for position, kind in enumerate(self.layout.kinds) if kind != "empty")
-        rows = [] if self.source.delimiter else np.flatnonzero(np.asarray(frame[last].isna())).tolist()
+        rows = [] if self.source.delimiter else np.flatnonzero(pd.isna(frame[last].to_numpy())).tolist()
         lines = block.split("\n") if 0 < len(rows) <= max(3, len(frame) // 200) else []
         for row in rows if lines else ():
             own = split_line(lines[row], self.layout.delimiter)
@@ -111,7 +129,7 @@ class TableCells:
                 self.cut_lines.append(int(frame.index[row]))
         return frame
 
-    def _read_csv(self, block: str, as_text: Collection[int], mark: str | None) -> pd.DataFrame:
+    def _read_csv(self, block: str, as_text: Collection[int], mark: str | None, packed: dict[int, str]) -> pd.DataFrame:
         delimiter, width = self.layout.delimiter, self.layout.width
         trusted = mark or ("." if delimiter == "," else None)
         frame = pd.read_csv(
@@ -120,9 +138,9 @@ class TableCells:
             sep=delimiter,
             header=None,
             decimal=trusted or ".",
-            dtype=dict.fromkeys(as_text if trusted else range(width), object),
+            dtype=dict.fromkeys(as_text if trusted else range(width), object) | packed,
             keep_default_na=False,
-            na_values=["", "NAN", "NaN", "nan"],
+            na_values=_EMPTY,
             skip_blank_lines=False,
             skipinitialspace=True,
             low_memory=False,
@@ -130,7 +148,9 @@ class TableCells:
         return frame.iloc[1:]
 
     def _may_hold_a_header(self, frame: pd.DataFrame, block: str) -> bool:
-        parsed = (frame[index].dtype.kind == "f" for index, kind in enumerate(self.layout.kinds) if kind == "number")
+        parsed = (
+            own.kind == "f" for own, kind in zip(frame.dtypes, self.layout.kinds, strict=True) if kind == "number"
+        )
         if all(parsed) and "number" not in map(kind_of, self.layout.titles):
             return False
         titles = [title for title in self.layout.titles if kind_of(title) == "text"]
@@ -214,6 +234,28 @@ class _Texts(io.TextIOBase):
         """The next piece, of any size, as pandas' parser allows. What UTF-8 cannot hold becomes a question mark."""
         piece = next(self._pieces, "")
         return piece if piece.isascii() else piece.encode(errors="replace").decode()
+
+
+def decoded(cells: pd.Series) -> pd.Series:
+    """A column as text, with NaN for an empty cell."""
+    if cells.dtype.kind != "S":
+        return cells
+    texts = [cell.decode() for cell in cells.to_numpy().tolist()]
+    return pd.Series([np.nan if text in _EMPTY else text for text in texts], cells.index, dtype=object)
+
+
+def _bytes_for(sample: list[str]) -> str:
+    """A type of whole 64-bit words, with room for a longer cell than any so far."""
+    return f"S{8 * ((max(len(cell.encode(errors='replace')) for cell in sample) + 12) // 8)}"
+
+
+def _packed_columns(frame: pd.DataFrame) -> list[np.ndarray]:
+    return [frame[position].to_numpy() for position, own in enumerate(frame.dtypes) if own.kind == "S"]
+
+
+def _fills_its_width(cells: np.ndarray) -> bool:
+    """Such a cell may have been cut."""
+    return bool(np.ascontiguousarray(cells).view(np.uint8)[cells.itemsize - 1 :: cells.itemsize].any())
 
 
 def _form(cell: str) -> str:

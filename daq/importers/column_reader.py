@@ -15,7 +15,7 @@ from daq.common.sentences import joined, say
 from daq.data.column_titles import column_titled, names_a_time
 from daq.data.recording import Column, Event
 from daq.importers.cell_kinds import TIMES
-from daq.importers.cells import REPEATED_HEADER, TableCells
+from daq.importers.cells import REPEATED_HEADER, TableCells, decoded
 from daq.importers.layout import too_wide
 from daq.importers.numbers import NumberReader, blank_marks
 from daq.importers.spreadsheet_damage import number_behind_date, restore_thousands, why_unreadable
@@ -78,12 +78,17 @@ class ColumnReader:
         return NumberReader(self.path, title, self.layout.delimiter, self.settings.decimal, stated)
 
     def read(self) -> None:
-        frames = self.table_cells.frames(self.text_positions, find_bare=not self.time_parts)
+        stamps = self.time_parts.get("time")
+        is_plain = stamps in self.text_positions and len(self.time_parts) == 1 and not self.has_periods
+        frames = self.table_cells.frames(self.text_positions, not self.time_parts, stamps if is_plain else None)
         for frame, following in pairwise(chain(frames, [None])):
             self._add(frame, last=following is None)
 
     def _add(self, frame: pd.DataFrame, last: bool) -> None:
         clocks = {part: self._read_time(part, frame) for part in self.time_parts}
+        if "time" in clocks and clocks["time"].ndim == 2 and np.isnan(clocks["time"][:, CLOCK]).any():
+            frame = frame.copy()
+            frame[self.time_parts["time"]] = decoded(frame[self.time_parts["time"]])
         kept = self._timed_rows(frame, clocks) if clocks else self._untimed_rows(frame, last)
         summaries = self._summaries(frame, clocks, last)
         self.summaries += frame.index[summaries].tolist()
@@ -93,9 +98,9 @@ class ColumnReader:
             frame = frame[kept]
         self.lines.append(frame.index.to_numpy())
         for part, values in clocks.items():
-            self.parts[self.time_parts[part]].append(values[kept])
+            self.parts[self.time_parts[part]].append(values if kept.all() else values[kept])
         for position in self.value_positions:
-            self.parts[position].append(self.readers[position].read(frame[position], self.table_cells.mark)[0].copy())
+            self.parts[position].append(self.readers[position].read(frame[position], self.table_cells.mark)[0])
         self.remarks += [frame[position].dropna() for position in self.note_positions]
 
     def _read_time(self, part: str, frame: pd.DataFrame) -> Array:
@@ -118,6 +123,8 @@ class ColumnReader:
             rows = np.flatnonzero(texts.notna().any(axis=1))
         else:
             rows = np.flatnonzero(np.isnan(clock) if clock.ndim == 1 else np.isnan(clock[:, CLOCK]))
+        if not rows.size and clock is not None:
+            return found
         found[rows] = [names_a_statistic(cells) for cells in frame.iloc[rows].to_numpy(dtype=object).tolist()]
         if found.any():  # A pasted preamble can have "Total channels".
             found[found] = self._has_readings(frame[found], labels=1)
@@ -133,7 +140,9 @@ class ColumnReader:
         kept = np.ones(len(frame), dtype=bool)
         has_clock = any(part not in DATE_PARTS for part in clocks)
         for part, values in clocks.items():
-            known = np.isfinite(values) if values.ndim == 1 else ~np.isnan(values).all(axis=1)
+            known = np.isfinite(values) if values.ndim == 1 else ~np.isnan(values[:, CLOCK])
+            if values.ndim == 2 and not known.all():
+                known = np.asarray(~np.isnan(values).all(axis=1))
             # An empty date repeats the one above; one that cannot be read does not.
             repeats = part in DATE_PARTS and has_clock
             kept &= known | frame[self.time_parts[part]].isna().to_numpy() if repeats else known

@@ -93,7 +93,7 @@ class NumberReader:
     def read(self, cells: pd.Series, file_mark: str | None) -> tuple[Array, Mask]:
         """The numbers, and where there is text in place of one."""
         if cells.dtype.kind in "fiu":
-            self.has_bare_numbers = self.has_bare_numbers or bool(cells.notna().any())
+            self.has_bare_numbers = self.has_bare_numbers or not np.isnan(cells.to_numpy(dtype=float)).all()
             return cells.to_numpy(dtype=float), np.zeros(len(cells), dtype=bool)
         codes, distinct = pd.factorize(cells.fillna("").astype(str))
         texts = distinct.tolist()

@@ -140,8 +140,8 @@ def require_whole_numbers(path: Path, header_cells: int, rows: dict[int, list[st
             line, one, other = next(each for each in zip(rows, wholes, fractions, strict=True) if each[1])
             raise InputError.of(
                 "numbers_split_in_two",
-                "{path}, line {line}: the cells {one} and {other} seem to be the two halves of one number, split at its "
-                "decimal comma. The cells after them are then under the wrong titles.",
+                "{path}, line {line}: the cells {one} and {other} seem to be the two halves of one number, split at "
+                "its decimal comma. The cells after them are then under the wrong titles.",
                 "Use the logger's own file, before any spreadsheet has saved it.",
                 "If they are two readings, add {OPTION:decimal point}.",
                 path=path,
@@ -165,8 +165,8 @@ def _is_one(wholes: tuple[str, ...], fractions: tuple[str, ...], by_zeros: bool 
     steps, moves = np.diff(whole), np.diff(fraction)
     wanders = (moves > 0).sum() > 1 and (moves < 0).sum() > 1 and np.median(np.abs(moves)) > 0.005
     wraps = steps[steps * moves < -0.5]
-    # The minutes wrap round beside the hours too, but only upwards.
-    wraps_often = wraps.size > max(3, 0.6 * np.count_nonzero(steps)) and {-1, 1} <= set(wraps)
+    # The minutes wrap round beside the hours too, but at 60.
+    wraps_often = wraps.size > max(3, 0.6 * np.count_nonzero(steps)) and {-1, 1} <= set(wraps) and fraction.max() > 0.6
     return bool(wanders and (wraps_often or (by_zeros and _is_padded(fractions))))
 
 

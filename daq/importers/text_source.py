@@ -135,10 +135,15 @@ def require_length(source: TextSource, columns: int) -> None:
     likely = source.path.stat().st_size * len(head := source.head()) // max(sum(map(len, head)), 1)
     if 4 * likely * columns > MAX_CELLS:
         with source.path.open("rb") as file:
-            ends = Counter[int]()
+            ends = Counter[str]()
             while block := file.read(_BLOCK_BYTES):
-                ends.update({end: np.count_nonzero(np.frombuffer(block, np.uint8) == end) for end in b"\r\n"})
-        require_cells(source.path, int(ends[ord("\n")] or ends[ord("\r")]), columns)
+                ends.update({end: count_of(end, block) for end in "\r\n"})
+        require_cells(source.path, ends["\n"] or ends["\r"], columns)
+
+
+def count_of(letter: str, content: bytes) -> int:
+    """Several times as fast as `bytes.count`."""
+    return int(np.count_nonzero(np.frombuffer(content, np.uint8) == ord(letter)))
 
 
 def file_hash(path: Path) -> str:

@@ -29,7 +29,7 @@ from model.base import Array
 
 # The columns of an array of stamps. The first three are the days since 1970, under each order of a date.
 DAYS, CLOCK, OFFSET = slice(0, 3), 3, 4
-_LONGEST = 96  # bytes of a cell that are looked at
+_WIDTHS = (24, 40, 96)  # bytes of a cell that are looked at; the narrowest that holds them all is quickest
 
 
 def find_time_columns(path: Path, layout: Layout, settings: ImportSection) -> dict[str, int]:
@@ -256,7 +256,7 @@ def _all_midnight(layout: Layout, index: int) -> bool:
 def parse_timestamps(cells: pd.Series, order: str | None) -> Array:
     """A row for each cell: DAYS, CLOCK and OFFSET, with NaN for what the cell does not give."""
     order = order or "year-first"  # so that a short year in first place is one of the possibilities
-    letters = _letters(cells.to_numpy(dtype=object))
+    letters = _letters(cells.to_numpy(dtype=None if cells.dtype.kind == "S" else object))
     positions = np.arange(letters.shape[1], dtype=np.uint8)
     colons = (letters == ord(":")).argmax(axis=1).astype(np.uint8)[:, None]
     colons = colons[:1] if colons.min() == colons.max() else colons  # the usual case, which is quicker
@@ -282,23 +282,34 @@ def _read_whole(text: str, order: str | None) -> tuple[float, ...]:
 
 def _letters(texts: np.ndarray) -> np.ndarray:
     """The cells' bytes, a row each, padded with zeros to whole 64-bit words. An empty cell reads "nan"."""
-    try:
-        packed = texts.astype(f"S{_LONGEST}")
-    except UnicodeEncodeError:
-        packed = np.array([str(text).encode() for text in texts], dtype=f"S{_LONGEST}")
-    words = packed.view(np.uint64).reshape(len(texts), -1)
-    used = max(1, sum(word.any() for word in words.T))
-    return np.ascontiguousarray(words[:, :used]).view(np.uint8)
+    if texts.dtype.kind == "S":
+        return np.ascontiguousarray(texts).view(np.uint8).reshape(len(texts), -1)
+    for width in _WIDTHS:
+        try:
+            packed = texts.astype(f"S{width}")
+        except UnicodeEncodeError:
+            packed = np.array([str(text).encode() for text in texts], dtype=f"S{width}")
+        letters = packed.view(np.uint8).reshape(len(texts), -1)
+        if not letters[:, -1].any():
+            break
+    return letters
 
 
 def _each_distinct(letters: np.ndarray, read: Callable[[str], Any]) -> Array:
     """What `read` makes of each row, though it sees each distinct row only once."""
+    words = np.ascontiguousarray(letters.view(np.uint64).T)
+    # Dates and hours repeat from row to row, so only the first row of each stretch needs a code.
+    is_new = np.r_[True, (words[:, 1:] != words[:, :-1]).any(axis=0)]
+    if is_new.sum() < len(letters) / 2:
+        return np.repeat(
+            _each_distinct(letters[is_new], read), np.diff(np.flatnonzero(is_new), append=len(letters)), axis=0
+        )
     codes = np.zeros(len(letters), dtype=np.int64)
-    for word in letters.view(np.uint64).T:
-        if word.min() != word.max():
-            codes = pd.factorize(codes * len(letters) + pd.factorize(word)[0])[0]
+    for word in (word for word in words if word.min() != word.max()):
+        own = pd.factorize(word)[0]
+        codes = pd.factorize(codes * len(letters) + own)[0] if codes.any() else own
     rows = np.empty(codes.max() + 1, dtype=np.int64)
     rows[codes] = np.arange(len(codes))
     distinct = letters[rows].view(f"S{letters.shape[1]}")[:, 0].tolist()
     texts = (row.lstrip(b"\0").decode(errors="replace") for row in distinct)
-    return np.array([read(text) for text in texts], dtype=float)[codes]
+    return np.array([read(text) for text in texts], dtype=float).take(codes, axis=0)

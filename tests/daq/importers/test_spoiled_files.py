@@ -249,7 +249,10 @@ def test_a_typed_table_with_a_wrong_unit_is_told_of_the_unit_first(refused):
     data = saved(steady_table(flow=0.04))
     assert "its numbers suit kg/s" in warning(heliobench.show(data, plain_bench()), "reading_implausible")
     corrected = plain_bench(
-        ('role = "outlet",', 'role = "outlet", correction = { coefficients = [1.0], range = [0, 99] },')
+        (
+            'role = "outlet",',
+            'role = "outlet", correction = { coefficients = [1.0], range = [0, 99], date = 2025-01-01 },',
+        )
     )
     assert refused("show", data, "--bench", corrected).startswith(
         "Error: In data.csv, the numbers of channel flow suit kg/s, and not the bench file's L/min."
