@@ -13,6 +13,7 @@ from daq.common.messages import Message
 from model.base import Array
 
 OVERLOAD = 9.9e37  # what a SCPI instrument sends, with either sign
+_NIGHT_S = 6 * 3600
 _PACE_STEPS = 8  # So many like steps in a row are a logger's pace, however long they are.
 
 
@@ -179,7 +180,7 @@ def _is_long(steps_s: Array, interval_s: float) -> np.ndarray:
 
 
 def _longest_uneven_step_s(steps_s: Array) -> float | None:
-    """The longest step that is no gap, in a log that keeps no pace. None if most steps are alike.
+    """The longest step that is no gap, in a log that keeps no pace. None if most steps are alike, or on one grid.
 
     If rows come at random moments, one step in 100,000 is longer than this by chance.
     """
@@ -190,7 +191,10 @@ def _longest_uneven_step_s(steps_s: Array) -> float | None:
     like_the_last = np.abs(np.diff(steps_s[:20_000])) <= 0.2 * steps_s[1:20_000]
     # Whole-second stamps give a steady loop two lengths of step.
     loops = np.quantile(some_s, 0.95) - np.quantile(some_s, 0.05) <= resolution_s(steps_s) == 1
-    return 5 * float(np.quantile(some_s, 0.9)) if max(usual.mean(), like_the_last.mean()) < 0.7 and not loops else None
+    only_skips_rows = usual.mean() >= 0.5 and median_s > 1 and not (some_s % median_s).any()
+    if max(usual.mean(), like_the_last.mean()) >= 0.7 or loops or only_skips_rows:
+        return None
+    return float(min(5 * np.quantile(some_s, 0.9), max(_NIGHT_S, 3 * median_s)))
 
 
 def find_gaps(times: pd.DatetimeIndex, interval_s: float) -> list[Gap]:

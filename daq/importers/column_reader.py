@@ -105,7 +105,7 @@ class ColumnReader:
 
     def _read_time(self, part: str, frame: pd.DataFrame) -> Array:
         position = self.time_parts[part]
-        if position not in self.text_positions:
+        if position not in self.text_positions or part not in ("time", "date", "month", "half"):
             return self.readers[position].read(frame[position], self.table_cells.mark)[0]
         if part in ("month", "half"):
             return (read_months if part == "month" else read_half_days)(frame[position])

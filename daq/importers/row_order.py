@@ -37,6 +37,8 @@ def past_steps_back(
     backs = np.flatnonzero(steps_us < 0) + 1
     if not 0 < backs.size <= min(len(times) / 5, _MOST_STEPS_BACK) or not (steps_us > 0).any():
         return times
+    if zero is None and np.ptp(np.diff(np.unique(stamps_us))) == 0:  # Sorted, the rows are evenly spaced.
+        return times
     usual_us, moved_us, restarts = float(np.median(steps_us[steps_us > 0])), stamps_us.copy(), []
     for start, stop in pairwise([*backs, len(times)]):
         clashes, at_one_time = _clashes(stamps_us[:stop], readings[:stop], start, usual_us)

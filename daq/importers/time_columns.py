@@ -44,7 +44,8 @@ def find_time_columns(path: Path, layout: Layout, settings: ImportSection) -> di
         parts, after = parts | {"half": after}, after + 1
     repeats = len({tuple(row[position] for position in parts.values()) for row in layout.sample}) < len(layout.sample)
     for position in range(layout.width) if repeats else range(layout.width)[after : after + 1]:
-        if position not in parts.values() and "millisecond" in parts_named(layout.titles[position]):
+        is_free = position not in parts.values() and layout.kinds[position] == "number"
+        if is_free and "millisecond" in parts_named(layout.titles[position]):
             cells = [row[position] for row in layout.sample if row[position]]
             if cells and all(re.fullmatch(r"\d{1,3}", cell) for cell in cells):
                 return parts | {"millisecond": position}

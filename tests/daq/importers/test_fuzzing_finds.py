@@ -55,3 +55,8 @@ def test_a_repeated_header_with_one_title_for_date_and_clock_moves_no_column(ope
 def test_a_first_row_with_only_a_time_counts_before_a_repeated_header(opened):
     header = "Tempo (s),a,b,c\n"
     assert len(opened(f"{header}0\n{header}10,1,2,3\n20,1,2,3\n", start="2025-03-20T12:00").times) == 3
+
+
+def test_a_part_of_the_time_whose_cells_are_mostly_words_is_still_a_number(opened):
+    text = "Year;DOY;hhmm;s;a\n2025;15;1200;x;1\n2025;15;1201;y;2\n2025;15;1202;z;3\n2025;15;1203;30;4\n"
+    assert str(opened(text).times[0]) == "2025-01-15 12:03:30"

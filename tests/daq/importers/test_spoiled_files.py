@@ -280,11 +280,12 @@ def test_an_uneven_log_has_only_its_true_gap(steps_s):
     assert warning(shown, "rows_unevenly_spaced")
 
 
-def test_rows_that_an_even_log_has_lost_are_gaps():
+@pytest.mark.parametrize("share", [0.15, 0.4])
+def test_rows_that_an_even_log_has_lost_are_gaps(share):
     table = steady_table(1000)
-    lost = np.flatnonzero(np.random.default_rng(4).random(998) < 0.15) + 1
+    lost = np.flatnonzero(np.random.default_rng(4).random(998) < share) + 1
     shown = heliobench.show(saved(table.drop(table.index[lost])))
-    assert sum(gap.missing for gap in shown.gaps) == lost.size
+    assert (shown.interval_s, sum(gap.missing for gap in shown.gaps)) == (60, lost.size)
 
 
 def test_titles_with_no_rows(opened):
