@@ -11,19 +11,23 @@ from analysis.collector_models.rated_power import USUAL_TEST_FLOW
 from analysis.curve.angle_correction import TYPICAL_B0
 from analysis.curve.point_columns import (
     FROM_THE_AIR,
-    TITLES,
     meanings_of,
     names_an_efficiency,
     require_columns,
-    unit_of,
-    values_of,
     with_given_columns,
 )
 from analysis.curve.point_names import leave_out_flags, numbered_rows, own_numbers
+from analysis.curve.point_values import (
+    AGREE_EFFICIENCY,
+    AGREE_K,
+    STAND_IN_VALUES,
+    complete_temperatures,
+    implied_irradiance_w_m2,
+    values_by_meaning,
+)
 from analysis.curve.points import ASSUMED_RISE, STAND_INS, Points, from_means, stands_in
 from analysis.measurement.inputs import InputSet
 from analysis.measurement.mean_readings import CHANNEL
-from daq.bench.fluid import FluidSection
 from daq.bench.importing import ImportSection
 from daq.bench.rating import TEST_WATER_J_KGK
 from daq.bench.roles import measured_roles
@@ -35,16 +39,13 @@ from daq.data.column_titles import names_a_time
 from daq.importers.cell_kinds import TIMES, kind_of
 from daq.importers.small_tables import read_table
 from daq.importers.time_parts import parts_named
-from daq.parsing.text import fold
 from daq.run.file import is_database
-from model.base import Array, Mask
+from model.base import Mask
 
 _LARGEST_BYTES = 200_000
 _MOST_POINTS = 100  # A longer table is of readings, unless it has results and no times.
 _IMPLIED = "implied_irradiance_w_m2"  # the column with the median irradiance of a table that gives none
 _LEVELS_APART_K, _MOST_EXCESS_K = 8.0, 250.0
-_AGREE_K, _AGREE_EFFICIENCY = 0.3, 0.015
-_STAND_INS = {"irradiance": 900.0, "ambient": 25.0}  # for a table that gives only differences; no result prints them
 
 
 def points_table(path: Path, settings: ImportSection, area_given: bool = False) -> pd.DataFrame | None:
@@ -110,7 +111,7 @@ def require_readable_columns(table: pd.DataFrame, path: Path) -> None:
     """Ask what `read_rows` would ask about the columns. What is wrong in a cell is left for that to say."""
     require_columns(table, path, table.attrs["asked"])
     try:
-        _columns(table, path, None)
+        values_by_meaning(table, path, None)
     except InputError as error:
         if isinstance(error, QuestionError):
             raise
@@ -122,7 +123,7 @@ def read_rows(
     """A row for each point with what is inconsistent in it flagged; the warnings; and the assumptions."""
     require_columns(table, path, collector.bench.channels if collector else ())
     rows, numbered_by = numbered_rows(table, path.name), own_numbers(table)[1]
-    c, notes = _columns(table.drop(columns=[numbered_by] if numbered_by else []), path, collector)
+    c, notes = values_by_meaning(table.drop(columns=[numbered_by] if numbered_by else []), path, collector)
     flags: list[list[str]] = [[] for _ in range(len(table))]
 
     def flag(wrong: Mask, why: str) -> None:
@@ -153,16 +154,16 @@ def read_rows(
     if {"mean", "inlet", "rise"} <= c.keys():
         mismatch_k = c["inlet"] + c["rise"] / 2 - c["mean"]
         flag(
-            np.abs(mismatch_k) > _AGREE_K, say("its inlet and its rise do not give its mean temperature, which is used")
+            np.abs(mismatch_k) > AGREE_K, say("its inlet and its rise do not give its mean temperature, which is used")
         )
-    has_irradiance, stand_ins = "irradiance" in c, _complete_temperatures(c)
+    has_irradiance, stand_ins = "irradiance" in c, complete_temperatures(c)
     if "mean" not in c and ("rise" in c or ("outlet" in c and not stand_ins)):
         c["mean"] = c["inlet"] + c.setdefault("rise", c.get("outlet", 0) - c["inlet"]) / 2
     on_the_inlet = "mean" not in c
     fluid_c, reduced = (c["inlet"], c.get("inlet_reduced")) if on_the_inlet else (c["mean"], c.get("reduced"))
     if "irradiance" not in c:
         assert reduced is not None, "`require_columns` asks for one of the two"
-        c["irradiance"] = _implied_irradiance_w_m2(fluid_c - c["ambient"], reduced)
+        c["irradiance"] = implied_irradiance_w_m2(fluid_c - c["ambient"], reduced)
         rows[_IMPLIED] = np.median(c["irradiance"])
     implausible = InputError.of(
         "points_weather_implausible",
@@ -181,7 +182,7 @@ def read_rows(
     require(np.abs(fluid_c - c["ambient"]) < _MOST_EXCESS_K, say("a fluid temperature"), too_hot)
     if reduced is not None:
         expected_k = reduced * c["irradiance"]
-        wrong = np.abs(fluid_c - c["ambient"] - expected_k) > _AGREE_K + 0.1 * np.abs(expected_k)
+        wrong = np.abs(fluid_c - c["ambient"] - expected_k) > AGREE_K + 0.1 * np.abs(expected_k)
         flag(wrong, say("its temperatures do not give its reduced temperature"))
         if not has_irradiance:
             c["ambient"] = fluid_c - expected_k  # so that the fit sees the reduced temperature as printed
@@ -192,9 +193,7 @@ def read_rows(
     if "useful_w_m2" in c and "irradiance" not in stand_ins:
         efficiency = c["useful_w_m2"] / c["irradiance"]
         if "efficiency" in c:
-            flag(
-                np.abs(efficiency - c["efficiency"]) > _AGREE_EFFICIENCY, say("its power does not give its efficiency")
-            )
+            flag(np.abs(efficiency - c["efficiency"]) > AGREE_EFFICIENCY, say("its power does not give its efficiency"))
     elif "efficiency" in c:
         efficiency = c["efficiency"]
         if "power" in c:
@@ -275,31 +274,6 @@ def read_rows(
     return rows, table.attrs["warnings"] + warnings, notes + irradiance_notes(rows)
 
 
-def _complete_temperatures(c: dict[str, Array]) -> set[str]:
-    """Give the columns an `ambient`, and a `mean` or else an `inlet`. It returns those that only stand in.
-
-    A straight line needs only the reduced temperature, so any air and any irradiance will do for it.
-    """
-    if "mean" not in c and {"inlet", "rise"} <= c.keys():
-        c["mean"] = c["inlet"] + c["rise"] / 2
-    key = next((key for key in FROM_THE_AIR if key in c), None)
-    fluid = "inlet" if key and key.startswith("inlet") else "mean"
-    if key is None or ({fluid, "ambient"} <= c.keys() and ("irradiance" in c or fluid == "mean" or "mean" not in c)):
-        return set()
-    stand_ins = set() if "irradiance" in c else {"irradiance"}
-    irradiance_w_m2 = c.setdefault("irradiance", np.full(len(c[key]), _STAND_INS["irradiance"]))
-    excess_k = c[key] * (irradiance_w_m2 if "reduced" in key else 1)
-    if fluid in c:
-        c["ambient"] = c[fluid] - excess_k
-        return stand_ins and {"irradiance", "ambient"}
-    lacks_air = "ambient" not in c
-    c.pop("mean", None)  # Nothing ties it to an inlet that is known only by its difference from the air.
-    c[fluid] = c.setdefault("ambient", np.full(len(excess_k), _STAND_INS["ambient"])) + excess_k
-    return (
-        stand_ins | ({"inlet", "outlet"} if stand_ins or lacks_air else set()) | ({"ambient"} if lacks_air else set())
-    )
-
-
 def irradiance_notes(rows: pd.DataFrame) -> list[str]:
     """A sentence for each table that gives no irradiance."""
     implied = [
@@ -309,7 +283,7 @@ def irradiance_notes(rows: pd.DataFrame) -> list[str]:
     nominal = say(
         "The table gives reduced temperatures and no irradiance, so the curve is a straight line. Its differences of "
         "temperature are those at {g:.0f} W/m².",
-        g=_STAND_INS["irradiance"],
+        g=STAND_IN_VALUES["irradiance"],
     )
     return implied + ([nominal] if stands_in(rows, "irradiance").any() else [])
 
@@ -334,106 +308,3 @@ def table_points(rows: pd.DataFrame, collector: Collector | None) -> Points:
         for name in collector.bench.with_role(role)
     }
     return from_means(collector, rows.assign(**channels))
-
-
-def _implied_irradiance_w_m2(excess_k: Array, reduced: Array) -> Array:
-    """Each point's own, but for those so near ambient that the printed digits cannot give it, or far from the rest."""
-    far = np.abs(reduced) > 0.1 * np.abs(reduced).max()
-    own_w_m2 = excess_k / np.where(far, reduced, np.nan)
-    typical_w_m2 = np.nanmedian(own_w_m2) if far.any() else np.nan
-    return np.where(np.abs(own_w_m2 / typical_w_m2 - 1) < 0.25, own_w_m2, typical_w_m2)
-
-
-def _columns(table: pd.DataFrame, path: Path, collector: Collector | None) -> tuple[dict[str, Array], list[str]]:
-    """Read the columns by their meaning, and add the rise and the power where they follow.
-
-    It gives the assumptions too.
-    """
-    meanings = meanings_of(table)
-    has_result, has_mean = bool(meanings.keys() & {"efficiency", "power"}), meanings.keys() & {"outlet", "rise", "mean"}
-    if has_result and (
-        has_mean or "inlet" not in meanings or not any(unit_of(table, each) for each in meanings.get("flow", ()))
-    ):
-        meanings.pop("flow", None)
-    elif "flow" in meanings:  # A table may give it both by mass and by volume.
-        meanings["flow"] = [max(meanings["flow"], key=lambda title: bool(unit_of(table, title)))]
-    c, units = {}, {}
-    for meaning, (title, *others) in meanings.items():
-        if others:
-            raise QuestionError.of(
-                "points_columns_alike",
-                "{path}: both '{title}' and '{other}' look like the {meaning}.",
-                "Rename one, or choose with {OPTION:column {pair}}.",
-                pair=f'"{meaning}={title}"',
-                path=path,
-                title=title,
-                other=others[0],
-                meaning=TITLES[meaning],
-            )
-        c[meaning], units[meaning] = values_of(table, path, title, meaning)
-    if {"inlet", "outlet"} <= c.keys():
-        rise_k = c["outlet"] - c["inlet"]
-        # Many reports give the name ΔT to the fluid's excess over the air.
-        if "rise" not in c or np.median(np.abs(c["rise"] - rise_k)) > 1 + _AGREE_K:
-            c["rise"] = rise_k
-            meanings.pop("rise", None)
-    if "power" in c and "rise" in c and not meanings_of(table).keys() & {"efficiency", "flow"}:
-        _require_a_power(table, path, meanings["power"][0], c["power"], c["rise"])
-    unused = [title for title in table.columns if [title] not in meanings.values()]
-    notes: list[str] = []
-    if unused:
-        titles = ", ".join(unused)
-        notes.append(
-            warn(
-                "points_columns_unused",
-                "These columns of {file} are not used: {titles}.",
-                file=path.name,
-                titles=titles,
-            )
-        )
-    if units.get("power") == "W/m2":
-        c["useful_w_m2"] = c.pop("power")
-    if "flow" in c:
-        c["capacity_rate_w_k"] = _capacity_rate_w_k(c, units["flow"] == "m3/s", collector)
-        c |= {} if has_result else {"power": c["capacity_rate_w_k"] * c["rise"]}
-        if collector is None:
-            notes.append(
-                warn(
-                    "water_assumed",
-                    say("The temperature rise is computed from the flow, for water.")
-                    if has_result
-                    else say("The power is computed from the flow, for water."),
-                    "{OPTION:bench} gives another fluid.",
-                )
-            )
-    return c, notes
-
-
-def _require_a_power(table: pd.DataFrame, path: Path, title: str, values: Array, rise_k: Array) -> None:
-    """A bare Q is a flow as often as a power. A power follows the rise, where a flow stays about the same."""
-    follows = np.std(values * rise_k.mean() - rise_k * values.mean()) <= 0.5 * abs(values.mean()) * np.std(rise_k)
-    if unit_of(table, title) is None and fold(title) == "q" and not follows:
-        raise QuestionError.of(
-            "power_or_flow_ambiguous",
-            "{path}: '{title}' can be a power or a flow.",
-            "Write its unit in its title, as in Q (W) or Q (L/min).",
-            "Or say which, as in {OPTION:column {pair}}.",
-            pair=f'"power={title} (W)"',
-            path=path,
-            title=title,
-        )
-
-
-def _capacity_rate_w_k(c: dict[str, Array], by_volume: bool, collector: Collector | None) -> Array:
-    """ṁ·cp, with the density at the flowmeter and cp at the mean temperature, as in the heat balance."""
-    liquid = collector.liquid if collector else FluidSection().properties()
-    rise_k = c.get("rise", 0.0)
-    mean_c = c["mean"] if "mean" in c else c.get("inlet", np.full(len(c["flow"]), _STAND_INS["ambient"])) + rise_k / 2
-    meter_c = mean_c + rise_k / (2 if collector and collector.bench.meter_at == "outlet" else -2)
-    if not liquid.heat_capacity_j_kgk.covers(mean_c).all():
-        raise InputError.of(
-            "point_outside_fluid_range",
-            "A point's temperature is beyond the fluid's known properties.",
-            "Check its unit and the fluid.",
-        )
-    return c["flow"] * (liquid.density_kg_m3(meter_c) if by_volume else 1) * liquid.heat_capacity_j_kgk(mean_c)

@@ -17,7 +17,8 @@ from daq.common.messages import Message, warn
 from daq.common.sentences import say
 from daq.data.column_titles import names_a_time
 from daq.importers.cell_kinds import kind_of
-from daq.importers.layout import Layout, only_titles, too_wide
+from daq.importers.header_rows import only_titles
+from daq.importers.layout import Layout, too_wide
 from daq.importers.numbers import mark_shown
 from daq.importers.text_source import HEAD_LINES, TextSource, count_of, require_cells, require_length, split_line
 from daq.parsing.text import fold

@@ -12,14 +12,14 @@ from daq.bench.importing import ImportSection
 from daq.common.errors import InputError
 from daq.common.messages import warn
 from daq.common.sentences import joined, say
-from daq.data.column_titles import column_titled, names_a_time
+from daq.data.column_titles import column_titled
 from daq.data.recording import Column, Event
 from daq.importers.cell_kinds import TIMES
 from daq.importers.cells import REPEATED_HEADER, TableCells, decoded
-from daq.importers.layout import too_wide
+from daq.importers.left_out_rows import LeftOutRows
 from daq.importers.numbers import NumberReader, blank_marks
-from daq.importers.spreadsheet_damage import number_behind_date, restore_thousands, why_unreadable
-from daq.importers.stray_rows import names_a_statistic, summaries_left_out, sums_up
+from daq.importers.spreadsheet_damage import restore_thousands, why_unreadable
+from daq.importers.stray_rows import names_a_statistic, sums_up
 from daq.importers.text_source import no_table
 from daq.importers.time_columns import CLOCK, find_time_columns, has_periods, parse_timestamps
 from daq.importers.time_parts import DATE_PARTS, read_half_days, read_months
@@ -28,7 +28,6 @@ from daq.parsing.timestamp_parsing import PERIOD_END
 from model.base import Array, Mask
 
 _NOTES = re.compile(r"comments?|notes?|notas?|remarks?|obs|observac\w+|comentarios?|kommentar|bemerkung\w*")
-_MOST_UNTIMED = 0.05  # of the rows; beyond it the times were misunderstood, not mistyped
 
 
 class ColumnReader:
@@ -47,7 +46,7 @@ class ColumnReader:
         self.note_positions = [
             p for p in others if layout.kinds[p] != "number" and _NOTES.fullmatch(fold(layout.titles[p]))
         ]
-        self.other_times = [p for p in others if layout.kinds[p] in TIMES and not self._were_readings(p)]
+        self.other_times = [p for p in others if layout.kinds[p] in TIMES]
         self.has_periods = "time" in self.time_parts and has_periods(
             [row[self.time_parts["time"]] for row in layout.sample]
         )
@@ -59,18 +58,8 @@ class ColumnReader:
         self.parts: dict[int, list[Array]] = {position: [] for position in self.readers}
         self.lines: list[np.ndarray] = []
         self.remarks: list[pd.Series] = []
-        self.untimed: list[int] = []  # lines with readings
-        self.strays: list[int] = []  # lines of text
-        self.blank: list[int] = []  # lines with nothing on them, in a table whose rows are counted
-        self.summaries: list[int] = []  # lines of means or totals
+        self.left_out = LeftOutRows()
         table_cells.torn_lines = {} if self.time_parts else None  # Where the rows are counted, none can be spared.
-
-    def _were_readings(self, position: int) -> bool:
-        """Whether a column's dates are numbers that a spreadsheet took for dates: they leap from month to month."""
-        numbers = [number_behind_date(row[position]) for row in self.layout.sample if row[position]]
-        months = [number.partition(".")[2] for number in numbers if number]
-        leaps = sum(one != other for one, other in pairwise(months))
-        return not names_a_time(self.layout.titles[position]) and leaps > max(2, len(months) / 10)
 
     def _reader(self, position: int) -> NumberReader:
         title = self.layout.title(position)
@@ -91,7 +80,7 @@ class ColumnReader:
             frame[self.time_parts["time"]] = decoded(frame[self.time_parts["time"]])
         kept = self._timed_rows(frame, clocks) if clocks else self._untimed_rows(frame, last)
         summaries = self._summaries(frame, clocks, last)
-        self.summaries += frame.index[summaries].tolist()
+        self.left_out.summaries += frame.index[summaries].tolist()
         kept &= ~summaries
         if not kept.all():
             self._count_left_out(frame[~kept & ~summaries])
@@ -158,7 +147,7 @@ class ColumnReader:
         first = next((p for p in self.value_positions if self.layout.kinds[p] == "number"), 0)
         labelled = self._reader(first).read(frame[first], self.table_cells.mark or ".")[1]
         bare, empty = frame.index.isin(self.table_cells.bare_lines), frame.isna().all(axis=1).to_numpy()
-        self.blank += [] if self.table_cells.source.titled else frame.index[bare & empty].tolist()
+        self.left_out.blank += [] if self.table_cells.source.titled else frame.index[bare & empty].tolist()
         whole = (
             frame[self.value_positions].notna().all(axis=1).to_numpy() & (frame[first] != REPEATED_HEADER).to_numpy()
         )
@@ -196,75 +185,13 @@ class ColumnReader:
             np.array(["".join(map(str, row)).replace("nan", "").strip() != "" for row in frame.to_numpy()], bool)
         ]
         numeric = self._has_readings(frame)
-        self.untimed += frame.index[numeric].tolist()
-        self.strays += frame.index[~numeric].tolist()
+        self.left_out.untimed += frame.index[numeric].tolist()
+        self.left_out.strays += frame.index[~numeric].tolist()
 
     def kept_lines(self) -> np.ndarray:
         lines = np.concatenate([np.empty(0, dtype=int), *self.lines])
-        if len(self.untimed) > max(3, _MOST_UNTIMED * len(lines)):
-            raise InputError.of(
-                "time_unreadable",
-                "{path}, line {line}: cannot read the time, nor that of {count} more rows with readings.",
-                "Write every time in one way, best as 2025-03-20 12:30:00.",
-                path=self.path,
-                line=self.untimed[0],
-                count=len(self.untimed) - 1,
-            )
-        torn = self.table_cells.torn_lines or {}
-        if len(torn) > max(3, _MOST_UNTIMED * len(lines)):
-            raise too_wide(self.table_cells.source, *next(iter(torn.items())), self.layout.width)
-        if not lines.size:
-            raise no_table(self.path)
-        if torn:
-            self.table_cells.warnings.append(
-                warn(
-                    "rows_torn",
-                    "Rows left out because they have too many cells, as when a power cut joins two: {count}, the first "
-                    "on line {line}.",
-                    count=len(torn),
-                    line=min(torn),
-                )
-            )
-        if cut := self.table_cells.cut_lines:
-            self.table_cells.warnings.append(
-                warn(
-                    "rows_cut",
-                    "Rows that stop in the middle of a number, which is left out: {count}, the first on line {line}.",
-                    count=len(cut),
-                    line=cut[0],
-                )
-            )
-        if self.summaries:
-            self.table_cells.warnings.append(summaries_left_out(self.summaries))
-        if self.untimed:
-            self.table_cells.warnings.append(
-                warn(
-                    "rows_without_time",
-                    "Rows left out because their time cannot be read: {count}, the first on line {line}.",
-                    count=len(self.untimed),
-                    line=self.untimed[0],
-                )
-            )
-        if inner := [line for line in self.blank if lines[0] < line < lines[-1]]:
-            self.table_cells.warnings.append(
-                warn(
-                    "blank_rows",
-                    "Blank lines among the rows do not count as samples: {count}, the first on line {line}.",
-                    count=len(inner),
-                    line=inner[0],
-                )
-            )
-        if self.layout.dialect.has_footer:
-            self.strays = [line for line in self.strays if line < lines[-1]]
-        if self.strays:
-            self.table_cells.warnings.append(
-                warn(
-                    "text_rows_skipped",
-                    "Lines of text that were skipped among the rows: {count}, the first on line {line}.",
-                    count=len(self.strays),
-                    line=self.strays[0],
-                )
-            )
+        self.left_out.require_few(self.table_cells, len(lines))
+        self.table_cells.warnings += self.left_out.warnings(self.table_cells, lines)
         return lines
 
     def take(self, position: int) -> Array:

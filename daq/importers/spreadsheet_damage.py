@@ -50,6 +50,13 @@ def number_behind_date(cell: str) -> str | None:
     return f"{date.day}.{date.month}"
 
 
+def dates_were_readings(cells: list[str]) -> bool:
+    """Whether a column's dates are numbers that a spreadsheet took for dates: their months leap back and forth."""
+    months = [int(number.partition(".")[2]) for cell in cells if (number := number_behind_date(cell))]
+    steps = np.diff(months)
+    return bool(min((steps > 0).sum(), (steps < 0).sum()) > max(1, len(months) / 20))
+
+
 def restore_thousands(title: str, values: Array, lines: np.ndarray) -> Message | None:
     """Turn 2405 back into 2.405, where a spreadsheet took the point for a thousands mark. It changes `values`.
 

@@ -8,6 +8,7 @@ import heliobench
 from analysis.saved.file import SavedTest, is_saved_test
 from daq.common.errors import InputError
 from daq.common.sentences import say
+from daq.options.importing import FILE_OPTIONS
 from daq.options.option import Option, like, required
 from daq.options.option_set import OptionSet
 from heliobench.api import BENCH_ARGUMENT
@@ -136,7 +137,10 @@ def _by_the_short_formula(given: dict[str, Any], as_json: bool, test: Path | Non
 
 def _flags_foreign_to(method: type[OptionSet], given: Mapping[str, Any]) -> str:
     foreign = given.keys() - method.options.keys()
-    return ", ".join(option.opts[0] for option in size.params if option.name in foreign)
+    flags = [option.opts[0] for option in size.params if option.name in foreign]
+    if "import_options" in foreign:
+        flags += [FILE_OPTIONS[name].flag if name in FILE_OPTIONS else name for name in given["import_options"]]
+    return ", ".join(flags)
 
 
 _OF_EXPORT = {"out": like(ExportCollectorOptions.options["out"], if_unset=f"{_EXPORT_FOLDER}; none with --json")}

@@ -57,7 +57,7 @@ def year(part="graz", ratio=4.9, mib=499, html_mb=4.9):
     return [[part, "--file", "year.csv"]], {"cost": cost, "html_mb": giving(html_mb), "write_days": giving(("", ""))}
 
 
-def big_table(ratio=2.9):
+def big_table(ratio=2.4):
     return [], {"ROWS": 3, "costs": giving((ratio, 1, 1))}
 
 
@@ -168,7 +168,7 @@ MISSES = [
     (start_up, {}, {"help_s": 0.3, "demo_s": 20, "year": 3, "pdf": 2.5}),
     (year, {}, {"ratio": 5, "html_mb": 5} | ({} if sys.platform == "win32" else {"mib": 500})),
     (year, {"part": "growth"}, {"ratio": 10} | ({} if sys.platform == "win32" else {"mib": 600})),
-    (big_table, {}, {"ratio": 3}),
+    (big_table, {}, {"ratio": 2.5}),
     (browser_app, {}, {"seconds": 1}),
     (live_page, {}, {"seconds": 2}),
     (yearly_yield, {}, {"seconds": 3}),

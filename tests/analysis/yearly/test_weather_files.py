@@ -277,3 +277,9 @@ def test_a_few_days_stand_only_for_themselves(refused):
     weather = plain_table({"ghi": "GHI", "temp_air": "air"}, each_month)
     assert annual("bench.toml", weather=weather).useful_heat_gj is None
     assert "whole year" in refused("size", "bench.toml", "--people", 4, "--weather", weather)
+
+
+def test_the_short_formula_reads_no_table(refused):
+    assert "does not take --sheet" in refused(
+        "size", "--latitude", -23, "--clearness", 0.5, "--volume", 200, "--sheet", "a"
+    )

@@ -203,6 +203,13 @@ def test_a_column_that_a_spreadsheet_destroyed_is_refused_only_where_it_is_neede
     assert any(cause in each for each in shown.warnings)
 
 
+def test_readings_that_became_dates_do_not_give_a_clock_its_day(opened):
+    text = "time,air,a\n" + "".join(f"12:{n:02},2025-0{1 + n % 3}-25,{n}\n" for n in range(20))
+    assert list(opened(text, start="2025-03-14").times) == list(
+        pd.date_range("2025-03-14 12:00", periods=20, freq="min")
+    )
+
+
 @pytest.mark.parametrize(("stored", "mean"), [("<v>900</v>", 900), ("<v>0</v>", None)])
 def test_a_formula_is_read_by_its_stored_value_unless_that_was_never_computed(stored, mean):
     with zipfile.ZipFile(workbook(rows_with("g", ["=9*100"] * 20))) as old, zipfile.ZipFile("new.xlsx", "w") as new:
