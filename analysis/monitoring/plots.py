@@ -13,7 +13,7 @@ from analysis.monitoring.live_run import LiveRun
 from analysis.selection.samples import HEAT_BALANCE_ROLES, screen
 from daq.bench.roles import ROLES, Role
 from daq.common.sentences import Excerpt, say
-from daq.data.recording import elapsed_s
+from daq.data.recording import elapsed_s, is_gap
 from model.base import Array
 
 BUCKETS = 400
@@ -78,7 +78,7 @@ def thin(seconds: Array, values: Array, interval_s: float, buckets: int = BUCKET
         return seconds[valid], values[valid]
     width_s = (seconds[-1] - seconds[0]) / buckets or 1.0
     seconds, values = seconds[valid], values[valid]
-    after_hole = np.diff(seconds, prepend=seconds[0]) > max(width_s, 1.5 * interval_s)
+    after_hole = np.r_[False, (np.diff(seconds) > width_s) & is_gap(np.diff(seconds), interval_s)]
     opens = after_hole | (np.diff((seconds - seconds[0]) // width_s, prepend=-1) > 0)
     starts, bucket = np.flatnonzero(opens), np.cumsum(opens) - 1
     holes = np.flatnonzero(after_hole)

@@ -25,6 +25,7 @@ from analysis.report.typesetting.runs import Typesetter
 from analysis.results.line_styles import GREY, MEASURED_LINE, LineStyle
 from daq.common.progress import stage
 from daq.common.sentences import say
+from daq.data.recording import is_gap
 from daq.translation.language import Language
 from model.base import Array
 
@@ -202,9 +203,10 @@ def thin(y: Array) -> np.ndarray:
 
 
 def trace(axes: Axes, x: Array, y: Array, step: float, band: Array | None = None, **style: Any) -> None:
-    """A line that breaks wherever x jumps by more than its `step`: a gap is never drawn over."""
+    """A line that breaks at each gap in x, whose usual `step` is given: a gap is never drawn over."""
     kept = thin(y)
-    gaps_so_far = np.concatenate([[0], np.cumsum(np.diff(x) > 1.5 * step)])
+    as_minutes_s = np.round(60 * np.diff(x) / (step or np.inf), 2)  # x can be in any unit
+    gaps_so_far = np.concatenate([[0], np.cumsum(is_gap(as_minutes_s, 60))])
     breaks = np.flatnonzero(np.diff(gaps_so_far[kept])) + 1
     xs, ys = (np.insert(values[kept], breaks, np.nan) for values in (x, y))
     (line,) = axes.plot(xs, ys, **style)

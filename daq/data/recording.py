@@ -158,7 +158,7 @@ def is_gap(steps_s: Array, interval_s: float) -> np.ndarray:
     """
     gaps = _is_long(steps_s, interval_s)
     # A run's interval is the one that was planned, and the scans that it failed to make are gaps.
-    if gaps.sum() < _PACE_STEPS or np.median(steps_s) >= 1.5 * interval_s:
+    if not gaps.any() or np.median(steps_s) >= 1.5 * interval_s:
         return gaps
     if (longest_s := _longest_uneven_step_s(steps_s)) and steps_s[steps_s <= longest_s].mean() < 1.2 * interval_s:
         return gaps & (steps_s > longest_s)

@@ -48,30 +48,39 @@ def boards_of(times: pd.DatetimeIndex, readings: Array) -> tuple[np.ndarray, np.
 def in_rounds(
     table: Recording, of_columns: np.ndarray, of_rows: np.ndarray, ordered: Callable[[Mask], Recording]
 ) -> Recording:
-    """Make one sample of each round. Boards that keep another pace are set beside those, as a second logger is.
+    """Make one sample of each round. Boards that keep another pace, or none, are set beside those as loggers are.
 
     `ordered` gives some rows of the `table`, sorted by time.
     """
-    boards = {board: ordered(of_rows == board) for board in np.unique(of_rows).tolist()}
+    read = ~np.isnan(table.readings).all(axis=1)  # A row in which a sensor has failed does not show whose it is.
+    boards = {board: ordered(read & (of_rows == board)) for board in np.unique(of_rows[read]).tolist()}
+    strays = [boards.pop(_NO_BOARD)] if _NO_BOARD in boards else []
+    paces = _in_step(boards)
+    whole = _joined([*boards.values(), *strays], len(boards))
+    if paces[1:]:
+        loggers = [_joined([boards[board] for board in pace], len(pace)) for pace in paces]
+        told = [each for logger in loggers for each in logger.warnings]
+        parts = [
+            replace(each, columns=[each.columns[p] for p in own], readings=each.readings[:, own])
+            for each, pace in zip([*loggers, whole], [*paces, [_NO_BOARD]], strict=True)
+            if (own := np.flatnonzero(np.isin(of_columns, pace))).size
+        ]
+        whole = replace(side_by_side(parts, None), warnings=told)
+    return replace(whole, warnings=list(dict.fromkeys([*table.warnings, *whole.warnings])))
+
+
+def _in_step(boards: dict[int, Recording]) -> list[list[int]]:
+    """Group the boards that write in the same rounds. Those that keep no pace would leave most rounds incomplete."""
     paces: list[list[int]] = []
-    for board in sorted(boards.keys() - {_NO_BOARD}, key=lambda board: -len(boards[board].times)):
+    for board in sorted(boards, key=lambda board: -len(boards[board].times)):
         if not paces or len(boards[paces[-1][0]].times) > _SAME_PACE * len(boards[board].times):
             paces.append([])
         paces[-1].append(board)
-    paces[0].append(_NO_BOARD)
-    loggers = [
-        _joined([boards[board] for board in pace if board in boards], len(pace) - (_NO_BOARD in pace)) for pace in paces
-    ]
-    if loggers[1:]:
-        groups = [np.flatnonzero(np.isin(of_columns, pace)) for pace in paces]
-        loggers = [
-            replace(each, columns=[each.columns[p] for p in own], readings=each.readings[:, own])
-            for each, own in zip(loggers, groups, strict=True)
-        ]
-    whole = side_by_side(loggers, None) if loggers[1:] else loggers[0]
-    return replace(
-        whole, warnings=list(dict.fromkeys([*table.warnings, *(w for each in loggers for w in each.warnings)]))
-    )
+    groups: list[list[int]] = []
+    for pace in paces:
+        rounds = len(_joined([boards[board] for board in pace], len(pace)).times)
+        groups += [pace] if rounds <= 1.15 * len(boards[pace[0]].times) + 1 else [[board] for board in pace]
+    return groups
 
 
 def _joined(parts: list[Recording], boards: int) -> Recording:

@@ -18,7 +18,7 @@ from daq.data.unit_spellings import unit_named
 from daq.parsing.text import SECONDS, plain_digits, read_number
 from model.base import Array, Mask
 
-_MISSING = "nan -nan na n/a n/d nd null none - -- --- ---- ? #n/a #n/d #nv"
+_MISSING = "nan -nan na n/a n/d nd null none unavailable unknown - -- --- ---- ? #n/a #n/d #nv"
 _OVERLOADED = "inf +inf -inf infinity -infinity ovld +ovld -ovld overload over +over -over ol open burnout"
 _WORDS = {
     "": math.nan,

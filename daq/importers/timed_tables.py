@@ -16,7 +16,7 @@ from daq.common.messages import Message, warn
 from daq.common.progress import stage
 from daq.common.sentences import say
 from daq.common.units import ENERGY_PER_AREA, find_unit
-from daq.data.alignment import is_a_mark
+from daq.data.alignment import is_a_mark, split_loggers
 from daq.data.column_titles import CONVERTED, EMULATED, UTC_OFFSET, column_titled
 from daq.data.recording import Column, Recording, uneven_steps_s, usual_interval_s
 from daq.importers.boards_in_turn import boards_of, in_rounds
@@ -152,7 +152,8 @@ def read_readings(path: Path, bench: Bench | None, settings: ImportSection, one_
     )
     stamps = settings.stamps or ("start" if table.has_periods else layout.dialect.stamps)
     recording = _in_order(_with_stamps(recording, stamps), lines, settings.same_time)
-    if uneven := uneven_steps_s(recording.times, recording.interval_s):
+    first_logger = split_loggers(recording)[0]
+    if uneven := uneven_steps_s(first_logger.times, first_logger.interval_s):
         recording.warnings.append(
             warn(
                 "rows_unevenly_spaced",

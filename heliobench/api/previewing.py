@@ -91,6 +91,7 @@ def _of_points(table: Any, path: Path) -> "Preview":
             {},
         )
         for title in table.columns
+        if table[title].notna().any()
     ]
     question = None
     try:

@@ -37,6 +37,7 @@ class AppLanguage(PageLanguage):
     def __init__(self, code: str, form: Sequence[Control]) -> None:
         super().__init__(code)
         self._controls = {each.option.key: each for each in reversed(form)}
+        self._titles_by_quantity = {each.pair: each.option.title for each in form if each.pair}
 
     def control(self, kind: str, text: str) -> str | None:
         key, _, value = _SWITCHES.get(text, text).partition(" ")
@@ -57,6 +58,11 @@ class AppLanguage(PageLanguage):
                 "page": self.control("COMMAND", "show"),
             }
             return self(say("{control} (on the page {page})", **place))
+        if key == "column" and self._titles_by_quantity:
+            quantity, _, title = value.strip('"').partition("=")
+            if quantity not in self._titles_by_quantity:
+                return None
+            return self._quoted(self._titles_by_quantity[quantity]) + ("" if title == "TITLE" else f" = {title}")
         if key == "column":
             return self.control("COMMAND", "show")
         if own and own.ticks and name not in FILE_OPTIONS:

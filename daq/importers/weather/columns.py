@@ -138,7 +138,7 @@ def _which_column(recording: Recording, quantity: str, fitting: list[int]) -> In
     return QuestionError.of(
         "weather_column_unclear",
         "{path} does not show which column holds {what}. It can be: {titles}.",
-        "Name it, as in {OPTION:column {role}=TITLE}.",
+        "Name it with {OPTION:column {role}=TITLE}.",
         path=recording.path,
         what=say("the global radiation") if quantity == "ghi" else say("the air temperature"),
         titles=", ".join(titles),

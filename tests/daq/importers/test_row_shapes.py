@@ -160,6 +160,17 @@ def test_a_slower_sensor_is_aligned_as_a_second_logger_is(opened):
     np.testing.assert_allclose(recording.readings[:26].T, [B[:26], 900 + np.arange(26)])
 
 
+def test_sensors_that_each_write_when_they_like_are_all_in_every_sample(opened):
+    """Each reads the seconds since the start, so a straight line between its readings is exact."""
+    rng, text = np.random.default_rng(5), "entity_id,state,time\n"
+    for name in ("t_out", "t_in", "g"):
+        for n, at_s in enumerate([0, *np.sort(rng.choice(range(1, 3600), 60, replace=False)), 3600]):
+            text += f"{name},{'unavailable' if n == 9 else at_s},{TIMES[0] + pd.Timedelta(seconds=at_s)}\n"
+    recording = opened(text)
+    np.testing.assert_allclose(recording.readings[:, 1:], recording.readings[:, [0, 0]])
+    assert (len(recording.times), "rows_sorted" in codes(recording)) == (61, False)
+
+
 def test_two_columns_that_are_noted_now_and_then_are_no_boards(opened):
     noted = {f"row{n}": "{t},{a},{b}," + ("2,", ",3")[n % 2] for n in range(30)}
     assert len(opened(lines("", "time,a,b,flow,wind\n", **noted)).times) == 30

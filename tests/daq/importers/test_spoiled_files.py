@@ -9,8 +9,10 @@ import openpyxl
 import pandas as pd
 import pytest
 from builders import noisy_table, plain_bench, saved, steady_table
+from matplotlib.figure import Figure
 
 import heliobench
+from analysis.report.plotting import trace
 from daq.common.errors import InputError, QuestionError
 from heliobench.api.files import read
 
@@ -293,6 +295,14 @@ def test_rows_that_an_even_log_has_lost_are_gaps(share):
     lost = np.flatnonzero(np.random.default_rng(4).random(998) < share) + 1
     shown = heliobench.show(saved(table.drop(table.index[lost])))
     assert (shown.interval_s, sum(gap.missing for gap in shown.gaps)) == (60, lost.size)
+
+
+@pytest.mark.parametrize("unit_s", [1, 60, 86400])
+def test_a_figure_of_an_uneven_log_breaks_only_at_its_true_gap(unit_s):
+    steps_s = np.insert(np.random.default_rng(6).uniform(20, 100, 200), 50, 3000)
+    axes = Figure().subplots()
+    trace(axes, np.cumsum(steps_s) / unit_s, np.ones(201), 60 / unit_s)
+    assert np.flatnonzero(np.isnan(axes.lines[0].get_ydata())).tolist() == [50]
 
 
 def test_titles_with_no_rows(opened):

@@ -120,7 +120,7 @@ def test_the_titles_of_a_table_of_weather_are_kept_in_its_test(app, folder):
     weather_files.written(folder / "w.csv", table[["ghi", "temp_air"]].to_csv(header=["X", "Y"], index_label="time"))
     greensboro_bench()
     page = app.open("/year?bench=bench.toml&weather=w.csv")
-    assert "does not show which column holds the global radiation" in str(page.reply)
+    assert "Name it with “Title of the global radiation”." in str(page.reply)
     page.change("annual", irradiance_title="X", ambient_title="Y", tilt="0")
     test = folder / page.fields["yield"][0]
     assert heliobench.annual(test).irradiation_kwh_m2.value == pytest.approx(table.ghi.sum() / 1e3, rel=0.005)
