@@ -19,7 +19,7 @@ from daq.importers.cells import REPEATED_HEADER, TableCells, decoded
 from daq.importers.left_out_rows import LeftOutRows
 from daq.importers.numbers import NumberReader, blank_marks
 from daq.importers.spreadsheet_damage import restore_thousands, why_unreadable
-from daq.importers.stray_rows import names_a_statistic, sums_up
+from daq.importers.stray_rows import labelled_as_statistics, names_a_statistic, sums_up
 from daq.importers.text_source import no_table
 from daq.importers.time_columns import CLOCK, find_time_columns, has_periods, parse_timestamps
 from daq.importers.time_parts import DATE_PARTS, read_half_days, read_months
@@ -114,7 +114,9 @@ class ColumnReader:
             rows = np.flatnonzero(np.isnan(clock) if clock.ndim == 1 else np.isnan(clock[:, CLOCK]))
         if not rows.size and clock is not None:
             return found
-        found[rows] = [names_a_statistic(cells) for cells in frame.iloc[rows].to_numpy(dtype=object).tolist()]
+        cells = frame.iloc[rows].to_numpy(dtype=object).tolist()
+        has_words = clock is None and self.layout.kinds[0] == "text"
+        found[rows] = labelled_as_statistics(cells) if has_words else list(map(names_a_statistic, cells))
         if found.any():  # A pasted preamble can have "Total channels".
             found[found] = self._has_readings(frame[found], labels=1)
         filled = np.flatnonzero(frame.notna().any(axis=1) & ~found).tolist() if last and not self.lines else []

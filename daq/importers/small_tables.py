@@ -14,7 +14,7 @@ from daq.importers.cells import REPEATED_HEADER
 from daq.importers.numbers import NumberReader
 from daq.importers.open_table import open_table, sheets_of
 from daq.importers.spreadsheet_damage import restore_thousands, why_unreadable
-from daq.importers.stray_rows import names_a_statistic, summaries_left_out, summary_rows
+from daq.importers.stray_rows import labelled_as_statistics, summaries_left_out, summary_rows
 from daq.importers.text_source import file_hash, no_table
 from daq.importers.workbook import ALL_SHEETS
 from model.base import Array, Mask
@@ -79,7 +79,7 @@ def read_table(path: Path, settings: ImportSection | None = None) -> pd.DataFram
 
 
 def _summaries(cells: pd.DataFrame, delimiter: str, mark: str | None) -> Mask:
-    labelled = np.array([names_a_statistic(row) for row in cells.to_numpy(dtype=object).tolist()], dtype=bool)
+    labelled = labelled_as_statistics(cells.to_numpy(dtype=object).tolist())
     numbers = [NumberReader(Path(), "", delimiter, "point").read(cells[p], mark)[0] for p in cells]
     return summary_rows(np.column_stack(numbers), labelled)
 

@@ -1,6 +1,7 @@
 """Finds the rows of numbers that are no readings: a header of numbers above them, and means or totals below them."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable
 
 import numpy as np
@@ -22,8 +23,27 @@ _FEWEST_ROWS, _FEWEST_COLUMNS = 3, 3  # With fewer, a row could equal their mean
 
 def names_a_statistic(cells: Iterable[object]) -> bool:
     """Whether the first cell that is filled is a word such as "Média" or "Total"."""
-    label = next((cell for cell in cells if cell == cell and str(cell).strip()), None)
+    label = _label(cells)
     return isinstance(label, str) and bool(_STATISTIC.fullmatch(" ".join(words(label))))
+
+
+def labelled_as_statistics(rows: list[list[object]]) -> Mask:
+    """Mark the rows that begin with such a word.
+
+    Where the other rows begin with a word too, it can be a level's name, as in "Baixa", "Média" and "Alta". It then
+    counts only at the end of the table, and only if it comes once.
+    """
+    labels = [_label(row) for row in rows]
+    named = np.array([names_a_statistic([label]) for label in labels], dtype=bool)
+    if 2 * sum(isinstance(label, str) and kind_of(label.strip()) == "text" for label in labels) <= len(rows):
+        return named
+    counts, filled = Counter(labels), np.array([label is not None for label in labels], dtype=bool)
+    once = named & np.array([counts[label] == 1 for label in labels], dtype=bool)
+    return once & np.minimum.accumulate((once | ~filled)[::-1])[::-1]
+
+
+def _label(cells: Iterable[object]) -> object:
+    return next((cell for cell in cells if cell == cell and str(cell).strip()), None)
 
 
 def sums_up(above: Array, row: Array) -> bool:
@@ -40,8 +60,8 @@ def sums_up(above: Array, row: Array) -> bool:
 
 
 def summary_rows(numbers: Array, labelled: Mask) -> Mask:
-    """Mark the rows that sum up the whole table, or the group above them. If most are `labelled`, they are the data."""
-    found = labelled & (2 * labelled.sum() < len(labelled))
+    """Mark the rows that are `labelled`, and those that sum up the whole table or the group above them."""
+    found = labelled.copy()
     begun = 0
     for row in range(len(numbers)):
         data = numbers[:row][~found[:row]] if row == len(numbers) - 1 else numbers[:0]

@@ -58,7 +58,7 @@ class AppLanguage(PageLanguage):
                 "page": self.control("COMMAND", "show"),
             }
             return self(say("{control} (on the page {page})", **place))
-        if key == "column" and self._titles_by_quantity:
+        if key == "column" and "=" in value and self._titles_by_quantity:
             quantity, _, title = value.strip('"').partition("=")
             if quantity not in self._titles_by_quantity:
                 return None

@@ -128,6 +128,13 @@ def test_a_row_of_means_is_no_point(label):
     assert any("means or totals" in each and "line 14" in each for each in result.warnings)
 
 
+@pytest.mark.parametrize("levels", [("Fria", "Média", "Quente", "Total"), ("Mínima", "Média", "Alta", "Máxima")])
+def test_a_level_that_is_called_media_is_no_mean(levels):
+    path = Path(written("Nível,Ti,To,Ta,G,eta", [np.repeat(levels, 3), *COLUMNS, EFFICIENCY]))
+    path.write_text(path.read_text(encoding="utf-8") + "Desvio,17,17,0,80,0.1\n", encoding="utf-8")
+    assert_the_line(heliobench.curve(path))
+
+
 def test_the_means_of_each_level_are_no_points():
     table = pd.DataFrame(dict(zip(["Ti", "To", "Ta", "G", "eta"], [*COLUMNS, EFFICIENCY], strict=True)))
     pd.concat([part for _, level in table.groupby("Ti") for part in (level, level.mean().to_frame().T)]).to_csv(
