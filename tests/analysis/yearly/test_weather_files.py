@@ -273,6 +273,8 @@ def test_a_few_days_stand_only_for_themselves(refused):
     result = annual(greensboro_bench(), weather=plain_table({"ghi": "GHI", "temp_air": "air"}, days), tilt_deg=0)
     assert result.part_of_year.irradiation_kwh_m2.value == pytest.approx(days.ghi.sum() / 1e3, rel=0.005)
     assert (result.whole_year, result.gaps.only_days, len(result.hourly)) == (False, 3, 72)
+    twice = plain_table({"ghi": "GHI", "temp_air": "air"}, pd.concat([days, days.shift(365, freq="D")]))
+    assert read(twice).weather.weight.tolist() == [1] * 144
     each_month = typical()[lambda table: table.index.day < 4]
     weather = plain_table({"ghi": "GHI", "temp_air": "air"}, each_month)
     assert annual("bench.toml", weather=weather).useful_heat_gj is None

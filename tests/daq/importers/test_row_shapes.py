@@ -88,6 +88,15 @@ def test_a_header_of_numbers_is_no_reading(opened, header, name):
     assert "header_of_numbers" in codes(recording)
 
 
+def test_a_last_row_that_is_like_the_others_is_no_mean(opened):
+    assert len(opened("a,b,c\n" + "30.1,37.2,900\n" * 9, **COUNTED).times) == 9
+
+
+def test_one_row_out_of_place_with_another_word_makes_no_long_table(opened):
+    recording = opened(lines("{t},{a},{b},roof", "time,a,b,place\n") + f"{TIMES[3]},{A[3]},{B[3]},Roof\n")
+    assert_whole(recording, ["a", "b"])
+
+
 def test_a_cold_start_is_no_header(opened):
     text = "0,0,0\n" + "".join(f"{10 * n},{A[n]},{B[n]}\n" for n in range(1, 30))
     assert len(opened(text, **COUNTED).times) == 30

@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 import heliobench
 from analysis.report.plotting import trace
 from daq.common.errors import InputError, QuestionError
+from daq.data.recording import is_gap
 from heliobench.api.files import read
 
 TIMES = pd.date_range("2025-03-14 19:55", periods=12, freq="1min")
@@ -178,6 +179,18 @@ def test_exchanged_dates_that_were_saved_as_text_again_are_asked_about(opened):
     assert opened(text, date_order="day-first").times[-1] == pd.Timestamp("2025-12-03 12:00")
 
 
+def test_days_that_are_months_apart_either_way_are_left_alone():
+    cells = [datetime(2025, 1, 8, 12), "20/03/2025 12:00", datetime(2025, 6, 2, 12)]
+    recording, _ = read(workbook([["time", "a"], *([cell, 1.5] for cell in cells)]), None)
+    assert (list(recording.times.month), recording.warnings) == ([1, 3, 6], [])
+
+
+def test_a_stamp_that_is_longer_than_the_first_ones_is_read_whole(opened):
+    times = pd.date_range("2025-03-14 12:00", periods=200, freq="1min", tz="UTC")
+    cells = [*times[:-1].strftime("%Y-%m-%d %H:%MZ"), "2025-03-14 12:19:00.0000000-03:00"]
+    assert list(opened("time,a\n" + "".join(f"{cell},1.5\n" for cell in cells)).times) == list(times)
+
+
 def test_true_dates_beside_dates_as_text_are_left_alone():
     times = list(pd.date_range("2025-03-11 12:00", periods=4))
     cells = [t.to_pydatetime() if t.day <= 12 else f"{t:%d/%m/%Y %H:%M}" for t in times]
@@ -228,7 +241,9 @@ def test_points_that_were_taken_for_thousands_marks_are_put_back():
     assert "on line 2, 2.407 became 2407" in warning(recording, "point_taken_as_thousands")
 
 
-@pytest.mark.parametrize("values", [[1003, 998.5, 1001, 997.5] * 5, [1.5, 1.5, 1003, 1004, 1.5, 1002] * 4])
+@pytest.mark.parametrize(
+    "values", [[1003, 998.5, 1001, 997.5] * 5, [1.5, 1.5, 1003, 1004, 1.5, 1002] * 4, [1.004, 1003, 1.002, 1001] * 5]
+)
 def test_a_sun_near_a_thousand_is_not_divided(opened, values):
     text = "time,g\n" + "".join(f"2025-03-14 12:{n:02},{value}\n" for n, value in enumerate(values))
     assert opened(text).readings[:, 0].tolist() == values
@@ -303,6 +318,11 @@ def test_a_figure_of_an_uneven_log_breaks_only_at_its_true_gap(unit_s):
     axes = Figure().subplots()
     trace(axes, np.cumsum(steps_s) / unit_s, np.ones(201), 60 / unit_s)
     assert np.flatnonzero(np.isnan(axes.lines[0].get_ydata())).tolist() == [50]
+
+
+def test_the_scans_that_a_run_missed_are_gaps_however_unevenly_it_ran():
+    steps_s = np.random.default_rng(7).choice([5.0, 5.4, 10.2, 14.7], 400, p=[0.3, 0.3, 0.2, 0.2])
+    assert is_gap(steps_s, 5).tolist() == (steps_s > 10).tolist()
 
 
 def test_titles_with_no_rows(opened):
