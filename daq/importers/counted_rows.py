@@ -24,8 +24,9 @@ def count_rows(
     if own is None or len(lines) < 3:
         return counts
     if own.ndim == 1:
-        usual = np.median(np.diff(own))
-        return _with_gaps(lines, np.diff(own) / usual * interval_s, interval_s, warnings) if usual > 0 else counts
+        steps = np.nan_to_num(np.diff(np.where(np.abs(own) < 1e18, own, np.nan)))  # A garbled count shows no gap.
+        usual = np.median(steps)
+        return _with_gaps(lines, steps / usual * interval_s, interval_s, warnings) if usual > 0 else counts
     day_steps = np.nan_to_num(np.fmin.reduce(np.abs(np.diff(own[:, DAYS], axis=0)), axis=1))
     if np.isnan(own[:, CLOCK]).all():
         if (wrong := np.diff((start_s + counts * interval_s) // DAY_S) != day_steps).any():

@@ -96,6 +96,13 @@ def with_decimal_commas(
             return None
         extra = len(sure)
     doubtful = extra > 1 or all(columns[-1]) or not any(columns[-2])
+    # Some cell before these fractions is no whole number, so they cannot be joined. Nor can they be readings.
+    others = [p for p in range(width - 1) if p not in pairs and not times & {p, p + 1}]
+    lone = [p for p in others if _is_padded(columns[p + 1]) and _wanders(columns[p + 1])]
+    if lone and not unseen and extra > max(len(sure), 1):
+        halves = {number: row[lone[0] : lone[0] + 2] for number, row in usual.items()}
+        line = next((n for n, (one, other) in halves.items() if other and not _WHOLE_PART.fullmatch(one)), line)
+        raise _commas_unclear(path, line, ",".join(halves[line]))
     if not (sure or (pairs and (chosen or (doubtful and not has_points)))):
         return None
     free = [p for p in pairs if not {p - 1, p, p + 1} & set(sure)]
@@ -163,11 +170,17 @@ def _is_one(wholes: tuple[str, ...], fractions: tuple[str, ...], by_zeros: bool 
     whole = np.array([abs(float(cell)) for cell in wholes if cell])
     fraction = np.array([float(f"0.{cell}") for cell in fractions if cell])
     steps, moves = np.diff(whole), np.diff(fraction)
-    wanders = (moves > 0).sum() > 1 and (moves < 0).sum() > 1 and np.median(np.abs(moves)) > 0.005
     wraps = steps[steps * moves < -0.5]
     # The minutes wrap round beside the hours too, but at 60.
     wraps_often = wraps.size > max(3, 0.6 * np.count_nonzero(steps)) and {-1, 1} <= set(wraps) and fraction.max() > 0.6
-    return bool(wanders and (wraps_often or (by_zeros and _is_padded(fractions))))
+    return _wanders(fractions) and bool(wraps_often or (by_zeros and _is_padded(fractions)))
+
+
+def _wanders(fractions: tuple[str, ...]) -> bool:
+    cells = [cell for cell in fractions if _FRACTION.fullmatch(cell)]
+    moves = np.diff([float(f"0.{cell}") for cell in cells])
+    often = 2 * len(cells) > len(fractions) - fractions.count("")
+    return often and bool((moves > 0).sum() > 1 and (moves < 0).sum() > 1 and np.median(np.abs(moves)) > 0.005)
 
 
 def _is_padded(fractions: tuple[str, ...]) -> bool:

@@ -60,3 +60,9 @@ def test_a_first_row_with_only_a_time_counts_before_a_repeated_header(opened):
 def test_a_part_of_the_time_whose_cells_are_mostly_words_is_still_a_number(opened):
     text = "Year;DOY;hhmm;s;a\n2025;15;1200;x;1\n2025;15;1201;y;2\n2025;15;1202;z;3\n2025;15;1203;30;4\n"
     assert str(opened(text).times[0]) == "2025-01-15 12:03:30"
+
+
+def test_a_garbled_counter_shows_no_gap_between_counted_rows(opened):
+    text = "millis,a\n0,1\n1000,2\n2000,3\n1e3081000,4\n4000,5\n5000,6\n6000,7\n"
+    recording = opened(text, start="2025-03-20T12:00", interval="1s")
+    assert recording.times.second.tolist() == [0, 1, 2, 3, 4, 5, 6]

@@ -228,6 +228,13 @@ def test_decimal_commas_are_refused_where_one_number_has_none(opened):
         opened(lines("{t},{a:.2f},{b:.2f},,", "time,a,b,x,y\n", row7="{t},30,{b:.2f},,").replace(".", ","))
 
 
+@pytest.mark.parametrize("whole", ["nan", "", "30.0"])
+def test_decimal_commas_are_refused_where_one_number_is_garbled(opened, whole):
+    text = lines("{t},{a:.2f},{b:.2f},,", "time,a,b,x,y\n", row7="{t},WHOLE,07,{b:.2f},,").replace(".", ",")
+    with pytest.raises(InputError, match=f"line 9: .* as in {whole},07. Nothing shows"):
+        opened(text.replace("WHOLE", whole))
+
+
 @pytest.mark.parametrize(("delimiter", "header"), [(";", "time,a,b,x,y\n"), (",", "time,a,b,,\n")])
 def test_numbers_that_a_spreadsheet_has_split_at_their_commas_are_refused(opened, delimiter, header):
     """It has also dropped the zero of 30,07."""
