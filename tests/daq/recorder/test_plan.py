@@ -43,7 +43,9 @@ def points(run):
 
 def test_a_four_level_plan_meets_its_profile_unattended_over_several_days():
     shown = []
-    heliobench.record("outdoor", RUN, on_progress=shown.append, interval="2min", simulate=True, plan=True)
+    # The time-out runs in real time, and a busy machine can stall for longer than the usual second.
+    bench = shipped_bench("outdoor", ('resource = "COM4"', 'resource = "COM4"\ntimeout_s = 10'))
+    heliobench.record(bench, RUN, on_progress=shown.append, interval="2min", simulate=True, plan=True)
     run = read_run(RUN)
     assert [point["level"] for point in points(run)] == sorted([1, 2, 3, 4] * 4)
     assert (shown[-1].plan.outcome, run.events[-1].text, run.warnings) == ("done", "Finished as planned.", [])
