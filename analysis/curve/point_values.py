@@ -21,10 +21,8 @@ from daq.parsing.text import fold
 from model.base import Array
 
 AGREE_K, AGREE_EFFICIENCY = 0.3, 0.015
-STAND_IN_VALUES = {
-    "irradiance": 900.0,
-    "ambient": 25.0,
-}  # for a table that gives only differences; no result prints them
+# For a table that gives only differences. They are never shown as a point's readings.
+STAND_IN_VALUES = {"irradiance": 900.0, "ambient": 25.0}
 
 
 def complete_temperatures(c: dict[str, Array]) -> set[str]:

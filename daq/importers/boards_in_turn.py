@@ -23,10 +23,10 @@ def boards_of(times: pd.DatetimeIndex, readings: Array) -> tuple[np.ndarray, np.
     The columns of one board are filled together. A column that all of them fill, such as the row's number, has none.
     """
     some = np.isnan(readings[:: len(readings) // 2000 + 1])
-    if len(readings) < 2 * _FEWEST_ROWS or (some & ~some.all(axis=0)).any(axis=1).mean() < 0.5 * some.any():
+    if len(readings) < 2 * _FEWEST_ROWS or (some & ~some.all(axis=0)).any(axis=1).mean() < 0.5:
         return None
     filled = ~np.isnan(readings)
-    if not some.any() or filled.all(axis=1).mean() > 0.1:
+    if filled.all(axis=1).mean() > 0.1:
         return None
     from scipy.sparse.csgraph import connected_components
 

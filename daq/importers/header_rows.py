@@ -110,7 +110,7 @@ def _units_above(row: list[str], kinds: list[Kind]) -> list[str]:
     return units
 
 
-def uncommented(row: list[str], delimiter: str, kinds: list[Kind]) -> list[str]:
+def uncommented(row: list[str], kinds: list[Kind]) -> list[str]:
     """A line above the table without its comment mark. Its titles may be split in another way than the data."""
     mark = _COMMENT_MARK.match(row[0])
     if len(row) == 1 and (mark or re.search("[\t;,|]", row[0])):

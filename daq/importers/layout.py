@@ -87,8 +87,9 @@ def find_layout(source: TextSource, wanted: Collection[str] = (), decimal: str |
     rows = [split_line(line, delimiter) for line in lines]
     require_width(source.path, max(map(len, rows)))
     layout = _lay_out(source, delimiter, rows, wanted)
+    numbered = _first_rows(source, layout, rows)
     if layout.dialect.name == "table" and not source.titled:
-        titles, numbered = layout.titles[: layout.header_cells], _first_rows(source, layout, rows)
+        titles = layout.titles[: layout.header_cells]
         mending = without_cells_beside(titles, numbered) if numbered and any(titles) else None
         if numbered and not mending and delimiter == "," and not source.delimiter:
             mending = with_decimal_commas(source.path, titles, numbered, decimal)
@@ -99,7 +100,7 @@ def find_layout(source: TextSource, wanted: Collection[str] = (), decimal: str |
             rows[first:] = (mending.mended(row, n) for n, row in enumerate(rows[first:], first + source.first_number))
             layout = _lay_out(source, delimiter, rows, wanted)
             layout = replace(layout, mending=mending, warnings=[*layout.warnings, mending.message])
-    numbered = _first_rows(source, layout, rows)
+            numbered = _first_rows(source, layout, rows)
     wide = [line for line, row in numbered.items() if layout.overflows(row)]
     if 5 * len(wide) > len(numbered):
         raise too_wide(source, wide[0], len(numbered[wide[0]]), layout.width)
@@ -136,7 +137,7 @@ def _lay_out(source: TextSource, delimiter: str, rows: Rows, wanted: Collection[
         past_numbers = first
     kinds = _column_kinds([row for row in sample if count_values(row)])
     if dialect.header is None:
-        rows = [*(uncommented(row, delimiter, kinds) for row in rows[:first]), *rows[first:]]
+        rows = [*(uncommented(row, kinds) for row in rows[:first]), *rows[first:]]
     header, units = dialect.header, dialect.units
     if header is None:
         header = find_header(rows, first, kinds, wanted, source.spaced)

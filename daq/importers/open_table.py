@@ -16,7 +16,7 @@ from daq.importers.separators import with_one_delimiter
 from daq.importers.spaced_columns import as_tabbed_table
 from daq.importers.text_source import TextSource, require_size, text_source
 from daq.importers.vendors import labview
-from daq.importers.workbook import is_workbook, sheets_with_tables, workbook_source
+from daq.importers.workbook import ALL_SHEETS, is_workbook, sheets_with_tables, workbook_source
 
 
 @contextmanager
@@ -36,6 +36,12 @@ def open_table(
 def sheets_of(path: Path, timed: bool = True) -> list[str]:
     """The names of a workbook's sheets that hold a table. Any other file has none."""
     return sheets_with_tables(path, partial(_rank, timed=timed)) if path.is_file() and is_workbook(path) else []
+
+
+def sheets_to_join(path: Path, settings: ImportSection, timed: bool = True) -> list[str]:
+    """The sheets that `--sheet all` stands for. There are none if one sheet is to be read, also one of that name."""
+    sheets = sheets_of(path, timed) if settings.sheet == ALL_SHEETS else []
+    return sheets if len(sheets) > 1 and ALL_SHEETS not in sheets else []
 
 
 def _laid_out(source: TextSource, settings: ImportSection, wanted: Collection[str], timed: bool) -> TableCells:

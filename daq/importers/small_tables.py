@@ -12,11 +12,10 @@ from daq.data.column_titles import column_titled
 from daq.data.recording import is_overload
 from daq.importers.cells import REPEATED_HEADER
 from daq.importers.numbers import NumberReader
-from daq.importers.open_table import open_table, sheets_of
+from daq.importers.open_table import open_table, sheets_to_join
 from daq.importers.spreadsheet_damage import restore_thousands, why_unreadable
 from daq.importers.stray_rows import labelled_as_statistics, summaries_left_out, summary_rows
 from daq.importers.text_source import file_hash, no_table
-from daq.importers.workbook import ALL_SHEETS
 from model.base import Array, Mask
 
 _MOST_SEARCHED = 500  # rows among which means are looked for
@@ -29,7 +28,7 @@ def read_table(path: Path, settings: ImportSection | None = None) -> pd.DataFram
     below it or the cells state one), `lines` (each row's line in the file), `warnings` and `sha256`.
     """
     settings = settings or ImportSection()
-    if settings.sheet == ALL_SHEETS and len(sheets := sheets_of(path, timed=False)) > 1 and ALL_SHEETS not in sheets:
+    if sheets := sheets_to_join(path, settings, timed=False):
         return _stacked(path, {name: read_table(path, settings.model_copy(update={"sheet": name})) for name in sheets})
     with open_table(path, settings, timed=False) as table_cells:
         layout = table_cells.layout

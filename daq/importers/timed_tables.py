@@ -24,14 +24,13 @@ from daq.importers.cell_kinds import count_texts
 from daq.importers.column_reader import ColumnReader
 from daq.importers.joining import join
 from daq.importers.layout import Layout
-from daq.importers.open_table import open_table, sheets_of
+from daq.importers.open_table import open_table, sheets_to_join
 from daq.importers.own_exports import PLAIN, ZONED, form_of
 from daq.importers.renamed_columns import titles_by_channel
 from daq.importers.row_order import in_order, past_steps_back, spread_within_stamps
 from daq.importers.text_source import file_hash
 from daq.importers.time_zones import localise, zone_of
 from daq.importers.timeline import Timeline
-from daq.importers.workbook import ALL_SHEETS
 from daq.parsing.text import SECONDS, fold, format_duration, parse_offset_s, words
 from daq.parsing.timestamp_parsing import unknown_zone_in, zone_in
 from model.base import Mask
@@ -39,7 +38,7 @@ from model.base import Mask
 
 def read_readings(path: Path, bench: Bench | None, settings: ImportSection, one_of_several: bool = False) -> Recording:
     """Where the file is `one_of_several`, a zone that it states counts before one that is given for them all."""
-    if settings.sheet == ALL_SHEETS and len(sheets := sheets_of(path)) > 1 and ALL_SHEETS not in sheets:
+    if sheets := sheets_to_join(path, settings):
         parts = [
             read_readings(path, bench, settings.model_copy(update={"sheet": name}), one_of_several) for name in sheets
         ]

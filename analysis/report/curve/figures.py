@@ -67,10 +67,8 @@ def curve(figure: Figure, result: Curve, t: Language) -> None:
 
 @drawing(2.3, least_height_in=1.8)
 def residuals(figure: Figure, result: Curve, t: Language) -> None:
-    table, keys = (
-        result.table,
-        [key for key in _RESIDUAL_AXES if key in result.table and result.table[key].notna().any()],
-    )
+    table = result.table
+    keys = [key for key in _RESIDUAL_AXES if key in table and table[key].notna().any()]
     panels = figure.subplots(1, len(keys), sharey=True, squeeze=False)
     for axes, key in zip(panels.flat, keys, strict=True):
         axes.axhline(0, color=BLACK, linewidth=0.8)

@@ -3,7 +3,7 @@
 from analysis.curve.results import Curve
 from analysis.report import last_pages
 from analysis.report.curve import figures
-from analysis.report.curve.summary import flow_unit
+from analysis.report.curve.summary import flow_unit, reduced_temperatures
 from analysis.report.document import Document
 from analysis.report.sections import date_and_time, number
 from analysis.report.typesetting.runs import figure_ref, symbol, table_ref
@@ -63,7 +63,7 @@ def _point_table(document: Document, result: Curve) -> None:
     table, flow = result.table, flow_unit(result)
     columns = {key: column for key, column in _COLUMNS.items() if key in table and table[key].notna().any()}
     if "inlet_c" not in columns:
-        table = table.assign(reduced=table["excess_k"] / table["irradiance_w_m2"].fillna(result.band.irradiance_w_m2))
+        table = table.assign(reduced=reduced_temperatures(result))
         columns["reduced"] = ("ΔT/G", "m² K/W", ".4f")
     timed, has_flow = "start" in table, "flow_kg_s" in table
     rows = (

@@ -1,5 +1,7 @@
 """The first page of an efficiency curve's report."""
 
+import pandas as pd
+
 from analysis.curve.results import Curve
 from analysis.report import first_page
 from analysis.report.curve import figures
@@ -137,6 +139,11 @@ def _equation(document: Document, result: Curve) -> None:
     document.paragraph(joined(" ", words), "soft")
 
 
+def reduced_temperatures(result: Curve) -> pd.Series:
+    """Each point's ΔT/G in m² K/W. One with no irradiance of its own has the curve's."""
+    return result.table["excess_k"] / result.table["irradiance_w_m2"].fillna(result.band.irradiance_w_m2)
+
+
 def _conditions(document: Document, result: Curve) -> None:
     table, flow, conditions = result.table, flow_unit(result), []
     for key in ("irradiance_w_m2", "inlet_c", "ambient_c", "flow_kg_s", "wind_m_s"):
@@ -156,7 +163,7 @@ def _conditions(document: Document, result: Curve) -> None:
     if "row" in table and "flow_kg_s" in table:
         notes.append(say("The flow is worked out from each point's heat and temperature rise."))
     if "inlet_c" not in table or table["inlet_c"].isna().all():
-        reduced = table["excess_k"] / table["irradiance_w_m2"].fillna(result.band.irradiance_w_m2)
+        reduced = reduced_temperatures(result)
         values = reduced.mean(), reduced.min(), reduced.max()
         conditions.append(Condition(symbol("ΔT/G"), "m² K/W", *(number(value, ".4f") for value in values)))
     first_page.add_conditions(document, say("Conditions of the points."), conditions, joined(" ", notes))

@@ -19,12 +19,11 @@ from daq.data.recording import Recording
 from daq.data.role_guessing import guess_role
 from daq.importers.cell_kinds import count_values
 from daq.importers.layout import Layout
-from daq.importers.open_table import open_table, sheets_of
+from daq.importers.open_table import open_table, sheets_to_join
 from daq.importers.time_zones import localise
 from daq.importers.timed_tables import read_readings
 from daq.importers.vendors.tmy3 import position_in
 from daq.importers.weather.columns import in_our_units, weather_columns
-from daq.importers.workbook import ALL_SHEETS
 from daq.parsing.text import fold
 
 _MAX_BYTES = 200 << 20
@@ -154,7 +153,7 @@ def _through_the_importers(path: Path, head: str, settings: ImportSection) -> We
 def _opened(path: Path, head: str, settings: ImportSection) -> tuple[Layout, Recording]:
     try:
         recording = read_readings(path, None, settings)
-        first = sheets_of(path)[0] if settings.sheet == ALL_SHEETS and sheets_of(path) else settings.sheet
+        first = next(iter(sheets_to_join(path, settings)), settings.sheet)
         with open_table(path, settings.model_copy(update={"sheet": first})) as cells:
             return cells.layout, recording
     except InputError as error:
