@@ -21,8 +21,8 @@ _FOLLOW_FROM_THE_AREA = ("area_implausible", "areas_contradict", "reading_implau
 
 def area_against_flow(readings: Readings) -> Iterator[Finding]:
     """An area that is itself implausible is blamed before a flow that does not suit it."""
-    area_m2, flow_kg_s = readings.collector.area_m2, readings.screening.means["flow"]
-    if area_m2 < LARGEST_USUAL_M2:
+    area_m2, flow_kg_s = readings.collector.area_m2, readings.screening.means.get("flow")
+    if area_m2 < LARGEST_USUAL_M2 or flow_kg_s is None:
         return
     if plausibility("flow", flow_kg_s, area_m2) == Plausibility.TYPICAL:
         # It is a real field, so the size is no cause for doubt.
@@ -73,7 +73,7 @@ def common_sensors(collector: Collector) -> Iterator[Finding]:
         if channel.collector or channel.value or len(whole.collectors) < 2:
             continue
         own = say("Give the channel its {KEY:collector}.")
-        if channel.role in ("outlet", "plate", "cover"):
+        if channel.role in ("outlet", "plate", "cover") or (channel.role == "tank" and collector.bench.has_only_a_tank):
             cause = say("The channel {channel} serves all the collectors, but it can be on only one.", channel=name)
             yield Finding(warn("own_sensor_shared", cause, own, weight="contradiction"), channel.role)
         elif channel.role == "flow":
@@ -99,6 +99,8 @@ def common_sensors(collector: Collector) -> Iterator[Finding]:
 
 def position_and_mount(collector: Collector) -> Iterator[Finding]:
     bench, mount = collector.bench, collector.section
+    if bench.lamps:
+        return
     yield from map(Finding, _longitude_against_zone(bench))
     if mount.tracking == "fixed" and mount.tilt_deg.value >= _FLATTEST_DEG:
         yield from map(Finding, facing_warnings(bench.site.latitude_deg.value, mount.azimuth_deg.value))

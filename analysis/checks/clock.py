@@ -33,6 +33,8 @@ _B0, _MATTERS = 0.15, 0.015  # a typical modifier, and the share by which a wron
 
 
 def clock_against_sun(readings: Readings) -> Iterator[Finding]:
+    if readings.converted.bench.lamps or "irradiance" not in readings.screening.channels:
+        return
     converted, name = readings.converted, readings.screening.channels["irradiance"][0]
     if not 0 < converted.interval_s <= 3 * _BIN_S or readings.seconds[-1] < _LEAST_SPAN_S:
         return

@@ -110,7 +110,7 @@ class Readings:
     @cached_property
     def light_w_m2(self) -> Array:
         """The irradiance of each sample that is used, and zero for the others. It is a sample's weight in a result."""
-        return np.where(self.used, np.fmax(self.screening.means["irradiance"], 0), 0)
+        return np.where(self.used, np.fmax(self.screening.means.get("irradiance", 1.0), 0), 0)
 
     def share_of(self, rows: np.ndarray | slice) -> float:
         """The share of the result's sunlight that falls in these samples."""

@@ -83,6 +83,8 @@ class Parting:
 def blocks_of(readings: Readings) -> Blocks | None:
     """Average the samples near those that are used. It gives None if they are too few, or too far apart."""
     converted, collector, means, near = readings.converted, readings.collector, readings.screening.means, readings.near
+    if "tank" in means:  # A tank is too slow to show a step.
+        return None
     stopped = means["flow"][near] < converted.bench.least_flow_kg_s
     rows = near.start + np.flatnonzero(readings.sound[near] & ~stopped)
     if not 0 < converted.interval_s <= _SLOWEST_S or rows.size < 2 * _FEWEST:

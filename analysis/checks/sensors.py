@@ -73,7 +73,9 @@ def dead_probes(readings: Readings) -> Iterator[Finding]:
             count=rows.size,
             time=converted.times[rows[0]],
             mark=mark,
-            effect="" if role in HEAT_BALANCE_ROLES else say(" Those samples still count in the measured efficiency."),
+            effect=""
+            if role in HEAT_BALANCE_ROLES or "tank" in readings.screening.means
+            else say(" Those samples still count in the measured efficiency."),
         )
         yield Finding(message, role)
 
@@ -102,6 +104,9 @@ def wild_readings(readings: Readings) -> Iterator[Finding]:
     rows = converted.times.searchsorted([each.time for each in readings.wild]) if readings.wild else []
     kept = [(each, row) for each, row in zip(readings.wild, rows, strict=True) if readings.used[row]]
     if not kept:
+        return
+    if "tank" in means:  # Only a few of a tank's readings matter, and it is not known here which.
+        yield Finding(wild_warning([each for each, _ in kept], converted.interval_s).with_weight("doubt"))
         return
     rate_w_m2k = float(np.median(means["flow"][readings.used])) * 4000 / readings.collector.area_m2
     effects_w_m2 = dict.fromkeys(ROLES, 0.0)

@@ -10,6 +10,7 @@ from analysis.collector.assumed_numbers import cover_modifiers, tube_spacing_mm
 from analysis.collector.collector import Collector
 from analysis.collector_models.model_requirements import missing_inputs
 from analysis.measurement.heat_balance import mass_flow_kg_s
+from analysis.measurement.lamps import UNDER_LAMPS
 from analysis.measurement.sunlight import beam_and_diffuse_w_m2, split_assumptions, sun_incidence_deg
 from analysis.uncertainty.measurement_function import Broadcasting, Inputs
 from daq.bench.collector import OPTICAL_KEYS
@@ -108,8 +109,10 @@ def _construction(collector: Collector, x: Inputs, unused: tuple[str, ...], abso
 def _sunlight(collector: Collector, x: Inputs) -> Sunlight:
     """The measured irradiance in its parts. With no sun position and no channel to split it, it is all beam."""
     total_w_m2 = x["irradiance"]
-    if "sun_zenith_deg" not in x:
-        diffuse_w_m2 = beam_and_diffuse_w_m2(x)[1] if "beam" in x or "diffuse" in x else 0.0
+    if "sun_zenith_deg" not in x or UNDER_LAMPS in x:
+        diffuse_w_m2 = (
+            beam_and_diffuse_w_m2(x)[1] if any(name in x for name in ("beam", "diffuse", UNDER_LAMPS)) else 0.0
+        )
         return Sunlight(total_w_m2 - diffuse_w_m2, diffuse_w_m2, 0.0, sun_incidence_deg(x))
     angle_deg, zenith_deg = sun_incidence_deg(x), x["sun_zenith_deg"]
     beam_w_m2 = np.where(np.maximum(angle_deg, zenith_deg) < 90, total_w_m2 - beam_and_diffuse_w_m2(x)[1], 0.0)
@@ -158,10 +161,10 @@ def construction_assumptions(collector: Collector, available: Container[str]) ->
         "tube_spacing_mm": say("The tubes are spread evenly over the absorber's width."),
     }
     notes: list[str] = []
-    if site.sky_below_air_k or "sky_below_air_k" in available:
-        notes.append(say("The sky is colder than the air in the resistance model alone."))
-    else:
-        notes.append(say("The sky is at air temperature."))
+    if UNDER_LAMPS not in available:
+        is_colder = site.sky_below_air_k or "sky_below_air_k" in available
+        colder = say("The sky is colder than the air in the resistance model alone.")
+        notes.append(colder if is_colder else say("The sky is at air temperature."))
     notes += _optical_assumptions(collector, available)
     notes += filter(None, [collector.absorber.note])
     if site.elevation_m:
@@ -180,6 +183,6 @@ def _optical_assumptions(collector: Collector, available: Container[str]) -> lis
         notes = [say("The given (τα) is for light that falls square on the collector.")]
         return [*notes, *(each.note for each in cover_modifiers(collector.section)), *split_assumptions(available)]
     notes = [say("(τα) follows from the cover and the absorber, at each angle of incidence.")]
-    if "sun_zenith_deg" in available and not collector.bench.site.ground_reflectance:
+    if "sun_zenith_deg" in available and UNDER_LAMPS not in available and not collector.bench.site.ground_reflectance:
         notes.append(say("The ground reflects {share:g} of the light.", share=GROUND_REFLECTANCE))
     return notes + split_assumptions(available)

@@ -19,7 +19,7 @@ from analysis.collector.collector import Collector
 from analysis.collector_models.collector_model import CollectorModel
 from analysis.collector_models.declarations import RATING, predictive_models
 from analysis.comparison.conditions import BLOCKS, Conditions
-from analysis.comparison.measured_tests import MeasuredTest
+from analysis.comparison.measured_tests import PumpedTest
 from analysis.differences.estimate import ErrorPart, Estimate
 from analysis.differences.shared_errors import SharedErrors, site_of, unknown_sky
 from analysis.measurement.heat_balance import capacity_rate_w_m2k
@@ -38,7 +38,7 @@ LOSS_SHARE, TYPICAL_LOSS_SHARE = 0.2, 0.5
 _LOSS_SHARE_PER_M_S = {True: 0.03, False: 0.1}
 _UNMEASURED_WIND_M_S = 1.5
 _FLOW_SHARE = 0.015  # of the efficiency, when the flow changes by a factor of e: the film inside the tubes
-_TYPICAL_RATING = {True: {"eta0": 0.75, "a1": 6.0}, False: {"eta0": 0.85, "a1": 20.0, "a4": 0.8}}
+TYPICAL_RATING = {True: {"eta0": 0.75, "a1": 6.0}, False: {"eta0": 0.85, "a1": 20.0, "a4": 0.8}}
 LARGEST_TYPICAL_STEP = 0.03  # of efficiency. A larger step needs a description of the collector.
 _SECANT_K = 5.0
 
@@ -51,13 +51,14 @@ class Adjustment:
     reference: Estimate
     step: float
     model: str  # its key, or `TYPICAL`
+    largest_typical_step: float = LARGEST_TYPICAL_STEP
 
     @property
     def is_bridged(self) -> bool:
-        return self.model != TYPICAL or abs(self.step) <= LARGEST_TYPICAL_STEP
+        return self.model != TYPICAL or abs(self.step) <= self.largest_typical_step
 
 
-def adjust(test: MeasuredTest, reference: MeasuredTest, shared: SharedErrors, kept: str = "") -> Adjustment:
+def adjust(test: PumpedTest, reference: PumpedTest, shared: SharedErrors, kept: str = "") -> Adjustment:
     """Adjust a test. The input that is `kept`, such as "flow", stays as the test had it."""
     collector, model, key = _model_of(test)
     x, sources, parts = _both_conditions(collector, test, reference, shared, kept)
@@ -85,10 +86,12 @@ def adjust(test: MeasuredTest, reference: MeasuredTest, shared: SharedErrors, ke
     return Adjustment(moved, _steady(reference, loss_there.value), moved.value - steady.value, key)
 
 
-def _steady(test: MeasuredTest, loss: float) -> Estimate:
+def _steady(test: PumpedTest, loss: float) -> Estimate:
     """The efficiency without stored heat, with the doubts about the weather that no sensor measured."""
     conditions = test.conditions
-    found = test.efficiency + conditions.stored + unknown_sky(float(conditions.blocks["irradiance"].mean()), test.when)
+    found = test.efficiency + conditions.stored
+    if not test.collector.bench.lamps:
+        found += unknown_sky(float(conditions.blocks["irradiance"].mean()), test.when)
     if conditions.wind_is_measured:
         return found
     wind = Estimate.assumed(
@@ -97,14 +100,14 @@ def _steady(test: MeasuredTest, loss: float) -> Estimate:
     return found + wind * (_LOSS_SHARE_PER_M_S[test.collector.glazed] * loss)
 
 
-def _model_of(test: MeasuredTest) -> tuple[Collector, CollectorModel, str]:
+def _model_of(test: PumpedTest) -> tuple[Collector, CollectorModel, str]:
     """The first model that can run. A construction that contradicts itself is not used."""
     collector, available = test.collector, {*test.conditions.blocks, "outlet"}
     doubted = any(each.of_the_construction and each.withholds for each in test.findings)
     for model in (*predictive_models(), RATING):
         if not (model.missing_inputs(collector, available) or (doubted and model.plate_solver)):
             return collector, model, model.key
-    sheet = {key: Number(value=value) for key, value in _TYPICAL_RATING[collector.glazed].items()}
+    sheet = {key: Number(value=value) for key, value in TYPICAL_RATING[collector.glazed].items()}
     return collector.changed(rating=RatingSection.model_construct(None, **sheet), construction=None), RATING, TYPICAL
 
 
@@ -138,7 +141,7 @@ def _with(x: Inputs, **changes: Values) -> Inputs:
 
 
 def _both_conditions(
-    collector: Collector, test: MeasuredTest, reference: MeasuredTest, shared: SharedErrors, kept: str
+    collector: Collector, test: PumpedTest, reference: PumpedTest, shared: SharedErrors, kept: str
 ) -> tuple[dict[str, Values], list[Source], list[list[ErrorPart]]]:
     """The inputs of the test's collector in four quarters: with losses and without, in its own conditions and then in
     the reference's.

@@ -22,6 +22,7 @@ _SETTLES = {
     "side_by_side": say("To settle it, exchange the probes and the meters of the two collectors, and test again."),
     "crossover": say("To settle it, test for longer, or lower the flow so that the fluid warms more."),
     "separate": say("To settle it, test both side by side, or on more days."),
+    "tanks": say("To settle it, stir each tank before its first and last reading, and test both side by side."),
     "curves": say("To settle it, measure more points, or test both side by side."),
 }
 

@@ -15,7 +15,7 @@ from analysis.options.testing import AnalysisSettings
 from analysis.selection.days import days_with_a_test, other_days
 from analysis.selection.samples import NOT_IN_COMMON, PUMP_OFF, count_by_cause, dropped_notes
 from analysis.selection.wild_readings import find_wild_readings
-from analysis.selection.window import SHORTEST_CALM_S, SUN_W_M2, Window
+from analysis.selection.window import SHORTEST_CALM_S, Window, least_light_w_m2
 from analysis.validation.measurement import MeasuredBalance
 from analysis.validation.window_data import automatic_window, select_window_data
 from daq.common.errors import InputError
@@ -48,11 +48,16 @@ class MeasuredTest:
     efficiency: Estimate
     exergy_efficiency: Estimate | None
     mean: dict[str, Estimate]
-    conditions: Conditions
     sensors: dict[str, int]  # the number of each channel's sensor
     findings: list[Finding]
     warnings: list[Message]
     assumptions: list[str]
+    tank: dict[str, Estimate]  # as in `ComparedTest`
+
+
+@dataclass(frozen=True)
+class PumpedTest(MeasuredTest):
+    conditions: Conditions
 
 
 def measure(occasion: Occasion, shared: SharedErrors, when: Hashable) -> list[MeasuredTest]:
@@ -67,7 +72,7 @@ def measure(occasion: Occasion, shared: SharedErrors, when: Hashable) -> list[Me
     if len(sides) > 1:
         _require_a_common_time(every, working, common, occasion.window)
     window = occasion.window or automatic_window(_as_one(every, stopped))
-    inside, tests = window.holds(sides[0].converted.times), []
+    inside, tests = window.holds(sides[0].converted.times), list[MeasuredTest]()
     if not (inside & ~stopped[0]).any() and inside.any():
         raise InputError.of("window_without_flow", "The window has no flow, so it has no efficiency.")
     for side, readings, idle, own in zip(sides, every, stopped, working, strict=True):
@@ -100,7 +105,11 @@ def _for_a_comparison(other_days: Message) -> Message:
 
 def _require_a_common_time(every: list[Readings], working: list[Mask], common: Mask, window: Window | None) -> None:
     times = every[0].converted.times
-    wanted = window.holds(times) if window else every[0].screening.means["irradiance"] >= SUN_W_M2
+    wanted = (
+        window.holds(times)
+        if window
+        else every[0].screening.means["irradiance"] >= least_light_w_m2(every[0].collector.bench)
+    )
     if (common & wanted).sum() >= _FEWEST_SAMPLES or not any((own & wanted).any() for own in working):
         return
     spans = []
@@ -147,7 +156,7 @@ def _test_of(measurement: MeasuredBalance, shared: SharedErrors, when: Hashable,
             least=SHORTEST_CALM_S / 60,
         )
         findings.append(Finding(message))
-    return MeasuredTest(
+    return PumpedTest(
         collector=collector,
         when=when,
         window=data.window,
@@ -162,6 +171,7 @@ def _test_of(measurement: MeasuredBalance, shared: SharedErrors, when: Hashable,
         conditions=conditions_of(measurement, parts, when),
         sensors=shared.sensors_of(collector.bench, when),
         findings=findings,
+        tank={},
         warnings=[
             *(each.message for each in findings),
             *notes,

@@ -121,7 +121,9 @@ def _sides_of(data: RecordedData, exchanged: bool) -> list[CollectorData]:
     sides = []
     for given in [collector_of(bench, name=key) for key in keys] or collectors_of(bench):
         collector = given.for_readings(recording.emulated)
-        collector.bench.require_roles(*HEAT_BALANCE_ROLES)
+        collector.bench.require_roles(
+            *(("tank", "irradiance") if collector.bench.has_only_a_tank else HEAT_BALANCE_ROLES)
+        )
         converted = convert_readings(recording, collector.bench)
         meter = readings_for(recording, converted, data.flow_readings if collector.bench.manual_flow else None)
         requests = data.settings.leave_out
@@ -185,7 +187,8 @@ def _days_of(
         lit = np.flatnonzero(np.any([converted.values[name][rows] > DIM_W_M2 for name in pyranometers], axis=0))
         if not lit.size and times[-1] - times[0] < _PART_OF_A_NIGHT and not settings.days:
             continue
-        if lit.size and not any(clocks):  # No window lies in the night, and its samples are half of the work.
+        # No window lies in the night, and its samples are half of the work. A tank's day ends after its last light.
+        if lit.size and not any(clocks) and not converted.bench.has_only_a_tank:
             dawn, dusk = times.searchsorted([times[lit[0]] - _TWILIGHT, times[lit[-1]] + _TWILIGHT]).tolist()
             rows = slice(rows.start + dawn, rows.start + dusk)
         if any(clocks):

@@ -38,6 +38,8 @@ class ComparedTest:
     mean: dict[str, Quantity] = field(default_factory=dict)
     parameters: dict[str, Quantity] = field(default_factory=dict, metadata=IF_PRESENT)  # of a curve
     band: "Band | None" = field(default=None, metadata=IF_PRESENT)
+    # Of a system with no flowmeter: `efficiency`, `heat_mj`, `sunlight_mj`, and `loss_w_k` if it had a night.
+    tank: dict[str, Quantity] = field(default_factory=dict, metadata=IF_PRESENT, kw_only=True)
     points: pd.DataFrame | None = field(default=None, metadata=NOT_IN_JSON, repr=False)
 
 
@@ -128,6 +130,11 @@ class ComparisonOfTests(HasMessages):
     settings: ComparisonSettings
     version: str
     dates: list[date] = field(metadata=NOT_IN_JSON)
+
+    @property
+    def of_tanks(self) -> bool:
+        """Whether whole systems are compared, by the heat in their tanks."""
+        return bool(self.tests[0].tank)
 
     @property
     def headline_figures(self) -> dict[str, Any]:

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Hashable, Sequence
 
-from analysis.selection.samples import HEAT_BALANCE_ROLES
+from analysis.selection.samples import HEAT_BALANCE_ROLES, TANK_ROLES
 from daq.bench import Bench
 from daq.common.sentences import say
 
@@ -12,7 +12,8 @@ def sharing_notes(tests: Sequence[tuple[Bench, dict[str, int], Hashable]]) -> li
     """Each test has its bench, the number of each channel's sensor, and its occasion."""
     names, uses, occasions = dict[int, str](), Counter[int](), dict[int, set[Hashable]]()
     for bench, sensors, occasion in tests:
-        for name in (name for name, channel in bench.channels.items() if channel.role in HEAT_BALANCE_ROLES):
+        roles = TANK_ROLES if bench.has_only_a_tank else HEAT_BALANCE_ROLES
+        for name in (name for name, channel in bench.channels.items() if channel.role in roles):
             names.setdefault(sensors[name], name)
             uses[sensors[name]] += 1
             occasions.setdefault(sensors[name], set()).add(occasion)

@@ -9,18 +9,20 @@ from analysis.collector_models.declarations import MODELS
 from analysis.comparison import adjustment
 from analysis.comparison.adjustment import TYPICAL, Adjustment, adjust
 from analysis.comparison.judging import OTHER_FLOW, Pair, headline, judge, require_one_area_basis
-from analysis.comparison.measured_tests import MeasuredTest, measure
+from analysis.comparison.measured_tests import MeasuredTest, PumpedTest, measure
 from analysis.comparison.occasions import Occasion, RecordedData, occasions_of
 from analysis.comparison.results import ComparedTest, ComparisonOfTests, Difference
 from analysis.comparison.rounds import Rounds
 from analysis.comparison.series import series_of, varied_number
 from analysis.comparison.sharing_notes import sharing_notes
-from analysis.differences.estimate import mean_of
+from analysis.comparison.tanks import TankTest, adjust_tank, measure_tanks, unlike_days
+from analysis.differences.estimate import mean_of, sum_of
 from analysis.differences.shared_errors import SharedErrors
 from analysis.options.comparing import ComparisonSettings
 from analysis.results.provenance import InputFile
 from analysis.selection.days import dates_text
 from analysis.selection.samples import HEAT_BALANCE_ROLES
+from analysis.tank.results import OF_THE_SYSTEM
 from daq.common.errors import InputError, NoUsableSamples
 from daq.common.messages import Message, warn
 from daq.common.progress import stage
@@ -46,11 +48,12 @@ def compare_recordings(files: list[RecordedData], settings: ComparisonSettings, 
         measured, warnings = _measured(files, settings, shared)
     entries = _entries(measured, settings)
     _require_different_tests(entries)
+    of_tanks = _are_all_tanks(entries)
     warnings += require_one_area_basis({each.name: each.rounds[0].collector.section.area_basis for each in entries})
     compared = [(each, entries[each.reference]) for index, each in enumerate(entries) if each.reference != index]
     steps = [
         [
-            adjust(*both, shared, varied.key if varied else "")
+            _adjust(*both, shared, varied.key if varied else "")
             for both in zip(each.rounds, reference.rounds, strict=True)
         ]
         for each, reference in compared
@@ -61,7 +64,7 @@ def compare_recordings(files: list[RecordedData], settings: ComparisonSettings, 
     pairs = [_pair(*both, own, plan) for both, own, plan in zip(compared, steps, rounds, strict=True)]
     differences: list[Difference] = []
     for pair, own, plan in zip(pairs, steps, rounds, strict=True):
-        found = judge(pair, kind, len(pairs), settings.tolerance_pct)
+        found = judge(pair, "tanks" if of_tanks else kind, len(pairs), settings.tolerance_pct)
         differences.append(plan.with_sensors(found, own))
     tests = [_compared(each) for each in entries]
     series = None
@@ -71,7 +74,11 @@ def compare_recordings(files: list[RecordedData], settings: ComparisonSettings, 
         }
         series = series_of(varied, tests, [adjusted[test.name] for test in tests], settings.values)
     warnings += [cause for each in differences for cause in each.withheld]
-    warnings += [*_of_the_tests(entries, files), *([] if varied else _other_flows(compared))]
+    warnings += [
+        *_of_the_tests(entries, files),
+        *([] if varied or of_tanks else _other_flows(compared)),
+        *_other_lights(entries),
+    ]
     every = [test for each in entries for test in each.rounds]
     keys = list(dict.fromkeys(each.collector.key for each in every))
     only = keys if len(keys) == 1 and len(every[0].collector.bench.whole.collectors) > 1 else []  # of several
@@ -79,7 +86,12 @@ def compare_recordings(files: list[RecordedData], settings: ComparisonSettings, 
         kind=kind,  # type: ignore[arg-type]
         emulated=any(each.recording.emulated for each in files),
         headline=joined(
-            ": ", [*(say("Collector {name}", name=key) for key in only), headline(differences, series, keys)]
+            ": ",
+            [
+                *([say("Whole systems")] if of_tanks else []),
+                *(say("Collector {name}", name=key) for key in only),
+                headline(differences, series, keys),
+            ],
         ),
         tests=tests,
         differences=differences,
@@ -88,6 +100,7 @@ def compare_recordings(files: list[RecordedData], settings: ComparisonSettings, 
         assumptions=list(
             dict.fromkeys(
                 [
+                    *([OF_THE_SYSTEM] if of_tanks else []),
                     *sharing_notes([(each.collector.bench, each.sensors, each.when) for each in every]),
                     *_adjustment_notes([step.model for own in steps for step in own]),
                     *(note for each in every for note in each.assumptions),
@@ -107,7 +120,11 @@ def _measured(
     found, idle = [], dict[str, tuple[Message, list[Occasion]]]()
     for number, occasion in enumerate(occasions_of(files, settings)):
         try:
-            tests = measure(occasion, shared, number)
+            has_only_tanks = all(side.collector.bench.has_only_a_tank for side in occasion.sides)
+            if not has_only_tanks:
+                for side in occasion.sides:
+                    side.collector.bench.require_roles(*HEAT_BALANCE_ROLES)
+            tests = (measure_tanks if has_only_tanks else measure)(occasion, shared, number)
         except InputError as error:
             is_idle = isinstance(error, NoUsableSamples) or error.message.code in _NO_TEST_THAT_DAY
             if is_idle and occasion.day and not settings.days:
@@ -158,6 +175,28 @@ def _entries(measured: list[tuple[Occasion, list[MeasuredTest]]], settings: Comp
     return entries
 
 
+def _are_all_tanks(entries: list[_Entry]) -> bool:
+    """Refuse a system's efficiency beside a collector's."""
+    names = {bool(test.tank): each.name for each in entries for test in each.rounds}
+    if len(names) > 1:
+        raise InputError.of(
+            "tank_beside_collector",
+            "{tank} gives the efficiency of a whole system, from its tank. {collector} gives that of a collector "
+            "alone, which is higher.",
+            "Compare tests of one kind. To use the tank of {collector}, remove the flowmeter from its bench file.",
+            tank=names[True],
+            collector=names[False],
+        )
+    return True in names
+
+
+def _adjust(test: MeasuredTest, reference: MeasuredTest, shared: SharedErrors, kept: str) -> Adjustment:
+    if isinstance(test, TankTest) and isinstance(reference, TankTest):
+        return adjust_tank(test, reference, shared, kept)
+    assert isinstance(test, PumpedTest) and isinstance(reference, PumpedTest)
+    return adjust(test, reference, shared, kept)
+
+
 def _require_different_tests(entries: list[_Entry]) -> None:
     tests = [(each.name, test, data) for each in entries for test, data in zip(each.rounds, each.files, strict=True)]
     for (first, one, ours), (second, other, theirs) in combinations(tests, 2):
@@ -185,7 +224,10 @@ def _pair(entry: _Entry, reference: _Entry, steps: list[Adjustment], rounds: Rou
                 bounded.append((finding.message, (low, high)))
             else:
                 withheld.append(finding.message)
-    if unbridged := [step for step in steps if not step.is_bridged]:
+    for own_test, other_test, step in zip(entry.rounds, reference.rounds, steps, strict=True):
+        if isinstance(own_test, TankTest) and isinstance(other_test, TankTest):
+            withheld += unlike_days(entry.name, own_test, other_test, step)
+    if not entry.rounds[0].tank and (unbridged := [step for step in steps if not step.is_bridged]):
         withheld.append(
             warn(
                 "conditions_not_bridged",
@@ -210,7 +252,7 @@ def _contradictions(entry: _Entry, other: _Entry, steps: list[Adjustment]) -> It
     """The findings that withhold a result. The weather's sensors matter only if the test was adjusted by them."""
     for test, beside, step in zip(entry.rounds, other.rounds, steps, strict=True):
         adjusted = test.when != beside.when or abs(step.step) > _NOTABLE_STEP
-        roles = {None, *HEAT_BALANCE_ROLES, *(("ambient", "wind", "beam", "diffuse") if adjusted else ())}
+        roles = {None, "tank", *HEAT_BALANCE_ROLES, *(("ambient", "wind", "beam", "diffuse") if adjusted else ())}
         for finding in test.findings:
             if finding.withholds and not finding.of_the_construction and finding.role in roles:
                 is_common = finding.message in beside.warnings
@@ -231,6 +273,11 @@ def _compared(entry: _Entry) -> ComparedTest:
         exergy_efficiency=mean_of(exergies).quantity if len(exergies) == len(rounds) else None,
         windows=[test.window for test in rounds],
         samples=sum(test.samples for test in rounds),
+        tank={
+            key: (sum_of if key.endswith("_mj") else mean_of)([test.tank[key] for test in rounds]).quantity
+            for key in rounds[0].tank
+            if all(key in test.tank for test in rounds)
+        },
         mean={
             key: mean_of([test.mean[key] for test in rounds]).quantity
             for key in rounds[0].mean
@@ -268,6 +315,16 @@ def _other_flows(compared: Sequence[tuple[_Entry, _Entry]]) -> list[Message]:
         )
         for name in names[:1]
     ]
+
+
+def _other_lights(entries: list[_Entry]) -> list[Message]:
+    if len({bool(test.collector.bench.lamps) for each in entries for test in each.rounds}) == 1:
+        return []
+    cause = say(
+        "Some of these tests were made under lamps, and others in the sun. The colour of the light can change an "
+        "efficiency by several percent, and that is not in the uncertainty."
+    )
+    return [warn("lamps_beside_sun", cause, weight="doubt")]
 
 
 def _adjustment_notes(models: list[str]) -> list[str]:

@@ -44,12 +44,23 @@ def correction_notes(collector: Collector | None, x: Inputs) -> list[str]:
             b0=float(x[TYPICAL_B0]),
             u=B0_UNCERTAINTY,
         )
+    correction_pct = 100 * float(np.max(np.abs(1 - steady_modifier(collector, x))))
+    if collector and collector.bench.lamps:
+        return [
+            say(
+                "The lamps stood {angle:.0f}° off the normal. The fit corrects the points for that, by "
+                "{correction:.1f} %, with {origin}.",
+                angle=angle_deg,
+                correction=correction_pct,
+                origin=origin,
+            )
+        ]
     return [
         say(
             "The sun was up to {angle:.0f}° off the normal. The fit corrects the points for that, by up to "
             "{correction:.1f} %, with {origin}.",
             angle=angle_deg,
-            correction=100 * float(np.max(np.abs(1 - steady_modifier(collector, x)))),
+            correction=correction_pct,
             origin=origin,
         )
     ]

@@ -114,7 +114,7 @@ class CurveData:
     def points(self) -> Points:
         rows = [each for each in self.rows if len(each)]
         if not rows and self.assessments:
-            raise periods.no_steady_period(self.assessments)
+            raise periods.no_steady_period(self.assessments, bool(self.collector and self.collector.bench.lamps))
         if not rows:
             if self.settings.method == "transient":
                 raise TooLittleDataError.of(
@@ -233,7 +233,9 @@ def _add_recording(
     collector = curve_data.collector or collector_of(bench)
     collector = curve_data.collector = collector.for_readings(recording.emulated)
     given = curve_data.given_bench = curve_data.given_bench or bench
-    if any(getattr(given, part) != getattr(bench, part) for part in ("site", "collector", "fluid", "channels")):
+    if any(
+        getattr(given, part) != getattr(bench, part) for part in ("site", "collector", "fluid", "light", "channels")
+    ):
         raise InputError.of(
             "curve_runs_with_different_benches",
             "{file} was recorded with another bench file than the run before it.",

@@ -49,7 +49,7 @@ def rejected_stretches(assessment: SteadinessAssessment, file: str) -> list[Reje
     return rejected
 
 
-def no_steady_period(assessments: list[SteadinessAssessment]) -> TooLittleDataError:
+def no_steady_period(assessments: list[SteadinessAssessment], under_lamps: bool = False) -> TooLittleDataError:
     """Name the limits that the nearest miss breaks, and the values that would let it pass."""
     misses = []
     for assessment in assessments:
@@ -79,10 +79,10 @@ def no_steady_period(assessments: list[SteadinessAssessment]) -> TooLittleDataEr
     return TooLittleDataError.of(
         "no_steady_period",
         "No steady period. The nearest, ending at {end:%Y-%m-%d %H:%M}, breaks these limits: {reasons}.",
-        _CHECK_THE_ANGLE if "max_incidence_deg" in keys else "",
+        _CHECK_THE_ANGLE if "max_incidence_deg" in keys and not under_lamps else "",
         "You can relax them under {SECTION:profile}; the report will say so.",
         "For one curve, add {flags} to the command.",
-        end=best.starts[end],
+        end=best.time_of(end),
         reasons=reasons,
         flags=joined(" ", (flag("limit", each) for each in limits)),
     )

@@ -11,7 +11,7 @@ from analysis.results.quantity import Quantity
 from analysis.uncertainty.gum import normal_quantity
 from daq.bench import Bench, Role
 from daq.common.errors import InputError, no_bench_for
-from daq.common.messages import HasMessages, Message
+from daq.common.messages import HasMessages, Message, warn
 from daq.data.converted import ConvertedData, convert_readings
 from daq.data.recording import Recording, elapsed_s
 from model.base import Array
@@ -22,6 +22,7 @@ _QUICKEST_S = 30  # the most that the step may take
 _BEFORE_S, _HOLD_S, _SETTLED_S = 180, 1200, 60
 _LEAST_HOLD = 2.5  # time constants
 _FEWEST_IN_THE_TAIL = 5
+_EARLY, _UNSEEN_STEP = (0.05, 0.15), 0.1  # The second is our allowance, as a share of the time constant.
 _INLET_K, _FLOW_SHARE = 0.5, 0.1
 
 
@@ -43,7 +44,12 @@ def find_steps(converted: ConvertedData) -> list[ShadingStep]:
         return []
     flow = means.get("flow", np.ones(len(converted.times)))  # a meter read by eye cannot show a change
     seconds, irradiance, rise_k = elapsed_s(converted.times), means["irradiance"], means["outlet"] - means["inlet"]
-    state = np.select([irradiance > _SUN_W_M2, irradiance < _SHADE_W_M2], [1, -1], 0)
+    is_stated = _has_a_stated_irradiance(converted.bench)
+    if is_stated:
+        state = _lamps_by_the_rise(seconds, rise_k)
+    else:
+        shade_w_m2, sun_w_m2 = _levels_w_m2(converted.bench, irradiance)
+        state = np.select([irradiance > sun_w_m2, irradiance < shade_w_m2], [1, -1], 0)
     known = np.flatnonzero(state)
     steps = []
     for turn in np.flatnonzero(np.diff(state[known])):
@@ -68,8 +74,47 @@ def find_steps(converted: ConvertedData) -> list[ShadingStep]:
         if constant_s := _time_constant_s(
             seconds[response] - step_s, rise_k[response] - resting_k.mean(), resting_k.std()
         ):
+            if is_stated:
+                constant_s = normal_quantity(
+                    constant_s.value, math.hypot(constant_s.u, _UNSEEN_STEP * constant_s.value)
+                )
             steps.append(ShadingStep(converted.times[first], bool(state[first] > 0), constant_s))
     return steps
+
+
+def _has_a_stated_irradiance(bench: Bench) -> bool:
+    return bool(bench.lamps) and all(channel.value for channel in bench.with_role("irradiance").values())
+
+
+def _levels_w_m2(bench: Bench, irradiance_w_m2: Array) -> tuple[float, float]:
+    """The most light that is shade, and the least that is sun. Lamps are judged by their own brightness."""
+    brightest_w_m2 = float(np.nanpercentile(irradiance_w_m2, 98)) if bench.lamps else 1000.0
+    return _SHADE_W_M2 * brightest_w_m2 / 1000, _SUN_W_M2 * brightest_w_m2 / 1000
+
+
+def _lamps_by_the_rise(seconds: Array, rise_k: Array) -> np.ndarray:
+    """Where no sensor saw the lamps: 1 for each sample with them on, and −1 with them off.
+
+    The temperature rise has a low level and a high one. A switch is put where a line through the first 5 and 15 % of
+    the way between them meets the old level.
+    """
+    valid = np.isfinite(rise_k)
+    low_k, high_k = np.percentile(rise_k[valid], [2, 98]) if valid.any() else (0.0, 0.0)
+    if high_k - low_k < 1:
+        return np.ones(seconds.size, dtype=int)
+    share = (np.interp(seconds, seconds[valid], rise_k[valid]) - low_k) / (high_k - low_k)
+    level = np.select([share > 0.7, share < 0.3], [1, -1], 0)
+    known = np.flatnonzero(level)
+    state = np.full(seconds.size, level[known[0]])
+    for turn in np.flatnonzero(np.diff(level[known])):
+        reached, now = known[turn + 1], level[known[turn + 1]]
+        way = share[: reached + 1] if now > 0 else 1 - share[: reached + 1]
+        if not (resting := np.flatnonzero(way < _EARLY[0])).size:
+            continue
+        rising = slice(resting[-1], reached + 1)
+        early_s, later_s = np.interp(_EARLY, np.maximum.accumulate(way[rising]), seconds[rising])
+        state[seconds > early_s - (later_s - early_s) * _EARLY[0] / (_EARLY[1] - _EARLY[0])] = now
+    return state
 
 
 def _time_constant_s(seconds: Array, change_k: Array, resting_noise_k: float) -> Quantity | None:
@@ -111,6 +156,15 @@ def measure_time_constant(recording: Recording, bench: Bench | None) -> TimeCons
         raise no_bench_for(recording.path)
     bench.require_roles("inlet", "outlet", "irradiance")
     steps = find_steps(convert_readings(recording, bench)) if len(recording.times) else []
+    if not steps and bench.lamps:
+        raise InputError.of(
+            "no_shading_step",
+            "{path} has no clean step in which the lamps go on or off.",
+            "Scan at least every {seconds} s, and hold the inlet and the flow steady. Record for five minutes before "
+            "you switch the lamps, and for twenty minutes after.",
+            path=recording.path,
+            seconds=_QUICKEST_S,
+        )
     if not steps:
         raise InputError.of(
             "no_shading_step",
@@ -122,4 +176,12 @@ def measure_time_constant(recording: Recording, bench: Bench | None) -> TimeCons
             sun=_SUN_W_M2,
             seconds=_QUICKEST_S,
         )
-    return TimeConstant(recording.emulated, steps, recording.warnings)
+    unseen = warn(
+        "lamp_switch_unseen",
+        "No sensor shows when the lamps were switched, so that moment is taken from the start of the outlet's "
+        "response. The time constant may be too short by the outlet's delay, which its uncertainty allows for.",
+        "Record a pyranometer, or any other light sensor, as the irradiance.",
+    )
+    return TimeConstant(
+        recording.emulated, steps, [*recording.warnings, *([unseen] if _has_a_stated_irradiance(bench) else [])]
+    )

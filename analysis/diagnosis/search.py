@@ -60,6 +60,7 @@ class Search:
     def __init__(self, residuals: Residuals, errors: ErrorShapes, witnesses: Mapping[str, list[Witness]]) -> None:
         self._residuals, self._centre, self._witnesses = residuals, errors.centre, witnesses
         self._keys = [key for key in FAULTS if residuals.observed.step_s or key not in (CLOCK, SHADING)]
+        self._keys = [key for key in self._keys if key != CLOCK or not residuals.collector.bench.lamps]
         plain = [key for key in self._keys if key != SHADING]
         self._slopes = {each.keys[0]: each.slopes[0] for each in self._evaluated([self._start((k,)) for k in plain])}
         self._steps = self._shadow_steps() if SHADING in self._keys else None

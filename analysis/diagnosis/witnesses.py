@@ -81,8 +81,13 @@ class _ClearSpells:
 
     @classmethod
     def of(cls, observed: Observations) -> "_ClearSpells | None":
-        sensors = observed.collector.bench.with_role("irradiance").values()
-        if not 0 < observed.step_s <= _CLEAR_S / 5 or any(each.horizontal or each.value for each in sensors):
+        bench = observed.collector.bench
+        sensors = bench.with_role("irradiance").values()
+        if (
+            bench.lamps
+            or not 0 < observed.step_s <= _CLEAR_S / 5
+            or any(each.horizontal or each.value for each in sensors)
+        ):
             return None
         rows = observed.rows[["time", "day", "seconds", "sun_zenith_deg"]].assign(light=observed.x["irradiance"])
         spells = [

@@ -13,7 +13,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from analysis.results.quantity import Quantity
-from analysis.uncertainty.gum import Budget, combine, mean_effects, scatter_of_mean, size_of
+from analysis.uncertainty.gum import SCATTER, Budget, combine, mean_effects, scatter_of_mean, size_of
 from analysis.uncertainty.linearisation import Linearised, Source
 from model.base import Array, Values
 
@@ -79,6 +79,12 @@ class Estimate:
         source = Source(subject, name, {}, abs(standard), unit, origin="assumed")
         return cls(value, {(subject, identity): (source, standard)} if standard else {})
 
+    @classmethod
+    def scattered(cls, value: float, standard: float, name: str, dof: float, unit: str = "") -> Self:
+        """A number with one type A error."""
+        source = Source(SCATTER, name, {}, standard, unit, "A", dof=dof, origin="data")
+        return cls(value, {(SCATTER, name): (source, standard)} if standard else {})
+
     def __add__(self, other: "Estimate") -> "Estimate":
         return self._combined(other, self.value + other.value, 1, 1)
 
@@ -93,8 +99,9 @@ class Estimate:
         ratio = self.value / other.value
         return self._combined(other, ratio, 1 / other.value, -ratio / other.value)
 
-    def budget(self, coverage: float = 0.95) -> Budget:
-        parts = self._lines()
+    def budget(self, coverage: float = 0.95, merged: bool = False) -> Budget:
+        """With `merged`, the errors of one name make one line, however many occasions they come from."""
+        parts = _merged(self._lines()) if merged else self._lines()
         occasions: dict[Hashable, list[Array]] = {}
         for (occasion, _), (values, weight) in self.scatter.items():
             occasions.setdefault(occasion, []).append(weight * values)
@@ -130,5 +137,23 @@ class Estimate:
         return Estimate(value, effects, scatter)
 
 
+def _merged(lines: list[tuple[Source, float]]) -> list[tuple[Source, float]]:
+    groups: dict[tuple[str, str], list[tuple[Source, float]]] = {}
+    for source, effect in lines:
+        groups.setdefault((source.subject, source.name), []).append((source, effect))
+    merged = []
+    for group in groups.values():
+        (source, effect), size = max(group, key=lambda line: abs(line[1])), math.hypot(*(line[1] for line in group))
+        spread = sum(effect**4 / each.dof for each, effect in group)
+        merged.append((replace(source, dof=size**4 / spread if spread else math.inf), math.copysign(size, effect)))
+    return merged
+
+
+def sum_of(estimates: Sequence[Estimate]) -> Estimate:
+    """Add them in halves, since each sum copies the errors of both its parts."""
+    half = len(estimates) // 2
+    return sum_of(estimates[:half]) + sum_of(estimates[half:]) if half else estimates[0]
+
+
 def mean_of(estimates: Sequence[Estimate]) -> Estimate:
-    return sum(estimates[1:], estimates[0]) * (1 / len(estimates))
+    return sum_of(estimates) * (1 / len(estimates))

@@ -78,6 +78,12 @@ class SharedErrors:
             "collector": self.identity_of(collector, occasion),
             "fluid": bench.fluid.model_dump_json(),
             "plane": section.model_dump_json(include=_MOUNT),
+            # Two collectors get the same light only in the same place, with the same size.
+            "lamps": (
+                bench.light.model_dump_json(),
+                section.model_dump_json(include={*_MOUNT, "area_m2"}),
+                collector.key,
+            ),
         }
         seen, found = Counter[tuple[str, ...]](), []
         for source in sources:

@@ -4,6 +4,7 @@ Linear propagation and Monte Carlo both evaluate this same function.
 """
 
 from analysis.collector.collector import Collector
+from analysis.measurement.between_readings import UNSEEN
 from analysis.uncertainty.measurement_function import Inputs
 from model import exergy
 from model.base import Values
@@ -24,7 +25,7 @@ def heat_balance(collector: Collector, x: Inputs) -> dict[str, Values]:
     """The heat balance ṁ·cp·(T_out − T_in), with cp at the mean fluid temperature. No model enters it."""
     flow_kg_s, rise_k = mass_flow_kg_s(collector, x), x["outlet"] - x["inlet"]
     heat_capacity_j_kgk = x["heat_capacity_factor"] * collector.liquid.heat_capacity_j_kgk(x["inlet"] + rise_k / 2)
-    useful_w = flow_kg_s * heat_capacity_j_kgk * rise_k
+    useful_w = flow_kg_s * heat_capacity_j_kgk * rise_k * (1 + x.get(UNSEEN, 0.0))
     return {
         "irradiance_w_m2": x["irradiance"],
         "useful_power_w": useful_w,

@@ -10,6 +10,7 @@ from analysis.collector.assumed_numbers import LONGWAVE_ERROR
 from analysis.collector.collector import Collector
 from analysis.collector.measured_curve import EXTRAPOLATION, EXTRAPOLATION_SOURCE
 from analysis.measurement.drift import varying_share
+from analysis.measurement.lamps import DIFFUSE_U, UNDER_LAMPS, lamp_errors
 from analysis.measurement.processing_errors import processing_of, processing_sources, typical_transposition
 from analysis.measurement.sunlight import sun_incidence_deg
 from analysis.selection.samples import SampleScreening
@@ -17,6 +18,7 @@ from analysis.uncertainty.linearisation import Source, Subject
 from daq.bench import ErrorTerm, Number, Role
 from daq.bench.correction import Correction
 from daq.bench.fitted_data import FittedData
+from daq.bench.light import LightSection
 from daq.bench.roles import ROLES, is_temperature
 from daq.bench.uncertain_numbers import DIVISORS, error_terms
 from daq.common.arrays import covariance_root, rows_of
@@ -143,14 +145,21 @@ class InputSet:
             self._add_term(name, key, term, number.value, split_key(key)[1])
 
     def add_channels(
-        self, role: Role, readings: dict[str, Array], processing: Mapping[str, dict[str, Array]] | None = None
+        self,
+        role: Role,
+        readings: dict[str, Array],
+        processing: Mapping[str, dict[str, Array]] | None = None,
+        shares: Array | None = None,
     ) -> None:
-        """The mean of the role's channels, each with its own errors. `processing` is each one's `processing_of`."""
-        self.values[role] = (
-            np.mean(list(readings.values()), axis=0) if len(readings) > 1 else next(iter(readings.values()))
-        )
+        """The mean of the role's channels, each with its own errors.
+
+        `processing` is each one's `processing_of`. `shares` are their weights in the mean, if those are not equal.
+        """
+        columns = list(readings.values())
+        self.values[role] = np.average(columns, axis=0, weights=shares) if len(columns) > 1 else columns[0]
         unit = "K" if is_temperature(role) else pretty(ROLES[role].unit)
-        for name, values in readings.items():
+        for index, (name, values) in enumerate(readings.items()):
+            share = 1 / len(readings) if shares is None else shares[index]
             errors = channel_errors(self.bench, name, self._outdoor_c)
             if errors.assumption:
                 self._sheets.setdefault(errors.assumption, []).append(name)
@@ -160,12 +169,12 @@ class InputSet:
             channel, own = self.bench.channels[name], (processing or {}).get(name, {})
             own = own or (typical_transposition(values) if channel.horizontal else {})
             # A horizontal sensor's errors are those of its own reading, and are transposed with it.
-            measured, weight = own.get(AS_MEASURED, values), own.get(SLOPE, 1.0) / len(readings)
+            measured, weight = own.get(AS_MEASURED, values), own.get(SLOPE, 1.0) * share
             for term in errors.terms:
                 self._add_term(role, self.subject(name), term, measured, unit, weight, channel=name)
             if channel.correction:
                 self._add_correction(name, channel.correction, measured, unit, weight)
-            for source in processing_sources(name, role, own, unit, 1 / len(readings)):
+            for source in processing_sources(name, role, own, unit, share):
                 self.add_source(source)
 
     def settle_wind(self) -> None:
@@ -178,10 +187,10 @@ class InputSet:
             self.notes.append(say("The wind is the bench file's {wind:g} m/s throughout.", wind=wind.value))
 
     def face_the_sun(self) -> None:
-        """Set a steady state at normal incidence, for inputs that were not recorded against time."""
-        mount = self.collector.section
-        self.values |= {"sun_zenith_deg": mount.tilt_deg.value, "sun_azimuth_deg": mount.azimuth_deg.value}
-        self.values["flowing"] = 1.0
+        """Set a steady state, for inputs that were not recorded against time. The sun is square on."""
+        mount, lamps = self.collector.section, self.bench.lamps
+        zenith_deg = mount.tilt_deg.value - (lamps.angle_deg if lamps else 0.0)
+        self.values |= {"sun_zenith_deg": zenith_deg, "sun_azimuth_deg": mount.azimuth_deg.value, "flowing": 1.0}
 
     def place_the_sun(self, zenith_deg: Array, azimuth_deg: Array) -> None:
         """Set the sun's position at each sample. A mount that tracks turns with it."""
@@ -190,15 +199,38 @@ class InputSet:
             zenith_deg, azimuth_deg
         )
 
-    def settle_diffuse_share(self, share: Values = BLUE_SKY_DIFFUSE_SHARE) -> None:
-        """Once the channels are in: with none to split the irradiance, take this estimate of its diffuse share."""
-        if "beam" in self.values or "diffuse" in self.values:
+    def settle_light(self, share: Values = BLUE_SKY_DIFFUSE_SHARE) -> None:
+        """Once the channels are in: add what lamps add, or else take this estimate of the sunlight's diffuse share.
+
+        A beam or a diffuse channel takes the estimate's place.
+        """
+        is_split = "beam" in self.values or "diffuse" in self.values
+        if self.bench.lamps:
+            self._add_lamps(self.bench.lamps, is_split)
+        if is_split or self.bench.lamps:
             return
         self.values["diffuse_share"], shift = share, np.atleast_2d(sky.diffuse_share_uncertainty(share))
         name, size = say("estimate, with no diffuse sensor"), float(np.nanmean(shift))
         source = Source(DIFFUSE_SHARE, name, {"diffuse_share": shift}, size, origin="assumed")
         # Two days of equal brightness get the same estimate, and much of the same error.
         self.add_source(replace(source, key=("plane", "diffuse_share"), varies=0.5))
+
+    def _add_lamps(self, lamps: LightSection, is_split: bool) -> None:
+        """The room takes the place of the sky."""
+        self.values |= {UNDER_LAMPS: 1.0, "sky_below_air_k": 0.0}
+        self._keys.pop("sky_below_air_k", None)
+        self._sources = {key: each for key, each in self._sources.items() if set(each.shifts) != {"sky_below_air_k"}}
+        for error in lamp_errors(self.collector, lamps, self.values) if "irradiance" in self.values else ():
+            self.notes.append(error.note)
+            if error.source.standard:
+                self.add_source(error.source)
+        if lamps.incidence_deg and (term := lamps.incidence_deg.error_term()):
+            self._add_term("sun_zenith_deg", "incidence_deg", term, lamps.angle_deg, "°")
+        if not is_split:
+            self.values["diffuse_share"] = lamps.diffuse_share
+            assumed = ErrorTerm(say("typical value"), "normal", "assumed", 100 * DIFFUSE_U)
+            if term := lamps.diffuse_pct.error_term() if lamps.diffuse_pct else assumed:
+                self._add_term("diffuse_share", "diffuse_pct", term, 100 * lamps.diffuse_share, "%", weight=0.01)
 
     def allow_for_the_start(self) -> None:
         """Add the error of not knowing the collector's heat where the samples start, or after a break."""
@@ -277,7 +309,7 @@ class InputSet:
                 term.dof,
                 term.origin,
                 key=("label", term.shared) if term.shared else (owner, channel or name, term.source),
-                varies=varying_share(term, self.bench.channels[channel]) if channel else float(name in _WEATHER),
+                varies=varying_share(term, self.bench, channel) if channel else float(name in _WEATHER),
             )
 
 
@@ -299,9 +331,11 @@ def inputs_of_samples(
         "flowing": np.greater_equal(inputs.values["flow"], bench.least_flow_kg_s) * 1.0,
     }
     inputs.place_the_sun(*bench.sun_deg(converted.middle_times[used]))
-    if not {"beam", "diffuse"} & inputs.values.keys():
-        x = inputs.values
-        inputs.settle_diffuse_share(sky.estimated_diffuse_share(x["irradiance"], sun_incidence_deg(x), x["seconds"]))
+    x = inputs.values
+    if bench.lamps or {"beam", "diffuse"} & x.keys():
+        inputs.settle_light()
+    else:
+        inputs.settle_light(sky.estimated_diffuse_share(x["irradiance"], sun_incidence_deg(x), x["seconds"]))
     inputs.allow_for_the_start()
     meters = screening.channels["flow"]
     for name in meters:

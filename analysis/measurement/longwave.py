@@ -3,6 +3,7 @@
 from collections.abc import Container
 
 from analysis.collector.assumed_numbers import LONGWAVE_ERROR
+from analysis.measurement.lamps import UNDER_LAMPS
 from analysis.measurement.sunlight import diffuse_share
 from analysis.uncertainty.measurement_function import Inputs
 from daq.common.sentences import say
@@ -19,6 +20,8 @@ def net_longwave_w_m2(x: Inputs) -> Values:
     air_w_m2 = longwave.black_body_w_m2(x["ambient"])
     if "longwave" in x:
         return x["longwave"] - air_w_m2
+    if UNDER_LAMPS in x:
+        return 0.0
     cloudiness = x["cloudiness"] if "cloudiness" in x else diffuse_share(x)
     error = _CLEAR_ERROR + _OVERCAST_ERROR * cloudiness**2
     if "humidity" not in x and "sky_below_air_k" in x:
@@ -31,7 +34,7 @@ def net_longwave_w_m2(x: Inputs) -> Values:
 
 
 def longwave_assumptions(available: Container[str]) -> list[str]:
-    if "longwave" in available:
+    if "longwave" in available or UNDER_LAMPS in available:
         return []
     if "humidity" in available:
         basis = say("the air's temperature and humidity, for a clear sky (Berdahl and Martin)")

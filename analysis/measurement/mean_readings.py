@@ -9,6 +9,7 @@ import pandas as pd
 
 from analysis.collector.collector import Collector
 from analysis.measurement.inputs import InputSet, inputs_of_samples
+from analysis.measurement.lamps import UNDER_LAMPS
 from analysis.measurement.processing_errors import processing_of
 from analysis.measurement.sunlight import diffuse_share, sun_incidence_deg
 from analysis.selection.samples import SampleScreening
@@ -70,7 +71,7 @@ def _diffuse_share(x: Inputs) -> Values:
     has no part in the fit.
     """
     unread = [role for role in ("beam", "diffuse") if not np.isfinite(x.get(role, np.nan)).any()]
-    if len(unread) == 2:
+    if len(unread) == 2 and UNDER_LAMPS not in x:
         return sky.estimated_diffuse_share(x["irradiance"], sun_incidence_deg(x), x["seconds"])
     return diffuse_share({name: values for name, values in x.items() if name not in unread})
 
@@ -100,7 +101,7 @@ def inputs_of_means(collector: Collector, rows: pd.DataFrame) -> InputSet:
     elif "incidence_deg" in rows:  # a table's; the sun is placed that far up from the normal
         inputs.values["sun_zenith_deg"] = collector.section.tilt_deg.value - rows["incidence_deg"].to_numpy()
     inputs.values |= {"meter_density": rows["meter_density"].to_numpy()} if "meter_density" in rows else {}
-    inputs.settle_diffuse_share(rows["diffuse_share"].to_numpy() if "diffuse_share" in rows else BLUE_SKY_DIFFUSE_SHARE)
+    inputs.settle_light(rows["diffuse_share"].to_numpy() if "diffuse_share" in rows else BLUE_SKY_DIFFUSE_SHARE)
     return inputs
 
 

@@ -4,6 +4,7 @@ from collections.abc import Container
 
 import numpy as np
 
+from analysis.measurement.lamps import UNDER_LAMPS
 from analysis.uncertainty.measurement_function import Inputs
 from daq.common.sentences import say
 from model import rating, sky
@@ -41,7 +42,7 @@ def diffuse_share(x: Inputs) -> Values:
 
 def split_assumptions(available: Container[str]) -> list[str]:
     """Say how the irradiance is split into beam and diffuse, where no channel does it."""
-    if "sun_zenith_deg" not in available or "beam" in available or "diffuse" in available:
+    if "sun_zenith_deg" not in available or any(name in available for name in ("beam", "diffuse", UNDER_LAMPS)):
         return []
     if "starting_state" not in available:  # the points of a table, which have no times
         return [say("The points are taken as measured with the sun square on, under 15 % diffuse light.")]

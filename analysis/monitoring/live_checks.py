@@ -9,7 +9,7 @@ from analysis.checks.checklist import run_checks
 from analysis.checks.evidence import BenchInUse, Finding, Readings, Samples
 from analysis.measurement.inputs import inputs_of_samples
 from analysis.monitoring.live_run import LiveRun
-from analysis.selection.samples import HEAT_BALANCE_ROLES, part_of
+from analysis.selection.samples import HEAT_BALANCE_ROLES, part_of, screen
 from analysis.selection.wild_readings import find_wild_readings
 from daq.common.messages import findings_among
 
@@ -39,11 +39,12 @@ def _findings(live_run: LiveRun) -> list[Finding]:
         return []
     in_use = BenchInUse(collector.bench, emulated, converted.times[-1].date())
     collector, readings, samples = collector.for_readings(emulated), None, None
-    if all(converted.names(role) for role in HEAT_BALANCE_ROLES) and not live_run.recording.is_pairing:
+    in_the_tank = converted.bench.has_only_a_tank
+    if all(map(converted.names, ["tank"] if in_the_tank else HEAT_BALANCE_ROLES)) and not live_run.recording.is_pairing:
         seen = part_of(converted, slice(converted.times.searchsorted(converted.times[-1] - _SEEN), None))
-        readings = Readings.of_all(collector, seen, None, find_wild_readings(seen), emulated)
-        used = readings.screening.usable & np.asarray(seen.times > seen.times[-1] - _LATELY)
-        readings = replace(readings, used=used) if used.any() else None
-        samples = readings and Samples(inputs_of_samples(seen, readings.screening, used, collector).values)
+        screening = screen(seen, np.ones(len(seen.times), dtype=bool), in_the_tank=in_the_tank)
+        if (used := screening.usable & np.asarray(seen.times > seen.times[-1] - _LATELY)).any():
+            readings = Readings(collector, seen, screening, used, find_wild_readings(seen), emulated)
+            samples = None if in_the_tank else Samples(inputs_of_samples(seen, screening, used, collector).values)
     found = run_checks(collector, in_use, readings, samples)
     return [each for each in found if findings_among([each.message]) and each.message.code not in _HAS_ITS_OWN_ALARM]

@@ -10,10 +10,16 @@ import pandas as pd
 
 from analysis.collector_models.declarations import MODELS
 from analysis.collector_models.stored_heat import run_in_start
+from analysis.differences.shared_errors import SharedErrors
 from analysis.measurement.sunlight import DIM_W_M2
 from analysis.monitoring.live_run import LiveRun
 from analysis.options.testing import AnalysisSettings
 from analysis.results.quantity import Quantity
+from analysis.selection.samples import part_of
+from analysis.selection.window import Window
+from analysis.tank.readings import TankReadings, latest_mean_c
+from analysis.tank.spans import days_in
+from analysis.tank.system import System
 from analysis.validation.analyze import analyze_recording
 from daq.bench import Role
 from daq.bench.profile import TITLES
@@ -24,9 +30,9 @@ from daq.data.recording import elapsed_s
 from daq.data.steadiness import LIMIT_NAMES, Period, Status, assess
 from daq.sensors.slow_pulses import LONGEST_AVERAGE_S
 
-_LATEST = pd.Timedelta(minutes=1)
+_LATEST, _DAY_AND_NIGHT = pd.Timedelta(minutes=1), pd.Timedelta(hours=30)
 _FEWEST = 3
-_HEADLINES: tuple[Role, ...] = ("irradiance", "flow", "inlet", "outlet", "ambient", "plate", "wind")
+_HEADLINES: tuple[Role, ...] = ("irradiance", "tank", "flow", "inlet", "outlet", "ambient", "plate", "wind")
 
 
 @dataclass(frozen=True)
@@ -58,6 +64,7 @@ class Efficiency:
     left_out: dict[str, str] = field(default_factory=dict)
     why_not: str = ""
     by_collector: dict[str, "Efficiency"] = field(default_factory=dict)  # of several; the rest is then the first's
+    tank: dict[str, Quantity] = field(default_factory=dict)  # its `heat_mj` and `loss_w_k`, with no flowmeter
 
     @property
     def sides(self) -> dict[str, "Efficiency"]:
@@ -89,6 +96,8 @@ def headline_readings(live_run: LiveRun) -> list[LiveReading]:
 def _headlines(live_run: LiveRun) -> list[LiveReading]:
     latest = {role: mean[-1] for role in _HEADLINES if (mean := live_run.mean(role)) is not None}
     readings = []
+    if "tank" in latest and live_run.converted and live_run.converted.bench.tank:
+        latest["tank"] = latest_mean_c(live_run.converted)
     if live_run.metered and (flow_kg_s := live_run.mean("flow")) is not None and np.isfinite(flow_kg_s).any():
         latest["flow"] = flow_kg_s[np.isfinite(flow_kg_s)][-1]
     for role, value in latest.items():
@@ -110,8 +119,10 @@ def steadiness_of(live_run: LiveRun) -> Steadiness | None:
 
 def _steadiness(live_run: LiveRun) -> Steadiness | None:
     converted = live_run.converted
-    if converted is None or not (
-        converted.names("inlet") and converted.names("outlet") and converted.names("irradiance")
+    if (
+        converted is None
+        or converted.bench.has_only_a_tank
+        or not all(map(converted.names, ("inlet", "outlet", "irradiance")))
     ):
         return None
     assessment = assess(converted)
@@ -135,6 +146,8 @@ def _latest_efficiency(live_run: LiveRun) -> Efficiency:
     With a meter that is read by eye, it is over the span of the latest three readings.
     """
     times = live_run.times
+    if live_run.converted and live_run.converted.bench.has_only_a_tank:
+        return _of_the_latest_day(live_run)
     if live_run.converted and live_run.converted.bench.manual_flow:
         if len(live_run.read_at) < _FEWEST:
             return Efficiency(
@@ -151,6 +164,31 @@ def _latest_efficiency(live_run: LiveRun) -> Efficiency:
     if first < 0:
         return Efficiency(times[0], times[-1], why_not=say("An efficiency takes {count} scans.", count=_FEWEST))
     return efficiency_between(live_run, times[first], times[-1])
+
+
+def _of_the_latest_day(live_run: LiveRun) -> Efficiency:
+    """The system's efficiency in the latest day with light, and the tank's loss in the night before or after it."""
+    times, collector = live_run.times, live_run.collector
+    assert collector is not None and live_run.converted is not None
+    lately = part_of(live_run.converted, slice(times.searchsorted(times[-1] - _DAY_AND_NIGHT), None))
+    try:
+        readings = TankReadings.of(collector, lately, np.zeros(len(lately.times), dtype=bool))
+        days = days_in(readings, slice(0, readings.rows.size))
+        window = Window(readings.times[days[-1].start], readings.times[-1], True, "") if days else None
+        system = System(readings, window, SharedErrors())
+        values = {"system": system.efficiency.quantity} if system.efficiency else {}
+        totals = {"heat_mj": system.heat_j * 1e-6 if system.days else None, "loss_w_k": system.loss_w_k}
+        tank = {key: each.quantity for key, each in totals.items() if each}
+    except InputError:
+        return Efficiency(times[0], times[-1], why_not=say("The tank has not yet had enough light for an efficiency."))
+    except Exception as error:
+        return Efficiency(times[0], times[-1], why_not=_cannot_be_worked_out(error))
+    return Efficiency(system.window.start, system.window.end, values, tank=tank)
+
+
+def _cannot_be_worked_out(error: Exception) -> str:
+    """The wildest readings come when the alarms are needed most, so they must not stop the view."""
+    return say("It cannot be worked out ({error}).", error=str(error))
 
 
 def point_of(live_run: LiveRun, period: Period) -> Efficiency:
@@ -187,8 +225,7 @@ def efficiency_between(live_run: LiveRun, start: datetime, end: datetime) -> Eff
     except InputError as error:
         return Efficiency(start, end, why_not=error.message.cause)
     except Exception as error:
-        # The wildest readings come when the alarms are needed most, so they must not stop the view.
-        return Efficiency(start, end, why_not=say("It cannot be worked out ({error}).", error=str(error)))
+        return Efficiency(start, end, why_not=_cannot_be_worked_out(error))
     if result.mean["irradiance_w_m2"].value < DIM_W_M2:
         return Efficiency(start, end, why_not=say("There is too little sun: under {least:g} W/m².", least=DIM_W_M2))
     values = {key: value for key, value in result.efficiency.items() if key != "fitted"}

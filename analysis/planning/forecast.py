@@ -68,6 +68,12 @@ class Forecaster:
     """
 
     def __init__(self, collector: Collector) -> None:
+        if collector.bench.has_only_a_tank:
+            raise InputError.of(
+                "no_forecast_for_a_tank",
+                "This bench measures the heat in its tank, and the forecast is only for a test with a flowmeter. An "
+                "emulated run of a whole day shows the uncertainty that it will reach.",
+            )
         collector.bench.require_roles(*HEAT_BALANCE_ROLES)
         self._collector = collector
         self._solved: dict[OperatingPoint, tuple[float, Linearised, dict[str, Linearised]]] = {}
@@ -155,5 +161,5 @@ def inputs_at(collector: Collector, point: OperatingPoint, outlet_c: float) -> I
     if any(map(measures_volume, collector.bench.with_role("flow").values())):
         inputs.values["meter_density"] = collector.liquid.density_kg_m3(readings[collector.bench.meter_at])
     inputs.face_the_sun()
-    inputs.settle_diffuse_share()
+    inputs.settle_light()
     return inputs

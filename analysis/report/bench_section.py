@@ -51,8 +51,9 @@ def add_bench(document: Document, identities: dict[str, str]) -> None:
             titles = (say("Instrument"), say("Driver"), say("Manufacturer"), say("Identifies itself as"))
             _add_table(document, "instruments", say("Instruments."), titles, instruments)
     add_photos(document)
-    with document.extra(2):
-        add_collector(document, collector)
+    if not bench.has_only_a_tank:  # No model takes it then.
+        with document.extra(2):
+            add_collector(document, collector)
 
 
 def add_collector(document: Document, collector: Collector) -> None:

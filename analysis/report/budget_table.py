@@ -26,39 +26,50 @@ def input_title(name: str) -> str:
     return name if isinstance(name, Sentence) else key_words(name)
 
 
-def add_main_budget(document: Document, caption: str, budget: Budget, flow: FlowUnit) -> None:
+def add_main_budget(document: Document, caption: str, budget: Budget, flow: FlowUnit, unit: str = "") -> None:
     """Add a budget with its largest lines, and the rest as one."""
-    add_budget(document, "budget", caption, budget, flow, min(_MAIN_LINES, document.space.rows))
+    add_budget(document, "budget", caption, budget, flow, min(_MAIN_LINES, document.space.rows), unit)
 
 
 def add_budget(
-    document: Document, name: str, caption: str, budget: Budget, flow: FlowUnit, most_lines: int | None = None
+    document: Document,
+    name: str,
+    caption: str,
+    budget: Budget,
+    flow: FlowUnit,
+    most_lines: int | None = None,
+    unit: str = "",
 ) -> None:
-    """Add the budget of an efficiency, in percentage points."""
+    """Add a budget in its `unit`. With none, it is that of an efficiency, in percentage points."""
+    scale = 1 if unit else 100
     shown = budget.lines if most_lines is None or len(budget.lines) <= most_lines + 1 else budget.lines[:most_lines]
-    rows = [_row(line, flow) for line in shown]
+    rows = [_row(line, flow, scale) for line in shown]
     if others := budget.lines[len(shown) :]:
-        contribution = significant(100 * math.hypot(*(line.contribution for line in others)))
+        contribution = significant(scale * math.hypot(*(line.contribution for line in others)))
         share = _share(sum(line.share for line in others))
         rows.append((say("{count} smaller sources, together", count=len(others)), "", "", "", contribution, "", share))
     rows += [
-        (say("Combined standard uncertainty $u_c$"), "", "", "", significant(100 * budget.u), _dof(budget.dof), ""),
+        (say("Combined standard uncertainty $u_c$"), "", "", "", significant(scale * budget.u), _dof(budget.dof), ""),
         (
             say("Expanded uncertainty $U$"),
             say("$k$ = {k:.2f}", k=budget.k),
             "",
             "",
-            significant(100 * budget.U),
+            significant(scale * budget.U),
             "",
             "",
         ),
     ]
     titles = [say("Input and source of uncertainty"), say("Type and distribution"), say("Standard uncertainty")]
-    titles += [say("Sensitivity (points/unit)"), say("Contribution (points)"), symbol("ν"), say("Share (%)")]
+    if unit:
+        titles += [say("Sensitivity"), say("Contribution ({unit})", unit=unit)]
+    else:
+        titles += [say("Sensitivity (points/unit)"), say("Contribution (points)")]
+    titles += [symbol("ν"), say("Share (%)")]
     document.table(name, caption, titles, rows, text_columns=2, bold=(-2, -1))
 
 
-def _row(line: BudgetLine, flow: FlowUnit) -> tuple[str, ...]:
+def _row(line: BudgetLine, flow: FlowUnit, of_the_result: float) -> tuple[str, ...]:
     source = source_words(line.source)
     source = say("{source} (assumed)", source=source) if line.origin == "assumed" else source
     scale, unit = (flow.per_kg_s, flow.name) if line.unit == "kg/s" else (1.0, line.unit)
@@ -66,8 +77,8 @@ def _row(line: BudgetLine, flow: FlowUnit) -> tuple[str, ...]:
         joined(": ", (capitalised(input_title(line.input)), source)),
         joined(",\N{NO-BREAK SPACE}", (line.type, word(line.distribution))),
         FormattedNumbers(f"{significant(scale * line.standard)} {unit}".strip()),
-        significant(100 * line.sensitivity / scale, 3),
-        significant(100 * line.contribution),
+        significant(of_the_result * line.sensitivity / scale, 3),
+        significant(of_the_result * line.contribution),
         _dof(line.dof),
         _share(line.share),
     )

@@ -72,13 +72,18 @@ def _bench_facts(tested: Collector) -> list[tuple[str, str]]:
         "one-axis": say("tracking the sun on one axis"),
         "two-axis": say("tracking the sun on two axes"),
     }
+    place = (say("Position"), position_text(site.latitude_deg.value, site.longitude_deg.value))
+    if bench.lamps:
+        mounts["fixed"] = say("tilt {tilt:g}°", tilt=collector.tilt_deg.value)
+        place = (say("Light"), say("lamps, {angle:g}° from the normal", angle=bench.lamps.angle_deg))
     return [
         *_collector_facts(tested),
         (say("Area"), say("{area:g} m²{basis}", area=collector.area_m2.value, basis=basis)),
         (say("Mount"), mounts[collector.tracking]),
         (say("Fluid"), fluid_text(bench.fluid)),
+        (say("Tank"), say("{volume:g} L", volume=bench.tank.volume_l.value) if bench.tank else ""),
         (say("Site"), site.name),
-        (say("Position"), position_text(site.latitude_deg.value, site.longitude_deg.value)),
+        place,
     ]
 
 

@@ -9,6 +9,9 @@ from daq.common.sentences import joined, say
 
 _TEMPLATES = {
     "efficiency": lambda text: say("efficiency {value}", value=text),
+    "system_efficiency": lambda text: say("system's efficiency {value}", value=text),
+    "heat_mj": lambda text: say("stored heat {value}", value=text),
+    "loss_w_k": lambda text: say("loss coefficient {value}", value=text),
     "adjusted": lambda text: say("difference {value} points", value=text),
     "largest_adjusted": lambda text: say("largest difference {value} points", value=text),
     "eta0": lambda text: joined(" = ", ("η0", text)),
@@ -19,6 +22,7 @@ _TEMPLATES = {
     "area_m2": lambda text: joined(" ", (text, "m²")),
     "solar_fraction": lambda text: say("{value} from the sun", value=text),
 }
+_UNITS = {"heat_mj": "MJ", "loss_w_k": "W/K"}
 _NO_FIGURES = ("date", "last_date", "emulated", "verdicts", "findings")
 
 
@@ -37,10 +41,14 @@ def headline_text(figures: Mapping[str, Any]) -> str:
 
 
 def _number(key: str, value: Any) -> str:
-    scale = 100 if key in ("efficiency", "solar_fraction") else 1
+    scale = 100 if key in ("efficiency", "system_efficiency", "solar_fraction") else 1
     if isinstance(value, Mapping):
         kept = Quantity(value["value"], value["U"] / 2, value["U"], 2)
-        return kept.text(scale=100) if key.endswith("adjusted") else kept.text("%" if scale > 1 else "", scale)
+        return (
+            kept.text(scale=100)
+            if key.endswith("adjusted")
+            else kept.text("%" if scale > 1 else _UNITS.get(key, ""), scale)
+        )
     if scale > 1:
         return f"{scale * value:.0f} %"
     return str(value) if isinstance(value, int) else significant(value, 3)

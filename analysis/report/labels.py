@@ -25,6 +25,9 @@ QUANTITIES = {
     "cover_c": (say("Cover"), "°C"),
     "inner_cover_c": (say("Inner cover"), "°C"),
     "stagnation_c": (say("Stagnation"), "°C"),
+    "tank_c": (say("Tank"), "°C"),
+    "tank_start_c": (say("Tank at the start"), "°C"),
+    "tank_end_c": (say("Tank at the end"), "°C"),
     "wind_m_s": (say("Wind"), "m/s"),
     "u_top": (say("Top loss coefficient"), "W/(m² K)"),
     "u_loss": (say("Overall loss coefficient"), "W/(m² K)"),
@@ -74,6 +77,7 @@ def efficiency_titles() -> dict[str, str]:
     """The heading of each efficiency by its key, in the order of the tables."""
     return {
         "measured": say("Measured"),
+        "system": say("Whole system, from the tank"),
         "fitted": say("Measured, from the fitted curves"),
         **{key: model.title for key, model in MODELS.items()},
         "from_plate": say("Efficiency from the plate temperature"),

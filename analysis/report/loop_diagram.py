@@ -19,7 +19,8 @@ _FOOT, _HEAD = np.array([2.75, 0.55]), np.array([4.35, 1.2])  # the absorber's e
 _ALONG = (_HEAD - _FOOT) / np.linalg.norm(_HEAD - _FOOT)
 _UP = np.array([-_ALONG[1], _ALONG[0]])
 _SUPPLY_Y, _RETURN_Y, _RISER_X = 0.55, 0.1, 6.5
-_OWN_PLACES = ("inlet", "outlet", "flow", "plate", "cover")
+_TANK = (5.55, 0.95, 0.75, 0.85)  # its left, its bottom, its width and its height
+_OWN_PLACES = ("inlet", "outlet", "flow", "plate", "cover", "tank")
 _LETTERS = {"flow": "F", "wind": "v", "longwave": "L", "humidity": "φ"}
 
 
@@ -50,6 +51,32 @@ def _draw_loop(axes: Axes, collector: Collector, t: Language) -> None:
     if collector.glazed:
         glass = [_FOOT, _FOOT + 0.11 * _UP, _HEAD + 0.11 * _UP, _HEAD]
         axes.plot(*np.transpose(glass), color=GREY, linewidth=1)
+    (_draw_tank if collector.bench.tank else _draw_supply)(axes, collector, t)
+    x, y = _FOOT + 0.35 * _ALONG - 0.22 * _UP
+    axes.text(x, y, t(say("Collector")), ha="left", va="top")
+    for along in (0.95, 1.25, 1.55):
+        end = _FOOT + along * _ALONG + 0.22 * _UP
+        axes.annotate("", end, end + 0.42 * _UP, arrowprops={"arrowstyle": "-|>", "color": "#b98a00", "linewidth": 0.9})
+
+
+def _draw_tank(axes: Axes, collector: Collector, t: Language) -> None:
+    """The warm water enters the tank on top, and the collector is fed from its bottom."""
+    left, bottom, width, height = _TANK
+    middle, top = left + width / 2, bottom + height - 0.12
+    warm = [tuple(_HEAD), (left - 0.22, _HEAD[1]), (left - 0.22, top), (left, top)]
+    cold = [(middle, bottom), (middle, _RETURN_Y), (0.95, _RETURN_Y), (0.95, _SUPPLY_Y), tuple(_FOOT)]
+    axes.plot(*np.transpose(warm), color=ORANGE, linewidth=1.6)
+    axes.plot(*np.transpose(cold), color=BLUE, linewidth=1.6)
+    axes.plot(left - 0.22, 1.48, "^", color=ORANGE, ms=6)
+    axes.plot(middle, 0.6, "v", 1.15, _SUPPLY_Y, ">", color=BLUE, ms=6)
+    axes.add_patch(
+        FancyBboxPatch((left, bottom), width, height, "round,pad=0.03", facecolor="white", lw=0.8, zorder=2.5)
+    )
+    if not collector.bench.with_role("tank"):
+        axes.text(middle, bottom + height / 2, t(say("Tank")), ha="center", va="center")
+
+
+def _draw_supply(axes: Axes, collector: Collector, t: Language) -> None:
     axes.plot([0.95, _FOOT[0]], [_SUPPLY_Y] * 2, color=BLUE, linewidth=1.6)
     back = [tuple(_HEAD), (_RISER_X, _HEAD[1]), (_RISER_X, _RETURN_Y), (0.95, _RETURN_Y)]
     axes.plot(*np.transpose(back), color=ORANGE, linewidth=1.6)
@@ -57,11 +84,6 @@ def _draw_loop(axes: Axes, collector: Collector, t: Language) -> None:
     axes.plot(_RISER_X, 0.6, "v", 1.15, _RETURN_Y, "<", color=ORANGE, ms=6)
     axes.add_patch(FancyBboxPatch((0.1, 0.02), 0.82, 0.61, "round,pad=0.03", facecolor="white", linewidth=0.8))
     axes.text(0.51, 0.325, t(say("Bath") if collector.bench.baths else say("Fluid\nsupply")), ha="center", va="center")
-    x, y = _FOOT + 0.35 * _ALONG - 0.22 * _UP
-    axes.text(x, y, t(say("Collector")), ha="left", va="top")
-    for along in (0.95, 1.25, 1.55):
-        end = _FOOT + along * _ALONG + 0.22 * _UP
-        axes.annotate("", end, end + 0.42 * _UP, arrowprops={"arrowstyle": "-|>", "color": "#b98a00", "linewidth": 0.9})
 
 
 def _draw_sensors(axes: Axes, bench: Bench, t: Language) -> None:
@@ -90,6 +112,10 @@ def _draw_sensors(axes: Axes, bench: Bench, t: Language) -> None:
         "plate": ((4.3, 0.72), on_plate, False),
         "cover": ((2.98, 1.08), on_cover, True),
     }
+    if bench.tank:
+        fixed["tank"] = ((_TANK[0] + _TANK[2] / 2, _TANK[1] + 0.2), None, True)
+        fixed["outlet"] = ((4.7, _HEAD[1]), None, True)
+        fixed["flow"] = ((1.5, _SUPPLY_Y), None, True) if bench.meter_at == "inlet" else ((5.15, _HEAD[1]), None, True)
     for role, (at, tied_to, label_above) in fixed.items():
         if names := places.get((role, False)):
             tag(role, at, label_above, names)

@@ -1,10 +1,10 @@
-"""The small texts that the reports share with the terminal: numbers, dates and the rows of advice."""
+"""The small texts that the reports share with the terminal: numbers, dates, tables and advice."""
 
 from __future__ import annotations
 
 import math
 from datetime import date, datetime
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from analysis.results.quantity import significant
 from daq.common.sentences import FormattedNumbers, joined, say
@@ -12,6 +12,7 @@ from daq.common.sentences import FormattedNumbers, joined, say
 if TYPE_CHECKING:
     from analysis.planning.advice import Action, ExpectedUncertainty
     from analysis.planning.smallest_gain import SmallestGain
+    from analysis.validation.results import Analysis
 
 ACTION_TITLES = (
     say("Action"),
@@ -26,6 +27,19 @@ _WAYS = {
     "different_days": say("On two days with the same weather and inlet"),
 }
 GAIN_TITLES = (say("In a comparison"), say("Smallest gain that shows"), say("Gain that is found 9 times in 10"))
+
+
+class Table(NamedTuple):
+    titles: list[str]
+    rows: list[list[str]]
+    text_columns: int = 1
+
+
+def table_of(columns: dict[str, list[str]], text_columns: int = 1) -> Table:
+    """A column with nothing in it is left out."""
+    kept = {title: cells for title, cells in columns.items() if any(cells)}
+    rows = [[cell or "–" for cell in row] for row in zip(*kept.values(), strict=True)]
+    return Table(list(kept), rows, sum(title in kept for title in list(columns)[:text_columns]))
 
 
 def gain_rows(gains: dict[str, SmallestGain]) -> list[tuple[str, ...]]:
@@ -53,6 +67,11 @@ def utc_offset(time: datetime) -> str:
     return f"UTC{offset[0]}{int(offset[1:3])}:{offset[3:5]}".removesuffix(":00").removesuffix("+0")
 
 
+def span_with_zone(start: datetime, end: datetime) -> str:
+    last = f"{end:%H:%M}" if end.date() == start.date() else date_and_time(end)
+    return say("{start} to {end} ({zone})", start=date_and_time(start), end=last, zone=utc_offset(start))
+
+
 def action_rows(actions: list[Action], efficiency: float | None = None) -> list[tuple[str, ...]]:
     """Each ± is a share of the efficiency. Beside a measured `efficiency`, it is in points, as that one's own is."""
 
@@ -72,3 +91,9 @@ def action_rows(actions: list[Action], efficiency: float | None = None) -> list[
         )
         for each in actions
     ]
+
+
+def advice_of(result: Analysis) -> list[tuple[Action, tuple[str, ...]]]:
+    """Each action of a test's advice, with its row."""
+    rows = action_rows(result.advice, result.efficiency["measured"].value) if result.advice else []
+    return list(zip(result.advice, rows, strict=True))

@@ -57,6 +57,21 @@ class Quantity:
         """
         return self.text("%", 100)
 
+    def times(self, factor: float) -> "Quantity":
+        """Multiply by an exact number, as in a change of unit.
+
+        Parameters
+        ----------
+        factor : float
+            The number. [factor]
+
+        Returns
+        -------
+        Quantity
+            The product, with its uncertainty.
+        """
+        return Quantity(float(self.value * factor), float(self.u * abs(factor)), float(self.U * abs(factor)), self.k)
+
     @property
     def kept(self) -> dict[str, float]:
         """The value and U, as a saved test keeps them."""

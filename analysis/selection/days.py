@@ -6,7 +6,7 @@ from datetime import date
 import pandas as pd
 
 from analysis.selection.samples import SampleScreening
-from analysis.selection.window import SUN_W_M2, Window
+from analysis.selection.window import Window, least_light_w_m2
 from daq.common.errors import InputError
 from daq.common.messages import Message, warn
 from daq.common.sentences import joined, say
@@ -20,7 +20,11 @@ _MOST_NAMED, _FEWEST_SAMPLES = 7, 3
 def days_with_a_test(converted: ConvertedData, screening: SampleScreening) -> list[Day]:
     """Each day's span of usable samples with sun and flow."""
     means = screening.means
-    working = screening.usable & (means["irradiance"] >= SUN_W_M2) & (means["flow"] >= converted.bench.least_flow_kg_s)
+    working = (
+        screening.usable
+        & (means["irradiance"] >= least_light_w_m2(converted.bench))
+        & (means["flow"] >= converted.bench.least_flow_kg_s)
+    )
     return [day for day in days_of(converted.times, converted.bench, working) if day.samples >= _FEWEST_SAMPLES]
 
 

@@ -11,6 +11,7 @@ from daq.bench.profile import TITLES, ProfileSection
 from daq.common.messages import Message, warn
 from daq.common.sentences import FormattedNumbers, joined, say
 from daq.data.steadiness import LIMIT_NAMES, SteadinessAssessment
+from daq.parsing.text import format_duration
 from model.base import Array
 
 _FAR_FROM_STANDARD_FLOW = 0.25
@@ -73,6 +74,13 @@ def window_findings(assessment: SteadinessAssessment, window: Window) -> list[st
 
     Only the periods that lie wholly in the window count. What happened before it is told apart.
     """
+    if assessment.block_s > 60 * assessment.limits["measuring_min"]:
+        return [
+            say(
+                "The readings are {interval} apart, so they cannot show whether the test was steady.",
+                interval=format_duration(assessment.block_s),
+            )
+        ]
     inside = window.holds(assessment.starts)
     ends = np.flatnonzero(inside)[assessment.length - 1 :]
     findings = [say("Steady periods in the window: {count}.", count=np.isin(assessment.period_ends(), ends).sum())]
@@ -90,7 +98,7 @@ def window_findings(assessment: SteadinessAssessment, window: Window) -> list[st
                     "The first periods are not steady, because {what} changed shortly before the window, at "
                     "{time:%H:%M}.",
                     what=_WORDS[key][0],
-                    time=assessment.starts[culprits[~inside[culprits]].max()],
+                    time=assessment.time_of(culprits[~inside[culprits]].max()),
                 )
             )
     return findings
@@ -114,7 +122,7 @@ def _blame(assessment: SteadinessAssessment, ends: np.ndarray) -> dict[str, np.n
 def _worst_failure(assessment: SteadinessAssessment, key: str, ends: np.ndarray) -> str:
     observed = assessment.observed[key][ends]
     end = ends[-1] if key == "data" else ends[np.argmax(observed if "max_" in key or "_dev" in key else -observed)]
-    time = assessment.starts[assessment.culprit(key, end)]
+    time = assessment.time_of(assessment.culprit(key, end))
     if key == "data":
         minutes = (assessment.length + assessment.lead) * assessment.block_s / 60
         return say("up to {time:%H:%M} there was no unbroken record of {minutes:g} min", time=time, minutes=minutes)

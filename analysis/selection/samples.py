@@ -14,6 +14,8 @@ from daq.data.converted import ConvertedData
 from model.base import Array, Mask
 
 HEAT_BALANCE_ROLES: tuple[Role, ...] = ("inlet", "outlet", "irradiance", "flow")
+TANK_ROLES: tuple[Role, ...] = ("tank", "irradiance", "ambient")  # that a tank's balance rests on
+
 # Why a sample is left out, by its key in the JSON. The words follow a count.
 CAUSES = {
     "gap": say("never recorded"),
@@ -53,17 +55,20 @@ class SampleScreening:
         return ~np.any(list(self.faults.values()), axis=0)
 
 
-def screen(converted: ConvertedData, where: Mask, unwanted: Mask | None = None) -> SampleScreening:
+def screen(
+    converted: ConvertedData, where: Mask, unwanted: Mask | None = None, in_the_tank: bool = False
+) -> SampleScreening:
     """Judge each channel over `where`, and each sample by the channels of the heat balance.
 
-    A fault in any other channel costs only the models that need it.
+    A fault in any other channel costs only the models that need it. For the heat `in_the_tank`, a sample needs
+    only the tank's probes.
     """
     bench = converted.bench
     channels: dict[Role, list[str]] = {}
     warnings: list[Message] = []
-    for role in measured_roles():
+    for role in (role for role in measured_roles() if in_the_tank or role != "tank"):
         names = converted.names(role)
-        working = converted.working(role, where) or (names if role in HEAT_BALANCE_ROLES else [])
+        working = converted.working(role, where) or (names if role in HEAT_BALANCE_ROLES or in_the_tank else [])
         warnings += [
             warn(
                 "channel_mostly_invalid",
@@ -78,22 +83,25 @@ def screen(converted: ConvertedData, where: Mask, unwanted: Mask | None = None) 
         if working:
             channels[role] = working
     means = {role: converted.mean_of(names) for role, names in channels.items()}
-    needed = [name for role in HEAT_BALANCE_ROLES for name in channels[role]]
+    needed = [name for role in (["tank"] if in_the_tank else HEAT_BALANCE_ROLES) for name in channels[role]]
     marks = [converted.values[name] for name in converted.names("exclude")]
     readings = {name: converted.volume_flows_m3_s.get(name, converted.values[name]) for name in needed}
     by_eye = readings.pop(bench.manual_flow or "", np.zeros(where.size))
-    fluid_c = (means["inlet"] + means["outlet"]) / 2
+    if in_the_tank:
+        beyond_range = [~bench.liquid.heat_capacity_j_kgk.covers(means["tank"])]
+    else:
+        beyond_range = [
+            ~bench.liquid.heat_capacity_j_kgk.covers((means["inlet"] + means["outlet"]) / 2),
+            ~bench.liquid.density_kg_m3.covers(means[bench.meter_at]),
+            np.isnan(means["flow"]),
+        ]
     found = {
         "excluded": [np.nan_to_num(mark) != 0 for mark in marks],
         "by_request": [] if unwanted is None else [unwanted],
         "overload": [converted.overloads[name] for name in needed],
         "missing": [np.isnan(values) for values in (*readings.values(), *marks)],
         "flow_readings": [np.isnan(by_eye)],
-        "fluid_range": [
-            ~bench.liquid.heat_capacity_j_kgk.covers(fluid_c),
-            ~bench.liquid.density_kg_m3.covers(means[bench.meter_at]),
-            np.isnan(means["flow"]),
-        ],
+        "fluid_range": beyond_range,
     }
     faults = {cause: np.any([np.zeros_like(where), *masks], axis=0) for cause, masks in found.items()}
     return SampleScreening(channels, means, by_first_cause(faults), warnings)

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from analysis.selection.samples import SampleScreening, describe_dropped
-from daq.bench import Role
+from daq.bench import Bench, Role
 from daq.bench.schema import LEAST_FLOW_KG_S_M2
 from daq.common.errors import InputError, NoUsableSamples
 from daq.common.sentences import joined, say
@@ -18,7 +18,7 @@ from daq.data.recording import Event, elapsed_s
 from daq.parsing.user_times import parse_user_time
 from model.base import Mask
 
-SUN_W_M2 = 300.0
+SUN_W_M2, _LAMPS_W_M2 = 300.0, 100.0
 _SETTLING_S = 300
 _ONSET_S = 60
 _LONGEST_SKIPPED_S = 3600
@@ -44,6 +44,11 @@ class Window:
 
     def holds(self, times: pd.DatetimeIndex) -> Mask:
         return np.asarray((times >= self.start) & (times <= self.end))
+
+
+def least_light_w_m2(bench: Bench) -> float:
+    """The irradiance from which a test counts as lit. Lamps are often weaker than any useful sun."""
+    return _LAMPS_W_M2 if bench.lamps else SUN_W_M2
 
 
 def requested_window(times: pd.DatetimeIndex, start: str | datetime | None, end: str | datetime | None) -> Window:
@@ -91,7 +96,8 @@ def choose_window(
     The `shaded` samples, in which a shadow lay on the pyranometer, count as having no sun.
     """
     shaded = np.zeros_like(wild) if shaded is None else shaded
-    sunny = (screening.means["irradiance"] >= SUN_W_M2) & ~shaded
+    lamps, least_w_m2 = converted.bench.lamps, least_light_w_m2(converted.bench)
+    sunny = (screening.means["irradiance"] >= least_w_m2) & ~shaded
     flowing = screening.means["flow"] >= converted.bench.least_flow_kg_s
     usable = screening.usable
     if not (usable & sunny & flowing).any():
@@ -102,7 +108,7 @@ def choose_window(
             "{total} samples, {sunny} have sun and {flowing} have flow{causes}.",
             "Check the channels and their units with {COMMAND:show}, or set a window with {OPTION:from} and "
             "{OPTION:to}.",
-            sun_w_m2=SUN_W_M2,
+            sun_w_m2=least_w_m2,
             least_flow_kg_s_m2=LEAST_FLOW_KG_S_M2,
             total=usable.size,
             sunny=sunny.sum(),
@@ -111,7 +117,10 @@ def choose_window(
         )
     sound = usable & ~wild
     idle: dict[str, Mask] = {say("a shadow on the pyranometer"): shaded}
-    idle |= {say("too little sun"): sound & ~sunny, say("too little flow"): sound & ~flowing}
+    idle |= {
+        say("too little light") if lamps else say("too little sun"): sound & ~sunny,
+        say("too little flow"): sound & ~flowing,
+    }
     skipped = _short_stretches(converted, screening.faults["by_request"] | screening.faults["excluded"])
     unused = wild | screening.faults["by_request"] | skipped
     series = [pd.Series(screening.means[role], converted.times).mask(unused) for role in _DISTURBANCES]
@@ -123,8 +132,10 @@ def choose_window(
     assert any_stretch is not None
     if calm and (calm == any_stretch or (calm.end - calm.start).total_seconds() >= SHORTEST_CALM_S):
         lead = say("It is the longest stretch of sun and flow without a large disturbance.")
+        lead = say("It is the longest stretch of light and flow without a large disturbance.") if lamps else lead
         return Window(calm.start, calm.end, True, joined(" ", (lead, calm.reason)))
     lead = say("It is the longest stretch of sun and flow, disturbances included.")
+    lead = say("It is the longest stretch of light and flow, disturbances included.") if lamps else lead
     return Window(any_stretch.start, any_stretch.end, True, joined(" ", (lead, any_stretch.reason)))
 
 

@@ -44,8 +44,8 @@ class Source:
     inputs share shifts them all.
 
     `key` finds the same error in another test. Its first word says what the error belongs to: a "label" that is
-    `shared`, a "channel", the "collector", the "fluid", the "site", or the sunlight in a "plane". An error that belongs
-    to one test alone has none. `varies` is the share of it that changes from one test to the next.
+    `shared`, a "channel", the "collector", the "fluid", the "site", the "lamps", or the sunlight in a "plane". An error
+    that belongs to one test alone has none. `varies` is the share of it that changes from one test to the next.
     """
 
     subject: str

@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -28,6 +29,7 @@ from analysis.validation.monte_carlo import check_by_monte_carlo
 from analysis.validation.predictions import Predictions, predict
 from analysis.validation.results import Analysis, Provenance, Settings, WithoutWildReadings
 from analysis.validation.window_data import WindowData, select_window_data
+from analysis.validation.with_a_tank import tank_analysis, with_its_tank
 from daq.common.errors import InputError, NoUsableSamples
 from daq.common.messages import Message, warn
 from daq.common.progress import stage
@@ -38,6 +40,7 @@ from daq.data.recording import Recording
 from daq.data.steadiness import assess
 from daq.importers.flow_readings import FlowReadings
 
+_IDLE = ("no_sun_and_flow", "window_without_sun", "window_without_flow")
 _MOST_REPEATED = 20_000  # samples on which the models are run again, without the wild readings
 _FITS = {"irradiance": say("irradiance"), "flow": say("flow")}
 
@@ -58,17 +61,49 @@ def analyze_recording(
     """
     given, collector = collector.bench, collector.for_readings(recording.emulated)
     bench = collector.bench
-    bench.require_roles(*HEAT_BALANCE_ROLES)
+    bench.require_roles(*(["tank"] if bench.has_only_a_tank else HEAT_BALANCE_ROLES))
     if len(recording.times) == 0:
         raise InputError.of("no_scans", "{path} holds no scans.", "Record the run again.", path=recording.path)
     converted = convert_readings(recording, bench)
-    readings = readings_for(recording, converted, flow_readings)
+    readings = None if bench.has_only_a_tank else readings_for(recording, converted, flow_readings)
     marked = marked_window(converted.times, recording.events)
     in_use = BenchInUse(given, recording.emulated, converted.times[0].date())
+    provenance = Provenance(
+        version=version,
+        data=InputFile(recording.path.name, recording.sha256),
+        flow_readings=InputFile(readings.path.name, readings.sha256) if readings and flow_readings else None,
+        bench_file=bench.text,
+        settings=settings,
+        instruments=recording.instruments,
+    )
+    by_the_tank = partial(tank_analysis, recording, collector, converted, in_use, marked, provenance, check)
+    if bench.has_only_a_tank:
+        return by_the_tank()
     try:
         window_data = select_window_data(collector, converted, readings, settings, in_use, marked, check=check)
-    except NoUsableSamples as error:
-        raise with_likely_causes(error, recording.warnings) from None
+    except InputError as error:
+        if check and bench.tank and error.message.code in _IDLE:
+            with suppress(InputError):  # as at night, or with a flow too slow to turn the meter
+                result, cause = by_the_tank(), say("The collector gives no result. {why}", why=error.message.cause)
+                return replace(result, warnings=[warn("collector_without_result", cause), *result.warnings])
+        if isinstance(error, NoUsableSamples):
+            raise with_likely_causes(error, recording.warnings) from None
+        raise
+    result = _collector_analysis(recording, converted, readings, window_data, in_use, provenance, advise)
+    return with_its_tank(result, converted, marked, window_data.all_wild) if bench.tank and check else result
+
+
+def _collector_analysis(
+    recording: Recording,
+    converted: ConvertedData,
+    readings: FlowReadings | None,
+    window_data: WindowData,
+    in_use: BenchInUse,
+    provenance: Provenance,
+    advise: bool,
+) -> Analysis:
+    collector, settings = window_data.inputs.collector, provenance.settings
+    bench = collector.bench
     span = (window_data.times[0], window_data.times[-1])
     window_data.findings.extend(run_checks(JudgedData(collector, [recording.sha256], span, recording.emulated)))
     measurement = Measurement(window_data)
@@ -97,7 +132,7 @@ def analyze_recording(
         *_lowered_degrees(fits, settings),
     ]
     assumptions = [*converted.assumptions, *inputs.assumptions]
-    exact = [*inputs.exact(measurement.read), say("the site's position"), say("the clock")]
+    exact = inputs.exact(measurement.read) + ([] if bench.lamps else [say("the site's position"), say("the clock")])
     if judged:
         assumptions += [
             *assumptions_of([MODELS[key] for key in judged], collector, inputs.values),
@@ -137,14 +172,7 @@ def analyze_recording(
         assumptions=assumptions,
         exact=exact,
         events=[event.in_zone(bench.zone) for event in recording.events],
-        provenance=Provenance(
-            version=version,
-            data=InputFile(recording.path.name, recording.sha256),
-            flow_readings=InputFile(readings.path.name, readings.sha256) if readings and flow_readings else None,
-            bench_file=bench.text,
-            settings=settings,
-            instruments=recording.instruments,
-        ),
+        provenance=provenance,
         bench=bench,
         collector=collector,
         table=pd.DataFrame(measurement.columns | predictions.columns, window_data.times, copy=False),
@@ -157,6 +185,10 @@ def analyze_recording(
         collector_key=collector.key,
         diagnosis=explained.diagnosis,
         fitted_models=explained.fitted,
+        heat_mj=measurement.heat_mj,
+        sunlight_mj=measurement.sunlight_mj,
+        duration_h=measurement.duration_s / 3600,
+        hours=measurement.hours,
     )
 
 

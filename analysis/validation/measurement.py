@@ -10,10 +10,11 @@ from analysis.differences.difference import Efficiency
 from analysis.measurement.heat_balance import exergy_balance, heat_balance
 from analysis.measurement.sunlight import DIM_W_M2
 from analysis.results.quantity import Quantity
-from analysis.selection.window import SUN_W_M2
+from analysis.selection.window import least_light_w_m2
 from analysis.uncertainty.gum import Budget, budget_of_mean, expanded_by_sample
 from analysis.uncertainty.linearisation import Linearised, linearise
 from analysis.uncertainty.measurement_function import Inputs
+from analysis.validation.totals import hours_of, sunlight_mj
 from analysis.validation.window_data import WindowData
 from daq.bench.roles import ROLES
 from daq.common.messages import Message, warn
@@ -44,8 +45,12 @@ class MeasuredBalance:
         )
 
     def exergy_efficiency(self) -> Efficiency | None:
-        """The exergy that the fluid gains over that of the sunlight. It needs the air's temperature."""
-        if "ambient" not in self.x or np.isfinite(self.x["ambient"]).mean() < LEAST_COVERAGE:
+        """The exergy that the fluid gains over that of the sunlight. It needs the air's temperature, and the sun."""
+        if (
+            self.collector.bench.lamps
+            or "ambient" not in self.x
+            or np.isfinite(self.x["ambient"]).mean() < LEAST_COVERAGE
+        ):
             return None
         balance = linearise(partial(exergy_balance, self.collector), self.x, self.efficiency.sources)
         return Efficiency(balance["gained"], balance["received"], self.efficiency.sources)
@@ -68,6 +73,9 @@ class Measurement:
             "useful_power_w_U": expanded_by_sample(results["useful_power_w"], self.efficiency.sources),
             **sample_columns("measured", self.efficiency),
         }
+        self.duration_s = len(data.times) * data.converted.interval_s
+        self.heat_mj = self.mean["useful_power_w"].times(self.duration_s / 1e6)
+        self.sunlight_mj, self.hours = sunlight_mj(data), hours_of(data, results)
         exergy = balance.exergy_efficiency()
         self.exergy_efficiency = exergy.budget().quantity if exergy else None
         self.warnings = balance.warnings + _polynomial_warnings(self.budget, self.fitted_budget)
@@ -127,7 +135,7 @@ def _measurement_warnings(
                 weight="doubt" if efficiency.value > 1 and not blamed else "warning",
             )
         )
-    idle = (np.asarray(x["irradiance"]) < SUN_W_M2) | (np.asarray(x["flowing"]) == 0)
+    idle = (np.asarray(x["irradiance"]) < least_light_w_m2(collector.bench)) | (np.asarray(x["flowing"]) == 0)
     if idle.any():
         warnings.append(
             warn(

@@ -11,12 +11,14 @@ from analysis.differences.verdict import Verdict
 from analysis.fitting.polynomial import Fit
 from analysis.options.testing import AnalysisSettings
 from analysis.planning.advice import Action
+from analysis.results.hours import KWH_PER_MJ, Hour
 from analysis.results.json_output import IF_PRESENT, NOT_IN_JSON
 from analysis.results.provenance import InputFile
 from analysis.results.quantity import Quantity
 from analysis.selection.profile_check import ProfileCheck
 from analysis.selection.wild_readings import WildReading
 from analysis.selection.window import Window
+from analysis.tank.results import TankResult
 from analysis.uncertainty.gum import Budget
 from analysis.uncertainty.montecarlo import MonteCarloResult
 from daq.bench import Bench
@@ -94,14 +96,35 @@ class Analysis(HasMessages):
     collector_key: str = field(default="", metadata=IF_PRESENT)  # on a bench with several collectors
     diagnosis: dict[str, Diagnosis] = field(default_factory=dict)  # by model, the preferred one first
     fitted_models: dict[str, FittedNumbers] = field(default_factory=dict)  # likewise; they get no verdict
+    # The heat and the sunlight of the window, on the whole area. Gaps and dropped samples are not in `duration_h`.
+    heat_mj: Quantity | None = None
+    sunlight_mj: Quantity | None = None
+    heat_kwh: Quantity | None = field(init=False)
+    sunlight_kwh: Quantity | None = field(init=False)
+    duration_h: float = 0.0
+    hours: list[Hour] = field(default_factory=list)  # of a test of two hours or more
+    tank: TankResult | None = field(default=None, metadata=IF_PRESENT)
+
+    def __post_init__(self) -> None:
+        for name, total_mj in (("heat_kwh", self.heat_mj), ("sunlight_kwh", self.sunlight_mj)):
+            object.__setattr__(self, name, total_mj and total_mj.times(KWH_PER_MJ))
+
+    @property
+    def only_the_tank(self) -> TankResult | None:
+        """The tank's result, if no flow was measured. `efficiency` then has only "system", or nothing at night."""
+        return None if "measured" in self.efficiency else self.tank
 
     @property
     def headline_figures(self) -> dict[str, Any]:
         """What a saved test keeps of it."""
+        figures = {"efficiency": self.efficiency.get("measured")}
+        if tank := self.only_the_tank:
+            figures = {"system_efficiency": tank.efficiency, "loss_w_k": tank.loss_w_k}
+            figures |= {"heat_mj": tank.heat_mj} if tank.days else {}
         return {
             "date": self.window.start.date(),
             "last_date": self.window.end.date(),
-            "efficiency": self.efficiency["measured"].kept,
+            **{key: quantity.kept for key, quantity in figures.items() if quantity},
             "emulated": self.emulated,
             "findings": sum(not each.code.startswith("saved_test_") for each in self.findings),
             "verdicts": {key: verdict.outcome for key, verdict in self.verdicts.items()},

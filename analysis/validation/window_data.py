@@ -13,6 +13,7 @@ from analysis.collector.collector import Collector
 from analysis.collector_models.stored_heat import run_in_start
 from analysis.fitting.polynomial import Fit, fit_polynomial
 from analysis.measurement import manual_flow
+from analysis.measurement.between_readings import UNSEEN, unseen_source
 from analysis.measurement.inputs import InputSet, inputs_of_samples
 from analysis.options.testing import AnalysisSettings
 from analysis.selection.days import days_with_a_test, requested_day
@@ -125,6 +126,9 @@ def select_window_data(
         if notes := manual_flow.two_readings_note(flow_fit):
             source = Source(subject, say("only two readings"), {"flow": shifts}, size, "kg/s", origin="assumed")
         inputs.add_source(source)
+    if unseen := unseen_source(converted.interval_s, minutes.size):
+        inputs.values[UNSEEN] = 0.0
+        inputs.add_source(unseen)
     irradiance_fit = fit_polynomial(
         minutes, screening.means["irradiance"][used], settings.irradiance_degree, in_time_order=True
     )

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from datetime import date
+from statistics import fmean
 from typing import Annotated, Literal, Self, TypeAlias
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
@@ -21,6 +22,7 @@ def _is_flow_or_wind(role: Role) -> bool:
     return role in ("flow", "wind")
 
 
+_FEWEST_PLACES, _DIMMEST_W_M2, _BRIGHTEST_W_M2 = 4, 10.0, 5000.0  # of a map
 _PULSES = ("pulses_per_litre", "m_s_per_hz", "offset_m_s")
 # For each sensor: whether it can fill a role, and the keys that belong to it.
 SENSORS: dict[str, tuple[Callable[[Role], bool], tuple[str, ...]]] = {
@@ -35,7 +37,7 @@ SENSORS: dict[str, tuple[Callable[[Role], bool], tuple[str, ...]]] = {
     "register": (is_measured, ("function", "data_type", "word_order", "scale")),
     "serial": (is_measured, ()),
     "bath": (lambda role: role == "inlet", ()),
-    "fixed": (lambda role: is_measured(role) and role != "outlet", ("value",)),
+    "fixed": (lambda role: is_measured(role) and role not in ("outlet", "tank"), ("value",)),
     "manual": (lambda role: role == "flow", ()),
     **{key: (sensor.can_fill, ()) for key, sensor in BOARD_SENSORS.items()},
 }
@@ -71,6 +73,27 @@ def _read_date(given: object) -> date:
         raise InputError.of(
             "bad_date", "is '{given}'.", "Write a date as year-month-day, such as 2025-01-31.", given=given
         ) from None
+
+
+def _in_rows(given: object) -> object:
+    return [given] if isinstance(given, list) and not any(isinstance(each, list) for each in given) else given
+
+
+def _a_map(rows: list[list[float]]) -> list[list[float]]:
+    readings_w_m2 = [reading for row in rows for reading in row]
+    if (
+        len(readings_w_m2) < _FEWEST_PLACES
+        or not _DIMMEST_W_M2 <= min(readings_w_m2) <= max(readings_w_m2) <= _BRIGHTEST_W_M2
+    ):
+        raise InputError.of(
+            "map_unusable",
+            "a map takes at least {fewest} readings, each from {low:g} to {high:g} W/m².",
+            "A decimal comma splits a number in two: write 950.5, not 950,5.",
+            fewest=_FEWEST_PLACES,
+            low=_DIMMEST_W_M2,
+            high=_BRIGHTEST_W_M2,
+        )
+    return rows
 
 
 UnitName: TypeAlias = Annotated[str, AfterValidator(_known_unit)]
@@ -184,6 +207,24 @@ class Channel(Identified):
         say("Choose yes for a pyranometer on the horizontal, as a weather station's is."),
         default=False,
     )
+    height_m: Annotated[float, Field(ge=0)] | None = described(
+        say("Height in the tank"),
+        say("From the tank's bottom. If empty, the probes stand for equal layers."),
+        "m",
+        default=None,
+    )
+    map_w_m2: Annotated[list[list[float]], BeforeValidator(_in_rows), AfterValidator(_a_map)] | None = described(
+        say("Map of the lamps' light"),
+        say("Readings on an even grid over the collector, with a line for each row, such as 950; 1010; 940."),
+        "W/m²",
+        default=None,
+    )
+    own_place_w_m2: Annotated[float, Field(gt=0)] | None = described(
+        say("Reading at its own place"),
+        say("What this sensor read at its usual place, when the map was made."),
+        "W/m²",
+        default=None,
+    )
     correction: Correction | None = described(
         say("Correction"), say("A calibration wrote it. It is added to each reading."), default=None
     )
@@ -246,6 +287,40 @@ class Channel(Identified):
         if self.meter_at and self.role != "flow":
             raise InputError.of("meter_at_misplaced", "{KEY:meter_at} belongs to a flow channel.", "Remove it.")
         return self
+
+    @model_validator(mode="after")
+    def _suit_the_role(self) -> Self:
+        for key, role in (("height_m", "tank"), ("map_w_m2", "irradiance")):
+            if getattr(self, key) is not None and self.role not in (role, "other"):
+                raise InputError.of(
+                    "key_of_another_role", "{KEY:{key}} belongs to {ROLE:{role}}.", "Remove it.", key=key, role=role
+                )
+        return self
+
+    @model_validator(mode="after")
+    def _use_the_map(self) -> Self:
+        """A map stands for the value of a fixed channel. A sensor's readings are scaled by it."""
+        if self.map_w_m2 and self.sensor == "fixed":
+            if "value" in self.model_fields_set or self.own_place_w_m2:
+                raise InputError.of(
+                    "map_and_value",
+                    "the mean of {KEY:map_w_m2} is this channel's irradiance, so it takes no {KEY:{key}}.",
+                    "Remove one of the two.",
+                    key="own_place_w_m2" if self.own_place_w_m2 else "value",
+                )
+            vars(self).update(value=Number(value=self._map_mean_w_m2), unit="W/m2")
+        elif self.map_w_m2 or self.own_place_w_m2:
+            self.require("map_w_m2", "own_place_w_m2")
+        return self
+
+    @property
+    def _map_mean_w_m2(self) -> float:
+        return fmean(reading for row in self.map_w_m2 or () for reading in row)
+
+    @property
+    def to_the_mean(self) -> float:
+        """The mean irradiance over the collector, over that at this sensor's place. It is 1 with no map."""
+        return self._map_mean_w_m2 / self.own_place_w_m2 if self.own_place_w_m2 else 1.0
 
     @model_validator(mode="after")
     def _be_complete(self) -> Self:

@@ -8,6 +8,7 @@ from daq.bench.fitted_data import FittedData
 from daq.bench.fluid import FluidSection
 from daq.bench.rating import RatingSection
 from daq.bench.section import Identified, Section, described
+from daq.bench.tank import TankSection
 from daq.bench.uncertain_numbers import B0, Fraction, Number, Positive, between
 from daq.common.errors import InputError, suggest
 from daq.common.sentences import say
@@ -354,4 +355,7 @@ class NamedCollectorSection(CollectorSection):
 
     fluid: FluidSection | None = described(
         say("Its own fluid"), say("Only if it differs from the fluid of the bench."), default=None
+    )
+    tank: TankSection | None = described(
+        say("Its own tank"), say("Only if it differs from the tank of the bench."), default=None
     )

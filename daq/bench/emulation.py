@@ -35,7 +35,7 @@ class EmulationSection(Section):
     """The test that `--simulate` plays. The defaults are those of Carvalho and Sionek's."""
 
     inlet_c: Annotated[float, Field(ge=1, le=150)] = described(
-        say("Inlet temperature"), say("At the start of the test."), "°C", default=42.0
+        say("Inlet temperature"), say("At the start of the test. A tank starts at it too."), "°C", default=42.0
     )
     ambient_c: Annotated[float, Field(ge=-30, le=50)] = described(
         say("Air temperature"), say("Its mean over the test."), "°C", default=24.6
@@ -78,6 +78,13 @@ class EmulationSection(Section):
     dial_every_min: Annotated[float, Field(gt=0)] | None = described(
         say("Time between meter readings"),
         say("How often an emulated operator reads a meter by eye."),
+        "min",
+        default=None,
+        seldom=True,
+    )
+    draw_min: Annotated[float, Field(ge=0)] | None = described(
+        say("Hot water is drawn at"),
+        say("In minutes since the start. A third of the tank is then replaced by cold water."),
         "min",
         default=None,
         seldom=True,

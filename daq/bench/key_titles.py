@@ -4,11 +4,13 @@ from functools import cache
 
 from daq.bench.collector import CollectorSection, ConstructionSection
 from daq.bench.fluid import FluidSection
+from daq.bench.light import LightSection
 from daq.bench.profile import ProfileSection
 from daq.bench.rating import RatingSection
 from daq.bench.schema import Bench
 from daq.bench.section import Section
 from daq.bench.site import ClimateSection, SiteSection
+from daq.bench.tank import TankSection
 
 _SECTIONS: tuple[type[Section], ...] = (
     CollectorSection,
@@ -19,6 +21,8 @@ _SECTIONS: tuple[type[Section], ...] = (
     FluidSection,
     ProfileSection,
     Bench,
+    TankSection,
+    LightSection,
 )
 
 

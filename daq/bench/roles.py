@@ -199,6 +199,21 @@ declare(
 )
 declare(
     ChannelRole(
+        key="tank",
+        title=say("tank"),
+        unit="C",
+        plausible=_COLLECTOR_C,
+        default_uncertainty=_ANY_THERMOMETER_K,
+        wild_step=_WILD_K,
+        column_words=r"t?tank\d*|t?tanque\d*|t?res|reservatorio\d*|reservoir|boiler\d*|storage|deposito|acumulador"
+        r"|speicher\w*",
+        guess_order=13,
+        several_probes=True,
+        mean_key="tank_c",
+    )
+)
+declare(
+    ChannelRole(
         key="irradiance",
         title=say("irradiance"),
         unit="W/m2",

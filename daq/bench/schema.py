@@ -4,6 +4,7 @@ from datetime import tzinfo
 from functools import cached_property
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
+import numpy as np
 from pydantic import BeforeValidator, PrivateAttr, model_validator
 
 from daq.bench.alarms import AlarmSection
@@ -14,11 +15,13 @@ from daq.bench.fluid import FluidSection
 from daq.bench.importing import ImportSection
 from daq.bench.instrument_types import INSTRUMENT_TYPES, parse_instrument
 from daq.bench.instruments import BathSection, BoardSection, InstrumentSection
+from daq.bench.light import LightSection
 from daq.bench.plan import PlanSection
 from daq.bench.profile import ProfileSection
 from daq.bench.roles import Role
 from daq.bench.section import Section, described
 from daq.bench.site import SiteSection, zone_named
+from daq.bench.tank import TankSection
 from daq.common.errors import InputError, suggest
 from daq.common.sentences import Sentence, either, say
 from model import sky
@@ -79,6 +82,14 @@ class Bench(Section):
     )
     fluid: FluidSection = described(
         say("Fluid"), say("The liquid that runs through the collector."), default=FluidSection.model_construct()
+    )
+    tank: TankSection | None = described(
+        say("Tank"),
+        say("The tank that the collector warms. With no flowmeter, the heat is measured there."),
+        default=None,
+    )
+    light: LightSection = described(
+        say("Light"), say("Fill this in only for a test under lamps."), default=LightSection.model_construct()
     )
     instruments: dict[str, Annotated[InstrumentSection, BeforeValidator(parse_instrument)]] = described(
         say("Instruments"), say("The loggers, boards, meters and baths that this computer reads."), default_factory=dict
@@ -230,6 +241,39 @@ class Bench(Section):
         instrument.check_channel(name, channel)
 
     @model_validator(mode="after")
+    def _suit_the_tank_and_the_light(self) -> Self:
+        for bench in self.by_collector.values():
+            if bench.tank:
+                bench.tank.check_probes({name: each.height_m for name, each in bench.with_role("tank").items()})
+            if self.lamps and bench.collector.tracking != "fixed":
+                raise InputError.of(
+                    "tracking_under_lamps", "under lamps, there is no sun to follow.", "Remove {KEY:tracking}."
+                )
+        for name, channel in self.channels.items():
+            if self.lamps and channel.horizontal:
+                raise InputError.of(
+                    "horizontal_under_lamps",
+                    "channel {channel} lies level. Under lamps, the irradiance must be read in the collector's plane.",
+                    "If the collector lies level too, remove {KEY:horizontal}.",
+                    channel=name,
+                )
+            if channel.map_w_m2 and not self.lamps:
+                raise InputError.of(
+                    "key_needs_lamps",
+                    "{KEY:{key}} describes lamps, and the light comes from the sun.",
+                    'Set {KEY:source} = "lamps", or remove the key.',
+                    key="map_w_m2",
+                )
+            if channel.map_w_m2 and self.light.uniformity_pct is not None:
+                raise InputError.of(
+                    "map_and_uniformity",
+                    "channel {channel} has a map, which takes the place of {KEY:uniformity_pct}.",
+                    "Remove one of the two.",
+                    channel=name,
+                )
+        return self
+
+    @model_validator(mode="after")
     def _keep_the_plan_within_the_baths_limits(self) -> Self:
         if self.plan is None:
             return self
@@ -305,6 +349,7 @@ class Bench(Section):
         section = self.collectors[name]
         channels = {key: each for key, each in self.channels.items() if each.collector in (None, name)}
         own = {"collector": section, "collectors": {}, "fluid": section.fluid or self.fluid, "channels": channels}
+        own["tank"] = section.tank or self.tank
         bench = self.model_copy(update=own)
         vars(bench).pop("liquid", None)
         bench._key, bench._whole = name, self
@@ -345,12 +390,27 @@ class Bench(Section):
         return names[0] if len(names) == 1 else None
 
     @property
+    def lamps(self) -> LightSection | None:
+        return self.light if self.light.source == "lamps" else None
+
+    @property
+    def has_only_a_tank(self) -> bool:
+        """Whether the heat can be measured in a tank, and not from the flow through the collector."""
+        return self.tank is not None and not all(map(self.with_role, ("inlet", "outlet", "flow")))
+
+    @property
     def least_flow_kg_s(self) -> float:
         """Less than this is a stopped pump."""
         return LEAST_FLOW_KG_S_M2 * self.collector.area_m2.value
 
     def sun_deg(self, times: "pd.DatetimeIndex", rough: bool = False) -> tuple[Array, Array]:
-        """The sun's zenith angle and azimuth at the site. `rough` is quicker, and good enough for a check."""
+        """The sun's zenith angle and azimuth at the site. `rough` is quicker, and good enough for a check.
+
+        Lamps are a sun that stands still, at their angle from the collector's normal.
+        """
+        if self.lamps:
+            zenith_deg = self.collector.tilt_deg.value - self.lamps.angle_deg
+            return np.full(len(times), zenith_deg), np.full(len(times), self.collector.azimuth_deg.value)
         return sky.sun_position_deg(times, self.site.latitude_deg.value, self.site.longitude_deg.value, rough)
 
     def incidence_deg(self, times: "pd.DatetimeIndex") -> Array:
@@ -375,12 +435,22 @@ class Bench(Section):
     def with_role(self, role: Role) -> dict[str, Channel]:
         return {name: channel for name, channel in self.channels.items() if channel.role == role}
 
+    @property
+    def _instead_of_a_flowmeter(self) -> str:
+        if self.tank:
+            return say("A tank alone gives the efficiency of the whole system. For that, use {COMMAND:analyze}.")
+        return say(
+            "With no flowmeter, the heat can be measured in a tank. Give its {KEY:volume_l} under {SECTION:tank}, and "
+            "give its probes {ROLE:tank}."
+        )
+
     def require_roles(self, *roles: Role) -> None:
         if missing := [Sentence("{ROLE:{role}}", {"role": role}) for role in roles if not self.with_role(role)]:
             raise InputError.of(
                 "role_missing",
                 "{label} has no channel with {missing}.",
                 "Add it under {SECTION:channels}.",
+                self._instead_of_a_flowmeter if "flow" in roles and not self.with_role("flow") else "",
                 label=say("The collector {name} of {label}", name=self._key, label=self.label)
                 if self._key
                 else self.label,

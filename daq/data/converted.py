@@ -112,16 +112,15 @@ def convert_readings(recording: Recording, bench: Bench, as_measured: bool = Fal
     for name, channel in bench.channels.items():
         if channel.value:
             raw, unit = np.full(len(recording.times), channel.value.value), channel.unit or ""
-            converted.assumptions.append(
-                warn(
-                    "channel_fixed",
-                    "{name} was not measured: the bench file fixes it at {value:g} {unit}.",
-                    weight="note",
-                    name=name,
-                    value=channel.value.value,
-                    unit=pretty(unit),
-                )
+            fixed = warn(
+                "channel_fixed",
+                "{name} was not measured: the bench file fixes it at {value:g} {unit}.",
+                weight="note",
+                name=name,
+                value=channel.value.value,
+                unit=pretty(unit),
             )
+            converted.assumptions.extend([] if channel.map_w_m2 else [fixed])
         elif name in indices:
             raw = recording.readings[:, indices[name]]
             unit = recording.columns[indices[name]].unit or channel.unit or ""
@@ -148,6 +147,7 @@ def convert_readings(recording: Recording, bench: Bench, as_measured: bool = Fal
     if not as_measured:
         _add_alignment_errors(converted, recording, aligned)
         _transpose(converted)
+        _scale_by_the_maps(converted)
     return converted
 
 
@@ -197,6 +197,15 @@ def _transpose(converted: ConvertedData) -> None:
         converted.values[name] = plane.values_w_m2
     if found:
         converted.assumptions.append(describe_transposition(converted.bench, list(found)))
+
+
+def _scale_by_the_maps(converted: ConvertedData) -> None:
+    """Turn a sensor's reading under lamps into the mean over the collector."""
+    for name in converted.names("irradiance"):
+        if (factor := converted.bench.channels[name].to_the_mean) != 1:
+            measured_w_m2 = converted.processing[AS_MEASURED, name] = converted.values[name]
+            converted.processing[SLOPE, name] = np.full(measured_w_m2.size, factor)
+            converted.values[name] = factor * measured_w_m2
 
 
 def _convert(name: str, bench: Bench, raw: Array, unit_name: str, recording: Recording) -> tuple[Array, str, Mask]:

@@ -55,8 +55,8 @@ def gaps_without_nights(times: pd.DatetimeIndex, interval_s: float, bench: Bench
 
 
 def _since_midnight_s(times: pd.DatetimeIndex, bench: Bench | None) -> Array:
-    """Seconds since the midnight before the first sample: the sun's at the site, or with no site the clock's."""
+    """Seconds since the midnight before the first sample: the sun's at the site, or else the clock's."""
     first = times[0]
-    if bench:
+    if bench and not bench.lamps:
         return elapsed_s(times) + (first.timestamp() + 240 * bench.site.longitude_deg.value) % _DAY_S
     return elapsed_s(times) + 3600 * first.hour + 60 * first.minute + first.second

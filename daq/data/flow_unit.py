@@ -24,6 +24,9 @@ class FlowUnit:
         return cls(pretty(unit.name), per_kg_s, per_kg_s * density_kg_m3)
 
 
+IN_KG_S = FlowUnit("kg/s", 1.0, 1000.0)
+
+
 def measured_flow_unit(bench: Bench, recording: Recording | None = None) -> str:
     """That of the data's column, else the bench file's. A meter of pulses, or one read by eye, measures in L/min."""
     for name, channel in bench.with_role("flow").items():

@@ -54,6 +54,8 @@ def guess_roles(recording: Recording, rivals: bool = False) -> list[RoleGuess]:
     for role in (role for role in measured_roles() if not (ROLES[role].several_probes or rivals)):
         for index in sorted((index for index, guess in enumerate(guesses) if guess.role == role), key=rank)[1:]:
             guesses[index] = RoleGuess("other", f"GUESS: it may be another {role}")
+    if any(guess.role == "flow" for guess in guesses):  # The tank is then not needed, and nor is its volume.
+        return [RoleGuess("other", "GUESS: it may be in a tank") if each.role == "tank" else each for each in guesses]
     return guesses
 
 

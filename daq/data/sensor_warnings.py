@@ -24,6 +24,8 @@ from daq.sensors.plausible_range import Plausibility, plausibility, typical_size
 from daq.sensors.signals import to_role_unit
 from model.base import ZERO_CELSIUS_K, Array, Mask
 
+IF_UNDER_LAMPS = say('If it was, add {SECTION:light} with {KEY:source} = "lamps" to the bench file.')
+
 _ENOUGH = 10  # samples; fewer prove nothing
 _MOST = 20_000  # samples that a statistic needs
 _JUMP_K = 15
@@ -61,7 +63,7 @@ def sensor_warnings(recording: Recording, bench: Bench | None) -> list[Message]:
 
 def about_readings(converted: ConvertedData, emulated: bool) -> list[Message]:
     """Warn of a clock that was never set, of open thermocouples, of wrong units and of swapped probes."""
-    found = list(_about_the_year(converted.times, emulated))
+    found = [] if converted.bench.lamps else list(_about_the_year(converted.times, emulated))
     with np.errstate(all="ignore"):
         for name, values in converted.values.items():
             if is_temperature(converted.bench.channels[name].role):
@@ -232,7 +234,7 @@ def _about_the_rise(
 
 def _about_the_sun(converted: ConvertedData, irradiance_w_m2: Array) -> Iterator[Message]:
     sunny = np.flatnonzero(irradiance_w_m2 > 100)
-    if sunny.size < _ENOUGH:
+    if sunny.size < _ENOUGH or converted.bench.lamps:
         return
     times: pd.DatetimeIndex = converted.middle_times[sunny[:: sunny.size // 500 + 1]]
     zenith_deg, _ = converted.bench.sun_deg(times, rough=True)
@@ -240,8 +242,10 @@ def _about_the_sun(converted: ConvertedData, irradiance_w_m2: Array) -> Iterator
     if night.sum() >= max(3, 0.01 * night.size):
         yield warn(
             "sunlight_at_night",
-            "There is sunlight at {time}, when the sun is down at the site.",
-            "Check the logger's clock, its time zone{SET_BY:timezone}, AM and PM, and the sign of the longitude.",
+            "There is sunlight at {time}, when the sun is down at the site. Was the test made under lamps?",
+            IF_UNDER_LAMPS,
+            "If not, check the logger's clock, its time zone{SET_BY:timezone}, AM and PM, and the sign of the "
+            "longitude.",
             weight="doubt",
             time=f"{times[night][0]:%Y-%m-%d %H:%M}",
         )

@@ -71,6 +71,7 @@ class SteadinessAssessment:
     unchecked: list[str]  # limits with no sensor behind them
     blocks: pd.DataFrame  # each block's mean, by role
     held_before: dict[str, int]  # the blocks before a period in which a role must hold too
+    read_at: pd.DatetimeIndex  # the samples' own times
 
     @property
     def passes(self) -> Mask:
@@ -83,6 +84,13 @@ class SteadinessAssessment:
             if not ends or end >= ends[-1] + self.length:
                 ends.append(int(end))
         return ends
+
+    def time_of(self, block: int) -> datetime:
+        """The time to name for a block: that of its first reading, or of the last one before it."""
+        start, times = self.starts[block], self.read_at
+        index = int(times.searchsorted(start))
+        is_inside = index < len(times) and times[index] < start + pd.Timedelta(seconds=self.block_s)
+        return times[index if is_inside else max(index - 1, 0)]
 
     def span(self, first: int, last: int) -> Period:
         return Period(self.starts[first], self.starts[last] + pd.Timedelta(seconds=self.block_s))
@@ -171,7 +179,7 @@ def assess(converted: ConvertedData, profile: ProfileSection | None = None) -> S
             observed[key] = figure.to_numpy()
             broken[key] = observed[key] < limits[key] if key.startswith("min_") else observed[key] > limits[key]
     return SteadinessAssessment(
-        blocks.index, block_s, length, lead, limits, observed, broken, unchecked, blocks, before
+        blocks.index, block_s, length, lead, limits, observed, broken, unchecked, blocks, before, converted.times
     )
 
 

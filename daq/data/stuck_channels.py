@@ -73,17 +73,20 @@ class Stuck:
             "Channel {channel} is stuck at {value:g} {unit} for {duration} from {time:%Y-%m-%d %H:%M}. Its sensor or "
             "its link has probably failed.",
             "Check the sensor.",
-            fixed if self.rows.size == np.isfinite(self.trace.values).sum() and self.trace.role != "outlet" else "",
+            fixed
+            if self.rows.size == np.isfinite(self.trace.values).sum() and self.trace.role not in ("outlet", "tank")
+            else "",
             **facts,
         )
 
 
 def traces_of(converted: ConvertedData) -> list[Trace]:
-    """The channels that a sensor measured, before any transposition or density."""
+    """The channels that a sensor measured, before any transposition or density. Lamps are meant to hold one value."""
     return [
         Trace(name, channel.role, converted.processing.get((AS_MEASURED, name), values), channel.sensor)
         for name, values in (converted.values | converted.volume_flows_m3_s).items()
         if (channel := converted.bench.channels[name]).sensor not in ("fixed", "manual")
+        and not (converted.bench.lamps and is_irradiance(channel.role))
     ]
 
 
@@ -113,7 +116,7 @@ def _at_the_ceiling(trace: Trace, same: Mask, active: Mask) -> Mask | None:
         return at_top
     below = active[1:] & ~at_top[1:]
     # A bath is meant to hold one value.
-    if trace.role == "inlet" or below.sum() < _ENOUGH or same[below].mean() >= _COARSE_SHARE:
+    if trace.role in ("inlet", "tank") or below.sum() < _ENOUGH or same[below].mean() >= _COARSE_SHARE:
         return None
     # A thermometer that fails leaps to its value.
     steps = np.abs(np.diff(trace.values))
@@ -125,7 +128,8 @@ def _at_the_ceiling(trace: Trace, same: Mask, active: Mask) -> Mask | None:
 def _stuck(trace: Trace, same: Mask, active: Mask, interval_s: float, thermometers: list[Array]) -> Iterator[Stuck]:
     edges = stretches(same)
     lengths = edges[:, 1] - edges[:, 0]
-    suspect = lengths >= max(_RESTLESS_SAMPLES - 1, _RESTLESS_S / interval_s)
+    # In a tank, a layer keeps its temperature for hours, until the warm water comes down to it.
+    suspect = lengths >= max(_RESTLESS_SAMPLES - 1, (_LONG_S if trace.role == "tank" else _RESTLESS_S) / interval_s)
     if not suspect.any():
         return
     long = lengths >= max(_STUCK_SAMPLES - 1, _STUCK_S / interval_s)

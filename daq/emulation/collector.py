@@ -14,7 +14,6 @@ _SEGMENTS = 8
 _PARTS_J_M2K = (3500.0, 2500.0, 6000.0)  # the plate, the fluid and a cover
 _EFFECTIVE_J_M2K = 7000.0  # of those together: the cover follows the plate only in part
 _GLASS_ABSORPTANCE = 0.02
-_SKY_BELOW_AIR_K = 6.0
 _ROUGH_LOSS_W_M2K = 3.7  # U_L of a plate that does not radiate; a black one has twice that
 # An ordinary black collector, for whatever the bench file leaves out.
 _ORDINARY = {
@@ -117,7 +116,7 @@ class EmulatedCollector:
             self._gap_w_m2k(surfaces_c[i], surfaces_c[i + 1], glass if i else self._built["plate_emittance"])
             for i in range(len(self.covers_c))
         ]
-        sky_c = outdoors.ambient_c - _SKY_BELOW_AIR_K
+        sky_c = outdoors.ambient_c - outdoors.sky_below_air_k
         for i, cover_c in enumerate(self.covers_c):
             links = [(gaps[i], surfaces_c[i])]
             if i + 1 < len(gaps):

@@ -16,6 +16,7 @@ from daq.common.sentences import joined, say
 from daq.common.units import find_unit
 from daq.emulation.collector import EmulatedCollector, UnglazedCollector
 from daq.emulation.faults import PlantedFault
+from daq.emulation.tank import EmulatedTank
 from daq.emulation.weather import CorrelatedNoise, Weather, WeatherSample
 from daq.sensors.default_uncertainty import channel_errors
 from daq.sensors.signals import Signal, raw_unit, signal_of, transfer_of
@@ -71,6 +72,8 @@ class Rig:
         self._time_s = int(start_s) - _WARM_UP_S
         self._weather = Weather(bench, self._time_s - self._clock_lead_s)
         self._collector = EmulatedCollector(bench) if bench.collector.glazed else UnglazedCollector(bench)
+        self._tank = EmulatedTank(bench) if bench.tank else None
+        self._is_pumped = bool(bench.with_role("flow"))
         rng = random.Random(f"circuit {settings.seed}")
         pump_rng = random.Random(f"pump {settings.seed} {bench.collector_key}") if bench.collector_key else rng
         self._bath, self._pump = CorrelatedNoise(rng, 0.02, 120), CorrelatedNoise(pump_rng, 0.003, 1500)
@@ -104,6 +107,20 @@ class Rig:
                 seed=settings.seed,
             )
         ]
+        if self._tank and not self._is_pumped and settings.scene == "sun":
+            sentences = [
+                say(
+                    "No instrument was read. The emulated collector warmed a tank by thermosiphon, from "
+                    "{inlet_c:g} °C, with the air at {ambient_c:g} °C and seed {seed}. The tank's loss coefficient "
+                    "was {loss:.2f} W/K.",
+                    inlet_c=settings.inlet_c,
+                    ambient_c=settings.ambient_c,
+                    seed=settings.seed,
+                    loss=self._tank.loss_w_k,
+                )
+            ]
+        if self._bench.lamps:
+            sentences.append(say("It stood under lamps, so it had no clouds."))
         if shade := settings.shade_min:
             sentences.append(say("It was shaded from minute {start:g} to {end:g}.", start=shade[0], end=shade[1]))
         if settings.fault:  # It is not named, so that a class can look for it.
@@ -127,6 +144,8 @@ class Rig:
         role = channel.role
         if channel.sensor == "bath":
             return self._inlet_c
+        if role == "tank" and self._tank:
+            return self._tank.probe_c(name)
         if role == "plate":
             along = (self._plates.index(name) + 0.5) / len(self._plates) * len(collector.plate_c) - 0.5
             return float(np.interp(along, range(len(collector.plate_c)), collector.plate_c))
@@ -137,7 +156,7 @@ class Rig:
             "outlet": self._outlet_c,
             "ambient": outdoors.ambient_c,
             "cover": collector.covers_c[-1],
-            "irradiance": beam_w_m2 + outdoors.diffuse_w_m2,
+            "irradiance": (beam_w_m2 + outdoors.diffuse_w_m2) / channel.to_the_mean,
             "beam": outdoors.beam_w_m2,
             "diffuse": outdoors.diffuse_w_m2,
             "flow": self._flow_kg_s,
@@ -208,8 +227,18 @@ class Rig:
             self._inlet_c = self._bath_c + self._bath.step()
             self._flow_kg_s = settings.flow_kg_s_m2 * self._bench.collector.area_m2.value * (1 + self._pump.step())
             self._flow_kg_s *= not paired
+            tank = self._tank if settings.scene == "sun" else None
+            if tank:
+                self._inlet_c = tank.bottom_c
+                self._flow_kg_s = (
+                    self._flow_kg_s if self._is_pumped else tank.thermosiphon_kg_s(self._collector.fluid_c)
+                )
             self._collector.step(self._on_the_collector(run_s), self._inlet_c, self._flow_kg_s)
             self._outlet_c = self._inlet_c if paired else self._collector.fluid_c[-1]
+            if tank and run_s >= 0:  # The tank is filled as the run begins.
+                tank.step(self._flow_kg_s, self._outlet_c, self._outdoors.ambient_c)
+                if settings.draw_min is not None and 0 <= run_s - 60 * settings.draw_min < 1:
+                    tank.draw()
             if settings.dial_every_min:
                 self._volume_l += 1e3 * self._flow_kg_s / self._meter_density_kg_m3()
 

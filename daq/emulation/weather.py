@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 
 from daq.bench import Bench
+from daq.bench.light import LightSection
+from daq.common.units import find_unit
 from model import sky
 from model.base import STEFAN_BOLTZMANN_W_M2K4, ZERO_CELSIUS_K
 
@@ -15,6 +17,7 @@ _MEAN_SECONDS_BETWEEN_CLOUDS = {"none": math.inf, "rare": 3600.0, "few": 1200.0,
 _SHARE_OF_THICK_CLOUDS = {"none": 0.0, "rare": 0.6, "few": 0.2, "many": 0.7}
 _DEFAULT_WIND_M_S = 2.4
 _HUMIDITY_PCT = 60.0
+_USUAL_LAMPS_W_M2 = 900.0
 _WIND_SWING_S = 6000.0
 
 
@@ -28,6 +31,7 @@ class WeatherSample:
     humidity_pct: float = 60.0
     longwave_w_m2: float = 380.0  # in the collector's plane
     horizontal_beam_w_m2: float = 0.0  # The diffuse light is the same on any plane.
+    sky_below_air_k: float = 6.0
 
 
 class CorrelatedNoise:
@@ -58,11 +62,14 @@ class Weather:
             self._wind_m_s = bench.emulation.wind_m_s
         self._cloud_rng = random.Random(f"clouds {bench.emulation.seed}")
         self._next_cloud(start_s)
+        self._lamps_w_m2 = _lamps_w_m2(bench)
         self._hour = -1
         self._clear_sky: list[list[float]] = []
 
     def step(self, time_s: int) -> WeatherSample:
         """The weather in the next second."""
+        if lamps := self._bench.lamps:
+            return self._under(lamps)
         hour, second = divmod(time_s, 3600)
         if hour != self._hour:
             self._hour, self._clear_sky = hour, self._clear_hour(hour)
@@ -79,6 +86,21 @@ class Weather:
             humidity_pct=_HUMIDITY_PCT,
             longwave_w_m2=_longwave_w_m2(ambient_c, sky_view * (1 - 0.7 * hidden)),
             horizontal_beam_w_m2=horizontal_w_m2 * (1 - hidden) * (1 + haze),
+        )
+
+    def _under(self, lamps: LightSection) -> WeatherSample:
+        """The lamps waver with the mains. A fan gives a steady wind, and the room is at the air's temperature."""
+        light_w_m2, ambient_c = self._lamps_w_m2 * (1 + self._haze.step() / 2), self._bench.emulation.ambient_c
+        ambient_c += self._air.step()
+        return WeatherSample(
+            beam_w_m2=light_w_m2 * (1 - lamps.diffuse_share),
+            diffuse_w_m2=light_w_m2 * lamps.diffuse_share,
+            cos_incidence=math.cos(math.radians(lamps.angle_deg)),
+            ambient_c=ambient_c,
+            wind_m_s=max(self._wind_m_s * (1 + self._gusts.step() / 4), 0),
+            humidity_pct=_HUMIDITY_PCT,
+            longwave_w_m2=_longwave_w_m2(ambient_c, 0.0),
+            sky_below_air_k=0.0,
         )
 
     def _cloud_cover(self, time_s: int) -> float:
@@ -115,6 +137,16 @@ class Weather:
             normal_w_m2 * cos_zenith,
         )
         return np.transpose([np.interp(np.arange(3600), minutes_s, column) for column in columns]).tolist()
+
+
+def _lamps_w_m2(bench: Bench) -> float:
+    """The mean irradiance that the bench file states or maps; or else a usual one."""
+    for channel in bench.with_role("irradiance").values():
+        if channel.own_place_w_m2:
+            return channel.own_place_w_m2 * channel.to_the_mean
+        if channel.value and (unit := find_unit(channel.unit or "")):
+            return float(channel.value.value * unit.factor)
+    return _USUAL_LAMPS_W_M2
 
 
 def _longwave_w_m2(ambient_c: float, clear_share: float) -> float:

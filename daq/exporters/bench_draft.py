@@ -45,6 +45,18 @@ azimuth_deg = "{BLANK}"  # compass bearing that it faces: 0 north, 180 south
 [fluid]
 name = "water"  # GUESS; or "propylene glycol", with mass_fraction = 0.4
 """
+_TANK = f"""\
+# GUESS: the heat is measured in a tank. If there is a flowmeter, remove this section and add the flow's channel.
+[tank]
+volume_l = "{BLANK}"
+# stirring = "ends"  # if you stirred it before the first and the last reading
+"""
+_LAMPS = """\
+# For a test under lamps, remove the # from the next two lines.
+# [light]
+# source = "lamps"
+"""
+_STATED_LIGHT = '# For lamps, read once: g = { role = "irradiance", sensor = "fixed", value = 900, unit = "W/m2" }'
 _CHANNELS = """\
 # Channels with the same role are averaged. Give each its uncertainty, or it counts as an uncalibrated sensor:
 #   uncertainty = [{ source = "calibration", standard = 0.1 }]
@@ -68,11 +80,18 @@ def draft_bench(recording: Recording, options: Mapping[str, object]) -> str:
     if recording.warnings:
         lines += [*(f"# Warning: {_printable(warning)}" for warning in recording.warnings), ""]
     guesses = _with_a_dial(recording, guess_roles(recording))
-    lines += [f"# Roles: {', '.join(ROLES)}.", _CHANNELS + "[channels]"]
-    if lacking := [role for role in _NEEDED if role not in (guess.role for guess in guesses)]:
+    has_a_tank = any(guess.role == "tank" for guess in guesses)
+    lines += [_TANK] if has_a_tank else []
+    lines += [_LAMPS, f"# Roles: {', '.join(ROLES)}.", _CHANNELS + "[channels]"]
+    if lacking := [
+        role for role in (("irradiance",) if has_a_tank else _NEEDED) if role not in (guess.role for guess in guesses)
+    ]:
         lines.append(f"# The titles show no channel for these roles, which the efficiency needs: {', '.join(lacking)}.")
     if "flow" in lacking:
         lines.append('# For a flowmeter that was read by eye: flow = { role = "flow", sensor = "manual" }')
+        lines.append('# With no flowmeter, give the role "tank" to the probes in the tank, and add [tank] volume_l.')
+    if "irradiance" in lacking:
+        lines.append(_STATED_LIGHT)
     if sum(guess.role == "outlet" or guess.reason.endswith("another outlet") for guess in guesses) > 1:
         lines.append(_SIDE_BY_SIDE)
     names = set(RESERVED_NAMES)

@@ -37,7 +37,12 @@ def sun_window_s(bench: Bench, now_s: float, widest_deg: float = math.inf) -> tu
 
 
 def next_window_s(bench: Bench, now_s: float, end_s: float, today: bool) -> tuple[float, float] | None:
-    """Today's, if that is wanted; or else the first of a later day that opens before `end_s`."""
+    """Today's, if that is wanted; or else the first of a later day that opens before `end_s`.
+
+    Lamps have one window, which lasts as long as the run.
+    """
+    if bench.lamps:
+        return (now_s, end_s if end_s < math.inf else now_s) if today else None
     for day, start_s in enumerate(islice(_days_s(bench, now_s), _FURTHEST_DAYS)):
         if day and start_s >= end_s:
             break
@@ -69,6 +74,8 @@ def days_needed(bench: Bench, now_s: float) -> int | None:
 def forecast(bench: Bench, now_s: float, duration_s: float) -> str:
     """How many days the plan needs, and what to do if the run is shorter."""
     limit_deg = bench.profile.limits["max_incidence_deg"]
+    if bench.lamps:
+        return say("Under lamps, the plan runs at any time of day.")
     if (days := days_needed(bench, now_s)) is None:
         return warn(
             "plan_cannot_finish",

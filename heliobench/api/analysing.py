@@ -42,6 +42,7 @@ def analyze(options: AnalyzeOptions) -> "Analysis":
 
     With neither `start` nor `end`, the window is the one marked during the run, or else the longest stretch of sun and
     flow without a large disturbance. `data` can be a saved test. A model that disagrees gets a `Diagnosis`.
+    A bench with a tank also gives the result's `tank`. With no flowmeter, there is only that.
 
     Returns
     -------
@@ -66,7 +67,8 @@ def analyze(options: AnalyzeOptions) -> "Analysis":
         recording, collector_of(bench, name=options.collector), options.flow_readings, settings, __version__
     )
     write_fitted_bench(options, result, [result.provenance.data])
-    return finish(options, result, "analysis.report.validation.content", result.collector)
+    report = "analysis.report.tank.content" if result.only_the_tank else "analysis.report.validation.content"
+    return finish(options, result, report, result.collector)
 
 
 class DemoOptions(OptionSet, command="demo"):

@@ -19,17 +19,17 @@ from heliobench.app.columns import IN_A_COLUMN, Row
 from heliobench.app.folder import version_of
 from heliobench.app.forms.collectors import with_one_collector
 from heliobench.app.jobs import Reply
+from heliobench.app.lights import has_a_stated_irradiance, with_light
 from heliobench.app.opened_files import OF_ONE_FILE, OF_THE_RUN, OpenedFiles
 from heliobench.app.visit import FieldError
 
-_NEEDED = ("inlet", "outlet", "irradiance")  # a flow can also be fixed, or read by eye
 _SHARED_SECTIONS = ("lab", "site", "collector", "fluid", "profile")
 
 
 def write_answers(opening: OpenedFiles) -> Reply:
     """Write the answers into the rig's description and the test. What only the user knows is asked on the next page."""
     visit, (rows, meter) = opening.visit, opening.rows_and_meter
-    _require_answers(rows, meter)
+    _require_answers(rows, meter, opening.light != "sun" or has_a_stated_irradiance(opening.table))
     like = (
         tomllib.loads(heliobench.load_bench(visit.file("bench")).text)
         if visit.text("bench") and not opening.bench
@@ -48,6 +48,7 @@ def write_answers(opening: OpenedFiles) -> Reply:
         for key, each in (table | {"channels": channels, "import": importing}).items()
         if each != {} or key != "import"
     }
+    table = _with_its_tank(with_light(table, opening.light), opening.table)
     own = opening.own_options(importing)
     if pairs and len(opening.paths) == 1 and not opening.paths[0].is_dir():
         own.setdefault("files", {}).setdefault(opening.paths[0].name, {})["column"] = pairs
@@ -68,17 +69,29 @@ def write_answers(opening: OpenedFiles) -> Reply:
     return descriptions.save_description(visit, bench, file, version, stem, then, "confirm")
 
 
-def _require_answers(rows: list[Row], meter: str) -> None:
+def _with_its_tank(table: Table, old: Table) -> Table:
+    """A tank comes with its first probe, and goes with its last."""
+    has_probes, had_probes = (
+        any(keys["role"] == "tank" for keys in t.get("channels", {}).values()) for t in (table, old)
+    )
+    if has_probes and not had_probes:
+        return {**table, "tank": table.get("tank", {"volume_l": BLANK})}
+    return {key: each for key, each in table.items() if key != "tank" or has_probes or not had_probes}
+
+
+def _require_answers(rows: list[Row], meter: str, can_state_the_light: bool) -> None:
     roles = {row.role for row in rows}
     for row in rows:
         if row.units and not row.unit:
             raise FieldError(
                 f"unit.{row.index}", error_message("column_unit_not_chosen", "Choose the unit of this column.")
             )
-    if lacking := [role for role in (*_NEEDED, *(["flow"] if meter in IN_A_COLUMN else [])) if role not in roles]:
+    needed = ["tank"] if meter == "tank" else ["inlet", "outlet", *([] if can_state_the_light else ["irradiance"])]
+    if lacking := [role for role in (*needed, *(["flow"] if meter in IN_A_COLUMN else [])) if role not in roles]:
         text = error_message(
             "column_role_missing",
             "No column has the role “{role}”, which the efficiency needs.",
+            say("If the test was made under lamps, say so above.") if lacking[0] == "irradiance" else "",
             role=choice_word("role", lacking[0]),
         )
         raise FieldError("roles", text)

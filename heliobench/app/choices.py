@@ -131,6 +131,13 @@ _WORDS: dict[str, dict[str, str]] = {
         "clock": say("The clock is wrong"),
         "shading": say("A shadow crosses the collector"),
     },
+    "source": {"sun": say("The sun"), "lamps": say("Lamps")},
+    "shape": {"upright": say("Upright, or a box"), "lying": say("A cylinder on its side")},
+    "stirring": {
+        "none": say("Not stirred"),
+        "ends": say("Before the first and the last reading"),
+        "always": say("Before every reading"),
+    },
     "scene": {"sun": say("In the sun"), "paired": say("Probes in one bath"), "shaded": say("Shaded")},
 }
 

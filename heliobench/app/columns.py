@@ -30,6 +30,7 @@ METERS = {
     "dial": say("A column has the running total of a meter's dial"),
     "file": say("The meter's readings are in a second file"),
     "fixed": say("It was not recorded: I will give one fixed value"),
+    "tank": say("There is no flowmeter: the heat is measured in a tank"),
     "typed": say("The meter's readings were typed during the run"),
 }
 IN_A_COLUMN = ("logged", "noted", "dial")
@@ -51,7 +52,7 @@ class Rig:
     def beside(cls, recording: Recording, bench: Bench, channels: dict[str, Table], titles: Mapping[str, str]) -> "Rig":
         """`titles` are a test's own answers: the title of a channel's column in this file."""
         usual: dict[str, int | None] = {}
-        meter = "logged" if bench.with_role("flow") else ""
+        meter = "logged" if bench.with_role("flow") else "tank" if bench.tank else ""
         for name, channel in bench.channels.items():
             try:
                 index = find_column(recording.columns, name, channel)
@@ -109,7 +110,7 @@ def rows_and_meter(seen: Preview, rig: Rig, typed: Mapping[str, str]) -> tuple[l
             row.role = "other"
     elif flows and (meter not in IN_A_COLUMN or not (typed.get("meter") or flows[0].channel or not rig.meter)):
         meter = meter if meter in IN_A_COLUMN else _meter_of(flows[0].column)
-    meter = meter or "fixed"
+    meter = meter or ("tank" if any(row.role == "tank" for row in rows) else "fixed")
     for row in rows:
         _choose_unit(
             row, rig, meter, typed.get(f"unit.{row.index}") if _is_typed(row.index, row.column, typed) else None
@@ -189,7 +190,7 @@ def channels_of(
     for row in (row for row in used if row.index not in owners):
         keys = _with_unit(_new_keys(row, meter, like), row)
         channels[_free(row.column.name, channels)] = (accuracy if row.role == "flow" else {}) | keys
-    if meter not in IN_A_COLUMN and meter != rig.meter:
+    if meter not in (*IN_A_COLUMN, "tank", rig.meter):
         channels[_free("flow", channels)] = {"role": "flow", **meter_keys, **(accuracy if meter != "fixed" else {})}
     elif meter == "file":
         others = {key: each for key, each in old_flow.items() if key not in ("column", "unit", "misstated_unit")}

@@ -26,6 +26,7 @@ from heliobench.api.files import read
 from heliobench.app import columns, saved_tests
 from heliobench.app.columns import Rig, Row
 from heliobench.app.forms.tree import Form
+from heliobench.app.lights import LIGHTS, light_of
 from heliobench.app.visit import Visit
 
 # The answers that hold for one file alone. The others go into the rig's description, and serve every day.
@@ -141,6 +142,11 @@ class OpenedFiles:
             else {}
         )
         return columns.rows_and_meter(self.seen, self.rig, self.typed | by_file)
+
+    @property
+    def light(self) -> str:
+        """What lit the collector: as the user says, or else as the rig does."""
+        return self.typed["light"] if self.typed.get("light") in LIGHTS else light_of(self.table)
 
     @cached_property
     def meter_file(self) -> dict[str, Any]:

@@ -195,9 +195,25 @@ def _percentages(values: dict[str, Quantity], collector: str = "") -> list[dict[
     ]
 
 
+def _of_a_tank(figures: dict[str, Quantity], collector: str = "") -> list[dict[str, str]]:
+    return [
+        {
+            "label": of_collector(title, collector),
+            "number": figures[key].rounded()[0],
+            "unit": FormattedNumbers(f"± {figures[key].rounded()[1]} {unit}"),
+        }
+        for key, (title, unit) in status_text.TANK_FIGURES.items()
+        if key in figures
+    ]
+
+
 def _efficiency(efficiency: Efficiency, findings: list[Message]) -> dict[str, Any]:
     lacking = [left_out_text(key, missing) for key, missing in efficiency.left_out.items()]
-    tiles = [tile for name, own in efficiency.sides.items() for tile in _percentages(own.values, name)]
+    tiles = [
+        tile
+        for name, own in efficiency.sides.items()
+        for tile in (*_percentages(own.values, name), *_of_a_tank(own.tank, name))
+    ]
     span = [say("From {span}, with 95 % uncertainty.", span=status_text.span(efficiency))] if tiles else []
     return {
         "tiles": tiles,
@@ -225,8 +241,9 @@ def _result(result: Analysis) -> dict[str, Any]:
         end=window.end,
         count=result.samples,
     )
+    tank = {key: budget.quantity for key, budget in result.only_the_tank.budget.items()} if result.only_the_tank else {}
     return {
-        "tiles": _percentages(result.efficiency, result.collector_key),
+        "tiles": _percentages(result.efficiency, result.collector_key) + _of_a_tank(tank, result.collector_key),
         "note": joined(" ", [note, *verdicts]),
         "findings": result.findings,
     }

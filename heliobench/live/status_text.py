@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 HEADLINES = {
     "irradiance": say("Irradiance"),
+    "tank": say("Tank"),
     "flow": say("Flow"),
     "meter": say("Last flow"),
     "inlet": say("Inlet"),
@@ -27,6 +28,7 @@ HEADLINES = {
     "plate": say("Plate"),
     "wind": say("Wind"),
 }
+TANK_FIGURES = {"heat_mj": (say("Stored heat"), "MJ"), "loss_w_k": (say("Loss coefficient"), "W/K")}
 _DECIMALS = {"C": 2, "W/m2": 1, "m/s": 2}
 
 

@@ -10,10 +10,11 @@ from analysis.report.budget_table import add_budget, add_main_budget, budget_fra
 from analysis.report.comparison import figures, tables
 from analysis.report.document import Document
 from analysis.report.labels import EMULATED, word
-from analysis.report.sections import day
+from analysis.report.sections import Table, day
 from analysis.report.typesetting.runs import equation_ref, table_ref
+from analysis.tank.results import OF_THE_SYSTEM
 from daq.common.sentences import joined, say
-from daq.data.flow_unit import FlowUnit
+from daq.data.flow_unit import IN_KG_S
 from daq.exporters.readings_table import as_text
 
 KINDS = {
@@ -24,7 +25,6 @@ KINDS = {
 }
 _STYLES = {"higher": "agrees", "same": "agrees", "lower": "disagrees", "inconclusive": "inconclusive"}
 _MOST_EXPLAINED = 6
-_FLOW = FlowUnit("kg/s", 1.0, 1000.0)
 
 
 def compose(document: Document, result: ComparisonOfTests) -> None:
@@ -38,7 +38,9 @@ def compose(document: Document, result: ComparisonOfTests) -> None:
     if len(result.differences) > 1:
         with document.appendix(say("The other budgets"), "budgets"):
             for number, each in enumerate(result.differences[1:], start=2):
-                add_budget(document, f"budget-{number}", _budget_caption(each.test, each.reference), each.budget, _FLOW)
+                add_budget(
+                    document, f"budget-{number}", _budget_caption(each.test, each.reference), each.budget, IN_KG_S
+                )
     texts = dict.fromkeys(test.collector.bench.text for test in result.tests if test.collector)
     with document.appendix(say("The bench file"), "bench-file"):
         for text in texts:
@@ -97,6 +99,8 @@ def _first_page(document: Document, result: ComparisonOfTests) -> None:
     document.heading(say("Results"))
     document.paragraph(result.headline, "headline")
     first_page.add_findings(document, result.warnings)
+    if result.of_tanks:
+        document.paragraph(OF_THE_SYSTEM)
     if result.series:
         caption = say(
             "The efficiency against the number that was varied. Bars are 95 % intervals. Much of each bar is an error "
@@ -137,7 +141,7 @@ def _add_comparison_figure(document: Document, result: ComparisonOfTests) -> Non
     document.figure("comparison", caption, figures.tests(result, document.language))
 
 
-def _add_table(document: Document, name: str, caption: str, table: tables.Table, note: str = "", most: int = 0) -> None:
+def _add_table(document: Document, name: str, caption: str, table: Table, note: str = "", most: int = 0) -> None:
     rows = min(most or 3 * document.space.rows, 3 * document.space.rows)
     document.table(name, caption, table.titles, table.rows, table.text_columns, note=note, most_rows=rows)
 
@@ -203,7 +207,7 @@ def _uncertainty(document: Document, result: ComparisonOfTests) -> None:
             table=table_ref("budget"),
         )
     )
-    add_main_budget(document, _budget_caption(first.test, first.reference), first.budget, _FLOW)
+    add_main_budget(document, _budget_caption(first.test, first.reference), first.budget, IN_KG_S)
 
 
 def _method(document: Document, result: ComparisonOfTests) -> None:
@@ -215,6 +219,17 @@ def _method(document: Document, result: ComparisonOfTests) -> None:
             "Each curve is fitted alone. The errors of its points are carried through the fit into the difference."
         )
         document.paragraph(joined(" ", [lead, *fluids]))
+    elif result.of_tanks:
+        lead = say(
+            "Each efficiency $η$ is the heat stored in a tank, over the sunlight. For the adjusted difference, a test "
+            "is brought to the reference's conditions by {equation}, which holds for a mixed tank {source}. The "
+            "measurement gives $η_0$. $U$ is a typical loss coefficient, T_0 is the tank's temperature at the start, "
+            "T_a is the air's, and $G$ is the mean irradiance. The factor $φ$ allows for the tank's warming.",
+            equation=equation_ref("adjustment"),
+            source=document.cite("duffie"),
+        )
+        document.paragraph(joined(" ", [lead, *fluids]))
+        document.equation("adjustment", r"η = φ [η_0 − \frac{U (T_0 − T_a)}{G}]")
     else:
         lead = say(
             "Each efficiency $η$ is the measured heat over the sunlight, summed over a window. For the adjusted "

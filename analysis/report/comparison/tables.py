@@ -1,27 +1,20 @@
 """The tables of a comparison, as text. The terminal, the app and the report print the same ones."""
 
-from typing import NamedTuple
-
 from analysis.comparison.results import ComparedTest, ComparisonOfTests, Series
 from analysis.report.labels import PARAMETERS, QUANTITIES, fluid_text, word
-from analysis.report.sections import date_and_time
+from analysis.report.sections import Table, date_and_time, table_of
 from analysis.results.quantity import Quantity
 from daq.common.sentences import FormattedNumbers, joined, say
 
-_CONDITIONS = ("irradiance_w_m2", "inlet_c", "ambient_c", "wind_m_s", "mass_flow_kg_s", "temperature_rise_k")
-
-
-class Table(NamedTuple):
-    titles: list[str]
-    rows: list[list[str]]
-    text_columns: int = 1
-
-
-def _table(columns: dict[str, list[str]], text_columns: int = 1) -> Table:
-    """A column with nothing in it is left out."""
-    kept = {title: cells for title, cells in columns.items() if any(cells)}
-    rows = [[cell or "–" for cell in row] for row in zip(*kept.values(), strict=True)]
-    return Table(list(kept), rows, sum(title in kept for title in list(columns)[:text_columns]))
+_CONDITIONS: tuple[str, ...] = (
+    "irradiance_w_m2",
+    "inlet_c",
+    "ambient_c",
+    "wind_m_s",
+    "mass_flow_kg_s",
+    "temperature_rise_k",
+)
+_CONDITIONS += ("tank_start_c", "tank_end_c")
 
 
 def _text(quantity: Quantity | None, scale: float = 100) -> str:
@@ -40,9 +33,11 @@ def efficiencies(result: ComparisonOfTests) -> Table:
         say("Efficiency (%)"): [_text(test.efficiency) for test in tests],
         _titled(*QUANTITIES["exergy_efficiency"]): [_text(test.exergy_efficiency) for test in tests],
     }
+    for key, title in (("heat_mj", say("Heat (MJ)")), ("loss_w_k", say("Loss coefficient (W/K)"))):
+        columns[title] = [_text(test.tank.get(key), 1) for test in tests]
     for key in ("eta0", "eta0_b", "a1", "a2"):
         columns[_titled(*PARAMETERS[key])] = [_text(test.parameters.get(key), 1) for test in tests]
-    return _table(columns)
+    return table_of(columns)
 
 
 def differences(result: ComparisonOfTests) -> Table:
@@ -59,7 +54,7 @@ def differences(result: ComparisonOfTests) -> Table:
         say("Relative (%)"): ["" if each.test in unbridged else _text(each.adjusted_relative) for each in found],
         say("Result"): [word(each.outcome) for each in found],
     }
-    return _table(columns, 2)
+    return table_of(columns, 2)
 
 
 def conditions(result: ComparisonOfTests) -> Table:
@@ -68,7 +63,7 @@ def conditions(result: ComparisonOfTests) -> Table:
         columns[_titled(*QUANTITIES[key])] = [
             test.mean[key].rounded()[0] if key in test.mean else "" for test in result.tests
         ]
-    return _table(columns)
+    return table_of(columns)
 
 
 def of_each_test(result: ComparisonOfTests) -> list[Table]:
@@ -87,7 +82,7 @@ def descriptions(result: ComparisonOfTests) -> Table:
         say("Window"): [_windows(test) for test in tests],
         say("Data"): [joined(", ", (file.name for file in test.files)) for test in tests],
     }
-    return _table(columns, len(columns))
+    return table_of(columns, len(columns))
 
 
 def _area(test: ComparedTest) -> str:
@@ -117,4 +112,4 @@ def series_table(series: Series) -> Table:
         say("Efficiency (%)"): [_text(point.efficiency) for point in series.points],
         say("In the reference's conditions (%)"): [_text(point.adjusted) for point in series.points],
     }
-    return _table(columns)
+    return table_of(columns)

@@ -15,6 +15,8 @@ NAMES: dict[str, str] = {
     for name in (
         say("Example lab, Curitiba"),
         say("Example black flat plate, 2 m²"),
+        say("Example black flat plate, 1 m²"),
+        say("Example solar water heater, 2 m²"),
         say("Example plastic pool collector, 2 m²"),
         say("Glazed aluminium absorber, 1 m²"),
         *(say("Black paint"), say("Selective coating")),

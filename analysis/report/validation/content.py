@@ -5,13 +5,16 @@ import pandas as pd
 from analysis.collector_models.declarations import MODELS
 from analysis.diagnosis.results import not_judged
 from analysis.differences.verdict import Verdict, probability_text, smallest_tolerance_text
+from analysis.measurement.between_readings import SLOW_S
 from analysis.report import last_pages, sections
 from analysis.report.bench_section import add_bench
 from analysis.report.budget_table import add_main_budget, budget_frame
 from analysis.report.diagnosis import add_diagnosis, add_fitted_numbers, residual_tables
 from analysis.report.document import Document
+from analysis.report.hourly import add_hours, hours_frame
 from analysis.report.labels import QUANTITIES, efficiency_title, efficiency_titles, quantity_text, word
 from analysis.report.models import add_left_out, add_model_methods, add_verdict_method
+from analysis.report.tank import content as tank
 from analysis.report.typesetting.runs import equation_ref, figure_ref, table_ref
 from analysis.report.validation import appendices, figures
 from analysis.report.validation.summary import add_first_page
@@ -27,14 +30,24 @@ def compose(document: Document, result: Analysis) -> None:
     made = result.provenance
     add_first_page(document, result)
     add_bench(document, made.instruments)
-    for add in (_readings, _comparison, _uncertainty, _method):
+    for add in (_readings, _comparison, _uncertainty):
         add(document, result)
+    if result.tank:
+        tank.add_tank(document, result.tank)
+    _method(document, result)
     last_pages.add_limits(document, result.warnings, result.assumptions, result.exact)
     # A diagnosis and a fit look beyond a window only if it is automatic, so such a window stays that.
     looked_beyond = result.window.automatic and (result.diagnosis or result.fitted_models)
-    settled = {} if looked_beyond else {"start": result.window.start, "end": result.window.end, "day": None}
+    # The tank has a window of its own, unless one is given.
+    settled = (
+        {}
+        if looked_beyond or (result.tank and result.window.automatic)
+        else {"start": result.window.start, "end": result.window.end, "day": None}
+    )
     last_pages.add_ending(document, made, **settled)
     appendices.add_appendices(document, result)
+    if result.tank:
+        tank.add_tank_appendix(document, result.tank)
     last_pages.add_common_appendices(document, result.events)
 
 
@@ -46,6 +59,8 @@ def data_tables(result: Analysis) -> dict[str, pd.DataFrame]:
         x, y = {"irradiance": ("minutes", "w_m2"), "flow": ("minutes", "m3_s")}.get(key, ("plate_c", "efficiency"))
         columns = {x: points.x, f"observed_{y}": points.observed, f"residual_{y}": points.values}
         tables[f"fit-{key.replace('_', '-')}"] = pd.DataFrame(columns, copy=False)
+    tables |= {"hours": hours_frame(result.hours)} if result.hours else {}
+    tables |= tank.tank_frames(result.tank) if result.tank else {}
     return tables | residual_tables(result.diagnosis)
 
 
@@ -96,6 +111,7 @@ def _readings(document: Document, result: Analysis) -> None:
             caption = say("{title}. It has one value throughout.", title=title)
         both.append((key, caption, figures.time_fit(result, t, key)))
     document.figures(*both)
+    add_hours(document, result.hours, of_a_tank=False)
     last_pages.add_meter_readings(document, {"": typed_readings(result.events, result.bench)}, result.provenance)
     last_pages.add_notable_events(document, result.events)
     if result.profile:
@@ -231,6 +247,12 @@ def _method(document: Document, result: Analysis) -> None:
         source=document.cite("zieba"),
     )
     checked = []
+    if result.interval_s > SLOW_S:
+        slow = say(
+            "These readings are far apart. The scatter then stands for what happened between them, and the budget also "
+            "allows for clouds that no reading saw."
+        )
+        scatter = joined(" ", (scatter, slow))
     if result.monte_carlo:
         checked = [say("The Monte Carlo method checks the result {source}.", source=document.cite("monte carlo"))]
     document.paragraph(joined(" ", [scatter, *checked]))

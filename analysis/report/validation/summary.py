@@ -8,7 +8,8 @@ from analysis.report.document import Document
 from analysis.report.first_page import Condition
 from analysis.report.labels import QUANTITIES, quantity_text, word
 from analysis.report.models import verdict_sentence
-from analysis.report.sections import date_and_time, day, utc_offset
+from analysis.report.sections import day, span_with_zone
+from analysis.report.totals import heat_sentence
 from analysis.report.typesetting.runs import figure_ref, table_ref
 from analysis.report.validation import figures
 from analysis.validation.results import Analysis
@@ -16,13 +17,7 @@ from daq.common.sentences import joined, say
 
 
 def add_first_page(document: Document, result: Analysis) -> None:
-    start, end = result.window.start, result.window.end
-    when = say(
-        "{start} to {end} ({zone})",
-        start=date_and_time(start),
-        end=f"{end:%H:%M}" if end.date() == start.date() else date_and_time(end),
-        zone=utc_offset(start),
-    )
+    start, when = result.window.start, span_with_zone(result.window.start, result.window.end)
     first_page.add_title(document, say("Collector test report"), day(start), result.emulated, (say("Test"), when))
     document.heading(say("Results"))
     basis, value = result.collector.section.area_basis, result.efficiency["measured"].percent()
@@ -43,7 +38,7 @@ def add_first_page(document: Document, result: Analysis) -> None:
         rise=quantity_text("temperature_rise_k", result.mean["temperature_rise_k"]),
         k=result.efficiency["measured"].k,
     )
-    document.paragraph(joined(" ", [*exergy, conditions]))
+    document.paragraph(joined(" ", [heat_sentence(result), *exergy, conditions]))
     _conditions(document, result)
     _verdicts(document, result)
     differences = [verdict.budget for verdict in result.verdicts.values() if not verdict.withheld]
@@ -66,6 +61,8 @@ def _conditions(document: Document, result: Analysis) -> None:
         notes.append(say("The wind was not measured."))
     if all(channel.sensor == "fixed" for channel in result.bench.with_role("flow").values()):
         notes.append(say("The flow was not measured."))
+    if all(channel.sensor == "fixed" for channel in result.bench.with_role("irradiance").values()):
+        notes.append(say("The irradiance was not measured during the test."))
     first_page.add_conditions(document, say("Test conditions."), conditions, joined(" ", notes))
 
 

@@ -5,7 +5,7 @@ from copy import deepcopy
 from daq.bench.rewriting import Table
 
 _FIRST, _SECOND = "a", "b"
-_ON_A_COLLECTOR = ("outlet", "flow", "plate", "cover")
+_ON_A_COLLECTOR = ("outlet", "flow", "plate", "cover", "tank")
 
 
 def with_a_second_collector(table: Table) -> Table:

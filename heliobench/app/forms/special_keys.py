@@ -10,6 +10,7 @@ from daq.bench.channels import CLASSES, SENSORS, Channel
 from daq.bench.fluid import FluidSection
 from daq.bench.instrument_types import INSTRUMENT_TYPES, InstrumentType
 from daq.bench.instruments import BoardSection, InstrumentSection, LoggerSection
+from daq.bench.light import LightSection
 from daq.bench.roles import ROLES
 from daq.common.sentences import say
 from daq.common.units import pretty
@@ -34,12 +35,18 @@ _ROLES_OF_KEYS = {
     "m_s_per_hz": ("wind",),
     "offset_m_s": ("wind",),
     "horizontal": ("irradiance", "diffuse"),
+    "height_m": ("tank",),
+    "map_w_m2": ("irradiance",),
+    "own_place_w_m2": ("irradiance",),
 }
 
 
 def reshapes(section: type[BaseModel], key: str) -> bool:
     """Whether other fields come and go with this one."""
-    return key in ("driver", "role", "instrument", "sensor") or (section, key) == (FluidSection, "name")
+    return key in ("driver", "role", "instrument", "sensor") or (section, key) in (
+        (FluidSection, "name"),
+        (LightSection, "source"),
+    )
 
 
 def in_order(keys: Iterable[str]) -> list[str]:
@@ -50,6 +57,8 @@ def applies(section: type[BaseModel], key: str, current: Current, bench: Mapping
     """Whether the form shows this key. `bench` is the table so far, which has the instruments before the channels."""
     if (section, key) == (FluidSection, "mass_fraction"):
         return "glycol" in current("name")
+    if section is LightSection:
+        return key == "source" or current("source") == "lamps"
     if section is not Channel:
         return key != "fitted_to"
     role, sensor, instrument = current("role"), current("sensor"), _instrument(current, bench)
@@ -59,7 +68,11 @@ def applies(section: type[BaseModel], key: str, current: Current, bench: Mapping
     if any(key in own for _, own in SENSORS.values()) and key not in SENSORS.get(sensor, (None, ()))[1]:
         return False
     says_its_unit = sensor in ("register", "serial", "fixed") or (sensor in BOARD_SENSORS and role == "flow")
+    has_lamps = bench.get("light", {}).get("source") == "lamps"
     return {
+        "horizontal": not has_lamps,
+        "map_w_m2": has_lamps,
+        "own_place_w_m2": has_lamps and sensor != "fixed",
         "collector": bool(bench.get("collectors")),
         "instrument": bool(bench.get("instruments")) and sensor not in _ON_NO_INSTRUMENT,
         "address": issubclass(keys, LoggerSection | BoardSection) or sensor == "register",

@@ -10,9 +10,11 @@ from typing import Any
 import heliobench
 from analysis.diagnosis.results import FittedNumbers, not_judged
 from analysis.monitoring.live_run import live_run_of
+from analysis.report import totals
 from analysis.report.labels import QUANTITIES, efficiency_title, fitted_table, left_out_text, quantity_text, word
-from analysis.report.sections import action_rows
+from analysis.report.sections import advice_of
 from analysis.saved.file import SavedTest
+from analysis.tank.results import NO_VERDICT
 from daq.bench import Bench
 from daq.common.errors import InputError
 from daq.common.sentences import say
@@ -154,10 +156,12 @@ def _shown(visit: Visit, test: SavedTest) -> Reply:
             for key in (*_CONDITIONS, "exergy_efficiency")
             if key in means
         ],
-        "advice": list(
-            zip(result.advice, action_rows(result.advice, result.efficiency["measured"].value), strict=True)
-        ),
-        "left_out": [left_out_text(key, missing) for key, missing in result.left_out.items()],
+        "advice": advice_of(result),
+        "totals": _totals(result),
+        "asks_about_lamps": any("light" in cure.keys for each in result.findings for cure in each.cures),
+        "left_out": [NO_VERDICT]
+        if result.only_the_tank
+        else [left_out_text(*each) for each in result.left_out.items()],
         "diagnosis": shown_diagnosis(result.diagnosis),
         "fitted": fitted_table(result.fitted_models),
         "fit_notes": (FittedNumbers.CAVEAT, not_judged(result.fitted_models)) if result.fitted_models else (),
@@ -167,8 +171,20 @@ def _shown(visit: Visit, test: SavedTest) -> Reply:
     return {"swap": parts, "window": [_on_axis(end, first) for end in (result.window.start, result.window.end)]}
 
 
+def _totals(result: heliobench.Analysis) -> list[dict[str, Any]]:
+    """The heat of the collector and that of the tank, each with its sentences and its tables."""
+    parts: list[dict[str, Any]] = []
+    if not result.only_the_tank:
+        tables = [totals.hours_table(result.hours, of_a_tank=False)] if result.hours else []
+        parts.append({"title": "", "sentences": [totals.heat_sentence(result)], "tables": tables})
+    if tank := result.tank:
+        sentences = [totals.tank_headline(tank), *totals.tank_sentences(tank)]
+        parts.append({"title": say("The tank"), "sentences": sentences, "tables": totals.tank_tables(tank)})
+    return parts
+
+
 def show_day(visit: Visit) -> Reply:
-    keeping.change(visit, _FORM, day=visit.text("shown_day"), start=None, end=None)
+    keeping.change(visit, _FORM, day=visit.text("shown_day") or None, start=None, end=None)
     return {"reload": True}
 
 

@@ -13,7 +13,7 @@ import heliobench
 from analysis.collector.collector import Collector, collector_of
 from analysis.collector_models.declarations import MODELS
 from analysis.report.labels import efficiency_title, left_out_text, word
-from analysis.report.sections import action_rows, gain_rows
+from analysis.report.sections import action_rows, advice_of, gain_rows
 from analysis.report.yearly.text import MONTHS
 from analysis.results.quantity import significant
 from analysis.saved.file import is_saved_test
@@ -236,11 +236,11 @@ def _of_the_data(visit: Visit, then: dict[str, Any], bench: Bench) -> dict[str, 
     result = heliobench.analyze(**saved_tests.with_paths(visit.folder, "analyze", choices), bench=bench)
     return {
         "result": result,
-        "advice": list(
-            zip(result.advice, action_rows(result.advice, result.efficiency["measured"].value), strict=True)
-        )[:3],
+        "advice": advice_of(result)[:3],
         "left_out": [
-            left_out_text(key, result.left_out[key]) for key in _begun(result.collector) if key in result.left_out
+            left_out_text(key, result.left_out[key])
+            for key in _begun(result.collector)
+            if key in result.left_out and not result.only_the_tank
         ],
     }
 

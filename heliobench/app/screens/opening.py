@@ -21,12 +21,13 @@ from heliobench.app.controls import Control
 from heliobench.app.folder import TABLES, version_of
 from heliobench.app.forms.validation import mark_errors
 from heliobench.app.jobs import Reply
+from heliobench.app.lights import LIGHTS
 from heliobench.app.opened_files import ASK, OF_THE_RUN, OpenedFiles
 from heliobench.app.screens import Screen, link_to
 from heliobench.app.visit import FieldError, Visit
 from heliobench.live.page_data import plots_of_run
 
-_START = ("file", "test", "rig", "bench", "then", "flow_readings")  # what the page's address can have
+_START = ("file", "test", "rig", "bench", "then", "flow_readings", "light")  # what the page's address can have
 
 
 def open_page(visit: Visit) -> str:
@@ -42,7 +43,8 @@ def open_page(visit: Visit) -> str:
         "open.html",
         files=opening.names,
         key=key,
-        first={name: visit.text(name) for name in ("rig", "bench", "flow_readings") if visit.text(name)} | draft,
+        first={name: visit.text(name) for name in ("rig", "bench", "flow_readings", "light") if visit.text(name)}
+        | draft,
         afresh=visit.url("open", **start, fresh="yes") if "rows_of" in draft else "",
         earlier=[(each.title, link_to(visit, each)) for each in earlier],
     )
@@ -95,6 +97,8 @@ def preview_files(visit: Visit) -> Reply:
         ],
         meter=meter,
         meters={key: words for key, words in METERS.items() if key != "typed" or opening.rig.meter == key},
+        light=opening.light,
+        lights=LIGHTS,
         meter_file=opening.meter_file,
         meter_units=columns.meter_units("file"),
         tables=[name for name in visit.folder.names(TABLES) if name not in opening.names],

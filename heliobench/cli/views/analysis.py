@@ -7,11 +7,14 @@ from typing import TYPE_CHECKING
 from rich.console import Console
 
 from analysis.diagnosis.results import not_judged
+from analysis.report import totals
 from analysis.report.labels import QUANTITIES, efficiency_titles, quantity_text
+from analysis.tank.results import NO_VERDICT
 from daq.common.sentences import joined, say
 from heliobench.cli.terminal import print_findings, print_left_out, print_verdicts, table
 from heliobench.cli.views.calibration import print_actions
 from heliobench.cli.views.diagnosis import print_diagnosis, print_fitted
+from heliobench.cli.views.tank import print_tank
 
 if TYPE_CHECKING:
     from heliobench import Analysis
@@ -30,6 +33,13 @@ def print_analysis(out: Console, result: Analysis) -> None:
             reason=window.reason,
         )
     )
+    if result.only_the_tank:
+        print_findings(out, result.findings)
+        print_tank(out, result.only_the_tank)
+        if result.monte_carlo:
+            out.print(result.monte_carlo.conclusion)
+        out.print(NO_VERDICT, style="dim")
+        return
     means = ("irradiance_w_m2", "useful_power_w", "temperature_rise_k", "mass_flow_kg_s")
     out.print(table((say("Mean"), "± 95 %"), ((QUANTITIES[k][0], quantity_text(k, result.mean[k])) for k in means)))
     rows = [
@@ -41,6 +51,11 @@ def print_analysis(out: Console, result: Analysis) -> None:
         rows.append((QUANTITIES["exergy_efficiency"][0], result.exergy_efficiency.percent()))
     print_findings(out, result.findings)
     out.print(table((say("Efficiency"), "± 95 %"), rows))
+    out.print(totals.heat_sentence(result))
+    if result.hours:
+        out.print(table(*totals.hours_table(result.hours, of_a_tank=False)))
+    if result.tank:
+        print_tank(out, result.tank)
     print_verdicts(out, result.verdicts)
     print_diagnosis(out, result.diagnosis)
     if result.fitted_models:

@@ -155,6 +155,11 @@ def status_lines(snapshot: Snapshot) -> Iterator[Text]:
     if efficiency := snapshot.efficiency:
         for name, own in efficiency.sides.items():
             values = [joined(" ", (efficiency_title(key), value.percent())) for key, value in own.values.items()]
+            values += [
+                joined(" ", (title, own.tank[key].text(unit)))
+                for key, (title, unit) in status_text.TANK_FIGURES.items()
+                if key in own.tank
+            ]
             if values:
                 found = say("Efficiency, {span}: {values}.", span=status_text.span(own), values=joined("; ", values))
                 yield text_line(joined(": ", filter(None, (name, found))))

@@ -1,0 +1,74 @@
+"""The table and the figure of a test hour by hour."""
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from analysis.report.document import Document
+from analysis.report.labels import IRRADIANCE_LABEL
+from analysis.report.plotting import SHADE, drawing
+from analysis.report.totals import hour_labels, hours_table
+from analysis.report.typesetting.runs import figure_ref, table_ref
+from analysis.results.hours import Hour
+from analysis.results.line_styles import BLACK
+from daq.common.sentences import joined, say
+from daq.translation.language import Language
+
+_MOST_TICKS = 10
+
+
+def add_hours(document: Document, hours: list[Hour], of_a_tank: bool) -> None:
+    if not hours:
+        return
+    name = "tank-hours" if of_a_tank else "hours"
+    how = (
+        say("An hour's heat is a small change of the tank's temperature, so it is less certain than the day's.")
+        if of_a_tank
+        else say("Each reading stands for one interval between readings.")
+    )
+    has_efficiency = any(hour.efficiency for hour in hours)
+    lead = say("{table} gives the test hour by hour, with the times of the readings.", table=table_ref(name))
+    shown = [say("{figure} shows its efficiency.", figure=figure_ref(name))] if has_efficiency else []
+    document.paragraph(joined(" ", [lead, *shown, how]))
+    table = hours_table(hours, of_a_tank)
+    caption = say("The whole system, hour by hour.") if of_a_tank else say("The collector, hour by hour.")
+    document.table(name, caption, table.titles, table.rows, most_rows=2 * document.space.rows)
+    if has_efficiency:
+        caption = say("The efficiency of each hour, with its 95 % interval. The columns are the irradiance.")
+        document.figure(name, caption, _figure(hours, document.language))
+
+
+@drawing(2.4, least_height_in=1.9)
+def _figure(figure: Figure, hours: list[Hour], t: Language) -> None:
+    light = figure.subplots()
+    axes = light.twinx()
+    light.bar(range(len(hours)), [hour.irradiance_w_m2 or 0.0 for hour in hours], 0.7, color=SHADE)
+    known = {place: hour.efficiency for place, hour in enumerate(hours) if hour.efficiency}
+    values, bars = ([100 * getattr(each, key) for each in known.values()] for key in ("value", "U"))
+    axes.errorbar(list(known), values, bars, fmt="o", ms=4.5, capsize=2.5, elinewidth=1, color=BLACK)
+    axes.set_ylim(min(0, axes.get_ylim()[0]), axes.get_ylim()[1])
+    for each, label, side in ((axes, say("Efficiency (%)"), "left"), (light, IRRADIANCE_LABEL, "right")):
+        each.set_ylabel(t(label))
+        each.yaxis.set_label_position(side)  # type: ignore[arg-type]
+        each.yaxis.set_ticks_position(side)  # type: ignore[arg-type]
+        each.grid(visible=False)
+    light.spines["right"].set_visible(True)
+    labels, ticks = hour_labels(hours), range(0, len(hours), -(-len(hours) // _MOST_TICKS))
+    light.set_xticks(ticks, [t(labels[place]).replace(" ", "\n").replace("–", "–\n") for place in ticks])
+
+
+def hours_frame(hours: list[Hour]) -> pd.DataFrame:
+    """The hours, unrounded, for a CSV file."""
+    return pd.DataFrame(
+        {
+            "start": hour.start.isoformat(),
+            "end": hour.end.isoformat(),
+            "irradiance_w_m2": hour.irradiance_w_m2,
+            "temperature_c": hour.temperature_c,
+            **{
+                key + ending: getattr(getattr(hour, key), part, None)
+                for key in ("heat_mj", "efficiency", "mass_flow_kg_s")
+                for ending, part in (("", "value"), ("_U", "U"))
+            },
+        }
+        for hour in hours
+    )

@@ -1,0 +1,1 @@
+"""The report of a system that was measured by its tank."""
