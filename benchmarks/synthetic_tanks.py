@@ -6,6 +6,7 @@ for each day. The probes are a little off their places. The product shares no co
 """
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -34,6 +35,7 @@ class SyntheticTank:
 
     volume_l: float
     loss_w_k: float
+    dead_share: float  # of the volume, below the pipe to the collector
     layers_c: pd.DataFrame
     weather: pd.DataFrame  # g, air, inlet, outlet, flow, and the sunlight so far in J/m²
 
@@ -43,9 +45,9 @@ class SyntheticTank:
     def efficiency(self, start, end):
         return self.heat_j(start, end) / (AREA_M2 * (self.weather["sunlight"][end] - self.weather["sunlight"][start]))
 
-    def measured(self, places, every_min, rng, exact=False):
+    def measured(self, places, every_min, rng):
         """A bench file, and the table that its sensors give. `places` are the probes' shares of the height."""
-        errors = (lambda size, shape=None: 0.0) if exact else (lambda size, shape=None: rng.normal(0, size, shape))
+        errors = partial(rng.normal, 0)
         weather, layers_c = self.weather.iloc[::every_min], self.layers_c.iloc[::every_min].to_numpy()
         middles = (np.arange(layers_c.shape[1]) + 0.5) / layers_c.shape[1]
         probes = {
@@ -124,6 +126,7 @@ def _batch(days, layers, rng, draw_at_h, drawn_share):
         SyntheticTank(
             volume_l[day],
             loss_w_k[day],
+            port[day] / layers,
             pd.DataFrame(kept[:, day], times),
             pd.DataFrame({name: values[:, day] for name, values in columns.items()}, times),
         )

@@ -41,7 +41,12 @@ def trials(tanks, probes, rng):
         hours = [
             (h.efficiency.value - tank.efficiency(h.start, h.end), h.efficiency.U) for h in found.hours if h.efficiency
         ]
-        row = {"hourly": index % 2, "window": index % 3, "draws": len(found.disturbances)}
+        row = {
+            "hourly": index % 2,
+            "window": index % 3,
+            "draws": len(found.disturbances),
+            "dead_share": tank.dead_share,
+        }
         row |= {"error": found.efficiency.value - tank.efficiency(found.window.start, found.window.end)}
         row |= {"U": found.efficiency.U, "hours": np.mean([abs(error) <= U for error, U in hours])}
         if loss := found.loss_w_k:
@@ -88,6 +93,8 @@ def main(days=500, seed=0):
                 f"  loss: {errors_pct.size} nights, {100 * np.mean(errors_pct <= 5):.0f} % of them within 5 %, "
                 f"median U {100 * found['loss_U'].median():.0f} %"
             )
+            whole_pct = errors_pct[found["dead_share"] == 0]
+            print(f"  where no water lies below the pipe: {100 * np.mean(whole_pct <= 5):.0f} % of {whole_pct.size}")
             print(f"  flow: median U {100 * found['flow_U'].median():.0f} %")
             targets.check(f"{name}, median error of the loss", errors_pct.median(), "%", at_most=5)
             targets.check(f"{name}, days with a false draw", 100 * np.mean(found["draws"] > 0), "%", at_most=1)

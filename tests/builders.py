@@ -130,3 +130,51 @@ def rated_course(day=20, eta0=0.72, a1=4.0, sun_w_m2=1000.0, shadow=0.0, dimmed=
     return noisy_table(
         240, start=f"2025-03-{day} 11:00", seed=day, **{key: each[::30] for key, each in columns.items()}
     )
+
+
+# 200 L of the ideal fluid hold 0.8 MJ/K.
+TANK_BENCH = (
+    PLAIN_BENCH.partition("[channels]")[0]
+    + """\
+[tank]
+volume_l = 200
+[channels]
+t_amb = { role = "ambient", unit = "C", uncertainty = [] }
+g = { role = "irradiance", unit = "W/m2", uncertainty = [{ source = "scale", standard_pct = 1.0 }] }
+"""
+)
+TANK_J_K, LAYERS = 0.8e6, {"top": 0.2, "middle": 0.0, "bottom": -0.2}  # each one's lead, as a share of the rise
+LAMPS = '[light]\nsource = "lamps"\n'
+
+
+def tank_bench(*changes, probes=tuple(LAYERS), extra="", name="tank.toml"):
+    """Its [channels] come last, so `extra` can add to them."""
+    probe = '{} = {{ role = "tank", unit = "C", uncertainty = [{{ source = "probe", standard = 0.1 }}] }}\n'
+    text = edited(TANK_BENCH + "".join(map(probe.format, probes)), *changes, extra=extra)
+    Path(name).write_text(text, encoding="utf-8")
+    return name
+
+
+def tank_day(step="10min", day=20, efficiency=0.5, peak_w_m2=900.0, start_c=20.0, loss_w_k=4.0, hours=12):
+    """From 06:00, a sine of sunlight warms the tank with a constant efficiency. From 18:00 it cools in air of 20 °C.
+
+    The day's sunlight on 2 m² is 2·peak·(2/π)·12 h.
+    """
+    times = pd.date_range(
+        f"2025-03-{day} 06:00", periods=pd.Timedelta(hours=hours) // pd.Timedelta(step) + 1, freq=step
+    )
+    seconds = (times - times[0]).total_seconds().to_numpy()
+    angle = np.pi * np.minimum(seconds / 43_200, 1)
+    rise_k = efficiency * 2 * peak_w_m2 * 43_200 / np.pi * (1 - np.cos(angle)) / TANK_J_K
+    kept = np.exp(-loss_w_k / TANK_J_K * np.maximum(seconds - 43_200, 0))
+    layers = {name: 20 + (start_c - 20 + rise_k * (1 + lead)) * kept for name, lead in LAYERS.items()}
+    air_c = 20 + 0.01 * (-1) ** np.arange(times.size)
+    return pd.DataFrame(layers | {"t_amb": air_c, "g": (peak_w_m2 * np.sin(angle)).round(9)}, times.rename("time"))
+
+
+def analyze_tank(table, bench=None, **options):
+    return heliobench.analyze(saved(table), bench or tank_bench(), **options)
+
+
+def all_codes(result):
+    return [each.code for each in result.warnings]

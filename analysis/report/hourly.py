@@ -13,7 +13,7 @@ from analysis.results.line_styles import BLACK
 from daq.common.sentences import joined, say
 from daq.translation.language import Language
 
-_MOST_TICKS = 10
+_MOST_TICKS = 14
 
 
 def add_hours(document: Document, hours: list[Hour], of_a_tank: bool) -> None:
@@ -33,25 +33,23 @@ def add_hours(document: Document, hours: list[Hour], of_a_tank: bool) -> None:
     caption = say("The whole system, hour by hour.") if of_a_tank else say("The collector, hour by hour.")
     document.table(name, caption, table.titles, table.rows, most_rows=2 * document.space.rows)
     if has_efficiency:
-        caption = say("The efficiency of each hour, with its 95 % interval. The columns are the irradiance.")
+        caption = say("The efficiency of each hour, with its 95 % interval, and its irradiance.")
         document.figure(name, caption, _figure(hours, document.language))
 
 
-@drawing(2.4, least_height_in=1.9)
+@drawing(2.9, least_height_in=2.1)
 def _figure(figure: Figure, hours: list[Hour], t: Language) -> None:
-    light = figure.subplots()
-    axes = light.twinx()
-    light.bar(range(len(hours)), [hour.irradiance_w_m2 or 0.0 for hour in hours], 0.7, color=SHADE)
+    axes, light = figure.subplots(2, sharex=True, height_ratios=(2.3, 1))
     known = {place: hour.efficiency for place, hour in enumerate(hours) if hour.efficiency}
     values, bars = ([100 * getattr(each, key) for each in known.values()] for key in ("value", "U"))
     axes.errorbar(list(known), values, bars, fmt="o", ms=4.5, capsize=2.5, elinewidth=1, color=BLACK)
-    axes.set_ylim(min(0, axes.get_ylim()[0]), axes.get_ylim()[1])
-    for each, label, side in ((axes, say("Efficiency (%)"), "left"), (light, IRRADIANCE_LABEL, "right")):
-        each.set_ylabel(t(label))
-        each.yaxis.set_label_position(side)  # type: ignore[arg-type]
-        each.yaxis.set_ticks_position(side)  # type: ignore[arg-type]
-        each.grid(visible=False)
-    light.spines["right"].set_visible(True)
+    # The bar of one dim hour would flatten the rest, so it may leave the plot.
+    low, high = axes.get_ylim()
+    axes.set_ylim(max(min(low, 0), min(*values, 0) - 15), min(high, max(*values, 85) + 15))
+    axes.set_ylabel(t(say("Efficiency (%)")))
+    light.bar(range(len(hours)), [hour.irradiance_w_m2 or 0.0 for hour in hours], 0.7, color=SHADE)
+    light.set_ylabel(t(IRRADIANCE_LABEL).replace(" (", "\n("))
+    figure.align_ylabels()
     labels, ticks = hour_labels(hours), range(0, len(hours), -(-len(hours) // _MOST_TICKS))
     light.set_xticks(ticks, [t(labels[place]).replace(" ", "\n").replace("–", "–\n") for place in ticks])
 

@@ -231,4 +231,4 @@ def assumptions_of(system: System) -> list[str]:
                 "any flow backwards through the collector."
             )
         )
-    return [*notes, *(note for each in (*system.days, *system.nights) for note in each.inputs.assumptions)]
+    return [*notes, *(note for each in system.days or system.nights for note in each.inputs.assumptions)]

@@ -103,7 +103,7 @@ class Rig:
                 scene=scenes[settings.scene],
                 ambient_c=settings.ambient_c,
                 flow=0 if settings.scene == "paired" else settings.flow_kg_s_m2,
-                clouds=_CLOUDS[settings.clouds],
+                clouds=_CLOUDS["none" if self._bench.lamps else settings.clouds],
                 seed=settings.seed,
             )
         ]
@@ -120,7 +120,7 @@ class Rig:
                 )
             ]
         if self._bench.lamps:
-            sentences.append(say("It stood under lamps, so it had no clouds."))
+            sentences.append(say("It stood under lamps."))
         if shade := settings.shade_min:
             sentences.append(say("It was shaded from minute {start:g} to {end:g}.", start=shade[0], end=shade[1]))
         if settings.fault:  # It is not named, so that a class can look for it.

@@ -15,7 +15,7 @@ from targets import Targets
 from year import Cost
 
 BENCHMARKS = Path(__file__).resolve().parents[2] / "benchmarks"
-ONLY_IMPORTED = {"targets", "synthetic_tests", "synthetic_campaigns", "planted_faults"}
+ONLY_IMPORTED = {"targets", "synthetic_tests", "synthetic_campaigns", "synthetic_tanks", "planted_faults"}
 
 
 @pytest.mark.parametrize(
@@ -162,6 +162,13 @@ def diagnoses(part=200, accused=5, ruled_out=5, covers=90, first=90, seconds=1, 
     }
 
 
+def tanks(covered=93, hours=0.93, loss_error=0.05, false_draws=1, found=90):
+    rows = np.arange(100)
+    days = pd.DataFrame({"hourly": 0, "window": 0, "hours": hours + 1e-9, "draws": rows < false_draws, "dead_share": 0})
+    days = days.assign(error=rows >= covered, U=0.5, flow_error=0, flow_U=1, loss_error=loss_error, loss_U=1)
+    return [], {"synthetic_tanks": giving(None), "trials": giving(days), "draws_found_pct": giving(found)}
+
+
 # Each function gives the arguments of a benchmark's `main`, and stand-ins whose figures meet its targets. Each of the
 # changes beside it then misses one.
 MISSES = [
@@ -187,6 +194,7 @@ MISSES = [
     (diagnoses, {}, {"accused": 5.1, "ruled_out": 5.1, "covers": 89.9, "first": 89.9}),
     (diagnoses, {"part": "graz"}, {"among": 49}),
     (diagnoses, {"part": "speed"}, {"seconds": 1.01}),
+    (tanks, {}, {"covered": 92, "hours": 0.92, "loss_error": 0.051, "false_draws": 2, "found": 89}),
     (other_programs, {}, {"heat_w": 101.1}),
 ]
 

@@ -223,7 +223,7 @@ def _method(document: Document, result: ComparisonOfTests) -> None:
         lead = say(
             "Each efficiency $η$ is the heat stored in a tank, over the sunlight. For the adjusted difference, a test "
             "is brought to the reference's conditions by {equation}, which holds for a mixed tank {source}. The "
-            "measurement gives $η_0$. $U$ is a typical loss coefficient, T_0 is the tank's temperature at the start, "
+            "measurement gives $η_0$. $U$ is a typical loss coefficient, $T_0$ is the tank's temperature at the start, "
             "T_a is the air's, and $G$ is the mean irradiance. The factor $φ$ allows for the tank's warming.",
             equation=equation_ref("adjustment"),
             source=document.cite("duffie"),

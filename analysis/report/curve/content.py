@@ -215,7 +215,7 @@ def _method(document: Document, result: Curve) -> None:
             )
         )
     elif "incidence_deg" in result.table:
-        words.append(say("In the fit, a factor on η0 corrects each point for the sun's angle."))
+        words.append(say("In the fit, a factor on η0 corrects each point for the light's angle."))
     if result.profile:
         words.append(
             say(

@@ -178,7 +178,7 @@ def add_tank_method(document: Document, tank: TankResult) -> None:
         document.paragraph(
             say(
                 "The loss coefficient is the heat lost in the dark, over the sum of the tank's excess over the air "
-                "T_a. In steady air that is {equation}, for a fall from T_0 to T_1 {source}.",
+                "T_a. In steady air that is {equation}, for a fall from $T_0$ to $T_1$ {source}.",
                 equation=equation_ref("tank-loss"),
                 source=document.cite("duffie"),
             )

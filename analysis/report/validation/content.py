@@ -125,7 +125,7 @@ def _comparison(document: Document, result: Analysis) -> None:
         document.paragraph(
             say(
                 "{table} gives the figures behind each verdict. {figure} follows the measurement and the predictions "
-                "through the window. The collector stores heat, so both swing when the sunlight changes.",
+                "through the window. The collector stores heat, so both swing when the light changes.",
                 table=table_ref("verdicts"),
                 figure=figure_ref("efficiency"),
             )

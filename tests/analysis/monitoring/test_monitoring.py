@@ -4,7 +4,17 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from builders import noisy_table, plain_bench, saved, shipped_bench, steady_table, twin_bench, twin_table
+from builders import (
+    noisy_table,
+    plain_bench,
+    saved,
+    shipped_bench,
+    steady_table,
+    tank_bench,
+    tank_day,
+    twin_bench,
+    twin_table,
+)
 
 import heliobench
 from analysis.monitoring import live_summary
@@ -187,3 +197,22 @@ def test_each_collector_has_its_own_efficiency_line_and_alarm():
     assert [alarm.text for alarm in reading_alarms(dry, AlarmSection()) if alarm.kind == "no_flow"] == [
         "b: No flow under the sun. Start the pump, or cover the collector."
     ]
+
+
+def test_a_tank_shows_its_mean_and_its_day_so_far():
+    recording, bench = read(saved(tank_day(hours=24)), tank_bench())
+    player = Player(recording, bench, None, heliobench.analyze)
+    player.pause(True)
+    shown = []
+    for scans in (1, 37, 145):
+        player.seek(scans)
+        monitor = Monitor(player)
+        monitor.refresh()
+        shown.append(page_data.state_of(monitor))
+    first, noon, morning = ({tile["label"]: tile["number"] for tile in each["efficiency"]["tiles"]} for each in shown)
+    assert (first, shown[1]["steadiness"], shown[1]["alarms"]) == ({}, None, [])
+    assert {"label": "Tank", "number": "35.47", "unit": "°C"} in shown[1]["headlines"]  # 20 + 0.5 · 24.75 MJ / 0.8 MJ/K
+    assert {key: float(number) for key, number in noon.items()} == pytest.approx(
+        {"Whole system, from the tank": 50, "Stored heat": 12.4}, abs=0.1
+    )
+    assert float(morning["Loss coefficient"]) == pytest.approx(4, abs=0.01)

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+from builders import LAMPS, noisy_table, plain_bench, saved, tank_bench, tank_day
 
 import heliobench
 from analysis.report.typesetting.runs import Typesetter, plain_text
@@ -70,7 +71,7 @@ def test_no_english_of_ours_is_left(report):
 @pytest.mark.parametrize("path", sorted(find_bench("calibrated").parent.glob("*.toml")), ids=lambda path: path.stem)
 def test_the_words_of_each_shipped_bench_are_translated(path):
     text, typeset = path.read_text(encoding="utf-8"), Typesetter(Language("pt"))
-    sources = map(source_words, re.findall(r'\b(?:source|shared) = "(.*?)"', text))
+    sources = map(source_words, re.findall(r'\b(?:source|shared) = "(.*?)"', text.replace(LAMPS, "")))
     bench = tomllib.loads(text)
     collectors = bench["collectors"].values() if "collectors" in bench else [bench["collector"]]
     names = (section.get("name", "") for section in (bench["site"], *collectors))
@@ -91,3 +92,15 @@ def test_our_description_of_an_instrument_is_translated(run):
     for text in (page, run("show", "board.sqlite", "--lang", "pt").stdout):
         assert "t_in=" in text
         assert "a board that prints" not in text
+
+
+@pytest.mark.parametrize("kind", ["day", "days", "night", "lamps", "comparison"])
+def test_tanks_and_lamps_in_portuguese(kind):
+    days = pd.concat(tank_day("1h", 20 + day, peak_w_m2=peak) for day, peak in enumerate((900, 600, 750)))
+    tables = {"day": tank_day(hours=24), "night": tank_day(hours=24)["2025-03-20 19:00":], "lamps": noisy_table()}
+    bench = plain_bench(extra=LAMPS) if kind == "lamps" else tank_bench()
+    function = heliobench.compare_tests if kind == "comparison" else heliobench.analyze
+    function(saved(tables.get(kind, days)), bench, out="out", lang="pt", pdf=kind == "day", docx=kind == "day")
+    text = re.sub(r"(?s)<svg.*?</svg>|<[^>]*>", " ", Path("out/report.html").read_text("utf-8").partition("<main>")[2])
+    assert {"night": "coeficiente de perda", "lamps": "lâmpadas"}.get(kind, "eficiência do sistema inteiro") in text
+    assert not re.findall(r"\b(?:the|and|is|with)\b", text.partition("Fontes")[0])

@@ -59,6 +59,6 @@ def test_a_broken_limit_is_told_in_words_and_a_cloud_before_the_window_is_told_a
     table.loc["2025-03-20 12:40", "t_amb"] = 27.0
     findings = " ".join(analyze_table(table, start="12:00").profile.findings)
     assert "the irradiance changed shortly before the window, at 11:5" in findings
-    assert "at 12:39 the air temperature was 2.8 K away from the period's mean, and 1.5 K is allowed" in findings
+    assert "at 12:40 the air temperature was 2.8 K away from the period's mean, and 1.5 K is allowed" in findings
     assert "500" not in findings
     assert "_deviation" not in findings
