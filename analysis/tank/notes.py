@@ -20,7 +20,7 @@ from daq.common.messages import Message, warn
 from daq.common.sentences import joined, say
 
 _MOST_NAMED = 5
-_BEST_EFFICIENCY = 0.9
+_WORST_EFFICIENCY, _BEST_EFFICIENCY = 0.02, 0.9
 
 
 def findings_of(system: System, wild: list[WildReading], in_use: BenchInUse) -> list[Finding]:
@@ -45,13 +45,15 @@ def findings_of(system: System, wild: list[WildReading], in_use: BenchInUse) -> 
 
 
 def _impossible_heat(system: System) -> Iterator[Message]:
-    if system.efficiency and not 0 <= (efficiency := system.efficiency.quantity).value <= _BEST_EFFICIENCY:
+    efficiency = system.efficiency.quantity if system.efficiency else None
+    if efficiency and not _WORST_EFFICIENCY <= efficiency.value <= _BEST_EFFICIENCY:
         yield warn(
             "system_efficiency_implausible",
-            "The system's efficiency is {value}, which is not between 0 and {best:g} %.",
+            "The system's efficiency is {value}, which is not between {worst:g} and {best:g} %.",
             "Check the tank's volume, the collector's area and the irradiance's unit, and that no heater was on.",
             weight="contradiction" if efficiency.value - efficiency.U > 1 else "doubt",
             value=efficiency.percent(),
+            worst=100 * _WORST_EFFICIENCY,
             best=100 * _BEST_EFFICIENCY,
         )
 

@@ -26,7 +26,8 @@ _UNKNOWN_HEIGHT, _OFF_THE_MIDDLE = 0.07, 0.6  # what they add to the lasting err
 _LOST_PROBE, _STIRRED = 0.3, 0.01
 _TYPICAL_EFFICIENCY = 0.45
 _PASSES_IN_S, _NEW_EACH_DAY = 3 * 3600.0, 0.5
-_NIGHT_OF_FRONTS, _NIGHT_OF_THE_FALL, _NIGHT_WITH_ONE, _NIGHT_DOWNWARDS = 0.25, 0.025, 0.12, 1.0
+_NIGHT_OF_FRONTS, _NIGHT_OF_THE_FALL, _NIGHT_WITH_ONE, _NIGHT_DOWNWARDS = 0.15, 0.025, 0.12, 1.0
+_NIGHT_COLD_BOTTOM = 0.04  # of the volume below the lowest probe, times that probe's excess over the air
 
 
 def of_a_day(readings: TankReadings, nodes: np.ndarray, counted: Mask, light_j: Array) -> list[Source]:
@@ -67,6 +68,10 @@ def of_a_night(readings: TankReadings, nodes: np.ndarray) -> list[Source]:
     share = _NIGHT_WITH_ONE if len(probes_c) == 1 else _NIGHT_OF_THE_FALL + _lost_share(readings)
     share = _STIRRED if readings.section.stirring == "always" else share
     parts_k = [share * readings.shares @ falls_k, _NIGHT_OF_FRONTS * _fronts_k(readings, probes_c)[0]]
+    if readings.section.stirring != "always" and (air_c := readings.at_readings("ambient")) is not None:
+        # Cold water below the lowest probe takes heat from the rest, and no probe shows it.
+        below = min(readings.places[0], 1 / 6)
+        parts_k.append(_NIGHT_COLD_BOTTOM * below * (probes_c[0, 0] - air_c[nodes].mean()) * min(hours[-1] / 10, 1))
     if len(probes_c) > 1:
         # A lowest layer that cools faster than the others may be warming the cold water below it, which is no loss.
         # It may also be cooled by a flow backwards through the collector, which is one.

@@ -23,11 +23,19 @@ class Day:
 
 
 def rows_by_day(times: pd.DatetimeIndex, bench: Bench | None) -> dict[date, slice]:
-    """The rows of each day that has any. A day ends at the site's solar midnight, so no clock cuts its sun in two."""
+    """The rows of each day that has any. A day ends at the site's solar midnight, so no clock cuts its sun in two.
+
+    Under lamps, a run that is shorter than a day belongs whole to the day on which it began.
+    """
     if not len(times):
         return {}
     seconds = _since_midnight_s(times, bench)
-    firsts = np.flatnonzero(np.diff(seconds // _DAY_S, prepend=-1))
+    days = seconds // _DAY_S
+    if bench and bench.lamps:
+        for run in np.split(np.arange(len(times)), np.flatnonzero(np.diff(seconds) >= _SHORTEST_NIGHT_S) + 1):
+            if np.ptp(seconds[run]) < _DAY_S:
+                days[run] = days[run[0]]
+    firsts = np.flatnonzero(np.diff(days, prepend=-1))
     noons = times[firsts] + pd.to_timedelta(_DAY_S / 2 - seconds[firsts] % _DAY_S, unit="s")
     stops = [*firsts[1:].tolist(), len(times)]
     return {noon.date(): slice(first, stop) for noon, first, stop in zip(noons, firsts.tolist(), stops, strict=True)}

@@ -169,6 +169,11 @@ def tanks(covered=93, hours=0.93, loss_error=0.05, false_draws=1, found=90):
     return [], {"synthetic_tanks": giving(None), "trials": giving(days), "draws_found_pct": giving(found)}
 
 
+def slow_readings(covered=93):
+    days = pd.DataFrame({"result": "heat", "error": np.arange(100) >= covered, "U": 0.5})
+    return [], {"tests_in": giving(None), "trials": giving(days.astype({"error": float}))}
+
+
 # Each function gives the arguments of a benchmark's `main`, and stand-ins whose figures meet its targets. Each of the
 # changes beside it then misses one.
 MISSES = [
@@ -195,6 +200,7 @@ MISSES = [
     (diagnoses, {"part": "graz"}, {"among": 49}),
     (diagnoses, {"part": "speed"}, {"seconds": 1.01}),
     (tanks, {}, {"covered": 92, "hours": 0.92, "loss_error": 0.051, "false_draws": 2, "found": 89}),
+    (slow_readings, {}, {"covered": 92}),
     (other_programs, {}, {"heat_w": 101.1}),
 ]
 

@@ -141,7 +141,7 @@ def _through_the_importers(path: Path, head: str, settings: ImportSection) -> We
                 weight="note",
             )
         )
-    of_a_test = any(guess_role(column).role in ("inlet", "outlet") for column in recording.columns)
+    of_a_test = any(guess_role(column).role in ("inlet", "outlet", "tank") for column in recording.columns)
     is_plainly_weather = kind != "table" and bool(recording.quantities)
     is_plainly_weather |= not of_a_test and times[-1] - times[0] >= pd.Timedelta(hours=23)
     title = say("a plain table") if kind == "table" else kind

@@ -50,7 +50,7 @@ def test_a_few_readings_at_night_are_asked_about_too():
 def test_neither_the_clock_nor_the_site_moves_any_result(tilt_deg):
     text = find_bench("outdoor").read_text(encoding="utf-8")
     built = text[text.index("[collector.construction]") : text.index("[instruments.logger]")]
-    rating = "[collector.rating]\neta0 = 0.7\na1 = 4\nb0 = 0.1\na4 = 0.3\n"
+    rating = "tube_coefficient_w_m2k = 300\n[collector.rating]\neta0 = 0.7\na1 = 4\nb0 = 0.1\na4 = 0.3\n"
 
     def result(start, *changes):
         mount = ("tilt_deg = 25", f"tilt_deg = {tilt_deg}"), ('Paulo"', 'Paulo"\nwind_m_s = 2')
@@ -149,7 +149,7 @@ def test_a_plan_gives_a_curve_at_night():
     assert curve.points >= 6
     assert curve.findings == []
     assert "disagrees" not in [verdict.result for verdict in curve.verdicts.values()]
-    assert "the lamps" in curve.budget["eta0"].shares()
+    assert "the lamps" in curve.budget.shares()
 
 
 @pytest.mark.parametrize("stated", [False, True])
