@@ -29,7 +29,8 @@ def unseen_source(interval_s: float, samples: int) -> Source | None:
     if not (share := float(unseen_share(interval_s)) / math.sqrt(samples)):
         return None
     name = say("clouds that no reading saw, in steps of {interval}", interval=format_duration(interval_s))
-    return Source(BETWEEN, name, {UNSEEN: np.full((1, 1), share)}, 100 * share, "%", origin="assumed")
+    shifts = {UNSEEN: np.full((1, 1), share)}
+    return Source(BETWEEN, name, shifts, 100 * share, "%", origin="assumed", key=("plane", BETWEEN), varies=1.0)
 
 
 def roughness(values: Array) -> float:

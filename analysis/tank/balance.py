@@ -152,11 +152,13 @@ class Balance:
 
     def _unread_light(self) -> list[Source]:
         rough_j_m2, unseen_j_m2, dof = self.readings.unseen_light_j_m2(self.nodes)
+        # Systems that are read at the same times miss the same clouds.
+        key = ("plane", BETWEEN, str(self.readings.seconds[self.nodes].tolist()))
         rough, unseen = (
-            Source(BETWEEN, name, {"irradiance": np.diag(size / self.step_s)}, _rms(size / self.step_s), "W/m²")
+            Source(BETWEEN, name, {"irradiance": np.diag(size)}, _rms(size), "W/m²", key=key, varies=1.0)
             for name, size in (
-                (say("changes of the sunlight that the readings show"), rough_j_m2),
-                (say("clouds that no reading saw"), unseen_j_m2),
+                (say("changes of the sunlight that the readings show"), rough_j_m2 / self.step_s),
+                (say("clouds that no reading saw"), unseen_j_m2 / self.step_s),
             )
         )
         found = [replace(rough, kind="A", dof=dof, origin="data")]

@@ -44,14 +44,15 @@ def test_unlike_days_are_not_judged(other):
     assert [each.code for each in found.withheld] == ["conditions_not_bridged"]
 
 
-def test_side_by_side_each_has_its_own_tank_and_the_pyranometer_cancels():
+@pytest.mark.parametrize("every", ["10min", "1h"])
+def test_side_by_side_each_has_its_own_tank_and_the_sunlight_cancels(every):
     collector = "area_m2 = 2.0\ntilt_deg = 25\nazimuth_deg = 0\n"
     both = f'[collectors.a]\n{collector}[collectors.b]\n{collector}tank = {{ volume_l = 220, stirring = "always" }}\n'
     probes = "".join(
         f'{name} = {{ role = "tank", collector = "{name}", unit = "C", uncertainty = [] }}\n' for name in "ab"
     )
     Path("twins.toml").write_text(TANK_BENCH.replace("[collector]\n" + collector, both).replace(*STIRRED) + probes)
-    table = tank_day().assign(a=lambda each: each["middle"], b=lambda each: each["middle"])
+    table = tank_day(every).assign(a=lambda each: each["middle"], b=lambda each: each["middle"])
     result = heliobench.compare_tests([saved(table)], "twins.toml")
     (found,) = result.differences
     assert (result.kind, found.result, found.relative.value) == ("side_by_side", "higher", pytest.approx(0.1))

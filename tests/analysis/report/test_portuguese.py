@@ -103,4 +103,4 @@ def test_tanks_and_lamps_in_portuguese(kind):
     function(saved(tables.get(kind, days)), bench, out="out", lang="pt", pdf=kind == "day", docx=kind == "day")
     text = re.sub(r"(?s)<svg.*?</svg>|<[^>]*>", " ", Path("out/report.html").read_text("utf-8").partition("<main>")[2])
     assert {"night": "coeficiente de perda", "lamps": "lâmpadas"}.get(kind, "eficiência do sistema inteiro") in text
-    assert not re.findall(r"\b(?:the|and|is|with)\b", text.partition("Fontes")[0])
+    assert not re.findall(r"\b(?:the|and|is|with)\b", text.partition("Zięba, A.")[0])
