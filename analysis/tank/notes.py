@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from datetime import timedelta
 
 import numpy as np
 
@@ -19,7 +20,7 @@ from analysis.tank.system import System
 from daq.common.messages import Message, warn
 from daq.common.sentences import joined, say
 
-_MOST_NAMED = 5
+_MOST_NAMED, _NEAR = 5, timedelta(hours=12)
 _WORST_EFFICIENCY, _BEST_EFFICIENCY = 0.02, 0.9
 
 
@@ -82,8 +83,12 @@ def warnings_of(system: System) -> list[Message]:
 
 
 def _of_disturbances(system: System) -> Iterator[Message]:
-    """One within a day changes the result. The others are named too, since they shorten a night."""
+    """One within a day changes the result. Those near it are named too, since they shorten a night."""
     times = system.readings.times
+    counted = [times[row] for each in (*system.days, *system.nights) for row in each.nodes[[0, -1]]]
+    near = [
+        each for each in system.disturbances if min(counted) - _NEAR < each.end and each.start < max(counted) + _NEAR
+    ]
     spans = [(times[day.span.start], times[day.span.stop - 1]) for day in system.days]
 
     def is_in_a_day(each: Disturbance) -> bool:
@@ -95,7 +100,7 @@ def _of_disturbances(system: System) -> Iterator[Message]:
             if in_a_day
             else say("That time counts in no result, and is not taken for a loss.")
         )
-        own = [each for each in system.disturbances if is_in_a_day(each) == in_a_day]
+        own = [each for each in near if is_in_a_day(each) == in_a_day]
         if draws := [each for each in own if each.kind == "draw"]:
             yield warn(
                 "tank_drawn",

@@ -10,20 +10,15 @@ from matplotlib.figure import Figure
 
 from analysis.comparison.results import ComparisonOfTests, Series
 from analysis.report.comparison.tables import series_title
-from analysis.report.plotting import SHADE, drawing, legend_above
+from analysis.report.plotting import SHADE, drawing, legend_above, short_name
 from analysis.results.line_styles import BLACK, BLUE, GREY, TEST_LINES
 from analysis.results.quantity import Quantity
 from daq.common.sentences import say
 from daq.translation.language import Language
 
-_MOST_ROWS, _MOST_TICKS, _LONGEST_NAME = 6, 8, 26
+_MOST_ROWS, _MOST_TICKS = 6, 8
 _EFFICIENCY, _DIFFERENCE = say("Efficiency (%)"), say("Difference from the reference (points)")
 _REDUCED = say("Reduced temperature (m² K/W)")
-
-
-def _short(t: Language, name: str) -> str:
-    text = t(name)
-    return text if len(text) <= _LONGEST_NAME else f"{text[: _LONGEST_NAME - 11]}…{text[-10:]}"
 
 
 def _bars(axes: Axes, places: Sequence[float], values: Sequence[Quantity], upright: bool, **style: Any) -> None:
@@ -55,10 +50,10 @@ def tests(figure: Figure, result: ComparisonOfTests, t: Language) -> None:
     for axes, title in ((left, _EFFICIENCY), (right, _DIFFERENCE)):
         if upright:
             ticks = range(0, len(names), -(-len(names) // _MOST_TICKS))
-            axes.set_xticks(ticks, [_short(t, names[index]) for index in ticks], rotation=35, ha="right")
+            axes.set_xticks(ticks, [short_name(t(names[index])) for index in ticks], rotation=35, ha="right")
             axes.set_ylabel(t(title if axes is left else say("Difference (points)")))
         else:
-            axes.set_yticks(range(len(names)), [_short(t, name) for name in names])
+            axes.set_yticks(range(len(names)), [short_name(t(name)) for name in names])
             axes.set(xlabel=t(title), ylim=(len(names) - 0.5, -0.5))
     legend_above(figure, right)
 
@@ -83,7 +78,7 @@ def curves(figure: Figure, result: ComparisonOfTests, t: Language) -> None:
         line = lines[test.name]
         # matplotlib hides a label that begins with an underscore.
         left.plot(
-            test.band.reduced_m2k_w, 100 * test.band.efficiency, label=f" {_short(t, test.name)}", **line.keywords
+            test.band.reduced_m2k_w, 100 * test.band.efficiency, label=f" {short_name(t(test.name))}", **line.keywords
         )
         points = test.points.iloc[:: len(test.points) // 500 + 1]
         left.plot(points["reduced_m2k_w"], 100 * points["on_the_band"], line.marker, color=line.color, ms=3, mfc="none")

@@ -7,13 +7,13 @@ from matplotlib import dates
 from matplotlib.figure import Figure
 
 from analysis.report.labels import IRRADIANCE_LABEL, QUANTITIES
-from analysis.report.plotting import SHADE, date_numbers, drawing, label_dates, legend_above, trace
+from analysis.report.plotting import SHADE, date_numbers, drawing, label_dates, legend_above, short_name, trace
 from analysis.results.line_styles import BLACK, BLUE, GREY, ORANGE, TEST_LINES
 from analysis.tank.results import TankResult
 from daq.common.sentences import say
 from daq.translation.language import Language
 
-_FEW_READINGS, _MOST_PROBES, _LONGEST_NAME = 80, 5, 16
+_FEW_READINGS, _MOST_PROBES = 80, 5
 
 
 @drawing(3.0, least_height_in=2.0)
@@ -32,7 +32,7 @@ def readings(figure: Figure, tank: TankResult, t: Language) -> None:
     draw(0, "tank_c", color=BLACK, linewidth=1.6, label=t(QUANTITIES["tank_c"][0]))
     for name, line in zip(probes, cycle(TEST_LINES[1:]), strict=False):
         # matplotlib hides a label that begins with an underscore.
-        draw(0, f"probe {name}", linewidth=0.9, label=f" {name[:_LONGEST_NAME]}", **line.keywords)
+        draw(0, f"probe {name}", linewidth=0.9, label=f" {short_name(name)}", **line.keywords)
     if "ambient_c" in table:
         draw(0, "ambient_c", color=GREY, linewidth=0.9, label=t(QUANTITIES["ambient_c"][0]))
     if has_light:

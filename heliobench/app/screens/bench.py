@@ -39,6 +39,7 @@ from heliobench.app.visit import Visit, errors_on_field
 
 _LARGEST_BYTES = 1 << 20
 _USUAL_CHANNELS = {"t_in": "inlet", "t_out": "outlet", "t_amb": "ambient", "g_t": "irradiance", "flow": "flow"}
+_TANK_CHANNELS = {"top": "tank", "middle": "tank", "bottom": "tank", "t_amb": "ambient", "g_t": "irradiance"}
 _OF_A_BUDGET = options_of(heliobench.budget).options
 _FORECAST = (
     Control(like(_OF_A_BUDGET["inlet_c"], title=say("Inlet of that test"), help=""), "@inlet"),
@@ -167,7 +168,7 @@ def reshape(visit: Visit) -> Reply:
         title = stem and next(each for n in count(1) if (each := f"{stem}_{n}" if n > 1 else stem) not in taken)
         focus = f"{_add_card(typed, groups[name], {'@name': title})}.@name"
     elif verb == "usual":
-        _add_usual_channels(typed, form)
+        _add_usual_channels(typed, form, _TANK_CHANNELS if name == "tank" else _USUAL_CHANNELS)
     elif verb == "everything":
         typed["@need"] = ""
     editing = _Editing(visit, typed)
@@ -183,12 +184,12 @@ def _add_card(typed: dict[str, str], cards: Group, fields: dict[str, str]) -> st
     return f"{cards.name}.{new}"
 
 
-def _add_usual_channels(typed: dict[str, str], form: Form) -> None:
+def _add_usual_channels(typed: dict[str, str], form: Form, roles: dict[str, str]) -> None:
     """Add the usual channels to the first instrument. The user chooses the sensors, as a wrong one reads wrongly."""
     instruments: dict[str, Any] = form.table.get("instruments") or {"": {}}
     name, table = next(iter(instruments.items()))
     keys = INSTRUMENT_TYPES[table["driver"]].keys if table.get("driver") in INSTRUMENT_TYPES else object
-    for address, (channel, role) in enumerate(_USUAL_CHANNELS.items(), start=101):
+    for address, (channel, role) in enumerate(roles.items(), start=101):
         fields = {"@name": channel, "role": role}
         fields |= {"instrument": name, "address": str(address)} if issubclass(keys, LoggerSection) else {}
         fields |= {"instrument": name, "field": channel} if issubclass(keys, BoardSection) else {}

@@ -4,7 +4,7 @@ import re
 import tomllib
 
 import pytest
-from builders import noisy_table, plain_bench, saved, tank_day
+from builders import noisy_table, plain_bench, saved, shipped_bench, tank_day
 
 SITE = {"site.latitude_deg": "-25", "site.longitude_deg": "-45", "site.timezone": "America/Sao_Paulo"}
 SITE |= {"collector.area_m2": "2", "collector.tilt_deg": "25", "collector.azimuth_deg": "0"}
@@ -55,3 +55,17 @@ def test_light_at_night_is_asked_about_and_the_answer_can_be_taken_back(app, fol
     assert "Check this first" not in page.text
     assert "under lamps?" in page.follow("Check the columns").press("confirm", light="sun").text
     assert "light" not in bench_in(folder)
+
+
+def test_a_tank_is_recorded_with_no_plan_and_no_promise_of_a_verdict(app):
+    tank, pumped = (app.open(f"/record?bench={shipped_bench(name)}").text for name in ("thermosiphon", "lamps"))
+    for words in ("a verdict on the models", "The fault-finding plan"):
+        assert (words in tank, words in pumped) == (False, True)
+    assert "draw none" in tank
+    assert app.open("/record?bench=" + shipped_bench("thermosiphon")).fields["kind"] == ["timed"]
+
+
+def test_a_new_bench_offers_a_tanks_channels(app):
+    page = app.open("/bench").press("reshape", **{"@do": "usual tank"})
+    roles = [values[0] for name, values in page.fields.items() if name.endswith(".role")]
+    assert roles == ["tank", "tank", "tank", "ambient", "irradiance"]
