@@ -76,6 +76,7 @@ def _state(monitor: Monitor) -> dict[str, Any]:
         "alarms": [*alarms, {"key": "view", "text": trouble, "since": ""}] if trouble else alarms,
         "has_bench": bench is not None,
         "manual_flow": bool(bench and bench.manual_flow),
+        "only_a_tank": bool(bench and bench.has_only_a_tank),
         "meter_readings": [meter_row(each) for each in snapshot.meter_readings],
         "headlines": [_tile(of_collector(status_text.HEADLINES[r.name], r.collector), r) for r in snapshot.headlines]
         or [_tile(r.name, r) for r in snapshot.channels],

@@ -90,6 +90,7 @@ const forms = (() => {
     $("#player").hidden = !replay;
     $("#entries").hidden = state.state !== "recording";
     $("#reporting").hidden = !state.has_bench || (!replay && state.state === "ended");
+    $("#meter").hidden = state.only_a_tank;
     $("#meter-unused").hidden = state.manual_flow;
     showReadings(state.meter_readings);
     if (!replay) return;

@@ -21,6 +21,7 @@ from builders import (
 
 import heliobench
 from daq.bench import find_bench
+from daq.data.days import rows_by_day
 
 LOGGED = '"W/m2", uncertainty = [{ source = "scale", standard_pct = 1.0 }]'
 MAP = [[900, 1000], [1100, 1000]]
@@ -173,3 +174,14 @@ def test_a_tank_under_lamps_at_night():
     assert (result.tank.efficiency.value, result.duration_h, len(result.tank.days)) == (pytest.approx(0.5), 2, 1)
     assert "the lamps" in result.budget["system"].shares()
     assert result.findings == []
+
+
+def test_lamps_may_be_brighter_than_any_sky():
+    result = analyze_table(steady_table(g=1350.0), plain_bench(extra=LAMPS + "incidence_deg = 65\n"))
+    assert "sunlight_impossible" not in [each.code for each in result.warnings]
+
+
+def test_a_log_of_several_days_under_lamps_is_still_divided():
+    times = pd.date_range("2025-03-20 08:00", periods=60, freq="1h", tz="America/Sao_Paulo")
+    bench = heliobench.load_bench(plain_bench(extra=LAMPS))
+    assert [day.day for day in rows_by_day(times, bench)] == [20, 21, 22]

@@ -104,6 +104,13 @@ def test_a_wild_reading_a_stirring_and_a_bare_tank_are_no_draws():
     assert analyze_tank(bare).tank.loss_w_k.value == pytest.approx(22, rel=0.01)
 
 
+def test_stirring_that_cools_the_top_by_many_kelvin_is_no_draw():
+    table = tank_day("1min")
+    table["top"] += np.linspace(0, 8, len(table))
+    table.iloc[-20:, :3] = table.iloc[-1, :3].mean()
+    assert analyze_tank(table).tank.disturbances == []
+
+
 def test_a_stretch_that_the_user_leaves_out_takes_its_heat_and_its_sunlight_along():
     table = tank_day()
     table.loc["2025-03-20 12:20":, list(LAYERS)] += 8  # Someone added hot water.
@@ -151,6 +158,10 @@ def test_one_of_several_days_can_be_chosen():
     result = analyze_tank(days([900, 500, 700]), day="2025-03-21")
     assert result.heat_mj.value == pytest.approx(0.6 * result.sunlight_mj.value - 4)
     assert (len(result.hours), len(result.days)) == (12, 3)
+    (named,) = (
+        each for each in analyze_tank(days([900, 500, 700]), day="2025-03-22").warnings if each.code == "tank_drawn"
+    )
+    assert ("2025-03-20" in named, "2025-03-21" in named) == (False, True)
 
 
 @pytest.mark.parametrize("probes", [3, 1])

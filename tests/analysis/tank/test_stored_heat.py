@@ -195,3 +195,30 @@ def test_a_meter_that_never_turns_leaves_the_tanks_result():
 def test_a_command_that_needs_a_flowmeter_says_so(refused, command):
     words = (saved(tank_day()), "--bench") if command == "curve" else ()
     assert "tank" in refused(command, *words, tank_bench()).replace("tank.toml", "")
+
+
+def test_the_flow_allows_for_what_the_tank_lost_meanwhile():
+    table = tank_day("5min", hours=24)
+    lost_w = 4 * (table["middle"] - 20)
+    table["t_in"] = table["bottom"]
+    table["t_out"] = table["t_in"] + (0.5 * 2 * table["g"] + lost_w) / (0.02 * 4000)
+    probes = 't_in = { role = "inlet", unit = "C" }\nt_out = { role = "outlet", unit = "C" }\n'
+    assert analyze_tank(table, tank_bench(extra=probes)).tank.mass_flow_kg_s.value == pytest.approx(0.02, rel=5e-3)
+
+
+def test_a_front_between_two_probes_is_uncertain_even_where_the_mean_is_the_same():
+    even = tank_day().assign(top=lambda each: each["middle"], bottom=lambda each: each["middle"])
+    rise_k = even["middle"] - 20
+    layered = even.assign(top=even["top"] + 0.9 * rise_k, bottom=even["bottom"] - 0.9 * rise_k)
+    one, other = (analyze_tank(table).tank.heat_mj for table in (even, layered))
+    assert other.value == pytest.approx(one.value)
+    assert other.u > 2 * one.u
+
+
+def test_the_fluids_uncertainty_does_not_touch_the_water_of_an_indirect_tank():
+    unsure = ('name = "ideal"', 'name = "ideal"\nheat_capacity_uncertainty = [{ source = "table", standard_pct = 10 }]')
+    direct, indirect = (
+        analyze_tank(tank_day(), tank_bench(unsure, ("l = 200", f"l = 200\nindirect = {word}"))).tank.heat_mj
+        for word in ("false", "true")
+    )
+    assert indirect.u / indirect.value < 0.1 < direct.u / direct.value

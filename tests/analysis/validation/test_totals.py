@@ -66,3 +66,9 @@ def test_the_day_that_was_read_by_hand(shared, lang):
     assert set(times) == {f"{hour:02}:00" for hour in range(8, 17)}
     assert Path("out/figures/hours.png").exists()
     assert len(pd.read_csv("out/tables/hours.csv")) == 9
+
+
+def test_collectors_side_by_side_miss_the_same_clouds():
+    heliobench.record("twin", "run.sqlite", duration="3h", interval="30min", simulate=True)
+    (found,) = heliobench.compare_tests(["run.sqlite"]).differences
+    assert found.budget.shares().get("the time between the readings", 0) < 0.1  # It only scales the difference.

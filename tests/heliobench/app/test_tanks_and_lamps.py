@@ -59,7 +59,7 @@ def test_light_at_night_is_asked_about_and_the_answer_can_be_taken_back(app, fol
 
 def test_a_tank_is_recorded_with_no_plan_and_no_promise_of_a_verdict(app):
     tank, pumped = (app.open(f"/record?bench={shipped_bench(name)}").text for name in ("thermosiphon", "lamps"))
-    for words in ("a verdict on the models", "The fault-finding plan"):
+    for words in ("a verdict on the models", "The fault-finding plan", "Record the pairing"):
         assert (words in tank, words in pumped) == (False, True)
     assert "draw none" in tank
     assert app.open("/record?bench=" + shipped_bench("thermosiphon")).fields["kind"] == ["timed"]
