@@ -88,7 +88,7 @@ def _a_map(rows: list[list[float]]) -> list[list[float]]:
         raise InputError.of(
             "map_unusable",
             "a map takes at least {fewest} readings, each from {low:g} to {high:g} W/m².",
-            "A decimal comma splits a number in two: write 950.5, not 950,5.",
+            "A decimal comma splits a number in two: write 0.5, not 0,5.",
             fewest=_FEWEST_PLACES,
             low=_DIMMEST_W_M2,
             high=_BRIGHTEST_W_M2,

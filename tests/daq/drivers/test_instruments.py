@@ -43,6 +43,8 @@ def test_every_shipped_bench_reads_the_truth_within_its_uncertainty(name):
     )
     assert len(converted.times) == 24
     for (channel, values), true in zip(converted.values.items(), truth, strict=True):
+        if readings := bench.channels[channel].map_w_m2:  # The truth is that of the sensor's own place.
+            true *= np.mean(readings) / bench.channels[channel].own_place_w_m2
         u = math.hypot(*(term.standard(true) for term in channel_errors(bench, channel).terms))
         assert np.isnan(values[1:]).sum() == 0, channel
         assert np.nanmean(values) == pytest.approx(true, abs=3 * u), channel
