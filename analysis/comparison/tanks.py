@@ -45,7 +45,7 @@ def measure_tanks(occasion: Occasion, shared: SharedErrors, when: Hashable) -> l
 
 def _test_of(side: CollectorData, occasion: Occasion, shared: SharedErrors, when: Hashable) -> TankTest:
     system = System(TankReadings.of(side.collector, side.converted, side.unwanted), occasion.window, shared, when)
-    if not system.efficiency:
+    if not (system.efficiency and (sunlight_j := system.total("sunlight_j"))):
         raise InputError.of(
             "window_without_sun",
             "The tank's readings have no measured sunlight, so there is no efficiency to compare.",
@@ -53,7 +53,7 @@ def _test_of(side: CollectorData, occasion: Occasion, shared: SharedErrors, when
         )
     in_use = BenchInUse(side.given_bench, occasion.data.recording.emulated, system.window.start.date())
     findings = notes.findings_of(system, find_wild_readings(side.converted), in_use)
-    totals = {"heat_mj": system.heat_j * 1e-6, "sunlight_mj": system.heat_j / system.efficiency * 1e-6}
+    totals = {"heat_mj": system.heat_j * 1e-6, "sunlight_mj": sunlight_j * 1e-6}
     return TankTest(
         collector=side.collector,
         when=when,

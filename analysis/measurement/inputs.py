@@ -187,9 +187,9 @@ class InputSet:
             self.notes.append(say("The wind is the bench file's {wind:g} m/s throughout.", wind=wind.value))
 
     def face_the_sun(self) -> None:
-        """Set a steady state, for inputs that were not recorded against time. The sun is square on."""
-        mount, lamps = self.collector.section, self.bench.lamps
-        zenith_deg = mount.tilt_deg.value - (lamps.angle_deg if lamps else 0.0)
+        """Set a steady state, for inputs that were not recorded against time. Only lamps can be off the normal."""
+        mount = self.collector.section
+        zenith_deg = mount.tilt_deg.value - self.bench.light.angle_deg
         self.values |= {"sun_zenith_deg": zenith_deg, "sun_azimuth_deg": mount.azimuth_deg.value, "flowing": 1.0}
 
     def place_the_sun(self, zenith_deg: Array, azimuth_deg: Array) -> None:

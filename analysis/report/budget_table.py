@@ -16,7 +16,7 @@ from daq.common.sentences import FormattedNumbers, Sentence, joined, say
 from daq.data.flow_unit import FlowUnit
 from daq.exporters.readings_table import as_text
 
-_MAIN_LINES = 12
+MAIN_LINES = 12
 
 
 def input_title(name: str) -> str:
@@ -28,7 +28,7 @@ def input_title(name: str) -> str:
 
 def add_main_budget(document: Document, caption: str, budget: Budget, flow: FlowUnit, unit: str = "") -> None:
     """Add a budget with its largest lines, and the rest as one."""
-    add_budget(document, "budget", caption, budget, flow, min(_MAIN_LINES, document.space.rows), unit)
+    add_budget(document, "budget", caption, budget, flow, min(MAIN_LINES, document.space.rows), unit)
 
 
 def add_budget(

@@ -1,5 +1,7 @@
 """The table and the figure of a test hour by hour."""
 
+from collections.abc import Sequence
+
 import pandas as pd
 from matplotlib.figure import Figure
 
@@ -10,6 +12,7 @@ from analysis.report.totals import hour_labels, hours_table
 from analysis.report.typesetting.runs import figure_ref, table_ref
 from analysis.results.hours import Hour
 from analysis.results.line_styles import BLACK
+from analysis.tank.results import TankDay
 from daq.common.sentences import joined, say
 from daq.translation.language import Language
 
@@ -55,18 +58,18 @@ def _figure(figure: Figure, hours: list[Hour], t: Language) -> None:
 
 
 def hours_frame(hours: list[Hour]) -> pd.DataFrame:
-    """The hours, unrounded, for a CSV file."""
+    return spans_frame(hours, ("irradiance_w_m2", "temperature_c"), ("heat_mj", "efficiency", "mass_flow_kg_s"))
+
+
+def spans_frame(spans: Sequence[Hour | TankDay], plain: Sequence[str], uncertain: Sequence[str]) -> pd.DataFrame:
+    """Hours or days, unrounded, for a CSV file. Each `uncertain` column is followed by its U."""
     return pd.DataFrame(
-        {
-            "start": hour.start.isoformat(),
-            "end": hour.end.isoformat(),
-            "irradiance_w_m2": hour.irradiance_w_m2,
-            "temperature_c": hour.temperature_c,
-            **{
-                key + ending: getattr(getattr(hour, key), part, None)
-                for key in ("heat_mj", "efficiency", "mass_flow_kg_s")
-                for ending, part in (("", "value"), ("_U", "U"))
-            },
+        {"start": span.start.isoformat(), "end": span.end.isoformat()}
+        | {key: getattr(span, key) for key in plain}
+        | {
+            key + ending: getattr(getattr(span, key), part, None)
+            for key in uncertain
+            for ending, part in (("", "value"), ("_U", "U"))
         }
-        for hour in hours
+        for span in spans
     )

@@ -219,9 +219,9 @@ def trace(axes: Axes, x: Array, y: Array, step: float, band: Array | None = None
         axes.fill_between(xs, ys - half, ys + half, color=line.get_color(), alpha=0.13, linewidth=0)
 
 
-def short_name(name: str, longest: int = 26) -> str:
+def short_name(name: str) -> str:
     """A name that fits a legend. Its end is kept, because names often differ only there."""
-    return name if len(name) <= longest else f"{name[: longest - 11]}…{name[-10:]}"
+    return name if len(name) <= 26 else f"{name[:15]}…{name[-10:]}"
 
 
 def legend_above(figure: Figure, axes: Axes) -> None:

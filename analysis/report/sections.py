@@ -12,6 +12,7 @@ from daq.common.sentences import FormattedNumbers, joined, say
 if TYPE_CHECKING:
     from analysis.planning.advice import Action, ExpectedUncertainty
     from analysis.planning.smallest_gain import SmallestGain
+    from analysis.results.quantity import Quantity
     from analysis.validation.results import Analysis
 
 ACTION_TITLES = (
@@ -38,8 +39,16 @@ class Table(NamedTuple):
 def table_of(columns: dict[str, list[str]], text_columns: int = 1) -> Table:
     """A column with nothing in it is left out."""
     kept = {title: cells for title, cells in columns.items() if any(cells)}
-    rows = [[cell or "–" for cell in row] for row in zip(*kept.values(), strict=True)]
+    rows = [[text or "–" for text in row] for row in zip(*kept.values(), strict=True)]
     return Table(list(kept), rows, sum(title in kept for title in list(columns)[:text_columns]))
+
+
+def titled(title: str, unit: str) -> str:
+    return say("{title} ({unit})", title=title, unit=unit) if unit else title
+
+
+def cell(quantity: Quantity | None, scale: float = 1.0) -> str:
+    return quantity.text(scale=scale) if quantity else ""
 
 
 def gain_rows(gains: dict[str, SmallestGain]) -> list[tuple[str, ...]]:

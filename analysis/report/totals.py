@@ -6,7 +6,7 @@ from datetime import datetime
 from typing import TYPE_CHECKING
 
 from analysis.report.labels import QUANTITIES
-from analysis.report.sections import Table, date_and_time, day, number, table_of
+from analysis.report.sections import Table, cell, date_and_time, day, number, table_of, titled
 from analysis.results.hours import KWH_PER_MJ, Hour
 from analysis.results.quantity import Quantity
 from daq.common.sentences import FormattedNumbers, joined, say
@@ -98,16 +98,8 @@ def line_sentences(line: DailyLine) -> list[str]:
     return found
 
 
-def _text(quantity: Quantity | None, scale: float = 1.0) -> str:
-    return quantity.text(scale=scale) if quantity else ""
-
-
 def _number(value: float | None, spec: str) -> str:
     return "" if value is None else number(value, spec)
-
-
-def _titled(key: str) -> str:
-    return say("{title} ({unit})", title=QUANTITIES[key][0], unit=QUANTITIES[key][1])
 
 
 def _clock_span(start: datetime, end: datetime) -> str:
@@ -125,11 +117,13 @@ def hours_table(hours: list[Hour], of_a_tank: bool) -> Table:
     return table_of(
         {
             say("Time"): hour_labels(hours),
-            _titled("irradiance_w_m2"): [_number(hour.irradiance_w_m2, ".0f") for hour in hours],
-            _titled("tank_end_c" if of_a_tank else "inlet_c"): [_number(hour.temperature_c, ".1f") for hour in hours],
-            say("Flow (kg/h)"): [_text(hour.mass_flow_kg_s, 3600) for hour in hours],
-            say("Heat (MJ)"): [_text(hour.heat_mj) for hour in hours],
-            say("Efficiency (%)"): [_text(hour.efficiency, 100) for hour in hours],
+            titled(*QUANTITIES["irradiance_w_m2"]): [_number(hour.irradiance_w_m2, ".0f") for hour in hours],
+            titled(*QUANTITIES["tank_end_c" if of_a_tank else "inlet_c"]): [
+                _number(hour.temperature_c, ".1f") for hour in hours
+            ],
+            say("Flow (kg/h)"): [cell(hour.mass_flow_kg_s, 3600) for hour in hours],
+            say("Heat (MJ)"): [cell(hour.heat_mj) for hour in hours],
+            say("Efficiency (%)"): [cell(hour.efficiency, 100) for hour in hours],
         }
     )
 
@@ -141,11 +135,11 @@ def days_table(tank: TankResult) -> Table:
             say("Day"): [day(each.start + (each.end - each.start) / 2) for each in days],
             say("Time"): [_clock_span(each.start, each.end) for each in days],
             say("Remarks"): ["" if each.whole else say("not whole") for each in days],
-            _titled("tank_start_c"): [_number(each.start_c.value, ".1f") for each in days],
-            _titled("ambient_c"): [_number(each.ambient_c, ".1f") for each in days],
-            say("Sunlight (MJ)"): [_text(each.sunlight_mj) for each in days],
-            say("Heat (MJ)"): [_text(each.heat_mj) for each in days],
-            say("Efficiency (%)"): [_text(each.efficiency, 100) for each in days],
+            titled(*QUANTITIES["tank_start_c"]): [_number(each.start_c.value, ".1f") for each in days],
+            titled(*QUANTITIES["ambient_c"]): [_number(each.ambient_c, ".1f") for each in days],
+            say("Sunlight (MJ)"): [cell(each.sunlight_mj) for each in days],
+            say("Heat (MJ)"): [cell(each.heat_mj) for each in days],
+            say("Efficiency (%)"): [cell(each.efficiency, 100) for each in days],
         },
         3,
     )
@@ -158,7 +152,7 @@ def nights_table(tank: TankResult) -> Table:
             say("To"): [date_and_time(each.end) for each in tank.nights],
             say("Fall (K)"): [_number(each.fall_k, ".2f") for each in tank.nights],
             say("Above the air (K)"): [_number(each.excess_k, ".1f") for each in tank.nights],
-            say("Loss coefficient (W/K)"): [_text(each.loss_w_k) for each in tank.nights],
+            say("Loss coefficient (W/K)"): [cell(each.loss_w_k) for each in tank.nights],
         },
         2,
     )

@@ -9,7 +9,7 @@ from analysis.selection.samples import SampleScreening
 from analysis.selection.window import Window, least_light_w_m2
 from daq.common.errors import InputError
 from daq.common.messages import Message, warn
-from daq.common.sentences import joined, say
+from daq.common.sentences import first_few, say
 from daq.data.converted import ConvertedData
 from daq.data.days import Day, days_of
 from daq.parsing.user_times import parse_user_span
@@ -59,8 +59,4 @@ def other_days(days: list[Day], window: Window) -> list[Message]:
 
 
 def dates_text(days: Iterable[date]) -> str:
-    names = [say("{day:%Y-%m-%d}", day=day) for day in days]
-    first = joined(", ", names[:_MOST_NAMED])
-    return (
-        say("{first} and {count} more", first=first, count=len(names) - _MOST_NAMED) if names[_MOST_NAMED:] else first
-    )
+    return first_few(", ", [say("{day:%Y-%m-%d}", day=day) for day in days], _MOST_NAMED)

@@ -18,7 +18,7 @@ from analysis.tank.results import Disturbance, TankResult
 from analysis.tank.stratification import lost_probes
 from analysis.tank.system import System
 from daq.common.messages import Message, warn
-from daq.common.sentences import joined, say
+from daq.common.sentences import first_few, joined, say
 
 _MOST_NAMED, _NEAR = 5, timedelta(hours=12)
 _WORST_EFFICIENCY, _BEST_EFFICIENCY = 0.02, 0.9
@@ -123,20 +123,16 @@ def _of_disturbances(system: System) -> Iterator[Message]:
 
 
 def _named(disturbances: list[Disturbance]) -> str:
-    named = joined(
-        "; ",
-        (
-            say(
-                "between {start:%Y-%m-%d %H:%M} and {end:%H:%M}, it changes by {change:+.1f} K",
-                start=each.start,
-                end=each.end,
-                change=each.change_k,
-            )
-            for each in disturbances[:_MOST_NAMED]
-        ),
-    )
-    more = len(disturbances) - _MOST_NAMED
-    return say("{first} and {count} more", first=named, count=more) if more > 0 else named
+    changes = [
+        say(
+            "between {start:%Y-%m-%d %H:%M} and {end:%H:%M}, it changes by {change:+.1f} K",
+            start=each.start,
+            end=each.end,
+            change=each.change_k,
+        )
+        for each in disturbances
+    ]
+    return first_few("; ", changes, _MOST_NAMED)
 
 
 def _of_the_probes(system: System) -> Iterator[Message]:

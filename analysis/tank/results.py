@@ -109,3 +109,8 @@ class TankResult:
     line: DailyLine | None
     budget: dict[str, Budget]  # of those of `efficiency`, `heat_mj` and `loss_w_k` that there are
     table: pd.DataFrame = field(metadata=NOT_IN_JSON, repr=False)
+
+    @property
+    def main_key(self) -> str:
+        """The key in `budget` of the figure that leads the result."""
+        return "efficiency" if self.efficiency else "heat_mj" if self.days else "loss_w_k"

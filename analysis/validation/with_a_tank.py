@@ -59,7 +59,7 @@ def tank_analysis(
     except InputError as error:
         found = [each.message for each in run_checks(collector, in_use)] + about_readings(converted, in_use.emulated)
         raise with_likely_causes(error, [*found, *recording.warnings]) from None
-    tank, used = system.result(), set(converted.times[system.used])
+    tank, used = system.result(), converted.times[system.used]
     warnings = [each.message for each in notes.findings_of(system, wild, in_use)] if check else []
     warnings += [*_warnings(system, tank), *recording.warnings]
     if settings.diagnose or settings.fit:

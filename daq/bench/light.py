@@ -16,6 +16,15 @@ USUAL_DIFFUSE_PCT = 15.0
 _Percent = Annotated[float, Field(ge=0, le=100)]
 
 
+def needs_lamps(key: str) -> InputError:
+    return InputError.of(
+        "key_needs_lamps",
+        "{KEY:{key}} describes lamps, and the light comes from the sun.",
+        'Set {KEY:source} = "lamps", or remove the key.',
+        key=key,
+    )
+
+
 class LightSection(Section):
     source: Literal["sun", "lamps"] = described(
         say("Source of the light"), say("Under lamps, nothing is worked out from the sun or the clock."), default="sun"
@@ -56,12 +65,7 @@ class LightSection(Section):
     @model_validator(mode="after")
     def _describe_only_lamps(self) -> Self:
         if self.source == "sun" and (keys := sorted(self.model_fields_set - {"source"})):
-            raise InputError.of(
-                "key_needs_lamps",
-                "{KEY:{key}} describes lamps, and the light comes from the sun.",
-                'Set {KEY:source} = "lamps", or remove the key.',
-                key=keys[0],
-            )
+            raise needs_lamps(keys[0])
         return self
 
     @property

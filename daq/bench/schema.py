@@ -1,4 +1,4 @@
-"""The `Bench` class: all sections of the bench file, and the checks between them."""
+"""The `Bench` class: all sections of the bench file, and what follows from them."""
 
 from datetime import tzinfo
 from functools import cached_property
@@ -8,13 +8,15 @@ import numpy as np
 from pydantic import BeforeValidator, PrivateAttr, model_validator
 
 from daq.bench.alarms import AlarmSection
+from daq.bench.between_sections import check_flows, check_light, check_mount, check_owners, check_plan, check_wiring
 from daq.bench.channels import Channel
 from daq.bench.collector import CollectorSection, NamedCollectorSection
 from daq.bench.emulation import EmulationSection
 from daq.bench.fluid import FluidSection
 from daq.bench.importing import ImportSection
-from daq.bench.instrument_types import INSTRUMENT_TYPES, parse_instrument
-from daq.bench.instruments import BathSection, BoardSection, InstrumentSection
+from daq.bench.instrument_types import parse_instrument
+from daq.bench.instruments import BathSection, InstrumentSection
+from daq.bench.lab import LabSection
 from daq.bench.light import LightSection
 from daq.bench.plan import PlanSection
 from daq.bench.profile import ProfileSection
@@ -34,28 +36,6 @@ if TYPE_CHECKING:
 FORMAT = 1
 LEAST_FLOW_KG_S_M2 = 0.001
 EXCHANGED_ROLES = ("inlet", "outlet", "flow")  # in a crossover
-RESERVED_NAMES = ("time", "emulated")  # columns of an export
-
-
-class Photo(Section):
-    file: str = described(say("Picture"), say("A picture in the bench file's folder."))
-    caption: str = described(say("Caption"), say("It is printed below the photograph."), default="")
-
-
-class LabSection(Section):
-    """Who made the test, and for whom. `logo` and each photo's `file` start from the bench file's folder."""
-
-    name: str = described(say("Name of the lab"), say("It heads the reports."), default="")
-    address: str = described(say("Postal address"), say("The lab's, on one line."), default="")
-    operator: str = described(say("Operator"), say("Who makes the test."), default="")
-    client: str = described(say("Client"), say("Who the report is for."), default="")
-    report_number: str = described(say("Report number"), say("In your lab's own numbering."), default="")
-    approved_by: str = described(say("Approved by"), say("Who signs the report."), default="")
-    remarks: str = described(say("Remarks"), say("Anything else that the report should say."), default="")
-    logo: str = described(say("Logo"), say("A picture in the bench file's folder."), default="")
-    photos: list[Photo] = described(
-        say("Photographs"), say("Pictures of the collector and the bench, for the report."), default_factory=list
-    )
 
 
 class Bench(Section):
@@ -153,150 +133,21 @@ class Bench(Section):
         return table | {"collector": CollectorSection.model_construct()}  # The next validator fills it in.
 
     @model_validator(mode="after")
-    def _give_each_channel_to_a_collector(self) -> Self:
+    def _agree_between_sections(self) -> Self:
         if self.collectors:
             vars(self)["collector"] = next(iter(self.collectors.values()))
-        if not all(name.strip() for name in self.collectors):
-            raise InputError.of("collectors_without_names", "each of the {SECTION:collectors} needs a name.")
-        for name, channel in self.channels.items():
-            if channel.collector is not None and channel.collector not in self.collectors:
-                raise InputError.of(
-                    "channel_of_unknown_collector",
-                    "channel {channel} is given to the collector '{name}', which the bench does not have.",
-                    suggest(channel.collector, self.collectors)
-                    if self.collectors
-                    else say("Name each collector, as in [collectors.a], or remove the channel's {KEY:collector}."),
-                    channel=name,
-                    name=channel.collector,
-                )
-        for bench in self.by_collector.values():
-            flows = list(bench.with_role("flow").values())
-            if len(flows) > 1 and any(each.sensor == "manual" or each.meter_at != flows[0].meter_at for each in flows):
-                raise InputError.of(
-                    "flow_channels_differ",
-                    "flow channels are averaged, so they must share {KEY:meter_at} and none may be manual.",
-                    "Keep one of them.",
-                )
-        return self
-
-    @model_validator(mode="after")
-    def _wire_each_channel_once(self) -> Self:
-        taken: dict[object, str] = {}
-        for name, channel in self.channels.items():
-            if name.casefold() in RESERVED_NAMES or not name.strip():
-                raise InputError.of(
-                    "channel_name_reserved", "a channel cannot be named '{channel}'.", "Rename it.", channel=name
-                )
-            if channel.instrument and channel.instrument not in self.instruments:
-                hint = suggest(channel.instrument, self.instruments) if self.instruments else say("Add that section.")
-                raise InputError.of(
-                    "unknown_instrument",
-                    "channel {channel} names [instruments.{instrument}], which is absent.",
-                    hint,
-                    channel=name,
-                    instrument=channel.instrument,
-                )
-            identifiers: dict[str, object] = {"name": name.casefold(), "column": channel.column}
-            if channel.address is not None:
-                identifiers["address"] = (channel.instrument, channel.address, channel.function)
-            if channel.instrument:
-                self._suit_the_instrument(name, channel, self.instruments[channel.instrument])
-                if channel.field:
-                    identifiers["field"] = (channel.instrument, channel.field.casefold())
-                elif channel.address is None:
-                    identifiers["instrument"] = channel.instrument
-            for key, identifier in identifiers.items():
-                if identifier and taken.setdefault((key, identifier), name) != name:
-                    raise InputError.of(
-                        "channels_share_an_input",
-                        "channels {taken} and {channel} have the same {KEY:{key}}.",
-                        "Change one.",
-                        taken=taken[key, identifier],
-                        channel=name,
-                        key=key,
-                    )
-        return self
-
-    @staticmethod
-    def _suit_the_instrument(name: str, channel: Channel, instrument: InstrumentSection) -> None:
-        sensors = INSTRUMENT_TYPES[instrument.driver].sensors
-        if channel.sensor not in sensors:
-            raise InputError.of(
-                "sensor_unfit_for_driver",
-                'channel {channel}: driver = "{driver}" cannot read sensor = "{sensor}".',
-                "Choose from: {sensors}.",
-                channel=name,
-                driver=instrument.driver,
-                sensor=channel.sensor,
-                sensors=", ".join(sensors),
-            )
-        if channel.field is not None and not isinstance(instrument, BoardSection):
-            raise InputError.of(
-                "field_of_another_driver",
-                'channel {channel}: field means nothing to driver = "{driver}".',
-                "Remove it.",
-                channel=name,
-                driver=instrument.driver,
-            )
-        instrument.check_channel(name, channel)
-
-    @model_validator(mode="after")
-    def _suit_the_tank_and_the_light(self) -> Self:
-        for bench in self.by_collector.values():
-            if bench.tank:
-                bench.tank.check_probes({name: each.height_m for name, each in bench.with_role("tank").items()})
-            if self.lamps and bench.collector.tracking != "fixed":
-                raise InputError.of(
-                    "tracking_under_lamps", "under lamps, there is no sun to follow.", "Remove {KEY:tracking}."
-                )
-        for name, channel in self.channels.items():
-            if self.lamps and channel.horizontal:
-                raise InputError.of(
-                    "horizontal_under_lamps",
-                    "channel {channel} lies level. Under lamps, the irradiance must be read in the collector's plane.",
-                    "If the collector lies level too, remove {KEY:horizontal}.",
-                    channel=name,
-                )
-            if channel.map_w_m2 and not self.lamps:
-                raise InputError.of(
-                    "key_needs_lamps",
-                    "{KEY:{key}} describes lamps, and the light comes from the sun.",
-                    'Set {KEY:source} = "lamps", or remove the key.',
-                    key="map_w_m2",
-                )
-            if channel.map_w_m2 and self.light.uniformity_pct is not None:
-                raise InputError.of(
-                    "map_and_uniformity",
-                    "channel {channel} has a map, which takes the place of {KEY:uniformity_pct}.",
-                    "Remove one of the two.",
-                    channel=name,
-                )
-        return self
-
-    @model_validator(mode="after")
-    def _keep_the_plan_within_the_baths_limits(self) -> Self:
-        if self.plan is None:
-            return self
-        baths = self.baths
-        if self.plan.bath not in baths and (self.plan.bath is not None or len(baths) > 1):
-            cure = (
-                say("Choose from: {baths}.", baths=", ".join(baths))
-                if baths
-                else say("Add one under {SECTION:instruments}, or remove the key.")
-            )
-            raise InputError.of("plan_bath_unknown", "plan.bath must name the bath that feeds the collector.", cure)
-        bath = baths[self.plan_bath] if self.plan_bath else None
-        for level_c in self.plan.inlet_c:
-            if bath and not bath.min_c <= level_c <= bath.max_c:
-                raise InputError.of(
-                    "plan_outside_bath_limits",
-                    "plan.inlet_c has {level_c:g} °C, outside the limits of '{plan_bath}', {min_c:g} to {max_c:g} °C.",
-                    "Change the level; or {KEY:min_c} and {KEY:max_c}, if the bath and its fluid allow.",
-                    level_c=level_c,
-                    plan_bath=self.plan_bath,
-                    min_c=bath.min_c,
-                    max_c=bath.max_c,
-                )
+        check_owners(self.channels, self.collectors)
+        each_collectors = self.by_collector.values()
+        for own in each_collectors:
+            check_flows(list(own.with_role("flow").values()))
+        check_wiring(self.channels, self.instruments)
+        for own in each_collectors:
+            if own.tank:
+                own.tank.check_probes({name: each.height_m for name, each in own.with_role("tank").items()})
+            check_mount(own.collector, self.light)
+        check_light(self.channels, self.light)
+        if self.plan:
+            check_plan(self.plan, self.baths, self.plan_bath)
         return self
 
     @property

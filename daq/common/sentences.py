@@ -4,7 +4,7 @@ A template names what a user can set with a term, such as {OPTION:from}. The ter
 the app and the reports print a title. `TERMS` lists the kinds. A term's text can hold values: {OPTION:start {time}}.
 """
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import reduce
 from pathlib import PurePath
@@ -79,6 +79,12 @@ def joined(separator: str, parts: Iterable[Any]) -> str:
     """Join the parts, as `str.join` does, and keep each one translatable."""
     values = {f"part{index}": part for index, part in enumerate(parts)}
     return Sentence(separator.join(f"{{{name}}}" for name in values), values)
+
+
+def first_few(separator: str, parts: Sequence[Any], most: int) -> str:
+    """Join the first parts, and count the rest."""
+    first = joined(separator, parts[:most])
+    return say("{first} and {count} more", first=first, count=len(parts) - most) if parts[most:] else first
 
 
 def all_of(parts: Iterable[str]) -> str:

@@ -6,9 +6,9 @@ from collections.abc import Mapping
 import numpy as np
 
 from daq.bench import Role
+from daq.bench.between_sections import RESERVED_NAMES
 from daq.bench.loading import BLANK
 from daq.bench.roles import ROLES, is_irradiance, is_measured, is_temperature
-from daq.bench.schema import RESERVED_NAMES
 from daq.common.units import find_unit
 from daq.common.visible_text import UNPRINTABLE
 from daq.data.column_titles import title_of

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from analysis.options.reports import OUT
 from daq.common.messages import warn
-from daq.common.sentences import say
+from daq.common.sentences import first_few, say
 from daq.options.option import Option, like
 from heliobench.cli import progress_line
 
@@ -64,9 +64,7 @@ def point_to(folder: Path | None, report: bool, as_json: bool) -> None:
     written_s = (folder / "results.json").stat().st_mtime
     files = (path for pattern in _REPORT_FILES for path in sorted(folder.glob(pattern)))
     if earlier := [path.relative_to(folder).as_posix() for path in files if path.stat().st_mtime < written_s]:
-        names = ", ".join(earlier[:4])
-        if len(earlier) > 4:
-            names = say("{first} and {count} more", first=names, count=len(earlier) - 4)
+        names = first_few(", ", earlier, 4)
         warning = warn(
             "earlier_results_remain",
             "{folder} still holds files of an earlier result: {names}.",

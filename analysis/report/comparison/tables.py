@@ -2,27 +2,19 @@
 
 from analysis.comparison.results import ComparedTest, ComparisonOfTests, Series
 from analysis.report.labels import PARAMETERS, QUANTITIES, fluid_text, word
-from analysis.report.sections import Table, date_and_time, table_of
-from analysis.results.quantity import Quantity
+from analysis.report.sections import Table, cell, date_and_time, table_of, titled
 from daq.common.sentences import FormattedNumbers, joined, say
 
-_CONDITIONS: tuple[str, ...] = (
+_CONDITIONS = (
     "irradiance_w_m2",
     "inlet_c",
     "ambient_c",
     "wind_m_s",
     "mass_flow_kg_s",
     "temperature_rise_k",
+    "tank_start_c",
+    "tank_end_c",
 )
-_CONDITIONS += ("tank_start_c", "tank_end_c")
-
-
-def _text(quantity: Quantity | None, scale: float = 100) -> str:
-    return quantity.text(scale=scale) if quantity else ""
-
-
-def _titled(title: str, unit: str) -> str:
-    return say("{title} ({unit})", title=title, unit=unit) if unit else title
 
 
 def efficiencies(result: ComparisonOfTests) -> Table:
@@ -30,13 +22,13 @@ def efficiencies(result: ComparisonOfTests) -> Table:
     columns = {
         say("Test"): [test.name for test in tests],
         say("Points") if result.kind == "curves" else say("Samples"): [str(test.samples) for test in tests],
-        say("Efficiency (%)"): [_text(test.efficiency) for test in tests],
-        _titled(*QUANTITIES["exergy_efficiency"]): [_text(test.exergy_efficiency) for test in tests],
+        say("Efficiency (%)"): [cell(test.efficiency, 100) for test in tests],
+        titled(*QUANTITIES["exergy_efficiency"]): [cell(test.exergy_efficiency, 100) for test in tests],
     }
     for key, title in (("heat_mj", say("Heat (MJ)")), ("loss_w_k", say("Loss coefficient (W/K)"))):
-        columns[title] = [_text(test.tank.get(key), 1) for test in tests]
+        columns[title] = [cell(test.tank.get(key)) for test in tests]
     for key in ("eta0", "eta0_b", "a1", "a2"):
-        columns[_titled(*PARAMETERS[key])] = [_text(test.parameters.get(key), 1) for test in tests]
+        columns[titled(*PARAMETERS[key])] = [cell(test.parameters.get(key)) for test in tests]
     return table_of(columns)
 
 
@@ -47,11 +39,11 @@ def differences(result: ComparisonOfTests) -> Table:
     columns = {
         say("Test"): [each.test for each in found],
         say("Reference"): [each.reference for each in found],
-        say("Measured (points)"): [_text(each.difference) if adjusts else "" for each in found],
+        say("Measured (points)"): [cell(each.difference, 100) if adjusts else "" for each in found],
         say("Adjusted (points)") if adjusts else say("Difference (points)"): [
-            "" if each.test in unbridged else _text(each.adjusted) for each in found
+            "" if each.test in unbridged else cell(each.adjusted, 100) for each in found
         ],
-        say("Relative (%)"): ["" if each.test in unbridged else _text(each.adjusted_relative) for each in found],
+        say("Relative (%)"): ["" if each.test in unbridged else cell(each.adjusted_relative, 100) for each in found],
         say("Result"): [word(each.outcome) for each in found],
     }
     return table_of(columns, 2)
@@ -60,7 +52,7 @@ def differences(result: ComparisonOfTests) -> Table:
 def conditions(result: ComparisonOfTests) -> Table:
     columns = {say("Test"): [test.name for test in result.tests]}
     for key in _CONDITIONS:
-        columns[_titled(*QUANTITIES[key])] = [
+        columns[titled(*QUANTITIES[key])] = [
             test.mean[key].rounded()[0] if key in test.mean else "" for test in result.tests
         ]
     return table_of(columns)
@@ -102,14 +94,14 @@ def _windows(test: ComparedTest) -> str:
 
 
 def series_title(series: Series) -> str:
-    return _titled(series.title, series.unit)
+    return titled(series.title, series.unit)
 
 
 def series_table(series: Series) -> Table:
     columns: dict[str, list[str]] = {
         say("Test"): [point.test for point in series.points],
         series_title(series): [FormattedNumbers(f"{point.value:.4g}") for point in series.points],
-        say("Efficiency (%)"): [_text(point.efficiency) for point in series.points],
-        say("In the reference's conditions (%)"): [_text(point.adjusted) for point in series.points],
+        say("Efficiency (%)"): [cell(point.efficiency, 100) for point in series.points],
+        say("In the reference's conditions (%)"): [cell(point.adjusted, 100) for point in series.points],
     }
     return table_of(columns)

@@ -4,9 +4,9 @@ import pandas as pd
 
 from analysis.report import first_page, last_pages, sections, totals
 from analysis.report.bench_section import add_bench
-from analysis.report.budget_table import add_budget, add_main_budget, budget_frame
+from analysis.report.budget_table import MAIN_LINES, add_budget, add_main_budget, budget_frame
 from analysis.report.document import Document
-from analysis.report.hourly import add_hours, hours_frame
+from analysis.report.hourly import add_hours, hours_frame, spans_frame
 from analysis.report.tank import figures
 from analysis.report.typesetting.runs import equation_ref, figure_ref, table_ref
 from analysis.selection.samples import dropped_notes
@@ -33,13 +33,13 @@ def compose(document: Document, result: Analysis) -> None:
     document.paragraph(joined(" ", filter(None, (_span(tank), left_out))))
     _add_tables(document, tank)
     last_pages.add_notable_events(document, result.events)
-    main = _uncertainty(document, result, tank)
+    _uncertainty(document, result, tank)
     document.heading(say("Method and limits"))
     add_tank_method(document, tank)
     last_pages.add_propagation(document)
     last_pages.add_limits(document, result.warnings, result.assumptions, result.exact)
     last_pages.add_ending(document, made)
-    _add_budgets(document, tank, but=main)
+    _add_budgets(document, tank, but=tank.main_key)
     last_pages.add_common_appendices(document, result.events)
 
 
@@ -66,15 +66,7 @@ def data_tables(result: Analysis) -> dict[str, pd.DataFrame]:
 
 def tank_frames(tank: TankResult) -> dict[str, pd.DataFrame]:
     """The tank's hours and days, unrounded."""
-    days = pd.DataFrame(
-        {"start": day.start.isoformat(), "end": day.end.isoformat(), "whole": day.whole, "ambient_c": day.ambient_c}
-        | {
-            key + ending: getattr(getattr(day, key), part, None)
-            for key in ("start_c", "end_c", "heat_mj", "sunlight_mj", "efficiency")
-            for ending, part in (("", "value"), ("_U", "U"))
-        }
-        for day in tank.days
-    )
+    days = spans_frame(tank.days, ("whole", "ambient_c"), ("start_c", "end_c", "heat_mj", "sunlight_mj", "efficiency"))
     return {name: table for name, table in (("tank-hours", hours_frame(tank.hours)), ("days", days)) if len(table)}
 
 
@@ -133,24 +125,22 @@ def _add_tables(document: Document, tank: TankResult) -> None:
         document.table("nights", say("The nights."), *totals.nights_table(tank), most_rows=document.space.rows)
 
 
-def _uncertainty(document: Document, result: Analysis, tank: TankResult) -> str:
-    """Add the budget of the headline figure, and return its key."""
-    key = "efficiency" if tank.efficiency else "heat_mj" if tank.days else "loss_w_k"
+def _uncertainty(document: Document, result: Analysis, tank: TankResult) -> None:
+    caption, unit = _BUDGETS[tank.main_key]
     document.heading(say("Uncertainty budget"))
     lead = say(
         "{table} lists the sources of uncertainty, the largest first. A source's share is its part of the variance.",
         table=table_ref("budget"),
     )
     document.paragraph(joined(" ", [lead, *([result.monte_carlo.conclusion] if result.monte_carlo else [])]))
-    add_main_budget(document, _BUDGETS[key][0], tank.budget[key], IN_KG_S, _BUDGETS[key][1])
-    return key
+    add_main_budget(document, caption, tank.budget[tank.main_key], IN_KG_S, unit)
 
 
 def _add_budgets(document: Document, tank: TankResult, but: str) -> None:
     names = {
         key: f"tank-budget-{key.replace('_', '-')}"
         for key in tank.budget
-        if key != but or len(tank.budget[key].lines) > 12
+        if key != but or len(tank.budget[key].lines) > MAIN_LINES
     }
     with document.appendix(say("The tank's uncertainty budgets"), "tank-budgets"):
         document.paragraph(say("The budgets follow: {tables}.", tables=joined(", ", map(table_ref, names.values()))))
