@@ -42,10 +42,10 @@ def findings_of(system: System, wild: list[WildReading], in_use: BenchInUse) -> 
         each if each.role in (None, *TANK_ROLES) else replace(each, message=each.message.with_weight("warning"))
         for each in run_checks(readings.collector, in_use, checked, samples)
     ]
-    return found + [Finding(message) for message in _impossible_heat(system)]
+    return found + [Finding(message) for message in impossible_heat(system)]
 
 
-def _impossible_heat(system: System) -> Iterator[Message]:
+def impossible_heat(system: System) -> Iterator[Message]:
     efficiency = system.efficiency.quantity if system.efficiency else None
     if efficiency and not _WORST_EFFICIENCY <= efficiency.value <= _BEST_EFFICIENCY:
         yield warn(

@@ -136,9 +136,11 @@ def with_its_tank(
         cause = say("The tank gives no result. {why}", why=error.message.cause)
         return replace(result, warnings=[*result.warnings, error.message.reworded(cause).with_weight("warning")])
     tank = system.result()
+    # It says nothing against the collector's own result, so it withholds no verdict.
+    queries = [each.with_weight("warning") for each in notes.impossible_heat(system)]
     return replace(
         result,
         tank=tank,
-        warnings=list(dict.fromkeys([*result.warnings, *_warnings(system, tank)])),
+        warnings=list(dict.fromkeys([*result.warnings, *queries, *_warnings(system, tank)])),
         assumptions=list(dict.fromkeys([*result.assumptions, *notes.assumptions_of(system)])),
     )

@@ -172,10 +172,10 @@ def test_monte_carlo_agrees_with_the_linear_budget():
     assert result.monte_carlo.efficiency["system"].u == pytest.approx(result.tank.efficiency.u, rel=0.03)
 
 
-def pumped_with_a_tank(**columns):
+def pumped_with_a_tank(volume_l=200, **columns):
     table = steady_table(rows=181, **columns)
     table["tank"] = 25 + 1200 * 60 * np.arange(181) / TANK_J_K
-    extra = 'tank = { role = "tank", unit = "C" }\n[tank]\nvolume_l = 200\n'
+    extra = f'tank = {{ role = "tank", unit = "C" }}\n[tank]\nvolume_l = {volume_l}\n'
     return heliobench.analyze(saved(table), plain_bench(extra=extra), out="out", full=True)
 
 
@@ -183,6 +183,11 @@ def test_a_flowmeter_and_a_tank_give_both_efficiencies():
     result = pumped_with_a_tank()
     assert (result.efficiency["measured"].value, result.tank.efficiency.value) == pytest.approx((0.64, 0.6))
     assert result.only_the_tank is None
+
+
+def test_a_wrong_volume_is_queried_beside_a_flowmeter_too():
+    result = pumped_with_a_tank(volume_l=2000)
+    assert [each.weight for each in result.warnings if each.code == "system_efficiency_implausible"] == ["warning"]
 
 
 def test_a_meter_that_never_turns_leaves_the_tanks_result():
