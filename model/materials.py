@@ -1,4 +1,4 @@
-"""Typical materials, as values for the bench file's keys. docs/materials.md gives the source of each value.
+"""Typical materials, as values for the bench file's keys. docs/reference/materials.md gives the source of each value.
 
 A maker's data sheet is better than any of these.
 """

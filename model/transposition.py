@@ -68,7 +68,7 @@ def transpose(global_w_m2: Array, share: Array, geometry: Geometry, model: str =
 def transposition_uncertainty_w_m2(
     global_w_m2: Array, geometry: Geometry, reflectance_uncertainty: float, diffuse_w_m2: Array | None = None
 ) -> PlaneIrradiance:
-    """The standard uncertainty of each part. The rule is ours, and docs/validation.md checks it on a year at Graz.
+    """The standard uncertainty of each part. The rule is ours; docs/evidence/validation.md checks it at Graz.
 
     It adds in quadrature the effects of the diffuse share, of the sky model (half the way to an isotropic sky) and of
     the ground's reflectance, and 4 % of the result times the sine of the tilt.

@@ -1,4 +1,4 @@
-"""Draws the picture of docs/verdict.md, with the product's own rule. Run: python scripts/draw_verdicts.py"""
+"""Draws the picture of docs/reference/verdict.md, with the product's own rule. Run: python scripts/draw_verdicts.py"""
 
 from pathlib import Path
 

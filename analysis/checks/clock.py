@@ -2,7 +2,7 @@
 
 The brightest reading of each five minutes is compared with the shapes that a clear sky can give on the collector's
 plane, each moved by up to four hours. Clouds fit no shape, and count for nothing. A wrong azimuth or longitude moves
-the course too, and cannot be told from the clock. docs/checks.md gives the limits.
+the course too, and cannot be told from the clock. docs/reference/checks.md gives the limits.
 """
 
 from collections.abc import Iterator

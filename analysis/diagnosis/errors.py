@@ -1,7 +1,7 @@
 """What a sound bench leaves in the residuals: the budget's errors, a model's own roughness, and noise.
 
 Each error has a shape in time, and its variance times that shape adds to the residuals' covariance. The sizes here are
-our own allowances. docs/diagnosis.md lists them.
+our own allowances. docs/reference/diagnosis.md lists them.
 """
 
 from dataclasses import dataclass

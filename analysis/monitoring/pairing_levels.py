@@ -6,7 +6,7 @@ from analysis.calibration.plateaus import still_stretches
 from analysis.monitoring.live_run import LiveRun
 from daq.data.recording import elapsed_s
 
-HOLD_S = 600.0  # the advice of docs/calibration.md
+HOLD_S = 600.0  # the advice of docs/reference/calibration.md
 _LATELY_S = 30.0
 _SAME_LEVEL_K = 1.0
 

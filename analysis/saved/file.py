@@ -1,4 +1,4 @@
-"""The file of a saved test. docs/saved-tests.md describes its format."""
+"""The file of a saved test. docs/reference/saved-tests.md describes its format."""
 
 import os
 import re

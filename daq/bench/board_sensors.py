@@ -1,6 +1,6 @@
 """The sensors that are usual on an Arduino, each declared once, with the limits of its errors.
 
-docs/wiring.md gives the figures' sources.
+docs/reference/wiring.md gives the figures' sources.
 """
 
 from collections.abc import Callable

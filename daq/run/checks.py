@@ -1,7 +1,7 @@
 """Tells a run's whole rows from damaged ones: by the check that is stored with each, or else by its form.
 
-SQLite notices damage to its own structure, but not a changed byte inside a number. docs/run-format.md defines the
-checks. They are in tables of their own, so a program that does not know them reads a run as it always did.
+SQLite notices damage to its own structure, but not a changed byte inside a number. The checks are defined in
+docs/reference/run-format.md. They are in tables of their own, so a program that does not know them still reads a run.
 """
 
 import json

@@ -1,4 +1,4 @@
-"""The run file: one SQLite database, laid out as docs/run-format.md says.
+"""The run file: one SQLite database, laid out as docs/reference/run-format.md says.
 
 It uses a rollback journal and full synchronisation. In WAL mode the newest scans would sit in a
 side file, which people do not copy.

@@ -1,6 +1,6 @@
 """Gives each channel's type B errors: from the bench file, or else from classes and data sheets.
 
-docs/uncertainty.md gives the figures' sources, and marks those that could not be confirmed.
+docs/reference/uncertainty.md gives the figures' sources, and marks those that could not be confirmed.
 """
 
 from collections.abc import Sequence

@@ -1,4 +1,7 @@
-"""Finds the readings by which a sensor says that it has failed. docs/checks.md gives the sources of these marks."""
+"""Finds the readings by which a sensor says that it has failed.
+
+docs/reference/checks.md gives the sources of these marks.
+"""
 
 import numpy as np
 import pandas as pd

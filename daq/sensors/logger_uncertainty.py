@@ -1,6 +1,6 @@
 """The data sheet of the 34970A, which stands for the 34972A and the DAQ970A too.
 
-docs/uncertainty.md gives the figures' sources, and marks those that could not be confirmed.
+docs/reference/uncertainty.md gives the figures' sources, and marks those that could not be confirmed.
 """
 
 from collections.abc import Mapping, Sequence

@@ -14,7 +14,7 @@ import heliobench
 from heliobench.cli import cli
 
 ROOT = Path(__file__).resolve().parents[2]
-PAGES = {path.name: path for path in (*ROOT.glob("*.md"), *sorted(ROOT.glob("docs/*.md")))}
+PAGES = {path.relative_to(ROOT).as_posix(): path for path in (*ROOT.glob("*.md"), *sorted(ROOT.glob("docs/**/*.md")))}
 
 
 def text_of(page):
@@ -50,6 +50,8 @@ def parse(words):
 
 @pytest.mark.parametrize("page", [page for page in PAGES if commands_of(page, "sh")])
 def test_examples_run(run, page):
+    if page.startswith(("docs/guide/", "docs/guia/")):
+        shutil.copytree(ROOT / "docs/guide/files", ".", dirs_exist_ok=True)
     for name, content in re.findall(r"`(\S+)`:\n\n```(?:csv|toml)\n(.*?)```", text_of(page), re.DOTALL):
         Path(name).write_text(content, encoding="utf-8")
     for words in commands_of(page, "sh"):
@@ -82,13 +84,15 @@ def test_the_examples_of_help_parse():
 def test_every_command_is_grouped_documented_and_has_an_example(run):
     assert sorted(command.name for task in cli.tasks for command in task.commands) == sorted(cli.commands)
     for name in cli.commands:
-        assert f"| `{name}" in text_of("commands.md")
+        assert f"| `{name}" in text_of("docs/reference/commands.md")
         assert f"heliobench {name}" in " ".join(run(name, "--help").stdout.split()).partition("Example")[2]
 
 
 @pytest.mark.parametrize("page", PAGES)
 def test_links(page):
-    assert page == "README.md" or f"{page})" in text_of("README.md")
+    index = PAGES[page].with_name("README.md")  # The guide has its own.
+    index = index if index.exists() and index != PAGES[page] else ROOT / "README.md"
+    assert page == "README.md" or f"{PAGES[page].relative_to(index.parent).as_posix()})" in index.read_text("utf-8")
     for target, anchor in re.findall(r"\]\(([^)#:]*)(?:#([^)]+))?\)", text_of(page)):
         path = PAGES[page].parent / target if target else PAGES[page]
         assert path.exists(), target

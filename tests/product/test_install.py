@@ -74,7 +74,7 @@ def test_an_unexpected_failure_has_no_traceback_without_debug(run, monkeypatch):
 
 
 def test_the_python_page_lists_every_public_name_and_its_examples_run():
-    page = (ROOT / "docs/python.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs/reference/python.md").read_text(encoding="utf-8")
     for name in heliobench.__all__:
         assert getattr(heliobench, name)
         assert f"`{name}" in page

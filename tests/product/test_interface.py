@@ -65,7 +65,7 @@ def member_lines(monitor):
     objects = (heliobench.Quantity(1, 1, 2, 2), monitor.feed.bench, inbox, inbox.post_line("a note"), Page([], None))
     message = heliobench.Message("code", "note", "Cause.", ["Cure."])
     by_name = {type(item).__name__: item for item in (*objects, message, *message.cures, monitor.latest, monitor.feed)}
-    table = (HERE.parents[1] / "docs/python.md").read_text(encoding="utf-8").partition("## Other objects")[2]
+    table = (HERE.parents[1] / "docs/reference/python.md").read_text(encoding="utf-8").partition("## Other objects")[2]
     for name, members in re.findall(r"(?m)^\| `(\w+)` \| ([^|]*)", table):
         for member in re.findall(r"`(\w+)`", members):
             found = getattr(by_name[name], member)

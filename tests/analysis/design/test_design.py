@@ -165,7 +165,7 @@ def test_impossible_sweeps_and_comparisons(refused):
 
 
 def test_the_manual_lists_every_material_with_its_values():
-    page = (Path(__file__).parents[3] / "docs/materials.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parents[3] / "docs/reference/materials.md").read_text(encoding="utf-8")
     rows = {line.split("`")[1]: line.replace("*", "") for line in page.splitlines() if line.startswith("| `")}
     for known in MATERIALS.values():
         for name, properties in known.items():

@@ -236,7 +236,7 @@ def test_a_run_with_no_checks_resumes_and_its_new_scans_get_them():
     assert (summary.samples, summary.gaps) == (24, [])
     with closing(sqlite3.connect(NEW)) as db:
         checks = dict(db.execute("SELECT * FROM scan_checks"))
-        # As docs/run-format.md defines them.
+        # As docs/reference/run-format.md defines them.
         rows = db.execute("SELECT * FROM scans WHERE id > 12")
         assert checks == {number: zlib.crc32(struct.pack("<11d", *values)) for number, *values in rows}
 

@@ -1,4 +1,7 @@
-"""The errors of a channel that states none. docs/uncertainty.md sets those of `utfpr` beside the thesis's Annex C."""
+"""The errors of a channel that states none.
+
+docs/reference/uncertainty.md sets those of `utfpr` beside the thesis's Annex C.
+"""
 
 import math
 from pathlib import Path
