@@ -30,8 +30,11 @@ def conductivity_w_mk(temperature_k: Values) -> Values:
     return 2.64638e-3 * power / (temperature_k + 245.4 * np.exp(-12 * np.log(10) / temperature_k))
 
 
+def density_kg_m3(temperature_k: Values, air_pa: Values) -> Values:
+    return air_pa / (GAS_CONSTANT_J_KGK * temperature_k)
+
+
 def rayleigh(difference_k: Values, mean_k: Values, gap_m: Values, air_pa: Values) -> Values:
     """Rayleigh number g·ΔT·L³/(T·ν·α) of a layer of ideal gas; negative when heated from above."""
-    density_kg_m3 = air_pa / (GAS_CONSTANT_J_KGK * mean_k)
-    buoyancy = GRAVITY_M_S2 * difference_k / mean_k * gap_m**3 * density_kg_m3**2
+    buoyancy = GRAVITY_M_S2 * difference_k / mean_k * gap_m**3 * density_kg_m3(mean_k, air_pa) ** 2
     return buoyancy * HEAT_CAPACITY_J_KGK / (viscosity_pa_s(mean_k) * conductivity_w_mk(mean_k))

@@ -4,7 +4,8 @@ Source: Duffie and Beckman, Solar Engineering of Thermal Processes, chapter 6, a
 Carvalho and Sionek (2015). The top loss is given to it as a function: see `top_loss`.
 """
 
-from collections.abc import Callable
+from collections import deque
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import TypeAlias
 
@@ -98,8 +99,8 @@ def klein(
     limits = losses.klein_limits(plate_k, ambient_k, at.wind_m_s, c.plate_emittance)
     limits["infrared_cover"] = np.greater(c.cover_infrared_transmittance, 0.05)
     limits["cold_sky"] = np.not_equal(at.sky_below_air_k, 0)
-    u_top = losses.klein_top_loss(plate_k, ambient_k, wind_w_m2k, c.tilt_deg, c.covers, *_emittances(c))
-    return losses.TopLoss(u_top, 0.0, []), limits
+    terms = losses.klein_top_loss(plate_k, ambient_k, wind_w_m2k, c.tilt_deg, c.covers, *emittances(c))
+    return losses.TopLoss(terms.u_top, 0.0, []), limits
 
 
 def resistance_network(
@@ -113,7 +114,7 @@ def resistance_network(
         ambient_k - at.sky_below_air_k,
         losses.wind_coefficient(at.wind_m_s, c.wind_correlation),
         c.tilt_deg,
-        losses.infrared_exchange(c.covers, *_emittances(c), np.maximum(c.cover_infrared_transmittance, 0)),
+        losses.infrared_exchange(c.covers, *emittances(c), np.maximum(c.cover_infrared_transmittance, 0)),
         np.maximum(c.gap_mm, 0.01) / 1e3,
         at.air_pa,
         [cover_c + ZERO_CELSIUS_K for cover_c in covers_c],
@@ -122,16 +123,20 @@ def resistance_network(
     return top, losses.network_limits(plate_k, ambient_k, c.tilt_deg)
 
 
-def _emittances(c: Construction) -> tuple[Values, Values]:
+def emittances(c: Construction) -> tuple[Values, Values]:
     """Give those of the plate and the cover. A random draw of a small emittance may fall below zero."""
     return np.maximum(c.plate_emittance, 1e-3), np.maximum(c.cover_emittance, 1e-3)
+
+
+def fin_parameter_per_m(u_loss: Values, thickness_m: Values, conductivity_w_mk: Values) -> Array:
+    return np.sqrt(u_loss / np.maximum(conductivity_w_mk * thickness_m, 1e-12))
 
 
 def fin_efficiency(
     u_loss: Values, spacing_m: Values, outer_m: Values, thickness_m: Values, conductivity_w_mk: Values
 ) -> Array:
     """F = tanh(y)/y of a straight fin; 1 for tubes that touch."""
-    y = np.sqrt(u_loss / np.maximum(conductivity_w_mk * thickness_m, 1e-12)) * (spacing_m - outer_m) / 2
+    y = fin_parameter_per_m(u_loss, thickness_m, conductivity_w_mk) * (spacing_m - outer_m) / 2
     y = np.maximum(y, 1e-12)
     return np.tanh(y) / y
 
@@ -189,19 +194,32 @@ def solve(
 
     With no flow the result is the stagnating collector. A NaN among the inputs gives NaN there alone.
     """
+    return deque(passes(top_loss, collector, fluid, at, plate_c, tolerance_k), maxlen=1)[0][1]
+
+
+def passes(
+    top_loss: TopLossModel,
+    collector: Construction,
+    fluid: Fluid,
+    at: Conditions,
+    plate_c: Values | None = None,
+    tolerance_k: float = 1e-7,
+) -> Iterator[tuple[Array, State]]:
+    """Yield each pass of `solve`: the plate temperature that it assumes in °C, and the state that follows."""
     guess_c = np.asarray(at.inlet_c + 10.0 if plate_c is None else plate_c, dtype=float)
     fluid_c = np.asarray(at.inlet_c, dtype=float)
-    damping = last_step_k = np.ones(())
+    damping, last_step_k = np.ones(()), np.zeros(())
     absorbed, covers_c = absorbed_w_m2(collector, at), list[Array]()
     for _ in range(300):
         top, limits = top_loss(collector, at, guess_c, covers_c, tolerance_k)
         state = _balance(collector, fluid, at, absorbed, top, limits, fluid_c)
         if plate_c is not None:
             state = replace(state, plate_c=guess_c)
+        yield guess_c, state
         step_k = state.plate_c - guess_c
         moves_k = np.maximum(np.abs(damping * step_k), np.abs(damping * (state.fluid_c - fluid_c)))
         if not np.any(moves_k > tolerance_k):
-            return state
+            return
         # Plain substitution rings near stagnation, and at the cusp in Klein's equation.
         ringing = (step_k * last_step_k < 0) & (np.abs(step_k) > 0.3 * np.abs(last_step_k))
         damping, last_step_k = np.where(ringing, 0.7 * damping, damping), step_k
@@ -219,13 +237,13 @@ def _balance(
     fluid_c: Array,
 ) -> State:
     """One pass through the model, with a given top loss and the fluid's properties at `fluid_c`."""
-    u_loss = c.loss_factor * (top.u_top + _back_and_edge_loss(c))
+    u_loss = c.loss_factor * (top.u_top + np.add(*back_and_edge_loss(c)))
     flow_kg_s = np.maximum(at.flow_kg_s, 0)
     spacing_m, outer_m = c.tube_spacing_mm / 1e3, c.tube_outer_diameter_mm / 1e3
     inner_m = c.tube_inner_diameter_mm / 1e3
     tube_w_m2k = c.tube_coefficient_w_m2k
     if tube_w_m2k is None:
-        tube_w_m2k = tubes.tube_coefficient_w_m2k(fluid, fluid_c, flow_kg_s / c.tubes, inner_m, c.length_m)
+        tube_w_m2k = tubes.tube_flow(fluid, fluid_c, flow_kg_s / c.tubes, inner_m, c.length_m).coefficient_w_m2k
     fin = fin_efficiency(u_loss, spacing_m, outer_m, c.plate_thickness_mm / 1e3, c.plate_conductivity_w_mk)
     wall_mk_w = tubes.wall_resistance_mk_w(inner_m, outer_m, np.maximum(c.tube_conductivity_w_mk, 1e-3))
     joint_w_mk = 1 / np.maximum(1 / np.maximum(c.bond_conductance_w_mk, 1e-3) + wall_mk_w, 1e-300)
@@ -254,12 +272,13 @@ def _balance(
     )
 
 
-def _back_and_edge_loss(c: Construction) -> Values:
+def back_and_edge_loss(c: Construction) -> tuple[Values, Values]:
+    """U_b and U_e, in W/(m² K)."""
     conductivity_w_mk = np.maximum(c.insulation_conductivity_w_mk, 0)
     back = losses.insulation_loss(conductivity_w_mk, np.maximum(c.back_insulation_mm, 0.01) / 1e3)
     if c.edge_insulation_mm is None:
-        return back
+        return back, 0.0
     edge_m2 = 2 * (c.length_m + c.width_m) * c.depth_mm / 1e3
-    return back + losses.insulation_loss(
+    return back, losses.insulation_loss(
         conductivity_w_mk, np.maximum(c.edge_insulation_mm, 0.01) / 1e3, edge_m2 / c.area_m2
     )

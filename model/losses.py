@@ -5,6 +5,7 @@ Source throughout: Duffie and Beckman, Solar Engineering of Thermal Processes, c
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,6 +23,20 @@ def wind_coefficient(wind_m_s: Values, correlation: str) -> Values:
     return still + slope * np.maximum(wind_m_s, 0)
 
 
+class KleinTerms(NamedTuple):
+    """The three auxiliary numbers of Klein's equation, and the two parts of the top loss."""
+
+    f: Values
+    c: Values
+    e: Values
+    convection: Array
+    radiation: Array
+
+    @property
+    def u_top(self) -> Array:
+        return self.convection + self.radiation
+
+
 def klein_top_loss(
     plate_k: Values,
     ambient_k: Values,
@@ -30,7 +45,7 @@ def klein_top_loss(
     covers: int,
     plate_emittance: Values,
     cover_emittance: Values,
-) -> Array:
+) -> KleinTerms:
     """Klein's (1979) empirical top loss, for glass under a sky at air temperature; `klein_limits` gives its range.
 
     It has no real value for a plate colder than the air, so the size of the difference is used
@@ -47,7 +62,7 @@ def klein_top_loss(
         + (2 * covers + f - 1 + 0.133 * plate_emittance) / cover_emittance
         - covers
     )
-    return convection + _black_radiation(plate_k, ambient_k) / resistance
+    return KleinTerms(f, c, e, convection, _black_radiation(plate_k, ambient_k) / resistance)
 
 
 def klein_limits(plate_k: Values, ambient_k: Values, wind_m_s: Values, plate_emittance: Values) -> dict[str, Mask]:
@@ -69,6 +84,21 @@ def hollands_nusselt(rayleigh: Values, tilt_deg: Values) -> Array:
     x = np.maximum(rayleigh * np.cos(tilt), 1708)
     cells = 1.44 * (1 - 1708 * np.sin(1.8 * tilt) ** 1.6 / x) * (1 - 1708 / x)
     return 1 + cells + np.maximum(np.cbrt(x / 5830) - 1, 0)
+
+
+class GapConvection(NamedTuple):
+    mean_k: Values
+    rayleigh: Values
+    nusselt: Array
+    coefficient_w_m2k: Array
+
+
+def gap_convection(lower_k: Values, upper_k: Values, gap_m: Values, tilt_deg: Values, air_pa: Values) -> GapConvection:
+    """Convection across the air between two surfaces, with the air's properties at their mean temperature."""
+    mean_k = (lower_k + upper_k) / 2
+    rayleigh = air.rayleigh(lower_k - upper_k, mean_k, gap_m, air_pa)
+    nusselt = hollands_nusselt(rayleigh, tilt_deg)
+    return GapConvection(mean_k, rayleigh, nusselt, nusselt * air.conductivity_w_mk(mean_k) / gap_m)
 
 
 @dataclass(frozen=True)
@@ -131,13 +161,15 @@ def solve_network(
     guesses_k = start_k or [plate_k + (ambient_k - plate_k) * (i + 1) / (covers + 1) for i in range(covers)]
     for attempt in range(300):
         surfaces_k = [plate_k, *guesses_k]
-        links = {(i, j): _radiation(f, surfaces_k[i], surfaces_k[j]) for (i, j), f in exchange.between.items()}
+        links = {
+            (i, j): radiation_coefficient(f, surfaces_k[i], surfaces_k[j]) for (i, j), f in exchange.between.items()
+        }
         for i in range(covers):
-            lower_k, upper_k = surfaces_k[i : i + 2]
-            mean_k = (lower_k + upper_k) / 2
-            nusselt = hollands_nusselt(air.rayleigh(lower_k - upper_k, mean_k, gap_m, air_pa), tilt_deg)
-            links[i, i + 1] = links[i, i + 1] + nusselt * air.conductivity_w_mk(mean_k) / gap_m
-        to_sky = [_radiation(f, surface_k, sky_k) for f, surface_k in zip(exchange.to_sky, surfaces_k, strict=True)]
+            gap = gap_convection(surfaces_k[i], surfaces_k[i + 1], gap_m, tilt_deg, air_pa)
+            links[i, i + 1] = links[i, i + 1] + gap.coefficient_w_m2k
+        to_sky = [
+            radiation_coefficient(f, surface_k, sky_k) for f, surface_k in zip(exchange.to_sky, surfaces_k, strict=True)
+        ]
         top = _reduce(links, [*[0.0] * covers, wind_w_m2k], to_sky, plate_k, ambient_k, sky_k)
         if not any(np.any(np.abs(new - old) > tolerance_k) for new, old in zip(top.covers_k, guesses_k, strict=True)):
             return top
@@ -192,6 +224,7 @@ def _black_radiation(one_k: Values, other_k: Values) -> Values:
     return STEFAN_BOLTZMANN_W_M2K4 * (one_k + other_k) * (one_k**2 + other_k**2)
 
 
-def _radiation(factor: Values, one_k: Values, other_k: Values) -> Values:
+def radiation_coefficient(factor: Values, one_k: Values, other_k: Values) -> Values:
+    """The radiation between two surfaces for each kelvin between them. `factor` is their `Exchange`."""
     # Behind an opaque cover the factor is zero, and a year's arrays need not be multiplied by it.
     return factor * _black_radiation(one_k, other_k) if np.any(factor) else 0.0

@@ -1,5 +1,7 @@
 """Convection inside the risers."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from model.base import Array, Values
@@ -27,16 +29,24 @@ def pipe_nusselt(reynolds: Values, prandtl: Values, diameter_per_length: Values)
     return (1 - weight) * laminar + weight * turbulent
 
 
-def tube_coefficient_w_m2k(
-    fluid: Fluid, fluid_c: Values, tube_flow_kg_s: Values, diameter_m: Values, length_m: Values
-) -> Array:
-    """Heat transfer coefficient between one riser's wall and the fluid."""
+class TubeFlow(NamedTuple):
+    viscosity_pa_s: Values
+    conductivity_w_mk: Values
+    reynolds: Values
+    prandtl: Values
+    nusselt: Array
+    coefficient_w_m2k: Array
+
+
+def tube_flow(fluid: Fluid, fluid_c: Values, tube_flow_kg_s: Values, diameter_m: Values, length_m: Values) -> TubeFlow:
+    """Find the heat transfer coefficient between one riser's wall and the fluid."""
     if fluid.viscosity_pa_s is None or fluid.conductivity_w_mk is None:
         raise ValueError("the pipe-flow correlation needs the fluid's viscosity and conductivity")
     viscosity, conductivity = fluid.viscosity_pa_s(fluid_c), fluid.conductivity_w_mk(fluid_c)
     reynolds = 4 * tube_flow_kg_s / (np.pi * diameter_m * viscosity)
     prandtl = fluid.heat_capacity_j_kgk(fluid_c) * viscosity / conductivity
-    return pipe_nusselt(reynolds, prandtl, diameter_m / length_m) * conductivity / diameter_m
+    nusselt = pipe_nusselt(reynolds, prandtl, diameter_m / length_m)
+    return TubeFlow(viscosity, conductivity, reynolds, prandtl, nusselt, nusselt * conductivity / diameter_m)
 
 
 def wall_resistance_mk_w(inner_m: Values, outer_m: Values, conductivity_w_mk: Values) -> Array:

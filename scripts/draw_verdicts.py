@@ -5,9 +5,10 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from analysis.differences.verdict import decide, probability_text
-from analysis.report.plotting import render
+from analysis.report.plotting import Drawing, to_png, to_svg
 from analysis.results.line_styles import BLUE, GREEN, ORANGE
 from analysis.uncertainty.gum import Budget, probability_within
+from daq.translation.language import Language
 
 TOLERANCE = 3.2
 EXAMPLES = {"A": (0.5, 2.0), "B": (-7.0, 2.0), "C": (2.6, 2.0), "D": (-0.5, 7.0)}  # Δ and U, in points
@@ -30,4 +31,6 @@ def draw(figure: Figure) -> None:
 
 
 if __name__ == "__main__":
-    Path(__file__).resolve().parents[1].joinpath("docs/images/verdict.png").write_bytes(render(draw, 3.2))
+    Path(__file__).resolve().parents[1].joinpath("docs/images/verdict.png").write_bytes(
+        to_png(to_svg(Drawing(draw, 3.2, 8), False, Language("en")))
+    )

@@ -51,8 +51,8 @@ def assumptions_of(models: Iterable[CollectorModel], collector: Collector, avail
 
 _CONSTRUCTION_METHOD = say(
     "It needs only the weather, the inlet temperature and the flow, as the plate temperature is iterated. The top loss "
-    "comes from Klein's empirical equation in one model, and from a network of thermal resistances in the other. The "
-    "absorbed sunlight allows for the light's angle and for diffuse light."
+    "comes from Klein's empirical equation{SOURCE:klein} in one model, and from a network of thermal resistances in "
+    "the other. The absorbed sunlight allows for the light's angle and for diffuse light."
 )
 
 EMPIRICAL = declare(

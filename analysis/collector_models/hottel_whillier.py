@@ -72,12 +72,21 @@ class HottelWhillierBliss(Broadcasting):
 
         The useful and the absorbed heat are for each m² of `area_m2`, and the loss coefficients for the absorber's.
         """
+        construction, at = self.one_panel(collector, x, stagnant, light)
+        plate_c, share = x["plate"] if from_plate else None, collector.absorber.share(x)
+        state = solve(self.top_loss, construction, collector.liquid, at, plate_c, tolerance_k)
+        return replace(state, useful_w_m2=share * state.useful_w_m2, absorbed_w_m2=share * state.absorbed_w_m2)
+
+    def one_panel(
+        self, collector: Collector, x: Inputs, stagnant: bool = False, light: Sunlight | None = None
+    ) -> tuple[Construction, Conditions]:
+        """Describe one panel's absorber and its conditions, as the physics takes them."""
         absorber = collector.absorber
-        share = absorber.share(x)
-        construction = _construction(collector, x, self.unused_inputs, share * x["area_m2"] / absorber.panels)
+        absorber_m2 = absorber.share(x) * x["area_m2"] / absorber.panels
+        construction = _construction(collector, x, self.unused_inputs, absorber_m2)
         if light is None and any(name in x for name in _DIRECTIONS):
             light = _sunlight(collector, x)
-        at = Conditions(
+        return construction, Conditions(
             irradiance_w_m2=x["irradiance"],
             inlet_c=x["inlet"],
             ambient_c=x["ambient"],
@@ -88,9 +97,6 @@ class HottelWhillierBliss(Broadcasting):
             sky_below_air_k=_of_the_site(collector, x, "sky_below_air_k", 0.0),
             light=light,
         )
-        plate_c = x["plate"] if from_plate else None
-        state = solve(self.top_loss, construction, collector.liquid, at, plate_c, tolerance_k)
-        return replace(state, useful_w_m2=share * state.useful_w_m2, absorbed_w_m2=share * state.absorbed_w_m2)
 
 
 def _construction(collector: Collector, x: Inputs, unused: tuple[str, ...], absorber_m2: Values) -> Construction:
@@ -152,11 +158,11 @@ def construction_assumptions(collector: Collector, available: Container[str]) ->
     section, site = collector.construction, collector.bench.site
     assert section is not None
     defaults = {
-        "wind_correlation": say("Wind loss follows McAdams: 5.7 + 3.8·v W/(m² K)."),
+        "wind_correlation": say("Wind loss follows McAdams{SOURCE:mcadams}: 5.7 + 3.8·v W/(m² K)."),
         "bond_conductance_w_mk": say("The bond between plate and tube is taken as perfect."),
         "edge_insulation_mm": say("The edges lose no heat, as their insulation is not given."),
         "tube_coefficient_w_m2k": say(
-            "The coefficient inside the tubes comes from Gnielinski's pipe-flow correlations."
+            "The coefficient inside the tubes comes from Gnielinski's pipe-flow correlations{SOURCE:gnielinski}."
         ),
         "tube_spacing_mm": say("The tubes are spread evenly over the absorber's width."),
     }

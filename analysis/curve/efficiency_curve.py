@@ -115,6 +115,7 @@ def _curve_of(curve_data: CurveData, version: str, is_judged: bool) -> Curve:
         steps=curve_data.steps,
         levels=judged if has_inlets else [],
         model_bands={key: model_band(points, MODELS[key], irradiance_w_m2, grid_k) for key in predictions.functions},
+        worked_point=predictions.worked_point,
         fitted_models=fitted,
         left_out=predictions.left_out,
         profile=check_profile(profile, curve_data.unchecked, flows, points.glazed) if curve_data.assessments else None,
@@ -218,7 +219,8 @@ def _warnings(points: Points, method: str, days: int) -> list[Message]:
         warnings.append(
             warn(
                 "diffuse_estimated",
-                "There is no diffuse sensor, so the split into beam and diffuse is estimated (Erbs). The intervals "
+                "There is no diffuse sensor, so the split into beam and diffuse is estimated by Erbs's "
+                "correlation{SOURCE:erbs}. The intervals "
                 "allow for only a part of its error: take kd and b0 as rough.",
             )
         )

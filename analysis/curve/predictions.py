@@ -8,6 +8,7 @@ import numpy as np
 
 from analysis.collector.assumed_numbers import CAPACITY
 from analysis.collector.collector import Collector
+from analysis.collector_models.calculation import WorkedSample, worked_sample
 from analysis.collector_models.collector_model import CollectorModel
 from analysis.collector_models.declarations import MODELS, assumptions_of, runnable_models
 from analysis.collector_models.stored_heat import STORAGE, released_w_m2
@@ -33,6 +34,7 @@ class Predictions:
     left_out: dict[str, str]
     warnings: list[Message]
     assumptions: list[str]
+    worked_point: WorkedSample | None = None
 
 
 def predict(points: Points) -> Predictions:
@@ -49,17 +51,17 @@ def predict(points: Points) -> Predictions:
         for warning in outside_range(model.title_in_text, solver.solve(collector, x).limits, (len(points.rows),))
     ]
     stored_heat = [collector.heat_capacity.note] if models and "starting_state" in x else []
+    # Apart, since a steady model can take all the steps of its differentiation at once.
+    useful_w_m2 = {key: add(*(points.linearise(part)["useful_w_m2"] for part in both)) for key, both in parts.items()}
     return Predictions(
         functions={key: _sum_of(*both) for key, both in parts.items()},
-        # Apart, since a steady model can take all the steps of its differentiation at once.
-        useful_w_m2={
-            key: add(*(points.linearise(part)["useful_w_m2"] for part in both)) for key, both in parts.items()
-        },
+        useful_w_m2=useful_w_m2,
         left_out={
             key: joined("; ", each) for key, model in MODELS.items() if (each := model.missing_inputs(collector, x))
         },
         warnings=warnings + [warning for model in models for warning in model.warnings(collector, x)],
         assumptions=assumptions_of(models, collector, x) + stored_heat,
+        worked_point=worked_sample(collector, x, {key: each.values for key, each in useful_w_m2.items()}),
     )
 
 

@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from analysis.collector.collector import Collector
+from analysis.collector_models.calculation import WorkedSample
 from analysis.curve.construction_fit import FittedModel
 from analysis.curve.derived import Band, ParametersOnArea, PowerRow
 from analysis.curve.levels import CurveVerdict, Level
@@ -97,6 +98,7 @@ class Curve(HasMessages):
     meter_readings: dict[str, list[MeterReading]] = field(default_factory=dict, metadata=NOT_IN_JSON, kw_only=True)
     fitted: Parameters | None = field(default=None, metadata=NOT_IN_JSON, repr=False)  # with each source of error
     diagnosis: dict[str, Diagnosis] = field(default_factory=dict)  # by model, the preferred one first
+    worked_point: WorkedSample | None = field(default=None, metadata=NOT_IN_JSON, repr=False)
 
     @property
     def dropped_notes(self) -> list[Message]:

@@ -1,17 +1,23 @@
-"""The collector's time constant, from a step between shade and sun."""
+"""The collector's time constant and heat capacity, from a step between shade and sun."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass, field, replace
 from datetime import datetime
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.optimize import least_squares
 
+from analysis.checks.checklist import warnings_about
+from analysis.collector.collector import Collector
+from analysis.curve.heat_capacity import Response, heat_capacity_j_m2k, loss_assumption
+from analysis.results.json_output import IF_PRESENT, NOT_IN_JSON
 from analysis.results.quantity import Quantity
 from analysis.uncertainty.gum import normal_quantity
 from daq.bench import Bench, Role
-from daq.common.errors import InputError, no_bench_for
+from daq.common.errors import InputError
 from daq.common.messages import HasMessages, Message, warn
+from daq.common.sentences import say
 from daq.data.converted import ConvertedData, convert_readings
 from daq.data.recording import Recording, elapsed_s
 from model.base import Array
@@ -24,6 +30,8 @@ _LEAST_HOLD = 2.5  # time constants
 _FEWEST_IN_THE_TAIL = 5
 _EARLY, _UNSEEN_STEP = (0.05, 0.15), 0.1  # The second is our allowance, as a share of the time constant.
 _INLET_K, _FLOW_SHARE = 0.5, 0.1
+_INTEGRATED = 8  # time constants. A longer stretch would add more of the sunlight's drift than of the stored heat.
+COVERED = 1 - 1 / math.e
 
 
 @dataclass(frozen=True)
@@ -31,6 +39,19 @@ class ShadingStep:
     time: datetime
     uncovered: bool  # from shade to sun
     time_constant_s: Quantity
+    heat_capacity_j_m2k: Quantity | None = field(default=None, metadata=IF_PRESENT)
+    response: Response = field(metadata=NOT_IN_JSON, repr=False, compare=False, kw_only=True)
+
+    @property
+    def title(self) -> str:
+        kind = say("uncovered") if self.uncovered else say("shaded")
+        return say("{time:%H:%M:%S}, {kind}", time=self.time, kind=kind)
+
+
+class _Settling(NamedTuple):
+    time_constant_s: Quantity
+    change_k: float  # from the first steady level to the second
+    delay_s: Quantity  # the area between the response and its second level, over that change
 
 
 def find_steps(converted: ConvertedData) -> list[ShadingStep]:
@@ -70,16 +91,35 @@ def find_steps(converted: ConvertedData) -> list[ShadingStep]:
         ):
             continue
         resting_k = rise_k[before[seconds[before] >= step_s - _SETTLED_S]]
-        response = [last, *after]
-        if constant_s := _time_constant_s(
-            seconds[response] - step_s, rise_k[response] - resting_k.mean(), resting_k.std()
-        ):
-            if is_stated:
-                constant_s = normal_quantity(
-                    constant_s.value, math.hypot(constant_s.u, _UNSEEN_STEP * constant_s.value)
-                )
-            steps.append(ShadingStep(converted.times[first], bool(state[first] > 0), constant_s))
+        rows = np.array([last, *after])
+        since_s, change_k = seconds[rows] - step_s, rise_k[rows] - resting_k.mean()
+        if not (whole := _settling(since_s, change_k, resting_k.std())):
+            continue
+        constant_s, early = whole.time_constant_s, since_s <= _INTEGRATED * whole.time_constant_s.value
+        settling = _settling(since_s[early], change_k[early], resting_k.std()) or whole
+        lit = rows[early][1:]
+        light_step_w_m2 = 0.0 if is_stated else float(irradiance[lit].mean() - irradiance[before].mean())
+        unseen_s = _UNSEEN_STEP * constant_s.value if is_stated else 0.0
+        # A drift of the light moves the second level, and one of the inlet moves the fluid's mean temperature.
+        drift_s = _drift(irradiance[lit]) / light_step_w_m2 * since_s[early][-1] / 2 if light_step_w_m2 else 0.0
+        inlet_s = 2 * _drift(means["inlet"][lit]) / settling.change_k * settling.delay_s.value
+        response = Response(
+            rows=rows[early],
+            seconds=seconds[both] - step_s,
+            rise_k=rise_k[both],
+            before_k=float(resting_k.mean()),
+            after_k=float(resting_k.mean() + whole.change_k),
+            delay_s=normal_quantity(settling.delay_s.value, math.hypot(settling.delay_s.u, unseen_s, drift_s, inlet_s)),
+            light_step_w_m2=light_step_w_m2,
+        )
+        constant_s = normal_quantity(constant_s.value, math.hypot(constant_s.u, unseen_s))
+        steps.append(ShadingStep(converted.times[first], bool(state[first] > 0), constant_s, response=response))
     return steps
+
+
+def _drift(values: Array) -> float:
+    """How far a straight line through the values moves, from the first to the last."""
+    return float(np.polyfit(np.linspace(0, 1, values.size), values, 1)[0]) if values.size > 1 else 0.0
 
 
 def _has_a_stated_irradiance(bench: Bench) -> bool:
@@ -117,13 +157,13 @@ def _lamps_by_the_rise(seconds: Array, rise_k: Array) -> np.ndarray:
     return state
 
 
-def _time_constant_s(seconds: Array, change_k: Array, resting_noise_k: float) -> Quantity | None:
+def _settling(seconds: Array, change_k: Array, resting_noise_k: float) -> _Settling | None:
     """The first sample is the last one before the step."""
     if abs(reached_k := change_k[seconds >= seconds[-1] - _SETTLED_S].mean()) < 1:
         return None
     shares = change_k / reached_k
     covered = np.maximum.accumulate(shares)
-    tail = covered >= 1 - 1 / math.e
+    tail = covered >= COVERED
     if tail.sum() < _FEWEST_IN_THE_TAIL:
         return None
     tail_s = seconds[tail] - seconds[tail][0]
@@ -133,29 +173,65 @@ def _time_constant_s(seconds: Array, change_k: Array, resting_noise_k: float) ->
         bounds=([0.5, 0, 0.1], [2, 2, max(seconds[-1], 2.0)]),
     )
     final, noise = fit.x[0], math.sqrt(2 * fit.cost / (tail_s.size - 3))
-    constant_s = float(np.interp((1 - 1 / math.e) * final, covered, seconds))
+    constant_s = float(np.interp(COVERED * final, covered, seconds))
     if not 0 < _LEAST_HOLD * constant_s <= seconds[-1]:
         return None
     # A real response is no pure exponential, so half of what is extrapolated counts as an error.
     final_u = math.hypot(noise * np.linalg.norm(np.linalg.pinv(fit.jac)[0]), (final - 1) / 2)
     # The noise and the asymptote act through the slope at the crossing. The step fell somewhere between two scans.
-    level_u = math.hypot(max(noise, resting_noise_k / abs(reached_k)), (1 - 1 / math.e) * final_u)
-    u = math.hypot(level_u * math.e * constant_s, (seconds[1] - seconds[0]) / math.sqrt(12))
-    return normal_quantity(constant_s, u)
+    level_u = math.hypot(max(noise, resting_noise_k / abs(reached_k)), COVERED * final_u)
+    timing_s = (seconds[1] - seconds[0]) / math.sqrt(12)
+    beyond_s = fit.x[1] * fit.x[2] * math.exp(-tail_s[-1] / fit.x[2]) / final
+    delay_s = float(np.trapezoid(1 - shares / final, seconds) + seconds[0] + beyond_s)
+    delay_u = math.hypot(final_u / final * (seconds[-1] - delay_s), level_u * delay_s, timing_s, beyond_s / 2)
+    constant = normal_quantity(constant_s, math.hypot(level_u * math.e * constant_s, timing_s))
+    return _Settling(constant, float(final * reached_k), normal_quantity(delay_s, delay_u))
 
 
 @dataclass(frozen=True)
 class TimeConstant(HasMessages):
+    """The result of each step, and their means. The heat capacity is for each m² of the bench file's area."""
+
     emulated: bool
     steps: list[ShadingStep]
     warnings: list[Message]
+    _: KW_ONLY
+    time_constant_s: Quantity
+    heat_capacity_j_m2k: Quantity | None
+    assumptions: list[str]
+    instruments: dict[str, str] = field(metadata=NOT_IN_JSON)
+
+    @property
+    def headline(self) -> str:
+        constant = self.time_constant_s.text("s")
+        if not self.heat_capacity_j_m2k:
+            return say("The time constant is {constant}.", constant=constant)
+        return say(
+            "The time constant is {constant}, and the effective heat capacity is {capacity}.",
+            constant=constant,
+            capacity=self.heat_capacity_j_m2k.text("J/(m² K)"),
+        )
+
+    @property
+    def headline_figures(self) -> dict[str, Any]:
+        """What a saved test keeps of it."""
+        found = {"time_constant_s": self.time_constant_s, "heat_capacity_j_m2k": self.heat_capacity_j_m2k}
+        dates = {"date": self.steps[0].time.date(), "last_date": self.steps[-1].time.date()}
+        return dates | {key: each.kept for key, each in found.items() if each} | {"emulated": self.emulated}
 
 
-def measure_time_constant(recording: Recording, bench: Bench | None) -> TimeConstant:
-    if bench is None:
-        raise no_bench_for(recording.path)
+def _mean_of(quantities: list[Quantity]) -> Quantity:
+    """The steps share their sensors, so the mean keeps their uncertainty. Their spread is added to it."""
+    values = [each.value for each in quantities]
+    return normal_quantity(float(np.mean(values)), math.hypot(np.mean([each.u for each in quantities]), np.std(values)))
+
+
+def measure_time_constant(recording: Recording, collector: Collector) -> TimeConstant:
+    collector = collector.for_readings(recording.emulated)
+    bench = collector.bench
     bench.require_roles("inlet", "outlet", "irradiance")
-    steps = find_steps(convert_readings(recording, bench)) if len(recording.times) else []
+    converted = convert_readings(recording, bench) if len(recording.times) else None
+    steps = find_steps(converted) if converted else []
     if not steps and bench.lamps:
         raise InputError.of(
             "no_shading_step",
@@ -165,7 +241,7 @@ def measure_time_constant(recording: Recording, bench: Bench | None) -> TimeCons
             path=recording.path,
             seconds=_QUICKEST_S,
         )
-    if not steps:
+    if not (converted and steps):
         raise InputError.of(
             "no_shading_step",
             "{path} has no clean step between shade (under {shade} W/m²) and sun (over {sun}).",
@@ -182,6 +258,18 @@ def measure_time_constant(recording: Recording, bench: Bench | None) -> TimeCons
         "response. The time constant may be too short by the outlet's delay, which its uncertainty allows for.",
         "Record a pyranometer, or any other light sensor, as the irradiance.",
     )
+    found = [heat_capacity_j_m2k(collector, converted, step.response) for step in steps]
+    capacities = [each for each in found if isinstance(each, Quantity)]
+    warnings = [*warnings_about(collector), *recording.warnings, *(each for each in found if isinstance(each, Message))]
     return TimeConstant(
-        recording.emulated, steps, [*recording.warnings, *([unseen] if _has_a_stated_irradiance(bench) else [])]
+        recording.emulated,
+        [
+            replace(step, heat_capacity_j_m2k=each if isinstance(each, Quantity) else None)
+            for step, each in zip(steps, found, strict=True)
+        ],
+        list(dict.fromkeys([*warnings, *([unseen] if _has_a_stated_irradiance(bench) else [])])),
+        time_constant_s=_mean_of([step.time_constant_s for step in steps]),
+        heat_capacity_j_m2k=_mean_of(capacities) if capacities else None,
+        assumptions=[*converted.assumptions, *([loss_assumption(collector)] if capacities else [])],
+        instruments=recording.instruments,
     )

@@ -1,6 +1,11 @@
-"""Reads a sweep of `model`, and varies the operating point or the construction along it."""
+"""Reads the sweeps of `model`, and varies the operating point or the construction along them."""
 
+import math
 import re
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 from pydantic import ValidationError
@@ -10,34 +15,34 @@ from analysis.measurement.inputs import InputSet
 from analysis.options.designing import ModelSettings
 from analysis.uncertainty.measurement_function import Inputs
 from daq.bench.collector import ConstructionSection
+from daq.bench.key_titles import key_titles, key_unit
 from daq.bench.loading import broken_rule
 from daq.bench.roles import ROLES
 from daq.common.errors import InputError, message_in, suggest
-from daq.common.sentences import joined, say
-from daq.common.units import split_key
+from daq.common.sentences import Excerpt, FormattedNumbers, joined, say
 from daq.options.kinds import NUMBER
 from daq.options.option import Option
 from daq.parsing.text import parse_number
-from model.base import Array
+from model.base import Array, Mask
 
-_MOST_STEPS = 2000
+_MOST_VALUES = (2000, 12, 4)  # along the axis, of curves, and of panels
+_MOST_POINTS = 10_000
 # The options of the operating point, by the name that a sweep takes.
 CONDITIONS = {
     option.key.replace("-", "_"): option for option in ModelSettings.options.values() if option.limits is not None
 }
-_WHOLE = ("covers", "tubes")
+WHOLE_KEYS = ("covers", "tubes")
 
 
 def _part(key: str) -> Option:
     """Describe a number of the construction. Its range is the bench file's to check."""
-    name, unit = split_key(key)
-    return Option("", NUMBER, name.replace("_", " ").capitalize(), "", unit, name=key)
+    return Option("", NUMBER, key_titles()[key], "", key_unit(key), name=key)
 
 
 PARTS = {
     key: _part(key)
     for key, field in ConstructionSection.model_fields.items()
-    if key in _WHOLE or "Number" in str(field.annotation)
+    if key in WHOLE_KEYS or "Number" in str(field.annotation)
 }
 SWEEPABLE = CONDITIONS | PARTS
 
@@ -47,71 +52,166 @@ def input_of(name: str) -> str:
     return SWEEPABLE[name].name if name in SWEEPABLE and name not in ROLES else name
 
 
-def _rebuilt(collector: Collector, key: str, value: float) -> Collector:
-    """The collector with one number of its construction changed, checked as a bench file is."""
+def _rebuilt(collector: Collector, changes: Mapping[str, float]) -> Collector:
+    """Change numbers of the collector's construction, and check it as a bench file is checked."""
     section = collector.construction
     table = section.model_dump(exclude_none=True) if section else {}
-    table[key] = round(value) if key in _WHOLE else float(value)
+    table |= {key: round(value) if key in WHOLE_KEYS else float(value) for key, value in changes.items()}
     try:
         changed = ConstructionSection.model_validate(table)
     except ValidationError as error:
         problem = error.errors()[0]
         own = problem.get("ctx", {}).get("error")
         why = message_in(own).under("collector.construction") if own else joined("", (broken_rule(problem), "."))
+        key = next((key for key in changes if key in problem["loc"]), next(iter(changes)))
         raise InputError.of(
             "sweep_impossible",
             "{label} cannot be swept to {KEY:{key}} = {value:g}: {why}",
             label=collector.bench.label,
             key=key,
-            value=value,
+            value=changes[key],
             why=why,
         ) from error
     return collector.changed(construction=changed)
 
 
+def value_text(key: str, value: float) -> str:
+    """Write a value of something that can be swept, with its unit."""
+    unit = SWEEPABLE[key].unit
+    return FormattedNumbers(f"{value:g}{'' if unit == '°' else ' '}{unit}".strip())
+
+
+def named_value(key: str, value: float) -> str:
+    """Write it within a sentence, such as "wind speed 1.3 m/s"."""
+    return joined(" ", (Excerpt(SWEEPABLE[key].title, str.lower), value_text(key, value)))
+
+
+def parse_sweeps(texts: Sequence[str]) -> dict[str, Array]:
+    """Read the sweeps' values, by their names in `SWEEPABLE`.
+
+    They are in the order in which a figure takes them: the one with the most values is its axis, the next one gives its
+    curves, and the last one its panels.
+    """
+    read = sorted(map(parse_sweep, texts), key=lambda sweep: -sweep[1].size)
+    sweeps, sizes = dict(read), [values.size for _, values in read]
+    if twice := [key for key, count in Counter(key for key, _ in read).items() if count > 1]:
+        raise InputError.of(
+            "sweep_given_twice", "{key} is swept twice.", "Give all its values in one sweep.", key=twice[0]
+        )
+    if len(sizes) > len(_MOST_VALUES) or any(size > most for size, most in zip(sizes, _MOST_VALUES, strict=False)):
+        raise InputError.of(
+            "sweeps_too_many",
+            "These sweeps give more curves than a figure can show.",
+            "Give up to three sweeps. One can be long, one can have up to {curves} values, and one up to {panels}.",
+            curves=_MOST_VALUES[1],
+            panels=_MOST_VALUES[2],
+        )
+    if math.prod(sizes) > _MOST_POINTS:
+        raise InputError.of(
+            "sweeps_too_long",
+            "These sweeps have {count} points, and the most is {most}.",
+            "Give the longest sweep fewer steps.",
+            count=math.prod(sizes),
+            most=_MOST_POINTS,
+        )
+    return sweeps
+
+
 def parse_sweep(text: str) -> tuple[str, Array]:
-    """Read a sweep as its name in `SWEEPABLE` and its steps. Tubes and covers come in whole numbers."""
-    parts = re.fullmatch(r"\s*([\w-]+)\s*=([^:]+):([^:]+):\s*(\d+)\s*", text)
-    if not parts or not 2 <= int(parts[4]) <= _MOST_STEPS:
+    """Read a range or a list as its name in `SWEEPABLE` and its values. Tubes and covers come in whole numbers."""
+    given, _, values = (part.strip() for part in text.partition("="))
+    span = re.fullmatch(r"([^:]+):([^:]+):\s*(\d+)", values)
+    items = [span[1], span[2]] if span else [] if ":" in values else _listed(values)
+    if not (given and 2 <= (int(span[3]) if span else len(items)) <= _MOST_VALUES[0]):
         raise InputError.of(
             "sweep_invalid",
             "'{text}' is not a sweep.",
             "Write KEY=FIRST:LAST:STEPS, with 2 to {most_steps} steps, as in plate=30:120:19.",
+            "Or list two or more values, as in tilt=0,20,45.",
             text=text,
-            most_steps=_MOST_STEPS,
+            most_steps=_MOST_VALUES[0],
         )
-    key = parts[1].lower().replace("-", "_")
+    key = given.lower().replace("-", "_")
     name = next((name for name, option in SWEEPABLE.items() if key in (name, option.name)), None)
     if name is None:
-        raise InputError.of("unknown_key_to_sweep", "Cannot sweep '{key}'.", suggest(key, SWEEPABLE), key=parts[1])
-    first, last = (SWEEPABLE[name].checked(parse_number(part)) for part in (parts[2], parts[3]))
-    steps = np.linspace(first, last, int(parts[4]))
-    return name, np.unique(steps.round()) if name in _WHOLE else steps
+        raise InputError.of("unknown_key_to_sweep", "Cannot sweep '{key}'.", suggest(key, SWEEPABLE), key=given)
+    numbers = np.array([SWEEPABLE[name].checked(parse_number(item)) for item in items])
+    if span:
+        steps = np.linspace(numbers[0], numbers[1], int(span[3]))
+        return name, np.unique(steps.round()) if name in WHOLE_KEYS else steps
+    # A list such as 1,3,3,5 is likely two numbers with decimal commas.
+    may_be_decimals = re.fullmatch(r"-?\d+,\d+(,-?\d+,\d+)+", values) and np.unique(np.sign(np.diff(numbers))).size > 1
+    if may_be_decimals or np.unique(numbers).size < numbers.size:
+        raise InputError.of(
+            "sweep_list_unclear",
+            "The list '{values}' repeats a value, or is not in order.",
+            "Give each value once, in rising order. Write decimals with a point, as in 1.3,3.5, or put semicolons "
+            "between the values, as in 1,3;3,5.",
+            values=values,
+        )
+    if name in WHOLE_KEYS and (broken := [item for item, value in zip(items, numbers, strict=True) if value % 1]):
+        raise InputError.of("not_whole", "'{text}' is not a whole number.", text=broken[0])
+    return name, np.sort(numbers)
 
 
-def with_the_swept_input(
-    collector: Collector, given: dict[str, float], swept: str, steps: Array
+def _listed(values: str) -> list[str]:
+    """Split a list at its semicolons, or else at its spaces, or else at its commas."""
+    between = ";" if ";" in values else r",?\s+" if re.search(r"\s", values) else ","
+    return [item for item in map(str.strip, re.split(between, values)) if item]
+
+
+def with_the_swept_inputs(
+    collector: Collector, given: dict[str, float], sweeps: Mapping[str, Array]
 ) -> tuple[Collector, list[str]]:
-    """Check a sweep of the construction at its ends. An input that nothing gives goes into `given` or the bench."""
-    if swept in PARTS:
-        for value in steps[[0, -1]]:
-            _rebuilt(collector, swept, value)
-    if not swept or swept in given or input_of(swept) in InputSet(collector).values:
-        return collector, []
-    if getattr(collector.construction, swept, None):
-        return collector, []
-    middle = float(steps.mean())
-    if swept in PARTS:
-        collector = _rebuilt(collector, swept, middle)
-    else:
-        given[swept] = middle
+    """Check the construction at the sweeps' corners. An input that nothing gives goes into `given` or the bench."""
+    parts = {key: values[[0, -1]] for key, values in sweeps.items() if key in PARTS}
+    for corner in product(*parts.values()) if parts else ():
+        _rebuilt(collector, dict(zip(parts, corner, strict=True)))
+    known = {*given, *InputSet(collector).values, *(key for key, value in collector.construction or () if value)}
+    middles = {
+        key: float(values.mean().round() if key in WHOLE_KEYS else values.mean())
+        for key, values in sweeps.items()
+        if not {key, input_of(key)} & known
+    }
+    given |= {key: middle for key, middle in middles.items() if key not in PARTS}
+    if built := {key: middle for key, middle in middles.items() if key in PARTS}:
+        collector = _rebuilt(collector, built)
     return collector, [
-        say("The single point is at the middle of the sweep: {swept} {middle:g}.", swept=swept, middle=middle)
+        say("The single point is at the middle of the sweep: {value}.", value=named_value(key, middle))
+        for key, middle in middles.items()
     ]
 
 
-def sweep_parts(collector: Collector, x: Inputs, swept: str, steps: Array) -> list[tuple[Collector, Inputs]]:
-    """The sweep in as few pieces as can each be solved at once: the number of covers cannot be an array."""
-    if swept == "covers":
-        return [(_rebuilt(collector, swept, covers), x) for covers in steps]
-    return [(collector, {**x, input_of(swept): steps} if swept else x)]
+def axes_of(sweeps: Mapping[str, Array]) -> list[str]:
+    """Order the sweeps as the axes of their points. The longest is the last, so that each curve is one row."""
+    keys = list(sweeps)
+    return keys[1:] + keys[:1]
+
+
+class SweepPart(NamedTuple):
+    """Points that can be solved at once. `rows` marks them among all the points."""
+
+    collector: Collector
+    x: Inputs
+    rows: Mask
+
+
+def sweep_parts(collector: Collector, x: Inputs, sweeps: Mapping[str, Array]) -> list[SweepPart]:
+    """Lay out every point of the sweeps, one curve after another. The number of covers cannot be an array."""
+    keys = axes_of(sweeps)
+    grid = {
+        key: each.ravel()
+        for key, each in zip(keys, np.meshgrid(*(sweeps[key] for key in keys), indexing="ij"), strict=True)
+    }
+    covers = grid.pop("covers", None)
+    if covers is None:
+        every = np.ones(math.prod(values.size for values in sweeps.values()), dtype=bool)
+        return [SweepPart(collector, {**x, **{input_of(key): each for key, each in grid.items()}}, every)]
+    return [
+        SweepPart(
+            _rebuilt(collector, {"covers": count}),
+            {**x, **{input_of(key): each[covers == count] for key, each in grid.items()}},
+            covers == count,
+        )
+        for count in sweeps["covers"]
+    ]

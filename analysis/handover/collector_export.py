@@ -89,7 +89,7 @@ def export_curve(collector: Collector, settings: HandoverSettings, language: Lan
     notes = {
         "rating": _rating_notes(curve, tested_m2, (low_k, high_k)) + ([b0_note] if b0 and "b0" not in p else []),
         "energyplus": [*common, _range_note(quadratic), *_ENERGYPLUS_NOTES],
-        "sam": [*common, _range_note(line), _SAM_NOTE],
+        "sam": [*common, _range_note(line), *_SAM_NOTES],
     }
     warnings = [*area_warnings, *_warnings(curve, b0, diffuse, line)]
     heading = {key: list(map(language, [title, *each, *warnings])) for key, each in notes.items()}
@@ -241,7 +241,10 @@ _ENERGYPLUS_NOTES = (
     say("EnergyPlus counts no light from beyond 60° of incidence, which lowers a year's heat by several percent."),
     say("It takes the area from the surface that you draw for the collector. Give that surface the gross area."),
 )
-_SAM_NOTE = say("SAM takes only a straight line, so a2 is folded into its slope.")
+_SAM_NOTES = (
+    say("SAM takes only a straight line, so a2 is folded into its slope."),
+    say("Like EnergyPlus, SAM drops the beam beyond 60° of incidence, which lowers a year's heat by several percent."),
+)
 
 
 def _warnings(curve: MeasuredCurve, b0: float, diffuse_modifier: float, line: InletForm) -> list[Message]:

@@ -1,7 +1,7 @@
 """The error of letting a few readings stand for the time between them, as in a test that is read each hour by hand.
 
 It has two parts. One is seen in how the readings change. The other is for a cloud that no reading saw, and is our own
-allowance. docs/reference/days.md says how often the two together covered the truth on real days.
+allowance. docs/evidence/validation.md says how often the two together covered the truth on real days.
 """
 
 import math

@@ -37,12 +37,13 @@ def longwave_assumptions(available: Container[str]) -> list[str]:
     if "longwave" in available or UNDER_LAMPS in available:
         return []
     if "humidity" in available:
-        basis = say("the air's temperature and humidity, for a clear sky (Berdahl and Martin)")
+        basis = say("the air's temperature and humidity, for the clear sky of Berdahl and Martin{SOURCE:berdahl}")
     elif "sky_below_air_k" in available:
         basis = say("the bench file's {KEY:sky_below_air_k}")
     else:
         basis = say(
-            "the air's temperature and an assumed humidity of {humidity:g} %, for a clear sky (Berdahl and Martin)",
+            "the air's temperature and an assumed humidity of {humidity:g} %, for the clear sky of Berdahl and "
+            "Martin{SOURCE:berdahl}",
             humidity=TYPICAL_HUMIDITY_PCT,
         )
     return [

@@ -48,7 +48,7 @@ def split_assumptions(available: Container[str]) -> list[str]:
         return [say("The points are taken as measured with the sun square on, under 15 % diffuse light.")]
     return [
         say(
-            "With no beam or diffuse channel, the diffuse share of the sunlight is estimated from its brightness "
-            "(Erbs). The uncertainty of that is in the budget."
+            "With no beam or diffuse channel, the diffuse share of the sunlight is estimated from its brightness, "
+            "by Erbs's correlation{SOURCE:erbs}. The uncertainty of that is in the budget."
         )
     ]

@@ -1,11 +1,12 @@
 """The options of what needs no test: an operating point, a year's yield, a sizing and a curve's export."""
 
+from collections.abc import Sequence
 from dataclasses import KW_ONLY
 from typing import Any, get_args
 
 from analysis.options.testing import COLLECTOR, TOLERANCE
 from daq.common.sentences import say
-from daq.options.kinds import NUMBER, SWITCH, TEXT
+from daq.options.kinds import NUMBER, SWITCH, TEXT, Converted
 from daq.options.option import FRACTION, PURE_NUMBER, Limits, like, option, required
 from daq.options.option_set import OptionSet
 from model.defaults import GROUND_REFLECTANCE, SHORT_FORMULA_TILT_DEG, STANDARD_TANK_L_M2, Criterion, SkyModel
@@ -94,12 +95,23 @@ class ModelSettings(OptionSet):
         60,
         **_of_the_bench_or(0),
     )
-    sweep: str | None = option(
+    sweep: Converted[str | Sequence[str] | None, tuple[str, ...]] = option(
         "--sweep",
         TEXT,
         say("Sweep"),
-        say("A condition or a number of the construction to vary, as KEY=FIRST:LAST:STEPS, such as plate=30:120:19."),
-        metavar="KEY=A:B:N",
+        say(
+            "A condition or a number of the construction to vary: a range with its steps, such as plate=30:120:19, or "
+            "a list, such as tilt=0,20,45. A second sweep gives a family of curves, and a third gives panels."
+        ),
+        many=True,
+        metavar="KEY=A:B:N|KEY=A,B,C",
+    )
+    steps: bool = option(
+        "--steps",
+        SWITCH,
+        say("Show the calculation line by line"),
+        say("Give the calculation line by line, so that it can be checked by hand."),
+        default=False,
     )
     collector: str | None = COLLECTOR
 

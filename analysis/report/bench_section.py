@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from itertools import zip_longest
 
 from analysis.collector.collector import Collector
+from analysis.report.collector_drawing import can_be_drawn, collector_drawing
 from analysis.report.document import Document
 from analysis.report.first_page import identity
 from analysis.report.labels import word
@@ -56,8 +57,17 @@ def add_bench(document: Document, identities: dict[str, str]) -> None:
             add_collector(document, collector)
 
 
-def add_collector(document: Document, collector: Collector) -> None:
-    """What the models were given, in two columns."""
+def add_collector(document: Document, collector: Collector, drawing_rank: int = 3, suffix: str = "") -> None:
+    """Add a drawing of the collector, at this rank of `Document.extra`, and what the models were given.
+
+    `suffix` tells the figures and the tables of several collectors apart.
+    """
+    name = f"collector{suffix}"
+    if can_be_drawn(collector):
+        with document.extra(drawing_rank):
+            document.paragraph(say("{figure} shows how the collector is built.", figure=figure_ref(name)))
+            caption = say("The collector, from above and in section. The section is not to scale.")
+            document.figure(name, caption, collector_drawing(collector, document.language))
     sections = (collector.section.construction or (), collector.section.rating or ())
     pairs = [
         (capitalised(key_words(key)), FormattedNumbers(f"{getattr(given, 'value', given):g} {key_unit(key)}".strip()))
@@ -66,11 +76,11 @@ def add_collector(document: Document, collector: Collector) -> None:
         if isinstance(given, Number | int)
     ]
     if pairs:
-        document.paragraph(say("{table} describes the collector, as the models take it.", table=table_ref("collector")))
+        document.paragraph(say("{table} describes the collector, as the models take it.", table=table_ref(name)))
         half = -(-len(pairs) // 2)
         rows = ((*left, *right) for left, right in zip_longest(pairs[:half], pairs[half:], fillvalue=("", "")))
         titles = (say("Property"), say("Value")) * 2
-        document.table("collector", say("The collector's stated properties."), titles, rows, text_columns=4)
+        document.table(name, say("The collector's stated properties."), titles, rows, text_columns=4)
 
 
 def add_photos(document: Document) -> None:

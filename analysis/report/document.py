@@ -1,49 +1,32 @@
 """A report as a list of plain blocks. HTML, PDF and Word are all set from it, so they say the same."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from datetime import date
 from string import ascii_uppercase
 from typing import Any, Literal, TypeAlias
 
 from analysis.collector.collector import Collector
+from analysis.options.reports import ReportOptions
 from analysis.report.lab_pictures import LabPictures
+from analysis.report.literature import AbntSources, NumberedSources
 from analysis.report.page_space import PageSpace
 from analysis.report.plotting import Drawing
 from analysis.report.repeatable import Input
-from analysis.report.typesetting.equations import parse
-from analysis.report.typesetting.runs import Run, Typesetter, plain_text, verbatim
-from daq.common.sentences import say
+from analysis.report.typesetting.equations import parse, symbols_in
+from analysis.report.typesetting.runs import Run, Typesetter, plain_text
+from daq.common.sentences import Sentence, say
 from daq.common.visible_text import visible
-from daq.translation.language import Language
 
 Block: TypeAlias = dict[str, Any]
 
 _PHOTO_HEIGHT_IN = 2.3
 _LABELS = {"table": say("Table"), "figure": say("Figure"), "equation": say("Equation")}
-# The literature that reports cite. A title stays in its own language, unless it has a Brazilian edition.
-_SOURCES = {
-    "gum": say("JCGM 100:2008. Evaluation of measurement data: Guide to the expression of uncertainty in measurement."),
-    "monte carlo": "JCGM 101:2008. Propagation of distributions using a Monte Carlo method.",
-    "verdict": "JCGM 106:2012. The role of measurement uncertainty in conformity assessment.",
-    "duffie": "Duffie, J. A.; Beckman, W. A. (2013). Solar Engineering of Thermal Processes. Wiley.",
-    "carvalho": "Carvalho, F. R.; Sionek, M. C. (2015). Análise da eficiência de um coletor solar plano. UTFPR.",
-    "zieba": "Zięba, A. (2010). Effective number of observations and unbiased estimators of variance for "
-    "autocorrelated data: an overview. Metrology and Measurement Systems 17(1), 3–16.",
-    "water": "Wagner, W.; Pruß, A. (2002). The IAPWS formulation 1995 for the thermodynamic properties of "
-    "ordinary water substance for general and scientific use. Journal of Physical and Chemical Reference Data 31(2), "
-    "387–535.",
-    "glycol": "Melinder, Å. (2010). Properties of Secondary Working Fluids for Indirect Systems. IIR.",
-    "pak": "Pak, B. C.; Cho, Y. I. (1998). Hydrodynamic and heat transfer study of dispersed fluids with submicron "
-    "metallic oxide particles. Experimental Heat Transfer 11(2), 151–170.",
-    "xuan": "Xuan, Y.; Roetzel, W. (2000). Conceptions for heat transfer correlation of nanofluids. International "
-    "Journal of Heat and Mass Transfer 43(19), 3701–3707.",
-    "petela": "Petela, R. (1964). Exergy of heat radiation. Journal of Heat Transfer 86(2), 187–192.",
-    "iso 9806": say("ISO 9806:2017. Solar thermal collectors: Test methods. Known here from secondary sources only."),
-    "weighted fit": "Mathioulakis, E.; Voropoulos, K.; Belessiotis, V. (1999). Assessment of uncertainty in solar "
-    "collector modeling and testing. Solar Energy 66(5), 337–347.",
-}
+_ABNT_FIGURE_SCALE = 16 / 17  # Its text is 160 mm wide, and not 170.
+_END_OF_A_SENTENCE = re.compile(r"\.(?: |$)")
 
 
 @dataclass
@@ -54,13 +37,11 @@ class Document:
     added. What a short report does not print is kept in `hidden`, since its tables and figures are still written.
     """
 
-    language: Language
+    options: ReportOptions
     collector: Collector | None
     lab_pictures: LabPictures
-    full: bool
     first_page_space: PageSpace
     body_space: PageSpace
-    command: str  # that gives the result
     inputs: list[Input]
     blocks: list[Block] = field(default_factory=list)
     hidden: list[Block] = field(default_factory=list)
@@ -70,17 +51,19 @@ class Document:
     banner: str = ""
 
     def __post_init__(self) -> None:
+        self.language, self.full, self.abnt = self.options.language, self.options.full, self.options.abnt
         self.bench = self.collector.bench if self.collector else None
+        self.symbols: dict[str, None] = {}  # of the equations that are printed
         self.space = self.first_page_space
         self._target, self._counts = self.blocks, Counter[str]()
         self._labels: dict[str, str] = {}
         self._references: list[Run] = []
-        self._cited: list[str] = []
+        self._sources: list[list[Run]] = []
 
     def text(self, text: str) -> list[Run]:
         runs = Typesetter(self.language, self.bench.channels if self.bench else (), self.space.characters)(text)
         if self._is_shown:
-            self._references += [run for run in runs if run.style == "reference"]
+            self._references += [run for run in runs if run.target]
         return runs
 
     def begin(self, title: str, subtitle: str, banner: str) -> None:
@@ -96,8 +79,16 @@ class Document:
             number=self.text(number),
         )
 
+    def authors_text(self, title: str, text: str | None) -> None:
+        """Add a section that the user wrote, with a paragraph for each line. It is never cut short."""
+        if lines := [line.strip() for line in (text or "").splitlines() if line.strip()]:
+            self.heading(title)
+            for line in lines:
+                self._add("paragraph", text=[Run(visible(line))], style="plain")
+
     def end_first_page(self) -> None:
-        self._add("page-break")
+        if self.options.keeps_to_its_pages:
+            self._add("page-break")
         self.space = self.body_space
 
     def heading(self, text: str, level: Literal[1, 2] = 1, name: str = "", numbered: bool = True) -> None:
@@ -139,13 +130,12 @@ class Document:
         self._add(
             "table",
             **self._numbered("table", name),
-            caption=self.text(caption),
+            **self._captioned(caption, note),
             titles=[self.text(title) for title in titles],
             rows=shown,
             all_rows=cells,
             text_columns=text_columns,
             bold=[row % len(cells) for row in bold],
-            note=self.text(note),
         )
 
     def facts(self, rows: Iterable[tuple[str, str]], columns: Literal[1, 2] = 1, small: bool = False) -> None:
@@ -177,26 +167,29 @@ class Document:
 
     def equation(self, name: str, formula: str) -> None:
         """See `typesetting.equations` for the notation."""
-        self._add(
-            "equation", **self._numbered("equation", name), nodes=parse(Typesetter(self.language).formula(formula))
-        )
+        nodes = parse(Typesetter(self.language).formula(formula))
+        self._add("equation", **self._numbered("equation", name), nodes=nodes)
+        if self._is_shown:
+            self.symbols |= dict.fromkeys(symbols_in(parse(formula)))
 
     def code(self, text: str) -> None:
         self._add("code", text=visible(text))
 
     def signatures(self, lines: Iterable[tuple[str, str]]) -> None:
-        """Each line's role, and the name under it."""
+        """Each line's role, and the name under it. They stay on the page of the section before them."""
+        for block in reversed(self._target):
+            block["keep_with_next"] = True
+            if block["kind"] == "heading":
+                break
         self._add("signatures", entries=[[self.text(role), self.text(name)] for role, name in lines])
 
-    def cite(self, *keys: str) -> str:
-        """Cite these keys of `_SOURCES`, and return their numbers, such as "[1, 2]"."""
-        self._cited += [key for key in keys if key not in self._cited]
-        return f"[{', '.join(str(number) for number in sorted(self._cited.index(key) + 1 for key in keys))}]"
-
     def sources(self) -> None:
-        """List the sources that were cited so far."""
-        self.heading(say("Sources"), 2)
-        self._add("sources", entries=[self.text(verbatim(_SOURCES[key])) for key in self._cited])
+        """List the works that the whole report cites. `finish` fills the list."""
+        if self.abnt:
+            self.heading(say("References"), name="references", numbered=False)
+        else:
+            self.heading(say("Sources"), 2)
+        self._add("sources", entries=self._sources)
 
     @contextmanager
     def extra(self, rank: int) -> Iterator[None]:
@@ -205,11 +198,11 @@ class Document:
             yield
 
     @contextmanager
-    def appendix(self, title: str, name: str) -> Iterator[None]:
-        """Gather an appendix, which only a full report prints. One to which nothing is added is left out."""
+    def appendix(self, title: str, name: str, asked_for: bool = False) -> Iterator[None]:
+        """Gather an appendix, which a short report prints only if it is `asked_for`. An empty one is left out."""
         inner: list[Block] = []
         space, self.space = self.space, PageSpace()
-        with self._into(inner if self.full else self.hidden):
+        with self._into(inner if self.full or asked_for else self.hidden):
             yield
         self.space = space
         if inner:
@@ -218,9 +211,17 @@ class Document:
             label = self._labels[f"section-{name}"]
             self._add("appendix", text=self.text(title), label=label, anchor=f"section-{name}", blocks=inner)
 
+    def has_appendix(self, name: str) -> bool:
+        return f"section-{name}" in self._labels
+
     def finish(self) -> None:
+        """Word the references and the citations, now that all their targets are known."""
+        keys = [key for run in self._references if run.style == "citation" for key in run.target.split()]
+        cited = (AbntSources if self.abnt else NumberedSources)(keys, self.language)
+        self._sources += map(cited.entry, cited.keys)
         for run in self._references:
-            run.text = self._labels[run.target]
+            is_a_citation = run.style == "citation"
+            run.text = f" {cited.citation(run.target.split())}" if is_a_citation else self._labels[run.target]
 
     def every_block(self) -> Iterator[Block]:
         """Yield every block, with those of the appendices and the hidden ones."""
@@ -252,8 +253,30 @@ class Document:
         return {"name": name, "anchor": anchor, "word": self.language(_LABELS[kind]), "number": number}
 
     def _figure(self, name: str, caption: str, photo: str, width_in: float, height_in: float) -> dict[str, Any]:
-        sizes = {"width_in": width_in, "height_in": height_in}
-        return {**self._numbered("figure", name), "caption": self.text(caption), "photo": photo, **sizes}
+        scale = _ABNT_FIGURE_SCALE if self.abnt else 1.0
+        sizes = {"width_in": scale * width_in, "height_in": scale * height_in}
+        return {**self._numbered("figure", name), **self._captioned(caption), "photo": photo, **sizes}
+
+    def _captioned(self, caption: str, note: str = "") -> dict[str, list[Run]]:
+        """In ABNT's form, the first sentence is the title. The others go into a note, under the line of the source."""
+        if not self.abnt:
+            return {"caption": self.text(caption), "source": [], "note": self.text(note)}
+        title, rest = _first_sentence(self.text(caption)) if isinstance(caption, Sentence) else (self.text(caption), [])
+        notes = [*rest, *([Run(" ")] if rest and note else []), *self.text(note)]
+        return {
+            "caption": title,
+            "source": self.text(say("Source: own work ({year}).", year=date.today().year)),
+            "note": [*self.text(say("Note:")), Run(" "), *notes] if notes else [],
+        }
 
     def _add(self, kind: str, **fields: Any) -> None:
-        self._target.append({"kind": kind, **fields})
+        self._target.append({"kind": kind, "keep_with_next": False, **fields})
+
+
+def _first_sentence(runs: list[Run]) -> tuple[list[Run], list[Run]]:
+    """Split a text after its first sentence, whose full stop is dropped."""
+    for place, run in enumerate(runs):
+        if run.style == "plain" and (end := _END_OF_A_SENTENCE.search(run.text)):
+            rest = [replace(run, text=run.text[end.end() :]), *runs[place + 1 :]]
+            return [*runs[:place], replace(run, text=run.text[: end.start()])], rest if plain_text(rest) else []
+    return runs, []

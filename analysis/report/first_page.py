@@ -36,6 +36,7 @@ def add_title(document: Document, title: str, when: str, emulated: bool, *more: 
     document.begin(title, joined(" · ", filter(None, [*names, when])), EMULATED if emulated else "")
     people = [(say("Client"), bench.lab.client), (say("Tested by"), bench.lab.operator)] if bench else []
     document.facts([*(_bench_facts(collector) if collector else []), *more, *people], columns=2)
+    add_objective(document)
 
 
 def add_estimate_title(document: Document, title: str, site: str, emulated: bool) -> None:
@@ -46,6 +47,11 @@ def add_estimate_title(document: Document, title: str, site: str, emulated: bool
     document.begin(title, joined(" · ", names), EMULATED if emulated else "")
     people = [(say("Client"), lab.client), (say("Prepared by"), lab.operator)]
     document.facts([*_collector_facts(collector), (say("Site"), site), *people], columns=2)
+    add_objective(document)
+
+
+def add_objective(document: Document) -> None:
+    document.authors_text(say("Objective"), document.options.objective)
 
 
 def identity(manufacturer: str, serial_number: str) -> str:

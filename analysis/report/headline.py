@@ -11,6 +11,9 @@ _TEMPLATES = {
     "efficiency": lambda text: say("efficiency {value}", value=text),
     "system_efficiency": lambda text: say("system's efficiency {value}", value=text),
     "heat_mj": lambda text: say("stored heat {value}", value=text),
+    "useful_power_w": lambda text: say("useful power {value}", value=text),
+    "time_constant_s": lambda text: say("time constant {value}", value=text),
+    "heat_capacity_j_m2k": lambda text: say("heat capacity {value}", value=text),
     "loss_w_k": lambda text: say("loss coefficient {value}", value=text),
     "adjusted": lambda text: say("difference {value} points", value=text),
     "largest_adjusted": lambda text: say("largest difference {value} points", value=text),
@@ -22,7 +25,13 @@ _TEMPLATES = {
     "area_m2": lambda text: joined(" ", (text, "m²")),
     "solar_fraction": lambda text: say("{value} from the sun", value=text),
 }
-_UNITS = {"heat_mj": "MJ", "loss_w_k": "W/K"}
+_UNITS = {
+    "heat_mj": "MJ",
+    "loss_w_k": "W/K",
+    "useful_power_w": "W",
+    "time_constant_s": "s",
+    "heat_capacity_j_m2k": "J/(m² K)",
+}
 _NO_FIGURES = ("date", "last_date", "emulated", "verdicts", "findings")
 
 

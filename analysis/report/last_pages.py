@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from analysis.report.budget_table import input_title
 from analysis.report.document import Document
+from analysis.report.equations.appendix import add_symbols
 from analysis.report.first_page import add_later_warnings, add_notes, merged
 from analysis.report.sections import date_and_time
 from analysis.report.typesetting.runs import equation_ref, table_ref, verbatim
@@ -36,15 +37,15 @@ def fluid_source(document: Document, bench: Bench) -> str:
     if not bench.fluid.particles:
         return _base_fluid_source(document, bench)
     base = _base_fluid_source(document, bench)
-    mixed = say("The particles are mixed in by their volume {source}.", source=document.cite("pak", "xuan"))
+    mixed = say("The particles are mixed in by their volume{SOURCE:pak xuan}.")
     return joined(" ", (base, mixed))
 
 
 def _base_fluid_source(document: Document, bench: Bench) -> str:
     if bench.fluid.name == "water":
-        return say("The water's properties follow IAPWS-95 {source}.", source=document.cite("water"))
+        return say("The water's properties follow IAPWS-95{SOURCE:water}.")
     if bench.fluid.mass_fraction:
-        return say("The glycol's properties follow Melinder {source}.", source=document.cite("glycol"))
+        return say("The glycol's properties follow Melinder{SOURCE:glycol}.")
     return say("The fluid's properties come from the laboratory's own table.")
 
 
@@ -52,9 +53,8 @@ def add_exergy_method(document: Document) -> None:
     document.paragraph(
         say(
             "Exergy is the work that heat could give. The exergy efficiency is what the fluid gains of it, over what "
-            "the sunlight brings from a sun at {sun_k:g} K {source}. The pump's work is left out.",
+            "the sunlight brings from a sun at {sun_k:g} K{SOURCE:petela}. The pump's work is left out.",
             sun_k=SUN_K,
-            source=document.cite("petela"),
         )
     )
 
@@ -62,12 +62,11 @@ def add_exergy_method(document: Document) -> None:
 def add_propagation(document: Document) -> None:
     document.paragraph(
         say(
-            "Uncertainty is propagated to first order by {equation}, after the GUM {source}. Each independent source "
-            "has a standard uncertainty $u_i$ and a sensitivity coefficient $c_i$. An error that several inputs share "
-            "counts once, and a systematic error does not shrink on averaging. The coverage factor $k$ is Student's "
-            "$t$ for 95 %, at the effective degrees of freedom $ν$ (Welch–Satterthwaite).",
+            "Uncertainty is propagated to first order by {equation}, after the GUM{SOURCE:gum}. Each independent "
+            "source has a standard uncertainty $u_i$ and a sensitivity coefficient $c_i$. An error that several inputs "
+            "share counts once, and a systematic error does not shrink on averaging. The coverage factor $k$ comes "
+            "from Student's distribution, for 95 % and for the effective degrees of freedom $ν$.",
             equation=equation_ref("uncertainty"),
-            source=document.cite("gum"),
         )
     )
     document.equation("uncertainty", r"U = k u_c = k [\sum{(c_i u_i)^2}]^{1/2}")
@@ -79,8 +78,8 @@ def add_limits(document: Document, warnings: list[Message], assumptions: list[st
     add_notes(document, [*merged(assumptions), *([say("Taken as exact: {inputs}.", inputs=names)] if exact else [])])
     document.paragraph(
         say(
-            "The results hold for what was tested, in these conditions. This report does not certify that it meets any "
-            "standard."
+            "The results hold only for this equipment, in these conditions. This report does not certify that it meets "
+            "any standard."
         )
     )
     add_later_warnings(document, warnings)
@@ -109,17 +108,35 @@ def add_meter_readings(
         document.table("meter", say("Readings of the meter."), titles, rows, len(titles), most_rows=most)
 
 
-def add_ending(document: Document, made: "Provenance | CurveProvenance", **settled: Any) -> None:
-    """End the report of a test with its sources, a command that gives the same numbers, and the signatures.
+def add_test_ending(document: Document, made: "Provenance | CurveProvenance", **settled: Any) -> None:
+    """End the report of a test. `settled` are the options whose values the analysis chose, such as the window."""
+    add_ending(document, say("Tested by"), replace(made.settings, **settled), made.version)
 
-    `settled` are the options whose values the analysis chose, such as the window.
+
+def add_ending(document: Document, author: str, settings: OptionSet | None = None, version: str = "") -> None:
+    """End a report with the user's conclusion, its sources, the way to repeat it, and the signatures.
+
+    `author` is the role of the first to sign. A thesis ends with its references, and is signed on a page of its own.
     """
-    document.sources()
-    add_repetition(document, replace(made.settings, **settled), made.version)
-    add_signatures(document, say("Tested by"))
+    document.authors_text(say("Conclusion"), document.options.conclusion)
+    if not document.abnt:
+        document.sources()
+    _add_repetition(document, settings, version)
+    _add_remarks(document)
+    if document.abnt:
+        custom = say(
+            "This report follows the customary form of a Brazilian thesis. The text of ABNT's standards was not at "
+            "hand, so check the rules of your institution."
+        )
+        document.paragraph(custom, "soft")
+        document.sources()
+        return
+    lab = document.bench.lab if document.bench else None
+    names = (lab.operator, lab.approved_by, "") if lab else ("", "", "")
+    document.signatures(zip((author, say("Approved by"), say("Date")), names, strict=True))
 
 
-def add_repetition(document: Document, settings: OptionSet | None = None, version: str = "") -> None:
+def _add_repetition(document: Document, settings: OptionSet | None, version: str) -> None:
     """Say how the result is repeated, and name the files that it comes from.
 
     With `settings`, a command spells out the choices too. It is meant to be pasted, so a word in capitals stands for
@@ -139,19 +156,18 @@ def add_repetition(document: Document, settings: OptionSet | None = None, versio
         flags, stand_ins = _flags(settings)
         lead = say("This command of heliobench {version} gives the same numbers, on the files below.", version=version)
         document.paragraph(lead, "soft")
-        document.code(" ".join(["heliobench", document.command, *words, *flags]))
+        document.code(" ".join(["heliobench", document.options.command, *words, *flags]))
     document.paragraph(
         say("The report's folder has a copy of each file, and every choice. There, this repeats it:"), "soft"
     )
-    document.code(f"heliobench {document.command} {REPEAT}")
+    document.code(f"heliobench {document.options.command} {REPEAT}")
     shown = files[: document.space.rows // 2]
     document.facts([*shown, *stand_ins.items()], small=True)
     if unlisted := len(files) - len(shown):
         document.paragraph(say("{name} lists {count} more files.", name=REPEAT, count=unlisted), "soft")
 
 
-def add_signatures(document: Document, author: str) -> None:
-    """Add the lab's remarks, and the lines to sign on. `author` is the role of the first to sign."""
+def _add_remarks(document: Document) -> None:
     lab = document.bench.lab if document.bench else None
     if lab and (remarks := lab.remarks.strip()):
         document.heading(say("Remarks"), 2)
@@ -159,11 +175,10 @@ def add_signatures(document: Document, author: str) -> None:
         document.paragraph(remarks if remarks.count("\n") < document.space.rows else " ".join(remarks.split()))
         if len(remarks) > document.space.characters:
             document.paragraph(say("The full report{SET_BY:full} has the remarks whole."), "soft")
-    names = (lab.operator, lab.approved_by, "") if lab else ("", "", "")
-    document.signatures(zip((author, say("Approved by"), say("Date")), names, strict=True))
 
 
 def add_common_appendices(document: Document, events: list[Event]) -> None:
+    add_symbols(document)
     if events:
         with document.appendix(say("Events of the run"), "events"):
             document.paragraph(say("{table} lists what happened during the run.", table=table_ref("events")))
@@ -191,7 +206,7 @@ def _flags(settings: OptionSet) -> tuple[list[str], dict[str, str]]:
     """The options as flags. No quoting suits every shell, so a word in capitals stands for a text that needs it."""
     flags, stand_ins = [], dict[str, str]()
     for flag, text in flags_of(settings, with_defaults=True):
-        if flag == "--flow-readings":  # `add_repetition` names it with the other files.
+        if flag == "--flow-readings":  # `_add_repetition` names it with the other files.
             continue
         if flag == "--leave-out":  # It was read as times or as a word, so only its spaces need quotes.
             text = f'"{text.strip()}"' if len(text.split()) > 1 else text.strip()

@@ -95,12 +95,12 @@ def _composed(
     from analysis.report.page_space import PageSpace
 
     def attempt(first: PageSpace, body: PageSpace) -> Document:
-        document = Document(options.language, collector, pictures, options.full, first, body, options.command, inputs)
+        document = Document(options, collector, pictures, first, body, inputs)
         compose(document)
         document.finish()
         return document
 
-    return fit_to_pages(attempt, options.full, maker)
+    return fit_to_pages(attempt, options, maker)
 
 
 def _report_files(

@@ -4,6 +4,7 @@ from bisect import bisect_left
 from collections.abc import Callable
 from functools import cache
 
+from analysis.options.reports import ReportOptions
 from analysis.report.document import Document
 from analysis.report.formats.pdf import measure
 from analysis.report.page_space import BODY_STEPS, FIRST_PAGE_STEPS, MOST_PAGES, PageSpace
@@ -13,13 +14,16 @@ from analysis.report.plotting import PictureMaker
 _FIRST_PAGE, _ALL_PAGES = 0.975, MOST_PAGES - 0.2
 
 
-def fit_to_pages(compose: Callable[[PageSpace, PageSpace], Document], full: bool, maker: PictureMaker) -> Document:
+def fit_to_pages(
+    compose: Callable[[PageSpace, PageSpace], Document], options: ReportOptions, maker: PictureMaker
+) -> Document:
     """Compose the report with the most space that fits its pages.
 
     `compose` takes the space of the first page and of the rest. A full report has no limit past its first page.
     """
-
-    bodies = [PageSpace()] if full else BODY_STEPS
+    bodies = [PageSpace()] if options.full else BODY_STEPS
+    if not options.keeps_to_its_pages:
+        return compose(bodies[0], bodies[0])
 
     @cache
     def attempt(first_page: PageSpace, body: PageSpace) -> tuple[Document, float, float]:

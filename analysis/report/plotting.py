@@ -112,11 +112,6 @@ def line_style(key: str) -> LineStyle:
     return MODELS[key].line if key in MODELS else MEASURED_LINE
 
 
-def render(draw: Callable[[Figure], None], height_in: float) -> bytes:
-    """A PNG of what `draw` draws, in English."""
-    return _png(_svg(Drawing(draw, height_in, 8), False, Language("en")))
-
-
 class PictureMaker:
     """Draws the figures of one report as SVG and PNG. Each is drawn once in each size that is asked for."""
 
@@ -132,12 +127,12 @@ class PictureMaker:
         key = (name, drawing.width_in, drawing.height_in)
         if key not in self._begun:
             with stage(say("drawing the figures")):
-                svg = _svg(drawing, emulated, self._language)
-            self._begun[key] = Picture(svg.encode(), self.pool.submit(_png, svg))
+                svg = to_svg(drawing, emulated, self._language)
+            self._begun[key] = Picture(svg.encode(), self.pool.submit(to_png, svg))
         return self._begun[key]
 
 
-def _svg(drawing: Drawing, emulated: bool, language: Language) -> str:
+def to_svg(drawing: Drawing, emulated: bool, language: Language) -> str:
     svg, emulated = io.StringIO(), emulated and drawing.shows_data
     with matplotlib.rc_context(_STYLE):
         figure = Figure(figsize=(drawing.width_in, drawing.height_in), dpi=_DPI, layout="constrained")
@@ -173,7 +168,7 @@ def _remember_margins(axes: Axes) -> None:
         spine.set_in_layout(False)
 
 
-def _png(svg: str) -> bytes:
+def to_png(svg: str) -> bytes:
     """Typst makes it from the SVG in a third of the time that matplotlib needs to draw it again."""
     png = typst.compile(_SVG_AS_A_PAGE, format="png", ppi=_DPI, ignore_system_fonts=True, sys_inputs={"svg": svg})
     assert isinstance(png, bytes)
@@ -202,8 +197,13 @@ def thin(y: Array) -> np.ndarray:
     return np.unique(np.minimum(np.arange(len(rows)) * width + ends, y.size - 1))
 
 
-def trace(axes: Axes, x: Array, y: Array, step: float, band: Array | None = None, **style: Any) -> None:
-    """A line that breaks at each gap in x, whose usual `step` is given: a gap is never drawn over."""
+def trace(
+    axes: Axes, x: Array, y: Array, step: float, band: Array | None = None, outlined: bool = False, **style: Any
+) -> None:
+    """Draw a line that breaks at each gap in x, whose usual `step` is given: a gap is never drawn over.
+
+    Its `band` is shaded. Shades that overlap merge into grey, so all bands but one are `outlined` by thin lines.
+    """
     kept = thin(y)
     as_minutes_s = np.round(60 * np.diff(x) / (step or np.inf), 2)  # x can be in any unit
     gaps_so_far = np.concatenate([[0], np.cumsum(is_gap(as_minutes_s, 60))])
@@ -216,7 +216,10 @@ def trace(axes: Axes, x: Array, y: Array, step: float, band: Array | None = None
         axes.plot(xs[alone], ys[alone], "o", color=line.get_color(), ms=2, mew=0)
     if band is not None and np.any(band > 0):
         half = np.insert(band[kept], breaks, np.nan)
-        axes.fill_between(xs, ys - half, ys + half, color=line.get_color(), alpha=0.13, linewidth=0)
+        if outlined:
+            axes.plot(xs, ys - half, xs, ys + half, color=line.get_color(), linestyle=line.get_linestyle(), lw=0.45)
+        else:
+            axes.fill_between(xs, ys - half, ys + half, color=line.get_color(), alpha=0.13, linewidth=0)
 
 
 def short_name(name: str) -> str:
@@ -224,8 +227,10 @@ def short_name(name: str) -> str:
     return name if len(name) <= 26 else f"{name[:15]}…{name[-10:]}"
 
 
-def legend_above(figure: Figure, axes: Axes) -> None:
-    handles, labels = axes.get_legend_handles_labels()
+def legend_above(figure: Figure, *panels: Axes) -> None:
+    """Add one legend for the panels. A label that several have is listed once."""
+    named = {label: handle for axes in panels for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)}
+    handles, labels = list(named.values()), list(named)
     for rows in range(1, len(labels) + 1):  # as few as the width allows
         legend = figure.legend(handles, labels, loc="outside upper center", ncols=-(-len(labels) // rows))
         if legend.get_window_extent().width <= figure.bbox.width or rows == len(labels):

@@ -10,6 +10,7 @@ from analysis.results.quantity import significant
 from daq.common.sentences import FormattedNumbers, joined, say
 
 if TYPE_CHECKING:
+    from analysis.curve.time_constant import ShadingStep
     from analysis.planning.advice import Action, ExpectedUncertainty
     from analysis.planning.smallest_gain import SmallestGain
     from analysis.results.quantity import Quantity
@@ -49,6 +50,15 @@ def titled(title: str, unit: str) -> str:
 
 def cell(quantity: Quantity | None, scale: float = 1.0) -> str:
     return quantity.text(scale=scale) if quantity else ""
+
+
+def steps_table(steps: list[ShadingStep]) -> Table:
+    columns = {
+        say("Step"): [joined(" ", (day(each.time), each.title)) for each in steps],
+        titled(say("Time constant"), "s"): [cell(each.time_constant_s) for each in steps],
+        titled(say("Heat capacity"), "J/(m² K)"): [cell(each.heat_capacity_j_m2k) for each in steps],
+    }
+    return table_of(columns)
 
 
 def gain_rows(gains: dict[str, SmallestGain]) -> list[tuple[str, ...]]:

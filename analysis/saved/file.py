@@ -11,7 +11,7 @@ from datetime import date
 from pathlib import Path
 from typing import Any, Self
 
-from analysis.options.reports import ReportOptions
+from analysis.options.reports import AUTHORS_TEXTS, ReportOptions
 from analysis.options.saving import BenchOutput, Saveable
 from daq.common.errors import InputError
 from daq.common.files import decode, move, read_bytes
@@ -25,7 +25,7 @@ ENDING = ".test.toml"  # of those that the app makes; any other name serves too
 REPEAT = "repeat.toml"  # in a report's folder
 FILE_KINDS = (kinds.FILE, kinds.BENCH_FILE, kinds.CURVE_FILE)
 # Where a result is written is no part of a test. So a file from someone else cannot make the program write anywhere.
-NO_CHOICES = {*ReportOptions.options, *Saveable.options, *BenchOutput.options}
+NO_CHOICES = {*ReportOptions.options, *Saveable.options, *BenchOutput.options} - {*AUTHORS_TEXTS}
 _LARGEST_BYTES, _HEAD_BYTES = 1 << 22, 8192
 _COMMAND_LINE = re.compile(r"""(?m)^[ \t]*command[ \t]*=[ \t]*["']""")
 
@@ -61,6 +61,11 @@ class SavedTest:
     @property
     def title(self) -> str:
         return self.name or stem_of(self.path)
+
+    @property
+    def deciding_choices(self) -> dict[str, Any]:
+        """The choices that decide its result."""
+        return {name: value for name, value in self.choices.items() if name not in AUTHORS_TEXTS}
 
     @property
     def file_options(self) -> list[Option]:

@@ -22,7 +22,7 @@ _LARGEST_TEXT_BYTES = 1 << 28  # that is read again with the other system's line
 def choices_of(options: OptionSet, **in_place: Any) -> dict[str, Any]:
     """Every choice in plain values, the defaults too: a later release may have other defaults."""
     plain = options.to_plain(without=NO_CHOICES | in_place.keys()) | in_place
-    return {name: value for name, value in plain.items() if value not in (None, [], {})}
+    return {name: value for name, value in plain.items() if value not in (None, "", [], {})}
 
 
 def new_test(path: Path, command: str, choices: Mapping[str, Any], **more: Any) -> SavedTest:
@@ -67,7 +67,7 @@ def hash_of(path: Path) -> str:
     if is_saved_test(path):
         test = SavedTest.read(path)
         of_the_data = [each for name, each in test.sha256.items() if name != test.choices.get("bench")]
-        facts = json.dumps([test.choices, of_the_data, test.bench_values], sort_keys=True, default=str)
+        facts = json.dumps([test.deciding_choices, of_the_data, test.bench_values], sort_keys=True, default=str)
         return hashlib.sha256(facts.encode()).hexdigest()
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()

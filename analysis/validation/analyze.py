@@ -11,6 +11,7 @@ import pandas as pd
 from analysis.checks.checklist import run_checks, with_likely_causes
 from analysis.checks.evidence import BenchInUse, JudgedData
 from analysis.collector.collector import Collector
+from analysis.collector_models.calculation import worked_sample
 from analysis.collector_models.declarations import MODELS, assumptions_of
 from analysis.differences.verdict import RESULTS
 from analysis.fitting.polynomial import Fit
@@ -28,6 +29,7 @@ from analysis.validation.measurement import Measurement
 from analysis.validation.monte_carlo import check_by_monte_carlo
 from analysis.validation.predictions import Predictions, predict
 from analysis.validation.results import Analysis, Provenance, Settings, WithoutWildReadings
+from analysis.validation.wind_range import from_plate_by_wind
 from analysis.validation.window_data import WindowData, select_window_data
 from analysis.validation.with_a_tank import tank_analysis, with_its_tank
 from daq.common.errors import InputError, NoUsableSamples
@@ -139,6 +141,8 @@ def _collector_analysis(
             collector.heat_capacity.note,
         ]
         exact.append(say("the models' own correlations"))
+    # A live view has no use for these two, and repeats the analysis often.
+    from_plate, useful_w_m2 = (predictions.from_plate, predictions.useful_w_m2) if advise else ({}, {})
     return Analysis(
         emulated=recording.emulated,
         samples=len(window_data.times),
@@ -189,6 +193,8 @@ def _collector_analysis(
         sunlight_mj=measurement.sunlight_mj,
         duration_h=measurement.duration_s / 3600,
         hours=measurement.hours,
+        from_plate_by_wind=from_plate_by_wind(collector, measurement.x, from_plate, settings.plate_degree),
+        worked_sample=worked_sample(collector, measurement.x, useful_w_m2),
     )
 
 

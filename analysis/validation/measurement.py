@@ -72,6 +72,7 @@ class Measurement:
             **{key: result.values for key, result in results.items() if result.values.size > 1},
             "useful_power_w_U": expanded_by_sample(results["useful_power_w"], self.efficiency.sources),
             **sample_columns("measured", self.efficiency),
+            "density_kg_m3": data.density_kg_m3,
         }
         self.duration_s = len(data.times) * data.converted.interval_s
         self.heat_mj = self.mean["useful_power_w"].times(self.duration_s / 1e6)

@@ -1,7 +1,7 @@
 """Predicts the window's efficiency by each model, and judges each prediction."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import partial
 
 import numpy as np
@@ -11,7 +11,7 @@ from analysis.collector_models.hottel_whillier import HottelWhillierBliss
 from analysis.collector_models.stored_heat import released_w_m2, storage_inputs
 from analysis.collector_models.valid_range import outside_range, plate_beyond_stagnation
 from analysis.differences.verdict import Verdict, judge, withholding
-from analysis.fitting.polynomial import Fit, fit_polynomial
+from analysis.fitting.polynomial import Fit
 from analysis.measurement.heat_balance import capacity_rate_w_m2k
 from analysis.results.quantity import Quantity
 from analysis.uncertainty.gum import Budget
@@ -19,6 +19,7 @@ from analysis.uncertainty.linearisation import Linearised, evaluate, linearise, 
 from analysis.uncertainty.measurement_function import Function, Inputs
 from analysis.validation.measurement import Measurement, sample_columns
 from analysis.validation.results import Settings
+from analysis.validation.wind_range import against_the_plate
 from daq.common.messages import Message, warn
 from daq.common.progress import stage
 from daq.common.sentences import joined, say
@@ -48,6 +49,10 @@ class Predictions:
     left_out: dict[str, str] = field(default_factory=dict)
     columns: dict[str, Array] = field(default_factory=dict)  # of the table of samples
     warnings: list[Message] = field(default_factory=list)
+
+    @property
+    def useful_w_m2(self) -> dict[str, Array]:
+        return {key: self.columns[f"useful_w_m2_{key}"] for key in self.verdicts}
 
 
 def predict(measurement: Measurement, models: Iterable[CollectorModel], settings: Settings) -> Predictions:
@@ -133,11 +138,8 @@ def _add_from_plate(
         # In the brightest sample, since a plate stays hot for a while under a cloud.
         brightest = samples_of(x, np.array([np.nanargmax(x["irradiance"])]))
         found.warnings += plate_beyond_stagnation(collector, solver, brightest)
-    plate_c, by_sample = np.asarray(x["plate"]), found.columns[f"efficiency_{key}"]
-    if (known := np.isfinite(plate_c + by_sample)).sum() > 1:
-        fit = fit_polynomial(plate_c[known], by_sample[known], degree, in_time_order=True)
-        # Powers of a temperature that hardly changes would cancel away every digit.
-        found.fits[key] = replace(fit, origin=round(sum(fit.range) / 2, 2))
+    if fit := against_the_plate(np.asarray(x["plate"]), found.columns[f"efficiency_{key}"], degree):
+        found.fits[key] = fit
 
 
 def _stored_heat(measurement: Measurement, x: Inputs) -> dict[str, Values]:

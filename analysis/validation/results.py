@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from analysis.collector.collector import Collector
+from analysis.collector_models.calculation import WorkedSample
 from analysis.diagnosis.results import Diagnosis, FittedNumbers
 from analysis.differences.verdict import Verdict
 from analysis.fitting.polynomial import Fit
@@ -21,6 +22,7 @@ from analysis.selection.window import Window
 from analysis.tank.results import TankResult
 from analysis.uncertainty.gum import Budget
 from analysis.uncertainty.montecarlo import MonteCarloResult
+from analysis.validation.wind_range import FromPlateAtWind
 from daq.bench import Bench
 from daq.common.messages import HasMessages, Message
 from daq.data.days import Day
@@ -104,6 +106,8 @@ class Analysis(HasMessages):
     duration_h: float = 0.0
     hours: list[Hour] = field(default_factory=list)  # of a test of two hours or more
     tank: TankResult | None = field(default=None, metadata=IF_PRESENT)
+    from_plate_by_wind: list[FromPlateAtWind] = field(default_factory=list, metadata=IF_PRESENT)
+    worked_sample: WorkedSample | None = field(default=None, metadata=NOT_IN_JSON, repr=False)
 
     def __post_init__(self) -> None:
         for name, total_mj in (("heat_kwh", self.heat_mj), ("sunlight_kwh", self.sunlight_mj)):

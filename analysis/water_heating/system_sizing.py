@@ -64,6 +64,7 @@ def size_system(
         curve=collector.curve.description if collector.curve else "",
         model_title=setup.model.title_in_text,
         weather=setup.weather_method,
+        sky_method=setup.sky_method,
         emulated=collector.emulated,
         conditions=conditions,
         panels=chosen.panels if chosen else None,

@@ -48,6 +48,7 @@ def annual_yield(collector: Collector, settings: YearSettings, file: WeatherFile
         curve=collector.curve.description if collector.curve else "",
         model_title=setup.model.title_in_text,
         weather=setup.weather_method,
+        sky_method=setup.sky_method,
         sky_model=setup.sky_model,
         gaps=file.gaps if file else None,
         emulated=collector.emulated,

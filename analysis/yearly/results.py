@@ -7,6 +7,7 @@ import pandas as pd
 
 from analysis.results.json_output import IF_PRESENT, NOT_IN_JSON
 from analysis.results.quantity import Quantity
+from analysis.yearly.setup import SkyMethod
 from daq.common.messages import HasMessages, Message
 from daq.importers.weather.hours import GapCounts
 from model.base import Array
@@ -125,6 +126,7 @@ class AnnualYield(HasMessages):
     exact: list[str]
     hourly: pd.DataFrame = field(metadata=NOT_IN_JSON, repr=False)
     efficiency_by_tilt_and_month: Array = field(metadata=NOT_IN_JSON, repr=False)
+    sky_method: SkyMethod = field(metadata=NOT_IN_JSON, repr=False, kw_only=True)
     curve: str = field(default="", metadata=IF_PRESENT)  # which measured curve was used, in words
 
     @property

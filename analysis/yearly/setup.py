@@ -15,12 +15,24 @@ from daq.common.sentences import say
 from daq.importers.weather_file import WeatherFile
 from model.defaults import SkyModel
 
-SKY_TITLES = {"hay-davies": say("the anisotropic sky of Hay and Davies"), "isotropic": say("an isotropic sky")}
+SKY_TITLES = {
+    "hay-davies": say("the anisotropic sky of Hay and Davies{SOURCE:hay}"),
+    "isotropic": say("an isotropic sky"),
+}
 _TRACKS = warn(
     "mount_tracks",
     "The mount tracks the sun, and the heat is that of the tracker. The best tilts, and every comparison of tilts, are "
     "for the same collector on a fixed mount.",
 )
+
+
+@dataclass(frozen=True)
+class SkyMethod:
+    """How the year's sunlight was found. A report prints its equations."""
+
+    model: SkyModel
+    from_monthly_means: bool
+    correlation: str | None  # of monthly means whose days are all alike
 
 
 @dataclass(frozen=True)
@@ -36,6 +48,10 @@ class YearSetup:
     @property
     def weather_method(self) -> str:
         return say("{weather}, under {sky}", weather=self.site.description, sky=SKY_TITLES[self.sky_model])
+
+    @property
+    def sky_method(self) -> SkyMethod:
+        return SkyMethod(self.sky_model, self.site.hours is None, self.site.correlation)
 
     @property
     def warnings(self) -> list[Message]:

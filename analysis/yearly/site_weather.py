@@ -25,9 +25,9 @@ _LOW_EFFICIENCY = {"bright and dull days": 0.25, "equal days": 0.35}
 _EARTH_RADIUS_KM = 6371.0
 _MONTHLY = ("irradiation_kwh_m2_day", "clearness", "ambient_c", "wind_m_s")
 _CORRELATIONS = {
-    "erbs-daily": say("Erbs's daily correlation"),
-    "erbs-monthly": say("Erbs's monthly correlation"),
-    "collares-pereira": say("Collares-Pereira and Rabl"),
+    "erbs-daily": say("Erbs's daily correlation{SOURCE:erbs}"),
+    "erbs-monthly": say("Erbs's monthly correlation{SOURCE:erbs}"),
+    "collares-pereira": say("Collares-Pereira and Rabl{SOURCE:collares-pereira}"),
 }
 
 
@@ -206,8 +206,9 @@ def from_monthly_means(bench: Bench, inputs: InputSet) -> YearlySite:
 def _method(correlation: str | None) -> str:
     if correlation is None:
         return say(
-            "Each month is spread over bright and dull days, after Bendt, and each day's diffuse share follows Erbs. "
-            "The air temperature swings through the day around the month's mean, also after Erbs."
+            "Each month is spread over bright and dull days, after Bendt{SOURCE:bendt}, and each day's diffuse share "
+            "follows Erbs{SOURCE:erbs}. The air temperature swings through the day around the month's mean, also after "
+            "Erbs{SOURCE:erbs-air}."
         )
     return warn(
         "months_alike",

@@ -33,6 +33,7 @@ TERMS = {
         Term("KEY", "{}"),  # one or more keys of the bench file
         Term("SECTION", "[{}]"),
         Term("ROLE", 'role = "{}"'),
+        Term("SOURCE", ""),  # keys of the literature, after what it backs; only a report shows it
     )
 }
 

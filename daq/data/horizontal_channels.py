@@ -68,12 +68,14 @@ def describe_transposition(bench: Bench, names: list[str]) -> Message:
     measured = any(bench.channels[name].role == "diffuse" for name in names)
     return warn(
         "sunlight_transposed",
-        "{names}: measured on the horizontal, and transposed to the collector's plane with Perez's sky model (pvlib), "
-        "{split} and a ground reflectance of {reflectance:g}. The uncertainty of this step is in the budget. It "
-        "assumes that nothing shades the collector or the pyranometer.",
+        "{names}: measured on the horizontal, and transposed to the collector's plane with Perez's sky "
+        "model{SOURCE:perez}, {split} and a ground reflectance of {reflectance:g}. The uncertainty of this step is in "
+        "the budget. It assumes that nothing shades the collector or the pyranometer.",
         weight="note",
         names=", ".join(names),
-        split=say("the measured diffuse light") if measured else say("Erbs's estimate of the diffuse light"),
+        split=say("the measured diffuse light")
+        if measured
+        else say("Erbs's estimate of the diffuse light{SOURCE:erbs}"),
         reflectance=_reflectance(bench),
     )
 

@@ -9,6 +9,7 @@ from analysis.options.reports import ReportOptions
 from analysis.options.saving import BenchOutput, Saveable
 from analysis.options.testing import COLLECTOR, CurveSettings
 from analysis.saved.file import is_saved_test
+from daq.common.errors import no_bench_for
 from daq.common.sentences import say
 from daq.options.kinds import Paths
 from daq.options.option import like, required
@@ -74,27 +75,32 @@ def measured_curve(source: CurveSource) -> "MeasuredCurve":
     return open_curve(curve(source) if isinstance(source, str | PathLike) and is_saved_test(source) else source)
 
 
-class TimeConstantOptions(DataOptions, command="time-constant"):
+class TimeConstantOptions(DataOptions, Saveable, ReportOptions, command="time-constant"):
     _: KW_ONLY
     collector: str | None = COLLECTOR
 
 
 @public(TimeConstantOptions)
 def time_constant(options: TimeConstantOptions) -> "TimeConstant":
-    """Find the collector's time constant at each clean step between shade and sun.
+    """Find the collector's time constant and effective heat capacity, at each clean step between shade and sun.
+
+    `data` can be a saved test.
 
     Returns
     -------
     TimeConstant
-        A time constant for each step, with its uncertainty. [s]
+        A time constant in s and a heat capacity in J/(m² K) for each step, and their means, with their uncertainties.
 
     Raises
     ------
     InputError
         If a file is wrong, there is no bench file, or the data has no clean step.
     """
-    from analysis.collector.collector import bench_of
+    from analysis.collector.collector import collector_of
     from analysis.curve.time_constant import measure_time_constant
 
     recording, bench = options.read()
-    return measure_time_constant(recording, bench and bench_of(bench, options.collector))
+    if bench is None:
+        raise no_bench_for(recording.path)
+    collector = collector_of(bench, name=options.collector)
+    return finish(options, measure_time_constant(recording, collector), "analysis.report.time_constant", collector)

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import KW_ONLY
-from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -17,7 +16,7 @@ from daq.options.option import like, option, required
 from daq.options.option_set import OptionSet
 from heliobench.api import BENCH_ARGUMENT, CURVE, BenchSource, CurveSource, public
 from heliobench.api.curves import measured_curve
-from heliobench.api.saving import finish
+from heliobench.api.saving import call_with_saved_test, finish
 
 if TYPE_CHECKING:
     from analysis.design.prediction import Comparison, Prediction
@@ -25,17 +24,23 @@ if TYPE_CHECKING:
     from analysis.yearly.results import AnnualYield
 
 
-class ModelOptions(ModelSettings, command="model"):
+_PREDICTION_REPORT = "analysis.report.prediction.content"
+
+
+class ModelOptions(ModelSettings, Saveable, ReportOptions, command="model"):
     bench: BenchSource = required(BENCH_ARGUMENT)
-    _: KW_ONLY
-    out: OptionalPath = like(OUT, help=say("The folder for results.json, the figures and a table."))
+
+
+class DesignsOptions(ModelSettings, Saveable, ReportOptions, command="model"):
+    bench: Converted[Sequence[BenchSource], tuple[BenchSource, ...]] = required(BENCH_ARGUMENT, many=True)
 
 
 @public(ModelOptions)
 def model(options: ModelOptions) -> "Prediction":
-    """Run the models at an operating point, with their efficiency curves, and along a sweep.
+    """Run the models at an operating point, with their efficiency curves, and along sweeps.
 
     The irradiance, the inlet, the air, the wind and one of the two flows are required, except for one that is swept.
+    `bench` can be a saved test.
 
     Returns
     -------
@@ -45,18 +50,18 @@ def model(options: ModelOptions) -> "Prediction":
     Raises
     ------
     InputError
-        If a condition is missing or out of range, the sweep is wrong, or the bench file lets no model run.
+        If a condition is missing or out of range, a sweep is wrong, or the bench file lets no model run.
     """
+    result = _predicted(options.bench, options)
+    return finish(options, result, _PREDICTION_REPORT, result.described)
+
+
+def _predicted(bench: BenchSource, settings: ModelSettings) -> "Prediction":
     from analysis.collector.collector import collector_of
     from analysis.design.prediction import predict
     from daq.bench import load_bench
 
-    result = predict(collector_of(load_bench(options.bench), name=options.collector), options)
-    if options.out is not None:
-        from analysis.report.prediction import write_prediction
-
-        write_prediction(result, options.out)
-    return result
+    return predict(collector_of(load_bench(bench), name=settings.collector), settings)
 
 
 def compare(benches: Sequence[BenchSource], *, out: FilePath | None = None, **conditions: Any) -> "Comparison":
@@ -65,11 +70,11 @@ def compare(benches: Sequence[BenchSource], *, out: FilePath | None = None, **co
     Parameters
     ----------
     benches : sequence of str, path or Bench
-        Two or more different bench files.
+        Two or more different bench files, or one saved test of them.
     out : str or path, default None
-        The folder for results.json, and for figures that show the designs together. None writes nothing.
+        The folder for results.json, and for a report that shows the designs together. None writes nothing.
     **conditions : float or str
-        The operating point and the sweep, with the names and units that `model` takes.
+        The operating point, the sweeps and the report's options, with the names and units that `model` takes.
 
     Returns
     -------
@@ -81,20 +86,14 @@ def compare(benches: Sequence[BenchSource], *, out: FilePath | None = None, **co
     InputError
         If there are fewer than two different designs, or as `model` does.
     """
-    from analysis.collector.collector import collector_of
+    return call_with_saved_test(_compared, DesignsOptions, (benches,), conditions | {"out": out})
+
+
+def _compared(options: DesignsOptions) -> "Comparison":
     from analysis.design import prediction
-    from daq.bench import load_bench
 
-    loaded = [load_bench(bench) for bench in ([benches] if isinstance(benches, str | PathLike) else benches)]
-    result = prediction.compare(
-        [collector_of(bench, name=conditions.get("collector")) for bench in loaded],
-        [model(bench, **conditions) for bench in loaded],
-    )
-    if out is not None:
-        from analysis.report.prediction import write_comparison
-
-        write_comparison(result, Path(out))
-    return result
+    designs = [_predicted(bench, options) for bench in options.bench]
+    return finish(options, prediction.compare(designs), _PREDICTION_REPORT, designs[0].described)
 
 
 class YearFiles(OptionSet):

@@ -8,7 +8,7 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from analysis.options.reports import ReportOptions
+from analysis.options.reports import AUTHORS_TEXTS, ReportOptions
 from analysis.options.saving import Saveable
 from analysis.saved.file import NO_CHOICES, SavedTest, is_saved_test
 from analysis.saved.inputs import changes_since, choices_of, new_test, require_inputs
@@ -93,7 +93,7 @@ def options_of_test(test: SavedTest, declared: type[_Options], given: Mapping[st
             values[name] = value
     options = declared(**values)
     chosen = options.chosen()
-    overridden = any(chosen.get(name) != saved.get(name) for name in replaced - NO_CHOICES)
+    overridden = any(chosen.get(name) != saved.get(name) for name in replaced - NO_CHOICES - {*AUTHORS_TEXTS})
     object.__setattr__(options, "repeated", RepeatedTest(test, changes_since(test, replaced), overridden))
     return options
 

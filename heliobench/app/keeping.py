@@ -8,6 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
 
+from analysis.options.reports import AUTHORS_TEXTS
 from analysis.saved.file import SavedTest, stem_of
 from analysis.saved.inputs import choices_of
 from daq.common.errors import InputError
@@ -88,6 +89,13 @@ def change(visit: Visit, form: CommandForm[Any], **changes: Any) -> SavedTest:
     test = present_test(visit, form)
     choices = completed(form, saved_tests.choices_in(visit.folder, test) | changes)
     return saved_tests.keep(visit.folder, test.command, choices, test)
+
+
+def keep_texts(visit: Visit, form: CommandForm[Any], action: str) -> Reply:
+    """Write the user's objective and conclusion into the test. A page can have them for each of its `action`s."""
+    texts = {name: visit.text(f"{name}-{action}").replace("\r\n", "\n").strip() for name in AUTHORS_TEXTS}
+    saved_tests.note_texts(present_test(visit, form), texts)
+    return {"quiet": True}
 
 
 def present_test(visit: Visit, form: CommandForm[Any]) -> SavedTest:

@@ -20,7 +20,19 @@ from heliobench.app.jobs import Reply
 from heliobench.app.visit import Visit
 
 _OPTIONS = {"analyse": options_of(heliobench.analyze), "curve": options_of(heliobench.curve)}
-_PASSED_ON = ("file", "curve", "weather", "start", "end", "panel_area")
+_PASSED_ON = (
+    "file",
+    "curve",
+    "weather",
+    "start",
+    "end",
+    "panel_area",
+    "irradiance",
+    "inlet",
+    "ambient",
+    "wind",
+    "flow",
+)
 
 
 def tests_of(then: Mapping[str, Any]) -> list[str]:
@@ -63,7 +75,7 @@ def go_on(visit: Visit, then: Mapping[str, Any], bench: str | None) -> Reply:
                 return {"go": visit.url(page, test=folder.name_of(test.path))}
         test = saved_tests.keep(folder, command, choices, test, stem, anew=True)
         return {"go": visit.url(page, test=folder.name_of(test.path))}
-    if page == "year" and tests_of(then):
+    if page in ("year", "model") and tests_of(then):
         for test in (saved_tests.open_test(folder, name) for name in tests_of(then)):
             choices = saved_tests.choices_in(folder, test) | {"bench": bench}
             saved_tests.keep(folder, test.command, choices, test, anew=True)
@@ -71,7 +83,11 @@ def go_on(visit: Visit, then: Mapping[str, Any], bench: str | None) -> Reply:
     passed = {key: then[key] for key in _PASSED_ON if key in then}
     if page == "analyse" and len(passed.get("file", [])) > 1:
         passed["file"] = joined_run(folder, passed["file"], heliobench.load_bench(folder.file(bench or "")), None)
-    return {"go": visit.url(page, bench=bench, **passed) if page in (*_OPTIONS, "record", "year") else visit.url("")}
+    return {
+        "go": visit.url(page, bench=bench, **passed)
+        if page in (*_OPTIONS, "record", "year", "model")
+        else visit.url("")
+    }
 
 
 def _is_alike(folder: Folder, test: SavedTest, command: str, choices: Mapping[str, Any]) -> bool:

@@ -1,12 +1,15 @@
-"""Writes a result's report into a new folder, and offers it for download."""
+"""Writes a result's report into a new folder, and offers it for download. It also draws its figures for a page."""
 
+import base64
 import json
 import threading
-from typing import Any
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
 
 from daq.common.errors import InputError
 from daq.common.progress import stage
 from daq.common.sentences import say
+from daq.translation.language import Language
 from heliobench.app import saved_tests
 from heliobench.app.controls import CommandForm
 from heliobench.app.folder import PICTURES
@@ -14,9 +17,21 @@ from heliobench.app.jobs import Reply
 from heliobench.app.keeping import present_test
 from heliobench.app.visit import Visit
 
+if TYPE_CHECKING:
+    from analysis.report.plotting import Drawing
+
 FORMATS = {"html": "HTML", "pdf": "PDF", "docx": "Word"}
 DRAWING = threading.Lock()  # matplotlib's settings are shared by all threads
 _written: dict[str, str] = {}
+
+
+def pictures_of(figures: Iterable[tuple[str, "Drawing"]], language: Language, emulated: bool) -> list[tuple[str, str]]:
+    """Draw a report's figures for a page. Each caption comes with the address of its picture."""
+    from analysis.report.plotting import to_svg
+
+    with DRAWING, stage(say("drawing the figures")):
+        svgs = [(caption, to_svg(drawing, emulated, language).encode()) for caption, drawing in figures]
+    return [(caption, f"data:image/svg+xml;base64,{base64.b64encode(svg).decode()}") for caption, svg in svgs]
 
 
 def write_report(visit: Visit, form: CommandForm[Any]) -> str:
@@ -26,7 +41,11 @@ def write_report(visit: Visit, form: CommandForm[Any]) -> str:
     """
     folder, test = visit.folder, present_test(visit, form)
     stem = saved_tests.plain_stem(test.title) + ("" if form.kind else "-report")
-    output = {"full": bool(visit.text("full")), "lang": visit.text("lang") or visit.language.code}
+    output = {
+        "full": bool(visit.text("full")),
+        "abnt": bool(visit.text("abnt")),
+        "lang": visit.text("lang") or visit.language.code,
+    }
     inputs = [*saved_tests.files_of(folder, test), *map(folder.path, folder.names(PICTURES))]
     stamps = [(str(path), path.stat().st_mtime_ns) for path in inputs if path.exists()]
     key = json.dumps([str(test.path), stem, output, test.choices, test.sha256, stamps], default=str)

@@ -75,7 +75,8 @@ class Routes:
         fields = {name: query.getlist(name) for name in query if name != "token"} if posted is None else posted
         if not all(isinstance(texts, list) and all(isinstance(t, str) for t in texts) for texts in fields.values()):
             raise InputError.of("fields_malformed", "Send each field as a list of texts.")
-        return Visit(self._folder, self._token, language_of(request), fields, screen.controls if screen else (), _MENU)
+        controls, guide_page = (screen.controls, str(screen.guide_page or "")) if screen else ((), "")
+        return Visit(self._folder, self._token, language_of(request), fields, controls, _MENU, guide_page)
 
     def _page(self, screen: Screen, request: Request) -> Response:
         visit = self._visit(request, screen)

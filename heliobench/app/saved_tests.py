@@ -1,5 +1,6 @@
 """The saved tests of the app's folder: finds, writes, copies and bins them. None may name a file outside the folder."""
 
+import os
 import posixpath
 import threading
 import tomllib
@@ -201,7 +202,7 @@ def note_result(test: SavedTest, result: Any, with_inputs: bool = False) -> None
     """Write a result's figures into its test, unless that was changed meanwhile. `with_inputs` renews its hashes."""
     with _writing, suppress(InputError):  # It may have been put in the bin.
         now = SavedTest.read(test.path)
-        if (now.choices, now.sha256) == (test.choices, test.sha256):
+        if (now.deciding_choices, now.sha256) == (test.deciding_choices, test.sha256):
             facts = {"result": result.headline_figures, "heliobench": heliobench.__version__, "saved": date.today()}
             replace(with_present_inputs(now) if with_inputs else now, **facts).write()
 
@@ -225,7 +226,21 @@ def _has_changed(path: Path, stamp: tuple[int, ...], _of_its_files: object) -> b
 def rename(test: SavedTest, name: str) -> None:
     """Its file keeps its name, so that a sizing still finds its curve, and an old link its test."""
     with _writing:
-        replace(SavedTest.read(test.path), name=name).write()
+        _write_in_place(replace(SavedTest.read(test.path), name=name))
+
+
+def note_texts(test: SavedTest, texts: Mapping[str, str]) -> None:
+    """Write the user's own texts into a test. Its result stays, and an empty text is taken away."""
+    with _writing:
+        now = SavedTest.read(test.path)
+        _write_in_place(replace(now, choices=now.deciding_choices | {key: text for key, text in texts.items() if text}))
+
+
+def _write_in_place(test: SavedTest) -> None:
+    """Write a change that leaves the result alone. The file keeps its time, by which `is_outdated` judges it."""
+    status = test.path.stat()
+    test.write()
+    os.utime(test.path, ns=(status.st_atime_ns, status.st_mtime_ns))
 
 
 def copy(folder: Folder, test: SavedTest, name: str) -> SavedTest:

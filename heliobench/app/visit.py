@@ -50,6 +50,7 @@ class Visit:
     fields: Mapping[str, list[str]] = field(default_factory=dict)
     form: Sequence[Control] = ()
     menu: Mapping[str, str] = field(default_factory=dict)
+    guide_page: str = ""  # the number of the one that explains this page
 
     def control(self, field: str) -> Control:
         return next(each for each in self.form if each.field == field)

@@ -11,7 +11,7 @@ from heliobench.api.analysing import AnalyzeOptions
 from heliobench.api.comparing import CompareOptions
 from heliobench.api.curves import CurveOptions, TimeConstantOptions
 from heliobench.cli.options import Task
-from heliobench.cli.results import in_folder, present, present_with_report
+from heliobench.cli.results import in_folder, present_with_report
 
 TASK = Task("Write a report", "heliobench analyze run.sqlite --pdf --lang pt")
 _NAMED_AFTER_THE_DATA = in_folder("named after DATA")
@@ -76,12 +76,14 @@ def curve(as_json: bool, **given: Any) -> None:
     present_with_report(heliobench.curve, given, f"{stem_of(given['data'][0])}-curve", print_curve, as_json)
 
 
-@TASK.command(TimeConstantOptions, "Find the time constant from a shading step.")
+@TASK.command(TimeConstantOptions, "Find the time constant and the heat capacity.", changed=_NAMED_AFTER_THE_DATA)
 def time_constant(as_json: bool, **given: Any) -> None:
-    """Find the collector's time constant where DATA steps between shade and sun.
+    """Find the collector's time constant and effective heat capacity, where DATA steps between shade and sun. A saved
+    test can stand in place of DATA.
 
     Example: heliobench time-constant shading.sqlite
     """
-    from heliobench.cli.views.curve import print_steps
+    from heliobench.cli.views.curve import print_time_constant
 
-    present(heliobench.time_constant(**given), print_steps, as_json)
+    folder = f"{stem_of(given['data'])}-time-constant"
+    present_with_report(heliobench.time_constant, given, folder, print_time_constant, as_json, unless_json=True)

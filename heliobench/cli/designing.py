@@ -1,10 +1,13 @@
 """The commands model, annual, size and export-collector."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Callable, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import heliobench
+from analysis.options.reports import OUT
 from analysis.saved.file import SavedTest, is_saved_test
 from daq.common.errors import InputError
 from daq.common.sentences import say
@@ -16,34 +19,35 @@ from heliobench.api.designing import AnnualOptions, ExportCollectorOptions, Mode
 from heliobench.api.sizing import SizeOptions, SizeSystemOptions
 from heliobench.cli import progress_line
 from heliobench.cli.options import Task
-from heliobench.cli.results import in_folder, point_to, present, present_with_report
+from heliobench.cli.results import in_folder, present, present_with_report
 
 TASK = Task("Design and predict", "heliobench size belo-horizonte --people 4")
 _YIELD_FOLDER, _SIZING_FOLDER, _EXPORT_FOLDER = "annual-yield", "sizing", "collector-export"
 _NO_BENCH = {"bench": like(BENCH_ARGUMENT, flag="")}  # for a command whose argument is more than one bench file
 _OF_MODEL = _NO_BENCH | {
     "benches": required(BENCH_ARGUMENT, many=True),
-    "out": like(ModelOptions.options["out"], if_unset="KEY-sweep; for several benches, designs"),
+    "out": like(OUT, if_unset="prediction, or none with --json; KEY-sweep for a sweep; designs for several benches"),
 }
 
 
-@TASK.command(ModelOptions, "Run both models at an operating point, or along a range.", changed=_OF_MODEL)
-def model(benches: tuple[str, ...], as_json: bool, out: Path | None = None, **given: Any) -> None:
-    """Run both theoretical models on the collector of BENCH, or compare several designs.
+@TASK.command(ModelOptions, "Run both models at an operating point, or along sweeps.", changed=_OF_MODEL)
+def model(benches: tuple[str, ...], as_json: bool, **given: Any) -> None:
+    """Run both theoretical models on the collector of BENCH, or compare several designs. A saved test can stand in
+    place of BENCH.
 
-    Example: heliobench model utfpr --irradiance 1000 --inlet 42 --ambient 24.6 --wind 1.3 --flow 0.0468
-    --sweep plate=30:120:19
+    Example: heliobench model utfpr --irradiance 1000 --inlet 42 --ambient 24.6 --flow 0.0468
+    --sweep plate=30:120:19 --sweep wind=1.3,3.5
     """
-    from heliobench.cli.views.prediction import print_comparison, print_prediction
+    from heliobench.cli.views.prediction import print_prediction
 
-    if given.get("sweep") and not out:
-        out = Path(f"{given['sweep'].partition('=')[0].strip()}-sweep")
-    if len(benches) > 1:
-        out = out or Path("designs")
-        present(heliobench.compare(benches, out=out, **given), print_comparison, as_json)
-    else:
-        present(heliobench.model(benches[0], out=out, **given), print_prediction, as_json)
-    point_to(out, False, as_json)
+    saved = SavedTest.read(Path(benches[0])).choices if is_saved_test(benches[0]) else {}
+    several = len(benches) > 1 or isinstance(saved.get("bench"), list)
+    keys = [re.sub(r"\W", "_", each.partition("=")[0].strip()) for each in given.get("sweep", ())]
+    folder = "-".join([*keys, "sweep"]) if keys else "designs" if several else "prediction"
+    function: Callable[..., Any] = (
+        partial(heliobench.compare, benches) if several else partial(heliobench.model, benches[0])
+    )
+    present_with_report(function, given, folder, print_prediction, as_json, unless_json=not (keys or several))
 
 
 @TASK.command(

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from analysis.options.reports import OUT
+from analysis.options.reports import FORMS, OUT
 from daq.common.messages import warn
 from daq.common.sentences import first_few, say
 from daq.options.option import Option, like
@@ -37,7 +37,7 @@ def present_with_report(
     With `unless_json`, --json writes nothing unless a flag asks for a form of the report.
     """
     report = given.get("report", True)
-    wanted = not (unless_json and as_json) or any(name in given for name in ("pdf", "docx", "full"))
+    wanted = not (unless_json and as_json) or any(name in given for name in FORMS)
     out = given.get("out") or (Path(folder) if report and wanted else None)
     before = set(out.glob("earlier/*")) if out else set()
     present(function(**given | {"out": out}), view, as_json)

@@ -24,7 +24,7 @@ def test_network_gives_textbook_example():
 
 
 def test_klein_gives_textbook_example():
-    assert losses.klein_top_loss(373, 283, **TEXTBOOK) == pytest.approx(6.639, abs=0.001)
+    assert losses.klein_top_loss(373, 283, **TEXTBOOK).u_top == pytest.approx(6.639, abs=0.001)
 
 
 @pytest.mark.parametrize(
@@ -41,7 +41,7 @@ def test_klein_gives_textbook_example():
 def test_top_loss_of_the_thesis_collector(plate_c, wind_m_s, klein, network):
     """Table 1 of Carvalho and Sionek at sea level, against an independent calculation."""
     inputs = (plate_c + 273.15, 297.75, losses.wind_coefficient(wind_m_s, "mcadams"), 20, 1, 0.87, 0.88)
-    assert losses.klein_top_loss(*inputs) == pytest.approx(klein, abs=0.0006)
+    assert losses.klein_top_loss(*inputs).u_top == pytest.approx(klein, abs=0.0006)
     assert network_top_loss(*inputs, 0.029)[0] == pytest.approx(network, abs=0.01)
 
 
@@ -58,7 +58,7 @@ def test_klein_follows_the_network_for_two_covers():
     """Duffie and Beckman give 0.3 W/(m² K) as the agreement between the two."""
     inputs = (np.linspace(320, 440, 7), 293, 10, 45, 2, 0.95, 0.88)
     network, _ = network_top_loss(*inputs, 0.025)
-    assert losses.klein_top_loss(*inputs) == pytest.approx(network, abs=0.3)
+    assert losses.klein_top_loss(*inputs).u_top == pytest.approx(network, abs=0.3)
 
 
 def test_a_stable_layer_only_conducts():
@@ -86,5 +86,5 @@ def test_wind_coefficients_of_mcadams_and_of_watmuff():
 
 
 def test_klein_takes_any_steeper_tilt_as_70_degrees():
-    at_60, at_70, at_90 = losses.klein_top_loss(373.0, 283.0, 10.0, np.array([60.0, 70, 90]), 1, 0.95, 0.88)
+    at_60, at_70, at_90 = losses.klein_top_loss(373.0, 283.0, 10.0, np.array([60.0, 70, 90]), 1, 0.95, 0.88).u_top
     assert at_60 > at_70 == at_90

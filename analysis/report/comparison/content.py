@@ -1,7 +1,10 @@
 """The report of a comparison. Its first page answers in one sentence and one picture."""
 
+from functools import partial
+
 import pandas as pd
 
+from analysis.comparison.adjustment import TYPICAL
 from analysis.comparison.judging import quoted
 from analysis.comparison.results import ComparisonOfTests
 from analysis.report import first_page, last_pages
@@ -9,6 +12,9 @@ from analysis.report.bench_section import add_photos
 from analysis.report.budget_table import add_budget, add_main_budget, budget_frame
 from analysis.report.comparison import figures, tables
 from analysis.report.document import Document
+from analysis.report.equations.appendix import Equations, add_equations, add_symbols
+from analysis.report.equations.collector import add_models, add_stored_heat
+from analysis.report.equations.measurement import MEASURED_EFFICIENCY, add_exergy, add_statistics
 from analysis.report.labels import EMULATED, word
 from analysis.report.sections import Table, day
 from analysis.report.typesetting.runs import equation_ref, table_ref
@@ -32,19 +38,43 @@ def compose(document: Document, result: ComparisonOfTests) -> None:
     for add in (_differences, _tests, _uncertainty, _method):
         add(document, result)
     last_pages.add_limits(document, result.warnings, result.assumptions, [])
-    document.sources()
-    last_pages.add_repetition(document)
-    last_pages.add_signatures(document, say("Tested by"))
+    last_pages.add_ending(document, say("Tested by"))
     if len(result.differences) > 1:
         with document.appendix(say("The other budgets"), "budgets"):
             for number, each in enumerate(result.differences[1:], start=2):
                 add_budget(
                     document, f"budget-{number}", _budget_caption(each.test, each.reference), each.budget, IN_KG_S
                 )
+    add_equations(document, partial(_equations, result))
+    add_symbols(document)
     texts = dict.fromkeys(test.collector.bench.text for test in result.tests if test.collector)
     with document.appendix(say("The bench file"), "bench-file"):
         for text in texts:
             document.code(text)
+
+
+def _equations(result: ComparisonOfTests, equations: Equations) -> None:
+    """Those of the measurement, and of each model that adjusted a test."""
+    if result.kind == "curves":
+        equations.add(
+            say("A curve of steady points has this equation{SOURCE:iso-9806}."),
+            r"η = η_0 − a_1 \frac{ΔT}{G} − a_2 \frac{ΔT^2}{G}",
+        )
+    elif result.of_tanks:
+        equations.add(
+            say("A tank gives the efficiency of its system, and the factor for its warming{SOURCE:duffie}."),
+            r"η = \frac{ρ V c_p (T_1 − T_0)}{A \sum{G_T Δt}}",
+            r"φ = \frac{ρ V c_p}{A U_L Δt} [1 − exp(− \frac{A U_L Δt}{ρ V c_p})]",
+        )
+    else:
+        equations.add(say("The measured efficiency is summed over the samples."), MEASURED_EFFICIENCY)
+        collectors = {test.name: test.collector for test in result.tests}
+        for each in result.differences:
+            add_models(equations, collectors[each.test], ["rated" if each.adjusted_by == TYPICAL else each.adjusted_by])
+        add_stored_heat(equations)
+    if any(test.exergy_efficiency for test in result.tests):
+        add_exergy(equations)
+    add_statistics(equations, with_verdicts=False)
 
 
 def data_tables(result: ComparisonOfTests) -> dict[str, pd.DataFrame]:
@@ -96,6 +126,7 @@ def _first_page(document: Document, result: ComparisonOfTests) -> None:
     people = [(say("Client"), bench.lab.client), (say("Tested by"), bench.lab.operator)] if bench else []
     facts = [(say("Comparison"), KINDS[result.kind]), (say("Reference"), _reference(result)), (say("Date"), when)]
     document.facts([*facts, (say("Site"), bench.site.name if bench else ""), *people], columns=2)
+    first_page.add_objective(document)
     document.heading(say("Results"))
     document.paragraph(result.headline, "headline")
     first_page.add_findings(document, result.warnings)
@@ -222,22 +253,20 @@ def _method(document: Document, result: ComparisonOfTests) -> None:
     elif result.of_tanks:
         lead = say(
             "Each efficiency $η$ is the heat stored in a tank, over the sunlight. For the adjusted difference, a test "
-            "is brought to the reference's conditions by {equation}, which holds for a mixed tank {source}. The "
-            "measurement gives $η_0$. $U$ is a typical loss coefficient, $T_0$ is the tank's temperature at the start, "
+            "is brought to the reference's conditions by {equation}, which holds for a mixed tank{SOURCE:duffie}. The "
+            "measurement gives $η_0$. U_L is a typical loss coefficient, $T_0$ is the tank's temperature at the start, "
             "T_a is the air's, and $G$ is the mean irradiance. The factor $φ$ allows for the tank's warming.",
             equation=equation_ref("adjustment"),
-            source=document.cite("duffie"),
         )
         document.paragraph(joined(" ", [lead, *fluids]))
-        document.equation("adjustment", r"η = φ [η_0 − \frac{U (T_0 − T_a)}{G}]")
+        document.equation("adjustment", r"η = φ [η_0 − \frac{U_L (T_0 − T_a)}{G}]")
     else:
         lead = say(
             "Each efficiency $η$ is the measured heat over the sunlight, summed over a window. For the adjusted "
             "difference, both tests get back the heat that their collectors stored. {equation} then brings the test "
             "to the reference's weather, inlet and flow. A model gives the collector's gain $g$ and its loss $l$, as "
-            "shares of the sunlight, in its own conditions and in the reference's {source}.",
+            "shares of the sunlight, in its own conditions and in the reference's{SOURCE:duffie}.",
             equation=equation_ref("adjustment"),
-            source=document.cite("duffie"),
         )
         document.paragraph(joined(" ", [lead, *fluids]))
         document.equation("adjustment", r"η_r = (η + l) \frac{g_r}{g} − l_r")

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from analysis.comparison.results import ComparisonOfTests, Series
 from analysis.report.comparison.tables import series_title
-from analysis.report.plotting import SHADE, drawing, legend_above, short_name
+from analysis.report.plotting import SHADE, drawing, legend_above, short_name, trace
 from analysis.results.line_styles import BLACK, BLUE, GREY, TEST_LINES
 from analysis.results.quantity import Quantity
 from daq.common.sentences import say
@@ -85,9 +85,8 @@ def curves(figure: Figure, result: ComparisonOfTests, t: Language) -> None:
     right.axhline(0, color=BLACK, lw=0.8)
     for each in result.differences:
         if band := each.along:
-            line, low, high = lines[each.test], 100 * (band.efficiency - band.U), 100 * (band.efficiency + band.U)
-            right.plot(band.reduced_m2k_w, 100 * band.efficiency, **line.keywords)
-            right.fill_between(band.reduced_m2k_w, low, high, color=line.color, alpha=0.18, linewidth=0)
+            line, several = lines[each.test], len(result.differences) > 1
+            trace(right, band.reduced_m2k_w, 100 * band.efficiency, np.inf, 100 * band.U, several, **line.keywords)
             for crossing in (crossing for crossing in each.crossings if crossing.certain):
                 right.plot(crossing.reduced_m2k_w.value, 0, "o", color=line.color, mfc="white")
     left.set(xlabel=t(_REDUCED), ylabel=t(_EFFICIENCY))

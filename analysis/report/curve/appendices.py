@@ -1,11 +1,13 @@
-"""The appendices of a curve's full report: the whole budget, the covariance, and the criteria."""
+"""The appendices of a curve's full report: the whole budget, the covariance, the criteria and the equations."""
 
 from analysis.curve.results import Curve
 from analysis.report.budget_table import add_budget
 from analysis.report.curve.points import MOST_ROWS
 from analysis.report.curve.summary import flow_unit
 from analysis.report.document import Document
+from analysis.report.equations.appendix import add_calculation
 from analysis.report.labels import PARAMETERS
+from analysis.report.models import add_equations_of_a_test
 from analysis.report.sections import date_and_time, number
 from analysis.report.typesetting.runs import SYMBOLS, symbol, table_ref
 from daq.bench.key_titles import key_titles, key_unit
@@ -33,6 +35,12 @@ def add_appendices(document: Document, result: Curve) -> None:
         add_budget(document, "budget-curve", caption, result.budget, flow_unit(result))
     with document.appendix(say("The criteria for a steady period"), "criteria"):
         _criteria(document, result)
+    equations = add_equations_of_a_test(document, result.model_bands, bool(result.days))
+    if worked := result.worked_point:
+        lead = say(
+            "This is the steady calculation for the point whose irradiance is the median, at its mean conditions."
+        )
+        add_calculation(equations, (lead, worked.calculations))
 
 
 def _criteria(document: Document, result: Curve) -> None:

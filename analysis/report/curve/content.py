@@ -36,7 +36,7 @@ def compose(document: Document, result: Curve) -> None:
         add(document, result)
     assumptions = [each for each in result.assumptions if each != result.stagnation_note]
     last_pages.add_limits(document, result.warnings, assumptions, result.exact)
-    last_pages.add_ending(document, made)
+    last_pages.add_test_ending(document, made)
     appendices.add_appendices(document, result)
     last_pages.add_common_appendices(document, result.events)
 
@@ -196,9 +196,8 @@ def _method(document: Document, result: Curve) -> None:
     document.heading(say("Method and limits"))
     words = [
         say(
-            "{equation} is based on the collector equation of ISO 9806 {source}.",
+            "{equation} is based on the collector equation of ISO 9806{SOURCE:iso-9806}.",
             equation=curve,
-            source=document.cite("iso 9806"),
         )
     ]
     if result.method == "dynamic":
@@ -228,12 +227,11 @@ def _method(document: Document, result: Curve) -> None:
     document.paragraph(joined(" ", words))
     weights = say("unweighted")
     if result.method == "steady" and settings.weighted and result.goodness.chi_squared is not None:
-        source = document.cite("weighted fit")
-        weights = say("weighted by the uncertainty of each point and of its regressors {source}", source=source)
+        weights = say("weighted by the uncertainty of each point and of its regressors{SOURCE:weighted-fit}")
     document.paragraph(
         say(
             "The fit is by least squares, {weights}. An error that all points share, such as the pyranometer's, is "
-            "carried through the fit as one error. A $t$-ratio is a parameter over its standard uncertainty from the "
+            "carried through the fit as one error. A T-ratio is a parameter over its standard uncertainty from the "
             "scatter alone.",
             weights=weights,
         )

@@ -41,6 +41,7 @@ def curve(figure: Figure, result: Curve, t: Language) -> None:
             100 * each.efficiency,
             np.inf,
             100 * each.U,
+            outlined=name != "measured",
             label=label,
             **line_style(name).keywords,
         )

@@ -59,7 +59,10 @@ def add_first_page(document: Document, result: Curve) -> None:
     first_page.add_findings(document, result.warnings)
     _parameters(document, result)
     _conditions(document, result)
-    caption = say("The curve at normal incidence, with its 95 % band. Each point is moved to the curve's irradiance.")
+    caption = say(
+        "The curve at normal incidence. Its 95 % band is shaded, and thin lines bound that of any model. Each point is "
+        "moved to the curve's irradiance."
+    )
     document.figure("curve", caption, figures.curve(result, document.language))
     for key, verdict in result.verdicts.items():
         sentence = verdict.summary or verdict_sentence(key, verdict, result.provenance.settings.tolerance_pct)
@@ -106,7 +109,7 @@ def _parameters(document: Document, result: Curve) -> None:
         )
         for key, quantity in sorted(result.parameters.items(), key=lambda item: list(_MEANINGS).index(item[0]))
     )
-    titles = (say("Parameter"), say("Symbol"), say("Unit"), say("Value ± $U$"), say("$t$-ratio"))
+    titles = (say("Parameter"), say("Symbol"), say("Unit"), say("Value ± $U$"), say("T-ratio"))
     document.table("parameters", say("Parameters of the efficiency curve."), titles, rows, text_columns=3)
 
 

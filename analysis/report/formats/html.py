@@ -14,6 +14,7 @@ from daq.common.sentences import say
 
 _RUNS = {
     "italic": Markup("<i>{text}</i>"),
+    "bold": Markup("<b>{text}</b>"),
     "subscript": Markup("<sub>{text}</sub>"),
     "superscript": Markup("<sup>{text}</sup>"),
     "reference": Markup('<a href="#{target}">{text}</a>'),
@@ -26,6 +27,7 @@ _NODES = {
     "brackets": Markup("<mrow><mo>{text[0]}</mo>{0}<mo>{text[1]}</mo></mrow>"),
     "subscript": Markup("<msub>{0}{1}</msub>"),
     "superscript": Markup("<msup>{0}{1}</msup>"),
+    "prime": Markup("<msup>{0}<mo>′</mo></msup>"),
     "frac": Markup("<mfrac>{0}{1}</mfrac>"),
     "dot": Markup('<mover accent="true">{0}<mo>˙</mo></mover>'),
     "sum": Markup("<mo>∑</mo>{0}"),

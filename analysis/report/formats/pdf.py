@@ -31,6 +31,7 @@ _NODES = {
     "brackets": "lr({text[0]}{0}{text[1]})",
     "subscript": "attach({0}, br: {1})",
     "superscript": "attach({0}, tr: {1})",
+    "prime": "{0}'",
     "frac": "frac({0}, {1})",
     "dot": "dot({0})",
     "sum": "sum {0}",
@@ -53,7 +54,7 @@ def measure(document: Document) -> tuple[float, float]:
 @contextmanager
 def _project(document: Document, svgs: dict[str, bytes]) -> Iterator[dict[str, Any]]:
     logo = document.lab_pictures.logo
-    content = {key: getattr(document, key) for key in ("title", "subtitle", "banner")} | {
+    content = {key: getattr(document, key) for key in ("title", "subtitle", "banner", "abnt")} | {
         "blocks": [_prepared(block) for block in document.blocks],
         "language": document.language.code,
         "page": document.language(say("Page")),
@@ -83,9 +84,9 @@ def _plain(item: Any) -> Any:
 
 def _prepared(block: Block) -> Block:
     if block["kind"] == "table":
-        return block | {"shares": widths(block)[0], "all_rows": None}
+        block = block | {"shares": widths(block)[0], "all_rows": None}
     if block["kind"] == "equation":
-        return block | {"nodes": _typst_math(block["nodes"])}
+        block = block | {"nodes": _typst_math(block["nodes"])}
     return block | {"blocks": [_prepared(inner) for inner in block.get("blocks", ())]}
 
 
@@ -95,6 +96,8 @@ def _typst_math(nodes: list[Node]) -> str:
     def one(node: Node) -> str:
         if node.kind == "word" and len(nodes) > 1:
             return f"upright({node.text})" if len(node.text) == 1 else f'op("{node.text}")'
+        if node.kind == "variable" and len(node.text) > 1:  # a pair of indices
+            return " ".join(node.text)
         if node.kind == "number" and node.text.isdigit():
             return node.text
         return _NODES[node.kind].format(*map(_typst_math, node.parts), text=node.text)

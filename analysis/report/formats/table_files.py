@@ -42,6 +42,7 @@ _MATH = {
     "°": r"{}^\circ",
     "′": "'",
     "ṁ": r"\dot{m}",
+    "ϑ": r"\vartheta",
 }
 _GREEK = "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ"
 _STYLES = {"italic": r"\textit{%s}", "subscript": r"\textsubscript{%s}", "superscript": r"\textsuperscript{%s}"}
@@ -100,8 +101,8 @@ def table_latex(table: Block, banner: str) -> bytes:
     else:
         lines = [r"\begin{table}[htbp]", r"\centering", caption, r"\smallskip", size]
         lines += [rf"\begin{{tabular}}{{{columns}}}", *head, *rows, r"\end{tabular}"]
-        if table["note"] and table["rows"] == table["all_rows"]:
-            lines.append(rf"\par\smallskip {_latex(table['note'])}")
+        notes: list[list[Run]] = [table["source"], table["note"] if table["rows"] == table["all_rows"] else []]
+        lines += [rf"\par\smallskip {_latex(note)}" for note in notes if note]
         lines += [r"\end{table}"]
     return "\n".join([*lines, ""]).encode()
 

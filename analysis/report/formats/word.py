@@ -8,12 +8,13 @@ from xml.sax.saxutils import escape
 
 from docx.enum.table import WD_CELL_VERTICAL_ALIGNMENT as Vertical
 from docx.enum.text import WD_ALIGN_PARAGRAPH as Align
+from docx.oxml.ns import qn
 from docx.shared import Inches, Mm, Pt, RGBColor
 from docx.text.run import Run as WordRun
 
 from analysis.report.document import Block, Document
 from analysis.report.formats.columns import widths
-from analysis.report.formats.word_styles import SOFT, TEXT_WIDTH_MM, element, empty_file, half_points, set_numbering
+from analysis.report.formats.word_styles import SOFT, element, empty_file, half_points, set_numbering, text_width_mm
 from analysis.report.lab_pictures import LOGO_IN
 from analysis.report.plotting import Picture
 from analysis.report.typesetting.equations import Node
@@ -36,6 +37,7 @@ _MATH_NODES = {
     "brackets": '<m:d><m:dPr><m:begChr m:val="{text[0]}"/><m:endChr m:val="{text[1]}"/></m:dPr><m:e>{0}</m:e></m:d>',
     "subscript": "<m:sSub><m:e>{0}</m:e><m:sub>{1}</m:sub></m:sSub>",
     "superscript": "<m:sSup><m:e>{0}</m:e><m:sup>{1}</m:sup></m:sSup>",
+    "prime": "<m:sSup><m:e>{0}</m:e><m:sup>" + _MATH_SYMBOL.format(text="′") + "</m:sup></m:sSup>",
     "frac": "<m:f><m:num>{0}</m:num><m:den>{1}</m:den></m:f>",
     "dot": '<m:acc><m:accPr><m:chr m:val="\u0307"/></m:accPr><m:e>{0}</m:e></m:acc>',
     "sum": '<m:nary><m:naryPr><m:chr m:val="∑"/><m:subHide m:val="1"/><m:supHide m:val="1"/></m:naryPr>'
@@ -62,7 +64,12 @@ class _Writer:
         self._scale = document.first_page_space.type_pt / document.body_space.type_pt
         # Looking a style up by its name is slow.
         self._styles = {style.name: (style.style_id, style.font.size) for style in self.file.styles if style.type == 1}
+        self._width_mm, self._soft = text_width_mm(document), "" if document.abnt else SOFT
         header, footer = self.file.sections[0].header.paragraphs[0], self.file.sections[0].footer.paragraphs[0]
+        if document.abnt:
+            header.text = f"{document.banner}\t"
+            _field(header, "PAGE", "1")
+            return
         header.text, header.alignment = document.banner, Align.CENTER
         subtitle = " ".join(document.subtitle.split())
         footer.add_run(f"{subtitle[:110]}{'…' * (len(subtitle) > 110)}\t{document.language(say('Page'))} ")
@@ -72,13 +79,18 @@ class _Writer:
 
     def write(self, blocks: list[Block]) -> None:
         for block in blocks:
+            body = self.file.element.body
+            before = len(body) - 1  # Its last element describes the section.
             self._lead = getattr(self, f"_{block['kind'].replace('-', '_')}")(block)
+            for added in body[before:-1] if block["keep_with_next"] else ():
+                for paragraph in added.iter(qn("w:p")):
+                    paragraph.get_or_add_pPr().keepNext_val = True
 
     def _title(self, block: Block) -> None:
         logo = self._document.lab_pictures.logo
         if logo or block["lab"] or block["address"] or block["number"]:
             size_in = logo.size_within(*LOGO_IN) if logo else (0.0, 0.0)
-            share = 25.4 * (size_in[0] + 0.2) / TEXT_WIDTH_MM if logo else 0
+            share = 25.4 * (size_in[0] + 0.2) / self._width_mm if logo else 0
             (cells,) = self._grid(([share] if logo else []) + [0.76 - share, 0.24], 1)
             for cell in cells:
                 cell.vertical_alignment = Vertical.CENTER
@@ -96,18 +108,20 @@ class _Writer:
     def _heading(self, block: Block) -> None:
         paragraph = self._new(block["text"], f"Heading {block['level']}")
         if block["level"] == 1 and not block["number"]:
+            if self._document.abnt:
+                paragraph.alignment, paragraph.paragraph_format.page_break_before = Align.CENTER, True
             set_numbering(paragraph._p, 0)
             paragraph.paragraph_format.left_indent = paragraph.paragraph_format.first_line_indent = 0
 
     def _appendix(self, block: Block) -> None:
         self._starts_a_page, self._in_appendices = not self._in_appendices, True
-        self._heading({"text": [Run(f"{block['label']}  "), *block["text"]], "level": 1, "number": ""})
+        label = block["label"] + (" – " if self._document.abnt else "  ")
+        self._heading({"text": [Run(label), *block["text"]], "level": 1, "number": ""})
         self.write(block["blocks"])
 
     def _paragraph(self, block: Block) -> Any:
-        paragraph = self._new(
-            block["text"], {"plain": "Normal", "soft": "Note", "headline": "Headline"}[block["style"]]
-        )
+        styles = {"plain": "Body Text" if self._document.abnt else "Normal", "soft": "Note", "headline": "Headline"}
+        paragraph = self._new(block["text"], styles[block["style"]])
         # Word would stretch a line that ends with a break.
         if block["style"] == "plain" and "\n" not in plain_text(block["text"]):
             paragraph.alignment = Align.JUSTIFY
@@ -127,7 +141,7 @@ class _Writer:
 
     def _sources(self, block: Block) -> None:
         for number, entry in enumerate(block["entries"], start=1):
-            self._new([Run(f"[{number}]\t"), *entry], "Bibliography")
+            self._new(entry if self._document.abnt else [Run(f"[{number}]\t"), *entry], "Bibliography")
 
     def _code(self, block: Block) -> None:
         self._new([Run(block["text"])], "Code")._p.pPr.append(element("w:shd", val="clear", fill="F4F5F7"))
@@ -140,6 +154,7 @@ class _Writer:
         borders = "".join(
             f'<w:{side} w:val="single" w:sz="{eighths}" w:color="{colour}"/>'
             for side, eighths, colour in (("top", 8, "000000"), ("bottom", 8, "000000"), ("insideH", 2, "C9CED4"))
+            if not (self._document.abnt and side == "insideH")
         )
         grid = self._grid(widths(block)[0], len(rows), borders)
         grid[0][0]._tc.getparent().get_or_add_trPr().append(element("w:tblHeader"))
@@ -153,9 +168,9 @@ class _Writer:
                     rule = '<w:bottom w:val="single" w:sz="4" w:color="000000"/>'
                     cell._tc.get_or_add_tcPr().append(element("w:tcBorders", rule))
                     cell.vertical_alignment = Vertical.BOTTOM
-        if block["note"]:
-            self._new(block["note"], "Note")
-        else:
+        for text in filter(None, (block["source"], block["note"])):
+            self._new(text, "Note")
+        if not (block["source"] or block["note"]):
             self._gap()
 
     def _facts(self, block: Block) -> None:
@@ -166,24 +181,32 @@ class _Writer:
         grid = self._grid([name, 1 / columns - name] * columns, height)
         for index, (title, value) in enumerate(block["rows"]):
             cells = grid[index % height][2 * (index // height) :]
-            self._fill(cells[0].paragraphs[0], title, style, colour=SOFT)
+            self._fill(cells[0].paragraphs[0], title, style, colour=self._soft)
             self._fill(cells[1].paragraphs[0], value, style)
         self._gap()
 
     def _figures(self, block: Block) -> None:
         entries = block["entries"]
         if len(entries) == 1:
-            places = [(self._new([], "Fact"), self._new([], "Caption"))]
-        else:
-            (cells,) = self._grid([1 / len(entries)] * len(entries), 1)
-            places = [(cell.paragraphs[0], cell.add_paragraph()) for cell in cells]
-            self._gap()
-        for entry, (above, below) in zip(entries, places, strict=True):
-            size_in = entry["width_in"], entry["height_in"]
-            self._picture(above, entry["photo"] or entry["name"], *size_in, plain_text(entry["caption"]))
-            above.paragraph_format.space_before = Pt(4)
-            above.alignment, above.paragraph_format.keep_with_next = Align.CENTER, len(entries) == 1
-            self._caption(below, entry).alignment = Align.CENTER
+            self._figure(entries[0], self._new([], "Fact"), self.file, keep_together=True)
+            return
+        for entry, cell in zip(entries, self._grid([1 / len(entries)] * len(entries), 1)[0], strict=True):
+            self._figure(entry, cell.paragraphs[0], cell, keep_together=False)
+        self._gap()
+
+    def _figure(self, entry: Block, first: Any, place: Any, keep_together: bool) -> None:
+        """Write a figure into `place`, which is the file or a cell, from its paragraph `first`."""
+        paragraphs = [first, place.add_paragraph()]
+        picture, caption = paragraphs[::-1] if self._document.abnt else paragraphs
+        self._fill(picture, [], "Fact").paragraph_format.space_before = Pt(4)
+        size_in = entry["width_in"], entry["height_in"]
+        self._picture(picture, entry["photo"] or entry["name"], *size_in, plain_text(entry["caption"]))
+        picture.alignment = self._caption(caption, entry).alignment = Align.CENTER
+        paragraphs += [
+            self._fill(place.add_paragraph(), text, "Note") for text in (entry["source"], entry["note"]) if text
+        ]
+        for paragraph in paragraphs[:-1]:
+            paragraph.paragraph_format.keep_with_next = keep_together
 
     def _equation(self, block: Block) -> None:
         ((formula, number),) = self._grid([0.93, 0.07], 1)
@@ -224,7 +247,7 @@ class _Writer:
             else:
                 paragraph.add_run(run.text)
             for each in (WordRun(added, paragraph) for added in paragraph._p[before:]):
-                if run.style in ("italic", "subscript", "superscript"):
+                if run.style in ("italic", "bold", "subscript", "superscript"):
                     setattr(each.font, run.style, True)
                 if bold:
                     each.bold = True
@@ -237,7 +260,7 @@ class _Writer:
     def _caption(self, paragraph: Any, item: Block) -> Any:
         self._fill(paragraph, [], "Caption")
         self._number(paragraph, item, f"{item['word']} ", "")
-        return self._fill(paragraph, [Run(". "), *item["caption"]], "Caption")
+        return self._fill(paragraph, [Run(" – " if self._document.abnt else ". "), *item["caption"]], "Caption")
 
     def _number(self, paragraph: Any, item: Block, before: str, after: str) -> None:
         """Word counts it afresh when the block is pasted elsewhere, and a reference follows its bookmark."""
@@ -264,13 +287,13 @@ class _Writer:
         layout.addprevious(element("w:tblBorders", borders))
         layout.addnext(element("w:tblCellMar", margins))
         for column, share in zip(table.columns, shares, strict=True):
-            column.width = Mm(share * TEXT_WIDTH_MM)
+            column.width = Mm(share * self._width_mm)
         grid = []
         for row in table.rows:
             row._tr.get_or_add_trPr().append(element("w:cantSplit"))
             grid.append(list(row.cells))
             for cell, share in zip(grid[-1], shares, strict=True):
-                cell.width, cell.paragraphs[0]._p.style = Mm(share * TEXT_WIDTH_MM), self._styles["Fact"][0]
+                cell.width, cell.paragraphs[0]._p.style = Mm(share * self._width_mm), self._styles["Fact"][0]
         return grid
 
     def _gap(self) -> None:

@@ -5,14 +5,13 @@ from typing import Any
 
 import docx
 from docx.enum.style import WD_STYLE_TYPE
-from docx.enum.text import WD_TAB_ALIGNMENT
+from docx.enum.text import WD_ALIGN_PARAGRAPH, WD_TAB_ALIGNMENT
 from docx.oxml import parse_xml
 from docx.oxml.ns import nsdecls, qn
 from docx.shared import Mm, Pt, RGBColor
 
 from analysis.report.document import Document
 
-TEXT_WIDTH_MM = 170
 ACCENT, SOFT = "17405E", "4D5560"
 _SECTION_NUMBERING = 90  # an id that the template does not use
 # Each style's size as a share of the body's, its points before and after, whether it is bold, and its colour.
@@ -32,6 +31,24 @@ _STYLES = {
     "Bibliography": (0.85, 0, 1, False, None),
     "Code": (0.7, 2, 4, False, None),
 }
+# In ABNT's customary form, all is black. The body has 12 points, and what goes with a figure or a table has 10.
+_ABNT_PT = 12
+_ABNT_STYLES = {
+    **{name: (10 / _ABNT_PT, *look[1:4], None) for name, look in _STYLES.items()},
+    **dict.fromkeys(("Title", "Heading 1", "Heading 2"), (1.0, 18, 12, True, "000000")),
+    "Normal": (1.0, 0, 4, False, None),
+    "Body Text": (1.0, 0, 0, False, None),
+    "Headline": (1.0, 0, 4, True, None),
+    "Caption": (10 / _ABNT_PT, 8, 4, False, "000000"),
+    "List Bullet": (1.0, 0, 4, False, None),
+    "Table Text": (9 / _ABNT_PT, 1, 1, False, None),
+    "Bibliography": (1.0, 0, 12, False, None),
+    "Code": (8 / _ABNT_PT, 2, 4, False, None),
+}
+
+
+def text_width_mm(document: Document) -> float:
+    return 160 if document.abnt else 170
 
 
 def element(tag: str, inside: str = "", **attributes: object) -> Any:
@@ -66,11 +83,11 @@ def empty_file(document: Document) -> Any:
     for setting in file.settings.element.iter(qn("w:compatSetting")):
         if setting.get(qn("w:name")) == "compatibilityMode":
             setting.set(qn("w:val"), "15")
-    for name, look in _STYLES.items():
-        _set_style(file, name, document.body_space.type_pt, *look)
+    for name, look in (_ABNT_STYLES if document.abnt else _STYLES).items():
+        _set_style(file, name, _ABNT_PT if document.abnt else document.body_space.type_pt, *look)
     tabs = file.styles["Footer"].paragraph_format.tab_stops
     tabs.clear_all()
-    tabs.add_tab_stop(Mm(TEXT_WIDTH_MM), WD_TAB_ALIGNMENT.RIGHT)
+    tabs.add_tab_stop(Mm(text_width_mm(document)), WD_TAB_ALIGNMENT.RIGHT)
     file.styles["Bibliography"].paragraph_format.left_indent = Mm(7)
     file.styles["Bibliography"].paragraph_format.first_line_indent = Mm(-7)
     file.styles["List Bullet"].paragraph_format.left_indent = Mm(4)
@@ -79,7 +96,28 @@ def empty_file(document: Document) -> Any:
         border.attrib.pop(qn("w:themeColor"), None)
         border.set(qn("w:color"), ACCENT)
     _number_the_sections(file)
+    if document.abnt:
+        _set_abnt_layout(file)
     return file
+
+
+def _set_abnt_layout(file: Any) -> None:
+    section, styles = file.sections[0], file.styles
+    section.left_margin = section.top_margin = Mm(30)
+    section.right_margin = section.bottom_margin = section.header_distance = Mm(20)
+    for name in ("Body Text", "Headline"):
+        styles[name].paragraph_format.line_spacing, styles[name].paragraph_format.first_line_indent = 1.5, Mm(12.5)
+    styles["Bibliography"].paragraph_format.left_indent = styles["Bibliography"].paragraph_format.first_line_indent = 0
+    styles["Title"].font.all_caps = styles["Heading 1"].font.all_caps = True
+    styles["Title"].paragraph_format.alignment = styles["Caption"].paragraph_format.alignment = (
+        WD_ALIGN_PARAGRAPH.CENTER
+    )
+    for border in styles["Title"].element.xpath("w:pPr/w:pBdr"):
+        border.getparent().remove(border)
+    tabs = styles["Header"].paragraph_format.tab_stops
+    tabs.clear_all()
+    tabs.add_tab_stop(section.page_width - section.left_margin - section.right_margin, WD_TAB_ALIGNMENT.RIGHT)
+    styles["Header"].font.bold = False
 
 
 def _set_style(

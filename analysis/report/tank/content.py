@@ -1,11 +1,15 @@
 """The report of a system that has only its tank to measure by; and the tank's section in a collector's report."""
 
+from functools import partial
+
 import pandas as pd
 
 from analysis.report import first_page, last_pages, sections, totals
 from analysis.report.bench_section import add_bench
 from analysis.report.budget_table import MAIN_LINES, add_budget, add_main_budget, budget_frame
 from analysis.report.document import Document
+from analysis.report.equations.appendix import add_equations
+from analysis.report.equations.measurement import add_statistics
 from analysis.report.hourly import add_hours, hours_frame, spans_frame
 from analysis.report.tank import figures
 from analysis.report.typesetting.runs import equation_ref, figure_ref, table_ref
@@ -38,8 +42,9 @@ def compose(document: Document, result: Analysis) -> None:
     add_tank_method(document, tank)
     last_pages.add_propagation(document)
     last_pages.add_limits(document, result.warnings, result.assumptions, result.exact)
-    last_pages.add_ending(document, made)
+    last_pages.add_test_ending(document, made)
     _add_budgets(document, tank, but=tank.main_key)
+    add_equations(document, partial(add_statistics, with_verdicts=False))
     last_pages.add_common_appendices(document, result.events)
 
 
@@ -152,8 +157,9 @@ def add_tank_method(document: Document, tank: TankResult) -> None:
     assert document.bench is not None
     lead = say(
         "The system's efficiency is the ratio of {equation}. Here $V$ is the tank's volume, $ρ$ and cp the density and "
-        "the specific heat of its liquid, and ΔT the rise of its mean temperature. Each probe counts in that mean by "
-        "the volume of its layer. The irradiance G_T is summed over time by the trapezoidal rule, on the area $A$.",
+        "the specific heat of its liquid, and $T_0$ and $T_1$ its mean temperature at the start and at the end. Each "
+        "probe counts in that mean by the volume of its layer. The irradiance G_T is summed over time by the "
+        "trapezoidal rule, on the area $A$.",
         equation=equation_ref("system"),
     )
     layers = say(
@@ -163,14 +169,13 @@ def add_tank_method(document: Document, tank: TankResult) -> None:
     is_water = document.bench.tank and document.bench.tank.indirect
     fluid = [] if is_water else [last_pages.fluid_source(document, document.bench)]
     document.paragraph(joined(" ", [lead, *fluid, layers]))
-    document.equation("system", r"η_s = \frac{ρ V c_p ΔT}{A \sum{G_T Δt}}")
+    document.equation("system", r"η_s = \frac{ρ V c_p (T_1 − T_0)}{A \sum{G_T Δt}}")
     if tank.nights:
         document.paragraph(
             say(
                 "The loss coefficient is the heat lost in the dark, over the sum of the tank's excess over the air "
-                "T_a. In steady air that is {equation}, for a fall from $T_0$ to $T_1$ {source}.",
+                "T_a. In steady air that is {equation}, for a fall from $T_0$ to $T_1${SOURCE:duffie}.",
                 equation=equation_ref("tank-loss"),
-                source=document.cite("duffie"),
             )
         )
         document.equation("tank-loss", r"UA = \frac{ρ V c_p}{Δt} ln \frac{T_0 − T_a}{T_1 − T_a}")

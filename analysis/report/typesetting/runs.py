@@ -19,7 +19,7 @@ from daq.common.visible_text import visible
 from daq.options.importing import option_for
 from daq.translation.language import Language
 
-Style: TypeAlias = Literal["plain", "italic", "subscript", "superscript", "number", "reference"]
+Style: TypeAlias = Literal["plain", "italic", "bold", "subscript", "superscript", "number", "reference", "citation"]
 
 # Of the parameters of a curve.
 SYMBOLS = {
@@ -44,14 +44,14 @@ _POWER_OF_TEN = re.compile(r"(?<=\d)e(?:\+|(−|-))0*(\d+)")
 _HYPHEN_AS_MINUS = re.compile(r"(?<![\w)])-(?=\d)")
 _NEGATIVE_ZERO = re.compile(r"-(?=0(?:[.,]0+)?$)")
 _KEY_FIELDS = ("key", "keys", "values")  # the names under which sentences hold keys of the bench file
-_TRANSLATED_SYMBOLS = (say("T_in"), say("T_out"))
+_TRANSLATED_SYMBOLS = (say("T_in"), say("T_out"), say("sin"))
 
 
 @dataclass
 class Run:
     text: str
     style: Style = "plain"
-    target: str = ""  # of a reference
+    target: str = ""  # of a reference, or the keys of a citation
 
 
 class Reference(str):
@@ -136,12 +136,12 @@ class Typesetter:
         for run in self._runs(text):
             if runs and run.style == runs[-1].style == "plain":
                 runs[-1].text += run.text
-            elif run.text:
+            elif run.text or run.target:
                 runs.append(run)
         return runs
 
     def formula(self, notation: str) -> str:
-        """Give a formula this language's subscripts and decimal mark."""
+        """Give a formula this language's subscripts, name of the sine and decimal mark."""
         for each in _TRANSLATED_SYMBOLS:
             notation = notation.replace(each, self.language(each))
         return self.language.digits(notation)
@@ -185,6 +185,8 @@ class Typesetter:
             yield Run(f"“{self.language(declared.title) if (declared := option_for(name)) else name}”")
         elif kind in ("COMMAND", "COMMAND_LINE"):
             yield Run(f"“heliobench {name}”")
+        elif kind == "SOURCE":
+            yield Run("", "citation", text)  # The document words it, once it knows all that it cites.
         elif kind != "SET_BY":
             yield Run(visible(format(TERMS[kind], text)))
 

@@ -1,10 +1,13 @@
-"""The appendices of a full validation report: every budget, the Monte Carlo, and the polynomials."""
+"""The appendices of a full validation report: every budget, the Monte Carlo, the polynomials and the equations."""
 
 from analysis.fitting.polynomial import Fit
 from analysis.report.budget_table import add_budget
 from analysis.report.document import Document
+from analysis.report.equations.appendix import add_calculation
+from analysis.report.equations.measurement import add_exergy
 from analysis.report.labels import efficiency_title, efficiency_titles
-from analysis.report.sections import number
+from analysis.report.models import add_equations_of_a_test
+from analysis.report.sections import date_and_time, number
 from analysis.report.typesetting.runs import equation_ref, figure_ref, symbol, table_ref
 from analysis.report.validation import figures
 from analysis.results.quantity import significant
@@ -20,6 +23,49 @@ def add_appendices(document: Document, result: Analysis) -> None:
             _monte_carlo(document, result, result.monte_carlo)
     with document.appendix(say("Coefficients of the polynomials"), "polynomials"):
         _polynomials(document, result)
+    with document.appendix(say("The flow and the density"), "density"):
+        lead = say(
+            "{figure} follows the mass flow, and the density of the fluid at the flowmeter.",
+            figure=figure_ref("density"),
+        )
+        document.paragraph(lead)
+        document.figure("density", say("Mass flow and density."), figures.flow_and_density(result, document.language))
+    if result.from_plate_by_wind:
+        with document.appendix(say("The lowest and the highest wind"), "winds"):
+            _winds(document, result)
+    equations = add_equations_of_a_test(
+        document, result.verdicts, True, *([add_exergy] if result.exergy_efficiency else [])
+    )
+    if worked := result.worked_sample:
+        lead = say(
+            "This is the steady calculation for the sample of {time}, whose irradiance is the window's median. The "
+            "prediction for that sample also has the heat that the collector stores.",
+            time=date_and_time(result.table.index[worked.index], "%H:%M:%S"),
+        )
+        add_calculation(equations, (lead, worked.calculations))
+
+
+def _winds(document: Document, result: Analysis) -> None:
+    names = [f"polynomial-wind-{number}" for number in range(1, len(result.from_plate_by_wind) + 1)]
+    document.paragraph(
+        say(
+            "{figure} repeats the efficiency from the measured plate temperature, with the wind held at each end of "
+            "its range. Like that efficiency, it is a model's result and no measurement. The polynomials have the form "
+            "of {equation} ({tables}).",
+            figure=figure_ref("from-plate-winds"),
+            equation=equation_ref("polynomial"),
+            tables=joined(", ", map(table_ref, names)),
+        )
+    )
+    caption = say(
+        "Efficiency from the plate temperature, at the lowest and the highest wind. Each line is a polynomial."
+    )
+    document.figure("from-plate-winds", caption, figures.from_plate_by_wind(result, document.language))
+    for name, each in zip(names, result.from_plate_by_wind, strict=True):
+        title = say(
+            "{model}, wind {wind:g} m/s", model=efficiency_title(f"from_plate_{each.model}"), wind=each.wind_m_s
+        )
+        _coefficients(document, name, title, each.fit, "°C")
 
 
 def _difference(name: str) -> str:

@@ -11,6 +11,7 @@ from analysis.report.bench_section import add_bench
 from analysis.report.budget_table import add_main_budget, budget_frame
 from analysis.report.diagnosis import add_diagnosis, add_fitted_numbers, residual_tables
 from analysis.report.document import Document
+from analysis.report.equations.measurement import MEASURED_EFFICIENCY
 from analysis.report.hourly import add_hours, hours_frame
 from analysis.report.labels import QUANTITIES, efficiency_title, efficiency_titles, quantity_text, word
 from analysis.report.models import add_left_out, add_model_methods, add_verdict_method
@@ -44,7 +45,7 @@ def compose(document: Document, result: Analysis) -> None:
         if looked_beyond or (result.tank and result.window.automatic)
         else {"start": result.window.start, "end": result.window.end, "day": None}
     )
-    last_pages.add_ending(document, made, **settled)
+    last_pages.add_test_ending(document, made, **settled)
     appendices.add_appendices(document, result)
     if result.tank:
         tank.add_tank_appendix(document, result.tank)
@@ -131,7 +132,10 @@ def _comparison(document: Document, result: Analysis) -> None:
             )
         )
         _verdict_table(document, result)
-        caption = say("Efficiency sample by sample, with 95 % bands from the systematic errors.")
+        caption = say(
+            "Efficiency sample by sample. The measurement's 95 % band is shaded, and each model's lies between its two "
+            "thin lines. The bands hold the systematic errors."
+        )
         document.figure("efficiency", caption, figures.efficiency(result, document.language))
     add_left_out(document, result.left_out)
     if result.from_plate:
@@ -177,11 +181,12 @@ def _verdict_table(document: Document, result: Analysis) -> None:
         )
         for name, verdict in result.verdicts.items()
     )
-    titles = [say("Model"), say("Predicted (%)"), say("Δ (points)"), say("$t$ (points)"), say("Probability")]
+    titles = [say("Model"), say("Predicted (%)"), say("Δ (points)"), say("$Δ_tol$ (points)"), say("Probability")]
     titles += [say("Smallest tolerance (%)"), say("Verdict")]
     note = say(
         "Δ is measured minus predicted, in percentage points. The probability is that of the true Δ lying within the "
-        "tolerance ±$t$. The smallest tolerance at which the model would agree is a share of its prediction."
+        "tolerance ±$Δ_tol$. The smallest tolerance is the least one at which the model would agree, in percent of its "
+        "prediction."
     )
     caption = say(
         "The models against the measured efficiency of {value}.", value=result.efficiency["measured"].percent()
@@ -228,7 +233,7 @@ def _method(document: Document, result: Analysis) -> None:
     by_eye = [say("The flow at each scan comes from the polynomial through the meter's readings.")]
     fluid = last_pages.fluid_source(document, result.bench)
     document.paragraph(joined(" ", [measured, fluid, *(by_eye if result.bench.manual_flow else [])]))
-    document.equation("efficiency", r"η = \frac{\sum{\dot{m} c_p (T_out − T_in)}}{A \sum{G_T}}")
+    document.equation("efficiency", MEASURED_EFFICIENCY)
     if result.exergy_efficiency:
         last_pages.add_exergy_method(document)
     add_model_methods(document, result.verdicts)
@@ -242,9 +247,9 @@ def _method(document: Document, result: Analysis) -> None:
         )
     last_pages.add_propagation(document)
     scatter = say(
-        "The scatter (type A) of a mean comes from successive differences, which count noise and not the weather. That "
-        "of a difference is what the model leaves unexplained, with its autocorrelation {source}.",
-        source=document.cite("zieba"),
+        "The scatter (type A) of a mean is found from the changes between successive readings, so that it counts the "
+        "noise and not the weather. For the difference from a model, it is found from the part of the readings that "
+        "the model does not explain, allowing for their autocorrelation{SOURCE:zieba}.",
     )
     checked = []
     if result.interval_s > SLOW_S:
@@ -254,7 +259,7 @@ def _method(document: Document, result: Analysis) -> None:
         )
         scatter = joined(" ", (scatter, slow))
     if result.monte_carlo:
-        checked = [say("The Monte Carlo method checks the result {source}.", source=document.cite("monte carlo"))]
+        checked = [say("The Monte Carlo method checks the result{SOURCE:monte-carlo}.")]
     document.paragraph(joined(" ", [scatter, *checked]))
     if result.verdicts:
         add_verdict_method(document, result.provenance.settings.tolerance_pct)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from string import ascii_lowercase
 from textwrap import fill, shorten
 from typing import Any
 
@@ -25,6 +26,7 @@ from analysis.report.plotting import (
     thin,
     trace,
 )
+from analysis.report.sections import titled
 from analysis.report.typesetting.runs import Typesetter
 from analysis.results.line_styles import BLACK, BLUE, GREEN, GREY, ORANGE, PINK, SKY
 from analysis.validation.results import Analysis, MonteCarlo
@@ -170,19 +172,56 @@ def from_plate(figure: Figure, result: Analysis, t: Language) -> None:
     figure.align_ylabels()
 
 
+@drawing(2.4)
+def flow_and_density(figure: Figure, result: Analysis, t: Language) -> None:
+    flow, (x, step) = figure.subplots(), _time_axis(result)
+    density = flow.twinx()
+    for axes, key, title, unit, style in (
+        (flow, "mass_flow_kg_s", say("Mass flow"), "kg/s", {"color": BLUE, "linewidth": 0.8}),
+        (density, "density_kg_m3", say("Density"), "kg/m³", {"color": ORANGE, "linestyle": "--"}),
+    ):
+        values = np.broadcast_to(result.table.get(key, result.mean["mass_flow_kg_s"].value), x.shape)
+        trace(axes, x, values, step, label=t(title), **style)
+        axes.set_ylabel(t(titled(title, unit)))
+        # The flow takes the lower half and the density the upper one. Rounding errors are not magnified.
+        low, high = np.nanmin(values), np.nanmax(values)
+        span = max(high - low, 2e-4 * high)
+        axes.set_ylim(
+            *((low - 0.1 * span, low + 2.2 * span) if axes is flow else (high - 2.2 * span, high + 0.1 * span))
+        )
+    density.grid(visible=False)
+    density.spines["right"].set_visible(True)
+    _label_time(flow, result, t)
+    legend_above(figure, flow, density)
+
+
+@drawing(4.0)
+def from_plate_by_wind(figure: Figure, result: Analysis, t: Language) -> None:
+    rows = -(-len(result.from_plate_by_wind) // 2)
+    panels = figure.subplots(rows, 2, sharex=True, sharey=True, squeeze=False).flat
+    for axes, letter, each in zip(panels, ascii_lowercase, result.from_plate_by_wind, strict=False):
+        style = line_style(each.model)
+        _draw_fit((axes,), each.fit, np.asarray, 100, "#999999", **style.keywords)
+        title = say("{model}, wind {wind:g} m/s", model=efficiency_title(each.model), wind=each.wind_m_s)
+        axes.set_title(f"({letter}) {t(title)}", size=9)
+    figure.supxlabel(t(say("Measured plate temperature (°C)")), size="medium")
+    figure.supylabel(t(say("Efficiency from plate (%)")), size="medium")
+
+
 def _draw_fit(
-    panels: tuple[Axes, Axes], fit: Fit, on_axis: Callable[[Array], Array], scale: float, dots: str, **line: Any
+    panels: tuple[Axes, ...], fit: Fit, on_axis: Callable[[Array], Array], scale: float, dots: str, **line: Any
 ) -> None:
-    curve, residuals = panels
+    """Draw the points and their polynomial. A second panel gets the residuals."""
     points, kept = fit.residuals, thin(fit.residuals.values)
     size, many = 5 if kept.size < 100 else 2, kept.size > _MOST_DOTS
-    for axes, values in ((curve, points.observed), (residuals, points.values)):
+    for axes, values in zip(panels, (points.observed, points.values), strict=False):
         axes.plot(
             on_axis(points.x[kept]), scale * values[kept], "o", color=dots, ms=size, mew=0, alpha=0.7, rasterized=many
         )
     x = np.linspace(*fit.range, 300)
-    trace(curve, on_axis(x), scale * fit(x), np.inf, scale * fit.band(x), linewidth=1.5, **line)
-    residuals.axhline(0, color=BLACK, linewidth=0.8)
+    trace(panels[0], on_axis(x), scale * fit(x), np.inf, scale * fit.band(x), linewidth=1.5, **line)
+    for residuals in panels[1:]:
+        residuals.axhline(0, color=BLACK, linewidth=0.8)
 
 
 @drawing(2.3)
@@ -191,7 +230,8 @@ def efficiency(figure: Figure, result: Analysis, t: Language) -> None:
     table, (x, step) = result.table, _time_axis(result)
     for key in ("measured", *result.verdicts):
         values, band = (100 * table[f"efficiency_{key}{suffix}"].to_numpy() for suffix in ("", "_U"))
-        trace(axes, x, values, step, band, label=t(efficiency_title(key)), **line_style(key).keywords)
+        style = line_style(key).keywords
+        trace(axes, x, values, step, band, outlined=key != "measured", label=t(efficiency_title(key)), **style)
     axes.set_ylabel(t(say("Efficiency (%)")))
     _label_time(axes, result, t)
     legend_above(figure, axes)

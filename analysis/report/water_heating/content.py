@@ -10,6 +10,8 @@ from matplotlib.ticker import MaxNLocator
 
 from analysis.report import first_page, last_pages
 from analysis.report.document import Document
+from analysis.report.equations.appendix import Equations
+from analysis.report.models import add_equations_of_a_year
 from analysis.report.plotting import drawing, legend_above
 from analysis.report.typesetting.runs import equation_ref, figure_ref, table_ref
 from analysis.report.water_heating import text
@@ -54,20 +56,31 @@ def compose(document: Document, result: SystemSizing) -> None:
     document.heading(say("Method and limits"))
     document.paragraph(
         say(
-            "Each month's solar fraction $f$ follows {equation}, the f-chart of Klein, Beckman and Duffie {source}. "
-            "Here $Y$ is the sunlight that the panels absorb and $X$ their loss at a reference temperature, each over "
-            "the month's demand. $X$ is corrected for the tank's size and for the water's temperatures.",
+            "Each month's solar fraction $f$ follows {equation}, the f-chart of Klein, Beckman and "
+            "Duffie{SOURCE:f-chart duffie}. Here $Y$ is the sunlight that the panels absorb and $X$ their loss at a "
+            "reference temperature, each over the month's demand. $X$ is corrected for the tank's size and for the "
+            "water's temperatures.",
             equation=equation_ref("f-chart"),
-            source=document.cite("duffie"),
         )
     )
     document.equation("f-chart", "f = 1.029 Y − 0.065 X − 0.245 Y^2 + 0.0018 X^2 + 0.0215 Y^3")
     last_pages.add_limits(document, result.warnings, text.other_assumptions(result), result.exact)
-    document.sources()
     document.paragraph(say("The numbers are in results.json and panels.csv."), "soft")
-    last_pages.add_repetition(document)
-    last_pages.add_signatures(document, say("Prepared by"))
+    last_pages.add_ending(document, say("Prepared by"))
+    add_equations_of_a_year(document, result.sky_method, result.model, _f_chart_equations)
     last_pages.add_common_appendices(document, [])
+
+
+def _f_chart_equations(equations: Equations) -> None:
+    equations.heading(say("The two ratios of f-chart"))
+    equations.add(
+        say(
+            "Here Δ$t$ is one day. The last factor of $X$ corrects for a tank of another size than 0.075 m³ for each "
+            "m² of collector{SOURCE:duffie}."
+        ),
+        r"X = \frac{A F_R U_L (11.6 + 1.18 ϑ_h + 3.86 ϑ_w − 2.32 ϑ_a) Δt}{Q_d} (\frac{V}{0.075 A})^{−0.25}",
+        r"Y = \frac{A F_R (τ α)_m H_T}{Q_d}",
+    )
 
 
 def data_tables(result: SystemSizing) -> dict[str, pd.DataFrame]:

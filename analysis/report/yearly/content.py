@@ -7,6 +7,7 @@ import pandas as pd
 from analysis.report import first_page, last_pages
 from analysis.report.bench_section import add_collector, add_photos
 from analysis.report.document import Document
+from analysis.report.models import add_equations_of_a_year
 from analysis.report.typesetting.runs import equation_ref, figure_ref, table_ref
 from analysis.report.yearly import figures, text
 from analysis.yearly.results import AnnualYield
@@ -23,14 +24,13 @@ def compose(document: Document, result: AnnualYield) -> None:
         _surfaces(document, result, tables)
     _method(document, result)
     last_pages.add_limits(document, result.warnings, result.assumptions, result.exact)
-    document.sources()
     document.paragraph(say("The numbers are in results.json, hourly.csv, monthly.csv and tilts.csv."), "soft")
-    last_pages.add_repetition(document)
-    last_pages.add_signatures(document, say("Prepared by"))
+    last_pages.add_ending(document, say("Prepared by"))
     with document.appendix(say("The best tilt of each period"), "tilts"):
         document.paragraph(say("{table} gives the best tilt by each of the three measures.", table=table_ref("tilts")))
         caption = say("The best tilt of the year, of each season and of each month.")
         document.table("tilts", caption, *tables["tilts"], bold=[0] if result.whole_year else [])
+    add_equations_of_a_year(document, result.sky_method, result.model)
     last_pages.add_common_appendices(document, [])
 
 
@@ -122,10 +122,10 @@ def _method(document: Document, result: AnnualYield) -> None:
         say(
             "The useful heat $Q$ is the sum of {equation} over the hours in which the collector gains heat. Here $A$ "
             "is the area, Δ$t$ one hour, and $q$ the useful power per area in that hour's weather, by {model}. The "
-            "sky models and the correlations for the diffuse light are those of Duffie and Beckman's book {source}.",
+            "sky models and the correlations for the diffuse light are those of Duffie and Beckman's "
+            "book{SOURCE:duffie}.",
             equation=equation_ref("yield"),
             model=result.model_title,
-            source=document.cite("duffie"),
         )
     )
     document.equation("yield", r"Q = A \sum{q Δ t}")

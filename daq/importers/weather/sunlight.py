@@ -165,7 +165,7 @@ def split(hours: pd.DataFrame) -> tuple[list[Message], list[str]]:
         notes.append(
             say(
                 "For {share:.3g} % of the hours of daylight, the weather file has only the global radiation. Its "
-                "beam and diffuse parts are derived from it, by the hourly correlation of Erbs.",
+                "beam and diffuse parts are derived from it, by the hourly correlation of Erbs{SOURCE:erbs}.",
                 share=100 * estimated.sum() / (ghi > 0).sum(),
             )
         )

@@ -204,9 +204,22 @@ const controls = (() => {
     for (const kind of ["input", "change"]) input.dispatchEvent(new Event(kind, { bubbles: true }));
   }
 
+  // The user's own texts are written a moment after each change, without running the test again.
+  const unsaved = new Set();
+  function keepTexts(action, form) {
+    if (unsaved.has(action)) return;
+    unsaved.add(action);
+    write(async () => {
+      await pause(TYPING_MS);
+      unsaved.delete(action);
+      await actions.post(action, form, null, { silent: true });
+    });
+  }
+
   document.addEventListener("input", ({ target }) => {
     if (!target.form || target.type === "file") return;
     target.dataset.touched = "";
+    if (target.closest("[data-texts]")) return keepTexts(target.closest("[data-texts]").dataset.texts, target.form);
     if (!("guarded" in target.form.dataset) || "reshapes" in target.dataset) return;
     forgetTyping();
     timer = setTimeout(() => (forgetTyping(), follow(target.form)), TYPING_MS);

@@ -11,7 +11,7 @@ from daq.common.sentences import joined, say
 from heliobench.app import keeping, saved_tests
 from heliobench.app.controls import CommandForm, Control
 from heliobench.app.jobs import Reply
-from heliobench.app.reports import deliver
+from heliobench.app.reports import deliver, pictures_of
 from heliobench.app.visit import CURVE_RESULTS, Visit
 
 _Result = TypeVar("_Result")
@@ -24,7 +24,8 @@ _MOST_NAMED = 6  # of a test's files
 class Screen:
     """A page at /NAME, with its actions at /do/ACTION and the options that it offers.
 
-    One with a `link` is in the menu, under that title. The menu is in the order of `place`.
+    One with a `link` is in the menu, under that title. The menu is in the order of `place`. The page links to
+    the guide's page of the number `guide_page`, or else to its contents.
     """
 
     name: str
@@ -33,11 +34,13 @@ class Screen:
     controls: Sequence[Control] = ()
     link: str = ""
     place: int = 100
+    guide_page: int | None = None
 
 
 def link_to(visit: Visit, test: SavedTest) -> str:
-    """The address of a test's page. A sizing by the short formula has none."""
-    page = "" if "latitude_deg" in test.choices else PAGE_OF_COMMAND.get(test.command)
+    """The address of a test's page. A sizing by the short formula has none, nor has a comparison of designs."""
+    of_designs = test.command == "model" and isinstance(test.choices.get("bench"), list)
+    page = "" if of_designs or "latitude_deg" in test.choices else PAGE_OF_COMMAND.get(test.command)
     return visit.url(page, test=visit.folder.name_of(test.path)) if page else ""
 
 
@@ -74,6 +77,7 @@ def result_page(visit: Visit, template: str, test: SavedTest, result: Any, **val
             inputs_of(visit, test, titles),
         ),
         changed=keeping.has_changed(result),
+        choices=test.choices,
         **values,
     )
 
@@ -85,7 +89,7 @@ def actions_of(
     show: Callable[[Visit, SavedTest], Reply],
     others: tuple[str, ...] = (),
 ) -> dict[str, Action]:
-    """The actions of a form whose result is a saved test: to write it, to show it, and to accept a changed result.
+    """The actions of a form whose result is a saved test: to write it, show it, accept a change, and keep its texts.
 
     `others` are the fields that name the page's other tests.
     """
@@ -108,7 +112,12 @@ def actions_of(
         shown = show(visit, test)
         return named | shown | {"swap": named.get("swap", {}) | shown.get("swap", {}), "quiet": True}
 
-    return {f"keep-{action}": keep, action: compute, f"accept-{action}": partial(keeping.accept, form=form)}
+    return {
+        f"keep-{action}": keep,
+        action: compute,
+        f"accept-{action}": partial(keeping.accept, form=form),
+        f"texts-{action}": partial(keeping.keep_texts, form=form, action=action),
+    }
 
 
 def command_screen(
@@ -123,10 +132,12 @@ def command_screen(
     template: str = "result.html",
     action: str = "",
     page_values: Callable[[Visit], dict[str, Any]] = lambda _visit: {},
+    guide_page: int | None = None,
 ) -> Screen:
     """A page with a form on one side, and its result and report on the other.
 
-    `describe` gives the values for the result's `template`. The usual one takes `answers`, a list of sentences.
+    `describe` gives the values for the result's `template`. The usual one takes `answers`, a list of sentences. It
+    can take `tables` and `folded_tables`, and `figures`: a function of the language. Each of those has its caption.
     `page_values` gives more values for the `page_template`.
     """
     action = action or name
@@ -139,10 +150,13 @@ def command_screen(
 
     def show(visit: Visit, test: SavedTest) -> Reply:
         result = keeping.result_of(test, form)
-        shown = result_page(
-            visit, template, test, result, action=action, report=(f"{name}-report", name), **describe(result)
-        )
+        values = describe(result)
+        if figures := values.pop("figures", None):
+            values["pictures"] = pictures_of(
+                figures(visit.language), visit.language, getattr(result, "emulated", False)
+            )
+        shown = result_page(visit, template, test, result, action=action, report=(f"{name}-report", name), **values)
         return {"swap": {name: f'<section class="card">{shown}</section>'}}
 
     actions = actions_of(name, action, form, show) | {f"{name}-report": partial(deliver, form=form, place=name)}
-    return Screen(name, page, actions, form.controls, title)
+    return Screen(name, page, actions, form.controls, title, guide_page=guide_page)

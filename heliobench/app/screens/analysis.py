@@ -61,7 +61,11 @@ def analysis_page(visit: Visit) -> str:
     data = visit.folder.path(visit.text("file")) if test else visit.file("file")
     is_run, name = data.suffix.lower() in RUNS, test.title if test else visit.text("file")
     return visit.render(
-        "analyse.html", name=name, is_run=is_run, has_typed_readings=is_run and has_typed_readings(data)
+        "analyse.html",
+        choices=test.choices if test else {},
+        name=name,
+        is_run=is_run,
+        has_typed_readings=is_run and has_typed_readings(data),
     )
 
 
@@ -252,4 +256,7 @@ _ACTIONS: dict[str, Action] = {
     "to-curve": fit_a_curve,
     "replay": replay,
 }
-SCREENS = [Screen("analyse", analysis_page, _ACTIONS, _FORM.controls), Screen("replay", replay_page)]
+SCREENS = [
+    Screen("analyse", analysis_page, _ACTIONS, _FORM.controls, guide_page=4),
+    Screen("replay", replay_page, guide_page=9),
+]

@@ -300,4 +300,4 @@ _ACTIONS = {
     "forecast": forecast,
     "save": save,
 }
-SCREENS = [Screen("bench", bench_page, _ACTIONS, _FORECAST)]
+SCREENS = [Screen("bench", bench_page, _ACTIONS, _FORECAST, guide_page=3)]

@@ -183,4 +183,4 @@ _SCREEN = command_screen(
     page_values=_page_values,
 )
 _ACTIONS = {"compare-ticked": compare_ticked, "make-reference": make_reference}
-SCREENS = [replace(_SCREEN, actions={**_SCREEN.actions, **_ACTIONS}, place=2)]
+SCREENS = [replace(_SCREEN, actions={**_SCREEN.actions, **_ACTIONS}, place=2, guide_page=6)]

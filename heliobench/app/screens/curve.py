@@ -140,4 +140,4 @@ _SCREEN = command_screen(
     action="fit",
 )
 _ACTIONS = {"use-curve": use_for_a_year, "curve-columns": check_columns, "curve-bench": edit_bench}
-SCREENS = [replace(_SCREEN, actions={**_SCREEN.actions, **_ACTIONS}, link=say("Curve"), place=2)]
+SCREENS = [replace(_SCREEN, actions={**_SCREEN.actions, **_ACTIONS}, link=say("Curve"), place=2, guide_page=10)]

@@ -156,5 +156,11 @@ def confirm(visit: Visit) -> Reply:
 
 # Each file has a form of its own for these options, which is built from the bench file's section.
 SCREENS = [
-    Screen("open", open_page, {"look": preview_files, "confirm": confirm}, [*map(Control, FILE_OPTIONS.values())])
+    Screen(
+        "open",
+        open_page,
+        {"look": preview_files, "confirm": confirm},
+        [*map(Control, FILE_OPTIONS.values())],
+        guide_page=2,
+    )
 ]

@@ -306,6 +306,7 @@ SCREENS = [
         (_BENCH, _EMULATED, _RESET, _SPEED, _DURATION, _PAIRING, _INTERVAL, _RUN),
         link=say("Record"),
         place=1,
+        guide_page=9,
     ),
     Screen(
         "run",
@@ -320,5 +321,6 @@ SCREENS = [
             "remove-reading": partial(change_reading, remove=True),
         },
         (_BENCH, _RESET, _RESUME),
+        guide_page=9,
     ),
 ]

@@ -40,6 +40,8 @@ _KINDS = {
     "compare": say("Comparisons"),
     "annual": say("Yields and sizings"),
     "size": say("Yields and sizings"),
+    "model": say("Predictions"),
+    "time-constant": say("Time constants"),
 }
 
 

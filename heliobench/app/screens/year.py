@@ -222,5 +222,13 @@ _ACTIONS: dict[str, Action] = {
     **{name: partial(_with_a_demand, action) for name, action in _OF_A_SIZING.items()},
 }
 SCREENS = [
-    Screen("year", year_page, _ACTIONS, [*_YIELD.controls, *_SIZING.controls], link=say("Yield and sizing"), place=3)
+    Screen(
+        "year",
+        year_page,
+        _ACTIONS,
+        [*_YIELD.controls, *_SIZING.controls],
+        link=say("Yield and sizing"),
+        place=3,
+        guide_page=11,
+    )
 ]

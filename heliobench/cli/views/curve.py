@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from rich.console import Console
 
 from analysis.report.labels import PARAMETERS, efficiency_title, word
+from analysis.report.sections import steps_table
 from daq.common.sentences import FormattedNumbers, joined, say
 from heliobench.cli.terminal import print_findings, print_left_out, print_verdicts, table
 from heliobench.cli.views.diagnosis import print_diagnosis, print_fitted
@@ -37,7 +38,7 @@ def print_curve(out: Console, result: Curve) -> None:
     for name, fitted in result.fitted_models.items():
         out.print(say("{model} with these, on the points that the fit did not see:", model=efficiency_title(name)))
         _print_levels(out, fitted.levels)
-    print_steps(out, result)
+    _print_steps(out, result)
     for note in result.dropped_notes:
         out.print(note)
     if result.rejected:
@@ -47,7 +48,15 @@ def print_curve(out: Console, result: Curve) -> None:
     print_left_out(out, result.left_out)
 
 
-def print_steps(out: Console, result: Curve | TimeConstant) -> None:
+def print_time_constant(out: Console, result: TimeConstant) -> None:
+    out.print(result.headline, style="bold")
+    print_findings(out, result.findings)
+    out.print(table(*steps_table(result.steps)[:2]))
+    if result.assumptions:
+        out.print(say("Assumed: {notes}", notes=joined(" ", result.assumptions)))
+
+
+def _print_steps(out: Console, result: Curve) -> None:
     for step in result.steps:
         out.print(
             say(

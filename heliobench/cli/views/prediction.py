@@ -2,16 +2,46 @@
 
 from rich.console import Console
 
-from analysis.design.prediction import Comparison, Prediction, by_model, describe_conditions
-from analysis.report.labels import QUANTITIES, efficiency_title, quantity_text
+from analysis.design.prediction import Comparison, Prediction
+from analysis.report import calculation_tables
+from analysis.report.labels import efficiency_title
+from analysis.report.prediction import tables
+from analysis.report.sections import Table
 from daq.common.sentences import joined, say
 from heliobench.cli.terminal import print_left_out, table
 
-_CURVE = {"eta0": (say("Curve: eta0"), ""), "a1": (say("Curve: a1"), "W/(m² K)"), "a2": (say("Curve: a2"), "W/(m² K²)")}
+_MOST_POINTS = 12  # of a sweep that is printed; the report has any other
 
 
-def print_prediction(out: Console, result: Prediction) -> None:
-    _print_columns(out, {efficiency_title(name): (result, name) for name in by_model(result)})
+def print_prediction(out: Console, result: Prediction | Comparison) -> None:
+    columns = tables.columns_of(result)
+    if isinstance(result, Comparison):
+        out.print(efficiency_title(result.model), style="bold")
+    _print_table(out, say("At {conditions}:", conditions=tables.conditions_of(columns)), tables.at_the_point(columns))
+    if 0 < sum(curve.values.size for curve in columns[0].result.curves_of_the_sweep) <= _MOST_POINTS:
+        _print_table(out, say("Efficiency (%)"), tables.along_the_sweep(columns, "efficiency"))
+    if changes := tables.changes(columns):
+        _print_table(out, tables.CHANGES, changes)
+    for name, design in result.designs.items() if isinstance(result, Comparison) else [("", result)]:
+        if design.with_steps and design.calculations:
+            for title, lines in calculation_tables.every_table(design.calculations):
+                _print_table(out, joined(": ", filter(None, (name, title))), lines)
+    if isinstance(result, Prediction):
+        _print_optics(out, result)
+        print_left_out(out, result.left_out)
+    out.print(say("Assumed: {notes}", notes=joined(" ", result.assumptions)))
+    if isinstance(result, Prediction):
+        out.print(say("Taken as exact: {names}.", names=joined(", ", result.exact)))
+    else:
+        out.print(say("A plain number in a bench file is taken as exact, as are the models' own correlations."))
+
+
+def _print_table(out: Console, title: str, content: Table) -> None:
+    out.print(title)
+    out.print(table(content.titles, content.rows))
+
+
+def _print_optics(out: Console, result: Prediction) -> None:
     if optics := result.tau_alpha:
         out.print(
             say(
@@ -22,33 +52,3 @@ def print_prediction(out: Console, result: Prediction) -> None:
                 ground=optics.ground,
             )
         )
-    print_left_out(out, result.left_out)
-    out.print(say("Assumed: {notes}", notes=joined(" ", result.assumptions)))
-    out.print(say("Taken as exact: {names}.", names=joined(", ", result.exact)))
-
-
-def print_comparison(out: Console, result: Comparison) -> None:
-    out.print(efficiency_title(result.model), style="bold")
-    _print_columns(out, {name: (design, result.model) for name, design in result.designs.items()})
-    first, *others = (design.assumptions for design in result.designs.values())
-    shared = [note for note in first if all(note in notes for notes in others)]
-    out.print(say("Assumed: {notes}", notes=joined(" ", shared)))
-    for name, design in result.designs.items():
-        if own := [note for note in design.assumptions if note not in shared]:
-            out.print(say("Assumed for {name}: {notes}", name=name, notes=joined(" ", own)))
-    out.print(say("A plain number in a bench file is taken as exact, as are the models' own correlations."))
-
-
-def _print_columns(out: Console, columns: dict[str, tuple[Prediction, str]]) -> None:
-    out.print(say("At {conditions}:", conditions=describe_conditions(*(result for result, _ in columns.values()))))
-    points = [by_model(result)[name] for result, name in columns.values()]
-    rows = [
-        (label, *(quantity_text(key, values.get(key)) for values in points))
-        for key, (label, _) in QUANTITIES.items()
-        if any(key in values for values in points)
-    ]
-    curves = [result.curve.get(name) for result, name in columns.values()]
-    if any(curves):
-        for key, (label, unit) in _CURVE.items():
-            rows.append((label, *(curve.parameters[key].text(unit) if curve else "–" for curve in curves)))
-    out.print(table(("± 95 %", *columns), rows))

@@ -1,5 +1,5 @@
 // One plot against time, as SVG. Times are milliseconds on the site's clock, so they are read as UTC.
-// plotly's script takes longer to start than the whole page may take to open; see docs/reference/live.md.
+// plotly's script takes longer to start than the whole page may take to open; see docs/evidence/recording.md.
 "use strict";
 
 const chart = (() => {

@@ -1,6 +1,6 @@
 """The errors of a channel that states none.
 
-docs/reference/uncertainty.md sets those of `utfpr` beside the thesis's Annex C.
+docs/evidence/papers.md sets those of `utfpr` beside the thesis's Annex C.
 """
 
 import math

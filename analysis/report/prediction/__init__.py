@@ -1,0 +1,1 @@
+"""The report of `model`, for one design or several."""
