@@ -74,6 +74,12 @@ def noisy_table(rows=180, step="30s", start="2025-03-20 11:30", seed=0, **column
     return table.assign(**{name: table[name] + rng.normal(0, size, rows) for name, size in noise.items()})
 
 
+def step_table():
+    """The sun comes out after ten minutes, and the outlet follows with a time constant of 80 s."""
+    seconds = np.arange(360) * 5.0 - 602.5
+    return steady_table(360, "5s", g=1000.0 * (seconds > 0), t_out=38 - 8 * np.exp(-np.maximum(seconds, 0) / 80))
+
+
 def codes_of(result):
     return [finding.code for finding in result.findings]
 

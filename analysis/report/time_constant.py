@@ -55,8 +55,9 @@ def compose(document: Document, result: TimeConstant) -> None:
         document.paragraph(
             say(
                 "The effective heat capacity $C$ is the heat that the collector stores after the step, over the change "
-                "of the fluid's mean temperature{SOURCE:iso-9806}. For a steady inlet, that is {equation}. A fit of a "
-                "curve defines a5 in another way, and can differ from it by a fifth.",
+                "of the fluid's mean temperature{SOURCE:iso-9806}. For a steady inlet, that is {equation}. The plate "
+                "warms more than the fluid does, so this capacity can be twice that of the collector's parts, and it "
+                "grows with the flow.",
                 equation=equation_ref("capacity"),
             )
         )

@@ -57,6 +57,7 @@ def test_examples_run(run, page):
     for words in commands_of(page, "sh"):
         result = run(*words)
         assert result.exit_code == 0, (words, result.output)
+    assert [name for name in re.findall(r"`(tcc/\S+)`", text_of(page)) if not Path(name).is_file()] == []
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if commands_of(page, "")])

@@ -35,6 +35,10 @@ def test_a_wheel_runs_the_demo_and_the_app_from_any_folder(tmp_path, browser):
         user.press("run.sqlite")
         user.press("Analyse it")
         assert user.page.locator(".verdicts .badge").all_inner_texts() == ["concorda", "concorda"]
+        user.page.goto(
+            user.page.get_by_role("link", name="Guia").get_attribute("href").replace("/", link.partition("?")[0], 1)
+        )
+        assert user.page.locator("h1").inner_text() == "Ler o resultado"
         assert user.faults == []
 
 

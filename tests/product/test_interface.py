@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from builders import POINTS, plain_bench, rated_day, saved
+from builders import POINTS, plain_bench, rated_day, saved, step_table
 
 import heliobench
 from analysis.results.json_output import NOT_IN_JSON
@@ -37,7 +37,9 @@ JSON_COMMANDS = {
     "check": "calibrated --simulate",
     "budget": "calibrated",
     "model": f"calibrated {POINT}",
-    "model-sweep": f"calibrated {POINT} --sweep plate=40:80:3",
+    "model-sweep": f"calibrated {POINT} --sweep plate=40:80:3 --no-report",
+    "model-family": f"calibrated {POINT} --sweep plate=40:80:3 --sweep wind=1,3 --steps --no-report",
+    "time-constant": "step.csv --bench bench.toml",
     "annual": "belo-horizonte",
     "size": "--latitude -23.5 --clearness 0.43 --volume 500",
     "size-system": "belo-horizonte --people 4",
@@ -109,6 +111,7 @@ def json_lines(run):
     Path("more.csv").write_text(POINTS.replace(",1000,", ",900,"))
     saved(pd.concat([rated_day(20), rated_day(21)]), "days.csv")
     plain_bench()
+    saved(step_table(), "step.csv")
     Path("table.csv").write_text("reading,reference\n20.1,20\n40.3,40\n60.4,60\n")
     heliobench.curve("points.csv", "calibrated", out="curve", report=False)
     for name, words in JSON_COMMANDS.items():

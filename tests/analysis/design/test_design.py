@@ -94,7 +94,7 @@ def test_analyze_takes_the_angle_into_account():
         heliobench.analyze(saved(steady_table(10, start=f"2025-03-20 {clock}")), bench) for clock in ("12:00", "16:45")
     )
     assert late.efficiency["resistance"].value < 0.8 * noon.efficiency["resistance"].value
-    assert any("(Erbs)" in note for note in noon.assumptions)
+    assert any("Erbs's correlation" in note for note in noon.assumptions)
 
 
 @pytest.mark.parametrize("name", ["empirical", "resistance"])

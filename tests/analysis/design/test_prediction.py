@@ -53,6 +53,7 @@ def test_sweeps(run, sweep, loss_rises):
         assert ((np.diff(result[name]["u_top"]["value"]) > 0) == loss_rises).all()
         assert ((np.diff(result[name]["efficiency"]["value"]) < 0) == loss_rises).all()
     assert {path.name for path in Path("out").glob("*.png")} == {
+        "collector.png",
         "top-loss.png",
         "efficiency.png",
         "cover-temperature.png",
