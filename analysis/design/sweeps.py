@@ -145,8 +145,8 @@ def parse_sweep(text: str) -> tuple[str, Array]:
         raise InputError.of(
             "sweep_list_unclear",
             "The list '{values}' repeats a value, or is not in order.",
-            "Give each value once, in rising order. Write decimals with a point, as in 1.3,3.5, or put semicolons "
-            "between the values, as in 1,3;3,5.",
+            "Give each value once, in rising order. To write decimal commas, put semicolons between the values, as in "
+            "1,3;3,5.",
             values=values,
         )
     if name in WHOLE_KEYS and (broken := [item for item, value in zip(items, numbers, strict=True) if value % 1]):

@@ -176,11 +176,7 @@ class Document:
         self._add("code", text=visible(text))
 
     def signatures(self, lines: Iterable[tuple[str, str]]) -> None:
-        """Each line's role, and the name under it. They stay on the page of the section before them."""
-        for block in reversed(self._target):
-            block["keep_with_next"] = True
-            if block["kind"] == "heading":
-                break
+        """Each line's role, and the name under it."""
         self._add("signatures", entries=[[self.text(role), self.text(name)] for role, name in lines])
 
     def sources(self) -> None:
@@ -190,6 +186,14 @@ class Document:
         else:
             self.heading(say("Sources"), 2)
         self._add("sources", entries=self._sources)
+
+    @contextmanager
+    def on_one_page(self) -> Iterator[None]:
+        """Keep what is added inside together, as far as a page can hold it."""
+        first = len(self._target)
+        yield
+        for block in self._target[first:-1]:
+            block["keep_with_next"] = True
 
     @contextmanager
     def extra(self, rank: int) -> Iterator[None]:

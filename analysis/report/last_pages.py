@@ -119,11 +119,9 @@ def add_ending(document: Document, author: str, settings: OptionSet | None = Non
     `author` is the role of the first to sign. A thesis ends with its references, and is signed on a page of its own.
     """
     document.authors_text(say("Conclusion"), document.options.conclusion)
-    if not document.abnt:
-        document.sources()
-    _add_repetition(document, settings, version)
-    _add_remarks(document)
     if document.abnt:
+        _add_repetition(document, settings, version)
+        _add_remarks(document)
         custom = say(
             "This report follows the customary form of a Brazilian thesis. The text of ABNT's standards was not at "
             "hand, so check the rules of your institution."
@@ -133,7 +131,11 @@ def add_ending(document: Document, author: str, settings: OptionSet | None = Non
         return
     lab = document.bench.lab if document.bench else None
     names = (lab.operator, lab.approved_by, "") if lab else ("", "", "")
-    document.signatures(zip((author, say("Approved by"), say("Date")), names, strict=True))
+    with document.on_one_page():  # so that the signatures are never alone
+        document.sources()
+        _add_repetition(document, settings, version)
+        _add_remarks(document)
+        document.signatures(zip((author, say("Approved by"), say("Date")), names, strict=True))
 
 
 def _add_repetition(document: Document, settings: OptionSet | None, version: str) -> None:

@@ -27,9 +27,12 @@ class Equations:
         if self._heading:
             self.document.heading(self._heading, 2)
             self._heading = ""
-        self.document.paragraph(lead)
-        for formula in new:
-            name = self._names[formula] = f"n{len(self._names) + 1}"
+        names = [f"n{len(self._names) + place}" for place in range(1, len(new) + 1)]
+        first, last = equation_ref(names[0]), equation_ref(names[-1])
+        where = say("See {first} to {last}.", first=first, last=last) if new[1:] else say("See {first}.", first=first)
+        self.document.paragraph(joined(" ", (lead, where)))
+        for formula, name in zip(new, names, strict=True):
+            self._names[formula] = name
             self.document.equation(name, formula)
             left = "".join(map(notation_of, parse(formula.partition(" = ")[0])))
             self._by_symbol.setdefault(left, []).append(name)

@@ -137,7 +137,7 @@ def command_screen(
     """A page with a form on one side, and its result and report on the other.
 
     `describe` gives the values for the result's `template`. The usual one takes `answers`, a list of sentences. It
-    can take `tables` and `folded_tables`, and `figures`: a function of the language. Each of those has its caption.
+    can take `captioned_tables`, `folded_tables`, and `figures`: a function of the language. Each has its caption.
     `page_values` gives more values for the `page_template`.
     """
     action = action or name

@@ -82,7 +82,7 @@ def _describe(result: heliobench.Prediction) -> dict[str, Any]:
     return {
         "answers": [tables.headline(result), say("That is at {conditions}.", conditions=tables.conditions_of(columns))],
         "figures": lambda language: [(each.caption, each.drawing) for each in figures_of(result, language)],
-        "tables": [
+        "captioned_tables": [
             (say("The results at the single point."), tables.at_the_point(columns)),
             *([(tables.CHANGES, changes)] if changes else []),
             *(calculation_tables.every_table(result.calculations) if result.with_steps and result.calculations else []),

@@ -48,7 +48,7 @@ def _describe(result: heliobench.TimeConstant) -> dict[str, Any]:
     return {
         "answers": [result.headline],
         "figures": lambda language: [(RESPONSES, responses(result, language))],
-        "tables": [(say("The steps."), steps_table(result.steps))],
+        "captioned_tables": [(say("The steps."), steps_table(result.steps))],
     }
 
 

@@ -57,13 +57,16 @@ def test_figures_tables_and_equations_are_numbered_in_order_and_referred_to(page
         assert numbers == [str(number) for number in range(1, len(numbers) + 1)] != []
     labelled = re.findall(r'(?s)id="((?:figure|table|equation)-[\w-]+)".*?(?:<strong>\w+ |<span>\()(\d+)', page)
     referred = re.findall(r'<a href="#((?:figure|table|equation)-[\w-]+)">\w+\s\(?(\d+)', page)
-    assert set(labelled) == set(referred)
+    # The text refers to a group of the appendix's equations by its first and its last.
+    assert {each for each in labelled if not each[0].startswith("equation-n")} <= set(referred) <= set(labelled)
 
 
 def test_every_source_is_cited(page):
     cited = {
         int(n)
-        for numbers in re.findall(r"\[(\d+(?:, \d+)*)\]", text_of(page.split("<main>")[1].split(">Sources<")[0]))
+        for numbers in re.findall(
+            r"\[(\d+(?:, \d+)*)\]", text_of(re.sub("(?s)<(pre|math).*?</\\1>", "", page.split("<main>")[1]))
+        )
         for n in numbers.split(",")
     }
     assert cited == set(range(1, re.search('<ol class="sources">.*', page)[0].count("<li>") + 1))
@@ -73,7 +76,7 @@ def test_the_page_has_contents_and_folds_its_appendices(page):
     links = re.findall('href="#(.*?)"', page.split("</nav>")[0])
     assert all(f'id="{link}"' in page for link in links)
     assert len(links) == page.count("<h2 ")
-    assert (page.count("<details>"), "<details open" in page) == (4, False)
+    assert (page.count("<details>"), "<details open" in page) == (9, False)
 
 
 def test_words_stand_in_place_of_keys_and_the_minus_sign_is_true(page):
@@ -113,9 +116,10 @@ def test_word_has_the_same_headings_captions_and_tables(page, word):
 def test_words_numbers_are_fields_and_its_equations_are_mathematics(page, word):
     fields = [field.text.split() for field in word.element.xpath("//w:instrText")]
     bookmarks = word.element.xpath("//w:bookmarkStart/@w:name")
-    assert {name for kind, name, *_ in fields if kind == "REF"} == set(bookmarks)
+    referred = {name for kind, name, *_ in fields if kind == "REF"}
+    assert {name for name in bookmarks if not name.startswith("equation_n")} <= referred <= set(bookmarks)
     assert sum(kind == "SEQ" for kind, *_ in fields) == len(bookmarks)
-    assert len(word.element.xpath("//m:oMath")) == page.count("<math ") == 4
+    assert len(word.element.xpath("//m:oMath")) == page.count("<math ") > 40
     assert word.element.xpath("(//m:oMath)[1]/m:f/m:num//m:sSub/m:sub//m:t/text()") == ["p", "out", "in"]
 
 

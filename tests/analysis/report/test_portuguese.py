@@ -48,7 +48,7 @@ def test_a_users_text_is_unchanged(report):
 def test_a_years_yield_in_portuguese(run):
     assert run("annual", "belo-horizonte", "--lang", "pt", "--pdf", "--json").exit_code == 0
     page = Path("annual-yield/report.html").read_text(encoding="utf-8").partition("<main>")[2]
-    text = re.sub("<[^>]*>", " ", page)
+    text = re.sub("<ol.*?</ol>|<[^>]*>", " ", page)  # The sources keep their English titles.
     assert re.search(r"Um ano rende \d+,\d+ GJ", text)
     assert not re.findall(r"\d\.\d|\b(?:the|and|Feb|Summer)\b", text)
     assert Path("annual-yield/report.pdf").read_bytes().startswith(b"%PDF")

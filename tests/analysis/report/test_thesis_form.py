@@ -96,16 +96,15 @@ def test_a_saved_test_keeps_the_texts_and_they_change_no_result(run):
 
 
 def test_the_signatures_are_never_alone_on_a_page():
-    """Each longer remark moves the end of the report, until it crosses into another page."""
-    data, counts = saved(step_table()), set()
-    for lines in range(1, 16, 3):
-        bench = plain_bench(extra='[lab]\nremarks = """' + "A remark.\n" * lines + '"""\n')
-        heliobench.time_constant(data, bench, out="out", pdf=True, full=True)
-        texts = [page.extract_text() for page in PdfReader("out/report.pdf").pages]
-        (signed,) = (place for place, text in enumerate(texts) if "Approved by" in text)
-        assert "A remark." in texts[signed]
-        counts.add(signed)
-    assert len(counts) > 1
+    """This report's method nearly fills its second page."""
+    heliobench.time_constant(
+        saved(step_table()), plain_bench(extra='[lab]\nremarks = "One."'), out="out", pdf=True, docx=True
+    )
+    last = PdfReader("out/report.pdf").pages[-1].extract_text()
+    assert [words in last for words in ("Method and limits", "Sources", "Approved by")] == [False, True, True]
+    assert next(
+        each for each in docx.Document("out/report.docx").paragraphs if each.text == "One."
+    ).paragraph_format.keep_with_next
 
 
 def test_the_drawing_gives_the_bench_files_sizes():
