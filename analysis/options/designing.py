@@ -65,13 +65,14 @@ class ModelSettings(OptionSet):
     inlet_c: float | None = _INLET
     ambient_c: float | None = _AMBIENT
     wind_m_s: float | None = _WIND
-    flow_kg_s: float | None = _FLOW
+    flow_kg_s: float | None = like(_FLOW, instead_of="flow_kg_s_m2")
     flow_kg_s_m2: float | None = option(
         "--flow-per-area",
         NUMBER,
         say("Flow for each m²"),
         say("The mass flow for each m² of collector, in place of the whole flow."),
         "kg/(s m²)",
+        instead_of="flow_kg_s",
     )
     plate_c: float | None = _number(
         "--plate",

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from datetime import date
+from itertools import pairwise
 from string import ascii_uppercase
 from typing import Any, Literal, TypeAlias
 
@@ -58,12 +59,14 @@ class Document:
         self._target, self._counts = self.blocks, Counter[str]()
         self._labels: dict[str, str] = {}
         self._references: list[Run] = []
+        self._citations: list[tuple[Run, Run]] = []  # each after the run before it
         self._sources: list[list[Run]] = []
 
     def text(self, text: str) -> list[Run]:
         runs = Typesetter(self.language, self.bench.channels if self.bench else (), self.space.characters)(text)
         if self._is_shown:
-            self._references += [run for run in runs if run.target]
+            self._references += [run for run in runs if run.style == "reference"]
+            self._citations += [pair for pair in pairwise([Run(""), *runs]) if pair[1].style == "citation"]
         return runs
 
     def begin(self, title: str, subtitle: str, banner: str) -> None:
@@ -220,12 +223,13 @@ class Document:
 
     def finish(self) -> None:
         """Word the references and the citations, now that all their targets are known."""
-        keys = [key for run in self._references if run.style == "citation" for key in run.target.split()]
+        keys = [key for _, run in self._citations for key in run.target.split()]
         cited = (AbntSources if self.abnt else NumberedSources)(keys, self.language)
         self._sources += map(cited.entry, cited.keys)
         for run in self._references:
-            is_a_citation = run.style == "citation"
-            run.text = f" {cited.citation(run.target.split())}" if is_a_citation else self._labels[run.target]
+            run.text = self._labels[run.target]
+        for before, run in self._citations:
+            run.text = f" {cited.citation(run.target.split(), before.text)}"
 
     def every_block(self) -> Iterator[Block]:
         """Yield every block, with those of the appendices and the hidden ones."""

@@ -203,7 +203,8 @@ class NumberedSources:
     def __init__(self, keys: Sequence[str], language: Language) -> None:
         self.keys, self._language = list(dict.fromkeys(keys)), language
 
-    def citation(self, keys: Sequence[str]) -> str:
+    def citation(self, keys: Sequence[str], after: str = "") -> str:
+        """Cite these works, `after` the words of the sentence so far."""
         return f"[{', '.join(str(number) for number in sorted(self.keys.index(key) + 1 for key in keys))}]"
 
     def entry(self, key: str) -> list[Run]:
@@ -227,7 +228,9 @@ class AbntSources(NumberedSources):
             for place, (key, label) in enumerate(zip(self.keys, labels, strict=True))
         }
 
-    def citation(self, keys: Sequence[str]) -> str:
+    def citation(self, keys: Sequence[str], after: str = "") -> str:
+        if len(keys) == 1 and after.endswith(WORKS[keys[0]].surnames):  # The sentence has just named the author.
+            return f"({self._years[keys[0]]})"
         return f"({'; '.join(f'{WORKS[key].surnames}, {self._years[key]}' for key in self.keys if key in keys)})"
 
     def entry(self, key: str) -> list[Run]:

@@ -4,7 +4,6 @@ from functools import partial
 
 from analysis.collector_models.declarations import MODELS
 from analysis.design.prediction import Comparison, Prediction
-from analysis.design.sweeps import CONDITIONS, SWEEPABLE, value_text
 from analysis.report import first_page, last_pages
 from analysis.report.bench_section import add_collector
 from analysis.report.document import Document
@@ -28,7 +27,7 @@ def compose(document: Document, result: Prediction | Comparison) -> None:
     if columns[0].result.sweep:
         _sweep(document, columns, figures[1:])
     document.heading(say("The collector and the conditions"))
-    _conditions(document, columns[0].result)
+    _conditions(document, designs)
     for number, (name, design) in enumerate(designs.items(), start=1):
         if name:
             document.heading(name, 2)
@@ -123,20 +122,6 @@ def _sweep(document: Document, columns: list[tables.Column], figures: list[Named
         document.table("changes", tables.CHANGES, *changes)
 
 
-def _conditions(document: Document, result: Prediction) -> None:
-    """List the operating point. A swept number has the ends of its sweep, or its few values."""
-    curves = result.curves_of_the_sweep
-    swept = {key: sorted({curve.held[key] for curve in curves}) for key in curves[0].held} if curves else {}
-    swept |= {curves[0].key: curves[0].values.tolist()} if curves else {}
-    given = {key: [result.conditions[each.name]] for key, each in CONDITIONS.items() if each.name in result.conditions}
-    rows = [
-        (
-            SWEEPABLE[key].title,
-            say("{low} to {high}", low=value_text(key, values[0]), high=value_text(key, values[-1]))
-            if len(values) > 4
-            else joined("; ", (value_text(key, value) for value in values)),
-        )
-        for key, values in (given | swept).items()
-    ]
+def _conditions(document: Document, designs: dict[str, Prediction]) -> None:
     document.paragraph(say("{table} gives the conditions of the prediction.", table=table_ref("conditions")))
-    document.table("conditions", say("The conditions."), (say("Quantity"), say("Value")), rows, text_columns=2)
+    document.table("conditions", say("The conditions."), *tables.conditions(designs))

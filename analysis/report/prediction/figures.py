@@ -103,7 +103,7 @@ def _panels(shown: list[tuple[Column, dict[str, Any]]], t: Language) -> dict[str
     """Group the lines by their panel's title. A few share one panel; more get one for each model and third value."""
     first = shown[0][0].result
     second, third = _values_held(first, 0), _values_held(first, 1)
-    together = not third and (not second or len(shown) * len(second) <= _MOST_IN_ONE_PANEL)
+    together = not third and (not second or len(second) < len(shown) * len(second) <= _MOST_IN_ONE_PANEL)
     panels: dict[str, list[_Line]] = {}
     for column, style in shown:
         name = short_name(column.title) if type(column.title) is str else t(column.title)
@@ -146,7 +146,7 @@ def _draw_panels(
             style = {"label": f" {line.label}", "ms": 3.5} | line.style | marks
             trace(axes, swept.values, scale * values.value, np.inf, band, outlined=place > 0, **style)
         if title:
-            axes.set_title(f"({letter}) {title}", size=9 if across < 3 else 7)
+            axes.set_title(f"({letter}) {title}" if len(panels) > 1 else title, size=9 if across < 3 else 7)
         if swept.key in WHOLE_KEYS:
             axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     for unused in grid[len(panels) :]:

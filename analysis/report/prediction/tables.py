@@ -7,7 +7,7 @@ import pandas as pd
 
 from analysis.collector_models.declarations import MODELS
 from analysis.design.prediction import Comparison, Prediction, Sweep, by_model, describe_conditions
-from analysis.design.sweeps import SWEEPABLE, value_text
+from analysis.design.sweeps import CONDITIONS, SWEEPABLE, value_text
 from analysis.report.labels import QUANTITIES, efficiency_title, quantity_text
 from analysis.report.sections import Table, number, table_of, titled
 from analysis.results.quantity import Quantity
@@ -21,6 +21,8 @@ SWEPT_RESULTS = {
     "top-loss": ("u_top", say("Top loss coefficient"), "W/(m² K)"),
     "cover-temperature": ("cover_c", say("Cover temperature"), "°C"),
 }
+CHANGES = say("Change of the efficiency, in percent of its first value.")
+_MOST_LISTED = 4
 
 
 class Column(NamedTuple):
@@ -71,6 +73,28 @@ def at_the_point(columns: list[Column]) -> Table:
     return Table([say("Result (± for 95 %)"), *(each.title for each in columns)], rows)
 
 
+def conditions(designs: dict[str, Prediction]) -> Table:
+    """The operating point of each design, by its name. A single one needs no name."""
+    texts = [_condition_texts(each) for each in designs.values()]
+    keys = dict.fromkeys(key for each in texts for key in each)
+    rows = [[SWEEPABLE[key].title, *(each.get(key, "–") for each in texts)] for key in keys]
+    return Table([say("Quantity"), *(name or say("Value") for name in designs)], rows, 1 + len(designs))
+
+
+def _condition_texts(result: Prediction) -> dict[str, str]:
+    """A swept number has the ends of its sweep, or its few values."""
+    values = {key: [result.conditions[each.name]] for key, each in CONDITIONS.items() if each.name in result.conditions}
+    if curves := result.curves_of_the_sweep:
+        values |= {key: sorted({curve.held[key] for curve in curves}) for key in curves[0].held}
+        values[curves[0].key] = curves[0].values.tolist()
+    return {
+        key: say("{low} to {high}", low=value_text(key, each[0]), high=value_text(key, each[-1]))
+        if len(each) > _MOST_LISTED
+        else joined("; ", (value_text(key, value) for value in each))
+        for key, each in values.items()
+    }
+
+
 def along_the_sweep(columns: list[Column], name: str) -> Table:
     """One of `SWEPT_RESULTS` at every point of the sweeps."""
     key, _, unit = SWEPT_RESULTS[name]
@@ -107,9 +131,6 @@ def changes(columns: list[Column]) -> Table | None:
         for row, pair in zip(rows, pairs, strict=True):
             row.append(found[pair].text(scale=100) if pair in found else "–")
     return Table([SWEEPABLE[key].title, *(each.title for each in columns)], rows)
-
-
-CHANGES = say("Change of the efficiency, in percent of its first value.")
 
 
 def swept_title(key: str) -> str:

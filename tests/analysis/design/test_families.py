@@ -88,3 +88,10 @@ def test_a_report_of_several_designs_repeats_itself(run):
     assert json.loads(first.stdout) == json.loads(again.stdout)
     assert {"symbol", "value", "unit"} <= json.loads(first.stdout)["designs"]["Ksole"]["resistance"]["steps"][0].keys()
     assert Path("out/report.html").read_text(encoding="utf-8").count("This is the calculation for") == 2
+
+
+def test_each_design_has_its_own_conditions():
+    at = {name: value for name, value in POINT.items() if name != "flow_kg_s"}
+    heliobench.compare(["utfpr", "calibrated"], **at, flow_kg_s_m2=0.02, out="out")
+    table = pd.read_csv("out/tables/table-conditions.csv", index_col=0)
+    assert (list(table.loc["Mass flow"]), list(table.loc["Tilt"])) == (["0.02 kg/s", "0.04 kg/s"], ["20°", "25°"])

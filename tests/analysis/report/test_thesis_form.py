@@ -54,7 +54,8 @@ def test_the_pdf_has_its_margins_titles_and_sources(thesis):
     assert len(marks) == 10
     assert all(mark.startswith("Fonte") == bool(place % 2) for place, mark in enumerate(marks))
     assert re.search(r"OBJETIVO.*RESULTADOS.*CONCLUSÃO.*não foi consultado.*REFERÊNCIAS CARVALHO, F\. R\.;", whole)
-    assert "Klein (Klein, 1975)" in whole
+    assert "de Klein (1975)" in whole
+    assert "(Carvalho; Sionek, 2015; Duffie; Beckman, 2013)" in whole
     assert not re.search(r"\[\d\]", whole)
 
 
