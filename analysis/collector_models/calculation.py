@@ -160,7 +160,7 @@ def _klein(c: Construction, at: Conditions, state: State, wind_w_m2k: Values) ->
 def _network(c: Construction, at: Conditions, state: State, _: Values) -> tuple[_Lines, _Lines]:
     gap_m, sky_k = c.gap_mm / 1e3, at.ambient_c + ZERO_CELSIUS_K - at.sky_below_air_k
     given = _radiating(c) | {"T_s": sky_k, "L_g": gap_m, "p": at.air_pa, "g_0": GRAVITY_M_S2}
-    given |= {"R_a": air.GAS_CONSTANT_J_KGK, "c_a": air.HEAT_CAPACITY_J_KGK}
+    given |= {"R": air.GAS_CONSTANT_J_KGK, "c_a": air.HEAT_CAPACITY_J_KGK}
     exchange = losses.infrared_exchange(c.covers, *physics.emittances(c), c.cover_infrared_transmittance)
     surfaces_k = [each + ZERO_CELSIUS_K for each in (state.plate_c, *state.covers_c)]
     found: _Lines = {of_cover("T_c", number): cover_k for number, cover_k in enumerate(surfaces_k[1:], start=1)}

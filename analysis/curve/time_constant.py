@@ -90,31 +90,39 @@ def find_steps(converted: ConvertedData) -> list[ShadingStep]:
             and np.isfinite(rise_k[both]).all()
         ):
             continue
-        resting_k = rise_k[before[seconds[before] >= step_s - _SETTLED_S]]
-        rows = np.array([last, *after])
-        since_s, change_k = seconds[rows] - step_s, rise_k[rows] - resting_k.mean()
-        if not (whole := _settling(since_s, change_k, resting_k.std())):
-            continue
-        constant_s, early = whole.time_constant_s, since_s <= _INTEGRATED * whole.time_constant_s.value
-        settling = _settling(since_s[early], change_k[early], resting_k.std()) or whole
-        lit = rows[early][1:]
-        light_step_w_m2 = 0.0 if is_stated else float(irradiance[lit].mean() - irradiance[before].mean())
-        unseen_s = _UNSEEN_STEP * constant_s.value if is_stated else 0.0
-        # A drift of the light moves the second level, and one of the inlet moves the fluid's mean temperature.
-        drift_s = _drift(irradiance[lit]) / light_step_w_m2 * since_s[early][-1] / 2 if light_step_w_m2 else 0.0
-        inlet_s = 2 * _drift(means["inlet"][lit]) / settling.change_k * settling.delay_s.value
-        response = Response(
-            rows=rows[early],
-            seconds=seconds[both] - step_s,
-            rise_k=rise_k[both],
-            before_k=float(resting_k.mean()),
-            after_k=float(resting_k.mean() + whole.change_k),
-            delay_s=normal_quantity(settling.delay_s.value, math.hypot(settling.delay_s.u, unseen_s, drift_s, inlet_s)),
-            light_step_w_m2=light_step_w_m2,
-        )
-        constant_s = normal_quantity(constant_s.value, math.hypot(constant_s.u, unseen_s))
-        steps.append(ShadingStep(converted.times[first], bool(state[first] > 0), constant_s, response=response))
+        if found := _measured(means, seconds - step_s, before, after, is_stated):
+            steps.append(ShadingStep(converted.times[first], bool(state[first] > 0), found[0], response=found[1]))
     return steps
+
+
+def _measured(
+    means: dict[Role, Array], seconds: Array, before: np.ndarray, after: np.ndarray, is_stated: bool
+) -> tuple[Quantity, Response] | None:
+    """Give the time constant and the response of one clean step. `seconds` counts from the step."""
+    irradiance, rise_k, both = means["irradiance"], means["outlet"] - means["inlet"], np.concatenate([before, after])
+    resting_k = rise_k[before[seconds[before] >= -_SETTLED_S]]
+    rows = np.array([before[-1], *after])
+    since_s, change_k = seconds[rows], rise_k[rows] - resting_k.mean()
+    if not (whole := _settling(since_s, change_k, resting_k.std())):
+        return None
+    constant_s, early = whole.time_constant_s, since_s <= _INTEGRATED * whole.time_constant_s.value
+    settling = _settling(since_s[early], change_k[early], resting_k.std()) or whole
+    lit = rows[early][1:]
+    light_step_w_m2 = 0.0 if is_stated else float(irradiance[lit].mean() - irradiance[before].mean())
+    unseen_s = _UNSEEN_STEP * constant_s.value if is_stated else 0.0
+    # A drift of the light moves the second level, and one of the inlet moves the fluid's mean temperature.
+    drift_s = _drift(irradiance[lit]) / light_step_w_m2 * since_s[early][-1] / 2 if light_step_w_m2 else 0.0
+    inlet_s = 2 * _drift(means["inlet"][lit]) / settling.change_k * settling.delay_s.value
+    response = Response(
+        rows=rows[early],
+        seconds=seconds[both],
+        rise_k=rise_k[both],
+        before_k=float(resting_k.mean()),
+        after_k=float(resting_k.mean() + whole.change_k),
+        delay_s=normal_quantity(settling.delay_s.value, math.hypot(settling.delay_s.u, unseen_s, drift_s, inlet_s)),
+        light_step_w_m2=light_step_w_m2,
+    )
+    return normal_quantity(constant_s.value, math.hypot(constant_s.u, unseen_s)), response
 
 
 def _drift(values: Array) -> float:

@@ -1,10 +1,9 @@
 """Runs the models at an operating point or along sweeps of their inputs, for one design or several."""
 
 import math
-from collections.abc import Container, Iterable, Mapping, Sequence
+from collections.abc import Container, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from functools import partial
-from itertools import combinations, product
 from typing import Any
 
 import numpy as np
@@ -19,59 +18,24 @@ from analysis.design import characteristic_curves
 from analysis.design.characteristic_curves import EfficiencyCurve, TauAlpha
 from analysis.design.sweeps import (
     CONDITIONS,
-    PARTS,
     SweepPart,
-    axes_of,
     input_of,
     named_value,
     parse_sweeps,
     sweep_parts,
     with_the_swept_inputs,
 )
+from analysis.design.swept_curves import Sweep, along_the_sweeps, as_fields, by_model, family_of_curves, sweep_warnings
 from analysis.measurement.inputs import InputSet
 from analysis.options.designing import ModelSettings
 from analysis.results.json_output import IF_PRESENT, NOT_IN_JSON
-from analysis.results.quantity import Quantity
-from analysis.uncertainty.gum import budget_of_mean, expanded_by_sample, quantities_of
-from analysis.uncertainty.linearisation import Linearised, Source, linearise
+from analysis.uncertainty.gum import quantities_of
 from analysis.uncertainty.measurement_function import Inputs
+from daq.bench.absorber import AREA_WORDS
 from daq.common.errors import InputError
 from daq.common.messages import HasMessages, Message, warn
 from daq.common.sentences import joined, say
-from model.base import Array, Values
-
-# Programs rely on these two as attributes and JSON keys. Any other model is under `other_models`, by its key.
-_OWN_FIELDS = ("empirical", "resistance")
-_MOST_COMPARED, _LEAST_COMPARED = 5, 0.05  # values of a sweep; and an efficiency of which a share means something
-
-
-@dataclass(frozen=True)
-class SweptValues:
-    value: Array
-    U: Array
-
-
-@dataclass(frozen=True)
-class Change:
-    """The change of a model's efficiency between two values of a sweep, as a share of that at the first."""
-
-    model: str
-    first: float
-    second: float
-    relative: Quantity
-
-
-@dataclass(frozen=True)
-class Sweep:
-    """One curve. `held` has the value of each other sweep along it."""
-
-    key: str
-    values: Array
-    empirical: dict[str, SweptValues] = field(metadata=IF_PRESENT)
-    resistance: dict[str, SweptValues] = field(metadata=IF_PRESENT)
-    other_models: dict[str, dict[str, SweptValues]] = field(default_factory=dict, metadata=IF_PRESENT)
-    held: dict[str, float] = field(default_factory=dict, metadata=IF_PRESENT)
-    changes: list[Change] = field(default_factory=list, metadata=IF_PRESENT)  # of a single, short sweep
+from model.base import Values
 
 
 @dataclass(frozen=True)
@@ -183,14 +147,14 @@ def predict(collector: Collector, settings: ModelSettings) -> Prediction:
             left_out=left_out[by_preference(candidates)[0].key],
         )
     at_point: dict[str, dict[str, Any]] = {
-        model.key: dict(quantities_of(partial(_results, collector, model), x, sources, read)) for model in models
+        model.key: dict(quantities_of(partial(_results, model, collector), x, sources, read)) for model in models
     }
     worked = calculations(collector, models, x, from_plate="plate" in x)
     for key, each in worked.items() if settings.steps else ():
         at_point[key] |= {"steps": each.steps, "iteration": each.iteration}
     parts = sweep_parts(collector, x, sweeps)
-    along = {model.key: _along(parts, model, sources, read) for model in models if sweeps}
-    family = _family(sweeps, along, sources) if sweeps else []
+    along = {model.key: along_the_sweeps(parts, partial(_results, model), sources, read) for model in models if sweeps}
+    family = family_of_curves(sweeps, along, sources) if sweeps else []
     curves = {
         model.key: characteristic_curves.efficiency_curve(collector, solver, x, sources)
         for model in models
@@ -199,29 +163,19 @@ def predict(collector: Collector, settings: ModelSettings) -> Prediction:
     return Prediction(
         collector=collector.name,
         conditions={each.name: float(x[input_of(name)]) for name, each in CONDITIONS.items() if input_of(name) in x},
-        **_as_fields(at_point),
+        **as_fields(at_point),
         curve={name: curve for name, curve in curves.items() if curve},
         tau_alpha=characteristic_curves.tau_alpha(collector, x),
         sweep=family[0] if family else None,
         family=family if len(family) > 1 else [],
         left_out=left_out,
-        warnings=_warnings(collector, models, x, parts, bool(sweeps)) + _sweep_warnings(collector, sweeps, along),
+        warnings=_warnings(collector, models, x, parts, bool(sweeps)) + sweep_warnings(collector, sweeps, along),
         assumptions=inputs.assumptions + notes + assumptions_of(models, collector, {*x, *map(input_of, sweeps)}),
         exact=[*inputs.exact(read), say("the operating point"), say("the models' own correlations")],
         described=collector,
         calculations=worked,
         with_steps=settings.steps,
     )
-
-
-def by_model(result: Prediction | Sweep) -> dict[str, dict[str, Any]]:
-    """The results of each model that could run."""
-    return {key: values for key in _OWN_FIELDS if (values := getattr(result, key))} | result.other_models
-
-
-def _as_fields(results: Mapping[str, object]) -> dict[str, Any]:
-    others = {key: values for key, values in results.items() if key not in _OWN_FIELDS}
-    return {key: results.get(key, {}) for key in _OWN_FIELDS} | {"other_models": others}
 
 
 def compare(predictions: Sequence[Prediction]) -> Comparison:
@@ -253,7 +207,7 @@ def compare(predictions: Sequence[Prediction]) -> Comparison:
             warn(
                 "area_bases_differ",
                 "The efficiencies are on different areas ({bases}).",
-                bases=", ".join(sorted(map(str, bases))),
+                bases=joined(", ", (AREA_WORDS[each] for each in sorted(map(str, bases)))),
             )
         )
     return Comparison(shared, designs, warnings)
@@ -267,68 +221,7 @@ def describe_conditions(*results: Prediction, but: Container[str] = ()) -> str:
     return joined(", ", (named_value(*each) for each in held))
 
 
-def _along(
-    parts: list[SweepPart], model: CollectorModel, sources: list[Source], read: set[str]
-) -> dict[str, Linearised]:
-    """Run a model at every point of the sweeps."""
-    pieces = [linearise(partial(_results, part.collector, model), part.x, sources, read) for part in parts]
-
-    def whole(each_part: Iterable[Values]) -> Array:
-        values = np.empty(parts[0].rows.size)
-        for part, own in zip(parts, each_part, strict=True):
-            values[part.rows] = own
-        return values
-
-    return {
-        key: Linearised(
-            whole(piece[key].values for piece in pieces),
-            {name: whole(piece[key].slopes.get(name, 0.0) for piece in pieces) for name in pieces[0][key].slopes},
-        )
-        for key in pieces[0]
-        if all(key in piece for piece in pieces)
-    }
-
-
-def _family(sweeps: Mapping[str, Array], along: dict[str, dict[str, Linearised]], sources: list[Source]) -> list[Sweep]:
-    """Cut the results into a curve for each value of the second and the third sweep."""
-    (key, values), *others = sweeps.items()
-    combined = list(product(*(each.tolist() for _, each in others)))
-    found = {
-        model: {
-            name: [part.reshape(len(combined), -1) for part in (each.values, expanded_by_sample(each, sources))]
-            for name, each in results.items()
-        }
-        for model, results in along.items()
-    }
-    return [
-        Sweep(
-            key,
-            values,
-            **_as_fields(
-                {m: {n: SweptValues(v[row], U[row]) for n, (v, U) in each.items()} for m, each in found.items()}
-            ),
-            held={name: value for (name, _), value in zip(others, held, strict=True)},
-            changes=[] if others else _changes(values, along, sources),
-        )
-        for row, held in enumerate(combined)
-    ]
-
-
-def _changes(values: Array, along: dict[str, dict[str, Linearised]], sources: list[Source]) -> list[Change]:
-    def point(efficiency: Linearised, index: int) -> Linearised:
-        return Linearised(efficiency.values[[index]], {name: each[[index]] for name, each in efficiency.slopes.items()})
-
-    found = []
-    for first, second in combinations(range(values.size if values.size <= _MOST_COMPARED else 0), 2):
-        for model, results in along.items():
-            before, after = point(results["efficiency"], first), point(results["efficiency"], second)
-            if before.values[0] >= _LEAST_COMPARED and np.isfinite(after.values[0]):
-                relative = budget_of_mean((after - before) / before, sources).quantity
-                found.append(Change(model, float(values[first]), float(values[second]), relative))
-    return found
-
-
-def _results(collector: Collector, model: CollectorModel, x: Inputs) -> dict[str, Values]:
+def _results(model: CollectorModel, collector: Collector, x: Inputs) -> dict[str, Values]:
     solver = model.plate_solver
     results = solver(collector, x, from_plate="plate" in x) if solver else dict(model.function(collector, x))
     useful_w_m2 = results.pop("useful_w_m2")
@@ -362,44 +255,3 @@ def _warnings(
             too_hot += service_warnings(variant, best, at)
             warnings += [each.under(say("Somewhere along the sweep")) if swept else each for each in too_hot]
     return list(dict.fromkeys(warnings))
-
-
-def _sweep_warnings(
-    collector: Collector, sweeps: Mapping[str, Array], along: dict[str, dict[str, Linearised]]
-) -> list[Message]:
-    keys = axes_of(sweeps)
-    powers_w = [each["useful_power_w"].values.reshape([sweeps[key].size for key in keys]) for each in along.values()]
-    return [
-        warning
-        for axis, key in enumerate(keys)
-        for warning in _of_one_sweep(
-            collector, key, any(np.ptp(each, axis).any() for each in powers_w) or sweeps[key].size < 2
-        )
-    ]
-
-
-def _of_one_sweep(collector: Collector, swept: str, has_an_effect: bool) -> list[Message]:
-    section = collector.construction
-    if swept not in PARTS or not section:
-        return []
-    if swept == "tubes" and section.tube_spacing_mm:
-        return [
-            warn(
-                "spacing_not_swept",
-                "{KEY:tube_spacing_mm} stays as it is while the tubes vary.",
-                "Remove it, and they are spread over {KEY:width_m}.",
-            )
-        ]
-    if not has_an_effect:
-        return [
-            warn(
-                "sweep_changes_nothing",
-                "{swept} changes nothing here: with this bench file the models do not use it.",
-                swept=swept,
-            )
-        ]
-    return (
-        [warn("area_not_swept", "{KEY:area_m2} stays as it is while {swept} varies.", swept=swept)]
-        if swept in ("length_m", "width_m")
-        else []
-    )

@@ -29,8 +29,8 @@ def add_diagnosis(document: Document, diagnosis: Mapping[str, Diagnosis]) -> Non
     shown = say("{figure} shows the residuals.", figure=figure_ref("diagnosis"))
     document.paragraph(joined(" ", (paragraph_of(diagnosis), shown)))
     caption = say(
-        "Measured minus predicted temperature. The shading is what a sound bench could show, for 95 %. An error of "
-        "the budget moves the whole curve, so the best cause need not lie on it."
+        "Measured minus predicted temperature. The shading is what a sound bench could show, for 95 %. A sensor's "
+        "systematic error shifts all the points together, so the best cause's line need not pass through them."
     )
     panels = len(lead.panels)
     drawing = Drawing(

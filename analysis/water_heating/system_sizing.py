@@ -90,8 +90,8 @@ def size_system(
             *notes,
             *setup.defaults,
             say(
-                "f-chart takes a straight efficiency line. It is drawn through the collector's heat with the inlet at "
-                "the air's temperature and {span:.0f} K above it.",
+                "f-chart takes a straight efficiency line. The line passes through the collector's efficiency at two "
+                "inlet temperatures: that of the air, and {span:.0f} K above it.",
                 span=line.span_k,
             ),
             say("The panels are in parallel, with no heat exchanger, and nothing shades or soils them."),

@@ -14,7 +14,7 @@ from analysis.saved.file import NO_CHOICES, SavedTest, is_saved_test
 from analysis.saved.inputs import changes_since, choices_of, new_test, require_inputs
 from daq.common.errors import InputError
 from daq.common.messages import Message, warn
-from daq.common.sentences import joined, say
+from daq.common.sentences import joined, say, terminal_only
 from heliobench.version import __version__
 
 if TYPE_CHECKING:
@@ -197,7 +197,8 @@ def _difference(repeated: RepeatedTest, figures: Mapping[str, Any]) -> Message |
     test = repeated.test
     old, new = headline_text(test.result) if test.result else "", headline_text(figures)
     both = say("The saved result was: {old}. The result now is: {new}.", old=old, new=new)
-    keep = say("To keep the test as it is now, give its own name to {OPTION:save}.")
+    # The app has a button for this.
+    keep = terminal_only(say("To keep the test as it is now, give its own name to {OPTION:save}."))
     if repeated.changes:
         outcome = [] if not old else [say("The result is still: {new}.", new=new) if old == new else both]
         cause = joined(" ", (_changed(repeated), *outcome))

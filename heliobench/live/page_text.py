@@ -30,7 +30,7 @@ class PageLanguage(Language):
             return ""
         if isinstance(text, Message):
             cures = [cure.text for cure in text.cures if self._can_carry_out(cure)]
-            if text.cures and not cures:
+            if not (cures or all(isinstance(cure.text, TerminalOnly) for cure in text.cures)):
                 cures = [say("This page has no control for that. The command line has one.")]
             return super().__call__(Message(text.code, text.weight, text.cause, cures)).rstrip()
         return super().__call__(text)

@@ -17,7 +17,7 @@ from analysis.report.equations.collector import add_models, add_stored_heat
 from analysis.report.equations.measurement import MEASURED_EFFICIENCY, add_exergy, add_statistics
 from analysis.report.labels import EMULATED, word
 from analysis.report.sections import Table, day
-from analysis.report.typesetting.runs import equation_ref, table_ref
+from analysis.report.typesetting.runs import equation_ref, figure_ref, table_ref
 from analysis.tank.results import OF_THE_SYSTEM
 from daq.common.sentences import joined, say
 from daq.data.flow_unit import IN_KG_S
@@ -140,14 +140,14 @@ def _first_page(document: Document, result: ComparisonOfTests) -> None:
         document.figure("series", caption, figures.series(result.series, t))
     else:
         _add_comparison_figure(document, result)
-    document.paragraph(
-        say(
-            "Each ± is an expanded uncertainty, for a coverage probability of 95 %. A difference in % is a share of "
-            "the reference's efficiency. One in points is one efficiency minus the other: from 60 % to 63 % is 3 "
-            "points, or 5 %."
-        ),
-        "soft",
+    drawn = "series" if result.series else "curves" if result.kind == "curves" else "comparison"
+    shown = say("{figure} and {table} show the tests.", figure=figure_ref(drawn), table=table_ref("efficiencies"))
+    units = say(
+        "Each ± is an expanded uncertainty, for a coverage probability of 95 %. A difference in % is a share of "
+        "the reference's efficiency. One in points is one efficiency minus the other: from 60 % to 63 % is 3 "
+        "points, or 5 %."
     )
+    document.paragraph(joined(" ", (shown, units)), "soft")
     _add_table(document, "efficiencies", say("The tests."), tables.efficiencies(result), most=_MOST_EXPLAINED)
     first_page.end_with_warnings(document, result.warnings)
 
@@ -161,12 +161,12 @@ def _reference(result: ComparisonOfTests) -> str:
 def _add_comparison_figure(document: Document, result: ComparisonOfTests) -> None:
     if result.kind == "curves":
         caption = say(
-            "Left: the curves and their points. Right: the difference from the reference, with its 95 % band."
+            "The curves with their points (left), and the difference from the reference with its 95 % band (right)."
         )
         document.figure("curves", caption, figures.curves(result, document.language))
         return
     caption = say(
-        "Left: each efficiency. Right: its difference from the reference, in which an error that they share counts "
+        "Each efficiency (left), and its difference from the reference (right). An error that they share counts "
         "once. Bars are 95 % intervals. A bar that does not reach zero shows a real difference."
     )
     document.figure("comparison", caption, figures.tests(result, document.language))

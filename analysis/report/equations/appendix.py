@@ -9,7 +9,7 @@ from analysis.report.document import Document
 from analysis.report.typesetting.equations import notation_of, parse
 from analysis.report.typesetting.runs import equation_ref, symbol, table_ref
 from analysis.results.symbols import SYMBOL_MEANINGS
-from daq.common.sentences import joined, say
+from daq.common.sentences import all_of, joined, say
 
 
 class Equations:
@@ -29,7 +29,8 @@ class Equations:
             self._heading = ""
         names = [f"n{len(self._names) + place}" for place in range(1, len(new) + 1)]
         first, last = equation_ref(names[0]), equation_ref(names[-1])
-        where = say("See {first} to {last}.", first=first, last=last) if new[1:] else say("See {first}.", first=first)
+        few = say("See {first}.", first=all_of(map(equation_ref, names)))
+        where = say("See {first} to {last}.", first=first, last=last) if new[2:] else few
         self.document.paragraph(joined(" ", (lead, where)))
         for formula, name in zip(new, names, strict=True):
             self._names[formula] = name

@@ -71,6 +71,9 @@ def _optics(equations: Equations, built: ConstructionSection) -> None:
             "The plate's absorptance $α$ falls with the angle, by the polynomial for a black surface{SOURCE:duffie}. "
             "The light of the sky and of the ground is treated as two more beams, at the angles $θ_s$ and $θ_g$."
         ),
+        "z = θ/100",
+        "z_4 = 90.244 − 180 z + 177.34 z^2 − 69.937 z^3",
+        "α = α_n (1 − 0.15879 z + 2.7314 z^2 − 23.026 z^3 + z_4 z^4)",
         r"(τ α)_b = \frac{τ α}{1 − (1 − α) ρ_d}",
         "θ_s = 59.7 − 0.1388 β + 0.001497 β^2",
         "θ_g = 90 − 0.5788 β + 0.002693 β^2",
@@ -116,7 +119,7 @@ def _air_gap(cover: int) -> list[str]:
     tilted = f"{rayleigh} cos β"
     return [
         rf"{mean} = \frac{{{lower} + {upper}}}{{2}}",
-        rf"{density} = \frac{{p}}{{R_a {mean}}}",
+        rf"{density} = \frac{{p}}{{R {mean}}}",
         rf"{rayleigh} = \frac{{g_0 ({lower} − {upper}) {{L_g}}^3 {{{density}}}^2 c_a}}"
         rf"{{{mean} {viscosity} {conductivity}}}",
         rf"{nusselt} = 1 + 1.44 [1 − \frac{{1708 (sin(1.8 β))^{{1.6}}}}{{{tilted}}}] [1 − \frac{{1708}}{{{tilted}}}]^+"

@@ -79,6 +79,8 @@ def add_light_of_a_year(equations: Equations, sky: SkyMethod) -> None:
                 "atmosphere. Its share $r_t$ of the global light follows Collares-Pereira and "
                 "Rabl{SOURCE:collares-pereira}."
             ),
+            "cos ω_s = − tan φ_L tan δ_s",
+            r"r_d = \frac{G_oh}{\sum{G_oh}}",
             "r_t = r_d [0.409 + 0.5016 sin(ω_s − 60) + (0.6609 − 0.4767 sin(ω_s − 60)) cos ω]",
         )
     equations.add(*_SKIES[sky.model], _GROUND, _INCIDENCE, "G_T = G_b + G_s + G_g")

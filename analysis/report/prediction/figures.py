@@ -11,13 +11,15 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from analysis.design.characteristic_curves import TauAlpha
-from analysis.design.prediction import Comparison, Prediction, Sweep, by_model
+from analysis.design.prediction import Comparison, Prediction
 from analysis.design.sweeps import SWEEPABLE, WHOLE_KEYS, named_value
+from analysis.design.swept_curves import Sweep, by_model
 from analysis.report.plotting import Drawing, drawing, legend_above, line_style, short_name, trace, with_symbols
 from analysis.report.prediction.tables import SWEPT_RESULTS, Column, columns_of, conditions_of, swept_title
 from analysis.report.sections import titled
+from analysis.report.typesetting.runs import Typesetter, plain_text
 from analysis.results.line_styles import BLACK, BLUE, GREEN, GREY, ORANGE, PINK, SKY
-from daq.common.sentences import Excerpt, all_of, joined, say
+from daq.common.sentences import Excerpt, Sentence, all_of, joined, say
 from daq.translation.language import Language
 
 _COLOURS = (BLACK, BLUE, ORANGE, GREEN, PINK, SKY, GREY)
@@ -93,6 +95,12 @@ def _of_the_sweep(columns: list[Column], styles: list[dict[str, Any]], t: Langua
         yield NamedFigure(name, joined(" ", words), Drawing(draw, height_in, least_height_in=0.8 * height_in))
 
 
+def _legend_name(column: Column, t: Language) -> str:
+    """A model's title stays whole. A design's name can be of any length."""
+    name = plain_text(Typesetter(t)(column.title))
+    return name if isinstance(column.title, Sentence) else short_name(name)
+
+
 def _values_held(result: Prediction, place: int) -> list[float]:
     """The values of the second sweep, at place 0, or of the third."""
     held = (list(curve.held.values()) for curve in result.curves_of_the_sweep)
@@ -106,7 +114,7 @@ def _panels(shown: list[tuple[Column, dict[str, Any]]], t: Language) -> dict[str
     together = not third and (not second or len(second) < len(shown) * len(second) <= _MOST_IN_ONE_PANEL)
     panels: dict[str, list[_Line]] = {}
     for column, style in shown:
-        name = short_name(column.title) if type(column.title) is str else t(column.title)
+        name = _legend_name(column, t)
         for sweep in column.result.curves_of_the_sweep:
             held = [t(named_value(key, value)) for key, value in sweep.held.items()]
             place = second.index(next(iter(sweep.held.values()))) if second else 0
@@ -163,7 +171,7 @@ def _curves(figure: Figure, columns: list[Column], styles: list[dict[str, Any]],
     for column, style in zip(columns, styles, strict=True):
         if curve := column.result.curve.get(column.model):
             x, y, band = curve.reduced_temperature_m2k_w, 100 * curve.efficiency, 100 * curve.U if has_bands else None
-            trace(axes, x, y, np.inf, band, outlined=bool(axes.lines), label=f" {t(column.title)}", **style)
+            trace(axes, x, y, np.inf, band, outlined=bool(axes.lines), label=f" {_legend_name(column, t)}", **style)
     axes.xaxis.label.set(**with_symbols(t, say("Reduced temperature (T_m − T_a)/$G$ (m² K/W)")))
     axes.set(ylabel=t(say("Efficiency (%)")), xlim=(0, None), ylim=(0, None))
     legend_above(figure, axes)

@@ -6,12 +6,13 @@ from typing import NamedTuple
 import pandas as pd
 
 from analysis.collector_models.declarations import MODELS
-from analysis.design.prediction import Comparison, Prediction, Sweep, by_model, describe_conditions
+from analysis.design.prediction import Comparison, Prediction, describe_conditions
 from analysis.design.sweeps import CONDITIONS, SWEEPABLE, value_text
+from analysis.design.swept_curves import Sweep, by_model
 from analysis.report.labels import QUANTITIES, efficiency_title, quantity_text
 from analysis.report.sections import Table, number, table_of, titled
 from analysis.results.quantity import Quantity
-from daq.common.sentences import joined, say
+from daq.common.sentences import all_of, joined, say
 from daq.exporters.readings_table import as_text
 
 _CURVE = {"eta0": (say("Curve: eta0"), ""), "a1": (say("Curve: a1"), "W/(m² K)"), "a2": (say("Curve: a2"), "W/(m² K²)")}
@@ -54,9 +55,10 @@ def headline(result: Prediction | Comparison) -> str:
         else say("{value} by {model}", value=text, model=name)
         for name, text in zip(names, (quantity_text(key, point[key]) for point in points), strict=True)
     ]
+    listed = all_of(filter(None, (joined(", ", values[:-1]), values[-1])))
     if key == "efficiency":
-        return say("The predicted efficiency is {values}.", values=joined("; ", values))
-    return say("The predicted useful power is {values}.", values=joined("; ", values))
+        return say("The predicted efficiency is {values}.", values=listed)
+    return say("The predicted useful power is {values}.", values=listed)
 
 
 def at_the_point(columns: list[Column]) -> Table:

@@ -44,7 +44,7 @@ _POWER_OF_TEN = re.compile(r"(?<=\d)e(?:\+|(−|-))0*(\d+)")
 _HYPHEN_AS_MINUS = re.compile(r"(?<![\w)])-(?=\d)")
 _NEGATIVE_ZERO = re.compile(r"-(?=0(?:[.,]0+)?$)")
 _KEY_FIELDS = ("key", "keys", "values")  # the names under which sentences hold keys of the bench file
-_TRANSLATED_SYMBOLS = (say("T_in"), say("T_out"), say("sin"))
+_TRANSLATED_SYMBOLS = (say("T_in"), say("T_out"), say("T_sun"), say("sin"))
 
 
 @dataclass

@@ -58,7 +58,8 @@ def _winds(document: Document, result: Analysis) -> None:
         )
     )
     caption = say(
-        "Efficiency from the plate temperature, at the lowest and the highest wind. Each line is a polynomial."
+        "Efficiency from the plate temperature, at the lowest and the highest wind. Each line is a polynomial, "
+        "whose 95 % band holds only the scatter of the points."
     )
     document.figure("from-plate-winds", caption, figures.from_plate_by_wind(result, document.language))
     for name, each in zip(names, result.from_plate_by_wind, strict=True):
@@ -94,7 +95,7 @@ def _budgets(document: Document, result: Analysis) -> None:
     caption = say("Where the uncertainty of the measured efficiency comes from. Improve the longest bar first.")
     document.figure("budget", caption, figures.budget(result, document.language))
     for key, (title, budget) in every.items():
-        caption = say("Uncertainty budget, in percentage points. {title}.", title=title)
+        caption = say("{title}: uncertainty budget, in percentage points.", title=title)
         add_budget(document, names[key], caption, budget, figures.flow_unit(result))
 
 

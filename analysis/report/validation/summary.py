@@ -88,7 +88,7 @@ def _verdicts(document: Document, result: Analysis) -> None:
         document.verdict(verdict.result, word(verdict.outcome), sentence)
     add_pointer(document, result.diagnosis)
     caption = say(
-        "Left: the measured and the predicted efficiency. Right: their difference, in which an error that they share "
-        "counts once, against the tolerance (shaded). Bars are 95 % intervals."
+        "The measured and the predicted efficiency (left), and their difference (right). An error that they share "
+        "counts once. The tolerance is shaded. Bars are 95 % intervals."
     )
     document.figure("comparison", caption, figures.comparison(result, document.language))

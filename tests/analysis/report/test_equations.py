@@ -21,7 +21,7 @@ from analysis.report.literature import WORKS
 from analysis.report.typesetting.equations import notation_of, parse, symbols_in
 from analysis.results.symbols import SYMBOL_MEANINGS
 from analysis.yearly.setup import SkyMethod
-from model import climate
+from model import climate, optics
 
 ROOT = Path(__file__).parents[3]
 POINT = {"irradiance_w_m2": 900, "inlet_c": 42, "ambient_c": 20, "wind_m_s": 2, "flow_kg_s": 0.03}
@@ -134,6 +134,10 @@ def test_the_printed_optics_give_the_textbooks_transmittance():
     known["τ_a"] = value_of(equations["τ_a"][0], known)
     both = [value_of(equations["τ_1"][0], known | {"r": value_of(each, known)}) for each in equations["r"]]
     assert (known["τ_a"], np.mean(both)) == pytest.approx((0.915, 0.768), abs=0.001)
+    known = {"α_n": 1, "θ": 70}
+    for symbol in ("z", "z_4", "α"):
+        known[symbol] = value_of(equations[symbol][0], known)
+    assert known["α"] == pytest.approx(optics.absorptance_ratio(70))
 
 
 def test_the_printed_sunlight_is_pvlibs():
@@ -166,7 +170,7 @@ def test_the_printed_diffuse_share_is_the_one_in_use(name):
 def test_the_symbols_of_a_formula():
     formula = r"F′ = \frac{\dot{m} ΔT^2}{(τ α)_n cos θ} + log_10(Re) Δ_tol − Δ + \frac{d T_c2}{d t}"
     assert list(symbols_in(parse(formula))) == ["F′", "ṁ", "ΔT", "(τα)_n", "θ", "Re", "Δ_tol", "Δ", "T_c2", "t"]
-    assert SYMBOL_MEANINGS["t"].meaning == "Time"
+    assert SYMBOL_MEANINGS["t"].meaning == "Elapsed time"
 
 
 def test_each_source_that_a_sentence_cites_is_listed_and_the_reverse():

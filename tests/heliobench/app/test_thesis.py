@@ -77,6 +77,8 @@ def test_a_text_keeps_the_result_and_hides_no_change(app):
     after = SavedTest.read(Path("data.test.toml"))
     assert (after.choices["objective"], after.result, after.sha256) == ("Why \nnot", before.result, before.sha256)
     assert "Its files have changed" in app.open("/").text
+    shown = app.open("/analyse?test=data.test.toml").text
+    assert ("An input has changed" in shown, "no control for that" in shown) == (True, False)
 
 
 @pytest.mark.parametrize(("lang", "guide"), [("en", "guide"), ("pt", "guia")])

@@ -167,7 +167,8 @@
   } else if item.kind == "heading" {
     heading(level: item.level, anchor(item) + if item.number != "" { item.number + h(0.7em) } + runs(item.text))
   } else if item.kind == "paragraph" {
-    block(sticky: next in ("equation", "code", "table"), width: 100%, paragraph(item))
+    let leads-to-a-figure = next == "figures" and item.text.map(run => run.text.len()).sum(default: 0) < 110
+    block(sticky: leads-to-a-figure or next in ("equation", "code", "table"), width: 100%, paragraph(item))
   } else if item.kind == "verdict" {
     verdict(item)
   } else if item.kind == "bullets" {

@@ -50,7 +50,7 @@ def test_the_first_page_answers_in_one_sentence_and_one_picture(compared, lang, 
     )
     word = " ".join(paragraph.text for paragraph in docx.Document("out/report.docx").paragraphs)
     assert [plain(answer) in plain(text) for text in (first, page, word)] == [True] * 3
-    assert re.findall(r"Figur[ea]\s(\d)", first) == ["1"]
+    assert re.findall(r"Figur[ea]\s(\d)", first) == ["1", "1"]  # its caption, and the sentence that refers to it
     if lang == "pt":
         assert not re.findall(r" (?:the|and|with|is) ", " ".join([first, *others]).partition("Referências")[0])
 
