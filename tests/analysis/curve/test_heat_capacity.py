@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from builders import all_codes, plain_bench, saved, shipped_bench, steady_table
 
@@ -24,7 +25,7 @@ def one_node(capacity_j_m2k, uncovered=True, seed=None, drift=0.0):
     return steady_table(360, "5s", g=sun_w_m2 * ((seconds > 0) == uncovered), t_out=30 + rise_k + noise_k, t_amb=30.0)
 
 
-@pytest.mark.parametrize(("capacity", "uncovered"), [(8000, True), (20000, False)])
+@pytest.mark.parametrize(("capacity", "uncovered"), [(8000, True), (20000, False), (60000, True)])
 def test_the_capacity_of_one_node(capacity, uncovered):
     result = heliobench.time_constant(saved(one_node(capacity, uncovered)), plain_bench())
     assert result.steps[0].heat_capacity_j_m2k.value == pytest.approx(capacity, rel=0.005)
@@ -39,6 +40,23 @@ def test_its_interval_holds_with_noise_and_a_drifting_sun():
         )
     assert sum(abs(each.value - 12000) < each.U for each in found) >= 11
     assert np.median([each.U for each in found]) < 0.2 * 12000
+
+
+def capacity_of(table, *changes):
+    return heliobench.time_constant(saved(table), plain_bench(*changes)).heat_capacity_j_m2k
+
+
+def test_its_interval_covers_a_poor_flowmeter_and_a_drifting_inlet():
+    assert capacity_of(one_node(12000), ("expanded_pct = 1.0", "expanded_pct = 30")).u > 0.15 * 160 / 166 * 11900
+    table, warming_k = one_node(12000), np.clip(np.linspace(-0.4, 0.8, 360), 0, 0.4)
+    drifting = table.assign(t_in=table["t_in"] + warming_k, t_out=table["t_out"] + warming_k)
+    assert capacity_of(drifting).U > 1.3 * capacity_of(table).U
+
+
+def test_the_mean_of_two_steps_that_disagree_covers_both():
+    mean = capacity_of(pd.concat([one_node(8000), one_node(16000, uncovered=False).shift(30, freq="min")]))
+    assert mean.value == pytest.approx(12000, rel=0.005)
+    assert mean.U > 4000
 
 
 def test_it_is_the_heat_that_the_emulated_collector_gives_up(monkeypatch):

@@ -51,6 +51,14 @@ def test_the_changes_between_tilts_are_those_of_the_thesis():
     assert 0 < changes[0, 45].U < 0.001
 
 
+def test_a_change_is_a_share_of_the_first_efficiency_unless_that_is_near_zero():
+    sweep = heliobench.model("utfpr", **POINT, sweep="inlet=30,60,130,140").sweep
+    changes = {(each.first, each.second): each.relative.value for each in sweep.changes if each.model == "empirical"}
+    cool, warm, hot, _ = sweep.empirical["efficiency"].value
+    assert changes[30, 60] == pytest.approx(warm / cool - 1)
+    assert (hot < 0, (130, 140) in changes) == (True, False)
+
+
 @pytest.mark.parametrize(
     ("sweeps", "code"),
     [

@@ -21,7 +21,7 @@ from analysis.report.literature import WORKS
 from analysis.report.typesetting.equations import notation_of, parse, symbols_in
 from analysis.results.symbols import SYMBOL_MEANINGS
 from analysis.yearly.setup import SkyMethod
-from model import climate, optics
+from model import climate, optics, rating
 
 ROOT = Path(__file__).parents[3]
 POINT = {"irradiance_w_m2": 900, "inlet_c": 42, "ambient_c": 20, "wind_m_s": 2, "flow_kg_s": 0.03}
@@ -138,6 +138,16 @@ def test_the_printed_optics_give_the_textbooks_transmittance():
     for symbol in ("z", "z_4", "α"):
         known[symbol] = value_of(equations[symbol][0], known)
     assert known["α"] == pytest.approx(optics.absorptance_ratio(70))
+
+
+def test_the_printed_collector_equation_is_the_one_in_use():
+    sheet = {"a1": 4, "a2": 0.02, "a3": 1.5, "a4": 0.4, "a6": 0.03, "a7": 0.05}
+    with_all_terms = SimpleNamespace(has_terms=lambda _: True)
+    (right,) = printed(partial(add_models, collector=with_all_terms, keys=["rated"]))["q"]
+    known = {f"a_{key[1]}": value for key, value in sheet.items()} | {"Δ": 1, "T": 30, "w": -2, "L": -80}
+    known |= {"η_0,b": 0.75, "K_b": 0.95, "K_d": 0.9, "G_b": 700, "G_d": 200, "G_T": 900}
+    used = rating.power_w_m2(sheet | {"eta0_b": 0.75, "kd": 0.9}, 0.95, rating.Conditions(700, 200, 30, 1, -80))
+    assert value_of(right, known) == pytest.approx(used)
 
 
 def test_the_printed_sunlight_is_pvlibs():

@@ -117,14 +117,18 @@ def test_the_drawing_gives_the_bench_files_sizes():
     assert "Isolamento lateral" not in labels
 
 
-@pytest.mark.parametrize("measured", [False, True])
-def test_the_efficiency_from_the_plate_at_both_winds(measured):
+@pytest.mark.parametrize(
+    ("measured", "stated", "winds"),
+    [(False, 2.4, (1.3, 3.5)), (True, 5.0, (1.3, 3.5)), (False, 0.5, (0, 1.6))],
+    ids=["stated", "measured", "nearly still"],
+)
+def test_the_efficiency_from_the_plate_at_both_winds(measured, stated, winds):
     """Each panel is the model at that wind. A window of one minute at noon has a sun that does not move."""
     wind = 'wind = { role = "wind", unit = "m/s", uncertainty = [] }\n' if measured else ""
     built = (
         Path(shipped_bench("utfpr")).read_text("utf-8").partition("[collector.construction]")[2].partition("[fluid]")[0]
     )
-    changes = ("[collector]", "wind_m_s = { value = 2.4, half_width = 1.1 }\n[collector]"), ("2.0", "1.0")
+    changes = ("[collector]", f"wind_m_s = {{ value = {stated}, half_width = 1.1 }}\n[collector]"), ("2.0", "1.0")
     plate = 'plate = { role = "plate", unit = "C", uncertainty = [] }\n'
     bench = plain_bench(
         *changes,
@@ -133,7 +137,7 @@ def test_the_efficiency_from_the_plate_at_both_winds(measured):
     table = steady_table(41, "5s", t_out=33.0, plate=[50 + row / 2 for row in range(41)], wind=[1.3, 3.5] * 20 + [2.0])
     result = heliobench.analyze(saved(table), bench, start="00:00", end="23:59")
     ends = [(each.model, each.wind_m_s) for each in result.from_plate_by_wind]
-    assert ends == [("empirical", 1.3), ("empirical", 3.5), ("resistance", 1.3), ("resistance", 3.5)]
+    assert ends == [(key, wind) for key in ("empirical", "resistance") for wind in winds]
     for each in result.from_plate_by_wind:
         at = {"irradiance_w_m2": 1000, "inlet_c": 30, "ambient_c": 24, "flow_kg_s": 0.04, "plate_c": 60}
         steady = getattr(heliobench.model(bench, **at, wind_m_s=each.wind_m_s), each.model)
