@@ -68,9 +68,8 @@ def _collector_facts(tested: Collector) -> list[tuple[str, str]]:
     ]
 
 
-def _bench_facts(tested: Collector) -> list[tuple[str, str]]:
-    collector, bench, site = tested.section, tested.bench, tested.bench.site
-    basis = say(" ({basis})", basis=word(collector.area_basis)) if collector.area_basis else ""
+def mount_text(tested: Collector) -> str:
+    collector = tested.section
     angles = {"tilt": collector.tilt_deg.value, "azimuth": collector.azimuth_deg.value}
     mounts = {
         "fixed": say("tilt {tilt:g}°, azimuth {azimuth:g}° from north", **angles),
@@ -78,14 +77,21 @@ def _bench_facts(tested: Collector) -> list[tuple[str, str]]:
         "one-axis": say("tracking the sun on one axis"),
         "two-axis": say("tracking the sun on two axes"),
     }
+    if tested.bench.lamps:
+        mounts["fixed"] = say("tilt {tilt:g}°", tilt=collector.tilt_deg.value)
+    return mounts[collector.tracking]
+
+
+def _bench_facts(tested: Collector) -> list[tuple[str, str]]:
+    collector, bench, site = tested.section, tested.bench, tested.bench.site
+    basis = say(" ({basis})", basis=word(collector.area_basis)) if collector.area_basis else ""
     place = (say("Position"), position_text(site.latitude_deg.value, site.longitude_deg.value))
     if bench.lamps:
-        mounts["fixed"] = say("tilt {tilt:g}°", tilt=collector.tilt_deg.value)
         place = (say("Light"), say("lamps, {angle:g}° from the normal", angle=bench.lamps.angle_deg))
     return [
         *_collector_facts(tested),
         (say("Area"), say("{area:g} m²{basis}", area=collector.area_m2.value, basis=basis)),
-        (say("Mount"), mounts[collector.tracking]),
+        (say("Mount"), mount_text(tested)),
         (say("Fluid"), fluid_text(bench.fluid)),
         (say("Tank"), say("{volume:g} L", volume=bench.tank.volume_l.value) if bench.tank else ""),
         (say("Site"), site.name),

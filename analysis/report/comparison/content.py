@@ -234,7 +234,7 @@ def _uncertainty(document: Document, result: ComparisonOfTests) -> None:
     document.paragraph(
         say(
             "{table} lists what is left of each error in the difference, the largest first. An error that moves both "
-            "tests alike nearly cancels.",
+            "tests alike nearly cancels. One that changes between the tests has a row for each test.",
             table=table_ref("budget"),
         )
     )

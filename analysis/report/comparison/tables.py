@@ -1,6 +1,7 @@
 """The tables of a comparison, as text. The terminal, the app and the report print the same ones."""
 
 from analysis.comparison.results import ComparedTest, ComparisonOfTests, Series
+from analysis.report.first_page import mount_text
 from analysis.report.labels import PARAMETERS, QUANTITIES, fluid_text, word
 from analysis.report.sections import Table, cell, date_and_time, table_of, titled
 from daq.common.sentences import FormattedNumbers, joined, say
@@ -70,6 +71,7 @@ def descriptions(result: ComparisonOfTests) -> Table:
         say("Test"): [test.name for test in tests],
         say("Collector"): [test.collector.section.name if test.collector else "" for test in tests],
         say("Area"): [_area(test) for test in tests],
+        say("Mount"): [mount_text(test.collector) if test.collector else "" for test in tests],
         say("Fluid"): [fluid_text(test.collector.bench.fluid) if test.collector else "" for test in tests],
         say("Window"): [_windows(test) for test in tests],
         say("Data"): [joined(", ", (file.name for file in test.files)) for test in tests],

@@ -62,3 +62,4 @@ def test_the_tables_hold_the_figures_and_a_name_stays_text():
     (row,) = pd.read_csv("out/tables/differences.csv").itertuples()
     assert (row.test, row.result, row.relative) == (f"'{name}", "higher", pytest.approx(0.05, abs=0.001))
     assert "<b>x</b>" not in Path("out/report.html").read_text(encoding="utf-8")
+    assert [each[:5] for each in pd.read_csv("out/tables/table-tests.csv")["Mount"]] == ["tilt ", "tilt "]
