@@ -299,6 +299,12 @@ const controls = (() => {
       }
       if (form.dataset.watch) watch(form);
     }
+    // On a slow computer, the user can type before this script listens.
+    for (const input of all("form[autocomplete=off] :is(input[type=text], input:not([type]), textarea)")) {
+      if (input.value === input.defaultValue) continue;
+      if (input === document.activeElement) input.dispatchEvent(new Event("input", { bubbles: true }));
+      else put(input, input.value);
+    }
   });
   return { reveal, leaveOut, isIdle: () => loaded && !timer && !writes && !waiting && actions.isIdle() };
 })();

@@ -11,6 +11,8 @@ const decimal = (number) => String(number).replace(".", scriptText.decimal);
 
 for (const button of document.querySelectorAll("[data-language]")) {
   button.onclick = () => {
+    // The scripts that keep what was typed must be there first.
+    if (document.readyState !== "complete") return addEventListener("load", () => button.click());
     document.cookie = `${scriptText.cookie}=${button.dataset.language}; path=/; max-age=31536000; samesite=strict`;
     location.reload();
   };

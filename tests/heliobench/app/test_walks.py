@@ -128,6 +128,7 @@ class OfATest(Walk):
 
     def area(self):
         self.page.locator("#verdict a").first.click()
+        self.page.wait_for_function("() => document.querySelector('[data-guarded]') && typeof actions === 'object'")
         self.area_m2 = self.random.choice([1.9, 2.1, 2.2])
         self.page.locator("[id='bench.collector.area_m2']").fill(str(self.area_m2))
         self.switch_language()
@@ -175,3 +176,21 @@ def test_a_walk_through_a_curve(folder, user_of, run, seed):
     walk.user.press("points.csv")
     walk.go([walk.click_a_point, walk.leave_out_in_the_table, walk.bring_back, walk.tolerance], STEPS // 2)
     assert urlsplit(walk.page.url).path == "/curve"
+
+
+def test_what_is_typed_before_the_scripts_arrive_is_kept(folder, user_of, run):
+    saved(noisy_table()), plain_bench(extra=RATING.format(0.68))
+    walk, held = OfATest(folder, user_of, run, 0), []
+    with walk.server:
+        walk.user.press("data.csv")
+        walk.user.press("bench.toml")
+        walk.page.route("**/controls.js*", lambda route: held.append(route), times=1)
+        walk.page.locator("#verdict a").first.click()
+        area = walk.page.locator("[id='bench.collector.area_m2']")
+        area.fill("2.2")
+        walk.page.wait_for_function("() => typeof actions === 'object'")
+        with walk.page.expect_navigation():
+            walk.page.locator("[data-language][aria-pressed=false]").click()
+            held[0].continue_()
+        walk.settle()
+        assert area.input_value().replace(",", ".") == "2.2"
