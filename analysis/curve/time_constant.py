@@ -11,7 +11,7 @@ from scipy.optimize import least_squares
 from analysis.checks.checklist import warnings_about
 from analysis.collector.collector import Collector
 from analysis.curve.heat_capacity import Response, heat_capacity_j_m2k, loss_assumption
-from analysis.results.json_output import IF_PRESENT, NOT_IN_JSON
+from analysis.results.json_output import ADDED_LATER, IF_PRESENT, NOT_IN_JSON
 from analysis.results.quantity import Quantity
 from analysis.uncertainty.gum import normal_quantity
 from daq.bench import Bench, Role
@@ -204,10 +204,10 @@ class TimeConstant(HasMessages):
     steps: list[ShadingStep]
     warnings: list[Message]
     _: KW_ONLY
-    time_constant_s: Quantity
-    heat_capacity_j_m2k: Quantity | None
-    assumptions: list[str]
-    instruments: dict[str, str] = field(metadata=NOT_IN_JSON)
+    time_constant_s: Quantity = ADDED_LATER
+    heat_capacity_j_m2k: Quantity | None = None
+    assumptions: list[str] = field(default_factory=list)
+    instruments: dict[str, str] = field(default_factory=dict, metadata=NOT_IN_JSON)
 
     @property
     def headline(self) -> str:

@@ -28,7 +28,7 @@ from analysis.design.sweeps import (
 from analysis.design.swept_curves import Sweep, along_the_sweeps, as_fields, by_model, family_of_curves, sweep_warnings
 from analysis.measurement.inputs import InputSet
 from analysis.options.designing import ModelSettings
-from analysis.results.json_output import IF_PRESENT, NOT_IN_JSON
+from analysis.results.json_output import ADDED_LATER, IF_PRESENT, NOT_IN_JSON
 from analysis.uncertainty.gum import quantities_of
 from analysis.uncertainty.measurement_function import Inputs
 from daq.bench.absorber import AREA_WORDS
@@ -62,9 +62,10 @@ class Prediction(HasMessages):
     other_models: dict[str, dict[str, Any]] = field(default_factory=dict, metadata=IF_PRESENT)
     family: list[Sweep] = field(default_factory=list, metadata=IF_PRESENT)
     _: KW_ONLY
-    described: Collector = field(metadata=NOT_IN_JSON, repr=False, compare=False)
-    calculations: dict[str, Calculation] = field(metadata=NOT_IN_JSON, repr=False)  # at the single point
-    with_steps: bool = field(metadata=NOT_IN_JSON)
+    described: Collector = field(default=ADDED_LATER, metadata=NOT_IN_JSON, repr=False, compare=False)
+    # They are for the single point.
+    calculations: dict[str, Calculation] = field(default_factory=dict, metadata=NOT_IN_JSON, repr=False)
+    with_steps: bool = field(default=False, metadata=NOT_IN_JSON)
 
     @property
     def curves_of_the_sweep(self) -> list[Sweep]:

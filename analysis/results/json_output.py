@@ -15,6 +15,8 @@ from daq.common.stored_sentences import sentence_to_json
 _JSON_VALUES = (str, int, float, list, np.generic, date, type(None))
 NOT_IN_JSON = {"json": "never"}
 IF_PRESENT = {"json": "if present"}
+# The default of a field that a released result did not have. We always fill it, and an older program need not.
+ADDED_LATER: Any = None
 
 
 def to_plain(item: Any) -> Any:

@@ -13,7 +13,7 @@ from analysis.fitting.polynomial import Fit
 from analysis.options.testing import AnalysisSettings
 from analysis.planning.advice import Action
 from analysis.results.hours import KWH_PER_MJ, Hour
-from analysis.results.json_output import IF_PRESENT, NOT_IN_JSON
+from analysis.results.json_output import ADDED_LATER, IF_PRESENT, NOT_IN_JSON
 from analysis.results.provenance import InputFile
 from analysis.results.quantity import Quantity
 from analysis.selection.profile_check import ProfileCheck
@@ -89,7 +89,7 @@ class Analysis(HasMessages):
     bench: Bench = field(metadata=NOT_IN_JSON, repr=False)
     table: pd.DataFrame = field(metadata=NOT_IN_JSON, repr=False)  # a row for each sample used
     overview: pd.DataFrame = field(metadata=NOT_IN_JSON, repr=False)  # irradiance and flow of all the data
-    collector: Collector = field(metadata=NOT_IN_JSON, repr=False, kw_only=True)
+    collector: Collector = field(default=ADDED_LATER, metadata=NOT_IN_JSON, repr=False, kw_only=True)
     flow_unit: str = field(default="kg/s", metadata=NOT_IN_JSON, kw_only=True)  # that the user measures in
     wild_readings: list[WildReading] = field(default_factory=list)  # they count in the results
     without_wild_readings: WithoutWildReadings | None = field(default=None, metadata=IF_PRESENT)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from analysis.results.json_output import IF_PRESENT, NOT_IN_JSON
+from analysis.results.json_output import ADDED_LATER, IF_PRESENT, NOT_IN_JSON
 from analysis.yearly.setup import SkyMethod
 from daq.bench import Bench
 from daq.common.messages import HasMessages, Message
@@ -67,7 +67,7 @@ class SystemSizing(HasMessages):
     assumptions: list[str]
     exact: list[str]
     bench: Bench = field(metadata=NOT_IN_JSON, repr=False)
-    sky_method: SkyMethod = field(metadata=NOT_IN_JSON, repr=False, kw_only=True)
+    sky_method: SkyMethod = field(default=ADDED_LATER, metadata=NOT_IN_JSON, repr=False, kw_only=True)
     curve: str = field(default="", metadata=IF_PRESENT)  # which measured curve was used, in words
 
     @property

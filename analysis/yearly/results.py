@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from analysis.results.json_output import IF_PRESENT, NOT_IN_JSON
+from analysis.results.json_output import ADDED_LATER, IF_PRESENT, NOT_IN_JSON
 from analysis.results.quantity import Quantity
 from analysis.yearly.setup import SkyMethod
 from daq.common.messages import HasMessages, Message
@@ -126,7 +126,7 @@ class AnnualYield(HasMessages):
     exact: list[str]
     hourly: pd.DataFrame = field(metadata=NOT_IN_JSON, repr=False)
     efficiency_by_tilt_and_month: Array = field(metadata=NOT_IN_JSON, repr=False)
-    sky_method: SkyMethod = field(metadata=NOT_IN_JSON, repr=False, kw_only=True)
+    sky_method: SkyMethod = field(default=ADDED_LATER, metadata=NOT_IN_JSON, repr=False, kw_only=True)
     curve: str = field(default="", metadata=IF_PRESENT)  # which measured curve was used, in words
 
     @property

@@ -133,6 +133,37 @@ def test_the_public_interface_is_pinned(run, calibrated_run):
     assert not set(now) - set(pinned), f"to promise these too, copy {Path('interface.txt').resolve()}"
 
 
+# How many arguments each class needed in the release.
+RELEASED_CLASSES = {
+    "Analysis": 24,
+    "AnnualYield": 31,
+    "BenchBudget": 10,
+    "Calibration": 6,
+    "CheckResult": 5,
+    "CollectorExport": 13,
+    "Comparison": 3,
+    "Curve": 35,
+    "Emulation": 2,
+    "PlanState": 9,
+    "Prediction": 11,
+    "Preview": 1,
+    "Progress": 4,
+    "Quantity": 4,
+    "Receipt": 4,
+    "RunStatus": 1,
+    "Sizing": 8,
+    "Summary": 10,
+    "SystemSizing": 23,
+    "TimeConstant": 3,
+}
+
+
+def test_a_released_class_needs_no_more_arguments():
+    for name, count in RELEASED_CLASSES.items():
+        inspect.signature(getattr(heliobench, name)).bind(*[None] * count)
+    assert heliobench.TimeConstant(False, [], []).steps == []
+
+
 def test_a_run_of_format_1_opens_whole():
     """readings.csv is the run's raw table as SQLite itself gives it."""
     Path("run.sqlite").write_bytes((FORMAT_1 / "run.sqlite").read_bytes())
