@@ -27,6 +27,8 @@ _UNGLAZED_B0 = 0.05
 _DIFFUSE_LOSS_LIMIT = 0.7  # a share of 1 − Kd
 # Glazed flat plates' data sheets give about 6 to 15 kJ/(m² K), and light ones less. Unglazed ones give 4 to 42.
 _TYPICAL_CAPACITY_J_M2K = {True: (10_000.0, 6000.0), False: (22_000.0, 20_000.0)}  # value and limit, by `glazed`
+TYPICAL_RATING = {True: {"eta0": 0.75, "a1": 6.0}, False: {"eta0": 0.85, "a1": 20.0, "a4": 0.8}}  # by `glazed`
+TYPICAL_LOSS_SHARE = 0.5  # the standard uncertainty of its losses
 _PARTS = (
     "plate_thickness_mm",
     "plate_conductivity_w_mk",

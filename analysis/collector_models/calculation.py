@@ -14,6 +14,7 @@ from analysis.collector_models.collector_model import CollectorModel
 from analysis.collector_models.declarations import MODELS
 from analysis.collector_models.hottel_whillier import HottelWhillierBliss
 from analysis.results.symbols import SYMBOL_MEANINGS, of_cover
+from analysis.uncertainty.linearisation import samples_of
 from analysis.uncertainty.measurement_function import Inputs
 from model import air, losses, optics, rating, tubes
 from model import collector as physics
@@ -76,8 +77,7 @@ def worked_sample(collector: Collector, x: Inputs, useful_w_m2: Mapping[str, Arr
         return None
     irradiance_w_m2 = np.broadcast_to(x["irradiance"], useful_w_m2[models[0].key].shape)
     index = int(known[np.argsort(irradiance_w_m2[known], kind="stable")[known.size // 2]])
-    sample = {name: np.asarray(values)[index] if np.ndim(values) else values for name, values in x.items()}
-    return WorkedSample(index, calculations(collector, models, sample))
+    return WorkedSample(index, calculations(collector, models, samples_of(x, index)))
 
 
 def _calculation(collector: Collector, solver: HottelWhillierBliss, x: Inputs, from_plate: bool) -> Calculation:

@@ -15,6 +15,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from analysis.collector.assumed_numbers import TYPICAL_LOSS_SHARE, TYPICAL_RATING
 from analysis.collector.collector import Collector
 from analysis.collector_models.collector_model import CollectorModel
 from analysis.collector_models.declarations import RATING, predictive_models
@@ -34,11 +35,10 @@ from model.base import Array, Values
 TYPICAL = "typical"
 LOSSES, WIND, FLOW = say("the collector's losses"), say("the wind's effect"), say("the flow's effect")
 # Standard uncertainties. Those in a table are for a glazed collector and an unglazed one.
-LOSS_SHARE, TYPICAL_LOSS_SHARE = 0.2, 0.5
+LOSS_SHARE = 0.2
 _LOSS_SHARE_PER_M_S = {True: 0.03, False: 0.1}
 _UNMEASURED_WIND_M_S = 1.5
 _FLOW_SHARE = 0.015  # of the efficiency, when the flow changes by a factor of e: the film inside the tubes
-TYPICAL_RATING = {True: {"eta0": 0.75, "a1": 6.0}, False: {"eta0": 0.85, "a1": 20.0, "a4": 0.8}}
 LARGEST_TYPICAL_STEP = 0.03  # of efficiency. A larger step needs a description of the collector.
 _SECANT_K = 5.0
 

@@ -13,7 +13,8 @@ from collections.abc import Hashable
 from dataclasses import dataclass
 
 from analysis.checks.evidence import BenchInUse
-from analysis.comparison.adjustment import TYPICAL, TYPICAL_LOSS_SHARE, TYPICAL_RATING, Adjustment
+from analysis.collector.assumed_numbers import TYPICAL_LOSS_SHARE, TYPICAL_RATING
+from analysis.comparison.adjustment import TYPICAL, Adjustment
 from analysis.comparison.measured_tests import MeasuredTest
 from analysis.comparison.occasions import CollectorData, Occasion
 from analysis.differences.estimate import Estimate

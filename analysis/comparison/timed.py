@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from itertools import combinations
 
 from analysis.checks.evidence import Finding
+from analysis.collector.assumed_numbers import TYPICAL_LOSS_SHARE
 from analysis.collector_models.declarations import MODELS
 from analysis.comparison import adjustment
 from analysis.comparison.adjustment import TYPICAL, Adjustment, adjust
@@ -332,7 +333,7 @@ def _adjustment_notes(models: list[str]) -> list[str]:
         say(
             "The conditions are adjusted with {model}. Its losses are given a standard uncertainty of {share:g} %.",
             model=say("a typical collector") if key == TYPICAL else MODELS[key].title_in_text,
-            share=100 * (adjustment.TYPICAL_LOSS_SHARE if key == TYPICAL else adjustment.LOSS_SHARE),
+            share=100 * (TYPICAL_LOSS_SHARE if key == TYPICAL else adjustment.LOSS_SHARE),
         )
         for key in dict.fromkeys(models)
     ]

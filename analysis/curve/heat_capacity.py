@@ -12,6 +12,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from analysis.collector.assumed_numbers import TYPICAL_LOSS_SHARE, TYPICAL_RATING
 from analysis.collector.collector import Collector
 from analysis.measurement.heat_balance import capacity_rate_w_m2k
 from analysis.measurement.inputs import inputs_of_samples
@@ -23,9 +24,6 @@ from daq.common.messages import Message, warn
 from daq.common.sentences import say
 from daq.data.converted import ConvertedData
 from model.base import Array
-
-_TYPICAL_A1_W_M2K = {True: 6.0, False: 20.0}  # by `glazed`
-_A1_SHARE = 0.5  # its standard uncertainty
 
 
 @dataclass(frozen=True)
@@ -48,8 +46,8 @@ def loss_assumption(collector: Collector) -> str:
     return say(
         "The heat capacity takes a typical loss coefficient a1 of {a1:g} W/(m² K), with a standard uncertainty of "
         "{share:g} %.",
-        a1=_TYPICAL_A1_W_M2K[collector.glazed],
-        share=100 * _A1_SHARE,
+        a1=TYPICAL_RATING[collector.glazed]["a1"],
+        share=100 * TYPICAL_LOSS_SHARE,
     )
 
 
@@ -79,7 +77,7 @@ def heat_capacity_j_m2k(collector: Collector, converted: ConvertedData, response
                 "Check the flow's unit and the area, and that inlet and outlet are not swapped.",
                 share=100 * efficiency,
             )
-    a1 = _TYPICAL_A1_W_M2K[collector.glazed]
+    a1 = TYPICAL_RATING[collector.glazed]["a1"]
     conductance_w_m2k, delay = 2 * rate.value + a1, response.delay_s
-    relative = np.hypot(np.hypot(2 * rate.u, _A1_SHARE * a1) / conductance_w_m2k, delay.u / delay.value)
+    relative = np.hypot(np.hypot(2 * rate.u, TYPICAL_LOSS_SHARE * a1) / conductance_w_m2k, delay.u / delay.value)
     return normal_quantity(conductance_w_m2k * delay.value, relative * conductance_w_m2k * delay.value)

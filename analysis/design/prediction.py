@@ -18,6 +18,7 @@ from analysis.design import characteristic_curves
 from analysis.design.characteristic_curves import EfficiencyCurve, TauAlpha
 from analysis.design.sweeps import (
     CONDITIONS,
+    NEEDED_CONDITIONS,
     SweepPart,
     input_of,
     named_value,
@@ -115,7 +116,7 @@ def predict(collector: Collector, settings: ModelSettings) -> Prediction:
         given["flow"] = settings.flow_kg_s_m2 * collector.area_m2
     collector, notes = with_the_swept_inputs(collector, given, sweeps)
     inputs, read = InputSet(collector), set[str]()
-    for name in ("irradiance", "inlet", "ambient", "wind", "flow"):
+    for name in NEEDED_CONDITIONS:
         if name not in given:
             raise InputError.of(
                 "operating_point_incomplete",

@@ -31,6 +31,7 @@ _MOST_POINTS = 10_000
 CONDITIONS = {
     option.key.replace("-", "_"): option for option in ModelSettings.options.values() if option.limits is not None
 }
+NEEDED_CONDITIONS = ("irradiance", "inlet", "ambient", "wind", "flow")
 WHOLE_KEYS = ("covers", "tubes")
 
 
@@ -86,6 +87,20 @@ def named_value(key: str, value: float) -> str:
     return joined(" ", (Excerpt(SWEEPABLE[key].title, str.lower), value_text(key, value)))
 
 
+def swept_twice(key: str) -> InputError:
+    return InputError.of("sweep_given_twice", "{key} is swept twice.", "Give all its values in one sweep.", key=key)
+
+
+def sweepable_name(typed: str) -> str | None:
+    """Find the name in `SWEEPABLE` of what the user typed, with or without its unit."""
+    key = _as_a_key(typed)
+    return next((name for name, option in SWEEPABLE.items() if key in (name, option.name)), None)
+
+
+def _as_a_key(typed: str) -> str:
+    return typed.strip().lower().replace("-", "_")
+
+
 def parse_sweeps(texts: Sequence[str]) -> dict[str, Array]:
     """Read the sweeps' values, by their names in `SWEEPABLE`.
 
@@ -95,9 +110,7 @@ def parse_sweeps(texts: Sequence[str]) -> dict[str, Array]:
     read = sorted(map(parse_sweep, texts), key=lambda sweep: -sweep[1].size)
     sweeps, sizes = dict(read), [values.size for _, values in read]
     if twice := [key for key, count in Counter(key for key, _ in read).items() if count > 1]:
-        raise InputError.of(
-            "sweep_given_twice", "{key} is swept twice.", "Give all its values in one sweep.", key=twice[0]
-        )
+        raise swept_twice(twice[0])
     if len(sizes) > len(_MOST_VALUES) or any(size > most for size, most in zip(sizes, _MOST_VALUES, strict=False)):
         raise InputError.of(
             "sweeps_too_many",
@@ -131,10 +144,9 @@ def parse_sweep(text: str) -> tuple[str, Array]:
             text=text,
             most_steps=_MOST_VALUES[0],
         )
-    key = given.lower().replace("-", "_")
-    name = next((name for name, option in SWEEPABLE.items() if key in (name, option.name)), None)
-    if name is None:
-        raise InputError.of("unknown_key_to_sweep", "Cannot sweep '{key}'.", suggest(key, SWEEPABLE), key=given)
+    if (name := sweepable_name(given)) is None:
+        nearest = suggest(_as_a_key(given), SWEEPABLE)
+        raise InputError.of("unknown_key_to_sweep", "Cannot sweep '{key}'.", nearest, key=given)
     numbers = np.array([SWEEPABLE[name].checked(parse_number(item)) for item in items])
     if span:
         steps = np.linspace(numbers[0], numbers[1], int(span[3]))

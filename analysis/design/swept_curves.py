@@ -9,11 +9,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from analysis.collector.collector import Collector
-from analysis.design.sweeps import (
-    PARTS,
-    SweepPart,
-    axes_of,
-)
+from analysis.design.sweeps import PARTS, SweepPart, axes_of
 from analysis.results.json_output import IF_PRESENT
 from analysis.results.quantity import Quantity
 from analysis.uncertainty.gum import budget_of_mean, expanded_by_sample

@@ -33,15 +33,12 @@ _STAND_INS = {"data": say("DATA"), "bench": say("BENCH"), "join": say("MORE"), "
 _STAND_INS |= {"curve": say("CURVE"), "weather": say("WEATHER")}
 
 
-def fluid_source(document: Document, bench: Bench) -> str:
-    if not bench.fluid.particles:
-        return _base_fluid_source(document, bench)
-    base = _base_fluid_source(document, bench)
-    mixed = say("The particles are mixed in by their volume{SOURCE:pak xuan}.")
-    return joined(" ", (base, mixed))
+def fluid_source(bench: Bench) -> str:
+    base, mixed = _base_fluid_source(bench), say("The particles are mixed in by their volume{SOURCE:pak xuan}.")
+    return joined(" ", (base, mixed)) if bench.fluid.particles else base
 
 
-def _base_fluid_source(document: Document, bench: Bench) -> str:
+def _base_fluid_source(bench: Bench) -> str:
     if bench.fluid.name == "water":
         return say("The water's properties follow IAPWS-95{SOURCE:water}.")
     if bench.fluid.mass_fraction:

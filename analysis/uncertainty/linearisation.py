@@ -247,5 +247,5 @@ def evaluate(function: Function, inputs: Inputs) -> dict[str, Array]:
     return results
 
 
-def samples_of(inputs: Inputs, chosen: slice | np.ndarray) -> dict[str, Values]:
+def samples_of(inputs: Inputs, chosen: int | slice | np.ndarray) -> dict[str, Values]:
     return {name: np.asarray(values)[chosen] if np.ndim(values) else values for name, values in inputs.items()}

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import heliobench
+from analysis.design.sweeps import NEEDED_CONDITIONS
 from analysis.saved.file import SavedTest, stem_of
 from analysis.saved.inputs import choices_of
 from daq.bench import Bench
@@ -20,19 +21,7 @@ from heliobench.app.jobs import Reply
 from heliobench.app.visit import Visit
 
 _OPTIONS = {"analyse": options_of(heliobench.analyze), "curve": options_of(heliobench.curve)}
-_PASSED_ON = (
-    "file",
-    "curve",
-    "weather",
-    "start",
-    "end",
-    "panel_area",
-    "irradiance",
-    "inlet",
-    "ambient",
-    "wind",
-    "flow",
-)
+_PASSED_ON = ("file", "curve", "weather", "start", "end", "panel_area", *NEEDED_CONDITIONS)
 
 
 def tests_of(then: Mapping[str, Any]) -> list[str]:

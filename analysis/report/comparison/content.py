@@ -244,7 +244,7 @@ def _uncertainty(document: Document, result: ComparisonOfTests) -> None:
 def _method(document: Document, result: ComparisonOfTests) -> None:
     document.heading(say("Method and limits"))
     benches = [test.collector.bench for test in result.tests if test.collector]
-    fluids = dict.fromkeys(last_pages.fluid_source(document, bench) for bench in benches)
+    fluids = dict.fromkeys(last_pages.fluid_source(bench) for bench in benches)
     if result.kind == "curves":
         lead = say(
             "Each curve is fitted alone. The errors of its points are carried through the fit into the difference."

@@ -223,7 +223,7 @@ def _method(document: Document, result: Curve) -> None:
             )
         )
     if result.bench and "flow_kg_s" in result.table:
-        words.append(last_pages.fluid_source(document, result.bench))
+        words.append(last_pages.fluid_source(result.bench))
     document.paragraph(joined(" ", words))
     weights = say("unweighted")
     if result.method == "steady" and settings.weighted and result.goodness.chi_squared is not None:

@@ -167,7 +167,7 @@ def add_tank_method(document: Document, tank: TankResult) -> None:
         "probes differ and how far the tank has warmed. That allowance was tested on simulated tanks only."
     )
     is_water = document.bench.tank and document.bench.tank.indirect
-    fluid = [] if is_water else [last_pages.fluid_source(document, document.bench)]
+    fluid = [] if is_water else [last_pages.fluid_source(document.bench)]
     document.paragraph(joined(" ", [lead, *fluid, layers]))
     document.equation("system", r"η_s = \frac{ρ V c_p (T_1 − T_0)}{A \sum{G_T Δt}}")
     if tank.nights:

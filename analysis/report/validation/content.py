@@ -231,7 +231,7 @@ def _method(document: Document, result: Analysis) -> None:
         place=word(result.bench.meter_at),
     )
     by_eye = [say("The flow at each scan comes from the polynomial through the meter's readings.")]
-    fluid = last_pages.fluid_source(document, result.bench)
+    fluid = last_pages.fluid_source(result.bench)
     document.paragraph(joined(" ", [measured, fluid, *(by_eye if result.bench.manual_flow else [])]))
     document.equation("efficiency", MEASURED_EFFICIENCY)
     if result.exergy_efficiency:

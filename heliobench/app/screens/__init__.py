@@ -132,7 +132,6 @@ def command_screen(
     template: str = "result.html",
     action: str = "",
     page_values: Callable[[Visit], dict[str, Any]] = lambda _visit: {},
-    guide_page: int | None = None,
 ) -> Screen:
     """A page with a form on one side, and its result and report on the other.
 
@@ -159,4 +158,4 @@ def command_screen(
         return {"swap": {name: f'<section class="card">{shown}</section>'}}
 
     actions = actions_of(name, action, form, show) | {f"{name}-report": partial(deliver, form=form, place=name)}
-    return Screen(name, page, actions, form.controls, title, guide_page=guide_page)
+    return Screen(name, page, actions, form.controls, title)

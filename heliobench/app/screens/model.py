@@ -6,7 +6,15 @@ from functools import partial
 from typing import Any
 
 import heliobench
-from analysis.design.sweeps import CONDITIONS, PARTS, SWEEPABLE, parse_sweep
+from analysis.design.sweeps import (
+    CONDITIONS,
+    NEEDED_CONDITIONS,
+    PARTS,
+    SWEEPABLE,
+    parse_sweep,
+    sweepable_name,
+    swept_twice,
+)
 from analysis.report import calculation_tables
 from analysis.report.labels import left_out_text
 from analysis.report.prediction import tables
@@ -26,21 +34,16 @@ _FORM = CommandForm(
     heliobench.model,
     Control(like(_OPTIONS["bench"], help=say("It must give the collector's construction.")), blank=say("Choose…")),
     "collector",
-    *(
-        Control(like(_OPTIONS[name], help=""))
-        for name in ("irradiance_w_m2", "inlet_c", "ambient_c", "wind_m_s", "flow_kg_s")
-    ),
+    *(Control(like(_OPTIONS[CONDITIONS[key].name], help="")) for key in NEEDED_CONDITIONS),
     *("plate_c", "tilt_deg", "incidence_deg", "sky_below_air_k", "sweep", "steps"),
     kind=say("prediction"),
 )
-_NEEDED = ("irradiance", "inlet", "ambient", "wind", "flow")
 
 
 def _page_values(visit: Visit) -> dict[str, Any]:
     """A sweep is shown as two fields: what varies, and its values."""
     typed = [text.partition("=") for text in visit.every("sweep")]
-    names = {name: key for key, option in SWEEPABLE.items() for name in (key, option.name)}
-    rows = [(names.get(key.strip().lower().replace("-", "_"), ""), values) for key, _, values in typed]
+    rows = [(sweepable_name(key) or "", values) for key, _, values in typed]
     return {
         "sweeps": rows + [("", "")] * (_SWEEPS - len(rows)),
         "sweepable": {say("Conditions"): CONDITIONS, say("Construction"): PARTS},
@@ -60,16 +63,11 @@ def _with_its_sweeps(action: Action, visit: Visit) -> Reply:
                 if not values:
                     raise InputError.of("field_empty", say("Fill this in."))
                 if key in sweeps:
-                    raise InputError.of(
-                        "sweep_given_twice",
-                        "{key} is swept twice.",
-                        "Give all its values in one sweep.",
-                        key=SWEEPABLE[key].title,
-                    )
+                    raise swept_twice(SWEEPABLE[key].title)
                 sweeps[key] = f"{key}={values}"
                 parse_sweep(sweeps[key])
     visit.value(_FORM.controls[0])
-    if lacking := [key for key in _NEEDED if key not in sweeps and not visit.text(key).strip()]:
+    if lacking := [key for key in NEEDED_CONDITIONS if key not in sweeps and not visit.text(key).strip()]:
         raise FieldError(lacking[0], error_message("field_empty", say("Fill this in.")))
     return action(replace(visit, fields={**visit.fields, "sweep": list(sweeps.values())}))
 
@@ -77,7 +75,8 @@ def _with_its_sweeps(action: Action, visit: Visit) -> Reply:
 def _describe(result: heliobench.Prediction) -> dict[str, Any]:
     from analysis.report.prediction.figures import figures_of
 
-    columns, changes = tables.columns_of(result), tables.changes(tables.columns_of(result))
+    columns = tables.columns_of(result)
+    changes = tables.changes(columns)
     folded = [(say("Efficiency (%)"), tables.along_the_sweep(columns, "efficiency"))] if result.sweep else []
     return {
         "answers": [tables.headline(result), say("That is at {conditions}.", conditions=tables.conditions_of(columns))],
@@ -104,7 +103,7 @@ def use_the_example(visit: Visit) -> Reply:
 def edit_bench(visit: Visit) -> Reply:
     """Go to the form of the chosen bench, or of a new one, and come back here."""
     chosen = visit.text("bench") if visit.text("edit") else ""
-    conditions = {key: visit.text(key) for key in _NEEDED}
+    conditions = {key: visit.text(key) for key in NEEDED_CONDITIONS}
     then = json.dumps({"page": "model", "test": visit.every("test") if chosen else [], **conditions})
     return {"go": visit.url("bench", file=chosen, need="construction", then=then)}
 
@@ -119,7 +118,6 @@ _SCREEN = command_screen(
     page_template="model.html",
     action="predict",
     page_values=_page_values,
-    guide_page=12,
 )
 _ACTIONS: dict[str, Action] = {
     **_SCREEN.actions,
@@ -127,4 +125,4 @@ _ACTIONS: dict[str, Action] = {
     "model-example": use_the_example,
     "model-bench": edit_bench,
 }
-SCREENS = [replace(_SCREEN, actions=_ACTIONS, place=4)]
+SCREENS = [replace(_SCREEN, actions=_ACTIONS, place=4, guide_page=12)]

@@ -63,6 +63,5 @@ _SCREEN = command_screen(
         "and flow. Its time constant and heat capacity appear here."
     ),
     action="settle",
-    guide_page=10,
 )
-SCREENS = [replace(_SCREEN, place=5)]
+SCREENS = [replace(_SCREEN, place=5, guide_page=10)]
